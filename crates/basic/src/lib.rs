@@ -1,0 +1,1 @@
+//! Linear advection, Burgers' equation and shallow water for hllx.

@@ -1,0 +1,1 @@
+//! Case files of hllx: reading, checking and setting up a run.

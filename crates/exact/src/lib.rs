@@ -1,0 +1,1 @@
+//! Exact Riemann solvers for gas dynamics, MHD, shallow water and scalar laws.

@@ -1,0 +1,1 @@
+//! HLLXω and other numerical fluxes that need no eigenvectors.

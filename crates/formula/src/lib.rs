@@ -1,0 +1,1 @@
+//! Formulas, and hllx models defined by formulas.

@@ -1,0 +1,1 @@
+//! A vectorised, threaded finite-volume engine for hyperbolic conservation laws.

@@ -1,0 +1,1 @@
+//! Ideal magnetohydrodynamics for hllx, with HLLD and divergence cleaning.

@@ -1,0 +1,1 @@
+//! Line plots and colour maps as SVG and PNG, with no system fonts.

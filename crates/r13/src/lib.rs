@@ -1,0 +1,1 @@
+//! Grad's 13-moment equations for hllx.

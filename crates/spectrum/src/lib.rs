@@ -1,0 +1,1 @@
+//! Eigenvalues and the absolute value of small flux Jacobians.
