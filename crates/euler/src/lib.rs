@@ -1,1 +1,18 @@
-//! The Euler equations of gas dynamics for hllx, with Roe's solver and HLLC.
+//! The Euler equations of an ideal gas, in one to three dimensions.
+//!
+//! Besides every generic flux, the model has two of its own: `"roe"` and `"hllc"`.
+//!
+//! ```
+//! use hllx_core::Model;
+//! use hllx_euler::Euler;
+//!
+//! let gas = Euler::new(1.4)?;
+//! assert_eq!(gas.variables(), ["rho", "vx", "p"]);
+//! assert_eq!(gas.speeds([1.4, 3.0, 1.0]).max, 4.0);
+//! assert_eq!(gas.in_2d().variables(), ["rho", "vx", "vy", "p"]);
+//! # Ok::<(), hllx_core::ParameterError>(())
+//! ```
+
+mod model;
+
+pub use model::Euler;

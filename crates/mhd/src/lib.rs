@@ -1,1 +1,21 @@
-//! Ideal magnetohydrodynamics for hllx, with HLLD and divergence cleaning.
+//! Ideal magnetohydrodynamics, in units where the magnetic pressure is `B²/2`.
+//!
+//! [`Mhd`] is the system of seven equations in one dimension, where `Bx` is a constant. [`GlmMhd`]
+//! serves two and three dimensions. Besides every generic flux, both have `"hlld"`.
+//!
+//! ```
+//! use hllx_core::Model;
+//! use hllx_mhd::Mhd;
+//!
+//! // Along a strong field the fast speed is the Alfvén speed.
+//! let plasma = Mhd::new(2.0, 3.0)?;
+//! assert_eq!(plasma.speeds([1.0, 0.0, 0.0, 0.0, 0.5, 0.0, 0.0]).max, 3.0);
+//! # Ok::<(), hllx_core::ParameterError>(())
+//! ```
+
+mod glm;
+mod plasma;
+mod tube;
+
+pub use glm::GlmMhd;
+pub use tube::Mhd;

@@ -1,0 +1,175 @@
+//! A system of conservation laws of fixed size.
+
+use crate::{Axis, Check, Real, Requirement, Violation};
+
+/// Bounds on the wave speeds of a state: no eigenvalue of the flux Jacobian lies outside them.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Speeds<T = f64> {
+    /// The bound on the left.
+    pub min: T,
+    /// The bound on the right.
+    pub max: T,
+}
+
+impl<T: Real> Speeds<T> {
+    /// `centre ± radius`.
+    #[inline(always)]
+    pub fn around(centre: T, radius: T) -> Self {
+        Self { min: centre - radius, max: centre + radius }
+    }
+
+    /// The narrowest bounds that hold for both states.
+    #[inline(always)]
+    pub fn union(self, other: Self) -> Self {
+        Self { min: self.min.min(other.min), max: self.max.max(other.max) }
+    }
+
+    /// The bound on the magnitude of the speeds.
+    #[inline(always)]
+    pub fn fastest(self) -> T {
+        self.min.abs().max(self.max.abs())
+    }
+}
+
+impl Speeds {
+    /// Tests that both bounds are finite.
+    ///
+    /// # Errors
+    /// If one is not.
+    pub fn check(self) -> Result<(), Violation> {
+        Requirement::Finite.check("the wave speed", self.min)?;
+        Requirement::Finite.check("the wave speed", self.max)
+    }
+}
+
+/// A state with all that a Riemann solver asks about it.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct Side<T, const N: usize> {
+    /// The conserved variables.
+    pub conserved: [T; N],
+    /// The primitive variables.
+    pub primitive: [T; N],
+    /// The flux along x.
+    pub flux: [T; N],
+    /// The bounds on the wave speeds along x.
+    pub speeds: Speeds<T>,
+}
+
+impl<T: Real, const N: usize> Side<T, N> {
+    /// Evaluates `model` at a conserved state.
+    #[inline(always)]
+    pub fn new(model: &impl Model<N>, conserved: [T; N]) -> Self {
+        let primitive = model.to_primitive(conserved);
+        let (flux, speeds) = (model.flux(conserved, primitive), model.speeds(primitive));
+        Self { conserved, primitive, flux, speeds }
+    }
+}
+
+/// Where, when and for how long a source term acts.
+#[derive(Clone, Copy, Debug)]
+#[non_exhaustive]
+pub struct SourceStep<P> {
+    /// x, y and z; zero in a direction that the grid lacks.
+    pub position: [P; 3],
+    /// The time at the start.
+    pub time: f64,
+    /// The length of the interval.
+    pub duration: f64,
+}
+
+impl<P> SourceStep<P> {
+    /// The interval from `time` to `time + duration` at `position`.
+    #[inline(always)]
+    pub fn new(position: [P; 3], time: f64, duration: f64) -> Self {
+        Self { position, time, duration }
+    }
+}
+
+/// A hyperbolic system of `N` conservation laws, written for one point and the x direction.
+///
+/// Only [`variables`](Model::variables), [`flux`](Model::flux) and [`speeds`](Model::speeds) are
+/// required. Mark every method over [`Real`], and the functions it calls, `#[inline(always)]`, and
+/// prefer loops to closures there: only inlined code is compiled for the wide vector instructions.
+pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
+    /// The names of the primitive variables: those that users give and get, and that are reconstructed.
+    fn variables(&self) -> [&'static str; N];
+
+    /// The flux along x of one state, given in both sets of variables.
+    fn flux<T: Real>(&self, conserved: [T; N], primitive: [T; N]) -> [T; N];
+
+    /// Bounds on the wave speeds along x. Tighter bounds give sharper results.
+    fn speeds<T: Real>(&self, primitive: [T; N]) -> Speeds<T>;
+
+    /// The names of the conserved variables.
+    fn conserved_variables(&self) -> [&'static str; N] {
+        self.variables()
+    }
+
+    /// Converts a conserved state. By default the two sets of variables are the same.
+    #[inline(always)]
+    fn to_primitive<T: Real>(&self, conserved: [T; N]) -> [T; N] {
+        conserved
+    }
+
+    /// The inverse of [`to_primitive`](Model::to_primitive).
+    #[inline(always)]
+    fn to_conserved<T: Real>(&self, primitive: [T; N]) -> [T; N] {
+        primitive
+    }
+
+    /// States the conditions on a state. By default it need only be finite.
+    #[inline(always)]
+    fn admissibility<T: Real>(&self, _primitive: [T; N], _check: &mut impl Check<T>) {}
+
+    /// The model and the order of components that turn `axis` into x: component `k` of the turned
+    /// state is component `order[k]` of the original, in both sets of variables. `None`, the default
+    /// for y and z, if the model has no such direction.
+    fn along(&self, axis: Axis) -> Option<(Self, [usize; N])> {
+        (axis == Axis::X).then(|| (self.clone(), axis.exchange(&[])))
+    }
+
+    /// Which conserved variables change sign in a wall normal to x. `None`, the default, if the
+    /// model has no walls.
+    fn odd_at_wall(&self) -> Option<[bool; N]> {
+        None
+    }
+
+    /// Whether [`apply_source`](Model::apply_source) does anything.
+    fn has_source(&self) -> bool {
+        false
+    }
+
+    /// Advances a conserved state under the source term alone, to second order or better.
+    #[inline(always)]
+    fn apply_source<T: Real>(&self, conserved: [T; N], _step: &SourceStep<T>) -> [T; N] {
+        conserved
+    }
+
+    /// The names of the Riemann solvers that use this system's structure, such as `"hllc"`.
+    fn own_fluxes(&self) -> &'static [&'static str] {
+        &[]
+    }
+
+    /// The numerical flux of entry `index` of [`own_fluxes`](Model::own_fluxes).
+    #[inline(always)]
+    fn own_flux<T: Real>(&self, _index: usize, left: &Side<T, N>, _right: &Side<T, N>) -> [T; N] {
+        [left.flux[0].constant(f64::NAN); N]
+    }
+
+    /// The component that carries away the error in a divergence constraint, if there is one
+    /// (Dedner et al. 2002). The engine then damps it, and calls the next two methods.
+    fn cleaning_potential(&self) -> Option<usize> {
+        None
+    }
+
+    /// Sets the speed of the cleaning waves, which [`speeds`](Model::speeds) need not enclose.
+    fn set_cleaning_speed(&mut self, _speed: f64) {}
+
+    /// Solves the cleaning waves between two conserved states exactly, and returns the states that
+    /// are left for the numerical flux.
+    #[inline(always)]
+    fn resolve_cleaning<T: Real>(&self, left: [T; N], right: [T; N]) -> ([T; N], [T; N]) {
+        (left, right)
+    }
+}

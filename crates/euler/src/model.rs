@@ -1,0 +1,148 @@
+//! The equations.
+
+use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
+
+/// An ideal gas with `N − 2` velocity components.
+///
+/// The primitive variables are `rho`, `vx` (`vy`, `vz`) and `p`; the conserved ones are density,
+/// momentum and total energy, `p/(γ − 1) + ρv²/2`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub struct Euler<const N: usize = 3> {
+    pub(crate) gamma: f64,
+    /// `1/(γ − 1)`, kept so that no kernel divides by it.
+    pub(crate) energy_per_pressure: f64,
+    gravity: [f64; 3],
+}
+
+impl Euler {
+    /// A gas in one dimension with the ratio of specific heats `gamma`.
+    ///
+    /// # Errors
+    /// Unless `gamma` is above 1.
+    pub fn new(gamma: f64) -> Result<Self, ParameterError> {
+        let gamma = ParameterError::require("gamma", gamma, gamma > 1.0, "above 1")?;
+        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: [0.0; 3] })
+    }
+
+    /// Adds a constant acceleration along x, y and z. Directions that the gas lacks are not used.
+    ///
+    /// # Errors
+    /// If a component is not finite.
+    pub fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
+        for component in gravity {
+            ParameterError::finite("gravity", component)?;
+        }
+        Ok(Self { gravity, ..self })
+    }
+
+    /// The same gas with `vx` and `vy`.
+    pub fn in_2d(self) -> Euler<4> {
+        self.resized()
+    }
+
+    /// The same gas with `vx`, `vy` and `vz`.
+    pub fn in_3d(self) -> Euler<5> {
+        self.resized()
+    }
+
+    fn resized<const N: usize>(self) -> Euler<N> {
+        let Self { gamma, energy_per_pressure, gravity } = self;
+        Euler { gamma, energy_per_pressure, gravity }
+    }
+}
+
+/// Half the scalar product of the vectors that stand between the first and last components.
+#[inline(always)]
+pub(crate) fn half_dot<T: Real, const N: usize>(a: &[T; N], b: &[T; N]) -> T {
+    let mut sum = a[1] * b[1];
+    for k in 2..N - 1 {
+        sum = sum + a[k] * b[k];
+    }
+    sum * 0.5
+}
+
+fn names<const N: usize>(all: [&'static str; 5]) -> [&'static str; N] {
+    std::array::from_fn(|k| if k == N - 1 { all[4] } else { all[k] })
+}
+
+impl<const N: usize> Model<N> for Euler<N> {
+    fn variables(&self) -> [&'static str; N] {
+        names(["rho", "vx", "vy", "vz", "p"])
+    }
+
+    fn conserved_variables(&self) -> [&'static str; N] {
+        names(["rho", "rho_vx", "rho_vy", "rho_vz", "E"])
+    }
+
+    #[inline(always)]
+    fn to_primitive<T: Real>(&self, conserved: [T; N]) -> [T; N] {
+        let volume = conserved[0].recip();
+        let mut primitive = conserved;
+        for k in 1..N - 1 {
+            primitive[k] = conserved[k] * volume;
+        }
+        let kinetic = half_dot(&conserved, &primitive);
+        primitive[N - 1] = (conserved[N - 1] - kinetic) * (self.gamma - 1.0);
+        primitive
+    }
+
+    #[inline(always)]
+    fn to_conserved<T: Real>(&self, primitive: [T; N]) -> [T; N] {
+        let mut conserved = primitive;
+        for k in 1..N - 1 {
+            conserved[k] = primitive[0] * primitive[k];
+        }
+        let kinetic = half_dot(&conserved, &primitive);
+        conserved[N - 1] = primitive[N - 1] * self.energy_per_pressure + kinetic;
+        conserved
+    }
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, conserved: [T; N], primitive: [T; N]) -> [T; N] {
+        let (vx, p) = (primitive[1], primitive[N - 1]);
+        let mut flux = [conserved[1]; N];
+        for k in 1..N - 1 {
+            flux[k] = conserved[k] * vx;
+        }
+        flux[1] = flux[1] + p;
+        flux[N - 1] = (conserved[N - 1] + p) * vx;
+        flux
+    }
+
+    #[inline(always)]
+    fn speeds<T: Real>(&self, primitive: [T; N]) -> Speeds<T> {
+        // The reciprocal is the one in `to_primitive`, so a kernel that calls both divides once.
+        let sound = (primitive[N - 1] * self.gamma * primitive[0].recip()).sqrt();
+        Speeds::around(primitive[1], sound)
+    }
+
+    #[inline(always)]
+    fn admissibility<T: Real>(&self, primitive: [T; N], check: &mut impl Check<T>) {
+        check.positive("rho", primitive[0]);
+        check.positive("p", primitive[N - 1]);
+    }
+
+    fn along(&self, axis: Axis) -> Option<(Self, [usize; N])> {
+        (axis.index() < N - 2).then(|| (*self, axis.exchange(&[1])))
+    }
+
+    fn odd_at_wall(&self) -> Option<[bool; N]> {
+        Some(std::array::from_fn(|k| k == 1))
+    }
+
+    fn has_source(&self) -> bool {
+        self.gravity != [0.0; 3]
+    }
+
+    /// Free fall, which is exact: the energy gains just the change in kinetic energy.
+    #[inline(always)]
+    fn apply_source<T: Real>(&self, mut conserved: [T; N], step: &SourceStep<T>) -> [T; N] {
+        for k in 1..N - 1 {
+            let gain = self.gravity[k - 1] * step.duration;
+            let momentum = conserved[k] + conserved[0] * gain;
+            conserved[N - 1] = conserved[N - 1] + (conserved[k] + momentum) * (0.5 * gain);
+            conserved[k] = momentum;
+        }
+        conserved
+    }
+}

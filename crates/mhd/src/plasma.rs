@@ -1,0 +1,84 @@
+//! The seven equations along x at a given `Bx`, which both models are made of.
+//!
+//! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
+
+use hllx_core::{ParameterError, Real, Speeds};
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) struct Plasma {
+    gamma: f64,
+    /// `1/(γ − 1)`, kept so that no kernel divides by it.
+    energy_per_pressure: f64,
+    gravity: [f64; 3],
+}
+
+impl Plasma {
+    pub(crate) fn new(gamma: f64) -> Result<Self, ParameterError> {
+        let gamma = ParameterError::require("gamma", gamma, gamma > 1.0, "above 1")?;
+        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: [0.0; 3] })
+    }
+
+    pub(crate) fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
+        for component in gravity {
+            ParameterError::finite("gravity", component)?;
+        }
+        Ok(Self { gravity, ..self })
+    }
+
+    pub(crate) fn has_gravity(&self) -> bool {
+        self.gravity != [0.0; 3]
+    }
+
+    #[inline(always)]
+    pub(crate) fn primitive<T: Real>(&self, [rho, mx, my, mz, energy, by, bz]: [T; 7]) -> [T; 7] {
+        let volume = rho.recip();
+        let (vx, vy, vz) = (mx * volume, my * volume, mz * volume);
+        let mechanical = (mx * vx + (my * vy + mz * vz) + (by * by + bz * bz)) * 0.5;
+        [rho, vx, vy, vz, (energy - mechanical) * (self.gamma - 1.0), by, bz]
+    }
+
+    #[inline(always)]
+    pub(crate) fn conserved<T: Real>(&self, [rho, vx, vy, vz, p, by, bz]: [T; 7]) -> [T; 7] {
+        let (mx, my, mz) = (rho * vx, rho * vy, rho * vz);
+        let mechanical = (mx * vx + (my * vy + mz * vz) + (by * by + bz * bz)) * 0.5;
+        [rho, mx, my, mz, p * self.energy_per_pressure + mechanical, by, bz]
+    }
+
+    #[inline(always)]
+    pub(crate) fn flux<T: Real>(conserved: [T; 7], primitive: [T; 7], bx: T) -> [T; 7] {
+        let [_, mx, _, _, energy, ..] = conserved;
+        let [_, vx, vy, vz, p, by, bz] = primitive;
+        let total_pressure = p + (by * by + bz * bz) * 0.5;
+        let (tension_y, tension_z) = (bx * by, bx * bz);
+        [
+            mx,
+            mx * vx + total_pressure,
+            mx * vy - tension_y,
+            mx * vz - tension_z,
+            (energy + total_pressure) * vx - (tension_y * vy + tension_z * vz),
+            vx * by - bx * vy,
+            vx * bz - bx * vz,
+        ]
+    }
+
+    #[inline(always)]
+    pub(crate) fn speeds<T: Real>(&self, [rho, vx, _, _, p, by, bz]: [T; 7], bx: T) -> Speeds<T> {
+        let (thermal, transverse) = (p * self.gamma, by * by + bz * bz);
+        let magnetic = bx * bx + transverse;
+        // The discriminant as a sum of squares, which round-off cannot make negative.
+        let root = ((thermal - magnetic).squared() + thermal * transverse * 4.0).sqrt();
+        Speeds::around(vx, ((thermal + magnetic + root) * (rho.recip() * 0.5)).sqrt())
+    }
+
+    /// Free fall, which is exact, of a state that starts with density, momentum and energy.
+    #[inline(always)]
+    pub(crate) fn fall<T: Real, const N: usize>(&self, mut state: [T; N], duration: f64) -> [T; N] {
+        for k in 1..4 {
+            let gain = self.gravity[k - 1] * duration;
+            let momentum = state[k] + state[0] * gain;
+            state[4] = state[4] + (state[k] + momentum) * (0.5 * gain);
+            state[k] = momentum;
+        }
+        state
+    }
+}
