@@ -1,0 +1,173 @@
+//! The equations.
+
+use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
+
+use crate::moments::{
+    Symmetric, Vector, apply, difference, dot, join, ram_pressure, scaled, split, sum, trace,
+};
+use crate::{source, speeds};
+
+/// A monatomic gas described by its density, velocity, pressure tensor and heat flux:
+/// `rho vx vy vz pxx pxy pxz pyy pyz pzz qx qy qz`.
+///
+/// The conserved variables are `ρ`, `ρvᵢ`, `Pᵢⱼ = pᵢⱼ + ρvᵢvⱼ` and the energy flux
+/// `Qᵢ = qᵢ + E vᵢ + pᵢₖvₖ`, where `E = Pₖₖ/2` is the total energy. A state is admissible if its
+/// density is positive and its pressure tensor positive definite. A wall reflects specularly: it
+/// takes up neither shear nor heat.
+#[derive(Clone, Copy, Debug, Default, PartialEq)]
+pub struct R13 {
+    gravity: [f64; 3],
+    relaxation_time: Option<f64>,
+}
+
+impl R13 {
+    /// A gas without collisions or gravity.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Adds a constant acceleration along x, y and z.
+    ///
+    /// # Errors
+    /// If a component is not finite.
+    pub fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
+        for component in gravity {
+            ParameterError::finite("gravity", component)?;
+        }
+        Ok(Self { gravity, ..self })
+    }
+
+    /// Adds BGK collisions: the stress deviator and the heat flux decay as `exp(−t/τ)`.
+    ///
+    /// The decay is integrated exactly, so any `tau` is stable at any time step. With 0 the gas
+    /// returns to equilibrium at once and follows the Euler equations with γ = 5/3.
+    ///
+    /// # Errors
+    /// If `tau` is negative or not finite.
+    pub fn with_relaxation_time(self, tau: f64) -> Result<Self, ParameterError> {
+        let tau = ParameterError::require("relaxation_time", tau, tau >= 0.0, "zero or positive")?;
+        Ok(Self { relaxation_time: Some(tau), ..self })
+    }
+}
+
+/// `E vᵢ + pᵢₖvₖ`: the part of the energy flux that is not heat flux.
+#[inline(always)]
+fn convected<T: Real>(v: Vector<T>, pressure: Symmetric<T>, second: Symmetric<T>) -> Vector<T> {
+    sum(scaled(v, trace(second) * 0.5), apply(pressure, v))
+}
+
+impl Model<13> for R13 {
+    fn variables(&self) -> [&'static str; 13] {
+        ["rho", "vx", "vy", "vz", "pxx", "pxy", "pxz", "pyy", "pyz", "pzz", "qx", "qy", "qz"]
+    }
+
+    fn conserved_variables(&self) -> [&'static str; 13] {
+        [
+            "rho", "rho_vx", "rho_vy", "rho_vz", "Pxx", "Pxy", "Pxz", "Pyy", "Pyz", "Pzz", "Qx",
+            "Qy", "Qz",
+        ]
+    }
+
+    #[inline(always)]
+    fn to_primitive<T: Real>(&self, conserved: [T; 13]) -> [T; 13] {
+        let (rho, momentum, second, third) = split(conserved);
+        let v = scaled(momentum, rho.recip());
+        let pressure = difference(second, ram_pressure(rho, momentum, v));
+        join(rho, v, pressure, difference(third, convected(v, pressure, second)))
+    }
+
+    #[inline(always)]
+    fn to_conserved<T: Real>(&self, primitive: [T; 13]) -> [T; 13] {
+        let (rho, v, pressure, q) = split(primitive);
+        let momentum = scaled(v, rho);
+        let second = sum(pressure, ram_pressure(rho, momentum, v));
+        join(rho, momentum, second, sum(q, convected(v, pressure, second)))
+    }
+
+    #[inline(always)]
+    fn flux<T: Real>(&self, conserved: [T; 13], primitive: [T; 13]) -> [T; 13] {
+        let (_, momentum, second, third) = split(conserved);
+        let (rho, v, pressure, q) = split(primitive);
+        let ([vx, vy, vz], [pxx, pxy, pxz, ..]) = (v, pressure);
+        let traction = [pxx, pxy, pxz];
+
+        // Grad's third moment is (2/5)(δᵢⱼqₖ + δⱼₖqᵢ + δₖᵢqⱼ).
+        let heat = scaled(q, rho.constant(0.4));
+        let second_flux = sum(
+            scaled(second, vx),
+            [
+                pxx * vx * 2.0 + heat[0] * 3.0,
+                (pxx * vy + pxy * vx) + heat[1],
+                (pxx * vz + pxz * vx) + heat[2],
+                pxy * vy * 2.0 + heat[0],
+                pxy * vz + pxz * vy,
+                pxz * vz * 2.0 + heat[0],
+            ],
+        );
+
+        // His fourth is (5p² δᵢⱼ + 7p σᵢⱼ)/2ρ, which is θ (7pᵢⱼ/2 − p δᵢⱼ) with θ = p/ρ.
+        let p = trace(pressure) * (1.0 / 3.0);
+        let theta = p * rho.recip();
+        let mut third_flux = sum(
+            sum(scaled(sum(third, heat), vx), scaled(v, dot(traction, v) + q[0] * 1.4)),
+            scaled(traction, dot(v, v) * 0.5 + theta * 3.5),
+        );
+        third_flux[0] = third_flux[0] + (dot(heat, v) - p * theta);
+
+        join(momentum[0], [second[0], second[1], second[2]], second_flux, third_flux)
+    }
+
+    /// See [the bound on the speeds](crate#the-bound-on-the-speeds).
+    #[inline(always)]
+    fn speeds<T: Real>(&self, primitive: [T; 13]) -> Speeds<T> {
+        speeds::bound(primitive)
+    }
+
+    /// Sylvester's criterion, with the conditions on y repeated for z so that neither is preferred.
+    #[inline(always)]
+    fn admissibility<T: Real>(&self, primitive: [T; 13], check: &mut impl Check<T>) {
+        let (rho, _, [xx, xy, xz, yy, yz, zz], _) = split(primitive);
+        check.positive("rho", rho);
+        check.positive("pxx", xx);
+        check.positive("pyy", yy);
+        check.positive("pzz", zz);
+        check.positive("pxx*pyy - pxy^2", xx * yy - xy * xy);
+        check.positive("pxx*pzz - pxz^2", xx * zz - xz * xz);
+        let determinant =
+            xx * (yy * zz - yz * yz) + xy * xz * yz * 2.0 - (xy * xy * zz + xz * xz * yy);
+        check.positive("the determinant of the pressure tensor", determinant);
+    }
+
+    fn along(&self, axis: Axis) -> Option<(Self, [usize; 13])> {
+        let mut turned = *self;
+        turned.gravity.swap(0, axis.index());
+        let mut order = axis.exchange(&[1, 10]);
+        order[4..10].copy_from_slice(match axis {
+            Axis::X => &[4, 5, 6, 7, 8, 9],
+            Axis::Y => &[7, 5, 8, 4, 6, 9],
+            Axis::Z => &[9, 8, 6, 7, 5, 4],
+        });
+        Some((turned, order))
+    }
+
+    fn odd_at_wall(&self) -> Option<[bool; 13]> {
+        let odd = ["vx", "pxy", "pxz", "qx"];
+        Some(self.variables().map(|name| odd.contains(&name)))
+    }
+
+    fn has_source(&self) -> bool {
+        self.relaxation_time.is_some() || self.gravity != [0.0; 3]
+    }
+
+    #[inline(always)]
+    fn apply_source<T: Real>(&self, mut conserved: [T; 13], step: &SourceStep<T>) -> [T; 13] {
+        if let Some(tau) = self.relaxation_time {
+            let left = if tau > 0.0 { (-step.duration / tau).exp() } else { 0.0 };
+            conserved = source::relax(conserved, self.to_primitive(conserved), 1.0 - left);
+        }
+        if self.gravity != [0.0; 3] {
+            conserved = source::fall(conserved, self.gravity, step.duration);
+        }
+        conserved
+    }
+}

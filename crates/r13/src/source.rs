@@ -1,0 +1,36 @@
+//! Exact solutions of the two source terms. They commute, so one after the other is exact too.
+//!
+//! Both add to the conserved state, so that what they conserve is not rounded by a conversion.
+
+use hllx_core::Real;
+
+use crate::moments::{ENTRIES, apply, difference, dot, join, scaled, split, sum, trace};
+
+/// BGK collisions: stress deviator and heat flux lose the fraction `lost` of their values.
+#[inline(always)]
+pub(crate) fn relax<T: Real>(conserved: [T; 13], primitive: [T; 13], lost: f64) -> [T; 13] {
+    let (rho, momentum, second, third) = split(conserved);
+    let (_, v, pressure, q) = split(primitive);
+    let [xx, xy, xz, yy, yz, zz] = pressure;
+    let p = trace(pressure) * (1.0 / 3.0);
+    let deviator = [xx - p, xy, xz, yy - p, yz, zz - p];
+    let lost = rho.constant(lost);
+    let second = difference(second, scaled(deviator, lost));
+    join(rho, momentum, second, difference(third, scaled(sum(q, apply(deviator, v)), lost)))
+}
+
+/// Free fall: the moments of a gas whose every particle gains the velocity `gravity × duration`.
+#[inline(always)]
+pub(crate) fn fall<T: Real>(conserved: [T; 13], gravity: [f64; 3], duration: f64) -> [T; 13] {
+    let (rho, momentum, before, third) = split(conserved);
+    let gravity = [rho.constant(gravity[0]), rho.constant(gravity[1]), rho.constant(gravity[2])];
+    let gain = scaled(gravity, rho.constant(duration));
+    let midway = sum(momentum, scaled(gain, rho * 0.5));
+    let mut second = before;
+    for (entry, (i, j)) in second.iter_mut().zip(ENTRIES) {
+        *entry = *entry + (midway[i] * gain[j] + midway[j] * gain[i]);
+    }
+    let carried = sum(scaled(momentum, dot(gain, gain) * 0.5), scaled(gain, trace(second) * 0.5));
+    let third = sum(third, sum(apply(before, gain), carried));
+    join(rho, sum(momentum, scaled(gain, rho)), second, third)
+}
