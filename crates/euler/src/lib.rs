@@ -1,6 +1,11 @@
 //! The Euler equations of an ideal gas, in one to three dimensions.
 //!
-//! Besides every generic flux, the model has two of its own: `"roe"` and `"hllc"`.
+//! Besides every generic flux, the model has two of its own:
+//!
+//! - `"roe"` (Roe 1981, with Harten and Hyman's entropy fix) resolves an isolated shock, contact or
+//!   shear exactly. It can lose positivity in a strong rarefaction.
+//! - `"hllc"` (Toro, Spruce and Speares 1994) resolves an isolated contact or shear exactly. Its
+//!   outer speeds are the extremes over both states, as in the generic fluxes.
 //!
 //! ```
 //! use hllx_core::Model;
@@ -13,6 +18,8 @@
 //! # Ok::<(), hllx_core::ParameterError>(())
 //! ```
 
+mod hllc;
 mod model;
+mod roe;
 
 pub use model::Euler;

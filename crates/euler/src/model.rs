@@ -1,6 +1,8 @@
 //! The equations.
 
-use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
+use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
+
+use crate::{hllc, roe};
 
 /// An ideal gas with `N − 2` velocity components.
 ///
@@ -51,14 +53,15 @@ impl Euler {
     }
 }
 
-/// Half the scalar product of the vectors that stand between the first and last components.
+/// The scalar product of the vectors that stand between the first and last components. The y and z
+/// terms are added first, so that exchanging them changes no bit.
 #[inline(always)]
-pub(crate) fn half_dot<T: Real, const N: usize>(a: &[T; N], b: &[T; N]) -> T {
-    let mut sum = a[1] * b[1];
-    for k in 2..N - 1 {
+pub(crate) fn dot<T: Real, const N: usize>(a: &[T; N], b: &[T; N]) -> T {
+    let mut sum = a[N - 2] * b[N - 2];
+    for k in (1..N - 2).rev() {
         sum = sum + a[k] * b[k];
     }
-    sum * 0.5
+    sum
 }
 
 fn names<const N: usize>(all: [&'static str; 5]) -> [&'static str; N] {
@@ -81,7 +84,7 @@ impl<const N: usize> Model<N> for Euler<N> {
         for k in 1..N - 1 {
             primitive[k] = conserved[k] * volume;
         }
-        let kinetic = half_dot(&conserved, &primitive);
+        let kinetic = dot(&conserved, &primitive) * 0.5;
         primitive[N - 1] = (conserved[N - 1] - kinetic) * (self.gamma - 1.0);
         primitive
     }
@@ -92,7 +95,7 @@ impl<const N: usize> Model<N> for Euler<N> {
         for k in 1..N - 1 {
             conserved[k] = primitive[0] * primitive[k];
         }
-        let kinetic = half_dot(&conserved, &primitive);
+        let kinetic = dot(&conserved, &primitive) * 0.5;
         conserved[N - 1] = primitive[N - 1] * self.energy_per_pressure + kinetic;
         conserved
     }
@@ -123,7 +126,9 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn along(&self, axis: Axis) -> Option<(Self, [usize; N])> {
-        (axis.index() < N - 2).then(|| (*self, axis.exchange(&[1])))
+        let mut turned = *self;
+        turned.gravity.swap(0, axis.index());
+        (axis.index() < N - 2).then(|| (turned, axis.exchange(&[1])))
     }
 
     fn odd_at_wall(&self) -> Option<[bool; N]> {
@@ -131,18 +136,27 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn has_source(&self) -> bool {
-        self.gravity != [0.0; 3]
+        self.gravity[..N - 2].iter().any(|&component| component != 0.0)
     }
 
     /// Free fall, which is exact: the energy gains just the change in kinetic energy.
     #[inline(always)]
     fn apply_source<T: Real>(&self, mut conserved: [T; N], step: &SourceStep<T>) -> [T; N] {
+        let (before, mut gain) = (conserved, conserved);
         for k in 1..N - 1 {
-            let gain = self.gravity[k - 1] * step.duration;
-            let momentum = conserved[k] + conserved[0] * gain;
-            conserved[N - 1] = conserved[N - 1] + (conserved[k] + momentum) * (0.5 * gain);
-            conserved[k] = momentum;
+            gain[k] = before[0].constant(self.gravity[k - 1] * step.duration);
+            conserved[k] = before[k] + before[0] * gain[k];
         }
+        conserved[N - 1] = before[N - 1] + (dot(&before, &gain) + dot(&conserved, &gain)) * 0.5;
         conserved
+    }
+
+    fn own_fluxes(&self) -> &'static [&'static str] {
+        &["roe", "hllc"]
+    }
+
+    #[inline(always)]
+    fn own_flux<T: Real>(&self, index: usize, left: &Side<T, N>, right: &Side<T, N>) -> [T; N] {
+        if index == 0 { roe::flux(self, left, right) } else { hllc::flux(left, right) }
     }
 }

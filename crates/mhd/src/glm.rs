@@ -1,7 +1,8 @@
 //! MHD in two and three dimensions, with divergence cleaning.
 
-use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
+use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
+use crate::hlld::{self, State};
 use crate::plasma::Plasma;
 
 /// Ideal MHD in any dimension: `rho vx vy vz p Bx By Bz psi`.
@@ -114,7 +115,7 @@ impl Model<9> for GlmMhd {
     }
 
     fn along(&self, axis: Axis) -> Option<(Self, [usize; 9])> {
-        Some((*self, axis.exchange(&[1, BX])))
+        Some((Self { plasma: self.plasma.along(axis), ..*self }, axis.exchange(&[1, BX])))
     }
 
     fn odd_at_wall(&self) -> Option<[bool; 9]> {
@@ -128,6 +129,26 @@ impl Model<9> for GlmMhd {
     #[inline(always)]
     fn apply_source<T: Real>(&self, conserved: [T; 9], step: &SourceStep<T>) -> [T; 9] {
         self.plasma.fall(conserved, step.duration)
+    }
+
+    fn own_fluxes(&self) -> &'static [&'static str] {
+        &["hlld"]
+    }
+
+    /// Both sides must share `Bx` and `ψ`, as [`resolve_cleaning`](Model::resolve_cleaning) leaves them.
+    #[inline(always)]
+    fn own_flux<T: Real>(&self, _index: usize, left: &Side<T, 9>, right: &Side<T, 9>) -> [T; 9] {
+        let (bx, psi) = (left.primitive[BX], left.primitive[PSI]);
+        let flux = hlld::flux(
+            State { conserved: seven_conserved(left.conserved), primitive: seven(left.primitive) },
+            State {
+                conserved: seven_conserved(right.conserved),
+                primitive: seven(right.primitive),
+            },
+            left.speeds.union(right.speeds),
+            bx,
+        );
+        self.complete_flux(flux, bx, psi)
     }
 
     fn cleaning_potential(&self) -> Option<usize> {

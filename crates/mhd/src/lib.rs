@@ -1,7 +1,9 @@
 //! Ideal magnetohydrodynamics, in units where the magnetic pressure is `B²/2`.
 //!
 //! [`Mhd`] is the system of seven equations in one dimension, where `Bx` is a constant. [`GlmMhd`]
-//! serves two and three dimensions. Besides every generic flux, both have `"hlld"`.
+//! serves two and three dimensions. Besides every generic flux, both have `"hlld"` (Miyoshi and
+//! Kusano 2005), which resolves an isolated contact, tangential or rotational discontinuity exactly.
+//! Its outer speeds are the extremes over both states, as in the generic fluxes.
 //!
 //! ```
 //! use hllx_core::Model;
@@ -14,6 +16,7 @@
 //! ```
 
 mod glm;
+mod hlld;
 mod plasma;
 mod tube;
 

@@ -2,7 +2,7 @@
 //!
 //! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
 
-use hllx_core::{ParameterError, Real, Speeds};
+use hllx_core::{Axis, ParameterError, Real, Speeds};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Plasma {
@@ -25,6 +25,12 @@ impl Plasma {
         Ok(Self { gravity, ..self })
     }
 
+    /// The same plasma with `axis` and x exchanged.
+    pub(crate) fn along(mut self, axis: Axis) -> Self {
+        self.gravity.swap(0, axis.index());
+        self
+    }
+
     pub(crate) fn has_gravity(&self) -> bool {
         self.gravity != [0.0; 3]
     }
@@ -44,11 +50,17 @@ impl Plasma {
         [rho, mx, my, mz, p * self.energy_per_pressure + mechanical, by, bz]
     }
 
+    /// The gas pressure plus that of the transverse field.
+    #[inline(always)]
+    pub(crate) fn total_pressure<T: Real>([.., p, by, bz]: [T; 7]) -> T {
+        p + (by * by + bz * bz) * 0.5
+    }
+
     #[inline(always)]
     pub(crate) fn flux<T: Real>(conserved: [T; 7], primitive: [T; 7], bx: T) -> [T; 7] {
         let [_, mx, _, _, energy, ..] = conserved;
-        let [_, vx, vy, vz, p, by, bz] = primitive;
-        let total_pressure = p + (by * by + bz * bz) * 0.5;
+        let [_, vx, vy, vz, _, by, bz] = primitive;
+        let total_pressure = Self::total_pressure(primitive);
         let (tension_y, tension_z) = (bx * by, bx * bz);
         [
             mx,
@@ -73,12 +85,14 @@ impl Plasma {
     /// Free fall, which is exact, of a state that starts with density, momentum and energy.
     #[inline(always)]
     pub(crate) fn fall<T: Real, const N: usize>(&self, mut state: [T; N], duration: f64) -> [T; N] {
+        let mut work = [state[0]; 3];
         for k in 1..4 {
             let gain = self.gravity[k - 1] * duration;
             let momentum = state[k] + state[0] * gain;
-            state[4] = state[4] + (state[k] + momentum) * (0.5 * gain);
+            work[k - 1] = (state[k] + momentum) * (0.5 * gain);
             state[k] = momentum;
         }
+        state[4] = state[4] + (work[0] + (work[1] + work[2]));
         state
     }
 }

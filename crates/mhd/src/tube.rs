@@ -1,7 +1,8 @@
 //! MHD in one dimension.
 
-use hllx_core::{Check, Model, ParameterError, Real, SourceStep, Speeds};
+use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
+use crate::hlld::{self, State};
 use crate::plasma::Plasma;
 
 /// Ideal MHD in one dimension: `rho vx vy vz p By Bz` at a constant `Bx`.
@@ -80,5 +81,19 @@ impl Model<7> for Mhd {
     #[inline(always)]
     fn apply_source<T: Real>(&self, conserved: [T; 7], step: &SourceStep<T>) -> [T; 7] {
         self.plasma.fall(conserved, step.duration)
+    }
+
+    fn own_fluxes(&self) -> &'static [&'static str] {
+        &["hlld"]
+    }
+
+    #[inline(always)]
+    fn own_flux<T: Real>(&self, _index: usize, left: &Side<T, 7>, right: &Side<T, 7>) -> [T; 7] {
+        hlld::flux(
+            State { conserved: left.conserved, primitive: left.primitive },
+            State { conserved: right.conserved, primitive: right.primitive },
+            left.speeds.union(right.speeds),
+            left.primitive[0].constant(self.bx),
+        )
     }
 }
