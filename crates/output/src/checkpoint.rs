@@ -1,0 +1,213 @@
+//! A header and an array, kept to the bit under a checksum. `docs/output.md` gives the layout.
+
+use std::fs::{self, File};
+use std::io::{self, Read, Write};
+use std::path::Path;
+
+use crc32fast::Hasher;
+use ndarray::{ArrayD, ArrayView, Dimension};
+use serde::Serialize;
+use serde::de::DeserializeOwned;
+
+use crate::CheckpointFault::{self, Corrupt, Foreign, Header, Newer, TooLarge, Truncated};
+use crate::binary::{BLOCK_BYTES, write_values};
+use crate::{CheckpointError, WriteError, atomic};
+
+const MAGIC: &[u8; 8] = b"HLLXCKPT";
+const FORMAT_VERSION: u32 = 1;
+const PREAMBLE_BYTES: u64 = 36;
+const CHECKSUM_BYTES: u64 = 4;
+
+/// The contents of a checkpoint.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Checkpoint<H> {
+    /// The writer's description of the state.
+    pub header: H,
+    /// The array, in standard layout.
+    pub values: ArrayD<f64>,
+}
+
+/// Writes `header` as JSON and streams `values`, of any shape and strides, after it. As with
+/// [`write_bytes`](crate::write_bytes), a kill leaves the previous checkpoint usable.
+///
+/// # Errors
+///
+/// If the path cannot be written, or if the header would not read back, as when one of its `f64`
+/// fields is NaN or infinite.
+pub fn write_checkpoint<H: Serialize + DeserializeOwned, D: Dimension>(
+    path: impl AsRef<Path>,
+    header: &H,
+    values: ArrayView<'_, f64, D>,
+) -> Result<(), WriteError> {
+    atomic::write_with(path.as_ref(), |out| {
+        let header = readable_json(header).map_err(|error| {
+            let message = format!("the checkpoint's header does not survive as JSON: {error}");
+            io::Error::new(io::ErrorKind::InvalidData, message)
+        })?;
+        let preamble = Preamble {
+            rank: values.ndim() as u32,
+            header_bytes: header.len() as u64,
+            values: values.len() as u64,
+        };
+        out.write_all(&preamble.encode())?;
+
+        let mut body = Checksummed { inner: out, hasher: Hasher::new() };
+        for &length in values.shape() {
+            body.write_all(&(length as u64).to_le_bytes())?;
+        }
+        body.write_all(&header)?;
+        write_values(&mut body, values.rows().into_iter().flatten().copied())?;
+        body.inner.write_all(&body.hasher.finalize().to_le_bytes())
+    })
+}
+
+/// Reads a checkpoint. It allocates nothing by a length until that length has passed a checksum
+/// and been compared with the size of the file.
+///
+/// # Errors
+///
+/// If the file is unreadable, foreign, truncated, corrupt or newer, or its header is no `H`.
+pub fn read_checkpoint<H: DeserializeOwned>(
+    path: impl AsRef<Path>,
+) -> Result<Checkpoint<H>, CheckpointError> {
+    let path = path.as_ref();
+    read(path).map_err(|fault| CheckpointError { path: path.to_owned(), fault })
+}
+
+fn readable_json<H: Serialize + DeserializeOwned>(header: &H) -> serde_json::Result<Vec<u8>> {
+    let json = serde_json::to_vec(header)?;
+    serde_json::from_slice::<H>(&json)?;
+    Ok(json)
+}
+
+fn read<H: DeserializeOwned>(path: &Path) -> Result<Checkpoint<H>, CheckpointFault> {
+    // Opening a pipe could block, and it has no size to compare with.
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file").into());
+    }
+    let mut file = File::open(path)?;
+    let mut start = Vec::new();
+    (&mut file).take(PREAMBLE_BYTES).read_to_end(&mut start)?;
+    let preamble = Preamble::decode(&start)?;
+    preamble.check_size(file.metadata()?.len())?;
+
+    let mut body = Checksummed { inner: file, hasher: Hasher::new() };
+    let shape = read_items(&mut body, preamble.rank.into(), u64::from_le_bytes)?;
+    let header = read_items(&mut body, preamble.header_bytes, u8::from_le_bytes)?;
+    let values = read_items(&mut body, preamble.values, f64::from_le_bytes)?;
+    if u32::from_le_bytes(read_array(&mut body.inner)?) != body.hasher.finalize() {
+        return Err(Corrupt("its checksum does not match its contents"));
+    }
+
+    let shape: Result<Vec<_>, _> = shape.into_iter().map(usize::try_from).collect();
+    let values = shape.ok().and_then(|shape| ArrayD::from_shape_vec(shape, values).ok());
+    let values = values.ok_or(Corrupt("its shape does not match its number of values"))?;
+    let header = serde_json::from_slice(&header).map_err(|error| Header(error.to_string()))?;
+    Ok(Checkpoint { header, values })
+}
+
+/// The lengths of the parts. Its own checksum tells a damaged length from a truncated file.
+struct Preamble {
+    rank: u32,
+    header_bytes: u64,
+    values: u64,
+}
+
+impl Preamble {
+    fn encode(&self) -> Vec<u8> {
+        let mut bytes = MAGIC.to_vec();
+        bytes.extend(FORMAT_VERSION.to_le_bytes());
+        bytes.extend(self.rank.to_le_bytes());
+        bytes.extend(self.header_bytes.to_le_bytes());
+        bytes.extend(self.values.to_le_bytes());
+        bytes.extend(crc32fast::hash(&bytes).to_le_bytes());
+        bytes
+    }
+
+    fn decode(bytes: &[u8]) -> Result<Self, CheckpointFault> {
+        if bytes.iter().zip(MAGIC).any(|(byte, magic)| byte != magic) {
+            return Err(Foreign);
+        }
+        let mut rest = bytes.get(MAGIC.len()..).unwrap_or_default();
+        // Only the magic and the version are common to all versions, so they are judged first.
+        if let Ok(found) = read_array(&mut rest).map(u32::from_le_bytes)
+            && found > FORMAT_VERSION
+        {
+            return Err(Newer { found, supported: FORMAT_VERSION });
+        }
+        if (bytes.len() as u64) < PREAMBLE_BYTES {
+            return Err(Truncated { found: bytes.len() as u64, expected: PREAMBLE_BYTES });
+        }
+        let preamble = Self {
+            rank: u32::from_le_bytes(read_array(&mut rest)?),
+            header_bytes: u64::from_le_bytes(read_array(&mut rest)?),
+            values: u64::from_le_bytes(read_array(&mut rest)?),
+        };
+        if preamble.encode() != bytes {
+            return Err(Corrupt("the checksum of its preamble does not match"));
+        }
+        Ok(preamble)
+    }
+
+    fn check_size(&self, found: u64) -> Result<(), CheckpointFault> {
+        let expected = (PREAMBLE_BYTES + CHECKSUM_BYTES + 8 * u64::from(self.rank))
+            .saturating_add(self.header_bytes)
+            .saturating_add(self.values.saturating_mul(8));
+        match found.cmp(&expected) {
+            std::cmp::Ordering::Less => Err(Truncated { found, expected }),
+            std::cmp::Ordering::Equal => Ok(()),
+            std::cmp::Ordering::Greater => Err(Corrupt("it is longer than its preamble says")),
+        }
+    }
+}
+
+fn read_array<const N: usize>(from: &mut impl Read) -> io::Result<[u8; N]> {
+    let mut bytes = [0; N];
+    from.read_exact(&mut bytes)?;
+    Ok(bytes)
+}
+
+/// Reads block by block, so that the result is the only large allocation.
+fn read_items<T, const N: usize>(
+    from: &mut impl Read,
+    count: u64,
+    decode: impl Fn([u8; N]) -> T,
+) -> Result<Vec<T>, CheckpointFault> {
+    let too_large = || TooLarge(count.saturating_mul(N as u64));
+    let count = usize::try_from(count).map_err(|_| too_large())?;
+    let mut items = Vec::new();
+    items.try_reserve_exact(count).map_err(|_| too_large())?;
+    let mut block = vec![0; BLOCK_BYTES];
+    while items.len() < count {
+        let block = &mut block[..N * (count - items.len()).min(BLOCK_BYTES / N)];
+        from.read_exact(block)?;
+        items.extend(block.as_chunks::<N>().0.iter().map(|&bytes| decode(bytes)));
+    }
+    Ok(items)
+}
+
+struct Checksummed<T> {
+    inner: T,
+    hasher: Hasher,
+}
+
+impl<W: Write> Write for Checksummed<W> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        let written = self.inner.write(bytes)?;
+        self.hasher.update(&bytes[..written]);
+        Ok(written)
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush()
+    }
+}
+
+impl<R: Read> Read for Checksummed<R> {
+    fn read(&mut self, bytes: &mut [u8]) -> io::Result<usize> {
+        let read = self.inner.read(bytes)?;
+        self.hasher.update(&bytes[..read]);
+        Ok(read)
+    }
+}

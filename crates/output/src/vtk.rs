@@ -1,0 +1,73 @@
+//! VTK's XML formats: image data, and ParaView's collection of them.
+
+use std::io::{self, Write};
+
+use crate::binary::write_values;
+use crate::{Extent, Snapshot};
+
+pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
+    let triple = |absent: &str, present: fn(Extent) -> String| {
+        let part = |axis: usize| snapshot.extents.get(axis).copied().map(present);
+        [0, 1, 2].map(|axis| part(axis).unwrap_or_else(|| absent.to_owned())).join(" ")
+    };
+    let points = triple("0 0", |extent| format!("0 {}", extent.cells));
+    let origin = triple("0", |extent| format!("{:?}", extent.lower));
+    let spacing = triple("1", |extent| format!("{:?}", extent.spacing()));
+    let time = snapshot.time;
+    let scalars = snapshot.names.first().map(|name| escape(name)).unwrap_or_default();
+    write!(
+        out,
+        r#"<?xml version="1.0"?>
+<VTKFile type="ImageData" version="1.0" byte_order="LittleEndian" header_type="UInt64">
+  <ImageData WholeExtent="{points}" Origin="{origin}" Spacing="{spacing}">
+    <FieldData>
+      <DataArray type="Float64" Name="TimeValue" NumberOfTuples="1" format="ascii">{time:?}</DataArray>
+    </FieldData>
+    <Piece Extent="{points}">
+      <CellData Scalars="{scalars}">
+"#
+    )?;
+
+    // Each appended block is its length in bytes, then the values.
+    let field_bytes = 8 * snapshot.field_shape().iter().product::<usize>() as u64;
+    for (index, name) in (0..).zip(&snapshot.names) {
+        let (name, offset) = (escape(name), index * (8 + field_bytes));
+        writeln!(
+            out,
+            r#"        <DataArray type="Float64" Name="{name}" format="appended" offset="{offset}"/>"#
+        )?;
+    }
+    out.write_all(b"      </CellData>\n    </Piece>\n  </ImageData>\n")?;
+    out.write_all(b"  <AppendedData encoding=\"raw\">\n_")?;
+    for (_, field) in snapshot.fields() {
+        out.write_all(&field_bytes.to_le_bytes())?;
+        write_values(out, field.iter().copied())?;
+    }
+    out.write_all(b"\n  </AppendedData>\n</VTKFile>\n")
+}
+
+/// A `.pvd` file that lists times with the names of files beside it.
+pub(crate) fn collection(members: impl Iterator<Item = (f64, String)>) -> String {
+    let entries: String = members
+        .map(|(time, file)| {
+            format!("    <DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>\n", escape(&file))
+        })
+        .collect();
+    format!(
+        r#"<?xml version="1.0"?>
+<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">
+  <Collection>
+{entries}  </Collection>
+</VTKFile>
+"#
+    )
+}
+
+/// Whether an XML attribute can hold the character as it is.
+pub(crate) fn is_printable(character: char) -> bool {
+    !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
+}
+
+fn escape(text: &str) -> String {
+    text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
+}
