@@ -48,6 +48,13 @@ pub struct Violation {
     pub requirement: Requirement,
 }
 
+impl Violation {
+    /// The report that the `value` of `variable` fails `requirement`.
+    pub fn new(variable: &str, value: f64, requirement: Requirement) -> Self {
+        Self { variable: variable.to_owned(), value, requirement }
+    }
+}
+
 impl Requirement {
     /// Tests the `value` of `variable`.
     ///
@@ -59,11 +66,7 @@ impl Requirement {
             Self::Positive => value > 0.0,
             Self::NonNegative => value >= 0.0,
         };
-        if met {
-            Ok(())
-        } else {
-            Err(Violation { variable: variable.to_owned(), value, requirement: self })
-        }
+        if met { Ok(()) } else { Err(Violation::new(variable, value, self)) }
     }
 }
 

@@ -1,1 +1,42 @@
-//! A vectorised, threaded finite-volume engine for hyperbolic conservation laws.
+//! The finite-volume engine of hllx: uniform grids in one to three dimensions, for any model.
+//!
+//! It is vectorised and threaded, and gives the same bits at every vector width and thread count.
+//!
+//! ```
+//! use hllx_euler::Euler;
+//! use hllx_integrate::{Grid, Solver, System};
+//!
+//! let grid = Grid::new([(0.0..1.0, 400)])?;
+//! let mut sod = Solver::builder(System::new(Euler::new(1.4)?), grid)
+//!     .jump(0.5, &[1.0, 0.0, 1.0], &[0.125, 0.0, 0.1])?;
+//! sod.advance_to(0.2)?;
+//!
+//! let pressure = sod.variable("p").expect("a gas has a pressure");
+//! assert!((pressure[280] - 0.30313).abs() < 1e-3);
+//! # Ok::<(), Box<dyn std::error::Error>>(())
+//! ```
+
+mod block;
+mod boundary;
+mod builder;
+mod error;
+mod grid;
+mod initial;
+mod line;
+mod passes;
+mod pointwise;
+mod scheme;
+mod solver;
+mod splitting;
+mod sweep;
+mod system;
+mod team;
+mod tile;
+
+pub use boundary::Boundary;
+pub use builder::SolverBuilder;
+pub use error::{RunError, SetupError, StateError};
+pub use grid::{Extent, Grid, Place};
+pub use scheme::{Integrator, Limiter, Reconstruction, Scheme};
+pub use solver::{Progress, Solver};
+pub use system::{System, Waves};

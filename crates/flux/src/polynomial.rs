@@ -1,0 +1,210 @@
+//! The fluxes whose dissipation is a polynomial of degree two or less.
+//!
+//! Each is a map from the two speeds to the [`Weights`] of one formula. Every sum pairs left with
+//! right, so that a mirrored face gives the mirrored flux bit for bit.
+
+use hllx_core::{Model, Real, Side, Speeds};
+
+#[derive(Clone, Copy, Debug)]
+pub enum Polynomial {
+    LaxFriedrichs,
+    Rusanov,
+    Hll,
+    HllOmega { omega: f64 },
+    LaxWendroff,
+    Force,
+    HllxLocal { omega: f64 },
+    HllxStep { omega: f64 },
+}
+
+/// `F = left·f_L + right·f_R − jump·ΔU + probe·f(Ū − reach·Δf)`.
+///
+/// Weighting `f_L` and `f_R` apart, rather than their mean and difference, lets a supersonic face
+/// ignore its downwind side exactly: no round-off from a full cell lands in an empty one.
+#[derive(Clone, Copy, Debug)]
+pub struct Weights<T> {
+    pub left: T,
+    pub right: T,
+    pub jump: T,
+    pub probe: T,
+    pub reach: T,
+}
+
+impl<T: Real> Weights<T> {
+    /// One component of the flux, without the probe's share.
+    #[inline(always)]
+    pub fn linear_part(&self, state: [T; 2], flux: [T; 2]) -> T {
+        (self.left * flux[0] + self.right * flux[1]) - self.jump * (state[1] - state[0])
+    }
+
+    /// One component of the state at which the flux is probed.
+    #[inline(always)]
+    pub fn probed_state(&self, state: [T; 2], flux: [T; 2]) -> T {
+        (state[0] + state[1]) * 0.5 - self.reach * (flux[1] - flux[0])
+    }
+
+    #[inline(always)]
+    fn linear(left: T, right: T, jump: T) -> Self {
+        let zero = left.constant(0.0);
+        Self { left, right, jump, probe: zero, reach: zero }
+    }
+
+    /// Adds `share · (f(Ū − reach·Δf) − f̄)`.
+    #[inline(always)]
+    fn with_probe(self, share: T, reach: T) -> Self {
+        let half = share * 0.5;
+        Self { left: self.left - half, right: self.right - half, probe: share, reach, ..self }
+    }
+
+    /// `(1 − ω)` of these weights and `ω` of the mean flux.
+    #[inline(always)]
+    fn thinned(self, omega: f64) -> Self {
+        let (kept, central) = (1.0 - omega, 0.5 * omega);
+        Self::linear(self.left * kept + central, self.right * kept + central, self.jump * kept)
+    }
+}
+
+/// The speeds of the Riemann fan away from the face, each zero if no wave goes that way.
+#[derive(Clone, Copy)]
+pub(crate) struct Fan<T> {
+    leftward: T,
+    rightward: T,
+}
+
+impl<T: Real> Fan<T> {
+    #[inline(always)]
+    pub(crate) fn new(speeds: Speeds<T>) -> Self {
+        let zero = speeds.min.constant(0.0);
+        Self { leftward: (-speeds.min).max(zero), rightward: speeds.max.max(zero) }
+    }
+
+    #[inline(always)]
+    fn width(self) -> T {
+        self.leftward + self.rightward
+    }
+
+    /// HLL (appendix A.1), given the reciprocal width. With no waves it is the mean flux.
+    #[inline(always)]
+    fn hll(self, moving: T::Mask, per_width: T) -> Weights<T> {
+        let half = per_width.constant(0.5);
+        Weights::linear(
+            T::select(moving, self.rightward * per_width, half),
+            T::select(moving, self.leftward * per_width, half),
+            self.leftward * self.rightward * per_width,
+        )
+    }
+
+    /// Half the coefficient of `(A − λ_min)(A − λ_max)` in HLLX. The α of section 4.3 is
+    /// `2 min(−ν_min, ν_max)/(ν_max − ν_min)²` where the waves go both ways, and 0 elsewhere.
+    #[inline(always)]
+    pub(crate) fn half_bend(self, per_width: T) -> T {
+        self.leftward.min(self.rightward) * per_width * per_width
+    }
+
+    #[inline(always)]
+    pub(crate) fn per_width(self) -> (T::Mask, T) {
+        guarded_reciprocal(self.width())
+    }
+}
+
+/// Whether `value` has a finite reciprocal, and that reciprocal or else 0.
+#[inline(always)]
+fn guarded_reciprocal<T: Real>(value: T) -> (T::Mask, T) {
+    let normal = value.at_least(value.constant(f64::MIN_POSITIVE));
+    (normal, T::select(normal, value.recip(), value.constant(0.0)))
+}
+
+/// HLLXω without its term in `A²`, and that term's coefficient.
+///
+/// The conditions of section 6.4 are linear in ω, so HLLXω is `(1 − ω)` HLLX + `ω` Lax–Wendroff.
+/// This form has none of the 0/0 of appendix A.3.
+#[inline(always)]
+fn hllx<T: Real>(
+    fan: Fan<T>,
+    (moving, per_width): (T::Mask, T),
+    omega: f64,
+    dt_over_dx: f64,
+) -> (Weights<T>, T) {
+    let (hll, half_bend) = (fan.hll(moving, per_width), fan.half_bend(per_width));
+    let tilt = half_bend * (fan.rightward - fan.leftward);
+    let jump = hll.jump - half_bend * (fan.leftward * fan.rightward);
+    let linear = Weights::linear(hll.left - tilt, hll.right + tilt, jump).thinned(omega);
+    (linear, half_bend * (2.0 * (1.0 - omega)) + omega * dt_over_dx)
+}
+
+impl Polynomial {
+    /// Whether the flux needs the probe.
+    #[inline(always)]
+    pub fn is_quadratic(self) -> bool {
+        !matches!(self, Self::LaxFriedrichs | Self::Rusanov | Self::Hll | Self::HllOmega { .. })
+    }
+
+    #[inline(always)]
+    pub fn weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: f64) -> Weights<T> {
+        let (zero, half) = (speeds.min.constant(0.0), speeds.min.constant(0.5));
+        let (fan, half_step) = (Fan::new(speeds), half * dt_over_dx);
+        let fastest = fan.leftward.max(fan.rightward);
+        match self {
+            Self::LaxFriedrichs => Weights::linear(half, half, zero.constant(0.5 / dt_over_dx)),
+            Self::Rusanov => Weights::linear(half, half, fastest * 0.5),
+            Self::Hll => {
+                let (moving, per_width) = fan.per_width();
+                fan.hll(moving, per_width)
+            }
+            Self::HllOmega { omega } => {
+                // Appendix A.2, as the chord of |λ| blended with the chord of λ².
+                let (moving, per_width) = fan.per_width();
+                let hll = fan.hll(moving, per_width).thinned(omega);
+                let share = 0.5 * omega * dt_over_dx;
+                let tilt = (speeds.min + speeds.max) * share;
+                let jump = hll.jump - speeds.min * speeds.max * share;
+                Weights::linear(hll.left + tilt, hll.right - tilt, jump)
+            }
+            Self::LaxWendroff => {
+                Weights::linear(half, half, zero).with_probe(zero.constant(1.0), half_step)
+            }
+            Self::Force => Weights::linear(half, half, zero.constant(0.25 / dt_over_dx))
+                .with_probe(half, half_step),
+            Self::HllxStep { omega } => {
+                let (linear, quadratic) = hllx(fan, fan.per_width(), omega, dt_over_dx);
+                linear.with_probe(quadratic / dt_over_dx, half_step)
+            }
+            Self::HllxLocal { omega } => {
+                // One division gives the reciprocals of both the width and the fastest speed.
+                let (moving, per_both) = guarded_reciprocal(fan.width() * fastest);
+                let (linear, quadratic) =
+                    hllx(fan, (moving, per_both * fastest), omega, dt_over_dx);
+                linear.with_probe(quadratic * fastest, per_both * fan.width() * 0.5)
+            }
+        }
+    }
+
+    #[inline(always)]
+    pub fn between<T: Real, const N: usize>(
+        self,
+        model: &impl Model<N>,
+        [left, right]: &[Side<T, N>; 2],
+        dt_over_dx: f64,
+    ) -> [T; N] {
+        let weights = self.weights(left.speeds.union(right.speeds), dt_over_dx);
+        let (mut flux, mut probed) = (left.flux, left.conserved);
+        for k in 0..N {
+            let state = [left.conserved[k], right.conserved[k]];
+            flux[k] = weights.linear_part(state, [left.flux[k], right.flux[k]]);
+            probed[k] = weights.probed_state(state, [left.flux[k], right.flux[k]]);
+        }
+        if self.is_quadratic() {
+            let probed_flux = model.flux(probed, model.to_primitive(probed));
+            for k in 0..N {
+                flux[k] = flux[k] + weights.probe * probed_flux[k];
+            }
+        }
+        flux
+    }
+}
+
+/// One component of the two states after MUSTA's inner update with the flux `face` between them.
+#[inline(always)]
+pub fn musta_states<T: Real>(state: [T; 2], flux: [T; 2], face: T, dt_over_dx: f64) -> [T; 2] {
+    [state[0] - (face - flux[0]) * dt_over_dx, state[1] - (flux[1] - face) * dt_over_dx]
+}

@@ -1,0 +1,177 @@
+//! What can go wrong in setting up and running a solver.
+
+use hllx_core::{Axis, Violation};
+use hllx_flux::FluxError;
+use hllx_spectrum::SpectrumError;
+
+use crate::Place;
+use crate::grid::Brief;
+
+/// A single state does not suit a system.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum StateError {
+    /// It has the wrong number of values.
+    #[error("{found} values were given for {expected} variables")]
+    Length {
+        /// The number of variables.
+        expected: usize,
+        /// The number of values.
+        found: usize,
+    },
+    /// The model does not accept it.
+    #[error(transparent)]
+    Inadmissible(#[from] Violation),
+    /// The model has no flux in the direction asked for.
+    #[error("the model has no flux along {0}")]
+    Direction(Axis),
+    /// The eigenvalues of its Jacobian could not be found.
+    #[error("the flux Jacobian has no eigenvalues: {0}")]
+    Spectrum(SpectrumError),
+}
+
+/// A grid or a solver could not be set up.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum SetupError {
+    /// The grid has this unsupported number of dimensions.
+    #[error("a grid has one, two or three dimensions, not {0}")]
+    Dimensions(usize),
+    /// The grid has no cells along an axis.
+    #[error("the grid needs at least one cell along {axis}")]
+    NoCells {
+        /// The axis.
+        axis: Axis,
+    },
+    /// An interval is reversed, not finite, or too narrow for its cells to be told apart.
+    #[error(
+        "{axis} from {lower:?} to {upper:?} must be finite, increasing and wide enough for {cells} cells"
+    )]
+    Interval {
+        /// The axis.
+        axis: Axis,
+        /// The lower end.
+        lower: f64,
+        /// The upper end.
+        upper: f64,
+        /// The number of cells.
+        cells: usize,
+    },
+    /// The fields cannot be allocated.
+    #[error("the grid does not fit into memory")]
+    OutOfMemory,
+    /// The grid has an axis that the model lacks.
+    #[error("the grid extends along {0}, but the model has no flux in that direction")]
+    Direction(Axis),
+    /// A boundary was given for an axis that the grid lacks.
+    #[error("a boundary is given along {0}, but the grid has no such direction")]
+    StrayBoundary(Axis),
+    /// Only one end of an axis is periodic.
+    #[error("along {0} either both ends are periodic or neither is")]
+    HalfPeriodic(Axis),
+    /// The model does not say how a wall reflects it.
+    #[error("the model does not say which variables change sign at a wall normal to {0}")]
+    NoWall(Axis),
+    /// The state of a fixed boundary does not suit the model.
+    #[error("the fixed state at an end of {0}: {1}")]
+    FixedState(Axis, StateError),
+    /// The model lacks the flux.
+    #[error(transparent)]
+    Flux(#[from] FluxError),
+    /// The CFL number is out of range.
+    #[error(
+        "the CFL number must be above 0 and at most 1, but is {0}: \
+         past 1 a wave crosses a whole cell in a step, and the scheme is unstable"
+    )]
+    Cfl(f64),
+    /// MUSCL was paired with explicit Euler.
+    #[error(
+        "MUSCL reconstruction is unstable with the explicit Euler integrator, whose error \
+         steepens every smooth wave; use hancock, heun or ssprk3, or constant reconstruction"
+    )]
+    MusclWithEuler,
+    /// The limit on the step is not positive.
+    #[error("the longest step must be positive, but is {0}")]
+    MaxStep(f64),
+    /// The worker threads could not be started.
+    #[error("the threads could not be started: {0}")]
+    Threads(String),
+    /// The position of a jump is not finite.
+    #[error("the position of the jump must be finite, but is {0}")]
+    Split(f64),
+    /// The state left of a jump does not suit the model.
+    #[error("the left state: {0}")]
+    Left(StateError),
+    /// The state right of a jump does not suit the model.
+    #[error("the right state: {0}")]
+    Right(StateError),
+    /// A field does not fit the grid and the model.
+    #[error("the field has the shape {found:?}, but the model and the grid need {expected:?}")]
+    Shape {
+        /// The shape needed.
+        expected: Vec<usize>,
+        /// The shape given.
+        found: Vec<usize>,
+    },
+    /// The model does not accept the initial state of a cell.
+    #[error("the initial state at {place} is inadmissible: {violation}")]
+    Inadmissible {
+        /// The first such cell.
+        place: Place,
+        /// What is wrong there.
+        violation: Violation,
+    },
+    /// The time to resume from is not finite.
+    #[error("the time to resume from must be finite, but is {0}")]
+    Time(f64),
+}
+
+/// A step could not be taken. The solver keeps the state it had before that step.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum RunError {
+    /// A state became inadmissible, and the safeguard was off or could not prevent it.
+    #[error("in the step from t = {} the state at {place} became inadmissible: {violation}", Brief(*time))]
+    Inadmissible {
+        /// The time at the start of the step.
+        time: f64,
+        /// The cell.
+        place: Place,
+        /// What is wrong there.
+        violation: Violation,
+    },
+    /// The waves are so fast that the end cannot be reached.
+    #[error("at t = {} the time step is {step:e}, too short ever to reach t = {}", Brief(*time), Brief(*end))]
+    Stalled {
+        /// The time reached.
+        time: f64,
+        /// The step that the waves allow.
+        step: f64,
+        /// The time to be reached.
+        end: f64,
+    },
+    /// The time to advance to is not finite, or has passed.
+    #[error("cannot advance from t = {time:?} to t = {end:?}")]
+    End {
+        /// The time reached.
+        time: f64,
+        /// The time asked for.
+        end: f64,
+    },
+}
+
+/// An inadmissible state in a cell, counted along a line or through the whole grid.
+#[derive(Debug)]
+pub(crate) struct Fault {
+    pub(crate) cell: usize,
+    pub(crate) violation: Violation,
+}
+
+impl Fault {
+    /// Keeps the fault in the lowest cell, so that the report does not depend on the threads.
+    pub(crate) fn record(self, first: &mut Option<Self>) {
+        if first.as_ref().is_none_or(|first| self.cell < first.cell) {
+            *first = Some(self);
+        }
+    }
+}

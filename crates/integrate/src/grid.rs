@@ -1,0 +1,151 @@
+//! Uniform Cartesian grids.
+
+use std::fmt;
+use std::ops::Range;
+
+use hllx_core::Axis;
+use ndarray::Array1;
+
+use crate::SetupError;
+
+/// An interval cut into equal cells.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Extent {
+    /// Where the first cell begins.
+    pub lower: f64,
+    /// Where the last cell ends.
+    pub upper: f64,
+    /// How many cells there are.
+    pub cells: usize,
+}
+
+impl Extent {
+    /// The width of a cell.
+    pub fn spacing(&self) -> f64 {
+        (self.upper - self.lower) / self.cells as f64
+    }
+
+    /// The centres of the cells.
+    pub fn centres(&self) -> Array1<f64> {
+        Array1::from_shape_fn(self.cells, |cell| self.centre(cell))
+    }
+
+    fn centre(&self, cell: usize) -> f64 {
+        self.lower + (cell as f64 + 0.5) * self.spacing()
+    }
+
+    pub(crate) fn middle(&self) -> f64 {
+        0.5 * (self.lower + self.upper)
+    }
+
+    /// How many cells the centre of `cell` lies above the middle.
+    pub(crate) fn cells_from_middle(&self, cell: usize) -> f64 {
+        (cell as f64 + 0.5) - 0.5 * self.cells as f64
+    }
+
+    /// The point `shift` cells above the centre of `cell`. It is measured from the middle, so that
+    /// a grid symmetric about 0 has points symmetric to the last bit.
+    pub(crate) fn point(&self, cell: usize, shift: f64) -> f64 {
+        self.middle() + (self.cells_from_middle(cell) + shift) * self.spacing()
+    }
+}
+
+/// A uniform grid in one, two or three dimensions.
+///
+/// A field on it has the shape `[variable, x]`, `[variable, y, x]` or `[variable, z, y, x]`.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Grid {
+    extents: Vec<Extent>,
+}
+
+impl Grid {
+    /// A grid from the interval and the number of cells along x, then y, then z.
+    ///
+    /// # Errors
+    /// Unless there are one to three intervals, each finite, increasing and with at least one cell.
+    pub fn new(axes: impl IntoIterator<Item = (Range<f64>, usize)>) -> Result<Self, SetupError> {
+        let extents: Vec<_> = axes
+            .into_iter()
+            .map(|(range, cells)| Extent { lower: range.start, upper: range.end, cells })
+            .collect();
+        if !(1..=Axis::ALL.len()).contains(&extents.len()) {
+            return Err(SetupError::Dimensions(extents.len()));
+        }
+        for (axis, extent) in Axis::ALL.into_iter().zip(&extents) {
+            let (&Extent { lower, upper, cells }, spacing) = (extent, extent.spacing());
+            if cells == 0 {
+                return Err(SetupError::NoCells { axis });
+            }
+            let resolved = lower + spacing > lower && upper - spacing < upper;
+            if !(spacing.is_normal() && resolved && extent.middle().is_finite()) {
+                return Err(SetupError::Interval { axis, lower, upper, cells });
+            }
+        }
+        let count = extents.iter().try_fold(1_usize, |count, e| count.checked_mul(e.cells));
+        count.map(|_| Self { extents }).ok_or(SetupError::OutOfMemory)
+    }
+
+    /// The extents along x, then y, then z: one for each dimension.
+    pub fn extents(&self) -> &[Extent] {
+        &self.extents
+    }
+
+    /// The number of cells in all.
+    pub fn cells(&self) -> usize {
+        self.extents.iter().map(|extent| extent.cells).product()
+    }
+
+    /// The shape of a field with this many `variables`.
+    pub fn shape(&self, variables: usize) -> Vec<usize> {
+        let cells = self.extents.iter().rev().map(|extent| extent.cells);
+        [variables].into_iter().chain(cells).collect()
+    }
+
+    pub(crate) fn axes(&self) -> &'static [Axis] {
+        &Axis::ALL[..self.extents.len()]
+    }
+
+    /// The indices along x, y and z of a cell counted with x running fastest.
+    pub(crate) fn indices(&self, mut cell: usize) -> [usize; 3] {
+        let mut indices = [0; 3];
+        for (index, extent) in indices.iter_mut().zip(&self.extents) {
+            (*index, cell) = (cell % extent.cells, cell / extent.cells);
+        }
+        indices
+    }
+
+    pub(crate) fn place(&self, cell: usize) -> Place {
+        let cell = self.indices(cell)[..self.extents.len()].to_vec();
+        let centre = self.extents.iter().zip(&cell).map(|(extent, &i)| extent.centre(i)).collect();
+        Place { cell, centre }
+    }
+}
+
+/// A cell, as errors name it.
+#[derive(Clone, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Place {
+    /// Its index along x, then y, then z, from 0.
+    pub cell: Vec<usize>,
+    /// The coordinates of its centre.
+    pub centre: Vec<f64>,
+}
+
+impl fmt::Display for Place {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let named = Axis::ALL.iter().zip(&self.centre);
+        let centre: Vec<_> = named.map(|(axis, &at)| format!("{axis} = {}", Brief(at))).collect();
+        let cell: Vec<_> = self.cell.iter().map(usize::to_string).collect();
+        write!(f, "{} (cell {})", centre.join(", "), cell.join(", "))
+    }
+}
+
+/// A number for a message, without the digits of its round-off.
+pub(crate) struct Brief(pub(crate) f64);
+
+impl fmt::Display for Brief {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{:?}", format!("{:.9e}", self.0).parse().unwrap_or(self.0))
+    }
+}

@@ -1,0 +1,165 @@
+//! One sweep on one line: its Runge–Kutta stages, and the safeguard that follows each.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use crate::Scheme;
+use crate::error::Fault;
+use crate::pointwise::Fastest;
+use crate::team::{Team, pieces};
+use crate::tile::{Stage, Sweep, Tile, tile_cells};
+
+/// How many tiles a thread takes at a time.
+const TILES_PER_SHARE: usize = 16;
+
+/// What a successful pass over some cells has to say.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outcome {
+    pub(crate) fastest: Fastest,
+    pub(crate) safeguarded_faces: u64,
+}
+
+impl Outcome {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.fastest = self.fastest.max(other.fastest);
+        self.safeguarded_faces += other.safeguarded_faces;
+    }
+}
+
+/// The working memory for advancing lines.
+pub(crate) struct LineSolver {
+    /// One for each thread that shares a line.
+    tiles: Vec<Tile>,
+    tile_cells: usize,
+    /// The fastest waves of each tile of the line.
+    fastest: Vec<Fastest>,
+    /// The faces that use first-order HLL in this stage, sorted.
+    demoted: Vec<usize>,
+    /// The cells that are inadmissible so far, sorted.
+    failing: Vec<usize>,
+}
+
+impl LineSolver {
+    pub(crate) fn new(team: &Team, variables: usize, scheme: &Scheme) -> Self {
+        Self {
+            tiles: team.workers(|| Tile::new(variables)),
+            tile_cells: tile_cells(variables, scheme),
+            fastest: Vec::new(),
+            demoted: Vec::new(),
+            failing: Vec::new(),
+        }
+    }
+
+    /// Advances the line `start` into `end`. Integrators of several stages need `spare`.
+    pub(crate) fn advance(
+        &mut self,
+        team: &Team,
+        sweep: &Sweep<'_>,
+        start: ArrayView2<'_, f64>,
+        mut end: ArrayViewMut2<'_, f64>,
+        mut spare: ArrayViewMut2<'_, f64>,
+    ) -> Result<Outcome, Fault> {
+        let later = sweep.scheme.integrator.later_stages();
+        // The stages alternate between the two buffers, and the last must land in `end`.
+        let (mut to, mut other) = (end.view_mut(), spare.view_mut());
+        if later.len() % 2 == 1 {
+            std::mem::swap(&mut to, &mut other);
+        }
+        let first = Stage { sweep, from: start.view(), blend: None, is_last: later.is_empty() };
+        let mut outcome = self.stage(team, &first, to.view_mut())?;
+        for (done, &share) in later.iter().enumerate() {
+            std::mem::swap(&mut to, &mut other);
+            let (blend, is_last) = (Some((start.view(), share)), done + 1 == later.len());
+            let stage = Stage { sweep, from: other.view(), blend, is_last };
+            let earlier = outcome.safeguarded_faces;
+            outcome = self.stage(team, &stage, to.view_mut())?;
+            outcome.safeguarded_faces += earlier;
+        }
+        Ok(outcome)
+    }
+
+    fn stage(
+        &mut self,
+        team: &Team,
+        stage: &Stage<'_>,
+        mut to: ArrayViewMut2<'_, f64>,
+    ) -> Result<Outcome, Fault> {
+        let (length, size) = (to.ncols(), self.tile_cells);
+        self.fastest.resize(length.div_ceil(size), Fastest::default());
+        self.demoted.clear();
+        let shares = pieces(to.view_mut(), 1, size * TILES_PER_SHARE)
+            .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
+        team.share(&mut self.tiles, shares, |tile, ((offset, mut to), fastest)| {
+            for (index, fastest) in fastest.iter_mut().enumerate() {
+                let cells = tile_range(index, size, to.ncols());
+                let (result, speeds) =
+                    tile.advance(stage, offset + cells.start..offset + cells.end, &[]);
+                result.write(&mut to, cells);
+                *fastest = speeds;
+            }
+        });
+        self.collect_findings()?;
+        while !self.failing.is_empty() {
+            self.repair(stage, &mut to)?;
+        }
+        let twin = stage.sweep.ends.are_periodic() && self.demoted.last() == Some(&length);
+        Ok(Outcome {
+            fastest: self.fastest.iter().fold(Fastest::default(), |all, &tile| all.max(tile)),
+            safeguarded_faces: (self.demoted.len() - usize::from(twin)) as u64,
+        })
+    }
+
+    fn collect_findings(&mut self) -> Result<(), Fault> {
+        let mut first = None;
+        self.failing.clear();
+        for Tile { findings, .. } in &mut self.tiles {
+            self.demoted.append(&mut findings.faces);
+            self.failing.append(&mut findings.cells);
+            if let Some(fault) = findings.fault.take() {
+                fault.record(&mut first);
+            }
+        }
+        sort_unique(&mut self.demoted);
+        sort_unique(&mut self.failing);
+        first.map_or(Ok(()), Err)
+    }
+
+    /// Demotes both faces of every failing cell, all at once so that no direction is favoured, and
+    /// redoes the tiles beside them. Neighbours share the new flux, so nothing is lost or gained.
+    fn repair(&mut self, stage: &Stage<'_>, to: &mut ArrayViewMut2<'_, f64>) -> Result<(), Fault> {
+        let (sweep, length, size) = (stage.sweep, to.ncols(), self.tile_cells);
+        let is_demoted = |face| self.demoted.binary_search(&face).is_ok();
+        let past_help =
+            |&&cell: &&usize| !sweep.scheme.safeguard || is_demoted(cell) && is_demoted(cell + 1);
+        if let Some(&cell) = self.failing.iter().find(past_help) {
+            let violation = sweep.system.violation(stage.inspected(), &to.column(cell).to_vec());
+            return Err(Fault { cell, violation });
+        }
+        let mut faces: Vec<_> = self.failing.iter().flat_map(|&cell| [cell, cell + 1]).collect();
+        if sweep.ends.are_periodic() && faces.iter().any(|&face| face == 0 || face == length) {
+            faces.extend([0, length]);
+        }
+        let beside = faces.iter().flat_map(|&face| [face.saturating_sub(1), face.min(length - 1)]);
+        let mut redone: Vec<_> = beside.map(|cell| cell / size).collect();
+        sort_unique(&mut redone);
+        self.demoted.append(&mut faces);
+        sort_unique(&mut self.demoted);
+        for index in redone {
+            let cells = tile_range(index, size, length);
+            let (result, fastest) = self.tiles[0].advance(stage, cells.clone(), &self.demoted);
+            result.write(to, cells);
+            self.fastest[index] = fastest;
+        }
+        self.collect_findings()
+    }
+}
+
+fn tile_range(index: usize, size: usize, length: usize) -> Range<usize> {
+    index * size..((index + 1) * size).min(length)
+}
+
+fn sort_unique(indices: &mut Vec<usize>) {
+    indices.sort_unstable();
+    indices.dedup();
+}

@@ -1,0 +1,203 @@
+//! The passes of a model of fixed size, which keep a whole state in registers.
+
+use std::array;
+
+use hllx_core::lanes::Lanes;
+use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_state, with_lanes};
+use hllx_flux::kernel::{FixedLaw, Law, Polynomial};
+
+use super::{Faces, Passes};
+use crate::block::{Row, Sides, Span, fixed, fixed_mut, load, load_from, load_speeds, store};
+
+#[derive(Clone)]
+pub(crate) struct Fused<M, const N: usize> {
+    /// The model turned so that this axis is x.
+    pub(crate) model: M,
+    pub(crate) order: [usize; N],
+}
+
+/// The lanes that have met every condition so far.
+struct Verdict<T: Real>(T::Mask);
+
+impl<T: Real> Check<T> for Verdict<T> {
+    #[inline(always)]
+    fn positive(&mut self, _name: &'static str, value: T) {
+        self.0 = self.0 & value.greater(value.constant(0.0));
+    }
+
+    #[inline(always)]
+    fn non_negative(&mut self, _name: &'static str, value: T) {
+        self.0 = self.0 & value.at_least(value.constant(0.0));
+    }
+}
+
+/// The two rows of [`Sides::speeds`]. `witness` is a sum of whatever else must be finite.
+#[inline(always)]
+fn marked_speeds<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    side: &Side<T, N>,
+    witness: T,
+) -> [T; 2] {
+    let Speeds { min, max } = side.speeds;
+    let mut verdict = Verdict::<T>((witness + (max - min)).abs().less(min.constant(f64::INFINITY)));
+    model.admissibility(side.primitive, &mut verdict);
+    [T::select(verdict.0, min, min.constant(f64::NAN)), max]
+}
+
+/// [`Sides`] with the number of rows known.
+struct FixedSides<'a, const N: usize> {
+    conserved: &'a [Row; N],
+    flux: &'a [Row; N],
+    speeds: &'a [Row; 2],
+}
+
+impl<'a, const N: usize> FixedSides<'a, N> {
+    #[inline(always)]
+    fn new(sides: &'a Sides) -> Self {
+        let Sides { conserved, flux, speeds } = sides;
+        Self { conserved: fixed(conserved), flux: fixed(flux), speeds: fixed(speeds) }
+    }
+
+    /// Only the primitive variables are computed anew, and only if they are used.
+    #[inline(always)]
+    fn load<T: Lanes>(&self, model: &impl Model<N>, kind: T, point: usize) -> Side<T, N> {
+        let mut side = Side::new(model, load(kind, self.conserved, point));
+        side.flux = load(kind, self.flux, point);
+        side.speeds = load_speeds(kind, self.speeds, point);
+        side
+    }
+}
+
+impl<M: Model<N>, const N: usize> Law for Fused<M, N> {
+    fn flux(&self, state: &[f64]) -> Vec<f64> {
+        FixedLaw(&self.model).flux(state)
+    }
+
+    fn flux_derivative(&self, state: &[f64], direction: &[f64]) -> Vec<f64> {
+        FixedLaw(&self.model).flux_derivative(state, direction)
+    }
+}
+
+impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
+    fn boxed_clone(&self) -> Box<dyn Passes> {
+        Box::new(self.clone())
+    }
+
+    fn conserve(&self, state: &mut [f64]) {
+        let conserved = self.model.to_conserved(array::from_fn(|k| state[k]));
+        state.copy_from_slice(&conserved);
+    }
+
+    fn examine(&self, conserved: &[f64]) -> Result<Speeds, Violation> {
+        let conserved = array::from_fn(|k| conserved[k]);
+        check_state(&self.model, conserved)?;
+        Ok(Side::new(&self.model, conserved).speeds)
+    }
+
+    fn set_cleaning_speed(&mut self, speed: f64) {
+        self.model.set_cleaning_speed(speed);
+    }
+
+    fn to_primitive(&self, span: Span, conserved: &[Row], primitive: &mut [Row]) {
+        let (conserved, primitive) = (fixed(conserved), fixed_mut(primitive));
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            store(self.model.to_primitive(load(zero, conserved, point)), primitive, point);
+        });
+    }
+
+    fn extrapolate(
+        &self,
+        span: Span,
+        primitive: &[Row],
+        half_slopes: &[Row],
+        lead: Option<f64>,
+        [lower, upper]: [&mut Sides; 2],
+    ) {
+        let (model, primitive, half_slopes) = (&self.model, fixed(primitive), fixed(half_slopes));
+        let (lower, upper) = (fixed_mut(&mut lower.conserved), fixed_mut(&mut upper.conserved));
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            let centre = load::<_, N>(zero, primitive, point + 1);
+            let half_slope = load::<_, N>(zero, half_slopes, point);
+            let (mut below, mut above) = (centre, centre);
+            for k in 0..N {
+                below[k] = centre[k] - half_slope[k];
+                above[k] = centre[k] + half_slope[k];
+            }
+            let (mut low, mut high) = (model.to_conserved(below), model.to_conserved(above));
+            if let Some(lead) = lead {
+                let (inflow, outflow) = (model.flux(low, below), model.flux(high, above));
+                for k in 0..N {
+                    let loss = (outflow[k] - inflow[k]) * lead;
+                    (low[k], high[k]) = (low[k] - loss, high[k] - loss);
+                }
+            }
+            store(low, lower, point);
+            store(high, upper, point);
+        });
+    }
+
+    fn resolve_cleaning(&self, span: Span, left: &mut [Row], right: &mut [Row]) {
+        let (left, right) = (fixed_mut(left), fixed_mut(right));
+        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+            let sides = self.model.resolve_cleaning(load(zero, left, face), load(zero, right, face + 1));
+            store(sides.0, left, face);
+            store(sides.1, right, face + 1);
+        });
+    }
+
+    fn evaluate(&self, span: Span, sides: &mut Sides) {
+        let conserved = fixed(&sides.conserved);
+        let (flux, speeds) = (fixed_mut(&mut sides.flux), fixed_mut(&mut sides.speeds));
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            let side = Side::new(&self.model, load(zero, conserved, point));
+            store(side.flux, flux, point);
+            // A variable that is not finite shows in the updated cell.
+            store(marked_speeds(&self.model, &side, zero), speeds, point);
+        });
+    }
+
+    fn bound_speeds(&self, span: Span, conserved: &[Row], speeds: &mut [Row]) {
+        let (conserved, speeds) = (self.order.map(|row| &conserved[row]), fixed_mut(speeds));
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            let side = Side::new(&self.model, load_from(zero, &conserved, point));
+            let mut sum = side.conserved[0];
+            for &value in &side.conserved[1..] {
+                sum = sum + value;
+            }
+            store(marked_speeds(&self.model, &side, sum), speeds, point);
+        });
+    }
+
+    fn polynomial_flux(
+        &self,
+        span: Span,
+        polynomial: Polynomial,
+        faces: Faces<'_>,
+        flux: &mut [Row],
+        _spare: &mut Sides,
+    ) {
+        let (model, flux) = (&self.model, fixed_mut(flux));
+        let (left, right) = (FixedSides::new(faces.left), FixedSides::new(faces.right));
+        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+            let sides = [left.load(model, zero, face), right.load(model, zero, face + 1)];
+            store(polynomial.between(model, &sides, faces.dt_over_dx), flux, face);
+        });
+    }
+
+    fn own_flux(&self, span: Span, index: usize, faces: Faces<'_>, flux: &mut [Row]) {
+        let (model, flux) = (&self.model, fixed_mut(flux));
+        let (left, right) = (FixedSides::new(faces.left), FixedSides::new(faces.right));
+        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+            let (left, right) = (left.load(model, zero, face), right.load(model, zero, face + 1));
+            store(model.own_flux(index, &left, &right), flux, face);
+        });
+    }
+
+    fn apply_source(&self, span: Span, conserved: &mut [Row], step: &SourceStep<&Row>) {
+        let conserved = fixed_mut(conserved);
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            let here = SourceStep::new(load_from(zero, &step.position, point), step.time, step.duration);
+            store(self.model.apply_source(load(zero, conserved, point), &here), conserved, point);
+        });
+    }
+}

@@ -1,0 +1,157 @@
+//! What is done to each cell alone: inspection, the source term and conversion.
+
+use hllx_core::{Axis, SourceStep, VectorWidth};
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use crate::block::{Block, MAX_POINTS, Row, Span};
+use crate::error::Fault;
+use crate::passes::fastest;
+use crate::team::{Team, pieces};
+use crate::{Grid, System};
+
+/// How many cells a thread takes at a time.
+pub(crate) const CELLS_PER_SHARE: usize = 16 * MAX_POINTS;
+
+/// The largest wave speed along x, y and z; zero where it was not asked for.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Fastest(pub(crate) [f64; 3]);
+
+impl Fastest {
+    pub(crate) fn max(self, other: Self) -> Self {
+        Self(std::array::from_fn(|axis| self.0[axis].max(other.0[axis])))
+    }
+}
+
+/// The fastest waves along `axes` of `states`, unless some are inadmissible: those go to `report`.
+pub(crate) fn inspect(
+    system: &System,
+    axes: &[Axis],
+    span: Span,
+    states: &[Row],
+    speeds: &mut [Row],
+    mut report: impl FnMut(usize),
+) -> Fastest {
+    let mut found = Fastest::default();
+    for &axis in axes {
+        system.direction(axis).passes.bound_speeds(span, states, speeds);
+        match fastest(span, speeds) {
+            Some(speed) => found.0[axis.index()] = speed,
+            None => {
+                (0..span.points).filter(|&point| speeds[0][point].is_nan()).for_each(&mut report)
+            }
+        }
+    }
+    found
+}
+
+/// One pass over every cell.
+pub(crate) struct Visit<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) grid: &'a Grid,
+    pub(crate) width: VectorWidth,
+    /// The start and the duration of the source term, if it acts.
+    pub(crate) source: Option<(f64, f64)>,
+    /// The axes along which the speeds of the result are wanted.
+    pub(crate) inspected: &'a [Axis],
+}
+
+/// The working memory of one thread.
+pub(crate) struct Visitor {
+    states: Block,
+    positions: Block,
+    speeds: Block,
+    fastest: Fastest,
+    fault: Option<Fault>,
+}
+
+impl Visitor {
+    pub(crate) fn new(variables: usize) -> Self {
+        let (states, positions, speeds) = (Block::new(variables), Block::new(3), Block::new(2));
+        Self { states, positions, speeds, fastest: Fastest::default(), fault: None }
+    }
+
+    /// Works on the loaded states, the first of which is that of cell `first`.
+    fn visit(&mut self, visit: &Visit<'_>, first: usize, span: Span) {
+        if let Some((time, duration)) = visit.source {
+            self.locate(visit.grid, first, span.points);
+            let position = [0, 1, 2].map(|axis| &self.positions[axis]);
+            let passes = &visit.system.direction(Axis::X).passes;
+            passes.apply_source(span, &mut self.states, &SourceStep::new(position, time, duration));
+        }
+        let Self { states, speeds, fault, .. } = self;
+        let found = inspect(visit.system, visit.inspected, span, states, speeds, |point| {
+            if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
+                let violation = visit.system.violation(visit.inspected, &states.column(point));
+                *fault = Some(Fault { cell: first + point, violation });
+            }
+        });
+        self.fastest = self.fastest.max(found);
+    }
+
+    fn locate(&mut self, grid: &Grid, first: usize, points: usize) {
+        let (x, mut done) = (&grid.extents()[0], 0);
+        while done < points {
+            let indices = grid.indices(first + done);
+            let run = done..points.min(done + x.cells - indices[0]);
+            for (cell, at) in (indices[0]..).zip(&mut self.positions[0][run.clone()]) {
+                *at = x.point(cell, 0.0);
+            }
+            for (axis, extent) in grid.extents().iter().enumerate().skip(1) {
+                self.positions[axis][run.clone()].fill(extent.point(indices[axis], 0.0));
+            }
+            done = run.end;
+        }
+    }
+}
+
+impl Visit<'_> {
+    /// Takes every cell of `from`, or else of `to`, into `to`.
+    pub(crate) fn run(
+        &self,
+        team: &Team,
+        visitors: &mut [Visitor],
+        from: Option<ArrayView2<'_, f64>>,
+        to: ArrayViewMut2<'_, f64>,
+    ) -> Result<Fastest, Fault> {
+        team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
+            for (start, mut to) in pieces(share, 1, MAX_POINTS) {
+                let (first, points) = (offset + start, to.ncols());
+                match &from {
+                    Some(from) => visitor.states.read(from, first..first + points),
+                    None => visitor.states.read(&to.view(), 0..points),
+                }
+                visitor.visit(self, first, Span { points, width: self.width });
+                visitor.states.write(&mut to, 0..points);
+            }
+        });
+        let (mut fastest, mut first) = (Fastest::default(), None);
+        for visitor in visitors {
+            fastest = fastest.max(std::mem::take(&mut visitor.fastest));
+            if let Some(fault) = visitor.fault.take() {
+                fault.record(&mut first);
+            }
+        }
+        first.map_or(Ok(fastest), Err)
+    }
+}
+
+/// Writes the primitive variables from `first_variable` on, as many as `to` has rows.
+pub(crate) fn write_primitive(
+    system: &System,
+    width: VectorWidth,
+    conserved: ArrayView2<'_, f64>,
+    first_variable: usize,
+    to: ArrayViewMut2<'_, f64>,
+) {
+    let (mut states, mut primitive) =
+        (Block::new(conserved.nrows()), Block::new(conserved.nrows()));
+    for (first, mut to) in pieces(to, 1, MAX_POINTS) {
+        let points = to.ncols();
+        states.read(&conserved, first..first + points);
+        let passes = &system.direction(Axis::X).passes;
+        passes.to_primitive(Span { points, width }, &states, &mut primitive);
+        for (mut to, from) in to.rows_mut().into_iter().zip(&primitive[first_variable..]) {
+            to.assign(&ndarray::aview1(&from[..points]));
+        }
+    }
+}

@@ -1,0 +1,158 @@
+//! The choice of numerical method.
+
+use hllx_flux::Flux;
+
+use crate::SetupError;
+
+/// How the slope in a cell follows from the differences to its two neighbours.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Limiter {
+    /// The smaller difference: the most cautious.
+    Minmod,
+    /// Monotonised central (van Leer 1977).
+    #[default]
+    Mc,
+    /// The harmonic mean (van Leer 1974).
+    VanLeer,
+    /// The steepest slope that makes no new extremum (Roe 1985). It squares off smooth waves.
+    Superbee,
+    /// The central difference, for smooth flow only.
+    None,
+}
+
+/// The shape of the solution inside a cell.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Reconstruction {
+    /// Constant: first order.
+    Constant,
+    /// Linear in the primitive variables: second order.
+    Muscl(Limiter),
+}
+
+/// The method in time.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Integrator {
+    /// Explicit Euler, for constant reconstruction only.
+    Euler,
+    /// MUSCL–Hancock: second order from one flux a face. With constant reconstruction it is Euler.
+    #[default]
+    Hancock,
+    /// Heun's two-stage method.
+    Heun,
+    /// The three-stage strong-stability-preserving method of Shu and Osher (1988).
+    Ssprk3,
+}
+
+impl Integrator {
+    /// The CFL number used unless another is given.
+    pub fn default_cfl(self) -> f64 {
+        match self {
+            Self::Euler | Self::Hancock => 0.9,
+            Self::Heun | Self::Ssprk3 => 0.8,
+        }
+    }
+
+    /// For each stage after the first, the share of its Euler step in a blend with the state at
+    /// the start. Each blend is convex, so it is admissible if the Euler step is.
+    pub(crate) fn later_stages(self) -> &'static [f64] {
+        match self {
+            Self::Euler | Self::Hancock => &[],
+            Self::Heun => &[0.5],
+            Self::Ssprk3 => &[0.25, 2.0 / 3.0],
+        }
+    }
+}
+
+/// A numerical method. The default is HLLXω with the MC limiter, MUSCL–Hancock and the safeguard.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub struct Scheme {
+    /// The numerical flux.
+    pub flux: Flux,
+    /// The shape of the solution inside a cell.
+    pub reconstruction: Reconstruction,
+    /// The method in time.
+    pub integrator: Integrator,
+    /// The share of a cell that the fastest wave crosses in a step, along each axis, at most 1.
+    /// `None` takes the integrator's [default](Integrator::default_cfl).
+    pub cfl: Option<f64>,
+    /// Whether the faces of an inadmissible state are redone with first-order HLL, and the step
+    /// halved if that fails. Without it such a state is an error.
+    pub safeguard: bool,
+}
+
+impl Default for Scheme {
+    fn default() -> Self {
+        Self {
+            flux: Flux::default(),
+            reconstruction: Reconstruction::Muscl(Limiter::default()),
+            integrator: Integrator::default(),
+            cfl: None,
+            safeguard: true,
+        }
+    }
+}
+
+impl Scheme {
+    /// Constant reconstruction and explicit Euler with `flux`, and the safeguard.
+    pub fn first_order(flux: Flux) -> Self {
+        let (reconstruction, integrator) = (Reconstruction::Constant, Integrator::Euler);
+        Self { flux, reconstruction, integrator, ..Self::default() }
+    }
+
+    /// The same scheme with another flux.
+    #[must_use]
+    pub fn with_flux(self, flux: Flux) -> Self {
+        Self { flux, ..self }
+    }
+
+    /// The same scheme with another reconstruction.
+    #[must_use]
+    pub fn with_reconstruction(self, reconstruction: Reconstruction) -> Self {
+        Self { reconstruction, ..self }
+    }
+
+    /// The same scheme with another integrator.
+    #[must_use]
+    pub fn with_integrator(self, integrator: Integrator) -> Self {
+        Self { integrator, ..self }
+    }
+
+    /// The same scheme at another CFL number.
+    #[must_use]
+    pub fn with_cfl(self, cfl: f64) -> Self {
+        Self { cfl: Some(cfl), ..self }
+    }
+
+    /// The same scheme with the safeguard on or off.
+    #[must_use]
+    pub fn with_safeguard(self, safeguard: bool) -> Self {
+        Self { safeguard, ..self }
+    }
+
+    /// The CFL number of this scheme, if it is stable.
+    ///
+    /// # Errors
+    /// If the CFL number is out of range, or MUSCL is paired with explicit Euler.
+    pub fn stable_cfl(&self) -> Result<f64, SetupError> {
+        let cfl = self.cfl.unwrap_or(self.integrator.default_cfl());
+        if self.integrator == Integrator::Euler && self.reconstruction != Reconstruction::Constant {
+            Err(SetupError::MusclWithEuler)
+        } else if cfl > 0.0 && cfl <= 1.0 {
+            Ok(cfl)
+        } else {
+            Err(SetupError::Cfl(cfl))
+        }
+    }
+
+    /// How many cells beyond each end of a line one stage of a sweep reads.
+    pub(crate) fn ghost_layers(&self) -> usize {
+        match self.reconstruction {
+            Reconstruction::Constant => 1,
+            Reconstruction::Muscl(_) => 2,
+        }
+    }
+}

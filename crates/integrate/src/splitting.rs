@@ -1,0 +1,191 @@
+//! One time step as a sequence of sweeps and source terms.
+
+use hllx_core::{Axis, VectorWidth};
+use hllx_flux::kernel::Method;
+use ndarray::{Array2, ArrayView2};
+
+use crate::boundary::Ends;
+use crate::error::Fault;
+use crate::initial::allocate;
+use crate::line::{LineSolver, Outcome};
+use crate::pointwise::{Fastest, Visit, Visitor};
+use crate::sweep::{Sweeper, sweep_grid};
+use crate::team::Team;
+use crate::tile::Sweep;
+use crate::{Grid, Scheme, SetupError, System};
+
+/// The cleaning potential decays by about this share while its waves cross a cell: the α of
+/// Mignone and Tzeferacos (2010).
+const DAMPING: f64 = 0.2;
+
+/// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
+/// start past this Courant number is not attempted.
+const MAX_COURANT: f64 = 1.1;
+
+/// Everything about a problem that no step changes.
+pub(crate) struct Problem {
+    pub(crate) system: System,
+    pub(crate) grid: Grid,
+    pub(crate) scheme: Scheme,
+    pub(crate) method: Method,
+    pub(crate) ends: Vec<Ends>,
+    pub(crate) width: VectorWidth,
+    pub(crate) team: Team,
+}
+
+impl Problem {
+    /// The step in which the fastest wave, a fixed boundary's included, crosses `share` of a cell.
+    pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
+        let axes = self.grid.extents().iter().zip(&self.ends).zip(fastest.0);
+        axes.map(|((extent, ends), speed)| share * extent.spacing() / speed.max(ends.fastest))
+            .fold(f64::INFINITY, f64::min)
+    }
+
+    fn visit<'a>(&'a self, source: Option<(f64, f64)>, inspected: &'a [Axis]) -> Visit<'a> {
+        Visit { system: &self.system, grid: &self.grid, width: self.width, source, inspected }
+    }
+}
+
+/// A step to attempt.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub(crate) time: f64,
+    pub(crate) duration: f64,
+    /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
+    /// Strang's (1968) second-order splitting, at the cost of first-order splitting.
+    pub(crate) reversed: bool,
+    /// The share of the smallest cell that the cleaning waves cross.
+    pub(crate) cleaning_courant: f64,
+}
+
+/// Why a step must be shorter.
+pub(crate) enum Setback {
+    Inadmissible(Fault),
+    /// These waves arose within the step.
+    TooFast(Fastest),
+}
+
+impl From<Fault> for Setback {
+    fn from(fault: Fault) -> Self {
+        Self::Inadmissible(fault)
+    }
+}
+
+enum Sweepers {
+    /// The threads share the one line. `kicked` holds it after the first half of the source term,
+    /// and `spare` between stages; each is empty unless it is needed.
+    Line { solver: Box<LineSolver>, kicked: Array2<f64>, spare: Array2<f64> },
+    /// Each thread takes whole lines, and advances them in place.
+    Grid(Vec<Sweeper>),
+}
+
+/// The working memory of a step.
+pub(crate) struct Stepper {
+    /// The result of the last attempt. The state before it is kept until that succeeds.
+    pub(crate) next: Array2<f64>,
+    visitors: Vec<Visitor>,
+    sweepers: Sweepers,
+}
+
+impl Stepper {
+    pub(crate) fn new(problem: &Problem) -> Result<Self, SetupError> {
+        let Problem { system, grid, scheme, team, .. } = problem;
+        let variables = system.variables().len();
+        let field = |needed: bool| allocate(variables, if needed { grid.cells() } else { 0 });
+        let sweepers = if grid.axes().len() == 1 {
+            Sweepers::Line {
+                solver: Box::new(LineSolver::new(team, variables, scheme)),
+                kicked: field(system.has_source)?,
+                spare: field(!scheme.integrator.later_stages().is_empty())?,
+            }
+        } else {
+            Sweepers::Grid(team.workers(|| Sweeper::new(grid, team.size(), variables, scheme)))
+        };
+        Ok(Self {
+            next: field(true)?,
+            visitors: team.workers(|| Visitor::new(variables)),
+            sweepers,
+        })
+    }
+
+    /// The fastest waves of a state, if it is admissible.
+    pub(crate) fn inspect(
+        &mut self,
+        problem: &Problem,
+        state: ArrayView2<'_, f64>,
+    ) -> Result<Fastest, Fault> {
+        let visit = problem.visit(None, problem.grid.axes());
+        visit.run(&problem.team, &mut self.visitors, Some(state), self.next.view_mut())
+    }
+
+    /// Advances `state` into [`next`](Stepper::next): half the source term, a sweep along each
+    /// axis, and the other half.
+    pub(crate) fn attempt(
+        &mut self,
+        problem: &Problem,
+        state: ArrayView2<'_, f64>,
+        step: Step,
+    ) -> Result<Outcome, Setback> {
+        let (Problem { system, grid, team, .. }, half) = (problem, 0.5 * step.duration);
+        let mut order = Axis::ALL;
+        let order = &mut order[..grid.axes().len()];
+        if step.reversed {
+            order.reverse();
+        }
+        let (mut outcome, mut from) = (Outcome::default(), Some(state));
+        if system.has_source {
+            let to = match &mut self.sweepers {
+                Sweepers::Line { kicked, .. } => kicked.view_mut(),
+                Sweepers::Grid(_) => self.next.view_mut(),
+            };
+            let visit = problem.visit(Some((step.time, half)), &order[..1]);
+            outcome.fastest = visit.run(team, &mut self.visitors, from.take(), to)?;
+        }
+        for (place, &axis) in order.iter().enumerate() {
+            if problem.crossing_time(outcome.fastest, MAX_COURANT) < step.duration {
+                return Err(Setback::TooFast(outcome.fastest));
+            }
+            let is_last = place + 1 == order.len();
+            let sweep = Sweep {
+                system,
+                scheme: &problem.scheme,
+                method: problem.method,
+                width: problem.width,
+                axis,
+                ends: &problem.ends[axis.index()],
+                dt_over_dx: step.duration / grid.extents()[axis.index()].spacing(),
+                inspected: match (is_last, system.has_source) {
+                    (false, _) => &order[place + 1..=place + 1],
+                    (true, true) => &order[place..],
+                    (true, false) => grid.axes(),
+                },
+                // A rational factor, since `exp` differs in its last bit between platforms.
+                damping: is_last.then(|| 1.0 / (1.0 + DAMPING * step.cleaning_courant)),
+            };
+            outcome.fastest = Fastest::default();
+            outcome.merge(self.sweep(problem, &sweep, from.take())?);
+        }
+        if system.has_source {
+            let visit = problem.visit(Some((step.time + half, half)), grid.axes());
+            outcome.fastest = visit.run(team, &mut self.visitors, None, self.next.view_mut())?;
+        }
+        Ok(outcome)
+    }
+
+    /// Sweeps `from`, or else the latest result of this step.
+    fn sweep(
+        &mut self,
+        Problem { grid, team, .. }: &Problem,
+        sweep: &Sweep<'_>,
+        from: Option<ArrayView2<'_, f64>>,
+    ) -> Result<Outcome, Fault> {
+        let to = self.next.view_mut();
+        match &mut self.sweepers {
+            Sweepers::Line { solver, kicked, spare } => {
+                let from = from.as_ref().map_or(kicked.view(), |from| from.view());
+                solver.advance(team, sweep, from, to, spare.view_mut())
+            }
+            Sweepers::Grid(sweepers) => sweep_grid(team, sweepers, sweep, grid, from, to),
+        }
+    }
+}

@@ -1,0 +1,160 @@
+//! From the cells of a tile to the fluxes through its faces.
+
+use hllx_core::lanes::Lanes;
+use hllx_core::{Speeds, with_lanes};
+use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
+
+use super::Sweep;
+use super::slopes::half_slopes;
+use crate::block::{Block, Row, Sides, Span, load_pair};
+use crate::passes::{Faces, Passes, fastest};
+use crate::{Integrator, Reconstruction};
+
+/// The two sides of every cell of a tile. Face `i` lies between `upper` at `i` and `lower` at `i + 1`.
+pub(super) struct Edges {
+    lower: Sides,
+    upper: Sides,
+}
+
+impl Edges {
+    pub(super) fn new(variables: usize) -> Self {
+        Self { lower: Sides::new(variables), upper: Sides::new(variables) }
+    }
+
+    /// Both sides of each cell take its mean. `cells` has all its ghost layers.
+    pub(super) fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, cells: &[Row]) {
+        let first = sweep.scheme.ghost_layers() - 1;
+        for sides in [&mut self.lower, &mut self.upper] {
+            for (to, from) in sides.conserved.iter_mut().zip(cells) {
+                to[..=faces].copy_from_slice(&from[first..=first + faces]);
+            }
+        }
+        self.complete(sweep, faces);
+    }
+
+    /// The sides by the scheme's reconstruction.
+    pub(super) fn reconstruct(
+        &mut self,
+        sweep: &Sweep<'_>,
+        faces: usize,
+        cells: &[Row],
+        spare: &mut Sides,
+    ) {
+        let Reconstruction::Muscl(limiter) = sweep.scheme.reconstruction else {
+            return self.flatten(sweep, faces, cells);
+        };
+        let (passes, span) = (sweep.passes(), sweep.span(faces + 1));
+        let (primitive, slopes) = (&mut spare.conserved, &mut spare.flux);
+        passes.to_primitive(sweep.span(faces + 3), cells, primitive);
+        half_slopes(span, limiter, primitive, slopes);
+        let lead =
+            (sweep.scheme.integrator == Integrator::Hancock).then_some(0.5 * sweep.dt_over_dx);
+        passes.extrapolate(span, primitive, slopes, lead, [&mut self.lower, &mut self.upper]);
+        self.complete(sweep, faces);
+    }
+
+    fn complete(&mut self, sweep: &Sweep<'_>, faces: usize) {
+        if sweep.system.cleaning_potential.is_some() {
+            let (left, right) = (&mut self.upper.conserved, &mut self.lower.conserved);
+            sweep.passes().resolve_cleaning(sweep.span(faces), left, right);
+        }
+        self.evaluate(sweep, faces);
+    }
+
+    fn evaluate(&mut self, sweep: &Sweep<'_>, faces: usize) {
+        sweep.passes().evaluate(sweep.span(faces), &mut self.upper);
+        sweep.passes().evaluate(sweep.span(faces + 1), &mut self.lower);
+    }
+
+    /// Calls `report` with each face that has an inadmissible side, and with the sides and the
+    /// point that hold it.
+    pub(super) fn find_inadmissible(
+        &self,
+        sweep: &Sweep<'_>,
+        faces: usize,
+        mut report: impl FnMut(usize, &Sides, usize),
+    ) {
+        for (sides, shift) in [(&self.upper, 0), (&self.lower, 1)] {
+            if fastest(sweep.span(faces + shift), &sides.speeds).is_none() {
+                let marked = (0..faces).filter(|face| sides.speeds[0][face + shift].is_nan());
+                marked.for_each(|face| report(face, sides, face + shift));
+            }
+        }
+    }
+
+    /// Writes the flux of `method` between the sides, which MUSTA uses up.
+    pub(super) fn solve(
+        &mut self,
+        sweep: &Sweep<'_>,
+        method: Method,
+        faces: usize,
+        flux: &mut Block,
+        spare: &mut Sides,
+    ) {
+        if let Method::Musta1 = method {
+            solve(sweep, method, faces, [&self.upper, &self.lower], flux, spare);
+            self.open(sweep.span(faces), flux, sweep.dt_over_dx);
+            self.evaluate(sweep, faces);
+        }
+        solve(sweep, method, faces, [&self.upper, &self.lower], flux, spare);
+    }
+
+    /// MUSTA's inner update of the two states at each face.
+    fn open(&mut self, span: Span, flux: &[Row], dt_over_dx: f64) {
+        let (left, right) = (&mut self.upper, &mut self.lower);
+        with_lanes!(span.width, zero => for (k, flux) in flux.iter().enumerate() {
+            let (left_states, right_states) = (&mut left.conserved[k], &mut right.conserved[k]);
+            for face in span.vectors(zero) {
+                let states = load_pair(zero, left_states, right_states, face);
+                let physical = load_pair(zero, &left.flux[k], &right.flux[k], face);
+                let opened = musta_states(states, physical, zero.load(&flux[face..]), dt_over_dx);
+                opened[0].store(&mut left_states[face..]);
+                opened[1].store(&mut right_states[face + 1..]);
+            }
+        });
+    }
+}
+
+/// Writes the flux of `method` between evaluated sides; for MUSTA, that of one of its two stages.
+pub(super) fn solve(
+    sweep: &Sweep<'_>,
+    method: Method,
+    faces: usize,
+    [left, right]: [&Sides; 2],
+    flux: &mut [Row],
+    spare: &mut Sides,
+) {
+    let (passes, span) = (sweep.passes(), sweep.span(faces));
+    let faces = Faces { left, right, dt_over_dx: sweep.dt_over_dx };
+    match method {
+        Method::Polynomial(polynomial) => {
+            passes.polynomial_flux(span, polynomial, faces, flux, spare)
+        }
+        Method::Musta1 => passes.polynomial_flux(span, Polynomial::Force, faces, flux, spare),
+        Method::Own(index) => passes.own_flux(span, index, faces, flux),
+        Method::Matrix(matrix) => matrix_flux(passes, span, matrix, faces, flux),
+    }
+}
+
+fn matrix_flux(
+    passes: &dyn Passes,
+    span: Span,
+    matrix: Matrix,
+    faces: Faces<'_>,
+    flux: &mut [Row],
+) {
+    for face in 0..span.points {
+        let columns = [(faces.left, face), (faces.right, face + 1)].map(|(sides, point)| {
+            let speeds = Speeds { min: sides.speeds[0][point], max: sides.speeds[1][point] };
+            (sides.conserved.column(point), sides.flux.column(point), speeds)
+        });
+        let sides = columns.each_ref().map(|(conserved, flux, speeds)| SliceSide {
+            conserved,
+            flux,
+            speeds: *speeds,
+        });
+        for (row, value) in flux.iter_mut().zip(matrix.between(passes, sides, faces.dt_over_dx)) {
+            row[face] = value;
+        }
+    }
+}

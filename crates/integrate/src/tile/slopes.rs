@@ -1,0 +1,79 @@
+//! Limited slopes.
+
+use hllx_core::lanes::Lanes;
+use hllx_core::{Real, with_lanes};
+
+use crate::Limiter;
+use crate::block::{Row, Span};
+
+/// Writes at point `i` half the limited change across the cell at `i + 1`.
+pub(super) fn half_slopes(span: Span, limiter: Limiter, values: &[Row], slopes: &mut [Row]) {
+    // One loop for each limiter, so that the choice is not made again at every vector.
+    with_lanes!(span.width, zero => match limiter {
+        Limiter::Minmod => limit(zero, span, Limiter::Minmod, values, slopes),
+        Limiter::Mc => limit(zero, span, Limiter::Mc, values, slopes),
+        Limiter::VanLeer => limit(zero, span, Limiter::VanLeer, values, slopes),
+        Limiter::Superbee => limit(zero, span, Limiter::Superbee, values, slopes),
+        Limiter::None => limit(zero, span, Limiter::None, values, slopes),
+    });
+}
+
+#[inline(always)]
+fn limit<T: Lanes>(kind: T, span: Span, limiter: Limiter, values: &[Row], slopes: &mut [Row]) {
+    for (values, slopes) in values.iter().zip(slopes) {
+        for point in span.vectors(kind) {
+            let centre = kind.load(&values[point + 1..]);
+            let behind = centre - kind.load(&values[point..]);
+            let ahead = kind.load(&values[point + 2..]) - centre;
+            half_slope(limiter, behind, ahead).store(&mut slopes[point..]);
+        }
+    }
+}
+
+/// Symmetric in the two differences and odd in both together, to the last bit.
+#[inline(always)]
+fn half_slope<T: Real>(limiter: Limiter, behind: T, ahead: T) -> T {
+    let zero = behind.constant(0.0);
+    let (least, most) = (behind.min(ahead), behind.max(ahead));
+    // A half slope between these makes no new extremum (Sweby 1984). At least one of them is 0.
+    let (floor, ceiling) = (most.min(zero), least.max(zero));
+    let central = (behind + ahead) * 0.25;
+    match limiter {
+        Limiter::Minmod => (floor + ceiling) * 0.5,
+        Limiter::Mc => central.max(floor).min(ceiling),
+        Limiter::VanLeer => {
+            let (smaller, larger) = (floor + ceiling, behind.abs().max(ahead.abs()));
+            let share = larger / (behind.abs() + ahead.abs());
+            T::select(larger.greater(zero), smaller * share, zero)
+        }
+        Limiter::Superbee => {
+            (most * 0.5).max(zero).min(ceiling) + (least * 0.5).min(zero).max(floor)
+        }
+        Limiter::None => central,
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn limiters_have_their_textbook_values() {
+        // Sweby's φ(r) at r = −1, 0, 1/4, 1, 3/2 and 4.
+        let table = [
+            (Limiter::Minmod, [0.0, 0.0, 0.25, 1.0, 1.0, 1.0]),
+            (Limiter::Mc, [0.0, 0.0, 0.5, 1.0, 1.25, 2.0]),
+            (Limiter::VanLeer, [0.0, 0.0, 0.4, 1.0, 1.2, 1.6]),
+            (Limiter::Superbee, [0.0, 0.0, 0.5, 1.0, 1.5, 2.0]),
+            (Limiter::None, [0.0, 0.5, 0.625, 1.0, 1.25, 2.5]),
+        ];
+        for (limiter, values) in table {
+            for (ratio, phi) in [-1.0, 0.0, 0.25, 1.0, 1.5, 4.0].into_iter().zip(values) {
+                let slope = half_slope(limiter, ratio, 1.0);
+                assert!((2.0 * slope - phi).abs() < 1e-15, "{limiter:?} at {ratio}");
+                assert_eq!(half_slope(limiter, -1.0, -ratio), -slope);
+            }
+            assert_eq!(half_slope(limiter, 0.0, 0.0), 0.0);
+        }
+    }
+}
