@@ -1,0 +1,146 @@
+//! What can be wrong with the description of a model.
+
+use std::fmt;
+
+use hllx_core::Axis;
+
+use crate::error::suggestion;
+use crate::{FormulaError, FormulaModel};
+
+/// A part of a model's description. It displays as the key in a case file, such as `flux_y`.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[non_exhaustive]
+pub enum Key {
+    /// The names of the variables.
+    Variables,
+    /// The named numbers.
+    Parameters,
+    /// The named formulas.
+    Define,
+    /// The flux along an axis.
+    Flux(Axis),
+    /// The wave speeds along an axis.
+    Speeds(Axis),
+    /// The formulas that must be above zero.
+    Positive,
+    /// The formulas that must not be below zero.
+    NonNegative,
+    /// The source term.
+    Source,
+    /// The variables that change sign in a wall normal to an axis.
+    OddAtWall(Axis),
+}
+
+impl fmt::Display for Key {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let (name, axis) = match *self {
+            Self::Variables => ("variables", Axis::X),
+            Self::Parameters => ("parameters", Axis::X),
+            Self::Define => ("define", Axis::X),
+            Self::Flux(axis) => ("flux", axis),
+            Self::Speeds(axis) => ("speeds", axis),
+            Self::Positive => ("positive", Axis::X),
+            Self::NonNegative => ("non_negative", Axis::X),
+            Self::Source => ("source", Axis::X),
+            Self::OddAtWall(axis) => ("odd_at_wall", axis),
+        };
+        if axis == Axis::X { f.write_str(name) } else { write!(f, "{name}_{axis}") }
+    }
+}
+
+/// Why a model could not be built, and which entry is at fault.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error("{key}{}: {kind}", entry(*index, name.as_deref()))]
+#[non_exhaustive]
+pub struct ModelError {
+    /// The part at fault.
+    pub key: Key,
+    /// The entry of that part, from 0 in the order given; `None` if the fault lies with the whole.
+    pub index: Option<usize>,
+    /// The entry's name, if it is a parameter or a definition.
+    pub name: Option<String>,
+    /// The fault.
+    pub kind: ModelErrorKind,
+}
+
+fn entry(index: Option<usize>, name: Option<&str>) -> String {
+    match (name, index) {
+        (Some(name), _) => format!(".{name}"),
+        (None, Some(index)) => format!(", entry {}", index + 1),
+        (None, None) => String::new(),
+    }
+}
+
+/// A fault in the description of a model.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[non_exhaustive]
+pub enum ModelErrorKind {
+    /// A formula is malformed or holds an unknown name.
+    #[error(transparent)]
+    Formula(#[from] FormulaError),
+    /// There are no variables, or more than [`FormulaModel::MAX_VARIABLES`].
+    #[error("a model has 1 to {max} variables, not {0}", max = FormulaModel::MAX_VARIABLES)]
+    VariableCount(usize),
+    /// The formulas exceed [`FormulaModel::MAX_OPERATIONS`].
+    #[error("a model's formulas may hold at most {} operations", FormulaModel::MAX_OPERATIONS)]
+    TooLarge,
+    /// No formula could refer to this name.
+    #[error(
+        "{0:?} cannot be a name: use a letter or `_`, then letters, digits and `_`, \
+         other than `and`, `or` and `not`"
+    )]
+    InvalidName(String),
+    /// A name is given twice.
+    #[error("`{name}` is already in `{first}`")]
+    Duplicate {
+        /// The name.
+        name: String,
+        /// Where it is first given.
+        first: Key,
+    },
+    /// A parameter, or a formula of no variable, is infinite or NaN.
+    #[error("the value is {0}, but must be finite")]
+    NotFinite(f64),
+    /// Each of these definitions uses the next, and the last is the first again.
+    #[error("the definition depends on itself: {}", .0.join(" → "))]
+    Cycle(Vec<String>),
+    /// A flux or a source has the wrong number of formulas.
+    #[error("expected {expected} formulas, one for each variable, found {found}")]
+    Length {
+        /// The number of variables.
+        expected: usize,
+        /// The number of formulas.
+        found: usize,
+    },
+    /// A list of speeds has no entry.
+    #[error("give at least one speed, or leave the list out")]
+    NoSpeeds,
+    /// There is no flux along this axis, though something needs it.
+    #[error("the model needs `{}`", Key::Flux(*.0))]
+    MissingFlux(Axis),
+    /// Something other than the source uses this coordinate, directly or through a definition.
+    #[error("this depends on `{0}`, but only the source may depend on position or time")]
+    Coordinate(&'static str),
+    /// A name in the list for a wall is not a variable.
+    #[error("`{name}` is not a variable{}", suggestion(nearest.as_deref()))]
+    NotAVariable {
+        /// The name as written.
+        name: String,
+        /// The variable most like it.
+        nearest: Option<String>,
+    },
+}
+
+impl ModelErrorKind {
+    pub(super) fn in_whole(self, key: Key) -> ModelError {
+        ModelError { key, index: None, name: None, kind: self }
+    }
+
+    pub(super) fn in_entry(self, key: Key, index: usize) -> ModelError {
+        ModelError { index: Some(index), ..self.in_whole(key) }
+    }
+
+    pub(super) fn in_named(self, key: Key, index: usize, name: &str) -> ModelError {
+        ModelError { name: Some(name.to_owned()), ..self.in_entry(key, index) }
+    }
+}

@@ -1,0 +1,106 @@
+//! Functions and logic, in terms of the graph's operations.
+
+use crate::FormulaErrorKind;
+use crate::error::nearest;
+use crate::graph::{Graph, Id};
+use crate::operation::{FUNCTIONS, Library, Operation};
+
+const ALIASES: [(&str, &str); 5] =
+    [("ln", "log"), ("arcsin", "asin"), ("arccos", "acos"), ("arctan", "atan"), ("sgn", "sign")];
+
+#[derive(Clone, Copy)]
+enum Meaning {
+    Operation(Operation),
+    /// An operation that joins any number of arguments from two on.
+    Fold(Operation),
+    Sign,
+    Modulo,
+}
+
+const OTHER_FUNCTIONS: [(&str, Meaning); 9] = [
+    ("sqrt", Meaning::Operation(Operation::Sqrt)),
+    ("abs", Meaning::Operation(Operation::Abs)),
+    ("if", Meaning::Operation(Operation::If)),
+    ("pow", Meaning::Operation(Operation::Library(Library::Power))),
+    ("atan2", Meaning::Operation(Operation::Library(Library::Atan2))),
+    ("min", Meaning::Fold(Operation::Min)),
+    ("max", Meaning::Fold(Operation::Max)),
+    ("sign", Meaning::Sign),
+    ("mod", Meaning::Modulo),
+];
+
+fn meaning(name: &str) -> Option<Meaning> {
+    let name = name.to_ascii_lowercase();
+    let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name.as_str(), |alias| alias.1);
+    let other = OTHER_FUNCTIONS.iter().find(|function| function.0 == name);
+    other
+        .map(|function| function.1)
+        .or(Library::named(name).map(|function| Meaning::Operation(Operation::Library(function))))
+}
+
+pub(super) fn is_function(name: &str) -> bool {
+    meaning(name).is_some()
+}
+
+pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, FormulaErrorKind> {
+    let Some(meaning) = meaning(name) else {
+        let functions = FUNCTIONS.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
+        let nearest = nearest(name, functions).unwrap_or_default();
+        return Err(FormulaErrorKind::UnknownFunction { name: name.to_owned(), nearest });
+    };
+    let expected = match (meaning, ids) {
+        (Meaning::Operation(operation), _) if ids.len() == operation.arity() => {
+            return Ok(graph.apply(operation, ids));
+        }
+        (Meaning::Fold(operation), [first, rest @ ..]) if !rest.is_empty() => {
+            return Ok(rest.iter().fold(*first, |a, &b| graph.apply(operation, &[a, b])));
+        }
+        (Meaning::Sign, &[x]) => return Ok(sign(graph, x)),
+        (Meaning::Modulo, &[a, b]) => return modulo(graph, a, b),
+        (Meaning::Operation(operation), _) => {
+            ["1 argument", "2 arguments", "3 arguments"][operation.arity() - 1]
+        }
+        (Meaning::Fold(_), _) => "2 or more arguments",
+        (Meaning::Sign, _) => "1 argument",
+        (Meaning::Modulo, _) => "2 arguments",
+    };
+    Err(FormulaErrorKind::Arguments { function: name.to_owned(), expected, found: ids.len() })
+}
+
+fn sign(graph: &mut Graph, x: Id) -> Id {
+    let zero = graph.constant(0.0);
+    let sides = [[zero, x], [x, zero]].map(|pair| graph.apply(Operation::Less, &pair));
+    graph.apply(Operation::Subtract, &sides)
+}
+
+/// `a − b·floor(a/b)`, which has the sign of `b`, as a periodic pattern needs.
+fn modulo(graph: &mut Graph, a: Id, b: Id) -> Result<Id, FormulaErrorKind> {
+    let quotient = graph.apply(Operation::Divide, &[a, b]);
+    let periods = call(graph, "floor", &[quotient])?;
+    let whole = graph.apply(Operation::Multiply, &[b, periods]);
+    Ok(graph.apply(Operation::Subtract, &[a, whole]))
+}
+
+pub(super) fn not(graph: &mut Graph, x: Id) -> Id {
+    let zero = graph.constant(0.0);
+    graph.apply(Operation::Equal, &[x, zero])
+}
+
+pub(super) fn unequal(graph: &mut Graph, a: Id, b: Id) -> Id {
+    let equal = graph.apply(Operation::Equal, &[a, b]);
+    not(graph, equal)
+}
+
+/// `b` counts only where `a` holds, so `x > 0 and log(x) < 1` is defined everywhere.
+pub(super) fn and(graph: &mut Graph, a: Id, b: Id) -> Id {
+    let (zero, one) = (graph.constant(0.0), graph.constant(1.0));
+    let b = graph.apply(Operation::If, &[b, one, zero]);
+    graph.apply(Operation::If, &[a, b, zero])
+}
+
+/// `b` counts only where `a` fails.
+pub(super) fn or(graph: &mut Graph, a: Id, b: Id) -> Id {
+    let (zero, one) = (graph.constant(0.0), graph.constant(1.0));
+    let b = graph.apply(Operation::If, &[b, one, zero]);
+    graph.apply(Operation::If, &[a, one, b])
+}

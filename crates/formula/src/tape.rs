@@ -1,0 +1,117 @@
+//! Evaluation and forward differentiation at one point.
+
+use std::cell::RefCell;
+
+use crate::graph::{Id, Node};
+
+/// Tapes up to this long keep their values on the stack.
+const SHORT: usize = 48;
+
+thread_local! {
+    static VALUES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+}
+
+/// Nodes in an order of evaluation, all of which some output needs.
+#[derive(Clone, Debug)]
+pub(crate) struct Tape {
+    pub(crate) nodes: Vec<Node>,
+    pub(crate) outputs: Vec<Id>,
+}
+
+impl Tape {
+    /// Writes the outputs at `inputs`.
+    #[inline]
+    pub(crate) fn evaluate(&self, inputs: &[f64], outputs: &mut [f64]) {
+        let mut run = |values: &mut [f64]| {
+            self.fill(inputs, values);
+            outputs.iter_mut().zip(&self.outputs).for_each(|(output, &id)| *output = values[id]);
+        };
+        if self.nodes.len() <= SHORT {
+            run(&mut [0.0; SHORT]);
+        } else {
+            VALUES.with_borrow_mut(|values| {
+                values.resize(values.len().max(self.nodes.len()), 0.0);
+                run(values);
+            });
+        }
+    }
+
+    fn fill(&self, inputs: &[f64], values: &mut [f64]) {
+        for (id, node) in self.nodes.iter().enumerate() {
+            values[id] = match *node {
+                Node::Constant(bits) => f64::from_bits(bits),
+                Node::Input(index) => inputs[index],
+                Node::Apply(operation, [a, b, c]) => {
+                    operation.value(values[a], values[b], values[c])
+                }
+            };
+        }
+    }
+}
+
+/// A tape linearised at a point.
+pub(crate) struct Tangent<'a> {
+    tape: &'a Tape,
+    values: Vec<f64>,
+    partials: Vec<[f64; 3]>,
+    slopes: Vec<f64>,
+}
+
+impl<'a> Tangent<'a> {
+    pub(crate) fn new(tape: &'a Tape) -> Self {
+        let zeros = vec![0.0; tape.nodes.len()];
+        Self { tape, partials: vec![[0.0; 3]; zeros.len()], values: zeros.clone(), slopes: zeros }
+    }
+
+    pub(crate) fn move_to(&mut self, inputs: &[f64]) {
+        self.tape.fill(inputs, &mut self.values);
+        for (id, node) in self.tape.nodes.iter().enumerate() {
+            if let Node::Apply(operation, arguments) = *node {
+                let arguments = arguments.map(|argument| self.values[argument]);
+                self.partials[id] = operation.partials(arguments, self.values[id]);
+            }
+        }
+    }
+
+    /// The derivatives of the outputs when input `k` changes at the rate `direction(k)`. An output
+    /// that is NaN has no derivative.
+    pub(crate) fn along(&mut self, direction: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
+        for (id, node) in self.tape.nodes.iter().enumerate() {
+            self.slopes[id] = match *node {
+                Node::Input(index) => direction(index),
+                _ => self.chain(id).fold(0.0, |sum, term| sum + term),
+            };
+        }
+        let slope = |&id: &Id| if self.values[id].is_nan() { f64::NAN } else { self.slopes[id] };
+        self.tape.outputs.iter().map(slope)
+    }
+
+    /// Writes the derivatives of the `n` outputs by the first `n` inputs, row by row.
+    pub(crate) fn jacobian(&mut self, matrix: &mut [f64]) {
+        let n = self.tape.outputs.len();
+        for column in 0..n {
+            for (row, slope) in self.along(|k| f64::from(k == column)).enumerate() {
+                matrix[row * n + column] = slope;
+            }
+        }
+    }
+
+    /// First-order bounds on the outputs' errors from rounding the inputs and each operation.
+    pub(crate) fn round_off(&mut self) -> impl Iterator<Item = f64> {
+        for id in 0..self.values.len() {
+            let own = f64::EPSILON * self.values[id].abs();
+            self.slopes[id] = self.chain(id).fold(own, |sum, term| sum + term.abs());
+        }
+        self.tape.outputs.iter().map(|&id| self.slopes[id])
+    }
+
+    /// The terms of the chain rule. An argument that is fixed, or that the result does not depend
+    /// on, adds nothing, even if the other factor is infinite or NaN.
+    fn chain(&self, id: Id) -> impl Iterator<Item = f64> {
+        let arguments = self.tape.nodes[id].arguments().iter();
+        arguments.zip(self.partials[id]).map(|(&argument, partial)| {
+            let slope = self.slopes[argument];
+            if slope == 0.0 || partial == 0.0 { 0.0 } else { partial * slope }
+        })
+    }
+}
