@@ -12,7 +12,7 @@ const NORMAL_HEAT: f64 = 2.25;
 
 // The weights of the transverse components in `c²`.
 const SHEAR: f64 = 2.0;
-const TRANSVERSE_HEAT: f64 = 8.0;
+const TRANSVERSE_HEAT: f64 = 2.0;
 
 // The floor under the speed against the heat flux, as weights of `c` and `|qx|/K`.
 const FLOOR: f64 = 0.8;
