@@ -15,7 +15,7 @@ use crate::plasma::Plasma;
 /// The y and z components of a vector.
 type Transverse<T> = [T; 2];
 
-/// The pole is cut off where it would amplify the transverse field by about the inverse of this.
+/// The pole is cut off where it would amplify the transverse field by more than the inverse of this.
 const POLE_WIDTH: f64 = 1.0 / 16.0;
 
 /// One side of the face, in the seven variables.

@@ -3,7 +3,9 @@
 //! [`Mhd`] is the system of seven equations in one dimension, where `Bx` is a constant. [`GlmMhd`]
 //! serves two and three dimensions. Besides every generic flux, both have `"hlld"` (Miyoshi and
 //! Kusano 2005), which resolves an isolated contact, tangential or rotational discontinuity exactly.
-//! Its outer speeds are the extremes over both states, as in the generic fluxes.
+//! Its outer speeds are the extremes over both states, as in the generic fluxes. The published
+//! formulas have a pole where an Alfvén wave meets an outer wave; this version cuts it off, and
+//! equals them wherever they amplify the transverse field less than sixteenfold.
 //!
 //! ```
 //! use hllx_core::Model;
