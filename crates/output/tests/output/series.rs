@@ -1,0 +1,41 @@
+use std::fs;
+use std::path::Path;
+
+use hllx_output::{Extent, Series, Snapshot, numbered_path};
+
+use crate::names_in;
+
+fn write(series: &mut Series, time: f64) {
+    let values = ndarray::array![[time]];
+    let x = Extent { lower: 0.0, upper: 1.0, cells: 1 };
+    series.write(&Snapshot::new(time, &[x], &["u"], values.view()).unwrap()).unwrap();
+}
+
+#[test]
+fn the_number_goes_before_the_extension() {
+    assert_eq!(numbered_path("d/run.1.PNG", 7), Path::new("d/run.1-0007.PNG"));
+    assert_eq!(numbered_path("run", 12345), Path::new("run-12345"));
+}
+
+#[test]
+fn a_resumed_series_lists_the_files_from_before_the_restart() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("a&b.pvd");
+    let mut first = Series::new(&path).unwrap();
+    first.probe().unwrap();
+    assert!(names_in(&directory).is_empty());
+    write(&mut first, 0.0);
+    write(&mut Series::new(path.with_extension("vti")).unwrap().after(first.times()), 0.5);
+
+    assert_eq!(names_in(&directory), ["a&b-0000.vti", "a&b-0001.vti", "a&b.pvd"]);
+    let collection = fs::read_to_string(path).unwrap();
+    assert!(collection.contains(r#"timestep="0.0" part="0" file="a&amp;b-0000.vti""#));
+    assert!(collection.contains(r#"timestep="0.5" part="0" file="a&amp;b-0001.vti""#));
+}
+
+#[test]
+fn other_formats_have_no_collection() {
+    let directory = tempfile::tempdir().unwrap();
+    write(&mut Series::new(directory.path().join("run.csv")).unwrap(), 0.0);
+    assert_eq!(names_in(&directory), ["run-0000.csv"]);
+}
