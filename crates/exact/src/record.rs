@@ -1,0 +1,78 @@
+//! The serialised form of a solution.
+
+use serde::{Deserialize, Serialize};
+
+use crate::fan::Fan;
+use crate::system::System;
+use crate::{Error, Solution, Wave};
+
+/// A solution as it is written, and as it is read before it has been checked.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Record {
+    system: System,
+    variables: Vec<String>,
+    states: Vec<Vec<f64>>,
+    waves: Vec<Wave>,
+}
+
+/// Why a record is not a solution.
+#[derive(Debug, thiserror::Error)]
+pub(crate) enum Malformed {
+    #[error("variables must be {0:?}")]
+    Variables(&'static [&'static str]),
+    #[error("states must number one more than waves")]
+    Count,
+    #[error("states[{0}] must hold a finite value for each variable, and no negative rho, p or h")]
+    State(usize),
+    #[error("waves[{0}].speeds must be finite, in order, and equal unless the wave is a fan")]
+    Speeds(usize),
+    #[error("waves[{0}] is not a fan of this system between its two states")]
+    Fan(usize),
+    #[error(transparent)]
+    Problem(#[from] Error),
+}
+
+impl From<Solution> for Record {
+    fn from(Solution { system, states, waves }: Solution) -> Self {
+        let variables = system.variables().iter().map(|&name| name.to_owned()).collect();
+        Self { system, variables, states, waves }
+    }
+}
+
+impl TryFrom<Record> for Solution {
+    type Error = Malformed;
+
+    fn try_from(Record { system, variables, states, waves }: Record) -> Result<Self, Malformed> {
+        let names = system.variables();
+        if variables != names {
+            return Err(Malformed::Variables(names));
+        }
+        if states.len() != waves.len() + 1 {
+            return Err(Malformed::Count);
+        }
+        let admissible = |(&name, &value): (&&str, &f64)| {
+            value.is_finite() && (value >= 0.0 || !matches!(name, "rho" | "p" | "h"))
+        };
+        for (index, state) in states.iter().enumerate() {
+            if state.len() != names.len() || !names.iter().zip(state).all(admissible) {
+                return Err(Malformed::State(index));
+            }
+        }
+        system.check_problem(&states[0], &states[waves.len()])?;
+
+        let mut previous = f64::MIN;
+        for (index, wave) in waves.iter().enumerate() {
+            let [left, right] = wave.speeds;
+            let ordered = previous <= left && left <= right && right.is_finite();
+            if !ordered || (left != right && !wave.kind.is_fan()) {
+                return Err(Malformed::Speeds(index));
+            }
+            let sides = [&states[index][..], &states[index + 1]];
+            if wave.kind.is_fan() && Fan::new(system, wave, sides).is_none() {
+                return Err(Malformed::Fan(index));
+            }
+            previous = right;
+        }
+        Ok(Self { system, states, waves })
+    }
+}
