@@ -4,6 +4,8 @@ use crate::PlotError;
 
 /// A range narrower than this, relative to its ends, has too few numbers in it to carry ticks.
 const RESOLUTION: f64 = 16.0 * f64::EPSILON;
+/// The same for subnormal numbers, which are evenly spaced.
+const NARROWEST: f64 = f64::from_bits(64);
 
 /// The label, scale and limits of an axis or a colour bar.
 #[derive(Clone, Debug, PartialEq)]
@@ -72,12 +74,13 @@ impl Axis {
             if data.lower <= data.upper { data } else { Span { lower: 0.0, upper: 1.0 } };
         let size = lower.abs().max(upper.abs());
         let width = upper - lower;
-        let room = if self.log && width <= RESOLUTION * size.max(1.0) {
+        let subnormal = || 10f64.powf(upper) - 10f64.powf(lower) <= NARROWEST;
+        let room = if self.log && (width <= RESOLUTION * size.max(1.0) || subnormal()) {
             0.5
-        } else if size < f64::MIN_POSITIVE && width == 0.0 {
+        } else if size == 0.0 {
             1.0
-        } else if width <= RESOLUTION * size {
-            0.1 * size
+        } else if width <= (RESOLUTION * size).max(NARROWEST) {
+            (0.1 * size).max(NARROWEST)
         } else {
             margin * upper - margin * lower
         };

@@ -109,7 +109,8 @@ impl ColourMap {
         let shade = |&value: &f64| range.fraction(self.bar.coordinate(value)).clamp(0.0, 1.0);
         let mut pixels = Vec::with_capacity(width * height);
         for row in (0..height).rev() {
-            let band = self.values.slice_axis(ndarray::Axis(0), cells_under(row, height, rows).into());
+            let band =
+                self.values.slice_axis(ndarray::Axis(0), cells_under(row, height, rows).into());
             let sums: Vec<f64> =
                 band.columns().into_iter().map(|column| column.iter().map(shade).sum()).collect();
             pixels.extend((0..width).map(|column| {
