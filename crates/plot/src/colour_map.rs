@@ -109,6 +109,12 @@ impl ColourMap {
         let shade = |&value: &f64| range.fraction(self.bar.coordinate(value)).clamp(0.0, 1.0);
         let mut pixels = Vec::with_capacity(width * height);
         for row in (0..height).rev() {
+            if row + 1 < height
+                && cells_under(row, height, rows) == cells_under(row + 1, height, rows)
+            {
+                pixels.extend_from_within(pixels.len() - width..);
+                continue;
+            }
             let band =
                 self.values.slice_axis(ndarray::Axis(0), cells_under(row, height, rows).into());
             let sums: Vec<f64> =
