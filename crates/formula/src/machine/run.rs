@@ -127,7 +127,7 @@ impl Program {
                 I::Output(row) => {
                     let spare = &mut registers[SPARE as usize].0;
                     store(accumulator, spare);
-                    copy(&spare[..points.len()], &mut rows.output(row)[points.clone()]);
+                    rows.output(row)[points.clone()].copy_from_slice(&spare[..points.len()]);
                     accumulator = load(zero, std::hint::black_box(spare));
                 }
                 I::Library(function, r) => {
@@ -195,12 +195,7 @@ fn store<L: Lanes, const N: usize>(vectors: [L; N], values: &mut [f64]) {
 #[inline(always)]
 fn pad(values: &[f64], block: &mut [f64]) {
     block.fill(1.0);
-    copy(values, &mut block[..values.len()]);
-}
-
-#[inline(always)]
-fn copy(from: &[f64], to: &mut [f64]) {
-    to.copy_from_slice(from);
+    block[..values.len()].copy_from_slice(values);
 }
 
 /// Applies `function` to the spare register in place, with `second` as any second argument.

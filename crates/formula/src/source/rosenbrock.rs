@@ -9,6 +9,10 @@ use crate::tape::{Tangent, Tape};
 
 const GAMMA: f64 = 0.25;
 
+/// Round-off in the linear solves counts this many times over. Unlike the method's own error, it
+/// changes the totals that the source conserves.
+const SOLVE_WEIGHT: f64 = 1e3;
+
 /// `(I/(γh) − J)·kᵢ = S(t + time·h, U + Σ stateⱼ·kⱼ) + Σ carryⱼ·kⱼ/h + drift·h·∂S/∂t`.
 struct Stage {
     time: f64,
@@ -57,6 +61,8 @@ const STAGES: [Stage; 6] = [
 pub(super) struct Stepper<'a> {
     rates: &'a Tape,
     tangent: Tangent<'a>,
+    /// The spacing of the times that can be told apart in the interval.
+    tick: f64,
     start: Vec<f64>,
     /// The inputs at the current stage, and after a step at its end.
     pub(super) end: Vec<f64>,
@@ -69,11 +75,12 @@ pub(super) struct Stepper<'a> {
 }
 
 impl<'a> Stepper<'a> {
-    pub(super) fn new(rates: &'a Tape) -> Self {
+    pub(super) fn new(rates: &'a Tape, time: f64, duration: f64) -> Self {
         let n = rates.outputs.len();
         Self {
             rates,
             tangent: Tangent::new(rates),
+            tick: f64::EPSILON * (time.abs() + duration.abs()),
             start: Vec::new(),
             end: Vec::new(),
             jacobian: vec![0.0; n * n],
@@ -130,8 +137,22 @@ impl<'a> Stepper<'a> {
             }
         }
         (0..n).for_each(|k| self.end[k] += self.stages[5][k]);
+        let Some(inverse) = factors.try_inverse() else { return false };
+        let solve_errors = self.solve_errors(&inverse);
         self.estimate_errors(h);
-        self.end.iter().all(|value| value.is_finite())
+        (0..n).for_each(|k| self.errors[k] += SOLVE_WEIGHT * solve_errors[k]);
+        self.end.iter().chain(&self.errors).all(|value| value.is_finite())
+    }
+
+    /// The bound `ε·|M⁻¹|·|J|·|k₁|` on round-off in solving with the matrix `M`. It is large when a
+    /// long step of a very stiff source makes a large change, and both orders share it.
+    fn solve_errors(&self, inverse: &DMatrix<f64>) -> DVector<f64> {
+        let n = self.errors.len();
+        let residual = DVector::from_fn(n, |i, _| {
+            let terms = (0..n).map(|j| (self.jacobian[i * n + j] * self.stages[0][j]).abs());
+            f64::EPSILON * terms.sum::<f64>()
+        });
+        DVector::from_fn(n, |i, _| (0..n).map(|j| inverse[(i, j)].abs() * residual[j]).sum())
     }
 
     /// No shorter step removes the error from rounding the source, or from rounding the time at
@@ -144,9 +165,8 @@ impl<'a> Stepper<'a> {
             self.start[time] = t;
             self.rates.evaluate(&self.start, rates.as_mut_slice());
         }
-        let tick = f64::EPSILON * early.abs().max(late.abs());
         for k in 0..n {
-            let noise = h.abs() * self.round_off[k] + tick * (after[k] - before[k]).abs();
+            let noise = h.abs() * self.round_off[k] + self.tick * (after[k] - before[k]).abs();
             let damping = 1.0 + (h * self.jacobian[k * n + k]).abs();
             let (error, unavoidable) = (correction[k].abs(), 4.0 * noise / damping);
             self.errors[k] = if error <= unavoidable && noise.is_finite() { 0.0 } else { error };
@@ -164,7 +184,7 @@ mod tests {
     fn a_step_has_order_four_and_its_estimate_order_three() {
         let rates = Expression::parse("-2*u^2*t").unwrap().tape;
         let exact = |t: f64| 1.0 / (1.0 + t * t);
-        let mut stepper = Stepper::new(&rates);
+        let mut stepper = Stepper::new(&rates, 0.7, 0.02);
         stepper.start_at(&[exact(0.7), 0.7]).unwrap();
         let [coarse, fine] = [0.02, 0.01].map(|h| {
             assert!(stepper.step(h));

@@ -1,8 +1,10 @@
 //! Adaptive Rosenbrock steps through the interval, at one point.
 //!
-//! The error in a variable is measured against the largest size that it reaches in the interval.
-//! Its current size will not do, since it may start from zero, and the units forbid a fixed floor. The
-//! largest size is not known in advance, so each pass assumes what the one before found.
+//! The error in a variable is measured against the largest size that it has reached so far, since
+//! the units forbid a fixed floor. A variable that leaves zero abruptly, or as a high power of time,
+//! fails that test however short the step. Two kinds of error are therefore taken on trust: a tiny
+//! part of where the first trial step sends a variable from zero, and that of the shortest step. At
+//! the end every error is tested against the size reached by then.
 
 use hllx_core::SourceStep;
 use hllx_spectrum::Eigenvalue;
@@ -11,8 +13,14 @@ use super::rosenbrock::Stepper;
 use super::{TOLERANCE, step_factor};
 use crate::tape::Tape;
 
-/// The most steps for one point, accepted or not, in all passes.
+/// The most steps for one point, accepted or not.
 const MAX_ATTEMPTS: usize = 4000;
+
+/// The shortest step as a fraction of the interval, where round-off in the time does not bound it.
+const SHORTEST: f64 = 1e-18;
+
+/// The error trusted in a variable that starts at zero, relative to its first trial value.
+const TRUSTED: f64 = 1e-3 * TOLERANCE;
 
 /// A mode that decays by this many factors of e falls below the tolerance.
 const DECAYED: f64 = 20.0;
@@ -21,30 +29,29 @@ pub(super) struct Solver<'a> {
     stepper: Stepper<'a>,
     time: f64,
     duration: f64,
+    attempts_left: usize,
     start: Vec<f64>,
     current: Vec<f64>,
-    sizes: Vec<Size>,
-    attempts_left: usize,
+    records: Vec<Record>,
 }
 
-/// What a pass knows about one variable.
-#[derive(Clone, Copy, Default)]
-struct Size {
-    assumed: f64,
-    reached: f64,
-    worst_error: f64,
+/// The largest size and the largest error, accepted or trusted, of one variable so far.
+#[derive(Clone, Copy)]
+struct Record {
+    size: f64,
+    error: f64,
 }
 
 impl<'a> Solver<'a> {
     pub(super) fn new(rates: &'a Tape, step: &SourceStep<&[f64]>) -> Self {
         Self {
-            stepper: Stepper::new(rates),
+            stepper: Stepper::new(rates, step.time, step.duration),
             time: step.time,
             duration: step.duration,
+            attempts_left: 0,
             start: Vec::new(),
             current: Vec::new(),
-            sizes: vec![Size::default(); rates.outputs.len()],
-            attempts_left: 0,
+            records: vec![Record { size: 0.0, error: 0.0 }; rates.outputs.len()],
         }
     }
 
@@ -54,44 +61,44 @@ impl<'a> Solver<'a> {
         self.start.clear();
         self.start.extend(inputs.chain([self.time]));
         self.attempts_left = MAX_ATTEMPTS;
-        self.sizes.fill(Size { reached: f64::INFINITY, ..Size::default() });
-        loop {
-            for (size, value) in self.sizes.iter_mut().zip(&self.start) {
-                *size = Size { assumed: size.reached, reached: value.abs(), worst_error: 0.0 };
-            }
-            self.pass()?;
-            if self.sizes.iter().all(|size| size.worst_error <= 2.0 * TOLERANCE * size.reached) {
-                return Some(&self.current);
-            }
-        }
+        // A trial step can be far out, so a failure after trusting one is not final.
+        let from_zero = self.start[..self.records.len()].contains(&0.0);
+        let trusting = if from_zero { self.integrate(true) } else { None };
+        trusting.or_else(|| self.integrate(false)).map(|()| &self.current[..])
     }
 
-    /// Steps through the interval, of which `done` and `next` are fractions.
-    fn pass(&mut self) -> Option<()> {
+    fn integrate(&mut self, mut trust_trial: bool) -> Option<()> {
         self.current.clone_from(&self.start);
+        for (record, value) in self.records.iter_mut().zip(&self.current) {
+            *record = Record { size: value.abs(), error: 0.0 };
+        }
+        // Fractions of the interval.
         let (mut done, mut next) = (0.0, 1.0_f64);
         loop {
-            let left = 1.0 - done;
+            let (left, shortest) = (1.0 - done, SHORTEST.max(4.0 * f64::EPSILON * done));
             let modes = self.stepper.start_at(&self.current)?;
             next = modes.iter().fold(next.min(left), |next, mode| self.resolve(mode, next, left));
             let ratio = loop {
                 self.attempts_left = self.attempts_left.checked_sub(1)?;
                 let ratio = self.attempt(next);
-                if ratio <= 1.0 {
-                    break ratio;
+                if ratio > 1.0 && std::mem::take(&mut trust_trial) {
+                    let zeros = self.records.iter_mut().zip(&self.stepper.end);
+                    for (record, trial) in zeros.filter(|(record, _)| record.size == 0.0) {
+                        record.error = TRUSTED * trial.abs();
+                    }
                 }
-                next *= step_factor(ratio);
+                if ratio <= 1.0 || next <= shortest {
+                    break (!ratio.is_nan()).then_some(ratio)?;
+                }
+                next = shortest.max(next * step_factor(ratio));
             };
-            self.current.clone_from(&self.stepper.end);
-            for (k, size) in self.sizes.iter_mut().enumerate() {
-                size.reached = size.reached.max(self.current[k].abs());
-                size.worst_error = size.worst_error.max(self.stepper.errors[k]);
-            }
+            self.accept();
             if next >= left {
-                return Some(());
+                let met = |record: &Record| record.error <= 2.0 * TOLERANCE * record.size;
+                return self.records.iter().all(met).then_some(());
             }
             done += next;
-            next *= step_factor(ratio);
+            next = shortest.max(next * step_factor(ratio));
             *self.current.last_mut()? = self.time + done * self.duration;
         }
     }
@@ -109,11 +116,19 @@ impl<'a> Solver<'a> {
         if !self.stepper.step(fraction * self.duration) {
             return f64::NAN;
         }
-        let ratios = self.sizes.iter().enumerate().map(|(k, size)| {
-            let size = size.assumed.max(size.reached).max(self.stepper.end[k].abs());
+        let ratios = self.records.iter().enumerate().map(|(k, record)| {
+            let size = record.size.max(self.stepper.end[k].abs());
             let error = self.stepper.errors[k];
-            if error == 0.0 { 0.0 } else { error / size / TOLERANCE }
+            if error == 0.0 { 0.0 } else { error / record.error.max(TOLERANCE * size) }
         });
         ratios.fold(0.0, f64::max)
+    }
+
+    fn accept(&mut self) {
+        self.current.clone_from(&self.stepper.end);
+        for (k, record) in self.records.iter_mut().enumerate() {
+            record.size = record.size.max(self.current[k].abs());
+            record.error = record.error.max(self.stepper.errors[k]);
+        }
     }
 }
