@@ -61,19 +61,23 @@ pub enum Chosen {
 }
 
 /// Evaluates `$body` with `$zero` bound to a zero of the width's [`Lanes`] type. Whatever the body
-/// calls must be `#[inline(always)]` to be compiled for that instruction set.
+/// calls must be `#[inline(always)]` to be compiled for that instruction set. With `move` before
+/// `$zero` the body owns what it uses, which lets the compiler keep it in registers.
 #[doc(hidden)]
 #[macro_export]
 macro_rules! with_lanes {
-    ($width:expr, $zero:ident => $body:expr) => {
-        $crate::with_lanes!(@each $width, $zero, $body, Baseline Avx2 Avx512)
+    ($width:expr, move $zero:ident => $body:expr) => {
+        $crate::with_lanes!(@each $width, move |$zero| $body, Baseline Avx2 Avx512)
     };
-    (@each $width:expr, $zero:ident, $body:expr, $($variant:ident)*) => {
+    ($width:expr, $zero:ident => $body:expr) => {
+        $crate::with_lanes!(@each $width, |$zero| $body, Baseline Avx2 Avx512)
+    };
+    (@each $width:expr, $kernel:expr, $($variant:ident)*) => {
         match $width.chosen() {
             $($crate::lanes::Chosen::$variant(proof) => $crate::lanes::Lanes::enable(
                 proof,
                 #[inline(always)]
-                |$zero| $body,
+                $kernel,
             ),)*
         }
     };
@@ -93,6 +97,9 @@ pub trait Lanes: Real {
     fn store(self, values: &mut [f64]);
 
     fn all(mask: Self::Mask) -> bool;
+
+    /// The lanes of `self` and `other` in turn, as a first and a second vector.
+    fn interleave(self, other: Self) -> (Self, Self);
 
     /// Calls `kernel` with a zero, in a function compiled for these lanes.
     fn enable<R>(self, kernel: impl FnOnce(Self) -> R) -> R;
@@ -156,6 +163,11 @@ impl Lanes for f64 {
     #[inline(always)]
     fn all(mask: bool) -> bool {
         mask
+    }
+
+    #[inline(always)]
+    fn interleave(self, other: Self) -> (Self, Self) {
+        (self, other)
     }
 
     #[inline(always)]
@@ -281,11 +293,16 @@ impl<S: Simd> Lanes for Pack<S> {
     }
 
     #[inline(always)]
+    fn interleave(self, other: Self) -> (Self, Self) {
+        (Self(self.0.zip_low(other.0)), Self(self.0.zip_high(other.0)))
+    }
+
+    #[inline(always)]
     fn enable<R>(self, kernel: impl FnOnce(Self) -> R) -> R {
         let simd = self.0.token();
         simd.vectorize(
             #[inline(always)]
-            || kernel(Self::zero(simd)),
+            move || kernel(Self::zero(simd)),
         )
     }
 }

@@ -43,6 +43,29 @@ impl<T: Real> Weights<T> {
         (state[0] + state[1]) * 0.5 - self.reach * (flux[1] - flux[0])
     }
 
+    /// The whole flux. Only a flux that `is_quadratic` needs the probe.
+    #[inline(always)]
+    pub fn flux<const N: usize>(
+        &self,
+        model: &impl Model<N>,
+        [left, right]: &[Side<T, N>; 2],
+        is_quadratic: bool,
+    ) -> [T; N] {
+        let (mut flux, mut probed) = (left.flux, left.conserved);
+        for k in 0..N {
+            let state = [left.conserved[k], right.conserved[k]];
+            probed[k] = self.probed_state(state, [left.flux[k], right.flux[k]]);
+            flux[k] = self.linear_part(state, [left.flux[k], right.flux[k]]);
+        }
+        if is_quadratic {
+            let probed_flux = model.flux(probed, model.to_primitive(probed));
+            for k in 0..N {
+                flux[k] = flux[k] + self.probe * probed_flux[k];
+            }
+        }
+        flux
+    }
+
     #[inline(always)]
     fn linear(left: T, right: T, jump: T) -> Self {
         let zero = left.constant(0.0);
@@ -179,27 +202,14 @@ impl Polynomial {
         }
     }
 
-    #[inline(always)]
-    pub fn between<T: Real, const N: usize>(
+    pub(crate) fn between<const N: usize>(
         self,
         model: &impl Model<N>,
-        [left, right]: &[Side<T, N>; 2],
+        sides: &[Side<f64, N>; 2],
         dt_over_dx: f64,
-    ) -> [T; N] {
-        let weights = self.weights(left.speeds.union(right.speeds), dt_over_dx);
-        let (mut flux, mut probed) = (left.flux, left.conserved);
-        for k in 0..N {
-            let state = [left.conserved[k], right.conserved[k]];
-            flux[k] = weights.linear_part(state, [left.flux[k], right.flux[k]]);
-            probed[k] = weights.probed_state(state, [left.flux[k], right.flux[k]]);
-        }
-        if self.is_quadratic() {
-            let probed_flux = model.flux(probed, model.to_primitive(probed));
-            for k in 0..N {
-                flux[k] = flux[k] + weights.probe * probed_flux[k];
-            }
-        }
-        flux
+    ) -> [f64; N] {
+        let weights = self.weights(sides[0].speeds.union(sides[1].speeds), dt_over_dx);
+        weights.flux(model, sides, self.is_quadratic())
     }
 }
 

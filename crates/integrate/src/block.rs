@@ -5,7 +5,10 @@ use std::ops::{Deref, DerefMut, Range};
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Speeds, VectorWidth};
+use hllx_flux::kernel::Weights;
 use ndarray::{ArrayView2, ArrayViewMut2};
+
+use crate::field::Aligned;
 
 /// The most points of a block.
 pub(crate) const MAX_POINTS: usize = 256;
@@ -16,32 +19,18 @@ pub(crate) const ROW_LENGTH: usize = MAX_POINTS + MAX_LANES;
 
 pub(crate) type Row = [f64; ROW_LENGTH];
 
-const CACHE_LINE: usize = 64;
-
 /// Rows that each start on a cache line.
-pub(crate) struct Block {
-    storage: Vec<f64>,
-    aligned: Range<usize>,
-}
+pub(crate) struct Block(Aligned);
 
 impl Block {
     pub(crate) fn new(rows: usize) -> Self {
-        let storage = vec![0.0; rows * ROW_LENGTH + MAX_LANES];
-        let start = storage.as_ptr().addr().wrapping_neg() % CACHE_LINE / size_of::<f64>();
-        Self { storage, aligned: start..start + rows * ROW_LENGTH }
+        Self(Aligned::zeros(rows * ROW_LENGTH))
     }
 
     /// Copies in the `cells` of a field whose rows are contiguous.
     pub(crate) fn read(&mut self, field: &ArrayView2<'_, f64>, cells: Range<usize>) {
         for (variable, row) in self.iter_mut().enumerate() {
             row[..cells.len()].copy_from_slice(&row_of(field, variable)[cells.clone()]);
-        }
-    }
-
-    /// The inverse of [`read`](Block::read).
-    pub(crate) fn write(&self, field: &mut ArrayViewMut2<'_, f64>, cells: Range<usize>) {
-        for (variable, row) in self.iter().enumerate() {
-            row_of_mut(field, variable)[cells.clone()].copy_from_slice(&row[..cells.len()]);
         }
     }
 
@@ -55,14 +44,22 @@ impl Deref for Block {
 
     #[inline]
     fn deref(&self) -> &[Row] {
-        self.storage[self.aligned.clone()].as_chunks().0
+        self.0.as_chunks().0
     }
 }
 
 impl DerefMut for Block {
     #[inline]
     fn deref_mut(&mut self) -> &mut [Row] {
-        self.storage[self.aligned.clone()].as_chunks_mut().0
+        self.0.as_chunks_mut().0
+    }
+}
+
+/// Copies out as many points as `field` has.
+pub(crate) fn write(rows: &[Row], field: &mut ArrayViewMut2<'_, f64>) {
+    for (variable, row) in rows.iter().enumerate() {
+        let to = row_of_mut(field, variable);
+        to.copy_from_slice(&row[..to.len()]);
     }
 }
 
@@ -100,6 +97,11 @@ pub(crate) struct Span {
 }
 
 impl Span {
+    /// The points that kernels may touch at any width.
+    pub(crate) fn padded(self) -> usize {
+        self.points.next_multiple_of(MAX_LANES)
+    }
+
     /// The first point of each vector.
     #[inline(always)]
     pub(crate) fn vectors<T: Lanes>(self, _kind: T) -> impl Iterator<Item = usize> {
@@ -145,6 +147,18 @@ pub(crate) fn store<T: Lanes, const N: usize>(state: [T; N], rows: &mut [Row; N]
 #[inline(always)]
 pub(crate) fn load_speeds<T: Lanes>(kind: T, rows: &[Row; 2], point: usize) -> Speeds<T> {
     Speeds { min: kind.load(&rows[0][point..]), max: kind.load(&rows[1][point..]) }
+}
+
+#[inline(always)]
+pub(crate) fn load_weights<T: Lanes>(kind: T, rows: &[Row; 5], face: usize) -> Weights<T> {
+    let [left, right, jump, probe, reach] = load(kind, rows, face);
+    Weights { left, right, jump, probe, reach }
+}
+
+#[inline(always)]
+pub(crate) fn store_weights<T: Lanes>(weights: Weights<T>, rows: &mut [Row; 5], face: usize) {
+    let Weights { left, right, jump, probe, reach } = weights;
+    store([left, right, jump, probe, reach], rows, face);
 }
 
 /// The values of one row on the two sides of the faces from `face` on.

@@ -3,9 +3,10 @@
 use std::num::NonZeroUsize;
 
 use hllx_core::{Axis, VectorWidth};
-use ndarray::{Array2, ArrayD, ArrayViewD};
+use ndarray::{ArrayD, ArrayViewD};
 
 use crate::boundary::Ends;
+use crate::field::Field;
 use crate::splitting::Problem;
 use crate::team::Team;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
@@ -111,20 +112,16 @@ impl SolverBuilder {
         }
         self.finish(progress, |problem| {
             problem.check_shape(conserved.shape())?;
-            let shape = (conserved.shape()[0], problem.grid.cells());
-            let rows = if conserved.is_standard_layout() {
-                conserved
-            } else {
-                conserved.as_standard_layout().into_owned()
-            };
-            Ok(rows.into_shape_with_order(shape).expect("the shape and the layout are checked"))
+            let mut field = Field::zeros(conserved.shape()[0], problem.grid.cells())?;
+            field.view_mut().iter_mut().zip(conserved).for_each(|(to, from)| *to = from);
+            Ok(field)
         })
     }
 
     fn finish(
         self,
         progress: Progress,
-        initial: impl FnOnce(&Problem) -> Result<Array2<f64>, SetupError>,
+        initial: impl FnOnce(&Problem) -> Result<Field, SetupError>,
     ) -> Result<Solver, SetupError> {
         let max_step = self.max_step;
         if max_step.is_nan() || max_step <= 0.0 {

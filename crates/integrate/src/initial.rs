@@ -1,9 +1,10 @@
 //! Initial data as cell averages of the conserved variables.
 
 use hllx_core::Violation;
-use ndarray::{Array2, ArrayViewD};
+use ndarray::ArrayViewD;
 
 use crate::error::Fault;
+use crate::field::Field;
 use crate::pointwise::CELLS_PER_SHARE;
 use crate::splitting::Problem;
 use crate::team::pieces;
@@ -11,15 +12,6 @@ use crate::{Extent, SetupError};
 
 /// How far the two points of Gauss's rule lie from the centre of a cell, `1/√12` of its width.
 const GAUSS_SHIFT: f64 = 0.288_675_134_594_812_9;
-
-/// A field of zeros, `[variable, cell]` with x running fastest.
-pub(crate) fn allocate(variables: usize, cells: usize) -> Result<Array2<f64>, SetupError> {
-    let size = variables.checked_mul(cells).ok_or(SetupError::OutOfMemory)?;
-    let mut values = Vec::new();
-    values.try_reserve_exact(size).map_err(|_| SetupError::OutOfMemory)?;
-    values.resize(size, 0.0);
-    Array2::from_shape_vec((variables, cells), values).map_err(|_| SetupError::OutOfMemory)
-}
 
 impl Problem {
     pub(crate) fn check_shape(&self, found: &[usize]) -> Result<(), SetupError> {
@@ -40,9 +32,9 @@ impl Problem {
     fn fill(
         &self,
         state_of: impl Fn([usize; 3], &mut [f64]) -> Result<(), Violation> + Sync,
-    ) -> Result<Array2<f64>, SetupError> {
+    ) -> Result<Field, SetupError> {
         let variables = self.system.variables().len();
-        let mut field = allocate(variables, self.grid.cells())?;
+        let mut field = Field::zeros(variables, self.grid.cells())?;
         let room = variables * (self.grid.axes().len() + 1);
         let mut workers = self.team.workers(|| (vec![0.0; room], None));
         let shares = pieces(field.view_mut(), 1, CELLS_PER_SHARE);
@@ -64,7 +56,7 @@ impl Problem {
         split: f64,
         left: &[f64],
         right: &[f64],
-    ) -> Result<Array2<f64>, SetupError> {
+    ) -> Result<Field, SetupError> {
         if !split.is_finite() {
             return Err(SetupError::Split(split));
         }
@@ -83,7 +75,7 @@ impl Problem {
     pub(crate) fn average(
         &self,
         primitive_at: &(dyn Fn([f64; 3], &mut [f64]) + Sync),
-    ) -> Result<Array2<f64>, SetupError> {
+    ) -> Result<Field, SetupError> {
         let dimensions = self.grid.axes().len();
         self.fill(|indices, states| self.mean(primitive_at, indices, [0.0; 3], dimensions, states))
     }
@@ -114,10 +106,7 @@ impl Problem {
         Ok(())
     }
 
-    pub(crate) fn convert(
-        &self,
-        primitive: &ArrayViewD<'_, f64>,
-    ) -> Result<Array2<f64>, SetupError> {
+    pub(crate) fn convert(&self, primitive: &ArrayViewD<'_, f64>) -> Result<Field, SetupError> {
         self.check_shape(primitive.shape())?;
         let (variables, dimensions) = (self.system.variables().len(), self.grid.axes().len());
         self.fill(|indices, state| {

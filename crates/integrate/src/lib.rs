@@ -20,6 +20,7 @@ mod block;
 mod boundary;
 mod builder;
 mod error;
+mod field;
 mod grid;
 mod initial;
 mod line;
@@ -32,6 +33,7 @@ mod sweep;
 mod system;
 mod team;
 mod tile;
+mod transpose;
 
 pub use boundary::Boundary;
 pub use builder::SolverBuilder;

@@ -1,10 +1,7 @@
 //! One sweep on one line: its Runge–Kutta stages, and the safeguard that follows each.
 
-use std::ops::Range;
+use ndarray::{ArrayView2, ArrayViewMut2, s};
 
-use ndarray::{ArrayView2, ArrayViewMut2};
-
-use crate::Scheme;
 use crate::error::Fault;
 use crate::pointwise::Fastest;
 use crate::team::{Team, pieces};
@@ -41,10 +38,10 @@ pub(crate) struct LineSolver {
 }
 
 impl LineSolver {
-    pub(crate) fn new(team: &Team, variables: usize, scheme: &Scheme) -> Self {
+    pub(crate) fn new(team: &Team, variables: usize) -> Self {
         Self {
             tiles: team.workers(|| Tile::new(variables)),
-            tile_cells: tile_cells(variables, scheme),
+            tile_cells: tile_cells(variables),
             fastest: Vec::new(),
             demoted: Vec::new(),
             failing: Vec::new(),
@@ -90,13 +87,9 @@ impl LineSolver {
         self.demoted.clear();
         let shares = pieces(to.view_mut(), 1, size * TILES_PER_SHARE)
             .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
-        team.share(&mut self.tiles, shares, |tile, ((offset, mut to), fastest)| {
-            for (index, fastest) in fastest.iter_mut().enumerate() {
-                let cells = tile_range(index, size, to.ncols());
-                let (result, speeds) =
-                    tile.advance(stage, offset + cells.start..offset + cells.end, &[]);
-                result.write(&mut to, cells);
-                *fastest = speeds;
+        team.share(&mut self.tiles, shares, |tile, ((offset, share), fastest)| {
+            for ((first, to), fastest) in pieces(share, 1, size).zip(fastest) {
+                *fastest = tile.advance(stage, offset + first, &[], to);
             }
         });
         self.collect_findings()?;
@@ -146,17 +139,12 @@ impl LineSolver {
         self.demoted.append(&mut faces);
         sort_unique(&mut self.demoted);
         for index in redone {
-            let cells = tile_range(index, size, length);
-            let (result, fastest) = self.tiles[0].advance(stage, cells.clone(), &self.demoted);
-            result.write(to, cells);
-            self.fastest[index] = fastest;
+            let (first, end) = (index * size, length.min((index + 1) * size));
+            let to = to.slice_mut(s![.., first..end]);
+            self.fastest[index] = self.tiles[0].advance(stage, first, &self.demoted, to);
         }
         self.collect_findings()
     }
-}
-
-fn tile_range(index: usize, size: usize, length: usize) -> Range<usize> {
-    index * size..((index + 1) * size).min(length)
 }
 
 fn sort_unique(indices: &mut Vec<usize>) {

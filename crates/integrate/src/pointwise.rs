@@ -1,9 +1,10 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
+use hllx_core::lanes::MAX_LANES;
 use hllx_core::{Axis, SourceStep, VectorWidth};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::block::{Block, MAX_POINTS, Row, Span};
+use crate::block::{Block, MAX_POINTS, Row, Span, write};
 use crate::error::Fault;
 use crate::passes::fastest;
 use crate::team::{Team, pieces};
@@ -22,18 +23,24 @@ impl Fastest {
     }
 }
 
-/// The fastest waves along `axes` of `states`, unless some are inadmissible: those go to `report`.
-pub(crate) fn inspect(
+/// Copies `states` into `to`, and returns their fastest waves along `axes`, unless some are
+/// inadmissible: those go to `report`.
+pub(crate) fn inspect_into(
     system: &System,
     axes: &[Axis],
-    span: Span,
-    states: &[Row],
-    speeds: &mut [Row],
+    width: VectorWidth,
+    (states, speeds): (&[Row], &mut [Row]),
+    mut to: ArrayViewMut2<'_, f64>,
     mut report: impl FnMut(usize),
 ) -> Fastest {
-    let mut found = Fastest::default();
+    let (span, mut found) = (Span { points: to.ncols(), width }, Fastest::default());
+    let in_whole_vectors = span.points.is_multiple_of(MAX_LANES);
+    if !in_whole_vectors {
+        write(states, &mut to);
+    }
+    let mut to = in_whole_vectors.then_some(to);
     for &axis in axes {
-        system.direction(axis).passes.bound_speeds(span, states, speeds);
+        system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
         match fastest(span, speeds) {
             Some(speed) => found.0[axis.index()] = speed,
             None => {
@@ -70,8 +77,9 @@ impl Visitor {
         Self { states, positions, speeds, fastest: Fastest::default(), fault: None }
     }
 
-    /// Works on the loaded states, the first of which is that of cell `first`.
-    fn visit(&mut self, visit: &Visit<'_>, first: usize, span: Span) {
+    /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
+    fn visit(&mut self, visit: &Visit<'_>, first: usize, to: ArrayViewMut2<'_, f64>) {
+        let span = Span { points: to.ncols(), width: visit.width };
         if let Some((time, duration)) = visit.source {
             self.locate(visit.grid, first, span.points);
             let position = [0, 1, 2].map(|axis| &self.positions[axis]);
@@ -79,12 +87,19 @@ impl Visitor {
             passes.apply_source(span, &mut self.states, &SourceStep::new(position, time, duration));
         }
         let Self { states, speeds, fault, .. } = self;
-        let found = inspect(visit.system, visit.inspected, span, states, speeds, |point| {
-            if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
-                let violation = visit.system.violation(visit.inspected, &states.column(point));
-                *fault = Some(Fault { cell: first + point, violation });
-            }
-        });
+        let found = inspect_into(
+            visit.system,
+            visit.inspected,
+            span.width,
+            (states, speeds),
+            to,
+            |point| {
+                if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
+                    let violation = visit.system.violation(visit.inspected, &states.column(point));
+                    *fault = Some(Fault { cell: first + point, violation });
+                }
+            },
+        );
         self.fastest = self.fastest.max(found);
     }
 
@@ -114,14 +129,13 @@ impl Visit<'_> {
         to: ArrayViewMut2<'_, f64>,
     ) -> Result<Fastest, Fault> {
         team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
-            for (start, mut to) in pieces(share, 1, MAX_POINTS) {
+            for (start, to) in pieces(share, 1, MAX_POINTS) {
                 let (first, points) = (offset + start, to.ncols());
                 match &from {
                     Some(from) => visitor.states.read(from, first..first + points),
                     None => visitor.states.read(&to.view(), 0..points),
                 }
-                visitor.visit(self, first, Span { points, width: self.width });
-                visitor.states.write(&mut to, 0..points);
+                visitor.visit(self, first, to);
             }
         });
         let (mut fastest, mut first) = (Fastest::default(), None);

@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayBase, ArrayD, ArrayViewD, Data, Ix2, IxDyn};
+use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
 use crate::error::Fault;
+use crate::field::Field;
 use crate::pointwise::{Fastest, write_primitive};
 use crate::splitting::{Problem, Setback, Step, Stepper};
 use crate::{Grid, RunError, SetupError, SolverBuilder, System};
@@ -34,8 +35,8 @@ pub struct Progress {
 pub struct Solver {
     problem: Problem,
     stepper: Stepper,
-    /// The conserved variables, `[variable, cell]` with x running fastest. Always admissible.
-    state: Array2<f64>,
+    /// The conserved variables, which are always admissible.
+    state: Field,
     fastest: Fastest,
     progress: Progress,
     cfl: f64,
@@ -50,13 +51,13 @@ impl Solver {
 
     pub(crate) fn new(
         problem: Problem,
-        state: Array2<f64>,
+        state: Field,
         progress: Progress,
         cfl: f64,
         max_step: f64,
     ) -> Result<Self, SetupError> {
         let mut stepper = Stepper::new(&problem)?;
-        let fastest = stepper.inspect(&problem, state.view());
+        let fastest = stepper.inspect(&problem, &state);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step })
     }
@@ -94,7 +95,7 @@ impl Solver {
             let (reversed, cleaning_courant) =
                 (self.progress.steps % 2 == 1, cleaning_rate * duration);
             let step = Step { time, duration, reversed, cleaning_courant };
-            allowed = match self.stepper.attempt(&self.problem, self.state.view(), step) {
+            allowed = match self.stepper.attempt(&self.problem, &self.state, step) {
                 Ok(outcome) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.next);
                     self.fastest = outcome.fastest;
@@ -148,19 +149,19 @@ impl Solver {
 
     /// The cell averages of the conserved variables, in the [shape](Grid::shape) of the grid.
     pub fn conserved(&self) -> ArrayViewD<'_, f64> {
-        on_grid(self.grid(), self.state.view())
+        self.state.shaped(self.shape())
     }
 
     /// The primitive variables, in the [shape](Grid::shape) of the grid.
     pub fn primitive(&self) -> ArrayD<f64> {
-        self.primitive_rows(0, self.state.nrows())
+        self.primitive_rows(0, self.variables().len())
     }
 
     /// [`primitive`](Solver::primitive) in the solver's working memory, which saves a copy of the state.
     pub fn primitive_view(&mut self) -> ArrayViewD<'_, f64> {
-        let Problem { system, width, grid, .. } = &self.problem;
+        let Problem { system, width, .. } = &self.problem;
         write_primitive(system, *width, self.state.view(), 0, self.stepper.next.view_mut());
-        on_grid(grid, self.stepper.next.view())
+        self.stepper.next.shaped(self.shape())
     }
 
     /// The primitive variable of this `name`, if there is one: `[x]`, `[y, x]` or `[z, y, x]`.
@@ -172,20 +173,24 @@ impl Solver {
     /// The integral of each conserved variable over the grid.
     pub fn totals(&self) -> Array1<f64> {
         let volume: f64 = self.grid().extents().iter().map(|extent| extent.spacing()).product();
-        self.state.rows().into_iter().map(|row| compensated_sum(row.iter()) * volume).collect()
+        self.state
+            .view()
+            .rows()
+            .into_iter()
+            .map(|row| compensated_sum(row.iter()) * volume)
+            .collect()
     }
 
     fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
         let Problem { system, width, grid, .. } = &self.problem;
         let mut rows = Array2::zeros((count, grid.cells()));
         write_primitive(system, *width, self.state.view(), first, rows.view_mut());
-        on_grid(grid, rows)
+        rows.into_shape_with_order(grid.shape(count)).expect("the rows are contiguous")
     }
-}
 
-fn on_grid<S: Data<Elem = f64>>(grid: &Grid, rows: ArrayBase<S, Ix2>) -> ArrayBase<S, IxDyn> {
-    let shape = grid.shape(rows.nrows());
-    rows.into_shape_with_order(shape).expect("a field is contiguous")
+    fn shape(&self) -> IxDyn {
+        IxDyn(&self.grid().shape(self.variables().len()))
+    }
 }
 
 /// Neumaier's (1974) sum, whose error does not grow with the number of cells.

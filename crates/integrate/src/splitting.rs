@@ -2,11 +2,10 @@
 
 use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
-use ndarray::{Array2, ArrayView2};
 
 use crate::boundary::Ends;
 use crate::error::Fault;
-use crate::initial::allocate;
+use crate::field::Field;
 use crate::line::{LineSolver, Outcome};
 use crate::pointwise::{Fastest, Visit, Visitor};
 use crate::sweep::{Sweeper, sweep_grid};
@@ -74,7 +73,7 @@ impl From<Fault> for Setback {
 enum Sweepers {
     /// The threads share the one line. `kicked` holds it after the first half of the source term,
     /// and `spare` between stages; each is empty unless it is needed.
-    Line { solver: Box<LineSolver>, kicked: Array2<f64>, spare: Array2<f64> },
+    Line { solver: Box<LineSolver>, kicked: Field, spare: Field },
     /// Each thread takes whole lines, and advances them in place.
     Grid(Vec<Sweeper>),
 }
@@ -82,7 +81,7 @@ enum Sweepers {
 /// The working memory of a step.
 pub(crate) struct Stepper {
     /// The result of the last attempt. The state before it is kept until that succeeds.
-    pub(crate) next: Array2<f64>,
+    pub(crate) next: Field,
     visitors: Vec<Visitor>,
     sweepers: Sweepers,
 }
@@ -91,15 +90,16 @@ impl Stepper {
     pub(crate) fn new(problem: &Problem) -> Result<Self, SetupError> {
         let Problem { system, grid, scheme, team, .. } = problem;
         let variables = system.variables().len();
-        let field = |needed: bool| allocate(variables, if needed { grid.cells() } else { 0 });
+        let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
         let sweepers = if grid.axes().len() == 1 {
             Sweepers::Line {
-                solver: Box::new(LineSolver::new(team, variables, scheme)),
+                solver: Box::new(LineSolver::new(team, variables)),
                 kicked: field(system.has_source)?,
                 spare: field(!scheme.integrator.later_stages().is_empty())?,
             }
         } else {
-            Sweepers::Grid(team.workers(|| Sweeper::new(grid, team.size(), variables, scheme)))
+            let sweepers = team.workers(|| Sweeper::new(grid, team.size(), variables));
+            Sweepers::Grid(sweepers.into_iter().collect::<Result<_, _>>()?)
         };
         Ok(Self {
             next: field(true)?,
@@ -109,13 +109,9 @@ impl Stepper {
     }
 
     /// The fastest waves of a state, if it is admissible.
-    pub(crate) fn inspect(
-        &mut self,
-        problem: &Problem,
-        state: ArrayView2<'_, f64>,
-    ) -> Result<Fastest, Fault> {
+    pub(crate) fn inspect(&mut self, problem: &Problem, state: &Field) -> Result<Fastest, Fault> {
         let visit = problem.visit(None, problem.grid.axes());
-        visit.run(&problem.team, &mut self.visitors, Some(state), self.next.view_mut())
+        visit.run(&problem.team, &mut self.visitors, Some(state.view()), self.next.view_mut())
     }
 
     /// Advances `state` into [`next`](Stepper::next): half the source term, a sweep along each
@@ -123,7 +119,7 @@ impl Stepper {
     pub(crate) fn attempt(
         &mut self,
         problem: &Problem,
-        state: ArrayView2<'_, f64>,
+        state: &Field,
         step: Step,
     ) -> Result<Outcome, Setback> {
         let (Problem { system, grid, team, .. }, half) = (problem, 0.5 * step.duration);
@@ -139,7 +135,8 @@ impl Stepper {
                 Sweepers::Grid(_) => self.next.view_mut(),
             };
             let visit = problem.visit(Some((step.time, half)), &order[..1]);
-            outcome.fastest = visit.run(team, &mut self.visitors, from.take(), to)?;
+            outcome.fastest =
+                visit.run(team, &mut self.visitors, from.take().map(Field::view), to)?;
         }
         for (place, &axis) in order.iter().enumerate() {
             if problem.crossing_time(outcome.fastest, MAX_COURANT) < step.duration {
@@ -177,15 +174,16 @@ impl Stepper {
         &mut self,
         Problem { grid, team, .. }: &Problem,
         sweep: &Sweep<'_>,
-        from: Option<ArrayView2<'_, f64>>,
+        from: Option<&Field>,
     ) -> Result<Outcome, Fault> {
-        let to = self.next.view_mut();
         match &mut self.sweepers {
             Sweepers::Line { solver, kicked, spare } => {
-                let from = from.as_ref().map_or(kicked.view(), |from| from.view());
-                solver.advance(team, sweep, from, to, spare.view_mut())
+                let from = from.unwrap_or(kicked).view();
+                solver.advance(team, sweep, from, self.next.view_mut(), spare.view_mut())
             }
-            Sweepers::Grid(sweepers) => sweep_grid(team, sweepers, sweep, grid, from, to),
+            Sweepers::Grid(sweepers) => {
+                sweep_grid(team, sweepers, sweep, grid, from, &mut self.next)
+            }
         }
     }
 }

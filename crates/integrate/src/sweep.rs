@@ -4,20 +4,21 @@
 //! every direction and every cache line that is fetched is used whole.
 
 use hllx_core::Axis;
-use ndarray::{Array2, Array3, ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, s};
+use hllx_core::lanes::MAX_LANES;
+use ndarray::{ArrayView3, ArrayViewMut3, Ix2, Ix4, s};
 
 use crate::block::{row_of, row_of_mut};
 use crate::error::Fault;
+use crate::field::Field;
 use crate::line::{LineSolver, Outcome};
 use crate::team::{Team, pieces};
 use crate::tile::Sweep;
-use crate::{Grid, Scheme};
+use crate::transpose::transpose;
+use crate::{Grid, SetupError};
 
 /// The most lines that a thread takes at a time.
-const BUNDLE: usize = 32;
-
-/// The values in a cache line.
-const RUN: usize = 8;
+static B: std::sync::LazyLock<usize> =
+    std::sync::LazyLock::new(|| std::env::var("HLLX_B").map_or(32, |s| s.parse().unwrap()));
 
 /// How the cells of a grid fall into lines along one axis.
 #[derive(Clone, Copy)]
@@ -38,8 +39,8 @@ impl Layout {
         let stride = grid.extents()[..axis.index()].iter().map(|extent| extent.cells).product();
         let lines = grid.cells() / length;
         // Several bundles for each thread balance the load and keep the buffers small.
-        let bundle = (lines / (4 * threads)).clamp(1, BUNDLE);
-        let bundle = if bundle > RUN { bundle - bundle % RUN } else { bundle };
+        let bundle = (lines / (4 * threads)).clamp(1, *B);
+        let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
         Self { length, stride, sheets: lines / stride, bundle }
     }
 }
@@ -47,39 +48,36 @@ impl Layout {
 /// The working memory of one thread.
 pub(crate) struct Sweeper {
     lines: Lines,
-    /// `[variable, line, cell]`.
-    bundle: Array3<f64>,
+    /// A row for each line of each variable.
+    bundle: Field,
 }
 
 struct Lines {
     solver: LineSolver,
     /// The copy of a line that is advanced in place.
-    start: Array2<f64>,
-    spare: Array2<f64>,
+    start: Field,
+    spare: Field,
     outcome: Outcome,
     fault: Option<Fault>,
 }
 
 impl Sweeper {
-    pub(crate) fn new(grid: &Grid, threads: usize, variables: usize, scheme: &Scheme) -> Self {
-        let layouts: Vec<_> =
-            grid.axes().iter().map(|&axis| Layout::new(grid, axis, threads)).collect();
-        let most = |layouts: &[Layout], of: fn(&Layout) -> usize| {
-            layouts.iter().map(of).fold(0, usize::max)
-        };
-        let longest = most(&layouts, |layout| layout.length);
-        // An odd number of cache lines keeps the rows of a bundle in different cache sets.
-        let padded = (most(&layouts[1..], |layout| layout.length).div_ceil(RUN) | 1) * RUN;
+    pub(crate) fn new(grid: &Grid, threads: usize, variables: usize) -> Result<Self, SetupError> {
+        let (mut longest, mut widest) = (0, 0);
+        for &axis in &grid.axes()[1..] {
+            let Layout { length, bundle, .. } = Layout::new(grid, axis, threads);
+            (longest, widest) = (longest.max(length), widest.max(bundle));
+        }
+        let line = || Field::zeros(variables, longest.max(grid.extents()[0].cells));
+        let solver = LineSolver::new(&Team::SOLO, variables);
         let lines = Lines {
-            solver: LineSolver::new(&Team::SOLO, variables, scheme),
-            start: Array2::zeros((variables, longest)),
-            spare: Array2::zeros((variables, longest)),
+            solver,
+            start: line()?,
+            spare: line()?,
             outcome: Outcome::default(),
             fault: None,
         };
-        let bundle =
-            Array3::zeros((variables, most(&layouts[1..], |layout| layout.bundle), padded));
-        Self { lines, bundle }
+        Ok(Self { lines, bundle: Field::zeros(variables * widest, longest)? })
     }
 }
 
@@ -93,8 +91,8 @@ impl Lines {
         mut to: ArrayViewMut3<'_, f64>,
         cell_in_grid: impl Fn(usize, usize) -> usize,
     ) {
-        let cells = s![.., ..to.dim().2];
-        let (mut copy, mut spare) = (self.start.slice_mut(cells), self.spare.slice_mut(cells));
+        let shape = Ix2(to.dim().0, to.dim().2);
+        let (mut copy, mut spare) = (self.start.shaped_mut(shape), self.spare.shaped_mut(shape));
         for (line, end) in to.axis_iter_mut(ndarray::Axis(1)).enumerate() {
             let start = match &from {
                 Some(from) => from.index_axis(ndarray::Axis(1), line),
@@ -122,13 +120,12 @@ pub(crate) fn sweep_grid(
     sweepers: &mut [Sweeper],
     sweep: &Sweep<'_>,
     grid: &Grid,
-    from: Option<ArrayView2<'_, f64>>,
-    to: ArrayViewMut2<'_, f64>,
+    from: Option<&Field>,
+    to: &mut Field,
 ) -> Result<Outcome, Fault> {
     let Layout { length, stride, sheets, bundle } = Layout::new(grid, sweep.axis, team.size());
-    let shape = (to.nrows(), sheets, length, stride);
-    let from = from.map(|from| from.into_shape_with_order(shape).expect("a field is contiguous"));
-    let to = to.into_shape_with_order(shape).expect("a field is contiguous");
+    let shape = Ix4(sweep.system.variables().len(), sheets, length, stride);
+    let (from, to) = (from.map(|from| from.shaped(shape)), to.shaped_mut(shape));
     if sweep.axis == Axis::X {
         let bundles = pieces(to.remove_axis(ndarray::Axis(3)), 1, bundle);
         team.share(sweepers, bundles, |sweeper, (first, to)| {
@@ -140,17 +137,14 @@ pub(crate) fn sweep_grid(
             pieces(lines.remove_axis(ndarray::Axis(1)), 2, bundle).map(move |piece| (sheet, piece))
         });
         team.share(sweepers, bundles, |sweeper, (sheet, (first, mut to))| {
-            let lines = to.dim().2;
-            let mut rows = sweeper.bundle.slice_mut(s![.., ..lines, ..length]);
-            match &from {
-                Some(from) => {
-                    transpose(from.slice(s![.., sheet, .., first..first + lines]), rows.view_mut())
-                }
-                None => transpose(to.view(), rows.view_mut()),
-            }
+            let (variables, _, lines) = to.dim();
+            let mut rows = sweeper.bundle.bundle_mut((variables, lines, length));
+            let from =
+                from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + lines]));
+            transpose(sweep.width, from.unwrap_or(to.view()), rows.view_mut());
             let cell_in_grid = |line, cell| (sheet * length + cell) * stride + first + line;
             sweeper.lines.advance(sweep, None, rows.view_mut(), cell_in_grid);
-            transpose(rows.view(), to.view_mut());
+            transpose(sweep.width, rows.view(), to.view_mut());
         });
     }
     let (mut outcome, mut first) = (Outcome::default(), None);
@@ -161,25 +155,4 @@ pub(crate) fn sweep_grid(
         }
     }
     first.map_or(Ok(outcome), Err)
-}
-
-/// Exchanges the last two axes, in patches that are whole cache lines on both sides.
-fn transpose(from: ArrayView3<'_, f64>, mut to: ArrayViewMut3<'_, f64>) {
-    for (from, mut to) in from.outer_iter().zip(to.outer_iter_mut()) {
-        let (rows, columns) = from.dim();
-        let whole = rows - rows % RUN;
-        for first in (0..columns).step_by(BUNDLE) {
-            let patch = first..columns.min(first + BUNDLE);
-            for row in (0..whole).step_by(RUN) {
-                let run: [_; RUN] = std::array::from_fn(|k| &row_of(&from, row + k)[patch.clone()]);
-                for (offset, column) in patch.clone().enumerate() {
-                    let values: [_; RUN] = std::array::from_fn(|k| run[k][offset]);
-                    row_of_mut(&mut to, column)[row..row + RUN].copy_from_slice(&values);
-                }
-            }
-            for column in patch {
-                (whole..rows).for_each(|row| to[(column, row)] = from[(row, column)]);
-            }
-        }
-    }
 }

@@ -4,11 +4,11 @@ use std::sync::Arc;
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Axis, BatchModel, SourceStep, Speeds, VectorWidth, Violation, with_lanes};
-use hllx_flux::kernel::{Law, Polynomial};
+use hllx_flux::kernel::Law;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, ShapeBuilder};
 
 use super::{Faces, Passes};
-use crate::block::{ROW_LENGTH, Row, Sides, Span, fixed, load_pair, load_speeds};
+use crate::block::{ROW_LENGTH, Row, Sides, Span, fixed, load_pair, load_weights, write};
 
 #[derive(Clone)]
 pub(crate) struct Composed {
@@ -16,17 +16,13 @@ pub(crate) struct Composed {
     pub(crate) axis: Axis,
 }
 
-fn padded(span: Span) -> usize {
-    span.points.next_multiple_of(MAX_LANES)
-}
-
 fn view(span: Span, rows: &[Row]) -> ArrayView2<'_, f64> {
-    let shape = (rows.len(), padded(span)).strides((ROW_LENGTH, 1));
+    let shape = (rows.len(), span.padded()).strides((ROW_LENGTH, 1));
     ArrayView2::from_shape(shape, rows.as_flattened()).expect("a span fits its block")
 }
 
 fn view_mut(span: Span, rows: &mut [Row]) -> ArrayViewMut2<'_, f64> {
-    let shape = (rows.len(), padded(span)).strides((ROW_LENGTH, 1));
+    let shape = (rows.len(), span.padded()).strides((ROW_LENGTH, 1));
     ArrayViewMut2::from_shape(shape, rows.as_flattened_mut()).expect("a span fits its block")
 }
 
@@ -83,8 +79,9 @@ impl Passes for Composed {
         lead: Option<f64>,
         [lower, upper]: [&mut Sides; 2],
     ) {
-        with_lanes!(span.width, zero => for k in 0..primitive.len() {
-            let (low, high) = (&mut lower.conserved[k], &mut upper.conserved[k]);
+        let (lows, highs) = (&mut *lower.conserved, &mut *upper.conserved);
+        with_lanes!(span.width, move zero => for k in 0..primitive.len() {
+            let (low, high) = (&mut lows[k], &mut highs[k]);
             for point in span.vectors(zero) {
                 let centre = zero.load(&primitive[k][point + 1..]);
                 let half_slope = zero.load(&half_slopes[k][point..]);
@@ -95,9 +92,11 @@ impl Passes for Composed {
         let Some(lead) = lead else { return };
         self.physical_flux(span, lower);
         self.physical_flux(span, upper);
-        with_lanes!(span.width, zero => for k in 0..primitive.len() {
-            let (low, high) = (&mut lower.conserved[k], &mut upper.conserved[k]);
-            let (inflow, outflow) = (&lower.flux[k], &upper.flux[k]);
+        let (inflows, outflows) = (&*lower.flux, &*upper.flux);
+        let (lows, highs) = (&mut *lower.conserved, &mut *upper.conserved);
+        with_lanes!(span.width, move zero => for k in 0..primitive.len() {
+            let (low, high) = (&mut lows[k], &mut highs[k]);
+            let (inflow, outflow) = (&inflows[k], &outflows[k]);
             for point in span.vectors(zero) {
                 let loss = (zero.load(&outflow[point..]) - zero.load(&inflow[point..])) * lead;
                 (zero.load(&low[point..]) - loss).store(&mut low[point..]);
@@ -106,50 +105,60 @@ impl Passes for Composed {
         });
     }
 
-    fn evaluate(&self, span: Span, sides: &mut Sides) {
+    fn evaluate(&self, span: Span, from: Option<ArrayView2<'_, f64>>, sides: &mut Sides) {
+        if let Some(from) = from {
+            sides.conserved.read(&from, 0..span.points);
+        }
         let (states, flux) = (view(span, &sides.conserved), view_mut(span, &mut sides.flux));
         let speeds = view_mut(span, &mut sides.speeds);
         self.model.evaluate(self.axis, states, Some(flux), speeds, span.width);
     }
 
-    fn bound_speeds(&self, span: Span, conserved: &[Row], speeds: &mut [Row]) {
+    fn bound_speeds(
+        &self,
+        span: Span,
+        conserved: &[Row],
+        speeds: &mut [Row],
+        to: Option<ArrayViewMut2<'_, f64>>,
+    ) {
+        if let Some(mut to) = to {
+            write(conserved, &mut to);
+        }
         let (states, speeds) = (view(span, conserved), view_mut(span, speeds));
         self.model.evaluate(self.axis, states, None, speeds, span.width);
     }
 
-    fn polynomial_flux(
+    fn weighted_flux(
         &self,
         span: Span,
-        polynomial: Polynomial,
-        Faces { left, right, dt_over_dx }: Faces<'_>,
+        weights: &[Row],
+        is_quadratic: bool,
+        Faces { left, right }: Faces<'_>,
         flux: &mut [Row],
         probe: &mut Sides,
     ) {
-        let variables = flux.len();
-        let states = [&left.conserved[..variables], &right.conserved[..variables]];
-        let fluxes = [&left.flux[..variables], &right.flux[..variables]];
-        let speeds = [fixed(&left.speeds), fixed(&right.speeds)];
-        let (probed, shares) = (&mut probe.conserved[..variables], &mut probe.speeds[0]);
-        with_lanes!(span.width, zero => for face in span.vectors(zero) {
-            let bounds = load_speeds(zero, speeds[0], face).union(load_speeds(zero, speeds[1], face + 1));
-            let weights = polynomial.weights(bounds, dt_over_dx);
-            weights.probe.store(&mut shares[face..]);
-            for k in 0..variables {
+        let (weights, count) = (fixed(weights), flux.len());
+        let states = [&left.conserved[..count], &right.conserved[..count]];
+        let fluxes = [&left.flux[..count], &right.flux[..count]];
+        let (linear, probed) = (&mut *flux, &mut probe.conserved[..count]);
+        with_lanes!(span.width, move zero => for face in span.vectors(zero) {
+            let weights = load_weights(zero, weights, face);
+            for k in 0..count {
                 let state = load_pair(zero, &states[0][k], &states[1][k], face);
                 let physical = load_pair(zero, &fluxes[0][k], &fluxes[1][k], face);
-                weights.linear_part(state, physical).store(&mut flux[k][face..]);
+                weights.linear_part(state, physical).store(&mut linear[k][face..]);
                 weights.probed_state(state, physical).store(&mut probed[k][face..]);
             }
         });
-        if !polynomial.is_quadratic() {
+        if !is_quadratic {
             return;
         }
         self.physical_flux(span, probe);
-        let (probed, shares) = (&probe.flux[..variables], &probe.speeds[0]);
-        with_lanes!(span.width, zero => for k in 0..variables {
+        let probed = &*probe.flux;
+        with_lanes!(span.width, move zero => for (flux, probed) in flux.iter_mut().zip(probed) {
             for face in span.vectors(zero) {
-                let part = zero.load(&shares[face..]) * zero.load(&probed[k][face..]);
-                (zero.load(&flux[k][face..]) + part).store(&mut flux[k][face..]);
+                let part = load_weights(zero, weights, face).probe * zero.load(&probed[face..]);
+                (zero.load(&flux[face..]) + part).store(&mut flux[face..]);
             }
         });
     }
@@ -159,7 +168,7 @@ impl Passes for Composed {
     }
 
     fn apply_source(&self, span: Span, conserved: &mut [Row], step: &SourceStep<&Row>) {
-        let position = step.position.map(|row| &row[..padded(span)]);
+        let position = step.position.map(|row| &row[..span.padded()]);
         let step = SourceStep::new(position, step.time, step.duration);
         self.model.apply_source(view_mut(span, conserved), &step, span.width);
     }

@@ -4,10 +4,13 @@ use std::array;
 
 use hllx_core::lanes::Lanes;
 use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_state, with_lanes};
-use hllx_flux::kernel::{FixedLaw, Law, Polynomial};
+use hllx_flux::kernel::{FixedLaw, Law};
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::{Faces, Passes};
-use crate::block::{Row, Sides, Span, fixed, fixed_mut, load, load_from, load_speeds, store};
+use crate::block::{
+    Row, Sides, Span, fixed, fixed_mut, load, load_from, load_speeds, load_weights, row_of, store,
+};
 
 #[derive(Clone)]
 pub(crate) struct Fused<M, const N: usize> {
@@ -68,6 +71,14 @@ impl<'a, const N: usize> FixedSides<'a, N> {
     }
 }
 
+impl<M, const N: usize> Fused<M, N> {
+    fn turned_rows<'a>(&self, field: &'a mut ArrayViewMut2<'_, f64>) -> [&'a mut [f64]; N] {
+        let mut rows = field.outer_iter_mut().map(|row| row.into_slice());
+        let mut rows: [_; N] = array::from_fn(|_| rows.next().flatten());
+        self.order.map(|variable| rows[variable].take().expect("the order is a permutation"))
+    }
+}
+
 impl<M: Model<N>, const N: usize> Law for Fused<M, N> {
     fn flux(&self, state: &[f64]) -> Vec<f64> {
         FixedLaw(&self.model).flux(state)
@@ -100,7 +111,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
 
     fn to_primitive(&self, span: Span, conserved: &[Row], primitive: &mut [Row]) {
         let (conserved, primitive) = (fixed(conserved), fixed_mut(primitive));
-        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
             store(self.model.to_primitive(load(zero, conserved, point)), primitive, point);
         });
     }
@@ -115,7 +126,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
     ) {
         let (model, primitive, half_slopes) = (&self.model, fixed(primitive), fixed(half_slopes));
         let (lower, upper) = (fixed_mut(&mut lower.conserved), fixed_mut(&mut upper.conserved));
-        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
             let centre = load::<_, N>(zero, primitive, point + 1);
             let half_slope = load::<_, N>(zero, half_slopes, point);
             let (mut below, mut above) = (centre, centre);
@@ -138,56 +149,79 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
 
     fn resolve_cleaning(&self, span: Span, left: &mut [Row], right: &mut [Row]) {
         let (left, right) = (fixed_mut(left), fixed_mut(right));
-        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for face in span.vectors(zero) {
             let sides = self.model.resolve_cleaning(load(zero, left, face), load(zero, right, face + 1));
             store(sides.0, left, face);
             store(sides.1, right, face + 1);
         });
     }
 
-    fn evaluate(&self, span: Span, sides: &mut Sides) {
-        let conserved = fixed(&sides.conserved);
+    fn evaluate(&self, span: Span, from: Option<ArrayView2<'_, f64>>, sides: &mut Sides) {
+        let (model, conserved) = (&self.model, fixed_mut(&mut sides.conserved));
         let (flux, speeds) = (fixed_mut(&mut sides.flux), fixed_mut(&mut sides.speeds));
-        with_lanes!(span.width, zero => for point in span.vectors(zero) {
-            let side = Side::new(&self.model, load(zero, conserved, point));
+        let from = from.as_ref().map(|from| self.order.map(|variable| row_of(from, variable)));
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+            let mut state = [zero; N];
+            if let Some(from) = &from {
+                for k in 0..N {
+                    state[k] = zero.load(&from[k][point..]);
+                }
+                store(state, conserved, point);
+            } else {
+                state = load(zero, conserved, point);
+            }
+            let side = Side::new(model, state);
             store(side.flux, flux, point);
             // A variable that is not finite shows in the updated cell.
-            store(marked_speeds(&self.model, &side, zero), speeds, point);
+            store(marked_speeds(model, &side, zero), speeds, point);
         });
     }
 
-    fn bound_speeds(&self, span: Span, conserved: &[Row], speeds: &mut [Row]) {
-        let (conserved, speeds) = (self.order.map(|row| &conserved[row]), fixed_mut(speeds));
-        with_lanes!(span.width, zero => for point in span.vectors(zero) {
-            let side = Side::new(&self.model, load_from(zero, &conserved, point));
-            let mut sum = side.conserved[0];
-            for &value in &side.conserved[1..] {
-                sum = sum + value;
-            }
-            store(marked_speeds(&self.model, &side, sum), speeds, point);
-        });
-    }
-
-    fn polynomial_flux(
+    fn bound_speeds(
         &self,
         span: Span,
-        polynomial: Polynomial,
+        conserved: &[Row],
+        speeds: &mut [Row],
+        mut to: Option<ArrayViewMut2<'_, f64>>,
+    ) {
+        let (conserved, speeds) = (self.order.map(|row| &conserved[row]), fixed_mut(speeds));
+        let (model, mut to) = (&self.model, to.as_mut().map(|to| self.turned_rows(to)));
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+            let state = load_from(zero, &conserved, point);
+            if let Some(to) = &mut to {
+                for k in 0..N {
+                    state[k].store(&mut to[k][point..]);
+                }
+            }
+            let mut sum = state[0];
+            for &value in &state[1..] {
+                sum = sum + value;
+            }
+            store(marked_speeds(model, &Side::new(model, state), sum), speeds, point);
+        });
+    }
+
+    fn weighted_flux(
+        &self,
+        span: Span,
+        weights: &[Row],
+        is_quadratic: bool,
         faces: Faces<'_>,
         flux: &mut [Row],
         _spare: &mut Sides,
     ) {
-        let (model, flux) = (&self.model, fixed_mut(flux));
+        let (model, weights, flux) = (&self.model, fixed(weights), fixed_mut(flux));
         let (left, right) = (FixedSides::new(faces.left), FixedSides::new(faces.right));
-        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for face in span.vectors(zero) {
             let sides = [left.load(model, zero, face), right.load(model, zero, face + 1)];
-            store(polynomial.between(model, &sides, faces.dt_over_dx), flux, face);
+            store(load_weights(zero, weights, face).flux(model, &sides, is_quadratic), flux, face);
         });
     }
 
     fn own_flux(&self, span: Span, index: usize, faces: Faces<'_>, flux: &mut [Row]) {
         let (model, flux) = (&self.model, fixed_mut(flux));
         let (left, right) = (FixedSides::new(faces.left), FixedSides::new(faces.right));
-        with_lanes!(span.width, zero => for face in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for face in span.vectors(zero) {
             let (left, right) = (left.load(model, zero, face), right.load(model, zero, face + 1));
             store(model.own_flux(index, &left, &right), flux, face);
         });
@@ -195,7 +229,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
 
     fn apply_source(&self, span: Span, conserved: &mut [Row], step: &SourceStep<&Row>) {
         let conserved = fixed_mut(conserved);
-        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
             let here = SourceStep::new(load_from(zero, &step.position, point), step.time, step.duration);
             store(self.model.apply_source(load(zero, conserved, point), &here), conserved, point);
         });

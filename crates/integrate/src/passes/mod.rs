@@ -5,7 +5,8 @@ mod fused;
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Real, SourceStep, Speeds, Violation, with_lanes};
-use hllx_flux::kernel::{Law, Polynomial};
+use hllx_flux::kernel::Law;
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::block::{Row, Sides, Span, fixed, load_speeds};
 pub(crate) use composed::Composed;
@@ -17,7 +18,6 @@ pub(crate) use fused::Fused;
 pub(crate) struct Faces<'a> {
     pub(crate) left: &'a Sides,
     pub(crate) right: &'a Sides,
-    pub(crate) dt_over_dx: f64,
 }
 
 /// A model along one axis. States are in the order that turns this axis into x, unless stated.
@@ -49,16 +49,28 @@ pub(crate) trait Passes: Law + Send + Sync {
     /// Solves the cleaning waves between point `i` of `left` and point `i + 1` of `right`.
     fn resolve_cleaning(&self, _span: Span, _left: &mut [Row], _right: &mut [Row]) {}
 
-    /// Completes `sides` from their conserved states.
-    fn evaluate(&self, span: Span, sides: &mut Sides);
+    /// Completes `sides` from their conserved states, which are first copied in if `from` is given.
+    ///
+    /// This pass and the next wait on divisions and roots, so they move a tile's cells for free.
+    /// `from` and `to` hold whole vectors, in the model's own order.
+    fn evaluate(&self, span: Span, from: Option<ArrayView2<'_, f64>>, sides: &mut Sides);
 
-    /// Writes only the speeds, as in [`Sides`], of states in the model's own order.
-    fn bound_speeds(&self, span: Span, conserved: &[Row], speeds: &mut [Row]);
-
-    fn polynomial_flux(
+    /// Writes only the speeds, as in [`Sides`], of states in the model's own order, and copies the
+    /// states out if `to` is given.
+    fn bound_speeds(
         &self,
         span: Span,
-        polynomial: Polynomial,
+        conserved: &[Row],
+        speeds: &mut [Row],
+        to: Option<ArrayViewMut2<'_, f64>>,
+    );
+
+    /// A polynomial flux from the rows of its `weights`.
+    fn weighted_flux(
+        &self,
+        span: Span,
+        weights: &[Row],
+        is_quadratic: bool,
         faces: Faces<'_>,
         flux: &mut [Row],
         spare: &mut Sides,

@@ -6,9 +6,23 @@ use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
 
 use super::Sweep;
 use super::slopes::half_slopes;
-use crate::block::{Block, Row, Sides, Span, load_pair};
-use crate::passes::{Faces, Passes, fastest};
+use crate::block::{
+    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, store_weights,
+};
+use crate::passes::{Faces, fastest};
 use crate::{Integrator, Reconstruction};
+
+/// Blocks whose contents last only from one pass to the next.
+pub(super) struct Spare {
+    pub(super) sides: Sides,
+    weights: Block,
+}
+
+impl Spare {
+    pub(super) fn new(variables: usize) -> Self {
+        Self { sides: Sides::new(variables), weights: Block::new(5) }
+    }
+}
 
 /// The two sides of every cell of a tile. Face `i` lies between `upper` at `i` and `lower` at `i + 1`.
 pub(super) struct Edges {
@@ -53,6 +67,10 @@ impl Edges {
         self.complete(sweep, faces);
     }
 
+    fn faces(&self) -> Faces<'_> {
+        Faces { left: &self.upper, right: &self.lower }
+    }
+
     fn complete(&mut self, sweep: &Sweep<'_>, faces: usize) {
         if sweep.system.cleaning_potential.is_some() {
             let (left, right) = (&mut self.upper.conserved, &mut self.lower.conserved);
@@ -62,8 +80,8 @@ impl Edges {
     }
 
     fn evaluate(&mut self, sweep: &Sweep<'_>, faces: usize) {
-        sweep.passes().evaluate(sweep.span(faces), &mut self.upper);
-        sweep.passes().evaluate(sweep.span(faces + 1), &mut self.lower);
+        sweep.passes().evaluate(sweep.span(faces), None, &mut self.upper);
+        sweep.passes().evaluate(sweep.span(faces + 1), None, &mut self.lower);
     }
 
     /// Calls `report` with each face that has an inadmissible side, and with the sides and the
@@ -89,14 +107,14 @@ impl Edges {
         method: Method,
         faces: usize,
         flux: &mut Block,
-        spare: &mut Sides,
+        spare: &mut Spare,
     ) {
         if let Method::Musta1 = method {
-            solve(sweep, method, faces, [&self.upper, &self.lower], flux, spare);
+            solve(sweep, method, faces, self.faces(), flux, spare);
             self.open(sweep.span(faces), flux, sweep.dt_over_dx);
             self.evaluate(sweep, faces);
         }
-        solve(sweep, method, faces, [&self.upper, &self.lower], flux, spare);
+        solve(sweep, method, faces, self.faces(), flux, spare);
     }
 
     /// MUSTA's inner update of the two states at each face.
@@ -119,30 +137,39 @@ impl Edges {
 pub(super) fn solve(
     sweep: &Sweep<'_>,
     method: Method,
-    faces: usize,
-    [left, right]: [&Sides; 2],
-    flux: &mut [Row],
-    spare: &mut Sides,
-) {
-    let (passes, span) = (sweep.passes(), sweep.span(faces));
-    let faces = Faces { left, right, dt_over_dx: sweep.dt_over_dx };
-    match method {
-        Method::Polynomial(polynomial) => {
-            passes.polynomial_flux(span, polynomial, faces, flux, spare)
-        }
-        Method::Musta1 => passes.polynomial_flux(span, Polynomial::Force, faces, flux, spare),
-        Method::Own(index) => passes.own_flux(span, index, faces, flux),
-        Method::Matrix(matrix) => matrix_flux(passes, span, matrix, faces, flux),
-    }
-}
-
-fn matrix_flux(
-    passes: &dyn Passes,
-    span: Span,
-    matrix: Matrix,
+    count: usize,
     faces: Faces<'_>,
     flux: &mut [Row],
+    Spare { sides, weights }: &mut Spare,
 ) {
+    let (passes, span) = (sweep.passes(), sweep.span(count));
+    let polynomial = match method {
+        Method::Polynomial(polynomial) => polynomial,
+        Method::Musta1 => Polynomial::Force,
+        Method::Own(index) => return passes.own_flux(span, index, faces, flux),
+        Method::Matrix(matrix) => return matrix_flux(sweep, span, matrix, faces, flux),
+    };
+    weigh(span, polynomial, sweep.dt_over_dx, faces, fixed_mut(weights));
+    passes.weighted_flux(span, weights, polynomial.is_quadratic(), faces, flux, sides);
+}
+
+/// A pass of its own: joined to the next, its division would make one chain of dependent
+/// instructions too long for a processor to overlap with the next vector's.
+fn weigh(
+    span: Span,
+    polynomial: Polynomial,
+    dt_over_dx: f64,
+    faces: Faces<'_>,
+    weights: &mut [Row; 5],
+) {
+    let (left, right) = (fixed(&faces.left.speeds), fixed(&faces.right.speeds));
+    with_lanes!(span.width, move zero => for face in span.vectors(zero) {
+        let speeds = load_speeds(zero, left, face).union(load_speeds(zero, right, face + 1));
+        store_weights(polynomial.weights(speeds, dt_over_dx), weights, face);
+    });
+}
+
+fn matrix_flux(sweep: &Sweep<'_>, span: Span, matrix: Matrix, faces: Faces<'_>, flux: &mut [Row]) {
     for face in 0..span.points {
         let columns = [(faces.left, face), (faces.right, face + 1)].map(|(sides, point)| {
             let speeds = Speeds { min: sides.speeds[0][point], max: sides.speeds[1][point] };
@@ -153,7 +180,9 @@ fn matrix_flux(
             flux,
             speeds: *speeds,
         });
-        for (row, value) in flux.iter_mut().zip(matrix.between(passes, sides, faces.dt_over_dx)) {
+        for (row, value) in
+            flux.iter_mut().zip(matrix.between(sweep.passes(), sides, sweep.dt_over_dx))
+        {
             row[face] = value;
         }
     }

@@ -8,15 +8,15 @@ use std::ops::Range;
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Axis, VectorWidth, with_lanes};
 use hllx_flux::kernel::{Method, Polynomial};
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::block::{Block, MAX_POINTS, Sides, Span, row_of};
 use crate::boundary::Ends;
 use crate::error::Fault;
-use crate::passes::Passes;
-use crate::pointwise::{Fastest, inspect};
+use crate::passes::{Faces, Passes};
+use crate::pointwise::{Fastest, inspect_into};
 use crate::{Reconstruction, Scheme, System};
-use faces::Edges;
+use faces::{Edges, Spare};
 
 /// What every line of one sweep has in common.
 pub(crate) struct Sweep<'a> {
@@ -40,6 +40,13 @@ impl Sweep<'_> {
 
     fn order(&self) -> &[usize] {
         &self.system.direction(self.axis).order
+    }
+
+    /// Whether both faces of a cell see just its mean.
+    fn shares_sides(&self) -> bool {
+        self.scheme.reconstruction == Reconstruction::Constant
+            && self.system.cleaning_potential.is_none()
+            && !matches!(self.method, Method::Musta1)
     }
 
     fn span(&self, points: usize) -> Span {
@@ -74,17 +81,16 @@ pub(crate) struct Findings {
     pub(crate) fault: Option<Fault>,
 }
 
-/// How many cells a tile has, ghost layers apart.
-pub(crate) fn tile_cells(variables: usize, scheme: &Scheme) -> usize {
-    /// The values in the block of states that keep a first-order tile's blocks within 32 KiB.
+/// How many cells a tile has: whole vectors, with room for ghost layers in a block.
+pub(crate) fn tile_cells(variables: usize) -> usize {
+    /// The values in a block of states that keep the busiest blocks within 32 KiB.
     const VALUES: usize = 900;
-    /// Below this many points the work for each row outweighs the cache.
-    const MIN_POINTS: usize = 96;
+    /// With fewer cells, the ghost layers and the work for each row outweigh the cache.
+    const MIN_CELLS: usize = 96;
     if let Ok(p) = std::env::var("HLLX_TILE") {
-        return p.parse::<usize>().unwrap() - 2 * scheme.ghost_layers();
+        return p.parse::<usize>().unwrap();
     }
-    let points = (VALUES / variables / scheme.ghost_layers()).clamp(MIN_POINTS, MAX_POINTS);
-    points - points % MAX_LANES - 2 * scheme.ghost_layers()
+    (VALUES / variables.max(1)).clamp(MIN_CELLS, MAX_POINTS - MAX_LANES) / MAX_LANES * MAX_LANES
 }
 
 /// The blocks of one thread.
@@ -94,7 +100,7 @@ pub(crate) struct Tile {
     edges: Edges,
     face_flux: Block,
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
-    spare: Sides,
+    spare: Spare,
     pub(crate) findings: Findings,
 }
 
@@ -104,33 +110,36 @@ impl Tile {
             cells: Sides::new(variables),
             edges: Edges::new(variables),
             face_flux: Block::new(variables),
-            spare: Sides::new(variables),
+            spare: Spare::new(variables),
             findings: Findings::default(),
         }
     }
 
-    /// Advances `cells` with first-order HLL at the sorted `demoted` faces, and returns their new
-    /// states and fastest waves.
+    /// Advances the cells from `first` on into `to`, with first-order HLL at the sorted `demoted`
+    /// faces, and returns their fastest waves.
     pub(crate) fn advance(
         &mut self,
         stage: &Stage<'_>,
-        cells: Range<usize>,
+        first: usize,
         demoted: &[usize],
-    ) -> (&Block, Fastest) {
-        let already_found = self.findings.faces.len();
-        self.load(stage, &cells);
-        self.solve_faces(stage, &cells);
+        to: ArrayViewMut2<'_, f64>,
+    ) -> Fastest {
+        let (cells, already_found) = (first..first + to.ncols(), self.findings.faces.len());
+        if stage.sweep.shares_sides() {
+            self.solve_between_cells(stage, &cells);
+        } else {
+            self.solve_between_edges(stage, &cells);
+        }
         let within = |end| demoted.partition_point(|&face| face < end);
         let demoted = &demoted[within(cells.start)..within(cells.end + 1)];
         if !demoted.is_empty() || self.findings.faces.len() > already_found {
             self.demote(stage.sweep, &cells, demoted, already_found);
         }
         self.update(stage, &cells);
-        let (Sides { conserved, speeds, .. }, found) = (&mut self.spare, &mut self.findings.cells);
-        let (system, span) = (stage.sweep.system, stage.sweep.span(cells.len()));
-        let report = |point| found.push(cells.start + point);
-        let fastest = inspect(system, stage.inspected(), span, conserved, speeds, report);
-        (conserved, fastest)
+        let Sides { conserved, speeds, .. } = &mut self.spare.sides;
+        let (&Sweep { system, width, .. }, found) = (stage.sweep, &mut self.findings.cells);
+        let report = |point| found.push(first + point);
+        inspect_into(system, stage.inspected(), width, (conserved, speeds), to, report)
     }
 
     fn load(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
@@ -148,17 +157,32 @@ impl Tile {
         }
     }
 
-    fn solve_faces(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
+    /// Each cell is evaluated once for both its faces, and is known to be admissible.
+    fn solve_between_cells(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
+        let (sweep, span) = (stage.sweep, stage.sweep.span(cells.len() + 2));
+        let window = cells.start.checked_sub(1).map(|first| first..first + span.padded());
+        let window = window.filter(|window| window.end <= stage.from.ncols());
+        if window.is_none() {
+            self.load(stage, cells);
+        }
+        let from = window.map(|window| stage.from.slice_axis(ndarray::Axis(1), window.into()));
+        sweep.passes().evaluate(span, from, &mut self.cells);
+        let faces = Faces { left: &self.cells, right: &self.cells };
+        faces::solve(
+            sweep,
+            sweep.method,
+            cells.len() + 1,
+            faces,
+            &mut self.face_flux,
+            &mut self.spare,
+        );
+    }
+
+    fn solve_between_edges(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
+        self.load(stage, cells);
         let (sweep, count) = (stage.sweep, cells.len() + 1);
         let Self { cells: states, edges, face_flux, spare, findings } = self;
-        let alters_sides =
-            sweep.system.cleaning_potential.is_some() || matches!(sweep.method, Method::Musta1);
-        if sweep.scheme.reconstruction == Reconstruction::Constant && !alters_sides {
-            // Each cell is evaluated once for both its faces, and is known to be admissible.
-            sweep.passes().evaluate(sweep.span(count + 1), states);
-            return faces::solve(sweep, sweep.method, count, [states, states], face_flux, spare);
-        }
-        edges.reconstruct(sweep, count, &states.conserved, spare);
+        edges.reconstruct(sweep, count, &states.conserved, &mut spare.sides);
         edges.find_inadmissible(sweep, count, |face, sides, point| {
             if sweep.scheme.safeguard {
                 return findings.faces.push(cells.start + face);
@@ -194,19 +218,19 @@ impl Tile {
 
     /// Writes the new states, in the model's own order, into the spare block.
     fn update(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
-        let (sweep, result) = (stage.sweep, &mut self.spare.conserved);
+        let (sweep, result) = (stage.sweep, &mut self.spare.sides.conserved);
         let (span, ghosts) = (sweep.span(cells.len()), sweep.scheme.ghost_layers());
         let share = stage.blend.as_ref().map(|(start, share)| {
             result.read(start, cells.clone());
             *share
         });
-        let (states, fluxes, result) = (&*self.cells.conserved, &*self.face_flux, &mut **result);
-        let dt_over_dx = sweep.dt_over_dx;
-        with_lanes!(span.width, zero => for (k, &variable) in sweep.order().iter().enumerate() {
-            let (states, flux, result) = (&states[k], &fluxes[k], &mut result[variable]);
+        let (states, fluxes, results) = (&*self.cells.conserved, &*self.face_flux, &mut **result);
+        let (order, dt_over_dx) = (sweep.order(), sweep.dt_over_dx);
+        with_lanes!(span.width, move zero => for (k, &variable) in order.iter().enumerate() {
+            let (states, flux, result) = (&states[k][ghosts..][..MAX_POINTS], &fluxes[k], &mut results[variable]);
             for point in span.vectors(zero) {
                 let loss = (zero.load(&flux[point + 1..]) - zero.load(&flux[point..])) * dt_over_dx;
-                let state = zero.load(&states[point + ghosts..]);
+                let state = zero.load(&states[point..]);
                 let new = match share {
                     None => state - loss,
                     Some(share) => {

@@ -9,7 +9,7 @@ use crate::block::{Row, Span};
 /// Writes at point `i` half the limited change across the cell at `i + 1`.
 pub(super) fn half_slopes(span: Span, limiter: Limiter, values: &[Row], slopes: &mut [Row]) {
     // One loop for each limiter, so that the choice is not made again at every vector.
-    with_lanes!(span.width, zero => match limiter {
+    with_lanes!(span.width, move zero => match limiter {
         Limiter::Minmod => limit(zero, span, Limiter::Minmod, values, slopes),
         Limiter::Mc => limit(zero, span, Limiter::Mc, values, slopes),
         Limiter::VanLeer => limit(zero, span, Limiter::VanLeer, values, slopes),
