@@ -1,0 +1,98 @@
+//! Storage that starts on a cache line, so that no vector straddles two.
+
+use std::ops::{Deref, DerefMut};
+
+use hllx_core::lanes::MAX_LANES;
+use ndarray::{
+    ArrayView, ArrayView2, ArrayViewMut, ArrayViewMut2, ArrayViewMut3, Dimension, Ix2,
+    ShapeBuilder, StrideShape,
+};
+
+use crate::SetupError;
+
+/// Numbers with up to [`MAX_LANES`] unused before them.
+pub(crate) struct Aligned {
+    storage: Vec<f64>,
+    start: usize,
+}
+
+impl Aligned {
+    pub(crate) fn zeros(count: usize) -> Self {
+        Self::within(Vec::with_capacity(count + MAX_LANES), count)
+    }
+
+    fn within(mut storage: Vec<f64>, count: usize) -> Self {
+        let start = storage.as_ptr().addr().wrapping_neg() / size_of::<f64>() % MAX_LANES;
+        storage.resize(start + count, 0.0);
+        Self { storage, start }
+    }
+}
+
+impl Deref for Aligned {
+    type Target = [f64];
+
+    #[inline]
+    fn deref(&self) -> &[f64] {
+        &self.storage[self.start..]
+    }
+}
+
+impl DerefMut for Aligned {
+    #[inline]
+    fn deref_mut(&mut self) -> &mut [f64] {
+        &mut self.storage[self.start..]
+    }
+}
+
+/// `[variable, cell]`, with x running fastest.
+pub(crate) struct Field {
+    values: Aligned,
+    variables: usize,
+    cells: usize,
+    /// The distance between rows: an odd number of cache lines, so that a power of two of cells
+    /// does not put every variable into the same cache set.
+    pitch: usize,
+}
+
+impl Field {
+    pub(crate) fn zeros(variables: usize, cells: usize) -> Result<Self, SetupError> {
+        let pitch = (cells.div_ceil(MAX_LANES) | 1).saturating_mul(MAX_LANES);
+        let (count, mut storage) = (variables.saturating_mul(pitch), Vec::new());
+        let room = storage.try_reserve_exact(count.saturating_add(MAX_LANES));
+        room.map_err(|_| SetupError::OutOfMemory)?;
+        Ok(Self { values: Aligned::within(storage, count), variables, cells, pitch })
+    }
+
+    pub(crate) fn view(&self) -> ArrayView2<'_, f64> {
+        self.shaped(Ix2(self.variables, self.cells))
+    }
+
+    pub(crate) fn view_mut(&mut self) -> ArrayViewMut2<'_, f64> {
+        self.shaped_mut(Ix2(self.variables, self.cells))
+    }
+
+    /// The first variables, with their first cells folded into the axes of `shape` after its first.
+    pub(crate) fn shaped<D: Dimension>(&self, shape: D) -> ArrayView<'_, f64, D> {
+        ArrayView::from_shape(self.layout(shape), &self.values).expect("the shape fits the field")
+    }
+
+    pub(crate) fn shaped_mut<D: Dimension>(&mut self, shape: D) -> ArrayViewMut<'_, f64, D> {
+        let layout = self.layout(shape);
+        ArrayViewMut::from_shape(layout, &mut self.values).expect("the shape fits the field")
+    }
+
+    /// The first rows as `[variable, line, cell]`, with a row for each line of each variable.
+    pub(crate) fn bundle_mut(&mut self, shape: (usize, usize, usize)) -> ArrayViewMut3<'_, f64> {
+        let layout = shape.strides((shape.1 * self.pitch, self.pitch, 1));
+        ArrayViewMut::from_shape(layout, &mut self.values).expect("the bundle fits the field")
+    }
+
+    fn layout<D: Dimension>(&self, shape: D) -> StrideShape<D> {
+        let (mut strides, mut stride) = (shape.clone(), 1);
+        for axis in (1..shape.ndim()).rev() {
+            (strides[axis], stride) = (stride, stride * shape[axis]);
+        }
+        strides[0] = self.pitch;
+        shape.strides(strides)
+    }
+}
