@@ -1,0 +1,239 @@
+//! A case, checked and with its defaults filled in.
+
+use std::path::PathBuf;
+
+use hllx_core::Axis;
+use hllx_flux::{Flux, Probe};
+use hllx_integrate::{Grid, Scheme, System};
+use serde::{Deserialize, Deserializer, Serialize, Serializer};
+use serde_json::{Value as Json, json};
+
+use crate::document::{Node, Section};
+use crate::error::{CaseErrorKind, Origin, Result};
+use crate::names;
+use crate::sections::boundary::{self, Side};
+use crate::sections::initial::Initial;
+use crate::sections::model::{Kind, Model, Physics};
+use crate::sections::{Checkpoints, SECTIONS, Schedule, TIME_KEYS, grid, present, scheme};
+use crate::variables::{Layout, Variables};
+
+/// A problem and the method to solve it.
+///
+/// It serialises in the layout of a case file, with every default filled in, and deserialises to
+/// the same case without opening any file.
+#[derive(Clone, Debug)]
+pub struct Case {
+    /// The case as written, to which further overrides apply.
+    pub(crate) document: Node,
+    /// Where the paths in the document start.
+    pub(crate) directory: PathBuf,
+    /// The title if the document has none.
+    pub(crate) name: String,
+    title: String,
+    pub(crate) model: Model,
+    pub(crate) variables: Variables,
+    pub(crate) system: System,
+    pub(crate) grid: Grid,
+    pub(crate) sides: Vec<[Side; 2]>,
+    pub(crate) initial: Initial,
+    pub(crate) scheme: Scheme,
+    scheme_description: Json,
+    end: f64,
+    pub(crate) max_step: Option<f64>,
+    schedule: Schedule,
+    checkpoints: Option<Checkpoints>,
+}
+
+impl Case {
+    pub(crate) fn resolve(document: Node, name: String, directory: PathBuf) -> Result<Self> {
+        let root = sections(&document)?;
+        let title = root.read("title", Node::text)?.unwrap_or(&name).to_owned();
+        let model = root.require("model")?;
+        let domain = root.require("grid")?.section(&grid::KEYS)?;
+        let dimensions = grid::dimensions(&domain);
+        let mut model = Model::read(model, dimensions)?;
+        let (variables, constants) = (model.variables(), model.constants());
+        let grid = grid::read(&domain, variables.names.len(), &constants)?;
+
+        let start = root.require("initial")?;
+        let mut initial =
+            Initial::read(start, &variables, &grid, &constants, model.bx, &directory)?;
+        if variables.layout == Layout::WithoutBx && model.bx.is_none() {
+            model.bx = Some(initial.bx(start, &variables)?);
+        }
+        let system = model.system()?;
+        match &mut initial {
+            Initial::Jump { left, right, .. } => {
+                // A vacuum cannot be run, but has an exact solution.
+                let is_vacuum = |state: &[f64]| {
+                    model.kind == Kind::Euler && state[0] == 0.0 && state.last() == Some(&0.0)
+                };
+                for state in [left, right].into_iter().filter(|state| !is_vacuum(&state.values)) {
+                    let primitive = variables.for_solver(&state.values);
+                    system.to_conserved(&primitive).map_err(|error| state.error(error))?;
+                }
+            }
+            Initial::Formulas(formulas) => formulas.exact &= !problem_changed(&root, &domain),
+            Initial::Table(_) => {}
+        }
+        let sides = domain.or_empty("boundary");
+        let sides = boundary::read(&sides, dimensions, &model, &system, &constants)?;
+        let (scheme, scheme_description) =
+            scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
+
+        let time = root.or_empty("time");
+        let time = time.section(&TIME_KEYS)?;
+        let end = match time.require("end")?.number(&constants)? {
+            end if end >= 0.0 => end.abs(),
+            _ => return Err(time.require("end")?.expected("a time from 0 on")),
+        };
+        let max_step = time.read("max_step", |node| node.positive(&constants))?;
+        let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
+        let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
+        Ok(Self {
+            document,
+            directory,
+            name,
+            title,
+            model,
+            variables,
+            system,
+            grid,
+            sides,
+            initial,
+            scheme,
+            scheme_description,
+            end,
+            max_step,
+            schedule,
+            checkpoints,
+        })
+    }
+
+    /// The `title` key, or else the name of the file or the bundled case.
+    pub fn title(&self) -> &str {
+        &self.title
+    }
+
+    /// The name of the model, such as `"euler"`.
+    pub fn model_name(&self) -> &'static str {
+        self.model.name()
+    }
+
+    /// The variables in files. For MHD they differ from the solver's: they always include `Bx`,
+    /// and never the cleaning potential.
+    pub fn variables(&self) -> &[String] {
+        &self.variables.names
+    }
+
+    /// The equations.
+    pub fn system(&self) -> &System {
+        &self.system
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// The numerical method.
+    pub fn scheme(&self) -> Scheme {
+        self.scheme
+    }
+
+    /// The time at which a run ends.
+    pub fn end_time(&self) -> f64 {
+        self.end
+    }
+
+    /// The times at which a run gives a result.
+    pub fn schedule(&self) -> &Schedule {
+        &self.schedule
+    }
+
+    /// When a run saves its state, if the case asks for that.
+    pub fn checkpoints(&self) -> Option<&Checkpoints> {
+        self.checkpoints.as_ref()
+    }
+
+    /// What is valid, but may not be what the user wants.
+    pub fn warnings(&self) -> Vec<String> {
+        let mut warnings = Vec::new();
+        if let Physics::Custom(custom) = &self.model.physics {
+            let axes = Axis::ALL[..self.sides.len()].iter();
+            warnings.extend(axes.filter(|&&axis| !custom.model.has_speeds(axis)).map(|&axis| {
+                format!(
+                    "without `model.{}` the wave speeds come from the eigenvalues of the flux \
+                     Jacobian, which is much slower",
+                    hllx_formula::Key::Speeds(axis)
+                )
+            }));
+        }
+        let x = self.grid.extents()[0];
+        if let Initial::Jump { split, .. } = self.initial
+            && !(x.lower < split && split < x.upper)
+        {
+            warnings.push(format!("`initial.split` = {split:?} lies outside the grid"));
+        }
+        if let Flux::Hllx(Probe::Step) | Flux::HllxOmega(_, Probe::Step) = self.scheme.flux
+            && (self.schedule.is_series() || self.max_step.is_some())
+        {
+            let reason = "the `step` probe is inaccurate in the short steps that output times and \
+                          `time.max_step` cause; the `local` probe is not";
+            warnings.push(reason.to_owned());
+        }
+        if let Some(time) = self.schedule.unreached().next() {
+            warnings.push(format!("the output time {time:?} lies beyond `time.end`"));
+        }
+        warnings
+    }
+}
+
+/// The top level. A key that belongs in a section is told where.
+fn sections(document: &Node) -> Result<Section<'_>> {
+    let keys = [&names::names_of(&SECTIONS)[..], &["title"]].concat();
+    document.section(&keys).map_err(|mut error| {
+        if let (CaseErrorKind::UnknownKey { nearest, .. }, Some(name)) =
+            (&mut *error.kind, &error.key)
+        {
+            let home = SECTIONS.iter().find_map(|(section, keys)| {
+                names::find(name, keys).map(|place| format!("{section}.{}", keys[place]))
+            });
+            *nearest = home.or(nearest.take());
+        }
+        error
+    })
+}
+
+/// Whether an override has changed the problem since `initial.exact` was stated.
+fn problem_changed(root: &Section<'_>, domain: &Section<'_>) -> bool {
+    let stated = root.get("initial").and_then(|initial| initial.child("exact"));
+    let shape = domain.entries().filter(|(key, _)| *key != "cells").map(|(_, node)| node);
+    let mut parts = shape.chain(root.get("model")).chain(root.get("initial"));
+    stated.is_some_and(|stated| parts.any(|part| part.latest_rank() > stated.rank()))
+}
+
+impl Serialize for Case {
+    fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let description = json!({
+            "title": self.title,
+            "model": self.model.describe(matches!(self.initial, Initial::Table(_))),
+            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, &self.variables)),
+            "initial": self.initial.describe(&self.variables),
+            "scheme": self.scheme_description,
+            "time": present(json!({ "end": self.end, "max_step": self.max_step })),
+            "output": self.schedule.describe(),
+            "checkpoint": self.checkpoints.as_ref().map(Checkpoints::describe),
+        });
+        present(description).serialize(serializer)
+    }
+}
+
+impl<'de> Deserialize<'de> for Case {
+    fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
+        let json = Json::deserialize(deserializer)?;
+        Node::from_json(&json, String::new(), &Origin::new("the stored case"))
+            .and_then(|document| Self::resolve(document, "case".to_owned(), PathBuf::new()))
+            .map_err(serde::de::Error::custom)
+    }
+}

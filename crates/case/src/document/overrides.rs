@@ -1,0 +1,90 @@
+//! `KEY=VALUE` on top of a case.
+
+use super::{Node, Value, child_key};
+use crate::error::{CaseErrorKind, Origin, Result, excerpt};
+use crate::names;
+
+/// No key of a case has more parts than `grid.boundary.x.lower.fixed.rho`.
+const MAX_PARTS: usize = 6;
+
+impl Node {
+    /// Applies the overrides in order, each at a higher rank than all before it.
+    pub(crate) fn apply(&mut self, overrides: &[&str]) -> Result<()> {
+        let mut named = Vec::new();
+        for (rank, text) in (self.latest_rank() + 1..).zip(overrides) {
+            let origin = Origin { rank, ..Origin::new(format!("override `{}`", excerpt(text))) };
+            let (key, value) = text.split_once('=').unwrap_or_default();
+            let (parts, value): (Vec<_>, _) =
+                (key.split('.').map(str::trim).collect(), value.trim());
+            if value.is_empty() || parts.len() > MAX_PARTS || parts.contains(&"") {
+                let form = "expected KEY=VALUE, such as grid.cells=800".to_owned();
+                return Err(origin.error("", CaseErrorKind::Syntax(form)));
+            }
+            if let [_, table, name] = parts[..]
+                && names::find(table, &["parameters", "define"]).is_some()
+            {
+                named.push((parts[0], table, name, origin.clone()));
+            }
+            self.set(&parts, value, &origin)?;
+        }
+        // Any name is valid in these tables, so only its lack of use betrays a typo.
+        for (section, table, name, origin) in named {
+            let table = self.child(section).and_then(|section| section.child(table));
+            let Some((key, entries)) = table.and_then(|node| Some((&node.key, node.table().ok()?)))
+            else {
+                continue;
+            };
+            let given = entries.iter().filter(|(_, node)| node.rank() == 0);
+            let given: Vec<_> = given.map(|(name, _)| name.as_str()).collect();
+            if !given.is_empty() && !self.mentions(name) {
+                return Err(origin.error(&child_key(key, name), names::unknown_key(name, &given)));
+            }
+        }
+        Ok(())
+    }
+
+    fn set(&mut self, parts: &[&str], value: &str, origin: &Origin) -> Result<()> {
+        let [name, rest @ ..] = parts else { return Ok(()) };
+        let key = child_key(&self.key, name);
+        if !matches!(self.value, Value::Table(_)) {
+            self.open(&key, origin)?;
+        }
+        let Value::Table(entries) = &mut self.value else { unreachable!("it was just opened") };
+        // A last part spelt otherwise is added: only its section knows whether case matters.
+        let existing: Vec<_> = entries.iter().map(|(name, _)| name.as_str()).collect();
+        let place =
+            names::find(name, &existing).filter(|&k| !rest.is_empty() || existing[k] == *name);
+        let empty = Self { key: key.clone(), origin: origin.clone(), value: Value::Table(vec![]) };
+        let place = place.unwrap_or_else(|| {
+            entries.push(((*name).to_owned(), empty));
+            entries.len() - 1
+        });
+        let entry = &mut entries[place].1;
+        if rest.is_empty() {
+            *entry = Self::from_value(value, key, origin);
+        }
+        entry.set(rest, value, origin)
+    }
+
+    /// Makes a table of a value that the override of `key` reaches into. Only a boundary has that
+    /// form as well.
+    fn open(&mut self, key: &str, origin: &Origin) -> Result<()> {
+        let entries = match names::fold(&self.key).as_str() {
+            "grid.boundary" | "grid.boundaries" => vec![("all".to_owned(), self.clone())],
+            side if side.starts_with("grid.boundar") => Vec::new(),
+            _ => return Err(origin.error(key, format!("`{}` has no keys inside it", self.key))),
+        };
+        self.origin = origin.clone();
+        self.value = Value::Table(entries);
+        Ok(())
+    }
+
+    fn mentions(&self, name: &str) -> bool {
+        match &self.value {
+            Value::Text(text) => {
+                text.split(|c: char| !(c.is_alphanumeric() || c == '_')).any(|word| word == name)
+            }
+            _ => self.children().any(|child| child.mentions(name)),
+        }
+    }
+}

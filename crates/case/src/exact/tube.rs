@@ -1,0 +1,142 @@
+//! A case that is a Riemann problem along x, and how long its boundaries let it be one.
+
+use hllx_core::Axis;
+use hllx_exact::Solution;
+use hllx_integrate::Boundary;
+use ndarray::{Array2, ArrayView1};
+
+use super::NoExact;
+use crate::Case;
+use crate::sections::model::{Kind, Physics};
+use crate::variables::BX;
+
+#[derive(Clone, Debug)]
+pub(super) struct Tube {
+    pub(super) solution: Solution,
+    /// The time after which a boundary alters the solution.
+    pub(super) lifetime: f64,
+    split: f64,
+    /// The left and the right state, in the variables of files.
+    states: [Vec<f64>; 2],
+}
+
+impl Tube {
+    pub(super) fn new(case: &Case, split: f64, [l, r]: [&[f64]; 2]) -> Result<Self, NoExact> {
+        let solution = match case.model.physics {
+            Physics::R13 { .. } | Physics::Custom(_) => {
+                return Err(NoExact::Model(case.model_name()));
+            }
+            _ if case.system.has_source() => return Err(NoExact::Source),
+            Physics::Euler { gamma } => {
+                let gas = |state: &[f64]| [state[0], state[1], state[state.len() - 1]];
+                hllx_exact::euler(gamma, gas(l), gas(r))
+            }
+            Physics::Mhd { .. } if l[BX] != r[BX] => return Err(NoExact::Divergence),
+            Physics::Mhd { gamma } => {
+                let plasma = |state: &[f64]| [0, 1, 2, 3, 4, 6, 7].map(|place| state[place]);
+                hllx_exact::mhd(gamma, l[BX], plasma(l), plasma(r))
+            }
+            Physics::Advection { velocity } => hllx_exact::advection(velocity[0], l[0], r[0]),
+            Physics::Burgers => hllx_exact::burgers(l[0], r[0]),
+            Physics::ShallowWater { gravity } => {
+                hllx_exact::shallow_water(gravity, [l[0], l[1]], [r[0], r[1]])
+            }
+        }?;
+        let mut tube = Self { solution, lifetime: 0.0, split, states: [l.to_vec(), r.to_vec()] };
+        let x = case.grid.extents()[0];
+        if x.lower < split && split < x.upper && tube.stays_planar(case) {
+            tube.lifetime = tube.arrival(case, 0).min(tube.arrival(case, 1));
+        }
+        Ok(tube)
+    }
+
+    pub(super) fn profile(
+        &self,
+        names: &[String],
+        xs: ArrayView1<'_, f64>,
+        time: f64,
+    ) -> Result<Array2<f64>, NoExact> {
+        let distances = xs.mapv(|x| x - self.split);
+        let solved = self.solution.profile(distances.view(), time)?;
+        let mut profile = Array2::zeros((names.len(), xs.len()));
+        for (place, mut row) in profile.outer_iter_mut().enumerate() {
+            match self.row_of(&names[place]) {
+                Some(solved_row) => row.assign(&solved.row(solved_row)),
+                // The fluid carries the other variables. It is faster than x/t just where it came
+                // from the left.
+                None => row.indexed_iter_mut().for_each(|(point, value)| {
+                    let from_left = distances[point] < solved[[1, point]] * time;
+                    let is_empty = solved[[0, point]] == 0.0 && names[place] != "Bx";
+                    *value =
+                        if is_empty { 0.0 } else { self.states[usize::from(!from_left)][place] };
+                }),
+            }
+        }
+        Ok(profile)
+    }
+
+    fn row_of(&self, name: &str) -> Option<usize> {
+        self.solution.variables().iter().position(|&solved| solved == name)
+    }
+
+    /// Whether the sides along y and z leave a flow that varies only with x as it is.
+    fn stays_planar(&self, case: &Case) -> bool {
+        Axis::ALL.into_iter().zip(&case.sides).skip(1).all(|(axis, sides)| {
+            sides.iter().all(|side| match side.boundary {
+                Boundary::Outflow | Boundary::Periodic => true,
+                Boundary::Wall => self.states.iter().all(|state| rests_at_wall(case, axis, state)),
+                _ => false,
+            })
+        })
+    }
+
+    /// The time from which the lower (0) or upper (1) `end` of x alters the solution.
+    fn arrival(&self, case: &Case, end: usize) -> f64 {
+        let (side, state) = (&case.sides[0][end], &self.states[end]);
+        let is_quiet = match side.boundary {
+            Boundary::Outflow => true,
+            Boundary::Periodic => self.states[0] == self.states[1],
+            Boundary::Wall => rests_at_wall(case, Axis::X, state),
+            _ => side.state.as_ref().is_some_and(|fixed| fixed.values == *state),
+        };
+        if !is_quiet {
+            return 0.0;
+        }
+        let (x, outward) = (case.grid.extents()[0], [-1.0, 1.0][end]);
+        let distance = ([x.lower, x.upper][end] - self.split).abs();
+        let states = self.solution.states();
+        // A wave leaves an open end without an echo if nothing on either side of it moves inwards.
+        let leaves = |wave: usize| {
+            side.boundary == Boundary::Outflow
+                && states[wave..=wave + 1].iter().all(|state| self.all_moves(case, state, outward))
+        };
+        let waves = self.solution.waves().iter().enumerate().filter(|(wave, _)| !leaves(*wave));
+        distance
+            / waves
+                .map(|(_, wave)| outward * wave.speeds[end])
+                .filter(|&speed| speed > 0.0)
+                .fold(0.0, f64::max)
+    }
+
+    /// Whether no signal in a state of the solution moves against the `direction`, ±1.
+    fn all_moves(&self, case: &Case, solved: &[f64], direction: f64) -> bool {
+        let names = case.variables.names.iter().zip(&self.states[0]);
+        let state: Vec<_> =
+            names.map(|(name, &v)| self.row_of(name).map_or(v, |row| solved[row])).collect();
+        let waves = case.system.waves(Axis::X, &case.variables.for_solver(&state));
+        waves.is_ok_and(|w| direction * w.bounds.min >= 0.0 && direction * w.bounds.max >= 0.0)
+    }
+}
+
+/// Whether a state is its own image in a wall normal to `axis`.
+fn rests_at_wall(case: &Case, axis: Axis, state: &[f64]) -> bool {
+    let normal = axis.index();
+    match case.model.kind {
+        Kind::Burgers => state[0] == 0.0,
+        // Field lines that cross a wall are tied to it, which only a tube allows.
+        Kind::Mhd if state[BX + normal] != 0.0 => {
+            case.sides.len() == 1 && state[1..=3].iter().all(|&velocity| velocity == 0.0)
+        }
+        _ => state[1 + normal] == 0.0,
+    }
+}

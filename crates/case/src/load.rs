@@ -1,0 +1,90 @@
+//! The ways to a case.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::{Path, PathBuf};
+
+use crate::document::Node;
+use crate::error::{CaseError, Origin};
+use crate::{Bundled, Case, CaseErrorKind, encoding};
+
+impl Case {
+    /// The most bytes in a case file.
+    pub const MAX_BYTES: usize = 4 << 20;
+
+    /// Reads the file `name`, or if there is none the [`Bundled`] case of that name.
+    ///
+    /// Each of the `overrides` is `KEY=VALUE` with a dotted key, such as `"grid.cells=800"`.
+    ///
+    /// # Errors
+    /// If there is no such case, or it is invalid with these overrides.
+    pub fn load(name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, CaseError> {
+        let path = name.as_ref();
+        let exists = path.try_exists().unwrap_or(true);
+        match Bundled::named(&path.to_string_lossy()) {
+            Ok(bundled) if !exists || path.is_dir() => bundled.case(overrides),
+            Err(unknown) if !exists => Err(unknown),
+            _ => Self::from_file(path, overrides),
+        }
+    }
+
+    /// Reads a TOML file in UTF-8, UTF-16 or Windows-1252, with `overrides` as for
+    /// [`load`](Self::load).
+    ///
+    /// # Errors
+    /// If the file cannot be read, or the case is invalid.
+    pub fn from_file(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, CaseError> {
+        let path = path.as_ref();
+        let (origin, mut bytes) = (Origin::new(path.display()), Vec::new());
+        File::open(path)
+            .and_then(|file| file.take(Self::MAX_BYTES as u64 + 1).read_to_end(&mut bytes))
+            .map_err(|cause| origin.unreadable(cause))?;
+        check_size(bytes.len(), &origin)?;
+        let text = encoding::decode(&bytes);
+        if text.contains('\0') {
+            let reason = "this is a binary file, not a case in TOML".to_owned();
+            return Err(origin.error("", CaseErrorKind::Syntax(reason)));
+        }
+        let name = path.file_stem().unwrap_or_default().to_string_lossy();
+        Self::parse(&text, &origin, &name, path.parent().unwrap_or(path).to_owned(), overrides)
+    }
+
+    /// Reads TOML text, with `overrides` as for [`load`](Self::load).
+    ///
+    /// # Errors
+    /// If the case is invalid.
+    pub fn from_toml(text: &str, overrides: &[&str]) -> Result<Self, CaseError> {
+        let origin = Origin::new("the case");
+        check_size(text.len(), &origin)?;
+        Self::parse(&encoding::tidy(text), &origin, "case", PathBuf::new(), overrides)
+    }
+
+    /// The same case with further `overrides`.
+    ///
+    /// # Errors
+    /// If they make it invalid.
+    pub fn with_overrides(&self, overrides: &[&str]) -> Result<Self, CaseError> {
+        let mut document = self.document.clone();
+        document.apply(overrides)?;
+        Self::resolve(document, self.name.clone(), self.directory.clone())
+    }
+
+    pub(crate) fn parse(
+        text: &str,
+        origin: &Origin,
+        name: &str,
+        directory: PathBuf,
+        overrides: &[&str],
+    ) -> Result<Self, CaseError> {
+        let mut document = Node::from_toml(text, origin)?;
+        document.apply(overrides)?;
+        Self::resolve(document, name.to_owned(), directory)
+    }
+}
+
+fn check_size(bytes: usize, origin: &Origin) -> Result<(), CaseError> {
+    if bytes <= Case::MAX_BYTES {
+        return Ok(());
+    }
+    Err(origin.error("", format!("a case may have at most {} MiB", Case::MAX_BYTES >> 20)))
+}

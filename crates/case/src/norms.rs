@@ -1,0 +1,83 @@
+//! The size of the difference between two fields.
+
+use ndarray::{ArrayViewD, IxDyn};
+use serde::Serialize;
+
+/// The size of an error in one variable, over all cells.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Norms {
+    /// The variable.
+    pub variable: String,
+    /// The mean of its magnitude.
+    pub l1: f64,
+    /// The root of its mean square.
+    pub l2: f64,
+    /// Its greatest magnitude.
+    pub max: f64,
+}
+
+impl Norms {
+    /// The difference between a `coarse` field and the means of a `fine` one over the same cells,
+    /// for each of the `variables`, which run along the first axis.
+    ///
+    /// Returns `None` unless `fine` divides each cell of `coarse` into whole cells.
+    pub fn between(
+        variables: &[String],
+        coarse: ArrayViewD<'_, f64>,
+        fine: ArrayViewD<'_, f64>,
+    ) -> Option<Vec<Self>> {
+        let lengths = coarse.shape().iter().zip(fine.shape());
+        let ratio = |(&coarse, &fine): (&usize, &usize)| {
+            fine.checked_div(coarse).filter(|&ratio| ratio > 0 && ratio * coarse == fine)
+        };
+        let block = lengths.map(ratio).collect::<Option<Vec<_>>>()?;
+        let alike = coarse.ndim() == fine.ndim() && block.first() == Some(&1);
+        if !alike || coarse.shape()[0] != variables.len() {
+            return None;
+        }
+        let fields = variables.iter().zip(coarse.outer_iter().zip(fine.outer_iter()));
+        let norms = fields.map(|(variable, (coarse, fine))| {
+            let mut sums = Sums::default();
+            for (value, cells) in coarse.iter().zip(fine.exact_chunks(IxDyn(&block[1..]))) {
+                // Differences are summed, so that a constant has no error from round-off.
+                sums.add(cells.iter().map(|fine| fine - value).sum::<f64>() / cells.len() as f64);
+            }
+            sums.finish(variable)
+        });
+        Some(norms.collect())
+    }
+}
+
+/// Running sums, relative to the largest term so that no square overflows or underflows.
+#[derive(Clone, Default)]
+pub(crate) struct Sums {
+    count: usize,
+    max: f64,
+    magnitudes: f64,
+    squares: f64,
+}
+
+impl Sums {
+    pub(crate) fn add(&mut self, error: f64) {
+        let size = error.abs();
+        if size > self.max {
+            let shrink = self.max / size;
+            self.magnitudes *= shrink;
+            self.squares *= shrink * shrink;
+            self.max = size;
+        }
+        if size != 0.0 {
+            let share = size / self.max;
+            self.magnitudes += share;
+            self.squares += share * share;
+        }
+        self.count += 1;
+    }
+
+    pub(crate) fn finish(&self, variable: &str) -> Norms {
+        let Self { count, max, magnitudes, squares } = *self;
+        let (l1, l2) = (magnitudes / count as f64, (squares / count as f64).sqrt());
+        Norms { variable: variable.to_owned(), l1: max * l1, l2: max * l2, max }
+    }
+}

@@ -1,0 +1,174 @@
+//! `grid.boundary`: the condition on each side.
+
+use hllx_core::Axis;
+use hllx_integrate::{Boundary, SetupError, System};
+use serde_json::Value as Json;
+
+use super::model::Model;
+use crate::document::{Constants, Node, Value};
+use crate::error::Result;
+use crate::names::{self, name_of};
+use crate::variables::{State, Variables};
+
+pub(crate) const KINDS: [(&str, Boundary); 3] =
+    [("outflow", Boundary::Outflow), ("periodic", Boundary::Periodic), ("wall", Boundary::Wall)];
+
+/// The names of the two ends of x, of y and of z.
+const SIDES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["back", "front"]];
+
+/// What may follow the name of an axis, or stand in its table, to name its lower or upper end.
+const ENDS: [[&str; 5]; 2] =
+    [["lower", "min", "low", "lo", "left"], ["upper", "max", "high", "hi", "right"]];
+
+/// The condition on one side.
+#[derive(Clone, Debug)]
+pub(crate) struct Side {
+    pub(crate) boundary: Boundary,
+    /// The state of a fixed boundary, in the variables of files.
+    pub(crate) state: Option<State>,
+}
+
+/// An entry that covers a side. Of several, the latest override prevails, then the narrowest.
+struct Claim<'a> {
+    axis: usize,
+    end: usize,
+    narrowness: u8,
+    node: &'a Node,
+}
+
+/// Collects the entries of `grid.boundary` by the sides they cover.
+struct Claims<'a> {
+    dimensions: usize,
+    claims: Vec<Claim<'a>>,
+}
+
+fn end_named(name: &str) -> Option<usize> {
+    ENDS.iter().position(|names| names.contains(&name))
+}
+
+impl<'a> Claims<'a> {
+    fn whole(&mut self, node: &'a Node) -> Result<()> {
+        match &node.value {
+            Value::Table(entries) => {
+                entries.iter().try_for_each(|(key, node)| self.keyed(key, node))
+            }
+            Value::List(entries) if entries.len() == self.dimensions => {
+                entries.iter().enumerate().try_for_each(|(axis, node)| self.axis(axis, 0, node))
+            }
+            Value::List(_) if self.dimensions > 1 => Err(node.expected("one entry for each axis")),
+            _ => (0..self.dimensions).try_for_each(|axis| self.axis(axis, 0, node)),
+        }
+    }
+
+    fn keyed(&mut self, key: &str, node: &'a Node) -> Result<()> {
+        let name = names::fold(key);
+        if name == "all" {
+            return match node.value {
+                Value::Table(_) => {
+                    (0..self.dimensions).try_for_each(|axis| self.axis(axis, 0, node))
+                }
+                _ => self.whole(node),
+            };
+        }
+        for (axis, sides) in SIDES.iter().enumerate().take(self.dimensions) {
+            let suffix = name.strip_prefix(&Axis::ALL[axis].to_string());
+            if suffix == Some("") {
+                return self.axis(axis, 1, node);
+            }
+            let side = sides.iter().position(|&side| side == name);
+            let bare = (self.dimensions == 1).then_some(name.as_str());
+            if let Some(end) = side.or_else(|| end_named(suffix.or(bare)?)) {
+                self.claims.push(Claim { axis, end, narrowness: 2, node });
+                return Ok(());
+            }
+        }
+        let mut valid = names::owned(SIDES[..self.dimensions].as_flattened());
+        for axis in &Axis::ALL[..self.dimensions] {
+            valid.extend([axis.to_string(), format!("{axis}_lower"), format!("{axis}_upper")]);
+        }
+        valid.push("all".to_owned());
+        Err(node.error(names::unknown_key(key, &valid)))
+    }
+
+    fn axis(&mut self, axis: usize, narrowness: u8, node: &'a Node) -> Result<()> {
+        let by_end = |entries: &'a [(String, Node)]| -> Option<Vec<_>> {
+            entries.iter().map(|(key, node)| Some((end_named(&names::fold(key))?, node))).collect()
+        };
+        let ends = match &node.value {
+            Value::List(ends) if ends.len() == 2 => ends.iter().enumerate().collect(),
+            Value::List(_) => return Err(node.expected("the conditions at the two ends")),
+            Value::Table(entries) => by_end(entries).unwrap_or_else(|| vec![(0, node), (1, node)]),
+            _ => vec![(0, node), (1, node)],
+        };
+        self.claims.extend(ends.into_iter().map(|(end, node)| Claim {
+            axis,
+            end,
+            narrowness,
+            node,
+        }));
+        Ok(())
+    }
+
+    fn prevailing(&self, axis: usize, end: usize) -> Result<Option<&'a Node>> {
+        let precedence = |claim: &&Claim<'_>| (claim.node.latest_rank(), claim.narrowness);
+        let claims = self.claims.iter().filter(|claim| (claim.axis, claim.end) == (axis, end));
+        let mut claims: Vec<_> = claims.collect();
+        claims.sort_by_key(precedence);
+        match claims[..] {
+            [.., first, last] if precedence(&first) == precedence(&last) => {
+                Err(last.node.repeats(first.node))
+            }
+            _ => Ok(claims.last().map(|claim| claim.node)),
+        }
+    }
+}
+
+/// The lower and the upper side along each axis.
+pub(crate) fn read(
+    node: &Node,
+    dimensions: usize,
+    model: &Model,
+    system: &System,
+    constants: &Constants,
+) -> Result<Vec<[Side; 2]>> {
+    let mut claims = Claims { dimensions, claims: Vec::new() };
+    claims.whole(node)?;
+    let variables = model.variables();
+    let side = |axis, node: Option<&Node>| match node {
+        None => Ok(Side { boundary: Boundary::Outflow, state: None }),
+        Some(node @ Node { value: Value::Table(entries), .. }) => {
+            let wrapped = node.child("fixed").or(node.child("state"));
+            let wrapped = wrapped.filter(|inner| entries.len() == 1 && inner.table().is_ok());
+            let state = variables.state(wrapped.unwrap_or(node), constants, model.bx)?;
+            let primitive = variables.for_solver(&state.values);
+            system.to_conserved(&primitive).map_err(|error| state.error(error))?;
+            Ok(Side { boundary: Boundary::Fixed(primitive), state: Some(state) })
+        }
+        Some(node) if names::find(node.text()?, &["fixed", "inflow", "dirichlet"]).is_some() => {
+            Err(node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }"))
+        }
+        Some(node) => match (node.choice(&KINDS)?, model.lacks_wall(axis)) {
+            (Boundary::Wall, Some(reason)) => Err(node.error(reason)),
+            (boundary, _) => Ok(Side { boundary, state: None }),
+        },
+    };
+    let ends = |&axis: &Axis| {
+        let nodes = [claims.prevailing(axis.index(), 0)?, claims.prevailing(axis.index(), 1)?];
+        let sides = [side(axis, nodes[0])?, side(axis, nodes[1])?];
+        if (sides[0].boundary == Boundary::Periodic) != (sides[1].boundary == Boundary::Periodic) {
+            let latest = nodes.into_iter().flatten().max_by_key(|node| node.rank());
+            return Err(latest.unwrap_or(node).error(SetupError::HalfPeriodic(axis)));
+        }
+        Ok(sides)
+    };
+    Axis::ALL[..dimensions].iter().map(ends).collect()
+}
+
+pub(crate) fn describe(sides: &[[Side; 2]], variables: &Variables) -> Json {
+    let named = SIDES.as_flattened().iter().zip(sides.as_flattened());
+    let describe = |side: &Side| match &side.state {
+        Some(state) => variables.describe(state),
+        None => name_of(&KINDS, &side.boundary).into(),
+    };
+    named.map(|(&name, side)| (name, describe(side))).collect()
+}

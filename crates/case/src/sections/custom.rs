@@ -1,0 +1,110 @@
+//! `[model]` with `name = "custom"`: a system given by formulas.
+
+use hllx_core::{Axis, BatchModel};
+use hllx_formula::{FormulaModel, Key, ModelError};
+use serde_json::{Value as Json, json};
+
+use super::initial;
+use crate::document::{Node, Section};
+use crate::error::{CaseError, Result};
+
+pub(super) const KEYS: [&str; 16] = [
+    "name",
+    "variables",
+    "parameters",
+    "define",
+    "flux",
+    "flux_y",
+    "flux_z",
+    "speeds",
+    "speeds_y",
+    "speeds_z",
+    "positive",
+    "non_negative",
+    "source",
+    "odd_at_wall",
+    "odd_at_wall_y",
+    "odd_at_wall_z",
+];
+
+const MAX_PARAMETERS: usize = 10_000;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Custom {
+    pub(crate) model: FormulaModel,
+    pub(super) parameters: Vec<(String, f64)>,
+    pub(super) description: Json,
+}
+
+impl Custom {
+    pub(super) fn read(section: &Section<'_>, dimensions: usize) -> Result<Self> {
+        let names = section.require("variables")?.list().iter();
+        let names = names.map(|node| variable(node, dimensions)).collect::<Result<Vec<_>>>()?;
+        let mut description = json!({ "name": "custom", "variables": names });
+        let mut builder = FormulaModel::builder(names);
+
+        let parameters = section.read("parameters", parameters)?.unwrap_or_default();
+        for (name, value) in &parameters {
+            description["parameters"][name] = json!(value);
+            builder = builder.parameter(name, *value);
+        }
+        for (name, node) in section.read("define", Node::table)?.unwrap_or_default() {
+            description["define"][name] = node.formula()?.into();
+            builder = builder.define(name, node.formula()?);
+        }
+        let by_axis = [Key::Flux, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
+        for key in
+            by_axis.into_iter().flatten().chain([Key::Positive, Key::NonNegative, Key::Source])
+        {
+            let Some(node) = section.get(&key.to_string()) else { continue };
+            let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
+            description[key.to_string()] = json!(entries);
+            builder = match key {
+                Key::Flux(axis) => builder.flux(axis, entries),
+                Key::Speeds(axis) => builder.speeds(axis, entries),
+                Key::OddAtWall(axis) => builder.odd_at_wall(axis, entries),
+                Key::Positive => builder.positive(entries),
+                Key::NonNegative => builder.non_negative(entries),
+                _ => builder.source(entries),
+            };
+        }
+        let model = builder.build().map_err(|error| locate(error, section))?;
+        if let Some(&axis) = Axis::ALL[..dimensions].get(model.dimensions()) {
+            let reason = format!("this key is required, since the grid extends along {axis}");
+            return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
+        }
+        Ok(Self { model, parameters, description })
+    }
+}
+
+/// The name of a variable, which must differ from the other names in `[initial]` and in results.
+fn variable(node: &Node, dimensions: usize) -> Result<&str> {
+    let name = node.text()?;
+    let coordinates = &["time", "x", "y", "z"][..=dimensions];
+    if coordinates.contains(&name) || initial::KEYS.contains(&name) {
+        return Err(node.error(format!("`{name}` has another meaning; rename this variable")));
+    }
+    Ok(name)
+}
+
+/// Each may be a formula of those before it.
+fn parameters(node: &Node) -> Result<Vec<(String, f64)>> {
+    if node.table()?.len() > MAX_PARAMETERS {
+        return Err(node.error(format!("a model may have at most {MAX_PARAMETERS} parameters")));
+    }
+    let mut parameters = Vec::new();
+    for (name, entry) in node.table()? {
+        parameters.push((name.clone(), entry.number(&parameters)?));
+    }
+    Ok(parameters)
+}
+
+fn locate(error: ModelError, section: &Section<'_>) -> CaseError {
+    let whole = section.or_empty(&error.key.to_string());
+    let entry = error.index.and_then(|index| whole.children().nth(index));
+    let mut located = entry.unwrap_or(&whole).error(error.kind);
+    if let (Some(index), None) = (error.index, error.name) {
+        located.key = Some(format!("{}, entry {}", whole.key, index + 1));
+    }
+    located
+}

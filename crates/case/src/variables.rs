@@ -1,0 +1,126 @@
+//! The variables of case files and result files, and their places in the solver's state.
+
+use hllx_integrate::StateError;
+use serde_json::Value as Json;
+
+use crate::document::{Constants, Node, Section};
+use crate::error::{CaseError, CaseErrorKind, Result};
+
+/// The place of `Bx` among the variables of MHD in files.
+pub(crate) const BX: usize = 5;
+
+/// How the solver's variables differ from those in files.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Layout {
+    Same,
+    /// `Bx` is a parameter of the model.
+    WithoutBx,
+    /// The cleaning potential follows.
+    WithPsi,
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Variables {
+    /// The primitive variables, in the order of files.
+    pub(crate) names: Vec<String>,
+    /// Those that have no default.
+    pub(crate) required: &'static [&'static str],
+    /// Whether `p` stands for the diagonal of a pressure tensor.
+    pub(crate) has_tensor: bool,
+    pub(crate) layout: Layout,
+}
+
+impl Variables {
+    /// The names that input may use.
+    pub(crate) fn keys(&self) -> Vec<&str> {
+        self.names.iter().map(String::as_str).chain(self.has_tensor.then_some("p")).collect()
+    }
+
+    /// The key that also sets the variable `name`.
+    pub(crate) fn shorthand(&self, name: &str) -> Option<&'static str> {
+        (self.has_tensor && matches!(name, "pxx" | "pyy" | "pzz")).then_some("p")
+    }
+
+    /// The entry of `section` that sets each variable, if one does.
+    pub(crate) fn entries<'a>(&self, section: &Section<'a>) -> Result<Vec<Option<&'a Node>>> {
+        let entry = |name: &String| {
+            let shorthand = self.shorthand(name);
+            let given = [shorthand.and_then(|key| section.get(key)), section.get(name)];
+            match given.into_iter().flatten().max_by_key(|node| node.rank()) {
+                None if self.required.contains(&name.as_str()) => {
+                    section.require(shorthand.unwrap_or(name)).map(Some)
+                }
+                entry => Ok(entry),
+            }
+        };
+        self.names.iter().map(entry).collect()
+    }
+
+    /// Reads a constant state. In a tube `Bx` must be `bx`, if that is known, and is so by default.
+    pub(crate) fn state(
+        &self,
+        node: &Node,
+        constants: &Constants,
+        bx: Option<f64>,
+    ) -> Result<State> {
+        let entries = self.entries(&node.section(&self.keys())?)?;
+        let values = entries.iter().map(|entry| entry.map_or(Ok(0.0), |n| n.number(constants)));
+        let mut values = values.collect::<Result<Vec<_>>>()?;
+        if let Some(bx) = bx {
+            match entries[BX] {
+                Some(entry) if values[BX] != bx => {
+                    return Err(entry.error(varying_bx(bx, values[BX])));
+                }
+                _ => values[BX] = bx,
+            }
+        }
+        Ok(State { values, node: node.clone() })
+    }
+
+    pub(crate) fn describe(&self, state: &State) -> Json {
+        self.names.iter().cloned().zip(state.values.iter().copied()).collect()
+    }
+
+    /// The place in files of each of the solver's variables, up to the cleaning potential.
+    pub(crate) fn places(&self) -> impl Iterator<Item = usize> + '_ {
+        (0..self.names.len()).filter(|&k| self.layout != Layout::WithoutBx || k != BX)
+    }
+
+    /// A state in the solver's variables.
+    pub(crate) fn for_solver(&self, state: &[f64]) -> Vec<f64> {
+        let psi = (self.layout == Layout::WithPsi).then_some(0.0);
+        self.places().map(|place| state[place]).chain(psi).collect()
+    }
+}
+
+pub(crate) fn varying_bx(first: f64, other: f64) -> String {
+    format!(
+        "in one dimension Bx must be the same everywhere, since div B = 0, \
+         but is {first:?} and {other:?}"
+    )
+}
+
+/// A constant primitive state, in the variables of files.
+#[derive(Clone, Debug)]
+pub(crate) struct State {
+    pub(crate) values: Vec<f64>,
+    pub(crate) node: Node,
+}
+
+impl State {
+    pub(crate) fn error(&self, error: StateError) -> CaseError {
+        match &error {
+            StateError::Inadmissible(violation) => {
+                blame(&self.node, &violation.variable.clone(), error.into())
+            }
+            _ => self.node.error(error),
+        }
+    }
+}
+
+/// The error at the entry for `variable` in the table `node`, or else at the table, or at the
+/// override that last changed it.
+pub(crate) fn blame(node: &Node, variable: &str, kind: CaseErrorKind) -> CaseError {
+    let overridden = node.children().filter(|child| child.rank() > node.rank());
+    node.child(variable).or(overridden.max_by_key(|child| child.rank())).unwrap_or(node).error(kind)
+}
