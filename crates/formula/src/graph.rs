@@ -105,7 +105,7 @@ impl Graph {
                 leaf => leaf,
             });
         }
-        Tape { nodes, outputs: outputs.iter().map(|&id| renumbered[id]).collect() }
+        Tape::new(nodes, outputs.iter().map(|&id| renumbered[id]).collect())
     }
 
     fn insert(&mut self, node: Node) -> Id {

@@ -8,6 +8,7 @@ use std::f64::consts::{LN_2, LN_10};
 use hllx_core::Real;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+#[repr(u8)]
 pub(crate) enum Operation {
     Negate,
     Abs,

@@ -3,9 +3,10 @@
 use std::cell::RefCell;
 
 use crate::graph::{Id, Node};
+use crate::operation::Operation;
 
 /// Tapes up to this long keep their values on the stack.
-const SHORT: usize = 48;
+const SHORT: usize = 32;
 
 thread_local! {
     static VALUES: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
@@ -16,9 +17,25 @@ thread_local! {
 pub(crate) struct Tape {
     pub(crate) nodes: Vec<Node>,
     pub(crate) outputs: Vec<Id>,
+    // The nodes again, by kind, which spares evaluation a costly jump at each of them.
+    constants: Vec<(Id, f64)>,
+    inputs: Vec<(Id, usize)>,
+    operations: Vec<(Id, Operation, [Id; 3])>,
 }
 
 impl Tape {
+    pub(crate) fn new(nodes: Vec<Node>, outputs: Vec<Id>) -> Self {
+        let (mut constants, mut inputs, mut operations) = (Vec::new(), Vec::new(), Vec::new());
+        for (id, &node) in nodes.iter().enumerate() {
+            match node {
+                Node::Constant(bits) => constants.push((id, f64::from_bits(bits))),
+                Node::Input(index) => inputs.push((id, index)),
+                Node::Apply(operation, arguments) => operations.push((id, operation, arguments)),
+            }
+        }
+        Self { nodes, outputs, constants, inputs, operations }
+    }
+
     /// Writes the outputs at `inputs`.
     #[inline]
     pub(crate) fn evaluate(&self, inputs: &[f64], outputs: &mut [f64]) {
@@ -37,14 +54,10 @@ impl Tape {
     }
 
     fn fill(&self, inputs: &[f64], values: &mut [f64]) {
-        for (id, node) in self.nodes.iter().enumerate() {
-            values[id] = match *node {
-                Node::Constant(bits) => f64::from_bits(bits),
-                Node::Input(index) => inputs[index],
-                Node::Apply(operation, [a, b, c]) => {
-                    operation.value(values[a], values[b], values[c])
-                }
-            };
+        self.constants.iter().for_each(|&(id, value)| values[id] = value);
+        self.inputs.iter().for_each(|&(id, index)| values[id] = inputs[index]);
+        for &(id, operation, [a, b, c]) in &self.operations {
+            values[id] = operation.value(values[a], values[b], values[c]);
         }
     }
 }
@@ -65,22 +78,19 @@ impl<'a> Tangent<'a> {
 
     pub(crate) fn move_to(&mut self, inputs: &[f64]) {
         self.tape.fill(inputs, &mut self.values);
-        for (id, node) in self.tape.nodes.iter().enumerate() {
-            if let Node::Apply(operation, arguments) = *node {
-                let arguments = arguments.map(|argument| self.values[argument]);
-                self.partials[id] = operation.partials(arguments, self.values[id]);
-            }
+        for &(id, operation, arguments) in &self.tape.operations {
+            let arguments = arguments.map(|argument| self.values[argument]);
+            self.partials[id] = operation.partials(arguments, self.values[id]);
         }
     }
 
     /// The derivatives of the outputs when input `k` changes at the rate `direction(k)`. An output
     /// that is NaN has no derivative.
     pub(crate) fn along(&mut self, direction: impl Fn(usize) -> f64) -> impl Iterator<Item = f64> {
-        for (id, node) in self.tape.nodes.iter().enumerate() {
-            self.slopes[id] = match *node {
-                Node::Input(index) => direction(index),
-                _ => self.chain(id).fold(0.0, |sum, term| sum + term),
-            };
+        self.tape.inputs.iter().for_each(|&(id, index)| self.slopes[id] = direction(index));
+        for &(id, _, arguments) in &self.tape.operations {
+            let [a, b, c] = self.chain(id, arguments);
+            self.slopes[id] = a + b + c;
         }
         let slope = |&id: &Id| if self.values[id].is_nan() { f64::NAN } else { self.slopes[id] };
         self.tape.outputs.iter().map(slope)
@@ -98,19 +108,21 @@ impl<'a> Tangent<'a> {
 
     /// First-order bounds on the outputs' errors from rounding the inputs and each operation.
     pub(crate) fn round_off(&mut self) -> impl Iterator<Item = f64> {
-        for id in 0..self.values.len() {
-            let own = f64::EPSILON * self.values[id].abs();
-            self.slopes[id] = self.chain(id).fold(own, |sum, term| sum + term.abs());
+        let own = |value: f64| f64::EPSILON * value.abs();
+        self.tape.inputs.iter().for_each(|&(id, _)| self.slopes[id] = own(self.values[id]));
+        for &(id, _, arguments) in &self.tape.operations {
+            let [a, b, c] = self.chain(id, arguments).map(f64::abs);
+            self.slopes[id] = own(self.values[id]) + a + b + c;
         }
         self.tape.outputs.iter().map(|&id| self.slopes[id])
     }
 
     /// The terms of the chain rule. An argument that is fixed, or that the result does not depend
     /// on, adds nothing, even if the other factor is infinite or NaN.
-    fn chain(&self, id: Id) -> impl Iterator<Item = f64> {
-        let arguments = self.tape.nodes[id].arguments().iter();
-        arguments.zip(self.partials[id]).map(|(&argument, partial)| {
-            let slope = self.slopes[argument];
+    #[inline]
+    fn chain(&self, id: Id, arguments: [Id; 3]) -> [f64; 3] {
+        std::array::from_fn(|place| {
+            let (partial, slope) = (self.partials[id][place], self.slopes[arguments[place]]);
             if slope == 0.0 || partial == 0.0 { 0.0 } else { partial * slope }
         })
     }

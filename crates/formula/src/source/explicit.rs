@@ -14,8 +14,9 @@ use crate::machine::Program;
 use crate::operation::Operation::{Abs, Add, Divide, If, IfFinite, Max, Multiply};
 use crate::tape::Tape;
 
-/// The most steps, accepted or not, before a point counts as stiff.
-const MAX_ATTEMPTS: usize = 100;
+/// The most steps, accepted or not, before a point counts as stiff. So many on vector lanes still
+/// cost less than following a transient with the stiff method.
+const MAX_ATTEMPTS: usize = 1000;
 
 /// The time and the weights of each stage after the first. The last stage is at the new state.
 const STAGES: [(f64, &[f64]); 6] = [
@@ -191,8 +192,8 @@ impl Progress {
         }
         let left = 1.0 - self.done;
         self.next = left.min(self.next * step_factor(error / TOLERANCE));
-        // Steps lengthen as a transient dies away, so allow them to be a few times too short.
-        if 4.0 * self.next * attempts_left as f64 <= left {
+        // Steps lengthen as a transient dies away, so allow them to be somewhat too short.
+        if 2.0 * self.next * attempts_left as f64 <= left {
             Verdict::Stiff
         } else if accepted {
             Verdict::Accepted

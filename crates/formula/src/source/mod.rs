@@ -1,6 +1,6 @@
 //! Integration of `dU/dt = S(U, x, y, z, t)` at each point, with error control.
 //!
-//! All points try a few explicit steps on vector lanes. Those that do not get through start again,
+//! All points try explicit steps on vector lanes. Those that do not get through start again,
 //! one at a time, with a method for stiff equations.
 
 mod explicit;
