@@ -59,10 +59,12 @@ pub(crate) fn pattern(gamma: f64, left: [f64; 3], right: [f64; 3]) -> Result<Pat
     let p = left.p * level.exp();
     let contact = Wave::jump(WaveKind::Contact, vx);
     let waves = left.wave(level, vx, p).join(Some(contact), right.wave(level + offset, vx, p));
-    let strength =
-        |a: &State, b: &State| relative_change(a[0], b[0]).max(relative_change(a[2], b[2]));
-    let unresolved = level == 0.0 && offset == 0.0 && separation != 0.0;
-    Ok(if unresolved { waves } else { waves.without_null_waves(NOISE, strength) })
+    let speed = left.sound + right.sound + left.vx.abs() + right.vx.abs();
+    let strength = |a: &State, b: &State| {
+        let thermal = relative_change(a[0], b[0]).max(relative_change(a[2], b[2]));
+        thermal.max((a[1] - b[1]).abs() / speed)
+    };
+    Ok(waves.without_null_waves(NOISE, strength))
 }
 
 /// One initial state, and the wave that runs into it.

@@ -1,9 +1,9 @@
 //! The inside of a rarefaction, rebuilt from the states on either side.
 
-use crate::mhd::MagnetosonicFan;
+use crate::mhd::{MagnetosonicFan, effective_bx};
 use crate::pattern::{State, padded};
 use crate::system::System;
-use crate::{Wave, WaveKind};
+use crate::{Solution, WaveKind};
 
 /// A state as a function of `x/t`.
 pub(crate) enum Fan {
@@ -13,9 +13,9 @@ pub(crate) enum Fan {
 }
 
 impl Fan {
-    /// `None` if the system has no such fan between the two `sides`.
-    pub(crate) fn new(system: System, wave: &Wave, sides: [&[f64]; 2]) -> Option<Self> {
-        let sides = sides.map(padded);
+    /// The wave with this `index`, or `None` if the system has no such fan between its two states.
+    pub(crate) fn new(Solution { system, states, waves }: &Solution, index: usize) -> Option<Self> {
+        let (wave, sides) = (&waves[index], [index, index + 1].map(|k| padded(&states[k])));
         // A fan runs into the denser state.
         let ahead = usize::from(sides[1][0] > sides[0][0]);
         let (head, outward) = (sides[ahead], [-1.0, 1.0][ahead]);
@@ -26,7 +26,7 @@ impl Fan {
             slope.is_finite().then_some(Self::Polytropic(fan))
         };
         let gas = |gamma: f64, p: usize| polytropic(gamma, (gamma * head[p] / head[0]).sqrt(), p);
-        match (system, wave.kind) {
+        match (*system, wave.kind) {
             (System::Burgers, WaveKind::Rarefaction) => Some(Self::Burgers),
             // Water is a gas with γ = 2. Its pressure slot is padding, which holds zero.
             (System::ShallowWater { gravity }, WaveKind::Rarefaction) => {
@@ -35,6 +35,7 @@ impl Fan {
             (System::Euler { gamma }, WaveKind::Rarefaction) => gas(gamma, 2),
             (System::Mhd { gamma, .. }, WaveKind::Rarefaction) => gas(gamma, 4),
             (System::Mhd { gamma, bx }, WaveKind::FastRarefaction | WaveKind::SlowRarefaction) => {
+                let bx = effective_bx(bx, [0, waves.len()].map(|k| padded(&states[k])));
                 MagnetosonicFan::new(gamma, bx, wave, sides).map(Self::Magnetosonic)
             }
             _ => None,

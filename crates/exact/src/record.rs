@@ -67,12 +67,14 @@ impl TryFrom<Record> for Solution {
             if !ordered || (left != right && !wave.kind.is_fan()) {
                 return Err(Malformed::Speeds(index));
             }
-            let sides = [&states[index][..], &states[index + 1]];
-            if wave.kind.is_fan() && Fan::new(system, wave, sides).is_none() {
-                return Err(Malformed::Fan(index));
-            }
             previous = right;
         }
-        Ok(Self { system, states, waves })
+        let solution = Self { system, states, waves };
+        for (index, wave) in solution.waves.iter().enumerate() {
+            if wave.kind.is_fan() && Fan::new(&solution, index).is_none() {
+                return Err(Malformed::Fan(index));
+            }
+        }
+        Ok(solution)
     }
 }

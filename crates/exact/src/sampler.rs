@@ -18,9 +18,7 @@ impl<'a> Sampler<'a> {
     }
 
     fn fan(&self, index: usize) -> Option<&Fan> {
-        let Solution { system, states, waves } = self.solution;
-        let prepare = || Fan::new(*system, &waves[index], [&states[index], &states[index + 1]]);
-        self.fans[index].get_or_init(prepare).as_ref()
+        self.fans[index].get_or_init(|| Fan::new(self.solution, index)).as_ref()
     }
 
     pub(crate) fn state(&self, speed: f64) -> State {

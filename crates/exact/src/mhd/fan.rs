@@ -47,7 +47,7 @@ impl MagnetosonicFan {
     /// `None` if no fan can be traced between the two `sides`.
     pub(crate) fn new(gamma: f64, bx: f64, wave: &Wave, sides: [State; 2]) -> Option<Self> {
         let [left, right] = sides.map(|state| Plasma::of(&state));
-        let medium = Medium { gamma, bx: super::effective_bx(bx, [left, right]).abs() };
+        let medium = Medium { gamma, bx: bx.abs() };
         // A fan may barely change the density, but it always travels through the plasma.
         let rightwards = if left.rho == 0.0 || right.rho == 0.0 {
             left.rho == 0.0
@@ -60,7 +60,7 @@ impl MagnetosonicFan {
         let (curve, knots) = if is_fast {
             trace_fast(medium, ahead, behind)?
         } else {
-            trace_slow(Medium { gamma, bx: bx.abs() }, ahead, behind)?
+            trace_slow(medium, ahead, behind)?
         };
         let (origin, strong) = if is_fast { (knots[0], head) } else { (*knots.last()?, tail) };
         let frame = Frame {
@@ -182,11 +182,10 @@ fn trace_fast(medium: Medium, ahead: Plasma, behind: Plasma) -> Option<Traced> {
 }
 
 fn trace_slow(medium: Medium, ahead: Plasma, behind: Plasma) -> Option<Traced> {
-    let chart = Chart::new(medium, ahead);
-    let waves = SlowWaves::new(medium, chart, ahead);
-    let tail = Knot { t: chart.station(behind), y: [behind.field, 0.0, 0.0] };
+    let waves = SlowWaves::new(medium, Chart::new(medium, ahead), ahead);
+    let tail = Knot { t: waves.advance_to(behind), y: [behind.field, 0.0, 0.0] };
     let mut knots = vec![tail];
-    trace(&waves, tail, chart.station(ahead), |knot| {
+    trace(&waves, tail, 0.0, |knot| {
         knots.push(knot);
         true
     })?;

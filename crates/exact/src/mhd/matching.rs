@@ -30,17 +30,6 @@ impl Flank {
     fn turned_drift(&self) -> f64 {
         self.alfven_drift() + self.slow.wave.drift
     }
-
-    /// The flank a fraction `weight` of the way to an almost equal one.
-    pub(super) fn blend(self, other: Self, weight: f64) -> Self {
-        let mix = |a: f64, b: f64| a + weight * (b - a);
-        let slow = SlowPassage {
-            wave: self.slow.wave.blend(other.slow.wave, weight),
-            shortfall: mix(self.slow.shortfall, other.slow.shortfall),
-            gap: mix(self.slow.gap, other.slow.gap),
-        };
-        Self { fast: self.fast.blend(other.fast, weight), slow }
-    }
 }
 
 /// A problem, with the coordinates in which its two sides are compared.
@@ -63,6 +52,19 @@ impl<'a> Matching<'a> {
 
     pub(super) fn complete(&self, fast: Passage, station: f64) -> Option<Flank> {
         let slow = SlowWaves::new(self.problem.medium, self.chart, fast.behind).passage(station)?;
+        Some(Flank { fast, slow })
+    }
+
+    /// Like [`complete`](Self::complete) for a slow fan, which is made to end with the scaled `field`.
+    pub(super) fn complete_backwards(
+        &self,
+        fast: Passage,
+        station: f64,
+        field: f64,
+    ) -> Option<Flank> {
+        let waves = SlowWaves::new(self.problem.medium, self.chart, fast.behind);
+        let slow =
+            waves.fan_from_tail(station, field * self.chart.exponent * self.chart.field_unit)?;
         Some(Flank { fast, slow })
     }
 

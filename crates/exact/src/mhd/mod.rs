@@ -11,12 +11,14 @@ mod perpendicular;
 mod plasma;
 mod problem;
 mod slow;
+#[cfg(test)]
+mod tests;
 mod verify;
 
 pub(crate) use fan::MagnetosonicFan;
 use matching::Matching;
 use plasma::{Plasma, direction};
-use problem::Problem;
+use problem::{Problem, Side};
 use verify::Laws;
 
 use crate::pattern::{Pattern, State, relative_change};
@@ -51,8 +53,7 @@ pub fn mhd(gamma: f64, bx: f64, left: [f64; 7], right: [f64; 7]) -> Result<Solut
     // The denser plasma has the slower waves, and so needs the digits that a common velocity costs.
     let observer = if left[0] >= right[0] { left } else { right };
     let at_rest = [left, right].map(|state| boosted(state, &observer, -1.0));
-    let effective_bx = effective_bx(bx, [Plasma::of(&left), Plasma::of(&right)]);
-    let mut pattern = solve(&Problem::new(gamma, effective_bx, at_rest))?;
+    let mut pattern = solve(&Problem::new(gamma, effective_bx(bx, [left, right]), at_rest))?;
 
     for state in pattern.states.iter_mut().filter(|state| state[0] > 0.0) {
         *state = boosted(*state, &observer, 1.0);
@@ -66,8 +67,9 @@ pub fn mhd(gamma: f64, bx: f64, left: [f64; 7], right: [f64; 7]) -> Result<Solut
 }
 
 /// `bx`, or zero if the Alfvén speed is lost in the rounding of the fast speed in both states.
-fn effective_bx(bx: f64, states: [Plasma; 2]) -> f64 {
-    let stress = states[0].total_pressure().max(states[1].total_pressure());
+pub(crate) fn effective_bx(bx: f64, states: [State; 2]) -> f64 {
+    let [left, right] = states.map(|state| Plasma::of(&state).total_pressure());
+    let stress = left.min(right);
     if bx.abs() <= 4.0 * f64::EPSILON * stress.sqrt() { 0.0 } else { bx }
 }
 
@@ -79,7 +81,10 @@ fn boosted(mut state: State, observer: &State, sign: f64) -> State {
 
 fn solve(problem: &Problem) -> Result<Pattern, Error> {
     let Problem { medium, speed_scale, .. } = *problem;
-    if !speed_scale.is_normal() {
+    // The dispersion relation squares the stresses.
+    let in_range = |side: &Side| medium.fast_speed(side.plasma).is_normal();
+    let stresses = problem.sides.each_ref().map(|side| side.plasma.rho * speed_scale.powi(2));
+    if !problem.sides.iter().all(in_range) || !stresses[0].min(stresses[1]).powi(2).is_normal() {
         return Err(Error::OutOfRange);
     }
     let laws = Laws { gamma: medium.gamma, bx: problem.polarity * medium.bx, speed_scale };

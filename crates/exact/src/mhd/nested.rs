@@ -11,15 +11,15 @@ const BUDGET: u32 = 100_000;
 
 /// Each equation stops above the rounding error that the one inside it leaves.
 const STRENGTH: Tolerance = Tolerance { x: 1e-17, value: 1e-15 };
-const LEVEL: Tolerance = Tolerance { x: 1e-17, value: 2e-15 };
+const PRESSURE: Tolerance = Tolerance { x: 1e-16, value: 2e-15 };
 const FIELD: Tolerance = Tolerance { x: 1e-16, value: 1e-14 };
 
 pub(super) fn search(matching: &Matching) -> Option<[Flank; 2]> {
-    let mut search = Search { matching, strengths: [0.0; 2], level: 1.0, budget: BUDGET };
+    let mut search = Search { matching, strengths: [0.0; 2], pressure: 0.0, budget: BUDGET };
     let mismatch = |field| {
         search.balanced(field).map_or(f64::NAN, |flanks| matching.transverse_mismatch(&flanks))
     };
-    let field = root::increasing(mismatch, 0.5, 0.5, 0.0, FIELD)?.x;
+    let field = root::increasing(mismatch, 0.5, 0.5, 0.0, FIELD)?;
     search.balanced(field)
 }
 
@@ -27,24 +27,33 @@ pub(super) fn search(matching: &Matching) -> Option<[Flank; 2]> {
 struct Search<'a> {
     matching: &'a Matching<'a>,
     strengths: [f64; 2],
-    level: f64,
+    pressure: f64,
     budget: u32,
 }
 
 impl Search<'_> {
     /// The flanks that end with this scaled `field`, and with the same pressure and `vx`.
     fn balanced(&mut self, field: f64) -> Option<[Flank; 2]> {
-        let (matching, guess) = (self.matching, self.level);
-        let step = 0.2 * matching.chart.exponent * (1.0 + guess.abs());
-        let mismatch = |level| {
-            self.flanks(level, field).map_or(f64::NAN, |flanks| matching.normal_mismatch(&flanks))
+        let (matching, guess) = (self.matching, self.pressure);
+        let step = 0.2 * (1.0 + guess.abs());
+        let mismatch = |pressure| {
+            self.flanks(pressure, field)
+                .map_or(f64::NAN, |flanks| matching.normal_mismatch(&flanks))
         };
-        self.level = root::increasing(mismatch, guess, step, f64::NEG_INFINITY, LEVEL)?.x;
-        self.flanks(self.level, field)
+        self.pressure = root::increasing(mismatch, guess, step, f64::NEG_INFINITY, PRESSURE)?;
+        self.flanks(self.pressure, field)
     }
 
-    fn flanks(&mut self, level: f64, field: f64) -> Option<[Flank; 2]> {
-        let station = level - field * self.matching.chart.exponent;
+    /// Above the chart's unit, `pressure` is the relative excess over it, so that a long step cannot
+    /// overflow. Below, it is linear in the level, so that it reaches beyond the vacuum.
+    fn flanks(&mut self, pressure: f64, field: f64) -> Option<[Flank; 2]> {
+        let exponent = self.matching.chart.exponent;
+        let level = if pressure > 0.0 {
+            (1.0 + pressure).powf(exponent)
+        } else {
+            1.0 + exponent * pressure
+        };
+        let station = level - field * exponent;
         Some([self.flank(0, station, field)?, self.flank(1, station, field)?])
     }
 
@@ -57,15 +66,17 @@ impl Search<'_> {
         let excess =
             |strength| flank_at(strength).map_or(f64::NAN, |end| matching.end_field(&end) - field);
         let floor = matching.problem.sides[side].fast.weakest;
-        let root = root::increasing(excess, guess, 0.05 * (1.0 + guess.abs()), floor, STRENGTH)?;
-        let mut flank = flank_at(root.x)?;
-        // Where the three wave speeds coincide, the field at the end goes with the square root of
-        // the pressure between the waves, and neighbouring strengths differ by 1e-8 in it. The
-        // waves are linear in so small a field, so interpolation recovers the lost digits.
-        if let Some((other, weight)) = root.across {
-            flank = flank.blend(flank_at(other)?, weight);
+        let step = 0.05 * (1.0 + guess.abs());
+        let strength = root::increasing(excess, guess, step, floor, STRENGTH)?;
+        let flank = flank_at(strength)?;
+        self.strengths[side] = strength;
+        // Slow fans diverge from the point where all three wave speeds coincide: the field at the
+        // end goes with the power 1 − 1/γ of the distance from it, so no double may give the field
+        // wanted. From the other end they converge.
+        let missed = (matching.end_field(&flank) - field).abs() > FIELD.value;
+        if missed && !flank.slow.wave.is_shock {
+            return matching.complete_backwards(flank.fast, station, field);
         }
-        self.strengths[side] = root.x;
         Some(flank)
     }
 }

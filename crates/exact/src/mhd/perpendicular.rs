@@ -31,7 +31,7 @@ pub(super) fn solve(problem: &Problem) -> Option<Pattern> {
         Some([reach(left, total_pressure)?, reach(right, total_pressure)?])
     };
     let mismatch_at = |level| passages(level).map_or(f64::NAN, mismatch);
-    let level = root::increasing(mismatch_at, 0.0, 0.5, f64::NEG_INFINITY, TOLERANCE)?.x;
+    let level = root::increasing(mismatch_at, 0.0, 0.5, f64::NEG_INFINITY, TOLERANCE)?;
     let [left, right] = halves(passages(level)?);
     let middle = Wave::jump(WaveKind::TangentialDiscontinuity, left.last()[1]);
     Some(left.join(Some(middle), right))
@@ -43,5 +43,5 @@ fn reach(side: &Side, total_pressure: f64) -> Option<Passage> {
         let passage = side.fast.passage(strength);
         passage.map_or(f64::NAN, |passage| (passage.behind.total_pressure() / total_pressure).ln())
     };
-    side.fast.passage(root::increasing(excess, 0.0, 0.5, side.fast.weakest, TOLERANCE)?.x)
+    side.fast.passage(root::increasing(excess, 0.0, 0.5, side.fast.weakest, TOLERANCE)?)
 }

@@ -83,22 +83,3 @@ pub(super) struct Passage {
     /// The speeds of the leading and the trailing edge.
     pub(super) edges: [f64; 2],
 }
-
-impl Passage {
-    /// The passage a fraction `weight` of the way to an almost equal one.
-    pub(super) fn blend(self, other: Self, weight: f64) -> Self {
-        let mix = |a: f64, b: f64| a + weight * (b - a);
-        let edges = [0, 1].map(|k| mix(self.edges[k], other.edges[k]));
-        Self {
-            is_shock: self.is_shock,
-            behind: Plasma {
-                rho: mix(self.behind.rho, other.behind.rho),
-                p: mix(self.behind.p, other.behind.p),
-                field: mix(self.behind.field, other.behind.field),
-            },
-            push: mix(self.push, other.push),
-            drift: mix(self.drift, other.drift),
-            edges: if self.is_shock { [edges[0]; 2] } else { edges },
-        }
-    }
-}

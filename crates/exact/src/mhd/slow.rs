@@ -26,7 +26,7 @@ impl Chart {
         Self { exponent, pressure_unit: typical.p, field_unit }
     }
 
-    pub(super) fn level(self, p: f64) -> f64 {
+    fn level(self, p: f64) -> f64 {
         (p / self.pressure_unit).powf(self.exponent)
     }
 
@@ -36,16 +36,15 @@ impl Chart {
 }
 
 /// A slow wave that was asked to reach a station.
+///
+/// At a negative level the fan opens a vacuum. Its equations continue there as motion along the
+/// field lines, which keeps the electric field constant, as it must be in a vacuum. The push and the
+/// drift include that motion, so the conditions at a contact serve for a vacuum too.
 #[derive(Clone, Copy)]
 pub(super) struct SlowPassage {
     pub(super) wave: Passage,
     /// How far short of the station the switch-off shock ends, if no slow wave reaches it.
     pub(super) shortfall: f64,
-    /// The rate at which a vacuum widens behind the fan, if the station has a negative level.
-    ///
-    /// The fan's equations continue there as motion along the field lines, which keeps the electric
-    /// field constant, as it must be in a vacuum. The push and the drift include that motion.
-    pub(super) gap: f64,
 }
 
 /// The slow waves that can run into one state.
@@ -65,20 +64,42 @@ impl SlowWaves {
     }
 
     pub(super) fn passage(&self, station: f64) -> Option<SlowPassage> {
-        let start = self.level - self.ahead.field / self.chart.field_unit;
-        if station > start { self.shock(station - start) } else { self.fan(start, station) }
+        let advance = station - self.station();
+        if advance > 0.0 {
+            return self.shock(advance);
+        }
+        Some(self.fan(trace(self, self.head(), advance, |_| true)?))
     }
 
-    fn fan(&self, start: f64, station: f64) -> Option<SlowPassage> {
-        let head = Knot { t: start, y: [self.ahead.field, 0.0, 0.0] };
-        let tail = trace(self, head, station, |_| true)?;
+    /// The fan that ends at `station` with this `field`, on trust that it starts at the state ahead.
+    pub(super) fn fan_from_tail(&self, station: f64, field: f64) -> Option<SlowPassage> {
+        let t = station - self.station();
+        let [_, push, drift] = trace(self, Knot { t, y: [field, 0.0, 0.0] }, 0.0, |_| true)?.y;
+        Some(self.fan(Knot { t, y: [field, -push, -drift] }))
+    }
+
+    fn station(&self) -> f64 {
+        self.level - self.ahead.field / self.chart.field_unit
+    }
+
+    fn head(&self) -> Knot {
+        Knot { t: 0.0, y: [self.ahead.field, 0.0, 0.0] }
+    }
+
+    /// The station of `behind` minus the station ahead.
+    pub(super) fn advance_to(&self, behind: Plasma) -> f64 {
+        let growth = (self.chart.exponent * (behind.p / self.ahead.p).ln()).exp_m1();
+        self.level * growth - (behind.field - self.ahead.field) / self.chart.field_unit
+    }
+
+    fn fan(&self, tail: Knot) -> SlowPassage {
         let (behind, speed) = self.plasma_and_speed(tail);
         let [field, push, drift] = tail.y;
-        let beyond = (-self.sound_ratio(station, field)).max(0.0);
+        let beyond = (-1.0 - self.sound_change(tail.t, field)).max(0.0);
         let gap = beyond * self.escape_speed() * self.medium.bx / self.medium.bx.hypot(field);
-        let edges = [self.plasma_and_speed(head).1, push + gap + speed];
+        let edges = [self.plasma_and_speed(self.head()).1, push + gap + speed];
         let wave = Passage { is_shock: false, behind, push, drift, edges };
-        Some(SlowPassage { wave, shortfall: 0.0, gap })
+        SlowPassage { wave, shortfall: 0.0 }
     }
 
     fn shock(&self, advance: f64) -> Option<SlowPassage> {
@@ -98,7 +119,7 @@ impl SlowWaves {
         let reach = span + self.level * (self.chart.exponent * (last_rise / p).ln_1p()).exp_m1();
         if advance >= reach {
             let wave = hugoniot.passage(last_rise, -field, normal);
-            return Some(SlowPassage { wave, shortfall: advance - reach, gap: 0.0 });
+            return Some(SlowPassage { wave, shortfall: advance - reach });
         }
 
         let mismatch = |loss: f64| {
@@ -110,12 +131,13 @@ impl SlowWaves {
         let (rise, gain) = (rise_at(loss), -loss * field);
         let squeeze = rise / (hugoniot.stiffness(rise, gain) + rise);
         let modulus = normal * loss / (loss + squeeze * (1.0 - loss));
-        Some(SlowPassage { wave: hugoniot.passage(rise, gain, modulus), shortfall: 0.0, gap: 0.0 })
+        Some(SlowPassage { wave: hugoniot.passage(rise, gain, modulus), shortfall: 0.0 })
     }
 
-    /// The sound speed over its value ahead, which is negative beyond the vacuum.
-    fn sound_ratio(&self, station: f64, field: f64) -> f64 {
-        (station + field / self.chart.field_unit) / self.level
+    /// The relative change of the sound speed, which is below −1 beyond the vacuum. It keeps the
+    /// digits that the ratio would lose when γ is near 1.
+    fn sound_change(&self, advance: f64, field: f64) -> f64 {
+        (advance + (field - self.ahead.field) / self.chart.field_unit) / self.level
     }
 
     fn escape_speed(&self) -> f64 {
@@ -123,13 +145,13 @@ impl SlowWaves {
     }
 }
 
-/// The variable is the station, and the first unknown is the field.
+/// The variable is the advance in station, and the first unknown is the field.
 impl Ode for SlowWaves {
-    fn slope(&self, station: f64, [field, ..]: [f64; 3]) -> [f64; 3] {
+    fn slope(&self, advance: f64, [field, ..]: [f64; 3]) -> [f64; 3] {
         let Medium { gamma, bx } = self.medium;
-        let ratio = self.sound_ratio(station, field).max(0.0);
-        let p_per_ratio = self.ahead.p * ratio.powf((gamma + 1.0) / (gamma - 1.0));
-        let mode = self.medium.fast_mode(p_per_ratio * ratio, field);
+        let change = self.sound_change(advance, field).max(-1.0);
+        let p_per_ratio = self.ahead.p * ((gamma + 1.0) / (gamma - 1.0) * change.ln_1p()).exp();
+        let mode = self.medium.fast_mode(p_per_ratio * (1.0 + change), field);
         // B dB = −γp (1 − c_a²/c_f²) d ln ρ, as a direction, since either change may vanish.
         let (acoustic, magnetic) =
             if mode.compressibility == 0.0 { (1.0, 0.0) } else { (field, mode.compressibility) };
@@ -147,9 +169,10 @@ impl Ode for SlowWaves {
 }
 
 impl IntegralCurve for SlowWaves {
-    fn plasma_and_speed(&self, Knot { t: station, y: [field, ..] }: Knot) -> (Plasma, f64) {
-        let ratio = self.sound_ratio(station, field).max(0.0);
-        let compression = ratio.powf(2.0 / (self.medium.gamma - 1.0));
+    fn plasma_and_speed(&self, Knot { t: advance, y: [field, ..] }: Knot) -> (Plasma, f64) {
+        let change = self.sound_change(advance, field).max(-1.0);
+        let ratio = 1.0 + change;
+        let compression = (2.0 / (self.medium.gamma - 1.0) * change.ln_1p()).exp();
         let p = self.ahead.p * compression * ratio * ratio;
         let stress = self.medium.fast_mode(p, field).modulus.sqrt();
         let plasma = Plasma { rho: self.ahead.rho * compression, p, field };

@@ -65,16 +65,19 @@ pub(crate) fn trace(
     for _ in 0..MAX_ATTEMPTS {
         let remaining = end - knot.t;
         let t = if remaining.abs() <= length { end } else { knot.t + length.copysign(remaining) };
-        match knot.step(ode, t) {
-            (next, Some(row)) => {
-                knot = next;
-                if !proceed(knot) || t == end {
-                    return Some(knot);
-                }
-                length *= [8.0, 8.0, 4.0, 3.0, 2.0, 1.4, 1.0][row];
-            }
-            (_, None) => length = 0.35 * (t - knot.t).abs(),
+        let (next, converged) = knot.step(ode, t);
+        // A corner narrower than the rounding of `t` cannot be resolved, and need not be.
+        let taken = (t - knot.t).abs();
+        let unresolvable = taken <= 8.0 * f64::EPSILON * t.abs();
+        let Some(row) = converged.or(unresolvable.then_some(0)) else {
+            length = 0.35 * taken;
+            continue;
+        };
+        knot = next;
+        if !proceed(knot) || t == end {
+            return Some(knot);
         }
+        length *= [8.0, 8.0, 4.0, 3.0, 2.0, 1.4, 1.0][row];
     }
     None
 }

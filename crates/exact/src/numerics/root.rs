@@ -22,21 +22,6 @@ pub(crate) fn convex(function: impl Fn(f64) -> [f64; 2], guess: f64, ceiling: f6
     None
 }
 
-/// Where a search ended.
-#[derive(Clone, Copy)]
-pub(crate) struct Root {
-    pub(crate) x: f64,
-    /// If the function jumps over zero: the point across the jump, and the weight with which its
-    /// value cancels that at `x`.
-    pub(crate) across: Option<(f64, f64)>,
-}
-
-impl Root {
-    fn at(x: f64) -> Self {
-        Self { x, across: None }
-    }
-}
-
 /// When to stop, short of a bracket as narrow as the arithmetic allows.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Tolerance {
@@ -51,7 +36,7 @@ pub(crate) fn between(
     tolerance: Tolerance,
 ) -> Option<f64> {
     let ends = [(a, function(a)), (b, function(b))];
-    narrow(function, ends, tolerance).map(|root| root.x)
+    narrow(function, ends, tolerance)
 }
 
 /// The root of an increasing function, sought from `guess` in growing steps. It is `floor` if the
@@ -62,14 +47,14 @@ pub(crate) fn increasing(
     mut step: f64,
     floor: f64,
     tolerance: Tolerance,
-) -> Option<Root> {
+) -> Option<f64> {
     let mut near = (guess, function(guess));
     for _ in 0..MAX_ITERATIONS {
         if near.1.is_nan() {
             return None;
         }
         if near.1.abs() <= tolerance.value || (near.0 <= floor && near.1 > 0.0) {
-            return Some(Root::at(near.0));
+            return Some(near.0);
         }
         let x = (near.0 - step.copysign(near.1)).max(floor);
         let far = (x, function(x));
@@ -88,21 +73,20 @@ fn narrow(
     mut function: impl FnMut(f64) -> f64,
     [(mut a, mut fa), (mut b, mut fb)]: [(f64, f64); 2],
     tolerance: Tolerance,
-) -> Option<Root> {
+) -> Option<f64> {
     let mut fraction = (fa / (fa - fb)).clamp(0.01, 0.99);
     for _ in 0..MAX_ITERATIONS {
         if fa.is_nan() || fb.is_nan() {
             return None;
         }
-        let ((x, value), (other, other_value)) =
-            if fa.abs() < fb.abs() { ((a, fa), (b, fb)) } else { ((b, fb), (a, fa)) };
+        let (x, value) = if fa.abs() < fb.abs() { (a, fa) } else { (b, fb) };
         if value.abs() <= tolerance.value || (fa > 0.0) == (fb > 0.0) {
-            return Some(Root::at(x));
+            return Some(x);
         }
         let resolution = f64::EPSILON * x.abs() + tolerance.x + f64::MIN_POSITIVE;
         let margin = resolution / (b - a).abs();
         if margin >= 0.5 {
-            return Some(Root { x, across: Some((other, value / (value - other_value))) });
+            return Some(x);
         }
         let t = if fraction.is_nan() { 0.5 } else { fraction.max(margin).min(1.0 - margin) };
         let next = if t <= 0.5 { a + t * (b - a) } else { b + (1.0 - t) * (a - b) };
