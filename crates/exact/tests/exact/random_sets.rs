@@ -37,5 +37,5 @@ fn the_full_sets_are_solved() {
     assert_eq!(refusals("moderate", problems::moderate().take(2000)), 0);
     assert_eq!(refusals("hard", problems::hard().take(1000)), 0);
     assert_eq!(refusals("degenerate", problems::degenerate().take(2000)), 0);
-    assert!(refusals("extreme", problems::extreme().take(1000)) <= 10);
+    assert_eq!(refusals("extreme", problems::extreme().take(1000)), 0);
 }
