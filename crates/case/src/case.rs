@@ -1,6 +1,6 @@
 //! A case, checked and with its defaults filled in.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use hllx_core::Axis;
 use hllx_flux::{Flux, Probe};
@@ -134,6 +134,14 @@ impl Case {
     /// The grid.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The file of initial data, if there is one. It fixes the number of cells.
+    pub fn table_path(&self) -> Option<&Path> {
+        match &self.initial {
+            Initial::Table(path) => Some(path),
+            _ => None,
+        }
     }
 
     /// The numerical method.

@@ -1,0 +1,116 @@
+//! Arguments that several subcommands share.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use clap::{Args, ValueHint};
+use hllx::Case;
+
+use crate::failure::{Failure, Outcome};
+use crate::terminal;
+
+#[derive(Args)]
+pub(crate) struct CaseArguments {
+    /// A TOML file, or the name of a bundled case (see `hllx list`)
+    #[arg(value_hint = ValueHint::FilePath)]
+    pub(crate) case: PathBuf,
+    /// Override a key of the case, as in grid.cells=800 (repeatable)
+    #[arg(long, value_name = "KEY=VALUE")]
+    set: Vec<String>,
+}
+
+impl CaseArguments {
+    /// Loads the case with `--set` and then `further` overrides.
+    pub(crate) fn load(&self, further: &[String]) -> Outcome<Case> {
+        let overrides: Vec<_> = self.set.iter().chain(further).map(String::as_str).collect();
+        Ok(Case::load(&self.case, &overrides)?)
+    }
+}
+
+pub(crate) fn warn_about(case: &Case) {
+    case.warnings().iter().for_each(|warning| terminal::remark("warning", warning));
+}
+
+#[derive(Args)]
+pub(crate) struct ReportArguments {
+    /// Draw a picture: .svg or .png
+    #[arg(long, value_name = "FILE")]
+    pub(crate) plot: Option<PathBuf>,
+    /// The variables to show [default: those that vary]
+    #[arg(long = "variable", value_name = "NAME", value_delimiter = ',')]
+    pub(crate) variables: Vec<String>,
+    /// Print one JSON object in place of the text
+    #[arg(long)]
+    pub(crate) json: bool,
+}
+
+/// The places among the case's variables of those `named`, in any letter case.
+pub(crate) fn places_of(named: &[String], case: &Case) -> Outcome<Vec<usize>> {
+    let all = case.variables();
+    let place = |name: &String| {
+        let alike = || all.iter().position(|known| known.eq_ignore_ascii_case(name));
+        all.iter().position(|known| known == name).or_else(alike).ok_or_else(|| {
+            Failure::BadInput(format!("--variable {name}: the variables are {}", all.join(", ")))
+        })
+    };
+    named.iter().map(place).collect()
+}
+
+#[derive(Args)]
+pub(crate) struct OutputArguments {
+    /// Write the result: .csv, .json, .npz, .vti or .pvd; - is CSV on standard output
+    #[arg(short, long, value_name = "FILE")]
+    pub(crate) output: Option<PathBuf>,
+}
+
+#[derive(Args)]
+pub(crate) struct ThreadArguments {
+    /// The most threads to use [default: one for each core]
+    #[arg(long, value_name = "N")]
+    pub(crate) threads: Option<NonZeroUsize>,
+}
+
+/// Shorthands for the keys of `[output]` and `[checkpoint]`.
+#[derive(Args)]
+#[command(next_help_heading = "Series and checkpoints")]
+pub(crate) struct ScheduleArguments {
+    /// Write numbered results at these times, and at the end
+    #[arg(long, value_name = "T,T,...")]
+    times: Option<String>,
+    /// Write numbered results at this interval of time, from 0
+    #[arg(long, value_name = "T")]
+    every: Option<String>,
+    /// Save the run in this file, for `hllx resume`
+    #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
+    pub(crate) checkpoint: Option<String>,
+    /// Save it at this interval of simulated time
+    #[arg(long, value_name = "T")]
+    checkpoint_every: Option<String>,
+    /// Save it at this interval of steps
+    #[arg(long, value_name = "N")]
+    checkpoint_steps: Option<String>,
+    /// Save it at this interval of real time [default: 600, if no interval is given]
+    #[arg(long, value_name = "S")]
+    checkpoint_seconds: Option<String>,
+}
+
+impl ScheduleArguments {
+    pub(crate) fn overrides(&self) -> Vec<String> {
+        let quoted = |text: &String| serde_json::Value::from(text.as_str()).to_string();
+        let values = [
+            ("output.times", self.times.as_ref().map(|times| format!("[{times}]"))),
+            ("output.every", self.every.clone()),
+            ("checkpoint.file", self.checkpoint.as_ref().map(quoted)),
+            ("checkpoint.every", self.checkpoint_every.clone()),
+            ("checkpoint.steps", self.checkpoint_steps.clone()),
+            ("checkpoint.seconds", self.checkpoint_seconds.clone()),
+        ];
+        values.into_iter().filter_map(|(key, value)| Some(format!("{key}={}", value?))).collect()
+    }
+}
+
+/// A number of cells, which may be written as `1e3`.
+pub(crate) fn count(text: &str) -> Result<usize, &'static str> {
+    let count = text.trim().parse::<f64>().ok().filter(|n| *n >= 1.0 && n.fract() == 0.0);
+    count.map(|count| count as usize).ok_or("expected a whole number from 1")
+}

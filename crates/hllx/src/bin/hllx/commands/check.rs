@@ -1,0 +1,63 @@
+//! `hllx check`
+
+use hllx::case::{SpeedCheck, SpeedFault};
+use serde_json::json;
+
+use crate::arguments::{CaseArguments, warn_about};
+use crate::failure::{Failure, Outcome};
+use crate::session::heading;
+use crate::terminal::{self, rounded, row, table};
+
+const EXAMPLES: &str = "\
+Examples:
+  hllx check ten-moment
+  hllx check my-model.toml --set model.parameters.g=1.62
+
+The status is 2 if the case is invalid, an eigenvalue is complex, or the speeds miss one.";
+
+/// Validate a case without running it, and compare its wave speeds with the true eigenvalues
+#[derive(clap::Args)]
+#[command(after_help = EXAMPLES)]
+pub(crate) struct Arguments {
+    #[command(flatten)]
+    case: CaseArguments,
+    /// Print one JSON object, with the resolved case, in place of the text
+    #[arg(long)]
+    json: bool,
+}
+
+pub(crate) fn execute(arguments: Arguments) -> Outcome {
+    let case = arguments.case.load(&[])?;
+    warn_about(&case);
+    let checks = case.check_speeds()?;
+    let fault = checks.iter().find_map(|check| Some((check, check.fault?)));
+    let printed = if arguments.json {
+        terminal::print_json(&json!({ "ok": fault.is_none(), "speeds": checks, "case": case }))
+    } else {
+        let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
+        let rows: Vec<_> = [header].into_iter().chain(checks.iter().map(describe)).collect();
+        let verdict = if fault.is_none() { "\nThe case is valid.\n" } else { "" };
+        terminal::print(format!("{}\n{}{verdict}", heading(&case), table(&rows, 5)))
+    };
+    fault.map_or(printed, |(check, fault)| {
+        let (input, SpeedCheck { state, axis, .. }) = (arguments.case.case.display(), check);
+        Err(Failure::BadInput(format!("{input}: {state}, along {axis}: {fault}")))
+    })
+}
+
+fn describe(check: &SpeedCheck) -> Vec<String> {
+    let span = |[low, high]: [f64; 2]| format!("{} to {}", rounded(low, 6), rounded(high, 6));
+    let real = check.eigenvalues.iter().map(|[re, _]| *re);
+    let real = [real.clone().fold(f64::INFINITY, f64::min), real.fold(f64::NEG_INFINITY, f64::max)];
+    let verdict = match check.fault {
+        None => "ok".to_owned(),
+        Some(SpeedFault::Complex) => {
+            let largest = check.eigenvalues.iter().map(|[_, im]| *im).fold(0.0, f64::max);
+            let pairs = check.eigenvalues.iter().filter(|[_, im]| *im > 0.01 * largest);
+            let pairs = pairs.map(|[re, im]| format!("{} ± {}i", rounded(*re, 4), rounded(*im, 3)));
+            format!("complex: {}", pairs.collect::<Vec<_>>().join(", "))
+        }
+        Some(_) => "not enclosed".to_owned(),
+    };
+    row(&[&check.state, &check.axis], [span(check.bounds), span(real), verdict])
+}

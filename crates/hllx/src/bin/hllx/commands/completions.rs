@@ -1,0 +1,22 @@
+//! `hllx completions`
+
+use clap::CommandFactory;
+use clap_complete::Shell;
+
+use crate::failure::Outcome;
+use crate::{Cli, terminal};
+
+/// Print a script that completes hllx's arguments in a shell
+#[derive(clap::Args)]
+#[command(after_help = "Example:\n  source <(hllx completions bash)")]
+pub(crate) struct Arguments {
+    #[arg(ignore_case = true)]
+    shell: Shell,
+}
+
+pub(crate) fn execute(arguments: Arguments) -> Outcome {
+    // The generator panics if its writer fails, as a closed pipe would make it.
+    let mut script = Vec::new();
+    clap_complete::generate(arguments.shell, &mut Cli::command(), "hllx", &mut script);
+    terminal::print(script)
+}

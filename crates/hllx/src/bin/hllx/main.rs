@@ -1,0 +1,62 @@
+//! The `hllx` command. `docs/command.md` describes it.
+
+mod arguments;
+mod commands;
+mod failure;
+mod pictures;
+mod progress;
+mod results;
+mod session;
+mod study;
+mod terminal;
+
+use std::process::ExitCode;
+
+use clap::{Parser, Subcommand};
+
+use crate::commands::{check, compare, completions, converge, exact, list, resume, run, show};
+
+const EXAMPLES: &str = "\
+Examples:
+  hllx run sod --plot sod.png            solve a bundled case and draw it
+  hllx list                              see the models, fluxes and cases
+  hllx show sod > tube.toml              start a case of your own
+  hllx run tube.toml --set grid.cells=800 -o tube.csv
+
+Exit status: 0 done; 2 bad input; 1 the computation or a write failed.";
+
+/// Sharp finite-volume solutions of any hyperbolic system from its flux and two wave speeds
+#[derive(Parser)]
+#[command(name = "hllx", version, after_help = EXAMPLES)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Run(run::Arguments),
+    Exact(exact::Arguments),
+    Compare(compare::Arguments),
+    Converge(converge::Arguments),
+    Check(check::Arguments),
+    Resume(resume::Arguments),
+    List(list::Arguments),
+    Show(show::Arguments),
+    Completions(completions::Arguments),
+}
+
+fn main() -> ExitCode {
+    let outcome = match Cli::parse().command {
+        Command::Run(arguments) => run::execute(arguments),
+        Command::Exact(arguments) => exact::execute(arguments),
+        Command::Compare(arguments) => compare::execute(arguments),
+        Command::Converge(arguments) => converge::execute(arguments),
+        Command::Check(arguments) => check::execute(arguments),
+        Command::Resume(arguments) => resume::execute(arguments),
+        Command::List(arguments) => list::execute(arguments),
+        Command::Show(arguments) => show::execute(arguments),
+        Command::Completions(arguments) => completions::execute(arguments),
+    };
+    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+}

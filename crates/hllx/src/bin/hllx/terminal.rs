@@ -1,0 +1,77 @@
+//! Text on standard output and standard error. A closed stream is never a panic.
+
+use std::io::{self, ErrorKind, Write};
+
+use hllx::Grid;
+use serde::Serialize;
+
+use crate::failure::{Failure, Outcome};
+
+pub(crate) fn print(text: impl AsRef<[u8]>) -> Outcome {
+    let mut out = io::stdout().lock();
+    out.write_all(text.as_ref()).and_then(|()| out.flush()).map_err(|cause| match cause.kind() {
+        ErrorKind::BrokenPipe => Failure::ClosedPipe,
+        _ => Failure::Failed(format!("cannot write to standard output: {cause}")),
+    })
+}
+
+pub(crate) fn print_json(object: &impl Serialize) -> Outcome {
+    let text = serde_json::to_string_pretty(object).map_err(|e| Failure::Failed(e.to_string()))?;
+    print(text + "\n")
+}
+
+/// Writes to standard error. If that fails there is nowhere left to say so.
+pub(crate) fn print_aside(text: &str) {
+    let _ = io::stderr().write_all(text.as_bytes());
+}
+
+pub(crate) fn remark(label: &str, message: &str) {
+    print_aside(&format!("{label}: {}\n", printable(message)));
+}
+
+/// A user's text without the characters that a terminal would obey.
+pub(crate) fn printable(text: &str) -> String {
+    text.replace(char::is_control, " ")
+}
+
+/// Rows in columns. The first `labels` columns are set to the left, and the others to the right.
+pub(crate) fn table(rows: &[Vec<String>], labels: usize) -> String {
+    let width = |column| {
+        let cells = rows.iter().filter_map(|row| row.get(column));
+        cells.map(|cell: &String| cell.chars().count()).max().unwrap_or(0)
+    };
+    let widths: Vec<_> = (0..rows.iter().map(Vec::len).max().unwrap_or(0)).map(width).collect();
+    let line = |row: &Vec<String>| {
+        let cells = row.iter().zip(&widths).enumerate().map(|(column, (cell, &width))| {
+            let padding = " ".repeat(width - cell.chars().count());
+            if column < labels { format!("{cell}{padding}") } else { format!("{padding}{cell}") }
+        });
+        printable(cells.collect::<Vec<_>>().join("  ").trim_end()) + "\n"
+    };
+    rows.iter().map(line).collect()
+}
+
+/// A row of a [`table`] from its first cells and the rest.
+pub(crate) fn row(first: &[&str], rest: impl IntoIterator<Item = String>) -> Vec<String> {
+    first.iter().map(|&cell| cell.to_owned()).chain(rest).collect()
+}
+
+/// A number to at most this many significant digits.
+pub(crate) fn rounded(value: f64, digits: usize) -> String {
+    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
+    match value.abs() {
+        0.0 => "0".to_owned(),
+        1e-3..1e7 => value.to_string(),
+        _ => format!("{value:e}"),
+    }
+}
+
+/// An error or a drift.
+pub(crate) fn small(value: f64) -> String {
+    if value == 0.0 { "0".to_owned() } else { format!("{value:.2e}") }
+}
+
+/// The cells along each axis: `256x128`.
+pub(crate) fn cells(grid: &Grid) -> String {
+    grid.extents().iter().map(|extent| extent.cells.to_string()).collect::<Vec<_>>().join("x")
+}
