@@ -5,9 +5,11 @@
 //!
 //! ```text
 //! cargo xtask figures 8 9
+//! cargo xtask bench mhd-first-order --athena ~/athena/bin
 //! ```
 
 mod accuracy;
+pub mod bench;
 pub mod figures;
 mod problems;
 pub mod sheet;

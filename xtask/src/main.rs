@@ -6,6 +6,7 @@ use std::process::{Command, ExitCode};
 
 use anyhow::{Result, ensure};
 use clap::{Args, Parser};
+use hllx_xtask::bench::Bench;
 use hllx_xtask::figures::{self, Entry};
 use hllx_xtask::output_directory;
 
@@ -15,6 +16,8 @@ use hllx_xtask::output_directory;
 enum Task {
     /// Recompute the figures and the table of the paper, and check them against the snapshots.
     Figures(Figures),
+    /// Time hllx on one core, in turn with any peers, and print the ratios beside their targets.
+    Bench(Bench),
 }
 
 #[derive(Args)]
@@ -66,6 +69,7 @@ impl Figures {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Figures(figures) => figures.run(),
+        Task::Bench(bench) => bench.run().map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {
         eprintln!("error: {error:#}");

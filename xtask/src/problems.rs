@@ -1,6 +1,6 @@
 //! The initial-value problems that the figures and the benchmarks share.
 
-use std::f64::consts::TAU;
+use std::f64::consts::{PI, TAU};
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
@@ -9,7 +9,7 @@ use hllx_basic::Advection;
 use hllx_euler::Euler;
 use hllx_exact::Solution;
 use hllx_integrate::{Boundary, Grid, Scheme, Solver, SolverBuilder, System};
-use hllx_mhd::Mhd;
+use hllx_mhd::{GlmMhd, Mhd};
 use hllx_r13::R13;
 use ndarray::{Array1, Ix1};
 
@@ -29,7 +29,7 @@ pub(crate) struct Problem {
     system: System,
     /// The interval along each axis.
     pub(crate) domain: Range<f64>,
-    pub(crate) dimensions: usize,
+    dimensions: usize,
     initial: Initial,
     pub(crate) end: f64,
 }
@@ -95,6 +95,37 @@ impl Problem {
         Ok(Self::wave(System::new(Mhd::new(MHD_GAMMA, 1.0)?), state_at, 1.0))
     }
 
+    /// Smooth MHD data in which no variable is uniform.
+    pub(crate) fn mhd_ripple() -> Result<Self> {
+        let state_at = |[x, ..]: [f64; 3], state: &mut [f64]| ripple(&TUBE_STATES[0], x, state);
+        Ok(Self::wave(System::new(Mhd::new(MHD_GAMMA, TUBE_BX)?), state_at, 1.0))
+    }
+
+    /// The same for the 13-moment system.
+    pub(crate) fn r13_ripple() -> Self {
+        let state_at = |[x, ..]: [f64; 3], state: &mut [f64]| {
+            ripple(&equilibrium(1.0, [0.0; 3], 1.0), x, state);
+        };
+        Self::wave(System::new(R13::new()), state_at, 1.0)
+    }
+
+    /// The vortex of Orszag and Tang (1979), with the scales and the origin that Athena++ gives it.
+    pub(crate) fn orszag_tang() -> Result<Self> {
+        let state_at = |[x, y, _]: [f64; 3], state: &mut [f64]| {
+            let (rho, p, field) =
+                (25.0 / (36.0 * PI), 5.0 / (12.0 * PI), (4.0 * PI).sqrt().recip());
+            let (vx, vy) = ((TAU * y).sin(), -(TAU * x).sin());
+            let (bx, by) = (field * vx, field * (2.0 * TAU * x).sin());
+            state.copy_from_slice(&[rho, vx, vy, 0.0, p, bx, by, 0.0, 0.0]);
+        };
+        let wave = Self::wave(System::new(GlmMhd::new(MHD_GAMMA)?), state_at, 0.5);
+        Ok(Self { domain: -0.5..0.5, dimensions: 2, ..wave })
+    }
+
+    pub(crate) fn variables(&self) -> usize {
+        self.system.variables().len()
+    }
+
     /// A solver on one thread with this many `cells` along each axis, before its initial data.
     pub(crate) fn builder(&self, scheme: Scheme, cells: usize) -> Result<SolverBuilder> {
         let grid = Grid::new(vec![(self.domain.clone(), cells); self.dimensions])?;
@@ -113,6 +144,13 @@ impl Problem {
         let mut solver = self.start(self.builder(scheme, cells)?)?;
         solver.advance_to(self.end).with_context(|| format!("{} on {cells} cells", scheme.flux))?;
         Ok(solver)
+    }
+}
+
+/// Adds to each variable of `base` a sine with a phase of its own.
+fn ripple(base: &[f64], x: f64, state: &mut [f64]) {
+    for ((value, base), phase) in state.iter_mut().zip(base).zip(0..) {
+        *value = base + 0.05 * (TAU * x + f64::from(phase)).sin();
     }
 }
 

@@ -4,7 +4,6 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
-use hllx_exact::Solution;
 
 use super::schemes::Contender;
 use crate::accuracy::{cost_of, mean_error};
@@ -18,8 +17,11 @@ const TARGET: f64 = 0.005;
 const PUBLISHED: [f64; 6] = [0.510, 1.0, 2.253, 4.163, 8.057, 22.396];
 const PLACE_OF_HLL: usize = 1;
 
-/// A short run is repeated for about this many seconds, and its best time counts.
-const PATIENCE: f64 = 0.015;
+/// Meshes up to this size are timed this many more times, the fluxes in turn, and the best counts.
+const RETIMED_CELLS: f64 = 2560.0;
+const RETIMINGS: usize = 3;
+
+const CFL: f64 = 0.95;
 
 /// One flux on each of the paper's meshes.
 struct Refinement {
@@ -39,34 +41,36 @@ type Quantity = fn(&Run) -> f64;
 
 /// The runs take seconds, and the figure and the table share them.
 fn study() -> Result<&'static [Refinement]> {
-    static STUDY: LazyLock<Result<Vec<Refinement>>> = LazyLock::new(|| {
-        let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
-        let refine = |contender| {
-            let runs = (3..=9).map(|level| run(&problem, &exact, &contender, 20 << level));
-            let runs = runs.collect::<Result<_>>()?;
-            Ok(Refinement { contender, runs })
-        };
-        [Contender::lax_friedrichs()].into_iter().chain(Contender::family()).map(refine).collect()
-    });
+    static STUDY: LazyLock<Result<Vec<Refinement>>> = LazyLock::new(refine);
     STUDY.as_deref().map_err(|error| anyhow!("{error:#}"))
 }
 
-fn run(problem: &Problem, exact: &Solution, contender: &Contender, cells: usize) -> Result<Run> {
-    let (mut seconds, first_start) = (f64::INFINITY, Instant::now());
-    loop {
+fn refine() -> Result<Vec<Refinement>> {
+    let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
+    let timed = |contender: &Contender, cells: f64| {
         let start = Instant::now();
-        let solver = problem.solve(contender.scheme(0.95), cells)?;
-        seconds = seconds.min(start.elapsed().as_secs_f64());
-        if first_start.elapsed().as_secs_f64() >= PATIENCE {
-            return Ok(Run {
-                cells: cells as f64,
-                updates: cells as f64 * solver.progress().steps as f64,
-                seconds,
-                by_error: mean_error(&solver, exact, "By")?,
-                vz_error: mean_error(&solver, exact, "vz")?,
-            });
+        let solver = problem.solve(contender.scheme(CFL), cells as usize)?;
+        anyhow::Ok((solver, start.elapsed().as_secs_f64()))
+    };
+    let mut study = Vec::new();
+    for contender in [Contender::lax_friedrichs()].into_iter().chain(Contender::family()) {
+        let mut runs = Vec::new();
+        for cells in (3..=9).map(|level| f64::from(20 << level)) {
+            let (solver, seconds) = timed(&contender, cells)?;
+            let updates = cells * solver.progress().steps as f64;
+            let [by_error, vz_error] = ["By", "vz"].map(|name| mean_error(&solver, &exact, name));
+            runs.push(Run { cells, updates, seconds, by_error: by_error?, vz_error: vz_error? });
+        }
+        study.push(Refinement { contender, runs });
+    }
+    for _ in 0..RETIMINGS {
+        for Refinement { contender, runs } in &mut study {
+            for run in runs.iter_mut().filter(|run| run.cells <= RETIMED_CELLS) {
+                run.seconds = run.seconds.min(timed(contender, run.cells)?.1);
+            }
         }
     }
+    Ok(study)
 }
 
 pub(super) fn figure() -> Result<Sheet> {

@@ -1,5 +1,7 @@
 //! The figures against their snapshots and the paper's claims, and the commands as a user runs them.
 
+#[cfg(unix)]
+mod bench;
 mod claims;
 mod figures;
 

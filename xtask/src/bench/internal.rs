@@ -1,0 +1,100 @@
+//! The rows that set hllx against itself. All their data are smooth and not uniform.
+
+use std::num::NonZeroUsize;
+
+use anyhow::Result;
+use hllx_core::VectorWidth;
+use hllx_integrate::Scheme;
+
+use super::Track;
+use super::report::{Comparison, Target, Unit};
+use super::workload::{Workload, first_order};
+use crate::problems::Problem;
+
+const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();
+const RATE: Unit = Unit::MillionUpdatesPerSecond;
+
+pub(super) fn threads(track: &mut Track) -> Result<()> {
+    if track.cores.count() < TWO.get() {
+        println!("  skipped: there is only one core");
+        return Ok(());
+    }
+    for (work, problem, cells, steps) in [
+        ("Orszag–Tang, 512²", Problem::orszag_tang()?, 512, 16),
+        ("MHD, a million cells", Problem::mhd_ripple()?, 1_000_000, 10),
+    ] {
+        let one = Workload::new(&problem, Scheme::default(), cells, Some(steps));
+        let two = Workload { threads: TWO, ..one };
+        duel(track, 5, (work, two), ("one thread", one), RATE, Target::Speed(1.8))?;
+    }
+    Ok(())
+}
+
+pub(super) fn r13(track: &mut Track) -> Result<()> {
+    let (r13, mhd) = (Problem::r13_ripple(), Problem::mhd_ripple()?);
+    for (work, scheme) in orders() {
+        let (ours, other) = ((work, line(&r13, scheme)), ("MHD", line(&mhd, scheme)));
+        duel(track, 6, ours, other, Unit::NanosecondsPerVariable, Target::Cost(1.5))?;
+    }
+    Ok(())
+}
+
+pub(super) fn safeguard(track: &mut Track) -> Result<()> {
+    let mhd = Problem::mhd_ripple()?;
+    for (work, scheme) in orders() {
+        // This run would fail if the safeguard had anything to do.
+        let without = ("no safeguard", line(&mhd, scheme.with_safeguard(false)));
+        let with = (work, line(&mhd, scheme));
+        duel(track, 6, with, without, Unit::NanosecondsPerUpdate, Target::Cost(1.1))?;
+    }
+    Ok(())
+}
+
+pub(super) fn large_grid(track: &mut Track) -> Result<()> {
+    let vortex = Problem::orszag_tang()?;
+    let run = |cells, steps| Workload::new(&vortex, Scheme::default(), cells, Some(steps));
+    let (large, small) = (("Orszag–Tang, 2048²", run(2048, 2)), ("256²", run(256, 64)));
+    duel(track, 3, large, small, Unit::NanosecondsPerUpdate, Target::Cost(1.5))
+}
+
+pub(super) fn vectors(track: &mut Track) -> Result<()> {
+    let (mhd, widths) = (Problem::mhd_ripple()?, VectorWidth::available());
+    let at = |width| Workload { width, ..line(&mhd, first_order()) };
+    if widths.len() == 1 {
+        println!("  skipped: this processor has only the baseline");
+    }
+    for (index, &width) in widths.iter().enumerate().skip(1) {
+        let target = if index + 1 == widths.len() { Target::Speed(1.8) } else { Target::None };
+        let work = format!("MHD, first order, {width}");
+        duel(track, 6, (&work, at(width)), ("baseline", at(widths[0])), RATE, target)?;
+    }
+    Ok(())
+}
+
+fn orders() -> [(&'static str, Scheme); 2] {
+    [("first order, 4096 cells", first_order()), ("second order, 4096 cells", Scheme::default())]
+}
+
+fn line(problem: &Problem, scheme: Scheme) -> Workload<'_> {
+    Workload::new(problem, scheme, 4096, Some(600))
+}
+
+fn duel(
+    track: &mut Track,
+    rounds: usize,
+    (work, ours): (&str, Workload<'_>),
+    (name, other): (&str, Workload<'_>),
+    unit: Unit,
+    target: Target,
+) -> Result<()> {
+    let timings = track.race(rounds, &[ours.runner(), other.runner()])?;
+    let [ours, other] = [(timings[0], ours), (timings[1], other)].map(|(timing, run)| match unit {
+        Unit::NanosecondsPerVariable => {
+            timing.seconds_per_update() / run.problem.variables() as f64
+        }
+        _ => timing.seconds_per_update(),
+    });
+    let others = vec![(name.to_owned(), other)];
+    track.report.add(Comparison { work: work.to_owned(), unit, target, ours, others });
+    Ok(())
+}

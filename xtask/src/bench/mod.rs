@@ -1,0 +1,140 @@
+//! Timings of hllx beside its peers, and of one of its settings beside another.
+
+mod accuracy_race;
+mod athena;
+mod cores;
+mod internal;
+mod peer_rows;
+mod process;
+mod pyclaw;
+mod race;
+mod report;
+mod workload;
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use anyhow::{Context, Result};
+use clap::{Args, ValueEnum};
+
+use athena::Athena;
+use cores::Cores;
+use pyclaw::PyClaw;
+use race::{Runner, Timing};
+use report::Report;
+
+/// The arguments of `cargo xtask bench`.
+#[derive(Args, Debug)]
+pub struct Bench {
+    /// What to time [default: all]
+    #[arg(value_name = "ROW")]
+    rows: Vec<Row>,
+    /// A binary of Athena++ with magnetic fields, or a directory of binaries named athena*.
+    ///
+    /// May be repeated. The rows use the problems shock_tube and linear_wave with the fluxes hlle
+    /// and hlld, and orszag_tang with hlld. A binary's `-c` tells which it is and names its
+    /// compiler, unless the file is named athena-COMPILER-PROBLEM-FLUX.
+    #[arg(long, value_name = "PATH")]
+    athena: Vec<PathBuf>,
+    /// A Python that can import clawpack.
+    #[arg(long, value_name = "PYTHON")]
+    pyclaw: Option<PathBuf>,
+    /// How often each run is timed; the best counts [default: 2 to 6, by row]
+    #[arg(long, value_name = "N")]
+    rounds: Option<NonZeroUsize>,
+    /// Where to write [default: target/bench]
+    #[arg(long, value_name = "DIRECTORY")]
+    out: Option<PathBuf>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, ValueEnum)]
+enum Row {
+    /// MHD at first order on 4096 cells, against Athena++ with HLLE
+    MhdFirstOrder,
+    /// MHD at second order on 4096 cells, against Athena++ with HLLD
+    MhdSecondOrder,
+    /// Euler at first order on 65536 cells, against PyClaw with HLLE
+    EulerFirstOrder,
+    /// The vortex on 256² cells up to t = 0.5, against Athena++ with HLLD
+    OrszagTang,
+    /// Error against time on the paper's MHD tube, with a plot
+    TimeToError,
+    /// Two threads against one
+    Threads,
+    /// The cost of a variable of the 13-moment system against one of MHD
+    R13,
+    /// The idle safeguard against none
+    Safeguard,
+    /// The cost of a cell update on 2048² cells against 256²
+    LargeGrid,
+    /// Wide vectors against the platform's baseline
+    Vectors,
+}
+
+/// What every row needs.
+struct Track {
+    athenas: Vec<Athena>,
+    pyclaw: Option<PyClaw>,
+    cores: Cores,
+    rounds: Option<NonZeroUsize>,
+    directory: PathBuf,
+    report: Report,
+}
+
+impl Bench {
+    /// Times the chosen rows, prints each as it ends, and writes them all to `results.json`.
+    /// A missed target is no error.
+    ///
+    /// # Errors
+    /// If a peer cannot be used, a run fails, or a file cannot be written.
+    pub fn run(self) -> Result<()> {
+        let athenas = Athena::find(&self.athena)?;
+        let pyclaw = self.pyclaw.as_deref().map(PyClaw::find).transpose()?;
+        let cores = Cores::allowed()?;
+        let peers =
+            athenas.iter().map(Athena::to_string).chain(pyclaw.iter().map(PyClaw::to_string));
+        let report = Report::begin(&cores, peers.collect());
+        let directory = self.out.unwrap_or_else(|| crate::output_directory("bench"));
+        let mut track = Track { athenas, pyclaw, cores, rounds: self.rounds, directory, report };
+
+        let all = Row::value_variants().iter();
+        for row in all.filter(|row| self.rows.is_empty() || self.rows.contains(row)) {
+            let value = row.to_possible_value().expect("no row is hidden");
+            let (name, help) = (value.get_name(), value.get_help().unwrap_or_default());
+            track.report.begin_row(name, &help.to_string());
+            row.run(&mut track).with_context(|| format!("cannot time {name}"))?;
+            track.report.write(&track.directory)?;
+        }
+        println!("\nThe results are in {}", track.directory.display());
+        Ok(())
+    }
+}
+
+impl Row {
+    fn run(self, track: &mut Track) -> Result<()> {
+        match self {
+            Self::MhdFirstOrder => peer_rows::mhd(track, athena::Order::First),
+            Self::MhdSecondOrder => peer_rows::mhd(track, athena::Order::Second),
+            Self::EulerFirstOrder => peer_rows::euler(track),
+            Self::OrszagTang => peer_rows::orszag_tang(track),
+            Self::TimeToError => accuracy_race::run(track),
+            Self::Threads => internal::threads(track),
+            Self::R13 => internal::r13(track),
+            Self::Safeguard => internal::safeguard(track),
+            Self::LargeGrid => internal::large_grid(track),
+            Self::Vectors => internal::vectors(track),
+        }
+    }
+}
+
+impl Track {
+    /// The best timing of each runner, over the `usual_rounds` unless the user chose a number.
+    fn race(&self, usual_rounds: usize, runners: &[Runner<'_>]) -> Result<Vec<Timing>> {
+        race::best(&self.cores, self.rounds.map_or(usual_rounds, NonZeroUsize::get), runners)
+    }
+
+    /// The binaries of Athena++ for this problem and flux.
+    fn athenas(&self, problem: &str, flux: &str) -> Vec<&Athena> {
+        self.athenas.iter().filter(|athena| athena.solves(problem, flux)).collect()
+    }
+}

@@ -1,0 +1,99 @@
+//! `cargo xtask bench` beside scripts that stand in for the peers. No assertion is about speed.
+
+use std::fs;
+use std::os::unix::fs::PermissionsExt;
+use std::path::Path;
+use std::process::Command;
+
+use serde_json::Value;
+
+use crate::{printed, xtask};
+
+const CONFIGURATION: &str = "  Problem generator:  shock_tube
+  Equation of state:  adiabatic
+  Riemann solver:     hlle
+  Magnetic fields:    ON
+  Floating-point precision:   double
+  Compiler:           g++-simd
+  Compilation command: g++ -O3";
+
+const TWO_MILLION_A_SECOND: &str = "zone-cycles = 1000000
+cpu time used  = 0.5
+zone-cycles/cpu_second = 2e+06";
+
+/// A script that answers the arguments `question` in one way, and any others in another. It is
+/// installed by another process: a child forked while this one wrote it would leave it busy.
+fn stand_in(path: &Path, question: &str, answer: &str, otherwise: &str) {
+    let script = format!(
+        "#!/bin/sh\ncase \"$*\" in\n{question}) echo '{answer}';;\n*) echo '{otherwise}';;\nesac\n"
+    );
+    let source = tempfile::NamedTempFile::new().unwrap();
+    fs::write(&source, script).unwrap();
+    printed(Command::new("cp").arg(source.path()).arg(path), 0);
+    fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+}
+
+fn bench(directory: &Path, arguments: &[&str], status: i32) -> String {
+    let mut command = xtask();
+    command.current_dir(directory).args(["bench", "--rounds", "1", "--out", "out"]);
+    printed(command.args(arguments), status)
+}
+
+fn lines(directory: &Path) -> Vec<Value> {
+    let results = fs::read_to_string(directory.join("out/results.json")).unwrap();
+    serde_json::from_str::<Value>(&results).unwrap()["lines"].as_array().unwrap().clone()
+}
+
+#[test]
+fn each_binary_of_athena_joins_the_rows_that_it_was_built_for() {
+    let scratch = tempfile::tempdir().unwrap();
+    let here = scratch.path();
+    for name in ["athena", "athena-clang-19-linear_wave-hlle", "athena-gcc-shock_tube-hlld"] {
+        stand_in(&here.join(name), "-c", CONFIGURATION, TWO_MILLION_A_SECOND);
+    }
+    bench(here, &["mhd-first-order", "--athena", "."], 0);
+
+    let lines = lines(here);
+    let expected = [("tube", "Athena++ HLLE (g++-simd)"), ("smooth", "Athena++ HLLE (clang-19)")];
+    assert_eq!(lines.len(), expected.len());
+    for (line, (work, name)) in lines.iter().zip(expected) {
+        let (ours, peer) = (line["hllx"].as_f64().unwrap(), &line["against"]);
+        assert_eq!([&line["work"], &peer["name"]], [work, name]);
+        assert!((peer["value"].as_f64().unwrap() - 2.0).abs() < 1e-12);
+        assert!((peer["ratio"].as_f64().unwrap() / (ours / 2.0) - 1.0).abs() < 1e-12);
+        assert_eq!(peer["met"], ours / 2.0 >= 8.0);
+    }
+}
+
+#[test]
+fn pyclaw_is_named_with_its_compiler() {
+    let scratch = tempfile::tempdir().unwrap();
+    let here = scratch.path();
+    let build = r#"{"version": "5.14.0", "compiler": "gfortran 12"}"#;
+    stand_in(&here.join("python"), "*describe", build, "0.98304");
+    bench(here, &["euler-first-order", "--pyclaw", "./python"], 0);
+    let peer = &lines(here)[0]["against"];
+    assert_eq!(peer["name"], "PyClaw HLLE (gfortran 12)");
+    assert!((peer["value"].as_f64().unwrap() - 10.0).abs() < 1e-12);
+}
+
+#[test]
+fn an_unusable_peer_is_an_error_that_names_the_cause() {
+    let scratch = tempfile::tempdir().unwrap();
+    let here = scratch.path();
+    stand_in(&here.join("fatal"), "-c", CONFIGURATION, "### FATAL ERROR in Mesh");
+    stand_in(&here.join("hydro"), "-c", &CONFIGURATION.replace("ON", "OFF"), "");
+    stand_in(&here.join("other"), "-c", "hello", "hello");
+    for (option, path, cause) in [
+        ("--athena", "fatal", "### FATAL ERROR in Mesh"),
+        ("--athena", "hydro", "`Magnetic fields` is OFF"),
+        ("--athena", "other", "no line `Magnetic fields`"),
+        ("--athena", "absent", "cannot use Athena++ from absent"),
+        ("--athena", ".", "no file named athena*"),
+        ("--pyclaw", "./other", "printed no result"),
+    ] {
+        let message = bench(here, &["mhd-first-order", option, path], 1);
+        assert!(message.contains(cause), "{message}");
+    }
+    assert!(bench(here, &["mhd"], 2).contains("mhd-second-order"));
+}
