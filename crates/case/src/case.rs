@@ -4,7 +4,7 @@ use std::path::{Path, PathBuf};
 
 use hllx_core::Axis;
 use hllx_flux::{Flux, Probe};
-use hllx_integrate::{Grid, Scheme, System};
+use hllx_integrate::{Boundary, Grid, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
@@ -134,6 +134,11 @@ impl Case {
     /// The grid.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// The condition on each side: the lower and the upper end of x, then of y, then of z.
+    pub fn boundaries(&self) -> impl Iterator<Item = &Boundary> {
+        self.sides.iter().flatten().map(|side| &side.boundary)
     }
 
     /// The file of initial data, if there is one. It fixes the number of cells.

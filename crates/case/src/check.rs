@@ -7,6 +7,7 @@ use hllx_integrate::Waves;
 use serde::Serialize;
 
 use crate::sections::initial::Initial;
+use crate::variables::flat_fields;
 use crate::{Case, CaseError};
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
@@ -81,13 +82,12 @@ impl Case {
         if let Initial::Jump { left, right, .. } = &self.initial {
             states.splice(..0, [left, right]);
         } else {
-            let count = self.system.variables().len();
-            let field = solver.primitive_view().into_shape_with_order((count, self.grid.cells()));
-            let field = field.expect("a field is contiguous");
+            let fields = flat_fields(solver.primitive_view());
             for &axis in axes {
                 let sampled = self.sample().map(|cell| {
                     let place = self.place(cell);
-                    let waves = self.system.waves(axis, &field.column(cell).to_vec());
+                    let state: Vec<_> = fields.iter().map(|field| field[cell]).collect();
+                    let waves = self.system.waves(axis, &state);
                     let waves =
                         waves.map_err(|e| self.document.error(format!("at {place}: {e}")))?;
                     Ok(SpeedCheck::new(

@@ -5,7 +5,7 @@ use serde::Serialize;
 
 use crate::Case;
 use crate::norms::Sums;
-use crate::variables::{BX, Layout};
+use crate::variables::{BX, Layout, flat_fields};
 
 /// The size of `∇·B` by central differences, as `|∇·B| Δx` over the root mean square of `|B|`.
 /// `Δx` is the smallest spacing. Cells on a boundary that is not periodic are left out.
@@ -25,13 +25,12 @@ impl Case {
             return None;
         }
         let (extents, cells) = (solver.grid().extents(), solver.grid().cells());
-        let field = solver.conserved().to_slice()?.get(BX * cells..(BX + 3) * cells)?;
+        let fields = flat_fields(solver.conserved());
+        let field = fields.get(BX..BX + 3)?;
         let smallest = extents.iter().map(|extent| extent.spacing()).fold(f64::INFINITY, f64::min);
         let at = |cell: usize| {
             let (mut sum, mut stride) = (0.0, 1);
-            for ((extent, sides), component) in
-                extents.iter().zip(&self.sides).zip(field.chunks(cells))
-            {
+            for ((extent, sides), component) in extents.iter().zip(&self.sides).zip(field) {
                 let (count, index) = (extent.cells, cell / stride % extent.cells);
                 let on_edge = index == 0 || index == count - 1;
                 if on_edge && count > 2 && sides[0].boundary != Boundary::Periodic {
@@ -46,7 +45,7 @@ impl Case {
         };
         let (mut divergence, mut components) = (Sums::default(), Sums::default());
         (0..cells).filter_map(at).for_each(|value| divergence.add(value));
-        field.iter().for_each(|&value| components.add(value));
+        field.iter().copied().flatten().for_each(|&value| components.add(value));
         let (norms, strength) =
             (divergence.finish("div B"), components.finish("B").l2 * 3_f64.sqrt());
         let relative = |size: f64| if size == 0.0 { 0.0 } else { size / strength };

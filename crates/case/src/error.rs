@@ -87,7 +87,11 @@ fn hint(what: &str, nearest: Option<&str>) -> String {
 
 fn among(valid: &[String]) -> String {
     const MOST_LISTED: usize = 24;
-    if valid.len() > MOST_LISTED { String::new() } else { format!(" (of {})", valid.join(", ")) }
+    if valid.len() > MOST_LISTED {
+        String::new()
+    } else {
+        format!(" (choose from {})", valid.join(", "))
+    }
 }
 
 impl From<String> for CaseErrorKind {

@@ -1,6 +1,7 @@
 //! The variables of case files and result files, and their places in the solver's state.
 
 use hllx_integrate::StateError;
+use ndarray::ArrayViewD;
 use serde_json::Value as Json;
 
 use crate::document::{Constants, Node, Section};
@@ -91,6 +92,12 @@ impl Variables {
         let psi = (self.layout == Layout::WithPsi).then_some(0.0);
         self.places().map(|place| state[place]).chain(psi).collect()
     }
+}
+
+/// The cells of each variable of a solver, with x running fastest. Padding may lie between them.
+pub(crate) fn flat_fields(state: ArrayViewD<'_, f64>) -> Vec<&[f64]> {
+    let fields = state.into_outer_iter().map(|field| field.to_slice());
+    fields.collect::<Option<_>>().expect("a solver keeps each variable contiguous")
 }
 
 pub(crate) fn varying_bx(first: f64, other: f64) -> String {

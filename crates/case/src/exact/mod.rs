@@ -10,6 +10,7 @@ use self::tube::Tube;
 use crate::norms::Sums;
 use crate::sections::initial::Initial;
 use crate::sections::model::Physics;
+use crate::variables::flat_fields;
 use crate::{Case, Norms};
 
 /// The solution is sampled this many cells at a time, so that errors need no copy of the state.
@@ -65,7 +66,7 @@ impl Case {
     /// # Errors
     /// If the case has none, or the exact solver fails.
     pub fn exact(&self) -> Result<Exact<'_>, NoExact> {
-        let periodic = self.sides.iter().all(|[side, _]| side.boundary == Boundary::Periodic);
+        let periodic = self.boundaries().all(|side| *side == Boundary::Periodic);
         let form = match (&self.initial, &self.model.physics) {
             (Initial::Table(_), _) => return Err(NoExact::Initial),
             (_, Physics::Advection { velocity }) if periodic => Form::Carried(*velocity),
@@ -133,10 +134,10 @@ impl Exact<'_> {
         let (time, grid) = (solver.progress().time, solver.grid().clone());
         self.holds_at(time)?;
         let variables = &self.case.variables;
-        let numerical = solver.primitive_view().to_slice().expect("a field is contiguous");
+        let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         self.sample(&grid, time, |first, piece| {
-            for ((place, sums), row) in sums.iter_mut().zip(numerical.chunks(grid.cells())) {
+            for ((place, sums), row) in sums.iter_mut().zip(&numerical) {
                 let pairs = row[first..].iter().zip(piece.row(*place));
                 pairs.for_each(|(numerical, exact)| sums.add(numerical - exact));
             }

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use hllx::{Case, Solver};
+use hllx::{Boundary, Case, Solver};
 use serde::Serialize;
 
 use super::summary::Summary;
@@ -112,7 +112,11 @@ impl Report {
             vec![("steps", Some(steps)), ("speed", speed), ("safeguard", Some(safeguard))];
         let labels = ["drift"].into_iter().chain(std::iter::repeat(""));
         lines.extend(labels.zip(drift.chunks(4).map(|some| Some(some.join(", ")))));
+        let is_closed = case.boundaries().all(|side| *side == Boundary::Periodic)
+            && !case.system().has_source();
+        let caveat = "(relative change of each total, with what boundaries and sources add)";
         lines.extend([
+            ("", (!is_closed).then(|| caveat.to_owned())),
             ("div B", divergence),
             ("errors", summary.no_exact_solution.as_ref().map(|why| format!("unknown: {why}"))),
             ("wrote", files),
