@@ -23,6 +23,7 @@ mod error;
 mod field;
 mod grid;
 mod initial;
+mod inspection;
 mod line;
 mod passes;
 mod pointwise;

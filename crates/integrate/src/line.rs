@@ -3,7 +3,7 @@
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::error::Fault;
-use crate::pointwise::Fastest;
+use crate::inspection::Fastest;
 use crate::team::{Team, pieces};
 use crate::tile::{Stage, Sweep, Tile, tile_cells};
 
@@ -33,7 +33,7 @@ pub(crate) struct LineSolver {
     fastest: Vec<Fastest>,
     /// The faces that use first-order HLL in this stage, sorted.
     demoted: Vec<usize>,
-    /// The cells that are inadmissible so far, sorted.
+    /// The cells that need their faces demoted, sorted.
     failing: Vec<usize>,
 }
 
@@ -114,6 +114,11 @@ impl LineSolver {
             }
         }
         sort_unique(&mut self.demoted);
+        for Tile { findings, .. } in &mut self.tiles {
+            // A speed that first-order HLL confirms is real.
+            let unconfirmed = |&cell: &usize| !has_both_faces(&self.demoted, cell);
+            self.failing.extend(findings.runaways.drain(..).filter(unconfirmed));
+        }
         sort_unique(&mut self.failing);
         first.map_or(Ok(()), Err)
     }
@@ -122,11 +127,11 @@ impl LineSolver {
     /// redoes the tiles beside them. Neighbours share the new flux, so nothing is lost or gained.
     fn repair(&mut self, stage: &Stage<'_>, to: &mut ArrayViewMut2<'_, f64>) -> Result<(), Fault> {
         let (sweep, length, size) = (stage.sweep, to.ncols(), self.tile_cells);
-        let is_demoted = |face| self.demoted.binary_search(&face).is_ok();
         let past_help =
-            |&&cell: &&usize| !sweep.scheme.safeguard || is_demoted(cell) && is_demoted(cell + 1);
+            |&&cell: &&usize| !sweep.scheme.safeguard || has_both_faces(&self.demoted, cell);
         if let Some(&cell) = self.failing.iter().find(past_help) {
-            let violation = sweep.system.violation(stage.inspected(), &to.column(cell).to_vec());
+            let violation =
+                sweep.system.violation(sweep.inspection.axes, &to.column(cell).to_vec());
             return Err(Fault { cell, violation });
         }
         let mut faces: Vec<_> = self.failing.iter().flat_map(|&cell| [cell, cell + 1]).collect();
@@ -145,6 +150,10 @@ impl LineSolver {
         }
         self.collect_findings()
     }
+}
+
+fn has_both_faces(sorted: &[usize], cell: usize) -> bool {
+    sorted.binary_search(&cell).is_ok_and(|place| sorted.get(place + 1) == Some(&(cell + 1)))
 }
 
 fn sort_unique(indices: &mut Vec<usize>) {

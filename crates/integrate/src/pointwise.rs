@@ -1,55 +1,16 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
-use hllx_core::lanes::MAX_LANES;
 use hllx_core::{Axis, SourceStep, VectorWidth};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::block::{Block, MAX_POINTS, Row, Span, write};
+use crate::block::{Block, MAX_POINTS, Span};
 use crate::error::Fault;
-use crate::passes::fastest;
+use crate::inspection::{Fastest, Inspection};
 use crate::team::{Team, pieces};
 use crate::{Grid, System};
 
 /// How many cells a thread takes at a time.
 pub(crate) const CELLS_PER_SHARE: usize = 16 * MAX_POINTS;
-
-/// The largest wave speed along x, y and z; zero where it was not asked for.
-#[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fastest(pub(crate) [f64; 3]);
-
-impl Fastest {
-    pub(crate) fn max(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis].max(other.0[axis])))
-    }
-}
-
-/// Copies `states` into `to`, and returns their fastest waves along `axes`, unless some are
-/// inadmissible: those go to `report`.
-pub(crate) fn inspect_into(
-    system: &System,
-    axes: &[Axis],
-    width: VectorWidth,
-    (states, speeds): (&[Row], &mut [Row]),
-    mut to: ArrayViewMut2<'_, f64>,
-    mut report: impl FnMut(usize),
-) -> Fastest {
-    let (span, mut found) = (Span { points: to.ncols(), width }, Fastest::default());
-    let in_whole_vectors = span.points.is_multiple_of(MAX_LANES);
-    if !in_whole_vectors {
-        write(states, &mut to);
-    }
-    let mut to = in_whole_vectors.then_some(to);
-    for &axis in axes {
-        system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
-        match fastest(span, speeds) {
-            Some(speed) => found.0[axis.index()] = speed,
-            None => {
-                (0..span.points).filter(|&point| speeds[0][point].is_nan()).for_each(&mut report)
-            }
-        }
-    }
-    found
-}
 
 /// One pass over every cell.
 pub(crate) struct Visit<'a> {
@@ -58,8 +19,6 @@ pub(crate) struct Visit<'a> {
     pub(crate) width: VectorWidth,
     /// The start and the duration of the source term, if it acts.
     pub(crate) source: Option<(f64, f64)>,
-    /// The axes along which the speeds of the result are wanted.
-    pub(crate) inspected: &'a [Axis],
 }
 
 /// The working memory of one thread.
@@ -87,19 +46,14 @@ impl Visitor {
             passes.apply_source(span, &mut self.states, &SourceStep::new(position, time, duration));
         }
         let Self { states, speeds, fault, .. } = self;
-        let found = inspect_into(
-            visit.system,
-            visit.inspected,
-            span.width,
-            (states, speeds),
-            to,
-            |point| {
-                if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
-                    let violation = visit.system.violation(visit.inspected, &states.column(point));
-                    *fault = Some(Fault { cell: first + point, violation });
-                }
-            },
-        );
+        let (system, axes) = (visit.system, visit.grid.axes());
+        let inspection = Inspection { system, axes, width: visit.width, before: None };
+        let found = inspection.copy(states, speeds, to, |point, _| {
+            if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
+                let violation = system.violation(axes, &states.column(point));
+                *fault = Some(Fault { cell: first + point, violation });
+            }
+        });
         self.fastest = self.fastest.max(found);
     }
 

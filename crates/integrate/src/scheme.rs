@@ -148,6 +148,24 @@ impl Scheme {
         }
     }
 
+    /// Why this scheme may disappoint although it runs, if there is a reason.
+    pub fn warning(&self) -> Option<String> {
+        let omega = if self.flux == Flux::LaxWendroff { 1.0 } else { self.flux.omega()?.get() };
+        let cfl = self.stable_cfl().ok()?;
+        // Von Neumann analysis with central slopes: the θ⁴ term of |g|² changes sign at this ω.
+        let limit = (1.0 - cfl + cfl * cfl) / (1.0 + 2.0 * cfl * cfl);
+        let is_hancock = self.integrator == Integrator::Hancock
+            && self.reconstruction != Reconstruction::Constant;
+        (is_hancock && omega > limit).then(|| {
+            format!(
+                "MUSCL–Hancock at CFL {cfl} is linearly stable only up to omega = {limit:.3}: with \
+                 `{}` the fastest waves grow ripples that only the limiter holds back; lower omega \
+                 or the CFL number, or use heun or ssprk3",
+                self.flux
+            )
+        })
+    }
+
     /// How many cells beyond each end of a line one stage of a sweep reads.
     pub(crate) fn ghost_layers(&self) -> usize {
         match self.reconstruction {

@@ -6,7 +6,8 @@ use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
 use crate::error::Fault;
 use crate::field::Field;
-use crate::pointwise::{Fastest, write_primitive};
+use crate::inspection::Fastest;
+use crate::pointwise::write_primitive;
 use crate::splitting::{Problem, Setback, Step, Stepper};
 use crate::{Grid, RunError, SetupError, SolverBuilder, System};
 
@@ -16,6 +17,9 @@ const MAX_RETAKES: u64 = 12;
 /// A step may stretch by this share to land on the end, rather than leave a sliver of round-off:
 /// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
 const STRETCH: f64 = 1e-10;
+
+/// The speed of the cleaning waves as a share of the fastest wave's. At 1 the two resonate.
+const CLEANING_SPEED: f64 = 0.7;
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -94,7 +98,7 @@ impl Solver {
             let duration = if lands { end - time } else { allowed };
             let (reversed, cleaning_courant) =
                 (self.progress.steps % 2 == 1, cleaning_rate * duration);
-            let step = Step { time, duration, reversed, cleaning_courant };
+            let step = Step { time, duration, fastest: self.fastest, reversed, cleaning_courant };
             allowed = match self.stepper.attempt(&self.problem, &self.state, step) {
                 Ok(outcome) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.next);
@@ -118,10 +122,10 @@ impl Solver {
         Err(RunError::Stalled { time, step: allowed, end })
     }
 
-    /// Makes the cleaning waves as fast as they can be without shortening the step, and returns how
-    /// many of the smallest cells they cross in a unit of time.
+    /// Sets the speed of the cleaning waves, and returns how many of the smallest cells they cross
+    /// in a unit of time.
     fn start_cleaning(&mut self) -> f64 {
-        let rate = self.problem.crossing_time(self.fastest, 1.0).recip();
+        let rate = self.problem.crossing_time(self.fastest, 1.0).recip() * CLEANING_SPEED;
         let spacings = self.problem.grid.extents().iter().map(|extent| extent.spacing());
         self.problem.system.set_cleaning_speed(rate * spacings.fold(f64::INFINITY, f64::min));
         rate

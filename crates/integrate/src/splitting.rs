@@ -6,16 +6,18 @@ use hllx_flux::kernel::Method;
 use crate::boundary::Ends;
 use crate::error::Fault;
 use crate::field::Field;
+use crate::inspection::{Fastest, Inspection};
 use crate::line::{LineSolver, Outcome};
-use crate::pointwise::{Fastest, Visit, Visitor};
+use crate::pointwise::{Visit, Visitor};
 use crate::sweep::{Sweeper, sweep_grid};
 use crate::team::Team;
 use crate::tile::Sweep;
 use crate::{Grid, Scheme, SetupError, System};
 
-/// The cleaning potential decays by about this share while its waves cross a cell: the α of
-/// Mignone and Tzeferacos (2010).
-const DAMPING: f64 = 0.2;
+/// The rate at which the cleaning potential decays, in crossings of a cell by its waves: the α of
+/// Mignone and Tzeferacos (2010). Their values, below 1, suit an unsplit scheme. Between sweeps a
+/// potential that lingers feeds ripples in supersonic flow across the field.
+const DAMPING: f64 = 2.0;
 
 /// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
 /// start past this Courant number is not attempted.
@@ -35,13 +37,27 @@ pub(crate) struct Problem {
 impl Problem {
     /// The step in which the fastest wave, a fixed boundary's included, crosses `share` of a cell.
     pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
-        let axes = self.grid.extents().iter().zip(&self.ends).zip(fastest.0);
-        axes.map(|((extent, ends), speed)| share * extent.spacing() / speed.max(ends.fastest))
-            .fold(f64::INFINITY, f64::min)
+        let axes = self.grid.extents().iter().zip(self.with_ends(fastest).0);
+        axes.map(|(extent, speed)| share * extent.spacing() / speed).fold(f64::INFINITY, f64::min)
     }
 
-    fn visit<'a>(&'a self, source: Option<(f64, f64)>, inspected: &'a [Axis]) -> Visit<'a> {
-        Visit { system: &self.system, grid: &self.grid, width: self.width, source, inspected }
+    fn with_ends(&self, mut fastest: Fastest) -> Fastest {
+        for (speed, ends) in fastest.0.iter_mut().zip(&self.ends) {
+            *speed = speed.max(ends.fastest);
+        }
+        fastest
+    }
+
+    fn visit(&self, source: Option<(f64, f64)>) -> Visit<'_> {
+        Visit { system: &self.system, grid: &self.grid, width: self.width, source }
+    }
+
+    /// How to judge the result of a sweep that starts with the waves `before`.
+    fn inspection(&self, before: Fastest) -> Inspection<'_> {
+        // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
+        let watches = self.scheme.safeguard && self.system.variables().len() > 1;
+        let before = watches.then(|| self.with_ends(before));
+        Inspection { system: &self.system, axes: self.grid.axes(), width: self.width, before }
     }
 }
 
@@ -50,6 +66,8 @@ impl Problem {
 pub(crate) struct Step {
     pub(crate) time: f64,
     pub(crate) duration: f64,
+    /// The fastest waves at the start.
+    pub(crate) fastest: Fastest,
     /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
     /// Strang's (1968) second-order splitting, at the cost of first-order splitting.
     pub(crate) reversed: bool,
@@ -110,7 +128,7 @@ impl Stepper {
 
     /// The fastest waves of a state, if it is admissible.
     pub(crate) fn inspect(&mut self, problem: &Problem, state: &Field) -> Result<Fastest, Fault> {
-        let visit = problem.visit(None, problem.grid.axes());
+        let visit = problem.visit(None);
         visit.run(&problem.team, &mut self.visitors, Some(state.view()), self.next.view_mut())
     }
 
@@ -128,13 +146,14 @@ impl Stepper {
         if step.reversed {
             order.reverse();
         }
-        let (mut outcome, mut from) = (Outcome::default(), Some(state));
+        let (mut outcome, mut from) =
+            (Outcome { fastest: step.fastest, safeguarded_faces: 0 }, Some(state));
         if system.has_source {
             let to = match &mut self.sweepers {
                 Sweepers::Line { kicked, .. } => kicked.view_mut(),
                 Sweepers::Grid(_) => self.next.view_mut(),
             };
-            let visit = problem.visit(Some((step.time, half)), &order[..1]);
+            let visit = problem.visit(Some((step.time, half)));
             outcome.fastest =
                 visit.run(team, &mut self.visitors, from.take().map(Field::view), to)?;
         }
@@ -151,11 +170,7 @@ impl Stepper {
                 axis,
                 ends: &problem.ends[axis.index()],
                 dt_over_dx: step.duration / grid.extents()[axis.index()].spacing(),
-                inspected: match (is_last, system.has_source) {
-                    (false, _) => &order[place + 1..=place + 1],
-                    (true, true) => &order[place..],
-                    (true, false) => grid.axes(),
-                },
+                inspection: problem.inspection(outcome.fastest),
                 // A rational factor, since `exp` differs in its last bit between platforms.
                 damping: is_last.then(|| 1.0 / (1.0 + DAMPING * step.cleaning_courant)),
             };
@@ -163,7 +178,7 @@ impl Stepper {
             outcome.merge(self.sweep(problem, &sweep, from.take())?);
         }
         if system.has_source {
-            let visit = problem.visit(Some((step.time + half, half)), grid.axes());
+            let visit = problem.visit(Some((step.time + half, half)));
             outcome.fastest = visit.run(team, &mut self.visitors, None, self.next.view_mut())?;
         }
         Ok(outcome)

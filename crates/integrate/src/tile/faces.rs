@@ -36,7 +36,7 @@ impl Edges {
     }
 
     /// Both sides of each cell take its mean. `cells` has all its ghost layers.
-    pub(super) fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, cells: &[Row]) {
+    fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, cells: &[Row]) {
         let first = sweep.scheme.ghost_layers() - 1;
         for sides in [&mut self.lower, &mut self.upper] {
             for (to, from) in sides.conserved.iter_mut().zip(cells) {
@@ -44,6 +44,25 @@ impl Edges {
             }
         }
         self.complete(sweep, faces);
+    }
+
+    /// Writes the safeguard's flux: first-order HLL.
+    pub(super) fn solve_safely(
+        &mut self,
+        sweep: &Sweep<'_>,
+        faces: usize,
+        cells: &[Row],
+        flux: &mut [Row],
+        spare: &mut Spare,
+    ) {
+        /// A stream that leaves an empty cell at just the bound's speed draws nothing from it, but
+        /// only up to round-off of either sign. A fan wider by more than round-off fixes the sign.
+        const WIDENING: f64 = 1.0 + 1e-10;
+        self.flatten(sweep, faces, cells);
+        for speeds in self.lower.speeds.iter_mut().chain(self.upper.speeds.iter_mut()) {
+            speeds[..=faces].iter_mut().for_each(|speed| *speed *= WIDENING);
+        }
+        solve(sweep, Method::Polynomial(Polynomial::Hll), faces, self.faces(), flux, spare);
     }
 
     /// The sides by the scheme's reconstruction.

@@ -7,14 +7,14 @@ use std::ops::Range;
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Axis, VectorWidth, with_lanes};
-use hllx_flux::kernel::{Method, Polynomial};
+use hllx_flux::kernel::Method;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::block::{Block, MAX_POINTS, Sides, Span, row_of};
 use crate::boundary::Ends;
 use crate::error::Fault;
+use crate::inspection::{Defect, Fastest, Inspection};
 use crate::passes::{Faces, Passes};
-use crate::pointwise::{Fastest, inspect_into};
 use crate::{Reconstruction, Scheme, System};
 use faces::{Edges, Spare};
 
@@ -27,8 +27,7 @@ pub(crate) struct Sweep<'a> {
     pub(crate) axis: Axis,
     pub(crate) ends: &'a Ends,
     pub(crate) dt_over_dx: f64,
-    /// The axes along which the speeds of the result are wanted.
-    pub(crate) inspected: &'a [Axis],
+    pub(crate) inspection: Inspection<'a>,
     /// The factor on the cleaning potential of the result.
     pub(crate) damping: Option<f64>,
 }
@@ -64,12 +63,6 @@ pub(crate) struct Stage<'a> {
     pub(crate) is_last: bool,
 }
 
-impl Stage<'_> {
-    pub(crate) fn inspected(&self) -> &[Axis] {
-        if self.is_last { self.sweep.inspected } else { std::slice::from_ref(&self.sweep.axis) }
-    }
-}
-
 /// What tiles have found wrong. Cells and faces count along the line; face `i` lies below cell `i`.
 #[derive(Default)]
 pub(crate) struct Findings {
@@ -77,6 +70,8 @@ pub(crate) struct Findings {
     pub(crate) faces: Vec<usize>,
     /// Cells whose new state is inadmissible.
     pub(crate) cells: Vec<usize>,
+    /// Cells whose new state is a [`Defect::Runaway`].
+    pub(crate) runaways: Vec<usize>,
     /// The first inadmissible side, if there is no safeguard.
     pub(crate) fault: Option<Fault>,
 }
@@ -137,9 +132,10 @@ impl Tile {
         }
         self.update(stage, &cells);
         let Sides { conserved, speeds, .. } = &mut self.spare.sides;
-        let (&Sweep { system, width, .. }, found) = (stage.sweep, &mut self.findings.cells);
-        let report = |point| found.push(first + point);
-        inspect_into(system, stage.inspected(), width, (conserved, speeds), to, report)
+        stage.sweep.inspection.copy(conserved, speeds, to, |point, defect| match defect {
+            Defect::Inadmissible => self.findings.cells.push(first + point),
+            Defect::Runaway => self.findings.runaways.push(first + point),
+        })
     }
 
     fn load(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
@@ -206,10 +202,9 @@ impl Tile {
         demoted: &[usize],
         earlier: usize,
     ) {
-        let (count, hll) = (cells.len() + 1, Method::Polynomial(Polynomial::Hll));
-        self.edges.flatten(sweep, count, &self.cells.conserved);
-        self.edges.solve(sweep, hll, count, &mut self.cells.flux, &mut self.spare);
-        for (flux, safe) in self.face_flux.iter_mut().zip(self.cells.flux.iter()) {
+        let Sides { conserved, flux: safe, .. } = &mut self.cells;
+        self.edges.solve_safely(sweep, cells.len() + 1, conserved, safe, &mut self.spare);
+        for (flux, safe) in self.face_flux.iter_mut().zip(safe.iter()) {
             for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
                 flux[face - cells.start] = safe[face - cells.start];
             }

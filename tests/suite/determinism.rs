@@ -1,0 +1,78 @@
+//! The same bits at every vector width and thread count, and after a restart.
+
+use std::num::NonZeroUsize;
+
+use hllx_case::Case;
+use hllx_core::VectorWidth;
+use hllx_integrate::{Solver, SolverBuilder};
+
+use crate::support::{FIRST_ORDER, case};
+
+fn after(steps: u64, case: &Case, builder: SolverBuilder) -> Solver {
+    let mut solver = case.start(builder).unwrap();
+    (0..steps).for_each(|_| solver.step_towards(1e3).unwrap());
+    solver
+}
+
+fn assert_same_bits(a: &Solver, b: &Solver, label: &str) {
+    assert_eq!(a.progress(), b.progress(), "{label}");
+    let bits = |solver: &Solver| solver.conserved().mapv(f64::to_bits);
+    assert!(bits(a) == bits(b), "{label}");
+}
+
+#[test]
+fn every_vector_width() {
+    let cases = [
+        ("mhd-tube", FIRST_ORDER),
+        ("mhd-tube", "grid.cells=331 scheme.flux=hlld scheme.limiter=van-leer"),
+        ("mhd-tube", "scheme.flux=musta1 scheme.integrator=ssprk3 scheme.limiter=superbee"),
+        ("r13-tube", "model.relaxation_time=0.1 scheme.limiter=minmod"),
+        ("toro-5", "scheme.flux=roe"),
+        ("noh", "scheme.omega=0.7 scheme.limiter=none"),
+        ("dam-break", ""),
+        ("ten-moment", ""),
+        ("magnetised-blast", "grid.cells=[43,37]"),
+        ("sedov", "grid.cells=[13,10,17] scheme.flux=hllc"),
+    ];
+    for (name, settings) in cases {
+        let case = case(name, settings);
+        let widest = after(30, &case, case.builder());
+        for width in VectorWidth::available() {
+            let other = after(30, &case, case.builder().vector_width(width));
+            assert_same_bits(&other, &widest, &format!("{name} {settings} on {width}"));
+        }
+    }
+}
+
+#[test]
+fn every_thread_count() {
+    let cases = [
+        ("mhd-tube", "grid.cells=30011 model.gravity=1"),
+        ("woodward-colella", "grid.cells=70001 scheme.limiter=none scheme.integrator=heun"),
+        ("magnetised-blast", "grid.cells=[171,133]"),
+        ("sedov", "grid.cells=[37,33,35]"),
+    ];
+    for (name, settings) in cases {
+        let case = case(name, settings);
+        let with =
+            |threads| after(8, &case, case.builder().threads(NonZeroUsize::new(threads).unwrap()));
+        let alone = with(1);
+        for threads in [2, 3, 5] {
+            let team = with(threads);
+            assert_eq!(team.threads(), threads);
+            assert_same_bits(&team, &alone, &format!("{name} on {threads} threads"));
+        }
+    }
+}
+
+#[test]
+fn a_resumed_run() {
+    for (name, settings) in [("toro-5", ""), ("orszag-tang", "grid.cells=[24,24]")] {
+        let case = case(name, settings);
+        let half = after(7, &case, case.builder());
+        let mut resumed =
+            case.builder().resume(half.conserved().to_owned(), half.progress()).unwrap();
+        (0..8).for_each(|_| resumed.step_towards(1e3).unwrap());
+        assert_same_bits(&resumed, &after(15, &case, case.builder()), name);
+    }
+}
