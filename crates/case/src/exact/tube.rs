@@ -104,18 +104,38 @@ impl Tube {
         }
         let (x, outward) = (case.grid.extents()[0], [-1.0, 1.0][end]);
         let distance = ([x.lower, x.upper][end] - self.split).abs();
-        let states = self.solution.states();
-        // A wave leaves an open end without an echo if nothing on either side of it moves inwards.
-        let leaves = |wave: usize| {
-            side.boundary == Boundary::Outflow
-                && states[wave..=wave + 1].iter().all(|state| self.all_moves(case, state, outward))
-        };
-        let waves = self.solution.waves().iter().enumerate().filter(|(wave, _)| !leaves(*wave));
-        distance
-            / waves
-                .map(|(_, wave)| outward * wave.speeds[end])
-                .filter(|&speed| speed > 0.0)
-                .fold(0.0, f64::max)
+        let echoes =
+            self.solution.waves().iter().enumerate().map(|(index, wave)| match side.boundary {
+                Boundary::Outflow => self.fastest_echo(case, index, end),
+                _ => outward * wave.speeds[end],
+            });
+        distance / echoes.filter(|&speed| speed > 0.0).fold(0.0, f64::max)
+    }
+
+    /// The outward speed of the first part of a wave that an open `end` would reflect, or 0. Where
+    /// no signal moves inwards, a wave leaves without an echo.
+    fn fastest_echo(&self, case: &Case, index: usize, end: usize) -> f64 {
+        let (wave, outward) = (self.solution.waves()[index], [-1.0, 1.0][end]);
+        let leaves = |state: &[f64]| self.all_moves(case, state, outward);
+        let (mut outer, mut inner) = (wave.speeds[end], wave.speeds[1 - end]);
+        let states = &self.solution.states()[index..=index + 1];
+        match (leaves(&states[end]), leaves(&states[1 - end])) {
+            (true, true) => return 0.0,
+            (true, false) if wave.kind.is_fan() => {
+                const BISECTIONS: usize = 30;
+                for _ in 0..BISECTIONS {
+                    let middle = outer.midpoint(inner);
+                    *(if leaves(&self.solution.sample(middle)) {
+                        &mut outer
+                    } else {
+                        &mut inner
+                    }) = middle;
+                }
+                outer = inner;
+            }
+            _ => {}
+        }
+        outward * outer
     }
 
     /// Whether no signal in a state of the solution moves against the `direction`, ±1.

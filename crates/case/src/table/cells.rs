@@ -2,6 +2,9 @@
 
 use crate::error::excerpt;
 
+/// What a spreadsheet leaves in a cell that it cannot compute. These start no comment.
+const SPREADSHEET_FAULTS: [&str; 6] = ["#N/A", "#DIV/0!", "#VALUE!", "#NUM!", "#REF!", "#NAME?"];
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(super) enum Separator {
     Character(char),
@@ -38,6 +41,10 @@ pub(super) fn comment(line: &str) -> Option<&str> {
 
 /// A line without its comment, if anything but separators is left.
 pub(super) fn content(line: &str) -> Option<&str> {
+    let is_fault = |cell: &str| SPREADSHEET_FAULTS.contains(&cell.trim_matches([' ', '"']));
+    if line.contains('#') && line.split([',', ';', '\t']).any(is_fault) {
+        return Some(line);
+    }
     let content = line.split(['#', '!']).next().filter(|_| comment(line).is_none())?;
     content.contains(|c: char| !(c.is_whitespace() || ",;\"".contains(c))).then_some(content)
 }

@@ -3,6 +3,10 @@
 use super::cells::{Separator, comment, number};
 use crate::error::{Origin, Result, excerpt};
 use crate::names;
+use crate::variables::Variables;
+
+/// Columns that show a table to have more dimensions or more physics than the case.
+const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];
 
 /// A line that may be the header.
 pub(super) struct Header {
@@ -38,21 +42,37 @@ impl Header {
             let cells = separator.split(text);
             let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
             let score = (cells.len() == self.names.len(), numbers);
-            (2 * numbers > cells.len()).then_some((score, separator))
+            // A title that mentions a variable may be followed by a line of numbers, such as counts.
+            let is_plausible = score.0 || self.score.0 || 2 * self.score.1 > self.names.len();
+            (is_plausible && 2 * numbers > cells.len()).then_some((score, separator))
         });
         scored.max_by_key(|(score, _)| *score).map(|(_, separator)| separator)
     }
 
-    /// For each of the `valid` names, its column. A column without a name, such as the index that
-    /// pandas writes, is passed over.
-    pub(super) fn columns(&self, valid: &[&str], origin: &Origin) -> Result<Vec<Option<usize>>> {
+    /// For each of the `valid` names, its column.
+    ///
+    /// A column without a name, such as the index that pandas writes, is passed over. So is one of
+    /// another name, unless it may be a misspelt variable or belong to a larger problem.
+    pub(super) fn columns(
+        &self,
+        valid: &[&str],
+        variables: &Variables,
+        origin: &Origin,
+    ) -> Result<Vec<Option<usize>>> {
+        let places: Vec<_> = self.names.iter().map(|name| names::find(name, valid)).collect();
+        let is_given = |name: &String| places.iter().flatten().any(|&place| valid[place] == name);
+        let is_complete = variables.names.iter().all(is_given);
         let mut columns = vec![None; valid.len()];
-        for (column, name) in self.names.iter().enumerate().filter(|(_, name)| !name.is_empty()) {
+        for (column, (name, place)) in self.names.iter().zip(&places).enumerate() {
             let (origin, key) = (origin.on_line(self.line), format!("column {}", excerpt(name)));
-            let place = names::find(name, valid);
-            let place = place.ok_or_else(|| origin.error(&key, names::unknown_key(name, valid)))?;
-            if columns[place].replace(column).is_some() {
-                return Err(origin.error(&key, "there are two columns of this name"));
+            match *place {
+                Some(place) if columns[place].replace(column).is_some() => {
+                    return Err(origin.error(&key, "there are two columns of this name"));
+                }
+                Some(_) => {}
+                None if name.is_empty() => {}
+                None if is_complete && names::find(name, &COMPONENTS).is_none() => {}
+                None => return Err(origin.error(&key, names::unknown_key(name, valid))),
             }
         }
         Ok(columns)

@@ -60,7 +60,7 @@ impl Table {
         let origin = Origin::new(path.display());
         let valid = [&["x", "y", "z"][..dimensions], &variables.keys()].concat();
         let (header, separator) = preamble(&mut lines, &valid, &origin)?;
-        let columns = header.columns(&valid, &origin)?;
+        let columns = header.columns(&valid, variables, &origin)?;
         let column = |name: &str| columns[valid.iter().position(|&valid| valid == name)?];
         let variable =
             |name: &String| match column(name).or_else(|| column(variables.shorthand(name)?)) {
@@ -125,7 +125,8 @@ impl Table {
             let Some(text) = content(&text) else { continue };
             let (origin, cells) = (self.origin.on_line(line), self.separator.split(text));
             let (found, expected) = (cells.len(), self.names.len());
-            if found != expected {
+            // Cells at the end may be empty, but between spaces nothing shows which are.
+            if found > expected || (found < expected && self.separator == Separator::Spaces) {
                 let commas = found > expected && self.separator == Separator::Character(',');
                 let hint = if commas { "; decimal commas need another separator" } else { "" };
                 let reason = format!("the row has {found} values for {expected} columns{hint}");
@@ -134,7 +135,8 @@ impl Table {
             let mut read = |column: &Option<usize>| {
                 let value = column.map(|column| {
                     let key = || format!("column {}", self.names[column]);
-                    self.numbers.read(cells[column]).map_err(|reason| origin.error(&key(), reason))
+                    let cell = cells.get(column).unwrap_or(&"");
+                    self.numbers.read(cell).map_err(|reason| origin.error(&key(), reason))
                 });
                 value.transpose()
             };

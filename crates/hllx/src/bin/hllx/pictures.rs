@@ -14,7 +14,7 @@ use crate::terminal::rounded;
 const MOST_PANELS: usize = 16;
 
 /// Up to this many cells, each is marked.
-const MOST_MARKERS: usize = 200;
+const MOST_MARKERS: usize = 100;
 
 /// The points on the line of an exact solution.
 const EXACT_POINTS: usize = 4001;
