@@ -10,8 +10,12 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::field::Aligned;
 
-/// The most points of a block.
-pub(crate) const MAX_POINTS: usize = 256;
+/// The cells of a tile. Shorter tiles would fit the first-level cache, but lose more than that gains
+/// to their ghost layers and to the start of each pass.
+pub(crate) const TILE_CELLS: usize = 256;
+
+/// The most points of a block: a tile and its ghost layers, in whole vectors.
+pub(crate) const MAX_POINTS: usize = TILE_CELLS + 2 * MAX_LANES;
 
 /// One vector longer than the points, for loads from a neighbour. That also keeps rows from
 /// falling into the same cache sets. A constant length lets one bounds check serve every row.

@@ -2,10 +2,11 @@
 
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
+use crate::block::TILE_CELLS;
 use crate::error::Fault;
 use crate::inspection::Fastest;
 use crate::team::{Team, pieces};
-use crate::tile::{Stage, Sweep, Tile, tile_cells};
+use crate::tile::{Stage, Sweep, Tile};
 
 /// How many tiles a thread takes at a time.
 const TILES_PER_SHARE: usize = 16;
@@ -28,7 +29,6 @@ impl Outcome {
 pub(crate) struct LineSolver {
     /// One for each thread that shares a line.
     tiles: Vec<Tile>,
-    tile_cells: usize,
     /// The fastest waves of each tile of the line.
     fastest: Vec<Fastest>,
     /// The faces that use first-order HLL in this stage, sorted.
@@ -41,7 +41,6 @@ impl LineSolver {
     pub(crate) fn new(team: &Team, variables: usize) -> Self {
         Self {
             tiles: team.workers(|| Tile::new(variables)),
-            tile_cells: tile_cells(variables),
             fastest: Vec::new(),
             demoted: Vec::new(),
             failing: Vec::new(),
@@ -82,13 +81,13 @@ impl LineSolver {
         stage: &Stage<'_>,
         mut to: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
-        let (length, size) = (to.ncols(), self.tile_cells);
-        self.fastest.resize(length.div_ceil(size), Fastest::default());
+        let length = to.ncols();
+        self.fastest.resize(length.div_ceil(TILE_CELLS), Fastest::default());
         self.demoted.clear();
-        let shares = pieces(to.view_mut(), 1, size * TILES_PER_SHARE)
+        let shares = pieces(to.view_mut(), 1, TILE_CELLS * TILES_PER_SHARE)
             .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
         team.share(&mut self.tiles, shares, |tile, ((offset, share), fastest)| {
-            for ((first, to), fastest) in pieces(share, 1, size).zip(fastest) {
+            for ((first, to), fastest) in pieces(share, 1, TILE_CELLS).zip(fastest) {
                 *fastest = tile.advance(stage, offset + first, &[], to);
             }
         });
@@ -126,7 +125,7 @@ impl LineSolver {
     /// Demotes both faces of every failing cell, all at once so that no direction is favoured, and
     /// redoes the tiles beside them. Neighbours share the new flux, so nothing is lost or gained.
     fn repair(&mut self, stage: &Stage<'_>, to: &mut ArrayViewMut2<'_, f64>) -> Result<(), Fault> {
-        let (sweep, length, size) = (stage.sweep, to.ncols(), self.tile_cells);
+        let (sweep, length) = (stage.sweep, to.ncols());
         let past_help =
             |&&cell: &&usize| !sweep.scheme.safeguard || has_both_faces(&self.demoted, cell);
         if let Some(&cell) = self.failing.iter().find(past_help) {
@@ -139,12 +138,12 @@ impl LineSolver {
             faces.extend([0, length]);
         }
         let beside = faces.iter().flat_map(|&face| [face.saturating_sub(1), face.min(length - 1)]);
-        let mut redone: Vec<_> = beside.map(|cell| cell / size).collect();
+        let mut redone: Vec<_> = beside.map(|cell| cell / TILE_CELLS).collect();
         sort_unique(&mut redone);
         self.demoted.append(&mut faces);
         sort_unique(&mut self.demoted);
         for index in redone {
-            let (first, end) = (index * size, length.min((index + 1) * size));
+            let (first, end) = (index * TILE_CELLS, length.min((index + 1) * TILE_CELLS));
             let to = to.slice_mut(s![.., first..end]);
             self.fastest[index] = self.tiles[0].advance(stage, first, &self.demoted, to);
         }

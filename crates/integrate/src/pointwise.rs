@@ -3,14 +3,14 @@
 use hllx_core::{Axis, SourceStep, VectorWidth};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::block::{Block, MAX_POINTS, Span};
+use crate::block::{Block, Span, TILE_CELLS};
 use crate::error::Fault;
 use crate::inspection::{Fastest, Inspection};
 use crate::team::{Team, pieces};
 use crate::{Grid, System};
 
 /// How many cells a thread takes at a time.
-pub(crate) const CELLS_PER_SHARE: usize = 16 * MAX_POINTS;
+pub(crate) const CELLS_PER_SHARE: usize = 16 * TILE_CELLS;
 
 /// One pass over every cell.
 pub(crate) struct Visit<'a> {
@@ -83,7 +83,7 @@ impl Visit<'_> {
         to: ArrayViewMut2<'_, f64>,
     ) -> Result<Fastest, Fault> {
         team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
-            for (start, to) in pieces(share, 1, MAX_POINTS) {
+            for (start, to) in pieces(share, 1, TILE_CELLS) {
                 let (first, points) = (offset + start, to.ncols());
                 match &from {
                     Some(from) => visitor.states.read(from, first..first + points),
@@ -113,7 +113,7 @@ pub(crate) fn write_primitive(
 ) {
     let (mut states, mut primitive) =
         (Block::new(conserved.nrows()), Block::new(conserved.nrows()));
-    for (first, mut to) in pieces(to, 1, MAX_POINTS) {
+    for (first, mut to) in pieces(to, 1, TILE_CELLS) {
         let points = to.ncols();
         states.read(&conserved, first..first + points);
         let passes = &system.direction(Axis::X).passes;

@@ -5,7 +5,7 @@
 
 use hllx_core::Axis;
 use hllx_core::lanes::MAX_LANES;
-use ndarray::{ArrayView3, ArrayViewMut3, Ix2, Ix4, s};
+use ndarray::{ArrayView2, ArrayViewMut2, Ix4, s};
 
 use crate::block::{row_of, row_of_mut};
 use crate::error::Fault;
@@ -13,12 +13,11 @@ use crate::field::Field;
 use crate::line::{LineSolver, Outcome};
 use crate::team::{Team, pieces};
 use crate::tile::Sweep;
-use crate::transpose::transpose;
+use crate::transpose::{gather, scatter};
 use crate::{Grid, SetupError};
 
 /// The most lines that a thread takes at a time.
-static B: std::sync::LazyLock<usize> =
-    std::sync::LazyLock::new(|| std::env::var("HLLX_B").map_or(32, |s| s.parse().unwrap()));
+const BUNDLE: usize = 16;
 
 /// How the cells of a grid fall into lines along one axis.
 #[derive(Clone, Copy)]
@@ -39,7 +38,7 @@ impl Layout {
         let stride = grid.extents()[..axis.index()].iter().map(|extent| extent.cells).product();
         let lines = grid.cells() / length;
         // Several bundles for each thread balance the load and keep the buffers small.
-        let bundle = (lines / (4 * threads)).clamp(1, *B);
+        let bundle = (lines / (4 * threads)).clamp(1, BUNDLE);
         let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
         Self { length, stride, sheets: lines / stride, bundle }
     }
@@ -48,7 +47,7 @@ impl Layout {
 /// The working memory of one thread.
 pub(crate) struct Sweeper {
     lines: Lines,
-    /// A row for each line of each variable.
+    /// A row for each line of each variable, and one to spare.
     bundle: Field,
 }
 
@@ -77,39 +76,30 @@ impl Sweeper {
             outcome: Outcome::default(),
             fault: None,
         };
-        Ok(Self { lines, bundle: Field::zeros(variables * widest, longest)? })
+        Ok(Self { lines, bundle: Field::zeros(variables * (widest + 1), longest)? })
     }
 }
 
 impl Lines {
-    /// Advances each line of `from`, or else of `to`, into `to`; both are `[variable, line, cell]`.
-    /// `cell_in_grid` takes a line and a cell.
+    /// Advances `start`, or else `end`, into `end`. `in_grid` finds a cell of the line in the grid.
     fn advance(
         &mut self,
         sweep: &Sweep<'_>,
-        from: Option<ArrayView3<'_, f64>>,
-        mut to: ArrayViewMut3<'_, f64>,
-        cell_in_grid: impl Fn(usize, usize) -> usize,
+        start: Option<ArrayView2<'_, f64>>,
+        end: ArrayViewMut2<'_, f64>,
+        in_grid: impl Fn(usize) -> usize,
     ) {
-        let shape = Ix2(to.dim().0, to.dim().2);
-        let (mut copy, mut spare) = (self.start.shaped_mut(shape), self.spare.shaped_mut(shape));
-        for (line, end) in to.axis_iter_mut(ndarray::Axis(1)).enumerate() {
-            let start = match &from {
-                Some(from) => from.index_axis(ndarray::Axis(1), line),
-                None => {
-                    for variable in 0..end.nrows() {
-                        row_of_mut(&mut copy, variable)
-                            .copy_from_slice(row_of(&end.view(), variable));
-                    }
-                    copy.view()
-                }
-            };
-            match self.solver.advance(&Team::SOLO, sweep, start, end, spare.view_mut()) {
-                Ok(outcome) => self.outcome.merge(outcome),
-                Err(fault) => {
-                    Fault { cell: cell_in_grid(line, fault.cell), ..fault }.record(&mut self.fault);
-                }
+        let (mut copy, spare) =
+            (self.start.shaped_mut(end.raw_dim()), self.spare.shaped_mut(end.raw_dim()));
+        if start.is_none() {
+            for variable in 0..end.nrows() {
+                row_of_mut(&mut copy, variable).copy_from_slice(row_of(&end.view(), variable));
             }
+        }
+        let start = start.as_ref().map_or(copy.view(), |start| start.view());
+        match self.solver.advance(&Team::SOLO, sweep, start, end, spare) {
+            Ok(outcome) => self.outcome.merge(outcome),
+            Err(fault) => Fault { cell: in_grid(fault.cell), ..fault }.record(&mut self.fault),
         }
     }
 }
@@ -128,9 +118,11 @@ pub(crate) fn sweep_grid(
     let (from, to) = (from.map(|from| from.shaped(shape)), to.shaped_mut(shape));
     if sweep.axis == Axis::X {
         let bundles = pieces(to.remove_axis(ndarray::Axis(3)), 1, bundle);
-        team.share(sweepers, bundles, |sweeper, (first, to)| {
-            let from = from.map(|from| from.slice_move(s![.., first..first + to.dim().1, .., 0]));
-            sweeper.lines.advance(sweep, from, to, |line, cell| (first + line) * length + cell);
+        team.share(sweepers, bundles, |sweeper, (first, mut to)| {
+            for (line, end) in (first..).zip(to.axis_iter_mut(ndarray::Axis(1))) {
+                let start = from.as_ref().map(|from| from.slice(s![.., line, .., 0]));
+                sweeper.lines.advance(sweep, start, end, |cell| line * length + cell);
+            }
         });
     } else {
         let bundles = pieces(to, 1, 1).flat_map(|(sheet, lines)| {
@@ -138,13 +130,17 @@ pub(crate) fn sweep_grid(
         });
         team.share(sweepers, bundles, |sweeper, (sheet, (first, mut to))| {
             let (variables, _, lines) = to.dim();
-            let mut rows = sweeper.bundle.bundle_mut((variables, lines, length));
+            let mut rows = sweeper.bundle.bundle_mut((variables, lines + 1, length));
             let from =
                 from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + lines]));
-            transpose(sweep.width, from.unwrap_or(to.view()), rows.view_mut());
-            let cell_in_grid = |line, cell| (sheet * length + cell) * stride + first + line;
-            sweeper.lines.advance(sweep, None, rows.view_mut(), cell_in_grid);
-            transpose(sweep.width, rows.view(), to.view_mut());
+            gather(sweep.width, from.unwrap_or(to.view()), rows.slice_mut(s![.., 1.., ..]));
+            // Each line moves up into the row that the one before it has left, which saves a copy.
+            for line in 0..lines {
+                let (end, start) = rows.multi_slice_mut((s![.., line, ..], s![.., line + 1, ..]));
+                let in_grid = |cell| (sheet * length + cell) * stride + first + line;
+                sweeper.lines.advance(sweep, Some(start.view()), end, in_grid);
+            }
+            scatter(sweep.width, rows.slice(s![.., ..lines, ..]), to.view_mut());
         });
     }
     let (mut outcome, mut first) = (Outcome::default(), None);

@@ -1,61 +1,98 @@
-//! Turning columns into rows.
+//! Moving the columns of a grid into rows and back.
+
+use std::array;
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::{VectorWidth, with_lanes};
-use ndarray::{ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3};
+use ndarray::{ArrayView3, ArrayViewMut3, Axis};
 
 use crate::block::{row_of, row_of_mut};
 
-/// Copies `from` into `to` with the last two axes exchanged. Both have contiguous rows.
-pub(crate) fn transpose(
+/// Copies `columns`, `[variable, cell, line]`, into `rows`, `[variable, line, cell]`.
+pub(crate) fn gather(
     width: VectorWidth,
-    from: ArrayView3<'_, f64>,
-    mut to: ArrayViewMut3<'_, f64>,
+    columns: ArrayView3<'_, f64>,
+    mut rows: ArrayViewMut3<'_, f64>,
 ) {
-    for (from, to) in from.outer_iter().zip(to.outer_iter_mut()) {
-        with_lanes!(width, move zero => transpose_matrix(zero, from, to));
+    for (from, mut to) in columns.outer_iter().zip(rows.outer_iter_mut()) {
+        let (cells, lines) = whole_squares(from.dim());
+        for first in (0..lines).step_by(MAX_LANES) {
+            let mut group = to.outer_iter_mut().skip(first).filter_map(|row| row.into_slice());
+            let mut group: [_; MAX_LANES] =
+                array::from_fn(|_| &mut group.next().unwrap_or_default()[..cells]);
+            let from = from.slice_axis(Axis(1), (first..first + MAX_LANES).into());
+            with_lanes!(width, move zero => for cell in (0..cells).step_by(MAX_LANES) {
+                let mut square = [[0.0; MAX_LANES]; MAX_LANES];
+                for (k, run) in square.iter_mut().enumerate() {
+                    run.copy_from_slice(row_of(&from, cell + k));
+                }
+                for (row, run) in group.iter_mut().zip(&transposed(zero, &square)) {
+                    row[cell..cell + MAX_LANES].copy_from_slice(run);
+                }
+            });
+        }
+        ragged_edge(from.dim(), |cell, line| to[(line, cell)] = from[(cell, line)]);
     }
 }
 
-#[inline(always)]
-fn transpose_matrix<T: Lanes>(kind: T, from: ArrayView2<'_, f64>, mut to: ArrayViewMut2<'_, f64>) {
-    let (rows, columns) = from.dim();
-    let (down, across) = (rows / T::COUNT, columns / T::COUNT);
-    // The short side is a few cache lines of one row of the grid: finish those before the next row.
-    for long in 0..down.max(across) {
-        for short in 0..down.min(across) {
-            let (row, column) = if down > across { (long, short) } else { (short, long) };
-            transpose_square(kind, &from, &mut to, row * T::COUNT, column * T::COUNT);
+/// The inverse of [`gather`].
+pub(crate) fn scatter(
+    width: VectorWidth,
+    rows: ArrayView3<'_, f64>,
+    mut columns: ArrayViewMut3<'_, f64>,
+) {
+    for (from, mut to) in rows.outer_iter().zip(columns.outer_iter_mut()) {
+        let (cells, lines) = whole_squares(to.dim());
+        for first in (0..lines).step_by(MAX_LANES) {
+            let group: [_; MAX_LANES] = array::from_fn(|k| &row_of(&from, first + k)[..cells]);
+            let mut to = to.slice_axis_mut(Axis(1), (first..first + MAX_LANES).into());
+            with_lanes!(width, move zero => for cell in (0..cells).step_by(MAX_LANES) {
+                let mut square = [[0.0; MAX_LANES]; MAX_LANES];
+                for (run, row) in square.iter_mut().zip(&group) {
+                    run.copy_from_slice(&row[cell..cell + MAX_LANES]);
+                }
+                for (k, run) in transposed(zero, &square).iter().enumerate() {
+                    row_of_mut(&mut to, cell + k).copy_from_slice(run);
+                }
+            });
         }
-    }
-    for row in down * T::COUNT..rows {
-        (0..across * T::COUNT).for_each(|column| to[(column, row)] = from[(row, column)]);
-    }
-    for column in across * T::COUNT..columns {
-        (0..rows).for_each(|row| to[(column, row)] = from[(row, column)]);
+        ragged_edge(to.dim(), |cell, line| to[(cell, line)] = from[(line, cell)]);
     }
 }
 
-/// A square of one vector a side is transposed by as many perfect shuffles as its side has bits.
-#[inline(always)]
-fn transpose_square<T: Lanes>(
-    kind: T,
-    from: &ArrayView2<'_, f64>,
-    to: &mut ArrayViewMut2<'_, f64>,
-    row: usize,
-    column: usize,
-) {
-    let (mut square, half) = ([kind; MAX_LANES], T::COUNT / 2);
-    for (k, vector) in square[..T::COUNT].iter_mut().enumerate() {
-        *vector = kind.load(&row_of(from, row + k)[column..]);
+type Square = [[f64; MAX_LANES]; MAX_LANES];
+
+fn whole_squares((cells, lines): (usize, usize)) -> (usize, usize) {
+    (cells - cells % MAX_LANES, lines - lines % MAX_LANES)
+}
+
+/// Calls `copy` with each cell and line outside the whole squares.
+fn ragged_edge(shape: (usize, usize), mut copy: impl FnMut(usize, usize)) {
+    let (cells, lines) = whole_squares(shape);
+    for line in 0..shape.1 {
+        (if line < lines { cells } else { 0 }..shape.0).for_each(|cell| copy(cell, line));
     }
-    for _ in 0..T::COUNT.ilog2() {
-        let before = square;
-        for k in 0..half {
-            (square[2 * k], square[2 * k + 1]) = before[k].interleave(before[half + k]);
+}
+
+/// Each patch of one vector a side is transposed by as many perfect shuffles as that side has bits.
+#[inline(always)]
+fn transposed<T: Lanes>(kind: T, square: &Square) -> Square {
+    let (mut result, patches, half) = (*square, MAX_LANES / T::COUNT, T::COUNT / 2);
+    for patch in 0..patches * patches {
+        let (row, column) = (patch / patches * T::COUNT, patch % patches * T::COUNT);
+        let mut vectors = [kind; MAX_LANES];
+        for k in 0..T::COUNT {
+            vectors[k] = kind.load(&square[row + k][column..]);
+        }
+        for _ in 0..T::COUNT.ilog2() {
+            let before = vectors;
+            for k in 0..half {
+                (vectors[2 * k], vectors[2 * k + 1]) = before[k].interleave(before[half + k]);
+            }
+        }
+        for k in 0..T::COUNT {
+            vectors[k].store(&mut result[column + k][row..]);
         }
     }
-    for (k, vector) in square[..T::COUNT].iter().enumerate() {
-        vector.store(&mut row_of_mut(to, column + k)[row..]);
-    }
+    result
 }

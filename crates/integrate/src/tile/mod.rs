@@ -1,11 +1,11 @@
-//! One stage on one tile: a stretch of a line short enough to stay in the first-level cache.
+//! One stage on one tile: a stretch of a line short enough to stay in the cache.
 
 mod faces;
 mod slopes;
 
 use std::ops::Range;
 
-use hllx_core::lanes::{Lanes, MAX_LANES};
+use hllx_core::lanes::Lanes;
 use hllx_core::{Axis, VectorWidth, with_lanes};
 use hllx_flux::kernel::Method;
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -74,18 +74,6 @@ pub(crate) struct Findings {
     pub(crate) runaways: Vec<usize>,
     /// The first inadmissible side, if there is no safeguard.
     pub(crate) fault: Option<Fault>,
-}
-
-/// How many cells a tile has: whole vectors, with room for ghost layers in a block.
-pub(crate) fn tile_cells(variables: usize) -> usize {
-    /// The values in a block of states that keep the busiest blocks within 32 KiB.
-    const VALUES: usize = 900;
-    /// With fewer cells, the ghost layers and the work for each row outweigh the cache.
-    const MIN_CELLS: usize = 96;
-    if let Ok(p) = std::env::var("HLLX_TILE") {
-        return p.parse::<usize>().unwrap();
-    }
-    (VALUES / variables.max(1)).clamp(MIN_CELLS, MAX_POINTS - MAX_LANES) / MAX_LANES * MAX_LANES
 }
 
 /// The blocks of one thread.
