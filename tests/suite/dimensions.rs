@@ -147,7 +147,6 @@ fn sedovs_shock_is_where_theory_puts_it() {
         let last = ray.iter().rposition(|&rho| rho > level).unwrap();
         let found =
             (last as f64 + 0.5 + (ray[last] - level) / (ray[last] - ray[last + 1])) * stride;
-        println!("{:.4}", found / radius);
         assert!((found / radius - 1.0).abs() < 0.03, "{found} for {radius}");
     }
 }
@@ -191,18 +190,19 @@ fn faint_noise_in_an_oblique_stream_dies_out() {
 }
 
 #[test]
-fn cleaning_removes_a_divergence() {
-    let monopole = r#"
+fn cleaning_removes_a_divergence_at_the_rate_of_its_equations() {
+    let monopoles = r#"
         model = { name = "mhd", gamma = 1.4 }
-        grid = { x = [-1, 1], y = [-1, 1], cells = [48, 48], boundary = "periodic" }
-        initial = { rho = 1, p = 1, Bx = "0.1*exp(-20*(x^2 + y^2))" }
-        time.end = 6
+        grid = { x = [0, 1], y = [0, 0.1], cells = [80, 8], boundary = "periodic" }
+        initial = { rho = 1, p = 1, Bx = "1e-4*sin(2*pi*x)" }
+        time.end = 10
     "#;
-    let case = case(monopole, "");
-    let divergence = |solver: &Solver| {
-        let (bx, by) = (variable(solver, "Bx"), variable(solver, "By"));
-        let across = &bx.slice(s![1..47, 2..]) - &bx.slice(s![1..47, ..-2]);
-        (across + by.slice(s![2.., 1..47]) - by.slice(s![..-2, 1..47])).abs().sum()
-    };
-    assert!(divergence(&finish(&case)) < 0.02 * divergence(&case.solver(None).unwrap()));
+    let case = case(monopoles, "");
+    let size = |solver: &Solver| variable(solver, "Bx").pow2().sum().sqrt();
+    let decay = (size(&case.solver(None).unwrap()) / size(&finish(&case))).ln();
+    // Waves of speed c whose potential is divided by 1 + 2ν after each step diffuse a smooth ∇·B
+    // with the coefficient c Δx (1 + ν)/2.
+    let (speed, courant) = (0.7 * 1.4_f64.sqrt(), 0.7 * 0.9);
+    let expected = speed / 80.0 * (1.0 + courant) / 2.0 * std::f64::consts::TAU.powi(2) * 10.0;
+    assert!((decay / expected - 1.0).abs() < 0.02, "{decay} for {expected}");
 }

@@ -24,12 +24,6 @@ fn check_tube(name: &str) {
             let case = on(cells);
             error(&case, &mut finish(&case), &case.variables()[0])
         });
-        println!(
-            "{name} {scheme}: {:.2e} {:.2e} {:.2}",
-            errors[0],
-            errors[1],
-            errors[1] / errors[0]
-        );
         // A contact, the slowest feature, gains a factor √8 at first order.
         assert!(
             has_compound_wave(&on("")) || errors[1] < 0.6 * errors[0],
@@ -118,10 +112,6 @@ fn an_empty_region_does_not_shorten_the_step() {
             let crossed =
                 fastest.max(-slowest) * case.end_time() / case.grid().extents()[0].spacing();
             let progress = finish(&case).progress();
-            println!(
-                "{name} {scheme} {cells}: {progress:?} {:.2}",
-                progress.steps as f64 / crossed
-            );
             assert!((progress.steps as f64) < 3.0 * crossed, "{name} {scheme}: {progress:?}");
         }
     }

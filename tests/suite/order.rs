@@ -8,7 +8,6 @@ fn assert_order(source: &str, settings: &str, [coarse, fine]: [&str; 2], name: &
     let errors = [coarse, fine]
         .map(|cells| error_of(source, &format!("{settings} grid.cells={cells}"), name));
     let order = (errors[0] / errors[1]).log2();
-    println!("{order:.2} for {settings}");
     assert!(order >= least, "order {order} for {source} with {settings}");
 }
 
@@ -97,7 +96,6 @@ pub(crate) const SMOOTH_MOMENTS: &str = r#"
 fn the_13_moment_system_converges_at_second_order() {
     for name in ["rho", "pxy", "qx"] {
         let order = self_convergence(SMOOTH_MOMENTS, "", 200, name);
-        println!("{order:.2} for {name}");
         assert!(order >= 1.9, "order {order} in {name}");
     }
 }
@@ -135,7 +133,6 @@ fn second_order_on_an_oblique_alfven_wave() {
 #[test]
 fn the_default_scheme_is_sharp_on_the_mhd_tube() {
     let error = error_of("mhd-tube", "grid.cells=1280", "By");
-    println!("{error:e}");
     assert!(error <= 8.5e-4, "{error}");
 }
 

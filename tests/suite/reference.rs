@@ -108,16 +108,14 @@ fn plateaus_of_the_13_moment_tube() {
         ("vx", [0.1529, 0.4266, 0.4233, 0.1439]),
         ("vy", [0.1, 0.0724, 0.0462, 0.0]),
     ];
-    let the_papers_reference = format!("{PAPER} scheme.cfl=0.8 scheme.flux=hll grid.cells=3000");
-    for settings in [the_papers_reference.as_str(), "grid.cells=1000"] {
-        let solver = run("r13-tube", settings);
-        let extent = solver.grid().extents()[0];
-        for (name, values) in plateaus {
-            for (x, value) in [-1.1, -0.05, 0.85, 1.65].into_iter().zip(values) {
-                let found =
-                    variable(&solver, name)[((x - extent.lower) / extent.spacing()) as usize];
-                assert!((found - value).abs() < 0.005, "{settings}: {name} = {found} at {x}");
-            }
+    // These are of the paper's reference run, whose second plateau is 0.006 below the converged one.
+    let solver =
+        run("r13-tube", &format!("{PAPER} scheme.cfl=0.8 scheme.flux=hll grid.cells=3000"));
+    let extent = solver.grid().extents()[0];
+    for (name, values) in plateaus {
+        for (x, value) in [-1.1, -0.05, 0.85, 1.65].into_iter().zip(values) {
+            let found = variable(&solver, name)[((x - extent.lower) / extent.spacing()) as usize];
+            assert!((found - value).abs() < 0.005, "{name} = {found} at {x}");
         }
     }
 }

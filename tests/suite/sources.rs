@@ -78,7 +78,6 @@ fn fast_relaxation_gives_the_euler_equations() {
         mean_distance(&variable(&finish(&case), "rho"), &profile.row(0).into_dyn())
     };
     let errors = [1.0, 1e-1, 1e-2, 1e-3, 1e-12].map(|tau| error(tau, 800));
-    println!("{errors:?} {}", error(0.0, 3200));
     assert!(errors.is_sorted_by(|a, b| a > b), "{errors:?}");
     assert!(error(0.0, 3200) < 0.5 * errors[4] && errors[4] < 0.01, "{errors:?}");
 }

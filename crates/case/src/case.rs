@@ -171,7 +171,7 @@ impl Case {
 
     /// What is valid, but may not be what the user wants.
     pub fn warnings(&self) -> Vec<String> {
-        let mut warnings = Vec::new();
+        let mut warnings = Vec::from_iter(self.scheme.warning());
         if let Physics::Custom(custom) = &self.model.physics {
             let axes = Axis::ALL[..self.sides.len()].iter();
             warnings.extend(axes.filter(|&&axis| !custom.model.has_speeds(axis)).map(|&axis| {

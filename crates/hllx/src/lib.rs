@@ -28,14 +28,17 @@
 //! | verify another code | [`exact`] |
 //! | write and draw results | [`output`] and [`plot`] |
 
-pub use hllx_basic::*;
+pub use hllx_basic::{Advection, Burgers, ShallowWater};
 pub use hllx_case::Case;
-pub use hllx_core::*;
-pub use hllx_euler::*;
-pub use hllx_flux::*;
+pub use hllx_core::{
+    Axis, BatchModel, Check, Model, ParameterError, Real, Requirement, Side, SourceStep, Speeds,
+    VectorWidth, Violation, check_state, flux_derivative,
+};
+pub use hllx_euler::Euler;
+pub use hllx_flux::{Flux, FluxError, Omega, Probe};
 pub use hllx_integrate::*;
-pub use hllx_mhd::*;
-pub use hllx_r13::*;
+pub use hllx_mhd::{GlmMhd, Mhd};
+pub use hllx_r13::R13;
 pub use ndarray;
 #[doc(inline)]
 pub use {

@@ -89,7 +89,9 @@ pub fn eigenvalues(matrix: &[f64]) -> Result<Vec<Eigenvalue>, SpectrumError> {
 /// The product |A|·v = sign(A)·A·v for a row-major square matrix A.
 ///
 /// The sign is that of each eigenvalue's real part, and eigenvalues within round-off of zero count
-/// as positive. No eigenvectors are formed, so A need not have a full set.
+/// as positive. No eigenvectors are formed, so A need not have a full set. The kink of |λ|
+/// limits the accuracy to about √ε at a repeated zero eigenvalue that is defective, or becomes so in
+/// the units of a sparse v.
 ///
 /// # Errors
 /// If the matrix is not square, the vector does not fit it, either is not finite, the result

@@ -83,6 +83,12 @@ fn the_later_override_prevails() {
 }
 
 #[test]
+fn an_omega_past_hancocks_limit_is_warned_about() {
+    assert!(load("sod", &["scheme.omega=0.5"]).warnings()[0].contains("up to omega = 0.347"));
+    assert_eq!(load("sod", &["scheme.omega=0.5", "scheme.integrator=heun"]).warnings(), [""; 0]);
+}
+
+#[test]
 fn variables_that_differ_only_in_case_stay_apart() {
     let overrides = ["model={name='custom', variables=['e', 'E'], flux=['E', 'e']}"];
     let case = load("sod", &[overrides[0], "initial={e=1}", "initial.E=2"]);

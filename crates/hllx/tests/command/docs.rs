@@ -3,6 +3,7 @@
 //! The blocks of a page share a working directory. A `toml` block with `[model]`, `[grid]`,
 //! `[initial]` and `[time]` is a complete case; if it opens with `# NAME.toml`, it is saved under
 //! that name for the commands that follow. A command whose comment says `status N` must end so.
+//! A `rust` block is an excerpt of one of the examples, which are tests themselves.
 
 use std::path::{Path, PathBuf};
 
@@ -19,7 +20,7 @@ fn what_the_docs_show_works() {
     }
     let pages = std::fs::read_dir(root.join("docs")).unwrap().map(|entry| entry.unwrap().path());
     let pages = pages.chain([root.join("README.md")]);
-    let is_page = |path: &PathBuf| path.exists() && path.extension().is_some_and(|end| end == "md");
+    let is_page = |path: &PathBuf| path.extension().is_some_and(|end| end == "md");
     let tried: usize = pages.filter(is_page).map(|page| try_page(&page)).sum();
     assert!(tried >= 10, "only {tried} examples were found");
 }
@@ -31,6 +32,10 @@ fn try_page(page: &Path) -> usize {
     let blocks = text.split("```").skip(1).step_by(2).filter_map(|block| block.split_once('\n'));
     let try_block = |(language, body): (&str, &str)| match language.trim() {
         "toml" => usize::from(try_case(&desk, body)),
+        "rust" => {
+            assert!(is_excerpt(body), "no example holds this:\n{body}");
+            1
+        }
         "console" | "sh" => {
             let body = body.replace("\\\n", " ");
             // In a console block, lines without the prompt are output.
@@ -42,6 +47,13 @@ fn try_page(page: &Path) -> usize {
         _ => 0,
     };
     blocks.map(try_block).sum()
+}
+
+fn is_excerpt(code: &str) -> bool {
+    let unindented = |text: &str| text.lines().map(str::trim).collect::<Vec<_>>().join("\n");
+    let examples = std::fs::read_dir(Path::new(env!("CARGO_MANIFEST_DIR")).join("examples"));
+    let mut sources = examples.unwrap().map(|entry| std::fs::read_to_string(entry.unwrap().path()));
+    sources.any(|source| unindented(&source.unwrap()).contains(&unindented(code)))
 }
 
 fn try_case(desk: &Desk, text: &str) -> bool {

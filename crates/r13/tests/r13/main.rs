@@ -3,11 +3,11 @@
 mod model;
 mod sources;
 mod speeds;
+#[path = "../../../../tests/model_support.rs"]
+mod support;
 
-use std::array::from_fn;
-
-use hllx_core::{Model, flux_derivative};
 use proptest::prelude::*;
+use support::*;
 
 /// The order of the components with y and z exchanged.
 const Y_FOR_Z: [usize; 13] = [0, 1, 3, 2, 4, 6, 5, 9, 8, 7, 10, 12, 11];
@@ -24,35 +24,4 @@ fn state(heat: f64) -> impl Strategy<Value = [f64; 13]> {
             [rho, v[0], v[1], v[2], xx, a * d, a * e, yy, d * e + b * f, zz, q[0], q[1], q[2]]
         },
     )
-}
-
-/// The same cases on every run.
-fn seeded() -> ProptestConfig {
-    let rng_seed = proptest::test_runner::RngSeed::Fixed(1);
-    ProptestConfig { cases: 1000, rng_seed, failure_persistence: None, ..ProptestConfig::default() }
-}
-
-#[track_caller]
-fn assert_close<const N: usize>(actual: [f64; N], expected: [f64; N], tolerance: f64) {
-    let scale = expected.iter().fold(1.0, |scale, value| value.abs().max(scale));
-    let close = (0..N).all(|k| (actual[k] - expected[k]).abs() <= tolerance * scale);
-    assert!(close, "{actual:?} is not {expected:?}");
-}
-
-fn times<const N: usize>(a: [f64; N], b: [f64; N]) -> [f64; N] {
-    from_fn(|k| a[k] * b[k])
-}
-
-/// The real parts of the eigenvalues of the flux Jacobian, in order.
-fn spectrum<const N: usize>(model: &impl Model<N>, primitive: [f64; N]) -> Vec<f64> {
-    let state = model.to_conserved(primitive);
-    let columns: [_; N] =
-        from_fn(|j| flux_derivative(model, state, from_fn(|k| f64::from(k == j))));
-    let values = hllx_spectrum::eigenvalues(columns.as_flattened()).unwrap();
-    values.iter().map(|value| value.re).collect()
-}
-
-/// The factors that reflect a state in a wall normal to x.
-fn reflection<const N: usize>(model: &impl Model<N>) -> [f64; N] {
-    model.odd_at_wall().unwrap().map(|odd| if odd { -1.0 } else { 1.0 })
 }
