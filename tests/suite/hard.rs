@@ -17,8 +17,12 @@ fn schemes() -> impl Iterator<Item = String> {
 
 /// A solver holds only admissible states, so one that finishes has stayed positive.
 fn check_tube(name: &str) {
+    check_variant(name, "");
+}
+
+fn check_variant(name: &str, settings: &str) {
     for scheme in schemes() {
-        let on = |grid: &str| case(name, &format!("{scheme} {grid}"));
+        let on = |grid: &str| case(name, &format!("{settings} {scheme} {grid}"));
         assert_conserves(&on("grid.cells=200 grid.boundary=periodic"), None);
         let errors = ["grid.cells=150", "grid.cells=1200"].map(|cells| {
             let case = on(cells);
@@ -39,6 +43,14 @@ fn has_compound_wave(case: &Case) -> bool {
 #[test]
 fn toro_tests() {
     (1..=5).for_each(|test| check_tube(&format!("toro-{test}")));
+}
+
+/// Toro's later chapters add a sonic point to test 1, and bring the contact of test 3 to rest.
+#[test]
+fn toro_tests_for_approximate_solvers() {
+    check_variant("toro-1", "initial.left.vx=0.75 initial.split=0.3 time.end=0.2");
+    let moving = "initial.left.vx=-19.59745 initial.right.vx=-19.59745 initial.split=0.8";
+    check_variant("toro-3", moving);
 }
 
 #[test]

@@ -34,7 +34,9 @@ mod dissipation;
 mod error;
 mod face;
 mod flux;
+#[doc(hidden)]
 mod matrix;
+#[doc(hidden)]
 mod polynomial;
 
 pub use error::FluxError;

@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 use std::time::Instant;
 
 use anyhow::{Context, Result, anyhow};
+use rayon::prelude::*;
 
 use super::schemes::Contender;
 use crate::accuracy::{cost_of, mean_error};
@@ -17,9 +18,10 @@ const TARGET: f64 = 0.005;
 const PUBLISHED: [f64; 6] = [0.510, 1.0, 2.253, 4.163, 8.057, 22.396];
 const PLACE_OF_HLL: usize = 1;
 
-/// Meshes up to this size are timed this many more times, the fluxes in turn, and the best counts.
+/// The fluxes first run side by side. Meshes up to this size are then timed this many more times,
+/// the fluxes in turn, and the best counts.
 const RETIMED_CELLS: f64 = 2560.0;
-const RETIMINGS: usize = 3;
+const RETIMINGS: usize = 2;
 
 const CFL: f64 = 0.95;
 
@@ -52,8 +54,7 @@ fn refine() -> Result<Vec<Refinement>> {
         let solver = problem.solve(contender.scheme(CFL), cells as usize)?;
         anyhow::Ok((solver, start.elapsed().as_secs_f64()))
     };
-    let mut study = Vec::new();
-    for contender in [Contender::lax_friedrichs()].into_iter().chain(Contender::family()) {
+    let refinement = |contender: Contender| {
         let mut runs = Vec::new();
         for cells in (3..=9).map(|level| f64::from(20 << level)) {
             let (solver, seconds) = timed(&contender, cells)?;
@@ -61,8 +62,11 @@ fn refine() -> Result<Vec<Refinement>> {
             let [by_error, vz_error] = ["By", "vz"].map(|name| mean_error(&solver, &exact, name));
             runs.push(Run { cells, updates, seconds, by_error: by_error?, vz_error: vz_error? });
         }
-        study.push(Refinement { contender, runs });
-    }
+        Ok(Refinement { contender, runs })
+    };
+    let contenders = [Contender::lax_friedrichs()].into_iter().chain(Contender::family());
+    let contenders = Vec::from_iter(contenders).into_par_iter().with_max_len(1);
+    let mut study = contenders.map(refinement).collect::<Result<Vec<_>>>()?;
     for _ in 0..RETIMINGS {
         for Refinement { contender, runs } in &mut study {
             for run in runs.iter_mut().filter(|run| run.cells <= RETIMED_CELLS) {
