@@ -47,6 +47,31 @@ fn marked_speeds<T: Real, const N: usize>(
     [T::select(verdict.0, min, min.constant(f64::NAN)), max]
 }
 
+/// The marked speeds of a new state, every variable of which must be finite.
+#[inline(always)]
+fn judged_speeds<T: Real, const N: usize>(model: &impl Model<N>, state: [T; N]) -> [T; 2] {
+    let mut sum = state[0];
+    for &value in &state[1..] {
+        sum = sum + value;
+    }
+    marked_speeds(model, &Side::new(model, state), sum)
+}
+
+/// Writes the flux and the marked speeds of a side.
+#[inline(always)]
+fn complete<T: Lanes, const N: usize>(
+    model: &impl Model<N>,
+    state: [T; N],
+    flux: &mut [Row; N],
+    speeds: &mut [Row; 2],
+    point: usize,
+) {
+    let side = Side::new(model, state);
+    store(side.flux, flux, point);
+    // A variable that is not finite shows in the updated cell.
+    store(marked_speeds(model, &side, state[0].constant(0.0)), speeds, point);
+}
+
 /// [`Sides`] with the number of rows known.
 struct FixedSides<'a, const N: usize> {
     conserved: &'a [Row; N],
@@ -160,20 +185,24 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         let (model, conserved) = (&self.model, fixed_mut(&mut sides.conserved));
         let (flux, speeds) = (fixed_mut(&mut sides.flux), fixed_mut(&mut sides.speeds));
         let from = from.as_ref().map(|from| self.order.map(|variable| row_of(from, variable)));
-        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
-            let mut state = [zero; N];
-            if let Some(from) = &from {
-                for k in 0..N {
-                    state[k] = zero.load(&from[k][point..]);
+        with_lanes!(span.width, move zero => match from {
+            None => for point in span.vectors(zero) {
+                complete(model, load(zero, conserved, point), flux, speeds, point);
+            },
+            Some(mut from) => {
+                // Rows of one length need only one bounds check.
+                for row in &mut from {
+                    *row = &row[..span.padded()];
                 }
-                store(state, conserved, point);
-            } else {
-                state = load(zero, conserved, point);
+                for point in span.vectors(zero) {
+                    let mut state = [zero; N];
+                    for k in 0..N {
+                        state[k] = zero.load(&from[k][point..]);
+                    }
+                    store(state, conserved, point);
+                    complete(model, state, flux, speeds, point);
+                }
             }
-            let side = Side::new(model, state);
-            store(side.flux, flux, point);
-            // A variable that is not finite shows in the updated cell.
-            store(marked_speeds(model, &side, zero), speeds, point);
         });
     }
 
@@ -185,19 +214,23 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         mut to: Option<ArrayViewMut2<'_, f64>>,
     ) {
         let (conserved, speeds) = (self.order.map(|row| &conserved[row]), fixed_mut(speeds));
-        let (model, mut to) = (&self.model, to.as_mut().map(|to| self.turned_rows(to)));
-        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
-            let state = load_from(zero, &conserved, point);
-            if let Some(to) = &mut to {
-                for k in 0..N {
-                    state[k].store(&mut to[k][point..]);
+        let (model, to) = (&self.model, to.as_mut().map(|to| self.turned_rows(to)));
+        with_lanes!(span.width, move zero => match to {
+            None => for point in span.vectors(zero) {
+                store(judged_speeds(model, load_from(zero, &conserved, point)), speeds, point);
+            },
+            Some(mut to) => {
+                for row in &mut to {
+                    *row = &mut std::mem::take(row)[..span.points];
+                }
+                for point in span.vectors(zero) {
+                    let state = load_from(zero, &conserved, point);
+                    for k in 0..N {
+                        state[k].store(&mut to[k][point..]);
+                    }
+                    store(judged_speeds(model, state), speeds, point);
                 }
             }
-            let mut sum = state[0];
-            for &value in &state[1..] {
-                sum = sum + value;
-            }
-            store(marked_speeds(model, &Side::new(model, state), sum), speeds, point);
         });
     }
 
