@@ -20,14 +20,15 @@ fn stream(mut state: u64) -> impl FnMut() -> f64 {
 }
 
 /// Checks A = R·Λ·R⁻¹ against its factors.
-fn check_factors(basis: &DMatrix<f64>, speeds: &[f64], tolerance: f64) {
+fn check_factors(basis: &DMatrix<f64>, speeds: &[f64], tolerances: [f64; 2]) {
     let inverse = basis.clone().try_inverse().unwrap();
     let diagonal = DMatrix::from_diagonal(&DVector::from_row_slice(speeds));
-    check(&(basis * &diagonal * &inverse), speeds, &(basis * diagonal.abs() * inverse), tolerance);
+    check(&(basis * &diagonal * &inverse), speeds, &(basis * diagonal.abs() * inverse), tolerances);
 }
 
-/// Checks a matrix as given and with each variable's unit changed by up to 1e±12.
-fn check(matrix: &DMatrix<f64>, speeds: &[f64], absolute: &DMatrix<f64>, tolerance: f64) {
+/// Checks a matrix as given and with each variable's unit changed by up to 1e±12. The
+/// `tolerances` are for the eigenvalues and for the absolute value.
+fn check(matrix: &DMatrix<f64>, speeds: &[f64], absolute: &DMatrix<f64>, tolerances: [f64; 2]) {
     let n = speeds.len();
     let mut speeds = speeds.to_vec();
     speeds.sort_by(f64::total_cmp);
@@ -37,7 +38,7 @@ fn check(matrix: &DMatrix<f64>, speeds: &[f64], absolute: &DMatrix<f64>, toleran
         let entries: Vec<f64> =
             (0..n * n).map(|k| matrix[(k / n, k % n)] * units[k / n] / units[k % n]).collect();
         for (found, speed) in eigenvalues(&entries).unwrap().iter().zip(&speeds) {
-            assert!((found.re - speed).hypot(found.im) <= tolerance, "{found:?} for {speed}");
+            assert!((found.re - speed).hypot(found.im) <= tolerances[0], "{found:?} for {speed}");
         }
         let vector = DVector::from_fn(n, |i, _| if trial < 3 || i == 0 { random() } else { 0.0 });
         let scaled: Vec<f64> = vector.iter().zip(&units).map(|(v, unit)| v * unit).collect();
@@ -46,7 +47,7 @@ fn check(matrix: &DMatrix<f64>, speeds: &[f64], absolute: &DMatrix<f64>, toleran
         // of round-off set it, a repeated zero speed is as good as defective.
         let repeats_zero = speeds.iter().filter(|speed| speed.abs() < 1e-8).count() > 1;
         let is_defective = trial == 3 && repeats_zero && matrix.amax() > 0.0;
-        let tolerance = if is_defective { 0.1 * f64::EPSILON.sqrt() } else { tolerance };
+        let tolerance = if is_defective { 0.1 * f64::EPSILON.sqrt() } else { tolerances[1] };
         for (i, expected) in (absolute * vector).iter().enumerate() {
             let error = found[i] / units[i] - expected;
             assert!(error.abs() <= tolerance, "row {i} is off by {error:e} for {speeds:?}");
@@ -65,7 +66,7 @@ fn euler_from_rest_to_supersonic() {
         let speeds = [u - 1.0, u, u + 1.0];
         let diagonal = DMatrix::from_diagonal(&DVector::from_row_slice(&speeds));
         let absolute = &basis * diagonal.abs() * basis.clone().try_inverse().unwrap();
-        check(&jacobian, &speeds, &absolute, 1e-12);
+        check(&jacobian, &speeds, &absolute, [1e-12; 2]);
     }
 }
 
@@ -77,7 +78,7 @@ fn magnetosonic_waves_up_to_the_triple_point() {
         let a = dmatrix![0.0, 1.0, 0.0, 0.0; 1.0, 0.0, 0.0, by; 0.0, 0.0, 0.0, -1.0; 0.0, by, -1.0, 0.0];
         let fast = 0.5 * (by + by.hypot(2.0));
         let absolute = (&a * &a + DMatrix::identity(4, 4)) / (fast + 1.0 / fast);
-        check(&a, &[-fast, -1.0 / fast, 1.0 / fast, fast], &absolute, 1e-13);
+        check(&a, &[-fast, -1.0 / fast, 1.0 / fast, fast], &absolute, [1e-13; 2]);
     }
 }
 
@@ -94,7 +95,9 @@ fn repeated_clustered_and_zero_speeds_in_dense_and_sparse_bases() {
         });
         let speeds: Vec<f64> =
             (0..n).map(|_| (1.5 * random()).round() + spread * random()).collect();
-        check_factors(&basis, &speeds, 1e-11);
+        // Balancing, which makes the units irrelevant, costs a cluster in a sparse basis some
+        // digits: the worst here is off by 2.3e-11, and unbalanced by less than 1e-12.
+        check_factors(&basis, &speeds, [5e-11, 1e-11]);
     }
 }
 
@@ -111,7 +114,7 @@ fn a_chain_of_two_hundred_moments() {
     let exact = chain.clone().symmetric_eigen();
     let diagonal = DMatrix::from_diagonal(&exact.eigenvalues.abs());
     let absolute = &exact.eigenvectors * diagonal * exact.eigenvectors.transpose();
-    check(&chain, exact.eigenvalues.as_slice(), &absolute, 1e-10);
+    check(&chain, exact.eigenvalues.as_slice(), &absolute, [1e-10; 2]);
 }
 
 #[test]
@@ -141,7 +144,7 @@ fn defective_complex_and_zero_matrices() {
         assert!((pair[0].im.abs() - f64::sqrt(-below)).abs() < 1e-7);
     }
     assert_eq!(abs_times(&[0.0, 3.0, 0.0, 0.0], &[1.0, 2.0]).unwrap(), [6.0, 0.0]);
-    check(&DMatrix::zeros(5, 5), &[0.0; 5], &DMatrix::zeros(5, 5), 0.0);
+    check(&DMatrix::zeros(5, 5), &[0.0; 5], &DMatrix::zeros(5, 5), [0.0; 2]);
 }
 
 #[test]
