@@ -3,10 +3,10 @@
 mod arguments;
 mod commands;
 mod failure;
+mod job;
 mod pictures;
 mod progress;
 mod results;
-mod session;
 mod study;
 mod terminal;
 

@@ -8,8 +8,8 @@ use hllx::{Case, Solver};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
+use crate::job::{COPLANAR, by_variable};
 use crate::progress::Bar;
-use crate::session::{COPLANAR, by_variable};
 
 /// The case with `cells` along x, and the other axes in proportion.
 pub(crate) fn resized(case: &Case, cells: usize) -> Outcome<Case> {

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::arguments::{CaseArguments, warn_about};
 use crate::failure::{Failure, Outcome};
-use crate::session::heading;
+use crate::job::heading;
 use crate::terminal::{self, rounded, row, table};
 
 const EXAMPLES: &str = "\

@@ -5,9 +5,9 @@ use serde_json::json;
 
 use crate::arguments::{CaseArguments, OutputArguments, ReportArguments};
 use crate::failure::Outcome;
+use crate::job::COPLANAR;
 use crate::pictures::Source;
 use crate::results::{Request, Results};
-use crate::session::COPLANAR;
 use crate::terminal::{self, printable, rounded, row, table};
 
 const EXAMPLES: &str = "\

@@ -8,7 +8,7 @@ use serde_json::json;
 
 use crate::arguments::{OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments};
 use crate::failure::{Failure, Outcome};
-use crate::session::{Header, Session};
+use crate::job::{Header, Job};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -51,12 +51,12 @@ pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let renamed = schedule.checkpoint.or(file(&case).filter(|_| file(&case) != file(&header.case)));
     let json = report.json;
     (header.case, header.request) = (case, header.request.updated(output, report)?);
-    let session = Session::open(header, renamed.map_or(path.clone(), PathBuf::from), |case| {
+    let job = Job::open(header, renamed.map_or(path.clone(), PathBuf::from), |case| {
         let builder = threads.threads.into_iter().fold(case.builder(), SolverBuilder::threads);
         let solver = builder.resume(values, progress);
         solver.map_err(|error| Failure::BadInput(format!("{}: {error}", path.display())))
     });
-    session?.run(json)
+    job?.run(json)
 }
 
 /// Tests that `case` is the `saved` problem, and does not end before `time`.

@@ -6,8 +6,8 @@ use crate::arguments::{
     CaseArguments, OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments,
 };
 use crate::failure::Outcome;
+use crate::job::{Header, Job};
 use crate::results::Request;
-use crate::session::{Header, Session};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -40,10 +40,9 @@ pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let named = case.checkpoints().and_then(|checkpoints| checkpoints.file.as_ref());
     let checkpoint =
         named.map_or_else(|| default_checkpoint(&source.case, &request), PathBuf::from);
-    let session = Session::open(Header::new(case, request), checkpoint, |case| {
-        Ok(case.solver(threads.threads)?)
-    });
-    session?.run(json)
+    let job =
+        Job::open(Header::new(case, request), checkpoint, |case| Ok(case.solver(threads.threads)?));
+    job?.run(json)
 }
 
 /// Beside the result, so that runs of one case with different results keep apart; or else in the

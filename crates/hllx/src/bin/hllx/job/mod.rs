@@ -25,7 +25,7 @@ use crate::progress::Bar;
 use crate::results::{Request, Results};
 use crate::terminal::{self, rounded};
 
-pub(crate) struct Session {
+pub(crate) struct Job {
     /// What a checkpoint holds besides the state.
     header: Header,
     solver: Solver,
@@ -35,7 +35,7 @@ pub(crate) struct Session {
     signal: Arc<AtomicUsize>,
 }
 
-impl Session {
+impl Job {
     /// Probes every path, and only then has `solver` set up the state.
     pub(crate) fn open(
         header: Header,
