@@ -83,10 +83,7 @@ impl Case {
 
         let time = root.or_empty("time");
         let time = time.section(&TIME_KEYS)?;
-        let end = match time.require("end")?.number(&constants)? {
-            end if end >= 0.0 => end.abs(),
-            _ => return Err(time.require("end")?.expected("a time from 0 on")),
-        };
+        let end = time.require("end")?.time(&constants)?;
         let max_step = time.read("max_step", |node| node.positive(&constants))?;
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;

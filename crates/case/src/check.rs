@@ -122,7 +122,7 @@ impl Case {
 
     fn place(&self, mut cell: usize) -> String {
         let coordinates = Axis::ALL.iter().zip(self.grid.extents()).map(|(axis, extent)| {
-            let centre = extent.lower + ((cell % extent.cells) as f64 + 0.5) * extent.spacing();
+            let centre = extent.centre(cell % extent.cells);
             cell /= extent.cells;
             format!("{axis} = {:?}", centre as f32)
         });

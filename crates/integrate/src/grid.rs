@@ -31,11 +31,13 @@ impl Extent {
         Array1::from_shape_fn(self.cells, |cell| self.centre(cell))
     }
 
-    fn centre(&self, cell: usize) -> f64 {
+    /// The centre of `cell`, counted from 0.
+    pub fn centre(&self, cell: usize) -> f64 {
         self.lower + (cell as f64 + 0.5) * self.spacing()
     }
 
-    pub(crate) fn middle(&self) -> f64 {
+    /// The point half way between the two ends.
+    pub fn middle(&self) -> f64 {
         0.5 * (self.lower + self.upper)
     }
 

@@ -3,7 +3,7 @@
 use hllx_core::{Axis, SourceStep, VectorWidth};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::block::{Block, Span, TILE_CELLS};
+use crate::block::{Block, Span, TILE_CELLS, write};
 use crate::error::Fault;
 use crate::inspection::{Fastest, Inspection};
 use crate::team::{Team, pieces};
@@ -118,8 +118,6 @@ pub(crate) fn write_primitive(
         states.read(&conserved, first..first + points);
         let passes = &system.direction(Axis::X).passes;
         passes.to_primitive(Span { points, width }, &states, &mut primitive);
-        for (mut to, from) in to.rows_mut().into_iter().zip(&primitive[first_variable..]) {
-            to.assign(&ndarray::aview1(&from[..points]));
-        }
+        write(&primitive[first_variable..][..to.nrows()], &mut to);
     }
 }

@@ -137,6 +137,12 @@ impl Node {
         if value > 0.0 { Ok(value) } else { Err(self.expected("a positive number")) }
     }
 
+    /// A time from 0 on. −0 becomes 0.
+    pub(crate) fn time(&self, constants: &Constants) -> Result<f64> {
+        let value = self.number(constants)?;
+        if value >= 0.0 { Ok(value.abs()) } else { Err(self.expected("a time from 0 on")) }
+    }
+
     /// A whole number from 1, which may be written as a real: `1e3`.
     pub(crate) fn count(&self, constants: &Constants) -> Result<usize> {
         let value = self.number(constants)?;

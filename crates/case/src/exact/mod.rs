@@ -3,7 +3,7 @@
 mod tube;
 
 use hllx_exact::Solution;
-use hllx_integrate::{Boundary, Grid, Solver};
+use hllx_integrate::{Boundary, Extent, Grid, Solver};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
 
 use self::tube::Tube;
@@ -108,7 +108,7 @@ impl Exact<'_> {
     /// If the time is negative, or it, a point or the solution is not finite.
     pub fn profile(&self, x: ArrayView1<'_, f64>, time: f64) -> Result<Array2<f64>, NoExact> {
         let extents = self.case.grid.extents();
-        let middle = |axis: usize| extents.get(axis).map_or(0.0, |e| 0.5 * (e.lower + e.upper));
+        let middle = |axis: usize| extents.get(axis).map_or(0.0, Extent::middle);
         self.line(x, [middle(1), middle(2)], time)
     }
 
@@ -157,8 +157,7 @@ impl Exact<'_> {
         let (x, ys, zs) = (grid.extents()[0], centres(1), centres(2));
         for first in (0..x.cells).step_by(PIECE) {
             let cells = first..x.cells.min(first + PIECE);
-            let xs: ndarray::Array1<_> =
-                cells.map(|i| x.lower + (i as f64 + 0.5) * x.spacing()).collect();
+            let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
             let mut piece = Array2::zeros((0, 0));
             for (line, across) in
                 zs.iter().flat_map(|&z| ys.iter().map(move |&y| [y, z])).enumerate()

@@ -88,7 +88,7 @@ impl Initial {
                 }
                 let x = grid.extents()[0];
                 let split = section.read("split", |node| node.number(constants))?;
-                Ok(Self::Jump { split: split.unwrap_or(0.5 * (x.lower + x.upper)), left, right })
+                Ok(Self::Jump { split: split.unwrap_or(x.middle()), left, right })
             }
         }
     }

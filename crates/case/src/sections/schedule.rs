@@ -22,10 +22,7 @@ impl Schedule {
 
     pub(crate) fn read(node: &Node, end: f64, constants: &Constants) -> Result<Self> {
         let section = node.section(&Self::KEYS)?;
-        let time = |node: &Node| match node.number(constants)? {
-            time if time >= 0.0 => Ok(time.abs()),
-            _ => Err(node.expected("a time from 0 on")),
-        };
+        let time = |node: &Node| node.time(constants);
         let chosen = section.read("times", |node| node.list().iter().map(time).collect())?;
         let chosen: Vec<_> = chosen.unwrap_or_default();
         let every = section.read("every", |node| node.positive(constants))?;

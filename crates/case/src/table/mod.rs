@@ -197,7 +197,7 @@ fn index_of(coordinate: f64, axis: Axis, extent: &Extent) -> Result<usize, Strin
     if (position - index).abs() <= CENTRE_TOLERANCE {
         return Ok(index as usize);
     }
-    let centre = extent.lower + (index + 0.5) * extent.spacing();
+    let centre = extent.centre(index as usize);
     Err(format!(
         "{axis} = {coordinate:?} is not the centre of a cell of `grid.{axis}`; the nearest is {centre:?}"
     ))

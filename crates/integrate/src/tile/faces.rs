@@ -119,15 +119,15 @@ impl Edges {
         }
     }
 
-    /// Writes the flux of `method` between the sides, which MUSTA uses up.
+    /// Writes the scheme's flux between the sides, which MUSTA uses up.
     pub(super) fn solve(
         &mut self,
         sweep: &Sweep<'_>,
-        method: Method,
         faces: usize,
         flux: &mut Block,
         spare: &mut Spare,
     ) {
+        let method = sweep.method;
         if let Method::Musta1 = method {
             solve(sweep, method, faces, self.faces(), flux, spare);
             self.open(sweep.span(faces), flux, sweep.dt_over_dx);

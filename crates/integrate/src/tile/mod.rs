@@ -179,7 +179,7 @@ impl Tile {
             let violation = sweep.system.violation(&[sweep.axis], &state);
             Fault { cell, violation }.record(&mut findings.fault);
         });
-        edges.solve(sweep, sweep.method, count, face_flux, spare);
+        edges.solve(sweep, count, face_flux, spare);
     }
 
     /// Puts first-order HLL at the `demoted` faces and at those found after the first `earlier`.

@@ -38,6 +38,13 @@ impl PictureFile {
         Ok(Self { path: path.to_owned(), is_png: has("png") })
     }
 
+    /// A file that is known to be writable.
+    pub(crate) fn probed(path: &Path) -> Outcome<Self> {
+        let file = Self::new(path)?;
+        file.probe()?;
+        Ok(file)
+    }
+
     pub(crate) fn numbered(&self, index: usize) -> Self {
         Self { path: numbered_path(&self.path, index), ..*self }
     }
@@ -89,7 +96,7 @@ pub(crate) fn of_fields(
         [x, y, z @ ..] => (x, y, z.first()),
         _ => return profiles(case, time, fields, &places, source, Figure::new(title)),
     };
-    let layer = z.map(|z| (z.cells / 2, z.centres()[z.cells / 2]));
+    let layer = z.map(|z| (z.cells / 2, z.centre(z.cells / 2)));
     let cut = layer.map(|(_, z)| format!(", z = {}", rounded(z, 4))).unwrap_or_default();
     Ok(places.into_iter().fold(Figure::new(title + &cut), |figure, place| {
         let mut field = fields.index_axis(ndarray::Axis(0), place);

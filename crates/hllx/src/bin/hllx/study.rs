@@ -8,7 +8,7 @@ use hllx::{Case, Solver};
 use serde_json::{Value, json};
 
 use crate::failure::{Failure, Outcome};
-use crate::job::{COPLANAR, by_variable};
+use crate::job::{by_variable, coplanar_note};
 use crate::progress::Bar;
 
 /// The case with `cells` along x, and the other axes in proportion.
@@ -29,12 +29,7 @@ pub(crate) fn nests(coarse: &Case, fine: &Case) -> bool {
 pub(crate) fn exact_notes(case: &Case) -> Result<Vec<&'static str>, NoExact> {
     let exact = case.exact()?;
     exact.holds_at(case.end_time())?;
-    Ok(exact
-        .riemann()
-        .filter(|s| s.has_coplanar_rotation())
-        .map(|_| COPLANAR)
-        .into_iter()
-        .collect())
+    Ok(Vec::from_iter(coplanar_note(&exact)))
 }
 
 /// A case run to its end.

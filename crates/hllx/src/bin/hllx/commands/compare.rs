@@ -2,10 +2,10 @@
 
 use std::num::NonZeroUsize;
 
+use hllx::Case;
 use hllx::case::Norms;
 use hllx::ndarray::ArrayD;
 use hllx::plot::{Axis, Figure, LinePlot, Series};
-use hllx::{Case, Flux};
 use serde_json::json;
 
 use crate::arguments::{
@@ -60,7 +60,6 @@ enum Reference {
 
 /// One flux on one grid, or why it broke down.
 struct Entry {
-    flux: Flux,
     case: Case,
     outcome: Result<Measurement, String>,
 }
@@ -82,8 +81,7 @@ pub(crate) fn execute(arguments: Arguments) -> Outcome {
             cases.push(grid.with_overrides(&[&format!("scheme.flux={flux}")])?);
         }
     }
-    let picture = report.plot.as_deref().map(PictureFile::new).transpose()?;
-    picture.as_ref().map(PictureFile::probe).transpose()?;
+    let picture = report.plot.as_deref().map(PictureFile::probed).transpose()?;
     warn_about(&case);
 
     let reference = if notes.is_ok() { Reference::Exact } else { Reference::run(&grids, threads)? };
@@ -169,9 +167,8 @@ impl Reference {
 
 impl Entry {
     fn run(case: Case, reference: &Reference, threads: Option<NonZeroUsize>) -> Outcome<Self> {
-        let flux = case.scheme().flux;
         let mut trial = match Trial::run(&case, threads) {
-            Err(Failure::Failed(reason)) => return Ok(Self { flux, case, outcome: Err(reason) }),
+            Err(Failure::Failed(reason)) => return Ok(Self { case, outcome: Err(reason) }),
             trial => trial?,
         };
         for _ in 0..((LEAST_TIMED / trial.seconds) as usize).min(MOST_REPEATS) {
@@ -184,7 +181,7 @@ impl Entry {
             }
             Reference::Nothing => None,
         };
-        Ok(Self { flux, case, outcome: Ok(trial.measure(errors)) })
+        Ok(Self { case, outcome: Ok(trial.measure(errors)) })
     }
 
     fn to_json(&self) -> serde_json::Value {
@@ -192,20 +189,20 @@ impl Entry {
             Ok(measurement) => measurement.to_json(),
             Err(reason) => json!({ "cells": self.case.grid().cells(), "failure": reason }),
         };
-        entry["flux"] = self.flux.to_string().into();
+        entry["flux"] = self.case.scheme().flux.to_string().into();
         entry
     }
 }
 
 fn text(entries: &[Entry], names: &[&str]) -> String {
     let header = row(&[&["flux", "cells", "steps", "seconds", "safeguarded"], names].concat(), []);
-    let line = |Entry { flux, case, outcome }: &Entry| {
+    let line = |Entry { case, outcome }: &Entry| {
         let figures = outcome.as_ref().map_or(vec!["failed".to_owned()], |run| {
             let (steps, faces) = (run.progress.steps, run.progress.safeguarded_faces);
             let errors = names.iter().map(|name| small(run.error_in(name).map_or(0.0, |e| e.l1)));
             row(&[&steps.to_string(), &small(run.seconds), &faces.to_string()], errors)
         });
-        row(&[&flux.to_string(), &terminal::cells(case.grid())], figures)
+        row(&[&case.scheme().flux.to_string(), &terminal::cells(case.grid())], figures)
     };
     table(&[header].into_iter().chain(entries.iter().map(line)).collect::<Vec<_>>(), 1)
 }
@@ -223,7 +220,7 @@ fn figure<'a>(
                 let runs = entries.iter().flat_map(|entry| &entry.outcome);
                 let (seconds, errors) =
                     positive(runs.filter_map(|run| Some((run.seconds, run.error_in(name)?.l1))));
-                Series::marked_line(entries[0].flux.to_string(), &seconds, &errors)
+                Series::marked_line(entries[0].case.scheme().flux.to_string(), &seconds, &errors)
             });
             let plot =
                 LinePlot::new(Axis::log("seconds"), Axis::log(format!("L1 error in {name}")));

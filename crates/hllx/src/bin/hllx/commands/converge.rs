@@ -43,8 +43,7 @@ pub(crate) fn execute(Arguments { case, cells, report, threads }: Arguments) -> 
     let chosen = places_of(&report.variables, &case)?;
     let notes = exact_notes(&case);
     let cases = ladder(&case, cells, notes.is_ok())?;
-    let picture = report.plot.as_deref().map(PictureFile::new).transpose()?;
-    picture.as_ref().map(PictureFile::probe).transpose()?;
+    let picture = report.plot.as_deref().map(PictureFile::probed).transpose()?;
     warn_about(&case);
 
     let (mut runs, mut places): (Vec<Measurement>, _) = (Vec::new(), Vec::new());

@@ -5,7 +5,7 @@ use serde_json::json;
 
 use crate::arguments::{CaseArguments, OutputArguments, ReportArguments};
 use crate::failure::Outcome;
-use crate::job::COPLANAR;
+use crate::job::coplanar_note;
 use crate::pictures::Source;
 use crate::results::{Request, Results};
 use crate::terminal::{self, printable, rounded, row, table};
@@ -38,7 +38,7 @@ pub(crate) fn execute(Arguments { case, output, report }: Arguments) -> Outcome 
     if let Err(reason) = exact.holds_at(time) {
         notes.push(format!("this is the solution on an unbounded line; in the case, {reason}"));
     }
-    notes.extend(solution.filter(|s| s.has_coplanar_rotation()).map(|_| COPLANAR.to_owned()));
+    notes.extend(coplanar_note(&exact).map(str::to_owned));
     notes.extend(
         solution.filter(|s| s.has_vacuum()).map(|_| "the solution holds a vacuum".to_owned()),
     );

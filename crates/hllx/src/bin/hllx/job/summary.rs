@@ -1,13 +1,18 @@
 //! The figures that describe a state. None depends on the machine, so result files can hold them.
 
-use hllx::case::{Divergence, Norms};
+use hllx::case::{Divergence, Exact, Norms};
 use hllx::{Case, Solver};
 use serde::{Deserialize, Serialize, Serializer};
 use serde_json::{Value, json};
 
-pub(crate) const COPLANAR: &str = "the data is coplanar, and its regular exact solution turns the \
+const COPLANAR: &str = "the data is coplanar, and its regular exact solution turns the \
     field by 180 degrees; finite-volume schemes converge to a compound wave instead, so errors \
     against it do not tend to 0";
+
+/// The note that errors against this solution need, if they need one.
+pub(crate) fn coplanar_note(exact: &Exact<'_>) -> Option<&'static str> {
+    exact.riemann()?.has_coplanar_rotation().then_some(COPLANAR)
+}
 
 /// The integral of each conserved variable, and of its magnitude.
 #[derive(Clone, Serialize, Deserialize)]
@@ -59,7 +64,7 @@ impl Summary {
         let mut notes = Vec::new();
         let errors = case.exact().and_then(|exact| {
             let errors = exact.errors(solver)?;
-            notes.extend(exact.riemann().filter(|s| s.has_coplanar_rotation()).map(|_| COPLANAR));
+            notes.extend(coplanar_note(&exact));
             Ok(errors)
         });
         Self {
