@@ -4,7 +4,8 @@
 
 use std::array::from_fn;
 
-use hllx_core::{Model, Side, flux_derivative};
+use hllx_core::sweep::{Stretch, primitive_change};
+use hllx_core::{Model, Real, Side, Speeds, flux_derivative};
 use proptest::prelude::ProptestConfig;
 
 /// The same cases on every run.
@@ -55,4 +56,44 @@ pub(crate) fn solve<const N: usize>(
     let index = model.own_fluxes().iter().position(|&own| own == name).unwrap();
     let (left, right) = model.resolve_cleaning(model.to_conserved(left), model.to_conserved(right));
     model.own_flux(index, &Side::new(model, left), &Side::new(model, right))
+}
+
+/// A model with only the methods that have no default, and its conversions.
+#[derive(Clone)]
+struct Bare<M>(M);
+
+impl<M: Model<N>, const N: usize> Model<N> for Bare<M> {
+    fn variables(&self) -> [&'static str; N] {
+        self.0.variables()
+    }
+
+    fn flux<T: Real>(&self, conserved: [T; N], primitive: [T; N]) -> [T; N] {
+        self.0.flux(conserved, primitive)
+    }
+
+    fn speeds<T: Real>(&self, primitive: [T; N]) -> Speeds<T> {
+        self.0.speeds(primitive)
+    }
+
+    fn to_primitive<T: Real>(&self, conserved: [T; N]) -> [T; N] {
+        self.0.to_primitive(conserved)
+    }
+
+    fn to_conserved<T: Real>(&self, primitive: [T; N]) -> [T; N] {
+        self.0.to_conserved(primitive)
+    }
+}
+
+/// Asserts that the closed form of `quasilinear` is the derivative of the flux, plus the product.
+#[track_caller]
+pub(crate) fn assert_quasilinear<const N: usize>(
+    model: &impl Model<N>,
+    state: [f64; N],
+    change: [f64; N],
+) {
+    let conserved = model.to_conserved(state);
+    let stretch = Stretch { conserved, flux: conserved, change, length: 0.0 };
+    let product = primitive_change(model, conserved, model.product(&stretch));
+    let derived = Bare(model.clone()).quasilinear(state, change);
+    assert_close(model.quasilinear(state, change), from_fn(|k| derived[k] + product[k]), 1e-12);
 }

@@ -1,5 +1,9 @@
 //! Models typed as formulas against the built-in ones.
 
+use hllx_core::{Axis, BatchModel, VectorWidth, Violation};
+use hllx_integrate::{Solver, System};
+use ndarray::{ArrayView2, ArrayViewMut2};
+
 use crate::support::{FIRST_ORDER, case, distance, finish, run};
 
 const MHD: &str = include_str!("../../crates/hllx/benches/mhd-as-formulas.toml");
@@ -50,4 +54,60 @@ fn two_hundred_variables_each_move_at_their_own_speed() {
     let case = case(&text, "");
     let errors = case.exact().unwrap().errors(&mut finish(&case)).unwrap();
     assert!(errors.len() == 200 && errors.iter().all(|norms| norms.l1 < 5e-4), "{errors:?}");
+}
+
+/// Burgers's equation with only the methods that a batch model must have.
+struct BatchBurgers([String; 1]);
+
+impl BatchModel for BatchBurgers {
+    fn variables(&self) -> &[String] {
+        &self.0
+    }
+
+    fn dimensions(&self) -> usize {
+        1
+    }
+
+    fn flux(
+        &self,
+        _: Axis,
+        u: ArrayView2<'_, f64>,
+        mut flux: ArrayViewMut2<'_, f64>,
+        _: VectorWidth,
+    ) {
+        flux.assign(&(u.pow2() * 0.5));
+    }
+
+    fn evaluate(
+        &self,
+        axis: Axis,
+        u: ArrayView2<'_, f64>,
+        flux: Option<ArrayViewMut2<'_, f64>>,
+        mut speeds: ArrayViewMut2<'_, f64>,
+        width: VectorWidth,
+    ) {
+        flux.into_iter().for_each(|flux| self.flux(axis, u, flux, width));
+        speeds.assign(&u);
+    }
+
+    fn check_state(&self, _: Axis, _: &[f64]) -> Result<(), Violation> {
+        Ok(())
+    }
+
+    fn flux_derivative(&self, _: Axis, u: &[f64], direction: &[f64]) -> Vec<f64> {
+        vec![u[0] * direction[0]]
+    }
+}
+
+#[test]
+fn a_batch_model_needs_no_derivatives_of_whole_blocks() {
+    let case = case("burgers", "");
+    let system = System::from_batch(BatchBurgers(["u".to_owned()]));
+    let solve = |system: System| {
+        let builder = Solver::builder(system, case.grid().clone());
+        let mut solver = builder.averages(|[x, ..], u| u[0] = (5.0 * x).sin()).unwrap();
+        solver.advance_to(0.1).unwrap();
+        solver.primitive()
+    };
+    assert!(distance(&solve(system), &solve(case.system().clone())) < 1e-10);
 }

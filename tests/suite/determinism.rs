@@ -6,7 +6,7 @@ use hllx_case::Case;
 use hllx_core::VectorWidth;
 use hllx_integrate::{Solver, SolverBuilder};
 
-use crate::support::{FIRST_ORDER, case};
+use crate::support::{FIRST_ORDER, case, stored};
 
 fn after(steps: u64, case: &Case, builder: SolverBuilder) -> Solver {
     let mut solver = case.start(builder).unwrap();
@@ -30,6 +30,12 @@ fn every_vector_width() {
         ("toro-5", "scheme.flux=roe"),
         ("noh", "scheme.omega=0.7 scheme.limiter=none"),
         ("dam-break", ""),
+        ("noh", ""),
+        ("buckley-leverett", ""),
+        (stored!("moving-tube"), "grid.cells=331"),
+        (stored!("thin-plasma"), ""),
+        (stored!("dry-island"), ""),
+        ("orszag-tang", "grid.cells=[21,19] model.gravity=-1 grid.boundary=wall"),
         ("ten-moment", ""),
         ("magnetised-blast", "grid.cells=[43,37]"),
         ("sedov", "grid.cells=[13,10,17] scheme.flux=hllc"),
@@ -51,6 +57,7 @@ fn every_thread_count() {
         ("woodward-colella", "grid.cells=70001 scheme.limiter=none scheme.integrator=heun"),
         ("magnetised-blast", "grid.cells=[171,133]"),
         ("sedov", "grid.cells=[37,33,35]"),
+        (stored!("rotating-wave"), "grid.cells=[450,447]"),
     ];
     for (name, settings) in cases {
         let case = case(name, settings);
@@ -67,7 +74,12 @@ fn every_thread_count() {
 
 #[test]
 fn a_resumed_run() {
-    for (name, settings) in [("toro-5", ""), ("orszag-tang", "grid.cells=[24,24]")] {
+    for (name, settings) in [
+        ("toro-5", ""),
+        ("orszag-tang", "grid.cells=[24,24]"),
+        ("orszag-tang", "grid.cells=[24,24] grid.boundary=wall"),
+        (stored!("rotating-wave"), "grid.cells=20"),
+    ] {
         let case = case(name, settings);
         let half = after(7, &case, case.builder());
         let mut resumed =

@@ -6,7 +6,7 @@ use hllx_core::Axis;
 use hllx_integrate::{Grid, Solver};
 use ndarray::{Array1, s};
 
-use crate::support::{assert_conserves, case, distance, finish, mirrored, run, variable};
+use crate::support::{assert_conserves, case, distance, finish, mirrored, range, run, variable};
 
 const STEP: f64 = 1.0 / 256.0;
 
@@ -173,10 +173,10 @@ fn faint_noise_in_an_oblique_stream_dies_out() {
         grid = { x = [0, 1], y = [0, 1], cells = [16, 16], boundary = "periodic" }
         initial = { rho = 1, p = 1, vx = "v + 1e-7*sin(1e4*(x^2 + 2*y^3))", vy = "-0.8*v" }
     "#;
-    // Sweeps of a gas are stable up to CFL 1. Those of MHD each see a part of ∇·B, and need less.
+    // Sweeps of a gas are stable up to CFL 1. Those of MHD each see a part of ∇·B, and need 0.9.
     let gas = "scheme.cfl=1 scheme.limiter=none";
     let plasma = "model.name=mhd initial.Bx=0.7 initial.By=0.7 initial.Bz=0.2";
-    let cold = format!("{plasma} initial.p=0.02 scheme.cfl=0.8");
+    let cold = format!("{plasma} initial.p=0.02");
     for (settings, speed) in
         [gas, plasma, &cold].into_iter().flat_map(|s| [0.0, 0.3, 3.0].map(|v| (s, v)))
     {
@@ -190,19 +190,36 @@ fn faint_noise_in_an_oblique_stream_dies_out() {
 }
 
 #[test]
-fn cleaning_removes_a_divergence_at_the_rate_of_its_equations() {
-    let monopoles = r#"
-        model = { name = "mhd", gamma = 1.4 }
-        grid = { x = [0, 1], y = [0, 0.1], cells = [80, 8], boundary = "periodic" }
-        initial = { rho = 1, p = 1, Bx = "1e-4*sin(2*pi*x)" }
-        time.end = 10
+fn the_last_two_steps_are_a_pair_of_one_length() {
+    for end in [0.003, 0.1, 0.11, 0.12] {
+        let mut solver = case("quadrants", "grid.cells=16").solver(None).unwrap();
+        let mut before = solver.progress();
+        while solver.progress().time < end {
+            before = solver.progress();
+            solver.step_towards(end).unwrap();
+        }
+        assert!(before.steps.is_multiple_of(2) && solver.progress().steps == before.steps + 2);
+    }
+}
+
+#[test]
+fn a_mach_6_shock_in_a_noisy_duct_stays_plane() {
+    // Quirk's (1994) test, with the exact state behind the shock.
+    let duct = r#"
+        model = { name = "euler", gamma = 1.4 }
+        time.end = 45
+        [grid]
+        x = [0, 300]
+        y = [0, 12]
+        cells = [300, 12]
+        boundary = { y = "wall", left = { rho = "1512/205", vx = "175/36", p = "251/6" } }
+        [initial]
+        define = { noise = "1 + 1e-3*sin(1e4*(floor(x)^2 + 3*floor(y)^3 + floor(x)*floor(y)))" }
+        rho = "if(x < 5, 1512/205, 1.4*noise)"
+        vx = "if(x < 5, 175/36, 0)"
+        p = "if(x < 5, 251/6, 1)"
     "#;
-    let case = case(monopoles, "");
-    let size = |solver: &Solver| variable(solver, "Bx").pow2().sum().sqrt();
-    let decay = (size(&case.solver(None).unwrap()) / size(&finish(&case))).ln();
-    // Waves of speed c whose potential is divided by 1 + 2ν after each step diffuse a smooth ∇·B
-    // with the coefficient c Δx (1 + ν)/2.
-    let (speed, courant) = (0.7 * 1.4_f64.sqrt(), 0.7 * 0.9);
-    let expected = speed / 80.0 * (1.0 + courant) / 2.0 * std::f64::consts::TAU.powi(2) * 10.0;
-    assert!((decay / expected - 1.0).abs() < 0.02, "{decay} for {expected}");
+    let cross_flow = |settings| range(&variable(&run(duct, settings), "vy").abs())[1];
+    let found = ["", "scheme.flux=hllc"].map(cross_flow);
+    assert!(found[0] < 5e-3 && found[1] > 0.1, "{found:?}");
 }

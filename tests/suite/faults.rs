@@ -5,11 +5,11 @@ use hllx_integrate::{RunError, Solver};
 use ndarray::s;
 
 use crate::support::{
-    FIRST_ORDER, SECOND_ORDER, assert_conserves, case, distance, error_of, finish, run, tube,
+    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, distance, error_of, finish, run, tube,
     variable,
 };
 
-const ORDERS: [&str; 2] = [FIRST_ORDER, SECOND_ORDER];
+const ORDERS: [&str; 3] = [FIRST_ORDER, MUSCL, DEFAULT];
 const GAS: &str = "name = 'euler', gamma = 1.4";
 
 #[test]

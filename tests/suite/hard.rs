@@ -3,7 +3,8 @@
 use hllx_case::Case;
 
 use crate::support::{
-    FIRST_ORDER, SECOND_ORDER, assert_conserves, case, error, finish, mean_distance, run, variable,
+    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, error, finish, mean_distance, run,
+    variable,
 };
 
 const RYU_JONES: [&str; 12] =
@@ -11,7 +12,7 @@ const RYU_JONES: [&str; 12] =
 
 fn schemes() -> impl Iterator<Item = String> {
     let with_order =
-        |omega| [FIRST_ORDER, SECOND_ORDER].map(|order| format!("{order} scheme.omega={omega}"));
+        |omega| [FIRST_ORDER, MUSCL, DEFAULT].map(|order| format!("{order} scheme.omega={omega}"));
     [0.0, 0.3, 0.5, 0.7].into_iter().flat_map(with_order)
 }
 

@@ -1,8 +1,6 @@
 //! Orders of accuracy on smooth waves.
 
-use hllx_case::Norms;
-
-use crate::support::{FIRST_ORDER, case, error_of, run, variable};
+use crate::support::{FIRST_ORDER, case, distance_to_finer, error_of, run, stored, variable};
 
 fn assert_order(source: &str, settings: &str, [coarse, fine]: [&str; 2], name: &str, least: f64) {
     let errors = [coarse, fine]
@@ -19,6 +17,30 @@ fn second_order_on_a_density_wave_and_an_alfven_wave() {
                 let settings = format!("scheme.integrator={integrator} scheme.limiter={limiter}");
                 assert_order(source, &settings, ["256", "512"], name, 1.9);
             }
+        }
+    }
+}
+
+#[test]
+fn the_parabola_is_of_third_order_on_a_linear_wave_and_of_second_otherwise() {
+    for settings in
+        ["", "scheme.flux=hllc", "scheme.reconstruction=parabolic scheme.integrator=ssprk3"]
+    {
+        assert_order("density-wave", settings, ["64", "128"], "rho", 2.9);
+    }
+    assert_order("alfven-wave", "", ["64", "128"], "By", 1.95);
+    let order =
+        self_convergence("density-wave", "initial.vx=0.3*sin(2*pi*x) time.end=0.2", 200, "p");
+    assert!(order >= 1.9, "{order}");
+}
+
+#[test]
+fn the_order_of_a_plane_wave_does_not_depend_on_the_count_of_steps() {
+    // Whole steps to the end would number 40 to 45 on the coarser grid.
+    for cells in 36..=40 {
+        let grids = [cells, 2 * cells].map(|cells| cells.to_string());
+        for name in ["Hx", "Hy"] {
+            assert_order(stored!("cavity"), "", [&grids[0], &grids[1]], name, 1.75);
         }
     }
 }
@@ -71,13 +93,9 @@ fn every_flux_is_second_order_with_muscl_and_first_without() {
 
 /// The order at which the differences between three meshes shrink.
 pub(crate) fn self_convergence(source: &str, settings: &str, cells: usize, name: &str) -> f64 {
-    let fields = [1, 2, 4].map(|factor| {
-        let solver = run(source, &format!("{settings} grid.cells={}", cells * factor));
-        variable(&solver, name).insert_axis(ndarray::Axis(0))
-    });
-    let gap = |k: usize| {
-        Norms::between(&[name.to_owned()], fields[k].view(), fields[k + 1].view()).unwrap()[0].l1
-    };
+    let runs =
+        [1, 2, 4].map(|factor| run(source, &format!("{settings} grid.cells={}", cells * factor)));
+    let gap = |k: usize| distance_to_finer(&runs[k], &runs[k + 1], name);
     (gap(0) / gap(1)).log2()
 }
 

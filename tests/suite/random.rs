@@ -4,13 +4,8 @@ use hllx_core::Axis;
 use hllx_flux::{Flux, Omega, Probe};
 use hllx_integrate::{Grid, Integrator, Limiter, Reconstruction, Scheme, Solver, System};
 use proptest::prelude::*;
-use proptest::test_runner::{Config, RngSeed};
 
-use crate::support::{case, mirrored};
-
-fn seeded(cases: u32) -> Config {
-    Config { cases, rng_seed: RngSeed::Fixed(1607), failure_persistence: None, ..Config::default() }
-}
+use crate::support::{case, mirrored, seeded};
 
 /// `rho`, `vx` and `p`.
 fn gas() -> impl Strategy<Value = [f64; 3]> {

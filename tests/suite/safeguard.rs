@@ -2,13 +2,14 @@
 
 use hllx_integrate::RunError;
 
-use crate::support::{FIRST_ORDER, PAPER, SECOND_ORDER, assert_conserves, case, run};
+use crate::support::{DEFAULT, FIRST_ORDER, MUSCL, PAPER, assert_conserves, case, run};
 
 #[test]
 fn with_nothing_to_do_it_changes_no_bit() {
     for (name, settings) in [
         ("mhd-tube", FIRST_ORDER),
-        ("mhd-tube", SECOND_ORDER),
+        ("mhd-tube", MUSCL),
+        ("mhd-tube", DEFAULT),
         ("orszag-tang", "grid.cells=[32,32] time.end=0.1"),
     ] {
         let guarded = run(name, settings);
@@ -62,7 +63,7 @@ fn it_acts_alike_wherever_the_trouble_lies() {
         scheme = { omega = 0.7, limiter = "none" }
         time.end = 0.2
     "#;
-    for order in [FIRST_ORDER, SECOND_ORDER] {
+    for order in [FIRST_ORDER, MUSCL, DEFAULT] {
         let solve = |at: usize| {
             assert_conserves(&case(text, &format!("{order} initial.define.at={at}")), None)
         };

@@ -7,7 +7,7 @@ use hllx_integrate::{
 };
 use ndarray::ArrayD;
 
-use crate::support::case;
+use crate::support::{case, stored};
 
 const GAS: [f64; 3] = [1.0, 0.0, 1.0];
 
@@ -93,4 +93,30 @@ fn a_cut_cell_holds_the_mean_of_the_conserved_states() {
     let solver = builder().jump(0.25, &[2.0, 1.0, 1.0], &GAS).unwrap();
     assert_eq!(solver.variable("rho").unwrap().as_slice().unwrap(), [2.0, 2.0, 1.25, 1.0]);
     assert_eq!(solver.variable("vx").unwrap()[2], 0.4);
+}
+
+#[test]
+fn a_jump_in_a_formula_is_averaged_well() {
+    for cells in [25, 32, 64] {
+        let solver =
+            case(stored!("small-disc"), &format!("grid.cells={cells}")).solver(None).unwrap();
+        assert!((solver.totals()[3] - 1.0).abs() < 0.005, "{cells}: {}", solver.totals());
+    }
+    let ball = "grid.z=[-0.5,0.5] grid.cells=20 initial.p=1 initial.rho=1+(x^2+y^2+z^2<0.06^2)";
+    let extra = case(stored!("small-disc"), ball).solver(None).unwrap().totals()[0] - 1.0;
+    assert!((extra / (4.0 / 3.0 * std::f64::consts::PI * 0.06_f64.powi(3)) - 1.0).abs() < 0.005);
+}
+
+#[test]
+fn averaging_data_that_jumps_everywhere_has_a_bounded_cost() {
+    use std::sync::atomic::{AtomicUsize, Ordering::Relaxed};
+
+    let (calls, builder) =
+        (AtomicUsize::new(0), case("burgers", "grid.y=[0,1] grid.cells=400").builder());
+    let noise = |[x, y, _]: [f64; 3], state: &mut [f64]| {
+        calls.fetch_add(1, Relaxed);
+        state[0] = (1e7 * (x + y * y)).sin();
+    };
+    builder.averages(noise).unwrap();
+    assert!(calls.into_inner() <= 30 * 400 * 400);
 }

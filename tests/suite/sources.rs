@@ -3,7 +3,9 @@
 use std::f64::consts::{PI, TAU};
 
 use crate::order::{SMOOTH_MOMENTS, self_convergence};
-use crate::support::{case, error_of, finish, mean_distance, run, variable};
+use crate::support::{
+    assert_conserves, case, error_of, finish, mean_distance, range, run, stored, variable,
+};
 
 #[test]
 fn a_wave_in_free_fall_is_second_order() {
@@ -58,6 +60,20 @@ fn a_source_that_starts_the_flow_does_not_outrun_the_step() {
     let x = solver.grid().extents()[0].centres().into_dyn();
     let steady = x.mapv(|x| ((1.0 - (TAU * x).cos()) / PI).sqrt().copysign(0.5 - x));
     assert!(mean_distance(&variable(&solver, "u"), &steady) < 5e-3);
+}
+
+#[test]
+fn waves_that_a_late_source_creates_limit_the_step() {
+    for settings in ["", "initial.h=1e-12", "time.max_step=0.7"] {
+        let foot = variable(&run(stored!("late-source"), settings), "h")[199];
+        assert!((foot - 0.306).abs() < 0.01, "{settings}: {foot}");
+    }
+}
+
+#[test]
+fn round_off_in_an_empty_cell_does_not_end_a_run() {
+    let solver = assert_conserves(&case(stored!("dry-island"), ""), Some(&[0]));
+    assert_eq!(range(&variable(&solver, "h"))[0], 0.0);
 }
 
 #[test]

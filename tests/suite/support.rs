@@ -1,13 +1,29 @@
 //! Running cases and comparing fields. Settings are `KEY=VALUE` words separated by spaces.
 
-use hllx_case::Case;
+use hllx_case::{Case, Norms};
 use hllx_integrate::Solver;
 use ndarray::{ArrayD, ArrayRef, Dimension, Zip};
+use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) const FIRST_ORDER: &str = "scheme.reconstruction=constant scheme.integrator=euler";
-pub(crate) const SECOND_ORDER: &str = "scheme.reconstruction=muscl";
+pub(crate) const MUSCL: &str = "scheme.reconstruction=muscl";
+/// The parabola, or MUSCL under a flux that needs it.
+pub(crate) const DEFAULT: &str = "";
 pub(crate) const PAPER: &str = "scheme.reconstruction=constant scheme.integrator=euler \
                                 scheme.safeguard=false scheme.probe=step scheme.cfl=0.95";
+
+/// The text of a file in `cases`.
+macro_rules! stored {
+    ($name:literal) => {
+        include_str!(concat!("cases/", $name, ".toml"))
+    };
+}
+pub(crate) use stored;
+
+/// The same `cases` on every run.
+pub(crate) fn seeded(cases: u32) -> Config {
+    Config { cases, rng_seed: RngSeed::Fixed(1607), failure_persistence: None, ..Config::default() }
+}
 
 /// A bundled case by its name, or one given as TOML text.
 pub(crate) fn case(source: &str, settings: &str) -> Case {
@@ -53,6 +69,17 @@ pub(crate) fn distance<D: Dimension>(a: &ArrayRef<f64, D>, b: &ArrayRef<f64, D>)
         gap if gap > most || gap.is_nan() => gap,
         _ => most,
     })
+}
+
+/// The least and the greatest value.
+pub(crate) fn range<D: Dimension>(values: &ArrayRef<f64, D>) -> [f64; 2] {
+    values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &v| [least.min(v), most.max(v)])
+}
+
+/// The mean distance of a variable from its means on a `fine` grid.
+pub(crate) fn distance_to_finer(coarse: &Solver, fine: &Solver, name: &str) -> f64 {
+    let [coarse, fine] = [coarse, fine].map(|s| variable(s, name).insert_axis(ndarray::Axis(0)));
+    Norms::between(&[name.to_owned()], coarse.view(), fine.view()).unwrap()[0].l1
 }
 
 pub(crate) fn mean_distance<D: Dimension>(a: &ArrayRef<f64, D>, b: &ArrayRef<f64, D>) -> f64 {

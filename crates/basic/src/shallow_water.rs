@@ -76,6 +76,18 @@ impl<const N: usize> Model<N> for ShallowWater<N> {
         Speeds::around(primitive[1], (primitive[0] * self.gravity).sqrt())
     }
 
+    /// This form divides by no depth, so it holds on a dry bed.
+    #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; N], change: [T; N]) -> [T; N] {
+        let mut rate = change;
+        for carried in &mut rate {
+            *carried = *carried * primitive[1];
+        }
+        rate[0] = rate[0] + primitive[0] * change[1];
+        rate[1] = rate[1] + change[0] * self.gravity;
+        rate
+    }
+
     #[inline(always)]
     fn admissibility<T: Real>(&self, primitive: [T; N], check: &mut impl Check<T>) {
         check.non_negative("h", primitive[0]);

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use hllx_core::Axis;
 use hllx_flux::{Flux, Probe};
 use hllx_integrate::{Boundary, Grid, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
@@ -146,9 +145,10 @@ impl Case {
         }
     }
 
-    /// The numerical method.
+    /// The numerical method. [`Solver::scheme`](hllx_integrate::Solver::scheme) may differ for a flux
+    /// that is not convex.
     pub fn scheme(&self) -> Scheme {
-        self.scheme
+        self.scheme.resolved()
     }
 
     /// The time at which a run ends.
@@ -170,7 +170,7 @@ impl Case {
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.scheme.warning());
         if let Physics::Custom(custom) = &self.model.physics {
-            let axes = Axis::ALL[..self.sides.len()].iter();
+            let axes = self.axes().iter();
             warnings.extend(axes.filter(|&&axis| !custom.model.has_speeds(axis)).map(|&axis| {
                 format!(
                     "without `model.{}` the wave speeds come from the eigenvalues of the flux \

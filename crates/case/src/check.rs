@@ -14,6 +14,13 @@ use crate::{Case, CaseError};
 /// 6e-6 of the fastest speed. Less than this share is therefore no evidence of a fault.
 const TOLERANCE: f64 = 5e-5;
 
+/// The cells that a check samples, which takes about a second in a system of [`FULL_SAMPLE_SIZE`].
+const THOROUGH: usize = 4096;
+const FULL_SAMPLE_SIZE: usize = 23;
+
+/// The equal parts into which the way across a jump is cut.
+const JUMP_PARTS: usize = 16;
+
 /// What is wrong with the wave speeds of a state.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, thiserror::Error)]
 #[serde(rename_all = "kebab-case")]
@@ -45,7 +52,7 @@ pub struct SpeedCheck {
 
 impl SpeedCheck {
     /// The check, and its worst discrepancy as a share of the fastest speed.
-    fn new(state: &str, axis: Axis, waves: &Waves) -> (Self, f64) {
+    pub(crate) fn new(state: &str, axis: Axis, waves: &Waves) -> (Self, f64) {
         let bounds = [waves.bounds.min, waves.bounds.max];
         let eigenvalues: Vec<_> =
             waves.eigenvalues.iter().map(|value| [value.re, value.im]).collect();
@@ -70,57 +77,102 @@ impl Case {
     /// Sets up the initial data and compares the model's speeds with the true ones, along each axis.
     ///
     /// It reports on both states of a jump and on the states of fixed boundaries. Of other data it
-    /// samples up to 4096 cells, fewer for a large system, and reports the worst.
+    /// samples up to 4096 cells, fewer for a large system, and reports the worst. Last comes the
+    /// worst state between the two sides of the jump, or of the steepest jumps in other data.
     ///
     /// # Errors
     /// As [`start`](Self::start), or if a state's Jacobian is not finite.
     pub fn check_speeds(&self) -> Result<Vec<SpeedCheck>, CaseError> {
         let mut solver = self.solver(Some(NonZeroUsize::MIN))?;
-        let axes = &Axis::ALL[..self.sides.len()];
+        self.check_data(&flat_fields(solver.primitive_view()), THOROUGH)
+    }
+
+    /// [`check_speeds`](Self::check_speeds) on the initial `fields`, in at most about `most` cells.
+    pub(crate) fn check_data(
+        &self,
+        fields: &[&[f64]],
+        most: usize,
+    ) -> Result<Vec<SpeedCheck>, CaseError> {
         let mut states: Vec<_> = self.sides.iter().flatten().flat_map(|side| &side.state).collect();
         let mut checks = Vec::new();
         if let Initial::Jump { left, right, .. } = &self.initial {
             states.splice(..0, [left, right]);
         } else {
-            let fields = flat_fields(solver.primitive_view());
-            for &axis in axes {
-                let sampled = self.sample().map(|cell| {
+            let cells = self.sample(fields, most);
+            for &axis in self.axes() {
+                let sampled = cells.iter().map(|&cell| {
                     let place = self.place(cell);
-                    let state: Vec<_> = fields.iter().map(|field| field[cell]).collect();
-                    let waves = self.system.waves(axis, &state);
+                    let waves = self.system.waves(axis, &state_in(fields, cell));
                     let waves =
                         waves.map_err(|e| self.document.error(format!("at {place}: {e}")))?;
-                    Ok(SpeedCheck::new(
-                        &format!("the worst sampled cell, at {place}"),
-                        axis,
-                        &waves,
-                    ))
+                    let name = format!("the worst sampled cell, at {place}");
+                    Ok(SpeedCheck::new(&name, axis, &waves))
                 });
-                let sampled = sampled.collect::<Result<Vec<_>, CaseError>>()?.into_iter();
-                checks.extend(sampled.max_by(|a, b| a.1.total_cmp(&b.1)).map(|worst| worst.0));
+                checks.extend(worst(sampled.collect::<Result<Vec<_>, CaseError>>()?));
             }
         }
         for state in states {
-            for &axis in axes {
+            for &axis in self.axes() {
                 let waves = self.system.waves(axis, &self.variables.for_solver(&state.values));
                 let waves = waves.map_err(|error| state.error(error))?;
                 checks.push(SpeedCheck::new(&state.node.key, axis, &waves).0);
             }
         }
+        let jumps = self.jumps(fields, most);
+        for &axis in self.axes() {
+            checks.extend(worst(jumps.iter().flat_map(|jump| {
+                let waves = jump.blends().filter_map(|state| self.system.waves(axis, &state).ok());
+                waves.map(|waves| SpeedCheck::new(&jump.name, axis, &waves))
+            })));
+        }
         Ok(checks)
     }
 
-    /// As many cells as take about a second, at a cost that grows as the cube of the system's size.
-    fn sample(&self) -> impl Iterator<Item = usize> {
-        let cells = self.grid.cells();
-        let count = (50_000_000 / self.system.variables().len().pow(3)).clamp(4, 4096).min(cells);
-        // Multiples of the golden ratio spread evenly without lining up with the rows of the grid.
-        let spread =
-            move |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * cells as f64) as usize;
-        (0..count).map(move |k| if count == cells { k } else { spread(k) })
+    /// The jump of the initial data, or else the steepest of each variable in `fields`.
+    pub(crate) fn jumps(&self, fields: &[&[f64]], most: usize) -> Vec<Jump> {
+        let affordable = self.affordable(most);
+        let parts = affordable.min(JUMP_PARTS);
+        if let Initial::Jump { left, right, .. } = &self.initial {
+            let sides = [left, right].map(|state| self.variables.for_solver(&state.values));
+            return vec![Jump { name: "between left and right".to_owned(), sides, parts }];
+        }
+        let mut pairs: Vec<_> = fields.iter().filter_map(|row| self.grid.steepest(row)).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        let jump = |cells: [usize; 2]| Jump {
+            name: format!("between the cell at {} and the next", self.place(cells[0])),
+            sides: cells.map(|cell| state_in(fields, cell)),
+            parts,
+        };
+        pairs.into_iter().take(affordable / parts).map(jump).collect()
     }
 
-    fn place(&self, mut cell: usize) -> String {
+    pub(crate) fn axes(&self) -> &'static [Axis] {
+        &Axis::ALL[..self.sides.len()]
+    }
+
+    /// Up to `most` states, at a cost that grows as the cube of the system's size.
+    fn affordable(&self, most: usize) -> usize {
+        (most * FULL_SAMPLE_SIZE.pow(3) / self.system.variables().len().pow(3)).clamp(4, most)
+    }
+
+    /// Cells spread over the grid, and those that hold the extremes of a variable.
+    pub(crate) fn sample(&self, fields: &[&[f64]], most: usize) -> Vec<usize> {
+        let (cells, count) = (self.grid.cells(), self.affordable(most));
+        if count >= cells {
+            return (0..cells).collect();
+        }
+        // Multiples of the golden ratio spread evenly without lining up with the rows of the grid.
+        let spread =
+            |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * cells as f64) as usize;
+        let extremes = fields.iter().flat_map(|row| {
+            let order = |a: &usize, b: &usize| row[*a].total_cmp(&row[*b]);
+            [(0..cells).min_by(order), (0..cells).max_by(order)]
+        });
+        extremes.flatten().take(count).chain((0..count).map(spread)).collect()
+    }
+
+    pub(crate) fn place(&self, mut cell: usize) -> String {
         let coordinates = Axis::ALL.iter().zip(self.grid.extents()).map(|(axis, extent)| {
             let centre = extent.centre(cell % extent.cells);
             cell /= extent.cells;
@@ -128,4 +180,30 @@ impl Case {
         });
         coordinates.collect::<Vec<_>>().join(", ")
     }
+}
+
+/// Two primitive states side by side.
+pub(crate) struct Jump {
+    pub(crate) name: String,
+    pub(crate) sides: [Vec<f64>; 2],
+    parts: usize,
+}
+
+impl Jump {
+    /// States evenly spaced between the sides. Some may be inadmissible.
+    pub(crate) fn blends(&self) -> impl Iterator<Item = Vec<f64>> {
+        (1..self.parts).map(|part| {
+            let (share, [left, right]) = (part as f64 / self.parts as f64, &self.sides);
+            left.iter().zip(right).map(|(left, right)| left + (right - left) * share).collect()
+        })
+    }
+}
+
+pub(crate) fn state_in(fields: &[&[f64]], cell: usize) -> Vec<f64> {
+    fields.iter().map(|field| field[cell]).collect()
+}
+
+/// The check with the largest discrepancy.
+pub(crate) fn worst(checks: impl IntoIterator<Item = (SpeedCheck, f64)>) -> Option<SpeedCheck> {
+    checks.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|worst| worst.0)
 }

@@ -20,6 +20,7 @@
 mod bundled;
 mod case;
 mod check;
+mod diagnosis;
 mod divergence;
 mod document;
 mod encoding;

@@ -21,6 +21,7 @@ pub fn choices() -> Vec<Choice> {
     let choice = |key, names| Choice { key, names };
     vec![
         choice("model.name", names_of(&model::KINDS)),
+        choice("model.induction", names_of(&model::INDUCTIONS)),
         choice("grid.boundary", names_of(&boundary::KINDS)),
         choice("scheme.flux", fluxes.into_iter().map(Flux::name).collect()),
         choice("scheme.probe", names_of(&scheme::PROBES)),

@@ -46,6 +46,19 @@ pub trait BatchModel: Send + Sync + 'static {
     /// The Jacobian of the flux along `axis` at `state`, times `direction`.
     fn flux_derivative(&self, axis: Axis, state: &[f64], direction: &[f64]) -> Vec<f64>;
 
+    /// Writes [`flux_derivative`](BatchModel::flux_derivative) at many points, and returns whether
+    /// it has. `inputs` holds the rows of the states and then those of the directions.
+    #[doc(hidden)]
+    fn flux_derivatives(
+        &self,
+        _axis: Axis,
+        _inputs: ArrayView2<'_, f64>,
+        _derivatives: ArrayViewMut2<'_, f64>,
+        _width: VectorWidth,
+    ) -> bool {
+        false
+    }
+
     /// Which variables change sign in a wall normal to `axis`; `None` if the model has no walls.
     fn odd_at_wall(&self, _axis: Axis) -> Option<Vec<bool>> {
         None

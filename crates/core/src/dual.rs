@@ -1,4 +1,4 @@
-//! Exact derivatives of a model's flux, by dual numbers.
+//! Exact derivatives of a model's functions, by dual numbers.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
@@ -11,93 +11,160 @@ pub fn flux_derivative<M: Model<N>, const N: usize>(
     state: [f64; N],
     direction: [f64; N],
 ) -> [f64; N] {
-    let conserved = std::array::from_fn(|k| Dual { value: state[k], slope: direction[k] });
-    model.flux(conserved, model.to_primitive(conserved)).map(|flux| flux.slope)
+    let conserved = varying(state, direction);
+    slopes(model.flux(conserved, model.to_primitive(conserved)))
+}
+
+/// The change in the primitive variables that goes with a small `change` in the `conserved` ones.
+#[doc(hidden)]
+#[inline(always)]
+pub fn primitive_change<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    conserved: [T; N],
+    change: [T; N],
+) -> [T; N] {
+    slopes(model.to_primitive(varying(conserved, change)))
+}
+
+/// `(∂W/∂U)(∂f/∂W)` at the `primitive` state `W`, times `change`.
+#[inline(always)]
+pub(crate) fn quasilinear<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    primitive: [T; N],
+    change: [T; N],
+) -> [T; N] {
+    let along = varying(primitive, change);
+    let flux_change = slopes(model.flux(model.to_conserved(along), along));
+    primitive_change(model, model.to_conserved(primitive), flux_change)
 }
 
 #[derive(Clone, Copy)]
-struct Dual {
-    value: f64,
-    slope: f64,
+struct Dual<T> {
+    value: T,
+    slope: T,
 }
 
+#[inline(always)]
+fn varying<T: Real, const N: usize>(values: [T; N], slopes: [T; N]) -> [Dual<T>; N] {
+    let mut duals = [Dual { value: values[0], slope: slopes[0] }; N];
+    for k in 0..N {
+        duals[k] = Dual { value: values[k], slope: slopes[k] };
+    }
+    duals
+}
+
+#[inline(always)]
+fn slopes<T: Real, const N: usize>(duals: [Dual<T>; N]) -> [T; N] {
+    let mut slopes = [duals[0].slope; N];
+    for k in 0..N {
+        slopes[k] = duals[k].slope;
+    }
+    slopes
+}
+
+/// An operator from its slope between two duals, and between a dual and a constant.
 macro_rules! operator {
-    ($trait:ident, $method:ident, |$a:ident, $b:ident| $slope:expr) => {
-        impl $trait for Dual {
+    ($trait:ident, $method:ident, |$a:ident, $b:ident| $slope:expr, $with_constant:expr) => {
+        impl<T: Real> $trait for Dual<T> {
             type Output = Self;
 
-            #[inline]
+            #[inline(always)]
             fn $method(self, $b: Self) -> Self {
                 let $a = self;
                 Self { value: $a.value.$method($b.value), slope: $slope }
             }
         }
 
-        impl $trait<f64> for Dual {
+        impl<T: Real> $trait<f64> for Dual<T> {
             type Output = Self;
 
-            #[inline]
-            fn $method(self, other: f64) -> Self {
-                self.$method(self.constant(other))
+            #[inline(always)]
+            fn $method(self, $b: f64) -> Self {
+                let $a = self;
+                Self { value: $a.value.$method($b), slope: $with_constant }
             }
         }
     };
 }
 
-operator!(Add, add, |a, b| a.slope + b.slope);
-operator!(Sub, sub, |a, b| a.slope - b.slope);
-operator!(Mul, mul, |a, b| a.slope * b.value + a.value * b.slope);
-operator!(Div, div, |a, b| (a.slope - a.value / b.value * b.slope) / b.value);
+operator!(Add, add, |a, b| a.slope + b.slope, a.slope);
+operator!(Sub, sub, |a, b| a.slope - b.slope, a.slope);
+operator!(Mul, mul, |a, b| a.slope * b.value + a.value * b.slope, a.slope * b);
+operator!(Div, div, |a, b| (a.slope - a.value / b.value * b.slope) / b.value, a.slope / b);
 
-impl Neg for Dual {
+impl<T: Real> Neg for Dual<T> {
     type Output = Self;
 
-    #[inline]
+    #[inline(always)]
     fn neg(self) -> Self {
         Self { value: -self.value, slope: -self.slope }
     }
 }
 
-impl Sealed for Dual {}
+impl<T: Real> Dual<T> {
+    /// A function of `self` with this `value` and `derivative`. What does not vary has no slope,
+    /// even where the function is vertical.
+    #[inline(always)]
+    fn chain(self, value: T, derivative: T) -> Self {
+        let zero = value.constant(0.0);
+        let is_fixed = self.slope.abs().at_most(zero);
+        Self { value, slope: T::select(is_fixed, zero, derivative * self.slope) }
+    }
+}
 
-impl Real for Dual {
-    type Mask = bool;
+impl<T> Sealed for Dual<T> {}
 
+impl<T: Real> Real for Dual<T> {
+    type Mask = T::Mask;
+
+    #[inline(always)]
     fn constant(self, value: f64) -> Self {
-        Self { value, slope: 0.0 }
+        Self { value: self.value.constant(value), slope: self.value.constant(0.0) }
     }
 
+    #[inline(always)]
     fn sqrt(self) -> Self {
-        self.apply(f64::sqrt, |x| 0.5 / x.sqrt())
+        let root = self.value.sqrt();
+        self.chain(root, root.constant(0.5) / root)
     }
 
+    #[inline(always)]
     fn abs(self) -> Self {
-        if self.value < 0.0 { -self } else { self }
+        Self::select(self.less(self.constant(0.0)), -self, self)
     }
 
+    #[inline(always)]
     fn min(self, other: Self) -> Self {
         Self::select(self.less(other), self, other)
     }
 
+    #[inline(always)]
     fn max(self, other: Self) -> Self {
         Self::select(self.greater(other), self, other)
     }
 
-    fn less(self, other: Self) -> bool {
-        self.value < other.value
+    #[inline(always)]
+    fn less(self, other: Self) -> T::Mask {
+        self.value.less(other.value)
     }
 
-    fn at_most(self, other: Self) -> bool {
-        self.value <= other.value
+    #[inline(always)]
+    fn at_most(self, other: Self) -> T::Mask {
+        self.value.at_most(other.value)
     }
 
-    fn select(mask: bool, then: Self, otherwise: Self) -> Self {
-        if mask { then } else { otherwise }
+    #[inline(always)]
+    fn select(mask: T::Mask, then: Self, otherwise: Self) -> Self {
+        Self {
+            value: T::select(mask, then.value, otherwise.value),
+            slope: T::select(mask, then.slope, otherwise.slope),
+        }
     }
 
+    #[inline(always)]
     fn apply(self, function: impl Fn(f64) -> f64, derivative: impl Fn(f64) -> f64) -> Self {
-        // What does not vary has no slope, even where the function is vertical.
-        let slope = if self.slope == 0.0 { 0.0 } else { derivative(self.value) * self.slope };
-        Self { value: function(self.value), slope }
+        // Duals are never nested, so nothing asks for the second derivative.
+        let slope = self.value.apply(&derivative, |_| f64::NAN);
+        self.chain(self.value.apply(function, derivative), slope)
     }
 }

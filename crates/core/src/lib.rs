@@ -42,6 +42,8 @@ pub mod lanes;
 mod model;
 mod parameter;
 mod real;
+#[doc(hidden)]
+pub mod sweep;
 
 pub use admissibility::{Check, Requirement, Violation, check_state};
 pub use axis::Axis;

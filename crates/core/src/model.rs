@@ -1,5 +1,6 @@
 //! A system of conservation laws of fixed size.
 
+use crate::sweep::{Products, Stretch, TiedWall};
 use crate::{Axis, Check, Real, Requirement, Violation};
 
 /// Bounds on the wave speeds of a state: no eigenvalue of the flux Jacobian lies outside them.
@@ -118,6 +119,14 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         primitive
     }
 
+    /// `A · change`, where `∂W/∂t + A ∂W/∂x = 0` are the equations for the primitive variables `W`.
+    ///
+    /// The default differentiates the flux and the two conversions exactly. A closed form is faster.
+    #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; N], change: [T; N]) -> [T; N] {
+        crate::dual::quasilinear(self, primitive, change)
+    }
+
     /// States the conditions on a state. By default it need only be finite.
     #[inline(always)]
     fn admissibility<T: Real>(&self, _primitive: [T; N], _check: &mut impl Check<T>) {}
@@ -171,5 +180,34 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     #[inline(always)]
     fn resolve_cleaning<T: Real>(&self, left: [T; N], right: [T; N]) -> ([T; N], [T; N]) {
         (left, right)
+    }
+
+    /// Changes the model into the form that the engine sweeps, in which [`product`](Model::product)
+    /// acts. Forces along the first `axes` leave the source term for the products.
+    #[doc(hidden)]
+    fn take_up_products(&mut self, _axes: usize) -> Products {
+        Products::default()
+    }
+
+    /// The integral over a stretch of x of the terms on the left-hand side that are no flux.
+    /// [`quasilinear`](Model::quasilinear) must include those that multiply the change in the state.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
+        [stretch.length.constant(0.0); N]
+    }
+
+    /// The change in the primitive variables over `length` that holds the forces in balance. Only
+    /// the departure from it is limited.
+    #[doc(hidden)]
+    #[inline(always)]
+    fn steady_change<T: Real>(&self, _primitive: [T; N], length: T) -> [T; N] {
+        [length.constant(0.0); N]
+    }
+
+    /// What replaces [`odd_at_wall`](Model::odd_at_wall) where a field crosses the wall.
+    #[doc(hidden)]
+    fn tied_wall(&self) -> Option<TiedWall<N>> {
+        None
     }
 }

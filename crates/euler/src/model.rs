@@ -1,5 +1,6 @@
 //! The equations.
 
+use hllx_core::sweep::{Gravity, Products, Stretch};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::{hllc, roe};
@@ -13,7 +14,7 @@ pub struct Euler<const N: usize = 3> {
     pub(crate) gamma: f64,
     /// `1/(γ − 1)`, kept so that no kernel divides by it.
     pub(crate) energy_per_pressure: f64,
-    gravity: [f64; 3],
+    gravity: Gravity,
 }
 
 impl Euler {
@@ -23,7 +24,7 @@ impl Euler {
     /// Unless `gamma` is above 1.
     pub fn new(gamma: f64) -> Result<Self, ParameterError> {
         let gamma = ParameterError::require("gamma", gamma, gamma > 1.0, "above 1")?;
-        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: [0.0; 3] })
+        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: Gravity::default() })
     }
 
     /// Adds a constant acceleration along x, y and z. Directions that the gas lacks are not used.
@@ -31,10 +32,7 @@ impl Euler {
     /// # Errors
     /// If a component is not finite.
     pub fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
-        for component in gravity {
-            ParameterError::finite("gravity", component)?;
-        }
-        Ok(Self { gravity, ..self })
+        Ok(Self { gravity: Gravity::new(gravity)?, ..self })
     }
 
     /// The same gas with `vx` and `vy`.
@@ -119,6 +117,20 @@ impl<const N: usize> Model<N> for Euler<N> {
         Speeds::around(primitive[1], sound)
     }
 
+    /// Toro (1997), section 3.1.2.
+    #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; N], change: [T; N]) -> [T; N] {
+        let (rho, vx, p) = (primitive[0], primitive[1], primitive[N - 1]);
+        let mut rate = change;
+        for carried in &mut rate {
+            *carried = *carried * vx;
+        }
+        rate[0] = rate[0] + rho * change[1];
+        rate[1] = rate[1] + change[N - 1] * rho.recip();
+        rate[N - 1] = rate[N - 1] + p * self.gamma * change[1];
+        rate
+    }
+
     #[inline(always)]
     fn admissibility<T: Real>(&self, primitive: [T; N], check: &mut impl Check<T>) {
         check.positive("rho", primitive[0]);
@@ -126,8 +138,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn along(&self, axis: Axis) -> Option<(Self, [usize; N])> {
-        let mut turned = *self;
-        turned.gravity.swap(0, axis.index());
+        let turned = Self { gravity: self.gravity.along(axis), ..*self };
         (axis.index() < N - 2).then(|| (turned, axis.exchange(&[1])))
     }
 
@@ -136,7 +147,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn has_source(&self) -> bool {
-        self.gravity[..N - 2].iter().any(|&component| component != 0.0)
+        self.gravity.in_source[..N - 2].iter().any(|&component| component != 0.0)
     }
 
     /// Free fall, which is exact: the energy gains just the change in kinetic energy.
@@ -144,7 +155,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     fn apply_source<T: Real>(&self, mut conserved: [T; N], step: &SourceStep<T>) -> [T; N] {
         let (before, mut gain) = (conserved, conserved);
         for k in 1..N - 1 {
-            gain[k] = before[0].constant(self.gravity[k - 1] * step.duration);
+            gain[k] = before[0].constant(self.gravity.in_source[k - 1] * step.duration);
             conserved[k] = before[k] + before[0] * gain[k];
         }
         conserved[N - 1] = before[N - 1] + (dot(&before, &gain) + dot(&conserved, &gain)) * 0.5;
@@ -158,5 +169,25 @@ impl<const N: usize> Model<N> for Euler<N> {
     #[inline(always)]
     fn own_flux<T: Real>(&self, index: usize, left: &Side<T, N>, right: &Side<T, N>) -> [T; N] {
         if index == 0 { roe::flux(self, left, right) } else { hllc::flux(left, right) }
+    }
+
+    fn take_up_products(&mut self, axes: usize) -> Products {
+        self.gravity.take_up(axes)
+    }
+
+    #[inline(always)]
+    fn product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
+        let rise = stretch.length * -self.gravity.in_product;
+        let mut product = [rise.constant(0.0); N];
+        (product[1], product[N - 1]) = (stretch.conserved[0] * rise, stretch.flux[0] * rise);
+        product
+    }
+
+    #[inline(always)]
+    fn steady_change<T: Real>(&self, primitive: [T; N], length: T) -> [T; N] {
+        let mut change = [length.constant(0.0); N];
+        change[N - 1] = self.gravity.pressure_step(primitive[0], primitive[N - 1], length);
+        change[0] = change[N - 1] * primitive[0] / (primitive[N - 1] * self.gamma);
+        change
     }
 }

@@ -81,8 +81,8 @@ impl<T: Real> Weights<T> {
 
     /// `(1 − ω)` of these weights and `ω` of the mean flux.
     #[inline(always)]
-    fn thinned(self, omega: f64) -> Self {
-        let (kept, central) = (1.0 - omega, 0.5 * omega);
+    fn thinned(self, omega: T) -> Self {
+        let (kept, central) = (-omega + 1.0, omega * 0.5);
         Self::linear(self.left * kept + central, self.right * kept + central, self.jump * kept)
     }
 }
@@ -145,14 +145,14 @@ fn guarded_reciprocal<T: Real>(value: T) -> (T::Mask, T) {
 fn hllx<T: Real>(
     fan: Fan<T>,
     (moving, per_width): (T::Mask, T),
-    omega: f64,
+    omega: T,
     dt_over_dx: f64,
 ) -> (Weights<T>, T) {
     let (hll, half_bend) = (fan.hll(moving, per_width), fan.half_bend(per_width));
     let tilt = half_bend * (fan.rightward - fan.leftward);
     let jump = hll.jump - half_bend * (fan.leftward * fan.rightward);
     let linear = Weights::linear(hll.left - tilt, hll.right + tilt, jump).thinned(omega);
-    (linear, half_bend * (2.0 * (1.0 - omega)) + omega * dt_over_dx)
+    (linear, half_bend * ((-omega + 1.0) * 2.0) + omega * dt_over_dx)
 }
 
 impl Polynomial {
@@ -164,6 +164,12 @@ impl Polynomial {
 
     #[inline(always)]
     pub fn weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: f64) -> Weights<T> {
+        self.faded_weights(speeds, dt_over_dx, speeds.min.constant(1.0))
+    }
+
+    /// The weights with only the share `kept` of the ω in HLLXω.
+    #[inline(always)]
+    pub fn faded_weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: f64, kept: T) -> Weights<T> {
         let (zero, half) = (speeds.min.constant(0.0), speeds.min.constant(0.5));
         let (fan, half_step) = (Fan::new(speeds), half * dt_over_dx);
         let fastest = fan.leftward.max(fan.rightward);
@@ -177,7 +183,7 @@ impl Polynomial {
             Self::HllOmega { omega } => {
                 // Appendix A.2, as the chord of |λ| blended with the chord of λ².
                 let (moving, per_width) = fan.per_width();
-                let hll = fan.hll(moving, per_width).thinned(omega);
+                let hll = fan.hll(moving, per_width).thinned(zero.constant(omega));
                 let share = 0.5 * omega * dt_over_dx;
                 let tilt = (speeds.min + speeds.max) * share;
                 let jump = hll.jump - speeds.min * speeds.max * share;
@@ -189,14 +195,14 @@ impl Polynomial {
             Self::Force => Weights::linear(half, half, zero.constant(0.25 / dt_over_dx))
                 .with_probe(half, half_step),
             Self::HllxStep { omega } => {
-                let (linear, quadratic) = hllx(fan, fan.per_width(), omega, dt_over_dx);
+                let (linear, quadratic) = hllx(fan, fan.per_width(), kept * omega, dt_over_dx);
                 linear.with_probe(quadratic / dt_over_dx, half_step)
             }
             Self::HllxLocal { omega } => {
                 // One division gives the reciprocals of both the width and the fastest speed.
                 let (moving, per_both) = guarded_reciprocal(fan.width() * fastest);
                 let (linear, quadratic) =
-                    hllx(fan, (moving, per_both * fastest), omega, dt_over_dx);
+                    hllx(fan, (moving, per_both * fastest), kept * omega, dt_over_dx);
                 linear.with_probe(quadratic * fastest, per_both * fan.width() * 0.5)
             }
         }

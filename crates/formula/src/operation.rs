@@ -40,6 +40,8 @@ pub(crate) enum Library {
     Atan2,
     /// An entry of [`FUNCTIONS`].
     Function(u8),
+    /// The derivative of that entry.
+    Derivative(u8),
 }
 
 type Function = fn(f64) -> f64;
@@ -81,6 +83,7 @@ impl Library {
             Self::Power => a.powf(b),
             Self::Atan2 => a.atan2(b),
             Self::Function(index) => FUNCTIONS[usize::from(index)].1(a),
+            Self::Derivative(index) => FUNCTIONS[usize::from(index)].2(a),
         }
     }
 }
@@ -88,7 +91,8 @@ impl Library {
 impl Operation {
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Negate | Self::Abs | Self::Sqrt | Self::Library(Library::Function(_)) => 1,
+            Self::Negate | Self::Abs | Self::Sqrt => 1,
+            Self::Library(Library::Function(_) | Library::Derivative(_)) => 1,
             Self::If | Self::IfFinite => 3,
             _ => 2,
         }
@@ -158,6 +162,8 @@ impl Operation {
                 [b / radius / radius, -a / radius / radius]
             }
             Self::Library(Library::Function(index)) => [FUNCTIONS[usize::from(index)].2(a), 0.0],
+            // No formula names a derivative, so none is differentiated again.
+            Self::Library(Library::Derivative(_)) => [f64::NAN, 0.0],
         };
         [by_a, by_b, 0.0]
     }

@@ -113,6 +113,13 @@ impl Span {
     }
 }
 
+/// The point of a cell within the ghost layers, in a form that spares a bounds check at each load.
+#[inline(always)]
+pub(crate) fn first_cell(point: usize) -> usize {
+    assert!(point < MAX_LANES, "the ghost layers are narrower than a vector");
+    point
+}
+
 #[inline(always)]
 pub(crate) fn fixed<const N: usize>(rows: &[Row]) -> &[Row; N] {
     rows.first_chunk().expect("a block has a row for each variable")
@@ -139,6 +146,16 @@ pub(crate) fn load_from<T: Lanes, const N: usize>(
         state[k] = kind.load(&rows[k][point..]);
     }
     state
+}
+
+/// The values of one row at `point` and at the points that follow it.
+#[inline(always)]
+pub(crate) fn load_run<T: Lanes, const N: usize>(kind: T, row: &Row, point: usize) -> [T; N] {
+    let mut run = [kind; N];
+    for (shift, value) in run.iter_mut().enumerate() {
+        *value = kind.load(&row[point + shift..]);
+    }
+    run
 }
 
 #[inline(always)]

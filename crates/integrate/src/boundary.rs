@@ -69,6 +69,41 @@ impl Ends {
         matches!(self.lower, End::Periodic)
     }
 
+    /// −1 if `cell`, which may lie beyond either end of `count` cells, is a mirror image, or else 1.
+    pub(crate) fn orientation(&self, count: usize, cell: isize) -> f64 {
+        let last = count.cast_signed() - 1;
+        match (&self.lower, &self.upper) {
+            (End::Wall(_), _) if cell < 0 => -self.orientation(count, -1 - cell),
+            (_, End::Wall(_)) if cell > last => -self.orientation(count, 2 * last + 1 - cell),
+            _ => 1.0,
+        }
+    }
+
+    /// Makes the lower or the upper `end`, if it is a wall, change the sign of these variables.
+    pub(crate) fn tie(&mut self, end: usize, odd: &[bool]) {
+        if let End::Wall(old) = [&mut self.lower, &mut self.upper][end] {
+            old.copy_from_slice(odd);
+        }
+    }
+
+    /// Whether a wall changes the sign of `variable`.
+    pub(crate) fn reverses(&self, variable: usize) -> bool {
+        [&self.lower, &self.upper].iter().any(|end| matches!(end, End::Wall(odd) if odd[variable]))
+    }
+
+    /// Whether the lower and the upper end are walls.
+    pub(crate) fn walls(&self) -> [bool; 2] {
+        [&self.lower, &self.upper].map(|end| matches!(end, End::Wall(_)))
+    }
+
+    /// The conserved states of the ends that are fixed.
+    pub(crate) fn fixed_states(&self) -> impl Iterator<Item = &[f64]> {
+        [&self.lower, &self.upper].into_iter().filter_map(|end| match end {
+            End::Fixed(state) => Some(&state[..]),
+            _ => None,
+        })
+    }
+
     /// The value at `cell`, which may lie beyond either end, of the `variable` whose row is `line`.
     pub(crate) fn value(&self, line: &[f64], variable: usize, cell: isize) -> f64 {
         let count = line.len().cast_signed();

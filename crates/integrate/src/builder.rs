@@ -7,7 +7,7 @@ use ndarray::{ArrayD, ArrayViewD};
 
 use crate::boundary::Ends;
 use crate::field::Field;
-use crate::splitting::Problem;
+use crate::problem::Problem;
 use crate::team::Team;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
 
@@ -82,7 +82,8 @@ impl SolverBuilder {
     }
 
     /// Starts from the cell averages, to fourth order, of the primitive state that `state_at` writes
-    /// for a point `[x, y, z]`. Variables that it leaves alone are 0.
+    /// for a point `[x, y, z]`. Variables that it leaves alone are 0. Cells in which it jumps are
+    /// sampled more finely.
     ///
     /// # Errors
     /// See [`SolverBuilder`].
@@ -148,6 +149,20 @@ impl SolverBuilder {
         let method = scheme.flux.method(system.own_fluxes())?;
         let values = grid.cells().saturating_mul(system.variables().len());
         let team = Team::new(threads, values)?;
-        Ok(Problem { system, grid, scheme, method, ends, width, team })
+        let swept = system.swept(grid.axes().len());
+        let with_split_forces = swept.is_pulled().then(|| system.swept(0));
+        let (scalar, remark) = (None, None);
+        Ok(Problem {
+            system: swept,
+            with_split_forces,
+            grid,
+            scheme,
+            method,
+            ends,
+            scalar,
+            remark,
+            width,
+            team,
+        })
     }
 }

@@ -84,9 +84,9 @@ pub enum SetupError {
          past 1 a wave crosses a whole cell in a step, and the scheme is unstable"
     )]
     Cfl(f64),
-    /// MUSCL was paired with explicit Euler.
+    /// MUSCL or the parabola was paired with explicit Euler.
     #[error(
-        "MUSCL reconstruction is unstable with the explicit Euler integrator, whose error \
+        "MUSCL and the parabola are unstable with the explicit Euler integrator, whose error \
          steepens every smooth wave; use hancock, heun or ssprk3, or constant reconstruction"
     )]
     MusclWithEuler,

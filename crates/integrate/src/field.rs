@@ -71,6 +71,12 @@ impl Field {
         self.shaped_mut(Ix2(self.variables, self.cells))
     }
 
+    /// The largest magnitude of each variable.
+    pub(crate) fn largest(&self) -> Vec<f64> {
+        let largest = |most: f64, value: &f64| most.max(value.abs());
+        self.view().rows().into_iter().map(|row| row.fold(0.0, largest)).collect()
+    }
+
     /// The first variables, with their first cells folded into the axes of `shape` after its first.
     pub(crate) fn shaped<D: Dimension>(&self, shape: D) -> ArrayView<'_, f64, D> {
         ArrayView::from_shape(self.layout(shape), &self.values).expect("the shape fits the field")

@@ -8,6 +8,9 @@ use ndarray::Array1;
 
 use crate::SetupError;
 
+/// How far the two points of Gauss's rule lie from the centre of a cell, `1/√12` of its width.
+pub(crate) const GAUSS_SHIFT: f64 = 0.288_675_134_594_812_9;
+
 /// An interval cut into equal cells.
 #[derive(Clone, Copy, Debug, PartialEq)]
 #[non_exhaustive]
@@ -115,6 +118,47 @@ impl Grid {
             (*index, cell) = (cell % extent.cells, cell / extent.cells);
         }
         indices
+    }
+
+    /// The points of Gauss's two-point rule along each axis, from the centre of a cell.
+    #[doc(hidden)]
+    pub fn gauss_shifts(&self) -> Vec<[f64; 3]> {
+        let shift = |corner: usize, axis: usize| {
+            let side = if corner >> axis & 1 == 0 { -GAUSS_SHIFT } else { GAUSS_SHIFT };
+            self.extents.get(axis).map_or(0.0, |extent| side * extent.spacing())
+        };
+        (0..1 << self.extents.len())
+            .map(|corner| [0, 1, 2].map(|axis| shift(corner, axis)))
+            .collect()
+    }
+
+    /// The two neighbouring cells between which `values` differ most, unless all are equal.
+    #[doc(hidden)]
+    pub fn steepest(&self, values: &[f64]) -> Option<[usize; 2]> {
+        let (mut found, mut most, mut stride) = (None, 0.0, 1);
+        for extent in &self.extents {
+            let sheet = stride * extent.cells;
+            for first in (0..values.len()).step_by(sheet) {
+                for cell in first..first + sheet - stride {
+                    let jump = (values[cell + stride] - values[cell]).abs();
+                    if jump > most {
+                        (found, most) = (Some([cell, cell + stride]), jump);
+                    }
+                }
+            }
+            stride = sheet;
+        }
+        found
+    }
+
+    /// `cell` and those that touch it.
+    pub(crate) fn around(&self, cell: usize) -> impl Iterator<Item = usize> {
+        let counts = [0, 1, 2].map(|axis| self.extents.get(axis).map_or(1, |extent| extent.cells));
+        let indices = self.indices(cell);
+        let near =
+            move |axis: usize| indices[axis].saturating_sub(1)..counts[axis].min(indices[axis] + 2);
+        let rows = near(2).flat_map(move |z| near(1).map(move |y| z * counts[1] + y));
+        rows.flat_map(move |row| near(0).map(move |x| row * counts[0] + x))
     }
 
     pub(crate) fn place(&self, cell: usize) -> Place {

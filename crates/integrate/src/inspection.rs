@@ -6,15 +6,26 @@ use ndarray::ArrayViewMut2;
 
 use crate::System;
 use crate::block::{Row, Span, write};
-use crate::passes::fastest;
+use crate::passes::{fastest, fastest_parts};
 
-/// The largest wave speed along x, y and z; zero along an axis that the grid lacks.
+/// The largest speeds along x, y and z; zero along an axis that the grid lacks.
 #[derive(Clone, Copy, Debug, Default)]
-pub(crate) struct Fastest(pub(crate) [f64; 3]);
+pub(crate) struct Fastest {
+    pub(crate) waves: [f64; 3],
+    /// That of the flow alone, if there are cleaning waves.
+    pub(crate) flow: [f64; 3],
+    /// That of the waves relative to the flow, likewise.
+    pub(crate) in_flow: [f64; 3],
+}
 
 impl Fastest {
     pub(crate) fn max(self, other: Self) -> Self {
-        Self(std::array::from_fn(|axis| self.0[axis].max(other.0[axis])))
+        let max = |a: [f64; 3], b: [f64; 3]| std::array::from_fn(|axis| a[axis].max(b[axis]));
+        Self {
+            waves: max(self.waves, other.waves),
+            flow: max(self.flow, other.flow),
+            in_flow: max(self.in_flow, other.in_flow),
+        }
     }
 }
 
@@ -55,9 +66,13 @@ impl Inspection<'_> {
         let mut to = in_whole_vectors.then_some(to);
         for &axis in self.axes {
             self.system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
-            let limit = self.before.map_or(f64::INFINITY, |before| before.0[axis.index()]);
+            let limit = self.before.map_or(f64::INFINITY, |before| before.waves[axis.index()]);
             let speed = fastest(span, speeds);
-            found.0[axis.index()] = speed.unwrap_or(0.0);
+            found.waves[axis.index()] = speed.unwrap_or(0.0);
+            if self.system.cleaning_potential.is_some() {
+                [found.flow[axis.index()], found.in_flow[axis.index()]] =
+                    fastest_parts(span, speeds);
+            }
             if speed.is_some_and(|speed| speed <= limit) {
                 continue;
             }

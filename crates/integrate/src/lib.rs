@@ -16,25 +16,34 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod averages;
 mod block;
 mod boundary;
 mod builder;
+mod cleaning;
 mod error;
 mod field;
 mod grid;
+mod growth;
 mod initial;
 mod inspection;
 mod line;
 mod passes;
 mod pointwise;
+mod problem;
+mod scalar;
 mod scheme;
 mod solver;
 mod splitting;
+mod stepping;
+mod stiffness;
 mod sweep;
 mod system;
 mod team;
 mod tile;
 mod transpose;
+mod walls;
+mod watch;
 
 pub use boundary::Boundary;
 pub use builder::SolverBuilder;

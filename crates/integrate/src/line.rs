@@ -1,12 +1,13 @@
 //! One sweep on one line: its Runge–Kutta stages, and the safeguard that follows each.
 
+use hllx_core::Requirement;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::block::TILE_CELLS;
 use crate::error::Fault;
 use crate::inspection::Fastest;
 use crate::team::{Team, pieces};
-use crate::tile::{Stage, Sweep, Tile};
+use crate::tile::{Cap, Repairs, Stage, Sweep, Tile};
 
 /// How many tiles a thread takes at a time.
 const TILES_PER_SHARE: usize = 16;
@@ -33,6 +34,8 @@ pub(crate) struct LineSolver {
     fastest: Vec<Fastest>,
     /// The faces that use first-order HLL in this stage, sorted.
     demoted: Vec<usize>,
+    /// The limits on what empty cells give away in this stage.
+    caps: Vec<Cap>,
     /// The cells that need their faces demoted, sorted.
     failing: Vec<usize>,
 }
@@ -43,6 +46,7 @@ impl LineSolver {
             tiles: team.workers(|| Tile::new(variables)),
             fastest: Vec::new(),
             demoted: Vec::new(),
+            caps: Vec::new(),
             failing: Vec::new(),
         }
     }
@@ -84,11 +88,12 @@ impl LineSolver {
         let length = to.ncols();
         self.fastest.resize(length.div_ceil(TILE_CELLS), Fastest::default());
         self.demoted.clear();
+        self.caps.clear();
         let shares = pieces(to.view_mut(), 1, TILE_CELLS * TILES_PER_SHARE)
             .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
         team.share(&mut self.tiles, shares, |tile, ((offset, share), fastest)| {
             for ((first, to), fastest) in pieces(share, 1, TILE_CELLS).zip(fastest) {
-                *fastest = tile.advance(stage, offset + first, &[], to);
+                *fastest = tile.advance(stage, offset + first, Repairs::default(), to);
             }
         });
         self.collect_findings()?;
@@ -126,12 +131,11 @@ impl LineSolver {
     /// redoes the tiles beside them. Neighbours share the new flux, so nothing is lost or gained.
     fn repair(&mut self, stage: &Stage<'_>, to: &mut ArrayViewMut2<'_, f64>) -> Result<(), Fault> {
         let (sweep, length) = (stage.sweep, to.ncols());
-        let past_help =
-            |&&cell: &&usize| !sweep.scheme.safeguard || has_both_faces(&self.demoted, cell);
-        if let Some(&cell) = self.failing.iter().find(past_help) {
-            let violation =
-                sweep.system.violation(sweep.inspection.axes, &to.column(cell).to_vec());
-            return Err(Fault { cell, violation });
+        for index in 0..self.failing.len() {
+            let cell = self.failing[index];
+            if !sweep.scheme.safeguard || has_both_faces(&self.demoted, cell) {
+                self.cap(stage, cell, &to.column(cell).to_vec())?;
+            }
         }
         let mut faces: Vec<_> = self.failing.iter().flat_map(|&cell| [cell, cell + 1]).collect();
         if sweep.ends.are_periodic() && faces.iter().any(|&face| face == 0 || face == length) {
@@ -145,9 +149,36 @@ impl LineSolver {
         for index in redone {
             let (first, end) = (index * TILE_CELLS, length.min((index + 1) * TILE_CELLS));
             let to = to.slice_mut(s![.., first..end]);
-            self.fastest[index] = self.tiles[0].advance(stage, first, &self.demoted, to);
+            let repairs = Repairs { demoted: &self.demoted, caps: &self.caps };
+            self.fastest[index] = self.tiles[0].advance(stage, first, repairs, to);
         }
         self.collect_findings()
+    }
+
+    /// The last resort for a `cell` whose new `state` fails even with HLL. If a variable that may be 0
+    /// has fallen below it by a negligible amount, the cell gives away no more of it than it holds.
+    /// This too is conservative (Bollermann, Noelle and Lukáčová-Medviďová 2011).
+    fn cap(&mut self, stage: &Stage<'_>, cell: usize, state: &[f64]) -> Result<(), Fault> {
+        let (sweep, length) = (stage.sweep, stage.from.ncols());
+        let violation = sweep.system.violation(sweep.inspection.axes, state);
+        let names = sweep.system.conserved_variables();
+        let is_empty = |&variable: &usize| {
+            sweep.scheme.safeguard
+                && violation.requirement == Requirement::NonNegative
+                && -violation.value <= (sweep.negligible)(variable)
+                && !self.caps.iter().any(|cap| (cap.cell, cap.variable) == (cell, variable))
+        };
+        let named = names.iter().position(|name| *name == violation.variable);
+        let Some(variable) = named.filter(is_empty) else { return Err(Fault { cell, violation }) };
+        // Less than half for each face, and nothing of a number that has too few digits to halve.
+        let held = Some(stage.from[(variable, cell)]).filter(|held| held.is_normal());
+        let most = 0.499 * held.unwrap_or(0.0) / sweep.dt_over_dx;
+        for (face, outward) in [(cell, -1.0), (cell + 1, 1.0)] {
+            let is_seam = sweep.ends.are_periodic() && face.is_multiple_of(length);
+            let faces = [face].into_iter().chain(is_seam.then(|| length - face));
+            self.caps.extend(faces.map(|face| Cap { cell, face, variable, outward, most }));
+        }
+        Ok(())
     }
 }
 

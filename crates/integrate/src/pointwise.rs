@@ -117,7 +117,7 @@ pub(crate) fn write_primitive(
         let points = to.ncols();
         states.read(&conserved, first..first + points);
         let passes = &system.direction(Axis::X).passes;
-        passes.to_primitive(Span { points, width }, &states, &mut primitive);
+        passes.to_primitive(Span { points, width }, &states, &mut primitive, None);
         write(&primitive[first_variable..][..to.nrows()], &mut to);
     }
 }

@@ -1,5 +1,7 @@
 //! The choice of numerical method.
 
+use std::fmt;
+
 use hllx_flux::Flux;
 
 use crate::SetupError;
@@ -29,6 +31,23 @@ pub enum Reconstruction {
     Constant,
     /// Linear in the primitive variables: second order.
     Muscl(Limiter),
+    /// A limited parabola in the primitive variables: third order on linear waves, and second
+    /// order otherwise.
+    Parabolic,
+}
+
+impl fmt::Display for Reconstruction {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Constant => "constant",
+            Self::Muscl(Limiter::Minmod) => "muscl with minmod",
+            Self::Muscl(Limiter::Mc) => "muscl with mc",
+            Self::Muscl(Limiter::VanLeer) => "muscl with van-leer",
+            Self::Muscl(Limiter::Superbee) => "muscl with superbee",
+            Self::Muscl(Limiter::None) => "muscl with none",
+            Self::Parabolic => "parabolic",
+        })
+    }
 }
 
 /// The method in time.
@@ -37,7 +56,7 @@ pub enum Reconstruction {
 pub enum Integrator {
     /// Explicit Euler, for constant reconstruction only.
     Euler,
-    /// MUSCL–Hancock: second order from one flux a face. With constant reconstruction it is Euler.
+    /// Hancock's predictor: one step, with one flux a face. With constant reconstruction it is Euler.
     #[default]
     Hancock,
     /// Heun's two-stage method.
@@ -66,8 +85,11 @@ impl Integrator {
     }
 }
 
-/// A numerical method. The default is HLLXω with the MC limiter, MUSCL–Hancock and the safeguard.
-#[derive(Clone, Copy, Debug, PartialEq)]
+/// A numerical method. The default is HLLXω with the parabola, Hancock's predictor and the safeguard.
+///
+/// The default's parabola gives way to MUSCL with the MC limiter under another integrator, or a flux
+/// that is unstable with it, unless [`with_reconstruction`](Self::with_reconstruction) asks for it.
+#[derive(Clone, Copy, Debug)]
 #[non_exhaustive]
 pub struct Scheme {
     /// The numerical flux.
@@ -82,16 +104,27 @@ pub struct Scheme {
     /// Whether the faces of an inadmissible state are redone with first-order HLL, and the step
     /// halved if that fails. Without it such a state is an error.
     pub safeguard: bool,
+    /// Whether the reconstruction was asked for, and so gives way to no other.
+    is_chosen: bool,
+}
+
+/// Schemes are equal if they compute the same.
+impl PartialEq for Scheme {
+    fn eq(&self, other: &Self) -> bool {
+        let parts = |s: Self| (s.flux, s.reconstruction, s.integrator, s.cfl, s.safeguard);
+        parts(self.resolved()) == parts(other.resolved())
+    }
 }
 
 impl Default for Scheme {
     fn default() -> Self {
         Self {
             flux: Flux::default(),
-            reconstruction: Reconstruction::Muscl(Limiter::default()),
+            reconstruction: Reconstruction::Parabolic,
             integrator: Integrator::default(),
             cfl: None,
             safeguard: true,
+            is_chosen: false,
         }
     }
 }
@@ -112,7 +145,7 @@ impl Scheme {
     /// The same scheme with another reconstruction.
     #[must_use]
     pub fn with_reconstruction(self, reconstruction: Reconstruction) -> Self {
-        Self { reconstruction, ..self }
+        Self { reconstruction, is_chosen: true, ..self }
     }
 
     /// The same scheme with another integrator.
@@ -133,10 +166,27 @@ impl Scheme {
         Self { safeguard, ..self }
     }
 
+    /// The same scheme with the reconstruction that it runs with, unless the data call for another.
+    #[doc(hidden)]
+    #[must_use]
+    pub fn resolved(self) -> Self {
+        let suits = self.integrator == Integrator::Hancock && parabola_fault(self.flux).is_none();
+        if self.leaves_reconstruction_open() && !suits {
+            self.with_reconstruction(Reconstruction::Muscl(Limiter::default()))
+        } else {
+            self
+        }
+    }
+
+    /// Whether the engine may choose the reconstruction.
+    pub(crate) fn leaves_reconstruction_open(&self) -> bool {
+        self.reconstruction == Reconstruction::Parabolic && !self.is_chosen
+    }
+
     /// The CFL number of this scheme, if it is stable.
     ///
     /// # Errors
-    /// If the CFL number is out of range, or MUSCL is paired with explicit Euler.
+    /// If the CFL number is out of range, or explicit Euler has more than a constant to reconstruct.
     pub fn stable_cfl(&self) -> Result<f64, SetupError> {
         let cfl = self.cfl.unwrap_or(self.integrator.default_cfl());
         if self.integrator == Integrator::Euler && self.reconstruction != Reconstruction::Constant {
@@ -150,13 +200,28 @@ impl Scheme {
 
     /// Why this scheme may disappoint although it runs, if there is a reason.
     pub fn warning(&self) -> Option<String> {
-        let omega = if self.flux == Flux::LaxWendroff { 1.0 } else { self.flux.omega()?.get() };
+        match self.resolved().reconstruction {
+            Reconstruction::Constant => None,
+            Reconstruction::Muscl(_) => self.muscl_warning(),
+            Reconstruction::Parabolic => self.parabola_warning(),
+        }
+    }
+
+    fn parabola_warning(&self) -> Option<String> {
+        let (partner, fault) = match self.integrator {
+            Integrator::Heun => ("heun".to_owned(), UNSTABLE),
+            Integrator::Hancock => (self.flux.to_string(), parabola_fault(self.flux)?),
+            _ => return None,
+        };
+        Some(format!("parabolic reconstruction with `{partner}` {fault}; use muscl, or ssprk3"))
+    }
+
+    fn muscl_warning(&self) -> Option<String> {
+        let omega = omega_of(self.flux)?;
         let cfl = self.stable_cfl().ok()?;
         // Von Neumann analysis with central slopes: the θ⁴ term of |g|² changes sign at this ω.
         let limit = (1.0 - cfl + cfl * cfl) / (1.0 + 2.0 * cfl * cfl);
-        let is_hancock = self.integrator == Integrator::Hancock
-            && self.reconstruction != Reconstruction::Constant;
-        (is_hancock && omega > limit).then(|| {
+        (self.integrator == Integrator::Hancock && omega > limit).then(|| {
             format!(
                 "MUSCL–Hancock at CFL {cfl} is linearly stable only up to omega = {limit:.3}: with \
                  `{}` the fastest waves grow ripples that only the limiter holds back; lower omega \
@@ -171,6 +236,28 @@ impl Scheme {
         match self.reconstruction {
             Reconstruction::Constant => 1,
             Reconstruction::Muscl(_) => 2,
+            Reconstruction::Parabolic => 3,
         }
     }
+}
+
+const UNSTABLE: &str =
+    "is linearly unstable: smooth waves grow ripples that only the limiter holds back";
+
+/// What goes wrong if `flux` is used with the parabola in one step.
+fn parabola_fault(flux: Flux) -> Option<&'static str> {
+    /// At 0.7 the error of Noh's problem no longer falls with the mesh.
+    const MOST_OMEGA: f64 = 0.5;
+    match flux {
+        // Their dissipation is a straight line in the wave speed. By von Neumann analysis a wave then
+        // grows by up to 1.3e-3 a step.
+        Flux::LaxFriedrichs | Flux::Rusanov | Flux::Hll | Flux::HllOmega(_) => Some(UNSTABLE),
+        _ => (omega_of(flux)? > MOST_OMEGA)
+            .then_some("leaves ripples behind a slow shock on any mesh"),
+    }
+}
+
+/// The share of Lax–Wendroff in `flux`, if it has one.
+fn omega_of(flux: Flux) -> Option<f64> {
+    if flux == Flux::LaxWendroff { Some(1.0) } else { Some(flux.omega()?.get()) }
 }

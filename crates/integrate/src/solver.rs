@@ -4,22 +4,14 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
-use crate::error::Fault;
 use crate::field::Field;
-use crate::inspection::Fastest;
 use crate::pointwise::write_primitive;
-use crate::splitting::{Problem, Setback, Step, Stepper};
-use crate::{Grid, RunError, SetupError, SolverBuilder, System};
-
-/// How often a step is shortened before the run gives up.
-const MAX_RETAKES: u64 = 12;
-
-/// A step may stretch by this share to land on the end, rather than leave a sliver of round-off:
-/// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
-const STRETCH: f64 = 1e-10;
-
-/// The speed of the cleaning waves as a share of the fastest wave's. At 1 the two resonate.
-const CLEANING_SPEED: f64 = 0.7;
+use crate::problem::Problem;
+use crate::scalar::Remark;
+use crate::splitting::Stepper;
+use crate::stepping::Run;
+use crate::watch::{Moment, Watch};
+use crate::{Grid, RunError, Scheme, SetupError, SolverBuilder, System};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -33,18 +25,17 @@ pub struct Progress {
     pub safeguarded_faces: u64,
     /// How often a step was discarded and tried again shorter.
     pub retaken_steps: u64,
+    /// For a scalar law, the least and the greatest value of its initial and boundary data. A run
+    /// that resumes without them takes those of its state.
+    pub data_range: Option<[f64; 2]>,
+    /// For MHD between walls, whether the initial field crosses the lower and the upper end of x, y
+    /// and z. A run that resumes without this judges by its state.
+    pub tied_walls: Option<[[bool; 2]; 3]>,
 }
 
 /// A system on a grid, advanced in time.
 pub struct Solver {
-    problem: Problem,
-    stepper: Stepper,
-    /// The conserved variables, which are always admissible.
-    state: Field,
-    fastest: Fastest,
-    progress: Progress,
-    cfl: f64,
-    max_step: f64,
+    run: Run,
 }
 
 impl Solver {
@@ -54,16 +45,20 @@ impl Solver {
     }
 
     pub(crate) fn new(
-        problem: Problem,
+        mut problem: Problem,
         state: Field,
-        progress: Progress,
+        mut progress: Progress,
         cfl: f64,
         max_step: f64,
     ) -> Result<Self, SetupError> {
         let mut stepper = Stepper::new(&problem)?;
         let fastest = stepper.inspect(&problem, &state);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
-        Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step })
+        problem.settle(&state, &mut progress)?;
+        let time = progress.time;
+        let watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
+        let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
+        Ok(Self { run })
     }
 
     /// Takes steps until the time is exactly `end`.
@@ -71,7 +66,7 @@ impl Solver {
     /// # Errors
     /// As [`step_towards`](Solver::step_towards).
     pub fn advance_to(&mut self, end: f64) -> Result<(), RunError> {
-        while self.progress.time != end {
+        while self.run.progress.time != end {
             self.step_towards(end)?;
         }
         Ok(())
@@ -79,81 +74,67 @@ impl Solver {
 
     /// Takes one step, as long as the CFL number allows but not past `end`; none if that is now.
     ///
+    /// In two and three dimensions the last two steps to `end` are equally long, and one call takes
+    /// both.
+    ///
     /// # Errors
     /// If a state becomes inadmissible, or `end` has passed, is not finite or is out of reach.
     pub fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
-        let time = self.progress.time;
+        let time = self.run.progress.time;
         if !(end.is_finite() && end >= time) {
             return Err(RunError::End { time, end });
         } else if end == time {
             return Ok(());
         }
-        let mut allowed = self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step);
-        let cleaning_rate = self.start_cleaning();
-        for retakes in 0..=MAX_RETAKES {
-            let lands = allowed * (1.0 + STRETCH) >= end - time;
-            if !lands && (time + allowed == time || end - allowed == end) {
-                break;
-            }
-            let duration = if lands { end - time } else { allowed };
-            let (reversed, cleaning_courant) =
-                (self.progress.steps % 2 == 1, cleaning_rate * duration);
-            let step = Step { time, duration, fastest: self.fastest, reversed, cleaning_courant };
-            allowed = match self.stepper.attempt(&self.problem, &self.state, step) {
-                Ok(outcome) => {
-                    std::mem::swap(&mut self.state, &mut self.stepper.next);
-                    self.fastest = outcome.fastest;
-                    self.progress.time = if lands { end } else { time + duration };
-                    self.progress.steps += 1;
-                    self.progress.safeguarded_faces += outcome.safeguarded_faces;
-                    self.progress.retaken_steps += retakes;
-                    return Ok(());
-                }
-                Err(Setback::TooFast(fastest)) => self.problem.crossing_time(fastest, self.cfl),
-                Err(Setback::Inadmissible(Fault { cell, violation })) => {
-                    if !self.problem.scheme.safeguard || retakes == MAX_RETAKES {
-                        let place = self.problem.grid.place(cell);
-                        return Err(RunError::Inadmissible { time, place, violation });
-                    }
-                    0.5 * duration
-                }
-            };
-        }
-        Err(RunError::Stalled { time, step: allowed, end })
+        self.run.step_towards(end)
     }
 
-    /// Sets the speed of the cleaning waves, and returns how many of the smallest cells they cross
-    /// in a unit of time.
-    fn start_cleaning(&mut self) -> f64 {
-        let rate = self.problem.crossing_time(self.fastest, 1.0).recip() * CLEANING_SPEED;
-        let spacings = self.problem.grid.extents().iter().map(|extent| extent.spacing());
-        self.problem.system.set_cleaning_speed(rate * spacings.fold(f64::INFINITY, f64::min));
-        rate
+    /// The scheme that runs. It differs from the one asked for where that left the choice open.
+    pub fn scheme(&self) -> Scheme {
+        self.run.problem.scheme
+    }
+
+    /// Why the data called for another [`scheme`](Solver::scheme), if they did.
+    pub fn note(&self) -> Option<&str> {
+        match &self.run.problem.remark {
+            Some(Remark::Adapted(note)) => Some(note),
+            _ => None,
+        }
+    }
+
+    /// What may make the result so far wrong: a scheme that does not suit the data, a source too
+    /// stiff for its front, or growth without bound. This reads the whole state.
+    pub fn warnings(&self) -> Vec<String> {
+        let unsuited = match &self.run.problem.remark {
+            Some(Remark::Unsuited(warning)) => Some(warning.clone()),
+            _ => None,
+        };
+        unsuited.into_iter().chain(self.run.watch.warnings(self.run.now())).collect()
     }
 
     /// How far the run has come.
     pub fn progress(&self) -> Progress {
-        self.progress
+        self.run.progress
     }
 
     /// The grid.
     pub fn grid(&self) -> &Grid {
-        &self.problem.grid
+        &self.run.problem.grid
     }
 
     /// The names of the primitive variables.
     pub fn variables(&self) -> &[String] {
-        self.problem.system.variables()
+        self.run.problem.system.variables()
     }
 
     /// How many threads share a step.
     pub fn threads(&self) -> usize {
-        self.problem.team.size()
+        self.run.problem.team.size()
     }
 
     /// The cell averages of the conserved variables, in the [shape](Grid::shape) of the grid.
     pub fn conserved(&self) -> ArrayViewD<'_, f64> {
-        self.state.shaped(self.shape())
+        self.run.state.shaped(self.shape())
     }
 
     /// The primitive variables, in the [shape](Grid::shape) of the grid.
@@ -163,9 +144,9 @@ impl Solver {
 
     /// [`primitive`](Solver::primitive) in the solver's working memory, which saves a copy of the state.
     pub fn primitive_view(&mut self) -> ArrayViewD<'_, f64> {
-        let Problem { system, width, .. } = &self.problem;
-        write_primitive(system, *width, self.state.view(), 0, self.stepper.next.view_mut());
-        self.stepper.next.shaped(self.shape())
+        let Problem { system, width, .. } = &self.run.problem;
+        write_primitive(system, *width, self.run.state.view(), 0, self.run.stepper.next.view_mut());
+        self.run.stepper.next.shaped(self.shape())
     }
 
     /// The primitive variable of this `name`, if there is one: `[x]`, `[y, x]` or `[z, y, x]`.
@@ -177,7 +158,8 @@ impl Solver {
     /// The integral of each conserved variable over the grid.
     pub fn totals(&self) -> Array1<f64> {
         let volume: f64 = self.grid().extents().iter().map(|extent| extent.spacing()).product();
-        self.state
+        self.run
+            .state
             .view()
             .rows()
             .into_iter()
@@ -186,9 +168,9 @@ impl Solver {
     }
 
     fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
-        let Problem { system, width, grid, .. } = &self.problem;
+        let Problem { system, width, grid, .. } = &self.run.problem;
         let mut rows = Array2::zeros((count, grid.cells()));
-        write_primitive(system, *width, self.state.view(), first, rows.view_mut());
+        write_primitive(system, *width, self.run.state.view(), first, rows.view_mut());
         rows.into_shape_with_order(grid.shape(count)).expect("the rows are contiguous")
     }
 
@@ -208,9 +190,9 @@ fn compensated_sum<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
 
 impl fmt::Debug for Solver {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Problem { system, grid, scheme, .. } = &self.problem;
+        let Problem { system, grid, scheme, .. } = &self.run.problem;
         let mut fields = f.debug_struct("Solver");
         fields.field("system", system).field("grid", grid).field("scheme", scheme);
-        fields.field("progress", &self.progress).finish_non_exhaustive()
+        fields.field("progress", &self.run.progress).finish_non_exhaustive()
     }
 }

@@ -1,63 +1,40 @@
 //! One time step as a sequence of sweeps and source terms.
 
-use hllx_core::{Axis, VectorWidth};
-use hllx_flux::kernel::Method;
+use std::sync::OnceLock;
 
-use crate::boundary::Ends;
+use hllx_core::Axis;
+
+use crate::cleaning::Cleaning;
 use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::{Fastest, Inspection};
 use crate::line::{LineSolver, Outcome};
 use crate::pointwise::{Visit, Visitor};
+use crate::problem::Problem;
 use crate::sweep::{Sweeper, sweep_grid};
-use crate::team::Team;
 use crate::tile::Sweep;
-use crate::{Grid, Scheme, SetupError, System};
+use crate::{SetupError, System};
 
-/// The rate at which the cleaning potential decays, in crossings of a cell by its waves: the α of
-/// Mignone and Tzeferacos (2010). Their values, below 1, suit an unsplit scheme. Between sweeps a
-/// potential that lingers feeds ripples in supersonic flow across the field.
-const DAMPING: f64 = 2.0;
+/// A cell that falls below zero by less than this share of a variable's largest value is empty, and
+/// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
+const EMPTY: f64 = 1e-8;
 
 /// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
-/// start past this Courant number is not attempted.
+/// start past this Courant number is not attempted, and a source may not end a step past it.
 const MAX_COURANT: f64 = 1.1;
 
-/// Everything about a problem that no step changes.
-pub(crate) struct Problem {
-    pub(crate) system: System,
-    pub(crate) grid: Grid,
-    pub(crate) scheme: Scheme,
-    pub(crate) method: Method,
-    pub(crate) ends: Vec<Ends>,
-    pub(crate) width: VectorWidth,
-    pub(crate) team: Team,
-}
-
 impl Problem {
-    /// The step in which the fastest wave, a fixed boundary's included, crosses `share` of a cell.
-    pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
-        let axes = self.grid.extents().iter().zip(self.with_ends(fastest).0);
-        axes.map(|(extent, speed)| share * extent.spacing() / speed).fold(f64::INFINITY, f64::min)
-    }
-
-    fn with_ends(&self, mut fastest: Fastest) -> Fastest {
-        for (speed, ends) in fastest.0.iter_mut().zip(&self.ends) {
-            *speed = speed.max(ends.fastest);
-        }
-        fastest
-    }
-
-    fn visit(&self, source: Option<(f64, f64)>) -> Visit<'_> {
-        Visit { system: &self.system, grid: &self.grid, width: self.width, source }
-    }
-
     /// How to judge the result of a sweep that starts with the waves `before`.
     fn inspection(&self, before: Fastest) -> Inspection<'_> {
         // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
-        let watches = self.scheme.safeguard && self.system.variables().len() > 1;
-        let before = watches.then(|| self.with_ends(before));
+        let watches = self.scheme.safeguard && self.scalar.is_none();
+        let before = watches.then(|| self.with_unseen(before));
         Inspection { system: &self.system, axes: self.grid.axes(), width: self.width, before }
+    }
+
+    fn check_courant(&self, fastest: Fastest, step: &Step) -> Result<(), Setback> {
+        let is_too_fast = self.crossing_time(fastest, MAX_COURANT) < step.duration;
+        if is_too_fast { Err(Setback::TooFast(fastest)) } else { Ok(()) }
     }
 }
 
@@ -71,8 +48,13 @@ pub(crate) struct Step {
     /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
     /// Strang's (1968) second-order splitting, at the cost of first-order splitting.
     pub(crate) reversed: bool,
-    /// The share of the smallest cell that the cleaning waves cross.
-    pub(crate) cleaning_courant: f64,
+    pub(crate) cleaning: Cleaning,
+    /// Into how many pieces each half of the source term is cut.
+    pub(crate) source_pieces: u32,
+    /// Whether to use [`Problem::with_split_forces`].
+    pub(crate) splits_forces: bool,
+    /// How often this step has been halved.
+    pub(crate) halvings: i32,
 }
 
 /// Why a step must be shorter.
@@ -112,7 +94,7 @@ impl Stepper {
         let sweepers = if grid.axes().len() == 1 {
             Sweepers::Line {
                 solver: Box::new(LineSolver::new(team, variables)),
-                kicked: field(system.has_source)?,
+                kicked: field(system.has_source || problem.with_split_forces.is_some())?,
                 spare: field(!scheme.integrator.later_stages().is_empty())?,
             }
         } else {
@@ -128,7 +110,8 @@ impl Stepper {
 
     /// The fastest waves of a state, if it is admissible.
     pub(crate) fn inspect(&mut self, problem: &Problem, state: &Field) -> Result<Fastest, Fault> {
-        let visit = problem.visit(None);
+        let Problem { system, grid, width, .. } = problem;
+        let visit = Visit { system, grid, width: *width, source: None };
         visit.run(&problem.team, &mut self.visitors, Some(state.view()), self.next.view_mut())
     }
 
@@ -140,7 +123,8 @@ impl Stepper {
         state: &Field,
         step: Step,
     ) -> Result<Outcome, Setback> {
-        let (Problem { system, grid, team, .. }, half) = (problem, 0.5 * step.duration);
+        let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
+        let (system, grid) = (split.unwrap_or(&problem.system), &problem.grid);
         let mut order = Axis::ALL;
         let order = &mut order[..grid.axes().len()];
         if step.reversed {
@@ -149,19 +133,15 @@ impl Stepper {
         let (mut outcome, mut from) =
             (Outcome { fastest: step.fastest, safeguarded_faces: 0 }, Some(state));
         if system.has_source {
-            let to = match &mut self.sweepers {
-                Sweepers::Line { kicked, .. } => kicked.view_mut(),
-                Sweepers::Grid(_) => self.next.view_mut(),
-            };
-            let visit = problem.visit(Some((step.time, half)));
-            outcome.fastest =
-                visit.run(team, &mut self.visitors, from.take().map(Field::view), to)?;
+            outcome.fastest = self.kick(problem, system, &step, from.take())?;
         }
+        // A true deficit shrinks with the step, so the threshold must shrink too.
+        let (largest, share) = (OnceLock::new(), EMPTY * 0.5_f64.powi(step.halvings));
+        let negligible =
+            |variable: usize| share * largest.get_or_init(|| state.largest())[variable];
         for (place, &axis) in order.iter().enumerate() {
-            if problem.crossing_time(outcome.fastest, MAX_COURANT) < step.duration {
-                return Err(Setback::TooFast(outcome.fastest));
-            }
-            let is_last = place + 1 == order.len();
+            problem.check_courant(outcome.fastest, &step)?;
+            let spacing = grid.extents()[axis.index()].spacing();
             let sweep = Sweep {
                 system,
                 scheme: &problem.scheme,
@@ -169,19 +149,51 @@ impl Stepper {
                 width: problem.width,
                 axis,
                 ends: &problem.ends[axis.index()],
-                dt_over_dx: step.duration / grid.extents()[axis.index()].spacing(),
+                spacing,
+                dt_over_dx: step.duration / spacing,
                 inspection: problem.inspection(outcome.fastest),
-                // A rational factor, since `exp` differs in its last bit between platforms.
-                damping: is_last.then(|| 1.0 / (1.0 + DAMPING * step.cleaning_courant)),
+                damping: (place + 1 == order.len()).then(|| step.cleaning.decay(step.duration)),
+                inflections: problem
+                    .scalar
+                    .as_ref()
+                    .map_or(&[], |law| &law.inflections[axis.index()]),
+                range: problem.kept_range(),
+                negligible: &negligible,
             };
             outcome.fastest = Fastest::default();
             outcome.merge(self.sweep(problem, &sweep, from.take())?);
         }
         if system.has_source {
-            let visit = problem.visit(Some((step.time + half, half)));
-            outcome.fastest = visit.run(team, &mut self.visitors, None, self.next.view_mut())?;
+            outcome.fastest = self.kick(problem, system, &step, None)?;
+        } else if system.is_pulled() {
+            problem.check_courant(outcome.fastest, &step)?;
         }
         Ok(outcome)
+    }
+
+    /// The first half of the source term, on `from`, or else the second, on the result of the sweeps.
+    fn kick(
+        &mut self,
+        problem: &Problem,
+        system: &System,
+        step: &Step,
+        mut from: Option<&Field>,
+    ) -> Result<Fastest, Setback> {
+        let half = 0.5 * step.duration;
+        let start = if from.is_some() { step.time } else { step.time + half };
+        let to = match &mut self.sweepers {
+            Sweepers::Line { kicked, .. } if from.is_some() => kicked,
+            _ => &mut self.next,
+        };
+        let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
+        for piece in 0..step.source_pieces {
+            let source = Some((start + f64::from(piece) * length, length));
+            let visit = Visit { system, grid: &problem.grid, width: problem.width, source };
+            let from = from.take().map(Field::view);
+            fastest = visit.run(&problem.team, &mut self.visitors, from, to.view_mut())?;
+            problem.check_courant(fastest, step)?;
+        }
+        Ok(fastest)
     }
 
     /// Sweeps `from`, or else the latest result of this step.

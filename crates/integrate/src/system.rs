@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
 
@@ -21,11 +22,16 @@ pub struct System {
 }
 
 /// A system along one axis.
+#[derive(Clone)]
 pub(crate) struct Direction {
     pub(crate) passes: Box<dyn Passes>,
     /// Component `k` of a state as the passes take it is variable `order[k]`.
     pub(crate) order: Vec<usize>,
     pub(crate) odd_at_wall: Option<Vec<bool>>,
+    /// The variables of a field that may cross a wall, the normal one first, and which variables
+    /// change sign in the wall if it does.
+    pub(crate) tied_wall: Option<([usize; 3], Vec<bool>)>,
+    pub(crate) products: Products,
 }
 
 /// The waves of one state along one axis.
@@ -42,11 +48,17 @@ impl System {
     /// Wraps a model of fixed size.
     pub fn new<M: Model<N>, const N: usize>(model: M) -> Self {
         let direction = |(model, order): (M, [usize; N])| {
-            let odd_at_wall = model.odd_at_wall().map(|turned| {
+            let turn_back = |turned: [bool; N]| {
                 (0..N).map(|variable| (0..N).any(|k| order[k] == variable && turned[k])).collect()
-            });
-            let passes = Box::new(Fused { model, order });
-            Direction { passes, order: order.to_vec(), odd_at_wall }
+            };
+            let tie = |TiedWall { field, odd }| (field.map(|k| order[k]), turn_back(odd));
+            Direction {
+                order: order.to_vec(),
+                odd_at_wall: model.odd_at_wall().map(turn_back),
+                tied_wall: model.tied_wall().map(tie),
+                products: Products::default(),
+                passes: Box::new(Fused { model, order }),
+            }
         };
         // A model is written for x, whatever `along` says.
         let x = (model.clone(), Axis::X.exchange(&[]));
@@ -68,6 +80,8 @@ impl System {
             passes: Box::new(Composed { model: Arc::clone(&model), axis }),
             order: (0..model.variables().len()).collect(),
             odd_at_wall: model.odd_at_wall(axis),
+            tied_wall: None,
+            products: Products::default(),
         };
         Self {
             variables: model.variables().to_vec(),
@@ -156,6 +170,26 @@ impl System {
         &self.directions[axis.index()]
     }
 
+    /// The form that is swept, with the forces along the first `axes` as products.
+    pub(crate) fn swept(&self, axes: usize) -> Self {
+        let mut swept = self.clone();
+        for Direction { passes, products, .. } in &mut swept.directions {
+            *products = passes.take_up_products(axes);
+        }
+        swept.has_source = swept.direction(Axis::X).passes.has_source();
+        swept
+    }
+
+    /// Whether the sweeps take up a force.
+    pub(crate) fn is_pulled(&self) -> bool {
+        self.directions.iter().any(|direction| direction.products.of_position)
+    }
+
+    /// Whether there are cleaning waves, and the flow carries them.
+    pub(crate) fn carries_cleaning(&self) -> bool {
+        self.cleaning_potential.is_some() && self.direction(Axis::X).products.of_state
+    }
+
     pub(crate) fn set_cleaning_speed(&mut self, speed: f64) {
         for direction in &mut self.directions {
             direction.passes.set_cleaning_speed(speed);
@@ -173,7 +207,7 @@ impl System {
 }
 
 impl Direction {
-    fn turned(&self, state: &[f64]) -> Vec<f64> {
+    pub(crate) fn turned(&self, state: &[f64]) -> Vec<f64> {
         self.order.iter().map(|&variable| state[variable]).collect()
     }
 
@@ -183,10 +217,9 @@ impl Direction {
     }
 }
 
-impl Clone for Direction {
+impl Clone for Box<dyn Passes> {
     fn clone(&self) -> Self {
-        let (order, odd_at_wall) = (self.order.clone(), self.odd_at_wall.clone());
-        Self { passes: self.passes.boxed_clone(), order, odd_at_wall }
+        self.boxed_clone()
     }
 }
 

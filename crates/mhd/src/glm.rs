@@ -1,5 +1,6 @@
 //! MHD in two and three dimensions, with divergence cleaning.
 
+use hllx_core::sweep::{Products, Stretch, TiedWall};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -12,11 +13,27 @@ use crate::plasma::Plasma;
 /// `E = p/(γ − 1) + (ρv² + B² + ψ²)/2` includes it, as in Derigs et al. (2018), so that cleaning
 /// takes nothing from the thermal energy.
 ///
-/// A wall conducts perfectly and the plasma slips along it. The field must lie parallel to it.
+/// The methods of [`Model`] give the conservative equations. Where `∇·B` is not zero, as between two
+/// sweeps, these depend on the frame. The engine therefore adds Janhunen's (2000) term `v ∇·B` to the
+/// induction equation, and lets the flow carry `ψ`. Mass, momentum and energy stay conserved, and `B`
+/// does not, unless [`with_conservative_induction`](Self::with_conservative_induction) says so.
+///
+/// A wall conducts perfectly. The plasma slips along it if the initial field is parallel to it. A
+/// field that crosses it is tied to it, so that the plasma there is at rest.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct GlmMhd {
     plasma: Plasma,
     cleaning_speed: f64,
+    induction: Induction,
+}
+
+/// The form of the equations for `B` and `ψ`.
+#[derive(Clone, Copy, Debug, PartialEq)]
+enum Induction {
+    Conservative,
+    /// Conservative until the engine takes up the products.
+    ConservativeOutsideSweeps,
+    Galilean,
 }
 
 const ENERGY: usize = 4;
@@ -29,7 +46,15 @@ impl GlmMhd {
     /// # Errors
     /// Unless `gamma` is above 1.
     pub fn new(gamma: f64) -> Result<Self, ParameterError> {
-        Ok(Self { plasma: Plasma::new(gamma)?, cleaning_speed: 0.0 })
+        let induction = Induction::ConservativeOutsideSweeps;
+        Ok(Self { plasma: Plasma::new(gamma)?, cleaning_speed: 0.0, induction })
+    }
+
+    /// Conserves the total of `B`. A field that the flow carries across the grid is then distorted,
+    /// and in fast flow may grow without bound.
+    #[must_use]
+    pub fn with_conservative_induction(self) -> Self {
+        Self { induction: Induction::Conservative, ..self }
     }
 
     /// Adds a constant acceleration along x, y and z.
@@ -42,10 +67,13 @@ impl GlmMhd {
 
     /// Adds the terms in `Bx` and `ψ` to a flux of the seven equations.
     #[inline(always)]
-    fn complete_flux<T: Real>(&self, mut flux: [T; 7], bx: T, psi: T) -> [T; 9] {
+    fn complete_flux<T: Real>(&self, mut flux: [T; 7], vx: T, bx: T, psi: T) -> [T; 9] {
         let bx_flux = psi * self.cleaning_speed;
         flux[1] = flux[1] - bx * bx * 0.5;
         flux[ENERGY] = flux[ENERGY] + bx_flux * bx;
+        if self.induction == Induction::Galilean {
+            flux[ENERGY] = flux[ENERGY] + vx * (psi * psi * 0.5);
+        }
         nine(flux, bx_flux, bx * self.cleaning_speed)
     }
 }
@@ -100,12 +128,33 @@ impl Model<9> for GlmMhd {
     #[inline(always)]
     fn flux<T: Real>(&self, conserved: [T; 9], primitive: [T; 9]) -> [T; 9] {
         let flux = Plasma::flux(seven_conserved(conserved), seven(primitive), primitive[BX]);
-        self.complete_flux(flux, primitive[BX], primitive[PSI])
+        self.complete_flux(flux, primitive[1], primitive[BX], primitive[PSI])
     }
 
     #[inline(always)]
     fn speeds<T: Real>(&self, primitive: [T; 9]) -> Speeds<T> {
         self.plasma.speeds(seven(primitive), primitive[BX])
+    }
+
+    #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; 9], change: [T; 9]) -> [T; 9] {
+        let [rho, vx, vy, vz, _, bx, by, bz, psi] = primitive;
+        let (d_bx, d_psi) = (change[BX], change[PSI]);
+        let gas = self.plasma.quasilinear(seven(primitive), seven(change), bx);
+        let mut rate = nine(gas, d_psi * self.cleaning_speed, d_bx * self.cleaning_speed);
+        let pull = d_bx * rho.recip();
+        for k in 0..3 {
+            rate[1 + k] = rate[1 + k] - primitive[BX + k] * pull;
+        }
+        let heating = if self.induction == Induction::Galilean {
+            (rate[BX], rate[PSI]) = (rate[BX] + vx * d_bx, rate[PSI] + vx * d_psi);
+            psi * psi * 0.5 * change[1]
+        } else {
+            (rate[BX + 1], rate[BX + 2]) = (rate[BX + 1] - vy * d_bx, rate[BX + 2] - vz * d_bx);
+            (vx * bx + (vy * by + vz * bz)) * d_bx
+        };
+        rate[ENERGY] = rate[ENERGY] + heating * (self.plasma.gamma - 1.0);
+        rate
     }
 
     #[inline(always)]
@@ -148,7 +197,7 @@ impl Model<9> for GlmMhd {
             left.speeds.union(right.speeds),
             bx,
         );
-        self.complete_flux(flux, bx, psi)
+        self.complete_flux(flux, (left.primitive[1] + right.primitive[1]) * 0.5, bx, psi)
     }
 
     fn cleaning_potential(&self) -> Option<usize> {
@@ -163,11 +212,50 @@ impl Model<9> for GlmMhd {
     /// keep their pressure, so any numerical flux is upwind in these two and sees a constant `Bx`.
     #[inline(always)]
     fn resolve_cleaning<T: Real>(&self, left: [T; 9], right: [T; 9]) -> ([T; 9], [T; 9]) {
-        let bx = ((left[BX] + right[BX]) - (right[PSI] - left[PSI])) * 0.5;
-        let psi = ((left[PSI] + right[PSI]) - (right[BX] - left[BX])) * 0.5;
+        let (mut forward, mut backward) = (left[BX] + left[PSI], right[BX] - right[PSI]);
+        if self.induction == Induction::Galilean {
+            // `Bx ± ψ` move at `vx ± c_h`, so in fast flow both come from one side.
+            let (momentum, sonic) =
+                (left[1] + right[1], (left[0] + right[0]) * self.cleaning_speed);
+            forward = T::select(momentum.less(-sonic), right[BX] + right[PSI], forward);
+            backward = T::select(momentum.greater(sonic), left[BX] - left[PSI], backward);
+        }
+        let (bx, psi) = ((forward + backward) * 0.5, (forward - backward) * 0.5);
         (
             nine_conserved(seven_conserved(left), bx, psi),
             nine_conserved(seven_conserved(right), bx, psi),
         )
+    }
+
+    fn take_up_products(&mut self, axes: usize) -> Products {
+        let of_state = self.induction != Induction::Conservative;
+        if of_state {
+            self.induction = Induction::Galilean;
+        }
+        Products { of_state, ..self.plasma.gravity.take_up(axes) }
+    }
+
+    /// `v ∂Bx/∂x` for `B` (Janhunen 2000) and `vx ∂ψ/∂x` for `ψ` (Derigs et al. 2018).
+    #[inline(always)]
+    fn product<T: Real>(&self, stretch: &Stretch<T, 9>) -> [T; 9] {
+        let mut product = self.plasma.weight(stretch);
+        if self.induction == Induction::Galilean {
+            let primitive = self.to_primitive(stretch.conserved);
+            for k in 0..3 {
+                product[BX + k] = primitive[1 + k] * stretch.change[BX];
+            }
+            product[PSI] = primitive[1] * stretch.change[PSI];
+        }
+        product
+    }
+
+    #[inline(always)]
+    fn steady_change<T: Real>(&self, primitive: [T; 9], length: T) -> [T; 9] {
+        self.plasma.steady_change(primitive, length)
+    }
+
+    fn tied_wall(&self) -> Option<TiedWall<9>> {
+        let odd = std::array::from_fn(|k| matches!(k, 1..=3 | PSI));
+        Some(TiedWall { field: [BX, BX + 1, BX + 2], odd })
     }
 }

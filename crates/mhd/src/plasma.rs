@@ -2,37 +2,34 @@
 //!
 //! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
 
+use hllx_core::sweep::{Gravity, Stretch};
 use hllx_core::{Axis, ParameterError, Real, Speeds};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Plasma {
-    gamma: f64,
+    pub(crate) gamma: f64,
     /// `1/(γ − 1)`, kept so that no kernel divides by it.
     energy_per_pressure: f64,
-    gravity: [f64; 3],
+    pub(crate) gravity: Gravity,
 }
 
 impl Plasma {
     pub(crate) fn new(gamma: f64) -> Result<Self, ParameterError> {
         let gamma = ParameterError::require("gamma", gamma, gamma > 1.0, "above 1")?;
-        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: [0.0; 3] })
+        Ok(Self { gamma, energy_per_pressure: 1.0 / (gamma - 1.0), gravity: Gravity::default() })
     }
 
     pub(crate) fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
-        for component in gravity {
-            ParameterError::finite("gravity", component)?;
-        }
-        Ok(Self { gravity, ..self })
+        Ok(Self { gravity: Gravity::new(gravity)?, ..self })
     }
 
     /// The same plasma with `axis` and x exchanged.
-    pub(crate) fn along(mut self, axis: Axis) -> Self {
-        self.gravity.swap(0, axis.index());
-        self
+    pub(crate) fn along(self, axis: Axis) -> Self {
+        Self { gravity: self.gravity.along(axis), ..self }
     }
 
     pub(crate) fn has_gravity(&self) -> bool {
-        self.gravity != [0.0; 3]
+        self.gravity.in_source != [0.0; 3]
     }
 
     #[inline(always)]
@@ -82,12 +79,51 @@ impl Plasma {
         Speeds::around(vx, ((thermal + magnetic + root) * (rho.recip() * 0.5)).sqrt())
     }
 
+    /// The equations in primitive variables: Powell et al. (1999), with `∂Bx/∂x = 0`.
+    #[inline(always)]
+    pub(crate) fn quasilinear<T: Real>(&self, primitive: [T; 7], change: [T; 7], bx: T) -> [T; 7] {
+        let [rho, vx, _, _, p, by, bz] = primitive;
+        let [d_rho, d_vx, d_vy, d_vz, d_p, d_by, d_bz] = change;
+        let volume = rho.recip();
+        [
+            vx * d_rho + rho * d_vx,
+            vx * d_vx + (d_p + (by * d_by + bz * d_bz)) * volume,
+            vx * d_vy - bx * volume * d_by,
+            vx * d_vz - bx * volume * d_bz,
+            vx * d_p + p * self.gamma * d_vx,
+            vx * d_by + (by * d_vx - bx * d_vy),
+            vx * d_bz + (bz * d_vx - bx * d_vz),
+        ]
+    }
+
+    /// The product of gravity, for a state that starts with density, momentum and energy.
+    #[inline(always)]
+    pub(crate) fn weight<T: Real, const N: usize>(&self, stretch: &Stretch<T, N>) -> [T; N] {
+        let rise = stretch.length * -self.gravity.in_product;
+        let mut product = [rise.constant(0.0); N];
+        (product[1], product[4]) = (stretch.conserved[0] * rise, stretch.flux[0] * rise);
+        product
+    }
+
+    /// The hydrostatic change in a state that starts with density, velocity and pressure.
+    #[inline(always)]
+    pub(crate) fn steady_change<T: Real, const N: usize>(
+        &self,
+        state: [T; N],
+        length: T,
+    ) -> [T; N] {
+        let mut change = [length.constant(0.0); N];
+        change[4] = self.gravity.pressure_step(state[0], state[4], length);
+        change[0] = change[4] * state[0] / (state[4] * self.gamma);
+        change
+    }
+
     /// Free fall, which is exact, of a state that starts with density, momentum and energy.
     #[inline(always)]
     pub(crate) fn fall<T: Real, const N: usize>(&self, mut state: [T; N], duration: f64) -> [T; N] {
         let mut work = [state[0]; 3];
         for k in 1..4 {
-            let gain = self.gravity[k - 1] * duration;
+            let gain = self.gravity.in_source[k - 1] * duration;
             let momentum = state[k] + state[0] * gain;
             work[k - 1] = (state[k] + momentum) * (0.5 * gain);
             state[k] = momentum;

@@ -1,5 +1,6 @@
 //! MHD in one dimension.
 
+use hllx_core::sweep::{Products, Stretch};
 use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -64,6 +65,11 @@ impl Model<7> for Mhd {
     }
 
     #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; 7], change: [T; 7]) -> [T; 7] {
+        self.plasma.quasilinear(primitive, change, primitive[0].constant(self.bx))
+    }
+
+    #[inline(always)]
     fn admissibility<T: Real>(&self, [rho, _, _, _, p, ..]: [T; 7], check: &mut impl Check<T>) {
         check.positive("rho", rho);
         check.positive("p", p);
@@ -95,5 +101,19 @@ impl Model<7> for Mhd {
             left.speeds.union(right.speeds),
             left.primitive[0].constant(self.bx),
         )
+    }
+
+    fn take_up_products(&mut self, axes: usize) -> Products {
+        self.plasma.gravity.take_up(axes)
+    }
+
+    #[inline(always)]
+    fn product<T: Real>(&self, stretch: &Stretch<T, 7>) -> [T; 7] {
+        self.plasma.weight(stretch)
+    }
+
+    #[inline(always)]
+    fn steady_change<T: Real>(&self, primitive: [T; 7], length: T) -> [T; 7] {
+        self.plasma.steady_change(primitive, length)
     }
 }

@@ -56,6 +56,7 @@
 
 mod model;
 mod moments;
+mod quasilinear;
 mod source;
 mod speeds;
 

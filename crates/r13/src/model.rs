@@ -1,11 +1,12 @@
 //! The equations.
 
+use hllx_core::sweep::{Gravity, Products, Stretch};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
 
 use crate::moments::{
     Symmetric, Vector, apply, difference, dot, join, ram_pressure, scaled, split, sum, trace,
 };
-use crate::{source, speeds};
+use crate::{quasilinear, source, speeds};
 
 /// A monatomic gas described by its density, velocity, pressure tensor and heat flux:
 /// `rho vx vy vz pxx pxy pxz pyy pyz pzz qx qy qz`.
@@ -16,7 +17,7 @@ use crate::{source, speeds};
 /// takes up neither shear nor heat.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct R13 {
-    gravity: [f64; 3],
+    gravity: Gravity,
     relaxation_time: Option<f64>,
 }
 
@@ -31,10 +32,7 @@ impl R13 {
     /// # Errors
     /// If a component is not finite.
     pub fn with_gravity(self, gravity: [f64; 3]) -> Result<Self, ParameterError> {
-        for component in gravity {
-            ParameterError::finite("gravity", component)?;
-        }
-        Ok(Self { gravity, ..self })
+        Ok(Self { gravity: Gravity::new(gravity)?, ..self })
     }
 
     /// Adds BGK collisions: the stress deviator and the heat flux decay as `exp(−t/τ)`.
@@ -123,6 +121,11 @@ impl Model<13> for R13 {
         speeds::bound(primitive)
     }
 
+    #[inline(always)]
+    fn quasilinear<T: Real>(&self, primitive: [T; 13], change: [T; 13]) -> [T; 13] {
+        quasilinear::rate(primitive, change)
+    }
+
     /// Sylvester's criterion, with the conditions on y repeated for z so that neither is preferred.
     #[inline(always)]
     fn admissibility<T: Real>(&self, primitive: [T; 13], check: &mut impl Check<T>) {
@@ -139,8 +142,7 @@ impl Model<13> for R13 {
     }
 
     fn along(&self, axis: Axis) -> Option<(Self, [usize; 13])> {
-        let mut turned = *self;
-        turned.gravity.swap(0, axis.index());
+        let turned = Self { gravity: self.gravity.along(axis), ..*self };
         let mut order = axis.exchange(&[1, 10]);
         order[4..10].copy_from_slice(match axis {
             Axis::X => &[4, 5, 6, 7, 8, 9],
@@ -156,7 +158,7 @@ impl Model<13> for R13 {
     }
 
     fn has_source(&self) -> bool {
-        self.relaxation_time.is_some() || self.gravity != [0.0; 3]
+        self.relaxation_time.is_some() || self.gravity.in_source != [0.0; 3]
     }
 
     #[inline(always)]
@@ -165,9 +167,31 @@ impl Model<13> for R13 {
             let left = if tau > 0.0 { (-step.duration / tau).exp() } else { 0.0 };
             conserved = source::relax(conserved, self.to_primitive(conserved), 1.0 - left);
         }
-        if self.gravity != [0.0; 3] {
-            conserved = source::fall(conserved, self.gravity, step.duration);
+        if self.gravity.in_source != [0.0; 3] {
+            conserved = source::fall(conserved, self.gravity.in_source, step.duration);
         }
         conserved
+    }
+
+    fn take_up_products(&mut self, axes: usize) -> Products {
+        self.gravity.take_up(axes)
+    }
+
+    #[inline(always)]
+    fn product<T: Real>(&self, stretch: &Stretch<T, 13>) -> [T; 13] {
+        scaled(source::fall_rate(stretch), stretch.length * -self.gravity.in_product)
+    }
+
+    #[inline(always)]
+    fn steady_change<T: Real>(&self, primitive: [T; 13], length: T) -> [T; 13] {
+        let (rho, _, pressure, _) = split(primitive);
+        let (zero, step) =
+            (rho.constant(0.0), self.gravity.pressure_step(rho, pressure[0], length));
+        join(
+            step * rho / pressure[0] * 0.6,
+            [zero; 3],
+            [step, zero, zero, step, zero, step],
+            [zero; 3],
+        )
     }
 }

@@ -131,9 +131,10 @@ fn sheet(curves: Vec<Curve>) -> Sheet {
     };
     let panel =
         Panel::new("", Axis::log("seconds on one core"), Axis::log("mean error in By"), curves);
-    let caption = "Every curve starts at 128 cells. hllx runs MUSCL–Hancock with the MC limiter and the \
-                   safeguard, and Athena++ its van Leer integrator with linear reconstruction at CFL \
-                   number 1. A time is the best of several, without set-up and output.";
+    let caption = "Every curve starts at 128 cells. hllx runs the parabola, or MUSCL with the MC limiter \
+                   for HLL, with the safeguard, and Athena++ its van Leer integrator with linear \
+                   reconstruction at CFL number 1. A time is the best of several, without set-up and \
+                   output.";
     let title = "Error against time on the MHD tube, at second order";
     Sheet { tables: vec![table], ..Sheet::new(title, caption, [Panel { timed: true, ..panel }]) }
 }

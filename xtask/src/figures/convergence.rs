@@ -18,7 +18,12 @@ pub(super) fn study() -> Result<Sheet> {
         wave("(a) Euler, density wave", &Problem::density_wave()?, "rho", "mean error in ρ")?,
         wave("(b) MHD, Alfvén wave", &Problem::alfven_wave()?, "By", "mean error in By")?,
     ];
-    let tubes = [tube('c', INTEGRATORS[0])?, tube('d', INTEGRATORS[1])?];
+    let mc = Reconstruction::Muscl(Limiter::Mc);
+    let tubes = [
+        tube("(c) MHD tube, Heun", mc, INTEGRATORS[0])?,
+        tube("(d) MHD tube, Hancock", mc, INTEGRATORS[1])?,
+        tube("(e) MHD tube, parabola", Reconstruction::Parabolic, INTEGRATORS[1])?,
+    ];
 
     let finest = |curve: &Curve| [curve.y[curve.y.len() - 2], curve.y[curve.y.len() - 1]];
     let order = |curve: &Curve| (finest(curve)[0] / finest(curve)[1]).log2();
@@ -29,23 +34,22 @@ pub(super) fn study() -> Result<Sheet> {
         }),
     ];
     let caption = "Linear reconstruction of the primitive variables, with Heun's method at CFL number \
-                   0.8 and MUSCL–Hancock at 0.95. (a, b) Smooth waves after one period, with HLLXω at \
-                   ω = 0.3. (c, d) The MHD tube with the MC limiter: the gain of HLLXω over HLL \
-                   survives with Hancock's method, and barely with Heun's.";
-    let sheet = Sheet::new("Section 7.4: second order", caption, [waves, tubes].concat());
+                   0.8 and MUSCL–Hancock at 0.95, and the parabola in one step at 0.95. (a, b) Smooth \
+                   waves after one period, with HLLXω at ω = 0.3. The parabola is of third order on \
+                   the density wave, which is linear, and of second order otherwise. (c, d) The MHD \
+                   tube with the MC limiter: the gain of HLLXω over HLL survives with Hancock's \
+                   method, and barely with Heun's. (e) The same with the parabola.";
+    let sheet = Sheet::new("Section 7.4: second order", caption, [&waves[..], &tubes].concat());
     Ok(Sheet { tables, ..sheet })
 }
 
 fn second_order(
     contender: &Contender,
-    limiter: Limiter,
+    reconstruction: Reconstruction,
     integrator: Integrator,
     cfl: f64,
 ) -> Scheme {
-    contender
-        .scheme(cfl)
-        .with_reconstruction(Reconstruction::Muscl(limiter))
-        .with_integrator(integrator)
+    contender.scheme(cfl).with_reconstruction(reconstruction).with_integrator(integrator)
 }
 
 /// After one period the exact cell averages are the initial ones.
@@ -56,10 +60,13 @@ fn wave(title: &str, problem: &Problem, variable: &str, quantity: &str) -> Resul
         for (slope, limiter) in [("unlimited", Limiter::None), ("MC", Limiter::Mc)] {
             schemes.push((
                 format!("{name}, {slope}"),
-                second_order(&contender, limiter, integrator, cfl),
+                second_order(&contender, Reconstruction::Muscl(limiter), integrator, cfl),
             ));
         }
     }
+    let (_, integrator, cfl) = INTEGRATORS[1];
+    let parabola = second_order(&contender, Reconstruction::Parabolic, integrator, cfl);
+    schemes.push(("parabola".to_owned(), parabola));
     let mut curves = Vec::new();
     for (style, (label, scheme)) in schemes.into_iter().enumerate() {
         curves.push(refine(&label, style, WAVE_MESHES, |cells| {
@@ -72,16 +79,20 @@ fn wave(title: &str, problem: &Problem, variable: &str, quantity: &str) -> Resul
     Ok(Panel::new(title, Axis::log("cells"), Axis::log(quantity), curves))
 }
 
-fn tube(letter: char, (name, integrator, cfl): (&str, Integrator, f64)) -> Result<Panel> {
+fn tube(
+    title: &str,
+    reconstruction: Reconstruction,
+    (_, integrator, cfl): (&str, Integrator, f64),
+) -> Result<Panel> {
     let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
     let mut curves = Vec::new();
     for contender in &Contender::family()[..4] {
-        let scheme = second_order(contender, Limiter::Mc, integrator, cfl);
+        let scheme = second_order(contender, reconstruction, integrator, cfl);
         let error = |cells| mean_error(&problem.solve(scheme, cells)?, &exact, "By");
         curves.push(refine(&contender.label, contender.style, TUBE_MESHES, error)?);
     }
-    let y = Axis { limits: Some([5e-4, 2e-2]), ..Axis::log("mean error in By") };
-    Ok(Panel::new(&format!("({letter}) MHD tube, {name}"), Axis::log("cells"), y, curves))
+    let y = Axis { limits: Some([4e-4, 2e-2]), ..Axis::log("mean error in By") };
+    Ok(Panel::new(title, Axis::log("cells"), y, curves))
 }
 
 fn refine(

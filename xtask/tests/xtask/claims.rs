@@ -69,7 +69,9 @@ fn hllx_lies_on_or_above_upwind_and_musta_does_not() {
 fn heun_and_hancock_are_of_second_order_and_only_hancock_keeps_the_gain() {
     let tables = sheet("convergence").tables;
     for row in &tables[0].rows {
-        let [first, heun, heun_mc, hancock, hancock_mc] = row.values[..] else { panic!("{row:?}") };
+        let [first, heun, heun_mc, hancock, hancock_mc, _] = row.values[..] else {
+            panic!("{row:?}")
+        };
         assert_near(&[first, heun], &[1.0, 2.0], |_| 0.05);
         assert!(hancock >= 1.95 && hancock_mc >= 1.95, "{row:?}");
         // The limiter flattens each extremum, which costs Heun's method up to a tenth of an order.
@@ -78,4 +80,11 @@ fn heun_and_hancock_are_of_second_order_and_only_hancock_keeps_the_gain() {
     let [heun, hancock] = [0, 1].map(|row| &tables[1].rows[row].values);
     assert_near(heun, &[1.38e-3, 1.34e-3, 1.33e-3, 1.34e-3], |error| 0.05 * error);
     assert_near(hancock, &[1.12e-3, 8.0e-4, 6.6e-4, 6.4e-4], |error| 0.05 * error);
+}
+
+#[test]
+fn the_parabola_is_of_third_order_only_on_the_linear_wave() {
+    let orders =
+        sheet("convergence").tables[0].rows.iter().map(|row| row.values[5]).collect::<Vec<_>>();
+    assert_near(&orders, &[3.0, 2.0], |_| 0.05);
 }

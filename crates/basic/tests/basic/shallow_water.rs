@@ -22,6 +22,11 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn the_primitive_equations_follow_from_the_flux(state in state(), change in state()) {
+        crate::assert_quasilinear(&water(), state, change);
+    }
+
+    #[test]
     fn conversions_round_trip(state in state()) {
         assert_close(side(water(), state).primitive, state, 1e-15);
     }

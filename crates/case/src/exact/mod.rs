@@ -119,14 +119,17 @@ impl Exact<'_> {
     pub fn field(&self, time: f64) -> Result<ArrayD<f64>, NoExact> {
         let (grid, count) = (&self.case.grid, self.case.variables.names.len());
         let mut field = Array2::zeros((count, grid.cells()));
-        self.sample(grid, time, |first, piece| {
+        self.sample(grid, time, &[[0.0; 3]], |first, piece| {
             field.slice_mut(s![.., first..first + piece.ncols()]).assign(&piece);
         })?;
         Ok(field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous"))
     }
 
-    /// The error of a solver of this case, at its time, against the solution at the centres of its
-    /// cells. There is one for each variable but the constant `Bx` of one dimension.
+    /// The error of a solver of this case, at its time. There is one for each variable but the
+    /// constant `Bx` of one dimension.
+    ///
+    /// A jump is sampled at the centres of the cells. Formulas are averaged over each, since on a
+    /// smooth wave the mean differs from the value at the centre by more than the scheme's error.
     ///
     /// # Errors
     /// If the solution no longer [holds](Self::holds_at), or is not finite.
@@ -136,7 +139,9 @@ impl Exact<'_> {
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
-        self.sample(&grid, time, |first, piece| {
+        let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
+        let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
+        self.sample(&grid, time, &shifts, |first, piece| {
             for ((place, sums), row) in sums.iter_mut().zip(&numerical) {
                 let pairs = row[first..].iter().zip(piece.row(*place));
                 pairs.for_each(|(numerical, exact)| sums.add(numerical - exact));
@@ -145,11 +150,13 @@ impl Exact<'_> {
         Ok(sums.iter().map(|(place, sums)| sums.finish(&variables.names[*place])).collect())
     }
 
-    /// Hands each piece of each line of cells to `take`, with the index of its first cell.
+    /// Hands each piece of each line of cells to `take`, with the index of its first cell. A cell
+    /// has the mean over the points at these `shifts` from its centre.
     fn sample(
         &self,
         grid: &Grid,
         time: f64,
+        shifts: &[[f64; 3]],
         mut take: impl FnMut(usize, ArrayView2<'_, f64>),
     ) -> Result<(), NoExact> {
         let centres =
@@ -159,11 +166,16 @@ impl Exact<'_> {
             let cells = first..x.cells.min(first + PIECE);
             let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
             let mut piece = Array2::zeros((0, 0));
-            for (line, across) in
+            for (line, [y, z]) in
                 zs.iter().flat_map(|&z| ys.iter().map(move |&y| [y, z])).enumerate()
             {
                 if line == 0 || self.riemann().is_none() {
-                    piece = self.line(xs.view(), across, time)?;
+                    let mut lines = shifts
+                        .iter()
+                        .map(|[dx, dy, dz]| self.line((&xs + *dx).view(), [y + dy, z + dz], time));
+                    let first = lines.next().expect("a cell has a point")?;
+                    piece = lines.try_fold(first, |sum, line| line.map(|line| sum + line))?
+                        / shifts.len() as f64;
                 }
                 take(line * x.cells + first, piece.view());
             }

@@ -32,6 +32,8 @@ const MAX_PARAMETERS: usize = 10_000;
 #[derive(Clone, Debug)]
 pub(crate) struct Custom {
     pub(crate) model: FormulaModel,
+    /// The variables with no flux along any axis of the grid, and no source.
+    pub(crate) still: Vec<usize>,
     pub(super) parameters: Vec<(String, f64)>,
     pub(super) description: Json,
 }
@@ -73,7 +75,17 @@ impl Custom {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
         }
-        Ok(Self { model, parameters, description })
+        let constant = |key: Key, variable: usize| match section.get(&key.to_string()) {
+            Some(node) => node.list().get(variable)?.number(&parameters).ok(),
+            None => Some(0.0),
+        };
+        let is_still = |&variable: &usize| {
+            let mut fluxes = Axis::ALL[..dimensions].iter().map(|&axis| Key::Flux(axis));
+            fluxes.all(|key| constant(key, variable).is_some())
+                && constant(Key::Source, variable) == Some(0.0)
+        };
+        let still = (0..model.variables().len()).filter(is_still).collect();
+        Ok(Self { model, still, parameters, description })
     }
 }
 

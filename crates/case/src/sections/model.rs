@@ -36,8 +36,12 @@ pub(crate) const KINDS: [(&str, Kind); 7] = [
     ("custom", Kind::Custom),
 ];
 
+/// The forms of the induction equation, each with whether it conserves `B`.
+pub(crate) const INDUCTIONS: [(&str, bool); 2] = [("galilean", false), ("conservative", true)];
+
 /// The keys of the built-in models together.
-pub(crate) const KEYS: [&str; 6] = ["name", "gamma", "gravity", "Bx", "relaxation_time", "speed"];
+pub(crate) const KEYS: [&str; 7] =
+    ["name", "gamma", "gravity", "Bx", "induction", "relaxation_time", "speed"];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Physics {
@@ -56,6 +60,7 @@ pub(crate) struct Model {
     pub(crate) physics: Physics,
     /// The constant normal field of MHD in one dimension, once it is known.
     pub(crate) bx: Option<f64>,
+    conserves_field: bool,
     acceleration: Option<[f64; 3]>,
     dimensions: usize,
     node: Node,
@@ -73,7 +78,8 @@ impl Model {
         };
         let section = node.section(match kind {
             Kind::Mhd if dimensions == 1 => &["name", "gamma", "gravity", "Bx"][..],
-            Kind::Euler | Kind::Mhd => &["name", "gamma", "gravity"],
+            Kind::Mhd => &["name", "gamma", "gravity", "induction"],
+            Kind::Euler => &["name", "gamma", "gravity"],
             Kind::R13 => &["name", "gravity", "relaxation_time"],
             Kind::Advection => &["name", "speed"],
             Kind::Burgers => &["name"],
@@ -96,8 +102,16 @@ impl Model {
             Kind::Custom => Physics::Custom(Box::new(Custom::read(&section, dimensions)?)),
         };
         let acceleration = acceleration(&section, kind, dimensions)?;
-        let model =
-            Self { kind, physics, bx: number("Bx")?, acceleration, dimensions, node: node.clone() };
+        let conserves_field = section.read("induction", |node| node.choice(&INDUCTIONS))?;
+        let model = Self {
+            kind,
+            physics,
+            bx: number("Bx")?,
+            conserves_field: conserves_field.unwrap_or(false),
+            acceleration,
+            dimensions,
+            node: node.clone(),
+        };
         // A bad parameter is reported here, before it spoils the formulas that use it.
         model.system().map(|_| model)
     }
@@ -168,7 +182,14 @@ impl Model {
             Physics::Mhd { gamma } if self.dimensions == 1 => {
                 System::new(Mhd::new(gamma, self.bx.unwrap_or(0.0))?.with_gravity(acceleration)?)
             }
-            Physics::Mhd { gamma } => System::new(GlmMhd::new(gamma)?.with_gravity(acceleration)?),
+            Physics::Mhd { gamma } => {
+                let plasma = GlmMhd::new(gamma)?.with_gravity(acceleration)?;
+                System::new(if self.conserves_field {
+                    plasma.with_conservative_induction()
+                } else {
+                    plasma
+                })
+            }
             Physics::R13 { relaxation_time } => {
                 let gas = R13::new().with_gravity(acceleration)?;
                 System::new(relaxation_time.map_or(Ok(gas), |tau| gas.with_relaxation_time(tau))?)
@@ -193,7 +214,15 @@ impl Model {
         present(match &self.physics {
             Physics::Euler { gamma } | Physics::Mhd { gamma } => {
                 let bx = self.bx.filter(|_| with_bx);
-                json!({ "name": name, "gamma": gamma, "gravity": gravity, "Bx": bx })
+                let induction = (self.kind == Kind::Mhd && self.dimensions > 1)
+                    .then(|| name_of(&INDUCTIONS, &self.conserves_field));
+                json!({
+                    "name": name,
+                    "gamma": gamma,
+                    "gravity": gravity,
+                    "Bx": bx,
+                    "induction": induction,
+                })
             }
             Physics::R13 { relaxation_time } => {
                 json!({ "name": name, "gravity": gravity, "relaxation_time": relaxation_time })

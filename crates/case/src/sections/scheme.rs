@@ -1,5 +1,7 @@
 //! `[scheme]`: the numerical method.
 
+use std::mem::discriminant;
+
 use hllx_flux::{Flux, FluxError, Omega, Probe};
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError};
 use serde_json::{Value as Json, json};
@@ -8,8 +10,17 @@ use crate::document::{Constants, Node, Section, Value};
 use crate::error::Result;
 use crate::names::{self, name_of};
 
-pub(crate) const KEYS: [&str; 8] =
-    ["flux", "omega", "probe", "reconstruction", "limiter", "integrator", "cfl", "safeguard"];
+pub(crate) const KEYS: [&str; 9] = [
+    "flux",
+    "omega",
+    "probe",
+    "reconstruction",
+    "limiter",
+    "automatic",
+    "integrator",
+    "cfl",
+    "safeguard",
+];
 
 pub(crate) const PROBES: [(&str, Probe); 4] = [
     ("local", Probe::Local),
@@ -18,8 +29,12 @@ pub(crate) const PROBES: [(&str, Probe); 4] = [
     ("jacobian", Probe::Jacobian),
 ];
 
-/// Each with whether it has slopes.
-pub(crate) const RECONSTRUCTIONS: [(&str, bool); 2] = [("muscl", true), ("constant", false)];
+/// `limiter` completes MUSCL.
+pub(crate) const RECONSTRUCTIONS: [(&str, Reconstruction); 3] = [
+    ("parabolic", Reconstruction::Parabolic),
+    ("muscl", Reconstruction::Muscl(Limiter::Mc)),
+    ("constant", Reconstruction::Constant),
+];
 
 pub(crate) const LIMITERS: [(&str, Limiter); 5] = [
     ("mc", Limiter::Mc),
@@ -45,16 +60,19 @@ pub(crate) fn read(
     let section = node.section(&KEYS)?;
     let probe = section.read("probe", |node| node.choice(&PROBES))?.unwrap_or_default();
     let (flux, omega) = flux(&section, own_fluxes, probe, constants)?;
-    let has_slopes = section.read("reconstruction", |node| node.choice(&RECONSTRUCTIONS))?;
-    let has_slopes = has_slopes.unwrap_or(true);
     let limiter = section.read("limiter", |node| node.choice(&LIMITERS))?.unwrap_or_default();
 
     let mut scheme = Scheme::default().with_flux(flux);
-    scheme.reconstruction =
-        if has_slopes { Reconstruction::Muscl(limiter) } else { Reconstruction::Constant };
+    let chosen = reconstruction(&section, limiter)?;
+    if let Some(reconstruction) = chosen {
+        scheme = scheme.with_reconstruction(reconstruction);
+    }
     scheme.integrator = section.read("integrator", |n| n.choice(&INTEGRATORS))?.unwrap_or_default();
     scheme.cfl = section.read("cfl", |node| node.number(constants))?;
     scheme.safeguard = section.read("safeguard", Node::boolean)?.unwrap_or(scheme.safeguard);
+    let kind = RECONSTRUCTIONS
+        .iter()
+        .find(|kind| discriminant(&kind.1) == discriminant(&scheme.resolved().reconstruction));
     let cfl = scheme.stable_cfl().map_err(|error| {
         let key = if matches!(error, SetupError::Cfl(_)) { "cfl" } else { "integrator" };
         section.or_empty(key).error(error)
@@ -63,13 +81,35 @@ pub(crate) fn read(
         "flux": flux.name(),
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
-        "reconstruction": name_of(&RECONSTRUCTIONS, &has_slopes),
+        "reconstruction": kind.map(|kind| kind.0),
         "limiter": name_of(&LIMITERS, &limiter),
+        "automatic": chosen.is_none(),
         "integrator": name_of(&INTEGRATORS, &scheme.integrator),
         "cfl": cfl,
         "safeguard": scheme.safeguard,
     });
     Ok((scheme, description))
+}
+
+/// The reconstruction that the section asks for, if it asks for one. A limiter means MUSCL, also
+/// where it overrides a parabola, which has no use for it.
+///
+/// A stored case names the reconstruction that it ran with. `automatic` says that nobody chose it, so
+/// that the case resumes as it began, and a later flux or integrator gets the one that suits it.
+fn reconstruction(section: &Section<'_>, limiter: Limiter) -> Result<Option<Reconstruction>> {
+    let rank = |key| section.get(key).map(Node::rank);
+    let named = section.read("reconstruction", |node| node.choice(&RECONSTRUCTIONS))?;
+    let is_automatic = section.read("automatic", Node::boolean)?;
+    let has_later_limiter = rank("limiter") > rank("reconstruction");
+    Ok(match (named, is_automatic) {
+        (_, Some(true)) if rank("automatic") >= rank("reconstruction").max(rank("limiter")) => None,
+        (Some(Reconstruction::Muscl(_)), _) => Some(Reconstruction::Muscl(limiter)),
+        (None | Some(Reconstruction::Parabolic), _) if has_later_limiter => {
+            Some(Reconstruction::Muscl(limiter))
+        }
+        (None, Some(false)) => Some(Reconstruction::Parabolic),
+        (named, _) => named,
+    })
 }
 
 /// The flux, which may carry its own ω as in `hllx-omega:0.5`, and the ω in force.

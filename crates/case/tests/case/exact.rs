@@ -60,9 +60,8 @@ fn smooth_solutions_converge_at_second_order() {
         ("isentropic-vortex", 0, "time.end=0.3"),
         ("advection", 0, "initial.u=sin(2*pi*x)"),
     ] {
-        let [coarse, fine] = ["grid.cells=64", "grid.cells=128"].map(|cells| {
-            errors(name, &[cells, change, "scheme.limiter=none"]).unwrap()[variable].l1
-        });
+        let [coarse, fine] = ["grid.cells=64", "grid.cells=128"]
+            .map(|cells| errors(name, &[cells, change]).unwrap()[variable].l1);
         assert!((coarse / fine).log2() > 1.9, "{name}: {coarse} to {fine}");
     }
 }

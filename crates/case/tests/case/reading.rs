@@ -33,8 +33,8 @@ fn every_file_of_the_cases_directory_is_bundled() {
 fn defaults_are_filled_in() {
     let case = json!(Case::from_toml(TUBE, &["grid.x=[1, 2]"]).unwrap());
     let scheme = json!({
-        "flux": "hllx-omega", "omega": 0.3, "probe": "local", "reconstruction": "muscl",
-        "limiter": "mc", "integrator": "hancock", "cfl": 0.9, "safeguard": true,
+        "flux": "hllx-omega", "omega": 0.3, "probe": "local", "reconstruction": "parabolic",
+        "limiter": "mc", "automatic": true, "integrator": "hancock", "cfl": 0.9, "safeguard": true,
     });
     assert_eq!(case["scheme"], scheme);
     assert_eq!(case["initial"]["split"], 1.5);
@@ -84,8 +84,36 @@ fn the_later_override_prevails() {
 
 #[test]
 fn an_omega_past_hancocks_limit_is_warned_about() {
-    assert!(load("sod", &["scheme.omega=0.5"]).warnings()[0].contains("up to omega = 0.347"));
+    let muscl = load("sod", &["scheme.omega=0.5", "scheme.limiter=mc"]);
+    assert!(muscl.warnings()[0].contains("up to omega = 0.347"));
+    assert_eq!(load("sod", &["scheme.omega=0.5"]).warnings(), [""; 0]);
     assert_eq!(load("sod", &["scheme.omega=0.5", "scheme.integrator=heun"]).warnings(), [""; 0]);
+}
+
+#[test]
+fn the_parabola_gives_way_unless_it_is_asked_for() {
+    let (parabolic, mc) = ("parabolic", "muscl with mc");
+    let stored: Case = serde_json::from_value(resolved("sod", &[])).unwrap();
+    for (overrides, expected, is_warned) in [
+        (&[][..], parabolic, false),
+        (&["scheme.flux=hllc"], parabolic, false),
+        (&["scheme.limiter=mc"], mc, false),
+        (&["scheme.limiter=minmod"], "muscl with minmod", false),
+        (&["scheme.integrator=ssprk3"], mc, false),
+        (&["scheme.flux=hll"], mc, false),
+        (&["scheme.omega=0.7"], mc, true),
+        (&["scheme.omega=0.7", "scheme.reconstruction=parabolic"], parabolic, true),
+        (&["scheme.flux=hll", "scheme.reconstruction=parabolic"], parabolic, true),
+        (&["scheme.integrator=heun", "scheme.reconstruction=parabolic"], parabolic, true),
+        (&["scheme.integrator=ssprk3", "scheme.reconstruction=parabolic"], parabolic, false),
+    ] {
+        let case = load("sod", overrides);
+        let restored = serde_json::from_value(json!(case)).unwrap();
+        for case in [case, restored, stored.with_overrides(overrides).unwrap()] {
+            assert_eq!(case.scheme().reconstruction.to_string(), expected, "{overrides:?}");
+            assert_eq!(case.warnings().len(), usize::from(is_warned), "{overrides:?}");
+        }
+    }
 }
 
 #[test]
@@ -162,7 +190,7 @@ fn divergence_is_measured() {
         let case = load(name, overrides);
         case.divergence(&case.solver(None).unwrap())
     };
-    assert!(size("orszag-tang", &["grid.cells=16"]).unwrap().max < 1e-15);
+    assert!(size("orszag-tang", &["grid.cells=64"]).unwrap().max < 1e-15);
     // B = (x, 0) on 10 cells: div B = 1, and the centres have the mean square (1 - 0.01)/12.
     let linear = size("rotor", &["grid.cells=10", "initial.Bx=x"]).unwrap();
     assert!((linear.mean - 0.1 / (0.99_f64 / 12.0).sqrt()).abs() < 1e-14);

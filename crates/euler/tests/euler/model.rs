@@ -12,6 +12,11 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn the_primitive_equations_follow_from_the_flux(state in state(), change in state()) {
+        crate::assert_quasilinear(&gas().in_3d(), state, change);
+    }
+
+    #[test]
     fn conversions_round_trip(state in state()) {
         let gas = gas().in_3d();
         assert_close(gas.to_primitive(gas.to_conserved(state)), state, 1e-14);

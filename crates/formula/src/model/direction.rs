@@ -3,6 +3,7 @@
 use hllx_core::{Requirement, Speeds};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::derivative::differentiate;
 use crate::graph::{Graph, Id};
 use crate::machine::Program;
 use crate::operation::Operation;
@@ -19,6 +20,8 @@ pub(super) struct Condition {
 #[derive(Clone, Debug)]
 pub(super) struct Direction {
     pub(super) flux: Program,
+    /// The Jacobian at the first inputs times the others.
+    pub(super) flux_derivative: Program,
     /// The two bounds, the lower NaN where the state is inadmissible. Both are otherwise zero if
     /// the speeds are not stated.
     pub(super) speeds: Program,
@@ -57,6 +60,7 @@ impl Direction {
         let flux_tape = graph.tape(flux);
         Self {
             flux: Program::new(&flux_tape),
+            flux_derivative: Program::new(&differentiate(&flux_tape, flux.len())),
             speeds: Program::new(&graph.tape(&[guarded, max])),
             speeds_and_flux: Program::new(&graph.tape(&[&[guarded, max], flux].concat())),
             flux_tape,

@@ -108,6 +108,17 @@ impl BatchModel for FormulaModel {
         flux.along(|k| direction[k]).collect()
     }
 
+    fn flux_derivatives(
+        &self,
+        axis: Axis,
+        inputs: ArrayView2<'_, f64>,
+        derivatives: ArrayViewMut2<'_, f64>,
+        width: VectorWidth,
+    ) -> bool {
+        self.along(axis).flux_derivative.run(inputs, derivatives, None, width);
+        true
+    }
+
     fn odd_at_wall(&self, axis: Axis) -> Option<Vec<bool>> {
         self.directions.get(axis.index())?.odd_at_wall.clone()
     }

@@ -130,7 +130,21 @@ fn derived_speeds_cover_a_scalar_law_and_complex_eigenvalues() {
 
 fn derivative(text: &str, u: f64) -> f64 {
     let model = FormulaModel::builder(["u"]).flux(Axis::X, [text]).build().unwrap();
-    model.flux_derivative(Axis::X, &[u], &[1.0])[0]
+    let single = model.flux_derivative(Axis::X, &[u], &[1.0])[0];
+    let (inputs, mut block) = (columns(&[[u, 1.0]; 8]), columns(&[[0.0]; 8]));
+    assert!(model.flux_derivatives(
+        Axis::X,
+        inputs.view(),
+        block.view_mut(),
+        VectorWidth::default()
+    ));
+    let in_block = block[(0, 7)];
+    // Outside its domain the flux itself is NaN, whatever its derivative.
+    assert!(
+        single.is_nan() || (in_block - single).abs() <= 1e-14 * single.abs(),
+        "{text}: {in_block}"
+    );
+    single
 }
 
 /// A central difference of step 1e-5 is good to about 1e-10.

@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod docs;
+mod remarks;
 mod resume;
 mod run;
 mod studies;

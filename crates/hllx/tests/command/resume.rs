@@ -4,7 +4,14 @@ use crate::{Desk, assert_mentions, number};
 
 #[test]
 fn a_finished_run_extends_to_the_bits_and_the_series_of_an_unbroken_one() {
-    for case in ["mhd-tube", "orszag-tang", "ten-moment"] {
+    for case in [
+        "mhd-tube",
+        "orszag-tang",
+        "ten-moment",
+        "buckley-leverett",
+        "burgers",
+        "orszag-tang --set grid.boundary=wall",
+    ] {
         let (whole, broken) = (Desk::new(), Desk::new());
         let run = format!("run {case} --set grid.cells=24 --every 0.08 -o out.pvd");
         let expected = whole.json(&format!("{run} --set time.end=0.5"));

@@ -7,7 +7,8 @@ use hllx_core::{Axis, BatchModel, SourceStep, Speeds, VectorWidth, Violation, wi
 use hllx_flux::kernel::Law;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, ShapeBuilder};
 
-use super::{Faces, Passes};
+use super::predictor::Shape;
+use super::{Faces, Passes, Prediction};
 use crate::block::{ROW_LENGTH, Row, Sides, Span, fixed, load_pair, load_weights, write};
 
 #[derive(Clone)]
@@ -36,6 +37,35 @@ impl Composed {
         let (states, flux) = (view(span, &sides.conserved), view_mut(span, &mut sides.flux));
         self.model.flux(self.axis, states, flux, span.width);
     }
+
+    /// Writes the Jacobian at the first rows of `work` times the next. A model that cannot
+    /// differentiate a whole block gets central differences, in the rest of `work`.
+    fn differentiate(&self, span: Span, work: &mut [Row], derivatives: &mut [Row]) {
+        /// Short enough to be linear across a jump, and long enough to lose only two digits.
+        const SHARE: f64 = 1.0 / 64.0;
+        let (model, count) = (&self.model, derivatives.len());
+        let (inputs, rest) = work.split_at_mut(2 * count);
+        let to = view_mut(span, derivatives);
+        if model.flux_derivatives(self.axis, view(span, inputs), to, span.width) {
+            return;
+        }
+        let ((states, directions), (moved, behind)) =
+            (inputs.split_at(count), rest.split_at_mut(count));
+        for (share, flux) in [(SHARE, &mut *derivatives), (-SHARE, &mut *behind)] {
+            let mut moved = view_mut(span, moved);
+            moved.assign(&view(span, states));
+            moved.scaled_add(share, &view(span, directions));
+            model.flux(self.axis, moved.view(), view_mut(span, flux), span.width);
+        }
+        view_mut(span, derivatives).zip_mut_with(&view(span, behind), |ahead, behind| {
+            *ahead = (*ahead - behind) * (0.5 / SHARE);
+        });
+    }
+}
+
+#[inline(always)]
+fn load_shape<T: Lanes>(kind: T, lower: &Row, upper: &Row, point: usize) -> Shape<T> {
+    Shape { lower: kind.load(&lower[point..]), upper: kind.load(&upper[point..]) }
 }
 
 impl Law for Composed {
@@ -65,42 +95,63 @@ impl Passes for Composed {
         Ok(Speeds { min: speeds[(0, 0)], max: speeds[(1, 0)] })
     }
 
-    fn to_primitive(&self, span: Span, conserved: &[Row], primitive: &mut [Row]) {
+    fn has_source(&self) -> bool {
+        self.model.has_source()
+    }
+
+    fn to_primitive(
+        &self,
+        span: Span,
+        conserved: &[Row],
+        primitive: &mut [Row],
+        speeds: Option<&mut [Row]>,
+    ) {
+        if let Some(speeds) = speeds {
+            self.bound_speeds(span, conserved, speeds, None);
+        }
         for (from, to) in conserved.iter().zip(primitive) {
             to[..span.points].copy_from_slice(&from[..span.points]);
         }
     }
 
-    fn extrapolate(
-        &self,
-        span: Span,
-        primitive: &[Row],
-        half_slopes: &[Row],
-        lead: Option<f64>,
-        [lower, upper]: [&mut Sides; 2],
-    ) {
-        let (lows, highs) = (&mut *lower.conserved, &mut *upper.conserved);
-        with_lanes!(span.width, move zero => for k in 0..primitive.len() {
-            let (low, high) = (&mut lows[k], &mut highs[k]);
-            for point in span.vectors(zero) {
-                let centre = zero.load(&primitive[k][point + 1..]);
-                let half_slope = zero.load(&half_slopes[k][point..]);
-                (centre - half_slope).store(&mut low[point..]);
-                (centre + half_slope).store(&mut high[point..]);
+    fn predict(&self, span: Span, cells: Prediction<'_>, edges: [&mut Sides; 2], work: &mut [Row]) {
+        let [(lower, bends), (upper, drifts)] =
+            edges.map(|sides| (&mut *sides.conserved, &mut *sides.flux));
+        let count = lower.len();
+        for (to, from) in work.iter_mut().zip(cells.primitive) {
+            to[..span.points].copy_from_slice(&from[cells.first..][..span.points]);
+        }
+        if let Some(lead) = cells.lead {
+            if lead.is_curved {
+                with_lanes!(span.width, zero => for k in 0..count {
+                    let (lower, upper, to) = (&lower[k], &upper[k], &mut work[count + k]);
+                    for point in span.vectors(zero) {
+                        load_shape(zero, lower, upper, point).curvature().store(&mut to[point..]);
+                    }
+                });
+                self.differentiate(span, work, bends);
+            } else {
+                bends.iter_mut().for_each(|row| row[..span.points].fill(0.0));
             }
-        });
-        let Some(lead) = lead else { return };
-        self.physical_flux(span, lower);
-        self.physical_flux(span, upper);
-        let (inflows, outflows) = (&*lower.flux, &*upper.flux);
-        let (lows, highs) = (&mut *lower.conserved, &mut *upper.conserved);
-        with_lanes!(span.width, move zero => for k in 0..primitive.len() {
-            let (low, high) = (&mut lows[k], &mut highs[k]);
-            let (inflow, outflow) = (&inflows[k], &outflows[k]);
+            with_lanes!(span.width, zero => for k in 0..count {
+                let (lower, upper, bend, to) = (&lower[k], &upper[k], &bends[k], &mut work[count + k]);
+                for point in span.vectors(zero) {
+                    let (shape, bend) = (load_shape(zero, lower, upper, point), zero.load(&bend[point..]));
+                    shape.bent_slope(bend, lead).store(&mut to[point..]);
+                }
+            });
+            self.differentiate(span, work, drifts);
+        }
+        with_lanes!(span.width, move zero => for k in 0..count {
+            let (lower, upper, mean) = (&mut lower[k], &mut upper[k], &work[k]);
+            let (drift, bend) = (&drifts[k], &bends[k]);
             for point in span.vectors(zero) {
-                let loss = (zero.load(&outflow[point..]) - zero.load(&inflow[point..])) * lead;
-                (zero.load(&low[point..]) - loss).store(&mut low[point..]);
-                (zero.load(&high[point..]) - loss).store(&mut high[point..]);
+                let (mut shape, mean) = (load_shape(zero, lower, upper, point), zero.load(&mean[point..]));
+                if let Some(lead) = cells.lead {
+                    shape = shape.advanced(zero.load(&drift[point..]), zero.load(&bend[point..]), lead);
+                }
+                (mean + shape.lower).store(&mut lower[point..]);
+                (mean + shape.upper).store(&mut upper[point..]);
             }
         });
     }

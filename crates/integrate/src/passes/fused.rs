@@ -3,13 +3,16 @@
 use std::array;
 
 use hllx_core::lanes::Lanes;
+use hllx_core::sweep::{Products, Stretch, primitive_change};
 use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_state, with_lanes};
 use hllx_flux::kernel::{FixedLaw, Law};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use super::{Faces, Passes};
+use super::predictor::{Lead, Shape};
+use super::{Faces, Passes, Prediction, Stretches};
 use crate::block::{
-    Row, Sides, Span, fixed, fixed_mut, load, load_from, load_speeds, load_weights, row_of, store,
+    Row, Sides, Span, first_cell, fixed, fixed_mut, load, load_from, load_run, load_speeds,
+    load_weights, row_of, store,
 };
 
 #[derive(Clone)]
@@ -70,6 +73,53 @@ fn complete<T: Lanes, const N: usize>(
     store(side.flux, flux, point);
     // A variable that is not finite shows in the updated cell.
     store(marked_speeds(model, &side, state[0].constant(0.0)), speeds, point);
+}
+
+/// The shape of each variable of a cell, averaged over the step.
+#[inline(always)]
+fn advance<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    mean: [T; N],
+    mut shapes: [Shape<T>; N],
+    lead: Lead,
+) -> [Shape<T>; N] {
+    let (mut bend, mut slope) = ([mean[0].constant(0.0); N], mean);
+    if lead.is_curved {
+        for k in 0..N {
+            bend[k] = shapes[k].curvature();
+        }
+        bend = model.quasilinear(mean, bend);
+    }
+    for k in 0..N {
+        slope[k] = shapes[k].bent_slope(bend[k], lead);
+    }
+    let drift = model.quasilinear(mean, slope);
+    for k in 0..N {
+        shapes[k] = shapes[k].advanced(drift[k], bend[k], lead);
+    }
+    shapes
+}
+
+/// The `conserved` edges of a cell less a `share` of their excess: their mean, less the conserved state
+/// half way between the `primitive` edges.
+#[inline(always)]
+fn without_excess<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    [mut middle, other]: [[T; N]; 2],
+    [mut lower, mut upper]: [[T; N]; 2],
+    share: T,
+) -> [[T; N]; 2] {
+    for k in 0..N {
+        middle[k] = (middle[k] + other[k]) * 0.5;
+    }
+    let middle = model.to_conserved(middle);
+    for k in 0..N {
+        let excess = ((lower[k] + upper[k]) * 0.5 - middle[k]) * share;
+        // With no share even the sign of a zero must stay, as in a tile that skips this.
+        let excess = T::select(share.greater(share.constant(0.0)), excess, share.constant(0.0));
+        (lower[k], upper[k]) = (lower[k] - excess, upper[k] - excess);
+    }
+    [lower, upper]
 }
 
 /// [`Sides`] with the number of rows known.
@@ -134,41 +184,86 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         self.model.set_cleaning_speed(speed);
     }
 
-    fn to_primitive(&self, span: Span, conserved: &[Row], primitive: &mut [Row]) {
-        let (conserved, primitive) = (fixed(conserved), fixed_mut(primitive));
+    fn take_up_products(&mut self, axes: usize) -> Products {
+        self.model.take_up_products(axes)
+    }
+
+    fn has_source(&self) -> bool {
+        self.model.has_source()
+    }
+
+    fn to_primitive(
+        &self,
+        span: Span,
+        conserved: &[Row],
+        primitive: &mut [Row],
+        speeds: Option<&mut [Row]>,
+    ) {
+        let (conserved, primitive, mut speeds) =
+            (fixed(conserved), fixed_mut(primitive), speeds.map(fixed_mut));
         with_lanes!(span.width, move zero => for point in span.vectors(zero) {
-            store(self.model.to_primitive(load(zero, conserved, point)), primitive, point);
+            let state = self.model.to_primitive(load(zero, conserved, point));
+            store(state, primitive, point);
+            if let Some(speeds) = &mut speeds {
+                let Speeds { min, max } = self.model.speeds(state);
+                store([min, max], speeds, point);
+            }
         });
     }
 
-    fn extrapolate(
-        &self,
-        span: Span,
-        primitive: &[Row],
-        half_slopes: &[Row],
-        lead: Option<f64>,
-        [lower, upper]: [&mut Sides; 2],
-    ) {
-        let (model, primitive, half_slopes) = (&self.model, fixed(primitive), fixed(half_slopes));
-        let (lower, upper) = (fixed_mut(&mut lower.conserved), fixed_mut(&mut upper.conserved));
+    fn respond(&self, span: Span, primitive: &[Row], lengths: &Row, to: [&mut [Row]; 2]) {
+        let (model, primitive, [steady, push]) = (&self.model, fixed(primitive), to.map(fixed_mut));
         with_lanes!(span.width, move zero => for point in span.vectors(zero) {
-            let centre = load::<_, N>(zero, primitive, point + 1);
-            let half_slope = load::<_, N>(zero, half_slopes, point);
-            let (mut below, mut above) = (centre, centre);
+            let (state, length) = (load(zero, primitive, point), zero.load(&lengths[point..]));
+            let conserved = model.to_conserved(state);
+            let flux = model.flux(conserved, state);
+            let product = model.product(&Stretch { conserved, flux, change: [zero; N], length });
+            store(model.steady_change(state, length), steady, point);
+            store(primitive_change(model, conserved, product), push, point);
+        });
+    }
+
+    fn predict(&self, span: Span, cells: Prediction<'_>, edges: [&mut Sides; 2], _: &mut [Row]) {
+        let (model, primitive, first) =
+            (&self.model, fixed(cells.primitive), first_cell(cells.first));
+        let [lower, upper] = edges.map(|sides| fixed_mut(&mut sides.conserved));
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+            let mean = load::<_, N>(zero, primitive, point + first);
+            let (mut below, mut above) = (load(zero, lower, point), load(zero, upper, point));
+            let mut shapes = [Shape { lower: zero, upper: zero }; N];
             for k in 0..N {
-                below[k] = centre[k] - half_slope[k];
-                above[k] = centre[k] + half_slope[k];
+                shapes[k] = Shape { lower: below[k], upper: above[k] };
             }
-            let (mut low, mut high) = (model.to_conserved(below), model.to_conserved(above));
-            if let Some(lead) = lead {
-                let (inflow, outflow) = (model.flux(low, below), model.flux(high, above));
-                for k in 0..N {
-                    let loss = (outflow[k] - inflow[k]) * lead;
-                    (low[k], high[k]) = (low[k] - loss, high[k] - loss);
-                }
+            if let Some(lead) = cells.lead {
+                shapes = advance(model, mean, shapes, lead);
             }
-            store(low, lower, point);
-            store(high, upper, point);
+            for k in 0..N {
+                (below[k], above[k]) = (mean[k] + shapes[k].lower, mean[k] + shapes[k].upper);
+            }
+            let mut edges = [model.to_conserved(below), model.to_conserved(above)];
+            if let Some(shares) = cells.excess_shares {
+                edges = without_excess(model, [below, above], edges, zero.load(&shares[point..]));
+            }
+            store(edges[0], lower, point);
+            store(edges[1], upper, point);
+        });
+    }
+
+    fn products(&self, span: Span, cells: Stretches<'_>, products: &mut [Row]) {
+        let (means, fluxes) = (fixed::<N>(cells.conserved), fixed::<N>(cells.flux));
+        let (upper, lower) =
+            (FixedSides::<N>::new(cells.faces.left), FixedSides::<N>::new(cells.faces.right));
+        let (first, products) = (first_cell(cells.first), fixed_mut(products));
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+            let (mut conserved, length) = (load(zero, means, point + first), zero.load(&cells.lengths[point + first..]));
+            let (mut flux, mut change) = (conserved, load(zero, upper.conserved, point + 1));
+            for k in 0..N {
+                let [inflow, outflow] = load_run(zero, &fluxes[k], point);
+                conserved[k] = conserved[k] - (outflow - inflow) * cells.half_ratio;
+                flux[k] = (inflow + outflow) * 0.5;
+                change[k] = change[k] - zero.load(&lower.conserved[k][point + 1..]);
+            }
+            store(self.model.product(&Stretch { conserved, flux, change, length }), products, point);
         });
     }
 

@@ -2,8 +2,10 @@
 
 mod composed;
 mod fused;
+mod predictor;
 
 use hllx_core::lanes::{Lanes, MAX_LANES};
+use hllx_core::sweep::Products;
 use hllx_core::{Real, SourceStep, Speeds, Violation, with_lanes};
 use hllx_flux::kernel::Law;
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -11,6 +13,10 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use crate::block::{Row, Sides, Span, fixed, load_speeds};
 pub(crate) use composed::Composed;
 pub(crate) use fused::Fused;
+pub(crate) use predictor::Lead;
+
+/// The rows for each variable that [`Passes::predict`] may work in.
+pub(crate) const WORK_ROWS: usize = 4;
 
 /// The sides of a run of faces: face `i` lies between point `i` of `left` and point `i + 1` of
 /// `right`. At first order both are the cells themselves.
@@ -18,6 +24,33 @@ pub(crate) use fused::Fused;
 pub(crate) struct Faces<'a> {
     pub(crate) left: &'a Sides,
     pub(crate) right: &'a Sides,
+}
+
+/// The cells whose edges are wanted.
+#[derive(Clone, Copy)]
+pub(crate) struct Prediction<'a> {
+    /// The mean of cell `i` is at point `first + i`.
+    pub(crate) primitive: &'a [Row],
+    pub(crate) first: usize,
+    /// `None` leaves the edges at the start of the step.
+    pub(crate) lead: Option<Lead>,
+    /// For each cell, the share of their excess that its edges give up. The excess is the mean of
+    /// their conserved states less that of the state half way between them: for a gas, the kinetic
+    /// and magnetic energy of the variation, which the cell's mean has already counted as heat.
+    pub(crate) excess_shares: Option<&'a Row>,
+}
+
+/// The cells whose products are wanted. Cell `i` lies between faces `i` and `i + 1`.
+#[derive(Clone, Copy)]
+pub(crate) struct Stretches<'a> {
+    /// The mean of cell `i` is at point `first + i`, and so is its length.
+    pub(crate) conserved: &'a [Row],
+    pub(crate) lengths: &'a Row,
+    pub(crate) first: usize,
+    pub(crate) faces: Faces<'a>,
+    pub(crate) flux: &'a [Row],
+    /// `Δt/2Δx` to take the products half a step ahead, or else 0.
+    pub(crate) half_ratio: f64,
 }
 
 /// A model along one axis. States are in the order that turns this axis into x, unless stated.
@@ -32,19 +65,34 @@ pub(crate) trait Passes: Law + Send + Sync {
 
     fn set_cleaning_speed(&mut self, _speed: f64) {}
 
-    fn to_primitive(&self, span: Span, conserved: &[Row], primitive: &mut [Row]);
+    /// Changes the model into the form that is swept, with the forces along the first `axes` as
+    /// products.
+    fn take_up_products(&mut self, _axes: usize) -> Products {
+        Products::default()
+    }
 
-    /// Writes the conserved states at the lower and the upper face of each cell. Point `i` has the
-    /// half slope at `i` and the primitive state at `i + 1`. With `lead`, which is Δt/2Δx, both
-    /// advance by half a step (Hancock's predictor; Toro 1997, section 14.4).
-    fn extrapolate(
+    fn has_source(&self) -> bool;
+
+    /// Converts admissible states, and bounds their `speeds` if these are asked for.
+    fn to_primitive(
         &self,
         span: Span,
-        primitive: &[Row],
-        half_slopes: &[Row],
-        lead: Option<f64>,
-        lower_and_upper: [&mut Sides; 2],
+        conserved: &[Row],
+        primitive: &mut [Row],
+        speeds: Option<&mut [Row]>,
     );
+
+    /// Writes the change across each cell that balances its forces, and then their product in
+    /// primitive variables.
+    fn respond(&self, _span: Span, _primitive: &[Row], _lengths: &Row, _to: [&mut [Row]; 2]) {}
+
+    /// Makes the conserved states at the lower and the upper edge of each cell. On entry their
+    /// rows hold how far the edges lie from the mean, in primitive variables. `work` has
+    /// [`WORK_ROWS`] for each variable.
+    fn predict(&self, span: Span, cells: Prediction<'_>, edges: [&mut Sides; 2], work: &mut [Row]);
+
+    /// Writes the integral of the products over each cell.
+    fn products(&self, _span: Span, _cells: Stretches<'_>, _products: &mut [Row]) {}
 
     /// Solves the cleaning waves between point `i` of `left` and point `i + 1` of `right`.
     fn resolve_cleaning(&self, _span: Span, _left: &mut [Row], _right: &mut [Row]) {}
@@ -107,4 +155,27 @@ fn fastest_by_lane<T: Lanes>(zero: T, span: Span, speeds: &[Row; 2], lanes: &mut
     }
     largest.store(lanes);
     T::all(unmarked)
+}
+
+/// The largest speed of the flow, which is the middle between the bounds, and that of the waves in it.
+pub(crate) fn fastest_parts(span: Span, speeds: &[Row]) -> [f64; 2] {
+    let speeds = fixed::<2>(speeds);
+    let whole = Span { points: span.points - span.points % MAX_LANES, ..span };
+    let mut lanes = [[0.0; MAX_LANES]; 2];
+    with_lanes!(span.width, zero => {
+        let mut largest = [zero; 2];
+        for point in whole.vectors(zero) {
+            largest = with_parts(largest, load_speeds(zero, speeds, point));
+        }
+        largest[0].store(&mut lanes[0]);
+        largest[1].store(&mut lanes[1]);
+    });
+    let largest = lanes.map(|lanes| lanes.into_iter().fold(0.0, Real::max));
+    let rest = (whole.points..span.points).map(|point| load_speeds(0.0, speeds, point));
+    rest.fold(largest, with_parts)
+}
+
+#[inline(always)]
+fn with_parts<T: Real>([flow, in_flow]: [T; 2], Speeds { min, max }: Speeds<T>) -> [T; 2] {
+    [flow.max(((min + max) * 0.5).abs()), in_flow.max((max - min) * 0.5)]
 }

@@ -1,26 +1,29 @@
 //! From the cells of a tile to the fluxes through its faces.
 
 use hllx_core::lanes::Lanes;
-use hllx_core::{Speeds, with_lanes};
+use hllx_core::{Real, Speeds, with_lanes};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
 
-use super::Sweep;
-use super::slopes::half_slopes;
+use super::caution::Caution;
+use super::reconstruction::{Cells, reconstruct};
+use super::{Sweep, scalar};
+use crate::Reconstruction;
 use crate::block::{
-    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, store_weights,
+    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, store_weights,
 };
-use crate::passes::{Faces, fastest};
-use crate::{Integrator, Reconstruction};
+use crate::passes::{Faces, WORK_ROWS, fastest};
 
 /// Blocks whose contents last only from one pass to the next.
 pub(super) struct Spare {
     pub(super) sides: Sides,
     weights: Block,
+    pub(super) work: Block,
 }
 
 impl Spare {
     pub(super) fn new(variables: usize) -> Self {
-        Self { sides: Sides::new(variables), weights: Block::new(5) }
+        let work = Block::new(WORK_ROWS * variables);
+        Self { sides: Sides::new(variables), weights: Block::new(5), work }
     }
 }
 
@@ -28,11 +31,15 @@ impl Spare {
 pub(super) struct Edges {
     lower: Sides,
     upper: Sides,
+    caution: Caution,
+    /// Whether `caution` finds a hasty cell among these edges.
+    is_hasty: bool,
 }
 
 impl Edges {
     pub(super) fn new(variables: usize) -> Self {
-        Self { lower: Sides::new(variables), upper: Sides::new(variables) }
+        let (lower, upper) = (Sides::new(variables), Sides::new(variables));
+        Self { lower, upper, caution: Caution::new(), is_hasty: false }
     }
 
     /// Both sides of each cell take its mean. `cells` has all its ghost layers.
@@ -62,7 +69,7 @@ impl Edges {
         for speeds in self.lower.speeds.iter_mut().chain(self.upper.speeds.iter_mut()) {
             speeds[..=faces].iter_mut().for_each(|speed| *speed *= WIDENING);
         }
-        solve(sweep, Method::Polynomial(Polynomial::Hll), faces, self.faces(), flux, spare);
+        solve(sweep, Method::Polynomial(Polynomial::Hll), faces, self.faces(), None, flux, spare);
     }
 
     /// The sides by the scheme's reconstruction.
@@ -70,23 +77,31 @@ impl Edges {
         &mut self,
         sweep: &Sweep<'_>,
         faces: usize,
-        cells: &[Row],
-        spare: &mut Sides,
+        cells: &mut Cells,
+        spare: &mut Spare,
     ) {
-        let Reconstruction::Muscl(limiter) = sweep.scheme.reconstruction else {
-            return self.flatten(sweep, faces, cells);
-        };
-        let (passes, span) = (sweep.passes(), sweep.span(faces + 1));
-        let (primitive, slopes) = (&mut spare.conserved, &mut spare.flux);
-        passes.to_primitive(sweep.span(faces + 3), cells, primitive);
-        half_slopes(span, limiter, primitive, slopes);
-        let lead =
-            (sweep.scheme.integrator == Integrator::Hancock).then_some(0.5 * sweep.dt_over_dx);
-        passes.extrapolate(span, primitive, slopes, lead, [&mut self.lower, &mut self.upper]);
+        let is_pulled = sweep.direction().products.of_position;
+        if sweep.scheme.reconstruction == Reconstruction::Constant && !is_pulled {
+            return self.flatten(sweep, faces, &cells.means.conserved);
+        }
+        let edges = [&mut self.lower, &mut self.upper];
+        self.is_hasty = reconstruct(sweep, faces + 1, cells, edges, &mut self.caution, spare);
         self.complete(sweep, faces);
     }
 
-    fn faces(&self) -> Faces<'_> {
+    /// Takes over the two states at `face` from `other`.
+    pub(super) fn adopt(&mut self, other: &Self, face: usize) {
+        for (to, from, point) in
+            [(&mut self.upper, &other.upper, face), (&mut self.lower, &other.lower, face + 1)]
+        {
+            to.conserved
+                .iter_mut()
+                .zip(&*from.conserved)
+                .for_each(|(to, from)| to[point] = from[point]);
+        }
+    }
+
+    pub(super) fn faces(&self) -> Faces<'_> {
         Faces { left: &self.upper, right: &self.lower }
     }
 
@@ -96,6 +111,9 @@ impl Edges {
             sweep.passes().resolve_cleaning(sweep.span(faces), left, right);
         }
         self.evaluate(sweep, faces);
+        if !sweep.inflections.is_empty() {
+            scalar::widen(sweep.span(faces), sweep.inflections, &mut self.upper, &self.lower);
+        }
     }
 
     fn evaluate(&mut self, sweep: &Sweep<'_>, faces: usize) {
@@ -129,11 +147,12 @@ impl Edges {
     ) {
         let method = sweep.method;
         if let Method::Musta1 = method {
-            solve(sweep, method, faces, self.faces(), flux, spare);
+            solve(sweep, method, faces, self.faces(), None, flux, spare);
             self.open(sweep.span(faces), flux, sweep.dt_over_dx);
             self.evaluate(sweep, faces);
         }
-        solve(sweep, method, faces, self.faces(), flux, spare);
+        let haste = self.is_hasty.then(|| self.caution.haste());
+        solve(sweep, method, faces, self.faces(), haste, flux, spare);
     }
 
     /// MUSTA's inner update of the two states at each face.
@@ -153,13 +172,15 @@ impl Edges {
 }
 
 /// Writes the flux of `method` between evaluated sides; for MUSTA, that of one of its two stages.
+/// Each face gives up the share of ω that is the greater `haste` of its two cells.
 pub(super) fn solve(
     sweep: &Sweep<'_>,
     method: Method,
     count: usize,
     faces: Faces<'_>,
+    haste: Option<&Row>,
     flux: &mut [Row],
-    Spare { sides, weights }: &mut Spare,
+    Spare { sides, weights, .. }: &mut Spare,
 ) {
     let (passes, span) = (sweep.passes(), sweep.span(count));
     let polynomial = match method {
@@ -168,7 +189,7 @@ pub(super) fn solve(
         Method::Own(index) => return passes.own_flux(span, index, faces, flux),
         Method::Matrix(matrix) => return matrix_flux(sweep, span, matrix, faces, flux),
     };
-    weigh(span, polynomial, sweep.dt_over_dx, faces, fixed_mut(weights));
+    weigh(span, polynomial, sweep.dt_over_dx, faces, fixed_mut(weights), haste);
     passes.weighted_flux(span, weights, polynomial.is_quadratic(), faces, flux, sides);
 }
 
@@ -180,11 +201,17 @@ fn weigh(
     dt_over_dx: f64,
     faces: Faces<'_>,
     weights: &mut [Row; 5],
+    haste: Option<&Row>,
 ) {
     let (left, right) = (fixed(&faces.left.speeds), fixed(&faces.right.speeds));
     with_lanes!(span.width, move zero => for face in span.vectors(zero) {
         let speeds = load_speeds(zero, left, face).union(load_speeds(zero, right, face + 1));
-        store_weights(polynomial.weights(speeds, dt_over_dx), weights, face);
+        let mut kept = zero.constant(1.0);
+        if let Some(haste) = haste {
+            let [left, right] = load_run(zero, haste, face);
+            kept = kept - left.max(right);
+        }
+        store_weights(polynomial.faded_weights(speeds, dt_over_dx, kept), weights, face);
     });
 }
 

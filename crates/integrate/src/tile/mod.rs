@@ -1,11 +1,16 @@
 //! One stage on one tile: a stretch of a line short enough to stay in the cache.
 
+mod caution;
 mod faces;
+mod parabola;
+mod reconstruction;
+mod scalar;
 mod slopes;
 
 use std::ops::Range;
 
 use hllx_core::lanes::Lanes;
+use hllx_core::sweep::Products;
 use hllx_core::{Axis, VectorWidth, with_lanes};
 use hllx_flux::kernel::Method;
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -14,9 +19,12 @@ use crate::block::{Block, MAX_POINTS, Sides, Span, row_of};
 use crate::boundary::Ends;
 use crate::error::Fault;
 use crate::inspection::{Defect, Fastest, Inspection};
-use crate::passes::{Faces, Passes};
+use crate::passes::{Faces, Passes, Stretches};
+use crate::scalar::Inflection;
+use crate::system::Direction;
 use crate::{Reconstruction, Scheme, System};
 use faces::{Edges, Spare};
+use reconstruction::Cells;
 
 /// What every line of one sweep has in common.
 pub(crate) struct Sweep<'a> {
@@ -26,26 +34,48 @@ pub(crate) struct Sweep<'a> {
     pub(crate) width: VectorWidth,
     pub(crate) axis: Axis,
     pub(crate) ends: &'a Ends,
+    pub(crate) spacing: f64,
     pub(crate) dt_over_dx: f64,
     pub(crate) inspection: Inspection<'a>,
     /// The factor on the cleaning potential of the result.
     pub(crate) damping: Option<f64>,
+    /// Those of the flux of a scalar law.
+    pub(crate) inflections: &'a [Inflection],
+    /// The range that a scalar law must keep.
+    pub(crate) range: Option<[f64; 2]>,
+    /// For each variable, an amount that is as good as none.
+    pub(crate) negligible: &'a (dyn Fn(usize) -> f64 + Sync),
 }
 
 impl Sweep<'_> {
+    fn direction(&self) -> &Direction {
+        self.system.direction(self.axis)
+    }
+
+    fn has_products(&self) -> bool {
+        self.direction().products != Products::default()
+    }
+
     fn passes(&self) -> &dyn Passes {
-        &*self.system.direction(self.axis).passes
+        &*self.direction().passes
     }
 
     fn order(&self) -> &[usize] {
-        &self.system.direction(self.axis).order
+        &self.direction().order
     }
 
     /// Whether both faces of a cell see just its mean.
     fn shares_sides(&self) -> bool {
         self.scheme.reconstruction == Reconstruction::Constant
             && self.system.cleaning_potential.is_none()
+            && !self.has_products()
+            && self.inflections.is_empty()
             && !matches!(self.method, Method::Musta1)
+    }
+
+    /// `Δt/2Δx`, if the step is one stage and so looks half of itself ahead.
+    fn half_ratio(&self) -> Option<f64> {
+        self.scheme.integrator.later_stages().is_empty().then_some(0.5 * self.dt_over_dx)
     }
 
     fn span(&self, points: usize) -> Span {
@@ -63,6 +93,24 @@ pub(crate) struct Stage<'a> {
     pub(crate) is_last: bool,
 }
 
+/// What the safeguard has decided for a line.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Repairs<'a> {
+    /// The faces that use first-order HLL, sorted.
+    pub(crate) demoted: &'a [usize],
+    pub(crate) caps: &'a [Cap],
+}
+
+/// The most of a variable that may flow out of an empty cell through one face.
+pub(crate) struct Cap {
+    pub(crate) cell: usize,
+    pub(crate) face: usize,
+    pub(crate) variable: usize,
+    /// The sign of a flux that leaves the cell.
+    pub(crate) outward: f64,
+    pub(crate) most: f64,
+}
+
 /// What tiles have found wrong. Cells and faces count along the line; face `i` lies below cell `i`.
 #[derive(Default)]
 pub(crate) struct Findings {
@@ -78,9 +126,10 @@ pub(crate) struct Findings {
 
 /// The blocks of one thread.
 pub(crate) struct Tile {
-    /// The tile's cells with their ghost layers, turned so that the sweep runs along x.
-    cells: Sides,
+    cells: Cells,
     edges: Edges,
+    /// The edges at first order, once the safeguard has needed them.
+    safe_edges: Option<Edges>,
     face_flux: Block,
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
     spare: Spare,
@@ -90,21 +139,21 @@ pub(crate) struct Tile {
 impl Tile {
     pub(crate) fn new(variables: usize) -> Self {
         Self {
-            cells: Sides::new(variables),
+            cells: Cells { means: Sides::new(variables), lengths: Block::new(1) },
             edges: Edges::new(variables),
+            safe_edges: None,
             face_flux: Block::new(variables),
             spare: Spare::new(variables),
             findings: Findings::default(),
         }
     }
 
-    /// Advances the cells from `first` on into `to`, with first-order HLL at the sorted `demoted`
-    /// faces, and returns their fastest waves.
+    /// Advances the cells from `first` on into `to`, and returns their fastest waves.
     pub(crate) fn advance(
         &mut self,
         stage: &Stage<'_>,
         first: usize,
-        demoted: &[usize],
+        Repairs { demoted, caps }: Repairs<'_>,
         to: ArrayViewMut2<'_, f64>,
     ) -> Fastest {
         let (cells, already_found) = (first..first + to.ncols(), self.findings.faces.len());
@@ -117,6 +166,16 @@ impl Tile {
         let demoted = &demoted[within(cells.start)..within(cells.end + 1)];
         if !demoted.is_empty() || self.findings.faces.len() > already_found {
             self.demote(stage.sweep, &cells, demoted, already_found);
+        }
+        for cap in caps.iter().filter(|cap| (cells.start..=cells.end).contains(&cap.face)) {
+            let rows = self.face_flux.iter_mut().zip(stage.sweep.order());
+            for (row, _) in rows.filter(|row| *row.1 == cap.variable) {
+                let flux = &mut row[cap.face - cells.start];
+                *flux = (*flux * cap.outward).min(cap.most) * cap.outward;
+            }
+        }
+        if stage.sweep.has_products() {
+            self.integrate_products(stage.sweep, cells.len());
         }
         self.update(stage, &cells);
         let Sides { conserved, speeds, .. } = &mut self.spare.sides;
@@ -132,11 +191,18 @@ impl Tile {
         let inside = cells.start.saturating_sub(ghosts)..(cells.end + ghosts).min(length);
         let (first, points) = (inside.start + ghosts - cells.start, cells.len() + 2 * ghosts);
         let origin = cells.start.cast_signed() - ghosts.cast_signed();
-        for (row, &variable) in self.cells.conserved.iter_mut().zip(sweep.order()) {
+        for (row, &variable) in self.cells.means.conserved.iter_mut().zip(sweep.order()) {
             let line = row_of(&stage.from, variable);
             row[first..first + inside.len()].copy_from_slice(&line[inside.clone()]);
             for point in (0..first).chain(first + inside.len()..points) {
                 row[point] = sweep.ends.value(line, variable, origin + point.cast_signed());
+            }
+        }
+        if sweep.direction().products.of_position {
+            let lengths = &mut self.cells.lengths[0];
+            lengths[..points].fill(sweep.spacing);
+            for point in (0..first).chain(first + inside.len()..points) {
+                lengths[point] *= sweep.ends.orientation(length, origin + point.cast_signed());
             }
         }
     }
@@ -150,13 +216,14 @@ impl Tile {
             self.load(stage, cells);
         }
         let from = window.map(|window| stage.from.slice_axis(ndarray::Axis(1), window.into()));
-        sweep.passes().evaluate(span, from, &mut self.cells);
-        let faces = Faces { left: &self.cells, right: &self.cells };
+        sweep.passes().evaluate(span, from, &mut self.cells.means);
+        let faces = Faces { left: &self.cells.means, right: &self.cells.means };
         faces::solve(
             sweep,
             sweep.method,
             cells.len() + 1,
             faces,
+            None,
             &mut self.face_flux,
             &mut self.spare,
         );
@@ -165,8 +232,8 @@ impl Tile {
     fn solve_between_edges(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
         self.load(stage, cells);
         let (sweep, count) = (stage.sweep, cells.len() + 1);
-        let Self { cells: states, edges, face_flux, spare, findings } = self;
-        edges.reconstruct(sweep, count, &states.conserved, &mut spare.sides);
+        let Self { cells: states, edges, face_flux, spare, findings, .. } = self;
+        edges.reconstruct(sweep, count, states, spare);
         edges.find_inadmissible(sweep, count, |face, sides, point| {
             if sweep.scheme.safeguard {
                 return findings.faces.push(cells.start + face);
@@ -180,6 +247,10 @@ impl Tile {
             Fault { cell, violation }.record(&mut findings.fault);
         });
         edges.solve(sweep, count, face_flux, spare);
+        if let Some(range) = sweep.range {
+            let (flux, monotone) = (&mut face_flux[0], &mut spare.sides.flux[0]);
+            scalar::confine(sweep, range, count, &mut states.means, flux, monotone);
+        }
     }
 
     /// Puts first-order HLL at the `demoted` faces and at those found after the first `earlier`.
@@ -190,30 +261,51 @@ impl Tile {
         demoted: &[usize],
         earlier: usize,
     ) {
-        let Sides { conserved, flux: safe, .. } = &mut self.cells;
-        self.edges.solve_safely(sweep, cells.len() + 1, conserved, safe, &mut self.spare);
-        for (flux, safe) in self.face_flux.iter_mut().zip(safe.iter()) {
-            for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
-                flux[face - cells.start] = safe[face - cells.start];
-            }
+        let Sides { conserved, flux: safe, .. } = &mut self.cells.means;
+        let edges = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
+        edges.solve_safely(sweep, cells.len() + 1, conserved, safe, &mut self.spare);
+        for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
+            let face = face - cells.start;
+            self.face_flux.iter_mut().zip(&**safe).for_each(|(to, from)| to[face] = from[face]);
+            self.edges.adopt(edges, face);
         }
+    }
+
+    /// Writes the products into the spare block, from the final states and fluxes at the faces.
+    fn integrate_products(&mut self, sweep: &Sweep<'_>, count: usize) {
+        let cells = Stretches {
+            conserved: &self.cells.means.conserved,
+            lengths: &self.cells.lengths[0],
+            first: sweep.scheme.ghost_layers(),
+            faces: self.edges.faces(),
+            flux: &self.face_flux,
+            half_ratio: sweep.half_ratio().unwrap_or(0.0),
+        };
+        sweep.passes().products(sweep.span(count), cells, &mut self.spare.sides.flux);
     }
 
     /// Writes the new states, in the model's own order, into the spare block.
     fn update(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
-        let (sweep, result) = (stage.sweep, &mut self.spare.sides.conserved);
+        let (sweep, Sides { conserved: result, flux: products, .. }) =
+            (stage.sweep, &mut self.spare.sides);
+        let products = sweep.has_products().then_some(&**products);
         let (span, ghosts) = (sweep.span(cells.len()), sweep.scheme.ghost_layers());
         let share = stage.blend.as_ref().map(|(start, share)| {
             result.read(start, cells.clone());
             *share
         });
-        let (states, fluxes, results) = (&*self.cells.conserved, &*self.face_flux, &mut **result);
+        let (states, fluxes, results) =
+            (&*self.cells.means.conserved, &*self.face_flux, &mut **result);
         let (order, dt_over_dx) = (sweep.order(), sweep.dt_over_dx);
         with_lanes!(span.width, move zero => for (k, &variable) in order.iter().enumerate() {
             let (states, flux, result) = (&states[k][ghosts..][..MAX_POINTS], &fluxes[k], &mut results[variable]);
+            let product = products.map(|products| &products[k]);
             for point in span.vectors(zero) {
-                let loss = (zero.load(&flux[point + 1..]) - zero.load(&flux[point..])) * dt_over_dx;
-                let state = zero.load(&states[point..]);
+                let mut outflow = zero.load(&flux[point + 1..]) - zero.load(&flux[point..]);
+                if let Some(product) = product {
+                    outflow = outflow + zero.load(&product[point..]);
+                }
+                let (state, loss) = (zero.load(&states[point..]), outflow * dt_over_dx);
                 let new = match share {
                     None => state - loss,
                     Some(share) => {

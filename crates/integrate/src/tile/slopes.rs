@@ -4,30 +4,44 @@ use hllx_core::lanes::Lanes;
 use hllx_core::{Real, with_lanes};
 
 use crate::Limiter;
-use crate::block::{Row, Span};
+use crate::block::{Row, Span, load_run};
 
-/// Writes at point `i` half the limited change across the cell at `i + 1`.
-pub(super) fn half_slopes(span: Span, limiter: Limiter, values: &[Row], slopes: &mut [Row]) {
+/// Writes at point `i` how far the lower and the upper edge lie from the mean, for the cell between
+/// the `differences` at `i` and `i + 1`.
+pub(super) fn edges(span: Span, limiter: Limiter, differences: &[Row], edges: [&mut [Row]; 2]) {
     // One loop for each limiter, so that the choice is not made again at every vector.
     with_lanes!(span.width, move zero => match limiter {
-        Limiter::Minmod => limit(zero, span, Limiter::Minmod, values, slopes),
-        Limiter::Mc => limit(zero, span, Limiter::Mc, values, slopes),
-        Limiter::VanLeer => limit(zero, span, Limiter::VanLeer, values, slopes),
-        Limiter::Superbee => limit(zero, span, Limiter::Superbee, values, slopes),
-        Limiter::None => limit(zero, span, Limiter::None, values, slopes),
+        Limiter::Minmod => limit(zero, span, Limiter::Minmod, differences, edges),
+        Limiter::Mc => limit(zero, span, Limiter::Mc, differences, edges),
+        Limiter::VanLeer => limit(zero, span, Limiter::VanLeer, differences, edges),
+        Limiter::Superbee => limit(zero, span, Limiter::Superbee, differences, edges),
+        Limiter::None => limit(zero, span, Limiter::None, differences, edges),
     });
 }
 
 #[inline(always)]
-fn limit<T: Lanes>(kind: T, span: Span, limiter: Limiter, values: &[Row], slopes: &mut [Row]) {
-    for (values, slopes) in values.iter().zip(slopes) {
+fn limit<T: Lanes>(
+    kind: T,
+    span: Span,
+    limiter: Limiter,
+    differences: &[Row],
+    [lower, upper]: [&mut [Row]; 2],
+) {
+    for ((differences, lower), upper) in differences.iter().zip(lower).zip(upper) {
         for point in span.vectors(kind) {
-            let centre = kind.load(&values[point + 1..]);
-            let behind = centre - kind.load(&values[point..]);
-            let ahead = kind.load(&values[point + 2..]) - centre;
-            half_slope(limiter, behind, ahead).store(&mut slopes[point..]);
+            let [behind, ahead] = load_run(kind, differences, point);
+            let rise = half_slope(limiter, behind, ahead);
+            (-rise).store(&mut lower[point..]);
+            rise.store(&mut upper[point..]);
         }
     }
+}
+
+/// The point nearest to `value` between 0 and `bound`.
+#[inline(always)]
+pub(super) fn minmod<T: Real>(value: T, bound: T) -> T {
+    let zero = value.constant(0.0);
+    value.max(bound.min(zero)).min(bound.max(zero))
 }
 
 /// Symmetric in the two differences and odd in both together, to the last bit.

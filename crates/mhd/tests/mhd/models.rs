@@ -33,6 +33,19 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn the_primitive_equations_follow_from_the_flux(state in state(), change in state(), bx in normal_field()) {
+        crate::assert_quasilinear(&tube(bx), state, change);
+    }
+
+    #[test]
+    fn and_from_the_products_of_either_induction_equation(state in glm_state(), change in glm_state()) {
+        for mut model in [glm(), glm().with_conservative_induction()] {
+            model.take_up_products(3);
+            crate::assert_quasilinear(&model, state, change);
+        }
+    }
+
+    #[test]
     fn conversions_round_trip(seven in state(), nine in glm_state()) {
         assert_close(tube(1.0).to_primitive(tube(1.0).to_conserved(seven)), seven, 1e-13);
         assert_close(glm().to_primitive(glm().to_conserved(nine)), nine, 1e-13);

@@ -59,6 +59,11 @@ proptest! {
     #![proptest_config(seeded())]
 
     #[test]
+    fn the_primitive_equations_follow_from_the_flux(state in state(1.0), change in state(1.0)) {
+        crate::assert_quasilinear(&R13::new(), state, change);
+    }
+
+    #[test]
     fn conversions_round_trip(state in state(1.0)) {
         assert_close(side(state).primitive, state, 1e-13);
         assert_eq!(check_state(&R13::new(), side(state).conserved), Ok(()));

@@ -7,7 +7,6 @@ use clap::{Args, ValueHint};
 use hllx::Case;
 
 use crate::failure::{Failure, Outcome};
-use crate::terminal;
 
 #[derive(Args)]
 pub(crate) struct CaseArguments {
@@ -25,10 +24,6 @@ impl CaseArguments {
         let overrides: Vec<_> = self.set.iter().chain(further).map(String::as_str).collect();
         Ok(Case::load(&self.case, &overrides)?)
     }
-}
-
-pub(crate) fn warn_about(case: &Case) {
-    case.warnings().iter().for_each(|warning| terminal::remark("warning", warning));
 }
 
 #[derive(Args)]

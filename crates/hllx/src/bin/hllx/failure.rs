@@ -3,7 +3,6 @@
 use std::io::ErrorKind;
 use std::process::ExitCode;
 
-use hllx::RunError;
 use hllx::case::{CaseError, NoExact};
 use hllx::output::{CheckpointError, SnapshotError, UnknownFormat, WriteError};
 use hllx::plot::PlotError;
@@ -48,7 +47,7 @@ macro_rules! classify {
 }
 
 classify!(BadInput: CaseError, CheckpointError, SnapshotError, UnknownFormat);
-classify!(Failed: RunError, PlotError);
+classify!(Failed: PlotError);
 
 impl From<WriteError> for Failure {
     fn from(error: WriteError) -> Self {

@@ -6,6 +6,7 @@ mod failure;
 mod job;
 mod pictures;
 mod progress;
+mod remarks;
 mod results;
 mod study;
 mod terminal;

@@ -10,6 +10,7 @@ use serde_json::{Value, json};
 use crate::failure::{Failure, Outcome};
 use crate::job::{by_variable, coplanar_note};
 use crate::progress::Bar;
+use crate::remarks::Remarks;
 
 /// The case with `cells` along x, and the other axes in proportion.
 pub(crate) fn resized(case: &Case, cells: usize) -> Outcome<Case> {
@@ -40,17 +41,27 @@ pub(crate) struct Trial {
 }
 
 impl Trial {
-    pub(crate) fn run(case: &Case, threads: Option<NonZeroUsize>) -> Outcome<Self> {
+    pub(crate) fn run(
+        case: &Case,
+        threads: Option<NonZeroUsize>,
+        remarks: &mut Remarks,
+    ) -> Outcome<Self> {
         let (mut solver, end) = (case.solver(threads)?, case.end_time());
+        remarks.warn(case.warnings());
+        remarks.before_run(case, &mut solver);
         let (mut bar, started) = (Bar::new(0.0, end), Instant::now());
         while solver.progress().time < end {
-            solver.step_towards(end).map_err(|error| {
+            if let Err(error) = solver.step_towards(end) {
                 let (flux, cells) = (case.scheme().flux, crate::terminal::cells(case.grid()));
-                Failure::Failed(format!("{flux} on {cells} cells: {error}"))
-            })?;
+                let message = remarks.explain(case, &mut solver, &error);
+                return Err(Failure::Failed(format!("{flux} on {cells} cells: {message}")));
+            }
             bar.show(solver.progress().time);
         }
-        Ok(Self { solver, seconds: started.elapsed().as_secs_f64() })
+        let seconds = started.elapsed().as_secs_f64();
+        drop(bar);
+        remarks.warn(solver.warnings());
+        Ok(Self { solver, seconds })
     }
 
     /// The figures of this run, with its `errors`.

@@ -3,9 +3,10 @@
 use hllx::case::{SpeedCheck, SpeedFault};
 use serde_json::json;
 
-use crate::arguments::{CaseArguments, warn_about};
+use crate::arguments::CaseArguments;
 use crate::failure::{Failure, Outcome};
 use crate::job::heading;
+use crate::remarks::Remarks;
 use crate::terminal::{self, rounded, row, table};
 
 const EXAMPLES: &str = "\
@@ -28,16 +29,26 @@ pub(crate) struct Arguments {
 
 pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let case = arguments.case.load(&[])?;
-    warn_about(&case);
+    let mut remarks = Remarks::about(&case);
     let checks = case.check_speeds()?;
     let fault = checks.iter().find_map(|check| Some((check, check.fault?)));
+    let mut solver = case.solver(None)?;
+    if fault.is_none() {
+        remarks.before_run(&case, &mut solver);
+    }
     let printed = if arguments.json {
-        terminal::print_json(&json!({ "ok": fault.is_none(), "speeds": checks, "case": case }))
+        let (ok, warnings) = (fault.is_none(), remarks.into_warnings());
+        let report = json!({ "ok": ok, "speeds": checks, "case": case, "warnings": warnings });
+        terminal::print_json(&report)
     } else {
         let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
         let rows: Vec<_> = [header].into_iter().chain(checks.iter().map(describe)).collect();
         let verdict = if fault.is_none() { "\nThe case is valid.\n" } else { "" };
-        terminal::print(format!("{}\n{}{verdict}", heading(&case), table(&rows, 5)))
+        terminal::print(format!(
+            "{}\n{}{verdict}",
+            heading(&case, solver.scheme()),
+            table(&rows, 5)
+        ))
     };
     fault.map_or(printed, |(check, fault)| {
         let (input, SpeedCheck { state, axis, .. }) = (arguments.case.case.display(), check);

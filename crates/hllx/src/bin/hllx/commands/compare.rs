@@ -8,11 +8,10 @@ use hllx::ndarray::ArrayD;
 use hllx::plot::{Axis, Figure, LinePlot, Series};
 use serde_json::json;
 
-use crate::arguments::{
-    CaseArguments, ReportArguments, ThreadArguments, count, places_of, warn_about,
-};
+use crate::arguments::{CaseArguments, ReportArguments, ThreadArguments, count, places_of};
 use crate::failure::{Failure, Outcome};
 use crate::pictures::{PictureFile, positive, shown};
+use crate::remarks::Remarks;
 use crate::study::{Measurement, Trial, exact_notes, nests, resized};
 use crate::terminal::{self, printable, row, small, table};
 
@@ -82,21 +81,27 @@ pub(crate) fn execute(arguments: Arguments) -> Outcome {
         }
     }
     let picture = report.plot.as_deref().map(PictureFile::probed).transpose()?;
-    warn_about(&case);
+    let remarks = &mut Remarks::default();
 
-    let reference = if notes.is_ok() { Reference::Exact } else { Reference::run(&grids, threads)? };
+    let reference =
+        if notes.is_ok() { Reference::Exact } else { Reference::run(&grids, threads, remarks)? };
     let places = match &reference {
         Reference::Exact => shown(&chosen, &case.exact()?.field(case.end_time())?.view()),
         Reference::Run(_, fields) => shown(&chosen, &fields.view()),
         Reference::Nothing => Vec::new(),
     };
     let names: Vec<_> = places.into_iter().map(|place| case.variables()[place].as_str()).collect();
-    let entries = cases.into_iter().map(|case| Entry::run(case, &reference, threads));
+    let entries = cases.into_iter().map(|case| Entry::run(case, &reference, threads, remarks));
     let entries = entries.collect::<Outcome<Vec<_>>>()?;
 
     if let Some(picture) = picture {
         picture.write(&figure(&case, entries.chunks(grids.len()), &names))?;
     }
+    let own = case.scheme().reconstruction;
+    let others =
+        entries.iter().map(|entry| entry.case.scheme()).filter(|s| s.reconstruction != own);
+    remarks
+        .note(others.map(|scheme| format!("`{}` runs as {}", scheme.flux, scheme.reconstruction)));
     let (notes, (label, sentence)) = (notes.unwrap_or_default(), reference.describe());
     let printed = if report.json {
         let runs: Vec<_> = entries.iter().map(Entry::to_json).collect();
@@ -137,7 +142,7 @@ fn grids(case: &Case, mut cells: Vec<usize>, plotted: bool, has_exact: bool) -> 
 }
 
 impl Reference {
-    fn run(grids: &[Case], threads: Option<NonZeroUsize>) -> Outcome<Self> {
+    fn run(grids: &[Case], threads: Option<NonZeroUsize>, remarks: &mut Remarks) -> Outcome<Self> {
         let finest = &grids[grids.len() - 1];
         if finest.table_path().is_some() {
             return Ok(Self::Nothing);
@@ -146,7 +151,7 @@ impl Reference {
         let factor = if extents.len() == 1 { 8 } else { 2 };
         let case =
             resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?;
-        let fields = case.fields(&mut Trial::run(&case, threads)?.solver).into_owned();
+        let fields = case.fields(&mut Trial::run(&case, threads, remarks)?.solver).into_owned();
         Ok(Self::Run(Box::new(case), fields))
     }
 
@@ -166,13 +171,18 @@ impl Reference {
 }
 
 impl Entry {
-    fn run(case: Case, reference: &Reference, threads: Option<NonZeroUsize>) -> Outcome<Self> {
-        let mut trial = match Trial::run(&case, threads) {
+    fn run(
+        case: Case,
+        reference: &Reference,
+        threads: Option<NonZeroUsize>,
+        remarks: &mut Remarks,
+    ) -> Outcome<Self> {
+        let mut trial = match Trial::run(&case, threads, remarks) {
             Err(Failure::Failed(reason)) => return Ok(Self { case, outcome: Err(reason) }),
             trial => trial?,
         };
         for _ in 0..((LEAST_TIMED / trial.seconds) as usize).min(MOST_REPEATS) {
-            trial.seconds = trial.seconds.min(Trial::run(&case, threads)?.seconds);
+            trial.seconds = trial.seconds.min(Trial::run(&case, threads, remarks)?.seconds);
         }
         let errors = match reference {
             Reference::Exact => Some(case.exact()?.errors(&mut trial.solver)?),
@@ -190,6 +200,7 @@ impl Entry {
             Err(reason) => json!({ "cells": self.case.grid().cells(), "failure": reason }),
         };
         entry["flux"] = self.case.scheme().flux.to_string().into();
+        entry["reconstruction"] = self.case.scheme().reconstruction.to_string().into();
         entry
     }
 }

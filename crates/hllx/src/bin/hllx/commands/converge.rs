@@ -6,11 +6,10 @@ use hllx::ndarray::ArrayD;
 use hllx::plot::{Axis, Figure, LinePlot, Series};
 use serde_json::{Value, json};
 
-use crate::arguments::{
-    CaseArguments, ReportArguments, ThreadArguments, count, places_of, warn_about,
-};
+use crate::arguments::{CaseArguments, ReportArguments, ThreadArguments, count, places_of};
 use crate::failure::{Failure, Outcome};
 use crate::pictures::{PictureFile, positive, shown};
+use crate::remarks::Remarks;
 use crate::study::{Measurement, Trial, exact_notes, nests, resized};
 use crate::terminal::{self, printable, row, small, table};
 
@@ -44,12 +43,12 @@ pub(crate) fn execute(Arguments { case, cells, report, threads }: Arguments) -> 
     let notes = exact_notes(&case);
     let cases = ladder(&case, cells, notes.is_ok())?;
     let picture = report.plot.as_deref().map(PictureFile::probed).transpose()?;
-    warn_about(&case);
+    let remarks = &mut Remarks::default();
 
     let (mut runs, mut places): (Vec<Measurement>, _) = (Vec::new(), Vec::new());
     let mut coarser: Option<ArrayD<f64>> = None;
     for case in &cases {
-        let mut trial = Trial::run(case, threads.threads)?;
+        let mut trial = Trial::run(case, threads.threads, remarks)?;
         if notes.is_ok() {
             let exact = case.exact()?;
             let errors = exact.errors(&mut trial.solver)?;

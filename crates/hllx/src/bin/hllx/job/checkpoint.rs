@@ -21,6 +21,10 @@ pub(crate) struct Header {
     steps: u64,
     safeguarded_faces: u64,
     retaken_steps: u64,
+    #[serde(default)]
+    data_range: Option<[f64; 2]>,
+    #[serde(default)]
+    tied_walls: Option<[[bool; 2]; 3]>,
     /// The real time spent in steps.
     pub(super) seconds: f64,
     /// The conserved totals at time 0.
@@ -39,6 +43,8 @@ impl Header {
             steps: 0,
             safeguarded_faces: 0,
             retaken_steps: 0,
+            data_range: None,
+            tied_walls: None,
             seconds: 0.0,
             totals: None,
             request,
@@ -51,6 +57,7 @@ impl Header {
         (progress.time, progress.steps) = (self.time, self.steps);
         progress.safeguarded_faces = self.safeguarded_faces;
         progress.retaken_steps = self.retaken_steps;
+        (progress.data_range, progress.tied_walls) = (self.data_range, self.tied_walls);
         progress
     }
 
@@ -58,6 +65,7 @@ impl Header {
         (self.time, self.steps) = (progress.time, progress.steps);
         self.safeguarded_faces = progress.safeguarded_faces;
         self.retaken_steps = progress.retaken_steps;
+        (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
     }
 }
 
@@ -73,6 +81,8 @@ pub(super) struct Saver {
     has_saved: bool,
     /// The length of the last step that was not cut.
     step: Option<f64>,
+    /// How many steps are cut to land on the end: a pair in more than one dimension.
+    cut_steps: f64,
 }
 
 impl Saver {
@@ -87,19 +97,21 @@ impl Saver {
             probe(&path)?;
         }
         let last = (header.progress(), Instant::now());
-        Ok(Self { path, intervals, last, has_saved: false, step: None })
+        let cut_steps = header.case.grid().extents().len().min(2) as f64;
+        Ok(Self { path, intervals, last, has_saved: false, step: None, cut_steps })
     }
 
     /// Whether to save before the next step towards `goal`.
     ///
-    /// The last step of a run is cut to land on the end, so the last checkpoint comes before it.
-    /// A run resumed with a later end then takes the steps of an unbroken one.
+    /// The last steps of a run are cut to land on the end, so the last checkpoint comes before
+    /// them. A run resumed with a later end then takes the steps of an unbroken one.
     pub(super) fn is_due(&self, now: Progress, goal_is_end: bool, goal: f64) -> bool {
         let (Some(intervals), (last, saved_at)) = (&self.intervals, self.last) else {
             return false;
         };
         let passed = |every: f64| (now.time / every).floor() > (last.time / every).floor();
-        let may_land = self.step.is_none_or(|step| goal - now.time <= GROWTH * step);
+        let may_land =
+            self.step.is_none_or(|step| goal - now.time <= GROWTH * self.cut_steps * step);
         (goal_is_end && may_land)
             || intervals.every.is_some_and(passed)
             || intervals.steps.is_some_and(|steps| now.steps - last.steps >= steps as u64)

@@ -18,10 +18,10 @@ use self::report::Report;
 pub(crate) use self::report::heading;
 use self::summary::{Summary, Totals};
 pub(crate) use self::summary::{by_variable, coplanar_note};
-use crate::arguments::warn_about;
 use crate::failure::{Failure, Outcome};
 use crate::pictures::Source;
 use crate::progress::Bar;
+use crate::remarks::Remarks;
 use crate::results::{Request, Results};
 use crate::terminal::{self, rounded};
 
@@ -31,6 +31,7 @@ pub(crate) struct Job {
     solver: Solver,
     results: Results,
     saver: Saver,
+    remarks: Remarks,
     /// The signal that has asked the run to stop, or 0.
     signal: Arc<AtomicUsize>,
 }
@@ -46,20 +47,18 @@ impl Job {
         let series = case.schedule().is_series().then(|| header.output_times.clone());
         let results = Results::open(request, case, series)?;
         let saver = Saver::open(checkpoint, &header)?;
-        warn_about(case);
+        let mut remarks = Remarks::about(case);
         if case.schedule().is_series() && !results.are_wanted() {
-            terminal::remark(
-                "warning",
-                "the case has output times, but neither -o nor --plot is given",
-            );
+            remarks.warn(["the case has output times, but neither -o nor --plot is given".into()]);
         }
-        let solver = solver(case)?;
+        let mut solver = solver(case)?;
+        remarks.before_run(case, &mut solver);
         let signal = Arc::default();
         for number in [SIGINT, SIGTERM] {
             signal_hook::flag::register_usize(number, Arc::clone(&signal), number as usize)
                 .map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))?;
         }
-        Ok(Self { header, solver, results, saver, signal })
+        Ok(Self { header, solver, results, saver, remarks, signal })
     }
 
     /// Runs to the end, writes what is due on the way, and prints the report.
@@ -83,10 +82,11 @@ impl Job {
             }
         }
         drop(bar);
+        self.remarks.warn(self.solver.warnings());
         let Self { header: Header { case, request, seconds, .. }, mut solver, .. } = self;
         let summary = summary.unwrap_or_else(|| Summary::new(&case, &mut solver, &before));
-        let report =
-            Report::new(summary, seconds, &solver, &self.results.written, self.saver.saved());
+        let (written, warnings) = (&self.results.written, self.remarks.into_warnings());
+        let report = Report::new(summary, seconds, &solver, written, self.saver.saved(), warnings);
         print(&report, &case, &request, json)
     }
 
@@ -99,6 +99,7 @@ impl Job {
                 return if self.saver.is_owed() { self.save() } else { Ok(()) };
             } else if signal != 0 {
                 self.save()?;
+                self.remarks.warn(self.solver.warnings());
                 let (time, path) = (rounded(progress.time, 6), self.saver.path.display());
                 let message = format!("saved at t = {time}; continue with `hllx resume {path}`");
                 return Err(Failure::Interrupted { signal: signal as u8, message });
@@ -106,7 +107,10 @@ impl Job {
                 self.save()?;
             }
             let started = Instant::now();
-            self.solver.step_towards(goal)?;
+            if let Err(error) = self.solver.step_towards(goal) {
+                let message = self.remarks.explain(&self.header.case, &mut self.solver, &error);
+                return Err(Failure::Failed(message));
+            }
             self.header.seconds += started.elapsed().as_secs_f64();
             self.saver.note_step(progress.time, self.solver.progress().time, goal);
             bar.show(self.solver.progress().time);

@@ -2,7 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
-use hllx::{Boundary, Case, Solver};
+use hllx::{Boundary, Case, Scheme, Solver};
 use serde::Serialize;
 
 use super::summary::Summary;
@@ -17,6 +17,9 @@ pub(super) struct Report {
     threads: usize,
     files: Vec<String>,
     checkpoint: Option<Saved>,
+    warnings: Vec<String>,
+    #[serde(skip)]
+    scheme: Scheme,
 }
 
 #[derive(Serialize)]
@@ -26,21 +29,17 @@ struct Saved {
 }
 
 /// The title, and a line that names the model, the grid and the scheme.
-pub(crate) fn heading(case: &Case) -> String {
-    let scheme = &serde_json::json!(case)["scheme"];
-    let name = |key: &str| scheme[key].as_str().unwrap_or_default();
-    let reconstruction = match name("reconstruction") {
-        "muscl" => format!("muscl with {}", name("limiter")),
-        other => other.to_owned(),
-    };
+pub(crate) fn heading(case: &Case, scheme: Scheme) -> String {
+    let keys = &serde_json::json!(case)["scheme"];
     format!(
-        "{}\n{} on {} cells; {}, {reconstruction}, {}, CFL {}\n",
+        "{}\n{} on {} cells; {}, {}, {}, CFL {}\n",
         printable(case.title()),
         case.model_name(),
         terminal::cells(case.grid()),
-        case.scheme().flux,
-        name("integrator"),
-        scheme["cfl"]
+        scheme.flux,
+        scheme.reconstruction,
+        keys["integrator"].as_str().unwrap_or_default(),
+        keys["cfl"]
     )
 }
 
@@ -51,10 +50,13 @@ impl Report {
         solver: &Solver,
         files: &[PathBuf],
         checkpoint: Option<(&Path, f64)>,
+        warnings: Vec<String>,
     ) -> Self {
         let updates = summary.steps as f64 * summary.cells as f64;
         Self {
             summary,
+            warnings,
+            scheme: solver.scheme(),
             seconds,
             cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
             threads: solver.threads(),
@@ -69,7 +71,7 @@ impl Report {
     }
 
     pub(super) fn text(&self, case: &Case) -> String {
-        let mut text = heading(case) + "\n" + &table(&self.lines(case), 2);
+        let mut text = heading(case, self.scheme) + "\n" + &table(&self.lines(case), 2);
         if let Some(errors) = &self.summary.errors {
             let rows = errors.iter().map(|e| row(&[&e.variable], [e.l1, e.l2, e.max].map(small)));
             let rows: Vec<_> =

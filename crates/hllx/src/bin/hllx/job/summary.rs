@@ -9,6 +9,9 @@ const COPLANAR: &str = "the data is coplanar, and its regular exact solution tur
     field by 180 degrees; finite-volume schemes converge to a compound wave instead, so errors \
     against it do not tend to 0";
 
+/// The most that the measure of a drift may grow in a run.
+const MOST_GROWTH: f64 = 1e4;
+
 /// The note that errors against this solution need, if they need one.
 pub(crate) fn coplanar_note(exact: &Exact<'_>) -> Option<&'static str> {
     exact.riemann()?.has_coplanar_rotation().then_some(COPLANAR)
@@ -31,9 +34,13 @@ impl Totals {
     }
 
     /// The change in each total, over the integral of its magnitude: momentum often totals 0.
+    /// The magnitude may have grown, as from rest, but only so far: a run that blows up would
+    /// otherwise divide its drift away.
     fn drift_since(&self, before: &Self) -> impl Iterator<Item = f64> {
         let changes = self.signed.iter().zip(&before.signed).map(|(now, before)| now - before);
-        let sizes = self.magnitudes.iter().zip(&before.magnitudes).map(|(a, b)| a.max(*b));
+        let sizes = self.magnitudes.iter().zip(&before.magnitudes).map(|(&now, &before)| {
+            if before > 0.0 { now.min(MOST_GROWTH * before).max(before) } else { now }
+        });
         changes.zip(sizes).map(|(change, size)| if change == 0.0 { 0.0 } else { change / size })
     }
 }

@@ -1,0 +1,135 @@
+//! What the state of a run says about its model: warnings at the start, and the cause of a failure.
+
+use hllx_core::Axis;
+use hllx_integrate::{Place, RunError, Solver};
+
+use crate::check::{SpeedCheck, state_in, worst};
+use crate::sections::model::{Kind, Physics};
+use crate::variables::flat_fields;
+use crate::{Case, SpeedFault};
+
+/// The cells that are sampled: few enough to delay no run.
+const QUICK: usize = 64;
+
+/// How many cells from a failure its cause is looked for.
+const REACH: usize = 8;
+
+/// Waves between two states may be this many times faster than those of both. In a gas, whose flux is
+/// as good as convex, a mixture of two streams reaches 1.75.
+const OUTRUN: f64 = 2.0;
+
+impl Case {
+    /// What may make a run from the initial state of `solver` go wrong, in addition to
+    /// [`Solver::warnings`]. After the first step there is nothing.
+    pub fn data_warnings(&self, solver: &mut Solver) -> Vec<String> {
+        if solver.progress().steps > 0 || !self.may_miss_speeds() {
+            return Vec::new();
+        }
+        let fields = flat_fields(solver.primitive_view());
+        // A state with no Jacobian, such as an empty one, can still be run.
+        let checks = self.check_data(&fields, QUICK).unwrap_or_default();
+        let fault = checks.iter().find_map(|SpeedCheck { state, axis, fault, .. }| {
+            Some(format!("{state}, along {axis}: {}, and the result may be wrong", (*fault)?))
+        });
+        [fault, self.outrun_warning(&fields), self.still_warning(&fields)]
+            .into_iter()
+            .flatten()
+            .collect()
+    }
+
+    /// The message of an `error` that `solver` has just returned, with its cause and what may help,
+    /// where the last good state shows them.
+    pub fn explain(&self, solver: &mut Solver, error: &RunError) -> String {
+        let fields = flat_fields(solver.primitive_view());
+        let cells = match error {
+            _ if !self.may_miss_speeds() => Vec::new(),
+            RunError::Inadmissible { place, .. } => self.cells_near(place),
+            RunError::Stalled { .. } => self.sample(&fields, QUICK),
+            _ => Vec::new(),
+        };
+        let check = |(cell, &axis): (usize, &Axis)| {
+            let waves = self.system.waves(axis, &state_in(&fields, cell)).ok()?;
+            Some(SpeedCheck::new(&self.place(cell), axis, &waves))
+        };
+        let probes = cells.into_iter().flat_map(|cell| self.axes().iter().map(move |a| (cell, a)));
+        let cause = worst(probes.filter_map(check)).and_then(|check| self.cause(&check));
+        let is_unguarded = !self.scheme.safeguard && matches!(error, RunError::Inadmissible { .. });
+        let safeguard = is_unguarded.then(|| "`scheme.safeguard = true` may help".to_owned());
+        [error.to_string()].into_iter().chain(cause).chain(safeguard).collect::<Vec<_>>().join("; ")
+    }
+
+    /// The other models are hyperbolic wherever they are admissible, and their speeds are exact.
+    fn may_miss_speeds(&self) -> bool {
+        matches!(self.model.kind, Kind::Custom | Kind::R13)
+    }
+
+    fn cause(&self, check: &SpeedCheck) -> Option<String> {
+        let SpeedCheck { state: place, axis, eigenvalues, .. } = check;
+        Some(match check.fault? {
+            SpeedFault::Complex => {
+                let imaginary = eigenvalues.iter().map(|[_, im]| *im).fold(0.0, f64::max);
+                let remedy = match self.model.physics {
+                    Physics::R13 { relaxation_time: None } => {
+                        "a `model.relaxation_time` keeps the gas nearer to equilibrium, and a short \
+                         enough one restores the run"
+                    }
+                    Physics::R13 { .. } => "a shorter `model.relaxation_time` may restore the run",
+                    _ => "check the flux, or add a source that relaxes such states",
+                };
+                format!(
+                    "hyperbolicity was lost at {place}, where the speeds along {axis} have \
+                     imaginary parts of {imaginary:.1e}, so the problem is ill posed and finer \
+                     cells fail sooner; {remedy}"
+                )
+            }
+            fault => format!("at {place}, along {axis}, {fault}; wider speeds may help"),
+        })
+    }
+
+    /// The cells in line with `place` along each axis, up to [`REACH`] away.
+    fn cells_near(&self, place: &Place) -> Vec<usize> {
+        let (mut centre, mut stride, mut shifts) = (0, 1, Vec::new());
+        for (extent, &index) in self.grid.extents().iter().zip(&place.cell) {
+            let near = index.saturating_sub(REACH)..extent.cells.min(index + REACH + 1);
+            shifts.extend(near.map(|other| (other * stride, index * stride)));
+            (centre, stride) = (centre + index * stride, stride * extent.cells);
+        }
+        shifts.into_iter().map(|(to, from)| centre - from + to).collect()
+    }
+
+    /// The engine itself allows for such waves in a scalar law.
+    fn outrun_warning(&self, fields: &[&[f64]]) -> Option<String> {
+        let jumps = if fields.len() > 1 { self.jumps(fields, QUICK) } else { Vec::new() };
+        let mut probes = jumps.iter().flat_map(|jump| self.axes().iter().map(move |a| (jump, *a)));
+        probes.find_map(|(jump, axis)| {
+            let waves = |state: &[f64]| self.system.waves(axis, state).ok();
+            let stated = waves(&jump.sides[0])?.bounds.union(waves(&jump.sides[1])?.bounds).fastest();
+            let eigenvalues = jump.blends().filter_map(|s| waves(&s)).flat_map(|w| w.eigenvalues);
+            let between = eigenvalues.map(|value| value.re.abs()).fold(0.0, f64::max);
+            (between > OUTRUN * stated).then(|| {
+                format!(
+                    "{}, waves along {axis} reach a speed of {:?}, but the stated speeds of the two \
+                     states only {:?}; the result may be wrong unless `model.{}` covers them",
+                    jump.name,
+                    between as f32,
+                    stated as f32,
+                    hllx_formula::Key::Speeds(axis)
+                )
+            })
+        })
+    }
+
+    fn still_warning(&self, fields: &[&[f64]]) -> Option<String> {
+        let Physics::Custom(custom) = &self.model.physics else { return None };
+        let varies = |&&k: &&usize| fields[k].iter().any(|&value| value != fields[k][0]);
+        let name = |&k: &usize| format!("`{}`", self.variables.names[k]);
+        let names: Vec<_> = custom.still.iter().filter(varies).map(name).collect();
+        (!names.is_empty() && fields.len() > 1).then(|| {
+            format!(
+                "{}: a variable with no flux and no source should keep its profile, but the scheme \
+                 smears it like the others, and at a large jump in it the run becomes unstable",
+                names.join(", ")
+            )
+        })
+    }
+}

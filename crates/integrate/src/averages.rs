@@ -1,0 +1,198 @@
+//! Cell averages of a function that may jump.
+//!
+//! Every cell takes Gauss's two-point rule along each axis, and compares it with Simpson's. Where
+//! the two disagree, that cell and its neighbours are cut into equal parts, as many as a fixed budget
+//! of samples allows.
+
+use std::sync::atomic::AtomicBool;
+use std::sync::atomic::Ordering::Relaxed;
+
+use hllx_core::Violation;
+use ndarray::aview1;
+
+use crate::SetupError;
+use crate::field::Field;
+use crate::grid::GAUSS_SHIFT;
+use crate::problem::Problem;
+
+/// The primitive state at a point.
+pub(crate) type StateAt<'a> = &'a (dyn Fn([f64; 3], &mut [f64]) + Sync);
+
+/// Simpson's outer points lie just inside the cell, so that a jump on a face is in neither cell. Their
+/// weight then is no simple fraction, so the two rules cannot agree by chance on which share of a cell
+/// lies beyond a jump.
+const SIMPSON_SHIFT: f64 = 0.496;
+const SIMPSON_WEIGHT: f64 = 1.0 / (12.0 * SIMPSON_SHIFT * SIMPSON_SHIFT);
+
+/// The two rules may differ by this share of the spread of their samples. On a smooth function they
+/// do so only near its extrema, and with fewer than about 14 cells to a wave.
+const DISAGREEMENT: f64 = 1e-3;
+const ROUND_OFF: f64 = 1e-12;
+
+/// The samples to spend on the rough cells: so many, or so many for each cell of the grid.
+const BUDGET: usize = 1 << 20;
+const BUDGET_PER_CELL: usize = 16;
+
+/// The most samples in one cell, as a power of two.
+const MAX_SAMPLES_LOG: usize = 15;
+
+/// The rule along one axis of a cell.
+#[derive(Clone, Copy)]
+enum Rule {
+    /// Gauss's, on each of the parts left by halving the cell so many times.
+    Gauss(usize),
+    Simpson,
+}
+
+/// Takes means over one cell at a time.
+struct Sampler<'a> {
+    problem: &'a Problem,
+    state_at: StateAt<'a>,
+    indices: [usize; 3],
+    /// The least and the greatest sample of each variable.
+    spread: Vec<[f64; 2]>,
+}
+
+impl Sampler<'_> {
+    /// Writes at the start of `states` the mean over a cell's first `axes`, at `point` in the others.
+    /// Nested means of pairs keep a constant exact and a symmetry whole.
+    fn mean(
+        &mut self,
+        rule: Rule,
+        point: [f64; 3],
+        axes: usize,
+        states: &mut [f64],
+    ) -> Result<(), Violation> {
+        let variables = self.spread.len();
+        let Some(axis) = axes.checked_sub(1) else {
+            return self.sample(point, &mut states[..variables]);
+        };
+        if let Rule::Gauss(halvings) = rule {
+            return self.part(rule, point, axis, (0.0, 1.0), halvings, states);
+        }
+        for (place, shift) in [-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0].into_iter().enumerate() {
+            self.mean(
+                rule,
+                self.moved(point, axis, shift),
+                axis,
+                &mut states[place * variables..],
+            )?;
+        }
+        for k in 0..variables {
+            let (ends, centre) =
+                (0.5 * (states[k] + states[variables + k]), states[2 * variables + k]);
+            states[k] = centre + (ends - centre) * SIMPSON_WEIGHT;
+        }
+        Ok(())
+    }
+
+    /// The same over the part of `axis` with this `centre` and `width`, in cells.
+    fn part(
+        &mut self,
+        rule: Rule,
+        point: [f64; 3],
+        axis: usize,
+        (centre, width): (f64, f64),
+        halvings: usize,
+        states: &mut [f64],
+    ) -> Result<(), Violation> {
+        let variables = self.spread.len();
+        for (side, place) in [(-1.0, 0), (1.0, variables)] {
+            let states = &mut states[place..];
+            if let Some(left) = halvings.checked_sub(1) {
+                self.part(
+                    rule,
+                    point,
+                    axis,
+                    (centre + side * 0.25 * width, 0.5 * width),
+                    left,
+                    states,
+                )?;
+            } else {
+                let point = self.moved(point, axis, centre + side * GAUSS_SHIFT * width);
+                self.mean(rule, point, axis, states)?;
+            }
+        }
+        let (first, second) = states.split_at_mut(variables);
+        first.iter_mut().zip(second).for_each(|(first, second)| *first = 0.5 * (*first + *second));
+        Ok(())
+    }
+
+    fn moved(&self, mut point: [f64; 3], axis: usize, shift: f64) -> [f64; 3] {
+        point[axis] = self.problem.grid.extents()[axis].point(self.indices[axis], shift);
+        point
+    }
+
+    fn sample(&mut self, point: [f64; 3], state: &mut [f64]) -> Result<(), Violation> {
+        state.fill(0.0);
+        (self.state_at)(point, state);
+        self.problem.system.conserve(state)?;
+        for ([least, most], &value) in self.spread.iter_mut().zip(&*state) {
+            (*least, *most) = (least.min(value), most.max(value));
+        }
+        Ok(())
+    }
+
+    /// Writes the mean by Gauss's rule, and returns whether Simpson's contradicts it. A function
+    /// with no value at one of Simpson's points, such as `1/r` at its centre, is taken as rough.
+    fn survey(&mut self, states: &mut [f64]) -> Result<bool, Violation> {
+        let axes = self.problem.grid.axes().len();
+        self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
+        self.mean(Rule::Gauss(0), [0.0; 3], axes, states)?;
+        let (gauss, simpson) = states.split_at_mut(self.spread.len());
+        let is_defined = self.mean(Rule::Simpson, [0.0; 3], axes, simpson).is_ok();
+        let differs = |((gauss, simpson), [least, most]): ((&f64, &f64), &[f64; 2])| {
+            let allowed = DISAGREEMENT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
+            (gauss - simpson).abs() > allowed
+        };
+        Ok(!is_defined || gauss.iter().zip(&*simpson).zip(&self.spread).any(differs))
+    }
+
+    /// Replaces the mean at the start of `states` by a finer one, if the function has one.
+    fn refine(&mut self, halvings: usize, states: &mut [f64]) {
+        let (coarse, fine) = states.split_at_mut(self.spread.len());
+        if self.mean(Rule::Gauss(halvings), [0.0; 3], self.problem.grid.axes().len(), fine).is_ok()
+        {
+            coarse.copy_from_slice(&fine[..coarse.len()]);
+        }
+    }
+}
+
+impl Problem {
+    pub(crate) fn average(&self, state_at: StateAt<'_>) -> Result<Field, SetupError> {
+        let (variables, cells) = (self.system.variables().len(), self.grid.cells());
+        let sampler = || {
+            let spread = vec![[0.0; 2]; variables];
+            let sampler = Sampler { problem: self, state_at, indices: [0; 3], spread };
+            // Each level of the nesting holds one state while it finds the next.
+            (sampler, vec![0.0; variables * (MAX_SAMPLES_LOG + 2)])
+        };
+        let mut field = Field::zeros(variables, cells)?;
+        let rough: Vec<_> = (0..cells).map(|_| AtomicBool::new(false)).collect();
+        self.overwrite(&mut field, sampler, |(sampler, states), cell, mut column| {
+            sampler.indices = self.grid.indices(cell);
+            if sampler.survey(states)? {
+                // A curved jump can bulge into the next cell between two of its samples.
+                self.grid.around(cell).for_each(|cell| rough[cell].store(true, Relaxed));
+            }
+            column.assign(&aview1(&states[..variables]));
+            Ok(())
+        })?;
+
+        let count = rough.iter().filter(|rough| rough.load(Relaxed)).count();
+        let Some(allowed) = BUDGET.max(BUDGET_PER_CELL * cells).checked_div(count) else {
+            return Ok(field);
+        };
+        let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.grid.axes().len() - 1;
+        self.overwrite(&mut field, sampler, |(sampler, states), cell, mut column| {
+            if halvings > 0 && rough[cell].load(Relaxed) {
+                sampler.indices = self.grid.indices(cell);
+                states.iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
+                sampler.refine(halvings, states);
+                column.assign(&aview1(&states[..variables]));
+            }
+            Ok(())
+        })?;
+        Ok(field)
+    }
+}

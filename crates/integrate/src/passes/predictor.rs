@@ -1,0 +1,58 @@
+//! The states at the two faces of a cell, averaged over a step, for one variable at a time.
+//!
+//! With `W` the cell's mean and `ξ` from −½ to ½, the shape inside is `W + sξ + c(ξ² − 1/12)`. Under
+//! `∂W/∂t + A ∂W/∂x = 0` with `r = Δt/Δx`, its edges average to
+//!
+//! ```text
+//! W± = W + (upper or lower) − rAs/2 ∓ rAc/2 + (rA)²c/3
+//! ```
+//!
+//! For `c = 0` that is Hancock's predictor in primitive variables (Toro 1997, section 14.4). In
+//! conserved variables its error in the kinetic energy would swamp the pressure of a fast stream.
+
+use hllx_core::Real;
+
+/// How the edges advance.
+#[derive(Clone, Copy)]
+pub(crate) struct Lead {
+    /// `Δt/2Δx`.
+    pub(crate) half_ratio: f64,
+    /// Whether `c` may differ from 0.
+    pub(crate) is_curved: bool,
+}
+
+/// How far the edges of a cell lie from its mean.
+#[derive(Clone, Copy)]
+pub(super) struct Shape<T> {
+    pub(super) lower: T,
+    pub(super) upper: T,
+}
+
+impl<T: Real> Shape<T> {
+    /// `s`.
+    #[inline(always)]
+    pub(super) fn slope(self) -> T {
+        self.upper - self.lower
+    }
+
+    /// `c`.
+    #[inline(always)]
+    pub(super) fn curvature(self) -> T {
+        (self.upper + self.lower) * 3.0
+    }
+
+    /// `s − 2rAc/3`, given `Ac`. Its product with `A` saves a third one.
+    #[inline(always)]
+    pub(super) fn bent_slope(self, bend: T, lead: Lead) -> T {
+        self.slope() - bend * (lead.half_ratio * (4.0 / 3.0))
+    }
+
+    /// The averaged shape, given the products of `A` with the bent slope and with `c`.
+    #[inline(always)]
+    pub(super) fn advanced(self, drift: T, bend: T, lead: Lead) -> Self {
+        Self {
+            lower: self.lower - (drift - bend) * lead.half_ratio,
+            upper: self.upper - (drift + bend) * lead.half_ratio,
+        }
+    }
+}

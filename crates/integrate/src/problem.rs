@@ -1,0 +1,84 @@
+//! Everything about a problem that no step changes.
+
+use hllx_core::VectorWidth;
+use hllx_flux::kernel::Method;
+
+use crate::boundary::Ends;
+use crate::field::Field;
+use crate::inspection::Fastest;
+use crate::scalar::{Remark, ScalarLaw};
+use crate::team::Team;
+use crate::{Grid, Limiter, Progress, Reconstruction, Scheme, SetupError, System};
+
+/// Each sweep feels the force of its own part of a divergence, which only the next one cancels. As the
+/// order of the sweeps alternates, that force pumps any wave whose period is four steps. By von Neumann
+/// analysis that ends once the waves cross at most 0.6 of a cell of the flow in a step, which is the
+/// default CFL number over this margin.
+const RESONANCE_MARGIN: f64 = 1.5;
+
+pub(crate) struct Problem {
+    /// The model in the form that is swept.
+    pub(crate) system: System,
+    /// The same with its forces in the source term, if it has any. Their work then keeps the pressure
+    /// of a cold gas positive, but is not quite the change in potential energy.
+    pub(crate) with_split_forces: Option<System>,
+    pub(crate) grid: Grid,
+    pub(crate) scheme: Scheme,
+    pub(crate) method: Method,
+    pub(crate) ends: Vec<Ends>,
+    pub(crate) scalar: Option<ScalarLaw>,
+    /// What the user should know about the scheme on these data.
+    pub(crate) remark: Option<Remark>,
+    pub(crate) width: VectorWidth,
+    pub(crate) team: Team,
+}
+
+impl Problem {
+    /// Settles what depends on the initial data: from `progress` if it knows, or else from `state`.
+    pub(crate) fn settle(
+        &mut self,
+        state: &Field,
+        progress: &mut Progress,
+    ) -> Result<(), SetupError> {
+        progress.tied_walls = self.tie_walls(state, progress.tied_walls);
+        self.scalar = ScalarLaw::new(&self.system, &self.ends, state, progress.data_range);
+        progress.data_range = self.scalar.as_ref().map(|scalar| scalar.range);
+        if let Some(scalar) = &self.scalar {
+            (self.scheme, self.remark) = scalar.adapt(self.scheme);
+        }
+        self.scheme = self.scheme.resolved();
+        self.method = self.scheme.flux.method(self.system.own_fluxes())?;
+        Ok(())
+    }
+
+    /// The range that the scheme must keep. First order and unlimited slopes are left as they are.
+    pub(crate) fn kept_range(&self) -> Option<[f64; 2]> {
+        let is_limited = ![Reconstruction::Constant, Reconstruction::Muscl(Limiter::None)]
+            .contains(&self.scheme.reconstruction);
+        let keeps = is_limited && self.scheme.safeguard && !self.system.has_source;
+        self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.range)
+    }
+
+    /// The step in which the fastest wave crosses `share` of a cell, or a shorter one where a
+    /// divergence constraint needs it.
+    pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
+        let (Fastest { waves, in_flow, .. }, extents) =
+            (self.with_unseen(fastest), self.grid.extents());
+        let margin = if extents.len() > 1 { RESONANCE_MARGIN } else { 0.0 };
+        let speeds =
+            waves.into_iter().zip(in_flow).map(|(wave, in_flow)| wave.max(margin * in_flow));
+        let times =
+            extents.iter().zip(speeds).map(|(extent, speed)| share * extent.spacing() / speed);
+        times.fold(f64::INFINITY, f64::min)
+    }
+
+    /// Adds the waves that no cell shows: those of fixed boundaries, and of the inflections of a flux.
+    pub(crate) fn with_unseen(&self, mut fastest: Fastest) -> Fastest {
+        for (axis, ends) in self.ends.iter().enumerate() {
+            let inflections = self.scalar.iter().flat_map(|scalar| &scalar.inflections[axis]);
+            let unseen = inflections.map(|point| point.speed.abs()).fold(ends.fastest, f64::max);
+            fastest.waves[axis] = fastest.waves[axis].max(unseen);
+        }
+        fastest
+    }
+}

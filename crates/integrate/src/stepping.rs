@@ -1,0 +1,127 @@
+//! The choice of each step: its length, and what to try if it fails.
+
+use crate::cleaning::Cleaning;
+use crate::error::Fault;
+use crate::field::Field;
+use crate::inspection::Fastest;
+use crate::problem::Problem;
+use crate::splitting::{Setback, Step, Stepper};
+use crate::watch::{Moment, Watch};
+use crate::{Progress, RunError};
+
+/// How often a step that fails is halved before the run gives up.
+const MAX_HALVINGS: i32 = 12;
+
+/// A step may stretch by this share to land on the end, rather than leave a sliver of round-off:
+/// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
+const STRETCH: f64 = 1e-10;
+
+/// The pieces of each half of the source term in a step that no wave limits. Such a step may span the
+/// whole run, and one piece would sample the source too thinly to find a pulse in it.
+const PIECES_AT_REST: u32 = 32;
+
+/// A state, and all that it takes to advance it.
+pub(crate) struct Run {
+    pub(crate) problem: Problem,
+    pub(crate) stepper: Stepper,
+    /// The conserved variables, which are always admissible.
+    pub(crate) state: Field,
+    pub(crate) fastest: Fastest,
+    pub(crate) progress: Progress,
+    pub(crate) cfl: f64,
+    pub(crate) max_step: f64,
+    pub(crate) watch: Watch,
+}
+
+impl Run {
+    /// Takes one step towards a later `end`, or both of the pair that reaches it.
+    pub(crate) fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
+        let takes_both = self.opens_last_pair(self.allowed(), end);
+        self.step(end)?;
+        if takes_both && self.progress.time != end { self.step(end) } else { Ok(()) }
+    }
+
+    pub(crate) fn now(&self) -> Moment<'_> {
+        let Self { problem, state, fastest, progress, cfl, .. } = self;
+        Moment { problem, state, fastest: *fastest, time: progress.time, cfl: *cfl }
+    }
+
+    fn allowed(&self) -> f64 {
+        self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
+    }
+
+    /// Two steps with their sweeps in opposite orders cancel each other's splitting error only if
+    /// they are equally long. So a run ends with such a pair.
+    fn opens_last_pair(&self, allowed: f64, end: f64) -> bool {
+        self.problem.grid.axes().len() > 1
+            && self.progress.steps.is_multiple_of(2)
+            && 2.0 * allowed * (1.0 + STRETCH) >= end - self.progress.time
+    }
+
+    /// The length of a step of at most `allowed` towards `end`, and the time after it.
+    fn fit(&self, allowed: f64, end: f64) -> Result<(f64, f64), RunError> {
+        let time = self.progress.time;
+        let (left, reach) = (end - time, allowed * (1.0 + STRETCH));
+        let half_way = time + 0.5 * left;
+        if self.opens_last_pair(allowed, end) && time < half_way && half_way < end {
+            Ok((0.5 * left, half_way))
+        } else if reach >= left {
+            Ok((left, end))
+        } else if time + allowed == time || end - allowed == end {
+            Err(RunError::Stalled { time, step: allowed, end })
+        } else {
+            Ok((allowed, time + allowed))
+        }
+    }
+
+    fn step(&mut self, end: f64) -> Result<(), RunError> {
+        let (time, mut allowed) = (self.progress.time, self.allowed());
+        let is_at_rest = self.problem.crossing_time(self.fastest, 1.0) > end.max(end - time);
+        let mut step = Step {
+            time,
+            duration: 0.0,
+            fastest: self.fastest,
+            reversed: self.progress.steps % 2 == 1,
+            cleaning: Cleaning::start(&mut self.problem, self.fastest),
+            source_pieces: if is_at_rest { PIECES_AT_REST } else { 1 },
+            splits_forces: false,
+            halvings: 0,
+        };
+        let mut retakes = 0;
+        loop {
+            let reached;
+            (step.duration, reached) = self.fit(allowed, end)?;
+            match self.stepper.attempt(&self.problem, &self.state, step) {
+                Ok(outcome) => {
+                    std::mem::swap(&mut self.state, &mut self.stepper.next);
+                    self.fastest = outcome.fastest;
+                    self.progress.time = reached;
+                    self.progress.steps += 1;
+                    self.progress.safeguarded_faces += outcome.safeguarded_faces;
+                    self.progress.retaken_steps += retakes;
+                    self.watch.split_steps += u64::from(step.splits_forces);
+                    let Self { problem, state, watch, .. } = self;
+                    let (fastest, time, cfl) = (outcome.fastest, reached, self.cfl);
+                    watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
+                    return Ok(());
+                }
+                // Waves that a source creates slow down with the step, so halving may be enough.
+                Err(Setback::TooFast(fastest)) => {
+                    allowed =
+                        self.problem.crossing_time(fastest, self.cfl).max(0.5 * step.duration);
+                }
+                Err(Setback::Inadmissible(Fault { cell, violation })) => {
+                    if !self.problem.scheme.safeguard || step.halvings == MAX_HALVINGS {
+                        let place = self.problem.grid.place(cell);
+                        return Err(RunError::Inadmissible { time, place, violation });
+                    } else if self.problem.with_split_forces.is_some() && !step.splits_forces {
+                        step.splits_forces = true;
+                    } else {
+                        (allowed, step.halvings) = (0.5 * step.duration, step.halvings + 1);
+                    }
+                }
+            }
+            retakes += 1;
+        }
+    }
+}

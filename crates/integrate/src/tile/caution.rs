@@ -1,0 +1,133 @@
+//! Where the parabola holds back, judged from the wave speeds of the cells alone.
+//!
+//! It flattens to minmod slopes in strong shocks, where it would ripple, and beside huge ratios,
+//! where an edge could pair the density of one side with the field of the other.
+//!
+//! A stream much faster than its waves needs more. A wave then takes many steps to cross a cell of
+//! the stream, so errors that would pass through a fluid element pile up in it, and lower its entropy.
+//! Such a cell is *hasty*: it flattens in weaker shocks, loses ω, and corrects its edges for the
+//! energy that its mean holds in variation.
+//!
+//! The thresholds are tuned to the errors and the bound on entropy in `docs/method.md`.
+
+use hllx_core::lanes::Lanes;
+use hllx_core::{Real, Speeds, with_lanes};
+
+use crate::block::{Block, Row, Span, fixed, load_run, load_speeds};
+
+/// The values of a measure at which a response begins and at which it is complete.
+struct Ramp(f64, f64);
+
+/// The flow's convergence over three cells, as a share of the width of the fan.
+const SHOCK: Ramp = Ramp(0.2, 0.8);
+const SHOCK_IN_HASTE: Ramp = Ramp(0.0, 1.0 / 30.0);
+
+/// The same for divergence. An expansion may be fast only because it is cold, and is then sharper left
+/// alone. In a hypersonic stream it flattens too.
+const NO_EXPANSION: Ramp = Ramp(-0.05, 0.0);
+
+/// The narrowest fan of three cells over the widest.
+const HUGE_RATIO: Ramp = Ramp(0.1, 0.02);
+
+/// The speed of the flow over that of the waves in it.
+const MACH: Ramp = Ramp(2.0, 4.0);
+const HYPERSONIC: Ramp = Ramp(6.0, 10.0);
+
+impl Ramp {
+    #[inline(always)]
+    fn at<T: Real>(&self, measure: T) -> T {
+        let share = (measure - self.0) * (self.1 - self.0).recip();
+        share.max(measure.constant(0.0)).min(measure.constant(1.0))
+    }
+}
+
+/// Three shares for each cell, each from 0 to 1.
+pub(super) struct Caution(Block);
+
+impl Caution {
+    pub(super) fn new() -> Self {
+        Self(Block::new(3))
+    }
+
+    /// The share of ω that a cell's faces give up.
+    pub(super) fn haste(&self) -> &Row {
+        &self.0[0]
+    }
+
+    /// The share of their excess that the edges give up: see [`Prediction`](crate::passes::Prediction).
+    pub(super) fn excess_shares(&self) -> &Row {
+        &self.0[1]
+    }
+
+    /// Judges the cell at `i + 2` of `speeds` into point `i`, and returns whether any cell is hasty.
+    pub(super) fn judge(&mut self, span: Span, speeds: &[Row], dt_over_dx: f64) -> bool {
+        let speeds = fixed(speeds);
+        let [haste, excess, flatness] = &mut self.0[..] else { unreachable!("it has three rows") };
+        with_lanes!(span.width, zero => for point in span.vectors(zero) {
+            let fans = [
+                load_speeds(zero, speeds, point + 1),
+                load_speeds(zero, speeds, point + 2),
+                load_speeds(zero, speeds, point + 3),
+            ];
+            let shares = shares(fans, dt_over_dx);
+            shares[0].store(&mut haste[point..]);
+            shares[1].store(&mut excess[point..]);
+            shares[2].store(&mut flatness[point..]);
+        });
+        is_any_set(&haste[..span.points])
+    }
+
+    /// Moves the edges towards those of the minmod slope, between the `differences` at `i + 1` and
+    /// `i + 2`.
+    pub(super) fn flatten(&self, span: Span, differences: &[Row], [lower, upper]: [&mut [Row]; 2]) {
+        let flatness = &self.0[2];
+        with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+            let share = zero.load(&flatness[point..]);
+            if is_zero(share) {
+                continue;
+            }
+            for k in 0..differences.len() {
+                let [_, behind, ahead] = load_run(zero, &differences[k], point);
+                let rise = super::slopes::minmod(behind, ahead) * 0.5;
+                for (edge, flat) in [(&mut lower[k], -rise), (&mut upper[k], rise)] {
+                    let curved = zero.load(&edge[point..]);
+                    let blend = curved + (flat - curved) * share;
+                    Real::select(share.greater(zero), blend, curved).store(&mut edge[point..]);
+                }
+            }
+        });
+    }
+}
+
+#[inline(always)]
+fn is_zero<T: Lanes>(share: T) -> bool {
+    T::all(share.at_most(share.constant(0.0)))
+}
+
+fn is_any_set(shares: &[f64]) -> bool {
+    shares.iter().fold(false, |any, &share| any | (share > 0.0))
+}
+
+/// The haste, the share of the excess and the flatness of the middle one of three cells.
+#[inline(always)]
+fn shares<T: Real>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T; 3] {
+    let widths = [behind.max - behind.min, here.max - here.min, ahead.max - ahead.min];
+    let widest = widths[0].max(widths[2]).max(widths[1]);
+    let narrowest = widths[0].min(widths[2]).min(widths[1]);
+    let per_width = widest.max(widest.constant(f64::MIN_POSITIVE)).recip();
+    let convergence = ((behind.min + behind.max) - (ahead.min + ahead.max)) * 0.5 * per_width;
+    let twice_flow = here.min + here.max;
+
+    let mach = twice_flow.abs() * per_width;
+    let (fast, hypersonic, calm) =
+        (MACH.at(mach), HYPERSONIC.at(mach), NO_EXPANSION.at(convergence));
+    let haste = fast * calm.max(hypersonic);
+    let shock = SHOCK.at(convergence).max(SHOCK_IN_HASTE.at(convergence) * fast);
+    let steep = shock.max(hypersonic * (-calm + 1.0));
+    // With no width anywhere, as in a dust, there is no ratio.
+    let ratio = (narrowest - widest) * per_width + 1.0;
+    // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and
+    // that over the share ν which leaves in a step, by ν² of this.
+    let courant = twice_flow * (0.5 * dt_over_dx);
+    [haste, haste * (-courant.squared() + 1.0) * (1.0 / 3.0), steep.max(HUGE_RATIO.at(ratio))]
+}

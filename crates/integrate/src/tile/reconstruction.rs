@@ -1,0 +1,99 @@
+//! From the means of a tile's cells to the states at their edges.
+
+use hllx_core::lanes::Lanes;
+use hllx_core::with_lanes;
+
+use super::caution::Caution;
+use super::faces::Spare;
+use super::{Sweep, parabola, slopes};
+use crate::Reconstruction;
+use crate::block::{Block, Row, Sides, Span, load_run};
+use crate::passes::{Lead, Prediction};
+
+/// The cells of a tile with their ghost layers, turned so that the sweep runs along x.
+pub(super) struct Cells {
+    pub(super) means: Sides,
+    /// The length of each cell, negative behind a wall. It is set only if a force acts.
+    pub(super) lengths: Block,
+}
+
+/// Writes the conserved states at the `lower` and the `upper` edge of the first `count` cells from
+/// the last ghost layer on, and returns whether `caution` finds any of them hasty.
+pub(super) fn reconstruct(
+    sweep: &Sweep<'_>,
+    count: usize,
+    cells: &mut Cells,
+    [lower, upper]: [&mut Sides; 2],
+    caution: &mut Caution,
+    Spare { sides: spare, work, .. }: &mut Spare,
+) -> bool {
+    let (passes, span, shape) = (sweep.passes(), sweep.span(count), sweep.scheme.reconstruction);
+    let reach = sweep.scheme.ghost_layers() - 1;
+    let stencil = sweep.span(count + 2 * reach);
+    let (primitive, differences) = (&mut *spare.conserved, &mut *spare.flux);
+    // A scalar law has no width of fan to judge by, and keeps its range instead.
+    let is_cautious = shape == Reconstruction::Parabolic && primitive.len() > 1;
+    let speeds = is_cautious.then_some(&mut *cells.means.speeds);
+    passes.to_primitive(stencil, &cells.means.conserved, primitive, speeds);
+    difference(stencil, primitive, differences);
+
+    // Under a force only the departure from balance is limited (Käppeli and Mishra 2014).
+    let (steady, push) = (&mut *lower.flux, &mut *upper.flux);
+    let is_pulled = sweep.direction().products.of_position;
+    if is_pulled {
+        passes.respond(stencil, primitive, &cells.lengths[0], [steady, push]);
+        add(stencil, differences, -0.5, steady, [0, 1]);
+    }
+    let edges = [&mut *lower.conserved, &mut *upper.conserved];
+    match shape {
+        Reconstruction::Constant => edges.into_iter().flatten().for_each(|row| row.fill(0.0)),
+        Reconstruction::Muscl(limiter) => slopes::edges(span, limiter, differences, edges),
+        Reconstruction::Parabolic => parabola::edges(span, differences, edges),
+    }
+    let is_hasty = is_cautious && caution.judge(span, &cells.means.speeds, sweep.dt_over_dx);
+    if is_cautious {
+        caution.flatten(span, differences, [&mut lower.conserved, &mut upper.conserved]);
+    }
+
+    let is_curved = shape == Reconstruction::Parabolic;
+    let lead = sweep.half_ratio().map(|half_ratio| Lead { half_ratio, is_curved });
+    if is_pulled {
+        add(span, &mut lower.conserved, -0.5, steady, [reach]);
+        add(span, &mut upper.conserved, 0.5, steady, [reach]);
+        add(stencil, primitive, -sweep.half_ratio().unwrap_or(0.0), push, [0]);
+    }
+    let excess_shares = (is_hasty && lead.is_some()).then(|| caution.excess_shares());
+    let cells = Prediction { primitive, first: reach, lead, excess_shares };
+    passes.predict(span, cells, [lower, upper], work);
+    is_hasty
+}
+
+/// Writes at point `i` the value at `i + 1` less that at `i`.
+fn difference(span: Span, values: &[Row], differences: &mut [Row]) {
+    with_lanes!(span.width, move zero => for k in 0..values.len() {
+        let (values, differences) = (&values[k], &mut differences[k]);
+        for point in span.vectors(zero) {
+            let [here, ahead] = load_run(zero, values, point);
+            (ahead - here).store(&mut differences[point..]);
+        }
+    });
+}
+
+/// Adds to each point `factor` times the sum of the `terms` that lie these `shifts` ahead of it.
+fn add<const N: usize>(
+    span: Span,
+    sums: &mut [Row],
+    factor: f64,
+    terms: &[Row],
+    shifts: [usize; N],
+) {
+    with_lanes!(span.width, move zero => for k in 0..sums.len() {
+        for point in span.vectors(zero) {
+            let mut term = zero;
+            for shift in shifts {
+                term = term + zero.load(&terms[k][point + shift..]);
+            }
+            (zero.load(&sums[k][point..]) + term * factor).store(&mut sums[k][point..]);
+        }
+    });
+}

@@ -1,0 +1,76 @@
+//! What a run has noticed that may make its result wrong.
+
+use crate::field::Field;
+use crate::growth::Scales;
+use crate::inspection::Fastest;
+use crate::problem::Problem;
+use crate::stiffness;
+
+/// The steps between two searches for a stiff front. Each costs about as much as a step.
+const STEPS_PER_SEARCH: u64 = 64;
+
+const MOST_CLEANED_CFL: f64 = 0.9;
+
+pub(crate) struct Watch {
+    scales: Scales,
+    /// The first stiff front. It may have left the grid by the end.
+    stiff_front: Option<String>,
+    /// How many steps have had to take the forces as a source term.
+    pub(crate) split_steps: u64,
+}
+
+/// The state of a run between two steps.
+#[derive(Clone, Copy)]
+pub(crate) struct Moment<'a> {
+    pub(crate) problem: &'a Problem,
+    pub(crate) state: &'a Field,
+    pub(crate) fastest: Fastest,
+    pub(crate) time: f64,
+    pub(crate) cfl: f64,
+}
+
+impl Moment<'_> {
+    fn stiff_front(self) -> Option<String> {
+        let Self { problem, state, fastest, time, cfl } = self;
+        let step = problem.crossing_time(fastest, cfl);
+        (problem.system.has_source && step.is_finite())
+            .then(|| stiffness::warning(problem, state.view(), &state.largest(), time, step))?
+    }
+}
+
+impl Watch {
+    pub(crate) fn new(start: Moment<'_>) -> Self {
+        let scales = Scales::of(start.problem, start.state, start.fastest);
+        Self { scales, stiff_front: start.stiff_front(), split_steps: 0 }
+    }
+
+    /// Looks at the state after so many `steps`, if that is due.
+    pub(crate) fn look(&mut self, steps: u64, now: Moment<'_>) {
+        if self.stiff_front.is_none() && steps.is_multiple_of(STEPS_PER_SEARCH) {
+            self.stiff_front = now.stiff_front();
+        }
+    }
+
+    pub(crate) fn warnings(&self, now: Moment<'_>) -> impl Iterator<Item = String> {
+        let split = (self.split_steps > 0).then(|| {
+            format!(
+                "in {} steps the gas was too cold to pay for the mass that the scheme lifts; these \
+                 conserve energy plus potential energy only to the truncation error, and finer \
+                 cells would help",
+                self.split_steps
+            )
+        });
+        let Problem { system, grid, .. } = now.problem;
+        let is_cleaned = system.cleaning_potential.is_some() && grid.axes().len() > 1;
+        let ripples = (is_cleaned && now.cfl > MOST_CLEANED_CFL).then(|| {
+            format!(
+                "with a divergence to clean, the sweeps are stable only up to a CFL number of \
+                 {MOST_CLEANED_CFL}: beyond it ripples can grow in oblique flow"
+            )
+        });
+        let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
+        [ripples, stiff_front, split, self.scales.warning(now.problem, now.state)]
+            .into_iter()
+            .flatten()
+    }
+}
