@@ -39,6 +39,12 @@ fn it_is_as_quiet_as_muscl_behind_nohs_shock() {
 }
 
 #[test]
+fn it_leaves_no_lump_in_a_vacuum() {
+    let density = variable(&run("vacuum", ""), "rho");
+    assert!(range(&density.slice(ndarray::s![180..220]))[1] < 1e-3);
+}
+
+#[test]
 fn it_is_quiet_beside_a_huge_ratio() {
     let case = case(stored!("thin-plasma"), "");
     let errors = case.exact().unwrap().errors(&mut finish(&case)).unwrap();

@@ -136,9 +136,7 @@ impl Case {
             let sides = [left, right].map(|state| self.variables.for_solver(&state.values));
             return vec![Jump { name: "between left and right".to_owned(), sides, parts }];
         }
-        let mut pairs: Vec<_> = fields.iter().filter_map(|row| self.grid.steepest(row)).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
+        let pairs = self.grid.steepest_pairs(fields.iter().copied());
         let jump = |cells: [usize; 2]| Jump {
             name: format!("between the cell at {} and the next", self.place(cells[0])),
             sides: cells.map(|cell| state_in(fields, cell)),

@@ -76,4 +76,34 @@ impl Gravity {
     pub fn pressure_step<T: Real>(&self, rho: T, p: T, length: T) -> T {
         (rho * length * self.in_product).min(p).max(-p)
     }
+
+    /// The product for a gas whose state starts with density and momentum, and has its `energy` at
+    /// this place.
+    #[inline(always)]
+    pub fn weight<T: Real, const N: usize>(
+        &self,
+        stretch: &Stretch<T, N>,
+        energy: usize,
+    ) -> [T; N] {
+        let rise = stretch.length * -self.in_product;
+        let mut product = [rise.constant(0.0); N];
+        (product[1], product[energy]) = (stretch.conserved[0] * rise, stretch.flux[0] * rise);
+        product
+    }
+
+    /// The hydrostatic change at constant entropy in a primitive `state` that starts with density, and
+    /// has its `pressure` at this place.
+    #[inline(always)]
+    pub fn adiabatic_step<T: Real, const N: usize>(
+        &self,
+        state: [T; N],
+        pressure: usize,
+        gamma: f64,
+        length: T,
+    ) -> [T; N] {
+        let mut change = [length.constant(0.0); N];
+        change[pressure] = self.pressure_step(state[0], state[pressure], length);
+        change[0] = change[pressure] * state[0] / (state[pressure] * gamma);
+        change
+    }
 }

@@ -177,17 +177,11 @@ impl<const N: usize> Model<N> for Euler<N> {
 
     #[inline(always)]
     fn product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
-        let rise = stretch.length * -self.gravity.in_product;
-        let mut product = [rise.constant(0.0); N];
-        (product[1], product[N - 1]) = (stretch.conserved[0] * rise, stretch.flux[0] * rise);
-        product
+        self.gravity.weight(stretch, N - 1)
     }
 
     #[inline(always)]
     fn steady_change<T: Real>(&self, primitive: [T; N], length: T) -> [T; N] {
-        let mut change = [length.constant(0.0); N];
-        change[N - 1] = self.gravity.pressure_step(primitive[0], primitive[N - 1], length);
-        change[0] = change[N - 1] * primitive[0] / (primitive[N - 1] * self.gamma);
-        change
+        self.gravity.adiabatic_step(primitive, N - 1, self.gamma, length)
     }
 }

@@ -132,9 +132,20 @@ impl Grid {
             .collect()
     }
 
-    /// The two neighbouring cells between which `values` differ most, unless all are equal.
+    /// The steepest pair of cells of each variable, in order and each once.
     #[doc(hidden)]
-    pub fn steepest(&self, values: &[f64]) -> Option<[usize; 2]> {
+    pub fn steepest_pairs<'a>(
+        &self,
+        variables: impl Iterator<Item = &'a [f64]>,
+    ) -> Vec<[usize; 2]> {
+        let mut pairs: Vec<_> = variables.filter_map(|values| self.steepest(values)).collect();
+        pairs.sort_unstable();
+        pairs.dedup();
+        pairs
+    }
+
+    /// The two neighbouring cells between which `values` differ most, unless all are equal.
+    fn steepest(&self, values: &[f64]) -> Option<[usize; 2]> {
         let (mut found, mut most, mut stride) = (None, 0.0, 1);
         for extent in &self.extents {
             let sheet = stride * extent.cells;

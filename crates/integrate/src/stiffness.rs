@@ -84,10 +84,7 @@ pub(crate) fn warning(
     time: f64,
     step: f64,
 ) -> Option<String> {
-    let steepest = |variable| problem.grid.steepest(row_of(&state, variable));
-    let mut pairs: Vec<_> = (0..state.nrows()).filter_map(steepest).collect();
-    pairs.sort_unstable();
-    pairs.dedup();
+    let pairs = problem.grid.steepest_pairs((0..state.nrows()).map(|k| row_of(&state, k)));
     let mut fronts =
         pairs.into_iter().map(|cells| Front { problem, state: state.view(), largest, cells, time });
     let front = fronts.find(|front| front.is_too_stiff(step))?;

@@ -4,7 +4,7 @@ use hllx_core::sweep::{Products, Stretch, TiedWall};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
-use crate::plasma::Plasma;
+use crate::plasma::{ENERGY, Plasma};
 
 /// Ideal MHD in any dimension: `rho vx vy vz p Bx By Bz psi`.
 ///
@@ -36,7 +36,6 @@ enum Induction {
     Galilean,
 }
 
-const ENERGY: usize = 4;
 const BX: usize = 5;
 const PSI: usize = 8;
 
@@ -238,7 +237,7 @@ impl Model<9> for GlmMhd {
     /// `v ∂Bx/∂x` for `B` (Janhunen 2000) and `vx ∂ψ/∂x` for `ψ` (Derigs et al. 2018).
     #[inline(always)]
     fn product<T: Real>(&self, stretch: &Stretch<T, 9>) -> [T; 9] {
-        let mut product = self.plasma.weight(stretch);
+        let mut product = self.plasma.gravity.weight(stretch, ENERGY);
         if self.induction == Induction::Galilean {
             let primitive = self.to_primitive(stretch.conserved);
             for k in 0..3 {
@@ -251,7 +250,7 @@ impl Model<9> for GlmMhd {
 
     #[inline(always)]
     fn steady_change<T: Real>(&self, primitive: [T; 9], length: T) -> [T; 9] {
-        self.plasma.steady_change(primitive, length)
+        self.plasma.gravity.adiabatic_step(primitive, ENERGY, self.plasma.gamma, length)
     }
 
     fn tied_wall(&self) -> Option<TiedWall<9>> {

@@ -2,8 +2,11 @@
 //!
 //! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
 
-use hllx_core::sweep::{Gravity, Stretch};
+use hllx_core::sweep::Gravity;
 use hllx_core::{Axis, ParameterError, Real, Speeds};
+
+/// The place of the energy in a conserved state, and of the pressure in a primitive one.
+pub(crate) const ENERGY: usize = 4;
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Plasma {
@@ -94,28 +97,6 @@ impl Plasma {
             vx * d_by + (by * d_vx - bx * d_vy),
             vx * d_bz + (bz * d_vx - bx * d_vz),
         ]
-    }
-
-    /// The product of gravity, for a state that starts with density, momentum and energy.
-    #[inline(always)]
-    pub(crate) fn weight<T: Real, const N: usize>(&self, stretch: &Stretch<T, N>) -> [T; N] {
-        let rise = stretch.length * -self.gravity.in_product;
-        let mut product = [rise.constant(0.0); N];
-        (product[1], product[4]) = (stretch.conserved[0] * rise, stretch.flux[0] * rise);
-        product
-    }
-
-    /// The hydrostatic change in a state that starts with density, velocity and pressure.
-    #[inline(always)]
-    pub(crate) fn steady_change<T: Real, const N: usize>(
-        &self,
-        state: [T; N],
-        length: T,
-    ) -> [T; N] {
-        let mut change = [length.constant(0.0); N];
-        change[4] = self.gravity.pressure_step(state[0], state[4], length);
-        change[0] = change[4] * state[0] / (state[4] * self.gamma);
-        change
     }
 
     /// Free fall, which is exact, of a state that starts with density, momentum and energy.

@@ -4,7 +4,7 @@ use hllx_core::sweep::{Products, Stretch};
 use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
-use crate::plasma::Plasma;
+use crate::plasma::{ENERGY, Plasma};
 
 /// Ideal MHD in one dimension: `rho vx vy vz p By Bz` at a constant `Bx`.
 ///
@@ -109,11 +109,11 @@ impl Model<7> for Mhd {
 
     #[inline(always)]
     fn product<T: Real>(&self, stretch: &Stretch<T, 7>) -> [T; 7] {
-        self.plasma.weight(stretch)
+        self.plasma.gravity.weight(stretch, ENERGY)
     }
 
     #[inline(always)]
     fn steady_change<T: Real>(&self, primitive: [T; 7], length: T) -> [T; 7] {
-        self.plasma.steady_change(primitive, length)
+        self.plasma.gravity.adiabatic_step(primitive, ENERGY, self.plasma.gamma, length)
     }
 }

@@ -8,7 +8,7 @@ use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_s
 use hllx_flux::kernel::{FixedLaw, Law};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use super::predictor::{Lead, Shape};
+use super::predictor::{Shape, advance, without_excess};
 use super::{Faces, Passes, Prediction, Stretches};
 use crate::block::{
     Row, Sides, Span, first_cell, fixed, fixed_mut, load, load_from, load_run, load_speeds,
@@ -73,53 +73,6 @@ fn complete<T: Lanes, const N: usize>(
     store(side.flux, flux, point);
     // A variable that is not finite shows in the updated cell.
     store(marked_speeds(model, &side, state[0].constant(0.0)), speeds, point);
-}
-
-/// The shape of each variable of a cell, averaged over the step.
-#[inline(always)]
-fn advance<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    mean: [T; N],
-    mut shapes: [Shape<T>; N],
-    lead: Lead,
-) -> [Shape<T>; N] {
-    let (mut bend, mut slope) = ([mean[0].constant(0.0); N], mean);
-    if lead.is_curved {
-        for k in 0..N {
-            bend[k] = shapes[k].curvature();
-        }
-        bend = model.quasilinear(mean, bend);
-    }
-    for k in 0..N {
-        slope[k] = shapes[k].bent_slope(bend[k], lead);
-    }
-    let drift = model.quasilinear(mean, slope);
-    for k in 0..N {
-        shapes[k] = shapes[k].advanced(drift[k], bend[k], lead);
-    }
-    shapes
-}
-
-/// The `conserved` edges of a cell less a `share` of their excess: their mean, less the conserved state
-/// half way between the `primitive` edges.
-#[inline(always)]
-fn without_excess<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    [mut middle, other]: [[T; N]; 2],
-    [mut lower, mut upper]: [[T; N]; 2],
-    share: T,
-) -> [[T; N]; 2] {
-    for k in 0..N {
-        middle[k] = (middle[k] + other[k]) * 0.5;
-    }
-    let middle = model.to_conserved(middle);
-    for k in 0..N {
-        let excess = ((lower[k] + upper[k]) * 0.5 - middle[k]) * share;
-        // With no share even the sign of a zero must stay, as in a tile that skips this.
-        let excess = T::select(share.greater(share.constant(0.0)), excess, share.constant(0.0));
-        (lower[k], upper[k]) = (lower[k] - excess, upper[k] - excess);
-    }
-    [lower, upper]
 }
 
 /// [`Sides`] with the number of rows known.

@@ -1,4 +1,4 @@
-//! The states at the two faces of a cell, averaged over a step, for one variable at a time.
+//! The states at the two faces of a cell, averaged over a step.
 //!
 //! With `W` the cell's mean and `ξ` from −½ to ½, the shape inside is `W + sξ + c(ξ² − 1/12)`. Under
 //! `∂W/∂t + A ∂W/∂x = 0` with `r = Δt/Δx`, its edges average to
@@ -10,7 +10,7 @@
 //! For `c = 0` that is Hancock's predictor in primitive variables (Toro 1997, section 14.4). In
 //! conserved variables its error in the kinetic energy would swamp the pressure of a fast stream.
 
-use hllx_core::Real;
+use hllx_core::{Model, Real};
 
 /// How the edges advance.
 #[derive(Clone, Copy)]
@@ -55,4 +55,51 @@ impl<T: Real> Shape<T> {
             upper: self.upper - (drift + bend) * lead.half_ratio,
         }
     }
+}
+
+/// The shape of each variable of a cell, averaged over the step.
+#[inline(always)]
+pub(super) fn advance<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    mean: [T; N],
+    mut shapes: [Shape<T>; N],
+    lead: Lead,
+) -> [Shape<T>; N] {
+    let (mut bend, mut slope) = ([mean[0].constant(0.0); N], mean);
+    if lead.is_curved {
+        for k in 0..N {
+            bend[k] = shapes[k].curvature();
+        }
+        bend = model.quasilinear(mean, bend);
+    }
+    for k in 0..N {
+        slope[k] = shapes[k].bent_slope(bend[k], lead);
+    }
+    let drift = model.quasilinear(mean, slope);
+    for k in 0..N {
+        shapes[k] = shapes[k].advanced(drift[k], bend[k], lead);
+    }
+    shapes
+}
+
+/// The `conserved` edges of a cell less a `share` of their excess: their mean, less the conserved state
+/// half way between the `primitive` edges.
+#[inline(always)]
+pub(super) fn without_excess<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    [mut middle, other]: [[T; N]; 2],
+    [mut lower, mut upper]: [[T; N]; 2],
+    share: T,
+) -> [[T; N]; 2] {
+    for k in 0..N {
+        middle[k] = (middle[k] + other[k]) * 0.5;
+    }
+    let middle = model.to_conserved(middle);
+    for k in 0..N {
+        let excess = ((lower[k] + upper[k]) * 0.5 - middle[k]) * share;
+        // With no share even the sign of a zero must stay, as in a tile that skips this.
+        let excess = T::select(share.greater(share.constant(0.0)), excess, share.constant(0.0));
+        (lower[k], upper[k]) = (lower[k] - excess, upper[k] - excess);
+    }
+    [lower, upper]
 }

@@ -26,6 +26,9 @@ const SHOCK_IN_HASTE: Ramp = Ramp(0.0, 1.0 / 30.0);
 /// alone. In a hypersonic stream it flattens too.
 const NO_EXPANSION: Ramp = Ramp(-0.05, 0.0);
 
+/// A divergence that tears the fluid apart. The parabola would leave a lump in the vacuum.
+const TEAR: Ramp = Ramp(-2.7, -3.0);
+
 /// The narrowest fan of three cells over the widest.
 const HUGE_RATIO: Ramp = Ramp(0.1, 0.02);
 
@@ -123,7 +126,7 @@ fn shares<T: Real>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T
         (MACH.at(mach), HYPERSONIC.at(mach), NO_EXPANSION.at(convergence));
     let haste = fast * calm.max(hypersonic);
     let shock = SHOCK.at(convergence).max(SHOCK_IN_HASTE.at(convergence) * fast);
-    let steep = shock.max(hypersonic * (-calm + 1.0));
+    let steep = shock.max(hypersonic * (-calm + 1.0)).max(TEAR.at(convergence));
     // With no width anywhere, as in a dust, there is no ratio.
     let ratio = (narrowest - widest) * per_width + 1.0;
     // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and

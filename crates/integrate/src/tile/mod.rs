@@ -6,92 +6,21 @@ mod parabola;
 mod reconstruction;
 mod scalar;
 mod slopes;
+mod stage;
 
 use std::ops::Range;
 
 use hllx_core::lanes::Lanes;
-use hllx_core::sweep::Products;
-use hllx_core::{Axis, VectorWidth, with_lanes};
-use hllx_flux::kernel::Method;
-use ndarray::{ArrayView2, ArrayViewMut2};
+use hllx_core::with_lanes;
+use ndarray::ArrayViewMut2;
 
-use crate::block::{Block, MAX_POINTS, Sides, Span, row_of};
-use crate::boundary::Ends;
+use crate::block::{Block, MAX_POINTS, Sides, row_of};
 use crate::error::Fault;
-use crate::inspection::{Defect, Fastest, Inspection};
-use crate::passes::{Faces, Passes, Stretches};
-use crate::scalar::Inflection;
-use crate::system::Direction;
-use crate::{Reconstruction, Scheme, System};
+use crate::inspection::{Defect, Fastest};
+use crate::passes::{Faces, Stretches};
 use faces::{Edges, Spare};
 use reconstruction::Cells;
-
-/// What every line of one sweep has in common.
-pub(crate) struct Sweep<'a> {
-    pub(crate) system: &'a System,
-    pub(crate) scheme: &'a Scheme,
-    pub(crate) method: Method,
-    pub(crate) width: VectorWidth,
-    pub(crate) axis: Axis,
-    pub(crate) ends: &'a Ends,
-    pub(crate) spacing: f64,
-    pub(crate) dt_over_dx: f64,
-    pub(crate) inspection: Inspection<'a>,
-    /// The factor on the cleaning potential of the result.
-    pub(crate) damping: Option<f64>,
-    /// Those of the flux of a scalar law.
-    pub(crate) inflections: &'a [Inflection],
-    /// The range that a scalar law must keep.
-    pub(crate) range: Option<[f64; 2]>,
-    /// For each variable, an amount that is as good as none.
-    pub(crate) negligible: &'a (dyn Fn(usize) -> f64 + Sync),
-}
-
-impl Sweep<'_> {
-    fn direction(&self) -> &Direction {
-        self.system.direction(self.axis)
-    }
-
-    fn has_products(&self) -> bool {
-        self.direction().products != Products::default()
-    }
-
-    fn passes(&self) -> &dyn Passes {
-        &*self.direction().passes
-    }
-
-    fn order(&self) -> &[usize] {
-        &self.direction().order
-    }
-
-    /// Whether both faces of a cell see just its mean.
-    fn shares_sides(&self) -> bool {
-        self.scheme.reconstruction == Reconstruction::Constant
-            && self.system.cleaning_potential.is_none()
-            && !self.has_products()
-            && self.inflections.is_empty()
-            && !matches!(self.method, Method::Musta1)
-    }
-
-    /// `Δt/2Δx`, if the step is one stage and so looks half of itself ahead.
-    fn half_ratio(&self) -> Option<f64> {
-        self.scheme.integrator.later_stages().is_empty().then_some(0.5 * self.dt_over_dx)
-    }
-
-    fn span(&self, points: usize) -> Span {
-        Span { points, width: self.width }
-    }
-}
-
-/// One Runge–Kutta stage on one line.
-pub(crate) struct Stage<'a> {
-    pub(crate) sweep: &'a Sweep<'a>,
-    /// The cells that take an Euler step.
-    pub(crate) from: ArrayView2<'a, f64>,
-    /// The cells at the start of the sweep, and the share of the Euler step in a blend with them.
-    pub(crate) blend: Option<(ArrayView2<'a, f64>, f64)>,
-    pub(crate) is_last: bool,
-}
+pub(crate) use stage::{Stage, Sweep};
 
 /// What the safeguard has decided for a line.
 #[derive(Clone, Copy, Default)]
