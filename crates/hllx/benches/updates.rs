@@ -78,6 +78,9 @@ fn fluxes(criterion: &mut Criterion) {
             time(&mut group, flux.name(), &case, Scheme::first_order(flux), VectorWidth::default());
         }
         time(&mut group, "second-order", &case, Scheme::default(), VectorWidth::default());
+        let muscl =
+            Scheme::default().with_reconstruction(hllx::Reconstruction::Muscl(hllx::Limiter::Mc));
+        time(&mut group, "muscl", &case, muscl, VectorWidth::default());
     }
 }
 

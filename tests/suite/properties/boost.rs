@@ -28,8 +28,8 @@ fn problem() -> impl Strategy<Value = Problem> {
 }
 
 /// The least entropy over that at the start, for a slab or a disc of one state in the other, at `mach`
-/// times the greater speed of sound. It is taken once the waves have left the contact: until then any
-/// frame has an undershoot of that size.
+/// times the greater speed of sound. It is taken once the waves have left the contact: until then it
+/// undershoots in any frame.
 fn entropy_share(medium: Medium, (mut states, bx, angle): Problem, mach: f64) -> f64 {
     let sound = states.iter().map(|state| (GAMMA * state[4] / state[0]).sqrt()).fold(0.0, f64::max);
     let (is_plane, by) = (medium.dimensions == 2, states[0][6]);
@@ -73,7 +73,7 @@ proptest! {
 
 /// Prints the figures in `docs/method.md`.
 #[test]
-#[ignore = "takes three minutes"]
+#[ignore = "takes five minutes"]
 fn survey() {
     for (medium, mach) in MEDIA.into_iter().flat_map(|m| [0.0, 3.0, 50.0].map(|mach| (m, mach))) {
         let shares =

@@ -3,7 +3,7 @@
 use anyhow::{Result, ensure};
 use hllx_exact::Solution;
 use hllx_flux::{Flux, Omega, Probe};
-use hllx_integrate::Scheme;
+use hllx_integrate::{Limiter, Reconstruction, Scheme};
 
 use super::Track;
 use super::athena::{Athena, Input, Order, SHOCK_TUBE};
@@ -71,7 +71,7 @@ pub(super) fn run(track: &mut Track) -> Result<()> {
 }
 
 /// The default scheme with each flux, and with settings chosen for this tube as the peer's are.
-fn schemes() -> Result<[(&'static str, Scheme); 6]> {
+fn schemes() -> Result<[(&'static str, Scheme); 7]> {
     let with = |flux| Scheme::default().with_flux(flux);
     Ok([
         ("HLL", with(Flux::Hll)),
@@ -81,6 +81,7 @@ fn schemes() -> Result<[(&'static str, Scheme); 6]> {
             "HLLXω, ω = 0.5, CFL 1",
             with(Flux::HllxOmega(Omega::new(0.5)?, Probe::Local)).with_cfl(1.0),
         ),
+        ("HLLXω, MUSCL", Scheme::default().with_reconstruction(Reconstruction::Muscl(Limiter::Mc))),
         ("HLLD", with(Flux::Own("hlld"))),
         ("upwind", with(Flux::Upwind)),
     ])
@@ -131,10 +132,10 @@ fn sheet(curves: Vec<Curve>) -> Sheet {
     };
     let panel =
         Panel::new("", Axis::log("seconds on one core"), Axis::log("mean error in By"), curves);
-    let caption = "Every curve starts at 128 cells. hllx runs the parabola, or MUSCL with the MC limiter \
-                   for HLL, with the safeguard, and Athena++ its van Leer integrator with linear \
-                   reconstruction at CFL number 1. A time is the best of several, without set-up and \
-                   output.";
+    let caption = "Every curve starts at 128 cells. hllx runs the safeguard and the parabola, or for HLL \
+                   and where stated MUSCL with the MC limiter. Athena++ runs its van Leer integrator \
+                   with linear reconstruction at CFL number 1. A time is the best of several, without \
+                   set-up and output.";
     let title = "Error against time on the MHD tube, at second order";
     Sheet { tables: vec![table], ..Sheet::new(title, caption, [Panel { timed: true, ..panel }]) }
 }
