@@ -25,7 +25,8 @@ fn against_exact_solutions() {
 #[test]
 fn against_finer_runs() {
     for (name, cells, independent) in [("shu-osher", 400, 1.6e-2), ("r13-tube", 200, 4.3e-3)] {
-        let [coarse, fine] = [cells, 6400].map(|cells| run(name, &format!("grid.cells={cells}")));
+        let [coarse, fine] =
+            [cells, 16 * cells].map(|cells| run(name, &format!("grid.cells={cells}")));
         assert_within(name, distance_to_finer(&coarse, &fine, "rho"), independent);
     }
 }

@@ -156,7 +156,7 @@ fn the_cfl_limit_is_1_along_each_axis() {
     let noise = r#"
         model = { name = "advection", speed = [1, -1, 1] }
         grid = { x = [0, 1], y = [0, 1], z = [0, 1], cells = [12, 12, 12], boundary = "periodic" }
-        initial.u = "sin(1e4*(x^2 + 2*y^3 + 3*x*z^2))"
+        initial.u = "sin(floor(12*x)^2 + 2*floor(12*y)^3 + 3*floor(12*x)*floor(12*z)^2)"
         scheme = { cfl = 1, limiter = "none" }
         time.end = 20
     "#;
@@ -171,7 +171,7 @@ fn faint_noise_in_an_oblique_stream_dies_out() {
     let stream = r#"
         model = { name = "euler", gamma = 1.4 }
         grid = { x = [0, 1], y = [0, 1], cells = [16, 16], boundary = "periodic" }
-        initial = { rho = 1, p = 1, vx = "v + 1e-7*sin(1e4*(x^2 + 2*y^3))", vy = "-0.8*v" }
+        initial = { rho = 1, p = 1, vx = "v + 1e-7*sin(floor(16*x)^2 + 2*floor(16*y)^3)", vy = "-0.8*v" }
     "#;
     // Sweeps of a gas are stable up to CFL 1. Those of MHD each see a part of ∇·B, and need 0.9.
     let gas = "scheme.cfl=1 scheme.limiter=none";

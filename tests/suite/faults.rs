@@ -187,7 +187,7 @@ fn at_the_cfl_limit_noise_grows_only_where_a_warning_says_so() {
     // Waves at the two bounds and between them, each stirred at every wavelength.
     let text = r#"
         grid = { x = [0, 1], cells = 64, boundary = "periodic" }
-        initial = { a = "sin(1e4*x^2)", b = "sin(2e4*x^2)", c = "sin(3e4*x^2)", d = "sin(4e4*x^2)" }
+        initial = { define.n = "floor(64*x)^2", a = "sin(n)", b = "sin(2*n)", c = "sin(3*n)", d = "sin(4*n)" }
         scheme = { cfl = 1, limiter = "none" }
         time.end = 30
         model = { name = "custom", variables = ["a", "b", "c", "d"], flux = ["-a", "0.05*b", "0.6*c", "d"], speeds = ["-1", "1"] }

@@ -1,7 +1,7 @@
 //! Where the parabola holds back, judged from the wave speeds of the cells alone.
 //!
-//! It flattens to minmod slopes in strong shocks, where it would ripple, and beside huge ratios,
-//! where an edge could pair the density of one side with the field of the other.
+//! It flattens to minmod slopes in strong shocks, where it would ripple, where a vacuum opens, and beside
+//! huge ratios, where an edge could pair the density of one side with the field of the other.
 //!
 //! A stream much faster than its waves needs more. A wave then takes many steps to cross a cell of
 //! the stream, so errors that would pass through a fluid element pile up in it, and lower its entropy.
