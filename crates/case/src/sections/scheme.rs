@@ -1,7 +1,5 @@
 //! `[scheme]`: the numerical method.
 
-use std::mem::discriminant;
-
 use hllx_flux::{Flux, FluxError, Omega, Probe};
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError};
 use serde_json::{Value as Json, json};
@@ -29,10 +27,12 @@ pub(crate) const PROBES: [(&str, Probe); 4] = [
     ("jacobian", Probe::Jacobian),
 ];
 
-/// `limiter` completes MUSCL.
+/// It stands for MUSCL with any limiter, which has a key of its own.
+const MUSCL: Reconstruction = Reconstruction::Muscl(Limiter::Mc);
+
 pub(crate) const RECONSTRUCTIONS: [(&str, Reconstruction); 3] = [
     ("parabolic", Reconstruction::Parabolic),
-    ("muscl", Reconstruction::Muscl(Limiter::Mc)),
+    ("muscl", MUSCL),
     ("constant", Reconstruction::Constant),
 ];
 
@@ -70,9 +70,10 @@ pub(crate) fn read(
     scheme.integrator = section.read("integrator", |n| n.choice(&INTEGRATORS))?.unwrap_or_default();
     scheme.cfl = section.read("cfl", |node| node.number(constants))?;
     scheme.safeguard = section.read("safeguard", Node::boolean)?.unwrap_or(scheme.safeguard);
-    let kind = RECONSTRUCTIONS
-        .iter()
-        .find(|kind| discriminant(&kind.1) == discriminant(&scheme.resolved().reconstruction));
+    let shape = match scheme.resolved().reconstruction {
+        Reconstruction::Muscl(_) => MUSCL,
+        other => other,
+    };
     let cfl = scheme.stable_cfl().map_err(|error| {
         let key = if matches!(error, SetupError::Cfl(_)) { "cfl" } else { "integrator" };
         section.or_empty(key).error(error)
@@ -81,7 +82,7 @@ pub(crate) fn read(
         "flux": flux.name(),
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
-        "reconstruction": kind.map(|kind| kind.0),
+        "reconstruction": name_of(&RECONSTRUCTIONS, &shape),
         "limiter": name_of(&LIMITERS, &limiter),
         "automatic": chosen.is_none(),
         "integrator": name_of(&INTEGRATORS, &scheme.integrator),
