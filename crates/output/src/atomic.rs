@@ -54,9 +54,7 @@ pub(crate) fn write_with(
         out.flush()
     };
     let outcome = Target::of(path).and_then(|target| match target {
-        Target::Stdout => fill(&mut io::stdout().lock()),
-        Target::Stderr => fill(&mut io::stderr().lock()),
-        Target::Stream => fill(&mut OpenOptions::new().append(true).open(path)?),
+        Target::Stdout | Target::Stderr | Target::Stream => fill(&mut open_stream(path)?),
         Target::File(file) => {
             let mut replacement = replacement_for(&file)?;
             fill(replacement.as_file_mut())?;
@@ -70,8 +68,30 @@ pub(crate) fn write_with(
     outcome.map_err(|cause| WriteError { path: path.to_owned(), cause })
 }
 
-pub(crate) fn is_stream(path: &Path) -> bool {
+/// Whether `path` is a device, a pipe or an open descriptor.
+pub fn is_stream(path: &Path) -> bool {
     matches!(Target::of(path), Ok(Target::Stdout | Target::Stderr | Target::Stream))
+}
+
+/// Opens a [stream](is_stream), which for a named pipe waits until it has a reader.
+///
+/// # Errors
+///
+/// If the system refuses.
+pub fn open_stream(path: &Path) -> io::Result<Box<dyn Write>> {
+    Ok(match Target::of(path)? {
+        Target::Stdout => Box::new(io::stdout().lock()),
+        Target::Stderr => Box::new(io::stderr().lock()),
+        _ => Box::new(OpenOptions::new().append(true).open(path)?),
+    })
+}
+
+/// The regular file, present or not, that a write to `path` would replace.
+pub(crate) fn regular_file(path: &Path) -> Option<PathBuf> {
+    match Target::of(path) {
+        Ok(Target::File(file)) => Some(file),
+        _ => None,
+    }
 }
 
 enum Target {
@@ -128,7 +148,8 @@ fn is_descriptor(path: &Path) -> bool {
     })
 }
 
-fn directory_of(path: &Path) -> &Path {
+/// The parent of `path`, which is `.` for a bare name.
+pub fn directory_of(path: &Path) -> &Path {
     path.parent().filter(|parent| !parent.as_os_str().is_empty()).unwrap_or(Path::new("."))
 }
 

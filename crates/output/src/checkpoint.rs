@@ -10,6 +10,7 @@ use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::CheckpointFault::{self, Corrupt, Foreign, Header, Newer, TooLarge, Truncated};
+use crate::atomic::Sink;
 use crate::binary::{BLOCK_BYTES, write_values};
 use crate::{CheckpointError, WriteError, atomic};
 
@@ -40,24 +41,55 @@ pub fn write_checkpoint<H: Serialize + DeserializeOwned, D: Dimension>(
     header: &H,
     values: ArrayView<'_, f64, D>,
 ) -> Result<(), WriteError> {
-    atomic::write_with(path.as_ref(), |out| {
+    let shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
+    write(path.as_ref(), &shape, header, |body| {
+        write_values(body, values.rows().into_iter().flatten().copied())
+    })
+}
+
+/// Changes the header of a checkpoint as atomically, without holding its array in memory.
+///
+/// # Errors
+///
+/// If the checkpoint cannot be read or written. It is then as it was.
+pub fn amend_header<H: Serialize + DeserializeOwned>(
+    path: &Path,
+    change: impl FnOnce(&mut H),
+) -> Result<(), WriteError> {
+    let unreadable = |fault| WriteError { path: path.to_owned(), cause: io::Error::other(fault) };
+    let mut old = Reader::open(path).map_err(unreadable)?;
+    let mut header = parse(&old.header).map_err(unreadable)?;
+    change(&mut header);
+    write(path, &old.shape.clone(), &header, |body| {
+        io::copy(&mut (&mut old.body).take(8 * old.values), body)?;
+        old.verify().map_err(io::Error::other)
+    })
+}
+
+fn write<H: Serialize + DeserializeOwned>(
+    path: &Path,
+    shape: &[u64],
+    header: &H,
+    values: impl FnOnce(&mut Checksummed<&mut Sink<'_>>) -> io::Result<()>,
+) -> Result<(), WriteError> {
+    atomic::write_with(path, |out| {
         let header = readable_json(header).map_err(|error| {
             let message = format!("the checkpoint's header does not survive as JSON: {error}");
             io::Error::new(io::ErrorKind::InvalidData, message)
         })?;
         let preamble = Preamble {
-            rank: values.ndim() as u32,
+            rank: shape.len() as u32,
             header_bytes: header.len() as u64,
-            values: values.len() as u64,
+            values: shape.iter().fold(1, |count, &length| count.saturating_mul(length)),
         };
         out.write_all(&preamble.encode())?;
 
         let mut body = Checksummed { inner: out, hasher: Hasher::new() };
-        for &length in values.shape() {
-            body.write_all(&(length as u64).to_le_bytes())?;
+        for length in shape {
+            body.write_all(&length.to_le_bytes())?;
         }
         body.write_all(&header)?;
-        write_values(&mut body, values.rows().into_iter().flatten().copied())?;
+        values(&mut body)?;
         body.inner.write_all(&body.hasher.finalize().to_le_bytes())
     })
 }
@@ -81,30 +113,56 @@ fn readable_json<H: Serialize + DeserializeOwned>(header: &H) -> serde_json::Res
     Ok(json)
 }
 
+fn parse<H: DeserializeOwned>(header: &[u8]) -> Result<H, CheckpointFault> {
+    serde_json::from_slice(header).map_err(|error| Header(error.to_string()))
+}
+
 fn read<H: DeserializeOwned>(path: &Path) -> Result<Checkpoint<H>, CheckpointFault> {
-    // Opening a pipe could block, and it has no size to compare with.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::new(io::ErrorKind::InvalidInput, "it is not a regular file").into());
-    }
-    let mut file = File::open(path)?;
-    let mut start = Vec::new();
-    (&mut file).take(PREAMBLE_BYTES).read_to_end(&mut start)?;
-    let preamble = Preamble::decode(&start)?;
-    preamble.check_size(file.metadata()?.len())?;
+    let mut reader = Reader::open(path)?;
+    let values = read_items(&mut reader.body, reader.values, f64::from_le_bytes)?;
+    reader.verify()?;
 
-    let mut body = Checksummed { inner: file, hasher: Hasher::new() };
-    let shape = read_items(&mut body, preamble.rank.into(), u64::from_le_bytes)?;
-    let header = read_items(&mut body, preamble.header_bytes, u8::from_le_bytes)?;
-    let values = read_items(&mut body, preamble.values, f64::from_le_bytes)?;
-    if u32::from_le_bytes(read_array(&mut body.inner)?) != body.hasher.finalize() {
-        return Err(Corrupt("its checksum does not match its contents"));
-    }
-
-    let shape: Result<Vec<_>, _> = shape.into_iter().map(usize::try_from).collect();
+    let shape: Result<Vec<_>, _> = reader.shape.into_iter().map(usize::try_from).collect();
     let values = shape.ok().and_then(|shape| ArrayD::from_shape_vec(shape, values).ok());
     let values = values.ok_or(Corrupt("its shape does not match its number of values"))?;
-    let header = serde_json::from_slice(&header).map_err(|error| Header(error.to_string()))?;
-    Ok(Checkpoint { header, values })
+    Ok(Checkpoint { header: parse(&reader.header)?, values })
+}
+
+/// A checkpoint that has been read as far as its values.
+struct Reader {
+    shape: Vec<u64>,
+    header: Vec<u8>,
+    values: u64,
+    body: Checksummed<File>,
+}
+
+impl Reader {
+    fn open(path: &Path) -> Result<Self, CheckpointFault> {
+        // Opening a pipe could block, and it has no size to compare with.
+        if !fs::metadata(path)?.is_file() {
+            let reason = "it is not a regular file";
+            return Err(io::Error::new(io::ErrorKind::InvalidInput, reason).into());
+        }
+        let mut file = File::open(path)?;
+        let mut start = Vec::new();
+        (&mut file).take(PREAMBLE_BYTES).read_to_end(&mut start)?;
+        let preamble = Preamble::decode(&start)?;
+        preamble.check_size(file.metadata()?.len())?;
+
+        let mut body = Checksummed { inner: file, hasher: Hasher::new() };
+        let shape = read_items(&mut body, preamble.rank.into(), u64::from_le_bytes)?;
+        let header = read_items(&mut body, preamble.header_bytes, u8::from_le_bytes)?;
+        Ok(Self { shape, header, values: preamble.values, body })
+    }
+
+    /// Tests the checksum that follows the values.
+    fn verify(&mut self) -> Result<(), CheckpointFault> {
+        let stored = u32::from_le_bytes(read_array(&mut self.body.inner)?);
+        if stored == self.body.hasher.clone().finalize() {
+            return Ok(());
+        }
+        Err(Corrupt("its checksum does not match its contents"))
+    }
 }
 
 /// The lengths of the parts. Its own checksum tells a damaged length from a truncated file.

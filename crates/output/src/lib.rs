@@ -21,9 +21,11 @@
 mod atomic;
 mod binary;
 mod checkpoint;
+mod collection;
 mod csv;
 mod error;
 mod format;
+mod identity;
 mod json;
 mod npz;
 mod series;
@@ -36,3 +38,9 @@ pub use error::{CheckpointError, CheckpointFault, SnapshotError, UnknownFormat, 
 pub use format::Format;
 pub use series::{Series, numbered_path};
 pub use snapshot::{Extent, Snapshot};
+#[doc(hidden)]
+pub use {
+    atomic::{directory_of, is_stream, open_stream},
+    checkpoint::amend_header,
+    identity::Identity,
+};

@@ -1,9 +1,10 @@
 //! Numbered result files, one for each output time.
 
-use std::io;
+use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 
-use crate::{Format, Snapshot, UnknownFormat, WriteError, atomic, vtk};
+use crate::collection::{self, Collection};
+use crate::{Format, Snapshot, UnknownFormat, WriteError, atomic};
 
 /// The path of output number `index` of a series: `out.csv` gives `out-0000.csv`, `out-0001.csv`
 /// and so on. A device or pipe, such as `/dev/null`, keeps its path and receives every output.
@@ -27,7 +28,7 @@ pub fn numbered_path(path: impl AsRef<Path>, index: usize) -> PathBuf {
 pub struct Series {
     pattern: PathBuf,
     format: Format,
-    collection: Option<PathBuf>,
+    collection: Option<Collection>,
     times: Vec<f64>,
 }
 
@@ -48,12 +49,15 @@ impl Series {
         } else {
             (format == Format::Vti && !atomic::is_stream(path)).then(|| path.with_extension("pvd"))
         };
+        let collection = collection.map(|path| Collection::new(path, BTreeMap::new()));
         Ok(Self { pattern, format, collection, times: Vec::new() })
     }
 
-    /// Continues after a restart, given the [`times`](Self::times) of the outputs before it.
+    /// Continues after a restart, given the [`times`](Self::times) of the outputs before it. A
+    /// collection lists those of them whose files exist.
     #[must_use]
-    pub fn after(self, times: &[f64]) -> Self {
+    pub fn after(mut self, times: &[f64]) -> Self {
+        self.list(times.iter().copied().enumerate().collect());
         Self { times: times.to_vec(), ..self }
     }
 
@@ -68,12 +72,7 @@ impl Series {
     ///
     /// If one of them cannot be written.
     pub fn probe(&self) -> Result<(), WriteError> {
-        atomic::probe(numbered_path(&self.pattern, self.times.len()))?;
-        if let Some(collection) = &self.collection {
-            self.member_name(self.times.len())?;
-            atomic::probe(collection)?;
-        }
-        Ok(())
+        self.probe_member(self.times.len())
     }
 
     /// Writes the next file and returns its path.
@@ -82,26 +81,47 @@ impl Series {
     ///
     /// If the file or the collection cannot be written. The series then does not advance.
     pub fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<PathBuf, WriteError> {
-        let path = numbered_path(&self.pattern, self.times.len());
-        snapshot.write(self.format, &path)?;
-        if let Some(collection) = &self.collection {
-            let names: Result<Vec<_>, _> =
-                (0..=self.times.len()).map(|index| self.member_name(index)).collect();
-            let times = self.times.iter().copied().chain([snapshot.time]);
-            atomic::write_bytes(collection, vtk::collection(times.zip(names?)))?;
-        }
+        let path = self.write_member(self.times.len(), snapshot)?;
         self.times.push(snapshot.time);
         Ok(path)
     }
+}
 
-    fn member_name(&self, index: usize) -> Result<String, WriteError> {
-        let path = numbered_path(&self.pattern, index);
-        match path.file_name().and_then(|name| name.to_str()) {
-            Some(name) if name.chars().all(vtk::is_printable) => Ok(name.to_owned()),
-            _ => {
-                let reason = "a .pvd collection needs file names of printable Unicode";
-                Err(WriteError { path, cause: io::Error::new(io::ErrorKind::InvalidData, reason) })
-            }
+/// For a caller that chooses the numbers itself.
+#[doc(hidden)]
+impl Series {
+    pub fn member(&self, number: usize) -> PathBuf {
+        numbered_path(&self.pattern, number)
+    }
+
+    pub fn collection(&self) -> Option<&Path> {
+        self.collection.as_ref().map(|collection| collection.path.as_path())
+    }
+
+    /// Gives the collection the times of the earlier members, by their numbers.
+    pub fn list(&mut self, members: BTreeMap<usize, f64>) {
+        self.collection = self.collection.take().map(|old| Collection::new(old.path, members));
+    }
+
+    pub fn probe_member(&self, number: usize) -> Result<(), WriteError> {
+        atomic::probe(self.member(number))?;
+        if let Some(collection) = &self.collection {
+            collection::entry(0.0, self.member(number))?;
+            atomic::probe(&collection.path)?;
         }
+        Ok(())
+    }
+
+    pub fn write_member(
+        &mut self,
+        number: usize,
+        snapshot: &Snapshot<'_>,
+    ) -> Result<PathBuf, WriteError> {
+        let path = self.member(number);
+        snapshot.write(self.format, &path)?;
+        if let Some(collection) = &mut self.collection {
+            collection.add(number, snapshot.time, |number| numbered_path(&self.pattern, number))?;
+        }
+        Ok(path)
     }
 }

@@ -46,28 +46,11 @@ pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io:
     out.write_all(b"\n  </AppendedData>\n</VTKFile>\n")
 }
 
-/// A `.pvd` file that lists times with the names of files beside it.
-pub(crate) fn collection(members: impl Iterator<Item = (f64, String)>) -> String {
-    let entries: String = members
-        .map(|(time, file)| {
-            format!("    <DataSet timestep=\"{time:?}\" part=\"0\" file=\"{}\"/>\n", escape(&file))
-        })
-        .collect();
-    format!(
-        r#"<?xml version="1.0"?>
-<VTKFile type="Collection" version="1.0" byte_order="LittleEndian">
-  <Collection>
-{entries}  </Collection>
-</VTKFile>
-"#
-    )
-}
-
 /// Whether an XML attribute can hold the character as it is.
 pub(crate) fn is_printable(character: char) -> bool {
     !character.is_control() && !matches!(character, '\u{fffe}' | '\u{ffff}')
 }
 
-fn escape(text: &str) -> String {
+pub(crate) fn escape(text: &str) -> String {
     text.replace('&', "&amp;").replace('<', "&lt;").replace('>', "&gt;").replace('"', "&quot;")
 }

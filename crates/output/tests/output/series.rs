@@ -39,3 +39,41 @@ fn other_formats_have_no_collection() {
     write(&mut Series::new(directory.path().join("run.csv")).unwrap(), 0.0);
     assert_eq!(names_in(&directory), ["run-0000.csv"]);
 }
+
+#[test]
+fn a_collection_is_the_same_whether_extended_or_written_anew() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("a.pvd");
+    let mut series = Series::new(&path).unwrap();
+    [0.0, 0.25, 0.5].into_iter().for_each(|time| write(&mut series, time));
+    let mut again = series.clone();
+    write(&mut series, 1.0);
+    let extended = fs::read_to_string(&path).unwrap();
+    assert_eq!(extended.matches("<DataSet").count(), 4);
+
+    fs::write(&path, "changed by another program").unwrap();
+    write(&mut again, 1.0);
+    assert_eq!(fs::read_to_string(&path).unwrap(), extended);
+}
+
+/// A second link to the file sees an entry that is added in place, and not a replacement.
+#[cfg(unix)]
+#[test]
+fn a_later_member_does_not_rewrite_the_collection() {
+    let directory = tempfile::tempdir().unwrap();
+    let [path, link] = ["a.pvd", "link"].map(|name| directory.path().join(name));
+    let mut series = Series::new(&path).unwrap();
+    write(&mut series, 0.0);
+    fs::hard_link(&path, &link).unwrap();
+    write(&mut series, 1.0);
+    assert!(fs::read_to_string(link).unwrap().contains("a-0001.vti"));
+}
+
+#[test]
+fn a_collection_lists_no_missing_file() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("a.pvd");
+    write(&mut Series::new(&path).unwrap().after(&[0.0]), 0.5);
+    let collection = fs::read_to_string(path).unwrap();
+    assert!(collection.contains("a-0001.vti") && !collection.contains("a-0000.vti"));
+}
