@@ -120,3 +120,18 @@ fn averaging_data_that_jumps_everywhere_has_a_bounded_cost() {
     builder.averages(noise).unwrap();
     assert!(calls.into_inner() <= 30 * 400 * 400);
 }
+
+#[test]
+fn round_off_in_the_clock_adds_no_step() {
+    let square = "grid.y=[0,1] grid.cells=2";
+    for (grid, step, end, steps) in [
+        ("grid.cells=4", 1e-3, 2.0, 2000),
+        ("grid.cells=4", 1e-5, 1.0, 100_000),
+        ("grid.cells=4", 1e-4, 7.0, 70_000),
+        (square, 1e-3, 2.0, 2000),
+        (square, 1e-4, 1.0, 10_000),
+    ] {
+        let settings = format!("{grid} time.max_step={step} time.end={end}");
+        assert_eq!(crate::support::run("sod", &settings).progress().steps, steps, "{settings}");
+    }
+}

@@ -16,6 +16,9 @@ const MAX_HALVINGS: i32 = 12;
 /// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
 const STRETCH: f64 = 1e-10;
 
+/// The round-off in the clock grows with the steps, and the share with it, but only to this.
+const MOST_STRETCH: f64 = 1e-3;
+
 /// The pieces of each half of the source term in a step that no wave limits. Such a step may span the
 /// whole run, and one piece would sample the source too thinly to find a pulse in it.
 const PIECES_AT_REST: u32 = 32;
@@ -50,18 +53,25 @@ impl Run {
         self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
     }
 
+    /// The longest step that may land on `end`. Each step so far has rounded the time by at most half
+    /// a unit in its last place.
+    fn reach(&self, allowed: f64, end: f64) -> f64 {
+        let round_off = 0.5 * f64::EPSILON * end.abs() * self.progress.steps as f64;
+        (allowed * (1.0 + STRETCH)).max(allowed + round_off.min(MOST_STRETCH * allowed))
+    }
+
     /// Two steps with their sweeps in opposite orders cancel each other's splitting error only if
     /// they are equally long. So a run ends with such a pair.
     fn opens_last_pair(&self, allowed: f64, end: f64) -> bool {
         self.problem.grid.axes().len() > 1
             && self.progress.steps.is_multiple_of(2)
-            && 2.0 * allowed * (1.0 + STRETCH) >= end - self.progress.time
+            && 2.0 * self.reach(allowed, end) >= end - self.progress.time
     }
 
     /// The length of a step of at most `allowed` towards `end`, and the time after it.
     fn fit(&self, allowed: f64, end: f64) -> Result<(f64, f64), RunError> {
         let time = self.progress.time;
-        let (left, reach) = (end - time, allowed * (1.0 + STRETCH));
+        let (left, reach) = (end - time, self.reach(allowed, end));
         let half_way = time + 0.5 * left;
         if self.opens_last_pair(allowed, end) && time < half_way && half_way < end {
             Ok((0.5 * left, half_way))
