@@ -4,11 +4,12 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const LAYERS: [&[&str]; 6] = [
+const LAYERS: [&[&str]; 7] = [
     &["hllx-core", "hllx-spectrum"],
     &["hllx-basic", "hllx-euler", "hllx-flux", "hllx-formula", "hllx-mhd", "hllx-r13"],
     &["hllx-exact", "hllx-integrate"],
     &["hllx-case", "hllx-output", "hllx-plot"],
+    &["hllx-run"],
     &["hllx", "hllx-xtask"],
     &["hllx-tests"],
 ];

@@ -28,6 +28,8 @@ pub struct Case {
     pub(crate) directory: PathBuf,
     /// The title if the document has none.
     pub(crate) name: String,
+    /// The file that the document was read from.
+    pub(crate) path: Option<PathBuf>,
     title: String,
     pub(crate) model: Model,
     pub(crate) variables: Variables,
@@ -90,6 +92,7 @@ impl Case {
             document,
             directory,
             name,
+            path: None,
             title,
             model,
             variables,

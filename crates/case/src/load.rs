@@ -46,7 +46,10 @@ impl Case {
             return Err(origin.error("", CaseErrorKind::Syntax(reason)));
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
-        Self::parse(&text, &origin, &name, path.parent().unwrap_or(path).to_owned(), overrides)
+        let directory = path.parent().unwrap_or(path).to_owned();
+        let mut case = Self::parse(&text, &origin, &name, directory, overrides)?;
+        case.path = Some(path.to_owned());
+        Ok(case)
     }
 
     /// Reads TOML text, with `overrides` as for [`load`](Self::load).
@@ -66,7 +69,22 @@ impl Case {
     pub fn with_overrides(&self, overrides: &[&str]) -> Result<Self, CaseError> {
         let mut document = self.document.clone();
         document.apply(overrides)?;
-        Self::resolve(document, self.name.clone(), self.directory.clone())
+        let mut case = Self::resolve(document, self.name.clone(), self.directory.clone())?;
+        case.path.clone_from(&self.path);
+        Ok(case)
+    }
+
+    /// The name of the bundled case, or that of the file without its extension.
+    #[doc(hidden)]
+    pub fn name(&self) -> &str {
+        &self.name
+    }
+
+    /// The files that the case is read from, each with what it is.
+    #[doc(hidden)]
+    pub fn inputs(&self) -> impl Iterator<Item = (&Path, &'static str)> {
+        let files = [(self.path.as_deref(), "case file"), (self.table_path(), "initial table")];
+        files.into_iter().filter_map(|(path, role)| Some((path?, role)))
     }
 
     pub(crate) fn parse(

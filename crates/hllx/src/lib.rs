@@ -24,7 +24,7 @@
 //! | choose the method | [`Scheme`] and [`Flux`] |
 //! | add a system | [`Model`], or [`formula::FormulaModel`] |
 //! | call one flux on two states | [`Flux::between`] |
-//! | run a case file | [`Case`] |
+//! | run a case file | [`Case`], and [`run`] for all that the command does |
 //! | verify another code | [`exact`] |
 //! | write and draw results | [`output`] and [`plot`] |
 
@@ -43,5 +43,5 @@ pub use ndarray;
 #[doc(inline)]
 pub use {
     hllx_case as case, hllx_exact as exact, hllx_formula as formula, hllx_output as output,
-    hllx_plot as plot, hllx_spectrum as spectrum,
+    hllx_plot as plot, hllx_run as run, hllx_spectrum as spectrum,
 };

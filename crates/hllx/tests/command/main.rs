@@ -2,9 +2,12 @@
 #![cfg(feature = "cli")]
 
 mod docs;
+mod files;
 mod remarks;
 mod resume;
 mod run;
+#[cfg(unix)]
+mod signals;
 mod studies;
 
 use std::path::PathBuf;
@@ -34,6 +37,10 @@ impl Desk {
 
     fn read(&self, name: &str) -> Vec<u8> {
         std::fs::read(self.path(name)).unwrap_or_else(|error| panic!("{name}: {error}"))
+    }
+
+    fn write(&self, name: &str, contents: impl AsRef<[u8]>) {
+        std::fs::write(self.path(name), contents).unwrap();
     }
 
     fn text(&self, name: &str) -> String {

@@ -16,6 +16,8 @@ fn a_finished_run_extends_to_the_bits_and_the_series_of_an_unbroken_one() {
         let run = format!("run {case} --set grid.cells=24 --every 0.08 -o out.pvd");
         let expected = whole.json(&format!("{run} --set time.end=0.5"));
         broken.run(&format!("{run} --set time.end=0.21 --checkpoint c --checkpoint-steps 2"));
+        // The result for the old end would be kept, and the later ones numbered after it.
+        std::fs::remove_file(broken.path("out-0003.vti")).unwrap();
         let report = broken.json("resume c --set time.end=0.5 --threads 1");
 
         assert_eq!([&report["steps"], &report["drift"]], [&expected["steps"], &expected["drift"]]);
@@ -33,35 +35,6 @@ fn checkpoints_cut_no_step_and_need_no_other_file() {
     assert_eq!(desk.run(&format!("{run} --checkpoint c --checkpoint-every 0.13")), expected);
     std::fs::remove_file(desk.path("start.csv")).unwrap();
     assert_eq!(desk.run("resume c"), expected);
-}
-
-#[cfg(unix)]
-#[test]
-fn a_signal_saves_a_checkpoint_that_continues_to_the_same_bits() {
-    use std::process::{Command, Stdio};
-
-    for (signal, status) in [("INT", 130), ("TERM", 143)] {
-        let desk = Desk::new();
-        let mut command = desk.command(&format!("{} --times 0.5 -o out.csv", crate::run::ENDLESS));
-        let mut child = command.stderr(Stdio::piped()).spawn().unwrap();
-        while !desk.path("out-0000.csv").exists() && child.try_wait().unwrap().is_none() {
-            std::thread::sleep(std::time::Duration::from_millis(1));
-        }
-        Command::new("sh")
-            .args(["-c", &format!("kill -{signal} {}", child.id())])
-            .status()
-            .unwrap();
-        let output = child.wait_with_output().unwrap();
-        assert_eq!(output.status.code(), Some(status));
-        assert_mentions(&String::from_utf8_lossy(&output.stderr), &["hllx resume out.ckpt"]);
-
-        let saved =
-            hllx::output::read_checkpoint::<serde_json::Value>(desk.path("out.ckpt")).unwrap();
-        let end = format!("--set time.end={}", number(&saved.header["time"]) + 1.0);
-        desk.run(&format!("resume out.ckpt {end}"));
-        desk.run(&format!("run sod {end} --times 0.5 -o whole.csv"));
-        assert_eq!(desk.text("out-0001.csv"), desk.text("whole-0001.csv"));
-    }
 }
 
 /// The fixture must never be rewritten: it stands for the checkpoints that users hold.

@@ -79,6 +79,29 @@ fn a_closed_pipe_is_no_fault() {
 }
 
 #[test]
+fn a_closed_pipe_does_not_cost_the_other_files() {
+    for (arguments, last) in [
+        ("run sod --plot p.svg", "p.svg"),
+        ("exact sod --plot p.svg", "p.svg"),
+        ("run sod --times 0.1,0.2 --plot p.svg", "p-0002.svg"),
+    ] {
+        let (reader, writer) = std::io::pipe().unwrap();
+        drop(reader);
+        let desk = Desk::new();
+        let output = desk.command(&format!("{arguments} -o -")).stdout(writer).output().unwrap();
+        assert_eq!(output.status.code(), Some(0), "{arguments}");
+        assert_mentions(&desk.text(last), &["t = 0.8"]);
+    }
+}
+
+#[test]
+fn each_command_that_computes_takes_threads() {
+    for command in ["run", "exact", "check", "compare --flux hll", "converge --cells 10,20"] {
+        assert_mentions(&Desk::new().run(&format!("{command} sod --threads 1")), &["Sod"]);
+    }
+}
+
+#[test]
 fn csv_reads_back_to_the_same_bits() {
     let desk = Desk::new();
     for (case, header) in [

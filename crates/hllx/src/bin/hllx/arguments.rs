@@ -5,8 +5,9 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use hllx::Case;
+use hllx::run::Options;
 
-use crate::failure::{Failure, Outcome};
+use crate::failure::Outcome;
 
 #[derive(Args)]
 pub(crate) struct CaseArguments {
@@ -30,39 +31,50 @@ impl CaseArguments {
 pub(crate) struct ReportArguments {
     /// Draw a picture: .svg or .png
     #[arg(long, value_name = "FILE")]
-    pub(crate) plot: Option<PathBuf>,
+    plot: Option<PathBuf>,
     /// The variables to show [default: those that vary]
     #[arg(long = "variable", value_name = "NAME", value_delimiter = ',')]
-    pub(crate) variables: Vec<String>,
+    variables: Vec<String>,
     /// Print one JSON object in place of the text
     #[arg(long)]
     pub(crate) json: bool,
 }
 
-/// The places among the case's variables of those `named`, in any letter case.
-pub(crate) fn places_of(named: &[String], case: &Case) -> Outcome<Vec<usize>> {
-    let all = case.variables();
-    let place = |name: &String| {
-        let alike = || all.iter().position(|known| known.eq_ignore_ascii_case(name));
-        all.iter().position(|known| known == name).or_else(alike).ok_or_else(|| {
-            Failure::BadInput(format!("--variable {name}: the variables are {}", all.join(", ")))
-        })
-    };
-    named.iter().map(place).collect()
+impl ReportArguments {
+    pub(crate) fn options(&self, threads: &ThreadArguments) -> Options {
+        let mut options = threads.options();
+        (options.plot, options.variables) = (self.plot.clone(), self.variables.clone());
+        options
+    }
 }
 
 #[derive(Args)]
 pub(crate) struct OutputArguments {
     /// Write the result: .csv, .json, .npz, .vti or .pvd; - is CSV on standard output
     #[arg(short, long, value_name = "FILE")]
-    pub(crate) output: Option<PathBuf>,
+    output: Option<PathBuf>,
+}
+
+impl OutputArguments {
+    pub(crate) fn added_to(self, mut options: Options) -> Options {
+        options.output = self.output;
+        options
+    }
 }
 
 #[derive(Args)]
 pub(crate) struct ThreadArguments {
     /// The most threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
-    pub(crate) threads: Option<NonZeroUsize>,
+    threads: Option<NonZeroUsize>,
+}
+
+impl ThreadArguments {
+    pub(crate) fn options(&self) -> Options {
+        let mut options = Options::default();
+        options.threads = self.threads;
+        options
+    }
 }
 
 /// Shorthands for the keys of `[output]` and `[checkpoint]`.
@@ -77,7 +89,7 @@ pub(crate) struct ScheduleArguments {
     every: Option<String>,
     /// Save the run in this file, for `hllx resume`
     #[arg(long, value_name = "FILE", value_hint = ValueHint::FilePath)]
-    pub(crate) checkpoint: Option<String>,
+    checkpoint: Option<String>,
     /// Save it at this interval of simulated time
     #[arg(long, value_name = "T")]
     checkpoint_every: Option<String>,

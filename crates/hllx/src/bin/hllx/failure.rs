@@ -1,11 +1,12 @@
 //! Why the command stops early, and with which status.
 
 use std::io::ErrorKind;
+use std::path::Path;
 use std::process::ExitCode;
 
-use hllx::case::{CaseError, NoExact};
-use hllx::output::{CheckpointError, SnapshotError, UnknownFormat, WriteError};
-use hllx::plot::PlotError;
+use hllx::case::CaseError;
+use hllx::run::text::rounded;
+use hllx::run::{Error, Saved};
 
 use crate::terminal;
 
@@ -17,7 +18,7 @@ pub(crate) enum Failure {
     BadInput(String),
     /// The computation or a write failed: status 1.
     Failed(String),
-    /// A signal stopped a run, which was saved: status 128 plus the signal, as shells expect.
+    /// A signal stopped a run: status 128 plus the signal, as shells expect.
     Interrupted { signal: u8, message: String },
     /// The reader of a pipe has all it wants, which is no fault.
     ClosedPipe,
@@ -36,33 +37,30 @@ impl Failure {
     }
 }
 
-macro_rules! classify {
-    ($variant:ident: $($error:ty),*) => {$(
-        impl From<$error> for Failure {
-            fn from(error: $error) -> Self {
-                Self::$variant(error.to_string())
-            }
-        }
-    )*};
+impl From<CaseError> for Failure {
+    fn from(error: CaseError) -> Self {
+        Self::BadInput(error.to_string())
+    }
 }
 
-classify!(BadInput: CaseError, CheckpointError, SnapshotError, UnknownFormat);
-classify!(Failed: PlotError);
-
-impl From<WriteError> for Failure {
-    fn from(error: WriteError) -> Self {
-        match error.cause.kind() {
-            ErrorKind::BrokenPipe => Self::ClosedPipe,
+impl From<Error> for Failure {
+    fn from(error: Error) -> Self {
+        match &error {
+            Error::Write { cause, .. } if cause.kind() == ErrorKind::BrokenPipe => Self::ClosedPipe,
+            Error::Write { saved: Some(saved), .. } => {
+                Self::Failed(format!("{error}; {}", how_to_resume(saved)))
+            }
+            Error::Argument { .. } => Self::BadInput(format!("--{error}")),
+            _ if error.is_bad_input() => Self::BadInput(error.to_string()),
             _ => Self::Failed(error.to_string()),
         }
     }
 }
 
-impl From<NoExact> for Failure {
-    fn from(reason: NoExact) -> Self {
-        match reason {
-            NoExact::Solver(_) => Self::Failed(reason.to_string()),
-            _ => Self::BadInput(format!("this case has no exact solution: {reason}")),
-        }
-    }
+/// A sentence with a command that can be pasted into a shell.
+pub(crate) fn how_to_resume(Saved { file, time, .. }: &Saved) -> String {
+    let is_like_a_flag = file.to_string_lossy().starts_with('-');
+    let path = Path::new(if is_like_a_flag { "." } else { "" }).join(file).display().to_string();
+    let path = shlex::try_quote(&path).unwrap_or(path.as_str().into());
+    format!("saved at t = {}; continue with `hllx resume {path}`", rounded(*time, 6))
 }

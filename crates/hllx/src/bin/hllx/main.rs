@@ -4,11 +4,9 @@ mod arguments;
 mod commands;
 mod failure;
 mod job;
-mod pictures;
 mod progress;
-mod remarks;
-mod results;
-mod study;
+mod report;
+mod signals;
 mod terminal;
 
 use std::process::ExitCode;

@@ -1,19 +1,43 @@
-//! A progress bar, for long runs on a terminal.
+//! What the command shows while it works: warnings, notes, and on a terminal a progress bar.
 
 use std::io::{self, IsTerminal};
+use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
+use hllx::run::Event;
+use hllx::run::text::rounded;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::terminal::rounded;
+use crate::terminal;
 
 /// A run shorter than this shows no bar.
 const DELAY: Duration = Duration::from_secs(1);
 const REDRAW: Duration = Duration::from_millis(200);
 const LENGTH: u64 = 1000;
 
+/// An observer that shows each event, and never asks to stop.
+pub(crate) fn observer() -> impl FnMut(Event<'_>) -> ControlFlow<()> {
+    let mut bar: Option<Bar> = None;
+    move |event| {
+        let remark = |label, text| match bar.as_ref().and_then(|bar| bar.bar.as_ref()) {
+            Some(drawn) => drawn.suspend(|| terminal::remark(label, text)),
+            None => terminal::remark(label, text),
+        };
+        match event {
+            Event::Warning(text) => remark("warning", text),
+            Event::Note(text) => remark("note", text),
+            Event::Step { steps, time, end, .. } => {
+                bar.take_if(|_| steps == 0);
+                bar.get_or_insert_with(|| Bar::new(time, end)).show(time);
+            }
+            _ => {}
+        }
+        ControlFlow::Continue(())
+    }
+}
+
 /// It disappears when dropped.
-pub(crate) struct Bar {
+struct Bar {
     span: [f64; 2],
     started: Instant,
     /// When to draw next; never, unless standard error is a terminal.
@@ -22,13 +46,13 @@ pub(crate) struct Bar {
 }
 
 impl Bar {
-    pub(crate) fn new(from: f64, to: f64) -> Self {
+    fn new(from: f64, to: f64) -> Self {
         let started = Instant::now();
         let due = io::stderr().is_terminal().then_some(started + DELAY);
         Self { span: [from, to], started, due, bar: None }
     }
 
-    pub(crate) fn show(&mut self, time: f64) {
+    fn show(&mut self, time: f64) {
         if self.due.is_none_or(|due| Instant::now() < due) {
             return;
         }

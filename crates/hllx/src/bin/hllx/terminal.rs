@@ -2,7 +2,6 @@
 
 use std::io::{self, ErrorKind, Write};
 
-use hllx::Grid;
 use serde::Serialize;
 
 use crate::failure::{Failure, Outcome};
@@ -20,8 +19,28 @@ pub(crate) fn print_json(object: &impl Serialize) -> Outcome {
     print(text + "\n")
 }
 
+/// Prints text for people, on standard error if a result `takes_stdout`.
+pub(crate) fn print_beside(takes_stdout: bool, text: &str) -> Outcome {
+    if !takes_stdout {
+        return print(text);
+    }
+    print_aside(text);
+    Ok(())
+}
+
+pub(crate) fn check_stdout_is_free(takes_stdout: bool, json: bool) -> Outcome {
+    if takes_stdout && json {
+        return Err(Failure::BadInput("--json and -o cannot share standard output".to_owned()));
+    }
+    Ok(())
+}
+
+pub(crate) fn print_notes(notes: &[String]) {
+    notes.iter().for_each(|note| remark("note", note));
+}
+
 /// Writes to standard error. If that fails there is nowhere left to say so.
-pub(crate) fn print_aside(text: &str) {
+fn print_aside(text: &str) {
     let _ = io::stderr().write_all(text.as_bytes());
 }
 
@@ -56,22 +75,7 @@ pub(crate) fn row(first: &[&str], rest: impl IntoIterator<Item = String>) -> Vec
     first.iter().map(|&cell| cell.to_owned()).chain(rest).collect()
 }
 
-/// A number to at most this many significant digits.
-pub(crate) fn rounded(value: f64, digits: usize) -> String {
-    let value: f64 = format!("{value:.*e}", digits - 1).parse().unwrap_or(value);
-    match value.abs() {
-        0.0 => "0".to_owned(),
-        1e-3..1e7 => value.to_string(),
-        _ => format!("{value:e}"),
-    }
-}
-
 /// An error or a drift.
 pub(crate) fn small(value: f64) -> String {
     if value == 0.0 { "0".to_owned() } else { format!("{value:.2e}") }
-}
-
-/// The cells along each axis: `256x128`.
-pub(crate) fn cells(grid: &Grid) -> String {
-    grid.extents().iter().map(|extent| extent.cells.to_string()).collect::<Vec<_>>().join("x")
 }

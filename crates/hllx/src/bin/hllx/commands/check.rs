@@ -1,13 +1,14 @@
 //! `hllx check`
 
 use hllx::case::{SpeedCheck, SpeedFault};
-use serde_json::json;
+use hllx::run::check;
+use hllx::run::text::rounded;
 
-use crate::arguments::CaseArguments;
+use crate::arguments::{CaseArguments, ThreadArguments};
 use crate::failure::{Failure, Outcome};
-use crate::job::heading;
-use crate::remarks::Remarks;
-use crate::terminal::{self, rounded, row, table};
+use crate::progress::observer;
+use crate::report::heading;
+use crate::terminal::{self, row, table};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,31 +26,22 @@ pub(crate) struct Arguments {
     /// Print one JSON object, with the resolved case, in place of the text
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    threads: ThreadArguments,
 }
 
 pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let case = arguments.case.load(&[])?;
-    let mut remarks = Remarks::about(&case);
-    let checks = case.check_speeds()?;
-    let fault = checks.iter().find_map(|check| Some((check, check.fault?)));
-    let mut solver = case.solver(None)?;
-    if fault.is_none() {
-        remarks.before_run(&case, &mut solver);
-    }
+    let report = check(&case, &arguments.threads.options(), observer())?;
     let printed = if arguments.json {
-        let (ok, warnings) = (fault.is_none(), remarks.into_warnings());
-        let report = json!({ "ok": ok, "speeds": checks, "case": case, "warnings": warnings });
         terminal::print_json(&report)
     } else {
         let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
-        let rows: Vec<_> = [header].into_iter().chain(checks.iter().map(describe)).collect();
-        let verdict = if fault.is_none() { "\nThe case is valid.\n" } else { "" };
-        terminal::print(format!(
-            "{}\n{}{verdict}",
-            heading(&case, solver.scheme()),
-            table(&rows, 5)
-        ))
+        let rows: Vec<_> = [header].into_iter().chain(report.speeds.iter().map(describe)).collect();
+        let verdict = if report.ok { "\nThe case is valid.\n" } else { "" };
+        terminal::print(format!("{}\n{}{verdict}", heading(&case, report.scheme), table(&rows, 5)))
     };
+    let fault = report.speeds.iter().find_map(|check| Some((check, check.fault?)));
     fault.map_or(printed, |(check, fault)| {
         let (input, SpeedCheck { state, axis, .. }) = (arguments.case.case.display(), check);
         Err(Failure::BadInput(format!("{input}: {state}, along {axis}: {fault}")))

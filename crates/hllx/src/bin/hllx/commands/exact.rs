@@ -1,14 +1,13 @@
 //! `hllx exact`
 
 use hllx::exact::Solution;
-use serde_json::json;
+use hllx::run::exact;
+use hllx::run::text::rounded;
 
-use crate::arguments::{CaseArguments, OutputArguments, ReportArguments};
+use crate::arguments::{CaseArguments, OutputArguments, ReportArguments, ThreadArguments};
 use crate::failure::Outcome;
-use crate::job::coplanar_note;
-use crate::pictures::Source;
-use crate::results::{Request, Results};
-use crate::terminal::{self, printable, rounded, row, table};
+use crate::progress::observer;
+use crate::terminal::{self, printable, row, table};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -25,43 +24,24 @@ pub(crate) struct Arguments {
     output: OutputArguments,
     #[command(flatten)]
     report: ReportArguments,
+    #[command(flatten)]
+    threads: ThreadArguments,
 }
 
-pub(crate) fn execute(Arguments { case, output, report }: Arguments) -> Outcome {
-    let (case, json) = (case.load(&[])?, report.json);
-    let request = Request::default().updated(output, report)?;
-    let mut results = Results::open(&request, &case, None)?;
-    let (exact, time) = (case.exact()?, case.end_time());
-    let solution = exact.riemann();
-
-    let mut notes = Vec::new();
-    if let Err(reason) = exact.holds_at(time) {
-        notes.push(format!("this is the solution on an unbounded line; in the case, {reason}"));
-    }
-    notes.extend(coplanar_note(&exact).map(str::to_owned));
-    notes.extend(
-        solution.filter(|s| s.has_vacuum()).map(|_| "the solution holds a vacuum".to_owned()),
-    );
-    let mut summary = solution.map_or(json!({}), |solution| json!(solution));
-    summary["time"] = time.into();
-    summary["cells"] = case.grid().cells().into();
-    summary["notes"] = json!(notes);
-
-    if results.are_wanted() {
-        results.write(&case, time, exact.field(time)?.view(), &summary, Source::Exact)?;
-    }
-    let printed = if json {
-        terminal::print_json(&summary)
+pub(crate) fn execute(Arguments { case, output, report, threads }: Arguments) -> Outcome {
+    let (case, options) = (case.load(&[])?, output.added_to(report.options(&threads)));
+    terminal::check_stdout_is_free(options.takes_stdout(), report.json)?;
+    let found = exact(&case, &options, observer())?;
+    let printed = if report.json {
+        terminal::print_json(&found)
     } else {
         let formulas =
             || "The solution is given by formulas; -o writes it and --plot draws it.\n".to_owned();
-        request.print(&format!(
-            "{}\n\n{}",
-            printable(case.title()),
-            solution.map_or_else(formulas, waves)
-        ))
+        let solution = found.solution.as_ref().map_or_else(formulas, waves);
+        let text = format!("{}\n\n{solution}", printable(case.title()));
+        terminal::print_beside(options.takes_stdout(), &text)
     };
-    notes.iter().for_each(|note| terminal::remark("note", note));
+    terminal::print_notes(&found.notes);
     printed
 }
 

@@ -1,21 +1,14 @@
 //! The figures that describe a state. None depends on the machine, so result files can hold them.
 
-use hllx::case::{Divergence, Exact, Norms};
-use hllx::{Case, Solver};
-use serde::{Deserialize, Serialize, Serializer};
-use serde_json::{Value, json};
+use hllx_case::{Case, Divergence, Norms};
+use hllx_integrate::Solver;
+use serde::{Deserialize, Serialize};
 
-const COPLANAR: &str = "the data is coplanar, and its regular exact solution turns the \
-    field by 180 degrees; finite-volume schemes converge to a compound wave instead, so errors \
-    against it do not tend to 0";
+use crate::exact::coplanar_note;
+use crate::json;
 
 /// The most that the measure of a drift may grow in a run.
 const MOST_GROWTH: f64 = 1e4;
-
-/// The note that errors against this solution need, if they need one.
-pub(crate) fn coplanar_note(exact: &Exact<'_>) -> Option<&'static str> {
-    exact.riemann()?.has_coplanar_rotation().then_some(COPLANAR)
-}
 
 /// The integral of each conserved variable, and of its magnitude.
 #[derive(Clone, Serialize, Deserialize)]
@@ -45,21 +38,32 @@ impl Totals {
     }
 }
 
-#[derive(Serialize)]
-pub(super) struct Summary {
-    pub(super) steps: u64,
-    pub(super) time: f64,
-    pub(super) cells: usize,
-    pub(super) safeguarded_faces: u64,
-    pub(super) retaken_steps: u64,
-    #[serde(serialize_with = "as_object")]
-    pub(super) drift: Vec<(String, f64)>,
-    pub(super) div_b: Option<Divergence>,
-    #[serde(serialize_with = "errors_as_object")]
-    pub(super) errors: Option<Vec<Norms>>,
+/// The figures that describe a state. `docs/command.md` defines them.
+#[derive(Clone, Debug, PartialEq, Serialize)]
+#[non_exhaustive]
+pub struct Summary {
+    /// The steps taken.
+    pub steps: u64,
+    /// The time reached.
+    pub time: f64,
+    /// The cells in all.
+    pub cells: usize,
+    /// How often the safeguard put first-order HLL at a face.
+    pub safeguarded_faces: u64,
+    /// How often a step was tried again shorter.
+    pub retaken_steps: u64,
+    /// Each conserved variable, with the relative change in its total.
+    #[serde(serialize_with = "json::object")]
+    pub drift: Vec<(String, f64)>,
+    /// The size of `∇·B`, for MHD in two and three dimensions.
+    pub div_b: Option<Divergence>,
+    /// The errors against the exact solution.
+    #[serde(serialize_with = "json::errors")]
+    pub errors: Option<Vec<Norms>>,
     /// Why there are no errors.
-    pub(super) no_exact_solution: Option<String>,
-    pub(super) notes: Vec<&'static str>,
+    pub no_exact_solution: Option<String>,
+    /// What a reader of the errors should know.
+    pub notes: Vec<String>,
 }
 
 impl Summary {
@@ -87,18 +91,4 @@ impl Summary {
             notes,
         }
     }
-}
-
-/// `{"rho": {"l1": …, "l2": …, "max": …}, …}`
-pub(crate) fn by_variable(errors: &[Norms]) -> Value {
-    let entry = |e: &Norms| (e.variable.clone(), json!({ "l1": e.l1, "l2": e.l2, "max": e.max }));
-    errors.iter().map(entry).collect()
-}
-
-fn errors_as_object<S: Serializer>(errors: &Option<Vec<Norms>>, to: S) -> Result<S::Ok, S::Error> {
-    errors.as_deref().map(by_variable).serialize(to)
-}
-
-fn as_object<S: Serializer>(pairs: &[(String, f64)], to: S) -> Result<S::Ok, S::Error> {
-    to.collect_map(pairs.iter().map(|(name, value)| (name, value)))
 }

@@ -1,0 +1,34 @@
+//! What `run` and `resume` share: a job run to its end or to a signal, and its report printed.
+
+use std::ops::ControlFlow;
+
+use hllx::run::{Error, Event, Job};
+
+use crate::failure::{Failure, Outcome, how_to_resume};
+use crate::signals::Signals;
+use crate::{progress, report, terminal};
+
+pub(crate) fn finish(mut job: Job, json: bool) -> Outcome {
+    terminal::check_stdout_is_free(job.takes_stdout(), json)?;
+    let signals = &Signals::catch()
+        .map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))?;
+    let mut show = progress::observer();
+    let outcome = job.run(move |event: Event<'_>| {
+        show(event)?;
+        signals.caught().map_or(ControlFlow::Continue(()), |_| ControlFlow::Break(()))
+    });
+    let report = match (outcome, signals.caught()) {
+        (Err(Error::Stopped { saved: Some(saved), .. }), Some(signal)) => {
+            return Err(Failure::Interrupted { signal, message: how_to_resume(&saved) });
+        }
+        (outcome, _) => outcome?,
+    };
+    let printed = if json {
+        terminal::print_json(&report)
+    } else {
+        let text = report::text(&report, job.case(), job.solver().scheme());
+        terminal::print_beside(job.takes_stdout(), &text)
+    };
+    terminal::print_notes(&report.summary.notes);
+    printed
+}

@@ -1,0 +1,95 @@
+//! What the caller is told while work goes on.
+
+use std::ops::ControlFlow;
+
+use hllx_case::Case;
+use hllx_integrate::{RunError, Solver};
+
+use crate::Error;
+
+/// What an observer is told. It answers [`ControlFlow::Break`] to stop the work before the next step.
+#[derive(Clone, Copy, Debug, PartialEq)]
+#[non_exhaustive]
+pub enum Event<'a> {
+    /// A step is about to be taken.
+    #[non_exhaustive]
+    Step {
+        /// The steps taken so far, which are 0 again for each run of a study.
+        steps: u64,
+        /// The time reached.
+        time: f64,
+        /// The time at which this run ends.
+        end: f64,
+    },
+    /// A write to a pipe makes no headway. This comes ten times a second while it waits.
+    Waiting,
+    /// Something may be wrong. Each warning comes once.
+    Warning(&'a str),
+    /// Something is not as the case might suggest. Each note comes once.
+    Note(&'a str),
+}
+
+/// An observer, with what it has been told and has answered.
+pub(crate) struct Audience<'a> {
+    observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
+    pub(crate) warnings: Vec<String>,
+    notes: Vec<String>,
+    asked_to_stop: bool,
+}
+
+impl<'a> Audience<'a> {
+    pub(crate) fn new(observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>) -> Self {
+        Self { observer, warnings: Vec::new(), notes: Vec::new(), asked_to_stop: false }
+    }
+
+    /// Returns whether to go on.
+    pub(crate) fn tell(&mut self, event: Event<'_>) -> bool {
+        self.asked_to_stop |= (self.observer)(event).is_break();
+        !self.asked_to_stop
+    }
+
+    /// Announces the next step of `solver`, and returns whether to take it.
+    pub(crate) fn allows_step(&mut self, solver: &Solver, end: f64) -> bool {
+        let progress = solver.progress();
+        self.tell(Event::Step { steps: progress.steps, time: progress.time, end })
+    }
+
+    pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {
+        for warning in warnings {
+            if !self.warnings.contains(&warning) {
+                self.tell(Event::Warning(&warning));
+                self.warnings.push(warning);
+            }
+        }
+    }
+
+    pub(crate) fn note(&mut self, notes: impl IntoIterator<Item = String>) {
+        for note in notes {
+            if !self.notes.contains(&note) {
+                self.tell(Event::Note(&note));
+                self.notes.push(note);
+            }
+        }
+    }
+
+    /// Says what there is to say before the first step.
+    pub(crate) fn before_run(&mut self, case: &Case, solver: &mut Solver) {
+        self.warn(case.warnings());
+        self.note(solver.note().map(str::to_owned));
+        self.warn(case.data_warnings(solver));
+        self.warn(solver.warnings());
+    }
+
+    /// The error for a failed step, which comes after the warnings that may have led to it. Its
+    /// message begins with `prefix`.
+    pub(crate) fn breakdown(
+        &mut self,
+        prefix: &str,
+        case: &Case,
+        solver: &mut Solver,
+        cause: RunError,
+    ) -> Error {
+        self.warn(solver.warnings());
+        Error::Breakdown { message: format!("{prefix}{}", case.explain(solver, &cause)), cause }
+    }
+}

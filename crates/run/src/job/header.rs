@@ -1,0 +1,98 @@
+//! What a checkpoint holds besides the state.
+
+use std::path::PathBuf;
+
+use hllx_case::Case;
+use hllx_integrate::Progress;
+use serde::{Deserialize, Serialize};
+
+use super::summary::Totals;
+use crate::json;
+use crate::results::{Numbering, Place};
+
+/// The header of a checkpoint, whose array is the conserved state. Version 1 of the format has
+/// these fields, so a new one needs a default.
+#[derive(Serialize, Deserialize)]
+pub(super) struct Header {
+    pub(super) case: Case,
+    time: f64,
+    steps: u64,
+    safeguarded_faces: u64,
+    retaken_steps: u64,
+    #[serde(default)]
+    data_range: Option<[f64; 2]>,
+    #[serde(default)]
+    tied_walls: Option<[[bool; 2]; 3]>,
+    /// The real time spent in steps.
+    pub(super) seconds: f64,
+    /// The conserved totals at time 0.
+    pub(super) totals: Option<Totals>,
+    pub(super) request: Request,
+    /// The times of the outputs so far, in increasing order.
+    pub(super) output_times: Vec<f64>,
+    #[serde(default)]
+    pub(super) numbering: Option<Numbering>,
+    /// The canonical folder in which this checkpoint was saved.
+    #[serde(default, serialize_with = "json::if_unicode")]
+    pub(super) folder: Option<PathBuf>,
+    /// Where the data and the pictures went.
+    #[serde(default)]
+    pub(super) places: [Option<Place>; 2],
+}
+
+/// What the user asked to have written.
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Request {
+    #[serde(serialize_with = "json::if_unicode")]
+    pub(super) output: Option<PathBuf>,
+    #[serde(serialize_with = "json::if_unicode")]
+    pub(super) plot: Option<PathBuf>,
+    pub(super) variables: Vec<String>,
+}
+
+impl Header {
+    /// The header of a run that has not begun.
+    pub(super) fn new(case: Case, variables: Vec<String>) -> Self {
+        Self {
+            case,
+            time: 0.0,
+            steps: 0,
+            safeguarded_faces: 0,
+            retaken_steps: 0,
+            data_range: None,
+            tied_walls: None,
+            seconds: 0.0,
+            totals: None,
+            request: Request { variables, ..Request::default() },
+            output_times: Vec::new(),
+            numbering: None,
+            folder: None,
+            places: [None, None],
+        }
+    }
+
+    pub(super) fn progress(&self) -> Progress {
+        let mut progress = Progress::default();
+        (progress.time, progress.steps) = (self.time, self.steps);
+        progress.safeguarded_faces = self.safeguarded_faces;
+        progress.retaken_steps = self.retaken_steps;
+        (progress.data_range, progress.tied_walls) = (self.data_range, self.tied_walls);
+        progress
+    }
+
+    pub(super) fn set_progress(&mut self, progress: Progress) {
+        (self.time, self.steps) = (progress.time, progress.steps);
+        self.safeguarded_faces = progress.safeguarded_faces;
+        self.retaken_steps = progress.retaken_steps;
+        (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
+    }
+
+    /// The output times that are still to come. The end is always among them.
+    pub(super) fn due_times(&self) -> Vec<f64> {
+        let is_due = |time: &f64| {
+            *time == self.case.end_time()
+                || (*time >= self.time && self.output_times.last() != Some(time))
+        };
+        self.case.schedule().times().iter().copied().filter(is_due).collect()
+    }
+}

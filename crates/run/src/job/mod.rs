@@ -1,0 +1,232 @@
+//! A run from its start, or from a checkpoint, to its end.
+
+mod header;
+mod intervals;
+mod report;
+mod resume;
+mod saver;
+mod summary;
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::ops::ControlFlow;
+use std::time::Instant;
+
+use hllx_case::Case;
+use hllx_integrate::Solver;
+use ndarray::{CowArray, IxDyn};
+
+use self::header::Header;
+use self::intervals::Intervals;
+pub use self::report::Report;
+use self::saver::Saver;
+pub use self::summary::Summary;
+use self::summary::Totals;
+use crate::error::{Error, Result, Saved};
+use crate::event::Audience;
+use crate::pictures::{Frame, Source};
+use crate::results::{Claims, Destination, Results};
+use crate::stream::is_stdout;
+use crate::{Event, Options};
+
+/// A case with its solver, and the results and checkpoints that are still to be written.
+pub struct Job {
+    header: Header,
+    solver: Solver,
+    /// The conserved totals at time 0.
+    totals: Totals,
+    /// The output times to come, each with its number in a series.
+    due: VecDeque<(f64, usize)>,
+    results: Results,
+    intervals: Intervals,
+    saver: Saver,
+}
+
+impl Job {
+    /// Tries every path, and only then sets up the initial data.
+    ///
+    /// # Errors
+    /// If the options do not suit the case, one file would serve two purposes, a path cannot be
+    /// written, or the initial data is invalid.
+    pub fn new(case: Case, options: &Options) -> Result<Self, Error> {
+        let saver = match case.checkpoints().and_then(|checkpoints| checkpoints.file.as_ref()) {
+            Some(file) => Saver::named(file.into()),
+            None => Saver::by_default(case.name(), options.output.as_deref()),
+        };
+        let claims = Claims::of_inputs(&case)?;
+        let destinations = [&options.output, &options.plot].map(Destination::named);
+        let header = Header::new(case, options.variables.clone());
+        Self::open(header, destinations, saver, claims, |case| Ok(case.solver(options.threads)?))
+    }
+
+    fn open(
+        mut header: Header,
+        [output, plot]: [Option<Destination>; 2],
+        saver: Saver,
+        mut claims: Claims,
+        solver: impl FnOnce(&Case) -> Result<Solver>,
+    ) -> Result<Self> {
+        let times = header.due_times();
+        let Header { case, request, numbering, output_times, totals, .. } = &mut header;
+        [request.output, request.plot] =
+            [&output, &plot].map(|to| to.as_ref().map(|to| to.given.clone()));
+        let is_series = case.schedule().is_series();
+        let mut results = Results::new(output, plot, &request.variables, case, is_series)?;
+        let numbers = results.number(numbering.get_or_insert_default(), output_times, &times);
+        results.reserve(&numbers, &mut claims)?;
+        saver.reserve(case.checkpoints().is_some(), &mut claims)?;
+
+        let solver = solver(case)?;
+        let totals = totals.get_or_insert_with(|| Totals::of(&solver)).clone();
+        let intervals = Intervals::new(case, solver.progress());
+        let due = times.into_iter().zip(numbers).collect();
+        Ok(Self { header, solver, totals, due, results, intervals, saver })
+    }
+
+    /// The case, with the overrides of a resumed run.
+    pub fn case(&self) -> &Case {
+        &self.header.case
+    }
+
+    /// The solver, at the time reached.
+    pub fn solver(&self) -> &Solver {
+        &self.solver
+    }
+
+    /// The [variables](Case::variables) at the time reached, in the shape of the grid.
+    pub fn fields(&mut self) -> CowArray<'_, f64, IxDyn> {
+        self.header.case.fields(&mut self.solver)
+    }
+
+    /// Whether the result goes to standard output, where nothing else should then be printed.
+    pub fn takes_stdout(&self) -> bool {
+        self.header.request.output.as_deref().is_some_and(is_stdout)
+    }
+
+    /// Runs to the end, and writes the results and checkpoints that fall due on the way. A
+    /// checkpoint that cannot be written is only a warning.
+    ///
+    /// # Errors
+    /// If the computation fails. If the `observer` stops the run, or a result cannot be written, a
+    /// checkpoint is saved first, and another call goes on from there.
+    pub fn run(
+        &mut self,
+        mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Report, Error> {
+        let mut audience = Audience::new(&mut observer);
+        if self.case().schedule().is_series() && !self.results.are_wanted() {
+            let warning = "the case has output times, but neither a result nor a plot is asked for";
+            audience.warn([warning.to_owned()]);
+        }
+        audience.before_run(&self.header.case, &mut self.solver);
+        let mut summary = None;
+        while let Some(&(time, number)) = self.due.front() {
+            let reached = self.advance_to(time, &mut audience);
+            match reached.and_then(|()| self.write(number, &mut audience)) {
+                Ok(written) => summary = written,
+                Err(error) if error.is_closed_pipe() && self.case().checkpoints().is_some() => {}
+                Err(error) => return Err(self.end_early(error, &mut audience)),
+            }
+            self.due.pop_front();
+            self.header.output_times.push(time);
+        }
+        self.mark_results();
+        audience.warn(self.solver.warnings());
+        let summary = summary.unwrap_or_else(|| self.summary());
+        Ok(Report::new(summary, self, audience.warnings))
+    }
+
+    fn advance_to(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
+        while self.solver.progress().time != goal {
+            let progress = self.solver.progress();
+            if !audience.allows_step(&self.solver, self.case().end_time()) {
+                return Err(Error::Stopped { saved: None });
+            } else if self.intervals.is_due(progress, goal) {
+                self.save_in_passing(audience);
+            }
+            let started = Instant::now();
+            if let Err(cause) = self.solver.step_towards(goal) {
+                return Err(audience.breakdown("", &self.header.case, &mut self.solver, cause));
+            }
+            self.header.seconds += started.elapsed().as_secs_f64();
+            self.intervals.note_step(progress.time, self.solver.progress().time, goal);
+        }
+        // A run of no steps has had no other chance.
+        if self.intervals.is_owed() {
+            self.save_in_passing(audience);
+        }
+        Ok(())
+    }
+
+    fn summary(&mut self) -> Summary {
+        Summary::new(&self.header.case, &mut self.solver, &self.totals)
+    }
+
+    /// Returns the summary, if a result needed one.
+    fn write(&mut self, number: usize, audience: &mut Audience<'_>) -> Result<Option<Summary>> {
+        if !self.results.are_wanted() {
+            return Ok(None);
+        }
+        let (summary, case) = (self.summary(), &self.header.case);
+        let fields = case.fields(&mut self.solver);
+        let frame = Frame { case, time: summary.time, fields: fields.view(), source: Source::Run };
+        self.results.write(number, &frame, &summary, audience)?;
+        Ok(Some(summary))
+    }
+
+    fn update_header(&mut self) {
+        self.header.set_progress(self.solver.progress());
+        self.header.places = self.results.places();
+    }
+
+    fn save_in_passing(&mut self, audience: &mut Audience<'_>) {
+        self.update_header();
+        if let Err(error) = self.saver.save(&mut self.header, &self.solver, audience) {
+            audience.warn([format!("{error}; the run goes on without this checkpoint")]);
+        }
+        self.intervals.note_attempt(self.solver.progress());
+    }
+
+    fn rescue(&mut self, audience: &mut Audience<'_>) -> Result<Saved> {
+        audience.warn(self.solver.warnings());
+        self.update_header();
+        self.saver.rescue(&mut self.header, &self.solver, audience)
+    }
+
+    /// Saves the run if the `error` has left it worth continuing.
+    fn end_early(&mut self, error: Error, audience: &mut Audience<'_>) -> Error {
+        match error {
+            Error::Stopped { .. } => match self.rescue(audience) {
+                Ok(saved) => Error::Stopped { saved: Some(saved) },
+                Err(error) => error,
+            },
+            // Ctrl-C ends the reader of a pipe too, which the run may notice first.
+            _ if error.is_closed_pipe() && !audience.tell(Event::Waiting) => {
+                self.end_early(Error::Stopped { saved: None }, audience)
+            }
+            _ if error.is_closed_pipe() => error,
+            Error::Write { path, cause, .. } => {
+                let saved = self.rescue(audience);
+                audience.warn(saved.as_ref().err().map(|error| format!("not saved: {error}")));
+                Error::Write { path, cause, saved: saved.ok() }
+            }
+            error => error,
+        }
+    }
+
+    /// Lets the last checkpoint recognise the results that came after it, wherever they are moved.
+    fn mark_results(&mut self) {
+        let Some(saved) = &self.saver.last else { return };
+        let places = self.results.places();
+        if places.iter().any(Option::is_some) {
+            // Without this the checkpoint is as good, but after a move `resume` asks for the names.
+            let _ = hllx_output::amend_header(&saved.file, |old: &mut Header| old.places = places);
+        }
+    }
+}
+
+impl fmt::Debug for Job {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_struct("Job").field("solver", &self.solver).finish_non_exhaustive()
+    }
+}

@@ -1,0 +1,87 @@
+//! A job from a checkpoint.
+
+use std::path::{Path, PathBuf};
+
+use hllx_case::Case;
+use hllx_integrate::SolverBuilder;
+use hllx_output::{Checkpoint, Identity, read_checkpoint};
+use serde_json::json;
+
+use super::Job;
+use super::header::Header;
+use super::saver::Saver;
+use crate::Options;
+use crate::error::{Error, Result};
+use crate::results::{Claims, Destination, Journey, Numbering, folder_of};
+
+impl Job {
+    /// Continues from a `checkpoint`, to the same bits as an unbroken run.
+    ///
+    /// The `overrides` may change `time`, `scheme`, `output` and `checkpoint`. What the `options` leave
+    /// open stays as it was. Later checkpoints replace this one, unless `checkpoint.file` is overridden.
+    ///
+    /// # Errors
+    /// As [`new`](Self::new), and if the checkpoint cannot be read, the overrides pose another
+    /// problem, or a result would replace a file that the run cannot recognise as its own.
+    pub fn resume(
+        checkpoint: impl AsRef<Path>,
+        overrides: &[&str],
+        options: &Options,
+    ) -> Result<Self, Error> {
+        let path = checkpoint.as_ref();
+        let Checkpoint { mut header, values, .. } = read_checkpoint::<Header>(path)?;
+        let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
+        check_continues(&header.case, &case, progress.time)?;
+
+        let (journey, request) = (journey(&header, path), &header.request);
+        let [output, plot] = header.places.each_ref().map(Option::as_ref);
+        let output = Destination::resumed(&options.output, &request.output, output, &journey);
+        let plot = Destination::resumed(&options.plot, &request.plot, plot, &journey);
+
+        let next = overridden_file(&header.case, overrides).unwrap_or_else(|| path.to_owned());
+        let mut claims = Claims::default();
+        if Identity::of(&next) != Identity::of(path) {
+            claims.claim(path, "checkpoint to resume")?;
+        }
+        header.numbering.get_or_insert_with(|| {
+            Numbering::regular(&header.output_times, header.case.schedule().times(), progress.time)
+        });
+        if !options.variables.is_empty() {
+            header.request.variables.clone_from(&options.variables);
+        }
+        header.case = case;
+        Self::open(header, [output, plot], Saver::named(next), claims, |case| {
+            let builder = options.threads.into_iter().fold(case.builder(), SolverBuilder::threads);
+            let solver = builder.resume(values, progress);
+            solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
+        })
+    }
+}
+
+/// Tests that `case` is the `saved` problem, and does not end before `time`.
+fn check_continues(saved: &Case, case: &Case, time: f64) -> Result {
+    let (before, after, end) = (json!(saved), json!(case), case.end_time());
+    match ["model", "grid", "initial"].into_iter().find(|s| before[s] != after[s]) {
+        Some(section) => Err(Error::Resume(format!("a resumed run cannot change `{section}`"))),
+        None if end < time => {
+            Err(Error::Resume(format!("time.end: the checkpoint is at t = {time}, past {end}")))
+        }
+        None => Ok(()),
+    }
+}
+
+/// The `checkpoint.file` of the `overrides`, even if it is the one that the case has already.
+fn overridden_file(saved: &Case, overrides: &[&str]) -> Option<PathBuf> {
+    let unnamed = saved.with_overrides(&[&["checkpoint={}"], overrides].concat()).ok()?;
+    unnamed.checkpoints()?.file.as_ref().map(PathBuf::from)
+}
+
+fn journey(header: &Header, checkpoint: &Path) -> Journey {
+    let folder = folder_of(checkpoint);
+    if let (Some(from), Some(to)) = (header.folder.clone(), folder.clone()) {
+        return Journey::Recorded { from, to };
+    }
+    let named = header.case.checkpoints().and_then(|asked| asked.file.as_ref()).map(Path::new);
+    let name = named.or(header.request.output.as_deref()).filter(|name| name.is_relative());
+    Journey::Unrecorded { is_at_home: folder_of(name.unwrap_or(Path::new("hllx.ckpt"))) == folder }
+}

@@ -1,0 +1,113 @@
+//! Where a checkpoint goes.
+
+use std::fs::{self, File};
+use std::io::ErrorKind;
+use std::path::{Path, PathBuf};
+
+use hllx_integrate::Solver;
+use hllx_output::{probe, write_checkpoint};
+
+use super::header::Header;
+use crate::error::{Error, Result, Saved};
+use crate::event::Audience;
+use crate::results::{Claims, folder_of};
+
+pub(super) struct Saver {
+    path: PathBuf,
+    /// Whether the file may be replaced: the user named it, or this run made it.
+    is_own: bool,
+    pub(super) last: Option<Saved>,
+}
+
+impl Saver {
+    pub(super) fn named(path: PathBuf) -> Self {
+        Self { path, is_own: true, last: None }
+    }
+
+    /// Beside the result, so that runs of one case with different results keep apart; or else in the
+    /// working directory.
+    pub(super) fn by_default(case_name: &str, output: Option<&Path>) -> Self {
+        let path = match output.filter(|path| path.extension().is_some()) {
+            Some(output) => output.with_extension("ckpt"),
+            None => format!("{case_name}.ckpt").into(),
+        };
+        Self { path, is_own: false, last: None }
+    }
+
+    /// Makes sure that the file has no other use, and if it `is_needed` that it can be written.
+    pub(super) fn reserve(&self, is_needed: bool, claims: &mut Claims) -> Result {
+        if self.is_own {
+            claims.claim(&self.path, "checkpoint")?;
+        }
+        let is_free = |path: &PathBuf| self.is_own || path.symlink_metadata().is_err();
+        let path = namesakes(&self.path).find(is_free).filter(|_| is_needed);
+        Ok(path.map_or(Ok(()), probe)?)
+    }
+
+    pub(super) fn save(
+        &mut self,
+        header: &mut Header,
+        solver: &Solver,
+        audience: &mut Audience<'_>,
+    ) -> Result<Saved> {
+        let file = if self.is_own { self.path.clone() } else { create_namesake(&self.path)? };
+        header.folder = folder_of(&file);
+        if let Err(error) = write_checkpoint(&file, header, solver.conserved()) {
+            if !self.is_own {
+                // It is empty, and the error of the write is the one to report.
+                let _ = fs::remove_file(&file);
+            }
+            return Err(error.into());
+        } else if file != self.path {
+            audience.warn([format!("{:?} exists, so this run is saved as {file:?}", self.path)]);
+        }
+        let saved = Saved { file: file.clone(), time: solver.progress().time };
+        *self = Self { last: Some(saved.clone()), ..Self::named(file) };
+        Ok(saved)
+    }
+
+    /// Saves a run that would otherwise be lost, under a new name or in another folder if need be.
+    pub(super) fn rescue(
+        &mut self,
+        header: &mut Header,
+        solver: &Solver,
+        audience: &mut Audience<'_>,
+    ) -> Result<Saved> {
+        let error = match self.save(header, solver, audience) {
+            Err(error) => error,
+            saved => return saved,
+        };
+        let name = Path::new(self.path.file_name().unwrap_or("hllx.ckpt".as_ref())).to_owned();
+        let folders =
+            [PathBuf::new(), std::env::temp_dir()].into_iter().chain(std::env::home_dir());
+        for path in folders.map(|folder| folder.join(&name)) {
+            let mut other = Self { path, is_own: false, last: None };
+            if let Ok(saved) = other.save(header, solver, audience) {
+                audience.warn([format!("{error}; the checkpoint is {:?} instead", saved.file)]);
+                *self = other;
+                return Ok(saved);
+            }
+        }
+        Err(error)
+    }
+}
+
+/// `sod.ckpt`, `sod-2.ckpt`, `sod-3.ckpt` and so on.
+fn namesakes(path: &Path) -> impl Iterator<Item = PathBuf> {
+    let numbered = move |number: u64| {
+        let mut name = path.file_stem().unwrap_or_default().to_owned();
+        name.push(format!("-{number}.ckpt"));
+        path.with_file_name(name)
+    };
+    [path.to_owned()].into_iter().chain((2..).map(numbered))
+}
+
+/// Takes the first free name by creating its file, so that runs that stop together keep apart.
+fn create_namesake(path: &Path) -> Result<PathBuf> {
+    let create = |path: PathBuf| match File::create_new(&path) {
+        Ok(_) => Some(Ok(path)),
+        Err(error) if error.kind() == ErrorKind::AlreadyExists => None,
+        Err(error) => Some(Err(Error::write(&path, error))),
+    };
+    namesakes(path).find_map(create).expect("the names have no end")
+}

@@ -1,0 +1,44 @@
+//! What a caller chooses besides the case.
+
+use std::num::NonZeroUsize;
+use std::path::PathBuf;
+
+use hllx_case::Case;
+
+use crate::error::{Error, Result};
+use crate::stream::is_stdout;
+
+/// What to write, and how many threads to use. By default nothing is written.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub struct Options {
+    /// The result of a run or of [`exact`](crate::exact): `.csv`, `.json`, `.npz`, `.vti` or
+    /// `.pvd`. `-` is CSV on standard output.
+    pub output: Option<PathBuf>,
+    /// A picture: `.svg` or `.png`.
+    pub plot: Option<PathBuf>,
+    /// The variables to show, in any letter case. By default the first 16 that vary.
+    pub variables: Vec<String>,
+    /// The most threads to use. By default one for each core.
+    pub threads: Option<NonZeroUsize>,
+}
+
+impl Options {
+    /// Whether the result goes to standard output, where nothing else should then be printed.
+    pub fn takes_stdout(&self) -> bool {
+        self.output.as_deref().is_some_and(is_stdout)
+    }
+}
+
+/// The places among the case's variables of those `named`.
+pub(crate) fn places_of(named: &[String], case: &Case) -> Result<Vec<usize>> {
+    let all = case.variables();
+    let place = |name: &String| {
+        let alike = || all.iter().position(|known| known.eq_ignore_ascii_case(name));
+        all.iter().position(|known| known == name).or_else(alike).ok_or_else(|| {
+            let reason = format!("there is no `{name}`; the variables are {}", all.join(", "));
+            Error::argument("variable", reason)
+        })
+    };
+    named.iter().map(place).collect()
+}

@@ -1,0 +1,102 @@
+//! The data files of a run: one, or a numbered series.
+
+use std::collections::BTreeMap;
+use std::io;
+use std::path::{Path, PathBuf};
+
+use hllx_output::{Extent, Format, Series, Snapshot, SnapshotError};
+use serde::Serialize;
+
+use super::{Destination, is_collection};
+use crate::error::{Error, Result};
+use crate::event::Audience;
+use crate::pictures::Frame;
+use crate::stream;
+
+pub(super) struct Data {
+    pub(super) destination: Destination,
+    form: Form,
+}
+
+enum Form {
+    Stream(Format),
+    Single(Format),
+    Series(Series),
+}
+
+impl Data {
+    pub(super) fn new(destination: Destination, is_series: bool) -> Result<Self> {
+        let path = &destination.path;
+        let form = if stream::is_stdout(path) {
+            Form::Stream(Format::Csv)
+        } else if is_collection(path) || (is_series && !stream::is_stream(path)) {
+            Form::Series(Series::new(path)?)
+        } else if stream::is_stream(path) {
+            Form::Stream(Format::of(path)?)
+        } else {
+            Form::Single(Format::of(path)?)
+        };
+        Ok(Self { destination, form })
+    }
+
+    /// The file with this `number`, if the files are numbered.
+    pub(super) fn member(&self, number: usize) -> Option<PathBuf> {
+        let Form::Series(series) = &self.form else { return None };
+        Some(series.member(number))
+    }
+
+    /// The file that every output writes, if there is one.
+    pub(super) fn common_file(&self) -> Option<&Path> {
+        match &self.form {
+            Form::Stream(_) => None,
+            Form::Single(_) => Some(&self.destination.path),
+            Form::Series(series) => series.collection(),
+        }
+    }
+
+    pub(super) fn list(&mut self, earlier: BTreeMap<usize, f64>) {
+        if let Form::Series(series) = &mut self.form {
+            series.list(earlier);
+        }
+    }
+
+    pub(super) fn probe(&self, number: usize) -> Result {
+        match &self.form {
+            Form::Stream(_) => Ok(()),
+            Form::Single(_) => Ok(hllx_output::probe(&self.destination.path)?),
+            Form::Series(series) => Ok(series.probe_member(number)?),
+        }
+    }
+
+    pub(super) fn write(
+        &mut self,
+        number: usize,
+        frame: &Frame<'_>,
+        summary: &impl Serialize,
+        audience: &mut Audience<'_>,
+    ) -> Result<PathBuf> {
+        let path = &self.destination.path;
+        let snapshot = snapshot(frame, summary);
+        let snapshot = snapshot.map_err(|error| Error::write(path, io::Error::other(error)))?;
+        match &mut self.form {
+            Form::Stream(format) => {
+                stream::send(path, audience, |to| snapshot.encode(*format, to))?
+            }
+            Form::Single(format) => snapshot.write(*format, path)?,
+            Form::Series(series) => return Ok(series.write_member(number, &snapshot)?),
+        }
+        Ok(path.clone())
+    }
+}
+
+fn snapshot<'a>(
+    frame: &'a Frame<'_>,
+    summary: &impl Serialize,
+) -> Result<Snapshot<'a>, SnapshotError> {
+    let Frame { case, time, fields, .. } = frame;
+    let extents = case.grid().extents().iter();
+    let extents = extents.map(|e| Extent { lower: e.lower, upper: e.upper, cells: e.cells });
+    Snapshot::new(*time, &extents.collect::<Vec<_>>(), case.variables(), fields.view())?
+        .with_case(case)?
+        .with_summary(summary)
+}

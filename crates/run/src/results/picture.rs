@@ -1,0 +1,75 @@
+//! The files that pictures go to.
+
+use std::io;
+use std::path::{Path, PathBuf};
+
+use hllx_output::{numbered_path, write_bytes};
+use hllx_plot::Figure;
+
+use super::{Claims, Destination, has_extension};
+use crate::error::{Error, Result};
+use crate::event::Audience;
+use crate::stream;
+
+pub(crate) struct Picture {
+    pub(super) destination: Destination,
+    is_numbered: bool,
+}
+
+impl Picture {
+    pub(super) const ROLE: &str = "picture";
+
+    pub(super) fn new(destination: Destination, is_series: bool) -> Result<Self> {
+        let path = &destination.path;
+        if !(has_extension(path, "png") || has_extension(path, "svg")) {
+            let reason = format!("cannot tell the format of {path:?}: use .svg or .png");
+            return Err(Error::argument("plot", reason));
+        }
+        Ok(Self { is_numbered: is_series && !stream::is_stream(path), destination })
+    }
+
+    /// A single picture, whose path is known to be writable and to be none of the `claims`.
+    pub(crate) fn reserved(destination: Destination, claims: &mut Claims) -> Result<Self> {
+        let picture = Self::new(destination, false)?;
+        claims.claim(&picture.destination.path, Self::ROLE)?;
+        picture.probe(0)?;
+        Ok(picture)
+    }
+
+    /// The file with this `number`, if the files are numbered.
+    pub(super) fn member(&self, number: usize) -> Option<PathBuf> {
+        self.is_numbered.then(|| numbered_path(&self.destination.path, number))
+    }
+
+    /// The file that every output writes, if there is one.
+    pub(super) fn common_file(&self) -> Option<&Path> {
+        let path = &self.destination.path;
+        (!self.is_numbered && !stream::is_stream(path)).then_some(path)
+    }
+
+    fn path(&self, number: usize) -> PathBuf {
+        self.member(number).unwrap_or_else(|| self.destination.path.clone())
+    }
+
+    pub(super) fn probe(&self, number: usize) -> Result {
+        Ok(hllx_output::probe(self.path(number))?)
+    }
+
+    pub(crate) fn write(
+        &self,
+        number: usize,
+        figure: &Figure,
+        audience: &mut Audience<'_>,
+    ) -> Result<PathBuf> {
+        let path = self.path(number);
+        let is_png = has_extension(&path, "png");
+        let bytes = if is_png { figure.to_png() } else { figure.to_svg().map(String::into_bytes) };
+        let bytes = bytes.map_err(|error| Error::write(&path, io::Error::other(error)))?;
+        if stream::is_stream(&path) {
+            stream::send(&path, audience, |to| to.write_all(&bytes))?;
+        } else {
+            write_bytes(&path, bytes)?;
+        }
+        Ok(path)
+    }
+}
