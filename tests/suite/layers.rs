@@ -1,5 +1,7 @@
 //! The shape of the workspace.
 
+use std::fs;
+use std::path::Path;
 use std::process::Command;
 
 use serde_json::Value;
@@ -54,7 +56,18 @@ fn models_and_fluxes_need_no_threads_terminal_or_plots() {
     for (package, dependencies) in
         packages().into_iter().filter(|(package, _)| layer(package) <= Some(1))
     {
-        let heavy = ["rayon", "clap", "plotters", "indicatif", "toml"];
+        let heavy = ["rayon", "clap", "tiny-skia", "indicatif", "toml"];
         assert!(!dependencies.iter().any(|name| heavy.contains(&name.as_str())), "{package}");
+    }
+}
+
+#[test]
+fn each_crate_ships_the_licences() {
+    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
+    for folder in fs::read_dir(root.join("crates")).unwrap().map(|entry| entry.unwrap().path()) {
+        for name in ["LICENSE-APACHE", "LICENSE-MIT"] {
+            let expected = fs::read(root.join(name)).unwrap();
+            assert!(fs::read(folder.join(name)).is_ok_and(|text| text == expected), "{folder:?}");
+        }
     }
 }
