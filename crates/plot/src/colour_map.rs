@@ -3,12 +3,10 @@
 use std::ops::Range;
 
 use ndarray::{Array2, AsArray, Ix2};
-use plotters::style::RGBColor;
-use plotters::style::colors::colormaps::ViridisRGB;
 
 use crate::axis::Span;
 use crate::frame::{self, FRAME_WIDTH, Side};
-use crate::scene::{INK, Picture, Rect, Scene};
+use crate::scene::{Colour, INK, Picture, Rect, Scene};
 use crate::{Axis, PlotError};
 
 const BAR_GAP: f64 = 14.0;
@@ -121,7 +119,7 @@ impl ColourMap {
                 band.columns().into_iter().map(|column| column.iter().map(shade).sum()).collect();
             pixels.extend((0..width).map(|column| {
                 let sums = &sums[cells_under(column, width, columns)];
-                rgb(colour(sums.iter().sum::<f64>() / (sums.len() * band.nrows()) as f64))
+                colour(sums.iter().sum::<f64>() / (sums.len() * band.nrows()) as f64)
             }));
         }
         Picture { area, pixels }
@@ -143,7 +141,7 @@ impl ColourMap {
         }
 
         let [width, height] = bar.pixel_size();
-        let rows = (0..height).rev().map(|row| rgb(colour((row as f64 + 0.5) / height as f64)));
+        let rows = (0..height).rev().map(|row| colour((row as f64 + 0.5) / height as f64));
         let pixels = rows.flat_map(|pixel| std::iter::repeat_n(pixel, width)).collect();
         scene.pictures.push(Picture { area: bar, pixels });
         scene.stroke(bar.outline(), INK, FRAME_WIDTH);
@@ -163,10 +161,6 @@ fn cells_under(pixel: usize, pixels: usize, cells: usize) -> Range<usize> {
     }
 }
 
-fn colour(fraction: f64) -> RGBColor {
-    ViridisRGB::get_color(fraction)
-}
-
-fn rgb(RGBColor(red, green, blue): RGBColor) -> [u8; 3] {
-    [red, green, blue]
+fn colour(fraction: f64) -> Colour {
+    colorous::VIRIDIS.eval_continuous(fraction).into_array()
 }

@@ -1,9 +1,7 @@
 //! The box around a panel's data, with its ticks and labels.
 
-use plotters::style::RGBColor;
-
 use crate::axis::{Axis, Span};
-use crate::scene::{Anchor, INK, Point, Rect, Scene};
+use crate::scene::{Anchor, Colour, INK, Point, Rect, Scene};
 use crate::text::{self, LABEL_SIZE, TICK_SIZE};
 use crate::ticks::Ticks;
 
@@ -13,7 +11,7 @@ pub(crate) const BOTTOM_MARGIN: f64 = 46.0;
 pub(crate) const RIGHT_MARGIN: f64 = 22.0;
 pub(crate) const FRAME_WIDTH: f64 = 0.9;
 
-const GRID: RGBColor = RGBColor(234, 234, 234);
+const GRID: Colour = [234, 234, 234];
 const MAJOR_LENGTH: f64 = 4.5;
 const MINOR_LENGTH: f64 = 2.5;
 const LABEL_DISTANCE: f64 = 7.5;

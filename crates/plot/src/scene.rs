@@ -1,14 +1,15 @@
 //! A laid-out figure, from which both the SVG and the PNG are made.
 
-use plotters::style::RGBColor;
-
 /// x and y. On the page, in CSS pixels from the top left corner.
 pub(crate) type Point = [f64; 2];
+
+/// Red, green and blue.
+pub(crate) type Colour = [u8; 3];
 
 /// Pixels of a PNG to a unit of the page, for 192 dots to the inch.
 pub(crate) const PNG_SCALE: f64 = 2.0;
 
-pub(crate) const INK: RGBColor = RGBColor(0, 0, 0);
+pub(crate) const INK: Colour = [0, 0, 0];
 
 #[derive(Default)]
 pub(crate) struct Scene {
@@ -21,11 +22,12 @@ pub(crate) struct Scene {
 }
 
 impl Scene {
-    pub(crate) fn stroke(&mut self, points: impl Into<Vec<Point>>, colour: RGBColor, width: f64) {
-        self.shapes.push(Shape::Stroke { points: points.into(), colour, width });
+    pub(crate) fn stroke(&mut self, points: impl Into<Vec<Point>>, colour: Colour, width: f64) {
+        let pen = Pen { colour, width, dashes: &[] };
+        self.shapes.push(Shape::Stroke { points: points.into(), pen });
     }
 
-    pub(crate) fn fill(&mut self, corners: impl Into<Vec<Point>>, colour: RGBColor) {
+    pub(crate) fn fill(&mut self, corners: impl Into<Vec<Point>>, colour: Colour) {
         self.shapes.push(Shape::Fill { corners: corners.into(), colour });
     }
 
@@ -37,22 +39,18 @@ impl Scene {
 }
 
 pub(crate) enum Shape {
-    /// A line with round joins and ends.
-    Stroke {
-        points: Vec<Point>,
-        colour: RGBColor,
-        width: f64,
-    },
-    Ring {
-        centre: Point,
-        radius: f64,
-        colour: RGBColor,
-        width: f64,
-    },
-    Fill {
-        corners: Vec<Point>,
-        colour: RGBColor,
-    },
+    Stroke { points: Vec<Point>, pen: Pen },
+    Ring { centre: Point, radius: f64, pen: Pen },
+    Fill { corners: Vec<Point>, colour: Colour },
+}
+
+/// Draws lines with round joins and ends.
+#[derive(Clone, Copy)]
+pub(crate) struct Pen {
+    pub(crate) colour: Colour,
+    pub(crate) width: f64,
+    /// Lengths of ink and gap in turn, or none for a solid line.
+    pub(crate) dashes: &'static [f32],
 }
 
 /// One line of text. `at` is half the height of an x above the baseline.
@@ -72,10 +70,10 @@ pub(crate) enum Anchor {
     Upwards,
 }
 
-/// Rows of RGB pixels from the top, at [`PNG_SCALE`].
+/// Rows of pixels from the top, at [`PNG_SCALE`].
 pub(crate) struct Picture {
     pub(crate) area: Rect,
-    pub(crate) pixels: Vec<[u8; 3]>,
+    pub(crate) pixels: Vec<Colour>,
 }
 
 #[derive(Clone, Copy)]

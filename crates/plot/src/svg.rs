@@ -1,82 +1,78 @@
-//! A scene as SVG.
+//! A scene as SVG. Coordinates are written to a hundredth of a unit.
 
 use base64::prelude::{BASE64_STANDARD, Engine};
-use plotters::prelude::{Color, DrawingBackend, SVGBackend};
-use plotters::style::text_anchor::{HPos, Pos, VPos};
-use plotters::style::{FontDesc, FontFamily, FontStyle, FontTransform, TextStyle};
 
-use crate::scene::{Anchor, Picture, Point, Rect, Scene, Shape, Text};
+use crate::scene::{Anchor, Colour, Pen, Picture, Point, Rect, Scene, Shape, Text};
+use crate::text::HALF_X_HEIGHT;
 use crate::{PlotError, escape, raster};
-
-/// plotters has integer coordinates, so it draws this much larger and a `viewBox` scales back.
-const SCALE: f64 = 20.0;
-/// plotters divides font sizes by this.
-const FONT_SIZE_DIVISOR: f64 = 1.24;
-const FONT_FAMILIES: &str = "DejaVu Sans, Verdana, Arial, sans-serif";
 
 pub(crate) fn render(scene: &Scene, title: &str) -> Result<String, PlotError> {
     let Scene { width, height, .. } = *scene;
-    let [inner_width, inner_height] = [width, height].map(length);
-    let mut drawing = String::new();
-    {
-        let mut backend = SVGBackend::with_string(&mut drawing, (inner_width, inner_height));
-        scene.shapes.iter().try_for_each(|shape| draw_shape(&mut backend, shape))?;
-        scene.texts.iter().try_for_each(|text| draw_text(&mut backend, text))?;
-        backend.present().map_err(PlotError::render)?;
-    }
-    let pictures = scene.pictures.iter().map(image).collect::<Result<String, _>>()?;
     let title = escape(title);
+    let pictures = scene.pictures.iter().map(image).collect::<Result<String, _>>()?;
+    let shapes: String = scene.shapes.iter().map(shape).collect();
+    let texts: String = scene.texts.iter().map(text).collect();
     Ok(format!(
-        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {inner_width} {inner_height}" stroke-linecap="round" stroke-linejoin="round">
+        r#"<svg xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink" width="{width}" height="{height}" viewBox="0 0 {width} {height}">
 <title>{title}</title>
-<rect width="{inner_width}" height="{inner_height}" fill="white"/>
-{pictures}{drawing}</svg>
+<rect width="{width}" height="{height}" fill="white"/>
+{pictures}<g fill="none" stroke-linecap="round" stroke-linejoin="round">
+{shapes}</g>
+<g font-family="DejaVu Sans, Verdana, Arial, sans-serif">
+{texts}</g>
+</svg>
 "#
     ))
 }
 
-fn length(length: f64) -> u32 {
-    (length * SCALE).round() as u32
-}
-
-fn place([x, y]: Point) -> (i32, i32) {
-    ((x * SCALE).round() as i32, (y * SCALE).round() as i32)
-}
-
-fn draw_shape(backend: &mut SVGBackend<'_>, shape: &Shape) -> Result<(), PlotError> {
+fn shape(shape: &Shape) -> String {
     match *shape {
-        Shape::Stroke { ref points, colour, width } => backend
-            .draw_path(points.iter().copied().map(place), &colour.stroke_width(length(width))),
-        Shape::Ring { centre, radius, colour, width } => {
-            let style = colour.stroke_width(length(width));
-            backend.draw_circle(place(centre), length(radius), &style, false)
+        Shape::Stroke { ref points, pen } => {
+            format!("<polyline {} points=\"{}\"/>\n", stroke(pen), list(points))
+        }
+        Shape::Ring { centre: [x, y], radius, pen } => {
+            format!("<circle {} cx=\"{x:.2}\" cy=\"{y:.2}\" r=\"{radius}\"/>\n", stroke(pen))
         }
         Shape::Fill { ref corners, colour } => {
-            backend.fill_polygon(corners.iter().copied().map(place), &colour.filled())
+            format!("<polygon fill=\"{}\" points=\"{}\"/>\n", hex(colour), list(corners))
         }
     }
-    .map_err(PlotError::render)
 }
 
-fn draw_text(backend: &mut SVGBackend<'_>, text: &Text) -> Result<(), PlotError> {
-    let (side, turn) = match text.anchor {
-        Anchor::Start => (HPos::Left, FontTransform::None),
-        Anchor::Middle => (HPos::Center, FontTransform::None),
-        Anchor::End => (HPos::Right, FontTransform::None),
-        Anchor::Upwards => (HPos::Center, FontTransform::Rotate270),
+fn stroke(Pen { colour, width, dashes }: Pen) -> String {
+    let solid = format!("stroke=\"{}\" stroke-width=\"{width}\"", hex(colour));
+    let lengths = Vec::from_iter(dashes.iter().map(f32::to_string)).join(" ");
+    if dashes.is_empty() { solid } else { format!("{solid} stroke-dasharray=\"{lengths}\"") }
+}
+
+fn hex([red, green, blue]: Colour) -> String {
+    format!("#{red:02X}{green:02X}{blue:02X}")
+}
+
+fn list(points: &[Point]) -> String {
+    Vec::from_iter(points.iter().map(|[x, y]| format!("{x:.2},{y:.2}"))).join(" ")
+}
+
+fn text(&Text { ref content, at: [x, y], size, anchor }: &Text) -> String {
+    let (side, turn) = match anchor {
+        Anchor::Start => ("start", String::new()),
+        Anchor::Middle => ("middle", String::new()),
+        Anchor::End => ("end", String::new()),
+        Anchor::Upwards => ("middle", format!(" transform=\"rotate(-90 {x:.2} {y:.2})\"")),
     };
-    let size = text.size * SCALE * FONT_SIZE_DIVISOR;
-    let font = FontDesc::new(FontFamily::Name(FONT_FAMILIES), size, FontStyle::Normal);
-    let style = TextStyle::from(font.transform(turn)).pos(Pos::new(side, VPos::Center));
-    backend.draw_text(&text.content, &style, place(text.at)).map_err(PlotError::render)
+    let (baseline, content) = (y + HALF_X_HEIGHT * size, escape(content));
+    format!(
+        "<text x=\"{x:.2}\" y=\"{baseline:.2}\" font-size=\"{size}\" text-anchor=\"{side}\"{turn}>\
+         {content}</text>\n"
+    )
 }
 
-fn image(picture: &Picture) -> Result<String, PlotError> {
-    let Rect { left, top, width, height } = picture.area;
-    let [x, y, width, height] = [left, top, width, height].map(length);
-    let png = BASE64_STANDARD.encode(raster::encode(&picture.pixels, picture.area.pixel_size())?);
+fn image(Picture { area, pixels }: &Picture) -> Result<String, PlotError> {
+    let Rect { left, top, width, height } = area;
+    let png = raster::encode(pixels, area.pixel_size()[0]).map_err(PlotError::render)?;
     Ok(format!(
-        "<image x=\"{x}\" y=\"{y}\" width=\"{width}\" height=\"{height}\" \
-         preserveAspectRatio=\"none\" xlink:href=\"data:image/png;base64,{png}\"/>\n"
+        "<image x=\"{left}\" y=\"{top}\" width=\"{width}\" height=\"{height}\" \
+         preserveAspectRatio=\"none\" xlink:href=\"data:image/png;base64,{}\"/>\n",
+        BASE64_STANDARD.encode(png)
     ))
 }

@@ -8,6 +8,8 @@ pub(crate) const TITLE_SIZE: f64 = 16.0;
 pub(crate) const LABEL_SIZE: f64 = 13.5;
 pub(crate) const TICK_SIZE: f64 = 11.5;
 pub(crate) const LEGEND_SIZE: f64 = 12.5;
+/// Half the height of the font's x, in ems.
+pub(crate) const HALF_X_HEIGHT: f64 = 0.273;
 
 /// DejaVu Sans covers Greek, subscripts and mathematical signs. It is also wider than the fonts
 /// that a viewer of the SVG may put in its place, so text that fits in it fits in those.

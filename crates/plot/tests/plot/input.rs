@@ -45,6 +45,25 @@ fn bad_data_are_named() {
     assert_eq!(Figure::new("").to_svg(), Err(PlotError::Panels(0)));
 }
 
+#[test]
+fn a_png_states_192_dots_to_the_inch() {
+    let png = std::io::Cursor::new(figure(plot()).to_png().unwrap());
+    let dots = png::Decoder::new(png).read_info().unwrap().info().pixel_dims.unwrap();
+    assert_eq!(dots.unit, png::Unit::Meter);
+    assert_eq!([dots.xppu, dots.yppu].map(|dots| (f64::from(dots) * 0.0254).round()), [192.0; 2]);
+}
+
+#[test]
+fn too_many_pixels_are_an_error() {
+    // A legend has a row for each long label, so this one makes all 256 panels very tall.
+    let long = |index| Series::line(format!("{index} {}", "long ".repeat(20)), &[0.0], &[0.0]);
+    let crowded = (0..50).map(long).fold(plot(), LinePlot::series);
+    let other = plot().series(long(50));
+    let panels = std::iter::repeat_n(other, 255).chain([crowded]);
+    let error = panels.fold(Figure::new("").columns(256), Figure::panel).to_png().unwrap_err();
+    assert!(matches!(error, PlotError::Render(cause) if cause.ends_with("pixels are too many")));
+}
+
 /// Every pair of these is tried as the ends of a range.
 fn extremes() -> impl Iterator<Item = [f64; 2]> {
     let sizes = [0.0, 5e-324, 2e-323, 1e-310, 1.0, f64::MAX];

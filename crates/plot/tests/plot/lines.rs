@@ -106,3 +106,29 @@ fn the_png_shows_lines_over_a_clipped_region() {
     let (blue, grey, white) = ([0, 114, 178], [226; 3], [255; 3]);
     assert_eq!(colours_at(&figure(plot), places), [blue, grey, grey, white, white]);
 }
+
+#[test]
+fn both_formats_have_the_same_dashes() {
+    let line = Series::line("", &[0.0, 1.0], &[0.3; 2]).style(1);
+    let figure = figure(LinePlot::new(unit("x"), unit("y")).series(line));
+    let svg = figure.to_svg().unwrap();
+    assert!(svg.contains(r#"stroke-dasharray="6 4""#));
+    let places = [3.0, 8.0, 13.0, 18.0].map(|along| [along / Frame::of(&svg).size[0], 0.3]);
+    let (vermilion, white) = ([213, 94, 0], [255; 3]);
+    assert_eq!(colours_at(&figure, places), [vermilion, white, vermilion, white]);
+}
+
+#[test]
+fn a_line_of_many_segments_has_no_gap_in_the_png() {
+    let x = Array1::linspace(0.0, 1.0, 131);
+    let plot = LinePlot::new(unit("x"), unit("y")).series(Series::line("", &x, &[0.3; 131]));
+    let middles: [_; 130] = std::array::from_fn(|segment| [(segment as f64 + 0.5) / 130.0, 0.3]);
+    assert_eq!(colours_at(&figure(plot), middles), [[0, 114, 178]; 130]);
+}
+
+#[test]
+fn a_dashed_line_of_no_length_is_a_dot() {
+    let dot = Series::line("", &[0.3; 2], &[0.3; 2]).style(1);
+    let plot = LinePlot::new(unit("x"), unit("y")).series(dot);
+    assert_eq!(colours_at(&figure(plot), [[0.3, 0.3]]), [[213, 94, 0]]);
+}

@@ -53,7 +53,7 @@ impl Frame {
 
 /// The colours of the PNG at fractions of the first frame.
 fn colours_at<const N: usize>(figure: &Figure, places: [[f64; 2]; N]) -> [[u8; 3]; N] {
-    const SVG_UNITS_PER_PIXEL: f64 = 10.0;
+    const SVG_UNITS_PER_PIXEL: f64 = 0.5;
     let frame = Frame::of(&figure.to_svg().unwrap());
     let png = std::io::Cursor::new(figure.to_png().unwrap());
     let mut reader = png::Decoder::new(png).read_info().unwrap();

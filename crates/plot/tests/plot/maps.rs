@@ -3,8 +3,9 @@ use ndarray::{Array2, array};
 
 use crate::{Frame, colours_at, figure, texts};
 
+/// The ends of viridis, #440154 and #FDE725.
 const LOWEST: [u8; 3] = [68, 1, 84];
-const HIGHEST: [u8; 3] = [254, 232, 37];
+const HIGHEST: [u8; 3] = [253, 231, 37];
 
 #[test]
 fn the_first_row_is_at_the_bottom_and_the_first_column_on_the_left() {
