@@ -8,8 +8,8 @@
 //! cargo xtask bench mhd-first-order --athena ~/athena/bin
 //! ```
 
-mod accuracy;
 pub mod bench;
+mod cost;
 pub mod figures;
 mod problems;
 pub mod sheet;

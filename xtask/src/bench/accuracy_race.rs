@@ -1,7 +1,6 @@
 //! Error against time on the paper's MHD tube, at second order.
 
 use anyhow::{Result, ensure};
-use hllx_exact::Solution;
 use hllx_flux::{Flux, Omega, Probe};
 use hllx_integrate::{Limiter, Reconstruction, Scheme};
 
@@ -10,8 +9,8 @@ use super::athena::{Athena, Input, Order, SHOCK_TUBE};
 use super::race::Runner;
 use super::report::{Comparison, Target, Unit};
 use super::workload::Workload;
-use crate::accuracy::{cost_of, mean_distance, mean_error};
-use crate::problems::{Problem, exact_mhd_tube, exact_values};
+use crate::cost::cost_of;
+use crate::problems::Problem;
 use crate::sheet::{Axis, Curve, Look, Notation, Panel, Row, Sheet, Table};
 
 const TARGET_ERROR: f64 = 1e-3;
@@ -29,11 +28,11 @@ struct Entrant<'a> {
 }
 
 pub(super) fn run(track: &mut Track) -> Result<()> {
-    let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
+    let problem = Problem::mhd_tube()?;
     let schemes = schemes()?;
-    let ours = schemes.iter().map(|&(label, scheme)| own_entrant(&problem, &exact, label, scheme));
+    let ours = schemes.iter().map(|&(label, scheme)| own_entrant(&problem, label, scheme));
     let peers = track.athenas(SHOCK_TUBE, "hlld").into_iter();
-    let entrants = ours.chain(peers.map(|athena| peer_entrant(&problem, &exact, athena)));
+    let entrants = ours.chain(peers.map(|athena| peer_entrant(&problem, athena)));
     let mut entrants = entrants.collect::<Result<Vec<_>>>()?;
 
     let runners: Vec<_> =
@@ -87,16 +86,11 @@ fn schemes() -> Result<[(&'static str, Scheme); 7]> {
     ])
 }
 
-fn own_entrant<'a>(
-    problem: &'a Problem,
-    exact: &Solution,
-    label: &str,
-    scheme: Scheme,
-) -> Result<Entrant<'a>> {
+fn own_entrant<'a>(problem: &'a Problem, label: &str, scheme: Scheme) -> Result<Entrant<'a>> {
     let meshes = if scheme.flux == Flux::Upwind { &MESHES[..UPWIND_MESHES] } else { &MESHES };
     let runners = meshes.iter().map(|&cells| Workload::new(problem, scheme, cells, None).runner());
     let errors =
-        meshes.iter().map(|&cells| mean_error(&problem.solve(scheme, cells)?, exact, "By"));
+        meshes.iter().map(|&cells| problem.mean_error(&mut problem.solve(scheme, cells)?, "By"));
     Ok(Entrant {
         label: label.to_owned(),
         runners: runners.collect(),
@@ -104,17 +98,13 @@ fn own_entrant<'a>(
     })
 }
 
-fn peer_entrant<'a>(
-    problem: &Problem,
-    exact: &Solution,
-    athena: &'a Athena,
-) -> Result<Entrant<'a>> {
+fn peer_entrant<'a>(problem: &Problem, athena: &'a Athena) -> Result<Entrant<'a>> {
     let mut entrant = Entrant { label: athena.label(), runners: Vec::new(), errors: Vec::new() };
     for cells in MESHES {
-        let input = Input::tube(problem, cells, Order::Second);
+        let input = Input::tube(problem, cells, Order::Second)?;
         let [x, by] = athena.transverse_field(&input)?;
         ensure!(x.len() == cells, "{} wrote {} of {cells} cells", entrant.label, x.len());
-        entrant.errors.push(mean_distance(&by, &exact_values(exact, "By", &x, problem.end)?)?);
+        entrant.errors.push((by - problem.exact_values("By", &x)?).abs().sum() / cells as f64);
         entrant.runners.push(athena.runner(vec![input]));
     }
     Ok(entrant)

@@ -31,7 +31,7 @@ pub(super) fn threads(track: &mut Track) -> Result<()> {
 }
 
 pub(super) fn r13(track: &mut Track) -> Result<()> {
-    let (r13, mhd) = (Problem::r13_ripple(), Problem::mhd_ripple()?);
+    let (r13, mhd) = (Problem::r13_ripple()?, Problem::mhd_ripple()?);
     for (work, scheme) in orders() {
         let (ours, other) = ((work, line(&r13, scheme)), ("MHD", line(&mhd, scheme)));
         duel(track, 6, ours, other, Unit::NanosecondsPerVariable, Target::Cost(1.5))?;
@@ -90,7 +90,7 @@ fn duel(
     let timings = track.race(rounds, &[ours.runner(), other.runner()])?;
     let [ours, other] = [(timings[0], ours), (timings[1], other)].map(|(timing, run)| match unit {
         Unit::NanosecondsPerVariable => {
-            timing.seconds_per_update() / run.problem.variables() as f64
+            timing.seconds_per_update() / run.problem.case.system().variables().len() as f64
         }
         _ => timing.seconds_per_update(),
     });

@@ -18,8 +18,8 @@ pub(super) fn mhd(track: &mut Track, order: Order) -> Result<()> {
     };
     let (tube, ripple) = (Problem::mhd_tube()?, Problem::mhd_ripple()?);
     for (work, problem, generator, input) in [
-        ("tube", &tube, SHOCK_TUBE, Input::tube(&tube, cells, order)),
-        ("smooth", &ripple, LINEAR_WAVE, Input::wave(&ripple, cells, order)),
+        ("tube", &tube, SHOCK_TUBE, Input::tube(&tube, cells, order)?),
+        ("smooth", &ripple, LINEAR_WAVE, Input::wave(&ripple, cells, order)?),
     ] {
         let inputs = [2048, 4096].map(|block| input.with_block([block, 1]).with_steps(steps));
         let peers = track.athenas(generator, flux).into_iter();
@@ -44,8 +44,8 @@ pub(super) fn euler(track: &mut Track) -> Result<()> {
 
 pub(super) fn orszag_tang(track: &mut Track) -> Result<()> {
     let (problem, cells) = (Problem::orszag_tang()?, 256);
-    let inputs =
-        [256, 64].map(|rows| Input::orszag_tang(&problem, cells).with_block([cells, rows]));
+    let input = Input::orszag_tang(&problem, cells)?;
+    let inputs = [256, 64].map(|rows| input.with_block([cells, rows]));
     let peers = track.athenas(ORSZAG_TANG, "hlld").into_iter();
     let peers = peers.map(|athena| (athena.label(), athena.runner(inputs.to_vec()))).collect();
     let ours = Workload::new(&problem, Scheme::default(), cells, None);

@@ -54,16 +54,17 @@ impl<'a> Workload<'a> {
 
     fn time(self) -> Result<Timing> {
         let Self { problem, scheme, cells, steps, threads, width } = self;
-        let builder = problem.builder(scheme, cells)?.threads(threads).vector_width(width);
-        let mut solver = problem.start(builder)?;
+        let case = problem.with_cells(cells)?;
+        let builder = case.builder().scheme(scheme).threads(threads).vector_width(width);
+        let mut solver = case.start(builder)?;
         ensure!(solver.threads() == threads.get(), "the grid is too small for {threads} threads");
         if steps.is_some() {
-            solver.step_towards(problem.end)?;
+            solver.step_towards(problem.end())?;
         }
         let (before, start) = (solver.progress().steps, Instant::now());
         match steps {
-            Some(steps) => (0..steps).try_for_each(|_| solver.step_towards(problem.end))?,
-            None => solver.advance_to(problem.end)?,
+            Some(steps) => (0..steps).try_for_each(|_| solver.step_towards(problem.end()))?,
+            None => solver.advance_to(problem.end())?,
         }
         let seconds = start.elapsed().as_secs_f64();
         let taken = solver.progress().steps - before;

@@ -1,6 +1,6 @@
 //! Figures 4 and 5: a jump under the blend of upwind and Lax–Wendroff, and its modified equation.
 
-use anyhow::Result;
+use anyhow::{Context, Result};
 use hllx_flux::Omega;
 use hllx_integrate::Solver;
 use ndarray::{Array1, linspace};
@@ -14,15 +14,14 @@ const CFL: f64 = 0.5;
 
 pub(super) fn jump() -> Result<Sheet> {
     let problem = Problem::advected_jump()?;
-    let (front, mut extrema, mut excess) = (problem.end, Vec::new(), Vec::new());
-    let exact = [(-1.0, -1.0), (front, -1.0), (front, 1.0), (1.0, 1.0)];
-    let mut profiles = vec![Curve::new("exact", Look::Reference, exact)];
+    let (mut extrema, mut excess) = (Vec::new(), Vec::new());
+    let mut profiles = vec![Curve::new("exact", Look::Reference, exact_step(&problem)?)];
     let blends = Contender::blends(&[0.0, 0.3, 0.4, 0.5, 0.7, 1.0]);
     for blend in &blends {
-        let mut solver = problem.start(problem.builder(blend.scheme(CFL), CELLS)?)?;
+        let mut solver = problem.start(blend.scheme(CFL), CELLS)?;
         let mut history = vec![(0.0, extremum(&solver))];
-        while solver.progress().time < problem.end {
-            solver.step_towards(problem.end)?;
+        while solver.progress().time < problem.end() {
+            solver.step_towards(problem.end())?;
             history.push((solver.progress().steps as f64, extremum(&solver)));
         }
         let (label, look) = (&blend.label, Look::Line(blend.style));
@@ -47,6 +46,15 @@ pub(super) fn jump() -> Result<Sheet> {
         rows: vec![Row::new("Overshoot", Notation::Fixed(5), excess)],
     };
     Ok(Sheet { tables: vec![table], ..Sheet::new("Figure 4: an advected jump", caption, panels) })
+}
+
+/// The corners of the exact solution, since samples of it would slant the front.
+fn exact_step(problem: &Problem) -> Result<[(f64, f64); 4]> {
+    let (exact, domain) = (problem.case.exact()?, problem.domain());
+    let solution = exact.riemann().context("the initial data is no jump")?;
+    let front = solution.waves()[0].speeds[0] * problem.end();
+    let [left, right] = [0, 1].map(|side| solution.states()[side][0]);
+    Ok([(domain.start, left), (front, left), (front, right), (domain.end, right)])
 }
 
 fn extremum(solver: &Solver) -> f64 {

@@ -4,8 +4,7 @@ use anyhow::Result;
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme};
 
 use super::schemes::Contender;
-use crate::accuracy::{mean_distance, mean_error};
-use crate::problems::{Problem, exact_mhd_tube, values};
+use crate::problems::Problem;
 use crate::sheet::{Axis, Curve, Look, Notation, Panel, Row, Sheet, Table};
 
 const INTEGRATORS: [(&str, Integrator, f64); 2] =
@@ -52,7 +51,6 @@ fn second_order(
     contender.scheme(cfl).with_reconstruction(reconstruction).with_integrator(integrator)
 }
 
-/// After one period the exact cell averages are the initial ones.
 fn wave(title: &str, problem: &Problem, variable: &str, quantity: &str) -> Result<Panel> {
     let [contender, ..] = Contender::hllx_omegas();
     let mut schemes = vec![("first order".to_owned(), contender.scheme(0.95))];
@@ -69,12 +67,8 @@ fn wave(title: &str, problem: &Problem, variable: &str, quantity: &str) -> Resul
     schemes.push(("parabola".to_owned(), parabola));
     let mut curves = Vec::new();
     for (style, (label, scheme)) in schemes.into_iter().enumerate() {
-        curves.push(refine(&label, style, WAVE_MESHES, |cells| {
-            let mut solver = problem.start(problem.builder(scheme, cells)?)?;
-            let initial = values(&solver, variable)?;
-            solver.advance_to(problem.end)?;
-            mean_distance(&values(&solver, variable)?, &initial)
-        })?);
+        let error = |cells| problem.mean_error(&mut problem.solve(scheme, cells)?, variable);
+        curves.push(refine(&label, style, WAVE_MESHES, error)?);
     }
     Ok(Panel::new(title, Axis::log("cells"), Axis::log(quantity), curves))
 }
@@ -84,11 +78,11 @@ fn tube(
     reconstruction: Reconstruction,
     (_, integrator, cfl): (&str, Integrator, f64),
 ) -> Result<Panel> {
-    let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
+    let problem = Problem::mhd_tube()?;
     let mut curves = Vec::new();
     for contender in &Contender::family()[..4] {
         let scheme = second_order(contender, reconstruction, integrator, cfl);
-        let error = |cells| mean_error(&problem.solve(scheme, cells)?, &exact, "By");
+        let error = |cells| problem.mean_error(&mut problem.solve(scheme, cells)?, "By");
         curves.push(refine(&contender.label, contender.style, TUBE_MESHES, error)?);
     }
     let y = Axis { limits: Some([4e-4, 2e-2]), ..Axis::log("mean error in By") };

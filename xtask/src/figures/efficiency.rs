@@ -7,8 +7,8 @@ use anyhow::{Context, Result, anyhow};
 use rayon::prelude::*;
 
 use super::schemes::Contender;
-use crate::accuracy::{cost_of, mean_error};
-use crate::problems::{Problem, exact_mhd_tube};
+use crate::cost::cost_of;
+use crate::problems::Problem;
 use crate::sheet::{Axis, Curve, Look, Notation, Panel, Row, Sheet, Table};
 
 /// The error at which table 1 compares costs.
@@ -48,18 +48,19 @@ fn study() -> Result<&'static [Refinement]> {
 }
 
 fn refine() -> Result<Vec<Refinement>> {
-    let (problem, exact) = (Problem::mhd_tube()?, exact_mhd_tube()?);
+    let problem = Problem::mhd_tube()?;
     let timed = |contender: &Contender, cells: f64| {
+        let solver = problem.start(contender.scheme(CFL), cells as usize)?;
         let start = Instant::now();
-        let solver = problem.solve(contender.scheme(CFL), cells as usize)?;
-        anyhow::Ok((solver, start.elapsed().as_secs_f64()))
+        anyhow::Ok((problem.finish(solver)?, start.elapsed().as_secs_f64()))
     };
     let refinement = |contender: Contender| {
         let mut runs = Vec::new();
         for cells in (3..=9).map(|level| f64::from(20 << level)) {
-            let (solver, seconds) = timed(&contender, cells)?;
+            let (mut solver, seconds) = timed(&contender, cells)?;
             let updates = cells * solver.progress().steps as f64;
-            let [by_error, vz_error] = ["By", "vz"].map(|name| mean_error(&solver, &exact, name));
+            let [by_error, vz_error] =
+                ["By", "vz"].map(|name| problem.mean_error(&mut solver, name));
             runs.push(Run { cells, updates, seconds, by_error: by_error?, vz_error: vz_error? });
         }
         Ok(Refinement { contender, runs })

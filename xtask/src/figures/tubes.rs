@@ -1,12 +1,11 @@
 //! Figures 7, 8 and 10 to 12: profiles of the three shock tubes.
 
 use anyhow::Result;
-use hllx_exact::Solution;
 use hllx_integrate::Solver;
 use ndarray::Array1;
 
 use super::schemes::Contender;
-use crate::problems::{Problem, centres, exact_mhd_tube, exact_sod, exact_values, values};
+use crate::problems::{Problem, centres, values};
 use crate::sheet::{Axis, Curve, Look, Notation, Panel, Row, Sheet, Table};
 
 /// The text of section 7.1 has the first, and its captions the second.
@@ -25,7 +24,7 @@ struct Comparison {
 }
 
 enum Truth {
-    Exact(Solution),
+    Exact,
     FineHll(Box<Solver>),
 }
 
@@ -45,12 +44,11 @@ impl Comparison {
     }
 
     fn sod(gamma: f64, cells: usize) -> Result<Self> {
-        let truth = Truth::Exact(exact_sod(gamma)?);
-        Self::new(Problem::sod(gamma)?, truth, &Contender::family()[..4], cells, 0.95)
+        Self::new(Problem::sod(gamma)?, Truth::Exact, &Contender::family()[..4], cells, 0.95)
     }
 
     fn r13() -> Result<Self> {
-        let (problem, cfl) = (Problem::r13_tube(), 0.8);
+        let (problem, cfl) = (Problem::r13_tube()?, 0.8);
         let truth = Truth::FineHll(problem.solve(Contender::hll().scheme(cfl), 3000)?.into());
         Self::new(problem, truth, &Contender::family(), 200, cfl)
     }
@@ -59,9 +57,10 @@ impl Comparison {
         let profile =
             |solver| anyhow::Ok(centres(solver).into_iter().zip(values(solver, variable)?));
         let mut curves = vec![match &self.truth {
-            Truth::Exact(exact) => {
-                let x = Array1::linspace(self.problem.domain.start, self.problem.domain.end, 2001);
-                let y = exact_values(exact, variable, &x, self.problem.end)?;
+            Truth::Exact => {
+                let domain = self.problem.domain();
+                let x = Array1::linspace(domain.start, domain.end, 2001);
+                let y = self.problem.exact_values(variable, &x)?;
                 Curve::new("exact", Look::Reference, x.into_iter().zip(y))
             }
             Truth::FineHll(solver) => {
@@ -121,8 +120,7 @@ fn peak(curve: &Curve) -> f64 {
 
 pub(super) fn mhd() -> Result<Sheet> {
     let contenders = [&[Contender::hll()][..], &Contender::hllx_omegas()].concat();
-    let truth = Truth::Exact(exact_mhd_tube()?);
-    let tube = Comparison::new(Problem::mhd_tube()?, truth, &contenders, 200, 0.95)?;
+    let tube = Comparison::new(Problem::mhd_tube()?, Truth::Exact, &contenders, 200, 0.95)?;
     let field = tube.panel("(a) Transverse field", "By", "By")?;
     let velocity = tube.panel("(c) Transverse velocity", "vy", "vy")?;
     let field_zoom = field.zoom("(b) The slow shock and the rotation on the right", [0.3, 1.7]);

@@ -21,11 +21,13 @@ const TWO_MILLION_A_SECOND: &str = "zone-cycles = 1000000
 cpu time used  = 0.5
 zone-cycles/cpu_second = 2e+06";
 
-/// A script that answers the arguments `question` in one way, and any others in another. It is
-/// installed by another process: a child forked while this one wrote it would leave it busy.
+/// A script that answers the arguments `question` in one way, and any others in another, after
+/// it has printed its input file. It is installed by another process: a child forked while this one
+/// wrote it would leave it busy.
 fn stand_in(path: &Path, question: &str, answer: &str, otherwise: &str) {
     let script = format!(
-        "#!/bin/sh\ncase \"$*\" in\n{question}) echo '{answer}';;\n*) echo '{otherwise}';;\nesac\n"
+        "#!/bin/sh\ncase \"$*\" in\n{question}) echo '{answer}';;\n\
+         *) [ -f input ] && cat input; echo '{otherwise}';;\nesac\n"
     );
     let source = tempfile::NamedTempFile::new().unwrap();
     fs::write(&source, script).unwrap();
@@ -66,6 +68,24 @@ fn each_binary_of_athena_joins_the_rows_that_it_was_built_for() {
 }
 
 #[test]
+fn athena_is_given_the_papers_tube_and_the_vortex_about_its_own_origin() {
+    let scratch = tempfile::tempdir().unwrap();
+    let tube = "x1min = -4, tlim = 1, xshock = 0, dl = 1, bxl = 1.5, bzl = 0.6, byr = 1.6, ur = 0";
+    let vortex = "x1min = -0.5, x2max = 0.5, tlim = 0.5, gamma = 1.6666666666666667";
+    for (row, name, lines) in [
+        ("mhd-first-order", "athena-gcc-shock_tube-hlle", tube),
+        ("orszag-tang", "athena-gcc-orszag_tang-hlld", vortex),
+    ] {
+        // The run fails, and the message quotes what it printed.
+        stand_in(&scratch.path().join(name), "-c", CONFIGURATION, "");
+        let message = bench(scratch.path(), &[row, "--athena", name], 1);
+        for line in lines.split(", ") {
+            assert!(message.lines().any(|found| found.trim() == line), "{line}: {message}");
+        }
+    }
+}
+
+#[test]
 fn pyclaw_is_named_with_its_compiler() {
     let scratch = tempfile::tempdir().unwrap();
     let here = scratch.path();
@@ -75,6 +95,14 @@ fn pyclaw_is_named_with_its_compiler() {
     let peer = &lines(here)[0]["against"];
     assert_eq!(peer["name"], "PyClaw HLLE (gfortran 12)");
     assert!((peer["value"].as_f64().unwrap() - 10.0).abs() < 1e-12);
+}
+
+#[test]
+fn the_ripples_of_both_systems_run_at_both_orders() {
+    let scratch = tempfile::tempdir().unwrap();
+    bench(scratch.path(), &["r13"], 0);
+    let others = lines(scratch.path()).into_iter().map(|line| line["against"]["name"].clone());
+    assert_eq!(Vec::from_iter(others), ["MHD"; 2]);
 }
 
 #[test]

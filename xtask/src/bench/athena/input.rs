@@ -3,10 +3,24 @@
 use std::fmt;
 use std::ops::Range;
 
-use crate::problems::{MHD_GAMMA, Problem, TUBE_BX, TUBE_STATES};
+use anyhow::Result;
+
+use crate::problems::Problem;
 
 /// The file that [`Input::with_field_table`] leaves for the end of a run.
 pub(super) const LAST_TABLE: &str = "run.block0.out1.00001.tab";
+
+/// The name of each variable in Athena++, and in a case.
+const TUBE_VARIABLES: [(&str, &str); 8] = [
+    ("d", "rho"),
+    ("u", "vx"),
+    ("v", "vy"),
+    ("w", "vz"),
+    ("p", "p"),
+    ("by", "By"),
+    ("bz", "Bz"),
+    ("bx", "Bx"),
+];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(in crate::bench) enum Order {
@@ -23,6 +37,7 @@ pub(in crate::bench) struct Input {
     cells: [usize; 2],
     block: [usize; 2],
     order: Order,
+    gamma: f64,
     end: f64,
     steps: Option<u64>,
     /// The lines of the section `<problem>`.
@@ -31,39 +46,48 @@ pub(in crate::bench) struct Input {
 }
 
 impl Input {
-    fn periodic(problem: &Problem, cells: [usize; 2], order: Order, parameters: &str) -> Self {
-        Self {
-            domain: problem.domain.clone(),
+    fn periodic(
+        problem: &Problem,
+        cells: [usize; 2],
+        order: Order,
+        parameters: &str,
+    ) -> Result<Self> {
+        Ok(Self {
+            domain: problem.domain(),
             boundary: "periodic",
             cells,
             block: cells,
             order,
-            end: problem.end,
+            gamma: problem.number("model.gamma")?,
+            end: problem.end(),
             steps: None,
             parameters: parameters.to_owned(),
             field_table: false,
-        }
+        })
     }
 
-    /// The paper's MHD tube.
-    pub(in crate::bench) fn tube(problem: &Problem, cells: usize, order: Order) -> Self {
-        let mut parameters = "shock_dir = 1\nxshock = 0\n".to_owned();
-        for (side, state) in ['l', 'r'].into_iter().zip(TUBE_STATES) {
-            let names = ["d", "u", "v", "w", "p", "by", "bz"];
-            for (name, value) in names.into_iter().zip(state).chain([("bx", TUBE_BX)]) {
-                parameters += &format!("{name}{side} = {value}\n");
+    /// An MHD tube.
+    pub(in crate::bench) fn tube(problem: &Problem, cells: usize, order: Order) -> Result<Self> {
+        let mut parameters =
+            format!("shock_dir = 1\nxshock = {}\n", problem.number("initial.split")?);
+        for (letter, side) in [('l', "left"), ('r', "right")] {
+            for (name, variable) in TUBE_VARIABLES {
+                let value = problem.number(&format!("initial.{side}.{variable}"))?;
+                parameters += &format!("{name}{letter} = {value}\n");
             }
         }
-        Self { boundary: "outflow", ..Self::periodic(problem, [cells, 1], order, &parameters) }
+        Ok(Self { boundary: "outflow", ..Self::periodic(problem, [cells, 1], order, &parameters)? })
     }
 
     /// A fast wave of amplitude 0.1, in which no variable is uniform.
-    pub(in crate::bench) fn wave(problem: &Problem, cells: usize, order: Order) -> Self {
+    pub(in crate::bench) fn wave(problem: &Problem, cells: usize, order: Order) -> Result<Self> {
         Self::periodic(problem, [cells, 1], order, "wave_flag = 0\namp = 0.1\n")
     }
 
-    pub(in crate::bench) fn orszag_tang(problem: &Problem, cells: usize) -> Self {
-        Self::periodic(problem, [cells; 2], Order::Second, "")
+    /// The formulas of Athena++ have their origin in the middle of the square, and those of the
+    /// case at its corner. With the domain moved to match, each cell starts from the same state.
+    pub(in crate::bench) fn orszag_tang(problem: &Problem, cells: usize) -> Result<Self> {
+        Ok(Self { domain: -0.5..0.5, ..Self::periodic(problem, [cells; 2], Order::Second, "")? })
     }
 
     pub(in crate::bench) fn with_block(&self, block: [usize; 2]) -> Self {
@@ -81,7 +105,8 @@ impl Input {
 
 impl fmt::Display for Input {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { domain: Range { start, end: stop }, boundary, end, parameters, .. } = self;
+        let Self { domain: Range { start, end: stop }, boundary, gamma, end, parameters, .. } =
+            self;
         let (integrator, order, cfl) = match (self.order, self.cells) {
             (Order::First, _) => ("rk1", 1, 1.0),
             // On the tube, rk2 and rk3 are slower than vl2 and less accurate.
@@ -99,7 +124,7 @@ impl fmt::Display for Input {
             writeln!(f, "ix{axis}_bc = {boundary}\nox{axis}_bc = {boundary}")?;
         }
         writeln!(f, "<meshblock>\nnx1 = {}\nnx2 = {}", self.block[0], self.block[1])?;
-        write!(f, "<hydro>\ngamma = {MHD_GAMMA}\n<problem>\n{parameters}")?;
+        write!(f, "<hydro>\ngamma = {gamma}\n<problem>\n{parameters}")?;
         if self.field_table {
             writeln!(
                 f,
