@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::error::Origin;
-use crate::{Case, CaseError, CaseErrorKind, names};
+use crate::case::Case;
+use crate::error::{CaseError, CaseErrorKind, Origin};
+use crate::names;
 
 /// A case that comes with hllx.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

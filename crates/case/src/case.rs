@@ -7,14 +7,13 @@ use hllx_integrate::{Boundary, Grid, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
-use crate::document::{Node, Section};
-use crate::error::{CaseErrorKind, Origin, Result};
-use crate::names;
+use crate::document::{Node, Section, present};
+use crate::error::{Origin, Result};
+use crate::model::{Layout, Model, Variables};
 use crate::sections::boundary::{self, Side};
 use crate::sections::initial::Initial;
-use crate::sections::model::{Kind, Model, Physics};
-use crate::sections::{Checkpoints, SECTIONS, Schedule, TIME_KEYS, grid, present, scheme};
-use crate::variables::{Layout, Variables};
+use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
+use crate::sections::{grid, root, scheme};
 
 /// A problem and the method to solve it.
 ///
@@ -46,14 +45,26 @@ pub struct Case {
 }
 
 impl Case {
+    pub(crate) fn parse(
+        text: &str,
+        origin: &Origin,
+        name: &str,
+        directory: PathBuf,
+        overrides: &[&str],
+    ) -> Result<Self> {
+        let mut document = Node::from_toml(text, origin)?;
+        document.apply(overrides)?;
+        Self::resolve(document, name.to_owned(), directory)
+    }
+
     pub(crate) fn resolve(document: Node, name: String, directory: PathBuf) -> Result<Self> {
-        let root = sections(&document)?;
+        let root = root::read(&document)?;
         let title = root.read("title", Node::text)?.unwrap_or(&name).to_owned();
         let model = root.require("model")?;
         let domain = root.require("grid")?.section(&grid::KEYS)?;
         let dimensions = grid::dimensions(&domain);
         let mut model = Model::read(model, dimensions)?;
-        let (variables, constants) = (model.variables(), model.constants());
+        let (variables, constants) = (model.physics.variables(), model.physics.constants());
         let grid = grid::read(&domain, variables.names.len(), &constants)?;
 
         let start = root.require("initial")?;
@@ -65,11 +76,8 @@ impl Case {
         let system = model.system()?;
         match &mut initial {
             Initial::Jump { left, right, .. } => {
-                // A vacuum cannot be run, but has an exact solution.
-                let is_vacuum = |state: &[f64]| {
-                    model.kind == Kind::Euler && state[0] == 0.0 && state.last() == Some(&0.0)
-                };
-                for state in [left, right].into_iter().filter(|state| !is_vacuum(&state.values)) {
+                let states = [left, right].into_iter();
+                for state in states.filter(|state| !model.physics.is_vacuum(&state.values)) {
                     let primitive = variables.for_solver(&state.values);
                     system.to_conserved(&primitive).map_err(|error| state.error(error))?;
                 }
@@ -116,7 +124,7 @@ impl Case {
 
     /// The name of the model, such as `"euler"`.
     pub fn model_name(&self) -> &'static str {
-        self.model.name()
+        self.model.name
     }
 
     /// The variables in files. For MHD they differ from the solver's: they always include `Bx`,
@@ -172,16 +180,7 @@ impl Case {
     /// What is valid, but may not be what the user wants.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.scheme.warning());
-        if let Physics::Custom(custom) = &self.model.physics {
-            let axes = self.axes().iter();
-            warnings.extend(axes.filter(|&&axis| !custom.model.has_speeds(axis)).map(|&axis| {
-                format!(
-                    "without `model.{}` the wave speeds come from the eigenvalues of the flux \
-                     Jacobian, which is much slower",
-                    hllx_formula::Key::Speeds(axis)
-                )
-            }));
-        }
+        warnings.extend(self.model.physics.warnings());
         let x = self.grid.extents()[0];
         if let Initial::Jump { split, .. } = self.initial
             && !(x.lower < split && split < x.upper)
@@ -200,22 +199,6 @@ impl Case {
         }
         warnings
     }
-}
-
-/// The top level. A key that belongs in a section is told where.
-fn sections(document: &Node) -> Result<Section<'_>> {
-    let keys = [&names::names_of(&SECTIONS)[..], &["title"]].concat();
-    document.section(&keys).map_err(|mut error| {
-        if let (CaseErrorKind::UnknownKey { nearest, .. }, Some(name)) =
-            (&mut *error.kind, &error.key)
-        {
-            let home = SECTIONS.iter().find_map(|(section, keys)| {
-                names::find(name, keys).map(|place| format!("{section}.{}", keys[place]))
-            });
-            *nearest = home.or(nearest.take());
-        }
-        error
-    })
 }
 
 /// Whether an override has changed the problem since `initial.exact` was stated.

@@ -6,9 +6,10 @@ use hllx_core::Axis;
 use hllx_integrate::Waves;
 use serde::Serialize;
 
+use crate::case::Case;
+use crate::error::CaseError;
+use crate::fields::{flat_fields, state_in};
 use crate::sections::initial::Initial;
-use crate::variables::flat_fields;
-use crate::{Case, CaseError};
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
 /// 6e-6 of the fastest speed. Less than this share is therefore no evidence of a fault.
@@ -195,10 +196,6 @@ impl Jump {
             left.iter().zip(right).map(|(left, right)| left + (right - left) * share).collect()
         })
     }
-}
-
-pub(crate) fn state_in(fields: &[&[f64]], cell: usize) -> Vec<f64> {
-    fields.iter().map(|field| field[cell]).collect()
 }
 
 /// The check with the largest discrepancy.

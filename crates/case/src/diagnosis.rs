@@ -3,10 +3,9 @@
 use hllx_core::Axis;
 use hllx_integrate::{Place, RunError, Solver};
 
-use crate::check::{SpeedCheck, state_in, worst};
-use crate::sections::model::{Kind, Physics};
-use crate::variables::flat_fields;
-use crate::{Case, SpeedFault};
+use crate::case::Case;
+use crate::check::{SpeedCheck, SpeedFault, worst};
+use crate::fields::{flat_fields, state_in};
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
@@ -58,9 +57,8 @@ impl Case {
         [error.to_string()].into_iter().chain(cause).chain(safeguard).collect::<Vec<_>>().join("; ")
     }
 
-    /// The other models are hyperbolic wherever they are admissible, and their speeds are exact.
     fn may_miss_speeds(&self) -> bool {
-        matches!(self.model.kind, Kind::Custom | Kind::R13)
+        self.model.physics.remedy_for_complex_speeds().is_some()
     }
 
     fn cause(&self, check: &SpeedCheck) -> Option<String> {
@@ -68,14 +66,7 @@ impl Case {
         Some(match check.fault? {
             SpeedFault::Complex => {
                 let imaginary = eigenvalues.iter().map(|[_, im]| *im).fold(0.0, f64::max);
-                let remedy = match self.model.physics {
-                    Physics::R13 { relaxation_time: None } => {
-                        "a `model.relaxation_time` keeps the gas nearer to equilibrium, and a short \
-                         enough one restores the run"
-                    }
-                    Physics::R13 { .. } => "a shorter `model.relaxation_time` may restore the run",
-                    _ => "check the flux, or add a source that relaxes such states",
-                };
+                let remedy = self.model.physics.remedy_for_complex_speeds()?;
                 format!(
                     "hyperbolicity was lost at {place}, where the speeds along {axis} have \
                      imaginary parts of {imaginary:.1e}, so the problem is ill posed and finer \
@@ -120,10 +111,10 @@ impl Case {
     }
 
     fn still_warning(&self, fields: &[&[f64]]) -> Option<String> {
-        let Physics::Custom(custom) = &self.model.physics else { return None };
+        let still = self.model.physics.still_variables();
         let varies = |&&k: &&usize| fields[k].iter().any(|&value| value != fields[k][0]);
         let name = |&k: &usize| format!("`{}`", self.variables.names[k]);
-        let names: Vec<_> = custom.still.iter().filter(varies).map(name).collect();
+        let names: Vec<_> = still.iter().filter(varies).map(name).collect();
         (!names.is_empty() && fields.len() > 1).then(|| {
             format!(
                 "{}: a variable with no flux and no source should keep its profile, but the scheme \

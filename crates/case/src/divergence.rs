@@ -3,9 +3,10 @@
 use hllx_integrate::{Boundary, Solver};
 use serde::Serialize;
 
-use crate::Case;
+use crate::case::Case;
+use crate::fields::flat_fields;
+use crate::model::{BX, Layout};
 use crate::norms::Sums;
-use crate::variables::{BX, Layout, flat_fields};
 
 /// The size of `∇·B` by central differences, as `|∇·B| Δx` over the root mean square of `|B|`.
 /// `Δx` is the smallest spacing. Cells on a boundary that is not periodic are left out.

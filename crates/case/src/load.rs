@@ -4,9 +4,10 @@ use std::fs::File;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 
-use crate::document::Node;
-use crate::error::{CaseError, Origin};
-use crate::{Bundled, Case, CaseErrorKind, encoding};
+use crate::bundled::Bundled;
+use crate::case::Case;
+use crate::encoding;
+use crate::error::{CaseError, CaseErrorKind, Origin};
 
 impl Case {
     /// The most bytes in a case file.
@@ -85,18 +86,6 @@ impl Case {
     pub fn inputs(&self) -> impl Iterator<Item = (&Path, &'static str)> {
         let files = [(self.path.as_deref(), "case file"), (self.table_path(), "initial table")];
         files.into_iter().filter_map(|(path, role)| Some((path?, role)))
-    }
-
-    pub(crate) fn parse(
-        text: &str,
-        origin: &Origin,
-        name: &str,
-        directory: PathBuf,
-        overrides: &[&str],
-    ) -> Result<Self, CaseError> {
-        let mut document = Node::from_toml(text, origin)?;
-        document.apply(overrides)?;
-        Self::resolve(document, name.to_owned(), directory)
     }
 }
 

@@ -1,35 +1,6 @@
 //! Matching what users type to the names that exist.
 
-use hllx_flux::{Flux, Omega, Probe};
-
-use crate::CaseErrorKind;
-use crate::sections::{boundary, model, scheme};
-
-/// A key whose value is one of a few names.
-#[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
-#[non_exhaustive]
-pub struct Choice {
-    /// The dotted key, such as `scheme.limiter`.
-    pub key: &'static str,
-    /// The names it takes.
-    pub names: Vec<&'static str>,
-}
-
-/// The models, fluxes, limiters and other choices of a case file.
-pub fn choices() -> Vec<Choice> {
-    let fluxes = Flux::all(&["roe", "hllc", "hlld"], Omega::default(), Probe::default());
-    let choice = |key, names| Choice { key, names };
-    vec![
-        choice("model.name", names_of(&model::KINDS)),
-        choice("model.induction", names_of(&model::INDUCTIONS)),
-        choice("grid.boundary", names_of(&boundary::KINDS)),
-        choice("scheme.flux", fluxes.into_iter().map(Flux::name).collect()),
-        choice("scheme.probe", names_of(&scheme::PROBES)),
-        choice("scheme.reconstruction", names_of(&scheme::RECONSTRUCTIONS)),
-        choice("scheme.limiter", names_of(&scheme::LIMITERS)),
-        choice("scheme.integrator", names_of(&scheme::INTEGRATORS)),
-    ]
-}
+use crate::error::CaseErrorKind;
 
 pub(crate) fn names_of<T>(table: &[(&'static str, T)]) -> Vec<&'static str> {
     table.iter().map(|entry| entry.0).collect()

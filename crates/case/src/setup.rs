@@ -7,12 +7,12 @@ use hllx_core::Axis;
 use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder};
 use ndarray::{ArrayD, CowArray, IxDyn, Slice};
 
-use crate::document::Node;
-use crate::error::CaseError;
+use crate::case::Case;
+use crate::document::{Node, blame};
+use crate::error::{CaseError, CaseErrorKind};
+use crate::model::{BX, Layout, varying_bx};
 use crate::sections::initial::Initial;
 use crate::table::Table;
-use crate::variables::{BX, Layout, blame, varying_bx};
-use crate::{Case, CaseErrorKind};
 
 impl Case {
     /// The settings of the solver, which lack only the initial data.

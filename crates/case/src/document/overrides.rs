@@ -1,6 +1,6 @@
 //! `KEY=VALUE` on top of a case.
 
-use super::{Node, Value, child_key};
+use super::node::{Node, Value, child_key};
 use crate::error::{CaseErrorKind, Origin, Result, excerpt};
 use crate::names;
 

@@ -2,7 +2,7 @@
 
 use toml::de::{DeTable, DeValue};
 
-use super::{Node, Value, child_key};
+use super::node::{Node, Value, child_key};
 use crate::error::{CaseErrorKind, Origin, Result, excerpt};
 
 impl Node {
@@ -62,6 +62,14 @@ impl Node {
         };
         Ok(Self { key, origin: origin.clone(), value })
     }
+}
+
+/// A JSON object of the entries that have a value, since a stored case holds no null.
+pub(crate) fn present(mut object: serde_json::Value) -> serde_json::Value {
+    if let Some(entries) = object.as_object_mut() {
+        entries.retain(|_, value| !value.is_null());
+    }
+    object
 }
 
 fn split_outside_brackets(text: &str) -> impl Iterator<Item = &str> {

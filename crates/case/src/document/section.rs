@@ -1,7 +1,7 @@
 //! A table whose keys are known.
 
-use super::{Node, Value, child_key};
-use crate::error::{CaseErrorKind, Result};
+use super::node::{Node, Value, child_key};
+use crate::error::{CaseError, CaseErrorKind, Result};
 use crate::names;
 
 /// The entries of a table under their proper names.
@@ -28,7 +28,7 @@ impl Node {
         Ok(Section { node: self, entries })
     }
 
-    pub(crate) fn repeats(&self, first: &Self) -> crate::CaseError {
+    pub(crate) fn repeats(&self, first: &Self) -> CaseError {
         self.error(format!("this is already given as `{}`", first.key))
     }
 }

@@ -5,10 +5,8 @@ use hllx_exact::Solution;
 use hllx_integrate::Boundary;
 use ndarray::{Array2, ArrayView1};
 
-use super::NoExact;
-use crate::Case;
-use crate::sections::model::{Kind, Physics};
-use crate::variables::BX;
+use crate::case::Case;
+use crate::no_exact::NoExact;
 
 #[derive(Clone, Debug)]
 pub(super) struct Tube {
@@ -22,26 +20,11 @@ pub(super) struct Tube {
 
 impl Tube {
     pub(super) fn new(case: &Case, split: f64, [l, r]: [&[f64]; 2]) -> Result<Self, NoExact> {
-        let solution = match case.model.physics {
-            Physics::R13 { .. } | Physics::Custom(_) => {
-                return Err(NoExact::Model(case.model_name()));
-            }
-            _ if case.system.has_source() => return Err(NoExact::Source),
-            Physics::Euler { gamma } => {
-                let gas = |state: &[f64]| [state[0], state[1], state[state.len() - 1]];
-                hllx_exact::euler(gamma, gas(l), gas(r))
-            }
-            Physics::Mhd { .. } if l[BX] != r[BX] => return Err(NoExact::Divergence),
-            Physics::Mhd { gamma } => {
-                let plasma = |state: &[f64]| [0, 1, 2, 3, 4, 6, 7].map(|place| state[place]);
-                hllx_exact::mhd(gamma, l[BX], plasma(l), plasma(r))
-            }
-            Physics::Advection { velocity } => hllx_exact::advection(velocity[0], l[0], r[0]),
-            Physics::Burgers => hllx_exact::burgers(l[0], r[0]),
-            Physics::ShallowWater { gravity } => {
-                hllx_exact::shallow_water(gravity, [l[0], l[1]], [r[0], r[1]])
-            }
-        }?;
+        let solve = case.model.physics.riemann_solver().ok_or(NoExact::Model(case.model.name))?;
+        if case.system.has_source() {
+            return Err(NoExact::Source);
+        }
+        let solution = solve(l, r)?;
         let mut tube = Self { solution, lifetime: 0.0, split, states: [l.to_vec(), r.to_vec()] };
         let x = case.grid.extents()[0];
         if x.lower < split && split < x.upper && tube.stays_planar(case) {
@@ -84,7 +67,9 @@ impl Tube {
         Axis::ALL.into_iter().zip(&case.sides).skip(1).all(|(axis, sides)| {
             sides.iter().all(|side| match side.boundary {
                 Boundary::Outflow | Boundary::Periodic => true,
-                Boundary::Wall => self.states.iter().all(|state| rests_at_wall(case, axis, state)),
+                Boundary::Wall => {
+                    self.states.iter().all(|state| case.model.physics.rests_at_wall(axis, state))
+                }
                 _ => false,
             })
         })
@@ -96,7 +81,7 @@ impl Tube {
         let is_quiet = match side.boundary {
             Boundary::Outflow => true,
             Boundary::Periodic => self.states[0] == self.states[1],
-            Boundary::Wall => rests_at_wall(case, Axis::X, state),
+            Boundary::Wall => case.model.physics.rests_at_wall(Axis::X, state),
             _ => side.state.as_ref().is_some_and(|fixed| fixed.values == *state),
         };
         if !is_quiet {
@@ -145,18 +130,5 @@ impl Tube {
             names.map(|(name, &v)| self.row_of(name).map_or(v, |row| solved[row])).collect();
         let waves = case.system.waves(Axis::X, &case.variables.for_solver(&state));
         waves.is_ok_and(|w| direction * w.bounds.min >= 0.0 && direction * w.bounds.max >= 0.0)
-    }
-}
-
-/// Whether a state is its own image in a wall normal to `axis`.
-fn rests_at_wall(case: &Case, axis: Axis, state: &[f64]) -> bool {
-    let normal = axis.index();
-    match case.model.kind {
-        Kind::Burgers => state[0] == 0.0,
-        // Field lines that cross a wall are tied to it, which only a tube allows.
-        Kind::Mhd if state[BX + normal] != 0.0 => {
-            case.sides.len() == 1 && state[1..=3].iter().all(|&velocity| velocity == 0.0)
-        }
-        _ => state[1 + normal] == 0.0,
     }
 }

@@ -4,11 +4,10 @@ use hllx_core::Axis;
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::Value as Json;
 
-use super::model::Model;
 use crate::document::{Constants, Node, Value};
 use crate::error::Result;
+use crate::model::{Model, State, Variables};
 use crate::names::{self, name_of};
-use crate::variables::{State, Variables};
 
 pub(crate) const KINDS: [(&str, Boundary); 3] =
     [("outflow", Boundary::Outflow), ("periodic", Boundary::Periodic), ("wall", Boundary::Wall)];
@@ -133,7 +132,7 @@ pub(crate) fn read(
 ) -> Result<Vec<[Side; 2]>> {
     let mut claims = Claims { dimensions, claims: Vec::new() };
     claims.whole(node)?;
-    let variables = model.variables();
+    let variables = model.physics.variables();
     let side = |axis, node: Option<&Node>| match node {
         None => Ok(Side { boundary: Boundary::Outflow, state: None }),
         Some(node @ Node { value: Value::Table(entries), .. }) => {
@@ -147,7 +146,7 @@ pub(crate) fn read(
         Some(node) if names::find(node.text()?, &["fixed", "inflow", "dirichlet"]).is_some() => {
             Err(node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }"))
         }
-        Some(node) => match (node.choice(&KINDS)?, model.lacks_wall(axis)) {
+        Some(node) => match (node.choice(&KINDS)?, model.physics.lacks_wall(axis)) {
             (Boundary::Wall, Some(reason)) => Err(node.error(reason)),
             (boundary, _) => Ok(Side { boundary, state: None }),
         },

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 
 use crate::document::{Constants, Node, Section, Value, compile};
 use crate::error::Result;
-use crate::variables::{BX, Layout, Variables, varying_bx};
+use crate::model::{BX, Layout, Variables, varying_bx};
 
 const MAX_DEFINITIONS: usize = 1000;
 

@@ -6,13 +6,10 @@ use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
 
 use super::formulas::Formulas;
-use crate::document::{Constants, Node, Section};
+use crate::document::{Constants, Node, Section, blame};
 use crate::error::Result;
+use crate::model::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
 use crate::table::Table;
-use crate::variables::{BX, Layout, State, Variables, blame, varying_bx};
-
-/// The keys besides the names of the variables.
-pub(crate) const KEYS: [&str; 6] = ["split", "left", "right", "file", "define", "exact"];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Initial {
@@ -64,7 +61,7 @@ impl Initial {
         bx: Option<f64>,
         directory: &Path,
     ) -> Result<Self> {
-        let section = node.section(&[&KEYS[..], &variables.keys()].concat())?;
+        let section = node.section(&[&INITIAL_KEYS[..], &variables.keys()].concat())?;
         match Form::of(&section)? {
             Form::Formulas => {
                 Formulas::read(&section, variables, grid, constants, bx).map(Self::Formulas)

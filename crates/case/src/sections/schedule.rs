@@ -3,9 +3,10 @@
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use super::present;
-use crate::document::{Constants, Node};
+use crate::document::{Constants, Node, present};
 use crate::error::Result;
+
+pub(crate) const TIME_KEYS: [&str; 2] = ["end", "max_step"];
 
 const MAX_OUTPUTS: usize = 100_000;
 

@@ -1,11 +1,14 @@
 //! `[scheme]`: the numerical method.
 
+use std::sync::LazyLock;
+
 use hllx_flux::{Flux, FluxError, Omega, Probe};
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Constants, Node, Section, Value};
 use crate::error::Result;
+use crate::model;
 use crate::names::{self, name_of};
 
 pub(crate) const KEYS: [&str; 9] = [
@@ -36,13 +39,15 @@ pub(crate) const RECONSTRUCTIONS: [(&str, Reconstruction); 3] = [
     ("constant", Reconstruction::Constant),
 ];
 
-pub(crate) const LIMITERS: [(&str, Limiter); 5] = [
-    ("mc", Limiter::Mc),
-    ("minmod", Limiter::Minmod),
-    ("van-leer", Limiter::VanLeer),
-    ("superbee", Limiter::Superbee),
-    ("none", Limiter::None),
-];
+/// A limiter has the name that ends the description of MUSCL with it, as in `muscl with mc`.
+pub(crate) fn limiters() -> Vec<(&'static str, Limiter)> {
+    static DESCRIBED: LazyLock<[(String, Limiter); 5]> = LazyLock::new(|| {
+        [Limiter::Mc, Limiter::Minmod, Limiter::VanLeer, Limiter::Superbee, Limiter::None]
+            .map(|limiter| (Reconstruction::Muscl(limiter).to_string(), limiter))
+    });
+    let name = |text: &'static str| text.rsplit_once(' ').map_or(text, |(_, name)| name);
+    DESCRIBED.iter().map(|(text, limiter)| (name(text), *limiter)).collect()
+}
 
 pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
     ("hancock", Integrator::Hancock),
@@ -50,6 +55,12 @@ pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
     ("heun", Integrator::Heun),
     ("ssprk3", Integrator::Ssprk3),
 ];
+
+/// The fluxes of all models together.
+pub(crate) fn flux_names() -> Vec<&'static str> {
+    let fluxes = Flux::all(&model::own_fluxes(), Omega::default(), Probe::default());
+    fluxes.into_iter().map(Flux::name).collect()
+}
 
 /// The scheme for a model with these `own_fluxes`, and its description.
 pub(crate) fn read(
@@ -60,7 +71,7 @@ pub(crate) fn read(
     let section = node.section(&KEYS)?;
     let probe = section.read("probe", |node| node.choice(&PROBES))?.unwrap_or_default();
     let (flux, omega) = flux(&section, own_fluxes, probe, constants)?;
-    let limiter = section.read("limiter", |node| node.choice(&LIMITERS))?.unwrap_or_default();
+    let limiter = section.read("limiter", |node| node.choice(&limiters()))?.unwrap_or_default();
 
     let mut scheme = Scheme::default().with_flux(flux);
     let chosen = reconstruction(&section, limiter)?;
@@ -83,7 +94,7 @@ pub(crate) fn read(
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
         "reconstruction": name_of(&RECONSTRUCTIONS, &shape),
-        "limiter": name_of(&LIMITERS, &limiter),
+        "limiter": name_of(&limiters(), &limiter),
         "automatic": chosen.is_none(),
         "integrator": name_of(&INTEGRATORS, &scheme.integrator),
         "cfl": cfl,
@@ -137,7 +148,7 @@ fn flux(
     let fluxes: Vec<_> = fluxes.collect();
     let flux = part(name).choice(&fluxes).map_err(|unknown| {
         // The flux of another model is no typo.
-        if names::choices().iter().any(|choice| names::find(name, &choice.names).is_some()) {
+        if names::find(name, &flux_names()).is_some() {
             let (name, available) = (name.to_owned(), names::names_of(&fluxes));
             node.error(SetupError::Flux(FluxError::Unavailable { name, available }))
         } else {

@@ -2,8 +2,8 @@
 
 use super::cells::{Separator, comment, number};
 use crate::error::{Origin, Result, excerpt};
+use crate::model::Variables;
 use crate::names;
-use crate::variables::Variables;
 
 /// Columns that show a table to have more dimensions or more physics than the case.
 const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];

@@ -13,10 +13,10 @@ use ndarray::{Array2, ArrayD};
 
 use self::cells::{Numbers, Separator, content};
 use self::header::Header;
-use crate::document::Node;
+use crate::document::{Node, blame};
 use crate::encoding;
 use crate::error::{CaseErrorKind, Origin, Result};
-use crate::variables::{Variables, blame};
+use crate::model::Variables;
 
 /// How far, in cells, a coordinate may lie from a centre: enough for one printed with few digits,
 /// and too little for a face.

@@ -3,6 +3,7 @@
 mod exact;
 mod faults;
 mod fuzz;
+mod modules;
 mod reading;
 mod tables;
 

@@ -30,6 +30,22 @@ fn every_file_of_the_cases_directory_is_bundled() {
 }
 
 #[test]
+fn every_model_and_limiter_on_offer_is_read_and_stored_under_its_name() {
+    let choices = hllx_case::choices();
+    let offered = |key| &choices.iter().find(|choice| choice.key == key).unwrap().names;
+    assert_eq!(offered("scheme.limiter"), &["mc", "minmod", "van-leer", "superbee", "none"]);
+    for limiter in offered("scheme.limiter") {
+        let case = resolved("sod", &[&format!("scheme.limiter={limiter}")]);
+        assert_eq!(case["scheme"]["limiter"], *limiter);
+    }
+    let cases: Vec<_> = Bundled::all().iter().map(|bundled| load(bundled.name(), &[])).collect();
+    for model in offered("model.name") {
+        let case = cases.iter().find(|case| json!(case)["model"]["name"] == *model).unwrap();
+        assert!(case.system().own_fluxes().iter().all(|own| offered("scheme.flux").contains(own)));
+    }
+}
+
+#[test]
 fn defaults_are_filled_in() {
     let case = json!(Case::from_toml(TUBE, &["grid.x=[1, 2]"]).unwrap());
     let scheme = json!({

@@ -1,11 +1,16 @@
 //! The variables of case files and result files, and their places in the solver's state.
 
 use hllx_integrate::StateError;
-use ndarray::ArrayViewD;
 use serde_json::Value as Json;
 
-use crate::document::{Constants, Node, Section};
-use crate::error::{CaseError, CaseErrorKind, Result};
+use crate::document::{Constants, Node, Section, blame};
+use crate::error::{CaseError, Result};
+use crate::names::owned;
+
+/// The keys of `[initial]` besides the variables, which therefore cannot have these names.
+pub(crate) const INITIAL_KEYS: [&str; 6] = ["split", "left", "right", "file", "define", "exact"];
+
+pub(super) const VELOCITY: [&str; 3] = ["vx", "vy", "vz"];
 
 /// The place of `Bx` among the variables of MHD in files.
 pub(crate) const BX: usize = 5;
@@ -26,20 +31,26 @@ pub(crate) struct Variables {
     pub(crate) names: Vec<String>,
     /// Those that have no default.
     pub(crate) required: &'static [&'static str],
-    /// Whether `p` stands for the diagonal of a pressure tensor.
-    pub(crate) has_tensor: bool,
+    /// Further keys of input, each with the variables that it sets.
+    pub(super) shorthands: &'static [(&'static str, &'static [&'static str])],
     pub(crate) layout: Layout,
 }
 
 impl Variables {
+    /// Variables that are the solver's own.
+    pub(super) fn new(names: &[impl AsRef<str>], required: &'static [&'static str]) -> Self {
+        Self { names: owned(names), required, shorthands: &[], layout: Layout::Same }
+    }
+
     /// The names that input may use.
     pub(crate) fn keys(&self) -> Vec<&str> {
-        self.names.iter().map(String::as_str).chain(self.has_tensor.then_some("p")).collect()
+        let shorthands = self.shorthands.iter().map(|(key, _)| *key);
+        self.names.iter().map(String::as_str).chain(shorthands).collect()
     }
 
     /// The key that also sets the variable `name`.
     pub(crate) fn shorthand(&self, name: &str) -> Option<&'static str> {
-        (self.has_tensor && matches!(name, "pxx" | "pyy" | "pzz")).then_some("p")
+        self.shorthands.iter().find(|(_, names)| names.contains(&name)).map(|(key, _)| *key)
     }
 
     /// The entry of `section` that sets each variable, if one does.
@@ -94,12 +105,6 @@ impl Variables {
     }
 }
 
-/// The cells of each variable of a solver, with x running fastest. Padding may lie between them.
-pub(crate) fn flat_fields(state: ArrayViewD<'_, f64>) -> Vec<&[f64]> {
-    let fields = state.into_outer_iter().map(|field| field.to_slice());
-    fields.collect::<Option<_>>().expect("a solver keeps each variable contiguous")
-}
-
 pub(crate) fn varying_bx(first: f64, other: f64) -> String {
     format!(
         "in one dimension Bx must be the same everywhere, since div B = 0, \
@@ -123,11 +128,4 @@ impl State {
             _ => self.node.error(error),
         }
     }
-}
-
-/// The error at the entry for `variable` in the table `node`, or else at the table, or at the
-/// override that last changed it.
-pub(crate) fn blame(node: &Node, variable: &str, kind: CaseErrorKind) -> CaseError {
-    let overridden = node.children().filter(|child| child.rank() > node.rank());
-    node.child(variable).or(overridden.max_by_key(|child| child.rank())).unwrap_or(node).error(kind)
 }

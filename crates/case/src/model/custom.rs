@@ -1,15 +1,26 @@
-//! `[model]` with `name = "custom"`: a system given by formulas.
+//! `name = "custom"`: a system given by formulas.
 
-use hllx_core::{Axis, BatchModel};
+use std::sync::Arc;
+
+use hllx_core::{Axis, BatchModel, ParameterError};
 use hllx_formula::{FormulaModel, Key, ModelError};
+use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
-use super::initial;
-use crate::document::{Node, Section};
+use super::physics::{Entry, Physics};
+use super::variables::{INITIAL_KEYS, Variables};
+use crate::document::{Constants, Node, Section};
 use crate::error::{CaseError, Result};
 
-pub(super) const KEYS: [&str; 16] = [
-    "name",
+pub(super) const ENTRY: Entry = Entry {
+    name: "custom",
+    keys: |_| &KEYS,
+    choices: &[],
+    own_fluxes: &[],
+    read: |section, dimensions| Ok(Arc::new(Custom::read(section, dimensions)?)),
+};
+
+const KEYS: [&str; 15] = [
     "variables",
     "parameters",
     "define",
@@ -29,20 +40,20 @@ pub(super) const KEYS: [&str; 16] = [
 
 const MAX_PARAMETERS: usize = 10_000;
 
-#[derive(Clone, Debug)]
-pub(crate) struct Custom {
-    pub(crate) model: FormulaModel,
-    /// The variables with no flux along any axis of the grid, and no source.
-    pub(crate) still: Vec<usize>,
-    pub(super) parameters: Vec<(String, f64)>,
-    pub(super) description: Json,
+#[derive(Debug)]
+struct Custom {
+    model: FormulaModel,
+    dimensions: usize,
+    still: Vec<usize>,
+    parameters: Vec<(String, f64)>,
+    description: Json,
 }
 
 impl Custom {
-    pub(super) fn read(section: &Section<'_>, dimensions: usize) -> Result<Self> {
+    fn read(section: &Section<'_>, dimensions: usize) -> Result<Self> {
         let names = section.require("variables")?.list().iter();
         let names = names.map(|node| variable(node, dimensions)).collect::<Result<Vec<_>>>()?;
-        let mut description = json!({ "name": "custom", "variables": names });
+        let mut description = json!({ "variables": names });
         let mut builder = FormulaModel::builder(names);
 
         let parameters = section.read("parameters", parameters)?.unwrap_or_default();
@@ -85,7 +96,52 @@ impl Custom {
                 && constant(Key::Source, variable) == Some(0.0)
         };
         let still = (0..model.variables().len()).filter(is_still).collect();
-        Ok(Self { model, still, parameters, description })
+        Ok(Self { model, dimensions, still, parameters, description })
+    }
+}
+
+impl Physics for Custom {
+    fn variables(&self) -> Variables {
+        Variables::new(self.model.variables(), &[])
+    }
+
+    fn system(&self, _: f64) -> Result<System, ParameterError> {
+        Ok(System::from_batch(self.model.clone()))
+    }
+
+    fn describe(&self) -> Json {
+        self.description.clone()
+    }
+
+    fn constants(&self) -> Box<Constants> {
+        self.parameters.clone().into()
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        let axes = Axis::ALL.into_iter().take(self.dimensions);
+        let warning = |axis| {
+            format!(
+                "without `model.{}` the wave speeds come from the eigenvalues of the flux \
+                 Jacobian, which is much slower",
+                Key::Speeds(axis)
+            )
+        };
+        axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning).collect()
+    }
+
+    fn lacks_wall(&self, axis: Axis) -> Option<String> {
+        self.model.odd_at_wall(axis).is_none().then(|| {
+            let key = Key::OddAtWall(axis);
+            format!("a wall needs `model.{key}`, the list of variables that change sign in it")
+        })
+    }
+
+    fn remedy_for_complex_speeds(&self) -> Option<&'static str> {
+        Some("check the flux, or add a source that relaxes such states")
+    }
+
+    fn still_variables(&self) -> &[usize] {
+        &self.still
     }
 }
 
@@ -93,7 +149,7 @@ impl Custom {
 fn variable(node: &Node, dimensions: usize) -> Result<&str> {
     let name = node.text()?;
     let coordinates = &["time", "x", "y", "z"][..=dimensions];
-    if coordinates.contains(&name) || initial::KEYS.contains(&name) {
+    if coordinates.contains(&name) || INITIAL_KEYS.contains(&name) {
         return Err(node.error(format!("`{name}` has another meaning; rename this variable")));
     }
     Ok(name)

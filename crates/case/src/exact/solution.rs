@@ -1,0 +1,198 @@
+//! Which exact solution a case has, and its values on a grid.
+
+use hllx_exact::Solution;
+use hllx_integrate::{Boundary, Extent, Grid, Solver};
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
+
+use super::tube::Tube;
+use crate::case::Case;
+use crate::fields::flat_fields;
+use crate::no_exact::NoExact;
+use crate::norms::{Norms, Sums};
+use crate::sections::initial::Initial;
+
+/// The solution is sampled this many cells at a time, so that errors need no copy of the state.
+const PIECE: usize = 1 << 14;
+
+/// The exact solution of a case, in the [variables](Case::variables) of its files.
+#[derive(Clone, Debug)]
+pub struct Exact<'a> {
+    case: &'a Case,
+    form: Form,
+}
+
+#[derive(Clone, Debug)]
+enum Form {
+    Tube(Tube),
+    /// The initial formulas hold at every time.
+    Stated,
+    /// The initial data moves at this velocity through a periodic box.
+    Carried([f64; 3]),
+}
+
+impl Case {
+    /// The exact solution: that of a Riemann problem, of advection in a periodic box, or the
+    /// initial formulas if the case states that they are exact.
+    ///
+    /// # Errors
+    /// If the case has none, or the exact solver fails.
+    pub fn exact(&self) -> Result<Exact<'_>, NoExact> {
+        let periodic = self.boundaries().all(|side| *side == Boundary::Periodic);
+        let form = match (&self.initial, self.model.physics.carrying_velocity()) {
+            (Initial::Table(_), _) => return Err(NoExact::Initial),
+            (_, Some(velocity)) if periodic => Form::Carried(velocity),
+            (Initial::Formulas(formulas), _) if formulas.exact => Form::Stated,
+            (Initial::Formulas(_), _) => return Err(NoExact::Initial),
+            (Initial::Jump { split, left, right }, _) => {
+                Form::Tube(Tube::new(self, *split, [&left.values, &right.values])?)
+            }
+        };
+        Ok(Exact { case: self, form })
+    }
+}
+
+impl Exact<'_> {
+    /// The waves and states, if this solves a Riemann problem. Its jump is at `x = 0`.
+    pub fn riemann(&self) -> Option<&Solution> {
+        match &self.form {
+            Form::Tube(tube) => Some(&tube.solution),
+            _ => None,
+        }
+    }
+
+    /// Tests that the boundaries have not altered the solution by `time`. The methods that sample
+    /// it ignore them.
+    ///
+    /// # Errors
+    /// If they have.
+    pub fn holds_at(&self, time: f64) -> Result<(), NoExact> {
+        match &self.form {
+            Form::Tube(tube) if time > tube.lifetime => Err(NoExact::Boundary(tube.lifetime)),
+            _ => Ok(()),
+        }
+    }
+
+    /// The solution at `time` and the points `x`, indexed `[variable, point]`. In more dimensions
+    /// they lie on the line through the middle of the grid.
+    ///
+    /// # Errors
+    /// If the time is negative, or it, a point or the solution is not finite.
+    pub fn profile(&self, x: ArrayView1<'_, f64>, time: f64) -> Result<Array2<f64>, NoExact> {
+        let extents = self.case.grid.extents();
+        let middle = |axis: usize| extents.get(axis).map_or(0.0, Extent::middle);
+        self.line(x, [middle(1), middle(2)], time)
+    }
+
+    /// The solution at `time` at the centres of the cells, in the shape of the case's grid.
+    ///
+    /// # Errors
+    /// As [`profile`](Self::profile).
+    pub fn field(&self, time: f64) -> Result<ArrayD<f64>, NoExact> {
+        let (grid, count) = (&self.case.grid, self.case.variables.names.len());
+        let mut field = Array2::zeros((count, grid.cells()));
+        self.sample(grid, time, &[[0.0; 3]], |first, piece| {
+            field.slice_mut(s![.., first..first + piece.ncols()]).assign(&piece);
+        })?;
+        Ok(field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous"))
+    }
+
+    /// The error of a solver of this case, at its time. There is one for each variable but the
+    /// constant `Bx` of one dimension.
+    ///
+    /// A jump is sampled at the centres of the cells. Formulas are averaged over each, since on a
+    /// smooth wave the mean differs from the value at the centre by more than the scheme's error.
+    ///
+    /// # Errors
+    /// If the solution no longer [holds](Self::holds_at), or is not finite.
+    pub fn errors(&self, solver: &mut Solver) -> Result<Vec<Norms>, NoExact> {
+        let (time, grid) = (solver.progress().time, solver.grid().clone());
+        self.holds_at(time)?;
+        let variables = &self.case.variables;
+        let numerical = flat_fields(solver.primitive_view());
+        let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
+        let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
+        let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
+        self.sample(&grid, time, &shifts, |first, piece| {
+            for ((place, sums), row) in sums.iter_mut().zip(&numerical) {
+                let pairs = row[first..].iter().zip(piece.row(*place));
+                pairs.for_each(|(numerical, exact)| sums.add(numerical - exact));
+            }
+        })?;
+        Ok(sums.iter().map(|(place, sums)| sums.finish(&variables.names[*place])).collect())
+    }
+
+    /// Hands each piece of each line of cells to `take`, with the index of its first cell. A cell
+    /// has the mean over the points at these `shifts` from its centre.
+    fn sample(
+        &self,
+        grid: &Grid,
+        time: f64,
+        shifts: &[[f64; 3]],
+        mut take: impl FnMut(usize, ArrayView2<'_, f64>),
+    ) -> Result<(), NoExact> {
+        let centres =
+            |axis: usize| grid.extents().get(axis).map_or(vec![0.0], |e| e.centres().to_vec());
+        let (x, ys, zs) = (grid.extents()[0], centres(1), centres(2));
+        for first in (0..x.cells).step_by(PIECE) {
+            let cells = first..x.cells.min(first + PIECE);
+            let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
+            let mut piece = Array2::zeros((0, 0));
+            for (line, [y, z]) in
+                zs.iter().flat_map(|&z| ys.iter().map(move |&y| [y, z])).enumerate()
+            {
+                if line == 0 || self.riemann().is_none() {
+                    let mut lines = shifts
+                        .iter()
+                        .map(|[dx, dy, dz]| self.line((&xs + *dx).view(), [y + dy, z + dz], time));
+                    let first = lines.next().expect("a cell has a point")?;
+                    piece = lines.try_fold(first, |sum, line| line.map(|line| sum + line))?
+                        / shifts.len() as f64;
+                }
+                take(line * x.cells + first, piece.view());
+            }
+        }
+        Ok(())
+    }
+
+    fn line(
+        &self,
+        xs: ArrayView1<'_, f64>,
+        [y, z]: [f64; 2],
+        time: f64,
+    ) -> Result<Array2<f64>, NoExact> {
+        let names = &self.case.variables.names;
+        if let Form::Tube(tube) = &self.form {
+            return tube.profile(names, xs, time);
+        }
+        let mut line = Array2::zeros((names.len(), xs.len()));
+        for (&x, mut state) in xs.iter().zip(line.columns_mut()) {
+            let (point, time) = self.trace_back([x, y, z], time);
+            match &self.case.initial {
+                Initial::Formulas(formulas) => {
+                    let value = formulas.at(point, time);
+                    state.indexed_iter_mut().for_each(|(place, slot)| *slot = value(place));
+                }
+                Initial::Jump { split, left, right } => {
+                    state.assign(&ndarray::aview1(
+                        &if point[0] < *split { left } else { right }.values,
+                    ));
+                }
+                Initial::Table(_) => return Err(NoExact::Initial),
+            }
+            if let Some(place) = state.iter().position(|value| !value.is_finite()) {
+                return Err(NoExact::NotFinite(names[place].clone()));
+            }
+        }
+        Ok(line)
+    }
+
+    /// The point and time at which the initial data gives the solution at `point` and `time`.
+    fn trace_back(&self, mut point: [f64; 3], time: f64) -> ([f64; 3], f64) {
+        let Form::Carried(velocity) = self.form else { return (point, time) };
+        for ((x, speed), extent) in point.iter_mut().zip(velocity).zip(self.case.grid.extents()) {
+            let period = extent.upper - extent.lower;
+            *x = extent.lower + (*x - speed * time - extent.lower).rem_euclid(period);
+        }
+        (point, 0.0)
+    }
+}

@@ -1,0 +1,72 @@
+//! `name = "euler"`: an ideal gas.
+
+use std::sync::Arc;
+
+use hllx_core::ParameterError;
+use hllx_euler::Euler;
+use hllx_integrate::System;
+use serde_json::{Value as Json, json};
+
+use super::parameters::{acceleration, number};
+use super::physics::{Entry, Physics, RiemannSolver};
+use super::variables::{VELOCITY, Variables};
+use crate::document::Constants;
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "euler",
+    keys: |_| &["gamma", "gravity"],
+    choices: &[],
+    own_fluxes: &["roe", "hllc"],
+    read: |section, dimensions| {
+        let gamma = number(section, "gamma")?.unwrap_or(1.4);
+        let gravity = acceleration(section, dimensions, dimensions)?;
+        Ok(Arc::new(Gas { gamma, gravity, dimensions }))
+    },
+};
+
+#[derive(Debug)]
+struct Gas {
+    gamma: f64,
+    gravity: Option<[f64; 3]>,
+    dimensions: usize,
+}
+
+impl Gas {
+    fn pressure(&self, state: &[f64]) -> f64 {
+        state[1 + self.dimensions]
+    }
+}
+
+impl Physics for Gas {
+    fn variables(&self) -> Variables {
+        Variables::new(&[&["rho"], &VELOCITY[..self.dimensions], &["p"]].concat(), &["rho", "p"])
+    }
+
+    fn system(&self, _: f64) -> Result<System, ParameterError> {
+        let gas = Euler::new(self.gamma)?.with_gravity(self.gravity.unwrap_or_default())?;
+        Ok(match self.dimensions {
+            1 => System::new(gas),
+            2 => System::new(gas.in_2d()),
+            _ => System::new(gas.in_3d()),
+        })
+    }
+
+    fn describe(&self) -> Json {
+        json!({ "gamma": self.gamma, "gravity": self.gravity })
+    }
+
+    fn constants(&self) -> Box<Constants> {
+        [("gamma".to_owned(), self.gamma)].into()
+    }
+
+    fn riemann_solver(&self) -> Option<RiemannSolver<'_>> {
+        Some(Box::new(|left, right| {
+            let along_x = |state: &[f64]| [state[0], state[1], self.pressure(state)];
+            Ok(hllx_exact::euler(self.gamma, along_x(left), along_x(right))?)
+        }))
+    }
+
+    fn is_vacuum(&self, state: &[f64]) -> bool {
+        state[0] == 0.0 && self.pressure(state) == 0.0
+    }
+}

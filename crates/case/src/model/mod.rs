@@ -1,0 +1,99 @@
+//! `[model]`: the equations and their parameters.
+//!
+//! All that the crate knows of one model stands in that model's file, as an [`Entry`] and an
+//! implementation of [`Physics`]. A new model is such a file, listed in [`BUILT_IN`].
+
+mod advection;
+mod burgers;
+mod custom;
+mod euler;
+mod mhd;
+mod parameters;
+mod physics;
+mod r13;
+mod shallow_water;
+mod variables;
+
+use std::sync::Arc;
+
+use hllx_integrate::System;
+use serde_json::{Value as Json, json};
+
+use self::physics::{Entry, Physics};
+pub(crate) use self::variables::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
+use crate::document::{Node, blame, present};
+use crate::error::Result;
+
+const BUILT_IN: &[Entry] =
+    &[euler::ENTRY, mhd::ENTRY, r13::ENTRY, advection::ENTRY, burgers::ENTRY, shallow_water::ENTRY];
+
+fn entries() -> impl Iterator<Item = &'static Entry> {
+    BUILT_IN.iter().chain([&custom::ENTRY])
+}
+
+/// The keys that any of `entries` has on any grid, each once.
+fn keys_of(entries: impl IntoIterator<Item = &'static Entry>) -> Vec<&'static str> {
+    let mut keys = vec!["name"];
+    for key in entries.into_iter().flat_map(|entry| (1..=3).flat_map(entry.keys)) {
+        if !keys.contains(key) {
+            keys.push(key);
+        }
+    }
+    keys
+}
+
+pub(crate) fn built_in_keys() -> Vec<&'static str> {
+    keys_of(BUILT_IN)
+}
+
+/// Each dotted key of the section whose value is one of a few names, with those names.
+pub(crate) fn choices() -> impl Iterator<Item = (&'static str, Vec<&'static str>)> {
+    let own = entries().flat_map(|entry| entry.choices).map(|(key, names)| (*key, names.to_vec()));
+    [("model.name", entries().map(|entry| entry.name).collect())].into_iter().chain(own)
+}
+
+/// The numerical fluxes that only some model has.
+pub(crate) fn own_fluxes() -> Vec<&'static str> {
+    entries().flat_map(|entry| entry.own_fluxes).copied().collect()
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Model {
+    pub(crate) name: &'static str,
+    pub(crate) physics: Arc<dyn Physics>,
+    /// The constant normal field of [`Layout::WithoutBx`], once it is known.
+    pub(crate) bx: Option<f64>,
+    node: Node,
+}
+
+impl Model {
+    pub(crate) fn read(node: &Node, dimensions: usize) -> Result<Self> {
+        let name = match node.child("name") {
+            Some(name) => name,
+            // A misspelt `name` is better reported as such than as missing.
+            None => node.section(&keys_of(entries()))?.require("name")?,
+        };
+        let entry = name.choice(&entries().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?;
+        let section = node.section(&[&["name"], (entry.keys)(dimensions)].concat())?;
+        let physics = (entry.read)(&section, dimensions)?;
+        let bx = parameters::number(&section, "Bx")?;
+        let model = Self { name: entry.name, physics, bx, node: node.clone() };
+        // A bad parameter is reported here, before it spoils the formulas that use it.
+        model.system().map(|_| model)
+    }
+
+    pub(crate) fn system(&self) -> Result<System> {
+        let system = self.physics.system(self.bx.unwrap_or(0.0));
+        system.map_err(|error| blame(&self.node, error.name, error.to_string().into()))
+    }
+
+    /// `Bx` is included if the initial data, being in another file, does not state it.
+    pub(crate) fn describe(&self, with_bx: bool) -> Json {
+        let mut description = json!({ "name": self.name });
+        for (key, value) in self.physics.describe().as_object().into_iter().flatten() {
+            description[key] = value.clone();
+        }
+        description["Bx"] = json!(self.bx.filter(|_| with_bx));
+        present(description)
+    }
+}

@@ -1,0 +1,36 @@
+//! The kinds of value that the keys of several models take.
+
+use hllx_core::Axis;
+
+use crate::document::{Node, Section, Value};
+use crate::error::Result;
+
+pub(super) fn number(section: &Section<'_>, key: &str) -> Result<Option<f64>> {
+    section.read(key, |node| node.number(&[]))
+}
+
+/// The `gravity` of a gas with so many `velocities`. A number lies along the grid's last axis.
+pub(super) fn acceleration(
+    section: &Section<'_>,
+    dimensions: usize,
+    velocities: usize,
+) -> Result<Option<[f64; 3]>> {
+    section.read("gravity", |node| vector(node, Axis::ALL[dimensions - 1], velocities))
+}
+
+/// A list of components from x on, of which those past the first `used` must be 0; or a number,
+/// which lies `along` one axis.
+pub(super) fn vector(node: &Node, along: Axis, used: usize) -> Result<[f64; 3]> {
+    let mut vector = [0.0; 3];
+    let first = if matches!(node.value, Value::List(_)) { 0 } else { along.index() };
+    if !(1..=3).contains(&node.list().len()) {
+        return Err(node.expected("a number, or a list of one to three"));
+    }
+    for (index, entry) in (first..).zip(node.list()) {
+        vector[index] = entry.number(&[])?;
+        if index >= used && vector[index] != 0.0 {
+            return Err(entry.error(format!("the grid has no {} direction", Axis::ALL[index])));
+        }
+    }
+    Ok(vector)
+}

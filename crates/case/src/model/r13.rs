@@ -1,0 +1,55 @@
+//! `name = "r13"`: Grad's thirteen moments.
+
+use std::sync::Arc;
+
+use hllx_core::{Model, ParameterError};
+use hllx_integrate::System;
+use hllx_r13::R13;
+use serde_json::{Value as Json, json};
+
+use super::parameters::{acceleration, number};
+use super::physics::{Entry, Physics};
+use super::variables::Variables;
+
+pub(super) const ENTRY: Entry = Entry {
+    name: "r13",
+    keys: |_| &["gravity", "relaxation_time"],
+    choices: &[],
+    own_fluxes: &[],
+    read: |section, dimensions| {
+        let relaxation_time = number(section, "relaxation_time")?;
+        Ok(Arc::new(Moments { relaxation_time, gravity: acceleration(section, dimensions, 3)? }))
+    },
+};
+
+#[derive(Debug)]
+struct Moments {
+    relaxation_time: Option<f64>,
+    gravity: Option<[f64; 3]>,
+}
+
+impl Physics for Moments {
+    fn variables(&self) -> Variables {
+        let variables = Variables::new(&R13::new().variables(), &["rho", "pxx", "pyy", "pzz"]);
+        Variables { shorthands: &[("p", &["pxx", "pyy", "pzz"])], ..variables }
+    }
+
+    fn system(&self, _: f64) -> Result<System, ParameterError> {
+        let gas = R13::new().with_gravity(self.gravity.unwrap_or_default())?;
+        Ok(System::new(self.relaxation_time.map_or(Ok(gas), |tau| gas.with_relaxation_time(tau))?))
+    }
+
+    fn describe(&self) -> Json {
+        json!({ "gravity": self.gravity, "relaxation_time": self.relaxation_time })
+    }
+
+    fn remedy_for_complex_speeds(&self) -> Option<&'static str> {
+        Some(match self.relaxation_time {
+            None => {
+                "a `model.relaxation_time` keeps the gas nearer to equilibrium, and a short enough \
+                 one restores the run"
+            }
+            Some(_) => "a shorter `model.relaxation_time` may restore the run",
+        })
+    }
+}
