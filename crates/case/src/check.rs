@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use hllx_core::Axis;
-use hllx_integrate::Waves;
+use hllx_integrate::{Solver, Waves};
 use serde::Serialize;
 
 use crate::case::Case;
@@ -84,7 +84,16 @@ impl Case {
     /// # Errors
     /// As [`start`](Self::start), or if a state's Jacobian is not finite.
     pub fn check_speeds(&self) -> Result<Vec<SpeedCheck>, CaseError> {
-        let mut solver = self.solver(Some(NonZeroUsize::MIN))?;
+        self.check_speeds_of(&mut self.solver(Some(NonZeroUsize::MIN))?)
+    }
+
+    /// [`check_speeds`](Self::check_speeds) on a `solver` of this case at time 0, for a caller that
+    /// has already set up the initial data.
+    ///
+    /// # Errors
+    /// If a state's Jacobian is not finite.
+    #[doc(hidden)]
+    pub fn check_speeds_of(&self, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
         self.check_data(&flat_fields(solver.primitive_view()), THOROUGH)
     }
 

@@ -10,7 +10,9 @@ fn every_bundled_case_is_sound_and_survives_serialisation() {
     for bundled in Bundled::all() {
         let case = load(bundled.name(), &["grid.cells=16"]);
         assert_eq!(case.warnings(), [""; 0]);
-        assert!(case.check_speeds().unwrap().iter().all(|check| check.fault.is_none()));
+        let checks = case.check_speeds().unwrap();
+        assert!(checks.iter().all(|check| check.fault.is_none()));
+        assert_eq!(case.check_speeds_of(&mut case.solver(None).unwrap()), Ok(checks));
 
         let copy: Case = serde_json::from_str(&serde_json::to_string(&case).unwrap()).unwrap();
         assert_eq!(json!(copy), json!(case));
