@@ -98,8 +98,7 @@ impl Stepper {
                 spare: field(!scheme.integrator.later_stages().is_empty())?,
             }
         } else {
-            let sweepers = team.workers(|| Sweeper::new(grid, team.size(), variables));
-            Sweepers::Grid(sweepers.into_iter().collect::<Result<_, _>>()?)
+            Sweepers::Grid(Sweeper::for_team(problem)?)
         };
         Ok(Self {
             next: field(true)?,
