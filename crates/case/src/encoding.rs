@@ -1,8 +1,9 @@
 //! Text in the encodings and line ends that editors and spreadsheets save.
 
-use std::io::{self, BufRead, Cursor};
+use std::io::{self, BufRead, BufReader};
 
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// UTF-16 shows in its byte-order mark, or else in the zero bytes of ASCII characters.
 fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
@@ -13,37 +14,75 @@ fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     }
 }
 
-/// Decodes UTF-16 or UTF-8, or failing these Windows-1252.
+/// Decodes UTF-16, UTF-8 or Windows-1252.
 pub(crate) fn decode(bytes: &[u8]) -> String {
-    match (utf_16(bytes), str::from_utf8(bytes)) {
-        (Some(encoding), _) => tidy(&encoding.decode(bytes).0),
-        (None, Ok(text)) => tidy(text),
-        (None, Err(_)) => tidy(&WINDOWS_1252.decode(bytes).0),
+    match utf_16(bytes) {
+        Some(encoding) => tidy(&encoding.decode(bytes).0),
+        None => tidy(&decode_8_bit(bytes)),
     }
+}
+
+/// Decodes UTF-8, whose stray bytes are taken for Windows-1252, or text that is all Windows-1252.
+fn decode_8_bit(bytes: &[u8]) -> String {
+    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
+    if !is_utf_8(bytes) {
+        return windows(bytes).into_owned();
+    }
+    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
+}
+
+/// Whether text is UTF-8, but for some stray bytes. In Windows-1252 an accented letter before a
+/// quotation mark, as in `„Maß“`, is valid UTF-8 by chance, but stands for a rare character.
+fn is_utf_8(bytes: &[u8]) -> bool {
+    let is_telling = |c| {
+        // Latin, Greek, Cyrillic, punctuation and symbols, and the byte-order mark.
+        matches!(c, '\u{a0}'..='\u{17f}' | 'Α'..='ϵ' | 'Ѐ'..='џ' | '\u{2000}'..='\u{2bff}' | '\u{feff}')
+    };
+    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
+    let valid = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
+    strays == 0 || valid().any(is_telling) || valid().filter(|c| !c.is_ascii()).count() > strays
+}
+
+fn without_marks(text: &str) -> &str {
+    text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}')
 }
 
 /// Removes a byte-order mark and the end mark of DOS, and ends every line with `\n`.
 pub(crate) fn tidy(text: &str) -> String {
-    let text = text.trim_start_matches('\u{feff}').trim_end_matches('\u{1a}');
-    text.replace("\r\n", "\n").replace('\r', "\n")
+    without_marks(text).replace("\r\n", "\n").replace('\r', "\n")
 }
 
-/// The decoded lines of a file. Only UTF-16, and text without a line feed, is held whole.
+/// The decoded lines of a file, of which only one is held at a time.
 pub(crate) fn lines(
     mut file: impl BufRead + 'static,
 ) -> io::Result<impl Iterator<Item = io::Result<String>>> {
-    let source: Box<dyn BufRead> = if utf_16(file.fill_buf()?).is_some() {
-        let mut bytes = Vec::new();
-        file.read_to_end(&mut bytes)?;
-        Box::new(Cursor::new(decode(&bytes)))
-    } else {
-        Box::new(file)
-    };
-    Ok(source.split(b'\n').flat_map(|line| match line {
-        Ok(line) => {
-            let text = decode(line.strip_suffix(b"\r").unwrap_or(&line));
-            text.split('\n').map(|line| Ok(line.to_owned())).collect()
+    let mut source: Box<dyn BufRead> = match utf_16(file.fill_buf()?) {
+        None => Box::new(file),
+        utf_16 => {
+            Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(utf_16).build(file)))
         }
-        Err(error) => vec![Err(error)],
-    }))
+    };
+    let lines = std::iter::from_fn(move || next_line(&mut source).transpose());
+    Ok(lines.map(|line| Ok(without_marks(&decode_8_bit(&line?)).to_owned())))
+}
+
+/// The bytes up to the next `\n`, `\r\n` or `\r`.
+fn next_line(source: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
+    let mut line = Vec::new();
+    loop {
+        let buffer = source.fill_buf()?;
+        if buffer.is_empty() {
+            return Ok((!line.is_empty()).then_some(line));
+        }
+        let length = buffer.iter().take_while(|byte| !b"\r\n".contains(byte)).count();
+        let end = buffer.get(length).copied();
+        line.extend_from_slice(&buffer[..length]);
+        source.consume(length + usize::from(end.is_some()));
+        if end == Some(b'\r') && source.fill_buf()?.starts_with(b"\n") {
+            source.consume(1);
+        }
+        if end.is_some() {
+            return Ok(Some(line));
+        }
+    }
 }

@@ -73,6 +73,27 @@ fn encodings_and_line_ends_do_not_matter() {
 }
 
 #[test]
+fn stray_bytes_spoil_nothing_else() {
+    let directory = tempfile::tempdir().unwrap();
+    let path = directory.path().join("case.toml");
+    let title = |written: &[u8], comment: &[u8]| {
+        let parts =
+            [b"title = '", written, b"' # ", comment, b"\n", TUBE.replace('é', "e").as_bytes()]
+                .concat();
+        std::fs::write(&path, parts).unwrap();
+        Case::from_file(&path, &[]).unwrap().title().to_owned()
+    };
+    for text in ["HLLXω", "Café", "Kelvin–Helmholtz", "Труба", "衝撃波管"] {
+        for strays in [&b"\xb0"[..], b"Gr\xf6\xdfe", b"cut \xe2\x80"] {
+            assert_eq!(title(text.as_bytes(), strays), text);
+        }
+    }
+    assert_eq!(title(b"\xcf\x89 at 20 \xb0C", b""), "ω at 20 °C");
+    // The last two bytes of this Windows-1252 are also a character of UTF-8.
+    assert_eq!(title(b"\x84Ma\xdf\x93", b""), "„Maß“");
+}
+
+#[test]
 fn spellings_give_the_same_case() {
     let clean = json!(Case::from_toml(TUBE, &[]).unwrap());
     for text in [TUBE.to_uppercase(), TUBE.to_lowercase(), TUBE.replace("= 4\n", "= 0.4e1\n")] {
