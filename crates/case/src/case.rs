@@ -151,7 +151,7 @@ impl Case {
     /// The file of initial data, if there is one. It fixes the number of cells.
     pub fn table_path(&self) -> Option<&Path> {
         match &self.initial {
-            Initial::Table(path) => Some(path),
+            Initial::Table(table) => Some(&table.path),
             _ => None,
         }
     }

@@ -6,6 +6,7 @@ use hllx_integrate::{Place, RunError, Solver};
 use crate::case::Case;
 use crate::check::{SpeedCheck, SpeedFault, worst};
 use crate::fields::{flat_fields, state_in};
+use crate::sections::initial::Initial;
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
@@ -19,21 +20,23 @@ const OUTRUN: f64 = 2.0;
 
 impl Case {
     /// What may make a run from the initial state of `solver` go wrong, in addition to
-    /// [`Solver::warnings`]. After the first step there is nothing.
+    /// [`Solver::warnings`]: a table that can be read in two ways, or waves that the model misjudges.
+    /// After the first step there is nothing.
     pub fn data_warnings(&self, solver: &mut Solver) -> Vec<String> {
-        if solver.progress().steps > 0 || !self.may_miss_speeds() {
+        if solver.progress().steps > 0 {
             return Vec::new();
         }
-        let fields = flat_fields(solver.primitive_view());
-        // A state with no Jacobian, such as an empty one, can still be run.
-        let checks = self.check_data(&fields, QUICK).unwrap_or_default();
-        let fault = checks.iter().find_map(|SpeedCheck { state, axis, fault, .. }| {
-            Some(format!("{state}, along {axis}: {}, and the result may be wrong", (*fault)?))
-        });
-        [fault, self.outrun_warning(&fields), self.still_warning(&fields)]
-            .into_iter()
-            .flatten()
-            .collect()
+        let mut warnings = match &self.initial {
+            Initial::Table(table) => table.doubts(),
+            _ => Vec::new(),
+        };
+        if self.may_miss_speeds() {
+            let fields = flat_fields(solver.primitive_view());
+            warnings.extend(self.speed_warning(&fields));
+            warnings.extend(self.outrun_warning(&fields));
+            warnings.extend(self.still_warning(&fields));
+        }
+        warnings
     }
 
     /// The message of an `error` that `solver` has just returned, with its cause and what may help,
@@ -86,6 +89,14 @@ impl Case {
             (centre, stride) = (centre + index * stride, stride * extent.cells);
         }
         shifts.into_iter().map(|(to, from)| centre - from + to).collect()
+    }
+
+    fn speed_warning(&self, fields: &[&[f64]]) -> Option<String> {
+        // A state with no Jacobian, such as an empty one, can still be run.
+        let checks = self.check_data(fields, QUICK).ok()?;
+        checks.iter().find_map(|SpeedCheck { state, axis, fault, .. }| {
+            Some(format!("{state}, along {axis}: {}, and the result may be wrong", (*fault)?))
+        })
     }
 
     /// The engine itself allows for such waves in a scalar law.

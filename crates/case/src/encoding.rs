@@ -22,6 +22,13 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
     }
 }
 
+/// Whether [`decode`] has to guess at a code page for this `line`, counted from 1.
+pub(crate) fn guesses_at(bytes: &[u8], line: usize) -> bool {
+    let mut rest = bytes;
+    let written = std::iter::from_fn(|| next_line(&mut rest).ok()?).nth(line - 1);
+    utf_16(bytes).is_none() && written.is_some_and(|written| str::from_utf8(&written).is_err())
+}
+
 /// Decodes UTF-8, whose stray bytes are taken for Windows-1252, or text that is all Windows-1252.
 fn decode_8_bit(bytes: &[u8]) -> String {
     let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;

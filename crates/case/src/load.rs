@@ -48,7 +48,16 @@ impl Case {
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let directory = path.parent().unwrap_or(path).to_owned();
-        let mut case = Self::parse(&text, &origin, &name, directory, overrides)?;
+        let parsed = Self::parse(&text, &origin, &name, directory, overrides);
+        let mut case = parsed.map_err(|mut error| {
+            if let CaseErrorKind::Syntax(reason) = &mut *error.kind
+                && *error.input == *origin.input
+                && error.line.is_some_and(|line| encoding::guesses_at(&bytes, line))
+            {
+                reason.push_str("; the line is not UTF-8, and was read as Windows-1252");
+            }
+            error
+        })?;
         case.path = Some(path.to_owned());
         Ok(case)
     }

@@ -1,7 +1,6 @@
 //! From a case to a solver, and from the solver's state to the fields of a result.
 
 use std::num::NonZeroUsize;
-use std::path::Path;
 
 use hllx_core::Axis;
 use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder};
@@ -12,7 +11,7 @@ use crate::document::{Node, blame};
 use crate::error::{CaseError, CaseErrorKind};
 use crate::model::{BX, Layout, varying_bx};
 use crate::sections::initial::Initial;
-use crate::table::Table;
+use crate::table::TableFile;
 
 impl Case {
     /// The settings of the solver, which lack only the initial data.
@@ -53,8 +52,8 @@ impl Case {
                 state.iter_mut().zip(values).for_each(|(to, from)| *to = from);
             }),
             // Converting row by row names the line of a bad state, and saves a copy of the field.
-            Initial::Table(path) => {
-                let conserved = self.read_table(path, self.system.variables().len(), |state| {
+            Initial::Table(table) => {
+                let conserved = self.read_table(table, self.system.variables().len(), |state| {
                     Ok(self.system.to_conserved(&variables.for_solver(state))?)
                 })?;
                 builder.resume(conserved, Progress::default())
@@ -90,11 +89,11 @@ impl Case {
 
     /// The initial table, if it can still be read and is the state that `solver` holds.
     fn unchanged_table(&self, solver: &Solver) -> Option<ArrayD<f64>> {
-        let Initial::Table(path) = &self.initial else { return None };
+        let Initial::Table(table) = &self.initial else { return None };
         if solver.progress().steps > 0 {
             return None;
         }
-        let read = self.read_table(path, self.variables.names.len(), |s| Ok(s.to_vec())).ok()?;
+        let read = self.read_table(table, self.variables.names.len(), |s| Ok(s.to_vec())).ok()?;
         let (variable, held) = (ndarray::Axis(0), solver.conserved());
         let same =
             read.lanes(variable).into_iter().zip(held.lanes(variable)).all(|(read, held)| {
@@ -108,20 +107,24 @@ impl Case {
     /// A field of `count` values a cell, which `convert` makes of each state in the table.
     fn read_table(
         &self,
-        path: &Path,
+        table: &TableFile,
         count: usize,
         convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<ArrayD<f64>, CaseError> {
-        let table = Table::open(path, self.initial_node(), &self.variables, self.sides.len())?;
-        let has_bx = table.has(BX);
-        table.field(&self.grid, count, |state| {
-            match self.model.bx {
-                Some(bx) if !has_bx => state[BX] = bx,
-                Some(bx) if state[BX] != bx => return Err(varying_bx(bx, state[BX]).into()),
-                _ => {}
-            }
-            convert(state)
-        })
+        let (variables, bx) = (&self.variables, self.model.bx);
+        let mut defaults = vec![0.0; variables.names.len()];
+        bx.into_iter().for_each(|bx| defaults[BX] = bx);
+        table.field(
+            self.initial_node(),
+            variables,
+            &self.grid,
+            &defaults,
+            count,
+            |state| match bx {
+                Some(bx) if state[BX] != bx => Err(varying_bx(bx, state[BX]).into()),
+                _ => convert(state),
+            },
+        )
     }
 
     fn initial_node(&self) -> &Node {

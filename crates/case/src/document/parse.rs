@@ -124,6 +124,8 @@ fn syntax(message: &str, line: &str) -> String {
         "; use straight quotes"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{202f}']) {
         "; the line holds a non-breaking or invisible space"
+    } else if line.starts_with("```") {
+        "; remove the fences of Markdown"
     } else if line.contains('−') {
         "; use a hyphen as the minus sign"
     } else if value.starts_with('"') && value.contains('\\') {

@@ -1,6 +1,6 @@
 //! `[initial]`: a jump, formulas or a table.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
@@ -9,13 +9,13 @@ use super::formulas::Formulas;
 use crate::document::{Constants, Node, Section, blame};
 use crate::error::Result;
 use crate::model::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
-use crate::table::Table;
+use crate::table::TableFile;
 
 #[derive(Clone, Debug)]
 pub(crate) enum Initial {
     Jump { split: f64, left: State, right: State },
     Formulas(Formulas),
-    Table(PathBuf),
+    Table(TableFile),
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -69,7 +69,7 @@ impl Initial {
             Form::Table => {
                 let file = section.require("file")?;
                 let base = if file.rank() == 0 { directory } else { Path::new("") };
-                Ok(Self::Table(base.join(file.text()?)))
+                Ok(Self::Table(TableFile::new(base.join(file.text()?))))
             }
             Form::Jump => {
                 let state = |key| variables.state(section.require(key)?, constants, bx);
@@ -95,7 +95,7 @@ impl Initial {
         match self {
             Self::Jump { left, .. } => Ok(left.values[BX]),
             Self::Formulas(formulas) => Ok(formulas.constant(BX).expect("reading checked this")),
-            Self::Table(path) => Ok(Table::open(path, node, variables, 1)?.first_state()?[BX]),
+            Self::Table(table) => Ok(table.first_state(node, variables)?[BX]),
         }
     }
 
@@ -106,7 +106,7 @@ impl Initial {
                 json!({ "split": split, "left": left, "right": right })
             }
             Self::Formulas(formulas) => formulas.describe(),
-            Self::Table(path) => json!({ "file": path.to_string_lossy() }),
+            Self::Table(table) => json!({ "file": table.path.to_string_lossy() }),
         }
     }
 }

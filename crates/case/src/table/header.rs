@@ -1,6 +1,7 @@
 //! The row that names the columns.
 
-use super::cells::{Separator, comment, number};
+use super::cells::{OPENING_BRACKETS, Separator, TRAILING_MARKS, comment};
+use super::numbers::number;
 use crate::error::{Origin, Result, excerpt};
 use crate::model::Variables;
 use crate::names;
@@ -8,45 +9,160 @@ use crate::names;
 /// Columns that show a table to have more dimensions or more physics than the case.
 const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];
 
-/// A line that may be the header.
+/// How many marks in a header are tried as the start of a comment. Names may hold them too.
+const MAX_CUTS: usize = 3;
+
+/// One reading of a line that may be the header.
+#[derive(Clone)]
 pub(super) struct Header {
     pub(super) line: usize,
-    pub(super) separator: Separator,
     pub(super) names: Vec<String>,
-    /// Whether every name is valid, and how many are. Titles and comments score less.
-    pub(super) score: (bool, usize),
+    /// The place of each of them among the valid names.
+    pub(super) places: Vec<Option<usize>>,
+    /// NumPy writes its header as a comment.
+    pub(super) is_comment: bool,
+    /// Whether it has every name that is needed, or more valid ones than a row of units may have.
+    pub(super) is_convincing: bool,
+    separator: Separator,
+}
+
+/// A header, and a line that is a row under it.
+pub(super) struct Match<'a> {
+    pub(super) header: &'a Header,
+    /// That of the row, which need not be that of the header.
+    pub(super) separator: Separator,
+    /// Whether the row has the right number of cells.
+    pub(super) fits: bool,
+}
+
+impl Match<'_> {
+    pub(super) fn is_serious(&self) -> bool {
+        self.fits && self.header.is_convincing
+    }
+
+    pub(super) fn shares_separator(&self) -> bool {
+        self.separator == self.header.separator
+    }
 }
 
 impl Header {
-    /// The best reading of a line, if it holds one of the `valid` names. It may be a comment, as
-    /// NumPy writes it.
-    pub(super) fn of(text: &str, line: usize, valid: &[&str]) -> Option<Self> {
-        let reading = |separator: Separator| {
-            let cells = separator.split(comment(text).unwrap_or(text)).into_iter();
-            // A unit may follow a name: `p [Pa]`. Between spaces it is a cell of its own.
-            let names = cells.map(|cell| cell.split(['[', '(']).next().unwrap_or(cell).trim());
+    /// The readings of a line that hold one of the `valid` names: with each separator, and with or
+    /// without what may be a comment at its end.
+    pub(super) fn readings(
+        text: &str,
+        line: usize,
+        valid: &[&str],
+        variables: &Variables,
+    ) -> Vec<Self> {
+        let (is_comment, text) = (comment(text).is_some(), comment(text).unwrap_or(text));
+        let reading = |text: &str, separator: Separator| {
+            // A unit may follow a name: `p [Pa]` or `p/(Pa)`. Between spaces it is a cell of its own.
+            let names = separator.split_header(text).into_iter().map(|cell| {
+                let name = cell.split(OPENING_BRACKETS).next().unwrap_or(cell);
+                name.trim_end().trim_end_matches('/').trim_end()
+            });
             let names = names.filter(|name| separator != Separator::Spaces || !name.is_empty());
             let names: Vec<_> = names.map(str::to_owned).collect();
-            let named = names.iter().filter(|name| !name.is_empty());
-            let known = named.clone().filter(|name| names::find(name, valid).is_some()).count();
-            Self { line, separator, score: (known == named.count(), known), names }
+            let places = names.iter().map(|name| names::find(name, valid)).collect();
+            let header = Self { line, names, places, is_comment, is_convincing: false, separator };
+            Self { is_convincing: header.convinces(valid, variables), ..header }
         };
-        let readings = Separator::ALL.into_iter().rev().map(reading);
-        readings.filter(|header| header.score.1 > 0).max_by_key(|header| header.score)
+        let cuts = text.match_indices(TRAILING_MARKS).take(MAX_CUTS);
+        let texts = cuts.map(|(end, _)| &text[..end]).chain([text]);
+        let readings =
+            texts.flat_map(|text| Separator::ALL.map(|separator| reading(text, separator)));
+        readings.filter(|header| header.known() > 0).collect()
     }
 
-    /// The separator of a line that is mostly numbers. It need not be that of the header.
-    pub(super) fn separator_of_row(&self, text: &str) -> Option<Separator> {
-        let candidates = Separator::ALL.into_iter().rev().chain([self.separator]);
-        let scored = candidates.filter_map(|separator| {
-            let cells = separator.split(text);
-            let numbers = cells.iter().filter(|cell| number(cell).is_some()).count();
-            let score = (cells.len() == self.names.len(), numbers);
+    fn convinces(&self, valid: &[&str], variables: &Variables) -> bool {
+        let has = |name: &str| self.has(name, valid);
+        let is_enough = match variables.required {
+            [] => variables.names.iter().all(|name| has(name)),
+            required => {
+                required.iter().all(|name| has(name) || variables.shorthand(name).is_some_and(has))
+            }
+        };
+        let (known, unknown) = (self.known(), self.unknown().count());
+        is_enough || unknown == 0 || known >= unknown.max(2)
+    }
+
+    fn has(&self, name: &str, valid: &[&str]) -> bool {
+        self.places.iter().flatten().any(|&place| valid[place] == name)
+    }
+
+    fn known(&self) -> usize {
+        self.places.iter().flatten().count()
+    }
+
+    fn unknown(&self) -> impl Iterator<Item = &String> {
+        let names = self.names.iter().zip(&self.places);
+        names.filter(|(name, place)| place.is_none() && !name.is_empty()).map(|(name, _)| name)
+    }
+
+    /// Whether every name is valid, and how many are. Titles score less.
+    pub(super) fn score(&self) -> (bool, usize) {
+        (self.unknown().next().is_none(), self.known())
+    }
+
+    /// Whether it has words besides its valid names, as in `rho and p` or `rho, p, at rest`.
+    pub(super) fn may_be_title(&self) -> bool {
+        self.unknown().any(|name| match self.separator {
+            Separator::Spaces => name.chars().count() > 1,
+            Separator::Character(_) => name.contains(' '),
+        })
+    }
+
+    /// Whether the two give one column different valid names, or one such name different columns.
+    /// A single valid name contradicts nothing, since it may be a unit such as `m`.
+    pub(super) fn contradicts(&self, other: &Self) -> bool {
+        let clashes = |(own, theirs): (&Option<usize>, &Option<usize>)| {
+            own.is_some() && own != theirs && (theirs.is_some() || other.places.contains(own))
+        };
+        self.known() > 1 && self.places.iter().zip(&other.places).any(clashes)
+    }
+
+    /// The cells that a row must have. Those at the end may be empty if they are not read, but
+    /// between spaces nothing shows which are.
+    fn needed(&self, separator: Separator) -> usize {
+        let last_read = self.places.iter().rposition(Option::is_some);
+        last_read.filter(|_| separator != Separator::Spaces).map_or(self.names.len(), |k| k + 1)
+    }
+
+    pub(super) fn cells<'a>(&self, row: &'a str, separator: Separator) -> Vec<&'a str> {
+        separator.split_row(row, self.needed(separator))
+    }
+
+    /// How many of the columns with a valid name have a number among these `cells`.
+    fn numbers_read(&self, cells: &[&str]) -> usize {
+        let read = cells.iter().zip(&self.places).filter(|(_, place)| place.is_some());
+        read.filter_map(|(cell, _)| number(cell)).count()
+    }
+
+    /// Whether a line has a number in every column that is read, and no cell too many.
+    pub(super) fn is_whole_row(&self, text: &str, separator: Separator) -> bool {
+        let cells = self.cells(text, separator);
+        cells.len() <= self.names.len() && self.numbers_read(&cells) == self.known()
+    }
+
+    /// The best reading of a line as a row: one with numbers in most cells, or in most that are read.
+    pub(super) fn match_row(&self, text: &str) -> Option<Match<'_>> {
+        let (columns, (is_all_known, known)) = (self.names.len(), self.score());
+        let readings = Separator::ALL.into_iter().chain([self.separator]).filter_map(|separator| {
+            let cells = self.cells(text, separator);
+            let least = if separator == self.separator { self.needed(separator) } else { columns };
+            let found =
+                Match { header: self, separator, fits: (least..=columns).contains(&cells.len()) };
+            let numbers = cells.iter().filter_map(|cell| number(cell)).count();
             // A title that mentions a variable may be followed by a line of numbers, such as counts.
-            let is_plausible = score.0 || self.score.0 || 2 * self.score.1 > self.names.len();
-            (is_plausible && 2 * numbers > cells.len()).then_some((score, separator))
+            let is_plausible = cells.len() == columns || is_all_known || 2 * known > columns;
+            let read = self.numbers_read(&cells);
+            // Text with bare separators makes a row too long, which is a fault to report.
+            let is_row = (is_plausible && 2 * numbers > cells.len())
+                || (found.is_serious() && 2 * read > known)
+                || (self.is_convincing && read == known && 2 * known > columns.max(2));
+            is_row.then_some(((found.fits, numbers), found))
         });
-        scored.max_by_key(|(score, _)| *score).map(|(_, separator)| separator)
+        readings.max_by_key(|(score, _)| *score).map(|(_, found)| found)
     }
 
     /// For each of the `valid` names, its column.
@@ -59,11 +175,9 @@ impl Header {
         variables: &Variables,
         origin: &Origin,
     ) -> Result<Vec<Option<usize>>> {
-        let places: Vec<_> = self.names.iter().map(|name| names::find(name, valid)).collect();
-        let is_given = |name: &String| places.iter().flatten().any(|&place| valid[place] == name);
-        let is_complete = variables.names.iter().all(is_given);
+        let is_complete = variables.names.iter().all(|name| self.has(name, valid));
         let mut columns = vec![None; valid.len()];
-        for (column, (name, place)) in self.names.iter().zip(&places).enumerate() {
+        for (column, (name, place)) in self.names.iter().zip(&self.places).enumerate() {
             let (origin, key) = (origin.on_line(self.line), format!("column {}", excerpt(name)));
             match *place {
                 Some(place) if columns[place].replace(column).is_some() => {

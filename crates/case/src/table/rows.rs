@@ -1,7 +1,4 @@
-//! Initial data from a table with a row for each cell, read a line at a time.
-
-mod cells;
-mod header;
+//! The rows of a table, and their cells in the grid.
 
 use std::fs::{self, File};
 use std::io::{self, BufReader};
@@ -11,8 +8,11 @@ use hllx_core::Axis;
 use hllx_integrate::{Extent, Grid};
 use ndarray::{Array2, ArrayD};
 
-use self::cells::{Numbers, Separator, content};
-use self::header::Header;
+use super::cells::{Separator, has_content};
+use super::header::Header;
+use super::numbers::Numbers;
+use super::preamble::Preamble;
+use super::records::{Records, records};
 use crate::document::{Node, blame};
 use crate::encoding;
 use crate::error::{CaseErrorKind, Origin, Result};
@@ -22,22 +22,31 @@ use crate::model::Variables;
 /// and too little for a face.
 const CENTRE_TOLERANCE: f64 = 0.2;
 
-/// The header must come within this many lines.
-const MAX_PREAMBLE: usize = 10_000;
-
-type Lines = Box<dyn Iterator<Item = (usize, io::Result<String>)>>;
+/// A file, and what the case expects of it.
+pub(super) struct Source<'a> {
+    pub(super) path: &'a Path,
+    /// The section that names the file.
+    pub(super) initial: &'a Node,
+    pub(super) variables: &'a Variables,
+    pub(super) dimensions: usize,
+}
 
 /// A table whose header has been read.
-pub(crate) struct Table {
+pub(super) struct Rows {
     origin: Origin,
-    lines: Lines,
-    names: Vec<String>,
+    lines: Records,
+    header: Header,
+    /// Another line that may be the header.
+    rival: Option<usize>,
     separator: Separator,
     numbers: Numbers,
     /// The column of each coordinate.
     coordinates: Vec<Option<usize>>,
     /// The column of each variable.
     variables: Vec<Option<usize>>,
+    /// Whether a whole row counts although it starts like a comment.
+    takes_marked_rows: bool,
+    first_marked_row: Option<usize>,
 }
 
 struct Row {
@@ -46,20 +55,17 @@ struct Row {
     state: Vec<f64>,
 }
 
-impl Table {
-    /// Reads up to the first row of numbers. `initial` is the section that names the file.
-    pub(crate) fn open(
-        path: &Path,
-        initial: &Node,
-        variables: &Variables,
-        dimensions: usize,
-    ) -> Result<Self> {
+impl Rows {
+    /// Reads up to the first row of numbers.
+    pub(super) fn open(source: &Source<'_>, takes_marked_rows: bool) -> Result<Self> {
+        let &Source { path, initial, variables, dimensions } = source;
         let mut lines = lines(path).map_err(|cause| {
             blame(initial, "file", CaseErrorKind::Read(format!("{}: {cause}", path.display())))
         })?;
         let origin = Origin::new(path.display());
         let valid = [&["x", "y", "z"][..dimensions], &variables.keys()].concat();
-        let (header, separator) = preamble(&mut lines, &valid, &origin)?;
+        let Preamble { header, separator, rival } =
+            Preamble::read(&mut lines, &valid, variables, takes_marked_rows, &origin)?;
         let columns = header.columns(&valid, variables, &origin)?;
         let column = |name: &str| columns[valid.iter().position(|&valid| valid == name)?];
         let variable =
@@ -70,32 +76,40 @@ impl Table {
                 column => Ok(column),
             };
         let variables = variables.names.iter().map(variable).collect::<Result<_>>()?;
-        let (coordinates, numbers) = (columns[..dimensions].to_vec(), Numbers::default());
-        Ok(Self { origin, lines, names: header.names, separator, numbers, coordinates, variables })
+        Ok(Self {
+            origin,
+            lines,
+            header,
+            rival,
+            separator,
+            numbers: Numbers::new(separator),
+            coordinates: columns[..dimensions].to_vec(),
+            variables,
+            takes_marked_rows,
+            first_marked_row: None,
+        })
     }
 
-    /// Whether a column gives the variable at `place`.
-    pub(crate) fn has(&self, place: usize) -> bool {
-        self.variables.get(place).is_some_and(Option::is_some)
+    pub(super) fn first_state(mut self) -> Result<Vec<f64>> {
+        let defaults = vec![0.0; self.variables.len()];
+        Ok(self.next_row(&defaults)?.expect("opening found a row").state)
     }
 
-    pub(crate) fn first_state(mut self) -> Result<Vec<f64>> {
-        Ok(self.next_row()?.expect("opening found a row").state)
-    }
-
-    /// A field of the `count` values that `convert` makes of each row's state.
-    pub(crate) fn field(
+    /// A field of the `count` values that `convert` makes of each row's state, and a warning for
+    /// each choice between two readings.
+    pub(super) fn field(
         mut self,
         grid: &Grid,
+        defaults: &[f64],
         count: usize,
-        convert: impl Fn(&mut [f64]) -> Result<Vec<f64>, CaseErrorKind>,
-    ) -> Result<ArrayD<f64>> {
+        convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
+    ) -> Result<(ArrayD<f64>, Vec<String>)> {
         let mut field = Array2::zeros((count, grid.cells()));
         let mut filled = vec![false; grid.cells()];
         let (mut rows, mut misplaced) = (0, None);
-        while let Some(mut row) = self.next_row()? {
+        while let Some(row) = self.next_row(defaults)? {
             let error = |kind| self.origin.on_line(row.line).error("", kind);
-            let values = convert(&mut row.state).map_err(error)?;
+            let values = convert(&row.state).map_err(error)?;
             match cell_of(&row.coordinates, rows, grid) {
                 Ok(cell) if !std::mem::replace(&mut filled[cell], true) => {
                     field.column_mut(cell).iter_mut().zip(values).for_each(|(to, from)| *to = from);
@@ -114,17 +128,44 @@ impl Table {
             let reason = format!("the table has {rows} rows, but `grid.cells` gives {cells} cells");
             return Err(self.origin.error("", reason));
         }
-        self.numbers.finish(self.separator).map_err(|reason| self.origin.error("", reason))?;
+        let doubts = self.doubts()?;
         misplaced.map_or(Ok(()), Err)?;
-        Ok(field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous"))
+        let field =
+            field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous");
+        Ok((field, doubts))
     }
 
-    fn next_row(&mut self) -> Result<Option<Row>> {
+    fn doubts(self) -> Result<Vec<String>> {
+        let grouping = self.numbers.finish().map_err(|reason| self.origin.error("", reason))?;
+        let header = self.rival.map(|rival| {
+            format!(
+                "line {} is taken for the header, but line {rival} may be it and names the columns \
+                 otherwise; remove one of them",
+                self.header.line
+            )
+        });
+        let marked = self.first_marked_row.map(|line| {
+            format!(
+                "line {line} starts like a comment, but is read as a row, since the grid needs it \
+                 and all like it; start its first cell otherwise"
+            )
+        });
+        let doubts = [header, marked, grouping].into_iter().flatten();
+        Ok(doubts.map(|doubt| format!("{}: {doubt}", self.origin.input)).collect())
+    }
+
+    fn next_row(&mut self, defaults: &[f64]) -> Result<Option<Row>> {
         for (line, text) in &mut self.lines {
             let text = text.map_err(|cause| self.origin.unreadable(cause))?;
-            let Some(text) = content(&text) else { continue };
-            let (origin, cells) = (self.origin.on_line(line), self.separator.split(text));
-            let (found, expected) = (cells.len(), self.names.len());
+            if !has_content(&text) {
+                if !(self.takes_marked_rows && self.header.is_whole_row(&text, self.separator)) {
+                    continue;
+                }
+                self.first_marked_row.get_or_insert(line);
+            }
+            let (origin, cells) =
+                (self.origin.on_line(line), self.header.cells(&text, self.separator));
+            let (found, expected) = (cells.len(), self.header.names.len());
             // Cells at the end may be empty, but between spaces nothing shows which are.
             if found > expected || (found < expected && self.separator == Separator::Spaces) {
                 let commas = found > expected && self.separator == Separator::Character(',');
@@ -132,52 +173,33 @@ impl Table {
                 let reason = format!("the row has {found} values for {expected} columns{hint}");
                 return Err(origin.error("", CaseErrorKind::Syntax(reason)));
             }
-            let mut read = |column: &Option<usize>| {
+            self.numbers.consult(&cells);
+            let mut read = |column: &Option<usize>, is_coordinate| {
                 let value = column.map(|column| {
-                    let key = || format!("column {}", self.names[column]);
+                    let key = || format!("column {}", self.header.names[column]);
                     let cell = cells.get(column).unwrap_or(&"");
-                    self.numbers.read(cell).map_err(|reason| origin.error(&key(), reason))
+                    self.numbers
+                        .read(cell, is_coordinate)
+                        .map_err(|reason| origin.error(&key(), reason))
                 });
                 value.transpose()
             };
-            let coordinates = self.coordinates.iter().map(&mut read).collect::<Result<_>>()?;
-            let state = self.variables.iter().map(|column| Ok(read(column)?.unwrap_or(0.0)));
+            let coordinates = self.coordinates.iter().map(|column| read(column, true));
+            let coordinates = coordinates.collect::<Result<_>>()?;
+            let state = self.variables.iter().zip(defaults);
+            let state = state.map(|(column, &default)| Ok(read(column, false)?.unwrap_or(default)));
             return Ok(Some(Row { line, coordinates, state: state.collect::<Result<_>>()? }));
         }
         Ok(None)
     }
 }
 
-fn lines(path: &Path) -> io::Result<Lines> {
+fn lines(path: &Path) -> io::Result<Records> {
     // A table may be read twice, which a pipe does not allow.
     if !fs::metadata(path)?.is_file() {
         return Err(io::Error::other("it is not a regular file"));
     }
-    Ok(Box::new((1..).zip(encoding::lines(BufReader::new(File::open(path)?))?)))
-}
-
-/// Finds the header and the separator, and leaves `lines` at the first row of numbers.
-fn preamble(lines: &mut Lines, valid: &[&str], origin: &Origin) -> Result<(Header, Separator)> {
-    let mut best: Option<Header> = None;
-    while let Some((line, text)) = lines.next().filter(|(line, _)| *line <= MAX_PREAMBLE) {
-        let text = text.map_err(|cause| origin.unreadable(cause))?;
-        let row = best.as_ref().zip(content(&text));
-        if let Some(separator) = row.and_then(|(header, row)| header.separator_of_row(row)) {
-            let rest = std::mem::replace(lines, Box::new(std::iter::empty()));
-            *lines = Box::new([(line, Ok(text))].into_iter().chain(rest));
-            return Ok((best.expect("a row follows a header"), separator));
-        }
-        best = best.into_iter().chain(Header::of(&text, line, valid)).max_by_key(|h| h.score);
-    }
-    Err(match best {
-        Some(header) => {
-            origin.on_line(header.line).error("", "no row of numbers follows this header")
-        }
-        None => {
-            let reason = format!("no line names the columns; they may be {}", valid.join(", "));
-            origin.error("", CaseErrorKind::Syntax(reason))
-        }
-    })
+    Ok(records(encoding::lines(BufReader::new(File::open(path)?))?))
 }
 
 /// The cell at these coordinates. Along an axis that has none, it is that of row number `row`.

@@ -10,6 +10,7 @@ fn a_fault_in_a_file_names_its_line_and_key() {
     let path = directory.path().join("tube.toml");
     for (good, bad, parts) in [
         ("cells", "cels", &["line 8: grid.cels", "nearest valid name is `cells`"][..]),
+        ("# Café", "```toml", &["line 1", "fences"]),
         ("[time]", "[tme]", &["line 14: tme", "`time`"]),
         ("end =", "end_time =", &["line 15: time.end_time", "is `end`"]),
         ("name =", "nmae =", &["line 3: model.nmae", "`name`"]),

@@ -3,7 +3,7 @@
 use hllx_case::{Bundled, Case};
 use serde_json::json;
 
-use crate::{TUBE, as_saved, load, resolved};
+use crate::{TUBE, as_saved, assert_mentions, load, resolved};
 
 #[test]
 fn every_bundled_case_is_sound_and_survives_serialisation() {
@@ -91,6 +91,10 @@ fn stray_bytes_spoil_nothing_else() {
     assert_eq!(title(b"\xcf\x89 at 20 \xb0C", b""), "ω at 20 °C");
     // The last two bytes of this Windows-1252 are also a character of UTF-8.
     assert_eq!(title(b"\x84Ma\xdf\x93", b""), "„Maß“");
+
+    // In Shift JIS the second byte of this character is a backslash.
+    std::fs::write(&path, b"\r\ntitle = \"\x95\x5c \"").unwrap();
+    assert_mentions(Case::from_file(&path, &[]).unwrap_err(), &["line 2", "not UTF-8"]);
 }
 
 #[test]

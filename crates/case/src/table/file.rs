@@ -1,0 +1,60 @@
+//! The table that a case names.
+
+use std::path::PathBuf;
+use std::sync::{Arc, Mutex, PoisonError};
+
+use hllx_integrate::Grid;
+use ndarray::ArrayD;
+
+use super::rows::{Rows, Source};
+use crate::document::Node;
+use crate::error::{CaseErrorKind, Result};
+use crate::model::Variables;
+
+#[derive(Clone, Debug)]
+pub(crate) struct TableFile {
+    pub(crate) path: PathBuf,
+    /// Only reading the whole file shows these, so they are kept from the latest reading.
+    doubts: Arc<Mutex<Vec<String>>>,
+}
+
+impl TableFile {
+    pub(crate) fn new(path: PathBuf) -> Self {
+        Self { path, doubts: Arc::default() }
+    }
+
+    /// The state in the first row of a table along x. `initial` is the section that names the file.
+    pub(crate) fn first_state(&self, initial: &Node, variables: &Variables) -> Result<Vec<f64>> {
+        read(&Source { path: &self.path, initial, variables, dimensions: 1 }, Rows::first_state)
+    }
+
+    /// A field of the `count` values that `convert` makes of each row's state. A variable that has
+    /// no column takes its value from `defaults`.
+    pub(crate) fn field(
+        &self,
+        initial: &Node,
+        variables: &Variables,
+        grid: &Grid,
+        defaults: &[f64],
+        count: usize,
+        convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
+    ) -> Result<ArrayD<f64>> {
+        let source =
+            Source { path: &self.path, initial, variables, dimensions: grid.extents().len() };
+        let (field, doubts) = read(&source, |rows| rows.field(grid, defaults, count, &convert))?;
+        *self.doubts.lock().unwrap_or_else(PoisonError::into_inner) = doubts;
+        Ok(field)
+    }
+
+    /// Where the latest [`field`](Self::field) had to choose between two readings.
+    pub(crate) fn doubts(&self) -> Vec<String> {
+        self.doubts.lock().unwrap_or_else(PoisonError::into_inner).clone()
+    }
+}
+
+/// A row whose first cell is text such as `#1` looks like one that is commented out, so it counts
+/// only if the table cannot be read without it.
+fn read<T>(source: &Source<'_>, take: impl Fn(Rows) -> Result<T>) -> Result<T> {
+    let attempt = |takes_marked_rows| Rows::open(source, takes_marked_rows).and_then(&take);
+    attempt(false).or_else(|error| attempt(true).map_err(|_| error))
+}

@@ -1,0 +1,11 @@
+//! Initial data from a table with a row for each cell, read a line at a time.
+
+mod cells;
+mod file;
+mod header;
+mod numbers;
+mod preamble;
+mod records;
+mod rows;
+
+pub(crate) use file::TableFile;
