@@ -1,5 +1,6 @@
 //! A case, checked and with its defaults filled in.
 
+use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use hllx_flux::{Flux, Probe};
@@ -9,6 +10,7 @@ use serde_json::{Value as Json, json};
 
 use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
+use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
 use crate::sections::boundary::{self, Side};
 use crate::sections::initial::Initial;
@@ -42,6 +44,8 @@ pub struct Case {
     pub(crate) max_step: Option<f64>,
     schedule: Schedule,
     checkpoints: Option<Checkpoints>,
+    /// The most threads whose buffers fit in the memory.
+    pub(crate) most_threads: NonZeroUsize,
 }
 
 impl Case {
@@ -65,7 +69,7 @@ impl Case {
         let dimensions = grid::dimensions(&domain);
         let mut model = Model::read(model, dimensions)?;
         let (variables, constants) = (model.physics.variables(), model.physics.constants());
-        let grid = grid::read(&domain, variables.names.len(), &constants)?;
+        let grid = grid::read(&domain, &constants)?;
 
         let start = root.require("initial")?;
         let mut initial =
@@ -96,6 +100,13 @@ impl Case {
         let max_step = time.read("max_step", |node| node.positive(&constants))?;
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
+        let writes_table = matches!(initial, Initial::Table(_)) && schedule.times()[0] == 0.0;
+        let copies_result = writes_table || variables.layout == Layout::WithoutBx;
+        let result_values = if copies_result { variables.names.len() } else { 0 };
+        let demand = Demand { system: &system, grid: &grid, scheme, result_values };
+        let most_threads = demand
+            .most_threads(&LIMITS)
+            .map_err(|reason| domain.or_empty("cells").error(reason))?;
         Ok(Self {
             document,
             directory,
@@ -114,6 +125,7 @@ impl Case {
             max_step,
             schedule,
             checkpoints,
+            most_threads,
         })
     }
 

@@ -29,6 +29,7 @@ mod error;
 mod exact;
 mod fields;
 mod load;
+mod memory;
 mod model;
 mod names;
 mod no_exact;

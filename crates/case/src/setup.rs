@@ -16,19 +16,23 @@ use crate::table::TableFile;
 impl Case {
     /// The settings of the solver, which lack only the initial data.
     pub fn builder(&self) -> SolverBuilder {
+        let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         let builder = Solver::builder(self.system.clone(), self.grid.clone())
             .scheme(self.scheme)
-            .max_step(self.max_step.unwrap_or(f64::INFINITY));
+            .max_step(self.max_step.unwrap_or(f64::INFINITY))
+            .threads(self.most_threads.min(cores));
         Axis::ALL.into_iter().zip(&self.sides).fold(builder, |builder, (axis, [lower, upper])| {
             builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
         })
     }
 
-    /// A solver at time 0, with at most this many `threads`; by default one for each core.
+    /// A solver at time 0, with at most this many `threads`; by default one for each core. It has
+    /// fewer if their buffers would not fit in the memory.
     ///
     /// # Errors
     /// As [`start`](Self::start).
     pub fn solver(&self, threads: Option<NonZeroUsize>) -> Result<Solver, CaseError> {
+        let threads = threads.map(|threads| threads.min(self.most_threads));
         self.start(threads.into_iter().fold(self.builder(), SolverBuilder::threads))
     }
 

@@ -12,7 +12,7 @@ use crate::norms::{Norms, Sums};
 use crate::sections::initial::Initial;
 
 /// The solution is sampled this many cells at a time, so that errors need no copy of the state.
-const PIECE: usize = 1 << 14;
+const PIECE: usize = 1 << 10;
 
 /// The exact solution of a case, in the [variables](Case::variables) of its files.
 #[derive(Clone, Debug)]
@@ -130,15 +130,17 @@ impl Exact<'_> {
         shifts: &[[f64; 3]],
         mut take: impl FnMut(usize, ArrayView2<'_, f64>),
     ) -> Result<(), NoExact> {
-        let centres =
-            |axis: usize| grid.extents().get(axis).map_or(vec![0.0], |e| e.centres().to_vec());
-        let (x, ys, zs) = (grid.extents()[0], centres(1), centres(2));
+        let x = grid.extents()[0];
+        let centres = |axis: usize| {
+            let extent = grid.extents().get(axis);
+            (0..extent.map_or(1, |e| e.cells)).map(move |k| extent.map_or(0.0, |e| e.centre(k)))
+        };
         for first in (0..x.cells).step_by(PIECE) {
             let cells = first..x.cells.min(first + PIECE);
             let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
             let mut piece = Array2::zeros((0, 0));
             for (line, [y, z]) in
-                zs.iter().flat_map(|&z| ys.iter().map(move |&y| [y, z])).enumerate()
+                centres(2).flat_map(|z| centres(1).map(move |y| [y, z])).enumerate()
             {
                 if line == 0 || self.riemann().is_none() {
                     let mut lines = shifts

@@ -1,7 +1,6 @@
 //! `[grid]`: the domain and its cells.
 
 use std::ops::Range;
-use std::sync::LazyLock;
 
 use hllx_core::Axis;
 use hllx_integrate::{Grid, SetupError};
@@ -12,23 +11,14 @@ use crate::error::Result;
 
 pub(crate) const KEYS: [&str; 5] = ["x", "y", "z", "cells", "boundary"];
 
-/// A run holds at most this many copies of the state.
-const COPIES: f64 = 3.0;
-
-/// The bytes of memory of this machine, or of this container if that is less.
-static MEMORY: LazyLock<Option<u64>> = LazyLock::new(|| {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let total = Some(system.total_memory()).filter(|&total| total > 0)?;
-    Some(system.cgroup_limits().map_or(total, |limits| limits.total_memory.min(total)))
-});
+/// No machine has memory for more, and a count this large may not even fit an integer.
+const MAX_CELLS: f64 = 1e15;
 
 pub(crate) fn dimensions(section: &Section<'_>) -> usize {
     1 + KEYS[..3].iter().rposition(|axis| section.get(axis).is_some()).unwrap_or(0)
 }
 
-/// Reads the grid for a model of this many `variables`.
-pub(crate) fn read(section: &Section<'_>, variables: usize, constants: &Constants) -> Result<Grid> {
+pub(crate) fn read(section: &Section<'_>, constants: &Constants) -> Result<Grid> {
     let axes = &KEYS[..dimensions(section)];
     let intervals = axes.iter().map(|axis| interval(section.require(axis)?, constants));
     let intervals = intervals.collect::<Result<Vec<_>>>()?;
@@ -36,15 +26,10 @@ pub(crate) fn read(section: &Section<'_>, variables: usize, constants: &Constant
     let cells = cells(node, axes.len(), constants)?;
 
     let count: f64 = cells.iter().map(|&cells| cells as f64).product();
-    let per_cell = COPIES * (variables * size_of::<f64>()) as f64;
-    let memory = MEMORY.map_or(isize::MAX as f64, |bytes| bytes as f64);
-    if count * per_cell > memory {
-        return Err(node.error(format!(
-            "{count:.3e} cells are too many: the limit for this model is {:.3e}, \
-             at {per_cell} bytes a cell in {:.1} GB of memory",
-            memory / per_cell,
-            memory / 1e9
-        )));
+    if count > MAX_CELLS {
+        return Err(
+            node.error(format!("{count:.3e} cells are too many for the limit of any memory"))
+        );
     }
     Grid::new(intervals.into_iter().zip(cells)).map_err(|error| match error {
         SetupError::Interval { axis, .. } => section.or_empty(KEYS[axis.index()]).error(error),

@@ -1,0 +1,97 @@
+//! The memory that a run holds.
+
+use std::num::NonZeroUsize;
+
+use hllx_integrate::{Grid, Scheme, System};
+
+use super::limits::Limit;
+
+/// The bytes of the program itself, with its libraries and its buffers for files.
+const PROGRAM: f64 = 24e6;
+
+/// The bytes for each variable in the tile of a thread, or in the samples of an exact solution.
+const SCRATCH_PER_VARIABLE: f64 = 64e3;
+
+/// What decides the memory of a run.
+pub(crate) struct Demand<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) grid: &'a Grid,
+    pub(crate) scheme: Scheme,
+    /// The values a cell of a result that cannot lie in the solver's working memory.
+    pub(crate) result_values: usize,
+}
+
+impl Demand<'_> {
+    /// The most threads with which the run keeps within `limits`, or why even one does not.
+    pub(crate) fn most_threads(&self, limits: &[Limit]) -> Result<NonZeroUsize, String> {
+        let exceeded = limits.iter().filter(|limit| !self.fits(limit, NonZeroUsize::MIN));
+        if let Some(limit) = exceeded.min_by(|a, b| a.bytes.total_cmp(&b.bytes)) {
+            return Err(self.refusal(limit));
+        }
+        // Each further thread needs more, so the bits of the answer can be found from the highest.
+        let fits = |threads: &NonZeroUsize| limits.iter().all(|limit| self.fits(limit, *threads));
+        Ok((0..u16::BITS).rev().fold(NonZeroUsize::MIN, |most, bit| {
+            Some(most.saturating_add(1 << bit)).filter(fits).unwrap_or(most)
+        }))
+    }
+
+    fn fits(&self, limit: &Limit, threads: NonZeroUsize) -> bool {
+        let reserved = (threads.get() - 1) as f64 * limit.reserved_per_thread;
+        self.grid_bytes(threads) + self.other_bytes(threads) + reserved <= limit.bytes
+    }
+
+    /// What grows with the grid. Setting up the initial data takes no more.
+    fn grid_bytes(&self, threads: NonZeroUsize) -> f64 {
+        let cells = self.grid.cells() as f64;
+        // The state and the next. On a line, also the state after half of the source term.
+        let is_kicked = self.grid.extents().len() == 1 && self.system.has_source();
+        let copies = if is_kicked { 3.0 } else { 2.0 };
+        let states = copies * cells + self.scheme.buffered_states(self.grid, threads);
+        let values = states * self.variables() + cells * self.result_values as f64;
+        // A byte a cell covers the marks of cells in initial data, and the speeds of each tile.
+        values * size_of::<f64>() as f64 + cells
+    }
+
+    fn other_bytes(&self, threads: NonZeroUsize) -> f64 {
+        PROGRAM + (threads.get() + 1) as f64 * self.variables() * SCRATCH_PER_VARIABLE
+    }
+
+    fn variables(&self) -> f64 {
+        self.system.variables().len() as f64
+    }
+
+    fn refusal(&self, limit: &Limit) -> String {
+        let (cells, one) = (self.grid.cells() as f64, NonZeroUsize::MIN);
+        let per_cell = self.grid_bytes(one) / cells;
+        format!(
+            "{cells:.3e} cells are too many: the limit for this case is {:.3e}, at {per_cell:.0} \
+             bytes a cell in the {:.2} GB of {}",
+            (limit.bytes - self.other_bytes(one)).max(0.0) / per_cell,
+            limit.bytes / 1e9,
+            limit.name
+        )
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use hllx_basic::Burgers;
+
+    use super::*;
+
+    #[test]
+    fn threads_give_way_before_a_case_is_refused() {
+        // The state takes 320 MB, twice, and each of up to four threads holds two lines of 80 MB.
+        let grid = Grid::new([(0.0..1.0, 4), (0.0..1.0, 10_000_000)]).unwrap();
+        let (system, scheme) = (&System::new(Burgers), Scheme::default());
+        let demand = Demand { system, grid: &grid, scheme, result_values: 0 };
+        let threads = |megabytes: u64| {
+            let limits =
+                [Limit::on_use(1 << 40, "memory"), Limit::on_use(megabytes * 1_000_000, "quota")];
+            demand.most_threads(&limits).map(NonZeroUsize::get)
+        };
+        assert!(threads(800).unwrap_err().ends_with("21 bytes a cell in the 0.80 GB of quota"));
+        assert_eq!([threads(900), threads(1100), threads(1300)], [Ok(1), Ok(2), Ok(3)]);
+        assert!(threads(1400).unwrap() > 256);
+    }
+}

@@ -1,0 +1,8 @@
+//! Whether a run fits in the memory.
+
+mod cgroup;
+mod demand;
+mod limits;
+
+pub(crate) use demand::Demand;
+pub(crate) use limits::LIMITS;
