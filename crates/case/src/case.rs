@@ -100,14 +100,7 @@ impl Case {
         let max_step = time.read("max_step", |node| node.positive(&constants))?;
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
-        let writes_table = matches!(initial, Initial::Table(_)) && schedule.times()[0] == 0.0;
-        let copies_result = writes_table || variables.layout == Layout::WithoutBx;
-        let result_values = if copies_result { variables.names.len() } else { 0 };
-        let demand = Demand { system: &system, grid: &grid, scheme, result_values };
-        let most_threads = demand
-            .most_threads(&LIMITS)
-            .map_err(|reason| domain.or_empty("cells").error(reason))?;
-        Ok(Self {
+        let mut case = Self {
             document,
             directory,
             name,
@@ -125,8 +118,27 @@ impl Case {
             max_step,
             schedule,
             checkpoints,
-            most_threads,
-        })
+            most_threads: NonZeroUsize::MIN,
+        };
+        case.leave_room(0.0)?;
+        Ok(case)
+    }
+
+    /// Makes a run leave room for this many further `values` a cell, if need be with fewer threads.
+    ///
+    /// # Errors
+    /// If the run and those values do not fit in the memory.
+    #[doc(hidden)]
+    pub fn leave_room(&mut self, values: f64) -> Result<()> {
+        let Self { system, grid, variables, .. } = &*self;
+        let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
+        let copies_result = writes_table || variables.layout == Layout::WithoutBx;
+        let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
+        let demand = Demand { system, grid, scheme: self.scheme, result_values };
+        let domain = self.document.child("grid").unwrap_or(&self.document);
+        let cells = domain.child("cells").unwrap_or(domain);
+        self.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;
+        Ok(())
     }
 
     /// The `title` key, or else the name of the file or the bundled case.

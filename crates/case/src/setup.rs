@@ -16,11 +16,17 @@ use crate::table::TableFile;
 impl Case {
     /// The settings of the solver, which lack only the initial data.
     pub fn builder(&self) -> SolverBuilder {
-        let cores = std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
+        self.builder_with(None)
+    }
+
+    /// The same, with `threads` as for [`solver`](Self::solver).
+    #[doc(hidden)]
+    pub fn builder_with(&self, threads: Option<NonZeroUsize>) -> SolverBuilder {
+        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
         let builder = Solver::builder(self.system.clone(), self.grid.clone())
             .scheme(self.scheme)
             .max_step(self.max_step.unwrap_or(f64::INFINITY))
-            .threads(self.most_threads.min(cores));
+            .threads(threads.unwrap_or_else(cores).min(self.most_threads));
         Axis::ALL.into_iter().zip(&self.sides).fold(builder, |builder, (axis, [lower, upper])| {
             builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
         })
@@ -32,8 +38,7 @@ impl Case {
     /// # Errors
     /// As [`start`](Self::start).
     pub fn solver(&self, threads: Option<NonZeroUsize>) -> Result<Solver, CaseError> {
-        let threads = threads.map(|threads| threads.min(self.most_threads));
-        self.start(threads.into_iter().fold(self.builder(), SolverBuilder::threads))
+        self.start(self.builder_with(threads))
     }
 
     /// Gives the initial data to a [`builder`](Self::builder) whose settings may have been changed.

@@ -39,7 +39,7 @@ pub fn check(
     let mut audience = Audience::new(&mut observer);
     audience.warn(case.warnings());
     let mut solver = case.solver(options.threads)?;
-    let speeds = case.check_speeds()?;
+    let speeds = case.check_speeds_of(&mut solver)?;
     let ok = speeds.iter().all(|check| check.fault.is_none());
     if ok {
         audience.before_run(case, &mut solver);

@@ -17,8 +17,8 @@ pub(crate) struct Demand<'a> {
     pub(crate) system: &'a System,
     pub(crate) grid: &'a Grid,
     pub(crate) scheme: Scheme,
-    /// The values a cell of a result that cannot lie in the solver's working memory.
-    pub(crate) result_values: usize,
+    /// The values a cell of the results and pictures that cannot lie in the solver's working memory.
+    pub(crate) result_values: f64,
 }
 
 impl Demand<'_> {
@@ -47,7 +47,7 @@ impl Demand<'_> {
         let is_kicked = self.grid.extents().len() == 1 && self.system.has_source();
         let copies = if is_kicked { 3.0 } else { 2.0 };
         let states = copies * cells + self.scheme.buffered_states(self.grid, threads);
-        let values = states * self.variables() + cells * self.result_values as f64;
+        let values = states * self.variables() + cells * self.result_values;
         // A byte a cell covers the marks of cells in initial data, and the speeds of each tile.
         values * size_of::<f64>() as f64 + cells
     }
@@ -84,7 +84,7 @@ mod tests {
         // The state takes 320 MB, twice, and each of up to four threads holds two lines of 80 MB.
         let grid = Grid::new([(0.0..1.0, 4), (0.0..1.0, 10_000_000)]).unwrap();
         let (system, scheme) = (&System::new(Burgers), Scheme::default());
-        let demand = Demand { system, grid: &grid, scheme, result_values: 0 };
+        let demand = Demand { system, grid: &grid, scheme, result_values: 0.0 };
         let threads = |megabytes: u64| {
             let limits =
                 [Limit::on_use(1 << 40, "memory"), Limit::on_use(megabytes * 1_000_000, "quota")];

@@ -3,6 +3,8 @@
 
 mod docs;
 mod files;
+#[cfg(target_os = "linux")]
+mod memory;
 mod remarks;
 mod resume;
 mod run;

@@ -9,7 +9,7 @@ use crate::{Desk, assert_mentions, number};
 
 impl Desk {
     /// Starts the command from a shell, after the commands in `setup`.
-    fn start(&self, setup: &str, arguments: &str) -> Running {
+    pub(crate) fn start(&self, setup: &str, arguments: &str) -> Running {
         let script = format!("{setup}\nexec \"$0\" {arguments}");
         let mut shell = Command::new("sh");
         shell.args(["-c", &script, env!("CARGO_BIN_EXE_hllx")]).current_dir(self.path(""));
@@ -24,7 +24,7 @@ impl Desk {
 }
 
 /// It is killed when dropped, so a test that fails leaves nothing behind.
-struct Running(Child);
+pub(crate) struct Running(Child);
 
 impl Running {
     fn after(mut self, is_ready: impl Fn() -> bool) -> Self {
@@ -43,7 +43,7 @@ impl Running {
 
     /// Standard error, once the command has ended with `status`.
     #[track_caller]
-    fn ends(mut self, status: i32) -> String {
+    pub(crate) fn ends(mut self, status: i32) -> String {
         let remarks = std::io::read_to_string(self.0.stderr.take().unwrap()).unwrap();
         assert_eq!(self.0.wait().unwrap().code(), Some(status), "{remarks}");
         remarks

@@ -3,7 +3,6 @@
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
-use hllx_integrate::SolverBuilder;
 use hllx_output::{Checkpoint, Identity, read_checkpoint};
 use serde_json::json;
 
@@ -51,8 +50,7 @@ impl Job {
         }
         header.case = case;
         Self::open(header, [output, plot], Saver::named(next), claims, |case| {
-            let builder = options.threads.into_iter().fold(case.builder(), SolverBuilder::threads);
-            let solver = builder.resume(values, progress);
+            let solver = case.builder_with(options.threads).resume(values, progress);
             solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
         })
     }

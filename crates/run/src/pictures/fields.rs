@@ -5,7 +5,7 @@ use hllx_integrate::Extent;
 use hllx_plot::{Axis, ColourMap, Figure, LinePlot, Series};
 use ndarray::{Array1, ArrayView1, ArrayViewD, Ix2};
 
-use super::shown;
+use super::{MOST_PANELS, shown};
 use crate::error::Result;
 use crate::text::rounded;
 
@@ -84,6 +84,15 @@ impl Frame<'_> {
             figure.panel(numerical.into_iter().chain(exact).fold(plot, LinePlot::series))
         }))
     }
+}
+
+/// The most values a cell that a [figure](Frame::figure) holds: a layer for each colour map, and the
+/// sums along a row. Profiles are [outlines](outline), which do not grow with the grid.
+pub(crate) fn values_drawn(case: &Case, chosen: &[usize]) -> f64 {
+    let [x, y, ..] = case.grid().extents() else { return 0.0 };
+    let panels =
+        if chosen.is_empty() { case.variables().len().min(MOST_PANELS) } else { chosen.len() };
+    (panels * y.cells + 1) as f64 * x.cells as f64 / case.grid().cells() as f64
 }
 
 /// The centres and values of the lowest and the highest cell in each stretch of a profile. They ink

@@ -20,7 +20,7 @@ pub(crate) use self::picture::Picture;
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::options::places_of;
-use crate::pictures::Frame;
+use crate::pictures::{Frame, values_drawn};
 
 pub(crate) struct Results {
     data: Option<Data>,
@@ -61,6 +61,11 @@ impl Results {
 
     pub(crate) fn are_wanted(&self) -> bool {
         self.data.is_some() || self.picture.is_some()
+    }
+
+    /// The values a cell that writing needs beside the fields.
+    pub(crate) fn values_held(&self, case: &Case) -> f64 {
+        self.picture.as_ref().map_or(0.0, |_| values_drawn(case, &self.chosen))
     }
 
     /// Gives a number to each of the times that are `due`, after those that are `done`.

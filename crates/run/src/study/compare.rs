@@ -125,7 +125,11 @@ fn grids(case: &Case, cells: &[usize], is_plotted: bool, has_exact: bool) -> Res
 fn finer(finest: &Case) -> Result<Case> {
     let extents = finest.grid().extents();
     let factor = if extents.len() == 1 { 8 } else { 2 };
-    Ok(resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?)
+    let mut finer =
+        resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?;
+    // Its fields outlive its solver.
+    finer.leave_room(finer.variables().len() as f64)?;
+    Ok(finer)
 }
 
 fn measure(

@@ -82,7 +82,8 @@ pub fn converge(
     let audience = &mut Audience::new(&mut observer);
     let chosen = places_of(&options.variables, case)?;
     let notes = exact_notes(case);
-    let cases = ladder(case, cells, notes.is_ok())?;
+    let mut cases = ladder(case, cells, notes.is_ok())?;
+    leave_room(&mut cases, notes.is_ok())?;
     let picture = picture(case, options)?;
 
     let (mut runs, mut places): (Vec<Measurement>, _) = (Vec::new(), Vec::new());
@@ -146,6 +147,18 @@ fn ladder(case: &Case, cells: &[usize], has_exact: bool) -> Result<Vec<Case>> {
         _ => return Ok(cases),
     };
     Err(Error::argument("cells", needed))
+}
+
+/// Refuses a ladder whose runs would not fit in the memory beside the fields that measure them: on
+/// the first grid those of the exact solution, or else their own and those of the grid before.
+fn leave_room(cases: &mut [Case], has_exact: bool) -> Result {
+    let mut coarser = 0.0;
+    for case in cases.iter_mut().take(if has_exact { 1 } else { usize::MAX }) {
+        let cells = case.grid().cells() as f64;
+        case.leave_room(case.variables().len() as f64 * (1.0 + coarser / cells))?;
+        coarser = cells;
+    }
+    Ok(())
 }
 
 fn orders(coarse: &Measurement, fine: &Measurement) -> Option<Vec<Orders>> {

@@ -1,0 +1,49 @@
+//! Runs at the edge of the memory that they may use.
+
+use crate::Desk;
+
+const LIMIT: &str = "ulimit -v 150000";
+
+/// The most cells that the refusal of these `arguments` allows.
+fn stated_limit(desk: &Desk, arguments: &str) -> f64 {
+    let refusal = desk.start(LIMIT, arguments).ends(2);
+    let stated = refusal.split_once("this case is ").and_then(|(_, rest)| rest.split_once(','));
+    stated.expect(&refusal).0.parse().unwrap()
+}
+
+#[test]
+fn a_grid_just_within_the_limit_is_run_and_drawn() {
+    let square = |cells: f64| format!("[{0},{0}]", cells.sqrt().floor());
+    let shapes: [(_, &dyn Fn(f64) -> String); _] = [
+        ("sod", &|cells| cells.floor().to_string()),
+        ("sod --set grid.y=[0,1]", &square),
+        ("sod --set grid.y=[0,1]", &|cells| format!("[{},1]", cells.floor())),
+    ];
+    for (case, shape) in shapes {
+        let desk = Desk::new();
+        let run = |cells: f64, plot: &str| {
+            let shown = "--variable rho --variable vx --variable p";
+            format!(
+                "run {case} --set time.end=1e-9 --set grid.cells={} {shown} {plot}",
+                shape(cells)
+            )
+        };
+        let mut cells = 0.99 * stated_limit(&desk, &run(1e9, ""));
+        if case != "sod" {
+            cells = 0.99 * stated_limit(&desk, &run(cells, "--plot p.png"));
+        }
+        desk.start(LIMIT, &run(cells, "--plot p.png")).ends(0);
+        assert!(desk.read("p.png").starts_with(b"\x89PNG"));
+    }
+}
+
+#[test]
+fn a_study_is_refused_if_its_reference_would_not_fit() {
+    let desk = Desk::new();
+    let case = "shu-osher --set time.end=1e-9";
+    let cells = stated_limit(&desk, &format!("run {case} --set grid.cells=1e9")) as usize / 9;
+    let ladder = format!("--cells {},{},{}", 2 * cells, 4 * cells, 8 * cells);
+    for study in [format!("compare {case} --cells {cells}"), format!("converge {case} {ladder}")] {
+        assert!(stated_limit(&desk, &study) < 8.0 * cells as f64);
+    }
+}
