@@ -61,9 +61,8 @@ impl Collection {
         Ok(length + entry.len() as u64)
     }
 
-    /// Returns the new length. Members whose files are missing are left out.
-    fn rewrite(&mut self, file_of: impl Fn(usize) -> PathBuf) -> Result<u64, WriteError> {
-        self.members.retain(|&number, _| file_of(number).exists());
+    /// Returns the new length.
+    fn rewrite(&self, file_of: impl Fn(usize) -> PathBuf) -> Result<u64, WriteError> {
         let entries = self.members.iter().map(|(&number, &time)| entry(time, file_of(number)));
         let text = [HEAD, &entries.collect::<Result<String, _>>()?, TAIL].concat();
         atomic::write_bytes(&self.path, &text)?;

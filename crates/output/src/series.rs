@@ -53,11 +53,10 @@ impl Series {
         Ok(Self { pattern, format, collection, times: Vec::new() })
     }
 
-    /// Continues after a restart, given the [`times`](Self::times) of the outputs before it. A
-    /// collection lists those of them whose files exist.
+    /// Continues after a restart, given the [`times`](Self::times) of the outputs before it.
     #[must_use]
     pub fn after(mut self, times: &[f64]) -> Self {
-        self.list(times.iter().copied().enumerate().collect());
+        self.set_members(times.iter().copied().enumerate().collect());
         Self { times: times.to_vec(), ..self }
     }
 
@@ -85,6 +84,10 @@ impl Series {
         self.times.push(snapshot.time);
         Ok(path)
     }
+
+    fn set_members(&mut self, members: BTreeMap<usize, f64>) {
+        self.collection = self.collection.take().map(|old| Collection::new(old.path, members));
+    }
 }
 
 /// For a caller that chooses the numbers itself.
@@ -98,9 +101,11 @@ impl Series {
         self.collection.as_ref().map(|collection| collection.path.as_path())
     }
 
-    /// Gives the collection the times of the earlier members, by their numbers.
-    pub fn list(&mut self, members: BTreeMap<usize, f64>) {
-        self.collection = self.collection.take().map(|old| Collection::new(old.path, members));
+    /// Gives the collection the times of the earlier members, by their numbers. Those whose files
+    /// are missing are left out.
+    pub fn list(&mut self, mut members: BTreeMap<usize, f64>) {
+        members.retain(|&number, _| self.member(number).exists());
+        self.set_members(members);
     }
 
     pub fn probe_member(&self, number: usize) -> Result<(), WriteError> {

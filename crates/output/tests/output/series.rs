@@ -73,7 +73,9 @@ fn a_later_member_does_not_rewrite_the_collection() {
 fn a_collection_lists_no_missing_file() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("a.pvd");
-    write(&mut Series::new(&path).unwrap().after(&[0.0]), 0.5);
+    let mut series = Series::new(&path).unwrap().after(&[0.0]);
+    series.list([(0, 0.0)].into());
+    write(&mut series, 0.5);
     let collection = fs::read_to_string(path).unwrap();
     assert!(collection.contains("a-0001.vti") && !collection.contains("a-0000.vti"));
 }
