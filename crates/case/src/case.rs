@@ -120,21 +120,23 @@ impl Case {
             checkpoints,
             most_threads: NonZeroUsize::MIN,
         };
-        case.leave_room(0.0)?;
+        case.leave_room(0.0, 0.0)?;
         Ok(case)
     }
 
-    /// Makes a run leave room for this many further `values` a cell, if need be with fewer threads.
+    /// Makes a run leave room for this many further `values` a cell and for a fixed number of
+    /// `bytes`, if need be with fewer threads.
     ///
     /// # Errors
-    /// If the run and those values do not fit in the memory.
+    /// If the run and that room do not fit in the memory.
     #[doc(hidden)]
-    pub fn leave_room(&mut self, values: f64) -> Result<()> {
+    pub fn leave_room(&mut self, values: f64, bytes: f64) -> Result<()> {
         let Self { system, grid, variables, .. } = &*self;
         let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
         let copies_result = writes_table || variables.layout == Layout::WithoutBx;
         let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
-        let demand = Demand { system, grid, scheme: self.scheme, result_values };
+        let demand =
+            Demand { system, grid, scheme: self.scheme, result_values, result_bytes: bytes };
         let domain = self.document.child("grid").unwrap_or(&self.document);
         let cells = domain.child("cells").unwrap_or(domain);
         self.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;

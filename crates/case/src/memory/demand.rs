@@ -19,6 +19,8 @@ pub(crate) struct Demand<'a> {
     pub(crate) scheme: Scheme,
     /// The values a cell of the results and pictures that cannot lie in the solver's working memory.
     pub(crate) result_values: f64,
+    /// What they take whatever the grid.
+    pub(crate) result_bytes: f64,
 }
 
 impl Demand<'_> {
@@ -36,8 +38,7 @@ impl Demand<'_> {
     }
 
     fn fits(&self, limit: &Limit, threads: NonZeroUsize) -> bool {
-        let reserved = (threads.get() - 1) as f64 * limit.reserved_per_thread;
-        self.grid_bytes(threads) + self.other_bytes(threads) + reserved <= limit.bytes
+        self.grid_bytes(threads) <= self.room(limit, threads)
     }
 
     /// What grows with the grid. Setting up the initial data takes no more.
@@ -52,8 +53,12 @@ impl Demand<'_> {
         values * size_of::<f64>() as f64 + cells
     }
 
-    fn other_bytes(&self, threads: NonZeroUsize) -> f64 {
-        PROGRAM + (threads.get() + 1) as f64 * self.variables() * SCRATCH_PER_VARIABLE
+    /// What the `limit` leaves for the grid. Of the `threads` one is the caller's, which reserves
+    /// nothing, but a program may have another to watch for signals.
+    fn room(&self, limit: &Limit, threads: NonZeroUsize) -> f64 {
+        let threads = threads.get() as f64;
+        let scratch = (threads + 1.0) * self.variables() * SCRATCH_PER_VARIABLE;
+        limit.bytes - PROGRAM - self.result_bytes - scratch - threads * limit.reserved_per_thread
     }
 
     fn variables(&self) -> f64 {
@@ -66,7 +71,7 @@ impl Demand<'_> {
         format!(
             "{cells:.3e} cells are too many: the limit for this case is {:.3e}, at {per_cell:.0} \
              bytes a cell in the {:.2} GB of {}",
-            (limit.bytes - self.other_bytes(one)).max(0.0) / per_cell,
+            self.room(limit, one).max(0.0) / per_cell,
             limit.bytes / 1e9,
             limit.name
         )
@@ -84,7 +89,7 @@ mod tests {
         // The state takes 320 MB, twice, and each of up to four threads holds two lines of 80 MB.
         let grid = Grid::new([(0.0..1.0, 4), (0.0..1.0, 10_000_000)]).unwrap();
         let (system, scheme) = (&System::new(Burgers), Scheme::default());
-        let demand = Demand { system, grid: &grid, scheme, result_values: 0.0 };
+        let demand = Demand { system, grid: &grid, scheme, result_values: 0.0, result_bytes: 0.0 };
         let threads = |megabytes: u64| {
             let limits =
                 [Limit::on_use(1 << 40, "memory"), Limit::on_use(megabytes * 1_000_000, "quota")];

@@ -2,7 +2,7 @@
 
 use crate::Desk;
 
-const LIMIT: &str = "ulimit -v 150000";
+const LIMIT: &str = "ulimit -v 180000";
 
 /// The most cells that the refusal of these `arguments` allows.
 fn stated_limit(desk: &Desk, arguments: &str) -> f64 {
@@ -13,25 +13,19 @@ fn stated_limit(desk: &Desk, arguments: &str) -> f64 {
 
 #[test]
 fn a_grid_just_within_the_limit_is_run_and_drawn() {
-    let square = |cells: f64| format!("[{0},{0}]", cells.sqrt().floor());
-    let shapes: [(_, &dyn Fn(f64) -> String); _] = [
-        ("sod", &|cells| cells.floor().to_string()),
-        ("sod --set grid.y=[0,1]", &square),
-        ("sod --set grid.y=[0,1]", &|cells| format!("[{},1]", cells.floor())),
+    let shapes: [(_, fn(f64) -> String); _] = [
+        ("sod", |cells| cells.floor().to_string()),
+        ("sod --set grid.y=[0,1]", |cells| format!("[{},1]", cells.floor())),
+        ("quadrants", |cells| cells.sqrt().floor().to_string()),
+        ("sedov", |cells| cells.cbrt().floor().to_string()),
     ];
     for (case, shape) in shapes {
         let desk = Desk::new();
         let run = |cells: f64, plot: &str| {
-            let shown = "--variable rho --variable vx --variable p";
-            format!(
-                "run {case} --set time.end=1e-9 --set grid.cells={} {shown} {plot}",
-                shape(cells)
-            )
+            format!("run {case} --set time.end=1e-9 --set grid.cells={} {plot}", shape(cells))
         };
-        let mut cells = 0.99 * stated_limit(&desk, &run(1e9, ""));
-        if case != "sod" {
-            cells = 0.99 * stated_limit(&desk, &run(cells, "--plot p.png"));
-        }
+        let without_plot = 0.99 * stated_limit(&desk, &run(1e12, ""));
+        let cells = 0.99 * stated_limit(&desk, &run(without_plot, "--plot p.png"));
         desk.start(LIMIT, &run(cells, "--plot p.png")).ends(0);
         assert!(desk.read("p.png").starts_with(b"\x89PNG"));
     }

@@ -76,7 +76,7 @@ impl Job {
         results.reserve(&numbers, &mut claims)?;
         saver.reserve(case.checkpoints().is_some(), &mut claims)?;
 
-        case.leave_room(results.values_held(case))?;
+        results.claim_memory(case)?;
         let solver = solver(case)?;
         let totals = totals.get_or_insert_with(|| Totals::of(&solver)).clone();
         let intervals = Intervals::new(case, solver.progress());

@@ -18,6 +18,9 @@ const EXACT_POINTS: usize = 4001;
 /// A profile is cut into at most this many stretches, several to each pixel.
 const MOST_STRETCHES: usize = 1 << 13;
 
+/// The canvas under a panel, the colours of a map and their share of the file, with some to spare.
+const PANEL_BYTES: f64 = 10e6;
+
 /// Where fields come from.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(crate) enum Source {
@@ -86,13 +89,16 @@ impl Frame<'_> {
     }
 }
 
-/// The most values a cell that a [figure](Frame::figure) holds: a layer for each colour map, and the
-/// sums along a row. Profiles are [outlines](outline), which do not grow with the grid.
-pub(crate) fn values_drawn(case: &Case, chosen: &[usize]) -> f64 {
-    let [x, y, ..] = case.grid().extents() else { return 0.0 };
+/// A [figure](Frame::figure) holds its pixels, a layer for each colour map, and the sums along a row.
+/// Profiles are [outlines](outline), which do not grow with the grid.
+pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize]) -> Result {
     let panels =
         if chosen.is_empty() { case.variables().len().min(MOST_PANELS) } else { chosen.len() };
-    (panels * y.cells + 1) as f64 * x.cells as f64 / case.grid().cells() as f64
+    let values = match case.grid().extents() {
+        [x, y, ..] => (panels * y.cells + 1) as f64 * x.cells as f64 / case.grid().cells() as f64,
+        _ => 0.0,
+    };
+    Ok(case.leave_room(values, panels as f64 * PANEL_BYTES)?)
 }
 
 /// The centres and values of the lowest and the highest cell in each stretch of a profile. They ink

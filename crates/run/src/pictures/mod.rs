@@ -4,7 +4,7 @@ mod fields;
 
 use ndarray::ArrayViewD;
 
-pub(crate) use self::fields::{Frame, Source, values_drawn};
+pub(crate) use self::fields::{Frame, Source, leave_room_for_figure};
 
 /// More panels than this are drawn only if they are asked for.
 const MOST_PANELS: usize = 16;

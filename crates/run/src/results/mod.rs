@@ -20,7 +20,7 @@ pub(crate) use self::picture::Picture;
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::options::places_of;
-use crate::pictures::{Frame, values_drawn};
+use crate::pictures::{Frame, leave_room_for_figure};
 
 pub(crate) struct Results {
     data: Option<Data>,
@@ -63,9 +63,9 @@ impl Results {
         self.data.is_some() || self.picture.is_some()
     }
 
-    /// The values a cell that writing needs beside the fields.
-    pub(crate) fn values_held(&self, case: &Case) -> f64 {
-        self.picture.as_ref().map_or(0.0, |_| values_drawn(case, &self.chosen))
+    /// Makes the run of this `case` leave room for its picture.
+    pub(crate) fn claim_memory(&self, case: &mut Case) -> Result {
+        self.picture.as_ref().map_or(Ok(()), |_| leave_room_for_figure(case, &self.chosen))
     }
 
     /// Gives a number to each of the times that are `due`, after those that are `done`.

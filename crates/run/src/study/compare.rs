@@ -128,7 +128,7 @@ fn finer(finest: &Case) -> Result<Case> {
     let mut finer =
         resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?;
     // Its fields outlive its solver.
-    finer.leave_room(finer.variables().len() as f64)?;
+    finer.leave_room(finer.variables().len() as f64, 0.0)?;
     Ok(finer)
 }
 

@@ -155,7 +155,7 @@ fn leave_room(cases: &mut [Case], has_exact: bool) -> Result {
     let mut coarser = 0.0;
     for case in cases.iter_mut().take(if has_exact { 1 } else { usize::MAX }) {
         let cells = case.grid().cells() as f64;
-        case.leave_room(case.variables().len() as f64 * (1.0 + coarser / cells))?;
+        case.leave_room(case.variables().len() as f64 * (1.0 + coarser / cells), 0.0)?;
         coarser = cells;
     }
     Ok(())
