@@ -4,6 +4,9 @@ use crate::Desk;
 
 const LIMIT: &str = "ulimit -v 180000";
 
+/// `grid.cells` for a total number of cells.
+type Shape = fn(f64) -> String;
+
 /// The most cells that the refusal of these `arguments` allows.
 fn stated_limit(desk: &Desk, arguments: &str) -> f64 {
     let refusal = desk.start(LIMIT, arguments).ends(2);
@@ -13,7 +16,7 @@ fn stated_limit(desk: &Desk, arguments: &str) -> f64 {
 
 #[test]
 fn a_grid_just_within_the_limit_is_run_and_drawn() {
-    let shapes: [(_, fn(f64) -> String); _] = [
+    let shapes: [(_, Shape); _] = [
         ("sod", |cells| cells.floor().to_string()),
         ("sod --set grid.y=[0,1]", |cells| format!("[{},1]", cells.floor())),
         ("quadrants", |cells| cells.sqrt().floor().to_string()),
