@@ -29,9 +29,9 @@ fn exercise(case: Result<Case, CaseError>) {
     let Ok(case) = case.map_err(|error| assert!(!error.to_string().is_empty())) else { return };
     let stored: Case = serde_json::from_value(serde_json::json!(case)).unwrap();
     assert_eq!(stored.grid(), case.grid());
-    let _ = (case.warnings(), case.check_speeds());
+    let _ = case.warnings();
     if let Ok(mut solver) = case.solver(None) {
-        let _ = solver.step_towards(case.end_time());
+        let _ = (case.check_speeds_of(&mut solver), solver.step_towards(case.end_time()));
         assert_eq!(case.fields(&mut solver).shape(), case.grid().shape(case.variables().len()));
         let _ = (case.divergence(&solver), case.exact().map(|exact| exact.errors(&mut solver)));
     }
