@@ -23,6 +23,20 @@ pub enum Limiter {
     None,
 }
 
+impl Limiter {
+    /// Its name in case files and messages.
+    #[doc(hidden)]
+    pub fn name(self) -> &'static str {
+        match self {
+            Self::Minmod => "minmod",
+            Self::Mc => "mc",
+            Self::VanLeer => "van-leer",
+            Self::Superbee => "superbee",
+            Self::None => "none",
+        }
+    }
+}
+
 /// The shape of the solution inside a cell.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[non_exhaustive]
@@ -38,15 +52,11 @@ pub enum Reconstruction {
 
 impl fmt::Display for Reconstruction {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(match self {
-            Self::Constant => "constant",
-            Self::Muscl(Limiter::Minmod) => "muscl with minmod",
-            Self::Muscl(Limiter::Mc) => "muscl with mc",
-            Self::Muscl(Limiter::VanLeer) => "muscl with van-leer",
-            Self::Muscl(Limiter::Superbee) => "muscl with superbee",
-            Self::Muscl(Limiter::None) => "muscl with none",
-            Self::Parabolic => "parabolic",
-        })
+        match self {
+            Self::Constant => f.write_str("constant"),
+            Self::Muscl(limiter) => write!(f, "muscl with {}", limiter.name()),
+            Self::Parabolic => f.write_str("parabolic"),
+        }
     }
 }
 

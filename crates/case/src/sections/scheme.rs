@@ -1,7 +1,5 @@
 //! `[scheme]`: the numerical method.
 
-use std::sync::LazyLock;
-
 use hllx_flux::{Flux, FluxError, Omega, Probe};
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError};
 use serde_json::{Value as Json, json};
@@ -39,14 +37,9 @@ pub(crate) const RECONSTRUCTIONS: [(&str, Reconstruction); 3] = [
     ("constant", Reconstruction::Constant),
 ];
 
-/// A limiter has the name that ends the description of MUSCL with it, as in `muscl with mc`.
-pub(crate) fn limiters() -> Vec<(&'static str, Limiter)> {
-    static DESCRIBED: LazyLock<[(String, Limiter); 5]> = LazyLock::new(|| {
-        [Limiter::Mc, Limiter::Minmod, Limiter::VanLeer, Limiter::Superbee, Limiter::None]
-            .map(|limiter| (Reconstruction::Muscl(limiter).to_string(), limiter))
-    });
-    let name = |text: &'static str| text.rsplit_once(' ').map_or(text, |(_, name)| name);
-    DESCRIBED.iter().map(|(text, limiter)| (name(text), *limiter)).collect()
+pub(crate) fn limiters() -> [(&'static str, Limiter); 5] {
+    [Limiter::Mc, Limiter::Minmod, Limiter::VanLeer, Limiter::Superbee, Limiter::None]
+        .map(|limiter| (limiter.name(), limiter))
 }
 
 pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
@@ -94,7 +87,7 @@ pub(crate) fn read(
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
         "reconstruction": name_of(&RECONSTRUCTIONS, &shape),
-        "limiter": name_of(&limiters(), &limiter),
+        "limiter": limiter.name(),
         "automatic": chosen.is_none(),
         "integrator": name_of(&INTEGRATORS, &scheme.integrator),
         "cfl": cfl,
