@@ -93,7 +93,7 @@ pub(crate) fn assert_quasilinear<const N: usize>(
 ) {
     let conserved = model.to_conserved(state);
     let stretch = Stretch { conserved, flux: conserved, change, length: 0.0 };
-    let product = primitive_change(model, conserved, model.product(&stretch));
+    let product = primitive_change(model, conserved, model.cell_product(&stretch));
     let derived = Bare(model.clone()).quasilinear(state, change);
     assert_close(model.quasilinear(state, change), from_fn(|k| derived[k] + product[k]), 1e-12);
 }

@@ -4,17 +4,18 @@ use hllx_core::{Axis, BatchModel, VectorWidth, Violation};
 use hllx_integrate::{Solver, System};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::support::{FIRST_ORDER, case, distance, finish, run};
+use crate::support::{DEFAULT, FIRST_ORDER, MUSCL, case, distance, finish, run};
 
 const MHD: &str = include_str!("../../crates/hllx/benches/mhd-as-formulas.toml");
 
 #[test]
 fn mhd_as_formulas_is_the_built_in_model() {
-    for flux in ["hllx-omega", "hll", "lw", "musta1", "upwind"] {
-        let settings = format!("{FIRST_ORDER} scheme.flux={flux} grid.cells=100");
-        let gap =
-            distance(&run(MHD, &settings).conserved(), &run("mhd-tube", &settings).conserved());
-        assert!(gap < 1e-10, "{flux}: {gap:e}");
+    let first_order = ["hllx-omega", "hll", "lw", "musta1", "upwind"]
+        .map(|flux| format!("{FIRST_ORDER} scheme.flux={flux} grid.cells=100"));
+    let second_order = [DEFAULT, MUSCL, "scheme.flux=hll", "scheme.integrator=ssprk3"];
+    for settings in first_order.iter().map(String::as_str).chain(second_order) {
+        let gap = distance(&run(MHD, settings).primitive(), &run("mhd-tube", settings).primitive());
+        assert!(gap < 1e-10, "{settings}: {gap:e}");
     }
 }
 

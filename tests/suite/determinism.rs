@@ -37,6 +37,10 @@ fn every_vector_width() {
         (stored!("dry-island"), ""),
         ("orszag-tang", "grid.cells=[21,19] model.gravity=-1 grid.boundary=wall"),
         ("ten-moment", ""),
+        ("layered-medium", "grid.cells=331"),
+        ("two-layer-lake", "model.parameters.wave=0.01"),
+        ("relativistic-blast-2", ""),
+        ("slotted-disc", "grid.cells=[43,37]"),
         ("magnetised-blast", "grid.cells=[43,37]"),
         ("sedov", "grid.cells=[13,10,17] scheme.flux=hllc"),
     ];
@@ -58,6 +62,7 @@ fn every_thread_count() {
         ("magnetised-blast", "grid.cells=[171,133]"),
         ("sedov", "grid.cells=[37,33,35]"),
         (stored!("rotating-wave"), "grid.cells=[450,447]"),
+        ("lake-at-rest", "grid.cells=100003 model.parameters.wave=0.01"),
     ];
     for (name, settings) in cases {
         let case = case(name, settings);
@@ -79,6 +84,10 @@ fn a_resumed_run() {
         ("orszag-tang", "grid.cells=[24,24]"),
         ("orszag-tang", "grid.cells=[24,24] grid.boundary=wall"),
         (stored!("rotating-wave"), "grid.cells=20"),
+        ("speed-limit", ""),
+        ("slotted-disc", "grid.cells=20"),
+        ("relativistic-blast-1", ""),
+        ("atmosphere", ""),
     ] {
         let case = case(name, settings);
         let half = after(7, &case, case.builder());

@@ -27,7 +27,7 @@ fn no_bundled_case_draws_one() {
 
 #[test]
 fn a_material_carried_as_variables_and_the_growth_that_it_causes() {
-    assert_says(&at_start(stored!("air-and-water"), ""), &["`rho`, `K`", "no flux"]);
+    assert_says(&at_start(stored!("air-and-water"), ""), &["`rho`, `K`", "no flux", "[fields]"]);
     assert_says(&run(stored!("air-and-water"), "").warnings(), &["has grown", "without bound"]);
     let uniform = "initial.rho=1 initial.K=1 initial.m=0";
     assert_eq!(at_start(stored!("air-and-water"), uniform), [""; 0]);

@@ -25,7 +25,9 @@ const ALL: &[Bundled] = bundle! {
     "ryu-jones-2a", "ryu-jones-2b", "ryu-jones-3a", "ryu-jones-3b", "ryu-jones-4a",
     "ryu-jones-4b", "ryu-jones-4c", "ryu-jones-4d", "ryu-jones-5a", "ryu-jones-5b",
     "woodward-colella", "shu-osher", "dam-break", "burgers", "advection", "density-wave",
-    "alfven-wave", "isothermal", "buckley-leverett", "ten-moment", "orszag-tang", "rotor",
+    "alfven-wave", "isothermal", "buckley-leverett", "ten-moment",
+    "air-and-water", "layered-medium", "speed-limit", "slotted-disc", "lake-at-rest", "two-layer-lake",
+    "moment-dam-break", "relativistic-blast-1", "relativistic-blast-2", "atmosphere", "orszag-tang", "rotor",
     "magnetised-blast", "quadrants", "kelvin-helmholtz", "isentropic-vortex", "sedov",
 };
 

@@ -13,9 +13,11 @@ use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
 use crate::sections::boundary::{self, Side};
+use crate::sections::fields::Fields;
+use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
-use crate::sections::{grid, root, scheme};
+use crate::sections::{equilibrium, grid, root, scheme};
 
 /// A problem and the method to solve it.
 ///
@@ -37,7 +39,9 @@ pub struct Case {
     pub(crate) system: System,
     pub(crate) grid: Grid,
     pub(crate) sides: Vec<[Side; 2]>,
+    pub(crate) fields: Fields,
     pub(crate) initial: Initial,
+    pub(crate) equilibrium: Option<Formulas>,
     pub(crate) scheme: Scheme,
     scheme_description: Json,
     end: f64,
@@ -67,23 +71,32 @@ impl Case {
         let model = root.require("model")?;
         let domain = root.require("grid")?.section(&grid::KEYS)?;
         let dimensions = grid::dimensions(&domain);
-        let mut model = Model::read(model, dimensions)?;
+        let fields = root.or_empty("fields");
+        let mut model = Model::read(model, dimensions, &fields)?;
         let (variables, constants) = (model.physics.variables(), model.physics.constants());
         let grid = grid::read(&domain, &constants)?;
+        let fields = Fields::read(&fields, &grid, &constants, &directory)?;
 
-        let start = root.require("initial")?;
+        let (start, system) = (root.require("initial")?, model.system()?);
+        let scope = Scope {
+            variables: &variables,
+            grid: &grid,
+            constants: &constants,
+            fields: &fields,
+            bx: model.bx,
+        };
         let mut initial =
-            Initial::read(start, &variables, &grid, &constants, model.bx, &directory)?;
+            Initial::read(start, &scope, system.rows() > system.variables().len(), &directory)?;
         if variables.layout == Layout::WithoutBx && model.bx.is_none() {
             model.bx = Some(initial.bx(start, &variables)?);
         }
-        let system = model.system()?;
+        let (system, scope) = (model.system()?, Scope { bx: model.bx, ..scope });
+        let equilibrium = root.read("equilibrium", |node| equilibrium::read(node, &scope))?;
         match &mut initial {
             Initial::Jump { left, right, .. } => {
                 let states = [left, right].into_iter();
                 for state in states.filter(|state| !model.physics.is_vacuum(&state.values)) {
-                    let primitive = variables.for_solver(&state.values);
-                    system.to_conserved(&primitive).map_err(|error| state.error(error))?;
+                    state.admit(&variables, &system)?;
                 }
             }
             Initial::Formulas(formulas) => formulas.exact &= !problem_changed(&root, &domain),
@@ -111,7 +124,9 @@ impl Case {
             system,
             grid,
             sides,
+            fields,
             initial,
+            equilibrium,
             scheme,
             scheme_description,
             end,
@@ -135,6 +150,9 @@ impl Case {
         let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
         let copies_result = writes_table || variables.layout == Layout::WithoutBx;
         let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
+        // An equilibrium is held twice, like the state.
+        let steady_values = if self.equilibrium.is_some() { 2 * system.rows() } else { 0 };
+        let result_values = result_values + (steady_values + self.fields.names().len()) as f64;
         let demand =
             Demand { system, grid, scheme: self.scheme, result_values, result_bytes: bytes };
         let domain = self.document.child("grid").unwrap_or(&self.document);
@@ -180,6 +198,13 @@ impl Case {
             Initial::Table(table) => Some(&table.path),
             _ => None,
         }
+    }
+
+    /// In words, a table that fixes the number of cells, if there is one.
+    #[doc(hidden)]
+    pub fn fixing_table(&self) -> Option<&'static str> {
+        let of_fields = self.fields.tables().next().map(|_| "a table in `fields`");
+        self.table_path().map(|_| "`initial.file`").or(of_fields)
     }
 
     /// The numerical method. [`Solver::scheme`](hllx_integrate::Solver::scheme) may differ for a flux
@@ -231,7 +256,8 @@ impl Case {
 fn problem_changed(root: &Section<'_>, domain: &Section<'_>) -> bool {
     let stated = root.get("initial").and_then(|initial| initial.child("exact"));
     let shape = domain.entries().filter(|(key, _)| *key != "cells").map(|(_, node)| node);
-    let mut parts = shape.chain(root.get("model")).chain(root.get("initial"));
+    let mut parts =
+        shape.chain(["model", "fields", "initial"].into_iter().filter_map(|key| root.get(key)));
     stated.is_some_and(|stated| parts.any(|part| part.latest_rank() > stated.rank()))
 }
 
@@ -241,7 +267,9 @@ impl Serialize for Case {
             "title": self.title,
             "model": self.model.describe(matches!(self.initial, Initial::Table(_))),
             "grid": grid::describe(&self.grid, boundary::describe(&self.sides, &self.variables)),
+            "fields": self.fields.describe(),
             "initial": self.initial.describe(&self.variables),
+            "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),
             "scheme": self.scheme_description,
             "time": present(json!({ "end": self.end, "max_step": self.max_step })),
             "output": self.schedule.describe(),

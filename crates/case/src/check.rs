@@ -1,4 +1,4 @@
-//! The stated wave speeds against the eigenvalues of the flux Jacobian.
+//! The stated wave speeds against the eigenvalues of the flux Jacobian, with the matrix of any products.
 
 use std::num::NonZeroUsize;
 
@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::error::CaseError;
-use crate::fields::{flat_fields, state_in};
+use crate::flat::{flat_fields, state_in};
 use crate::sections::initial::Initial;
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
@@ -94,7 +94,7 @@ impl Case {
     /// If a state's Jacobian is not finite.
     #[doc(hidden)]
     pub fn check_speeds_of(&self, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
-        self.check_data(&flat_fields(solver.primitive_view()), THOROUGH)
+        self.check_data(&flat_fields(solver.primitive_with_fields()), THOROUGH)
     }
 
     /// [`check_speeds`](Self::check_speeds) on the initial `fields`, in at most about `most` cells.
@@ -103,7 +103,10 @@ impl Case {
         fields: &[&[f64]],
         most: usize,
     ) -> Result<Vec<SpeedCheck>, CaseError> {
-        let mut states: Vec<_> = self.sides.iter().flatten().flat_map(|side| &side.state).collect();
+        // With fields a fixed state differs from cell to cell, and the solver has tested each.
+        let fixed = self.sides.iter().flatten().flat_map(|side| &side.state);
+        let mut states: Vec<_> =
+            fixed.filter(|_| fields.len() == self.system.variables().len()).collect();
         let mut checks = Vec::new();
         if let Initial::Jump { left, right, .. } = &self.initial {
             states.splice(..0, [left, right]);
@@ -170,14 +173,11 @@ impl Case {
         if count >= cells {
             return (0..cells).collect();
         }
-        // Multiples of the golden ratio spread evenly without lining up with the rows of the grid.
-        let spread =
-            |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * cells as f64) as usize;
         let extremes = fields.iter().flat_map(|row| {
             let order = |a: &usize, b: &usize| row[*a].total_cmp(&row[*b]);
             [(0..cells).min_by(order), (0..cells).max_by(order)]
         });
-        extremes.flatten().take(count).chain((0..count).map(spread)).collect()
+        extremes.flatten().take(count).chain(self.grid.spread(count)).collect()
     }
 
     pub(crate) fn place(&self, mut cell: usize) -> String {

@@ -5,8 +5,9 @@ use hllx_integrate::{Place, RunError, Solver};
 
 use crate::case::Case;
 use crate::check::{SpeedCheck, SpeedFault, worst};
-use crate::fields::{flat_fields, state_in};
+use crate::flat::{flat_fields, state_in};
 use crate::sections::initial::Initial;
+use crate::table::TableFile;
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
@@ -30,11 +31,16 @@ impl Case {
             Initial::Table(table) => table.doubts(),
             _ => Vec::new(),
         };
+        for doubt in self.fields.tables().flat_map(TableFile::doubts) {
+            if !warnings.contains(&doubt) {
+                warnings.push(doubt);
+            }
+        }
         if self.may_miss_speeds() {
-            let fields = flat_fields(solver.primitive_view());
+            let fields = flat_fields(solver.primitive_with_fields());
             warnings.extend(self.speed_warning(&fields));
             warnings.extend(self.outrun_warning(&fields));
-            warnings.extend(self.still_warning(&fields));
+            warnings.extend(self.still_warning(&flat_fields(solver.conserved())));
         }
         warnings
     }
@@ -42,7 +48,7 @@ impl Case {
     /// The message of an `error` that `solver` has just returned, with its cause and what may help,
     /// where the last good state shows them.
     pub fn explain(&self, solver: &mut Solver, error: &RunError) -> String {
-        let fields = flat_fields(solver.primitive_view());
+        let fields = flat_fields(solver.primitive_with_fields());
         let cells = match error {
             _ if !self.may_miss_speeds() => Vec::new(),
             RunError::Inadmissible { place, .. } => self.cells_near(place),
@@ -101,7 +107,8 @@ impl Case {
 
     /// The engine itself allows for such waves in a scalar law.
     fn outrun_warning(&self, fields: &[&[f64]]) -> Option<String> {
-        let jumps = if fields.len() > 1 { self.jumps(fields, QUICK) } else { Vec::new() };
+        let jumps =
+            if self.system.variables().len() > 1 { self.jumps(fields, QUICK) } else { Vec::new() };
         let mut probes = jumps.iter().flat_map(|jump| self.axes().iter().map(move |a| (jump, *a)));
         probes.find_map(|(jump, axis)| {
             let waves = |state: &[f64]| self.system.waves(axis, state).ok();
@@ -124,12 +131,13 @@ impl Case {
     fn still_warning(&self, fields: &[&[f64]]) -> Option<String> {
         let still = self.model.physics.still_variables();
         let varies = |&&k: &&usize| fields[k].iter().any(|&value| value != fields[k][0]);
-        let name = |&k: &usize| format!("`{}`", self.variables.names[k]);
+        let name = |&k: &usize| format!("`{}`", self.system.conserved_variables()[k]);
         let names: Vec<_> = still.iter().filter(varies).map(name).collect();
         (!names.is_empty() && fields.len() > 1).then(|| {
             format!(
                 "{}: a variable with no flux and no source should keep its profile, but the scheme \
-                 smears it like the others, and at a large jump in it the run becomes unstable",
+                 smears it like the others, and at a large jump in it the run becomes unstable; \
+                 give it in `[fields]` instead",
                 names.join(", ")
             )
         })

@@ -4,7 +4,7 @@ use hllx_integrate::{Boundary, Solver};
 use serde::Serialize;
 
 use crate::case::Case;
-use crate::fields::flat_fields;
+use crate::flat::flat_fields;
 use crate::model::{BX, Layout};
 use crate::norms::Sums;
 

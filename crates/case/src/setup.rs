@@ -3,18 +3,20 @@
 use std::num::NonZeroUsize;
 
 use hllx_core::Axis;
-use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder};
-use ndarray::{ArrayD, CowArray, IxDyn, Slice};
+use hllx_core::general::Set;
+use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder, StateError};
+use ndarray::{ArrayD, ArrayViewD, CowArray, IxDyn, Slice};
 
 use crate::case::Case;
 use crate::document::{Node, blame};
 use crate::error::{CaseError, CaseErrorKind};
-use crate::model::{BX, Layout, varying_bx};
+use crate::model::{BX, Layout, Variables, varying_bx};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
 
 impl Case {
-    /// The settings of the solver, which lack only the initial data.
+    /// The settings of the solver, which lack only the initial data. They also lack any field whose
+    /// values cannot be found, of which [`start`](Self::start) gives the cause.
     pub fn builder(&self) -> SolverBuilder {
         self.builder_with(None)
     }
@@ -23,10 +25,19 @@ impl Case {
     #[doc(hidden)]
     pub fn builder_with(&self, threads: Option<NonZeroUsize>) -> SolverBuilder {
         let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let builder = Solver::builder(self.system.clone(), self.grid.clone())
+        let mut builder = Solver::builder(self.system.clone(), self.grid.clone())
             .scheme(self.scheme)
             .max_step(self.max_step.unwrap_or(f64::INFINITY))
             .threads(threads.unwrap_or_else(cores).min(self.most_threads));
+        for (name, values) in self.fields.names().zip(self.fields.values().unwrap_or_default()) {
+            builder = builder.with_field(name, values.clone());
+        }
+        if let Some(steady) = self.equilibrium.clone() {
+            let variables = self.variables.clone();
+            builder = builder.equilibrium_in(steady.set, move |point, state| {
+                steady.write(&variables, point, state)
+            });
+        }
         Axis::ALL.into_iter().zip(&self.sides).fold(builder, |builder, (axis, [lower, upper])| {
             builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
         })
@@ -44,9 +55,11 @@ impl Case {
     /// Gives the initial data to a [`builder`](Self::builder) whose settings may have been changed.
     ///
     /// # Errors
-    /// If the initial data is inadmissible somewhere, or its table is unreadable or malformed.
+    /// If the initial data is inadmissible somewhere, a field is not finite, or a table is unreadable or
+    /// malformed.
     pub fn start(&self, builder: SolverBuilder) -> Result<Solver, CaseError> {
         let variables = &self.variables;
+        self.fields.values()?;
         let solver = match &self.initial {
             Initial::Jump { split, left, right } => {
                 let [l, r] = [left, right].map(|state| variables.for_solver(&state.values));
@@ -56,24 +69,66 @@ impl Case {
                     solver => solver,
                 }
             }
-            Initial::Formulas(formulas) => builder.averages(|point, state| {
-                let values = variables.places().map(formulas.at(point, 0.0));
-                state.iter_mut().zip(values).for_each(|(to, from)| *to = from);
-            }),
-            // Converting row by row names the line of a bad state, and saves a copy of the field.
+            Initial::Formulas(formulas) => builder
+                .averages_in(formulas.set, |point, state| formulas.write(variables, point, state)),
             Initial::Table(table) => {
-                let conserved = self.read_table(table, self.system.variables().len(), |state| {
-                    Ok(self.system.to_conserved(&variables.for_solver(state))?)
-                })?;
-                builder.resume(conserved, Progress::default())
+                builder.resume(self.conserved_table(table)?, Progress::default())
             }
         };
-        solver.map_err(|error| match &error {
+        let mut solver = solver.map_err(|error| self.locate(error))?;
+        self.check_round_trip(&mut solver).map(|()| solver)
+    }
+
+    /// The values of the fields that come from tables, which a checkpoint must hold.
+    #[doc(hidden)]
+    pub fn tabulated_fields(&self) -> Vec<ArrayViewD<'_, f64>> {
+        self.fields.tabulated()
+    }
+
+    /// Takes the [`tabulated_fields`](Self::tabulated_fields) off the end of a `stored` state, so
+    /// that no table is read.
+    ///
+    /// # Errors
+    /// If the state has not the shape that this calls for.
+    #[doc(hidden)]
+    pub fn restore_fields(&self, stored: &mut ArrayD<f64>) -> Result<(), SetupError> {
+        let count = self.system.variables().len();
+        let expected = self.grid.shape(count + self.fields.tables().count());
+        if stored.shape() != expected {
+            return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
+        }
+        self.fields.restore(&stored.slice_axis(ndarray::Axis(0), Slice::from(count..)));
+        stored.slice_axis_inplace(ndarray::Axis(0), Slice::from(..count));
+        Ok(())
+    }
+
+    /// A `state` in the solver's variables, followed by its other rows in `cell`.
+    pub(crate) fn with_fields(
+        &self,
+        cell: usize,
+        mut state: Vec<f64>,
+    ) -> Result<Vec<f64>, StateError> {
+        for name in self.system.fields() {
+            let mut fields = self.fields.names().zip(self.fields.in_cell(cell));
+            state.extend(fields.find(|field| field.0 == name).map(|field| field.1));
+        }
+        self.system.completed_at(self.grid.centre(cell), &state)
+    }
+
+    /// The entry that is at fault.
+    fn locate(&self, error: SetupError) -> CaseError {
+        let section = |key| self.document.child(key).unwrap_or(&self.document);
+        match &error {
             SetupError::Inadmissible { violation, .. } => {
-                blame(self.initial_node(), &violation.variable, error.clone().into())
+                blame(section("initial"), &violation.variable, error.clone().into())
             }
+            SetupError::Equilibrium { violation, .. } => {
+                blame(section("equilibrium"), &violation.variable, error.clone().into())
+            }
+            SetupError::Field { .. } => section("model").error(error),
+            SetupError::FixedState(..) => blame(section("grid"), "boundary", error.into()),
             _ => self.document.error(error),
-        })
+        }
     }
 
     /// The [`variables`](Self::variables) of a solver of this case, in the shape of its grid.
@@ -102,38 +157,67 @@ impl Case {
         if solver.progress().steps > 0 {
             return None;
         }
-        let read = self.read_table(table, self.variables.names.len(), |s| Ok(s.to_vec())).ok()?;
+        let read = self
+            .read_table(
+                table,
+                &self.variables.only(Set::Primitive),
+                self.variables.names.len(),
+                |_, s| Ok(s.to_vec()),
+            )
+            .ok()?;
         let (variable, held) = (ndarray::Axis(0), solver.conserved());
-        let same =
-            read.lanes(variable).into_iter().zip(held.lanes(variable)).all(|(read, held)| {
-                let conserved =
-                    self.system.to_conserved(&self.variables.for_solver(&read.to_vec()));
-                conserved.is_ok_and(|conserved| held.iter().eq(&conserved))
-            });
+        let mut cells = read.lanes(variable).into_iter().zip(held.lanes(variable)).enumerate();
+        let same = cells.all(|(cell, (read, held))| {
+            let conserved = self.conserved_in(cell, Set::Primitive, &read.to_vec());
+            conserved
+                .is_ok_and(|conserved| held.iter().zip(&conserved).all(|(held, read)| held == read))
+        });
         same.then_some(read)
     }
 
-    /// A field of `count` values a cell, which `convert` makes of each state in the table.
+    /// The conserved state in `cell` of one that a table gives in this `set`.
+    fn conserved_in(&self, cell: usize, set: Set, state: &[f64]) -> Result<Vec<f64>, StateError> {
+        self.system.admitted(set, &self.with_fields(cell, self.variables.for_solver(state))?)
+    }
+
+    /// The conserved states of a table, which holds the primitive variables or else the conserved ones.
+    /// Converting row by row names the line of a bad state, and saves a copy of the field.
+    fn conserved_table(&self, table: &TableFile) -> Result<ArrayD<f64>, CaseError> {
+        let read = |set| {
+            let (columns, count) = (self.variables.only(set), self.system.variables().len());
+            self.read_table(table, &columns, count, |cell, state| {
+                Ok(self.conserved_in(cell, set, state)?)
+            })
+        };
+        let lacks_columns = |error: &CaseError| {
+            matches!(*error.kind, CaseErrorKind::UnknownKey { .. } | CaseErrorKind::Syntax(_))
+        };
+        match read(Set::Primitive) {
+            Err(error) if lacks_columns(&error) && !self.variables.conserved.is_empty() => {
+                read(Set::Conserved)
+                    .map_err(|other| if lacks_columns(&other) { error } else { other })
+            }
+            read => read,
+        }
+    }
+
+    /// A field of `count` values a cell, which `convert` makes of each cell and its state in the table.
     fn read_table(
         &self,
         table: &TableFile,
+        variables: &Variables,
         count: usize,
-        convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
+        convert: impl Fn(usize, &[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<ArrayD<f64>, CaseError> {
-        let (variables, bx) = (&self.variables, self.model.bx);
+        let bx = self.model.bx;
         let mut defaults = vec![0.0; variables.names.len()];
         bx.into_iter().for_each(|bx| defaults[BX] = bx);
-        table.field(
-            self.initial_node(),
-            variables,
-            &self.grid,
-            &defaults,
-            count,
-            |state| match bx {
+        table.field(self.initial_node(), variables, &self.grid, &defaults, count, |cell, state| {
+            match bx {
                 Some(bx) if state[BX] != bx => Err(varying_bx(bx, state[BX]).into()),
-                _ => convert(state),
-            },
-        )
+                _ => convert(cell, state),
+            }
+        })
     }
 
     fn initial_node(&self) -> &Node {

@@ -23,6 +23,8 @@ pub enum Requirement {
     Positive,
     /// Zero or above.
     NonNegative,
+    /// Primitive variables can be found for a conserved state. No number alone fails this.
+    Solvable,
 }
 
 impl fmt::Display for Requirement {
@@ -31,6 +33,7 @@ impl fmt::Display for Requirement {
             Self::Finite => "finite",
             Self::Positive => "positive",
             Self::NonNegative => "zero or positive",
+            Self::Solvable => "a state for which Newton's method finds primitive variables",
         })
     }
 }
@@ -65,6 +68,7 @@ impl Requirement {
             Self::Finite => value.is_finite(),
             Self::Positive => value > 0.0,
             Self::NonNegative => value >= 0.0,
+            Self::Solvable => true,
         };
         if met { Ok(()) } else { Err(Violation::new(variable, value, self)) }
     }

@@ -2,6 +2,7 @@
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
+use crate::general::GeneralModel;
 use crate::{Axis, SourceStep, VectorWidth, Violation};
 
 /// A system of any size, evaluated a few hundred points at a time.
@@ -46,17 +47,10 @@ pub trait BatchModel: Send + Sync + 'static {
     /// The Jacobian of the flux along `axis` at `state`, times `direction`.
     fn flux_derivative(&self, axis: Axis, state: &[f64], direction: &[f64]) -> Vec<f64>;
 
-    /// Writes [`flux_derivative`](BatchModel::flux_derivative) at many points, and returns whether
-    /// it has. `inputs` holds the rows of the states and then those of the directions.
+    /// Its fields, products and primitive variables, and its derivatives on whole blocks.
     #[doc(hidden)]
-    fn flux_derivatives(
-        &self,
-        _axis: Axis,
-        _inputs: ArrayView2<'_, f64>,
-        _derivatives: ArrayViewMut2<'_, f64>,
-        _width: VectorWidth,
-    ) -> bool {
-        false
+    fn general(&self) -> Option<&dyn GeneralModel> {
+        None
     }
 
     /// Which variables change sign in a wall normal to `axis`; `None` if the model has no walls.

@@ -93,6 +93,14 @@ impl<P> SourceStep<P> {
 /// required. Mark every method over [`Real`], and the functions it calls, `#[inline(always)]`, and
 /// prefer loops to closures there: only inlined code is compiled for the wide vector instructions.
 pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
+    /// How many of the `N` components, at the end, are fields: coefficients that vary in space and
+    /// may jump, but that no step changes. They are the same in both sets of variables, and their
+    /// flux is 0. The solver takes their values by name, and sets one named `t` to the time.
+    const FIELDS: usize = 0;
+
+    /// Whether [`products`](Model::products) does anything.
+    const HAS_PRODUCTS: bool = false;
+
     /// The names of the primitive variables: those that users give and get, and that are reconstructed.
     fn variables(&self) -> [&'static str; N];
 
@@ -119,9 +127,18 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         primitive
     }
 
+    /// The terms `B ∂W/∂x` beside `∂f/∂x` on the left-hand side, where `change` stands for `∂W/∂x`.
+    /// They must be linear in it, and 0 for a field. Across a jump they are integrated along the
+    /// straight path between the two primitive states.
+    #[inline(always)]
+    fn products<T: Real>(&self, _primitive: [T; N], change: [T; N]) -> [T; N] {
+        [change[0].constant(0.0); N]
+    }
+
     /// `A · change`, where `∂W/∂t + A ∂W/∂x = 0` are the equations for the primitive variables `W`.
     ///
-    /// The default differentiates the flux and the two conversions exactly. A closed form is faster.
+    /// The default differentiates the flux and the two conversions exactly, and adds the products.
+    /// A closed form is faster.
     #[inline(always)]
     fn quasilinear<T: Real>(&self, primitive: [T; N], change: [T; N]) -> [T; N] {
         crate::dual::quasilinear(self, primitive, change)
@@ -182,7 +199,7 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         (left, right)
     }
 
-    /// Changes the model into the form that the engine sweeps, in which [`product`](Model::product)
+    /// Changes the model into the form that the engine sweeps, in which [`cell_product`](Model::cell_product)
     /// acts. Forces along the first `axes` leave the source term for the products.
     #[doc(hidden)]
     fn take_up_products(&mut self, _axes: usize) -> Products {
@@ -193,7 +210,7 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// [`quasilinear`](Model::quasilinear) must include those that multiply the change in the state.
     #[doc(hidden)]
     #[inline(always)]
-    fn product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
+    fn cell_product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
         [stretch.length.constant(0.0); N]
     }
 

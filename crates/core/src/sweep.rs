@@ -1,7 +1,7 @@
 //! What a sweep takes from a model beyond its flux. This module serves the other hllx crates and is
 //! no stable interface.
 
-pub use crate::dual::primitive_change;
+pub use crate::dual::{along_path, matrix_times, primitive_change, response};
 use crate::{Axis, ParameterError, Real};
 
 /// Which products `P` a model adds to the left-hand side, `∂U/∂t + ∂f/∂x + P = S`.

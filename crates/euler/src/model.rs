@@ -176,7 +176,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     #[inline(always)]
-    fn product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
+    fn cell_product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
         self.gravity.weight(stretch, N - 1)
     }
 

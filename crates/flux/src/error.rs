@@ -26,6 +26,9 @@ pub enum FluxError {
     /// The model does not accept the right state.
     #[error("the right state is inadmissible: {0}")]
     Right(Violation),
+    /// The model has fields or products, so the two cells beside a face need more than one flux.
+    #[error("a model with fields or products has no single flux between two states")]
+    NotConservative,
     /// The flux overflowed, or met a singular state between the two given.
     #[error("the numerical flux between these states is not finite")]
     NotFinite,

@@ -14,8 +14,8 @@ impl Flux {
     /// the ratio `dt_over_dx`.
     ///
     /// # Errors
-    /// If a state is inadmissible, the ratio is not positive, the model lacks this flux, or the
-    /// result is not finite.
+    /// If a state is inadmissible, the ratio is not positive, the model lacks this flux or has
+    /// fields or products, or the result is not finite.
     pub fn between<M: Model<N>, const N: usize>(
         self,
         model: &M,
@@ -25,6 +25,8 @@ impl Flux {
     ) -> Result<[f64; N], FluxError> {
         if !(dt_over_dx > 0.0 && dt_over_dx.is_finite()) {
             return Err(FluxError::StepRatio(dt_over_dx));
+        } else if M::FIELDS > 0 || M::HAS_PRODUCTS {
+            return Err(FluxError::NotConservative);
         }
         check_state(model, left).map_err(FluxError::Left)?;
         check_state(model, right).map_err(FluxError::Right)?;

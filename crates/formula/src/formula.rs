@@ -1,7 +1,7 @@
 //! One formula, evaluated a point at a time.
 
 use crate::FormulaError;
-use crate::graph::Graph;
+use crate::graph::{Graph, Node};
 use crate::syntax::Expression;
 use crate::tape::Tape;
 
@@ -62,6 +62,12 @@ impl Formula {
         let mut value = [0.0];
         self.tape.evaluate(point, &mut value);
         value[0]
+    }
+
+    /// Whether it uses the variable at this place.
+    #[doc(hidden)]
+    pub fn uses(&self, variable: usize) -> bool {
+        self.tape.nodes.contains(&Node::Input(variable))
     }
 
     /// The value, if the formula uses no variable.

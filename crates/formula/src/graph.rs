@@ -55,6 +55,15 @@ impl Graph {
         self.insert(Node::Input(index))
     }
 
+    /// The inputs from `first` on.
+    pub(crate) fn inputs(&mut self, first: usize, count: usize) -> Vec<Id> {
+        (first..first + count).map(|index| self.input(index)).collect()
+    }
+
+    pub(crate) fn node(&self, id: Id) -> Node {
+        self.nodes[id]
+    }
+
     pub(crate) fn as_constant(&self, id: Id) -> Option<f64> {
         self.nodes[id].as_constant()
     }
@@ -86,23 +95,37 @@ impl Graph {
         tape.outputs.iter().map(|&id| ids[id]).collect()
     }
 
-    /// The part of the graph that `outputs` depend on.
-    pub(crate) fn tape(&self, outputs: &[Id]) -> Tape {
+    /// Which nodes the `outputs` depend on, up to those at which `is_leaf` holds.
+    pub(crate) fn needed(&self, outputs: &[Id], is_leaf: impl Fn(Id) -> bool) -> Vec<bool> {
         let mut needed = vec![false; self.len()];
         for &id in outputs {
             needed[id] = true;
         }
         for id in (0..self.len()).rev() {
-            if needed[id] {
+            if needed[id] && !is_leaf(id) {
                 self.nodes[id].arguments().iter().for_each(|&argument| needed[argument] = true);
             }
         }
+        needed
+    }
+
+    /// The part of the graph that `outputs` depend on.
+    pub(crate) fn tape(&self, outputs: &[Id]) -> Tape {
+        self.tape_from(outputs, &HashMap::new())
+    }
+
+    /// The same with some nodes replaced by the `inputs` of these numbers.
+    pub(crate) fn tape_from(&self, outputs: &[Id], inputs: &HashMap<Id, usize>) -> Tape {
+        let needed = self.needed(outputs, |id| inputs.contains_key(&id));
         let (mut nodes, mut renumbered) = (Vec::new(), vec![0; self.len()]);
         for id in (0..self.len()).filter(|&id| needed[id]) {
             renumbered[id] = nodes.len();
-            nodes.push(match self.nodes[id] {
-                Node::Apply(operation, ids) => Node::Apply(operation, ids.map(|id| renumbered[id])),
-                leaf => leaf,
+            nodes.push(match (inputs.get(&id), self.nodes[id]) {
+                (Some(&index), _) => Node::Input(index),
+                (_, Node::Apply(operation, ids)) => {
+                    Node::Apply(operation, ids.map(|id| renumbered[id]))
+                }
+                (_, leaf) => leaf,
             });
         }
         Tape::new(nodes, outputs.iter().map(|&id| renumbered[id]).collect())

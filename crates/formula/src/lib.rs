@@ -1,7 +1,7 @@
-//! Formulas, and systems of conservation laws defined by formulas.
+//! Formulas, and hyperbolic systems defined by formulas.
 //!
 //! A [`Formula`] is a function of a few named variables, such as initial data. A [`FormulaModel`]
-//! is a [`BatchModel`](hllx_core::BatchModel) whose flux, speeds and source are formulas, compiled
+//! is a [`BatchModel`](hllx_core::BatchModel) whose flux, products, speeds and source are formulas, compiled
 //! together and run on vector lanes. The language is described in `docs/formulas.md`.
 //!
 //! ```
@@ -28,6 +28,7 @@ mod derivative;
 mod error;
 mod formula;
 mod graph;
+mod linear;
 mod machine;
 mod model;
 mod operation;

@@ -30,6 +30,9 @@ pub(crate) enum Operation {
     IfNonNegative,
     /// The first argument if the other two are finite, or else NaN.
     IfFinite,
+    /// `d(…)` in a product: the rate at which the argument changes. It is 0 for a constant, and
+    /// differentiation replaces every other before anything runs.
+    Slope,
     Library(Library),
 }
 
@@ -91,7 +94,7 @@ impl Library {
 impl Operation {
     pub(crate) fn arity(self) -> usize {
         match self {
-            Self::Negate | Self::Abs | Self::Sqrt => 1,
+            Self::Negate | Self::Abs | Self::Sqrt | Self::Slope => 1,
             Self::Library(Library::Function(_) | Library::Derivative(_)) => 1,
             Self::If | Self::IfFinite => 3,
             _ => 2,
@@ -130,6 +133,7 @@ impl Operation {
             Self::IfPositive => T::select(zero.less(b), a, nan),
             Self::IfNonNegative => T::select(zero.at_most(b), a, nan),
             Self::IfFinite => T::select((b * zero).at_most(c * zero), a, nan),
+            Self::Slope => zero,
             Self::Library(_) => unreachable!("library functions have no vector form"),
         }
     }
@@ -147,7 +151,7 @@ impl Operation {
             Self::Divide => [1.0 / b, -value / b],
             Self::Min => either(a < b),
             Self::Max => either(b < a),
-            Self::Less | Self::AtMost | Self::Equal => [0.0, 0.0],
+            Self::Less | Self::AtMost | Self::Equal | Self::Slope => [0.0, 0.0],
             Self::If => {
                 let [then, otherwise] = either(a != 0.0);
                 return [0.0, then, otherwise];
@@ -162,7 +166,7 @@ impl Operation {
                 [b / radius / radius, -a / radius / radius]
             }
             Self::Library(Library::Function(index)) => [FUNCTIONS[usize::from(index)].2(a), 0.0],
-            // No formula names a derivative, so none is differentiated again.
+            // No formula names a derivative, so no source or flux has one to linearise.
             Self::Library(Library::Derivative(_)) => [f64::NAN, 0.0],
         };
         [by_a, by_b, 0.0]

@@ -39,10 +39,22 @@ impl Tape {
     /// Writes the outputs at `inputs`.
     #[inline]
     pub(crate) fn evaluate(&self, inputs: &[f64], outputs: &mut [f64]) {
-        let mut run = |values: &mut [f64]| {
+        self.with_values(|values| {
             self.fill(inputs, values);
-            outputs.iter_mut().zip(&self.outputs).for_each(|(output, &id)| *output = values[id]);
-        };
+            self.write(values, outputs);
+        });
+    }
+
+    /// Replaces the inputs by the outputs.
+    pub(crate) fn overwrite(&self, state: &mut [f64]) {
+        self.with_values(|values| {
+            self.fill(state, values);
+            self.write(values, state);
+        });
+    }
+
+    #[inline]
+    fn with_values(&self, run: impl FnOnce(&mut [f64])) {
         if self.nodes.len() <= SHORT {
             run(&mut [0.0; SHORT]);
         } else {
@@ -51,6 +63,11 @@ impl Tape {
                 run(values);
             });
         }
+    }
+
+    #[inline]
+    fn write(&self, values: &[f64], outputs: &mut [f64]) {
+        outputs.iter_mut().zip(&self.outputs).for_each(|(output, &id)| *output = values[id]);
     }
 
     fn fill(&self, inputs: &[f64], values: &mut [f64]) {

@@ -25,8 +25,7 @@ const MODELS: [(&str, &str, &str); 6] = [
 ];
 
 const MHD_AS_FORMULAS: &str = include_str!("mhd-as-formulas.toml");
-const CONSERVED_WAVE: &str =
-    "{ rho = '1 + w', my = 'w*(1 + w)', E = '2 - w/2', By = '1 + w', Bz = 'w' }";
+const TYPED_WAVE: &str = "{ rho = '1 + w', vy = 'w', p = '1 - w', By = '1 + w', Bz = 'w' }";
 
 fn with_wave(case: Result<Case, hllx::case::CaseError>, initial: &str) -> Case {
     let initial = initial.replacen('{', "initial={ define = { w = '0.1*sin(2*pi*x)' },", 1);
@@ -92,7 +91,7 @@ fn widths(criterion: &mut Criterion) {
 }
 
 fn formulas(criterion: &mut Criterion) {
-    let typed = with_wave(Case::from_toml(MHD_AS_FORMULAS, &[]), CONSERVED_WAVE);
+    let typed = with_wave(Case::from_toml(MHD_AS_FORMULAS, &[]), TYPED_WAVE);
     let (built_in, mut group) = (built_in("mhd"), group(criterion, "formulas"));
     for (order, scheme) in
         [("first-order", Scheme::first_order(Flux::default())), ("second-order", Scheme::default())]

@@ -8,15 +8,20 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hllx_core::Violation;
-use ndarray::aview1;
+use hllx_core::general::Set;
+use ndarray::{ArrayViewMut1, aview1, s};
 
 use crate::SetupError;
 use crate::field::Field;
 use crate::grid::GAUSS_SHIFT;
 use crate::problem::Problem;
 
-/// The primitive state at a point.
-pub(crate) type StateAt<'a> = &'a (dyn Fn([f64; 3], &mut [f64]) + Sync);
+/// A state at every point, in one of the sets of variables.
+#[derive(Clone, Copy)]
+pub(crate) struct Data<'a> {
+    pub(crate) set: Set,
+    pub(crate) state_at: &'a (dyn Fn([f64; 3], &mut [f64]) + Sync),
+}
 
 /// Simpson's outer points lie just inside the cell, so that a jump on a face is in neither cell. Their
 /// weight then is no simple fraction, so the two rules cannot agree by chance on which share of a cell
@@ -47,8 +52,12 @@ enum Rule {
 /// Takes means over one cell at a time.
 struct Sampler<'a> {
     problem: &'a Problem,
-    state_at: StateAt<'a>,
+    data: Data<'a>,
+    /// What is subtracted from every sample.
+    base: Option<Data<'a>>,
     indices: [usize; 3],
+    /// A sample, followed by the fields of the cell.
+    state: Vec<f64>,
     /// The least and the greatest sample of each variable.
     spread: Vec<[f64; 2]>,
 }
@@ -123,10 +132,27 @@ impl Sampler<'_> {
         point
     }
 
+    fn enter(&mut self, cell: usize, column: &ArrayViewMut1<'_, f64>) {
+        self.indices = self.problem.grid.indices(cell);
+        self.state.iter_mut().zip(column).for_each(|(to, &from)| *to = from);
+    }
+
+    fn conserved(&mut self, data: Data<'_>, point: [f64; 3]) -> Result<&[f64], Violation> {
+        let variables = self.spread.len();
+        self.state[..variables].fill(0.0);
+        (data.state_at)(point, &mut self.state[..variables]);
+        self.problem.system.conserve(data.set, &mut self.state)?;
+        Ok(&self.state[..variables])
+    }
+
     fn sample(&mut self, point: [f64; 3], state: &mut [f64]) -> Result<(), Violation> {
-        state.fill(0.0);
-        (self.state_at)(point, state);
-        self.problem.system.conserve(state)?;
+        state.copy_from_slice(self.conserved(self.data, point)?);
+        if let Some(base) = self.base {
+            state
+                .iter_mut()
+                .zip(self.conserved(base, point)?)
+                .for_each(|(value, base)| *value -= base);
+        }
         for ([least, most], &value) in self.spread.iter_mut().zip(&*state) {
             (*least, *most) = (least.min(value), most.max(value));
         }
@@ -159,40 +185,62 @@ impl Sampler<'_> {
 }
 
 impl Problem {
-    pub(crate) fn average(&self, state_at: StateAt<'_>) -> Result<Field, SetupError> {
+    /// Writes the averages of `data` into `field`. Where there is an equilibrium, which `steady` gives,
+    /// only the departure from it is averaged, so that no error of the rules can pass for a small wave.
+    pub(crate) fn average(
+        &self,
+        data: Data<'_>,
+        steady: Option<Data<'_>>,
+        field: &mut Field,
+    ) -> Result<(), SetupError> {
+        self.average_less(data, steady, field)?;
+        if let Some(equilibrium) = &self.equilibrium {
+            let variables = s![..self.system.variables().len(), ..];
+            field
+                .view_mut()
+                .slice_mut(variables)
+                .scaled_add(1.0, &equilibrium.state.view().slice(variables));
+        }
+        Ok(())
+    }
+
+    fn average_less(
+        &self,
+        data: Data<'_>,
+        base: Option<Data<'_>>,
+        field: &mut Field,
+    ) -> Result<(), SetupError> {
         let (variables, cells) = (self.system.variables().len(), self.grid.cells());
         let sampler = || {
-            let spread = vec![[0.0; 2]; variables];
-            let sampler = Sampler { problem: self, state_at, indices: [0; 3], spread };
+            let (spread, state) = (vec![[0.0; 2]; variables], vec![0.0; self.system.rows()]);
+            let sampler = Sampler { problem: self, data, base, indices: [0; 3], state, spread };
             // Each level of the nesting holds one state while it finds the next.
             (sampler, vec![0.0; variables * (MAX_SAMPLES_LOG + 2)])
         };
-        let mut field = Field::zeros(variables, cells)?;
         let rough: Vec<_> = (0..cells).map(|_| AtomicBool::new(false)).collect();
-        self.overwrite(&mut field, sampler, |(sampler, states), cell, mut column| {
-            sampler.indices = self.grid.indices(cell);
+        self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
+            sampler.enter(cell, &column);
             if sampler.survey(states)? {
                 // A curved jump can bulge into the next cell between two of its samples.
                 self.grid.around(cell).for_each(|cell| rough[cell].store(true, Relaxed));
             }
-            column.assign(&aview1(&states[..variables]));
+            column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
             Ok(())
         })?;
 
         let count = rough.iter().filter(|rough| rough.load(Relaxed)).count();
         let Some(allowed) = BUDGET.max(BUDGET_PER_CELL * cells).checked_div(count) else {
-            return Ok(field);
+            return Ok(());
         };
         let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.grid.axes().len() - 1;
-        self.overwrite(&mut field, sampler, |(sampler, states), cell, mut column| {
+        self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
             if halvings > 0 && rough[cell].load(Relaxed) {
-                sampler.indices = self.grid.indices(cell);
-                states.iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
+                sampler.enter(cell, &column);
+                states[..variables].iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
                 sampler.refine(halvings, states);
-                column.assign(&aview1(&states[..variables]));
+                column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
             }
             Ok(())
-        })?;
-        Ok(field)
+        })
     }
 }

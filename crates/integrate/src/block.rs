@@ -38,6 +38,11 @@ impl Block {
         }
     }
 
+    /// Gives `point` the values at `source` in the first rows of `other`.
+    pub(crate) fn copy_column(&mut self, point: usize, other: &Self, source: usize) {
+        self.iter_mut().zip(&**other).for_each(|(to, from)| to[point] = from[source]);
+    }
+
     pub(crate) fn column(&self, point: usize) -> Vec<f64> {
         self.iter().map(|row| row[point]).collect()
     }

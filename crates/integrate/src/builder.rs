@@ -1,12 +1,17 @@
 //! Setting up a solver.
 
+use std::fmt;
 use std::num::NonZeroUsize;
+use std::sync::Arc;
 
+use hllx_core::general::Set;
 use hllx_core::{Axis, VectorWidth};
-use ndarray::{ArrayD, ArrayViewD};
+use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
+use crate::averages::Data;
 use crate::boundary::Ends;
 use crate::field::Field;
+use crate::given::{Given, blank_state};
 use crate::problem::Problem;
 use crate::team::Team;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
@@ -25,6 +30,26 @@ pub struct SolverBuilder {
     threads: Option<NonZeroUsize>,
     width: VectorWidth,
     max_step: f64,
+    fields: Given,
+    equilibrium: Option<Steady>,
+}
+
+type StateAt = dyn Fn([f64; 3], &mut [f64]) + Send + Sync;
+
+/// An equilibrium, as a function of position.
+#[derive(Clone)]
+struct Steady(Set, Arc<StateAt>);
+
+impl Steady {
+    fn data(&self) -> Data<'_> {
+        Data { set: self.0, state_at: &*self.1 }
+    }
+}
+
+impl fmt::Debug for Steady {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Steady").field(&self.0).finish_non_exhaustive()
+    }
 }
 
 impl SolverBuilder {
@@ -37,6 +62,8 @@ impl SolverBuilder {
             threads: None,
             width: VectorWidth::default(),
             max_step: f64::INFINITY,
+            fields: Vec::new(),
+            equilibrium: None,
         }
     }
 
@@ -72,13 +99,43 @@ impl SolverBuilder {
         Self { max_step, ..self }
     }
 
+    /// The value in each cell of one of the model's [fields](System::fields): `[x]`, `[y, x]` or
+    /// `[z, y, x]`. A field that the model does not use is passed over.
+    pub fn with_field<D: Dimension>(
+        mut self,
+        name: &str,
+        values: impl Into<ArcArray<f64, D>>,
+    ) -> Self {
+        self.fields.push((name.to_owned(), values.into().into_dyn()));
+        self
+    }
+
+    /// A steady state to keep to round-off, given as for [`averages`](Self::averages). Each step then
+    /// takes twice the work.
+    pub fn equilibrium(
+        self,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        self.equilibrium_in(Set::Primitive, state_at)
+    }
+
+    /// The same in either set of variables.
+    #[doc(hidden)]
+    pub fn equilibrium_in(
+        self,
+        set: Set,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self { equilibrium: Some(Steady(set, Arc::new(state_at))), ..self }
+    }
+
     /// Starts from the primitive state `left` for `x < split` and `right` beyond. A cell that the
     /// jump cuts holds the mean of the conserved states.
     ///
     /// # Errors
     /// See [`SolverBuilder`].
     pub fn jump(self, split: f64, left: &[f64], right: &[f64]) -> Result<Solver, SetupError> {
-        self.finish(Progress::default(), |problem| problem.jump(split, left, right))
+        self.finish(Progress::default(), |problem, state| problem.jump(split, [left, right], state))
     }
 
     /// Starts from the cell averages, to fourth order, of the primitive state that `state_at` writes
@@ -91,7 +148,23 @@ impl SolverBuilder {
         self,
         state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
     ) -> Result<Solver, SetupError> {
-        self.finish(Progress::default(), |problem| problem.average(&state_at))
+        self.averages_in(Set::Primitive, state_at)
+    }
+
+    /// The same in either set of variables.
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    #[doc(hidden)]
+    pub fn averages_in(
+        self,
+        set: Set,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
+    ) -> Result<Solver, SetupError> {
+        let (data, steady) = (Data { set, state_at: &state_at }, self.equilibrium.clone());
+        self.finish(Progress::default(), |problem, state| {
+            problem.average(data, steady.as_ref().map(Steady::data), state)
+        })
     }
 
     /// Starts from a field of primitive states, in the [shape](Grid::shape) of the grid.
@@ -99,7 +172,7 @@ impl SolverBuilder {
     /// # Errors
     /// See [`SolverBuilder`].
     pub fn field(self, primitive: ArrayViewD<'_, f64>) -> Result<Solver, SetupError> {
-        self.finish(Progress::default(), |problem| problem.convert(&primitive))
+        self.finish(Progress::default(), |problem, state| problem.convert(&primitive, state))
     }
 
     /// Continues, to the same bits, a solver with these settings from its
@@ -111,37 +184,51 @@ impl SolverBuilder {
         if !progress.time.is_finite() {
             return Err(SetupError::Time(progress.time));
         }
-        self.finish(progress, |problem| {
+        self.finish(progress, |problem, state| {
             problem.check_shape(conserved.shape())?;
-            let mut field = Field::zeros(conserved.shape()[0], problem.grid.cells())?;
-            field.view_mut().iter_mut().zip(conserved).for_each(|(to, from)| *to = from);
-            Ok(field)
+            state.view_mut().iter_mut().zip(conserved).for_each(|(to, from)| *to = from);
+            Ok(())
         })
     }
 
+    /// `initial` writes the variables of a state that has its fields.
     fn finish(
         self,
         progress: Progress,
-        initial: impl FnOnce(&Problem) -> Result<Field, SetupError>,
+        initial: impl FnOnce(&Problem, &mut Field) -> Result<(), SetupError>,
     ) -> Result<Solver, SetupError> {
         let max_step = self.max_step;
         if max_step.is_nan() || max_step <= 0.0 {
             return Err(SetupError::MaxStep(max_step));
         }
         let cfl = self.scheme.stable_cfl()?;
-        let problem = self.into_problem()?;
-        let state = initial(&problem)?;
+        let steady = self.equilibrium.clone();
+        let (mut problem, mut state) = self.into_problem()?;
+        if let Some(steady) = steady {
+            problem.keep(steady.data(), &state)?;
+        }
+        initial(&problem, &mut state)?;
+        if let Some(row) = problem.system.time_row() {
+            state.view_mut().row_mut(row).fill(progress.time);
+        }
         Solver::new(problem, state, progress, cfl, max_step)
     }
 
-    fn into_problem(self) -> Result<Problem, SetupError> {
-        let Self { system, grid, scheme, boundaries, threads, width, .. } = self;
+    /// The problem, and a state with its fields.
+    fn into_problem(self) -> Result<(Problem, Field), SetupError> {
+        let Self { system, grid, scheme, boundaries, threads, width, fields, .. } = self;
+        let blank = blank_state(&system, &grid, &fields)?;
         let mut ends = Vec::new();
         for (axis, boundaries) in Axis::ALL.into_iter().zip(boundaries) {
             if !grid.axes().contains(&axis) {
                 boundaries.map_or(Ok(()), |_| Err(SetupError::StrayBoundary(axis)))?;
             } else if axis.index() < system.dimensions() {
-                ends.push(Ends::new(&system, axis, &boundaries.unwrap_or_default())?);
+                ends.push(Ends::new(
+                    &system,
+                    (&grid, axis),
+                    &boundaries.unwrap_or_default(),
+                    &blank,
+                )?);
             } else {
                 return Err(SetupError::Direction(axis));
             }
@@ -151,8 +238,8 @@ impl SolverBuilder {
         let team = Team::new(threads, values)?;
         let swept = system.swept(grid.axes().len());
         let with_split_forces = swept.is_pulled().then(|| system.swept(0));
-        let (scalar, remark) = (None, None);
-        Ok(Problem {
+        let (scalar, remark, equilibrium) = (None, None, None);
+        let problem = Problem {
             system: swept,
             with_split_forces,
             grid,
@@ -163,6 +250,8 @@ impl SolverBuilder {
             remark,
             width,
             team,
-        })
+            equilibrium,
+        };
+        Ok((problem, blank))
     }
 }

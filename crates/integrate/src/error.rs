@@ -121,6 +121,25 @@ pub enum SetupError {
         /// What is wrong there.
         violation: Violation,
     },
+    /// The model has a field of this name, and no values are given for it.
+    #[error("the model has a field `{0}`, which is not given")]
+    MissingField(String),
+    /// A field is not finite in some cell.
+    #[error("at {place}, {violation}")]
+    Field {
+        /// The first such cell.
+        place: Place,
+        /// The field and its value.
+        violation: Violation,
+    },
+    /// The model does not accept the equilibrium in a cell.
+    #[error("the equilibrium at {place} is inadmissible: {violation}")]
+    Equilibrium {
+        /// The first such cell.
+        place: Place,
+        /// What is wrong there.
+        violation: Violation,
+    },
     /// The time to resume from is not finite.
     #[error("the time to resume from must be finite, but is {0}")]
     Time(f64),

@@ -120,6 +120,23 @@ impl Grid {
         indices
     }
 
+    /// The centre of a cell, with 0 along an axis that the grid lacks.
+    #[doc(hidden)]
+    pub fn centre(&self, cell: usize) -> [f64; 3] {
+        let indices = self.indices(cell);
+        [0, 1, 2].map(|axis| self.extents.get(axis).map_or(0.0, |e| e.point(indices[axis], 0.0)))
+    }
+
+    /// At most `count` cells from all over the grid.
+    #[doc(hidden)]
+    pub fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let cells = self.cells();
+        // Multiples of the golden ratio spread evenly without lining up with the rows of the grid.
+        let golden =
+            move |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * cells as f64) as usize;
+        (0..count.min(cells)).map(move |k| if count < cells { golden(k) } else { k })
+    }
+
     /// The points of Gauss's two-point rule along each axis, from the centre of a cell.
     #[doc(hidden)]
     pub fn gauss_shifts(&self) -> Vec<[f64; 3]> {
@@ -172,7 +189,9 @@ impl Grid {
         rows.flat_map(move |row| near(0).map(move |x| row * counts[0] + x))
     }
 
-    pub(crate) fn place(&self, cell: usize) -> Place {
+    /// A cell that is counted with x running fastest.
+    #[doc(hidden)]
+    pub fn place(&self, cell: usize) -> Place {
         let cell = self.indices(cell)[..self.extents.len()].to_vec();
         let centre = self.extents.iter().zip(&cell).map(|(extent, &i)| extent.centre(i)).collect();
         Place { cell, centre }

@@ -39,6 +39,13 @@ impl Scales {
                     include(k, 0.0, row[..points].iter().fold(0.0, |most, f| f.abs().max(most)));
                 }
             }
+            if direction.has_path_products && speed > 0.0 {
+                let moved = direction.gross_transport(&cells.column(0).to_vec(), &scales);
+                scales
+                    .iter_mut()
+                    .zip(moved)
+                    .for_each(|(scale, moved)| *scale = scale.max(moved / speed));
+            }
         }
         Self(scales)
     }

@@ -1,14 +1,17 @@
 //! Initial data as cell averages of the conserved variables.
 
 use hllx_core::Violation;
+use hllx_core::general::Set;
 use ndarray::{ArrayViewD, ArrayViewMut1, aview1};
 
+use crate::averages::Data;
+use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
 use crate::field::Field;
-use crate::pointwise::CELLS_PER_SHARE;
+use crate::pointwise::{CELLS_PER_SHARE, Visitor};
 use crate::problem::Problem;
 use crate::team::pieces;
-use crate::{Extent, SetupError};
+use crate::{Extent, SetupError, StateError};
 
 impl Problem {
     pub(crate) fn check_shape(&self, found: &[usize]) -> Result<(), SetupError> {
@@ -45,53 +48,92 @@ impl Problem {
         first.map_or(Ok(()), |fault| Err(self.inadmissible(fault)))
     }
 
-    /// A field of the states that `state_of` writes, given the indices of a cell.
+    /// Lets `state_of` write the variables of each cell of `field`, given its indices and its fields.
+    /// It may work in a second state.
     fn fill(
         &self,
-        state_of: impl Fn([usize; 3], &mut [f64]) -> Result<(), Violation> + Sync,
-    ) -> Result<Field, SetupError> {
-        let variables = self.system.variables().len();
-        let mut field = Field::zeros(variables, self.grid.cells())?;
-        let workspace = || vec![0.0; variables];
-        self.overwrite(&mut field, workspace, |state, cell, mut column| {
-            state_of(self.grid.indices(cell), state).map(|()| column.assign(&aview1(state)))
-        })?;
-        Ok(field)
+        field: &mut Field,
+        state_of: impl Fn([usize; 3], [&mut [f64]; 2]) -> Result<(), Violation> + Sync,
+    ) -> Result<(), SetupError> {
+        let workspace = || [(); 2].map(|()| vec![0.0; self.system.rows()]);
+        self.overwrite(field, workspace, |[state, spare], cell, mut column| {
+            state.iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
+            state_of(self.grid.indices(cell), [state, spare])
+                .map(|()| column.assign(&aview1(state)))
+        })
     }
 
     pub(crate) fn jump(
         &self,
         split: f64,
-        left: &[f64],
-        right: &[f64],
-    ) -> Result<Field, SetupError> {
+        sides: [&[f64]; 2],
+        field: &mut Field,
+    ) -> Result<(), SetupError> {
         if !split.is_finite() {
             return Err(SetupError::Split(split));
         }
-        let left = self.system.to_conserved(left).map_err(SetupError::Left)?;
-        let right = self.system.to_conserved(right).map_err(SetupError::Right)?;
+        let (system, count) = (&self.system, self.system.variables().len());
+        for (side, blame) in sides.into_iter().zip([SetupError::Left, SetupError::Right]) {
+            if system.fields.is_empty() {
+                system.to_conserved(side).map_err(blame)?;
+            } else if side.len() != count {
+                return Err(blame(StateError::Length { expected: count, found: side.len() }));
+            }
+        }
         let x = &self.grid.extents()[0];
-        self.fill(|[cell, ..], state| {
+        self.fill(field, |[cell, ..], [state, other]| {
             let beyond_centre = cut(x, split, cell);
-            for ((value, left), right) in state.iter_mut().zip(&left).zip(&right) {
-                *value = (0.5 + beyond_centre) * left + (0.5 - beyond_centre) * right;
+            // A state need suit only the fields of the cells that it reaches.
+            let reaching = [usize::from(beyond_centre == -0.5), usize::from(beyond_centre < 0.5)];
+            other.copy_from_slice(state);
+            for (state, side) in [&mut *state, &mut *other].into_iter().zip(reaching) {
+                state[..count].copy_from_slice(sides[side]);
+                system.conserve(Set::Primitive, state)?;
+            }
+            for (left, right) in state[..count].iter_mut().zip(other) {
+                *left = (0.5 + beyond_centre) * *left + (0.5 - beyond_centre) * *right;
             }
             Ok(())
         })
     }
 
-    pub(crate) fn convert(&self, primitive: &ArrayViewD<'_, f64>) -> Result<Field, SetupError> {
+    pub(crate) fn convert(
+        &self,
+        primitive: &ArrayViewD<'_, f64>,
+        field: &mut Field,
+    ) -> Result<(), SetupError> {
         self.check_shape(primitive.shape())?;
         let dimensions = self.grid.axes().len();
-        self.fill(|indices, state| {
+        self.fill(field, |indices, [state, _]| {
             let mut index = [0; 4];
             (0..dimensions).for_each(|axis| index[dimensions - axis] = indices[axis]);
-            for (variable, value) in state.iter_mut().enumerate() {
+            for (variable, value) in state[..primitive.shape()[0]].iter_mut().enumerate() {
                 index[0] = variable;
                 *value = primitive[&index[..=dimensions]];
             }
-            self.system.conserve(state)
+            self.system.conserve(Set::Primitive, state)
         })
+    }
+
+    /// Makes the averages of `steady` the equilibrium, in the fields of `blank`.
+    pub(crate) fn keep(&mut self, steady: Data<'_>, blank: &Field) -> Result<(), SetupError> {
+        let Self { system, grid, team, .. } = &*self;
+        let mut state = Field::zeros(system.rows(), grid.cells())?;
+        state.view_mut().assign(&blank.view());
+        let fastest = self.average(steady, None, &mut state).and_then(|()| {
+            let visitors = &mut team.workers(|| Visitor::new(system.rows()));
+            self.visit(None)
+                .run(team, visitors, None, state.view_mut())
+                .map_err(|fault| self.inadmissible(fault))
+        });
+        let fastest = fastest.map_err(|error| match error {
+            SetupError::Inadmissible { place, violation } => {
+                SetupError::Equilibrium { place, violation }
+            }
+            other => other,
+        })?;
+        self.equilibrium = Some(Equilibrium { state, fastest });
+        Ok(())
     }
 }
 

@@ -66,12 +66,16 @@ impl LineSolver {
         if later.len() % 2 == 1 {
             std::mem::swap(&mut to, &mut other);
         }
-        let first = Stage { sweep, from: start.view(), blend: None, is_last: later.is_empty() };
+        // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
+        let (is_last, mut reached) = (later.is_empty(), 1.0);
+        let progress = if is_last { 0.5 } else { 0.0 };
+        let first = Stage { sweep, from: start.view(), blend: None, is_last, progress };
         let mut outcome = self.stage(team, &first, to.view_mut())?;
         for (done, &share) in later.iter().enumerate() {
             std::mem::swap(&mut to, &mut other);
             let (blend, is_last) = (Some((start.view(), share)), done + 1 == later.len());
-            let stage = Stage { sweep, from: other.view(), blend, is_last };
+            let stage = Stage { sweep, from: other.view(), blend, is_last, progress: reached };
+            reached = share * (reached + 1.0);
             let earlier = outcome.safeguarded_faces;
             outcome = self.stage(team, &stage, to.view_mut())?;
             outcome.safeguarded_faces += earlier;

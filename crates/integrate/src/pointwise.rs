@@ -19,6 +19,8 @@ pub(crate) struct Visit<'a> {
     pub(crate) width: VectorWidth,
     /// The start and the duration of the source term, if it acts.
     pub(crate) source: Option<(f64, f64)>,
+    /// The time to give the cells of a model that depends on it, if they are not to keep theirs.
+    pub(crate) time: Option<f64>,
 }
 
 /// The working memory of one thread.
@@ -39,6 +41,9 @@ impl Visitor {
     /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
     fn visit(&mut self, visit: &Visit<'_>, first: usize, to: ArrayViewMut2<'_, f64>) {
         let span = Span { points: to.ncols(), width: visit.width };
+        if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
+            self.states[row].fill(time);
+        }
         if let Some((time, duration)) = visit.source {
             self.locate(visit.grid, first, span.points);
             let position = [0, 1, 2].map(|axis| &self.positions[axis]);

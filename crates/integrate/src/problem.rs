@@ -4,6 +4,7 @@ use hllx_core::VectorWidth;
 use hllx_flux::kernel::Method;
 
 use crate::boundary::Ends;
+use crate::equilibrium::Equilibrium;
 use crate::field::Field;
 use crate::inspection::Fastest;
 use crate::scalar::{Remark, ScalarLaw};
@@ -31,6 +32,7 @@ pub(crate) struct Problem {
     pub(crate) remark: Option<Remark>,
     pub(crate) width: VectorWidth,
     pub(crate) team: Team,
+    pub(crate) equilibrium: Option<Equilibrium>,
 }
 
 impl Problem {
@@ -41,9 +43,10 @@ impl Problem {
         progress: &mut Progress,
     ) -> Result<(), SetupError> {
         progress.tied_walls = self.tie_walls(state, progress.tied_walls);
-        self.scalar = ScalarLaw::new(&self.system, &self.ends, state, progress.data_range);
+        self.scalar = ScalarLaw::new(self, state, progress.data_range);
         progress.data_range = self.scalar.as_ref().map(|scalar| scalar.range);
-        if let Some(scalar) = &self.scalar {
+        if let Some(scalar) = &mut self.scalar {
+            scalar.follow(state, &mut progress.reached_range);
             (self.scheme, self.remark) = scalar.adapt(self.scheme);
         }
         self.scheme = self.scheme.resolved();
@@ -55,8 +58,11 @@ impl Problem {
     pub(crate) fn kept_range(&self) -> Option<[f64; 2]> {
         let is_limited = ![Reconstruction::Constant, Reconstruction::Muscl(Limiter::None)]
             .contains(&self.scheme.reconstruction);
-        let keeps = is_limited && self.scheme.safeguard && !self.system.has_source;
-        self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.range)
+        let keeps = is_limited
+            && self.scheme.safeguard
+            && !self.system.has_source
+            && self.equilibrium.is_none();
+        self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.reached)
     }
 
     /// The step in which the fastest wave crosses `share` of a cell, or a shorter one where a
@@ -72,13 +78,14 @@ impl Problem {
         times.fold(f64::INFINITY, f64::min)
     }
 
-    /// Adds the waves that no cell shows: those of fixed boundaries, and of the inflections of a flux.
+    /// Adds the waves that no cell shows: those of fixed boundaries, of the inflections of a flux, and
+    /// of the equilibrium.
     pub(crate) fn with_unseen(&self, mut fastest: Fastest) -> Fastest {
         for (axis, ends) in self.ends.iter().enumerate() {
             let inflections = self.scalar.iter().flat_map(|scalar| &scalar.inflections[axis]);
             let unseen = inflections.map(|point| point.speed.abs()).fold(ends.fastest, f64::max);
             fastest.waves[axis] = fastest.waves[axis].max(unseen);
         }
-        fastest
+        self.equilibrium.as_ref().map_or(fastest, |equilibrium| fastest.max(equilibrium.fastest))
     }
 }

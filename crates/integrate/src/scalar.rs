@@ -6,6 +6,7 @@ use hllx_flux::{Flux, Omega};
 use crate::boundary::Ends;
 use crate::field::Field;
 use crate::grid::Brief;
+use crate::problem::Problem;
 use crate::system::Direction;
 use crate::{Limiter, Reconstruction, Scheme, System};
 
@@ -33,30 +34,57 @@ pub(crate) enum Remark {
 pub(crate) struct ScalarLaw {
     /// The least and the greatest conserved value of the initial data and the boundaries.
     pub(crate) range: [f64; 2],
+    /// The ends of the range that the solution cannot pass, and infinity for the others.
+    pub(crate) bounds: [f64; 2],
+    /// The range, widened by all that the solution has reached beyond an end that is no bound.
+    pub(crate) reached: [f64; 2],
     /// Those within the range, along each axis.
     pub(crate) inflections: Vec<Vec<Inflection>>,
 }
 
 impl ScalarLaw {
     /// `None` for a system. The `known` range of an earlier state holds if this one can stem from it.
-    pub(crate) fn new(
-        system: &System,
-        ends: &[Ends],
-        state: &Field,
-        known: Option<[f64; 2]>,
-    ) -> Option<Self> {
+    pub(crate) fn new(problem: &Problem, state: &Field, known: Option<[f64; 2]>) -> Option<Self> {
+        let Problem { system, ends, .. } = problem;
         if system.variables().len() != 1 {
             return None;
         }
         let found = range_of(ends, state);
         let holds = |&[least, most]: &[f64; 2]| {
             let slack = ROUND_OFF * least.abs().max(most.abs());
+            let may_leave =
+                system.has_source || !system.fields.is_empty() || problem.equilibrium.is_some();
             slack.is_finite()
-                && (system.has_source || (least - slack <= found[0] && found[1] <= most + slack))
+                && (may_leave || (least - slack <= found[0] && found[1] <= most + slack))
         };
         let range = known.filter(holds).unwrap_or(found);
-        let along = |&axis: &Axis| inflections(system.direction(axis), range);
-        Some(Self { range, inflections: Axis::ALL[..ends.len()].iter().map(along).collect() })
+        let bound = |end: f64, none: f64| if problem.is_steady(state, end) { end } else { none };
+        let bounds = [bound(range[0], f64::NEG_INFINITY), bound(range[1], f64::INFINITY)];
+        let cells = extreme_cells(system, state);
+        let along = |&axis: &Axis| {
+            let direction = system.direction(axis);
+            cells
+                .iter()
+                .flat_map(|cell| inflections(direction, direction.turned(cell), range))
+                .collect()
+        };
+        Some(Self {
+            range,
+            bounds,
+            reached: range,
+            inflections: Axis::ALL[..ends.len()].iter().map(along).collect(),
+        })
+    }
+
+    /// Widens what has been reached by `state` and by the `record` of it, and updates that.
+    pub(crate) fn follow(&mut self, state: &Field, record: &mut Option<[f64; 2]>) {
+        if self.bounds == self.range {
+            return;
+        }
+        let (known, found) = (record.unwrap_or(self.range), range_of(&[], state));
+        let (least, most) = (known[0].min(found[0]), known[1].max(found[1]));
+        self.reached = [least.max(self.bounds[0]), most.min(self.bounds[1])];
+        *record = Some(self.reached);
     }
 
     /// The scheme to run in place of the one asked for, and what the user should know of it.
@@ -96,8 +124,8 @@ impl ScalarLaw {
 }
 
 fn range_of(ends: &[Ends], state: &Field) -> [f64; 2] {
-    let fixed = ends.iter().flat_map(Ends::fixed_states).flatten();
-    let values = state.view().into_iter().chain(fixed);
+    let fixed = ends.iter().flat_map(Ends::fixed_states).map(|state| &state[0]);
+    let values = state.view().index_axis_move(ndarray::Axis(0), 0).into_iter().chain(fixed);
     let [least, most] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
         [least.min(value), most.max(value)]
     });
@@ -108,12 +136,34 @@ fn range_of(ends: &[Ends], state: &Field) -> [f64; 2] {
     }
 }
 
-/// The samples at which the wave speed turns, by more than round-off.
-fn inflections(direction: &Direction, [least, most]: [f64; 2]) -> Vec<Inflection> {
+/// The cells in which each field is least and greatest, at time 0; or any cell if there is no field.
+fn extreme_cells(system: &System, state: &Field) -> Vec<Vec<f64>> {
+    let rows = state.view();
+    let varying = (1..rows.nrows()).filter(|&row| Some(row) != system.time_row());
+    let extremes = varying.flat_map(|row| {
+        let order = |a: &usize, b: &usize| rows[(row, *a)].total_cmp(&rows[(row, *b)]);
+        [(0..rows.ncols()).min_by(order), (0..rows.ncols()).max_by(order)]
+    });
+    let cells: std::collections::BTreeSet<_> = extremes.flatten().chain([0]).collect();
+    let at_start = |cell: usize| {
+        let mut column = rows.column(cell).to_vec();
+        system.time_row().into_iter().for_each(|row| column[row] = 0.0);
+        column
+    };
+    cells.into_iter().map(at_start).collect()
+}
+
+/// The samples at which the wave speed turns, by more than round-off, in the fields of `cell`.
+fn inflections(
+    direction: &Direction,
+    mut cell: Vec<f64>,
+    [least, most]: [f64; 2],
+) -> Vec<Inflection> {
+    let unit: Vec<_> = (0..cell.len()).map(|row| f64::from(row == 0)).collect();
     let sample = |index: usize| {
         let share = index as f64 / SAMPLES as f64;
-        let state = least * (1.0 - share) + most * share;
-        Inflection { state, speed: direction.passes.flux_derivative(&[state], &[1.0])[0] }
+        cell[0] = least * (1.0 - share) + most * share;
+        Inflection { state: cell[0], speed: direction.passes.flux_derivative(&cell, &unit)[0] }
     };
     let samples: Vec<_> = (0..=SAMPLES).map(sample).filter(|s| s.speed.is_finite()).collect();
     let noise = ROUND_OFF * samples.iter().map(|s| s.speed.abs()).fold(0.0, f64::max);

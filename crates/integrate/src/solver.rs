@@ -28,6 +28,8 @@ pub struct Progress {
     /// For a scalar law, the least and the greatest value of its initial and boundary data. A run
     /// that resumes without them takes those of its state.
     pub data_range: Option<[f64; 2]>,
+    /// For a scalar law whose fields can carry it beyond that range, the range that it has reached.
+    pub reached_range: Option<[f64; 2]>,
     /// For MHD between walls, whether the initial field crosses the lower and the upper end of x, y
     /// and z. A run that resumes without this judges by its state.
     pub tied_walls: Option<[[bool; 2]; 3]>,
@@ -56,7 +58,8 @@ impl Solver {
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         problem.settle(&state, &mut progress)?;
         let time = progress.time;
-        let watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
+        let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
+        watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
         let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
         Ok(Self { run })
     }
@@ -103,7 +106,7 @@ impl Solver {
     }
 
     /// What may make the result so far wrong: a scheme that does not suit the data, a source too
-    /// stiff for its front, or growth without bound. This reads the whole state.
+    /// stiff for its front, an equilibrium that is none, or growth without bound. This reads the whole state.
     pub fn warnings(&self) -> Vec<String> {
         let unsuited = match &self.run.problem.remark {
             Some(Remark::Unsuited(warning)) => Some(warning.clone()),
@@ -144,9 +147,16 @@ impl Solver {
 
     /// [`primitive`](Solver::primitive) in the solver's working memory, which saves a copy of the state.
     pub fn primitive_view(&mut self) -> ArrayViewD<'_, f64> {
+        let variables = ..self.variables().len();
+        self.primitive_with_fields().slice_axis_move(ndarray::Axis(0), variables.into())
+    }
+
+    /// The same with all the [rows](System::rows) of a state.
+    #[doc(hidden)]
+    pub fn primitive_with_fields(&mut self) -> ArrayViewD<'_, f64> {
         let Problem { system, width, .. } = &self.run.problem;
         write_primitive(system, *width, self.run.state.view(), 0, self.run.stepper.next.view_mut());
-        self.run.stepper.next.shaped(self.shape())
+        self.run.stepper.next.shaped(IxDyn(&self.grid().shape(system.rows())))
     }
 
     /// The primitive variable of this `name`, if there is one: `[x]`, `[y, x]` or `[z, y, x]`.
@@ -163,6 +173,7 @@ impl Solver {
             .view()
             .rows()
             .into_iter()
+            .take(self.variables().len())
             .map(|row| compensated_sum(row.iter()) * volume)
             .collect()
     }

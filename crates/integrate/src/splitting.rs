@@ -5,6 +5,7 @@ use std::sync::OnceLock;
 use hllx_core::Axis;
 
 use crate::cleaning::Cleaning;
+use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::{Fastest, Inspection};
@@ -23,11 +24,22 @@ const EMPTY: f64 = 1e-8;
 /// start past this Courant number is not attempted, and a source may not end a step past it.
 const MAX_COURANT: f64 = 1.1;
 
+/// The Courant number that speeds which depend on time may reach in the middle of a step. A step is
+/// stretched by up to 1e-3 to land on its end.
+const FORESEEN_COURANT: f64 = 1.002;
+
 impl Problem {
+    /// A pass that judges the cells, at another `time` if one is given.
+    pub(crate) fn visit(&self, time: Option<f64>) -> Visit<'_> {
+        Visit { system: &self.system, grid: &self.grid, width: self.width, source: None, time }
+    }
+
     /// How to judge the result of a sweep that starts with the waves `before`.
     fn inspection(&self, before: Fastest) -> Inspection<'_> {
         // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
-        let watches = self.scheme.safeguard && self.scalar.is_none();
+        // So would any rise in speeds that depend on time.
+        let watches =
+            self.scheme.safeguard && self.scalar.is_none() && self.system.time_row().is_none();
         let before = watches.then(|| self.with_unseen(before));
         Inspection { system: &self.system, axes: self.grid.axes(), width: self.width, before }
     }
@@ -43,6 +55,8 @@ impl Problem {
 pub(crate) struct Step {
     pub(crate) time: f64,
     pub(crate) duration: f64,
+    /// The time after it.
+    pub(crate) end: f64,
     /// The fastest waves at the start.
     pub(crate) fastest: Fastest,
     /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
@@ -55,6 +69,13 @@ pub(crate) struct Step {
     pub(crate) splits_forces: bool,
     /// How often this step has been halved.
     pub(crate) halvings: i32,
+}
+
+/// A step that has succeeded.
+pub(crate) struct Advance {
+    pub(crate) outcome: Outcome,
+    /// Whether it has had to go without the equilibrium.
+    pub(crate) is_unbalanced: bool,
 }
 
 /// Why a step must be shorter.
@@ -82,6 +103,8 @@ enum Sweepers {
 pub(crate) struct Stepper {
     /// The result of the last attempt. The state before it is kept until that succeeds.
     pub(crate) next: Field,
+    /// The equilibrium after the same step, if there is one.
+    drifted: Field,
     visitors: Vec<Visitor>,
     sweepers: Sweepers,
 }
@@ -89,7 +112,7 @@ pub(crate) struct Stepper {
 impl Stepper {
     pub(crate) fn new(problem: &Problem) -> Result<Self, SetupError> {
         let Problem { system, grid, scheme, team, .. } = problem;
-        let variables = system.variables().len();
+        let variables = system.rows();
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
         let sweepers = if grid.axes().len() == 1 {
             Sweepers::Line {
@@ -102,6 +125,7 @@ impl Stepper {
         };
         Ok(Self {
             next: field(true)?,
+            drifted: field(problem.equilibrium.is_some())?,
             visitors: team.workers(|| Visitor::new(variables)),
             sweepers,
         })
@@ -109,14 +133,96 @@ impl Stepper {
 
     /// The fastest waves of a state, if it is admissible.
     pub(crate) fn inspect(&mut self, problem: &Problem, state: &Field) -> Result<Fastest, Fault> {
-        let Problem { system, grid, width, .. } = problem;
-        let visit = Visit { system, grid, width: *width, source: None };
+        let visit = problem.visit(None);
         visit.run(&problem.team, &mut self.visitors, Some(state.view()), self.next.view_mut())
     }
 
-    /// Advances `state` into [`next`](Stepper::next): half the source term, a sweep along each
-    /// axis, and the other half.
-    pub(crate) fn attempt(
+    /// Advances `state` into [`next`](Stepper::next), less the drift of the equilibrium.
+    pub(crate) fn advance(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Advance, Setback> {
+        self.foresee(problem, state, &step)?;
+        let Some(equilibrium) = &problem.equilibrium else {
+            return Ok(Advance {
+                outcome: self.attempt(problem, state, step)?,
+                is_unbalanced: false,
+            });
+        };
+        self.drift(problem, equilibrium, step)?;
+        let mut outcome = self.attempt(problem, state, step)?;
+        equilibrium.correct(problem.system.variables().len(), &self.next, &mut self.drifted);
+        let judged = problem.visit(None).run(
+            &problem.team,
+            &mut self.visitors,
+            None,
+            self.drifted.view_mut(),
+        );
+        if let Ok(fastest) = judged {
+            std::mem::swap(&mut self.next, &mut self.drifted);
+            outcome.fastest = fastest;
+        }
+        Ok(Advance { outcome, is_unbalanced: judged.is_err() })
+    }
+
+    /// What to say if the equilibrium is not steady.
+    pub(crate) fn judge_equilibrium(
+        &mut self,
+        problem: &mut Problem,
+        cfl: f64,
+        max_step: f64,
+    ) -> Option<String> {
+        let fastest = problem.equilibrium.as_ref()?.fastest;
+        let duration = problem.crossing_time(fastest, cfl).min(max_step);
+        let cleaning = Cleaning::start(problem, fastest);
+        let (equilibrium, reversed, splits_forces) = (problem.equilibrium.as_ref()?, false, false);
+        let step = Step {
+            time: 0.0,
+            duration,
+            end: duration,
+            fastest,
+            reversed,
+            cleaning,
+            source_pieces: 1,
+            splits_forces,
+            halvings: 0,
+        };
+        duration.is_finite().then(|| self.drift(problem, equilibrium, step).ok())??;
+        equilibrium.warning(problem, &self.drifted, duration)
+    }
+
+    /// Advances the `equilibrium` into `drifted`. Its step lies around time 0, so that whatever drives
+    /// the state later is not subtracted with it.
+    fn drift(
+        &mut self,
+        problem: &Problem,
+        equilibrium: &Equilibrium,
+        step: Step,
+    ) -> Result<(), Setback> {
+        let (end, fastest) = (0.5 * step.duration, equilibrium.fastest);
+        self.attempt(problem, &equilibrium.state, Step { time: -end, end, fastest, ..step })?;
+        std::mem::swap(&mut self.next, &mut self.drifted);
+        Ok(())
+    }
+
+    /// Tests that speeds which depend on time allow the `step` in the middle of each of its pieces.
+    fn foresee(&mut self, problem: &Problem, state: &Field, step: &Step) -> Result<(), Setback> {
+        for piece in (0..step.source_pieces).filter(|_| problem.system.time_row().is_some()) {
+            let share = (f64::from(piece) + 0.5) / f64::from(step.source_pieces);
+            let (visit, to) =
+                (problem.visit(Some(step.time + share * step.duration)), self.next.view_mut());
+            let fastest = visit.run(&problem.team, &mut self.visitors, Some(state.view()), to)?;
+            if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
+                return Err(Setback::TooFast(fastest));
+            }
+        }
+        Ok(())
+    }
+
+    /// Advances `state` into `next`: half the source term, a sweep along each axis, and the other half.
+    fn attempt(
         &mut self,
         problem: &Problem,
         state: &Field,
@@ -150,6 +256,7 @@ impl Stepper {
                 ends: &problem.ends[axis.index()],
                 spacing,
                 dt_over_dx: step.duration / spacing,
+                times: [step.time, step.end],
                 inspection: problem.inspection(outcome.fastest),
                 damping: (place + 1 == order.len()).then(|| step.cleaning.decay(step.duration)),
                 inflections: problem
@@ -157,6 +264,7 @@ impl Stepper {
                     .as_ref()
                     .map_or(&[], |law| &law.inflections[axis.index()]),
                 range: problem.kept_range(),
+                steady_bounds: problem.scalar.as_ref().map_or([0.0; 2], |law| law.bounds),
                 negligible: &negligible,
             };
             outcome.fastest = Fastest::default();
@@ -164,7 +272,7 @@ impl Stepper {
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
-        } else if system.is_pulled() {
+        } else if system.is_pulled() || system.time_row().is_some() {
             problem.check_courant(outcome.fastest, &step)?;
         }
         Ok(outcome)
@@ -187,7 +295,7 @@ impl Stepper {
         let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
         for piece in 0..step.source_pieces {
             let source = Some((start + f64::from(piece) * length, length));
-            let visit = Visit { system, grid: &problem.grid, width: problem.width, source };
+            let visit = Visit { system, source, ..problem.visit(None) };
             let from = from.take().map(Field::view);
             fastest = visit.run(&problem.team, &mut self.visitors, from, to.view_mut())?;
             problem.check_courant(fastest, step)?;

@@ -5,7 +5,7 @@ use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::Fastest;
 use crate::problem::Problem;
-use crate::splitting::{Setback, Step, Stepper};
+use crate::splitting::{Advance, Setback, Step, Stepper};
 use crate::watch::{Moment, Watch};
 use crate::{Progress, RunError};
 
@@ -20,7 +20,8 @@ const STRETCH: f64 = 1e-10;
 const MOST_STRETCH: f64 = 1e-3;
 
 /// The pieces of each half of the source term in a step that no wave limits. Such a step may span the
-/// whole run, and one piece would sample the source too thinly to find a pulse in it.
+/// whole run, and one piece would sample the source too thinly to find a pulse in it. Speeds that depend
+/// on time are sampled as often.
 const PIECES_AT_REST: u32 = 32;
 
 /// A state, and all that it takes to advance it.
@@ -90,6 +91,7 @@ impl Run {
         let mut step = Step {
             time,
             duration: 0.0,
+            end: time,
             fastest: self.fastest,
             reversed: self.progress.steps % 2 == 1,
             cleaning: Cleaning::start(&mut self.problem, self.fastest),
@@ -99,19 +101,22 @@ impl Run {
         };
         let mut retakes = 0;
         loop {
-            let reached;
-            (step.duration, reached) = self.fit(allowed, end)?;
-            match self.stepper.attempt(&self.problem, &self.state, step) {
-                Ok(outcome) => {
+            (step.duration, step.end) = self.fit(allowed, end)?;
+            match self.stepper.advance(&self.problem, &self.state, step) {
+                Ok(Advance { outcome, is_unbalanced }) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.next);
                     self.fastest = outcome.fastest;
-                    self.progress.time = reached;
+                    self.progress.time = step.end;
                     self.progress.steps += 1;
                     self.progress.safeguarded_faces += outcome.safeguarded_faces;
                     self.progress.retaken_steps += retakes;
                     self.watch.split_steps += u64::from(step.splits_forces);
+                    self.watch.unbalanced_steps += u64::from(is_unbalanced);
+                    if let Some(scalar) = &mut self.problem.scalar {
+                        scalar.follow(&self.state, &mut self.progress.reached_range);
+                    }
                     let Self { problem, state, watch, .. } = self;
-                    let (fastest, time, cfl) = (outcome.fastest, reached, self.cfl);
+                    let (fastest, time, cfl) = (outcome.fastest, step.end, self.cfl);
                     watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
                     return Ok(());
                 }

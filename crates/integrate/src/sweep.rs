@@ -105,7 +105,7 @@ impl Sweeper {
     /// One for each thread.
     pub(crate) fn for_team(problem: &Problem) -> Result<Vec<Self>, SetupError> {
         let Problem { system, grid, scheme, team, .. } = problem;
-        let variables = system.variables().len();
+        let variables = system.rows();
         let buffers = |thread: usize, axis: Axis| {
             let layout = Layout::new(grid, axis, team.size());
             let counts =
@@ -162,7 +162,7 @@ pub(crate) fn sweep_grid(
 ) -> Result<Outcome, Fault> {
     let layout = Layout::new(grid, sweep.axis, team.size());
     let Layout { length, stride, sheets, bundle, .. } = layout;
-    let shape = Ix4(sweep.system.variables().len(), sheets, length, stride);
+    let shape = Ix4(sweep.system.rows(), sheets, length, stride);
     let (from, to) = (from.map(|from| from.shaped(shape)), to.shaped_mut(shape));
     let sweepers = &mut sweepers[..layout.takers];
     if layout.has_rows() {

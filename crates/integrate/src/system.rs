@@ -3,6 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
+use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
 use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
@@ -15,6 +16,8 @@ use crate::passes::{Composed, Fused, Passes};
 pub struct System {
     variables: Vec<String>,
     conserved_variables: Vec<String>,
+    /// The rows of a state that follow its variables.
+    pub(crate) fields: Vec<FieldRow>,
     own_fluxes: &'static [&'static str],
     directions: Vec<Direction>,
     pub(crate) has_source: bool,
@@ -31,7 +34,12 @@ pub(crate) struct Direction {
     /// The variables of a field that may cross a wall, the normal one first, and which variables
     /// change sign in the wall if it does.
     pub(crate) tied_wall: Option<([usize; 3], Vec<bool>)>,
+    /// The built-in products, which each cell integrates from its two faces.
     pub(crate) products: Products,
+    /// Whether the model states non-conservative products of its own.
+    pub(crate) has_path_products: bool,
+    /// The components in which the waves feel a jump in a field.
+    pub(crate) swept_fields: Vec<usize>,
 }
 
 /// The waves of one state along one axis.
@@ -40,13 +48,22 @@ pub(crate) struct Direction {
 pub struct Waves {
     /// The bounds that the model states.
     pub bounds: Speeds,
-    /// The eigenvalues of the flux Jacobian, in order of real part, without any cleaning waves.
+    /// The eigenvalues of the flux Jacobian plus the matrix of the products, in order of real part,
+    /// without any cleaning waves.
     pub eigenvalues: Vec<Eigenvalue>,
 }
 
 impl System {
     /// Wraps a model of fixed size.
     pub fn new<M: Model<N>, const N: usize>(model: M) -> Self {
+        const { assert!(M::FIELDS < N || N == 0, "a model needs a variable besides its fields") };
+        let count = N - M::FIELDS;
+        let field = |&name: &&str| {
+            let source = if name == TIME { FieldSource::Time } else { FieldSource::Given };
+            FieldRow { name: name.to_owned(), source, is_swept: name != TIME }
+        };
+        let fields: Vec<_> = model.variables()[count..].iter().map(field).collect();
+        let owned = |names: [&str; N]| names.map(str::to_owned)[..count].to_vec();
         let direction = |(model, order): (M, [usize; N])| {
             let turn_back = |turned: [bool; N]| {
                 (0..N).map(|variable| (0..N).any(|k| order[k] == variable && turned[k])).collect()
@@ -57,6 +74,8 @@ impl System {
                 odd_at_wall: model.odd_at_wall().map(turn_back),
                 tied_wall: model.tied_wall().map(tie),
                 products: Products::default(),
+                has_path_products: M::HAS_PRODUCTS,
+                swept_fields: swept_fields(&order, &fields),
                 passes: Box::new(Fused { model, order }),
             }
         };
@@ -64,27 +83,37 @@ impl System {
         let x = (model.clone(), Axis::X.exchange(&[]));
         let others = [Axis::Y, Axis::Z].into_iter().map_while(|axis| model.along(axis));
         Self {
-            variables: model.variables().map(str::to_owned).to_vec(),
-            conserved_variables: model.conserved_variables().map(str::to_owned).to_vec(),
+            variables: owned(model.variables()),
+            conserved_variables: owned(model.conserved_variables()),
             own_fluxes: model.own_fluxes(),
             directions: [x].into_iter().chain(others).map(direction).collect(),
             has_source: model.has_source(),
             cleaning_potential: model.cleaning_potential(),
+            fields,
         }
     }
 
     /// Wraps a model whose size is known only at run time.
     pub fn from_batch(model: impl BatchModel) -> Self {
         let model: Arc<dyn BatchModel> = Arc::new(model);
+        let general = model.general();
+        let fields = general.map_or(&[][..], GeneralModel::field_rows);
+        let order: Vec<_> = (0..model.variables().len() + fields.len()).collect();
         let direction = |axis| Direction {
             passes: Box::new(Composed { model: Arc::clone(&model), axis }),
-            order: (0..model.variables().len()).collect(),
-            odd_at_wall: model.odd_at_wall(axis),
+            order: order.clone(),
+            odd_at_wall: model
+                .odd_at_wall(axis)
+                .map(|odd| [odd, vec![false; fields.len()]].concat()),
             tied_wall: None,
             products: Products::default(),
+            has_path_products: general.is_some_and(|model| model.has_products(axis)),
+            swept_fields: swept_fields(&order, fields),
         };
+        let primitive = general.and_then(GeneralModel::primitive_variables);
         Self {
-            variables: model.variables().to_vec(),
+            variables: primitive.unwrap_or(model.variables()).to_vec(),
+            fields: fields.to_vec(),
             conserved_variables: model.variables().to_vec(),
             own_fluxes: &[],
             directions: Axis::ALL
@@ -107,6 +136,18 @@ impl System {
         &self.conserved_variables
     }
 
+    /// The names of the fields that a solver must be [given](crate::SolverBuilder::with_field).
+    pub fn fields(&self) -> impl Iterator<Item = &str> {
+        let given = self.fields.iter().filter(|field| field.source == FieldSource::Given);
+        given.map(|field| field.name.as_str())
+    }
+
+    /// How many values the engine holds for a cell: the variables, and then every field.
+    #[doc(hidden)]
+    pub fn rows(&self) -> usize {
+        self.variables.len() + self.fields.len()
+    }
+
     /// The names of the Riemann solvers that use this system's structure.
     pub fn own_fluxes(&self) -> &'static [&'static str] {
         self.own_fluxes
@@ -122,34 +163,73 @@ impl System {
         self.has_source
     }
 
-    /// Converts a primitive state.
+    /// Converts a primitive state. The values of any [`fields`](Self::fields) follow its variables,
+    /// and formulas of position and time are taken at 0.
     ///
     /// # Errors
     /// If it has the wrong length or is inadmissible.
     pub fn to_conserved(&self, primitive: &[f64]) -> Result<Vec<f64>, StateError> {
-        let (expected, found) = (self.variables.len(), primitive.len());
-        if found != expected {
-            return Err(StateError::Length { expected, found });
-        }
-        let mut state = primitive.to_vec();
-        self.conserve(&mut state)?;
+        let mut state = self.admitted(Set::Primitive, primitive)?;
+        state.truncate(self.variables.len());
+        Ok(state)
+    }
+
+    /// All [`rows`](Self::rows) of the conserved state that is `given` in this set, with those rows or
+    /// as for [`to_conserved`](Self::to_conserved).
+    ///
+    /// # Errors
+    /// If it has the wrong length or is inadmissible.
+    #[doc(hidden)]
+    pub fn admitted(&self, set: Set, given: &[f64]) -> Result<Vec<f64>, StateError> {
+        let mut state = self.completed_at([0.0; 3], given)?;
+        self.conserve(set, &mut state)?;
         self.direction(Axis::X).examine(&state)?;
         Ok(state)
     }
 
-    /// The stated bounds and the true speeds of a primitive state along `axis`.
+    /// A state with all its [`rows`](Self::rows), from one at `position` that may have only its
+    /// variables and its [`fields`](Self::fields).
+    ///
+    /// # Errors
+    /// If it has the wrong length.
+    #[doc(hidden)]
+    pub fn completed_at(&self, position: [f64; 3], given: &[f64]) -> Result<Vec<f64>, StateError> {
+        let count = self.variables.len();
+        let (expected, found) = (count + self.fields().count(), given.len());
+        if found == self.rows() {
+            return Ok(given.to_vec());
+        } else if found != expected {
+            return Err(StateError::Length { expected, found });
+        }
+        let (mut state, mut values) = (given[..count].to_vec(), given[count..].iter());
+        let mut value =
+            |field: &FieldRow| (field.source == FieldSource::Given).then(|| values.next())?;
+        state.extend(self.fields.iter().map(|field| value(field).unwrap_or(&0.0)));
+        self.place(position, &mut state[count..]);
+        Ok(state)
+    }
+
+    /// Converts a state with all its [`rows`](Self::rows) in place, from the other set into this one.
+    #[doc(hidden)]
+    pub fn convert(&self, to: Set, state: &mut [f64]) {
+        self.direction(Axis::X).passes.convert(to, state);
+    }
+
+    /// The stated bounds and the true speeds along `axis` of a primitive state, which is given as for
+    /// [`to_conserved`](Self::to_conserved).
     ///
     /// # Errors
     /// If the state does not suit the model, the model lacks the axis, or the Jacobian is not finite.
     pub fn waves(&self, axis: Axis, primitive: &[f64]) -> Result<Waves, StateError> {
         let direction = self.directions.get(axis.index()).ok_or(StateError::Direction(axis))?;
-        let state = direction.turned(&self.to_conserved(primitive)?);
+        let state = direction.turned(&self.admitted(Set::Primitive, primitive)?);
         let (bounds, size) = (direction.passes.examine(&state)?, state.len());
         let jacobian = direction.passes.jacobian(&state);
         // Cleaning waves stand still outside a run, so their rows vanish.
         let moves = |row: &usize| jacobian[row * size..][..size].iter().any(|&entry| entry != 0.0);
-        let kept: Vec<_> =
-            (0..size).filter(|row| self.cleaning_potential.is_none() || moves(row)).collect();
+        let kept: Vec<_> = (0..self.variables.len())
+            .filter(|row| self.cleaning_potential.is_none() || moves(row))
+            .collect();
         let entries =
             kept.iter().flat_map(|row| kept.iter().map(move |column| row * size + column));
         let physical: Vec<_> = entries.map(|entry| jacobian[entry]).collect();
@@ -157,13 +237,27 @@ impl System {
         Ok(Waves { bounds, eigenvalues })
     }
 
-    /// Converts a primitive state in place, if it is finite.
-    pub(crate) fn conserve(&self, state: &mut [f64]) -> Result<(), Violation> {
-        for (name, &value) in self.variables.iter().zip(&*state) {
+    /// Makes a state that is given in this `set` a conserved one, if it is finite.
+    pub(crate) fn conserve(&self, set: Set, state: &mut [f64]) -> Result<(), Violation> {
+        let names = if set == Set::Primitive { &self.variables } else { &self.conserved_variables };
+        for (name, &value) in names.iter().zip(&*state) {
             Requirement::Finite.check(name, value)?;
         }
-        self.direction(Axis::X).passes.conserve(state);
+        if set == Set::Primitive {
+            self.convert(Set::Conserved, state);
+        }
         Ok(())
+    }
+
+    /// Writes those of the `fields` that follow from the `position`.
+    pub(crate) fn place(&self, position: [f64; 3], fields: &mut [f64]) {
+        self.direction(Axis::X).passes.place(position, fields);
+    }
+
+    /// The row that holds the time, if the sweeps depend on it.
+    pub(crate) fn time_row(&self) -> Option<usize> {
+        let place = self.fields.iter().position(|field| field.source == FieldSource::Time)?;
+        Some(self.variables.len() + place)
     }
 
     pub(crate) fn direction(&self, axis: Axis) -> &Direction {
@@ -206,7 +300,25 @@ impl System {
     }
 }
 
+/// The components in which a state in this `order` has those `fields` that the waves feel.
+fn swept_fields(order: &[usize], fields: &[FieldRow]) -> Vec<usize> {
+    let first = order.len() - fields.len();
+    (first..order.len()).filter(|&k| fields[order[k] - first].is_swept).collect()
+}
+
 impl Direction {
+    /// The matrix at a `conserved` state times `sizes`, with every term counted as positive. All
+    /// three are in the model's own order.
+    pub(crate) fn gross_transport(&self, conserved: &[f64], sizes: &[f64]) -> Vec<f64> {
+        let (matrix, sizes) = (self.passes.jacobian(&self.turned(conserved)), self.turned(sizes));
+        let mut sums = vec![0.0; sizes.len()];
+        for (row, &variable) in matrix.chunks(sizes.len()).zip(&self.order) {
+            let terms = row.iter().zip(&sizes).map(|(entry, size)| entry.abs() * size);
+            sums[variable] = terms.filter(|term| term.is_finite()).sum();
+        }
+        sums
+    }
+
     pub(crate) fn turned(&self, state: &[f64]) -> Vec<f64> {
         self.order.iter().map(|&variable| state[variable]).collect()
     }

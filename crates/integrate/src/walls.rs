@@ -43,7 +43,7 @@ impl Problem {
     /// Whether most of the normal field beside a wall is still there at the wall itself. One that
     /// only turns near it falls to zero on the way, and noise has no one sign.
     fn crosses(&self, state: &Field, field: [usize; 3], axis: Axis, end: usize) -> bool {
-        let state = state.shaped(IxDyn(&self.grid.shape(self.system.variables().len())));
+        let state = state.shaped(IxDyn(&self.grid.shape(self.system.rows())));
         let mut components = field.map(|variable| state.index_axis(ndarray::Axis(0), variable));
         let inward = ndarray::Axis(self.grid.axes().len() - 1 - axis.index());
         if end == 1 {

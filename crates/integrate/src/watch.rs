@@ -17,6 +17,10 @@ pub(crate) struct Watch {
     stiff_front: Option<String>,
     /// How many steps have had to take the forces as a source term.
     pub(crate) split_steps: u64,
+    /// Why the equilibrium is none.
+    pub(crate) unsteady: Option<String>,
+    /// How many steps have had to go without the equilibrium.
+    pub(crate) unbalanced_steps: u64,
 }
 
 /// The state of a run between two steps.
@@ -41,7 +45,13 @@ impl Moment<'_> {
 impl Watch {
     pub(crate) fn new(start: Moment<'_>) -> Self {
         let scales = Scales::of(start.problem, start.state, start.fastest);
-        Self { scales, stiff_front: start.stiff_front(), split_steps: 0 }
+        Self {
+            scales,
+            stiff_front: start.stiff_front(),
+            split_steps: 0,
+            unsteady: None,
+            unbalanced_steps: 0,
+        }
     }
 
     /// Looks at the state after so many `steps`, if that is due.
@@ -60,6 +70,13 @@ impl Watch {
                 self.split_steps
             )
         });
+        let unbalanced = (self.unbalanced_steps > 0).then(|| {
+            format!(
+                "in {} steps the state was so far from the equilibrium that keeping that would have \
+                 made it inadmissible; these steps do not keep it",
+                self.unbalanced_steps
+            )
+        });
         let Problem { system, grid, .. } = now.problem;
         let is_cleaned = system.cleaning_potential.is_some() && grid.axes().len() > 1;
         let ripples = (is_cleaned && now.cfl > MOST_CLEANED_CFL).then(|| {
@@ -69,8 +86,15 @@ impl Watch {
             )
         });
         let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
-        [ripples, stiff_front, split, self.scales.warning(now.problem, now.state)]
-            .into_iter()
-            .flatten()
+        [
+            ripples,
+            stiff_front,
+            split,
+            self.unsteady.clone(),
+            unbalanced,
+            self.scales.warning(now.problem, now.state),
+        ]
+        .into_iter()
+        .flatten()
     }
 }

@@ -236,7 +236,7 @@ impl Model<9> for GlmMhd {
 
     /// `v ∂Bx/∂x` for `B` (Janhunen 2000) and `vx ∂ψ/∂x` for `ψ` (Derigs et al. 2018).
     #[inline(always)]
-    fn product<T: Real>(&self, stretch: &Stretch<T, 9>) -> [T; 9] {
+    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 9>) -> [T; 9] {
         let mut product = self.plasma.gravity.weight(stretch, ENERGY);
         if self.induction == Induction::Galilean {
             let primitive = self.to_primitive(stretch.conserved);

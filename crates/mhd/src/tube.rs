@@ -108,7 +108,7 @@ impl Model<7> for Mhd {
     }
 
     #[inline(always)]
-    fn product<T: Real>(&self, stretch: &Stretch<T, 7>) -> [T; 7] {
+    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 7>) -> [T; 7] {
         self.plasma.gravity.weight(stretch, ENERGY)
     }
 

@@ -5,7 +5,7 @@ use std::io::{self, Read, Write};
 use std::path::Path;
 
 use crc32fast::Hasher;
-use ndarray::{ArrayD, ArrayView, Dimension};
+use ndarray::{ArrayD, ArrayView, ArrayViewD, Dimension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -41,9 +41,25 @@ pub fn write_checkpoint<H: Serialize + DeserializeOwned, D: Dimension>(
     header: &H,
     values: ArrayView<'_, f64, D>,
 ) -> Result<(), WriteError> {
-    let shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
-    write(path.as_ref(), &shape, header, |body| {
-        write_values(body, values.rows().into_iter().flatten().copied())
+    write_checkpoint_with(path.as_ref(), header, values.into_dyn(), &[])
+}
+
+/// The same with `more` entries along the first axis of the array.
+///
+/// # Errors
+///
+/// As [`write_checkpoint`].
+pub fn write_checkpoint_with<H: Serialize + DeserializeOwned>(
+    path: &Path,
+    header: &H,
+    values: ArrayViewD<'_, f64>,
+    more: &[ArrayViewD<'_, f64>],
+) -> Result<(), WriteError> {
+    let mut shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
+    shape.iter_mut().take(1).for_each(|entries| *entries += more.len() as u64);
+    write(path, &shape, header, |body| {
+        write_values(body, values.rows().into_iter().flatten().copied())?;
+        more.iter().try_for_each(|entry| write_values(body, entry.iter().copied()))
     })
 }
 

@@ -41,6 +41,6 @@ pub use snapshot::{Extent, Snapshot};
 #[doc(hidden)]
 pub use {
     atomic::{directory_of, is_stream, open_stream},
-    checkpoint::amend_header,
+    checkpoint::{amend_header, write_checkpoint_with},
     identity::Identity,
 };

@@ -178,7 +178,7 @@ impl Model<13> for R13 {
     }
 
     #[inline(always)]
-    fn product<T: Real>(&self, stretch: &Stretch<T, 13>) -> [T; 13] {
+    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 13>) -> [T; 13] {
         scaled(source::fall_rate(stretch), stretch.length * -self.gravity.in_product)
     }
 

@@ -46,7 +46,7 @@ pub fn exact(
 ) -> Result<ExactReport, Error> {
     let [output, plot] = [&options.output, &options.plot].map(Destination::named);
     let mut results = Results::new(output, plot, &options.variables, case, false)?;
-    results.reserve(&[0], &mut Claims::of_inputs(case)?)?;
+    results.reserve(&[0], &mut Claims::of_inputs(case))?;
     let (exact, time) = (case.exact()?, case.end_time());
     let solution = exact.riemann().cloned();
 

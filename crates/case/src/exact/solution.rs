@@ -1,12 +1,13 @@
 //! Which exact solution a case has, and its values on a grid.
 
+use hllx_core::general::Set;
 use hllx_exact::Solution;
 use hllx_integrate::{Boundary, Extent, Grid, Solver};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
 
 use super::tube::Tube;
 use crate::case::Case;
-use crate::fields::flat_fields;
+use crate::flat::flat_fields;
 use crate::no_exact::NoExact;
 use crate::norms::{Norms, Sums};
 use crate::sections::initial::Initial;
@@ -173,6 +174,13 @@ impl Exact<'_> {
                 Initial::Formulas(formulas) => {
                     let value = formulas.at(point, time);
                     state.indexed_iter_mut().for_each(|(place, slot)| *slot = value(place));
+                    if formulas.set == Set::Conserved {
+                        let rows =
+                            self.case.with_fields(self.case.fields.cell_at(point), state.to_vec());
+                        let mut rows = rows.expect("the case has every field of its model");
+                        self.case.system.convert(Set::Primitive, &mut rows);
+                        state.assign(&ndarray::aview1(&rows[..names.len()]));
+                    }
                 }
                 Initial::Jump { split, left, right } => {
                     state.assign(&ndarray::aview1(

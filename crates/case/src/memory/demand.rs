@@ -10,16 +10,19 @@ use super::limits::Limit;
 const PROGRAM: f64 = 24e6;
 
 /// The bytes for each variable in the tile of a thread, or in the samples of an exact solution.
-const SCRATCH_PER_VARIABLE: f64 = 64e3;
+const SCRATCH_PER_VARIABLE: f64 = 96e3;
+
+/// The same for a model with fields, whose tile also solves the faces at which they jump.
+const SCRATCH_WITH_FIELDS: f64 = 192e3;
 
 /// What decides the memory of a run.
 pub(crate) struct Demand<'a> {
     pub(crate) system: &'a System,
     pub(crate) grid: &'a Grid,
     pub(crate) scheme: Scheme,
-    /// The values a cell of the results and pictures that cannot lie in the solver's working memory.
+    /// The values a cell beyond the solver's two states: fields, an equilibrium, results and pictures.
     pub(crate) result_values: f64,
-    /// What they take whatever the grid.
+    /// What pictures take whatever the grid.
     pub(crate) result_bytes: f64,
 }
 
@@ -57,12 +60,14 @@ impl Demand<'_> {
     /// nothing, but a program may have another to watch for signals.
     fn room(&self, limit: &Limit, threads: NonZeroUsize) -> f64 {
         let threads = threads.get() as f64;
-        let scratch = (threads + 1.0) * self.variables() * SCRATCH_PER_VARIABLE;
+        let has_fields = self.system.rows() > self.system.variables().len();
+        let per_variable = if has_fields { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
+        let scratch = (threads + 1.0) * self.variables() * per_variable;
         limit.bytes - PROGRAM - self.result_bytes - scratch - threads * limit.reserved_per_thread
     }
 
     fn variables(&self) -> f64 {
-        self.system.variables().len() as f64
+        self.system.rows() as f64
     }
 
     fn refusal(&self, limit: &Limit) -> String {

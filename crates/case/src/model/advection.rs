@@ -8,7 +8,7 @@ use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use super::parameters::vector;
-use super::physics::{Entry, Physics, RiemannSolver};
+use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::Variables;
 
 pub(super) const ENTRY: Entry = Entry {
@@ -16,7 +16,7 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["speed"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, dimensions| {
+    read: |section, &Context { dimensions, .. }| {
         let velocity = section.read("speed", |node| vector(node, Axis::X, dimensions))?;
         Ok(Arc::new(Wind { velocity: velocity.unwrap_or([1.0, 0.0, 0.0]), dimensions }))
     },

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use hllx_core::general::GeneralModel;
 use hllx_core::{Axis, BatchModel, ParameterError};
-use hllx_formula::{FormulaModel, Key, ModelError};
+use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
-use super::physics::{Entry, Physics};
+use super::physics::{Context, Entry, Physics};
 use super::variables::{INITIAL_KEYS, Variables};
-use crate::document::{Constants, Node, Section};
+use crate::document::{Constants, Node, Section, Value};
 use crate::error::{CaseError, Result};
 
 pub(super) const ENTRY: Entry = Entry {
@@ -17,16 +18,21 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &KEYS,
     choices: &[],
     own_fluxes: &[],
-    read: |section, dimensions| Ok(Arc::new(Custom::read(section, dimensions)?)),
+    read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 15] = [
+const KEYS: [&str; 20] = [
     "variables",
     "parameters",
     "define",
+    "primitive",
+    "conserved",
     "flux",
     "flux_y",
     "flux_z",
+    "products",
+    "products_y",
+    "products_z",
     "speeds",
     "speeds_y",
     "speeds_z",
@@ -50,11 +56,12 @@ struct Custom {
 }
 
 impl Custom {
-    fn read(section: &Section<'_>, dimensions: usize) -> Result<Self> {
+    fn read(section: &Section<'_>, &Context { dimensions, fields }: &Context<'_>) -> Result<Self> {
         let names = section.require("variables")?.list().iter();
         let names = names.map(|node| variable(node, dimensions)).collect::<Result<Vec<_>>>()?;
         let mut description = json!({ "variables": names });
-        let mut builder = FormulaModel::builder(names);
+        let mut builder =
+            FormulaModel::builder(names).fields(fields.table()?.iter().map(|field| &field.0));
 
         let parameters = section.read("parameters", parameters)?.unwrap_or_default();
         for (name, value) in &parameters {
@@ -65,7 +72,9 @@ impl Custom {
             description["define"][name] = node.formula()?.into();
             builder = builder.define(name, node.formula()?);
         }
-        let by_axis = [Key::Flux, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
+        builder = with_sets(builder, section, dimensions, &mut description)?;
+        let by_axis =
+            [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
         for key in
             by_axis.into_iter().flatten().chain([Key::Positive, Key::NonNegative, Key::Source])
         {
@@ -74,6 +83,7 @@ impl Custom {
             description[key.to_string()] = json!(entries);
             builder = match key {
                 Key::Flux(axis) => builder.flux(axis, entries),
+                Key::Products(axis) => builder.products(axis, entries),
                 Key::Speeds(axis) => builder.speeds(axis, entries),
                 Key::OddAtWall(axis) => builder.odd_at_wall(axis, entries),
                 Key::Positive => builder.positive(entries),
@@ -81,7 +91,7 @@ impl Custom {
                 _ => builder.source(entries),
             };
         }
-        let model = builder.build().map_err(|error| locate(error, section))?;
+        let model = builder.build().map_err(|error| locate(error, section, fields))?;
         if let Some(&axis) = Axis::ALL[..dimensions].get(model.dimensions()) {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
@@ -91,9 +101,11 @@ impl Custom {
             None => Some(0.0),
         };
         let is_still = |&variable: &usize| {
-            let mut fluxes = Axis::ALL[..dimensions].iter().map(|&axis| Key::Flux(axis));
-            fluxes.all(|key| constant(key, variable).is_some())
-                && constant(Key::Source, variable) == Some(0.0)
+            let is_absent = |key| constant(key, variable) == Some(0.0);
+            let is_still_along = |&axis: &Axis| {
+                constant(Key::Flux(axis), variable).is_some() && is_absent(Key::Products(axis))
+            };
+            Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
         };
         let still = (0..model.variables().len()).filter(is_still).collect();
         Ok(Self { model, dimensions, still, parameters, description })
@@ -102,7 +114,13 @@ impl Custom {
 
 impl Physics for Custom {
     fn variables(&self) -> Variables {
-        Variables::new(self.model.variables(), &[])
+        let conserved = self.model.variables();
+        match self.model.primitive_variables() {
+            Some(primitive) => {
+                Variables { conserved: conserved.to_vec(), ..Variables::new(primitive, &[]) }
+            }
+            None => Variables::new(conserved, &[]),
+        }
     }
 
     fn system(&self, _: f64) -> Result<System, ParameterError> {
@@ -145,9 +163,42 @@ impl Physics for Custom {
     }
 }
 
-/// The name of a variable, which must differ from the other names in `[initial]` and in results.
+/// Adds `primitive` and `conserved` to the `builder` and to the `description`.
+fn with_sets(
+    mut builder: FormulaModelBuilder,
+    section: &Section<'_>,
+    dimensions: usize,
+    description: &mut Json,
+) -> Result<FormulaModelBuilder> {
+    match section.get("primitive") {
+        Some(Node { value: Value::Table(entries), .. }) => {
+            for (name, node) in entries {
+                check_name(name, node, dimensions)?;
+                description["primitive"][name] = node.formula()?.into();
+                builder = builder.primitive(name, node.formula()?);
+            }
+        }
+        Some(list) => {
+            let names = list.list().iter().map(|node| variable(node, dimensions));
+            let names = names.collect::<Result<Vec<_>>>()?;
+            description["primitive"] = json!(names);
+            builder = builder.implicit_primitives(names);
+        }
+        None => {}
+    }
+    for (name, node) in section.read("conserved", Node::table)?.unwrap_or_default() {
+        description["conserved"][name] = node.formula()?.into();
+        builder = builder.conserved(name, node.formula()?);
+    }
+    Ok(builder)
+}
+
 fn variable(node: &Node, dimensions: usize) -> Result<&str> {
-    let name = node.text()?;
+    check_name(node.text()?, node, dimensions)
+}
+
+/// The name of a variable must differ from the other names in `[initial]` and in results.
+fn check_name<'a>(name: &'a str, node: &Node, dimensions: usize) -> Result<&'a str> {
     let coordinates = &["time", "x", "y", "z"][..=dimensions];
     if coordinates.contains(&name) || INITIAL_KEYS.contains(&name) {
         return Err(node.error(format!("`{name}` has another meaning; rename this variable")));
@@ -167,8 +218,11 @@ fn parameters(node: &Node) -> Result<Vec<(String, f64)>> {
     Ok(parameters)
 }
 
-fn locate(error: ModelError, section: &Section<'_>) -> CaseError {
-    let whole = section.or_empty(&error.key.to_string());
+fn locate(error: ModelError, section: &Section<'_>, fields: &Node) -> CaseError {
+    let whole = match error.key {
+        Key::Fields => fields.clone(),
+        key => section.or_empty(&key.to_string()),
+    };
     let entry = error.index.and_then(|index| whole.children().nth(index));
     let mut located = entry.unwrap_or(&whole).error(error.kind);
     if let (Some(index), None) = (error.index, error.name) {

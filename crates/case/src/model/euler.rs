@@ -8,7 +8,7 @@ use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use super::parameters::{acceleration, number};
-use super::physics::{Entry, Physics, RiemannSolver};
+use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
 use crate::document::Constants;
 
@@ -17,7 +17,7 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["gamma", "gravity"],
     choices: &[],
     own_fluxes: &["roe", "hllc"],
-    read: |section, dimensions| {
+    read: |section, &Context { dimensions, .. }| {
         let gamma = number(section, "gamma")?.unwrap_or(1.4);
         let gravity = acceleration(section, dimensions, dimensions)?;
         Ok(Arc::new(Gas { gamma, gravity, dimensions }))

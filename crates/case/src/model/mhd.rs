@@ -8,7 +8,7 @@ use hllx_mhd::{GlmMhd, Mhd};
 use serde_json::{Value as Json, json};
 
 use super::parameters::{acceleration, number};
-use super::physics::{Entry, Physics, RiemannSolver};
+use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{BX, Layout, Variables};
 use crate::document::Constants;
 use crate::names::name_of;
@@ -25,7 +25,7 @@ pub(super) const ENTRY: Entry = Entry {
     },
     choices: &[("model.induction", &[INDUCTIONS[0].0, INDUCTIONS[1].0])],
     own_fluxes: &["hlld"],
-    read: |section, dimensions| {
+    read: |section, &Context { dimensions, .. }| {
         let gamma = number(section, "gamma")?.unwrap_or(5.0 / 3.0);
         let gravity = acceleration(section, dimensions, 3)?;
         let induction = section.read("induction", |node| node.choice(&INDUCTIONS))?;

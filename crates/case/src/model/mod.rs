@@ -19,7 +19,7 @@ use std::sync::Arc;
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
-use self::physics::{Entry, Physics};
+use self::physics::{Context, Entry, Physics};
 pub(crate) use self::variables::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
 use crate::document::{Node, blame, present};
 use crate::error::Result;
@@ -67,7 +67,7 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn read(node: &Node, dimensions: usize) -> Result<Self> {
+    pub(crate) fn read(node: &Node, dimensions: usize, fields: &Node) -> Result<Self> {
         let name = match node.child("name") {
             Some(name) => name,
             // A misspelt `name` is better reported as such than as missing.
@@ -75,7 +75,7 @@ impl Model {
         };
         let entry = name.choice(&entries().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?;
         let section = node.section(&[&["name"], (entry.keys)(dimensions)].concat())?;
-        let physics = (entry.read)(&section, dimensions)?;
+        let physics = (entry.read)(&section, &Context { dimensions, fields })?;
         let bx = parameters::number(&section, "Bx")?;
         let model = Self { name: entry.name, physics, bx, node: node.clone() };
         // A bad parameter is reported here, before it spoils the formulas that use it.

@@ -9,7 +9,7 @@ use hllx_integrate::System;
 use serde_json::Value as Json;
 
 use super::variables::Variables;
-use crate::document::{Constants, Section};
+use crate::document::{Constants, Node, Section};
 use crate::error::Result;
 use crate::no_exact::NoExact;
 
@@ -22,8 +22,16 @@ pub(super) struct Entry {
     pub(super) choices: &'static [(&'static str, &'static [&'static str])],
     /// The numerical fluxes that no other model has.
     pub(super) own_fluxes: &'static [&'static str],
-    /// Reads those keys, for a grid of so many dimensions.
-    pub(super) read: fn(&Section<'_>, usize) -> Result<Arc<dyn Physics>>,
+    /// Reads those keys, in the context of the rest of the case.
+    pub(super) read: fn(&Section<'_>, &Context<'_>) -> Result<Arc<dyn Physics>>,
+}
+
+/// What the other sections tell a model.
+pub(super) struct Context<'a> {
+    /// Those of the grid.
+    pub(super) dimensions: usize,
+    /// The table `[fields]`.
+    pub(super) fields: &'a Node,
 }
 
 /// Solves the Riemann problem along x between a left and a right state.
@@ -80,7 +88,7 @@ pub(crate) trait Physics: Debug + Send + Sync {
         None
     }
 
-    /// The variables with no flux along any axis of the grid, and no source.
+    /// The conserved variables with no flux or product along any axis of the grid, and no source.
     fn still_variables(&self) -> &[usize] {
         &[]
     }

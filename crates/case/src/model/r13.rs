@@ -8,7 +8,7 @@ use hllx_r13::R13;
 use serde_json::{Value as Json, json};
 
 use super::parameters::{acceleration, number};
-use super::physics::{Entry, Physics};
+use super::physics::{Context, Entry, Physics};
 use super::variables::Variables;
 
 pub(super) const ENTRY: Entry = Entry {
@@ -16,7 +16,7 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["gravity", "relaxation_time"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, dimensions| {
+    read: |section, &Context { dimensions, .. }| {
         let relaxation_time = number(section, "relaxation_time")?;
         Ok(Arc::new(Moments { relaxation_time, gravity: acceleration(section, dimensions, 3)? }))
     },

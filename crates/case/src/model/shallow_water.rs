@@ -8,7 +8,7 @@ use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use super::parameters::number;
-use super::physics::{Entry, Physics, RiemannSolver};
+use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
 use crate::document::Constants;
 
@@ -17,7 +17,7 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["gravity"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, dimensions| {
+    read: |section, &Context { dimensions, .. }| {
         Ok(Arc::new(Water { gravity: number(section, "gravity")?.unwrap_or(9.81), dimensions }))
     },
 };

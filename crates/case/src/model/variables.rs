@@ -1,6 +1,7 @@
 //! The variables of case files and result files, and their places in the solver's state.
 
-use hllx_integrate::StateError;
+use hllx_core::general::Set;
+use hllx_integrate::{StateError, System};
 use serde_json::Value as Json;
 
 use crate::document::{Constants, Node, Section, blame};
@@ -29,6 +30,10 @@ pub(crate) enum Layout {
 pub(crate) struct Variables {
     /// The primitive variables, in the order of files.
     pub(crate) names: Vec<String>,
+    /// The conserved variables, if input may give those instead.
+    pub(crate) conserved: Vec<String>,
+    /// Whether the names are those of fields, which all need a column in their table.
+    pub(crate) are_fields: bool,
     /// Those that have no default.
     pub(crate) required: &'static [&'static str],
     /// Further keys of input, each with the variables that it sets.
@@ -39,13 +44,57 @@ pub(crate) struct Variables {
 impl Variables {
     /// Variables that are the solver's own.
     pub(super) fn new(names: &[impl AsRef<str>], required: &'static [&'static str]) -> Self {
-        Self { names: owned(names), required, shorthands: &[], layout: Layout::Same }
+        let (names, conserved) = (owned(names), Vec::new());
+        Self {
+            names,
+            conserved,
+            are_fields: false,
+            required,
+            shorthands: &[],
+            layout: Layout::Same,
+        }
+    }
+
+    pub(crate) fn of_fields(names: &[impl AsRef<str>]) -> Self {
+        Self { are_fields: true, ..Self::new(names, &[]) }
+    }
+
+    /// One of the two sets alone.
+    pub(crate) fn only(&self, set: Set) -> Self {
+        let names = if set == Set::Primitive { &self.names } else { &self.conserved };
+        Self { names: names.clone(), conserved: Vec::new(), ..self.clone() }
     }
 
     /// The names that input may use.
     pub(crate) fn keys(&self) -> Vec<&str> {
         let shorthands = self.shorthands.iter().map(|(key, _)| *key);
-        self.names.iter().map(String::as_str).chain(shorthands).collect()
+        let conserved = self.conserved.iter().filter(|name| !self.names.contains(name));
+        self.names.iter().chain(conserved).map(String::as_str).chain(shorthands).collect()
+    }
+
+    /// The set that the entries of these `sections` are in.
+    pub(crate) fn set_of(&self, sections: &[&Section<'_>]) -> Result<Set> {
+        let first_of = |own: &[String], other: &[String]| {
+            let names = own.iter().filter(|name| !other.contains(name));
+            names.flat_map(|name| sections.iter().filter_map(|section| section.get(name))).next()
+        };
+        match (first_of(&self.names, &self.conserved), first_of(&self.conserved, &self.names)) {
+            (_, None) => Ok(Set::Primitive),
+            (None, Some(_)) => Ok(Set::Conserved),
+            (Some(primitive), Some(conserved)) => {
+                let (first, second) = if primitive.rank() > conserved.rank() {
+                    (conserved, primitive)
+                } else {
+                    (primitive, conserved)
+                };
+                Err(second.error(format!(
+                    "this cannot stand beside `{}`: give the primitive variables ({}) or the conserved ones ({})",
+                    first.key,
+                    self.names.join(", "),
+                    self.conserved.join(", ")
+                )))
+            }
+        }
     }
 
     /// The key that also sets the variable `name`.
@@ -75,7 +124,9 @@ impl Variables {
         constants: &Constants,
         bx: Option<f64>,
     ) -> Result<State> {
-        let entries = self.entries(&node.section(&self.keys())?)?;
+        let section = node.section(&self.keys())?;
+        let set = self.set_of(&[&section])?;
+        let entries = self.only(set).entries(&section)?;
         let values = entries.iter().map(|entry| entry.map_or(Ok(0.0), |n| n.number(constants)));
         let mut values = values.collect::<Result<Vec<_>>>()?;
         if let Some(bx) = bx {
@@ -86,11 +137,11 @@ impl Variables {
                 _ => values[BX] = bx,
             }
         }
-        Ok(State { values, node: node.clone() })
+        Ok(State { values, set, node: node.clone() })
     }
 
     pub(crate) fn describe(&self, state: &State) -> Json {
-        self.names.iter().cloned().zip(state.values.iter().copied()).collect()
+        self.only(state.set).names.into_iter().zip(state.values.iter().copied()).collect()
     }
 
     /// The place in files of each of the solver's variables, up to the cleaning potential.
@@ -112,14 +163,30 @@ pub(crate) fn varying_bx(first: f64, other: f64) -> String {
     )
 }
 
-/// A constant primitive state, in the variables of files.
+/// A constant state, in the variables of files or in the conserved ones.
 #[derive(Clone, Debug)]
 pub(crate) struct State {
     pub(crate) values: Vec<f64>,
+    pub(crate) set: Set,
     pub(crate) node: Node,
 }
 
 impl State {
+    /// Tests the state, and makes it a primitive one. With fields both depend on the cell, and are left
+    /// to the solver.
+    pub(crate) fn admit(&mut self, variables: &Variables, system: &System) -> Result<()> {
+        if system.rows() > system.variables().len() {
+            return Ok(());
+        }
+        let admitted = system.admitted(self.set, &variables.for_solver(&self.values));
+        let conserved = admitted.map_err(|error| self.error(error))?;
+        if self.set == Set::Conserved {
+            (self.values, self.set) = (conserved, Set::Primitive);
+            system.convert(Set::Primitive, &mut self.values);
+        }
+        Ok(())
+    }
+
     pub(crate) fn error(&self, error: StateError) -> CaseError {
         match &error {
             StateError::Inadmissible(violation) => {

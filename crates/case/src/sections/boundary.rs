@@ -1,6 +1,7 @@
 //! `grid.boundary`: the condition on each side.
 
 use hllx_core::Axis;
+use hllx_core::general::Set;
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::Value as Json;
 
@@ -138,10 +139,13 @@ pub(crate) fn read(
         Some(node @ Node { value: Value::Table(entries), .. }) => {
             let wrapped = node.child("fixed").or(node.child("state"));
             let wrapped = wrapped.filter(|inner| entries.len() == 1 && inner.table().is_ok());
-            let state = variables.state(wrapped.unwrap_or(node), constants, model.bx)?;
-            let primitive = variables.for_solver(&state.values);
-            system.to_conserved(&primitive).map_err(|error| state.error(error))?;
-            Ok(Side { boundary: Boundary::Fixed(primitive), state: Some(state) })
+            let mut state = variables.state(wrapped.unwrap_or(node), constants, model.bx)?;
+            state.admit(&variables, system)?;
+            let boundary = match state.set {
+                Set::Primitive => Boundary::Fixed(variables.for_solver(&state.values)),
+                Set::Conserved => Boundary::FixedConserved(state.values.clone()),
+            };
+            Ok(Side { boundary, state: Some(state) })
         }
         Some(node) if names::find(node.text()?, &["fixed", "inflow", "dirichlet"]).is_some() => {
             Err(node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }"))

@@ -1,42 +1,50 @@
-//! Initial data as a formula for each variable.
+//! A state as a formula for each variable.
 
-use hllx_core::Axis;
+use hllx_core::general::Set;
 use hllx_formula::Formula;
 use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
 
+use super::fields::Fields;
+use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Section, Value, compile};
 use crate::error::Result;
 use crate::model::{BX, Layout, Variables, varying_bx};
 
 const MAX_DEFINITIONS: usize = 1000;
 
+/// What the formulas for a state may name.
+pub(crate) struct Scope<'a> {
+    pub(crate) variables: &'a Variables,
+    pub(crate) grid: &'a Grid,
+    pub(crate) constants: &'a Constants,
+    pub(crate) fields: &'a Fields,
+    /// In a tube `Bx` must be this, if it is known, and is so by default.
+    pub(crate) bx: Option<f64>,
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Formulas {
+    pub(crate) set: Set,
     dimensions: usize,
-    /// Each is a function of the coordinates, the time and the definitions before it.
+    fields: Fields,
+    /// Each is a function of the coordinates, the time, the fields and the definitions before it.
     definitions: Vec<Formula>,
     /// One for each variable in files, a function of all those.
     values: Vec<Formula>,
     /// Whether they are stated to solve the equations at every time.
     pub(crate) exact: bool,
-    description: Json,
+    pub(super) description: Json,
 }
 
 impl Formulas {
-    /// In a tube `Bx` must be `bx`, if that is known, and is so by default.
-    pub(super) fn read(
-        section: &Section<'_>,
-        variables: &Variables,
-        grid: &Grid,
-        constants: &Constants,
-        bx: Option<f64>,
-    ) -> Result<Self> {
-        let dimensions = grid.extents().len();
+    pub(super) fn read(section: &Section<'_>, scope: &Scope<'_>) -> Result<Self> {
+        let &Scope { grid, fields, bx, .. } = scope;
+        let (dimensions, set) = (grid.extents().len(), scope.variables.set_of(&[section])?);
         let mut inputs = [&["x", "y", "z"][..dimensions], &["t"]].concat();
-        let mut constants = constants.to_vec();
-        let spacings = Axis::ALL.iter().zip(grid.extents());
-        constants.extend(spacings.map(|(axis, extent)| (format!("d{axis}"), extent.spacing())));
+        inputs.extend(fields.names());
+        let (variables, mut constants) =
+            (scope.variables.only(set), with_spacings(scope.constants, grid));
 
         let (mut definitions, mut description) = (Vec::new(), json!({}));
         let entries = section.read("define", Node::table)?.unwrap_or_default();
@@ -78,7 +86,15 @@ impl Formulas {
             description[&variables.names[place]] = as_written(node)?;
         }
         let exact = section.read("exact", Node::boolean)?.unwrap_or(false);
-        Ok(Self { dimensions, definitions, values, exact, description })
+        Ok(Self {
+            set,
+            dimensions,
+            fields: fields.clone(),
+            definitions,
+            values,
+            exact,
+            description,
+        })
     }
 
     /// The value of the variable at `place`, if it is the same everywhere.
@@ -86,27 +102,31 @@ impl Formulas {
         self.values[place].as_constant()
     }
 
-    /// The function from the place of a variable in files to its value at `point` and `time`.
+    /// The function from the place of a variable in files to its value at `point` and `time`. A field
+    /// has its value in the cell, so that `1 - b` is level over a bed `b`.
     pub(crate) fn at(&self, point: [f64; 3], time: f64) -> impl Fn(usize) -> f64 + '_ {
-        let mut inputs = Vec::with_capacity(self.dimensions + 1 + self.definitions.len());
+        let fields = self.fields.names().len();
+        let mut inputs = Vec::with_capacity(self.dimensions + 1 + fields + self.definitions.len());
         inputs.extend(&point[..self.dimensions]);
         inputs.push(time);
+        if fields > 0 {
+            inputs.extend(self.fields.in_cell(self.fields.cell_at(point)));
+        }
         for definition in &self.definitions {
             inputs.push(definition.evaluate(&inputs));
         }
         move |place| self.constant(place).unwrap_or_else(|| self.values[place].evaluate(&inputs))
     }
 
+    /// Writes the state at `point` and time 0 in the solver's variables.
+    pub(crate) fn write(&self, variables: &Variables, point: [f64; 3], state: &mut [f64]) {
+        let values = variables.places().map(self.at(point, 0.0));
+        state.iter_mut().zip(values).for_each(|(to, from)| *to = from);
+    }
+
     pub(super) fn describe(&self) -> Json {
         let mut description = self.description.clone();
         description["exact"] = self.exact.into();
         description
-    }
-}
-
-fn as_written(node: &Node) -> Result<Json> {
-    match node.value {
-        Value::Number(value) => Ok(value.into()),
-        _ => node.formula().map(Json::from),
     }
 }

@@ -2,11 +2,10 @@
 
 use std::path::Path;
 
-use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
 
-use super::formulas::Formulas;
-use crate::document::{Constants, Node, Section, blame};
+use super::formulas::{Formulas, Scope};
+use crate::document::{Node, Section, Value, blame, compile};
 use crate::error::Result;
 use crate::model::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
 use crate::table::TableFile;
@@ -52,26 +51,29 @@ impl Form {
 }
 
 impl Initial {
-    /// A path in the case itself starts from `directory`. In a tube `Bx` must be `bx`, if given.
+    /// A path in the case itself starts from `directory`. If the model `has_fields`, or a jump names
+    /// one, the two states differ from cell to cell, and the jump becomes formulas.
     pub(crate) fn read(
         node: &Node,
-        variables: &Variables,
-        grid: &Grid,
-        constants: &Constants,
-        bx: Option<f64>,
+        scope: &Scope<'_>,
+        has_fields: bool,
         directory: &Path,
     ) -> Result<Self> {
+        let &Scope { variables, grid, constants, bx, .. } = scope;
         let section = node.section(&[&INITIAL_KEYS[..], &variables.keys()].concat())?;
         match Form::of(&section)? {
-            Form::Formulas => {
-                Formulas::read(&section, variables, grid, constants, bx).map(Self::Formulas)
-            }
-            Form::Table => {
-                let file = section.require("file")?;
-                let base = if file.rank() == 0 { directory } else { Path::new("") };
-                Ok(Self::Table(TableFile::new(base.join(file.text()?))))
-            }
+            Form::Formulas => Formulas::read(&section, scope).map(Self::Formulas),
+            Form::Table => TableFile::named(section.require("file")?, directory).map(Self::Table),
             Form::Jump => {
+                let split = section.read("split", |node| node.number(constants))?;
+                let split = split.unwrap_or(grid.extents()[0].middle());
+                if has_fields || scope.fields.names().len() > 0 {
+                    let (formulas, names_field) = jump_as_formulas(&section, scope, split)?;
+                    if has_fields || names_field {
+                        let section = formulas.section(&variables.keys())?;
+                        return Formulas::read(&section, scope).map(Self::Formulas);
+                    }
+                }
                 let state = |key| variables.state(section.require(key)?, constants, bx);
                 let (left, right) = (state("left")?, state("right")?);
                 if variables.layout == Layout::WithoutBx && left.values[BX] != right.values[BX] {
@@ -83,9 +85,7 @@ impl Initial {
                     let reason = varying_bx(left.values[BX], right.values[BX]);
                     return Err(blame(&later.node, "Bx", reason.into()));
                 }
-                let x = grid.extents()[0];
-                let split = section.read("split", |node| node.number(constants))?;
-                Ok(Self::Jump { split: split.unwrap_or(x.middle()), left, right })
+                Ok(Self::Jump { split, left, right })
             }
         }
     }
@@ -109,4 +109,33 @@ impl Initial {
             Self::Table(table) => json!({ "file": table.path.to_string_lossy() }),
         }
     }
+}
+
+/// The table of formulas that says the same as the jump in `section`, and whether they name a field.
+fn jump_as_formulas(section: &Section<'_>, scope: &Scope<'_>, split: f64) -> Result<(Node, bool)> {
+    let (keys, fields): (_, Vec<_>) = (scope.variables.keys(), scope.fields.names().collect());
+    let (left, right) =
+        (section.require("left")?.section(&keys)?, section.require("right")?.section(&keys)?);
+    let variables = scope.variables.only(scope.variables.set_of(&[&left, &right])?);
+    let (mut entries, mut names_field) = (Vec::new(), false);
+    for (key, given) in variables
+        .names
+        .iter()
+        .zip(variables.entries(&left)?.into_iter().zip(variables.entries(&right)?))
+    {
+        let given = [given.0, given.1];
+        let Some(node) = given[0].or(given[1]) else { continue };
+        let mut text = |node: Option<&Node>| {
+            let Some(node) = node else { return Ok("0".to_owned()) };
+            let formula = compile(node, &fields, scope.constants)?;
+            names_field |= (0..fields.len()).any(|field| formula.uses(field));
+            node.formula()
+        };
+        let (below, above): (Result<_>, Result<_>) = (text(given[0]), text(given[1]));
+        let (below, above) = (below?, above?);
+        let formula =
+            if below == above { below } else { format!("if(x < {split:?}, {below}, {above})") };
+        entries.push((key.to_owned(), node.with(Value::Text(formula))));
+    }
+    Ok((section.node.with(Value::Table(entries)), names_field))
 }

@@ -2,9 +2,12 @@
 //! itself with every default filled in.
 
 pub(crate) mod boundary;
-mod formulas;
+pub(crate) mod equilibrium;
+pub(crate) mod fields;
+pub(crate) mod formulas;
 pub(crate) mod grid;
 pub(crate) mod initial;
 pub(crate) mod root;
 pub(crate) mod schedule;
 pub(crate) mod scheme;
+mod spatial;

@@ -12,7 +12,9 @@ pub(crate) fn read(document: &Node) -> Result<Section<'_>> {
     let sections: [(_, &[_]); _] = [
         ("model", &model::built_in_keys()),
         ("grid", &grid::KEYS),
+        ("fields", &[]),
         ("initial", &INITIAL_KEYS),
+        ("equilibrium", &[]),
         ("scheme", &scheme::KEYS),
         ("time", &TIME_KEYS),
         ("output", &Schedule::KEYS),

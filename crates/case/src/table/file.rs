@@ -1,6 +1,6 @@
 //! The table that a case names.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use hllx_integrate::Grid;
@@ -19,8 +19,10 @@ pub(crate) struct TableFile {
 }
 
 impl TableFile {
-    pub(crate) fn new(path: PathBuf) -> Self {
-        Self { path, doubts: Arc::default() }
+    /// The table that the key `file` names. A path in the case itself starts from `directory`.
+    pub(crate) fn named(file: &Node, directory: &Path) -> Result<Self> {
+        let base = if file.rank() == 0 { directory } else { Path::new("") };
+        Ok(Self { path: base.join(file.text()?), doubts: Arc::default() })
     }
 
     /// The state in the first row of a table along x. `initial` is the section that names the file.
@@ -28,7 +30,7 @@ impl TableFile {
         read(&Source { path: &self.path, initial, variables, dimensions: 1 }, Rows::first_state)
     }
 
-    /// A field of the `count` values that `convert` makes of each row's state. A variable that has
+    /// A field of the `count` values that `convert` makes of each row's cell and state. A variable that has
     /// no column takes its value from `defaults`.
     pub(crate) fn field(
         &self,
@@ -37,7 +39,7 @@ impl TableFile {
         grid: &Grid,
         defaults: &[f64],
         count: usize,
-        convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
+        convert: impl Fn(usize, &[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<ArrayD<f64>> {
         let source =
             Source { path: &self.path, initial, variables, dimensions: grid.extents().len() };

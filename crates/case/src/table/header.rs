@@ -6,7 +6,8 @@ use crate::error::{Origin, Result, excerpt};
 use crate::model::Variables;
 use crate::names;
 
-/// Columns that show a table to have more dimensions or more physics than the case.
+/// Columns that show a table to have more dimensions or more physics than the case. A table of
+/// fields may have any but the coordinates, which come first.
 const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];
 
 /// How many marks in a header are tried as the start of a comment. Names may hold them too.
@@ -176,6 +177,7 @@ impl Header {
         origin: &Origin,
     ) -> Result<Vec<Option<usize>>> {
         let is_complete = variables.names.iter().all(|name| self.has(name, valid));
+        let surplus = if variables.are_fields { &COMPONENTS[..2] } else { &COMPONENTS };
         let mut columns = vec![None; valid.len()];
         for (column, (name, place)) in self.names.iter().zip(&self.places).enumerate() {
             let (origin, key) = (origin.on_line(self.line), format!("column {}", excerpt(name)));
@@ -185,7 +187,7 @@ impl Header {
                 }
                 Some(_) => {}
                 None if name.is_empty() => {}
-                None if is_complete && names::find(name, &COMPONENTS).is_none() => {}
+                None if is_complete && names::find(name, surplus).is_none() => {}
                 None => return Err(origin.error(&key, names::unknown_key(name, valid))),
             }
         }

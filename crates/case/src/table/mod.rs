@@ -1,4 +1,4 @@
-//! Initial data from a table with a row for each cell, read a line at a time.
+//! Initial data or fields from a table with a row for each cell, read a line at a time.
 
 mod cells;
 mod file;

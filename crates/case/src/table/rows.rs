@@ -68,13 +68,14 @@ impl Rows {
             Preamble::read(&mut lines, &valid, variables, takes_marked_rows, &origin)?;
         let columns = header.columns(&valid, variables, &origin)?;
         let column = |name: &str| columns[valid.iter().position(|&valid| valid == name)?];
-        let variable =
-            |name: &String| match column(name).or_else(|| column(variables.shorthand(name)?)) {
-                None if variables.required.contains(&name.as_str()) => Err(origin
-                    .on_line(header.line)
-                    .error("", format!("there is no column `{name}`"))),
-                column => Ok(column),
-            };
+        let variable = |name: &String| match column(name)
+            .or_else(|| column(variables.shorthand(name)?))
+        {
+            None if variables.are_fields || variables.required.contains(&name.as_str()) => {
+                Err(origin.on_line(header.line).error("", format!("there is no column `{name}`")))
+            }
+            column => Ok(column),
+        };
         let variables = variables.names.iter().map(variable).collect::<Result<_>>()?;
         Ok(Self {
             origin,
@@ -95,22 +96,23 @@ impl Rows {
         Ok(self.next_row(&defaults)?.expect("opening found a row").state)
     }
 
-    /// A field of the `count` values that `convert` makes of each row's state, and a warning for
+    /// A field of the `count` values that `convert` makes of each row's cell and state, and a warning for
     /// each choice between two readings.
     pub(super) fn field(
         mut self,
         grid: &Grid,
         defaults: &[f64],
         count: usize,
-        convert: impl Fn(&[f64]) -> Result<Vec<f64>, CaseErrorKind>,
+        convert: impl Fn(usize, &[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<(ArrayD<f64>, Vec<String>)> {
         let mut field = Array2::zeros((count, grid.cells()));
         let mut filled = vec![false; grid.cells()];
         let (mut rows, mut misplaced) = (0, None);
         while let Some(row) = self.next_row(defaults)? {
             let error = |kind| self.origin.on_line(row.line).error("", kind);
-            let values = convert(&row.state).map_err(error)?;
-            match cell_of(&row.coordinates, rows, grid) {
+            let cell = cell_of(&row.coordinates, rows, grid);
+            let values = convert(*cell.as_ref().unwrap_or(&0), &row.state).map_err(error)?;
+            match cell {
                 Ok(cell) if !std::mem::replace(&mut filled[cell], true) => {
                     field.column_mut(cell).iter_mut().zip(values).for_each(|(to, from)| *to = from);
                 }

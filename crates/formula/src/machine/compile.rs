@@ -163,6 +163,7 @@ impl Compiler<'_> {
             Operation::IfNonNegative => Instruction::IfNonNegative(r),
             Operation::IfFinite => Instruction::IfFinite(r, s),
             Operation::Library(function) => Instruction::Library(function, r),
+            Operation::Slope => unreachable!("differentiation has replaced it"),
         }
     }
 

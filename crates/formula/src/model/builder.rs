@@ -1,33 +1,39 @@
-//! The description of a model, and its compilation.
+//! The description of a model.
 
 use std::collections::HashMap;
 
-use hllx_core::{Axis, Requirement};
+use hllx_core::Axis;
 
-use super::direction::{Condition, Direction};
-use super::scope::Scope;
+use super::sets::Named;
 use super::{FormulaModel, Key, ModelError, ModelErrorKind};
 use crate::error::nearest;
-use crate::graph::Id;
-use crate::source::Source;
 
 /// Collects the formulas of a [`FormulaModel`], in any order. A list given again replaces the first.
+///
+/// Formulas may use both sets of variables, the fields, `x`, `y` and `z`. All but those between the two
+/// sets may use `t` too.
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct FormulaModelBuilder {
-    variables: Vec<String>,
-    parameters: Vec<(String, f64)>,
-    definitions: Vec<(String, String)>,
-    lists: HashMap<Key, Vec<String>>,
+    pub(super) variables: Vec<String>,
+    pub(super) fields: Vec<String>,
+    pub(super) parameters: Vec<(String, f64)>,
+    pub(super) definitions: Vec<(String, String)>,
+    pub(super) primitive: Vec<Named>,
+    pub(super) conserved: Vec<Named>,
+    pub(super) lists: HashMap<Key, Vec<String>>,
 }
 
 impl FormulaModel {
-    /// Starts a model of the conserved `variables`. It needs at least a flux along x.
+    /// Starts a model of the conserved `variables`. It needs at least a flux or products along x.
     pub fn builder(variables: impl IntoIterator<Item: Into<String>>) -> FormulaModelBuilder {
         FormulaModelBuilder {
             variables: variables.into_iter().map(Into::into).collect(),
+            fields: Vec::new(),
             parameters: Vec::new(),
             definitions: Vec::new(),
+            primitive: Vec::new(),
+            conserved: Vec::new(),
             lists: HashMap::new(),
         }
     }
@@ -44,6 +50,35 @@ impl FormulaModelBuilder {
     pub fn define(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
         self.definitions.push((name.into(), formula.into()));
         self
+    }
+
+    /// Names the fields: coefficients that vary in space, whose values the solver is given.
+    pub fn fields(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { fields: names.into_iter().map(Into::into).collect(), ..self }
+    }
+
+    /// Names a primitive variable, as a formula of the conserved ones. A conserved variable that has no
+    /// [`conserved`](Self::conserved) formula is a primitive one too.
+    pub fn primitive(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
+        self.primitive.push((name.into(), Some(formula.into())));
+        self
+    }
+
+    /// Names the primitive variables, in place of their formulas. Newton's method then finds them.
+    pub fn implicit_primitives(self, names: impl IntoIterator<Item: Into<String>>) -> Self {
+        Self { primitive: names.into_iter().map(|name| (name.into(), None)).collect(), ..self }
+    }
+
+    /// A conserved variable as a formula of the primitive ones.
+    pub fn conserved(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
+        self.conserved.push((name.into(), Some(formula.into())));
+        self
+    }
+
+    /// Terms beside the derivative of the flux along `axis`, one formula for each variable. Each is
+    /// linear in `d(…)`, the derivative along that axis.
+    pub fn products(self, axis: Axis, formulas: impl IntoIterator<Item: Into<String>>) -> Self {
+        self.list(Key::Products(axis), formulas)
     }
 
     /// The flux along `axis`, one formula for each variable.
@@ -67,7 +102,7 @@ impl FormulaModelBuilder {
         self.list(Key::NonNegative, formulas)
     }
 
-    /// The source term, one formula for each variable. It may also use `x`, `y`, `z` and `t`.
+    /// The source term, one formula for each variable.
     pub fn source(self, formulas: impl IntoIterator<Item: Into<String>>) -> Self {
         self.list(Key::Source, formulas)
     }
@@ -87,28 +122,7 @@ impl FormulaModelBuilder {
         if !(1..=FormulaModel::MAX_VARIABLES).contains(&count) {
             return Err(ModelErrorKind::VariableCount(count).in_whole(Key::Variables));
         }
-        let mut scope = Scope::new(&self.variables, &self.parameters, &self.definitions)?;
-        let conditions = self.conditions(&mut scope)?;
-        let mut formulas = Vec::new();
-        for &axis in &Axis::ALL[..self.dimensions()?] {
-            let flux = self.one_each(&mut scope, Key::Flux(axis))?;
-            let key = Key::Speeds(axis);
-            if self.lists.get(&key).is_some_and(Vec::is_empty) {
-                return Err(ModelErrorKind::NoSpeeds.in_whole(key));
-            }
-            formulas.push((flux, scope.compile(key, self.entries(key))?, self.wall(axis)?));
-        }
-        let source = self.one_each(&mut scope, Key::Source)?;
-
-        let mut graph = scope.graph;
-        let source = Source::new(&graph, &source);
-        let directions = formulas
-            .into_iter()
-            .map(|(flux, speeds, wall)| {
-                Direction::new(&mut graph, &flux, &speeds, &conditions, wall)
-            })
-            .collect();
-        Ok(FormulaModel { variables: self.variables, conditions, directions, source })
+        self.assemble()
     }
 
     fn list(mut self, key: Key, entries: impl IntoIterator<Item: Into<String>>) -> Self {
@@ -116,44 +130,23 @@ impl FormulaModelBuilder {
         self
     }
 
-    fn entries(&self, key: Key) -> &[String] {
+    pub(super) fn entries(&self, key: Key) -> &[String] {
         self.lists.get(&key).map_or(&[], Vec::as_slice)
     }
 
-    fn dimensions(&self) -> Result<usize, ModelError> {
+    pub(super) fn dimensions(&self) -> Result<usize, ModelError> {
         let given = |key: &Key| self.lists.contains_key(key);
-        let count = Axis::ALL.into_iter().take_while(|&axis| given(&Key::Flux(axis))).count();
-        let beyond = Axis::ALL[count..].iter();
-        let mut keys = beyond.flat_map(|&a| [Key::Flux(a), Key::Speeds(a), Key::OddAtWall(a)]);
+        let moves = |&axis: &Axis| given(&Key::Flux(axis)) || given(&Key::Products(axis));
+        let count = Axis::ALL.into_iter().take_while(moves).count();
+        let keys = [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall];
+        let mut keys = Axis::ALL[count..].iter().flat_map(|&axis| keys.map(|key| key(axis)));
         match keys.find(given).or((count == 0).then_some(Key::Flux(Axis::X))) {
             Some(key) => Err(ModelErrorKind::MissingFlux(Axis::ALL[count]).in_whole(key)),
             None => Ok(count),
         }
     }
 
-    /// The nodes of a list that, if it is given, has a formula for each variable.
-    fn one_each(&self, scope: &mut Scope<'_>, key: Key) -> Result<Vec<Id>, ModelError> {
-        let (expected, found) = (self.variables.len(), self.entries(key).len());
-        if self.lists.contains_key(&key) && found != expected {
-            return Err(ModelErrorKind::Length { expected, found }.in_whole(key));
-        }
-        scope.compile(key, self.entries(key))
-    }
-
-    fn conditions(&self, scope: &mut Scope<'_>) -> Result<Vec<Condition>, ModelError> {
-        let mut conditions = Vec::new();
-        for (key, requirement) in
-            [(Key::Positive, Requirement::Positive), (Key::NonNegative, Requirement::NonNegative)]
-        {
-            let texts = self.entries(key);
-            for (id, text) in scope.compile(key, texts)?.into_iter().zip(texts) {
-                conditions.push(Condition { id, text: text.trim().to_owned(), requirement });
-            }
-        }
-        Ok(conditions)
-    }
-
-    fn wall(&self, axis: Axis) -> Result<Option<Vec<bool>>, ModelError> {
+    pub(super) fn wall(&self, axis: Axis) -> Result<Option<Vec<bool>>, ModelError> {
         let key = Key::OddAtWall(axis);
         let Some(names) = self.lists.get(&key) else { return Ok(None) };
         let mut odd = vec![false; self.variables.len()];

@@ -29,6 +29,14 @@ pub enum Key {
     Source,
     /// The variables that change sign in a wall normal to an axis.
     OddAtWall(Axis),
+    /// The names of the fields.
+    Fields,
+    /// The primitive variables.
+    Primitive,
+    /// The conserved variables as formulas of the primitive ones.
+    Conserved,
+    /// The products along an axis.
+    Products(Axis),
 }
 
 impl fmt::Display for Key {
@@ -43,6 +51,10 @@ impl fmt::Display for Key {
             Self::NonNegative => ("non_negative", Axis::X),
             Self::Source => ("source", Axis::X),
             Self::OddAtWall(axis) => ("odd_at_wall", axis),
+            Self::Fields => ("fields", Axis::X),
+            Self::Primitive => ("primitive", Axis::X),
+            Self::Conserved => ("conserved", Axis::X),
+            Self::Products(axis) => ("products", axis),
         };
         if axis == Axis::X { f.write_str(name) } else { write!(f, "{name}_{axis}") }
     }
@@ -57,7 +69,7 @@ pub struct ModelError {
     pub key: Key,
     /// The entry of that part, from 0 in the order given; `None` if the fault lies with the whole.
     pub index: Option<usize>,
-    /// The entry's name, if it is a parameter or a definition.
+    /// The entry's name, if its part is a table of names.
     pub name: Option<String>,
     /// The fault.
     pub kind: ModelErrorKind,
@@ -104,7 +116,7 @@ pub enum ModelErrorKind {
     /// Each of these definitions uses the next, and the last is the first again.
     #[error("the definition depends on itself: {}", .0.join(" → "))]
     Cycle(Vec<String>),
-    /// A flux or a source has the wrong number of formulas.
+    /// A flux, a source or a list of products has the wrong number of formulas.
     #[error("expected {expected} formulas, one for each variable, found {found}")]
     Length {
         /// The number of variables.
@@ -118,10 +130,47 @@ pub enum ModelErrorKind {
     /// There is no flux along this axis, though something needs it.
     #[error("the model needs `{}`", Key::Flux(*.0))]
     MissingFlux(Axis),
-    /// Something other than the source uses this coordinate, directly or through a definition.
-    #[error("this depends on `{0}`, but only the source may depend on position or time")]
+    /// A conversion between the two sets of variables uses the time, directly or through a definition.
+    #[error("this depends on `{0}`, but the two sets of variables may not depend on the time")]
     Coordinate(&'static str),
-    /// A name in the list for a wall is not a variable.
+    /// Something other than a product uses `d(…)`, directly or through a definition.
+    #[error("only a product may hold `d(…)`")]
+    StraySlope,
+    /// A product is not a sum of terms that each have one `d(…)` as a factor.
+    #[error("a product must be linear in `d(…)`, but {0}")]
+    NotLinear(&'static str),
+    /// The primitive variables are not as many as the conserved ones.
+    #[error("expected {expected} primitive variables, one for each conserved one, found {found}")]
+    PrimitiveCount {
+        /// The number of conserved variables.
+        expected: usize,
+        /// The number of primitive ones, with those that the two sets share.
+        found: usize,
+    },
+    /// This conserved variable is no primitive one, and has no formula in them.
+    #[error("`{0}` needs a formula in the primitive variables")]
+    MissingConserved(String),
+    /// A variable of both sets has a formula other than its own name.
+    #[error("`{0}` is in both sets of variables, so its formula can only be `{0}`")]
+    Shared(String),
+    /// A primitive state does not come back from the conserved variables.
+    #[error("`primitive` does not invert `conserved`: where {state}, this gives {found:?}")]
+    NotInverse {
+        /// The state, in words.
+        state: String,
+        /// What comes back in place of the value at fault.
+        found: f64,
+    },
+    /// The Jacobian of the conserved variables by the primitive ones is singular everywhere.
+    #[error("the conserved variables do not determine the primitive ones")]
+    Singular,
+    /// There are more fields than [`FormulaModel::MAX_VARIABLES`].
+    #[error(
+        "a model may use at most {} fields and distinct functions of position",
+        FormulaModel::MAX_VARIABLES
+    )]
+    FieldCount,
+    /// A name in the list for a wall, or among the conserved formulas, is not a variable.
     #[error("`{name}` is not a variable{}", suggestion(nearest.as_deref()))]
     NotAVariable {
         /// The name as written.

@@ -1,24 +1,49 @@
-//! A system of conservation laws defined by formulas.
+//! A hyperbolic system defined by formulas.
 
+mod assembly;
 mod builder;
+mod conditions;
+mod conversion;
 mod direction;
 mod error;
+mod newton;
+mod products;
+mod round_trip;
+mod rows;
 mod scope;
+mod sets;
+mod spectrum;
 
-use hllx_core::{Axis, BatchModel, Requirement, SourceStep, Speeds, VectorWidth, Violation};
+use std::cell::RefCell;
+
+use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Kernel, Set};
+use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violation};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 pub use builder::FormulaModelBuilder;
 pub use error::{Key, ModelError, ModelErrorKind};
 
 use crate::source::Source;
-use crate::tape::Tangent;
-use direction::{Condition, Direction, Spectrum};
+use crate::tape::Tape;
+use conditions::Conditions;
+use conversion::Conversion;
+use direction::Direction;
+use newton::Newton;
+use spectrum::Matrix;
 
-/// A system of conservation laws whose flux, wave speeds, conditions and source are formulas.
+thread_local! {
+    /// Two blocks of states, for the results of Newton's method.
+    static ROOTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
+}
+
+/// A hyperbolic system whose flux, products, wave speeds, conditions and source are formulas.
 ///
 /// [`apply_source`](BatchModel::apply_source) controls its error at each point, however stiff the
 /// source is, and gives NaN at a point where it cannot.
+///
+/// A model whose formulas use fields, or position or time outside the source, is meant for the
+/// engine, which adds rows for them to each state. [`flux_derivative`](BatchModel::flux_derivative)
+/// includes the products.
 ///
 /// # Panics
 /// The methods of [`BatchModel`] panic if the axis has no flux, other than
@@ -26,9 +51,17 @@ use direction::{Condition, Direction, Spectrum};
 #[derive(Clone, Debug)]
 pub struct FormulaModel {
     variables: Vec<String>,
-    conditions: Vec<Condition>,
+    fields: Vec<FieldRow>,
+    /// The fields that follow from position, as functions of it.
+    placed: Tape,
+    conversion: Option<Conversion>,
+    /// Those on a [direct](direction::Terms) state.
+    conditions: Conditions,
     directions: Vec<Direction>,
+    /// The rates of the variables of a direct state.
     source: Option<Source>,
+    /// The conserved variables that have a source.
+    driven: Vec<usize>,
 }
 
 impl FormulaModel {
@@ -41,12 +74,54 @@ impl FormulaModel {
     /// Whether formulas give the wave speeds along `axis`. If not, they come from the eigenvalues of
     /// the flux Jacobian at every point, which is much slower.
     pub fn has_speeds(&self, axis: Axis) -> bool {
-        self.directions.get(axis.index()).is_some_and(|direction| direction.states_speeds)
+        self.directions.get(axis.index()).is_some_and(|direction| direction.bounds.is_some())
     }
 
     fn along(&self, axis: Axis) -> &Direction {
         self.directions.get(axis.index()).unwrap_or_else(|| panic!("no flux along {axis}"))
     }
+
+    fn matrix(&self, axis: Axis) -> Matrix<'_> {
+        Matrix::new(&self.along(axis).jacobian, self.conversion.as_ref(), self.variables.len())
+    }
+
+    fn newton(&self) -> Option<&Newton> {
+        self.conversion.as_ref()?.newton()
+    }
+
+    /// Calls `work` with the direct form of conserved `states`.
+    fn with_direct(
+        &self,
+        states: ArrayView2<'_, f64>,
+        width: VectorWidth,
+        work: impl FnOnce(ArrayView2<'_, f64>),
+    ) {
+        let Some(newton) = self.newton() else { return work(states) };
+        with_blocks(states.dim(), |[mut primitive, _]| {
+            newton.solve(states, primitive.view_mut(), width);
+            work(primitive.view());
+        });
+    }
+
+    /// Writes the bounds of conserved `states` that the formulas leave out.
+    fn complete_speeds(
+        &self,
+        axis: Axis,
+        states: ArrayView2<'_, f64>,
+        speeds: ArrayViewMut2<'_, f64>,
+    ) {
+        if !self.has_speeds(axis) {
+            self.matrix(axis).fill(states, speeds);
+        }
+    }
+}
+
+fn with_blocks(shape: (usize, usize), work: impl FnOnce([ArrayViewMut2<'_, f64>; 2])) {
+    ROOTS.with_borrow_mut(|buffer| {
+        buffer.resize(2 * shape.0 * shape.1, 0.0);
+        let halves: [&mut [f64]; 2] = buffer.split_at_mut(shape.0 * shape.1).into();
+        work(halves.map(|half| ArrayViewMut2::from_shape(shape, half).expect("it has that size")));
+    });
 }
 
 impl BatchModel for FormulaModel {
@@ -65,7 +140,9 @@ impl BatchModel for FormulaModel {
         flux: ArrayViewMut2<'_, f64>,
         width: VectorWidth,
     ) {
-        self.along(axis).flux.run(states, flux, None, width);
+        self.with_direct(states, width, |direct| {
+            self.along(axis).flux.run(direct, flux, None, width)
+        });
     }
 
     fn evaluate(
@@ -79,44 +156,45 @@ impl BatchModel for FormulaModel {
         assert_eq!(speeds.nrows(), 2, "the speeds have two rows");
         let direction = self.along(axis);
         let program = if flux.is_some() { &direction.speeds_and_flux } else { &direction.speeds };
-        program.run(states, speeds.view_mut(), flux, width);
-        if !direction.states_speeds {
-            Spectrum::new(&direction.flux_tape).fill(states, speeds);
-        }
+        self.with_direct(states, width, |direct| {
+            program.run(direct, speeds.view_mut(), flux, width)
+        });
+        self.complete_speeds(axis, states, speeds);
     }
 
     fn check_state(&self, axis: Axis, state: &[f64]) -> Result<(), Violation> {
         for (name, &value) in self.variables.iter().zip(state) {
             Requirement::Finite.check(name, value)?;
         }
-        let direction = self.along(axis);
-        let mut values = vec![0.0; direction.checks.outputs.len()];
-        direction.checks.evaluate(state, &mut values);
-        for (condition, &value) in self.conditions.iter().zip(&values[2..]) {
-            condition.requirement.check(&condition.text, value)?;
+        let mut primitive = state.to_vec();
+        self.convert(Set::Primitive, &mut primitive);
+        let direct = if self.is_implicit() { &primitive } else { state };
+        if self.is_implicit() && direct[0].is_nan() {
+            let values = self.variables.iter().zip(state);
+            let mut listed: Vec<_> =
+                values.map(|(name, value)| format!("{name} = {value:?}")).collect();
+            let last = listed.len() - 1;
+            listed[last].clone_from(&self.variables[last]);
+            return Err(Violation::new(&listed.join(", "), state[last], Requirement::Solvable));
         }
-        if direction.states_speeds {
-            Speeds { min: values[0], max: values[1] }.check()
-        } else {
-            Spectrum::new(&direction.flux_tape).speeds(state).check()
+        self.conditions.check(direct)?;
+        for (name, &value) in self.primitive_variables().into_iter().flatten().zip(&primitive) {
+            Requirement::Finite.check(name, value)?;
         }
+        let stated = self.along(axis).stated_speeds(direct);
+        stated.unwrap_or_else(|| self.matrix(axis).speeds(state)).check()
     }
 
     fn flux_derivative(&self, axis: Axis, state: &[f64], direction: &[f64]) -> Vec<f64> {
-        let mut flux = Tangent::new(&self.along(axis).flux_tape);
-        flux.move_to(state);
-        flux.along(|k| direction[k]).collect()
+        let (mut matrix, mut product) =
+            (self.matrix(axis), vec![0.0; self.variables.len() + self.fields.len()]);
+        matrix.move_to(state);
+        matrix.times(|k| direction[k], &mut product);
+        product
     }
 
-    fn flux_derivatives(
-        &self,
-        axis: Axis,
-        inputs: ArrayView2<'_, f64>,
-        derivatives: ArrayViewMut2<'_, f64>,
-        width: VectorWidth,
-    ) -> bool {
-        self.along(axis).flux_derivative.run(inputs, derivatives, None, width);
-        true
+    fn general(&self) -> Option<&dyn GeneralModel> {
+        Some(self)
     }
 
     fn odd_at_wall(&self, axis: Axis) -> Option<Vec<bool>> {
@@ -129,12 +207,85 @@ impl BatchModel for FormulaModel {
 
     fn apply_source(
         &self,
-        states: ArrayViewMut2<'_, f64>,
+        mut states: ArrayViewMut2<'_, f64>,
         step: &SourceStep<&[f64]>,
         width: VectorWidth,
     ) {
-        if let Some(source) = &self.source {
-            source.advance(states, step, width);
+        let Some(source) = &self.source else { return };
+        let Some(conversion) = self.conversion.as_ref().filter(|_| self.is_implicit()) else {
+            return source.advance(states, step, width);
+        };
+        // The primitive variables are integrated, so that no stage needs a root.
+        with_blocks(states.dim(), |[mut primitive, mut conserved]| {
+            conversion.invert(states.view(), primitive.view_mut(), width);
+            source.advance(primitive.view_mut(), step, width);
+            conversion.forward.program.run(primitive.view(), conserved.view_mut(), None, width);
+            self.driven.iter().for_each(|&k| states.row_mut(k).assign(&conserved.row(k)));
+        });
+    }
+}
+
+impl GeneralModel for FormulaModel {
+    fn primitive_variables(&self) -> Option<&[String]> {
+        Some(&self.conversion.as_ref()?.primitive_names)
+    }
+
+    fn is_implicit(&self) -> bool {
+        self.newton().is_some()
+    }
+
+    fn field_rows(&self) -> &[FieldRow] {
+        &self.fields
+    }
+
+    fn place(&self, position: [f64; 3], fields: &mut [f64]) {
+        if let Some(first) = self.fields.iter().position(|row| row.source == FieldSource::Position)
+        {
+            self.placed.evaluate(&position, &mut fields[first..]);
         }
+    }
+
+    fn has_products(&self, axis: Axis) -> bool {
+        self.along(axis).path_products.is_some()
+    }
+
+    fn convert(&self, to: Set, state: &mut [f64]) {
+        match (&self.conversion, to) {
+            (Some(conversion), Set::Primitive) => conversion.invert_one(state),
+            (Some(conversion), Set::Conserved) => conversion.forward.tape.overwrite(state),
+            (None, _) => {}
+        }
+    }
+
+    fn run(
+        &self,
+        kernel: Kernel,
+        inputs: ArrayView2<'_, f64>,
+        mut first: ArrayViewMut2<'_, f64>,
+        second: Option<ArrayViewMut2<'_, f64>>,
+        width: VectorWidth,
+    ) {
+        const ASKED: &str = "the engine asks only for kernels that the model has";
+        let program = match (kernel, &self.conversion) {
+            (Kernel::ToPrimitive | Kernel::ToConserved, None) => return first.assign(&inputs),
+            (Kernel::ToPrimitive, Some(conversion)) => {
+                return conversion.invert(inputs, first, width);
+            }
+            (Kernel::ToConserved, Some(conversion)) => &conversion.forward.program,
+            (Kernel::ToPrimitiveAndSpeeds(axis), _) => {
+                let (program, mut speeds) =
+                    (&self.along(axis).primitive_and_speeds, second.expect(ASKED));
+                self.with_direct(inputs, width, |direct| {
+                    program.run(direct, first, Some(speeds.view_mut()), width)
+                });
+                return self.complete_speeds(axis, inputs, speeds);
+            }
+            (Kernel::Quasilinear(axis), _) => &self.along(axis).quasilinear,
+            (Kernel::Response(axis), _) => self.along(axis).response.as_ref().expect(ASKED),
+            (Kernel::PathProducts(axis), _) => {
+                self.along(axis).path_products.as_ref().expect(ASKED)
+            }
+        };
+        program.run(inputs, first, second, width);
     }
 }

@@ -25,6 +25,8 @@ const POWER: i64 = 80;
 struct State<'a> {
     graph: Graph,
     names: Vec<Name<'a>>,
+    /// Whether `d` is a function.
+    has_slopes: bool,
 }
 
 /// The tokens left, which always include the last.
@@ -66,8 +68,11 @@ impl From<Id> for Value {
     }
 }
 
-pub(super) fn parse<'a>(tokens: &[Token<'a>]) -> Result<Expression<'a>, FormulaError> {
-    let mut input = Input { input: tokens, state: State::default() };
+pub(super) fn parse<'a>(
+    tokens: &[Token<'a>],
+    has_slopes: bool,
+) -> Result<Expression<'a>, FormulaError> {
+    let mut input = Input { input: tokens, state: State { has_slopes, ..State::default() } };
     let root = formula(&mut input)?;
     if input[0].kind != Kind::End {
         return Err(after_operand(input[0], "an operator"));
@@ -93,7 +98,7 @@ fn operand(input: &mut Input<'_, '_>) -> Result<Value, Failure> {
         Kind::Name if input[1].kind == Kind::Open => function(input),
         Kind::Name => {
             skip(input, 1);
-            let State { graph, names } = &mut input.state;
+            let State { graph, names, .. } = &mut input.state;
             let index = names.iter().position(|name| name.text == token.text);
             Ok(graph.input(index.unwrap_or_else(|| {
                 names.push(Name { text: token.text, position: token.position });
@@ -118,7 +123,13 @@ fn function(input: &mut Input<'_, '_>) -> Result<Id, FormulaError> {
         arguments.push(formula(input)?);
     }
     close(input, "an operator, `,` or `)`")?;
-    call::call(&mut input.state.graph, name.text, &arguments).map_err(|kind| kind.at(name.position))
+    let State { graph, has_slopes, .. } = &mut input.state;
+    match arguments[..] {
+        [varying] if *has_slopes && name.text == "d" => {
+            Ok(graph.apply(Operation::Slope, &[varying]))
+        }
+        _ => call::call(graph, name.text, &arguments).map_err(|kind| kind.at(name.position)),
+    }
 }
 
 fn close(input: &mut Input<'_, '_>, allowed: &'static str) -> Result<(), FormulaError> {

@@ -18,7 +18,12 @@ pub(crate) struct Expression<'a> {
 
 impl<'a> Expression<'a> {
     pub(crate) fn parse(text: &'a str) -> Result<Self, FormulaError> {
-        grammar::parse(&token::split(text)?)
+        grammar::parse(&token::split(text)?, false)
+    }
+
+    /// A formula of a model, in which `d(…)` is a function too.
+    pub(crate) fn parse_with_slopes(text: &'a str) -> Result<Self, FormulaError> {
+        grammar::parse(&token::split(text)?, true)
     }
 }
 

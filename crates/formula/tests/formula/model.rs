@@ -132,12 +132,9 @@ fn derivative(text: &str, u: f64) -> f64 {
     let model = FormulaModel::builder(["u"]).flux(Axis::X, [text]).build().unwrap();
     let single = model.flux_derivative(Axis::X, &[u], &[1.0])[0];
     let (inputs, mut block) = (columns(&[[u, 1.0]; 8]), columns(&[[0.0]; 8]));
-    assert!(model.flux_derivatives(
-        Axis::X,
-        inputs.view(),
-        block.view_mut(),
-        VectorWidth::default()
-    ));
+    let kernel = hllx_core::general::Kernel::Quasilinear(Axis::X);
+    let general = model.general().unwrap();
+    general.run(kernel, inputs.view(), block.view_mut(), None, VectorWidth::default());
     let in_block = block[(0, 7)];
     // Outside its domain the flux itself is NaN, whatever its derivative.
     assert!(

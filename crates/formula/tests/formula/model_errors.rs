@@ -5,6 +5,32 @@ fn valid() -> FormulaModelBuilder {
     FormulaModel::builder(["h", "hu"]).parameter("g", 1.0).define("u", "hu/h").flux(X, ["hu", "h"])
 }
 
+fn in_velocity(velocity: &str, momentum: &str) -> FormulaModelBuilder {
+    valid().primitive("v", velocity).conserved("hu", momentum)
+}
+
+#[test]
+fn a_product_must_be_linear_in_its_derivatives() {
+    let build = |product| valid().define("dh", "d(h)").products(X, ["0", product]).build();
+    for product in ["0", "-g*h*d(h + x)/u", "if(h > 0, dh, 0) - d(u^2)*sin(t)", "0 + d(g)"] {
+        build(product).unwrap();
+    }
+    for (product, cause) in [
+        ("h", "a term has none; move it to `source`"),
+        ("dh + 1", "a term has none; move it to `source`"),
+        ("if(h > 0, dh, u)", "a term has none; move it to `source`"),
+        ("d(u)*dh", "two of them are multiplied"),
+        ("dh^2", "two of them are multiplied"),
+        ("h/dh", "one stands in a divisor"),
+        ("d(dh)", "one stands inside another"),
+        ("if(dh, dh, 0)", "one stands in a condition"),
+        ("abs(dh)", "one stands in a function, a power or a comparison"),
+    ] {
+        let message = format!("products, entry 2: a product must be linear in `d(…)`, but {cause}");
+        assert_eq!(build(product).unwrap_err().to_string(), message);
+    }
+}
+
 #[test]
 fn an_error_names_the_entry_and_the_cause() {
     let none: [&str; 0] = [];
@@ -35,11 +61,24 @@ fn an_error_names_the_entry_and_the_cause() {
         (valid().speeds(Y, ["u"]), None, "speeds_y: the model needs `flux_y`"),
         (valid().speeds(X, none), None, "speeds: give at least one speed"),
         (valid().speeds(X, ["u", "sqrt(-g)"]), Some(1), "speeds, entry 2: the value is NaN"),
-        (valid().positive(["h", "t"]), Some(1), "positive, entry 2: this depends on `t`"),
+        (valid().fields(["b", "u"]), Some(1), "fields.u: `u` is already in `define`"),
+        (valid().flux(X, ["d(h)", "h"]), Some(0), "flux, entry 1: only a product may hold `d(…)`"),
+        (valid().products(Z, ["0", "0"]), None, "products_z: the model needs `flux_y`"),
+        (valid().primitive("v", "u"), None, "conserved: `hu` needs a formula in the primitive"),
+        (valid().conserved("hu", "h"), None, "primitive: expected 2 primitive variables"),
+        (valid().conserved("m", "h"), Some(0), "conserved.m: `m` is not a variable"),
+        (in_velocity("hu/h", "h*v*t"), Some(0), "conserved.hu: this depends on `t`"),
+        (in_velocity("v", "h*v"), Some(0), "primitive.v: the definition depends on itself"),
+        (in_velocity("hu", "h*v"), Some(0), "primitive.v: `primitive` does not invert `conserved`"),
         (
-            valid().define("b", "sin(x)").non_negative(["h - b"]),
-            Some(0),
-            "non_negative, entry 1: this depends on `x`",
+            in_velocity("u", "h*v").primitive("h", "2*h"),
+            Some(1),
+            "primitive.h: `h` is in both sets",
+        ),
+        (
+            valid().implicit_primitives(["v"]).conserved("hu", "h^2"),
+            None,
+            "conserved: the conserved variables do not determine the primitive ones",
         ),
         (
             valid().odd_at_wall(X, ["uh"]),

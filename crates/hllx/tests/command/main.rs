@@ -2,6 +2,7 @@
 #![cfg(feature = "cli")]
 
 mod docs;
+mod fields;
 mod files;
 #[cfg(target_os = "linux")]
 mod memory;

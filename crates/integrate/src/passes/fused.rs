@@ -2,8 +2,9 @@
 
 use std::array;
 
+use hllx_core::general::Set;
 use hllx_core::lanes::Lanes;
-use hllx_core::sweep::{Products, Stretch, primitive_change};
+use hllx_core::sweep::{Products, Stretch, along_path, matrix_times, primitive_change, response};
 use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_state, with_lanes};
 use hllx_flux::kernel::{FixedLaw, Law};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -113,7 +114,12 @@ impl<M: Model<N>, const N: usize> Law for Fused<M, N> {
     }
 
     fn flux_derivative(&self, state: &[f64], direction: &[f64]) -> Vec<f64> {
-        FixedLaw(&self.model).flux_derivative(state, direction)
+        if const { M::FIELDS > 0 || M::HAS_PRODUCTS } {
+            let primitive = self.model.to_primitive(array::from_fn(|k| state[k]));
+            matrix_times(&self.model, primitive, array::from_fn(|k| direction[k])).to_vec()
+        } else {
+            FixedLaw(&self.model).flux_derivative(state, direction)
+        }
     }
 }
 
@@ -122,9 +128,12 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         Box::new(self.clone())
     }
 
-    fn conserve(&self, state: &mut [f64]) {
-        let conserved = self.model.to_conserved(array::from_fn(|k| state[k]));
-        state.copy_from_slice(&conserved);
+    fn convert(&self, to: Set, state: &mut [f64]) {
+        let given = array::from_fn(|k| state[k]);
+        state.copy_from_slice(&match to {
+            Set::Primitive => self.model.to_primitive(given),
+            Set::Conserved => self.model.to_conserved(given),
+        });
     }
 
     fn examine(&self, conserved: &[f64]) -> Result<Speeds, Violation> {
@@ -164,13 +173,53 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         });
     }
 
+    fn to_conserved(&self, span: Span, primitive: &[Row], conserved: &mut [Row]) {
+        if const { M::FIELDS > 0 } {
+            let (primitive, conserved) = (fixed(primitive), fixed_mut(conserved));
+            with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+                store(self.model.to_conserved(load(zero, primitive, point)), conserved, point);
+            });
+        }
+    }
+
+    fn response(
+        &self,
+        span: Span,
+        inputs: &[Row],
+        results: &mut [Row],
+        excess: Option<&mut [Row]>,
+    ) {
+        if const { M::FIELDS > 0 } {
+            let [own, other, changes] = [0, N, 2 * N].map(|first| fixed(&inputs[first..]));
+            let (results, mut excess) = (fixed_mut(results), excess.map(fixed_mut));
+            with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+                let sides = [load(zero, own, point), load(zero, other, point)];
+                let found = response(&self.model, sides, load(zero, changes, point));
+                store(found[0], results, point);
+                if let Some(excess) = &mut excess {
+                    store(found[1], excess, point);
+                }
+            });
+        }
+    }
+
+    fn path_products(&self, span: Span, ends: &[Row], integrals: &mut [Row]) {
+        if const { M::HAS_PRODUCTS } {
+            let (from, to, integrals) = (fixed(ends), fixed(&ends[N..]), fixed_mut(integrals));
+            with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+                let (from, to) = (load(zero, from, point), load(zero, to, point));
+                store(along_path(&self.model, from, to), integrals, point);
+            });
+        }
+    }
+
     fn respond(&self, span: Span, primitive: &[Row], lengths: &Row, to: [&mut [Row]; 2]) {
         let (model, primitive, [steady, push]) = (&self.model, fixed(primitive), to.map(fixed_mut));
         with_lanes!(span.width, move zero => for point in span.vectors(zero) {
             let (state, length) = (load(zero, primitive, point), zero.load(&lengths[point..]));
             let conserved = model.to_conserved(state);
             let flux = model.flux(conserved, state);
-            let product = model.product(&Stretch { conserved, flux, change: [zero; N], length });
+            let product = model.cell_product(&Stretch { conserved, flux, change: [zero; N], length });
             store(model.steady_change(state, length), steady, point);
             store(primitive_change(model, conserved, product), push, point);
         });
@@ -202,7 +251,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         });
     }
 
-    fn products(&self, span: Span, cells: Stretches<'_>, products: &mut [Row]) {
+    fn cell_products(&self, span: Span, cells: Stretches<'_>, products: &mut [Row]) {
         let (means, fluxes) = (fixed::<N>(cells.conserved), fixed::<N>(cells.flux));
         let (upper, lower) =
             (FixedSides::<N>::new(cells.faces.left), FixedSides::<N>::new(cells.faces.right));
@@ -216,7 +265,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
                 flux[k] = (inflow + outflow) * 0.5;
                 change[k] = change[k] - zero.load(&lower.conserved[k][point + 1..]);
             }
-            store(self.model.product(&Stretch { conserved, flux, change, length }), products, point);
+            store(self.model.cell_product(&Stretch { conserved, flux, change, length }), products, point);
         });
     }
 

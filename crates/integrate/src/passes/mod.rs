@@ -4,6 +4,7 @@ mod composed;
 mod fused;
 mod predictor;
 
+use hllx_core::general::Set;
 use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_core::sweep::Products;
 use hllx_core::{Real, SourceStep, Speeds, Violation, with_lanes};
@@ -53,12 +54,16 @@ pub(crate) struct Stretches<'a> {
     pub(crate) half_ratio: f64,
 }
 
-/// A model along one axis. States are in the order that turns this axis into x, unless stated.
+/// A model along one axis. States are in the order that turns this axis into x, unless stated, and
+/// end with the model's fields.
 pub(crate) trait Passes: Law + Send + Sync {
     fn boxed_clone(&self) -> Box<dyn Passes>;
 
-    /// Converts one primitive state in place.
-    fn conserve(&self, state: &mut [f64]);
+    /// Converts one state in place, from the other set into this one.
+    fn convert(&self, to: Set, state: &mut [f64]);
+
+    /// Writes those of the `fields` that follow from the `position`.
+    fn place(&self, _position: [f64; 3], _fields: &mut [f64]) {}
 
     /// The bounds on the speeds of one conserved state, if it is admissible.
     fn examine(&self, conserved: &[f64]) -> Result<Speeds, Violation>;
@@ -82,6 +87,17 @@ pub(crate) trait Passes: Law + Send + Sync {
         speeds: Option<&mut [Row]>,
     );
 
+    /// Converts primitive states. Only a model with fields is asked for this and the next.
+    fn to_conserved(&self, span: Span, primitive: &[Row], conserved: &mut [Row]);
+
+    /// Writes the results of [`Kernel::Response`](hllx_core::general::Kernel::Response), whose three
+    /// inputs follow each other.
+    fn response(&self, span: Span, inputs: &[Row], results: &mut [Row], excess: Option<&mut [Row]>);
+
+    /// Writes the integral of the model's non-conservative products, from the primitive states in the
+    /// first half of `ends` straight to those in the second.
+    fn path_products(&self, span: Span, ends: &[Row], integrals: &mut [Row]);
+
     /// Writes the change across each cell that balances its forces, and then their product in
     /// primitive variables.
     fn respond(&self, _span: Span, _primitive: &[Row], _lengths: &Row, _to: [&mut [Row]; 2]) {}
@@ -91,8 +107,8 @@ pub(crate) trait Passes: Law + Send + Sync {
     /// [`WORK_ROWS`] for each variable.
     fn predict(&self, span: Span, cells: Prediction<'_>, edges: [&mut Sides; 2], work: &mut [Row]);
 
-    /// Writes the integral of the products over each cell.
-    fn products(&self, _span: Span, _cells: Stretches<'_>, _products: &mut [Row]) {}
+    /// Writes the integral of the built-in products over each cell.
+    fn cell_products(&self, _span: Span, _cells: Stretches<'_>, _products: &mut [Row]) {}
 
     /// Solves the cleaning waves between point `i` of `left` and point `i + 1` of `right`.
     fn resolve_cleaning(&self, _span: Span, _left: &mut [Row], _right: &mut [Row]) {}

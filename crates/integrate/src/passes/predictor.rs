@@ -96,10 +96,16 @@ pub(super) fn without_excess<T: Real, const N: usize>(
     }
     let middle = model.to_conserved(middle);
     for k in 0..N {
-        let excess = ((lower[k] + upper[k]) * 0.5 - middle[k]) * share;
-        // With no share even the sign of a zero must stay, as in a tile that skips this.
-        let excess = T::select(share.greater(share.constant(0.0)), excess, share.constant(0.0));
+        let excess = excess([lower[k], upper[k]], middle[k], share);
         (lower[k], upper[k]) = (lower[k] - excess, upper[k] - excess);
     }
     [lower, upper]
+}
+
+/// That `share` of the excess in one conserved variable.
+#[inline(always)]
+pub(super) fn excess<T: Real>([lower, upper]: [T; 2], middle: T, share: T) -> T {
+    let zero = share.constant(0.0);
+    // With no share even the sign of a zero must stay, as in a tile that skips this.
+    T::select(share.greater(zero), ((lower + upper) * 0.5 - middle) * share, zero)
 }

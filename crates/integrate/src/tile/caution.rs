@@ -103,7 +103,7 @@ impl Caution {
 }
 
 #[inline(always)]
-fn is_zero<T: Lanes>(share: T) -> bool {
+pub(super) fn is_zero<T: Lanes>(share: T) -> bool {
     T::all(share.at_most(share.constant(0.0)))
 }
 

@@ -5,11 +5,14 @@ use hllx_core::{Real, Speeds, with_lanes};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
 
 use super::caution::Caution;
+use super::jumps::Jumps;
+use super::paths::{Paths, Run};
 use super::reconstruction::{Cells, reconstruct};
 use super::{Sweep, scalar};
 use crate::Reconstruction;
 use crate::block::{
-    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, store_weights,
+    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, load_weights,
+    store_weights,
 };
 use crate::passes::{Faces, WORK_ROWS, fastest};
 
@@ -18,12 +21,28 @@ pub(super) struct Spare {
     pub(super) sides: Sides,
     weights: Block,
     pub(super) work: Block,
+    /// Each of these is made once it is needed.
+    jumps: Option<Box<Jumps>>,
+    opened_paths: Option<Box<Paths>>,
 }
 
 impl Spare {
     pub(super) fn new(variables: usize) -> Self {
         let work = Block::new(WORK_ROWS * variables);
-        Self { sides: Sides::new(variables), weights: Block::new(5), work }
+        Self {
+            sides: Sides::new(variables),
+            weights: Block::new(5),
+            work,
+            jumps: None,
+            opened_paths: None,
+        }
+    }
+
+    /// The solver for faces at which a field jumps, if the model has fields that can.
+    fn jumps(&mut self, sweep: &Sweep<'_>) -> Option<&mut Jumps> {
+        let new = || Box::new(Jumps::new(sweep.system));
+        (!sweep.direction().swept_fields.is_empty())
+            .then(|| &mut **self.jumps.get_or_insert_with(new))
     }
 }
 
@@ -34,17 +53,18 @@ pub(super) struct Edges {
     caution: Caution,
     /// Whether `caution` finds a hasty cell among these edges.
     is_hasty: bool,
+    /// The model's own products, once it has had any.
+    paths: Option<Box<Paths>>,
 }
 
 impl Edges {
     pub(super) fn new(variables: usize) -> Self {
         let (lower, upper) = (Sides::new(variables), Sides::new(variables));
-        Self { lower, upper, caution: Caution::new(), is_hasty: false }
+        Self { lower, upper, caution: Caution::new(), is_hasty: false, paths: None }
     }
 
-    /// Both sides of each cell take its mean. `cells` has all its ghost layers.
-    fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, cells: &[Row]) {
-        let first = sweep.scheme.ghost_layers() - 1;
+    /// Both sides of each cell take its mean, from the `first` of the `cells` on.
+    fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, (cells, first): Run<'_>) {
         for sides in [&mut self.lower, &mut self.upper] {
             for (to, from) in sides.conserved.iter_mut().zip(cells) {
                 to[..=faces].copy_from_slice(&from[first..=first + faces]);
@@ -58,7 +78,7 @@ impl Edges {
         &mut self,
         sweep: &Sweep<'_>,
         faces: usize,
-        cells: &[Row],
+        cells: Run<'_>,
         flux: &mut [Row],
         spare: &mut Spare,
     ) {
@@ -70,6 +90,10 @@ impl Edges {
             speeds[..=faces].iter_mut().for_each(|speed| *speed *= WIDENING);
         }
         solve(sweep, Method::Polynomial(Polynomial::Hll), faces, self.faces(), None, flux, spare);
+        if let Some(jumps) = spare.jumps(sweep) {
+            jumps.solve(sweep, Polynomial::Hll, faces, self.faces(), true);
+            jumps.write(flux, self.paths(sweep));
+        }
     }
 
     /// The sides by the scheme's reconstruction.
@@ -82,7 +106,7 @@ impl Edges {
     ) {
         let is_pulled = sweep.direction().products.of_position;
         if sweep.scheme.reconstruction == Reconstruction::Constant && !is_pulled {
-            return self.flatten(sweep, faces, &cells.means.conserved);
+            return self.flatten(sweep, faces, (&cells.means.conserved, 0));
         }
         let edges = [&mut self.lower, &mut self.upper];
         self.is_hasty = reconstruct(sweep, faces + 1, cells, edges, &mut self.caution, spare);
@@ -91,14 +115,27 @@ impl Edges {
 
     /// Takes over the two states at `face` from `other`.
     pub(super) fn adopt(&mut self, other: &Self, face: usize) {
-        for (to, from, point) in
-            [(&mut self.upper, &other.upper, face), (&mut self.lower, &other.lower, face + 1)]
-        {
-            to.conserved
-                .iter_mut()
-                .zip(&*from.conserved)
-                .for_each(|(to, from)| to[point] = from[point]);
+        self.upper.conserved.copy_column(face, &other.upper.conserved, face);
+        self.lower.conserved.copy_column(face + 1, &other.lower.conserved, face + 1);
+        if let (Some(paths), Some(other)) = (&mut self.paths, &other.paths) {
+            paths.adopt(other, face);
         }
+    }
+
+    /// The model's own products, if it has any along this axis.
+    pub(super) fn paths(&mut self, sweep: &Sweep<'_>) -> Option<&mut Paths> {
+        self.paths.as_deref_mut().filter(|_| sweep.direction().has_path_products)
+    }
+
+    /// Whether a field varies inside the cell at `point`.
+    pub(super) fn varies(&self, sweep: &Sweep<'_>, point: usize) -> bool {
+        /// A change below this share of a field is round-off.
+        const ROUND_OFF: f64 = 1e-14;
+        sweep.direction().swept_fields.iter().any(|&row| {
+            let (lower, upper) =
+                (self.lower.conserved[row][point], self.upper.conserved[row][point]);
+            (upper - lower).abs() > ROUND_OFF * upper.abs().max(lower.abs())
+        })
     }
 
     pub(super) fn faces(&self) -> Faces<'_> {
@@ -119,6 +156,10 @@ impl Edges {
     fn evaluate(&mut self, sweep: &Sweep<'_>, faces: usize) {
         sweep.passes().evaluate(sweep.span(faces), None, &mut self.upper);
         sweep.passes().evaluate(sweep.span(faces + 1), None, &mut self.lower);
+        if sweep.direction().has_path_products {
+            let paths = self.paths.get_or_insert_with(|| Box::new(Paths::new(sweep.system.rows())));
+            paths.cross(sweep, faces, [&mut self.lower, &mut self.upper]);
+        }
     }
 
     /// Calls `report` with each face that has an inadmissible side, and with the sides and the
@@ -145,14 +186,49 @@ impl Edges {
         flux: &mut Block,
         spare: &mut Spare,
     ) {
-        let method = sweep.method;
-        if let Method::Musta1 = method {
-            solve(sweep, method, faces, self.faces(), None, flux, spare);
-            self.open(sweep.span(faces), flux, sweep.dt_over_dx);
-            self.evaluate(sweep, faces);
+        if let Some(jumps) = spare.jumps(sweep) {
+            jumps.solve(sweep, nearest_polynomial(sweep.method), faces, self.faces(), false);
         }
+        self.solve_once(sweep, faces, flux, spare);
+        if let Method::Musta1 = sweep.method {
+            self.open(sweep.span(faces), flux, sweep.dt_over_dx);
+            std::mem::swap(&mut self.paths, &mut spare.opened_paths);
+            self.evaluate(sweep, faces);
+            self.solve_once(sweep, faces, flux, spare);
+            std::mem::swap(&mut self.paths, &mut spare.opened_paths);
+            if let Some(paths) = self.paths.as_mut().filter(|_| sweep.direction().has_path_products)
+            {
+                let opened = [(&*self.upper.conserved, 0), (&*self.lower.conserved, 1)];
+                paths.add_detours(sweep, faces, &opened, None, flux);
+            }
+        }
+        if let Some(jumps) = spare.jumps(sweep) {
+            jumps.write(flux, self.paths(sweep));
+        }
+    }
+
+    /// Writes the scheme's flux, or one stage of MUSTA, as if no field jumped.
+    fn solve_once(&mut self, sweep: &Sweep<'_>, faces: usize, flux: &mut [Row], spare: &mut Spare) {
         let haste = self.is_hasty.then(|| self.caution.haste());
-        solve(sweep, method, faces, self.faces(), haste, flux, spare);
+        solve(sweep, sweep.method, faces, self.faces(), haste, flux, spare);
+        let is_probed = matches!(sweep.method, Method::Polynomial(_) | Method::Musta1)
+            && nearest_polynomial(sweep.method).is_quadratic();
+        let Some(paths) =
+            self.paths.as_mut().filter(|_| is_probed && sweep.direction().has_path_products)
+        else {
+            return;
+        };
+        let (span, left, right) = (sweep.span(faces), &self.upper, &self.lower);
+        let (weights, probed) = (fixed(&spare.weights), &mut *spare.sides.conserved);
+        with_lanes!(span.width, zero => for (k, probed) in probed.iter_mut().enumerate() {
+            for face in span.vectors(zero) {
+                let states = load_pair(zero, &left.conserved[k], &right.conserved[k], face);
+                let physical = load_pair(zero, &left.flux[k], &right.flux[k], face);
+                load_weights(zero, weights, face).probed_state(states, physical).store(&mut probed[face..]);
+            }
+        });
+        let [.., shares, _] = weights;
+        paths.add_detours(sweep, faces, &[(probed, 0)], Some(shares), flux);
     }
 
     /// MUSTA's inner update of the two states at each face.
@@ -171,6 +247,20 @@ impl Edges {
     }
 }
 
+/// The flux of degree two or less that stands in for `method` where a field jumps.
+fn nearest_polynomial(method: Method) -> Polynomial {
+    match method {
+        Method::Polynomial(polynomial) => polynomial,
+        Method::Musta1 => Polynomial::Force,
+        Method::Matrix(
+            Matrix::Upwind { omega }
+            | Matrix::HllxDifferences { omega }
+            | Matrix::HllxJacobian { omega },
+        ) => Polynomial::HllxLocal { omega },
+        Method::Own(_) => Polynomial::HllxLocal { omega: 0.0 },
+    }
+}
+
 /// Writes the flux of `method` between evaluated sides; for MUSTA, that of one of its two stages.
 /// Each face gives up the share of ω that is the greater `haste` of its two cells.
 pub(super) fn solve(
@@ -184,9 +274,14 @@ pub(super) fn solve(
 ) {
     let (passes, span) = (sweep.passes(), sweep.span(count));
     let polynomial = match method {
-        Method::Polynomial(polynomial) => polynomial,
-        Method::Musta1 => Polynomial::Force,
+        Method::Polynomial(_) | Method::Musta1 => nearest_polynomial(method),
         Method::Own(index) => return passes.own_flux(span, index, faces, flux),
+        // Differences of the flux would miss the products.
+        Method::Matrix(Matrix::HllxDifferences { omega })
+            if sweep.direction().has_path_products =>
+        {
+            return matrix_flux(sweep, span, Matrix::HllxJacobian { omega }, faces, flux);
+        }
         Method::Matrix(matrix) => return matrix_flux(sweep, span, matrix, faces, flux),
     };
     weigh(span, polynomial, sweep.dt_over_dx, faces, fixed_mut(weights), haste);

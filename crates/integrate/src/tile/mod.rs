@@ -1,12 +1,17 @@
 //! One stage on one tile: a stretch of a line short enough to stay in the cache.
 
 mod caution;
+mod elimination;
 mod faces;
+mod jumps;
 mod parabola;
+mod paths;
 mod reconstruction;
 mod scalar;
 mod slopes;
 mod stage;
+mod standing;
+mod steps;
 
 use std::ops::Range;
 
@@ -14,7 +19,7 @@ use hllx_core::lanes::Lanes;
 use hllx_core::with_lanes;
 use ndarray::ArrayViewMut2;
 
-use crate::block::{Block, MAX_POINTS, Sides, row_of};
+use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of};
 use crate::error::Fault;
 use crate::inspection::{Defect, Fastest};
 use crate::passes::{Faces, Stretches};
@@ -60,6 +65,8 @@ pub(crate) struct Tile {
     /// The edges at first order, once the safeguard has needed them.
     safe_edges: Option<Edges>,
     face_flux: Block,
+    /// The states beyond the fixed ends of the line.
+    outside: [Vec<f64>; 2],
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
     spare: Spare,
     pub(crate) findings: Findings,
@@ -72,6 +79,7 @@ impl Tile {
             edges: Edges::new(variables),
             safe_edges: None,
             face_flux: Block::new(variables),
+            outside: [(); 2].map(|()| Vec::with_capacity(variables)),
             spare: Spare::new(variables),
             findings: Findings::default(),
         }
@@ -103,7 +111,9 @@ impl Tile {
                 *flux = (*flux * cap.outward).min(cap.most) * cap.outward;
             }
         }
-        if stage.sweep.has_products() {
+        if let Some(range) = stage.sweep.range.filter(|_| stage.sweep.is_general()) {
+            self.confine(stage.sweep, range, cells.len());
+        } else if stage.sweep.has_products() {
             self.integrate_products(stage.sweep, cells.len());
         }
         self.update(stage, &cells);
@@ -116,15 +126,23 @@ impl Tile {
 
     fn load(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
         let (sweep, length) = (stage.sweep, stage.from.ncols());
-        let ghosts = sweep.scheme.ghost_layers();
+        let ghosts = sweep.ghost_layers();
         let inside = cells.start.saturating_sub(ghosts)..(cells.end + ghosts).min(length);
         let (first, points) = (inside.start + ghosts - cells.start, cells.len() + 2 * ghosts);
         let origin = cells.start.cast_signed() - ghosts.cast_signed();
+        if inside.len() < points {
+            sweep.ends.fix(sweep.system, &stage.from, &mut self.outside);
+        }
         for (row, &variable) in self.cells.means.conserved.iter_mut().zip(sweep.order()) {
+            if Some(variable) == sweep.system.time_row() {
+                row.fill(sweep.times[0] + stage.progress * (sweep.times[1] - sweep.times[0]));
+                continue;
+            }
             let line = row_of(&stage.from, variable);
             row[first..first + inside.len()].copy_from_slice(&line[inside.clone()]);
             for point in (0..first).chain(first + inside.len()..points) {
-                row[point] = sweep.ends.value(line, variable, origin + point.cast_signed());
+                row[point] =
+                    sweep.ends.value(line, variable, origin + point.cast_signed(), &self.outside);
             }
         }
         if sweep.direction().products.of_position {
@@ -176,7 +194,7 @@ impl Tile {
             Fault { cell, violation }.record(&mut findings.fault);
         });
         edges.solve(sweep, count, face_flux, spare);
-        if let Some(range) = sweep.range {
+        if let Some(range) = sweep.range.filter(|_| !sweep.is_general()) {
             let (flux, monotone) = (&mut face_flux[0], &mut spare.sides.flux[0]);
             scalar::confine(sweep, range, count, &mut states.means, flux, monotone);
         }
@@ -192,7 +210,8 @@ impl Tile {
     ) {
         let Sides { conserved, flux: safe, .. } = &mut self.cells.means;
         let edges = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
-        edges.solve_safely(sweep, cells.len() + 1, conserved, safe, &mut self.spare);
+        let means = (&**conserved, sweep.ghost_layers() - 1);
+        edges.solve_safely(sweep, cells.len() + 1, means, safe, &mut self.spare);
         for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
             let face = face - cells.start;
             self.face_flux.iter_mut().zip(&**safe).for_each(|(to, from)| to[face] = from[face]);
@@ -200,17 +219,49 @@ impl Tile {
         }
     }
 
+    /// Keeps `count` cells of a scalar law with fields or products in `range`, and writes their
+    /// products into the spare block.
+    fn confine(&mut self, sweep: &Sweep<'_>, range: [f64; 2], count: usize) {
+        let Sides { conserved, flux: monotone, .. } = &mut self.cells.means;
+        let safe = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
+        let first = sweep.ghost_layers() - 2;
+        safe.solve_safely(sweep, count + 3, (conserved, first), monotone, &mut self.spare);
+        let mut bounds = [[0.0; ROW_LENGTH]; 2];
+        let [least, most] = &mut bounds;
+        for (cell, (least, most)) in least.iter_mut().zip(most).take(count + 2).enumerate() {
+            [*least, *most] =
+                if self.edges.varies(sweep, cell) { sweep.steady_bounds } else { range };
+        }
+        let monotone = scalar::Monotone {
+            cells: &conserved[0][first..],
+            flux: &monotone[0],
+            paths: safe.paths(sweep),
+        };
+        let (flux, products) = (&mut self.face_flux[0], &mut self.spare.sides.flux[0]);
+        scalar::confine_fluctuations(
+            sweep,
+            &bounds,
+            count,
+            monotone,
+            self.edges.paths(sweep),
+            [flux, products],
+        );
+    }
+
     /// Writes the products into the spare block, from the final states and fluxes at the faces.
     fn integrate_products(&mut self, sweep: &Sweep<'_>, count: usize) {
+        if let Some(paths) = self.edges.paths(sweep) {
+            return paths.total(sweep, count, &mut self.spare.sides.flux);
+        }
         let cells = Stretches {
             conserved: &self.cells.means.conserved,
             lengths: &self.cells.lengths[0],
-            first: sweep.scheme.ghost_layers(),
+            first: sweep.ghost_layers(),
             faces: self.edges.faces(),
             flux: &self.face_flux,
             half_ratio: sweep.half_ratio().unwrap_or(0.0),
         };
-        sweep.passes().products(sweep.span(count), cells, &mut self.spare.sides.flux);
+        sweep.passes().cell_products(sweep.span(count), cells, &mut self.spare.sides.flux);
     }
 
     /// Writes the new states, in the model's own order, into the spare block.
@@ -218,14 +269,19 @@ impl Tile {
         let (sweep, Sides { conserved: result, flux: products, .. }) =
             (stage.sweep, &mut self.spare.sides);
         let products = sweep.has_products().then_some(&**products);
-        let (span, ghosts) = (sweep.span(cells.len()), sweep.scheme.ghost_layers());
+        let (span, ghosts) = (sweep.span(cells.len()), sweep.ghost_layers());
         let share = stage.blend.as_ref().map(|(start, share)| {
             result.read(start, cells.clone());
             *share
         });
         let (states, fluxes, results) =
             (&*self.cells.means.conserved, &*self.face_flux, &mut **result);
-        let (order, dt_over_dx) = (sweep.order(), sweep.dt_over_dx);
+        let ((order, fields), dt_over_dx) =
+            (sweep.order().split_at(sweep.system.variables().len()), sweep.dt_over_dx);
+        for (&field, row) in fields.iter().zip(&states[order.len()..]) {
+            results[field][..span.points].copy_from_slice(&row[ghosts..][..span.points]);
+        }
+        sweep.system.time_row().inspect(|&row| results[row].fill(sweep.times[1]));
         with_lanes!(span.width, move zero => for (k, &variable) in order.iter().enumerate() {
             let (states, flux, result) = (&states[k][ghosts..][..MAX_POINTS], &fluxes[k], &mut results[variable]);
             let product = products.map(|products| &products[k]);

@@ -5,7 +5,7 @@ use hllx_core::with_lanes;
 
 use super::caution::Caution;
 use super::faces::Spare;
-use super::{Sweep, parabola, slopes};
+use super::{Sweep, parabola, slopes, steps};
 use crate::Reconstruction;
 use crate::block::{Block, Row, Sides, Span, load_run};
 use crate::passes::{Lead, Prediction};
@@ -32,10 +32,17 @@ pub(super) fn reconstruct(
     let stencil = sweep.span(count + 2 * reach);
     let (primitive, differences) = (&mut *spare.conserved, &mut *spare.flux);
     // A scalar law has no width of fan to judge by, and keeps its range instead.
-    let is_cautious = shape == Reconstruction::Parabolic && primitive.len() > 1;
+    let is_cautious = shape == Reconstruction::Parabolic && sweep.system.variables().len() > 1;
     let speeds = is_cautious.then_some(&mut *cells.means.speeds);
-    passes.to_primitive(stencil, &cells.means.conserved, primitive, speeds);
-    difference(stencil, primitive, differences);
+    let loaded = sweep.span(count + 2 * (sweep.ghost_layers() - 1));
+    passes.to_primitive(loaded, &cells.means.conserved, primitive, speeds);
+    difference(loaded, primitive, differences);
+    if loaded.points > stencil.points {
+        steps::cut(sweep, stencil, differences);
+        for row in primitive.iter_mut().chain(&mut *cells.means.speeds) {
+            row.copy_within(1..=stencil.points, 0);
+        }
+    }
 
     // Under a force only the departure from balance is limited (Käppeli and Mishra 2014).
     let (steady, push) = (&mut *lower.flux, &mut *upper.flux);

@@ -5,7 +5,10 @@ use hllx_core::{Real, Speeds, with_lanes};
 use hllx_flux::kernel::Polynomial;
 
 use super::Sweep;
-use crate::block::{Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, store};
+use super::paths::Paths;
+use crate::block::{
+    ROW_LENGTH, Row, Sides, Span, fixed, fixed_mut, load, load_pair, load_run, load_speeds, store,
+};
 use crate::scalar::Inflection;
 
 /// The share of a cell's room that each of its two faces may use, with a margin for round-off.
@@ -52,7 +55,7 @@ pub(super) fn confine(
     flux: &mut Row,
     monotone: &mut Row,
 ) {
-    let (ghosts, dt_over_dx) = (sweep.scheme.ghost_layers(), sweep.dt_over_dx);
+    let (ghosts, dt_over_dx) = (sweep.ghost_layers(), sweep.dt_over_dx);
     let (span, wide) = (sweep.span(faces), sweep.span(faces + ghosts));
     sweep.passes().evaluate(sweep.span(faces + ghosts + 1), None, cells);
     let (states, physical, speeds) = (&cells.conserved[0], &cells.flux[0], fixed(&cells.speeds));
@@ -76,4 +79,56 @@ pub(super) fn confine(
             Real::select(sharp.greater(ceiling), ceiling, raised).store(&mut flux[face..]);
         }
     });
+}
+
+/// First-order HLL on the cells of a tile and two ghost layers: face `i` lies above cell `i`.
+pub(super) struct Monotone<'a> {
+    pub(super) cells: &'a [f64],
+    pub(super) flux: &'a Row,
+    pub(super) paths: Option<&'a mut Paths>,
+}
+
+/// [`confine`] for a law with fields or products, in which the two cells of a face see different
+/// fluxes. Both are limited by one factor, and then written as the `flux` between them and as the
+/// `products` of `count` cells. Each cell has `bounds` of its own, from the last ghost layer on.
+pub(super) fn confine_fluctuations(
+    sweep: &Sweep<'_>,
+    bounds: &[Row; 2],
+    count: usize,
+    monotone: Monotone<'_>,
+    paths: Option<&mut Paths>,
+    [flux, products]: [&mut Row; 2],
+) {
+    const NONE: &Row = &[0.0; ROW_LENGTH];
+    let (mut safe_across, mut across, mut inside) = (NONE, *NONE, [NONE; 2]);
+    if let Some((paths, safe)) = paths.zip(monotone.paths) {
+        (safe_across, across) = (&safe.across[0], paths.across[0]);
+        inside = paths.split(sweep, count + 2, (&safe.lower, 1));
+    }
+    let (span, dt_over_dx, cells) = (sweep.span(count + 1), sweep.dt_over_dx, monotone.cells);
+    with_lanes!(span.width, zero => for face in span.vectors(zero) {
+        let (safe, half) = (load_run::<_, 3>(zero, monotone.flux, face), load_run::<_, 3>(zero, safe_across, face));
+        let half = [half[0] * 0.5, half[1] * 0.5, half[2] * 0.5];
+        // What leaves the left cell and what enters the right one.
+        let (leaving, entering) = (safe[1] + half[1], safe[1] - half[1]);
+        let left = zero.load(&cells[face + 1..]) - (leaving - (safe[0] - half[0])) * dt_over_dx;
+        let right = zero.load(&cells[face + 2..]) - ((safe[2] + half[2]) - entering) * dt_over_dx;
+        let (sharp, half) = (zero.load(&flux[face..]), zero.load(&across[face..]) * 0.5);
+        let more_leaving = (sharp + (half + zero.load(&inside[1][face..]))) - leaving;
+        let more_entering = (sharp - (half + zero.load(&inside[0][face + 1..]))) - entering;
+        let share = fitting(-more_leaving * dt_over_dx, left, load(zero, bounds, face))
+            .min(fitting(more_entering * dt_over_dx, right, load(zero, bounds, face + 1)));
+        let (leaving, entering) = (leaving + more_leaving * share, entering + more_entering * share);
+        ((leaving + entering) * 0.5).store(&mut flux[face..]);
+        (leaving - entering).store(&mut across[face..]);
+    });
+    (0..count).for_each(|cell| products[cell] = 0.5 * (across[cell] + across[cell + 1]));
+}
+
+/// The share of a `change` that one face may make in a cell whose monotone value is `value`.
+#[inline(always)]
+fn fitting<T: Real>(change: T, value: T, [least, most]: [T; 2]) -> T {
+    let (zero, one) = (value.constant(0.0), value.constant(1.0));
+    let room = T::select(change.less(zero), value - least, most - value).max(zero) * ROOM_PER_FACE;
+    T::select(room.less(change.abs()), room / change.abs(), one)
 }

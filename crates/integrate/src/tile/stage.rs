@@ -23,6 +23,8 @@ pub(crate) struct Sweep<'a> {
     pub(crate) ends: &'a Ends,
     pub(crate) spacing: f64,
     pub(crate) dt_over_dx: f64,
+    /// Those at the start and at the end of the step.
+    pub(crate) times: [f64; 2],
     pub(crate) inspection: Inspection<'a>,
     /// The factor on the cleaning potential of the result.
     pub(crate) damping: Option<f64>,
@@ -30,6 +32,8 @@ pub(crate) struct Sweep<'a> {
     pub(crate) inflections: &'a [Inflection],
     /// The range that a scalar law must keep.
     pub(crate) range: Option<[f64; 2]>,
+    /// What is left of that where a field varies smoothly, and so may carry the law beyond it.
+    pub(crate) steady_bounds: [f64; 2],
     /// For each variable, an amount that is as good as none.
     pub(crate) negligible: &'a (dyn Fn(usize) -> f64 + Sync),
 }
@@ -40,7 +44,19 @@ impl Sweep<'_> {
     }
 
     pub(super) fn has_products(&self) -> bool {
-        self.direction().products != Products::default()
+        self.direction().products != Products::default() || self.direction().has_path_products
+    }
+
+    /// Whether a state has fields, or a face more than a flux.
+    pub(super) fn is_general(&self) -> bool {
+        self.direction().has_path_products || !self.system.fields.is_empty()
+    }
+
+    /// Those of the scheme, and one more in which to look for a step in a field.
+    pub(super) fn ghost_layers(&self) -> usize {
+        let is_shaped = self.scheme.reconstruction != Reconstruction::Constant;
+        self.scheme.ghost_layers()
+            + usize::from(is_shaped && !self.direction().swept_fields.is_empty())
     }
 
     pub(super) fn passes(&self) -> &dyn Passes {
@@ -56,6 +72,7 @@ impl Sweep<'_> {
         self.scheme.reconstruction == Reconstruction::Constant
             && self.system.cleaning_potential.is_none()
             && !self.has_products()
+            && !self.is_general()
             && self.inflections.is_empty()
             && !matches!(self.method, Method::Musta1)
     }
@@ -78,4 +95,6 @@ pub(crate) struct Stage<'a> {
     /// The cells at the start of the sweep, and the share of the Euler step in a blend with them.
     pub(crate) blend: Option<(ArrayView2<'a, f64>, f64)>,
     pub(crate) is_last: bool,
+    /// The share of the step after which its fluxes are taken.
+    pub(crate) progress: f64,
 }

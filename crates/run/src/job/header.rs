@@ -10,7 +10,8 @@ use super::summary::Totals;
 use crate::json;
 use crate::results::{Numbering, Place};
 
-/// The header of a checkpoint, whose array is the conserved state. Version 1 of the format has
+/// The header of a checkpoint, whose array is the conserved state and then the fields that came from
+/// tables. Version 1 of the format has
 /// these fields, so a new one needs a default.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
@@ -21,6 +22,8 @@ pub(super) struct Header {
     retaken_steps: u64,
     #[serde(default)]
     data_range: Option<[f64; 2]>,
+    #[serde(default)]
+    reached_range: Option<[f64; 2]>,
     #[serde(default)]
     tied_walls: Option<[[bool; 2]; 3]>,
     /// The real time spent in steps.
@@ -60,6 +63,7 @@ impl Header {
             safeguarded_faces: 0,
             retaken_steps: 0,
             data_range: None,
+            reached_range: None,
             tied_walls: None,
             seconds: 0.0,
             totals: None,
@@ -77,6 +81,7 @@ impl Header {
         progress.safeguarded_faces = self.safeguarded_faces;
         progress.retaken_steps = self.retaken_steps;
         (progress.data_range, progress.tied_walls) = (self.data_range, self.tied_walls);
+        progress.reached_range = self.reached_range;
         progress
     }
 
@@ -85,6 +90,7 @@ impl Header {
         self.safeguarded_faces = progress.safeguarded_faces;
         self.retaken_steps = progress.retaken_steps;
         (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
+        self.reached_range = progress.reached_range;
     }
 
     /// The output times that are still to come. The end is always among them.

@@ -53,7 +53,7 @@ impl Job {
             Some(file) => Saver::named(file.into()),
             None => Saver::by_default(case.name(), options.output.as_deref()),
         };
-        let claims = Claims::of_inputs(&case)?;
+        let claims = Claims::of_inputs(&case);
         let destinations = [&options.output, &options.plot].map(Destination::named);
         let header = Header::new(case, options.variables.clone());
         Self::open(header, destinations, saver, claims, |case| Ok(case.solver(options.threads)?))

@@ -28,7 +28,7 @@ impl Job {
         options: &Options,
     ) -> Result<Self, Error> {
         let path = checkpoint.as_ref();
-        let Checkpoint { mut header, values, .. } = read_checkpoint::<Header>(path)?;
+        let Checkpoint { mut header, mut values, .. } = read_checkpoint::<Header>(path)?;
         let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
         check_continues(&header.case, &case, progress.time)?;
 
@@ -50,7 +50,9 @@ impl Job {
         }
         header.case = case;
         Self::open(header, [output, plot], Saver::named(next), claims, |case| {
-            let solver = case.builder_with(options.threads).resume(values, progress);
+            let restored = case.restore_fields(&mut values);
+            let solver =
+                restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
             solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
         })
     }
@@ -59,7 +61,10 @@ impl Job {
 /// Tests that `case` is the `saved` problem, and does not end before `time`.
 fn check_continues(saved: &Case, case: &Case, time: f64) -> Result {
     let (before, after, end) = (json!(saved), json!(case), case.end_time());
-    match ["model", "grid", "initial"].into_iter().find(|s| before[s] != after[s]) {
+    match ["model", "grid", "fields", "initial", "equilibrium"]
+        .into_iter()
+        .find(|s| before[s] != after[s])
+    {
         Some(section) => Err(Error::Resume(format!("a resumed run cannot change `{section}`"))),
         None if end < time => {
             Err(Error::Resume(format!("time.end: the checkpoint is at t = {time}, past {end}")))

@@ -5,7 +5,7 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use hllx_integrate::Solver;
-use hllx_output::{probe, write_checkpoint};
+use hllx_output::{probe, write_checkpoint_with};
 
 use super::header::Header;
 use crate::error::{Error, Result, Saved};
@@ -52,7 +52,8 @@ impl Saver {
     ) -> Result<Saved> {
         let file = if self.is_own { self.path.clone() } else { create_namesake(&self.path)? };
         header.folder = folder_of(&file);
-        if let Err(error) = write_checkpoint(&file, header, solver.conserved()) {
+        let fields = header.case.tabulated_fields();
+        if let Err(error) = write_checkpoint_with(&file, header, solver.conserved(), &fields) {
             if !self.is_own {
                 // It is empty, and the error of the write is the one to report.
                 let _ = fs::remove_file(&file);

@@ -13,10 +13,9 @@ use crate::error::{Error, Result};
 pub(crate) struct Claims(HashMap<Identity, &'static str>);
 
 impl Claims {
-    pub(crate) fn of_inputs(case: &Case) -> Result<Self> {
-        let mut claims = Self::default();
-        case.inputs().try_for_each(|(path, role)| claims.claim(path, role))?;
-        Ok(claims)
+    /// One table may hold both the fields and the initial data.
+    pub(crate) fn of_inputs(case: &Case) -> Self {
+        Self(case.inputs().filter_map(|(path, role)| Some((Identity::of(path)?, role))).collect())
     }
 
     /// Devices and pipes may be shared, since a write replaces nothing in them.

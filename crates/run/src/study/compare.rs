@@ -79,7 +79,7 @@ pub fn compare(
 
     let (reference, fine, places) = if notes.is_ok() {
         (Reference::Exact, None, shown(&chosen, &case.exact()?.field(case.end_time())?.view()))
-    } else if case.table_path().is_some() {
+    } else if case.fixing_table().is_some() {
         (Reference::Nothing, None, Vec::new())
     } else {
         let finer = finer(&grids[grids.len() - 1])?;
@@ -106,8 +106,8 @@ pub fn compare(
 
 /// The case on each grid, coarsest first.
 fn grids(case: &Case, cells: &[usize], is_plotted: bool, has_exact: bool) -> Result<Vec<Case>> {
-    if case.table_path().is_some() && is_plotted {
-        return Err(Error::argument("plot", "initial data from a table gives no errors to draw"));
+    if case.fixing_table().is_some() && is_plotted {
+        return Err(Error::argument("plot", "data from a table gives no errors to draw"));
     }
     let own = case.grid().extents()[0].cells;
     let usual = if is_plotted { vec![own.div_ceil(4), own.div_ceil(2), own] } else { vec![own] };

@@ -125,8 +125,8 @@ pub fn converge(
 
 /// The case on each grid, coarsest first.
 fn ladder(case: &Case, cells: &[usize], has_exact: bool) -> Result<Vec<Case>> {
-    if case.table_path().is_some() {
-        let reason = "`initial.file` fixes the grid, so this case cannot be refined";
+    if let Some(table) = case.fixing_table() {
+        let reason = format!("{table} fixes the grid, so this case cannot be refined");
         return Err(Error::argument("cells", reason));
     }
     let cells = match (cells, case.grid().extents()) {

@@ -26,7 +26,7 @@ pub enum Reference {
     Finer(Grid),
     /// The run on the next grid, since there is no exact solution for this reason.
     Next(NoExact),
-    /// Nothing, since a table of initial data fixes the grid.
+    /// Nothing, since a table fixes the grid.
     Nothing,
 }
 
@@ -81,6 +81,6 @@ fn picture(case: &Case, options: &Options) -> Result<Option<Picture>> {
     if options.output.is_some() {
         return Err(Error::argument("output", "a study has many runs, and writes none of them"));
     }
-    let reserve = |plot| Picture::reserved(plot, &mut Claims::of_inputs(case)?);
+    let reserve = |plot| Picture::reserved(plot, &mut Claims::of_inputs(case));
     Destination::named(&options.plot).map(reserve).transpose()
 }

@@ -1,0 +1,167 @@
+//! From the texts of a model to its programs.
+
+use hllx_core::{Axis, Requirement};
+
+use super::conditions::Conditions;
+use super::conversion::Conversion;
+use super::direction::{Direction, Terms};
+use super::rows::Rows;
+use super::scope::{Definition, Names, Scope};
+use super::sets::Sets;
+use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
+use crate::graph::{Graph, Id};
+use crate::source::Source;
+
+const CONDITIONS: [(Key, Requirement); 2] =
+    [(Key::Positive, Requirement::Positive), (Key::NonNegative, Requirement::NonNegative)];
+
+/// Every formula as a function of one set of variables.
+#[derive(Clone)]
+struct Lowered {
+    /// The flux, the speeds and the products along each axis.
+    axes: Vec<[Vec<Id>; 3]>,
+    conditions: Vec<Id>,
+    source: Vec<Id>,
+    /// The variables of the other set.
+    other: Vec<Id>,
+}
+
+impl Lowered {
+    fn swept(&self) -> impl Iterator<Item = Id> {
+        self.axes.iter().flatten().chain([&self.conditions, &self.other]).flatten().copied()
+    }
+}
+
+impl FormulaModelBuilder {
+    pub(super) fn assemble(&self) -> Result<FormulaModel, ModelError> {
+        let (mut graph, count) = (Graph::default(), self.variables.len());
+        let sets = Sets::new(&self.variables, &self.primitive, &self.conserved)?;
+        let [direct, primitive] = self.lower_both(&mut graph, sets.as_ref())?;
+        let swept: Vec<_> = direct.swept().chain(primitive.swept()).collect();
+        let Rows { fields, placed, in_sweeps, in_source } =
+            Rows::new(&mut graph, count, &self.fields, &swept, &direct.source)?;
+        let (rows, tape) = (count + fields.len(), |ids: &[Id]| graph.tape_from(ids, &in_sweeps));
+
+        let stated = CONDITIONS.into_iter().flat_map(|(key, requirement)| {
+            self.entries(key).iter().map(move |text| (text.trim().to_owned(), requirement))
+        });
+        let conditions = Conditions { stated: stated.collect(), values: tape(&direct.conditions) };
+        let mut conversion = None;
+        if let Some(sets) = sets {
+            let on_primitive =
+                Conditions { values: tape(&primitive.conditions), ..conditions.clone() };
+            let inverse = sets.to_primitive.is_some().then(|| tape(&direct.other));
+            let tapes = (&tape(&primitive.other), inverse.as_ref());
+            let built =
+                conversion.insert(Conversion::new(sets.primitive, tapes, &on_primitive, rows)?);
+            let names = built.primitive_names.iter().chain(fields.iter().map(|field| &field.name));
+            let names: Vec<_> = names.map(String::as_str).collect();
+            if let Some((variable, kind)) = built.find_mismatch(&on_primitive, &names) {
+                let index = self.primitive.iter().position(|entry| entry.0 == names[variable]);
+                return Err(kind.in_named(Key::Primitive, index.unwrap_or(0), names[variable]));
+            }
+        }
+
+        let mut directions = Vec::new();
+        for (axis, (direct, primitive)) in
+            Axis::ALL.into_iter().zip(direct.axes.iter().zip(&primitive.axes))
+        {
+            let terms = Terms {
+                direct_flux: tape(&direct[0]),
+                direct_speeds: tape(&direct[1]),
+                direct_conditions: &conditions,
+                primitive_flux: tape(&primitive[0]),
+                primitive_products: tape(&primitive[2]),
+                conversion: conversion.as_ref(),
+                rows,
+            };
+            directions.push(Direction::new(&terms, self.wall(axis)?)?);
+        }
+
+        let (rates, mut graph) = (graph.tape_from(&direct.source, &in_source), Graph::default());
+        let inputs = graph.inputs(0, rows + 4);
+        let rates = graph.import(&rates, &inputs);
+        let mut rates: Vec<_> = rates.into_iter().map(|id| graph.unless_zero(id)).collect();
+        let driven = (0..count).filter(|&k| rates[k].is_some()).collect();
+        if let Some(implicit) = conversion.as_ref().filter(|c| c.newton().is_some()) {
+            rates = implicit.primitive_change(&mut graph, &inputs[..rows], &rates)?;
+        }
+        rates.resize(rows, None);
+        let rates: Vec<_> = rates.into_iter().map(|rate| graph.or_zero(rate)).collect();
+        let (source, variables) = (Source::new(&graph, &rates), self.variables.clone());
+        Ok(FormulaModel {
+            variables,
+            fields,
+            placed,
+            conversion,
+            conditions,
+            directions,
+            source,
+            driven,
+        })
+    }
+
+    /// The formulas as functions of a [direct](Terms) state, and of a primitive one.
+    fn lower_both(
+        &self,
+        graph: &mut Graph,
+        sets: Option<&Sets<'_>>,
+    ) -> Result<[Lowered; 2], ModelError> {
+        let conserved = (Key::Variables, &self.variables[..]);
+        let Some(Sets { primitive, to_primitive, to_conserved }) = sets else {
+            let lowered = self.lower(graph, conserved, &[], &[])?;
+            return Ok([lowered.clone(), lowered]);
+        };
+        let explicit =
+            to_primitive.as_ref().map(|formulas| self.lower(graph, conserved, formulas, primitive));
+        let explicit = explicit.transpose()?;
+        let primitive =
+            self.lower(graph, (Key::Primitive, primitive), to_conserved, &self.variables)?;
+        Ok([explicit.unwrap_or_else(|| primitive.clone()), primitive])
+    }
+
+    /// The formulas as functions of `variables`, from which the `conversions` lead to the `other` set.
+    fn lower(
+        &self,
+        graph: &mut Graph,
+        variables: (Key, &[String]),
+        conversions: &[Definition<'_>],
+        other: &[String],
+    ) -> Result<Lowered, ModelError> {
+        let defined = self.definitions.iter().enumerate();
+        let defined =
+            defined.map(|(index, (name, text))| Definition { key: Key::Define, index, name, text });
+        let definitions = conversions.iter().copied().chain(defined).collect();
+        let names =
+            Names { variables, fields: &self.fields, parameters: &self.parameters, definitions };
+        let mut scope = Scope::new(graph, &names)?;
+        let mut conditions = Vec::new();
+        for (key, _) in CONDITIONS {
+            conditions.extend(scope.compile(key, self.entries(key))?);
+        }
+        let mut axes = Vec::new();
+        for &axis in &Axis::ALL[..self.dimensions()?] {
+            let flux = self.one_each(&mut scope, Key::Flux(axis))?;
+            let key = Key::Speeds(axis);
+            if self.lists.get(&key).is_some_and(Vec::is_empty) {
+                return Err(ModelErrorKind::NoSpeeds.in_whole(key));
+            }
+            let speeds = scope.compile(key, self.entries(key))?;
+            axes.push([flux, speeds, self.one_each(&mut scope, Key::Products(axis))?]);
+        }
+        let source = self.one_each(&mut scope, Key::Source)?;
+        Ok(Lowered { axes, conditions, source, other: scope.nodes(other) })
+    }
+
+    /// The nodes of a list with a formula for each variable, which are 0 if it is not given.
+    fn one_each(&self, scope: &mut Scope<'_>, key: Key) -> Result<Vec<Id>, ModelError> {
+        let expected = self.variables.len();
+        match self.lists.get(&key) {
+            None => Ok(vec![scope.graph.constant(0.0); expected]),
+            Some(texts) if texts.len() == expected => scope.compile(key, texts),
+            Some(texts) => {
+                Err(ModelErrorKind::Length { expected, found: texts.len() }.in_whole(key))
+            }
+        }
+    }
+}

@@ -1,0 +1,96 @@
+//! The matrix of a model at one point, and bounds on the wave speeds from its eigenvalues.
+
+use hllx_core::Speeds;
+use ndarray::{ArrayView2, ArrayViewMut2};
+
+use super::conversion::Conversion;
+use super::direction::Jacobian;
+use crate::tape::{Tangent, Tape};
+
+/// The whole matrix of the conserved variables, at a state that can be moved.
+pub(super) struct Matrix<'a> {
+    variables: usize,
+    form: Form<'a>,
+}
+
+enum Form<'a> {
+    OfFlux(Tangent<'a>),
+    /// `inputs` holds the primitive state, and then a direction.
+    Times {
+        tape: &'a Tape,
+        conversion: Option<&'a Conversion>,
+        inputs: Vec<f64>,
+    },
+}
+
+impl<'a> Matrix<'a> {
+    pub(super) fn new(
+        jacobian: &'a Jacobian,
+        conversion: Option<&'a Conversion>,
+        variables: usize,
+    ) -> Self {
+        let form = match jacobian {
+            Jacobian::OfFlux(flux) => Form::OfFlux(Tangent::new(flux)),
+            Jacobian::Times(tape) => {
+                Form::Times { tape, conversion, inputs: vec![0.0; tape.outputs.len() + variables] }
+            }
+        };
+        Self { variables, form }
+    }
+
+    pub(super) fn move_to(&mut self, conserved: &[f64]) {
+        match &mut self.form {
+            Form::OfFlux(flux) => flux.move_to(conserved),
+            Form::Times { conversion, inputs, .. } => {
+                let state = &mut inputs[..conserved.len()];
+                state.copy_from_slice(conserved);
+                conversion.iter().for_each(|conversion| conversion.invert_one(state));
+            }
+        }
+    }
+
+    /// Writes the matrix times the vector with the components `direction(k)`.
+    pub(super) fn times(&mut self, direction: impl Fn(usize) -> f64, product: &mut [f64]) {
+        match &mut self.form {
+            Form::OfFlux(flux) => {
+                product.iter_mut().zip(flux.along(direction)).for_each(|(to, from)| *to = from)
+            }
+            Form::Times { tape, inputs, .. } => {
+                let change = inputs[tape.outputs.len()..].iter_mut();
+                change.enumerate().for_each(|(k, change)| *change = direction(k));
+                tape.evaluate(inputs, product);
+            }
+        }
+    }
+
+    /// The extremes of `Re λ ± |Im λ|` at a `conserved` state, or NaN if there are no eigenvalues to
+    /// be had.
+    pub(super) fn speeds(&mut self, conserved: &[f64]) -> Speeds {
+        self.move_to(conserved);
+        let size = self.variables;
+        let (mut entries, mut product) = (vec![0.0; size * size], vec![0.0; size]);
+        for column in 0..size {
+            self.times(|k| f64::from(k == column), &mut product);
+            (0..size).for_each(|row| entries[row * size + column] = product[row]);
+        }
+        if let [speed] = entries[..] {
+            return Speeds::around(speed, 0.0);
+        }
+        let eigenvalues = hllx_spectrum::eigenvalues(&entries).unwrap_or_default();
+        let bounds = eigenvalues.iter().map(|value| Speeds::around(value.re, value.im.abs()));
+        bounds.reduce(Speeds::union).unwrap_or(Speeds::around(f64::NAN, 0.0))
+    }
+
+    /// Writes the bounds of each point whose lower bound is not yet NaN.
+    pub(super) fn fill(&mut self, states: ArrayView2<'_, f64>, mut speeds: ArrayViewMut2<'_, f64>) {
+        let mut state = vec![0.0; states.nrows()];
+        for (column, mut bounds) in states.columns().into_iter().zip(speeds.columns_mut()) {
+            if !bounds[0].is_nan() {
+                state.iter_mut().zip(column).for_each(|(value, &given)| *value = given);
+                let Speeds { min, max } = self.speeds(&state);
+                bounds[0] = if min.is_finite() && max.is_finite() { min } else { f64::NAN };
+                bounds[1] = max;
+            }
+        }
+    }
+}

@@ -1,0 +1,86 @@
+//! A steady state that the scheme keeps exactly.
+//!
+//! Each step advances the equilibrium `E` beside the state `U`, and takes `E + (S(U) − S(E))`. That
+//! needs nothing from the model, and holds for every flux, boundary and source. Subtracting inside each
+//! sweep instead (Berberich, Chandrashekar and Klingenberg 2021) would shift the state about which a
+//! split source acts, and cost an order.
+
+use ndarray::Zip;
+
+use crate::field::Field;
+use crate::inspection::Fastest;
+use crate::problem::Problem;
+
+/// The cells at which the balance is judged.
+const SAMPLES: usize = 512;
+
+/// The share of the terms in an equation by which they may fail to cancel. The truncation error
+/// reaches a few hundredths on 16 cells, most of it at the boundaries.
+const IMBALANCE: f64 = 0.1;
+
+const ROUND_OFF: f64 = 1e-11;
+
+pub(crate) struct Equilibrium {
+    pub(crate) state: Field,
+    pub(crate) fastest: Fastest,
+}
+
+impl Equilibrium {
+    /// Replaces `drifted`, the equilibrium after a step, by the state after it less that drift.
+    pub(crate) fn correct(&self, variables: usize, stepped: &Field, drifted: &mut Field) {
+        let (steady, stepped, mut drifted) =
+            (self.state.view(), stepped.view(), drifted.view_mut());
+        for (k, mut row) in drifted.outer_iter_mut().enumerate() {
+            if k < variables {
+                Zip::from(row).and(steady.row(k)).and(stepped.row(k)).for_each(
+                    |drifted, steady, stepped| {
+                        *drifted = steady + (stepped - *drifted);
+                    },
+                );
+            } else {
+                row.assign(&stepped.row(k));
+            }
+        }
+    }
+
+    /// What to say if it has `drifted` in a step of this `duration` by more than a truncation error.
+    /// The measure is what the terms of each equation would move, were none to cancel another.
+    pub(crate) fn warning(
+        &self,
+        problem: &Problem,
+        drifted: &Field,
+        duration: f64,
+    ) -> Option<String> {
+        let (Problem { system, grid, .. }, state) = (problem, self.state.view());
+        let (mut drifts, mut terms) = (vec![0.0; system.rows()], vec![0.0; system.rows()]);
+        for cell in grid.spread(SAMPLES / system.rows().div_ceil(16).pow(2)) {
+            let (here, mut stride) = (state.column(cell).to_vec(), 1);
+            for (&axis, extent) in grid.axes().iter().zip(grid.extents()) {
+                let index = grid.indices(cell)[axis.index()];
+                let next = if index + 1 < extent.cells {
+                    cell + stride
+                } else {
+                    cell - stride * index.min(1)
+                };
+                let size =
+                    |k: usize| (state[(k, next)] - here[k]).abs() + ROUND_OFF * here[k].abs();
+                let changes: Vec<_> = (0..here.len()).map(size).collect();
+                let moved = system.direction(axis).gross_transport(&here, &changes);
+                for (k, terms) in terms.iter_mut().enumerate() {
+                    let carried = self.fastest.waves[axis.index()] * changes[k];
+                    *terms += (moved[k] + carried) * duration / extent.spacing();
+                }
+                stride *= extent.cells;
+            }
+            for (k, drift) in drifts.iter_mut().enumerate() {
+                *drift += (drifted.view()[(k, cell)] - here[k]).abs();
+            }
+        }
+        let mut names = system.conserved_variables().iter().enumerate();
+        let (_, name) = names.find(|&(k, _)| drifts[k] > IMBALANCE * terms[k])?;
+        Some(format!(
+            "the equilibrium is not steady on this grid: the terms of the equation for `{name}` do \
+             not cancel; the run keeps it all the same, by a force that the equations do not have"
+        ))
+    }
+}
