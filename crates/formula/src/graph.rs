@@ -155,6 +155,10 @@ impl Graph {
                 let term = self.constant(-term);
                 self.apply(Add, &[a, term])
             }
+            (Add, _) if a == b => {
+                let two = self.constant(2.0);
+                self.apply(Multiply, &[a, two])
+            }
             (Negate, _) => self.negated(a)?,
             (Subtract, _) => self.apply(Add, &[a, self.negated(b)?]),
             (Add, [None, None, _]) => match (self.negated(a), self.negated(b)) {

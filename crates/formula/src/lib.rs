@@ -26,6 +26,7 @@
 
 mod derivative;
 mod error;
+mod expansion;
 mod formula;
 mod graph;
 mod linear;

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::schedule::{Form, Step, schedule};
-use super::{Instruction, Program, Register, SPARE};
+use super::{Instruction, Line, Program, Register, SPARE};
 use crate::graph::Id;
 use crate::operation::Operation;
 use crate::tape::Tape;
@@ -15,7 +15,7 @@ impl Program {
         (0..).zip(&tape.outputs).for_each(|(row, &id)| rows.entry(id).or_default().push(row));
         let mut compiler = Compiler {
             tape,
-            program: Self { instructions: Vec::new(), registers: SPARE as usize + 1 },
+            program: Self { lines: Vec::new(), registers: SPARE as usize + 1 },
             reads_left: vec![0; tape.nodes.len()],
             homes: vec![None; tape.nodes.len()],
             free: Vec::new(),
@@ -26,10 +26,27 @@ impl Program {
         for (index, step) in steps.iter().enumerate() {
             compiler.compute(step);
             compiler.keep(step.node, steps.get(index + 1));
-            let outputs = rows.get(&step.node).into_iter().flatten();
-            compiler.program.instructions.extend(outputs.map(|&row| Instruction::Output(row)));
+            for &row in rows.get(&step.node).into_iter().flatten() {
+                compiler.program.last_unless(|line| line.output.is_some()).output = Some(row);
+            }
         }
         compiler.program
+    }
+
+    fn push(&mut self, instruction: Instruction) {
+        self.lines.push(Line { instruction, store: None, output: None });
+    }
+
+    fn store(&mut self, register: Register) {
+        self.last_unless(|line| line.store.is_some()).store = Some(register);
+    }
+
+    /// The last line, or a new one that keeps the accumulator if that `is_full`.
+    fn last_unless(&mut self, is_full: impl Fn(&Line) -> bool) -> &mut Line {
+        if self.lines.last().is_none_or(is_full) {
+            self.push(Instruction::Keep);
+        }
+        self.lines.last_mut().expect("there is a line")
     }
 }
 
@@ -60,7 +77,7 @@ impl Compiler<'_> {
             (Form::Plain(operation), operands) => self.general(operation, operands),
             (form, operands) => self.sum_of_product(form, operands[0], operands[1], operands[2]),
         };
-        self.program.instructions.push(instruction);
+        self.program.push(instruction);
         self.accumulator = Some(step.node);
         self.free.append(&mut self.temporaries);
         for &id in &step.operands {
@@ -86,7 +103,7 @@ impl Compiler<'_> {
         {
             let home = self.allocate();
             self.homes[id] = Some(home);
-            self.program.instructions.push(Instruction::Store(home));
+            self.program.store(home);
         }
     }
 
@@ -177,7 +194,7 @@ impl Compiler<'_> {
                 Some(value) => Instruction::Constant(value),
                 None => Instruction::Load(self.register(id)),
             };
-            self.program.instructions.push(instruction);
+            self.program.push(instruction);
             self.accumulator = Some(id);
         }
     }
@@ -189,7 +206,7 @@ impl Compiler<'_> {
         let temporary = self.allocate();
         self.temporaries.push(temporary);
         self.load(id);
-        self.program.instructions.push(Instruction::Store(temporary));
+        self.program.store(temporary);
         temporary
     }
 

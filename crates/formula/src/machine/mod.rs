@@ -19,11 +19,10 @@ type Register = u32;
 enum Instruction {
     /// `A` and the register take a row of the inputs.
     Input(u32, Register),
-    /// A row of the first or the second array of outputs takes `A`.
-    Output(u32),
+    /// `A` stays as it is.
+    Keep,
     Load(Register),
     Constant(f64),
-    Store(Register),
     Negate,
     Abs,
     Sqrt,
@@ -66,12 +65,22 @@ enum Instruction {
     Library(Library, Register),
 }
 
+/// An instruction, and where `A` goes after it. Choosing an instruction takes as long as most of them,
+/// so a store is not one.
+#[derive(Clone, Copy, Debug)]
+struct Line {
+    instruction: Instruction,
+    store: Option<Register>,
+    /// A row of the first or the second array of outputs.
+    output: Option<u32>,
+}
+
 /// A register that holds nothing from one instruction to the next.
 const SPARE: Register = 0;
 
 /// A compiled tape.
 #[derive(Clone, Debug)]
 pub(crate) struct Program {
-    instructions: Vec<Instruction>,
+    lines: Vec<Line>,
     registers: usize,
 }

@@ -10,8 +10,9 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use super::{Instruction, Program, Register, SPARE};
 use crate::operation::{Library, Operation};
 
-/// The vectors in the accumulator: half of the sixteen registers that every instruction set has.
-const VECTORS: usize = 8;
+/// The vectors in the accumulator. They leave five of the sixteen registers that every instruction set
+/// has, and at every width whole blocks just cover a tile of the engine with its ghost cells.
+const VECTORS: usize = 11;
 
 /// The vectors in a block of the few points that are left after the whole blocks.
 const FEW_VECTORS: usize = 2;
@@ -74,7 +75,9 @@ impl Program {
         let (mut start, points) = (0, rows.inputs.ncols());
         while start + 2 * FEW_VECTORS * L::COUNT < points {
             let end = points.min(start + VECTORS * L::COUNT);
-            self.run_block::<L, VECTORS>(zero, rows, start..end, registers);
+            // Repeating some points is quicker than padding the last block.
+            let first = end.saturating_sub(VECTORS * L::COUNT);
+            self.run_block::<L, VECTORS>(zero, rows, first..end, registers);
             start = end;
         }
         while start < points {
@@ -108,8 +111,8 @@ impl Program {
                 }
             }};
         }
-        for instruction in &self.instructions {
-            match *instruction {
+        for line in &self.lines {
+            match line.instruction {
                 I::Input(row, r) if whole => {
                     accumulator = load(zero, &rows.input(row)[points.clone()]);
                     store(accumulator, &mut registers[r as usize].0);
@@ -121,15 +124,6 @@ impl Program {
                     );
                     each!(|_, r| r);
                 }
-                I::Output(row) if whole => {
-                    store(accumulator, &mut rows.output(row)[points.clone()])
-                }
-                I::Output(row) => {
-                    let spare = &mut registers[SPARE as usize].0;
-                    store(accumulator, spare);
-                    rows.output(row)[points.clone()].copy_from_slice(&spare[..points.len()]);
-                    accumulator = load(zero, std::hint::black_box(spare));
-                }
                 I::Library(function, r) => {
                     store(accumulator, &mut registers[SPARE as usize].0);
                     call(function, registers, r, points.len());
@@ -137,7 +131,7 @@ impl Program {
                 }
                 I::Load(r) => each!(|_, r| r),
                 I::Constant(c) => each!(|_| zero.constant(c)),
-                I::Store(r) => store(accumulator, &mut registers[r as usize].0),
+                I::Keep => {}
                 I::Negate => each!(|a| -a),
                 I::Abs => each!(|a| a.abs()),
                 I::Sqrt => each!(|a| a.sqrt()),
@@ -168,6 +162,19 @@ impl Program {
                 I::IfPositive(r) => each!(|a, r| Operation::IfPositive.on_lanes(a, r, r)),
                 I::IfNonNegative(r) => each!(|a, r| Operation::IfNonNegative.on_lanes(a, r, r)),
                 I::IfFinite(r, s) => each!(|a, r, s| Operation::IfFinite.on_lanes(a, r, s)),
+            }
+            if let Some(r) = line.store {
+                store(accumulator, &mut registers[r as usize].0);
+            }
+            match line.output {
+                None => {}
+                Some(row) if whole => store(accumulator, &mut rows.output(row)[points.clone()]),
+                Some(row) => {
+                    let spare = &mut registers[SPARE as usize].0;
+                    store(accumulator, spare);
+                    rows.output(row)[points.clone()].copy_from_slice(&spare[..points.len()]);
+                    accumulator = load(zero, std::hint::black_box(spare));
+                }
             }
         }
     }

@@ -117,7 +117,8 @@ impl Terms<'_> {
         let (state, change) = (graph.inputs(0, self.rows), graph.inputs(self.rows, self.rows));
         let rates = self.transport(&mut graph, &state, change.into_iter().map(Some).collect());
         let rates = self.primitive_change(&mut graph, &state, rates)?;
-        Ok(graph.padded_tape(&rates, self.rows))
+        let tape = graph.padded_tape(&rates, self.rows);
+        Ok(if self.conversion.is_some() { tape.shortened(2 * self.rows) } else { tape })
     }
 
     /// `(∂f/∂W + B)(∂W/∂U)` at a primitive state, times a change in the conserved variables.
