@@ -63,6 +63,22 @@ fn traffic_forms_the_exact_queue_with_no_spike() {
     assert!(error(200) < 3e-3 && error(1600) < 5e-4, "{} {}", error(200), error(1600));
 }
 
+/// At a density of ½ no wave moves, until the jump in the limit makes one.
+#[test]
+fn a_wave_that_a_jump_in_a_field_makes_limits_the_step() {
+    let queue = (1.0 + 0.5_f64.sqrt()) / 2.0;
+    for density in [0.5, 0.6] {
+        let mut solver =
+            case("speed-limit", &format!("initial.rho={density}")).solver(None).unwrap();
+        while solver.progress().time < 0.5 {
+            solver.step_towards(0.5).unwrap();
+            let [least, most] = range(&variable(&solver, "rho"));
+            assert!(least > density - 0.02 && most < queue + 0.05, "{least} to {most}");
+        }
+        assert!((variable(&solver, "rho")[90] - queue).abs() < 0.01);
+    }
+}
+
 #[test]
 fn a_slotted_disc_turns_once_within_its_bounds() {
     let as_product = "model.flux=['0'] model.flux_y=['0'] model.products=['u*d(q)'] \

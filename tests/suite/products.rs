@@ -65,6 +65,20 @@ fn a_wave_over_a_step_keeps_its_mass_and_its_mirror_image() {
     assert!(distance(&mirrored(&left, 1, &[1]), &right.conserved()) < 1e-12);
 }
 
+#[test]
+fn a_wave_onto_a_shallow_shelf_calms_down_and_one_that_dries_it_draws_a_warning() {
+    let over = |step: f64| {
+        run("lake-at-rest", &format!("fields.b={step}*(x>7) model.parameters.wave=0.3 time.end=30"))
+    };
+    for solver in [0.9, 0.95].map(over) {
+        // The flow is continuous across a step.
+        let flow = variable(&solver, "hu");
+        assert!((flow[139] - flow[140]).abs() < 0.02 && flow[139].abs() < 0.1, "{flow}");
+        assert_eq!(solver.warnings(), [""; 0]);
+    }
+    assert!(over(0.999).warnings().iter().any(|warning| warning.contains("falls dry")));
+}
+
 const LINEAR: &str = r#"
     grid = { x = [0, 1], cells = 60, boundary = "periodic" }
     initial = { a = "x < 0.4", b = "sin(2*pi*x)", c = "abs(x - 0.5)" }

@@ -112,7 +112,10 @@ impl Solver {
             Some(Remark::Unsuited(warning)) => Some(warning.clone()),
             _ => None,
         };
-        unsuited.into_iter().chain(self.run.watch.warnings(self.run.now())).collect()
+        unsuited
+            .into_iter()
+            .chain(self.run.watch.warnings(self.run.now(), self.progress()))
+            .collect()
     }
 
     /// How far the run has come.

@@ -4,7 +4,7 @@ use crate::field::Field;
 use crate::growth::Scales;
 use crate::inspection::Fastest;
 use crate::problem::Problem;
-use crate::stiffness;
+use crate::{Progress, stiffness};
 
 /// The steps between two searches for a stiff front. Each costs about as much as a step.
 const STEPS_PER_SEARCH: u64 = 64;
@@ -61,7 +61,11 @@ impl Watch {
         }
     }
 
-    pub(crate) fn warnings(&self, now: Moment<'_>) -> impl Iterator<Item = String> {
+    pub(crate) fn warnings(
+        &self,
+        now: Moment<'_>,
+        progress: Progress,
+    ) -> impl Iterator<Item = String> {
         let split = (self.split_steps > 0).then(|| {
             format!(
                 "in {} steps the gas was too cold to pay for the mass that the scheme lifts; these \
@@ -85,6 +89,13 @@ impl Watch {
                  {MOST_CLEANED_CFL}: beyond it ripples can grow in oblique flow"
             )
         });
+        let has_fields = grid.axes().iter().any(|&a| !system.direction(a).swept_fields.is_empty());
+        // A fault that feeds itself at one face needs the safeguard in most steps.
+        let smeared = (has_fields && progress.safeguarded_faces > progress.steps / 2).then(|| {
+            "the safeguard has redone many faces; where a field jumps it may smear what jumps with \
+             it, so that a step in a bed which falls dry keeps up a false waterfall"
+                .to_owned()
+        });
         let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
         [
             ripples,
@@ -92,6 +103,7 @@ impl Watch {
             split,
             self.unsteady.clone(),
             unbalanced,
+            smeared,
             self.scales.warning(now.problem, now.state),
         ]
         .into_iter()

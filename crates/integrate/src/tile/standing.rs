@@ -207,9 +207,15 @@ impl Standing {
         point: usize,
         own: [Speeds<T>; 2],
     ) {
-        // An outer wave may be an expansion across the face, which needs the whole jump.
-        let is_sonic =
-            (own[0].min * own[1].min).at_most(zero) | (own[0].max * own[1].max).at_most(zero);
+        // An outer wave that expands across the face needs the whole jump, or it would stand as a
+        // shock. A scalar law needs it in a compression too, or a queue would begin with a spike. In
+        // a system it would then pump water up a step, and keep a waterfall going.
+        let is_sonic = if self.residual.len() == 1 {
+            (own[0].min * own[1].min).at_most(zero) | (own[0].max * own[1].max).at_most(zero)
+        } else {
+            (own[0].min.at_most(zero) & own[1].min.at_least(zero))
+                | (own[0].max.at_most(zero) & own[1].max.at_least(zero))
+        };
         let ([left, right], slowness) =
             (faces.sides, [reciprocal(own[0].fastest()), reciprocal(own[1].fastest())]);
         for (k, (residual, pushed)) in self.residual.iter().zip(&self.pushed).enumerate() {
