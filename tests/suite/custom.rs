@@ -14,8 +14,12 @@ fn mhd_as_formulas_is_the_built_in_model() {
         .map(|flux| format!("{FIRST_ORDER} scheme.flux={flux} grid.cells=100"));
     let second_order = [DEFAULT, MUSCL, "scheme.flux=hll", "scheme.integrator=ssprk3"];
     for settings in first_order.iter().map(String::as_str).chain(second_order) {
-        let gap = distance(&run(MHD, settings).primitive(), &run("mhd-tube", settings).primitive());
-        assert!(gap < 1e-10, "{settings}: {gap:e}");
+        let (typed, built_in) = (run(MHD, settings), run("mhd-tube", settings));
+        let gaps = [
+            distance(&typed.conserved(), &built_in.conserved()),
+            distance(&typed.primitive(), &built_in.primitive()),
+        ];
+        assert!(gaps.iter().all(|&gap| gap < 1e-10), "{settings}: {gaps:?}");
     }
 }
 

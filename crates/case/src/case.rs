@@ -77,7 +77,7 @@ impl Case {
         let grid = grid::read(&domain, &constants)?;
         let fields = Fields::read(&fields, &grid, &constants, &directory)?;
 
-        let (start, system) = (root.require("initial")?, model.system()?);
+        let (start, mut system) = (root.require("initial")?, model.system()?);
         let scope = Scope {
             variables: &variables,
             grid: &grid,
@@ -85,12 +85,12 @@ impl Case {
             fields: &fields,
             bx: model.bx,
         };
-        let mut initial =
-            Initial::read(start, &scope, system.rows() > system.variables().len(), &directory)?;
+        let mut initial = Initial::read(start, &scope, system.has_fields(), &directory)?;
         if variables.layout == Layout::WithoutBx && model.bx.is_none() {
             model.bx = Some(initial.bx(start, &variables)?);
+            system = model.system()?;
         }
-        let (system, scope) = (model.system()?, Scope { bx: model.bx, ..scope });
+        let scope = Scope { bx: model.bx, ..scope };
         let equilibrium = root.read("equilibrium", |node| equilibrium::read(node, &scope))?;
         match &mut initial {
             Initial::Jump { left, right, .. } => {

@@ -105,8 +105,7 @@ impl Case {
     ) -> Result<Vec<SpeedCheck>, CaseError> {
         // With fields a fixed state differs from cell to cell, and the solver has tested each.
         let fixed = self.sides.iter().flatten().flat_map(|side| &side.state);
-        let mut states: Vec<_> =
-            fixed.filter(|_| fields.len() == self.system.variables().len()).collect();
+        let mut states: Vec<_> = fixed.filter(|_| !self.system.has_fields()).collect();
         let mut checks = Vec::new();
         if let Initial::Jump { left, right, .. } = &self.initial {
             states.splice(..0, [left, right]);

@@ -94,10 +94,8 @@ impl Case {
     #[doc(hidden)]
     pub fn inputs(&self) -> impl Iterator<Item = (&Path, &'static str)> {
         let files = [(self.path.as_deref(), "case file"), (self.table_path(), "initial table")];
-        let mut files: Vec<_> =
-            files.into_iter().filter_map(|(path, role)| Some((path?, role))).collect();
-        files.extend(self.fields.tables().map(|table| (&*table.path, "table of fields")));
-        files.into_iter()
+        let tables = self.fields.tables().map(|table| (&*table.path, "table of fields"));
+        files.into_iter().filter_map(|(path, role)| Some((path?, role))).chain(tables)
     }
 }
 

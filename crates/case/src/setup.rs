@@ -117,16 +117,15 @@ impl Case {
 
     /// The entry that is at fault.
     fn locate(&self, error: SetupError) -> CaseError {
-        let section = |key| self.document.child(key).unwrap_or(&self.document);
         match &error {
             SetupError::Inadmissible { violation, .. } => {
-                blame(section("initial"), &violation.variable, error.clone().into())
+                blame(self.section("initial"), &violation.variable, error.clone().into())
             }
             SetupError::Equilibrium { violation, .. } => {
-                blame(section("equilibrium"), &violation.variable, error.clone().into())
+                blame(self.section("equilibrium"), &violation.variable, error.clone().into())
             }
-            SetupError::Field { .. } => section("model").error(error),
-            SetupError::FixedState(..) => blame(section("grid"), "boundary", error.into()),
+            SetupError::Field { .. } => self.section("model").error(error),
+            SetupError::FixedState(..) => blame(self.section("grid"), "boundary", error.into()),
             _ => self.document.error(error),
         }
     }
@@ -212,15 +211,20 @@ impl Case {
         let bx = self.model.bx;
         let mut defaults = vec![0.0; variables.names.len()];
         bx.into_iter().for_each(|bx| defaults[BX] = bx);
-        table.field(self.initial_node(), variables, &self.grid, &defaults, count, |cell, state| {
-            match bx {
+        table.field(
+            self.section("initial"),
+            variables,
+            &self.grid,
+            &defaults,
+            count,
+            |cell, state| match bx {
                 Some(bx) if state[BX] != bx => Err(varying_bx(bx, state[BX]).into()),
                 _ => convert(cell, state),
-            }
-        })
+            },
+        )
     }
 
-    fn initial_node(&self) -> &Node {
-        self.document.child("initial").unwrap_or(&self.document)
+    fn section(&self, key: &str) -> &Node {
+        self.document.child(key).unwrap_or(&self.document)
     }
 }

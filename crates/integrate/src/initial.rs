@@ -74,7 +74,7 @@ impl Problem {
         }
         let (system, count) = (&self.system, self.system.variables().len());
         for (side, blame) in sides.into_iter().zip([SetupError::Left, SetupError::Right]) {
-            if system.fields.is_empty() {
+            if !system.has_fields() {
                 system.to_conserved(side).map_err(blame)?;
             } else if side.len() != count {
                 return Err(blame(StateError::Length { expected: count, found: side.len() }));

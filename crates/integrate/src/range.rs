@@ -17,13 +17,10 @@ impl Problem {
     /// such a value is a bound: traffic piles up beyond its initial density where the road narrows.
     pub(crate) fn is_steady(&self, state: &Field, value: f64) -> bool {
         let times = &TIMES[..if self.system.time_row().is_some() { TIMES.len() } else { 1 }];
-        let axes = self
-            .grid
-            .axes()
-            .iter()
-            .filter(|&&axis| !self.system.direction(axis).swept_fields.is_empty());
-        axes.into_iter()
-            .all(|&axis| times.iter().all(|&time| self.is_steady_along(axis, state, value, time)))
+        self.grid.axes().iter().all(|&axis| {
+            self.system.direction(axis).swept_fields.is_empty()
+                || times.iter().all(|&time| self.is_steady_along(axis, state, value, time))
+        })
     }
 
     fn is_steady_along(&self, axis: Axis, state: &Field, value: f64, time: f64) -> bool {

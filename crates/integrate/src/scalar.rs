@@ -53,7 +53,7 @@ impl ScalarLaw {
         let holds = |&[least, most]: &[f64; 2]| {
             let slack = ROUND_OFF * least.abs().max(most.abs());
             let may_leave =
-                system.has_source || !system.fields.is_empty() || problem.equilibrium.is_some();
+                system.has_source || system.has_fields() || problem.equilibrium.is_some();
             slack.is_finite()
                 && (may_leave || (least - slack <= found[0] && found[1] <= most + slack))
         };

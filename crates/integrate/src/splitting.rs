@@ -272,7 +272,7 @@ impl Stepper {
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
-        } else if system.is_pulled() || !system.fields.is_empty() {
+        } else if system.is_pulled() || system.has_fields() {
             // A jump in a field makes waves that can be faster than those of either side.
             problem.check_courant(outcome.fastest, &step)?;
         }

@@ -148,6 +148,12 @@ impl System {
         self.variables.len() + self.fields.len()
     }
 
+    /// Whether a state has rows beyond its variables: given fields, functions of position or the time.
+    #[doc(hidden)]
+    pub fn has_fields(&self) -> bool {
+        !self.fields.is_empty()
+    }
+
     /// The names of the Riemann solvers that use this system's structure.
     pub fn own_fluxes(&self) -> &'static [&'static str] {
         self.own_fluxes

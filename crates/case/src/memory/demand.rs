@@ -60,8 +60,8 @@ impl Demand<'_> {
     /// nothing, but a program may have another to watch for signals.
     fn room(&self, limit: &Limit, threads: NonZeroUsize) -> f64 {
         let threads = threads.get() as f64;
-        let has_fields = self.system.rows() > self.system.variables().len();
-        let per_variable = if has_fields { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
+        let per_variable =
+            if self.system.has_fields() { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
         let scratch = (threads + 1.0) * self.variables() * per_variable;
         limit.bytes - PROGRAM - self.result_bytes - scratch - threads * limit.reserved_per_thread
     }

@@ -175,7 +175,7 @@ impl State {
     /// Tests the state, and makes it a primitive one. With fields both depend on the cell, and are left
     /// to the solver.
     pub(crate) fn admit(&mut self, variables: &Variables, system: &System) -> Result<()> {
-        if system.rows() > system.variables().len() {
+        if system.has_fields() {
             return Ok(());
         }
         let admitted = system.admitted(self.set, &variables.for_solver(&self.values));

@@ -11,7 +11,7 @@ use crate::operation::Operation;
 use crate::syntax::{Expression, is_name};
 
 /// A user's own name hides one of these.
-pub(super) const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
+const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
 
 /// A named formula, and the entry that gives it.
 #[derive(Clone, Copy)]

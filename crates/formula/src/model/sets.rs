@@ -34,12 +34,10 @@ impl<'a> Sets<'a> {
             }
         }
         let has = |list: &[Named], name: &String| list.iter().any(|entry| entry.0 == *name);
-        let is_implied = |name: &String| {
-            primitive.len() < variables.len() && !has(primitive, name) && !has(conserved, name)
-        };
+        let is_missing = |name: &String| !has(primitive, name) && !has(conserved, name);
+        let is_implied = |name: &String| primitive.len() < variables.len() && is_missing(name);
         let found = primitive.len() + variables.iter().filter(|name| is_implied(name)).count();
-        let is_missing = |name: &&String| !has(primitive, name) && !has(conserved, name);
-        match variables.iter().rfind(is_missing) {
+        match variables.iter().rfind(|name| is_missing(name)) {
             Some(name) if found > variables.len() || !is_implied(name) => {
                 return Err(ModelErrorKind::MissingConserved(name.clone()).in_whole(Key::Conserved));
             }

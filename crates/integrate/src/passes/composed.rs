@@ -93,9 +93,8 @@ impl Composed {
         self.model.flux(self.axis, states, flux, span.width);
     }
 
-    /// Writes the matrix at the primitive states in the first rows of `work` times the next.
-    /// A model that cannot
-    /// differentiate a whole block gets central differences, in the rest of `work`.
+    /// Writes the matrix at the primitive states in the first rows of `work` times the next. A model that
+    /// cannot differentiate a whole block gets central differences, in the rest of `work`.
     fn differentiate(&self, span: Span, work: &mut [Row], derivatives: &mut [Row]) {
         /// Short enough to be linear across a jump, and long enough to lose only two digits.
         const SHARE: f64 = 1.0 / 64.0;

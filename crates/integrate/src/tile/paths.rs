@@ -128,7 +128,7 @@ impl Paths {
 }
 
 /// Writes the integral from each primitive state of the first run to the same one of the second.
-pub(super) fn integrate(
+fn integrate(
     sweep: &Sweep<'_>,
     span: Span,
     runs: [Run<'_>; 2],

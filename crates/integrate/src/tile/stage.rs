@@ -49,7 +49,7 @@ impl Sweep<'_> {
 
     /// Whether a state has fields, or a face more than a flux.
     pub(super) fn is_general(&self) -> bool {
-        self.direction().has_path_products || !self.system.fields.is_empty()
+        self.direction().has_path_products || self.system.has_fields()
     }
 
     /// Those of the scheme, and one more in which to look for a step in a field.

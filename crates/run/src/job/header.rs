@@ -11,8 +11,7 @@ use crate::json;
 use crate::results::{Numbering, Place};
 
 /// The header of a checkpoint, whose array is the conserved state and then the fields that came from
-/// tables. Version 1 of the format has
-/// these fields, so a new one needs a default.
+/// tables. Version 1 of the format has these fields, so a new one needs a default.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
     pub(super) case: Case,
