@@ -1,10 +1,12 @@
 //! The shallow-water equations.
 
+use hllx_core::sweep::Fluid;
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Speeds};
 
-/// Shallow water on a flat bed, with `N − 1` velocity components: `h`, `vx` (`vy`, `vz`).
+/// Shallow water with `N − 1` velocity components: `h`, `vx` (`vy`, `vz`).
 ///
-/// The bed may be dry, `h = 0`; the velocity there is 0.
+/// The bed may be dry, `h = 0`; the velocity there is 0. It is flat and smooth, unless the engine's
+/// `System::with_bed` or `System::with_manning` says otherwise.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct ShallowWater<const N: usize = 2> {
     gravity: f64,
@@ -99,5 +101,9 @@ impl<const N: usize> Model<N> for ShallowWater<N> {
 
     fn odd_at_wall(&self) -> Option<[bool; N]> {
         Some(std::array::from_fn(|k| k == 1))
+    }
+
+    fn fluid(&self) -> Option<Fluid> {
+        Some(Fluid::Water { gravity: self.gravity })
     }
 }

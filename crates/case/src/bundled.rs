@@ -29,6 +29,9 @@ const ALL: &[Bundled] = bundle! {
     "air-and-water", "layered-medium", "speed-limit", "slotted-disc", "lake-at-rest", "two-layer-lake",
     "moment-dam-break", "relativistic-blast-1", "relativistic-blast-2", "atmosphere", "orszag-tang", "rotor",
     "magnetised-blast", "quadrants", "kelvin-helmholtz", "isentropic-vortex", "sedov",
+    "double-mach", "forward-step", "solid-block", "shock-bubble", "rayleigh-taylor", "sedov-spherical",
+    "sedov-cylindrical", "noh-spherical", "driven-wave", "planet", "island", "island-2d",
+    "bump-subcritical", "bump-transcritical", "bump-shock", "macdonald", "thacker",
 };
 
 impl Bundled {

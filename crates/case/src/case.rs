@@ -12,12 +12,12 @@ use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
-use crate::sections::boundary::{self, Side};
-use crate::sections::fields::Fields;
+use crate::sections::condition::Side;
+use crate::sections::fields::{Fields, SOLID, is_named_as_raster};
 use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
-use crate::sections::{equilibrium, grid, root, scheme};
+use crate::sections::{boundary, equilibrium, grid, root, scheme};
 
 /// A problem and the method to solve it.
 ///
@@ -73,11 +73,18 @@ impl Case {
         let dimensions = grid::dimensions(&domain);
         let fields = root.or_empty("fields");
         let mut model = Model::read(model, dimensions, &fields)?;
-        let (variables, constants) = (model.physics.variables(), model.physics.constants());
+        let (variables, constants) = (model.variables(), model.physics.constants());
         let grid = grid::read(&domain, &constants)?;
-        let fields = Fields::read(&fields, &grid, &constants, &directory)?;
+        let fields = Fields::read(
+            &fields,
+            (model.additions.height.as_ref(), domain.get("solid")),
+            &grid,
+            &constants,
+            &directory,
+        )?;
 
         let (start, mut system) = (root.require("initial")?, model.system()?);
+        grid::check_geometry(&domain, &grid, &system)?;
         let scope = Scope {
             variables: &variables,
             grid: &grid,
@@ -103,7 +110,7 @@ impl Case {
             Initial::Table(_) => {}
         }
         let sides = domain.or_empty("boundary");
-        let sides = boundary::read(&sides, dimensions, &model, &system, &constants)?;
+        let sides = boundary::read(&sides, &model, &system, &scope)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
 
@@ -148,7 +155,7 @@ impl Case {
     pub fn leave_room(&mut self, values: f64, bytes: f64) -> Result<()> {
         let Self { system, grid, variables, .. } = &*self;
         let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
-        let copies_result = writes_table || variables.layout == Layout::WithoutBx;
+        let copies_result = writes_table || !variables.are_first_rows();
         let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
         // An equilibrium is held twice, like the state.
         let steady_values = if self.equilibrium.is_some() { 2 * system.rows() } else { 0 };
@@ -203,7 +210,8 @@ impl Case {
     /// In words, a table that fixes the number of cells, if there is one.
     #[doc(hidden)]
     pub fn fixing_table(&self) -> Option<&'static str> {
-        let of_fields = self.fields.tables().next().map(|_| "a table in `fields`");
+        let of_fields = self.fields.tables().find(|table| !is_named_as_raster(&table.path));
+        let of_fields = of_fields.map(|_| "a table in `fields`");
         self.table_path().map(|_| "`initial.file`").or(of_fields)
     }
 
@@ -228,10 +236,25 @@ impl Case {
         self.checkpoints.as_ref()
     }
 
+    /// What the user may not expect, though it is no fault: variables that a boundary sets to 0, and cells
+    /// without a bed.
+    #[doc(hidden)]
+    pub fn notes(&self) -> Vec<String> {
+        let omissions = self.sides.iter().flatten().flat_map(|side| &side.notes);
+        omissions.cloned().chain(self.fields.note()).collect()
+    }
+
     /// What is valid, but may not be what the user wants.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.scheme.warning());
         warnings.extend(self.model.physics.warnings());
+        let has_field = |name| self.fields.names().any(|field| field == name);
+        if self.model.name == "shallow-water" && has_field("bed") && !self.model.additions.has_bed()
+        {
+            warnings.push(
+                "the bed is flat: `fields.bed` acts only through `model.bed = \"bed\"`".to_owned(),
+            );
+        }
         let x = self.grid.extents()[0];
         if let Initial::Jump { split, .. } = self.initial
             && !(x.lower < split && split < x.upper)
@@ -263,10 +286,12 @@ fn problem_changed(root: &Section<'_>, domain: &Section<'_>) -> bool {
 
 impl Serialize for Case {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
+        let field = |name: &str| self.fields.describe_one(name);
+        let solid = if self.fields.has_solid() { field(SOLID) } else { Json::Null };
         let description = json!({
             "title": self.title,
-            "model": self.model.describe(matches!(self.initial, Initial::Table(_))),
-            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, &self.variables)),
+            "model": self.model.describe(matches!(self.initial, Initial::Table(_)), field),
+            "grid": grid::describe(&self.grid, boundary::describe(&self.sides), solid),
             "fields": self.fields.describe(),
             "initial": self.initial.describe(&self.variables),
             "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),

@@ -9,7 +9,8 @@ use crate::model::{BX, Layout};
 use crate::norms::Sums;
 
 /// The size of `∇·B` by central differences, as `|∇·B| Δx` over the root mean square of `|B|`.
-/// `Δx` is the smallest spacing. Cells on a boundary that is not periodic are left out.
+/// `Δx` is the smallest spacing. Cells on a boundary that is not periodic are left out, and so are
+/// solid cells and their neighbours.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize)]
 #[non_exhaustive]
 pub struct Divergence {
@@ -37,9 +38,13 @@ impl Case {
                 if on_edge && count > 2 && sides[0].boundary != Boundary::Periodic {
                     return None;
                 }
-                let value =
-                    |shift| component[cell - index * stride + (index + shift) % count * stride];
-                sum += 0.5 * (value(1) - value(count - 1)) * (smallest / extent.spacing());
+                let near = [count - 1, 0, 1]
+                    .map(|shift| cell - index * stride + (index + shift) % count * stride);
+                if near.iter().any(|&cell| solver.is_solid(cell)) {
+                    return None;
+                }
+                sum +=
+                    0.5 * (component[near[2]] - component[near[0]]) * (smallest / extent.spacing());
                 stride *= count;
             }
             Some(sum)

@@ -34,6 +34,7 @@ mod model;
 mod names;
 mod no_exact;
 mod norms;
+mod raster;
 mod round_trip;
 mod sections;
 mod setup;

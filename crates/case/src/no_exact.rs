@@ -13,6 +13,9 @@ pub enum NoExact {
     /// The equations have a source term.
     #[error("the equations have a source term")]
     Source,
+    /// The grid is cylindrical or spherical.
+    #[error("the Riemann problem is solved only in a straight tube")]
+    Curved,
     /// `Bx` differs between the two states.
     #[error("Bx jumps, so div B is not 0")]
     Divergence,

@@ -10,7 +10,7 @@ use ndarray::{ArrayD, ArrayViewD, CowArray, IxDyn, Slice};
 use crate::case::Case;
 use crate::document::{Node, blame};
 use crate::error::{CaseError, CaseErrorKind};
-use crate::model::{BX, Layout, Variables, varying_bx};
+use crate::model::{BX, Variables, varying_bx};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
 
@@ -31,6 +31,10 @@ impl Case {
             .threads(threads.unwrap_or_else(cores).min(self.most_threads));
         for (name, values) in self.fields.names().zip(self.fields.values().unwrap_or_default()) {
             builder = builder.with_field(name, values.clone());
+        }
+        if self.fields.has_solid() {
+            let fields = self.fields.clone();
+            builder = builder.solid(move |point| fields.is_solid(point));
         }
         if let Some(steady) = self.equilibrium.clone() {
             let variables = self.variables.clone();
@@ -125,7 +129,12 @@ impl Case {
                 blame(self.section("equilibrium"), &violation.variable, error.clone().into())
             }
             SetupError::Field { .. } => self.section("model").error(error),
-            SetupError::FixedState(..) => blame(self.section("grid"), "boundary", error.into()),
+            SetupError::FixedState(..) | SetupError::Boundary(_) | SetupError::Geometry { .. } => {
+                blame(self.section("grid"), "boundary", error.into())
+            }
+            SetupError::AllSolid | SetupError::FieldThroughSolid(_) | SetupError::NoWall(_) => {
+                blame(self.section("grid"), "solid", error.into())
+            }
             _ => self.document.error(error),
         }
     }
@@ -140,12 +149,12 @@ impl Case {
             return read.into();
         }
         let (variable, primitive) = (ndarray::Axis(0), solver.primitive_view());
-        if self.variables.layout != Layout::WithoutBx {
+        if self.variables.are_first_rows() {
             return primitive.slice_axis_move(variable, Slice::from(..count)).into();
         }
         let mut fields = ArrayD::from_elem(self.grid.shape(count), self.model.bx.unwrap_or(0.0));
-        for (place, row) in self.variables.places().zip(primitive.outer_iter()) {
-            fields.index_axis_mut(variable, place).assign(&row);
+        for (row, place) in self.variables.places() {
+            fields.index_axis_mut(variable, place).assign(&primitive.index_axis(variable, row));
         }
         fields.into()
     }

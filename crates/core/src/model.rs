@@ -1,6 +1,6 @@
 //! A system of conservation laws of fixed size.
 
-use crate::sweep::{Products, Stretch, TiedWall};
+use crate::sweep::{Fluid, Products, Stretch, TiedWall};
 use crate::{Axis, Check, Real, Requirement, Violation};
 
 /// Bounds on the wave speeds of a state: no eigenvalue of the flux Jacobian lies outside them.
@@ -220,6 +220,12 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     #[inline(always)]
     fn steady_change<T: Real>(&self, _primitive: [T; N], length: T) -> [T; N] {
         [length.constant(0.0); N]
+    }
+
+    /// What kind of fluid it is, if it is one.
+    #[doc(hidden)]
+    fn fluid(&self) -> Option<Fluid> {
+        None
     }
 
     /// What replaces [`odd_at_wall`](Model::odd_at_wall) where a field crosses the wall.

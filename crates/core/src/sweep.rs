@@ -36,6 +36,23 @@ pub struct TiedWall<const N: usize> {
     pub odd: [bool; N],
 }
 
+/// A model whose state starts with a mass and its momentum. That is what tracers, curved cells and the
+/// pull of a height need to know.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Fluid {
+    /// An ideal gas.
+    Gas {
+        /// The place of the energy, and of the pressure.
+        energy: usize,
+        gamma: f64,
+        gravity: Gravity,
+        /// Whether its only stress is that pressure.
+        is_isotropic: bool,
+    },
+    /// A layer with the pressure `gh²/2`.
+    Water { gravity: f64 },
+}
+
 /// A constant acceleration, split between a model's product and its source term.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct Gravity {

@@ -1,6 +1,6 @@
 //! The equations.
 
-use hllx_core::sweep::{Gravity, Products, Stretch};
+use hllx_core::sweep::{Fluid, Gravity, Products, Stretch};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::{hllc, roe};
@@ -169,6 +169,11 @@ impl<const N: usize> Model<N> for Euler<N> {
     #[inline(always)]
     fn own_flux<T: Real>(&self, index: usize, left: &Side<T, N>, right: &Side<T, N>) -> [T; N] {
         if index == 0 { roe::flux(self, left, right) } else { hllc::flux(left, right) }
+    }
+
+    fn fluid(&self) -> Option<Fluid> {
+        let Self { gamma, gravity, .. } = *self;
+        Some(Fluid::Gas { energy: N - 1, gamma, gravity, is_isotropic: true })
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

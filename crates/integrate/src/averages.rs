@@ -87,10 +87,14 @@ impl Sampler<'_> {
                 &mut states[place * variables..],
             )?;
         }
+        let [lower, upper, middle] =
+            [-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0].map(|at| self.area(axis, at));
+        let outer = 0.5 * (lower + upper);
+        let weight = SIMPSON_WEIGHT * outer / (middle + (outer - middle) * SIMPSON_WEIGHT);
         for k in 0..variables {
-            let (ends, centre) =
-                (0.5 * (states[k] + states[variables + k]), states[2 * variables + k]);
-            states[k] = centre + (ends - centre) * SIMPSON_WEIGHT;
+            let ends = mean([states[k], states[variables + k]], [lower, upper]);
+            let centre = states[2 * variables + k];
+            states[k] = centre + (ends - centre) * weight;
         }
         Ok(())
     }
@@ -122,9 +126,24 @@ impl Sampler<'_> {
                 self.mean(rule, point, axis, states)?;
             }
         }
+        // Gauss's rule is exact for the area, so these are the volumes of the two halves.
+        let weights = [-1.0, 1.0].map(|side| {
+            let (middle, shift) = (centre + side * 0.25 * width, 0.5 * GAUSS_SHIFT * width);
+            match halvings {
+                0 => self.area(axis, centre + side * GAUSS_SHIFT * width),
+                _ => self.area(axis, middle - shift) + self.area(axis, middle + shift),
+            }
+        });
         let (first, second) = states.split_at_mut(variables);
-        first.iter_mut().zip(second).for_each(|(first, second)| *first = 0.5 * (*first + *second));
+        for (first, second) in first.iter_mut().zip(second) {
+            *first = mean([*first, *second], weights);
+        }
         Ok(())
+    }
+
+    /// The weight of the points that lie `shift` cells along `axis` from the centre.
+    fn area(&self, axis: usize, shift: f64) -> f64 {
+        if axis == 0 { self.problem.grid.area(self.indices[0], shift) } else { 1.0 }
     }
 
     fn moved(&self, mut point: [f64; 3], axis: usize, shift: f64) -> [f64; 3] {
@@ -181,6 +200,15 @@ impl Sampler<'_> {
         {
             coarse.copy_from_slice(&fine[..coarse.len()]);
         }
+    }
+}
+
+/// The weighted mean of two values, which is exact if they are equal.
+fn mean([first, second]: [f64; 2], [light, heavy]: [f64; 2]) -> f64 {
+    if light == heavy {
+        0.5 * (first + second)
+    } else {
+        first + (second - first) * (heavy / (light + heavy))
     }
 }
 

@@ -9,6 +9,7 @@ use hllx_flux::kernel::Weights;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::field::Aligned;
+use crate::passes::Shape;
 
 /// The cells of a tile. Shorter tiles would fit the first-level cache, but lose more than that gains
 /// to their ghost layers and to the start of each pass.
@@ -173,6 +174,11 @@ pub(crate) fn store<T: Lanes, const N: usize>(state: [T; N], rows: &mut [Row; N]
 #[inline(always)]
 pub(crate) fn load_speeds<T: Lanes>(kind: T, rows: &[Row; 2], point: usize) -> Speeds<T> {
     Speeds { min: kind.load(&rows[0][point..]), max: kind.load(&rows[1][point..]) }
+}
+
+#[inline(always)]
+pub(crate) fn load_shape<T: Lanes>(kind: T, lower: &Row, upper: &Row, point: usize) -> Shape<T> {
+    Shape { lower: kind.load(&lower[point..]), upper: kind.load(&upper[point..]) }
 }
 
 #[inline(always)]

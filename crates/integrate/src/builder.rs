@@ -9,10 +9,11 @@ use hllx_core::{Axis, VectorWidth};
 use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
 use crate::averages::Data;
-use crate::boundary::Ends;
+use crate::ends::Ends;
 use crate::field::Field;
 use crate::given::{Given, blank_state};
 use crate::problem::Problem;
+use crate::solids::{Region, Solids};
 use crate::team::Team;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
 
@@ -32,6 +33,7 @@ pub struct SolverBuilder {
     max_step: f64,
     fields: Given,
     equilibrium: Option<Steady>,
+    solid: Option<Region>,
 }
 
 type StateAt = dyn Fn([f64; 3], &mut [f64]) + Send + Sync;
@@ -64,6 +66,7 @@ impl SolverBuilder {
             max_step: f64::INFINITY,
             fields: Vec::new(),
             equilibrium: None,
+            solid: None,
         }
     }
 
@@ -108,6 +111,13 @@ impl SolverBuilder {
     ) -> Self {
         self.fields.push((name.to_owned(), values.into().into_dyn()));
         self
+    }
+
+    /// Makes the cells solid whose centres `[x, y, z]` pass this test. Their faces are walls, and the
+    /// [totals](Solver::totals) leave them out. They keep their initial state, or that of a fluid cell
+    /// if it is inadmissible, and their fields need not be finite.
+    pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
+        Self { solid: Some(Region(Arc::new(is_solid))), ..self }
     }
 
     /// A steady state to keep to round-off, given as for [`averages`](Self::averages). Each step then
@@ -208,6 +218,7 @@ impl SolverBuilder {
             problem.keep(steady.data(), &state)?;
         }
         initial(&problem, &mut state)?;
+        problem.fill_solids(&mut state);
         if let Some(row) = problem.system.time_row() {
             state.view_mut().row_mut(row).fill(progress.time);
         }
@@ -216,19 +227,17 @@ impl SolverBuilder {
 
     /// The problem, and a state with its fields.
     fn into_problem(self) -> Result<(Problem, Field), SetupError> {
-        let Self { system, grid, scheme, boundaries, threads, width, fields, .. } = self;
-        let blank = blank_state(&system, &grid, &fields)?;
+        let Self { system, grid, scheme, boundaries, threads, width, fields, solid, .. } = self;
+        grid.geometry.check(&system)?;
+        let solids = solid.map_or(Ok(Solids::default()), |solid| Solids::new(&grid, &solid))?;
+        let blank = blank_state(&system, &grid, &fields, &solids)?;
         let mut ends = Vec::new();
         for (axis, boundaries) in Axis::ALL.into_iter().zip(boundaries) {
             if !grid.axes().contains(&axis) {
                 boundaries.map_or(Ok(()), |_| Err(SetupError::StrayBoundary(axis)))?;
             } else if axis.index() < system.dimensions() {
-                ends.push(Ends::new(
-                    &system,
-                    (&grid, axis),
-                    &boundaries.unwrap_or_default(),
-                    &blank,
-                )?);
+                let boundaries = grid.with_axis(axis, boundaries.unwrap_or_default())?;
+                ends.push(Ends::new(&system, (&grid, axis), &boundaries, (&blank, &solids))?);
             } else {
                 return Err(SetupError::Direction(axis));
             }
@@ -236,8 +245,8 @@ impl SolverBuilder {
         let method = scheme.flux.method(system.own_fluxes())?;
         let values = grid.cells().saturating_mul(system.variables().len());
         let team = Team::new(threads, values)?;
-        let swept = system.swept(grid.axes().len());
-        let with_split_forces = swept.is_pulled().then(|| system.swept(0));
+        let swept = system.swept(grid.axes().len(), grid.geometry);
+        let with_split_forces = swept.is_pulled().then(|| system.swept(0, grid.geometry));
         let (scalar, remark, equilibrium) = (None, None, None);
         let problem = Problem {
             system: swept,
@@ -246,6 +255,7 @@ impl SolverBuilder {
             scheme,
             method,
             ends,
+            solids,
             scalar,
             remark,
             width,

@@ -5,8 +5,10 @@
 //! sweep instead (Berberich, Chandrashekar and Klingenberg 2021) would shift the state about which a
 //! split source acts, and cost an order.
 
-use ndarray::Zip;
+use ndarray::{Zip, s};
 
+use crate::System;
+use crate::additions::fraction;
 use crate::field::Field;
 use crate::inspection::Fastest;
 use crate::problem::Problem;
@@ -27,11 +29,12 @@ pub(crate) struct Equilibrium {
 
 impl Equilibrium {
     /// Replaces `drifted`, the equilibrium after a step, by the state after it less that drift.
-    pub(crate) fn correct(&self, variables: usize, stepped: &Field, drifted: &mut Field) {
+    /// Tracers keep their fractions, and so their bounds.
+    pub(crate) fn correct(&self, system: &System, stepped: &Field, drifted: &mut Field) {
         let (steady, stepped, mut drifted) =
             (self.state.view(), stepped.view(), drifted.view_mut());
         for (k, mut row) in drifted.outer_iter_mut().enumerate() {
-            if k < variables {
+            if k < system.model_variables {
                 Zip::from(row).and(steady.row(k)).and(stepped.row(k)).for_each(
                     |drifted, steady, stepped| {
                         *drifted = steady + (stepped - *drifted);
@@ -40,6 +43,12 @@ impl Equilibrium {
             } else {
                 row.assign(&stepped.row(k));
             }
+        }
+        for k in system.tracers() {
+            let (tracer, mass) = drifted.multi_slice_mut((s![k, ..], s![0, ..]));
+            Zip::from(tracer).and(&mass).and(stepped.row(0)).for_each(|tracer, mass, &before| {
+                *tracer = fraction(*tracer, before) * mass;
+            });
         }
     }
 
@@ -54,6 +63,9 @@ impl Equilibrium {
         let (Problem { system, grid, .. }, state) = (problem, self.state.view());
         let (mut drifts, mut terms) = (vec![0.0; system.rows()], vec![0.0; system.rows()]);
         for cell in grid.spread(SAMPLES / system.rows().div_ceil(16).pow(2)) {
+            if problem.solids.contains(cell) {
+                continue;
+            }
             let (here, mut stride) = (state.column(cell).to_vec(), 1);
             for (&axis, extent) in grid.axes().iter().zip(grid.extents()) {
                 let index = grid.indices(cell)[axis.index()];
@@ -62,6 +74,7 @@ impl Equilibrium {
                 } else {
                     cell - stride * index.min(1)
                 };
+                let next = if problem.solids.contains(next) { cell } else { next };
                 let size =
                     |k: usize| (state[(k, next)] - here[k]).abs() + ROUND_OFF * here[k].abs();
                 let changes: Vec<_> = (0..here.len()).map(size).collect();
@@ -76,7 +89,7 @@ impl Equilibrium {
                 *drift += (drifted.view()[(k, cell)] - here[k]).abs();
             }
         }
-        let mut names = system.conserved_variables().iter().enumerate();
+        let mut names = system.conserved_variables()[..system.model_variables].iter().enumerate();
         let (_, name) = names.find(|&(k, _)| drifts[k] > IMBALANCE * terms[k])?;
         Some(format!(
             "the equilibrium is not steady on this grid: the terms of the equation for `{name}` do \

@@ -4,8 +4,8 @@ use hllx_core::{Axis, Violation};
 use hllx_flux::FluxError;
 use hllx_spectrum::SpectrumError;
 
-use crate::Place;
 use crate::grid::Brief;
+use crate::{Geometry, Place};
 
 /// A single state does not suit a system.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -143,6 +143,64 @@ pub enum SetupError {
     /// The time to resume from is not finite.
     #[error("the time to resume from must be finite, but is {0}")]
     Time(f64),
+    /// The model cannot take this addition.
+    #[error("{addition} needs {needs}")]
+    Addition {
+        /// What was to be added.
+        addition: &'static str,
+        /// What it can be added to.
+        needs: &'static str,
+    },
+    /// Manning's coefficient is negative or not finite.
+    #[error("Manning's coefficient must be zero or positive, but is {0}")]
+    Manning(f64),
+    /// A tracer would have the name of another variable or of a field.
+    #[error("the name `{0}` already has a meaning")]
+    NameTaken(String),
+    /// The grid, the model or a boundary does not suit the geometry.
+    #[error("{geometry} geometry needs {needs}")]
+    Geometry {
+        /// The geometry.
+        geometry: Geometry,
+        /// What is lacking.
+        needs: &'static str,
+    },
+    /// A boundary drives a variable that the model lacks, or one variable twice.
+    #[error("a boundary cannot drive `{0}`: it is no variable, or is given twice")]
+    Driven(String),
+    /// A piece of a side is periodic.
+    #[error("along {0} only a whole side can be periodic")]
+    PeriodicPiece(Axis),
+    /// A driven boundary is inadmissible at the start.
+    #[error(transparent)]
+    Boundary(Box<BoundaryFault>),
+    /// Every cell is solid.
+    #[error("every cell is solid")]
+    AllSolid,
+    /// A magnetic field crosses the faces of solid cells.
+    #[error("the field crosses the solid's faces normal to {0}, and must run along them")]
+    FieldThroughSolid(Axis),
+}
+
+/// A driven boundary has an inadmissible state.
+#[derive(Clone, Debug, PartialEq, thiserror::Error)]
+#[error(
+    "at t = {} the {} boundary is inadmissible beside {place}: {violation}",
+    Brief(*time),
+    [["left", "right"], ["bottom", "top"], ["back", "front"]][axis.index()][usize::from(*is_upper)]
+)]
+#[non_exhaustive]
+pub struct BoundaryFault {
+    /// The axis to which the side is normal.
+    pub axis: Axis,
+    /// Whether it is the upper end of that axis.
+    pub is_upper: bool,
+    /// The nearest cell.
+    pub place: Place,
+    /// The time at which it has that state.
+    pub time: f64,
+    /// What is wrong there.
+    pub violation: Violation,
 }
 
 /// A step could not be taken. The solver keeps the state it had before that step.
@@ -159,6 +217,9 @@ pub enum RunError {
         /// What is wrong there.
         violation: Violation,
     },
+    /// A driven boundary became inadmissible.
+    #[error(transparent)]
+    Boundary(Box<BoundaryFault>),
     /// The waves are so fast that the end cannot be reached.
     #[error("at t = {} the time step is {step:e}, too short ever to reach t = {}", Brief(*time), Brief(*end))]
     Stalled {

@@ -5,6 +5,7 @@ use hllx_core::general::FieldSource;
 use ndarray::{ArcArray, IxDyn};
 
 use crate::field::Field;
+use crate::solids::Solids;
 use crate::{Grid, SetupError, System};
 
 /// The value of each cell, by the name of the field.
@@ -15,6 +16,7 @@ pub(crate) fn blank_state(
     system: &System,
     grid: &Grid,
     given: &Given,
+    solids: &Solids,
 ) -> Result<Field, SetupError> {
     let (mut state, first) = (Field::zeros(system.rows(), grid.cells())?, system.variables().len());
     let mut rows = state.view_mut();
@@ -36,8 +38,11 @@ pub(crate) fn blank_state(
             }
             row.iter_mut().zip(values).for_each(|(to, &from)| *to = from);
         }
-        for (cell, &value) in row.iter().enumerate() {
-            let finite = Requirement::Finite.check(&field.name, value);
+        for (cell, value) in row.iter_mut().enumerate() {
+            if solids.contains(cell) && !value.is_finite() {
+                *value = 0.0;
+            }
+            let finite = Requirement::Finite.check(&field.name, *value);
             finite.map_err(|violation| SetupError::Field { place: grid.place(cell), violation })?;
         }
     }

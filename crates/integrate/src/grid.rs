@@ -1,4 +1,4 @@
-//! Uniform Cartesian grids.
+//! Uniform grids.
 
 use std::fmt;
 use std::ops::Range;
@@ -6,7 +6,7 @@ use std::ops::Range;
 use hllx_core::Axis;
 use ndarray::Array1;
 
-use crate::SetupError;
+use crate::{Geometry, SetupError};
 
 /// How far the two points of Gauss's rule lie from the centre of a cell, `1/√12` of its width.
 pub(crate) const GAUSS_SHIFT: f64 = 0.288_675_134_594_812_9;
@@ -62,6 +62,7 @@ impl Extent {
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
     extents: Vec<Extent>,
+    pub(crate) geometry: Geometry,
 }
 
 impl Grid {
@@ -88,7 +89,9 @@ impl Grid {
             }
         }
         let count = extents.iter().try_fold(1_usize, |count, e| count.checked_mul(e.cells));
-        count.map(|_| Self { extents }).ok_or(SetupError::OutOfMemory)
+        count
+            .map(|_| Self { extents, geometry: Geometry::Cartesian })
+            .ok_or(SetupError::OutOfMemory)
     }
 
     /// The extents along x, then y, then z: one for each dimension.
@@ -109,6 +112,31 @@ impl Grid {
 
     pub(crate) fn axes(&self) -> &'static [Axis] {
         &Axis::ALL[..self.extents.len()]
+    }
+
+    /// How far apart neighbours along `axis` lie in a field.
+    pub(crate) fn stride(&self, axis: Axis) -> usize {
+        self.extents[..axis.index()].iter().map(|extent| extent.cells).product()
+    }
+
+    /// The first cell of each line along `axis`.
+    pub(crate) fn lines(&self, axis: Axis) -> impl Iterator<Item = usize> + use<> {
+        let stride = self.stride(axis);
+        let sheets = (0..self.cells()).step_by(stride * self.extents[axis.index()].cells);
+        sheets.flat_map(move |first| first..first + stride)
+    }
+
+    /// The cells beside the lower or the upper `end` of `axis`.
+    pub(crate) fn beside(&self, axis: Axis, end: usize) -> impl Iterator<Item = usize> + use<> {
+        let across = end * (self.extents[axis.index()].cells - 1) * self.stride(axis);
+        self.lines(axis).map(move |first| first + across)
+    }
+
+    /// The middle of the face on the lower or the upper `end` of `axis`, in line with `cell`.
+    pub(crate) fn side(&self, cell: usize, axis: Axis, end: usize) -> [f64; 3] {
+        let (mut point, extent) = (self.centre(cell), self.extents[axis.index()]);
+        point[axis.index()] = [extent.lower, extent.upper][end];
+        point
     }
 
     /// The indices along x, y and z of a cell counted with x running fastest.

@@ -25,7 +25,7 @@ impl Scales {
                 let moved = if speed > 0.0 { flux.abs() / speed } else { 0.0 };
                 scales[variable] = scales[variable].max(value.abs()).max(moved);
             };
-            for fixed in problem.ends[axis.index()].fixed_states() {
+            for fixed in &problem.ends[axis.index()].outer_states {
                 let flux = direction.passes.flux(&direction.turned(fixed));
                 direction.order.iter().zip(flux).for_each(|(&k, flux)| include(k, fixed[k], flux));
             }
@@ -53,8 +53,15 @@ impl Scales {
     /// What to say if a variable of `state` has outgrown its scale. One with no scale is not judged.
     pub(crate) fn warning(&self, problem: &Problem, state: &Field) -> Option<String> {
         let system = &problem.system;
-        let allowed =
-            if system.has_source || system.is_pulled() { ALLOWED_IF_DRIVEN } else { ALLOWED };
+        let allowed = if system.has_source()
+            || system.is_pulled()
+            || system.height.is_some()
+            || problem.is_driven()
+        {
+            ALLOWED_IF_DRIVEN
+        } else {
+            ALLOWED
+        };
         let sizes = system.conserved_variables().iter().zip(state.largest()).zip(&self.0);
         let grown = sizes.filter(|&((_, size), &scale)| scale > 0.0 && size > allowed * scale);
         let factors = grown.map(|((name, size), scale)| (name, size, size / scale));

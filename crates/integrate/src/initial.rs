@@ -27,7 +27,8 @@ impl Problem {
         SetupError::Inadmissible { place: self.grid.place(cell), violation }
     }
 
-    /// Lets `write` change the state of each cell of `field`, with a workspace for each thread.
+    /// Lets `write` change the state of each cell of `field`, with a workspace for each thread. A
+    /// solid cell in which it fails is left to [`fill_solids`](Self::fill_solids).
     pub(crate) fn overwrite<W: Send>(
         &self,
         field: &mut Field,
@@ -37,9 +38,11 @@ impl Problem {
         let mut workers = self.team.workers(|| (workspace(), None));
         let shares = pieces(field.view_mut(), 1, CELLS_PER_SHARE);
         self.team.share(&mut workers, shares, |(workspace, fault), (first, mut share)| {
-            for (cell, column) in (first..).zip(share.columns_mut()) {
-                if let Err(violation) = write(workspace, cell, column) {
-                    return Fault { cell, violation }.record(fault);
+            for (cell, mut column) in (first..).zip(share.columns_mut()) {
+                match write(workspace, cell, column.view_mut()) {
+                    Ok(()) => {}
+                    Err(_) if self.solids.contains(cell) => column[0] = f64::NAN,
+                    Err(violation) => return Fault { cell, violation }.record(fault),
                 }
             }
         });
@@ -90,6 +93,7 @@ impl Problem {
                 state[..count].copy_from_slice(sides[side]);
                 system.conserve(Set::Primitive, state)?;
             }
+            let beyond_centre = self.grid.by_volume(cell, beyond_centre);
             for (left, right) in state[..count].iter_mut().zip(other) {
                 *left = (0.5 + beyond_centre) * *left + (0.5 - beyond_centre) * *right;
             }
@@ -121,6 +125,7 @@ impl Problem {
         let mut state = Field::zeros(system.rows(), grid.cells())?;
         state.view_mut().assign(&blank.view());
         let fastest = self.average(steady, None, &mut state).and_then(|()| {
+            self.fill_solids(&mut state);
             let visitors = &mut team.workers(|| Visitor::new(system.rows()));
             self.visit(None)
                 .run(team, visitors, None, state.view_mut())

@@ -60,8 +60,14 @@ impl Inspection<'_> {
         let (span, mut found) =
             (Span { points: to.ncols(), width: self.width }, Fastest::default());
         let in_whole_vectors = span.points.is_multiple_of(MAX_LANES);
-        if !in_whole_vectors {
-            write(states, &mut to);
+        // The passes copy the model's own rows, if they can.
+        let first = if in_whole_vectors { self.system.model_rows() } else { 0 };
+        if first < states.len() {
+            write(&states[first..], &mut to.slice_axis_mut(ndarray::Axis(0), (first..).into()));
+        }
+        for tracer in states.get(self.system.tracers()).unwrap_or_default() {
+            let lost = (0..span.points).filter(|&point| !tracer[point].is_finite());
+            lost.for_each(|point| report(point, Defect::Inadmissible));
         }
         let mut to = in_whole_vectors.then_some(to);
         for &axis in self.axes {

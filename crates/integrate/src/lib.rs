@@ -16,14 +16,20 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod additions;
 mod averages;
 mod block;
 mod boundary;
 mod builder;
 mod cleaning;
+mod driven;
+mod ends;
 mod equilibrium;
 mod error;
 mod field;
+mod forces;
+mod geometry;
+mod ghosts;
 mod given;
 mod grid;
 mod growth;
@@ -36,7 +42,9 @@ mod problem;
 mod range;
 mod scalar;
 mod scheme;
+mod solids;
 mod solver;
+mod source;
 mod splitting;
 mod stepping;
 mod stiffness;
@@ -50,7 +58,8 @@ mod watch;
 
 pub use boundary::Boundary;
 pub use builder::SolverBuilder;
-pub use error::{RunError, SetupError, StateError};
+pub use error::{BoundaryFault, RunError, SetupError, StateError};
+pub use geometry::Geometry;
 pub use grid::{Extent, Grid, Place};
 pub use scheme::{Integrator, Limiter, Reconstruction, Scheme};
 pub use solver::{Progress, Solver};

@@ -1,10 +1,12 @@
 //! One sweep on one line: its Runge–Kutta stages, and the safeguard that follows each.
 
 use hllx_core::Requirement;
-use ndarray::{ArrayView2, ArrayViewMut2, s};
+use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
+use crate::System;
 use crate::block::TILE_CELLS;
 use crate::error::Fault;
+use crate::ghosts::{Ghosts, Reach};
 use crate::inspection::Fastest;
 use crate::team::{Team, pieces};
 use crate::tile::{Cap, Repairs, Stage, Sweep, Tile};
@@ -38,28 +40,88 @@ pub(crate) struct LineSolver {
     caps: Vec<Cap>,
     /// The cells that need their faces demoted, sorted.
     failing: Vec<usize>,
+    /// The memory of [`Ghosts`].
+    outside: [Vec<f64>; 2],
 }
 
 impl LineSolver {
-    pub(crate) fn new(team: &Team, variables: usize) -> Self {
+    pub(crate) fn new(team: &Team, system: &System) -> Self {
         Self {
-            tiles: team.workers(|| Tile::new(variables)),
+            tiles: team.workers(|| Tile::new(system)),
             fastest: Vec::new(),
             demoted: Vec::new(),
             caps: Vec::new(),
             failing: Vec::new(),
+            outside: Default::default(),
         }
     }
 
-    /// Advances the line `start` into `end`. Integrators of several stages need `spare`.
+    /// Advances the line `start`, which begins with the cell `first` of the grid, into `end`.
+    /// Integrators of several stages need `spare`.
     pub(crate) fn advance(
         &mut self,
         team: &Team,
         sweep: &Sweep<'_>,
+        first: usize,
         start: ArrayView2<'_, f64>,
         mut end: ArrayViewMut2<'_, f64>,
         mut spare: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
+        let (length, stride) = (start.ncols(), sweep.grid.stride(sweep.axis));
+        if sweep.solids.is_empty() {
+            return self.advance_reach(team, sweep, Reach::whole(first), start, end, spare);
+        }
+        let runs = || sweep.solids.runs(first, stride, length);
+        // The fluid at the two ends of a periodic line is one reach.
+        let is_open = |index: usize| !sweep.solids.contains(first + index * stride);
+        let is_cut = sweep.ends.are_periodic() && runs().nth(1).is_some();
+        let wraps = is_cut && is_open(0) && is_open(length - 1);
+        let (mut outcome, mut head) = (Outcome::default(), 0..0);
+        for (run, is_solid) in runs() {
+            let sides = [run.start == 0, run.end == length].map(|is_side| is_side && !is_cut);
+            let reach = Reach { line: first, offset: run.start, sides };
+            let found = if is_solid {
+                end.slice_mut(s![.., run.clone()]).assign(&start.slice(s![.., run]));
+                continue;
+            } else if wraps && run.start == 0 {
+                head = run;
+                continue;
+            } else if wraps && run.end == length {
+                let cells: Vec<_> = run.chain(head.clone()).collect();
+                let joined = Array2::from_shape_fn((start.nrows(), cells.len()), |(row, cell)| {
+                    start[(row, cells[cell])]
+                });
+                let (mut result, spare) = (joined.clone(), spare.view_mut());
+                let found =
+                    self.advance_reach(team, sweep, reach, joined.view(), result.view_mut(), spare);
+                for (&cell, column) in cells.iter().zip(result.axis_iter(Axis(1))) {
+                    end.column_mut(cell).assign(&column);
+                }
+                found
+            } else {
+                let (start, end) = (start.slice(s![.., run.clone()]), end.slice_mut(s![.., run]));
+                self.advance_reach(team, sweep, reach, start, end, spare.view_mut())
+            };
+            let in_line =
+                |fault: Fault| Fault { cell: (reach.offset + fault.cell) % length, ..fault };
+            outcome.merge(found.map_err(in_line)?);
+        }
+        Ok(outcome)
+    }
+
+    /// The same for the cells between two solids or sides.
+    fn advance_reach(
+        &mut self,
+        team: &Team,
+        sweep: &Sweep<'_>,
+        reach: Reach,
+        start: ArrayView2<'_, f64>,
+        mut end: ArrayViewMut2<'_, f64>,
+        mut spare: ArrayViewMut2<'_, f64>,
+    ) -> Result<Outcome, Fault> {
+        if spare.ncols() > start.ncols() {
+            spare.slice_collapse(s![.., ..start.ncols()]);
+        }
         let later = sweep.scheme.integrator.later_stages();
         // The stages alternate between the two buffers, and the last must land in `end`.
         let (mut to, mut other) = (end.view_mut(), spare.view_mut());
@@ -69,17 +131,23 @@ impl LineSolver {
         // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
         let (is_last, mut reached) = (later.is_empty(), 1.0);
         let progress = if is_last { 0.5 } else { 0.0 };
-        let first = Stage { sweep, from: start.view(), blend: None, is_last, progress };
+        let mut ghosts = Ghosts::new(sweep, reach, std::mem::take(&mut self.outside));
+        ghosts.prepare(&start, progress);
+        let from = start.view();
+        let first = Stage { sweep, ghosts: &ghosts, from, blend: None, is_last, progress };
         let mut outcome = self.stage(team, &first, to.view_mut())?;
         for (done, &share) in later.iter().enumerate() {
             std::mem::swap(&mut to, &mut other);
             let (blend, is_last) = (Some((start.view(), share)), done + 1 == later.len());
-            let stage = Stage { sweep, from: other.view(), blend, is_last, progress: reached };
+            let from = other.view();
+            ghosts.prepare(&from, reached);
+            let stage = Stage { sweep, ghosts: &ghosts, from, blend, is_last, progress: reached };
             reached = share * (reached + 1.0);
             let earlier = outcome.safeguarded_faces;
             outcome = self.stage(team, &stage, to.view_mut())?;
             outcome.safeguarded_faces += earlier;
         }
+        self.outside = ghosts.into_memory();
         Ok(outcome)
     }
 
@@ -104,7 +172,7 @@ impl LineSolver {
         while !self.failing.is_empty() {
             self.repair(stage, &mut to)?;
         }
-        let twin = stage.sweep.ends.are_periodic() && self.demoted.last() == Some(&length);
+        let twin = stage.ghosts.are_periodic() && self.demoted.last() == Some(&length);
         Ok(Outcome {
             fastest: self.fastest.iter().fold(Fastest::default(), |all, &tile| all.max(tile)),
             safeguarded_faces: (self.demoted.len() - usize::from(twin)) as u64,
@@ -142,7 +210,7 @@ impl LineSolver {
             }
         }
         let mut faces: Vec<_> = self.failing.iter().flat_map(|&cell| [cell, cell + 1]).collect();
-        if sweep.ends.are_periodic() && faces.iter().any(|&face| face == 0 || face == length) {
+        if stage.ghosts.are_periodic() && faces.iter().any(|&face| face == 0 || face == length) {
             faces.extend([0, length]);
         }
         let beside = faces.iter().flat_map(|&face| [face.saturating_sub(1), face.min(length - 1)]);
@@ -176,9 +244,10 @@ impl LineSolver {
         let Some(variable) = named.filter(is_empty) else { return Err(Fault { cell, violation }) };
         // Less than half for each face, and nothing of a number that has too few digits to halve.
         let held = Some(stage.from[(variable, cell)]).filter(|held| held.is_normal());
-        let most = 0.499 * held.unwrap_or(0.0) / sweep.dt_over_dx;
+        let most =
+            0.499 * held.unwrap_or(0.0) / (sweep.dt_over_dx * stage.faces_per_volume(cell)[1]);
         for (face, outward) in [(cell, -1.0), (cell + 1, 1.0)] {
-            let is_seam = sweep.ends.are_periodic() && face.is_multiple_of(length);
+            let is_seam = stage.ghosts.are_periodic() && face.is_multiple_of(length);
             let faces = [face].into_iter().chain(is_seam.then(|| length - face));
             self.caps.extend(faces.map(|face| Cap { cell, face, variable, outward, most }));
         }

@@ -1,21 +1,24 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
 use hllx_core::{Axis, SourceStep, VectorWidth};
-use ndarray::{ArrayView2, ArrayViewMut2};
+use ndarray::{ArrayView2, ArrayViewMut2, s};
 
+use crate::additions::fraction;
 use crate::block::{Block, Span, TILE_CELLS, write};
 use crate::error::Fault;
 use crate::inspection::{Fastest, Inspection};
+use crate::solids::Solids;
 use crate::team::{Team, pieces};
 use crate::{Grid, System};
 
 /// How many cells a thread takes at a time.
 pub(crate) const CELLS_PER_SHARE: usize = 16 * TILE_CELLS;
 
-/// One pass over every cell.
+/// One pass over every cell that is not solid.
 pub(crate) struct Visit<'a> {
     pub(crate) system: &'a System,
     pub(crate) grid: &'a Grid,
+    pub(crate) solids: &'a Solids,
     pub(crate) width: VectorWidth,
     /// The start and the duration of the source term, if it acts.
     pub(crate) source: Option<(f64, f64)>,
@@ -47,8 +50,8 @@ impl Visitor {
         if let Some((time, duration)) = visit.source {
             self.locate(visit.grid, first, span.points);
             let position = [0, 1, 2].map(|axis| &self.positions[axis]);
-            let passes = &visit.system.direction(Axis::X).passes;
-            passes.apply_source(span, &mut self.states, &SourceStep::new(position, time, duration));
+            let step = SourceStep::new(position, time, duration);
+            visit.system.apply_source(span, &mut self.states, &step);
         }
         let Self { states, speeds, fault, .. } = self;
         let (system, axes) = (visit.system, visit.grid.axes());
@@ -88,13 +91,20 @@ impl Visit<'_> {
         to: ArrayViewMut2<'_, f64>,
     ) -> Result<Fastest, Fault> {
         team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
-            for (start, to) in pieces(share, 1, TILE_CELLS) {
-                let (first, points) = (offset + start, to.ncols());
-                match &from {
-                    Some(from) => visitor.states.read(from, first..first + points),
-                    None => visitor.states.read(&to.view(), 0..points),
+            for (start, mut tile) in pieces(share, 1, TILE_CELLS) {
+                for (run, is_solid) in self.solids.runs(offset + start, 1, tile.ncols()) {
+                    let (first, points) = (offset + start + run.start, run.len());
+                    let mut to = tile.slice_mut(s![.., run]);
+                    match &from {
+                        Some(from) => visitor.states.read(from, first..first + points),
+                        None => visitor.states.read(&to.view(), 0..points),
+                    }
+                    if is_solid {
+                        write(&visitor.states, &mut to);
+                    } else {
+                        visitor.visit(self, first, to);
+                    }
                 }
-                visitor.visit(self, first, to);
             }
         });
         let (mut fastest, mut first) = (Fastest::default(), None);
@@ -123,6 +133,13 @@ pub(crate) fn write_primitive(
         states.read(&conserved, first..first + points);
         let passes = &system.direction(Axis::X).passes;
         passes.to_primitive(Span { points, width }, &states, &mut primitive, None);
+        for row in system.model_rows()..states.len() {
+            primitive[row] = states[row];
+            if system.tracers().contains(&row) {
+                let pairs = primitive[row].iter_mut().zip(&states[0]);
+                pairs.for_each(|(tracer, &mass)| *tracer = fraction(*tracer, mass));
+            }
+        }
         write(&primitive[first_variable..][..to.nrows()], &mut to);
     }
 }

@@ -3,11 +3,12 @@
 use hllx_core::VectorWidth;
 use hllx_flux::kernel::Method;
 
-use crate::boundary::Ends;
+use crate::ends::Ends;
 use crate::equilibrium::Equilibrium;
 use crate::field::Field;
 use crate::inspection::Fastest;
 use crate::scalar::{Remark, ScalarLaw};
+use crate::solids::Solids;
 use crate::team::Team;
 use crate::{Grid, Limiter, Progress, Reconstruction, Scheme, SetupError, System};
 
@@ -27,6 +28,7 @@ pub(crate) struct Problem {
     pub(crate) scheme: Scheme,
     pub(crate) method: Method,
     pub(crate) ends: Vec<Ends>,
+    pub(crate) solids: Solids,
     pub(crate) scalar: Option<ScalarLaw>,
     /// What the user should know about the scheme on these data.
     pub(crate) remark: Option<Remark>,
@@ -42,6 +44,10 @@ impl Problem {
         state: &Field,
         progress: &mut Progress,
     ) -> Result<(), SetupError> {
+        if progress.steps == 0 {
+            self.check_solid_faces(state)?;
+        }
+        self.sample_driven(state);
         progress.tied_walls = self.tie_walls(state, progress.tied_walls);
         self.scalar = ScalarLaw::new(self, state, progress.data_range);
         progress.data_range = self.scalar.as_ref().map(|scalar| scalar.range);
@@ -61,6 +67,7 @@ impl Problem {
         let keeps = is_limited
             && self.scheme.safeguard
             && !self.system.has_source
+            && !self.is_driven()
             && self.equilibrium.is_none();
         self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.reached)
     }

@@ -27,7 +27,7 @@ impl Problem {
         let (direction, rows, cells) =
             (self.system.direction(axis), self.system.rows(), state.view());
         let (extents, mut sides) = (self.grid.extents(), [rows; 2].map(Sides::new));
-        let stride: usize = extents[..axis.index()].iter().map(|extent| extent.cells).product();
+        let stride = self.grid.stride(axis);
         let next = |cell: usize| {
             let is_last = (cell / stride + 1).is_multiple_of(extents[axis.index()].cells);
             if is_last { cell } else { cell + stride }

@@ -3,7 +3,7 @@
 use hllx_core::Axis;
 use hllx_flux::{Flux, Omega};
 
-use crate::boundary::Ends;
+use crate::ends::Ends;
 use crate::field::Field;
 use crate::grid::Brief;
 use crate::problem::Problem;
@@ -52,8 +52,10 @@ impl ScalarLaw {
         let found = range_of(ends, state);
         let holds = |&[least, most]: &[f64; 2]| {
             let slack = ROUND_OFF * least.abs().max(most.abs());
-            let may_leave =
-                system.has_source || system.has_fields() || problem.equilibrium.is_some();
+            let may_leave = system.has_source
+                || system.has_fields()
+                || problem.is_driven()
+                || problem.equilibrium.is_some();
             slack.is_finite()
                 && (may_leave || (least - slack <= found[0] && found[1] <= most + slack))
         };
@@ -124,7 +126,7 @@ impl ScalarLaw {
 }
 
 fn range_of(ends: &[Ends], state: &Field) -> [f64; 2] {
-    let fixed = ends.iter().flat_map(Ends::fixed_states).map(|state| &state[0]);
+    let fixed = ends.iter().flat_map(|ends| &ends.outer_states).map(|state| &state[0]);
     let values = state.view().index_axis_move(ndarray::Axis(0), 0).into_iter().chain(fixed);
     let [least, most] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
         [least.min(value), most.max(value)]

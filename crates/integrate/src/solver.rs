@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
+use ndarray::{Array1, Array2, ArrayD, ArrayView1, ArrayViewD, IxDyn};
 
 use crate::field::Field;
 use crate::pointwise::write_primitive;
@@ -56,8 +56,12 @@ impl Solver {
         let mut stepper = Stepper::new(&problem)?;
         let fastest = stepper.inspect(&problem, &state);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
-        problem.settle(&state, &mut progress)?;
         let time = progress.time;
+        let fastest = match problem.driven_waves(&state, time) {
+            Err(fault) if progress.steps == 0 => return Err(SetupError::Boundary(fault)),
+            driven => fastest.max(driven.unwrap_or_default()),
+        };
+        problem.settle(&state, &mut progress)?;
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
         let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
@@ -81,7 +85,7 @@ impl Solver {
     /// both.
     ///
     /// # Errors
-    /// If a state becomes inadmissible, or `end` has passed, is not finite or is out of reach.
+    /// If a cell or a driven boundary becomes inadmissible, or `end` has passed, is not finite or is out of reach.
     pub fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
         let time = self.run.progress.time;
         if !(end.is_finite() && end >= time) {
@@ -168,17 +172,23 @@ impl Solver {
         Some(self.primitive_rows(index, 1).remove_axis(ndarray::Axis(0)))
     }
 
-    /// The integral of each conserved variable over the grid.
+    /// The integral of each conserved variable over the cells that are not solid. In a
+    /// [geometry](crate::Geometry) with a radius these are whole rings or shells.
     pub fn totals(&self) -> Array1<f64> {
-        let volume: f64 = self.grid().extents().iter().map(|extent| extent.spacing()).product();
-        self.run
-            .state
-            .view()
-            .rows()
-            .into_iter()
-            .take(self.variables().len())
-            .map(|row| compensated_sum(row.iter()) * volume)
-            .collect()
+        let Problem { grid, solids, .. } = &self.run.problem;
+        let volumes = grid.relative_volumes();
+        let total = |row: ArrayView1<'_, f64>| {
+            let cells = row.iter().zip(volumes.clone().cycle()).enumerate();
+            let fluid = cells.filter(|&(cell, _)| !solids.contains(cell));
+            compensated_sum(fluid.map(|(_, (value, volume))| value * volume)) * grid.unit_volume()
+        };
+        self.run.state.view().rows().into_iter().take(self.variables().len()).map(total).collect()
+    }
+
+    /// Whether a cell, counted with x running fastest, is solid.
+    #[doc(hidden)]
+    pub fn is_solid(&self, cell: usize) -> bool {
+        self.run.problem.solids.contains(cell)
     }
 
     fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
@@ -194,8 +204,8 @@ impl Solver {
 }
 
 /// Neumaier's (1974) sum, whose error does not grow with the number of cells.
-fn compensated_sum<'a>(values: impl Iterator<Item = &'a f64>) -> f64 {
-    let (sum, lost) = values.fold((0.0_f64, 0.0), |(sum, lost), &value| {
+fn compensated_sum(values: impl Iterator<Item = f64>) -> f64 {
+    let (sum, lost) = values.fold((0.0_f64, 0.0), |(sum, lost), value| {
         let (large, small) = if sum.abs() >= value.abs() { (sum, value) } else { (value, sum) };
         (sum + value, lost + ((large - (sum + value)) + small))
     });

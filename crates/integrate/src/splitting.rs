@@ -14,7 +14,7 @@ use crate::pointwise::{Visit, Visitor};
 use crate::problem::Problem;
 use crate::sweep::{Sweeper, sweep_grid};
 use crate::tile::Sweep;
-use crate::{SetupError, System};
+use crate::{BoundaryFault, SetupError, System};
 
 /// A cell that falls below zero by less than this share of a variable's largest value is empty, and
 /// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
@@ -31,11 +31,14 @@ const FORESEEN_COURANT: f64 = 1.002;
 impl Problem {
     /// A pass that judges the cells, at another `time` if one is given.
     pub(crate) fn visit(&self, time: Option<f64>) -> Visit<'_> {
-        Visit { system: &self.system, grid: &self.grid, width: self.width, source: None, time }
+        let Self { system, grid, solids, width, .. } = self;
+        Visit { system, grid, solids, width: *width, source: None, time }
     }
 
-    /// How to judge the result of a sweep that starts with the waves `before`.
-    fn inspection(&self, before: Fastest) -> Inspection<'_> {
+    /// How to judge the result of a sweep that starts with the waves `before`, in a step that starts
+    /// with those of the cells and the driven boundaries, `at_start`.
+    fn inspection(&self, before: Fastest, at_start: Fastest) -> Inspection<'_> {
+        let before = if self.is_driven() { before.max(at_start) } else { before };
         // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
         // So would any rise in speeds that depend on time.
         let watches =
@@ -57,6 +60,8 @@ pub(crate) struct Step {
     pub(crate) duration: f64,
     /// The time after it.
     pub(crate) end: f64,
+    /// Whether it advances the equilibrium, whose boundaries stay as they are at time 0.
+    pub(crate) is_drift: bool,
     /// The fastest waves at the start.
     pub(crate) fastest: Fastest,
     /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
@@ -83,12 +88,29 @@ pub(crate) enum Setback {
     Inadmissible(Fault),
     /// These waves arose within the step.
     TooFast(Fastest),
+    /// No shorter step would help for long.
+    Boundary(Box<BoundaryFault>),
 }
 
 impl From<Fault> for Setback {
     fn from(fault: Fault) -> Self {
         Self::Inadmissible(fault)
     }
+}
+
+/// The fastest waves of the driven boundaries at the times that the `step` samples, if it suits them.
+fn foresee_boundaries(problem: &Problem, state: &Field, step: &Step) -> Result<Fastest, Setback> {
+    let pieces = if problem.is_driven() { step.source_pieces } else { 0 };
+    let middles = (0..pieces).map(|piece| (f64::from(piece) + 0.5) / f64::from(pieces));
+    let end = (problem.is_driven() && problem.scheme.has_stages()).then_some(1.0);
+    middles.chain(end).try_fold(Fastest::default(), |all, share| {
+        let driven = problem.driven_waves(state, step.time + share * step.duration);
+        let driven = driven.map_err(Setback::Boundary)?;
+        if problem.crossing_time(driven, FORESEEN_COURANT) < step.duration {
+            return Err(Setback::TooFast(driven));
+        }
+        Ok(all.max(driven))
+    })
 }
 
 enum Sweepers {
@@ -116,8 +138,8 @@ impl Stepper {
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
         let sweepers = if grid.axes().len() == 1 {
             Sweepers::Line {
-                solver: Box::new(LineSolver::new(team, variables)),
-                kicked: field(system.has_source || problem.with_split_forces.is_some())?,
+                solver: Box::new(LineSolver::new(team, system)),
+                kicked: field(problem.with_split_forces.as_ref().unwrap_or(system).has_source)?,
                 spare: field(!scheme.integrator.later_stages().is_empty())?,
             }
         } else {
@@ -142,8 +164,9 @@ impl Stepper {
         &mut self,
         problem: &Problem,
         state: &Field,
-        step: Step,
+        mut step: Step,
     ) -> Result<Advance, Setback> {
+        step.fastest = step.fastest.max(foresee_boundaries(problem, state, &step)?);
         self.foresee(problem, state, &step)?;
         let Some(equilibrium) = &problem.equilibrium else {
             return Ok(Advance {
@@ -153,7 +176,7 @@ impl Stepper {
         };
         self.drift(problem, equilibrium, step)?;
         let mut outcome = self.attempt(problem, state, step)?;
-        equilibrium.correct(problem.system.variables().len(), &self.next, &mut self.drifted);
+        equilibrium.correct(&problem.system, &self.next, &mut self.drifted);
         let judged = problem.visit(None).run(
             &problem.team,
             &mut self.visitors,
@@ -182,6 +205,7 @@ impl Stepper {
             time: 0.0,
             duration,
             end: duration,
+            is_drift: true,
             fastest,
             reversed,
             cleaning,
@@ -202,7 +226,11 @@ impl Stepper {
         step: Step,
     ) -> Result<(), Setback> {
         let (end, fastest) = (0.5 * step.duration, equilibrium.fastest);
-        self.attempt(problem, &equilibrium.state, Step { time: -end, end, fastest, ..step })?;
+        self.attempt(
+            problem,
+            &equilibrium.state,
+            Step { time: -end, end, is_drift: true, fastest, ..step },
+        )?;
         std::mem::swap(&mut self.next, &mut self.drifted);
         Ok(())
     }
@@ -253,11 +281,14 @@ impl Stepper {
                 method: problem.method,
                 width: problem.width,
                 axis,
+                grid,
+                solids: &problem.solids,
                 ends: &problem.ends[axis.index()],
                 spacing,
                 dt_over_dx: step.duration / spacing,
                 times: [step.time, step.end],
-                inspection: problem.inspection(outcome.fastest),
+                side_times: if step.is_drift { [0.0; 2] } else { [step.time, step.end] },
+                inspection: problem.inspection(outcome.fastest, step.fastest),
                 damping: (place + 1 == order.len()).then(|| step.cleaning.decay(step.duration)),
                 inflections: problem
                     .scalar
@@ -272,8 +303,8 @@ impl Stepper {
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
-        } else if system.is_pulled() || system.has_fields() {
-            // A jump in a field makes waves that can be faster than those of either side.
+        } else if system.is_pulled() || system.has_fields() || problem.is_driven() {
+            // A jump in a field or at a side makes waves that can be faster than those of either side.
             problem.check_courant(outcome.fastest, &step)?;
         }
         Ok(outcome)
@@ -314,7 +345,7 @@ impl Stepper {
         match &mut self.sweepers {
             Sweepers::Line { solver, kicked, spare } => {
                 let from = from.unwrap_or(kicked).view();
-                solver.advance(team, sweep, from, self.next.view_mut(), spare.view_mut())
+                solver.advance(team, sweep, 0, from, self.next.view_mut(), spare.view_mut())
             }
             Sweepers::Grid(sweepers) => {
                 sweep_grid(team, sweepers, sweep, grid, from, &mut self.next)

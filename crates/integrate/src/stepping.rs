@@ -20,8 +20,8 @@ const STRETCH: f64 = 1e-10;
 const MOST_STRETCH: f64 = 1e-3;
 
 /// The pieces of each half of the source term in a step that no wave limits. Such a step may span the
-/// whole run, and one piece would sample the source too thinly to find a pulse in it. Speeds that depend
-/// on time are sampled as often.
+/// whole run, and one piece would sample the source too thinly to find a pulse in it. Speeds and
+/// boundaries that depend on time are sampled as often.
 const PIECES_AT_REST: u32 = 32;
 
 /// A state, and all that it takes to advance it.
@@ -92,6 +92,7 @@ impl Run {
             time,
             duration: 0.0,
             end: time,
+            is_drift: false,
             fastest: self.fastest,
             reversed: self.progress.steps % 2 == 1,
             cleaning: Cleaning::start(&mut self.problem, self.fastest),
@@ -105,7 +106,9 @@ impl Run {
             match self.stepper.advance(&self.problem, &self.state, step) {
                 Ok(Advance { outcome, is_unbalanced }) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.next);
-                    self.fastest = outcome.fastest;
+                    // The next step reports a boundary that has failed by now.
+                    let driven = self.problem.driven_waves(&self.state, step.end);
+                    self.fastest = outcome.fastest.max(driven.unwrap_or_default());
                     self.progress.time = step.end;
                     self.progress.steps += 1;
                     self.progress.safeguarded_faces += outcome.safeguarded_faces;
@@ -116,7 +119,7 @@ impl Run {
                         scalar.follow(&self.state, &mut self.progress.reached_range);
                     }
                     let Self { problem, state, watch, .. } = self;
-                    let (fastest, time, cfl) = (outcome.fastest, step.end, self.cfl);
+                    let (fastest, time, cfl) = (self.fastest, step.end, self.cfl);
                     watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
                     return Ok(());
                 }
@@ -125,6 +128,7 @@ impl Run {
                     allowed =
                         self.problem.crossing_time(fastest, self.cfl).max(0.5 * step.duration);
                 }
+                Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
                 Err(Setback::Inadmissible(Fault { cell, violation })) => {
                     if !self.problem.scheme.safeguard || step.halvings == MAX_HALVINGS {
                         let place = self.problem.grid.place(cell);

@@ -4,7 +4,7 @@
 //! the other faster than a wave crosses a cell, the grid sets the speed of the front, and not the
 //! equations (LeVeque and Yee 1990). A stiff source that pulls all states one way does no such harm.
 
-use hllx_core::{Axis, SourceStep};
+use hllx_core::SourceStep;
 use ndarray::ArrayView2;
 
 use crate::block::{Block, Span, row_of};
@@ -62,7 +62,7 @@ impl Front<'_> {
         positions.iter_mut().zip(grid.place(self.cells[0]).centre).for_each(|(row, x)| row.fill(x));
         let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), self.time, duration);
         let span = Span { points: PARTS + 1, width: *width };
-        system.direction(Axis::X).passes.apply_source(span, &mut states, &step);
+        system.apply_source(span, &mut states, &step);
 
         let widenings = states.iter().enumerate().map(|(variable, row)| {
             let (row, [left, right]) = (&row[..=PARTS], sides(variable));
@@ -85,8 +85,9 @@ pub(crate) fn warning(
     step: f64,
 ) -> Option<String> {
     let pairs = problem.grid.steepest_pairs((0..state.nrows()).map(|k| row_of(&state, k)));
+    let pairs = pairs.into_iter().filter(|pair| !pair.iter().any(|&c| problem.solids.contains(c)));
     let mut fronts =
-        pairs.into_iter().map(|cells| Front { problem, state: state.view(), largest, cells, time });
+        pairs.map(|cells| Front { problem, state: state.view(), largest, cells, time });
     let front = fronts.find(|front| front.is_too_stiff(step))?;
     let mut factors = (1..=MAX_HALVINGS).map(|halvings| 2_f64.powi(halvings));
     let remedy = match factors.find(|factor| front.widening(step / factor) <= RESOLVED) {

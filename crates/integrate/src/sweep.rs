@@ -40,7 +40,7 @@ struct Layout {
 impl Layout {
     fn new(grid: &Grid, axis: Axis, threads: usize) -> Self {
         let length = grid.extents()[axis.index()].cells;
-        let stride = grid.extents()[..axis.index()].iter().map(|extent| extent.cells).product();
+        let stride = grid.stride(axis);
         let lines = grid.cells() / length;
         // Several bundles for each thread balance the load and keep the buffers small.
         let bundle = (lines / 4 / threads).clamp(1, BUNDLE);
@@ -61,7 +61,7 @@ impl Layout {
 }
 
 impl Scheme {
-    fn has_stages(&self) -> bool {
+    pub(crate) fn has_stages(&self) -> bool {
         !self.integrator.later_stages().is_empty()
     }
 
@@ -117,7 +117,7 @@ impl Sweeper {
             Ok(Buffers { lines: lines?, spare: spare? })
         };
         let sweeper = |thread| {
-            let solver = LineSolver::new(&Team::SOLO, variables);
+            let solver = LineSolver::new(&Team::SOLO, system);
             let lines = Lines { solver, outcome: Outcome::default(), fault: None };
             let buffers = grid.axes().iter().map(|&axis| buffers(thread, axis));
             Ok(Self { lines, buffers: buffers.collect::<Result<_, SetupError>>()? })
@@ -136,7 +136,7 @@ impl Lines {
         spare: &mut Field,
         in_grid: impl Fn(usize) -> usize,
     ) {
-        match self.solver.advance(&Team::SOLO, sweep, start, end, spare.view_mut()) {
+        match self.solver.advance(&Team::SOLO, sweep, in_grid(0), start, end, spare.view_mut()) {
             Ok(outcome) => self.outcome.merge(outcome),
             Err(fault) => Fault { cell: in_grid(fault.cell), ..fault }.record(&mut self.fault),
         }

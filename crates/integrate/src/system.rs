@@ -8,18 +8,29 @@ use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
 
-use crate::StateError;
+use crate::additions::fraction;
+use crate::forces::Forces;
 use crate::passes::{Composed, Fused, Passes};
+use crate::source::Source;
+use crate::{Geometry, StateError};
 
 /// Any [`Model`] or [`BatchModel`], with its kernels compiled and its type erased.
 #[derive(Clone)]
 pub struct System {
-    variables: Vec<String>,
-    conserved_variables: Vec<String>,
+    pub(crate) variables: Vec<String>,
+    pub(crate) conserved_variables: Vec<String>,
     /// The rows of a state that follow its variables.
     pub(crate) fields: Vec<FieldRow>,
     own_fluxes: &'static [&'static str],
-    directions: Vec<Direction>,
+    pub(crate) directions: Vec<Direction>,
+    /// How many variables are the model's own. Any others are tracers.
+    pub(crate) model_variables: usize,
+    /// The field that is a bed or a potential.
+    pub(crate) height: Option<&'static str>,
+    /// Manning's coefficient, or 0.
+    pub(crate) manning: f64,
+    /// A source besides the model's own.
+    pub(crate) source: Option<Source>,
     pub(crate) has_source: bool,
     pub(crate) cleaning_potential: Option<usize>,
 }
@@ -40,6 +51,8 @@ pub(crate) struct Direction {
     pub(crate) has_path_products: bool,
     /// The components in which the waves feel a jump in a field.
     pub(crate) swept_fields: Vec<usize>,
+    /// The products that the engine adds for a fluid.
+    pub(crate) forces: Option<Forces>,
 }
 
 /// The waves of one state along one axis.
@@ -76,6 +89,7 @@ impl System {
                 products: Products::default(),
                 has_path_products: M::HAS_PRODUCTS,
                 swept_fields: swept_fields(&order, &fields),
+                forces: None,
                 passes: Box::new(Fused { model, order }),
             }
         };
@@ -89,6 +103,10 @@ impl System {
             directions: [x].into_iter().chain(others).map(direction).collect(),
             has_source: model.has_source(),
             cleaning_potential: model.cleaning_potential(),
+            model_variables: count,
+            height: None,
+            manning: 0.0,
+            source: None,
             fields,
         }
     }
@@ -109,6 +127,7 @@ impl System {
             products: Products::default(),
             has_path_products: general.is_some_and(|model| model.has_products(axis)),
             swept_fields: swept_fields(&order, fields),
+            forces: None,
         };
         let primitive = general.and_then(GeneralModel::primitive_variables);
         Self {
@@ -123,6 +142,10 @@ impl System {
                 .collect(),
             has_source: model.has_source(),
             cleaning_potential: None,
+            model_variables: model.variables().len(),
+            height: None,
+            manning: 0.0,
+            source: None,
         }
     }
 
@@ -154,6 +177,16 @@ impl System {
         !self.fields.is_empty()
     }
 
+    /// How many rows, from the first, the model's passes work on. Tracers and added fields follow.
+    pub(crate) fn model_rows(&self) -> usize {
+        self.direction(Axis::X).order.len()
+    }
+
+    /// Whether the model itself has fields.
+    pub(crate) fn is_general(&self) -> bool {
+        self.model_rows() > self.model_variables
+    }
+
     /// The names of the Riemann solvers that use this system's structure.
     pub fn own_fluxes(&self) -> &'static [&'static str] {
         self.own_fluxes
@@ -166,7 +199,7 @@ impl System {
 
     /// Whether the equations have a source term.
     pub fn has_source(&self) -> bool {
-        self.has_source
+        self.has_source || self.manning > 0.0
     }
 
     /// Converts a primitive state. The values of any [`fields`](Self::fields) follow its variables,
@@ -219,6 +252,12 @@ impl System {
     #[doc(hidden)]
     pub fn convert(&self, to: Set, state: &mut [f64]) {
         self.direction(Axis::X).passes.convert(to, state);
+        for row in self.tracers() {
+            state[row] = match to {
+                Set::Primitive => fraction(state[row], state[0]),
+                Set::Conserved => state[row] * state[0],
+            };
+        }
     }
 
     /// The stated bounds and the true speeds along `axis` of a primitive state, which is given as for
@@ -233,7 +272,7 @@ impl System {
         let jacobian = direction.passes.jacobian(&state);
         // Cleaning waves stand still outside a run, so their rows vanish.
         let moves = |row: &usize| jacobian[row * size..][..size].iter().any(|&entry| entry != 0.0);
-        let kept: Vec<_> = (0..self.variables.len())
+        let kept: Vec<_> = (0..self.model_variables)
             .filter(|row| self.cleaning_potential.is_none() || moves(row))
             .collect();
         let entries =
@@ -270,19 +309,23 @@ impl System {
         &self.directions[axis.index()]
     }
 
-    /// The form that is swept, with the forces along the first `axes` as products.
-    pub(crate) fn swept(&self, axes: usize) -> Self {
+    /// The form that is swept in this `geometry`, with the forces along the first `axes` as products.
+    pub(crate) fn swept(&self, axes: usize, geometry: Geometry) -> Self {
         let mut swept = self.clone();
-        for Direction { passes, products, .. } in &mut swept.directions {
-            *products = passes.take_up_products(axes);
+        for (axis, direction) in Axis::ALL.into_iter().zip(&mut swept.directions) {
+            direction.products = direction.passes.take_up_products(axes);
+            let curved = Some(geometry).filter(|_| axis == Axis::X).unwrap_or_default();
+            direction.forces = Forces::take_over(self, direction, curved, axes == 0);
         }
-        swept.has_source = swept.direction(Axis::X).passes.has_source();
+        swept.has_source = swept.direction(Axis::X).passes.has_source() || self.source.is_some();
         swept
     }
 
-    /// Whether the sweeps take up a force.
+    /// Whether the sweeps take up a force that does work.
     pub(crate) fn is_pulled(&self) -> bool {
-        self.directions.iter().any(|direction| direction.products.of_position)
+        self.directions.iter().any(|direction| {
+            direction.products.of_position || direction.forces.is_some_and(|forces| forces.lifts())
+        })
     }
 
     /// Whether there are cleaning waves, and the flow carries them.
@@ -299,6 +342,9 @@ impl System {
     /// Why a pass along one of `axes` has marked a conserved state as inadmissible.
     pub(crate) fn violation(&self, axes: &[Axis], conserved: &[f64]) -> Violation {
         let found = axes.iter().find_map(|&axis| self.direction(axis).examine(conserved).err());
+        let finite =
+            |row: usize| Requirement::Finite.check(&self.conserved_variables[row], conserved[row]);
+        let found = found.or_else(|| self.tracers().try_for_each(finite).err());
         // The passes test a sum of the variables, which can overflow where none of them does.
         found.unwrap_or_else(|| {
             Violation::new("the state's size", f64::INFINITY, Requirement::Finite)
@@ -316,8 +362,8 @@ impl Direction {
     /// The matrix at a `conserved` state times `sizes`, with every term counted as positive. All
     /// three are in the model's own order.
     pub(crate) fn gross_transport(&self, conserved: &[f64], sizes: &[f64]) -> Vec<f64> {
-        let (matrix, sizes) = (self.passes.jacobian(&self.turned(conserved)), self.turned(sizes));
         let mut sums = vec![0.0; sizes.len()];
+        let (matrix, sizes) = (self.passes.jacobian(&self.turned(conserved)), self.turned(sizes));
         for (row, &variable) in matrix.chunks(sizes.len()).zip(&self.order) {
             let terms = row.iter().zip(&sizes).map(|(entry, size)| entry.abs() * size);
             sums[variable] = terms.filter(|term| term.is_finite()).sum();

@@ -4,8 +4,9 @@
 //! and for each side as a whole.
 
 use hllx_core::Axis;
-use ndarray::{ArrayView1, IxDyn};
+use ndarray::{IxDyn, Zip};
 
+use crate::SetupError;
 use crate::field::Field;
 use crate::problem::Problem;
 
@@ -40,6 +41,33 @@ impl Problem {
         tied
     }
 
+    /// Tests that no field crosses the faces of the solids, which are never tied.
+    pub(crate) fn check_solid_faces(&self, state: &Field) -> Result<(), SetupError> {
+        let (grid, state) = (&self.grid, state.view());
+        for &axis in grid.axes().iter().filter(|_| !self.solids.is_empty()) {
+            let Some((field, _)) = self.system.direction(axis).tied_wall else { break };
+            let (stride, length) = (grid.stride(axis), grid.extents()[axis.index()].cells);
+            let mut crossing = Crossing::default();
+            for first in grid.lines(axis) {
+                for (run, _) in self.solids.runs(first, stride, length).filter(|run| !run.1) {
+                    let [low, high] = [run.start, run.end - 1].map(|index| first + index * stride);
+                    let ends = [
+                        (run.start > 0).then_some([low, high.min(low + stride)]),
+                        (run.end < length).then_some([high, low.max(high.saturating_sub(stride))]),
+                    ];
+                    for cells in ends.into_iter().flatten() {
+                        let normal = cells.map(|cell| state[(field[0], cell)]);
+                        crossing.add(normal, field.map(|row| state[(row, cells[0])]));
+                    }
+                }
+            }
+            if crossing.is_real() {
+                return Err(SetupError::FieldThroughSolid(axis));
+            }
+        }
+        Ok(())
+    }
+
     /// Whether most of the normal field beside a wall is still there at the wall itself. One that
     /// only turns near it falls to zero on the way, and noise has no one sign.
     fn crosses(&self, state: &Field, field: [usize; 3], axis: Axis, end: usize) -> bool {
@@ -49,21 +77,41 @@ impl Problem {
         if end == 1 {
             components.iter_mut().for_each(|component| component.invert_axis(inward));
         }
-        let (mut through, mut beside) = (0.0, 0.0);
-        for line in components[0].lanes(inward) {
-            let [at_wall, near] = extrapolate(line);
-            (through, beside) = (through + at_wall, beside + near);
-        }
-        let size = |component: &ndarray::ArrayViewD<'_, f64>| {
-            component.index_axis(inward, 0).fold(0.0, |sum, value| sum + value.abs())
+        let beside = |component: usize, layer: usize| {
+            let layers = &components[component];
+            layers.index_axis(inward, layer.min(layers.len_of(inward) - 1))
         };
-        through > 0.5 * beside && through > ROUND_OFF * components.iter().map(size).sum::<f64>()
+        let mut crossing = Crossing::default();
+        Zip::from(beside(0, 0))
+            .and(beside(0, 1))
+            .and(beside(1, 0))
+            .and(beside(2, 0))
+            .for_each(|&first, &second, &y, &z| crossing.add([first, second], [first, y, z]));
+        crossing.is_real()
     }
 }
 
-/// The size of the normal field at the wall, as far as the first cells agree on it, and beside it.
-fn extrapolate(line: ArrayView1<'_, f64>) -> [f64; 2] {
-    let (first, second) = (line[0], line[1.min(line.len() - 1)]);
-    let at_wall = (1.5 * first - 0.5 * second) * first.signum();
-    [at_wall.min(first.abs()).max(0.0), first.abs().max(second.abs())]
+/// Sums over the faces of a wall.
+#[derive(Default)]
+struct Crossing {
+    /// The size of the normal field at the wall, as far as the first cells agree on it.
+    through: f64,
+    /// Its size beside the wall.
+    beside: f64,
+    /// The size of the whole field there.
+    whole: f64,
+}
+
+impl Crossing {
+    /// Adds a face, given the normal field in the two nearest cells and the `field` in the nearest.
+    fn add(&mut self, [first, second]: [f64; 2], field: [f64; 3]) {
+        let at_wall = (1.5 * first - 0.5 * second) * first.signum();
+        self.through += at_wall.min(first.abs()).max(0.0);
+        self.beside += first.abs().max(second.abs());
+        self.whole += field.map(f64::abs).iter().sum::<f64>();
+    }
+
+    fn is_real(&self) -> bool {
+        self.through > 0.5 * self.beside && self.through > ROUND_OFF * self.whole
+    }
 }

@@ -1,6 +1,6 @@
 //! MHD in two and three dimensions, with divergence cleaning.
 
-use hllx_core::sweep::{Products, Stretch, TiedWall};
+use hllx_core::sweep::{Fluid, Products, Stretch, TiedWall};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -224,6 +224,10 @@ impl Model<9> for GlmMhd {
             nine_conserved(seven_conserved(left), bx, psi),
             nine_conserved(seven_conserved(right), bx, psi),
         )
+    }
+
+    fn fluid(&self) -> Option<Fluid> {
+        Some(self.plasma.fluid())
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

@@ -2,7 +2,7 @@
 //!
 //! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
 
-use hllx_core::sweep::Gravity;
+use hllx_core::sweep::{Fluid, Gravity};
 use hllx_core::{Axis, ParameterError, Real, Speeds};
 
 /// The place of the energy in a conserved state, and of the pressure in a primitive one.
@@ -29,6 +29,10 @@ impl Plasma {
     /// The same plasma with `axis` and x exchanged.
     pub(crate) fn along(self, axis: Axis) -> Self {
         Self { gravity: self.gravity.along(axis), ..self }
+    }
+
+    pub(crate) fn fluid(&self) -> Fluid {
+        Fluid::Gas { energy: ENERGY, gamma: self.gamma, gravity: self.gravity, is_isotropic: false }
     }
 
     pub(crate) fn has_gravity(&self) -> bool {

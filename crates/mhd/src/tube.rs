@@ -1,6 +1,6 @@
 //! MHD in one dimension.
 
-use hllx_core::sweep::{Products, Stretch};
+use hllx_core::sweep::{Fluid, Products, Stretch};
 use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -101,6 +101,10 @@ impl Model<7> for Mhd {
             left.speeds.union(right.speeds),
             left.primitive[0].constant(self.bx),
         )
+    }
+
+    fn fluid(&self) -> Option<Fluid> {
+        Some(self.plasma.fluid())
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

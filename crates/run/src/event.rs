@@ -75,6 +75,7 @@ impl<'a> Audience<'a> {
     /// Says what there is to say before the first step.
     pub(crate) fn before_run(&mut self, case: &Case, solver: &mut Solver) {
         self.warn(case.warnings());
+        self.note(case.notes());
         self.note(solver.note().map(str::to_owned));
         self.warn(case.data_warnings(solver));
         self.warn(solver.warnings());

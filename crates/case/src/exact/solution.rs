@@ -41,7 +41,7 @@ impl Case {
         let periodic = self.boundaries().all(|side| *side == Boundary::Periodic);
         let form = match (&self.initial, self.model.physics.carrying_velocity()) {
             (Initial::Table(_), _) => return Err(NoExact::Initial),
-            (_, Some(velocity)) if periodic => Form::Carried(velocity),
+            (_, Some(velocity)) if periodic && !self.system.has_source() => Form::Carried(velocity),
             (Initial::Formulas(formulas), _) if formulas.exact => Form::Stated,
             (Initial::Formulas(_), _) => return Err(NoExact::Initial),
             (Initial::Jump { split, left, right }, _) => {
@@ -98,7 +98,7 @@ impl Exact<'_> {
     }
 
     /// The error of a solver of this case, at its time. There is one for each variable but the
-    /// constant `Bx` of one dimension.
+    /// constant `Bx` of one dimension. Solid cells are left out.
     ///
     /// A jump is sampled at the centres of the cells. Formulas are averaged over each, since on a
     /// smooth wave the mean differs from the value at the centre by more than the scheme's error.
@@ -110,16 +110,20 @@ impl Exact<'_> {
         self.holds_at(time)?;
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
+        let has_solid = self.case.fields.has_solid();
+        let is_fluid = |cell: usize| !self.case.fields.is_solid(grid.centre(cell));
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
         let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
         self.sample(&grid, time, &shifts, |first, piece| {
-            for ((place, sums), row) in sums.iter_mut().zip(&numerical) {
-                let pairs = row[first..].iter().zip(piece.row(*place));
-                pairs.for_each(|(numerical, exact)| sums.add(numerical - exact));
+            let cells = piece.columns().into_iter().zip(first..);
+            for (exact, cell) in cells.filter(|&(_, cell)| !has_solid || is_fluid(cell)) {
+                for ((row, place), sums) in &mut sums {
+                    sums.add(numerical[*row][cell] - exact[*place]);
+                }
             }
         })?;
-        Ok(sums.iter().map(|(place, sums)| sums.finish(&variables.names[*place])).collect())
+        Ok(sums.iter().map(|((_, place), sums)| sums.finish(&variables.names[*place])).collect())
     }
 
     /// Hands each piece of each line of cells to `take`, with the index of its first cell. A cell
@@ -189,8 +193,10 @@ impl Exact<'_> {
                 }
                 Initial::Table(_) => return Err(NoExact::Initial),
             }
-            if let Some(place) = state.iter().position(|value| !value.is_finite()) {
-                return Err(NoExact::NotFinite(names[place].clone()));
+            match state.iter().position(|value| !value.is_finite()) {
+                Some(_) if self.case.fields.is_solid(point) => state.fill(0.0),
+                Some(place) => return Err(NoExact::NotFinite(names[place].clone())),
+                None => {}
             }
         }
         Ok(line)

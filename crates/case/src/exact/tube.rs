@@ -2,7 +2,7 @@
 
 use hllx_core::Axis;
 use hllx_exact::Solution;
-use hllx_integrate::Boundary;
+use hllx_integrate::{Boundary, Geometry};
 use ndarray::{Array2, ArrayView1};
 
 use crate::case::Case;
@@ -23,11 +23,14 @@ impl Tube {
         let solve = case.model.physics.riemann_solver().ok_or(NoExact::Model(case.model.name))?;
         if case.system.has_source() {
             return Err(NoExact::Source);
+        } else if case.grid.geometry() != Geometry::Cartesian {
+            return Err(NoExact::Curved);
         }
         let solution = solve(l, r)?;
         let mut tube = Self { solution, lifetime: 0.0, split, states: [l.to_vec(), r.to_vec()] };
         let x = case.grid.extents()[0];
-        if x.lower < split && split < x.upper && tube.stays_planar(case) {
+        if x.lower < split && split < x.upper && tube.stays_planar(case) && !case.fields.has_solid()
+        {
             tube.lifetime = tube.arrival(case, 0).min(tube.arrival(case, 1));
         }
         Ok(tube)

@@ -13,7 +13,7 @@ use super::variables::Variables;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "advection",
-    keys: |_| &["speed"],
+    keys: |_| &["speed", "source"],
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, .. }| {

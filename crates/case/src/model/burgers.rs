@@ -12,7 +12,7 @@ use super::variables::Variables;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "burgers",
-    keys: |_| &[],
+    keys: |_| &["source"],
     choices: &[],
     own_fluxes: &[],
     read: |_, _| Ok(Arc::new(Burgers)),

@@ -7,6 +7,7 @@ use hllx_euler::Euler;
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
+use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
@@ -14,7 +15,7 @@ use crate::document::Constants;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "euler",
-    keys: |_| &["gamma", "gravity"],
+    keys: |_| &["gamma", "gravity", "potential", "tracers", "source"],
     choices: &[],
     own_fluxes: &["roe", "hllc"],
     read: |section, &Context { dimensions, .. }| {
@@ -57,6 +58,14 @@ impl Physics for Gas {
 
     fn constants(&self) -> Box<Constants> {
         [("gamma".to_owned(), self.gamma)].into()
+    }
+
+    fn primitive_formulas(&self, _: f64) -> Vec<(String, String)> {
+        let velocities = &VELOCITY[..self.dimensions];
+        let mut formulas = velocity_formulas("rho", velocities);
+        let pressure = format!("(gamma - 1)*(E - rho*({}^2)/2)", velocities.join("^2 + "));
+        formulas.push(("p".to_owned(), pressure));
+        formulas
     }
 
     fn riemann_solver(&self) -> Option<RiemannSolver<'_>> {

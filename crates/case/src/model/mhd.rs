@@ -7,9 +7,10 @@ use hllx_integrate::System;
 use hllx_mhd::{GlmMhd, Mhd};
 use serde_json::{Value as Json, json};
 
+use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics, RiemannSolver};
-use super::variables::{BX, Layout, Variables};
+use super::variables::{BX, Layout, VELOCITY, Variables};
 use crate::document::Constants;
 use crate::names::name_of;
 use crate::no_exact::NoExact;
@@ -20,8 +21,8 @@ const INDUCTIONS: [(&str, bool); 2] = [("galilean", false), ("conservative", tru
 pub(super) const ENTRY: Entry = Entry {
     name: "mhd",
     keys: |dimensions| match dimensions {
-        1 => &["gamma", "gravity", "Bx"],
-        _ => &["gamma", "gravity", "induction"],
+        1 => &["gamma", "gravity", "Bx", "potential", "tracers", "source"],
+        _ => &["gamma", "gravity", "induction", "potential", "tracers", "source"],
     },
     choices: &[("model.induction", &[INDUCTIONS[0].0, INDUCTIONS[1].0])],
     own_fluxes: &["hlld"],
@@ -67,6 +68,15 @@ impl Physics for Plasma {
 
     fn constants(&self) -> Box<Constants> {
         [("gamma".to_owned(), self.gamma)].into()
+    }
+
+    fn primitive_formulas(&self, bx: f64) -> Vec<(String, String)> {
+        let mut formulas = velocity_formulas("rho", &VELOCITY);
+        let normal = if self.is_tube { "0" } else { "Bx^2 + psi^2" };
+        let mechanical = format!("rho*(vx^2 + vy^2 + vz^2) + By^2 + Bz^2 + {normal}");
+        formulas.push(("p".to_owned(), format!("(gamma - 1)*(E - ({mechanical})/2)")));
+        formulas.extend(self.is_tube.then(|| ("Bx".to_owned(), format!("{bx:?}"))));
+        formulas
     }
 
     fn riemann_solver(&self) -> Option<RiemannSolver<'_>> {

@@ -3,6 +3,7 @@
 //! All that the crate knows of one model stands in that model's file, as an [`Entry`] and an
 //! implementation of [`Physics`]. A new model is such a file, listed in [`BUILT_IN`].
 
+mod additions;
 mod advection;
 mod burgers;
 mod custom;
@@ -19,8 +20,9 @@ use std::sync::Arc;
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
+use self::additions::Additions;
 use self::physics::{Context, Entry, Physics};
-pub(crate) use self::variables::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
+pub(crate) use self::variables::{BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, varying_bx};
 use crate::document::{Node, blame, present};
 use crate::error::Result;
 
@@ -63,6 +65,7 @@ pub(crate) struct Model {
     pub(crate) physics: Arc<dyn Physics>,
     /// The constant normal field of [`Layout::WithoutBx`], once it is known.
     pub(crate) bx: Option<f64>,
+    pub(crate) additions: Additions,
     node: Node,
 }
 
@@ -77,23 +80,41 @@ impl Model {
         let section = node.section(&[&["name"], (entry.keys)(dimensions)].concat())?;
         let physics = (entry.read)(&section, &Context { dimensions, fields })?;
         let bx = parameters::number(&section, "Bx")?;
-        let model = Self { name: entry.name, physics, bx, node: node.clone() };
+        let additions = match entry.name == custom::ENTRY.name {
+            true => Additions::default(),
+            false => Additions::read(&section, &*physics, fields)?,
+        };
+        let model = Self { name: entry.name, physics, bx, additions, node: node.clone() };
         // A bad parameter is reported here, before it spoils the formulas that use it.
         model.system().map(|_| model)
     }
 
-    pub(crate) fn system(&self) -> Result<System> {
-        let system = self.physics.system(self.bx.unwrap_or(0.0));
-        system.map_err(|error| blame(&self.node, error.name, error.to_string().into()))
+    pub(crate) fn variables(&self) -> Variables {
+        let mut variables = self.physics.variables();
+        variables.names.extend(self.additions.tracers.iter().map(|tracer| tracer.0.clone()));
+        Variables { has_surface: self.additions.has_bed(), ..variables }
     }
 
-    /// `Bx` is included if the initial data, being in another file, does not state it.
-    pub(crate) fn describe(&self, with_bx: bool) -> Json {
+    pub(crate) fn system(&self) -> Result<System> {
+        let bx = self.bx.unwrap_or(0.0);
+        let system = self.physics.system(bx);
+        let system =
+            system.map_err(|error| blame(&self.node, error.name, error.to_string().into()))?;
+        self.additions.extend(system, &*self.physics, bx)
+    }
+
+    /// `Bx` is included if the initial data, being in another file, does not state it. `field`
+    /// describes the field of a name.
+    pub(crate) fn describe(&self, with_bx: bool, field: impl Fn(&str) -> Json) -> Json {
         let mut description = json!({ "name": self.name });
         for (key, value) in self.physics.describe().as_object().into_iter().flatten() {
             description[key] = value.clone();
         }
         description["Bx"] = json!(self.bx.filter(|_| with_bx));
+        self.additions.describe(&mut description);
+        if let Some((name, _)) = self.additions.height {
+            description[name] = field(name);
+        }
         present(description)
     }
 }

@@ -52,6 +52,12 @@ pub(crate) trait Physics: Debug + Send + Sync {
         Box::default()
     }
 
+    /// For a source: each variable of files that is not a conserved one, as a formula of those and of
+    /// each other. `bx` is as for [`system`](Self::system).
+    fn primitive_formulas(&self, _bx: f64) -> Vec<(String, String)> {
+        Vec::new()
+    }
+
     /// What is valid in its keys, but may not be what the user wants.
     fn warnings(&self) -> Vec<String> {
         Vec::new()

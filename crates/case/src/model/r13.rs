@@ -7,13 +7,14 @@ use hllx_integrate::System;
 use hllx_r13::R13;
 use serde_json::{Value as Json, json};
 
+use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics};
-use super::variables::Variables;
+use super::variables::{VELOCITY, Variables};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "r13",
-    keys: |_| &["gravity", "relaxation_time"],
+    keys: |_| &["gravity", "relaxation_time", "source"],
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, .. }| {
@@ -41,6 +42,18 @@ impl Physics for Moments {
 
     fn describe(&self) -> Json {
         json!({ "gravity": self.gravity, "relaxation_time": self.relaxation_time })
+    }
+
+    fn primitive_formulas(&self, _: f64) -> Vec<(String, String)> {
+        let mut formulas = velocity_formulas("rho", &VELOCITY);
+        for (k, i) in ['x', 'y', 'z'].into_iter().enumerate() {
+            let stress = |j: char| (format!("p{i}{j}"), format!("P{i}{j} - rho*v{i}*v{j}"));
+            formulas.extend(['x', 'y', 'z'].into_iter().skip(k).map(stress));
+            let work =
+                ['x', 'y', 'z'].map(|j| format!("p{}{}*v{j}", i.min(j), i.max(j))).join(" + ");
+            formulas.push((format!("q{i}"), format!("Q{i} - v{i}*(Pxx + Pyy + Pzz)/2 - ({work})")));
+        }
+        formulas
     }
 
     fn remedy_for_complex_speeds(&self) -> Option<&'static str> {

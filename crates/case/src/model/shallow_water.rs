@@ -1,4 +1,4 @@
-//! `name = "shallow-water"`: water over a flat bed.
+//! `name = "shallow-water"`: a layer of water, which may fall dry.
 
 use std::sync::Arc;
 
@@ -7,6 +7,7 @@ use hllx_core::ParameterError;
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
+use super::additions::velocity_formulas;
 use super::parameters::number;
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
@@ -14,7 +15,7 @@ use crate::document::Constants;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "shallow-water",
-    keys: |_| &["gravity"],
+    keys: |_| &["gravity", "bed", "manning", "tracers", "source"],
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, .. }| {
@@ -48,6 +49,10 @@ impl Physics for Water {
 
     fn constants(&self) -> Box<Constants> {
         [("gravity".to_owned(), self.gravity)].into()
+    }
+
+    fn primitive_formulas(&self, _: f64) -> Vec<(String, String)> {
+        velocity_formulas("h", &VELOCITY[..self.dimensions])
     }
 
     fn riemann_solver(&self) -> Option<RiemannSolver<'_>> {

@@ -11,6 +11,12 @@ use crate::names::owned;
 /// The keys of `[initial]` besides the variables, which therefore cannot have these names.
 pub(crate) const INITIAL_KEYS: [&str; 6] = ["split", "left", "right", "file", "define", "exact"];
 
+/// The key that gives the depth plus the bed, in place of the depth.
+pub(crate) const SURFACE: &str = "surface";
+
+/// The row of the cleaning potential in the solver.
+const PSI: usize = 8;
+
 pub(super) const VELOCITY: [&str; 3] = ["vx", "vy", "vz"];
 
 /// The place of `Bx` among the variables of MHD in files.
@@ -22,7 +28,7 @@ pub(crate) enum Layout {
     Same,
     /// `Bx` is a parameter of the model.
     WithoutBx,
-    /// The cleaning potential follows.
+    /// The cleaning potential stands before any tracers.
     WithPsi,
 }
 
@@ -39,6 +45,8 @@ pub(crate) struct Variables {
     /// Further keys of input, each with the variables that it sets.
     pub(super) shorthands: &'static [(&'static str, &'static [&'static str])],
     pub(crate) layout: Layout,
+    /// Whether input may give the [`SURFACE`].
+    pub(crate) has_surface: bool,
 }
 
 impl Variables {
@@ -52,6 +60,7 @@ impl Variables {
             required,
             shorthands: &[],
             layout: Layout::Same,
+            has_surface: false,
         }
     }
 
@@ -69,7 +78,30 @@ impl Variables {
     pub(crate) fn keys(&self) -> Vec<&str> {
         let shorthands = self.shorthands.iter().map(|(key, _)| *key);
         let conserved = self.conserved.iter().filter(|name| !self.names.contains(name));
-        self.names.iter().chain(conserved).map(String::as_str).chain(shorthands).collect()
+        let names = self.names.iter().chain(conserved).map(String::as_str);
+        names.chain(shorthands).chain(self.has_surface.then_some(SURFACE)).collect()
+    }
+
+    /// Whether `key` may stand in a [constant state](Self::state), which knows no bed.
+    pub(crate) fn is_key_of_state(&self, key: &str) -> bool {
+        self.keys().contains(&key) && !(self.has_surface && key == SURFACE)
+    }
+
+    /// The key and the entry of `section` that give the variable `name`: under that, under its `twin`, or
+    /// as a surface. An override prevails, and otherwise there may be only one.
+    pub(crate) fn sole_entry<'k, 'a>(
+        &self,
+        section: &Section<'a>,
+        name: &'k str,
+        twin: Option<&'k str>,
+    ) -> Result<Option<(&'k str, &'a Node)>> {
+        let other = if self.has_surface && name == self.names[0] { Some(SURFACE) } else { twin };
+        match [Some(name), other].map(|key| Some((key?, section.get(key?)?))) {
+            [Some(first), Some(second)] if first.1.rank() == second.1.rank() => {
+                Err(second.1.repeats(first.1))
+            }
+            given => Ok(given.into_iter().flatten().max_by_key(|entry| entry.1.rank())),
+        }
     }
 
     /// The set that the entries of these `sections` are in.
@@ -106,7 +138,10 @@ impl Variables {
     pub(crate) fn entries<'a>(&self, section: &Section<'a>) -> Result<Vec<Option<&'a Node>>> {
         let entry = |name: &String| {
             let shorthand = self.shorthand(name);
-            let given = [shorthand.and_then(|key| section.get(key)), section.get(name)];
+            let given = [
+                shorthand.and_then(|key| section.get(key)),
+                self.sole_entry(section, name, None)?.map(|entry| entry.1),
+            ];
             match given.into_iter().flatten().max_by_key(|node| node.rank()) {
                 None if self.required.contains(&name.as_str()) => {
                     section.require(shorthand.unwrap_or(name)).map(Some)
@@ -124,9 +159,18 @@ impl Variables {
         constants: &Constants,
         bx: Option<f64>,
     ) -> Result<State> {
-        let section = node.section(&self.keys())?;
-        let set = self.set_of(&[&section])?;
-        let entries = self.only(set).entries(&section)?;
+        self.state_in(&node.section(&self.keys())?, constants, bx)
+    }
+
+    /// The same from a `section` that may have other keys too.
+    pub(crate) fn state_in(
+        &self,
+        section: &Section<'_>,
+        constants: &Constants,
+        bx: Option<f64>,
+    ) -> Result<State> {
+        let set = self.set_of(&[section])?;
+        let entries = self.only(set).entries(section)?;
         let values = entries.iter().map(|entry| entry.map_or(Ok(0.0), |n| n.number(constants)));
         let mut values = values.collect::<Result<Vec<_>>>()?;
         if let Some(bx) = bx {
@@ -137,22 +181,34 @@ impl Variables {
                 _ => values[BX] = bx,
             }
         }
-        Ok(State { values, set, node: node.clone() })
+        Ok(State { values, set, node: section.node.clone() })
     }
 
     pub(crate) fn describe(&self, state: &State) -> Json {
         self.only(state.set).names.into_iter().zip(state.values.iter().copied()).collect()
     }
 
-    /// The place in files of each of the solver's variables, up to the cleaning potential.
-    pub(crate) fn places(&self) -> impl Iterator<Item = usize> + '_ {
-        (0..self.names.len()).filter(|&k| self.layout != Layout::WithoutBx || k != BX)
+    /// The row in the solver and the place in files of each variable that is in both.
+    pub(crate) fn places(&self) -> impl Iterator<Item = (usize, usize)> + '_ {
+        (0..self.names.len()).filter_map(|place| match self.layout {
+            Layout::WithoutBx if place >= BX => (place > BX).then_some((place - 1, place)),
+            Layout::WithPsi if place >= PSI => Some((place + 1, place)),
+            _ => Some((place, place)),
+        })
+    }
+
+    /// Whether the variables of files are the solver's first.
+    pub(crate) fn are_first_rows(&self) -> bool {
+        self.places().all(|(row, place)| row == place)
     }
 
     /// A state in the solver's variables.
     pub(crate) fn for_solver(&self, state: &[f64]) -> Vec<f64> {
-        let psi = (self.layout == Layout::WithPsi).then_some(0.0);
-        self.places().map(|place| state[place]).chain(psi).collect()
+        let mut rows: Vec<_> = self.places().map(|(_, place)| state[place]).collect();
+        if self.layout == Layout::WithPsi {
+            rows.insert(PSI, 0.0);
+        }
+        rows
     }
 }
 

@@ -1,17 +1,15 @@
-//! `grid.boundary`: the condition on each side.
+//! `grid.boundary`: which condition belongs to each side.
 
 use hllx_core::Axis;
-use hllx_core::general::Set;
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::Value as Json;
 
-use crate::document::{Constants, Node, Value};
+use super::condition::{Reader, Side};
+use super::formulas::Scope;
+use crate::document::{Node, Value};
 use crate::error::Result;
-use crate::model::{Model, State, Variables};
-use crate::names::{self, name_of};
-
-pub(crate) const KINDS: [(&str, Boundary); 3] =
-    [("outflow", Boundary::Outflow), ("periodic", Boundary::Periodic), ("wall", Boundary::Wall)];
+use crate::model::Model;
+use crate::names;
 
 /// The names of the two ends of x, of y and of z.
 const SIDES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["back", "front"]];
@@ -19,14 +17,6 @@ const SIDES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["back", "f
 /// What may follow the name of an axis, or stand in its table, to name its lower or upper end.
 const ENDS: [[&str; 5]; 2] =
     [["lower", "min", "low", "lo", "left"], ["upper", "max", "high", "hi", "right"]];
-
-/// The condition on one side.
-#[derive(Clone, Debug)]
-pub(crate) struct Side {
-    pub(crate) boundary: Boundary,
-    /// The state of a fixed boundary, in the variables of files.
-    pub(crate) state: Option<State>,
-}
 
 /// An entry that covers a side. Of several, the latest override prevails, then the narrowest.
 struct Claim<'a> {
@@ -39,6 +29,7 @@ struct Claim<'a> {
 /// Collects the entries of `grid.boundary` by the sides they cover.
 struct Claims<'a> {
     dimensions: usize,
+    has_variable_where: bool,
     claims: Vec<Claim<'a>>,
 }
 
@@ -94,7 +85,12 @@ impl<'a> Claims<'a> {
         let by_end = |entries: &'a [(String, Node)]| -> Option<Vec<_>> {
             entries.iter().map(|(key, node)| Some((end_named(&names::fold(key))?, node))).collect()
         };
+        // No end has a `where`, so a list that starts with one is the pieces of both ends.
+        let is_piece = |node: &Node| node.child("where").is_some() && !self.has_variable_where;
         let ends = match &node.value {
+            Value::List(pieces) if pieces.first().is_some_and(is_piece) => {
+                vec![(0, node), (1, node)]
+            }
             Value::List(ends) if ends.len() == 2 => ends.iter().enumerate().collect(),
             Value::List(_) => return Err(node.expected("the conditions at the two ends")),
             Value::Table(entries) => by_end(entries).unwrap_or_else(|| vec![(0, node), (1, node)]),
@@ -126,34 +122,17 @@ impl<'a> Claims<'a> {
 /// The lower and the upper side along each axis.
 pub(crate) fn read(
     node: &Node,
-    dimensions: usize,
     model: &Model,
     system: &System,
-    constants: &Constants,
+    scope: &Scope<'_>,
 ) -> Result<Vec<[Side; 2]>> {
-    let mut claims = Claims { dimensions, claims: Vec::new() };
+    let dimensions = scope.grid.extents().len();
+    let has_variable_where = names::find("where", &scope.variables.keys()).is_some();
+    let mut claims = Claims { dimensions, has_variable_where, claims: Vec::new() };
     claims.whole(node)?;
-    let variables = model.physics.variables();
     let side = |axis, node: Option<&Node>| match node {
-        None => Ok(Side { boundary: Boundary::Outflow, state: None }),
-        Some(node @ Node { value: Value::Table(entries), .. }) => {
-            let wrapped = node.child("fixed").or(node.child("state"));
-            let wrapped = wrapped.filter(|inner| entries.len() == 1 && inner.table().is_ok());
-            let mut state = variables.state(wrapped.unwrap_or(node), constants, model.bx)?;
-            state.admit(&variables, system)?;
-            let boundary = match state.set {
-                Set::Primitive => Boundary::Fixed(variables.for_solver(&state.values)),
-                Set::Conserved => Boundary::FixedConserved(state.values.clone()),
-            };
-            Ok(Side { boundary, state: Some(state) })
-        }
-        Some(node) if names::find(node.text()?, &["fixed", "inflow", "dirichlet"]).is_some() => {
-            Err(node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }"))
-        }
-        Some(node) => match (node.choice(&KINDS)?, model.physics.lacks_wall(axis)) {
-            (Boundary::Wall, Some(reason)) => Err(node.error(reason)),
-            (boundary, _) => Ok(Side { boundary, state: None }),
-        },
+        None => Ok(Side::of_kind(Boundary::Outflow)),
+        Some(node) => Reader { axis, model, system, scope }.side(node),
     };
     let ends = |&axis: &Axis| {
         let nodes = [claims.prevailing(axis.index(), 0)?, claims.prevailing(axis.index(), 1)?];
@@ -167,11 +146,7 @@ pub(crate) fn read(
     Axis::ALL[..dimensions].iter().map(ends).collect()
 }
 
-pub(crate) fn describe(sides: &[[Side; 2]], variables: &Variables) -> Json {
+pub(crate) fn describe(sides: &[[Side; 2]]) -> Json {
     let named = SIDES.as_flattened().iter().zip(sides.as_flattened());
-    let describe = |side: &Side| match &side.state {
-        Some(state) => variables.describe(state),
-        None => name_of(&KINDS, &side.boundary).into(),
-    };
-    named.map(|(&name, side)| (name, describe(side))).collect()
+    named.map(|(&name, side)| (name, side.description.clone())).collect()
 }

@@ -1,4 +1,5 @@
-//! `[fields]`: coefficients that vary in space, from formulas or tables.
+//! `[fields]`: coefficients that vary in space, from formulas, tables or rasters. A bed, a
+//! potential and the solid cells are fields too, which other sections give.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -13,9 +14,12 @@ use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Value, compile};
 use crate::error::Result;
 use crate::model::Variables;
+use crate::raster::Raster;
 use crate::table::TableFile;
 
 const MAX_FIELDS: usize = 200;
+
+pub(crate) const SOLID: &str = "solid";
 
 /// The value of one field in each cell, in the shape of the grid.
 pub(crate) type Values = ArcArray<f64, IxDyn>;
@@ -32,6 +36,8 @@ struct Field {
     name: String,
     source: Source,
     node: Node,
+    /// Whether it stands in `[fields]`.
+    is_listed: bool,
 }
 
 /// The fields of a case. Their values are found when they are first needed, so that reading a case
@@ -44,9 +50,11 @@ pub(crate) struct Fields {
 }
 
 impl Fields {
-    /// A path in the case itself starts from `directory`.
+    /// Those in `node`, then the `height` of this name, then the `solid` cells. A path in the case itself
+    /// starts from `directory`.
     pub(crate) fn read(
         node: &Node,
+        (height, solid): (Option<&(&str, Node)>, Option<&Node>),
         grid: &Grid,
         constants: &Constants,
         directory: &Path,
@@ -54,15 +62,30 @@ impl Fields {
         let constants = with_spacings(constants, grid);
         let mut inputs = ["x", "y", "z"][..grid.extents().len()].to_vec();
         let mut fields: Vec<Field> = Vec::new();
-        for (name, node) in node.table()? {
-            if fields.len() == MAX_FIELDS {
+        let listed = node.table()?;
+        // Where a raster has no bed the cell is solid, even if no other is.
+        let is_raster = |(name, node): &&(&str, Node)| {
+            let file = node.child("file").and_then(|file| file.text().ok());
+            *name == "bed" && file.is_some_and(|file| is_named_as_raster(Path::new(file)))
+        };
+        let none = height.filter(is_raster).map(|(_, node)| node.with(Value::Number(0.0)));
+        let further = height.map(|(name, node)| (*name, node)).into_iter();
+        let further = further.chain(solid.or(none.as_ref()).map(|node| (SOLID, node)));
+        let all = listed.iter().map(|(name, node)| (name.as_str(), node)).chain(further);
+        for (index, (name, node)) in all.enumerate() {
+            let is_listed = index < listed.len();
+            if inputs.contains(&name) && !is_listed {
+                if node.text() == Ok(name) && name != SOLID {
+                    continue;
+                }
+                return Err(node.error(format!("`[fields]` has another `{name}`; rename that")));
+            } else if fields.len() == MAX_FIELDS {
                 return Err(node.error(format!("a case may have at most {MAX_FIELDS} fields")));
-            } else if ["x", "y", "z", "t"].contains(&name.as_str())
-                || constants.iter().any(|c| c.0 == *name)
+            } else if ["x", "y", "z", "t"].contains(&name) || constants.iter().any(|c| c.0 == *name)
             {
                 return Err(node.error("this name already has a meaning"));
             } else if !Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0)) {
-                return Err(node.error(hllx_formula::ModelErrorKind::InvalidName(name.clone())));
+                return Err(node.error(hllx_formula::ModelErrorKind::InvalidName(name.to_owned())));
             }
             let source = if let Value::Table(_) = node.value {
                 let table = TableFile::named(node.section(&["file"])?.require("file")?, directory)?;
@@ -73,7 +96,7 @@ impl Fields {
                 Source::Formula(compile(node, &inputs, &constants)?)
             };
             inputs.push(name);
-            fields.push(Field { name: name.clone(), source, node: node.clone() });
+            fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
         Ok(Self { fields: fields.into(), grid: grid.clone(), values: Arc::default() })
     }
@@ -119,14 +142,39 @@ impl Fields {
             .map(move |k| values.get(k).map_or(f64::NAN, |values| flat(values)[cell]))
     }
 
-    /// Null if there are none.
+    /// Whether the last field marks the solid cells.
+    pub(crate) fn has_solid(&self) -> bool {
+        self.fields.last().is_some_and(Field::is_solid)
+    }
+
+    /// Whether `point` lies in a solid cell.
+    pub(crate) fn is_solid(&self, point: [f64; 3]) -> bool {
+        self.has_solid() && self.in_cell(self.cell_at(point)).last() == Some(1.0)
+    }
+
+    /// What to say of the cells in which a raster has no bed.
+    pub(crate) fn note(&self) -> Option<String> {
+        let mut all = self.fields.iter().zip(self.values().ok()?);
+        let (field, values) = all.find(|(field, _)| field.is_raster_bed())?;
+        let count = values.iter().filter(|value| value.is_nan()).count();
+        (count > 0).then(|| {
+            format!("`{}` has no data in {count} of the cells, which are solid", field.node.key)
+        })
+    }
+
+    /// Those in `[fields]`; null if there are none.
     pub(crate) fn describe(&self) -> Json {
-        let describe = |field: &Field| match field.table() {
-            Some(table) => json!({ "file": table.path.to_string_lossy() }),
-            None => as_written(&field.node).unwrap_or_default(),
-        };
-        let entries = self.fields.iter().map(|field| (field.name.as_str(), describe(field)));
-        if self.fields.is_empty() { Json::Null } else { entries.collect() }
+        let listed = self.fields.iter().filter(|field| field.is_listed);
+        let entries: Vec<_> = listed.map(|field| (field.name.as_str(), field.describe())).collect();
+        if entries.is_empty() { Json::Null } else { entries.into_iter().collect() }
+    }
+
+    /// The value of the key of another section that gives the field of this `name`.
+    pub(crate) fn describe_one(&self, name: &str) -> Json {
+        match self.fields.iter().find(|field| field.name == name) {
+            Some(field) if !field.is_listed => field.describe(),
+            _ => name.into(),
+        }
     }
 
     /// The values of each field that has a table. A file is read once for all its columns.
@@ -140,6 +188,12 @@ impl Fields {
             }
             let places: Vec<_> =
                 (first..found.len()).filter(|&k| tabulated[k].1.path == table.path).collect();
+            if let Some(raster) = Raster::read(&table.path)? {
+                let values =
+                    self.shaped(raster.on(&self.grid).map_err(|reason| field.node.error(reason))?);
+                places.into_iter().for_each(|place| found[place] = Some(values.clone()));
+                continue;
+            }
             let names: Vec<_> = places.iter().map(|&k| &tabulated[k].0.name).collect();
             let (columns, zeros) = (Variables::of_fields(&names), vec![0.0; names.len()]);
             let read =
@@ -167,25 +221,68 @@ impl Fields {
                     inputs.extend(found.iter().map(|values| flat(values)[cell]));
                     formula.evaluate(&inputs)
                 };
-                let values = (0..grid.cells()).map(value).collect();
-                ArrayD::from_shape_vec(&grid.shape(1)[1..], values)
-                    .expect("each cell has a value")
-                    .into_shared()
+                self.shaped((0..grid.cells()).map(value).collect())
             } else {
                 tabulated.next().expect("each table has been read")
             };
-            for (cell, &value) in flat(&values).iter().enumerate() {
+            found.push(if field.is_solid() { self.solid_cells(&values, &found) } else { values });
+        }
+        let solid = found.last().filter(|_| self.has_solid()).map_or(&[][..], flat);
+        for (field, values) in self.fields.iter().zip(&found) {
+            for (cell, &value) in
+                flat(values).iter().enumerate().filter(|c| solid.get(c.0) != Some(&1.0))
+            {
                 Requirement::Finite.check(&field.name, value).map_err(|violation| {
-                    field.node.error(SetupError::Field { place: grid.place(cell), violation })
+                    let place = grid.place(cell);
+                    match field.table() {
+                        Some(_) => field.node.error(format!(
+                            "the ESRI grid has no data at {place}, which is not solid"
+                        )),
+                        None => field.node.error(SetupError::Field { place, violation }),
+                    }
                 })?;
             }
-            found.push(values);
         }
         Ok(found)
     }
+
+    /// 1 where the `stated` values are not 0 or a raster has no bed, given the `earlier` fields.
+    fn solid_cells(&self, stated: &Values, earlier: &[Values]) -> Values {
+        let mut solid =
+            stated.mapv(|value| if value.is_nan() { value } else { f64::from(value != 0.0) });
+        for (_, bed) in self.fields.iter().zip(earlier).filter(|(field, _)| field.is_raster_bed()) {
+            solid.zip_mut_with(bed, |solid, bed| *solid = if bed.is_nan() { 1.0 } else { *solid });
+        }
+        solid.into_shared()
+    }
+
+    fn shaped(&self, values: Vec<f64>) -> Values {
+        let shaped = ArrayD::from_shape_vec(&self.grid.shape(1)[1..], values);
+        shaped.expect("each cell has a value").into_shared()
+    }
+}
+
+/// Whether a file is an ESRI grid, as far as that is known without opening it.
+pub(crate) fn is_named_as_raster(path: &Path) -> bool {
+    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("asc"))
 }
 
 impl Field {
+    fn is_solid(&self) -> bool {
+        self.name == SOLID && !self.is_listed
+    }
+
+    fn is_raster_bed(&self) -> bool {
+        self.name == "bed" && !self.is_listed && self.table().is_some()
+    }
+
+    fn describe(&self) -> Json {
+        match self.table() {
+            Some(table) => json!({ "file": table.path.to_string_lossy() }),
+            None => as_written(&self.node).unwrap_or_default(),
+        }
+    }
+
     fn table(&self) -> Option<&TableFile> {
         if let Source::Table(table) = &self.source { Some(table) } else { None }
     }

@@ -9,7 +9,7 @@ use super::fields::Fields;
 use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Section, Value, compile};
 use crate::error::Result;
-use crate::model::{BX, Layout, Variables, varying_bx};
+use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 
 const MAX_DEFINITIONS: usize = 1000;
 
@@ -32,6 +32,8 @@ pub(crate) struct Formulas {
     definitions: Vec<Formula>,
     /// One for each variable in files, a function of all those.
     values: Vec<Formula>,
+    /// The place of the bed among their inputs, if the first of them is the surface over it.
+    bed: Option<usize>,
     /// Whether they are stated to solve the equations at every time.
     pub(crate) exact: bool,
     pub(super) description: Json,
@@ -65,6 +67,10 @@ impl Formulas {
             }
         }
 
+        let is_surface = variables
+            .sole_entry(section, &variables.names[0], None)?
+            .is_some_and(|entry| variables.has_surface && entry.0 == SURFACE);
+        let bed = inputs.iter().position(|&input| input == "bed").filter(|_| is_surface);
         let mut values = Vec::new();
         for (place, entry) in variables.entries(section)?.into_iter().enumerate() {
             let is_bx = variables.layout == Layout::WithoutBx && place == BX;
@@ -83,7 +89,8 @@ impl Formulas {
                 }
                 _ => values.push(formula),
             }
-            description[&variables.names[place]] = as_written(node)?;
+            let key = if is_surface && place == 0 { SURFACE } else { &variables.names[place] };
+            description[key] = as_written(node)?;
         }
         let exact = section.read("exact", Node::boolean)?.unwrap_or(false);
         Ok(Self {
@@ -92,6 +99,7 @@ impl Formulas {
             fields: fields.clone(),
             definitions,
             values,
+            bed,
             exact,
             description,
         })
@@ -115,13 +123,21 @@ impl Formulas {
         for definition in &self.definitions {
             inputs.push(definition.evaluate(&inputs));
         }
-        move |place| self.constant(place).unwrap_or_else(|| self.values[place].evaluate(&inputs))
+        move |place| {
+            let value =
+                self.constant(place).unwrap_or_else(|| self.values[place].evaluate(&inputs));
+            match self.bed.filter(|_| place == 0) {
+                Some(bed) if value < inputs[bed] => 0.0,
+                Some(bed) => value - inputs[bed],
+                None => value,
+            }
+        }
     }
 
     /// Writes the state at `point` and time 0 in the solver's variables.
     pub(crate) fn write(&self, variables: &Variables, point: [f64; 3], state: &mut [f64]) {
-        let values = variables.places().map(self.at(point, 0.0));
-        state.iter_mut().zip(values).for_each(|(to, from)| *to = from);
+        let value = self.at(point, 0.0);
+        variables.places().for_each(|(row, place)| state[row] = value(place));
     }
 
     pub(super) fn describe(&self) -> Json {

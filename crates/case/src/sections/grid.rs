@@ -3,13 +3,19 @@
 use std::ops::Range;
 
 use hllx_core::Axis;
-use hllx_integrate::{Grid, SetupError};
+use hllx_integrate::{Geometry, Grid, SetupError, System};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Constants, Node, Section, Value};
 use crate::error::Result;
 
-pub(crate) const KEYS: [&str; 5] = ["x", "y", "z", "cells", "boundary"];
+pub(crate) const KEYS: [&str; 7] = ["x", "y", "z", "cells", "boundary", "geometry", "solid"];
+
+pub(crate) const GEOMETRIES: [(&str, Geometry); 3] = [
+    ("cartesian", Geometry::Cartesian),
+    ("cylindrical", Geometry::Cylindrical),
+    ("spherical", Geometry::Spherical),
+];
 
 /// No machine has memory for more, and a count this large may not even fit an integer.
 const MAX_CELLS: f64 = 1e15;
@@ -31,10 +37,19 @@ pub(crate) fn read(section: &Section<'_>, constants: &Constants) -> Result<Grid>
             node.error(format!("{count:.3e} cells are too many for the limit of any memory"))
         );
     }
-    Grid::new(intervals.into_iter().zip(cells)).map_err(|error| match error {
+    let grid = Grid::new(intervals.into_iter().zip(cells)).map_err(|error| match error {
         SetupError::Interval { axis, .. } => section.or_empty(KEYS[axis.index()]).error(error),
         _ => node.error(error),
-    })
+    })?;
+    match section.get("geometry") {
+        Some(node) => grid.with_geometry(node.choice(&GEOMETRIES)?).map_err(|e| node.error(e)),
+        None => Ok(grid),
+    }
+}
+
+/// Tests that the `system` suits the geometry of the `grid` in `section`.
+pub(crate) fn check_geometry(section: &Section<'_>, grid: &Grid, system: &System) -> Result<()> {
+    grid.geometry().check(system).map_err(|error| section.or_empty("geometry").error(error))
 }
 
 fn interval(node: &Node, constants: &Constants) -> Result<Range<f64>> {
@@ -64,7 +79,7 @@ fn cells(node: &Node, dimensions: usize, constants: &Constants) -> Result<Vec<us
     entries.iter().map(|entry| entry.count(constants)).collect()
 }
 
-pub(crate) fn describe(grid: &Grid, boundary: Json) -> Json {
+pub(crate) fn describe(grid: &Grid, boundary: Json, solid: Json) -> Json {
     let mut description = json!({});
     for (axis, extent) in Axis::ALL.iter().zip(grid.extents()) {
         description[axis.to_string()] = json!([extent.lower, extent.upper]);
@@ -74,5 +89,11 @@ pub(crate) fn describe(grid: &Grid, boundary: Json) -> Json {
         extents => extents.iter().map(|extent| extent.cells).collect(),
     };
     description["boundary"] = boundary;
+    if grid.geometry() != Geometry::Cartesian {
+        description["geometry"] = grid.geometry().to_string().into();
+    }
+    if !solid.is_null() {
+        description["solid"] = solid;
+    }
     description
 }

@@ -7,7 +7,7 @@ use serde_json::{Value as Json, json};
 use super::formulas::{Formulas, Scope};
 use crate::document::{Node, Section, Value, blame, compile};
 use crate::error::Result;
-use crate::model::{BX, INITIAL_KEYS, Layout, State, Variables, varying_bx};
+use crate::model::{BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, varying_bx};
 use crate::table::TableFile;
 
 #[derive(Clone, Debug)]
@@ -125,13 +125,17 @@ fn jump_as_formulas(section: &Section<'_>, scope: &Scope<'_>, split: f64) -> Res
     {
         let given = [given.0, given.1];
         let Some(node) = given[0].or(given[1]) else { continue };
-        let mut text = |node: Option<&Node>| {
+        let mut text = |node: Option<&Node>, side: &Section<'_>| {
             let Some(node) = node else { return Ok("0".to_owned()) };
             let formula = compile(node, &fields, scope.constants)?;
             names_field |= (0..fields.len()).any(|field| formula.uses(field));
+            let is_surface = variables.has_surface
+                && side.get(SURFACE).is_some_and(|given| std::ptr::eq(given, node));
             node.formula()
+                .map(|text| if is_surface { format!("max(0, ({text}) - bed)") } else { text })
         };
-        let (below, above): (Result<_>, Result<_>) = (text(given[0]), text(given[1]));
+        let (below, above): (Result<_>, Result<_>) =
+            (text(given[0], &left), text(given[1], &right));
         let (below, above) = (below?, above?);
         let formula =
             if below == above { below } else { format!("if(x < {split:?}, {below}, {above})") };

@@ -2,6 +2,7 @@
 //! itself with every default filled in.
 
 pub(crate) mod boundary;
+pub(crate) mod condition;
 pub(crate) mod equilibrium;
 pub(crate) mod fields;
 pub(crate) mod formulas;

@@ -8,9 +8,11 @@ use hllx_core::{Axis, BatchModel, SourceStep, Speeds, VectorWidth, Violation, wi
 use hllx_flux::kernel::Law;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Ix2, ShapeBuilder, StrideShape};
 
-use super::predictor::{Shape, excess};
+use super::predictor::excess;
 use super::{Faces, Passes, Prediction};
-use crate::block::{ROW_LENGTH, Row, Sides, Span, fixed, load_pair, load_weights, write};
+use crate::block::{
+    ROW_LENGTH, Row, Sides, Span, fixed, load_pair, load_shape, load_weights, write,
+};
 
 #[derive(Clone)]
 pub(crate) struct Composed {
@@ -115,11 +117,6 @@ impl Composed {
             *ahead = (*ahead - behind) * (0.5 / SHARE);
         });
     }
-}
-
-#[inline(always)]
-fn load_shape<T: Lanes>(kind: T, lower: &Row, upper: &Row, point: usize) -> Shape<T> {
-    Shape { lower: kind.load(&lower[point..]), upper: kind.load(&upper[point..]) }
 }
 
 impl Law for Composed {

@@ -4,7 +4,9 @@ use std::array;
 
 use hllx_core::general::Set;
 use hllx_core::lanes::Lanes;
-use hllx_core::sweep::{Products, Stretch, along_path, matrix_times, primitive_change, response};
+use hllx_core::sweep::{
+    Fluid, Products, Stretch, along_path, matrix_times, primitive_change, response,
+};
 use hllx_core::{Check, Model, Real, Side, SourceStep, Speeds, Violation, check_state, with_lanes};
 use hllx_flux::kernel::{FixedLaw, Law};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -130,7 +132,7 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
 
     fn convert(&self, to: Set, state: &mut [f64]) {
         let given = array::from_fn(|k| state[k]);
-        state.copy_from_slice(&match to {
+        state[..N].copy_from_slice(&match to {
             Set::Primitive => self.model.to_primitive(given),
             Set::Conserved => self.model.to_conserved(given),
         });
@@ -152,6 +154,10 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
 
     fn has_source(&self) -> bool {
         self.model.has_source()
+    }
+
+    fn fluid(&self) -> Option<Fluid> {
+        self.model.fluid()
     }
 
     fn to_primitive(

@@ -6,7 +6,7 @@ mod predictor;
 
 use hllx_core::general::Set;
 use hllx_core::lanes::{Lanes, MAX_LANES};
-use hllx_core::sweep::Products;
+use hllx_core::sweep::{Fluid, Products};
 use hllx_core::{Real, SourceStep, Speeds, Violation, with_lanes};
 use hllx_flux::kernel::Law;
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -14,7 +14,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use crate::block::{Row, Sides, Span, fixed, load_speeds};
 pub(crate) use composed::Composed;
 pub(crate) use fused::Fused;
-pub(crate) use predictor::Lead;
+pub(crate) use predictor::{Lead, Shape};
 
 /// The rows for each variable that [`Passes::predict`] may work in.
 pub(crate) const WORK_ROWS: usize = 4;
@@ -77,6 +77,10 @@ pub(crate) trait Passes: Law + Send + Sync {
     }
 
     fn has_source(&self) -> bool;
+
+    fn fluid(&self) -> Option<Fluid> {
+        None
+    }
 
     /// Converts admissible states, and bounds their `speeds` if these are asked for.
     fn to_primitive(

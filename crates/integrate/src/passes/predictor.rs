@@ -23,33 +23,33 @@ pub(crate) struct Lead {
 
 /// How far the edges of a cell lie from its mean.
 #[derive(Clone, Copy)]
-pub(super) struct Shape<T> {
-    pub(super) lower: T,
-    pub(super) upper: T,
+pub(crate) struct Shape<T> {
+    pub(crate) lower: T,
+    pub(crate) upper: T,
 }
 
 impl<T: Real> Shape<T> {
     /// `s`.
     #[inline(always)]
-    pub(super) fn slope(self) -> T {
+    pub(crate) fn slope(self) -> T {
         self.upper - self.lower
     }
 
     /// `c`.
     #[inline(always)]
-    pub(super) fn curvature(self) -> T {
+    pub(crate) fn curvature(self) -> T {
         (self.upper + self.lower) * 3.0
     }
 
     /// `s − 2rAc/3`, given `Ac`. Its product with `A` saves a third one.
     #[inline(always)]
-    pub(super) fn bent_slope(self, bend: T, lead: Lead) -> T {
+    pub(crate) fn bent_slope(self, bend: T, lead: Lead) -> T {
         self.slope() - bend * (lead.half_ratio * (4.0 / 3.0))
     }
 
     /// The averaged shape, given the products of `A` with the bent slope and with `c`.
     #[inline(always)]
-    pub(super) fn advanced(self, drift: T, bend: T, lead: Lead) -> Self {
+    pub(crate) fn advanced(self, drift: T, bend: T, lead: Lead) -> Self {
         Self {
             lower: self.lower - (drift - bend) * lead.half_ratio,
             upper: self.upper - (drift + bend) * lead.half_ratio,

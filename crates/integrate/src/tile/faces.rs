@@ -1,14 +1,18 @@
 //! From the cells of a tile to the fluxes through its faces.
 
+use std::ops::Range;
+
 use hllx_core::lanes::Lanes;
 use hllx_core::{Real, Speeds, with_lanes};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
 
 use super::caution::Caution;
+use super::cells::Cells;
 use super::jumps::Jumps;
 use super::paths::{Paths, Run};
-use super::reconstruction::{Cells, reconstruct};
-use super::{Sweep, scalar};
+use super::reconstruction::reconstruct;
+use super::water::Banks;
+use super::{Stage, Sweep, scalar, tracers};
 use crate::Reconstruction;
 use crate::block::{
     Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, load_weights,
@@ -28,7 +32,7 @@ pub(super) struct Spare {
 
 impl Spare {
     pub(super) fn new(variables: usize) -> Self {
-        let work = Block::new(WORK_ROWS * variables);
+        let work = Block::new(tracers::WORK_ROWS.max(WORK_ROWS * variables));
         Self {
             sides: Sides::new(variables),
             weights: Block::new(5),
@@ -55,16 +59,28 @@ pub(super) struct Edges {
     is_hasty: bool,
     /// The model's own products, once it has had any.
     paths: Option<Box<Paths>>,
+    /// They are set only for water with forces.
+    banks: Banks,
 }
 
 impl Edges {
     pub(super) fn new(variables: usize) -> Self {
         let (lower, upper) = (Sides::new(variables), Sides::new(variables));
-        Self { lower, upper, caution: Caution::new(), is_hasty: false, paths: None }
+        Self {
+            lower,
+            upper,
+            caution: Caution::new(),
+            is_hasty: false,
+            paths: None,
+            banks: Banks::new(),
+        }
     }
 
     /// Both sides of each cell take its mean, from the `first` of the `cells` on.
-    fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, (cells, first): Run<'_>) {
+    fn flatten(&mut self, sweep: &Sweep<'_>, faces: usize, (cells, first): Run<'_>, bed: &Row) {
+        if sweep.water().is_some() {
+            self.banks.flatten(faces + 1, &bed[first..]);
+        }
         for sides in [&mut self.lower, &mut self.upper] {
             for (to, from) in sides.conserved.iter_mut().zip(cells) {
                 to[..=faces].copy_from_slice(&from[first..=first + faces]);
@@ -78,14 +94,14 @@ impl Edges {
         &mut self,
         sweep: &Sweep<'_>,
         faces: usize,
-        cells: Run<'_>,
+        (cells, bed): (Run<'_>, &Row),
         flux: &mut [Row],
         spare: &mut Spare,
     ) {
         /// A stream that leaves an empty cell at just the bound's speed draws nothing from it, but
         /// only up to round-off of either sign. A fan wider by more than round-off fixes the sign.
         const WIDENING: f64 = 1.0 + 1e-10;
-        self.flatten(sweep, faces, cells);
+        self.flatten(sweep, faces, cells, bed);
         for speeds in self.lower.speeds.iter_mut().chain(self.upper.speeds.iter_mut()) {
             speeds[..=faces].iter_mut().for_each(|speed| *speed *= WIDENING);
         }
@@ -96,27 +112,60 @@ impl Edges {
         }
     }
 
-    /// The sides by the scheme's reconstruction.
+    /// The sides of the faces around the cells in `range`, by the scheme's reconstruction.
     pub(super) fn reconstruct(
         &mut self,
-        sweep: &Sweep<'_>,
-        faces: usize,
+        stage: &Stage<'_>,
+        range: &Range<usize>,
         cells: &mut Cells,
         spare: &mut Spare,
     ) {
-        let is_pulled = sweep.direction().products.of_position;
-        if sweep.scheme.reconstruction == Reconstruction::Constant && !is_pulled {
-            return self.flatten(sweep, faces, (&cells.means.conserved, 0));
+        let (sweep, faces) = (stage.sweep, range.len() + 1);
+        if sweep.scheme.reconstruction == Reconstruction::Constant && !sweep.is_pulled() {
+            return self.flatten(sweep, faces, (&cells.means.conserved, 0), &cells.bed[0]);
         }
-        let edges = [&mut self.lower, &mut self.upper];
-        self.is_hasty = reconstruct(sweep, faces + 1, cells, edges, &mut self.caution, spare);
+        let (edges, found) =
+            ([&mut self.lower, &mut self.upper], (&mut self.caution, &mut self.banks));
+        self.is_hasty = reconstruct(sweep, faces + 1, cells, edges, found, spare);
+        if range.start == 0 {
+            self.drive(stage, 0, [1, 0]);
+        }
+        if range.end == stage.from.ncols() {
+            self.drive(stage, 1, [faces - 1, faces]);
+        }
         self.complete(sweep, faces);
+    }
+
+    /// If the lower or the upper `side` is driven, makes the edge of the `outer` point from that of the
+    /// `inner`. Where that is inadmissible, the edge of the ghost cell stays.
+    fn drive(&mut self, stage: &Stage<'_>, side: usize, [inner, outer]: [usize; 2]) {
+        let Some((driven, point, time)) = stage.ghosts.driver(side) else { return };
+        let (sweep, mut edges) =
+            (stage.sweep, [&mut self.lower.conserved, &mut self.upper.conserved]);
+        edges.rotate_left(side);
+        let mut state = stage.from.column(side * (stage.from.ncols() - 1)).to_vec();
+        sweep.order().iter().zip(edges[0].iter()).for_each(|(&k, row)| state[k] = row[inner]);
+        let bed = *self.banks.bed(side, inner);
+        sweep.system.height_row().inspect(|&row| state[row] = bed);
+        if driven.impose(sweep.system, &mut state, point, time).is_ok() {
+            sweep
+                .order()
+                .iter()
+                .zip(edges[1].iter_mut())
+                .for_each(|(&k, row)| row[outer] = state[k]);
+            *self.banks.bed(1 - side, outer) = bed;
+        }
+    }
+
+    pub(super) fn banks(&self) -> &Banks {
+        &self.banks
     }
 
     /// Takes over the two states at `face` from `other`.
     pub(super) fn adopt(&mut self, other: &Self, face: usize) {
         self.upper.conserved.copy_column(face, &other.upper.conserved, face);
         self.lower.conserved.copy_column(face + 1, &other.lower.conserved, face + 1);
+        self.banks.adopt(&other.banks, face);
         if let (Some(paths), Some(other)) = (&mut self.paths, &other.paths) {
             paths.adopt(other, face);
         }
@@ -146,6 +195,9 @@ impl Edges {
         if sweep.system.cleaning_potential.is_some() {
             let (left, right) = (&mut self.upper.conserved, &mut self.lower.conserved);
             sweep.passes().resolve_cleaning(sweep.span(faces), left, right);
+        }
+        if sweep.water().is_some() {
+            self.banks.cut(sweep.span(faces), [&mut self.lower, &mut self.upper]);
         }
         self.evaluate(sweep, faces);
         if !sweep.inflections.is_empty() {

@@ -1,17 +1,23 @@
 //! One stage on one tile: a stretch of a line short enough to stay in the cache.
 
 mod caution;
+mod cells;
 mod elimination;
 mod faces;
+mod friction;
+mod gas;
 mod jumps;
 mod parabola;
 mod paths;
+mod products;
 mod reconstruction;
 mod scalar;
 mod slopes;
 mod stage;
 mod standing;
 mod steps;
+mod tracers;
+mod water;
 
 use std::ops::Range;
 
@@ -19,12 +25,14 @@ use hllx_core::lanes::Lanes;
 use hllx_core::with_lanes;
 use ndarray::ArrayViewMut2;
 
-use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of};
+use crate::System;
+use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of, row_of_mut};
 use crate::error::Fault;
 use crate::inspection::{Defect, Fastest};
-use crate::passes::{Faces, Stretches};
+use crate::passes::Faces;
+use cells::Cells;
 use faces::{Edges, Spare};
-use reconstruction::Cells;
+pub(crate) use slopes::minmod;
 pub(crate) use stage::{Stage, Sweep};
 
 /// What the safeguard has decided for a line.
@@ -52,7 +60,7 @@ pub(crate) struct Findings {
     pub(crate) faces: Vec<usize>,
     /// Cells whose new state is inadmissible.
     pub(crate) cells: Vec<usize>,
-    /// Cells whose new state is a [`Defect::Runaway`].
+    /// Cells whose new state is a [`Defect::Runaway`], or has a tracer out of bounds.
     pub(crate) runaways: Vec<usize>,
     /// The first inadmissible side, if there is no safeguard.
     pub(crate) fault: Option<Fault>,
@@ -65,21 +73,19 @@ pub(crate) struct Tile {
     /// The edges at first order, once the safeguard has needed them.
     safe_edges: Option<Edges>,
     face_flux: Block,
-    /// The states beyond the fixed ends of the line.
-    outside: [Vec<f64>; 2],
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
     spare: Spare,
     pub(crate) findings: Findings,
 }
 
 impl Tile {
-    pub(crate) fn new(variables: usize) -> Self {
+    pub(crate) fn new(system: &System) -> Self {
+        let variables = system.model_rows();
         Self {
-            cells: Cells { means: Sides::new(variables), lengths: Block::new(1) },
+            cells: Cells::new(variables),
             edges: Edges::new(variables),
             safe_edges: None,
             face_flux: Block::new(variables),
-            outside: [(); 2].map(|()| Vec::with_capacity(variables)),
             spare: Spare::new(variables),
             findings: Findings::default(),
         }
@@ -91,7 +97,7 @@ impl Tile {
         stage: &Stage<'_>,
         first: usize,
         Repairs { demoted, caps }: Repairs<'_>,
-        to: ArrayViewMut2<'_, f64>,
+        mut to: ArrayViewMut2<'_, f64>,
     ) -> Fastest {
         let (cells, already_found) = (first..first + to.ncols(), self.findings.faces.len());
         if stage.sweep.shares_sides() {
@@ -117,6 +123,7 @@ impl Tile {
             self.integrate_products(stage.sweep, cells.len());
         }
         self.update(stage, &cells);
+        self.carry(stage, &cells, &mut to);
         let Sides { conserved, speeds, .. } = &mut self.spare.sides;
         stage.sweep.inspection.copy(conserved, speeds, to, |point, defect| match defect {
             Defect::Inadmissible => self.findings.cells.push(first + point),
@@ -124,33 +131,21 @@ impl Tile {
         })
     }
 
-    fn load(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
-        let (sweep, length) = (stage.sweep, stage.from.ncols());
-        let ghosts = sweep.ghost_layers();
-        let inside = cells.start.saturating_sub(ghosts)..(cells.end + ghosts).min(length);
-        let (first, points) = (inside.start + ghosts - cells.start, cells.len() + 2 * ghosts);
-        let origin = cells.start.cast_signed() - ghosts.cast_signed();
-        if inside.len() < points {
-            sweep.ends.fix(sweep.system, &stage.from, &mut self.outside);
+    /// Writes the rows that follow the model's own: tracers and added fields.
+    fn carry(&mut self, stage: &Stage<'_>, cells: &Range<usize>, to: &mut ArrayViewMut2<'_, f64>) {
+        let (sweep, system) = (stage.sweep, stage.sweep.system);
+        for field in system.model_rows().max(system.variables().len())..system.rows() {
+            row_of_mut(to, field).copy_from_slice(&row_of(&stage.from, field)[cells.clone()]);
         }
-        for (row, &variable) in self.cells.means.conserved.iter_mut().zip(sweep.order()) {
-            if Some(variable) == sweep.system.time_row() {
-                row.fill(sweep.times[0] + stage.progress * (sweep.times[1] - sweep.times[0]));
-                continue;
-            }
-            let line = row_of(&stage.from, variable);
-            row[first..first + inside.len()].copy_from_slice(&line[inside.clone()]);
-            for point in (0..first).chain(first + inside.len()..points) {
-                row[point] =
-                    sweep.ends.value(line, variable, origin + point.cast_signed(), &self.outside);
-            }
-        }
-        if sweep.direction().products.of_position {
-            let lengths = &mut self.cells.lengths[0];
-            lengths[..points].fill(sweep.spacing);
-            for point in (0..first).chain(first + inside.len()..points) {
-                lengths[point] *= sweep.ends.orientation(length, origin + point.cast_signed());
-            }
+        if sweep.has_tracers() {
+            let Spare { sides, work, .. } = &mut self.spare;
+            let (mass_flux, new_mass) = (&self.face_flux[0], &sides.conserved[0]);
+            let carrier = tracers::Carrier { cells: &self.cells, mass_flux, new_mass };
+            tracers::advance(stage, cells, carrier, work, to, |point| {
+                self.findings
+                    .runaways
+                    .extend(sweep.scheme.safeguard.then_some(cells.start + point));
+            });
         }
     }
 
@@ -160,7 +155,7 @@ impl Tile {
         let window = cells.start.checked_sub(1).map(|first| first..first + span.padded());
         let window = window.filter(|window| window.end <= stage.from.ncols());
         if window.is_none() {
-            self.load(stage, cells);
+            self.cells.load(stage, cells);
         }
         let from = window.map(|window| stage.from.slice_axis(ndarray::Axis(1), window.into()));
         sweep.passes().evaluate(span, from, &mut self.cells.means);
@@ -177,15 +172,15 @@ impl Tile {
     }
 
     fn solve_between_edges(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
-        self.load(stage, cells);
+        self.cells.load(stage, cells);
         let (sweep, count) = (stage.sweep, cells.len() + 1);
         let Self { cells: states, edges, face_flux, spare, findings, .. } = self;
-        edges.reconstruct(sweep, count, states, spare);
+        edges.reconstruct(stage, cells, states, spare);
         edges.find_inadmissible(sweep, count, |face, sides, point| {
             if sweep.scheme.safeguard {
                 return findings.faces.push(cells.start + face);
             }
-            let mut state = vec![0.0; sweep.order().len()];
+            let mut state = vec![0.0; sweep.system.rows()];
             for (&variable, row) in sweep.order().iter().zip(sides.conserved.iter()) {
                 state[variable] = row[point];
             }
@@ -210,7 +205,7 @@ impl Tile {
     ) {
         let Sides { conserved, flux: safe, .. } = &mut self.cells.means;
         let edges = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
-        let means = (&**conserved, sweep.ghost_layers() - 1);
+        let means = ((&**conserved, sweep.ghost_layers() - 1), &self.cells.bed[0]);
         edges.solve_safely(sweep, cells.len() + 1, means, safe, &mut self.spare);
         for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
             let face = face - cells.start;
@@ -225,7 +220,8 @@ impl Tile {
         let Sides { conserved, flux: monotone, .. } = &mut self.cells.means;
         let safe = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
         let first = sweep.ghost_layers() - 2;
-        safe.solve_safely(sweep, count + 3, (conserved, first), monotone, &mut self.spare);
+        let means = ((&**conserved, first), &self.cells.bed[0]);
+        safe.solve_safely(sweep, count + 3, means, monotone, &mut self.spare);
         let mut bounds = [[0.0; ROW_LENGTH]; 2];
         let [least, most] = &mut bounds;
         for (cell, (least, most)) in least.iter_mut().zip(most).take(count + 2).enumerate() {
@@ -248,22 +244,6 @@ impl Tile {
         );
     }
 
-    /// Writes the products into the spare block, from the final states and fluxes at the faces.
-    fn integrate_products(&mut self, sweep: &Sweep<'_>, count: usize) {
-        if let Some(paths) = self.edges.paths(sweep) {
-            return paths.total(sweep, count, &mut self.spare.sides.flux);
-        }
-        let cells = Stretches {
-            conserved: &self.cells.means.conserved,
-            lengths: &self.cells.lengths[0],
-            first: sweep.ghost_layers(),
-            faces: self.edges.faces(),
-            flux: &self.face_flux,
-            half_ratio: sweep.half_ratio().unwrap_or(0.0),
-        };
-        sweep.passes().cell_products(sweep.span(count), cells, &mut self.spare.sides.flux);
-    }
-
     /// Writes the new states, in the model's own order, into the spare block.
     fn update(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
         let (sweep, Sides { conserved: result, flux: products, .. }) =
@@ -277,7 +257,7 @@ impl Tile {
         let (states, fluxes, results) =
             (&*self.cells.means.conserved, &*self.face_flux, &mut **result);
         let ((order, fields), dt_over_dx) =
-            (sweep.order().split_at(sweep.system.variables().len()), sweep.dt_over_dx);
+            (sweep.order().split_at(sweep.system.model_variables), sweep.dt_over_dx);
         for (&field, row) in fields.iter().zip(&states[order.len()..]) {
             results[field][..span.points].copy_from_slice(&row[ghosts..][..span.points]);
         }

@@ -4,18 +4,14 @@ use hllx_core::lanes::Lanes;
 use hllx_core::with_lanes;
 
 use super::caution::Caution;
+use super::cells::Cells;
 use super::faces::Spare;
-use super::{Sweep, parabola, slopes, steps};
+use super::water::{Banks, Shaped};
+use super::{Sweep, gas, parabola, slopes, steps, water};
 use crate::Reconstruction;
-use crate::block::{Block, Row, Sides, Span, load_run};
+use crate::block::{Row, Sides, Span, load_run};
+use crate::forces::{Forces, Medium};
 use crate::passes::{Lead, Prediction};
-
-/// The cells of a tile with their ghost layers, turned so that the sweep runs along x.
-pub(super) struct Cells {
-    pub(super) means: Sides,
-    /// The length of each cell, negative behind a wall. It is set only if a force acts.
-    pub(super) lengths: Block,
-}
 
 /// Writes the conserved states at the `lower` and the `upper` edge of the first `count` cells from
 /// the last ghost layer on, and returns whether `caution` finds any of them hasty.
@@ -24,15 +20,15 @@ pub(super) fn reconstruct(
     count: usize,
     cells: &mut Cells,
     [lower, upper]: [&mut Sides; 2],
-    caution: &mut Caution,
+    (caution, banks): (&mut Caution, &mut Banks),
     Spare { sides: spare, work, .. }: &mut Spare,
 ) -> bool {
-    let (passes, span, shape) = (sweep.passes(), sweep.span(count), sweep.scheme.reconstruction);
+    let (passes, span, kind) = (sweep.passes(), sweep.span(count), sweep.scheme.reconstruction);
     let reach = sweep.scheme.ghost_layers() - 1;
     let stencil = sweep.span(count + 2 * reach);
     let (primitive, differences) = (&mut *spare.conserved, &mut *spare.flux);
     // A scalar law has no width of fan to judge by, and keeps its range instead.
-    let is_cautious = shape == Reconstruction::Parabolic && sweep.system.variables().len() > 1;
+    let is_cautious = kind == Reconstruction::Parabolic && sweep.system.variables().len() > 1;
     let speeds = is_cautious.then_some(&mut *cells.means.speeds);
     let loaded = sweep.span(count + 2 * (sweep.ghost_layers() - 1));
     passes.to_primitive(loaded, &cells.means.conserved, primitive, speeds);
@@ -46,24 +42,47 @@ pub(super) fn reconstruct(
 
     // Under a force only the departure from balance is limited (Käppeli and Mishra 2014).
     let (steady, push) = (&mut *lower.flux, &mut *upper.flux);
-    let is_pulled = sweep.direction().products.of_position;
+    let is_pulled = sweep.is_pulled();
     if is_pulled {
-        passes.respond(stencil, primitive, &cells.lengths[0], [steady, push]);
+        if sweep.direction().products.of_position {
+            passes.respond(stencil, primitive, &cells.lengths[0], [steady, push]);
+        } else {
+            steady.iter_mut().chain(&mut *push).for_each(|row| row[..stencil.points].fill(0.0));
+        }
+        if let Some(Forces { on: Medium::Gas(gas), .. }) = sweep.direction().forces {
+            gas::respond(stencil, gas, primitive, cells, [steady, push]);
+        }
         add(stencil, differences, -0.5, steady, [0, 1]);
     }
-    let edges = [&mut *lower.conserved, &mut *upper.conserved];
-    match shape {
-        Reconstruction::Constant => edges.into_iter().flatten().for_each(|row| row.fill(0.0)),
-        Reconstruction::Muscl(limiter) => slopes::edges(span, limiter, differences, edges),
-        Reconstruction::Parabolic => parabola::edges(span, differences, edges),
-    }
+    shape(span, kind, differences, [&mut lower.conserved, &mut upper.conserved]);
     let is_hasty = is_cautious && caution.judge(span, &cells.means.speeds, sweep.dt_over_dx);
     if is_cautious {
         caution.flatten(span, differences, [&mut lower.conserved, &mut upper.conserved]);
     }
 
-    let is_curved = shape == Reconstruction::Parabolic;
+    let is_curved = kind == Reconstruction::Parabolic;
     let lead = sweep.half_ratio().map(|half_ratio| Lead { half_ratio, is_curved });
+    if let Some(water) = sweep.water() {
+        let [rises, below, above] =
+            work.get_disjoint_mut([0..1, 1..2, 2..3]).expect("they are apart");
+        difference(stencil, &cells.bed, rises);
+        add(stencil, rises, 1.0, differences, [0]);
+        shape(span, kind, rises, [below, above]);
+        if is_cautious {
+            caution.flatten(span, rises, [below, above]);
+        }
+        water::calm_shallows(sweep, span, cells, rises, [below, above]);
+        water::calm_shallows(
+            sweep,
+            span,
+            cells,
+            differences,
+            [&mut lower.conserved, &mut upper.conserved],
+        );
+        let from = Shaped { cells, primitive, surface: [&below[0], &above[0]], lead };
+        water::predict(sweep, span, water, from, [lower, upper], banks);
+        return is_hasty;
+    }
     if is_pulled {
         add(span, &mut lower.conserved, -0.5, steady, [reach]);
         add(span, &mut upper.conserved, 0.5, steady, [reach]);
@@ -73,6 +92,15 @@ pub(super) fn reconstruct(
     let cells = Prediction { primitive, first: reach, lead, excess_shares };
     passes.predict(span, cells, [lower, upper], work);
     is_hasty
+}
+
+/// Writes how far the lower and the upper edges lie from the means, given their `differences`.
+pub(super) fn shape(span: Span, kind: Reconstruction, differences: &[Row], edges: [&mut [Row]; 2]) {
+    match kind {
+        Reconstruction::Constant => edges.into_iter().flatten().for_each(|row| row.fill(0.0)),
+        Reconstruction::Muscl(limiter) => slopes::edges(span, limiter, differences, edges),
+        Reconstruction::Parabolic => parabola::edges(span, differences, edges),
+    }
 }
 
 /// Writes at point `i` the value at `i + 1` less that at `i`.

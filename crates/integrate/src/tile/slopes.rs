@@ -39,7 +39,7 @@ fn limit<T: Lanes>(
 
 /// The point nearest to `value` between 0 and `bound`.
 #[inline(always)]
-pub(super) fn minmod<T: Real>(value: T, bound: T) -> T {
+pub(crate) fn minmod<T: Real>(value: T, bound: T) -> T {
     let zero = value.constant(0.0);
     value.max(bound.min(zero)).min(bound.max(zero))
 }

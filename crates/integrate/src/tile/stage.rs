@@ -6,12 +6,15 @@ use hllx_flux::kernel::Method;
 use ndarray::ArrayView2;
 
 use crate::block::Span;
-use crate::boundary::Ends;
+use crate::ends::Ends;
+use crate::forces::{Forces, Medium, Water};
+use crate::ghosts::Ghosts;
 use crate::inspection::Inspection;
 use crate::passes::Passes;
 use crate::scalar::Inflection;
+use crate::solids::Solids;
 use crate::system::Direction;
-use crate::{Reconstruction, Scheme, System};
+use crate::{Grid, Reconstruction, Scheme, System};
 
 /// What every line of one sweep has in common.
 pub(crate) struct Sweep<'a> {
@@ -20,11 +23,15 @@ pub(crate) struct Sweep<'a> {
     pub(crate) method: Method,
     pub(crate) width: VectorWidth,
     pub(crate) axis: Axis,
+    pub(crate) grid: &'a Grid,
+    pub(crate) solids: &'a Solids,
     pub(crate) ends: &'a Ends,
     pub(crate) spacing: f64,
     pub(crate) dt_over_dx: f64,
     /// Those at the start and at the end of the step.
     pub(crate) times: [f64; 2],
+    /// The same for the boundaries.
+    pub(crate) side_times: [f64; 2],
     pub(crate) inspection: Inspection<'a>,
     /// The factor on the cleaning potential of the result.
     pub(crate) damping: Option<f64>,
@@ -44,12 +51,31 @@ impl Sweep<'_> {
     }
 
     pub(super) fn has_products(&self) -> bool {
-        self.direction().products != Products::default() || self.direction().has_path_products
+        let Direction { products, has_path_products, forces, .. } = self.direction();
+        *products != Products::default() || *has_path_products || forces.is_some()
+    }
+
+    pub(super) fn has_tracers(&self) -> bool {
+        !self.system.tracers().is_empty()
+    }
+
+    /// The water, if the engine adds forces to it.
+    pub(super) fn water(&self) -> Option<Water> {
+        let Some(Forces { on: Medium::Water(water), .. }) = self.direction().forces else {
+            return None;
+        };
+        Some(water)
+    }
+
+    /// Whether a force bends the shape inside a cell of a gas.
+    pub(super) fn is_pulled(&self) -> bool {
+        self.direction().products.of_position
+            || (self.direction().forces.is_some() && self.water().is_none())
     }
 
     /// Whether a state has fields, or a face more than a flux.
     pub(super) fn is_general(&self) -> bool {
-        self.direction().has_path_products || self.system.has_fields()
+        self.direction().has_path_products || self.system.is_general()
     }
 
     /// Those of the scheme, and one more in which to look for a step in a field.
@@ -73,6 +99,7 @@ impl Sweep<'_> {
             && self.system.cleaning_potential.is_none()
             && !self.has_products()
             && !self.is_general()
+            && self.system.rows() == self.order().len()
             && self.inflections.is_empty()
             && !matches!(self.method, Method::Musta1)
     }
@@ -90,6 +117,7 @@ impl Sweep<'_> {
 /// One Runge–Kutta stage on one line.
 pub(crate) struct Stage<'a> {
     pub(crate) sweep: &'a Sweep<'a>,
+    pub(crate) ghosts: &'a Ghosts<'a>,
     /// The cells that take an Euler step.
     pub(crate) from: ArrayView2<'a, f64>,
     /// The cells at the start of the sweep, and the share of the Euler step in a blend with them.
@@ -97,4 +125,15 @@ pub(crate) struct Stage<'a> {
     pub(crate) is_last: bool,
     /// The share of the step after which its fluxes are taken.
     pub(crate) progress: f64,
+}
+
+impl Stage<'_> {
+    /// The areas of the lower and the upper face of `cell` over its mean area.
+    #[inline]
+    pub(crate) fn faces_per_volume(&self, cell: usize) -> [f64; 2] {
+        match self.sweep.axis {
+            Axis::X => self.sweep.grid.faces_per_volume(self.ghosts.reach.offset + cell),
+            _ => [1.0; 2],
+        }
+    }
 }

@@ -1,0 +1,241 @@
+//! The condition on one side: a kind, a state, or pieces of those.
+
+use hllx_core::Axis;
+use hllx_core::general::Set;
+use hllx_formula::Formula;
+use hllx_integrate::{Boundary, SetupError, System};
+use serde_json::{Value as Json, json};
+
+use super::formulas::Scope;
+use super::spatial::{as_written, with_spacings};
+use crate::document::{Node, Section, Value, compile};
+use crate::error::Result;
+use crate::model::{Layout, Model, State, varying_bx};
+use crate::names::{self, name_of};
+
+pub(crate) const KINDS: [(&str, Boundary); 3] =
+    [("outflow", Boundary::Outflow), ("periodic", Boundary::Periodic), ("wall", Boundary::Wall)];
+
+const MAX_PIECES: usize = 100;
+
+#[derive(Clone, Debug)]
+pub(crate) struct Side {
+    pub(crate) boundary: Boundary,
+    /// The state of a side that is fixed as a whole, in the variables of files.
+    pub(crate) state: Option<State>,
+    /// What its states leave out.
+    pub(crate) notes: Vec<String>,
+    pub(super) description: Json,
+}
+
+impl Side {
+    pub(super) fn of_kind(boundary: Boundary) -> Self {
+        let description = name_of(&KINDS, &boundary).into();
+        Self { boundary, state: None, notes: Vec::new(), description }
+    }
+}
+
+/// Reads the conditions along one axis.
+pub(super) struct Reader<'a> {
+    pub(super) axis: Axis,
+    pub(super) model: &'a Model,
+    pub(super) system: &'a System,
+    pub(super) scope: &'a Scope<'a>,
+}
+
+impl Reader<'_> {
+    pub(super) fn side(&self, node: &Node) -> Result<Side> {
+        let pieces = node.list();
+        if !(1..=MAX_PIECES).contains(&pieces.len()) {
+            return Err(node.expected(&format!("1 to {MAX_PIECES} pieces")));
+        }
+        let (mut read, mut whole) = (Vec::new(), None);
+        for node in pieces {
+            if whole.is_some() {
+                return Err(
+                    node.error("no place is left for this piece: the one before it has no `where`")
+                );
+            }
+            match self.piece(node)? {
+                (piece, _) if piece.boundary == Boundary::Periodic && pieces.len() > 1 => {
+                    return Err(node.error(SetupError::PeriodicPiece(self.axis)));
+                }
+                (piece, Some(place)) => read.push((piece, place)),
+                (piece, None) => whole = Some(piece),
+            }
+        }
+        let mut side = whole.unwrap_or_else(|| Side::of_kind(Boundary::Outflow));
+        let mut descriptions = vec![side.description.clone()];
+        for (piece, place) in read.into_iter().rev() {
+            let (formula, inputs) = (self.compile(place)?, self.inputs());
+            let applies = move |point, time| formula.evaluate(&inputs(point, time)).abs() > 0.0;
+            let mut description = match piece.description {
+                kind @ Json::String(_) => json!({ "others": kind }),
+                state => state,
+            };
+            description["where"] = as_written(place)?;
+            descriptions.insert(0, description);
+            side = Side {
+                boundary: Boundary::when(applies, piece.boundary, side.boundary),
+                state: None,
+                notes: [piece.notes, side.notes].concat(),
+                description: json!(descriptions),
+            };
+        }
+        Ok(side)
+    }
+
+    /// A piece, and its `where`.
+    fn piece<'n>(&self, node: &'n Node) -> Result<(Side, Option<&'n Node>)> {
+        let Value::Table(entries) = &node.value else { return Ok((self.kind(node)?, None)) };
+        let wrapped = node.child("fixed").or(node.child("state"));
+        let node =
+            wrapped.filter(|inner| entries.len() == 1 && inner.table().is_ok()).unwrap_or(node);
+        let known = self.keys();
+        // A variable of a custom model may have one of these names.
+        let words: Vec<_> =
+            ["where", "others"].into_iter().filter(|w| !known.contains(w)).collect();
+        let section = node.section(&[&known[..], &words].concat())?;
+        let word = |word| section.get(word).filter(|_| words.contains(&word));
+        let given: Vec<_> = section.entries().filter(|(key, _)| !words.contains(key)).collect();
+        let is_constant = |(key, node): &(&str, &Node)| {
+            self.scope.variables.is_key_of_state(key) && node.number(self.scope.constants).is_ok()
+        };
+        let side = match word("others") {
+            Some(others) => match self.kind(others)? {
+                side if side.boundary == Boundary::Periodic => {
+                    return Err(others.expected("\"outflow\" or \"wall\""));
+                }
+                side if given.is_empty() => side,
+                side if side.boundary == Boundary::Outflow => self.driven(&section, true)?,
+                _ => return Err(others.expected("\"outflow\" beside variables")),
+            },
+            None if given.iter().all(is_constant) => self.fixed(&section)?,
+            None => self.driven(&section, false)?,
+        };
+        Ok((side, word("where")))
+    }
+
+    /// The names that a state may give.
+    fn keys(&self) -> Vec<&str> {
+        let mut keys = self.scope.variables.keys();
+        let conserved = self.system.conserved_variables().iter().map(String::as_str);
+        let further: Vec<_> =
+            conserved.filter(|name| !keys.contains(name) && *name != "psi").collect();
+        keys.extend(further);
+        keys
+    }
+
+    fn kind(&self, node: &Node) -> Result<Side> {
+        if names::find(node.text()?, &["fixed", "inflow", "dirichlet"]).is_some() {
+            return Err(
+                node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }")
+            );
+        }
+        match (node.choice(&KINDS)?, self.model.physics.lacks_wall(self.axis)) {
+            (Boundary::Wall, Some(reason)) => Err(node.error(reason)),
+            (boundary, _) => Ok(Side::of_kind(boundary)),
+        }
+    }
+
+    /// A whole state of numbers.
+    fn fixed(&self, section: &Section<'_>) -> Result<Side> {
+        let &Scope { variables, constants, bx, .. } = self.scope;
+        let mut state = variables.state_in(section, constants, bx)?;
+        let named = variables.only(state.set);
+        let omitted =
+            named.names.iter().zip(named.entries(section)?).filter(|entry| entry.1.is_none());
+        let omitted =
+            omitted.map(|entry| entry.0.as_str()).filter(|&name| bx.is_none() || name != "Bx");
+        let notes = note(section.node, omitted.collect());
+        state.admit(variables, self.system)?;
+        let boundary = match state.set {
+            Set::Primitive => Boundary::Fixed(variables.for_solver(&state.values)),
+            Set::Conserved => Boundary::FixedConserved(state.values.clone()),
+        };
+        Ok(Side { boundary, description: variables.describe(&state), state: Some(state), notes })
+    }
+
+    /// Formulas for some variables. The others `follow` the interior, or else are 0.
+    fn driven(&self, section: &Section<'_>, follow: bool) -> Result<Side> {
+        let (variables, zero) = (self.scope.variables, section.node.with(Value::Number(0.0)));
+        let set = variables.set_of(&[section])?;
+        let sets = [self.system.variables(), self.system.conserved_variables()];
+        let (mut names, mut formulas, mut omitted, mut description) =
+            (Vec::new(), Vec::new(), Vec::new(), json!({}));
+        for (primitive, conserved) in sets[0].iter().zip(sets[1]) {
+            let name = if set == Set::Primitive { primitive } else { conserved };
+            // The two sets of a custom model need not be in one order, and are never mixed.
+            let twin =
+                (variables.conserved.is_empty() && conserved != name).then_some(conserved.as_str());
+            let entry = variables.sole_entry(section, name, twin)?;
+            let shorthand = variables.shorthand(name).and_then(|key| section.get(key));
+            let (name, node) = match entry.or(shorthand.map(|node| (name.as_str(), node))) {
+                Some(entry) => entry,
+                None if follow => continue,
+                None if variables.required.contains(&name.as_str()) => {
+                    (name.as_str(), section.require(name)?)
+                }
+                None => {
+                    omitted.push(name.as_str());
+                    (name.as_str(), &zero)
+                }
+            };
+            formulas.push(self.compile(node)?);
+            names.push(name);
+            if variables.layout != Layout::WithPsi || name != "psi" {
+                description[name] = as_written(node)?;
+            }
+        }
+        if let (Some(bx), Some(node)) = (self.scope.bx, section.get("Bx")) {
+            let value = node.number(self.scope.constants)?;
+            if value != bx {
+                return Err(node.error(varying_bx(bx, value)));
+            }
+        }
+        if follow {
+            description["others"] = "outflow".into();
+        }
+        omitted.retain(|name| description.get(name).is_some());
+        let inputs = self.inputs();
+        let boundary = Boundary::driven(names, move |point, time, values| {
+            let inputs = inputs(point, time);
+            values
+                .iter_mut()
+                .zip(&formulas)
+                .for_each(|(to, formula)| *to = formula.evaluate(&inputs));
+        });
+        Ok(Side { boundary, state: None, notes: note(section.node, omitted), description })
+    }
+
+    /// A function of the [`inputs`](Self::inputs). A parameter hides a coordinate of the same name.
+    fn compile(&self, node: &Node) -> Result<Formula> {
+        let constants = with_spacings(self.scope.constants, self.scope.grid);
+        let unless_hidden = |name| if constants.iter().any(|c| c.0 == name) { "" } else { name };
+        let inputs =
+            ["x", "y", "z", "t"].map(unless_hidden).into_iter().chain(self.scope.fields.names());
+        let formula = compile(node, &inputs.collect::<Vec<_>>(), &constants)?;
+        match formula.as_constant() {
+            Some(value) if !value.is_finite() => Err(node.expected("a finite value")),
+            _ => Ok(formula),
+        }
+    }
+
+    /// From a point of the side and a time: those, and the fields of the nearest cell.
+    fn inputs(&self) -> impl Fn([f64; 3], f64) -> Vec<f64> + use<> {
+        let fields = self.scope.fields.clone();
+        move |point, time| {
+            point.into_iter().chain([time]).chain(fields.in_cell(fields.cell_at(point))).collect()
+        }
+    }
+}
+
+/// What to say of the variables that the state in `node` has `omitted`.
+fn note(node: &Node, omitted: Vec<&str>) -> Vec<String> {
+    let note = format!(
+        "`{}` sets {} to 0; with `others = \"outflow\"` what it omits follows the interior",
+        node.key,
+        omitted.join(", ")
+    );
+    if omitted.is_empty() { Vec::new() } else { vec![note] }
+}

@@ -1,0 +1,317 @@
+//! A boundary that gives some variables as functions of position and time.
+//!
+//! The state outside a face is the one inside it with those variables replaced, at the time of the
+//! flux. That is of second order only if the last cell has its true slope, so the ghost cells continue
+//! the interior in a straight line.
+
+use std::sync::Arc;
+
+use hllx_core::general::Set;
+use hllx_core::sweep::Fluid;
+use hllx_core::{Axis, Requirement, Speeds, Violation};
+use ndarray::ArrayView2;
+
+use crate::additions::{BED, fraction};
+use crate::boundary::ValuesAt;
+use crate::field::Field;
+use crate::inspection::Fastest;
+use crate::problem::Problem;
+use crate::tile::minmod;
+use crate::{BoundaryFault, SetupError, System, ends::End};
+
+/// The most ghost layers that a stage reads.
+const LAYERS: usize = 4;
+
+/// What a given value stands for.
+#[derive(Clone, Copy, PartialEq)]
+enum Target {
+    Primitive(usize),
+    /// The depth plus the bed.
+    Surface,
+    /// That of a fluid, which sets its velocity and so leaves its pressure alone.
+    Momentum(usize),
+    Conserved(usize),
+}
+
+impl Target {
+    fn row(self) -> usize {
+        match self {
+            Self::Surface => 0,
+            Self::Primitive(row) | Self::Momentum(row) | Self::Conserved(row) => row,
+        }
+    }
+}
+
+pub(crate) struct Driven {
+    axis: Axis,
+    side: usize,
+    names: Vec<String>,
+    targets: Vec<Target>,
+    values_at: Arc<ValuesAt>,
+    /// Whether all the model's variables are given.
+    is_whole: bool,
+    /// Whether one of them binds the fastest wave that enters.
+    binds_waves: bool,
+}
+
+impl Driven {
+    pub(crate) fn new(
+        system: &System,
+        (axis, side): (Axis, usize),
+        names: &[String],
+        values_at: &Arc<ValuesAt>,
+    ) -> Result<Self, SetupError> {
+        let place = |set: &[String], name: &String| set.iter().position(|known| known == name);
+        let (primitive, conserved) = (system.variables(), system.conserved_variables());
+        // Velocities are the components that change sign in some wall.
+        let is_odd = |axis: usize, row: usize| {
+            let odd = system.directions.get(axis).and_then(|d| d.odd_at_wall.as_ref());
+            odd.is_some_and(|odd| odd.get(row) == Some(&true))
+        };
+        let is_fluid = system.fluid().is_some();
+        let is_conserved = !is_fluid && names.iter().all(|name| conserved.contains(name));
+        let mut targets: Vec<Target> = Vec::new();
+        for name in names {
+            let target = match (place(primitive, name), place(conserved, name)) {
+                (Some(row), _) if !is_conserved => Some(Target::Primitive(row)),
+                (_, Some(row)) if is_fluid && (0..3).any(|axis| is_odd(axis, row)) => {
+                    Some(Target::Momentum(row))
+                }
+                (_, Some(row)) => Some(Target::Conserved(row)),
+                _ => (name == "surface" && system.height == Some(BED)).then_some(Target::Surface),
+            };
+            let is_new = |new: &Target| targets.iter().all(|old| old.row() != new.row());
+            targets.push(target.filter(is_new).ok_or_else(|| SetupError::Driven(name.clone()))?);
+        }
+        let own = || targets.iter().map(|t| t.row()).filter(|&row| row < system.model_variables);
+        let is_tangential =
+            |row| !is_odd(axis.index(), row) && (0..3).any(|axis| is_odd(axis, row));
+        Ok(Self {
+            axis,
+            side,
+            names: names.to_vec(),
+            is_whole: own().count() == system.model_variables,
+            binds_waves: !own().all(is_tangential),
+            targets,
+            values_at: Arc::clone(values_at),
+        })
+    }
+
+    /// Makes the conserved `state` inside the side the one outside, and bounds its speeds.
+    pub(crate) fn impose(
+        &self,
+        system: &System,
+        state: &mut [f64],
+        point: [f64; 3],
+        time: f64,
+    ) -> Result<Speeds, Violation> {
+        let mut values = vec![0.0; self.targets.len()];
+        (self.values_at)(point, time, &mut values);
+        for (name, &value) in self.names.iter().zip(&values) {
+            Requirement::Finite.check(name, value)?;
+        }
+        system.time_row().inspect(|&row| state[row] = time);
+        let given = || self.targets.iter().copied().zip(values.iter().copied());
+        if given().any(|(target, _)| !matches!(target, Target::Conserved(_))) {
+            system.convert(Set::Primitive, state);
+            for (target, value) in given() {
+                match (target, system.height_row()) {
+                    (Target::Primitive(row), _) => state[row] = value,
+                    (Target::Surface, Some(bed)) => state[0] = (value - state[bed]).max(0.0),
+                    _ => {}
+                }
+            }
+            let normal = Target::Momentum(1 + self.axis.index());
+            let discharge = given().find(|given| given.0 == normal);
+            let discharge = discharge.map(|(_, value)| self.passable(system, state, value));
+            for (target, value) in given() {
+                if let Target::Momentum(row) = target {
+                    let momentum = discharge.filter(|_| target == normal).unwrap_or(value);
+                    state[row] = fraction(momentum, state[0]);
+                }
+            }
+            system.convert(Set::Conserved, state);
+        }
+        for (target, value) in given() {
+            if let Target::Conserved(row) = target {
+                state[row] = value;
+            }
+        }
+        system.direction(self.axis).examine(state)
+    }
+
+    /// What can pass of a `discharge` of water whose depth follows the `primitive` state inside. One
+    /// condition cannot set a supercritical inflow, so that enters at the critical depth, `(q²/g)^⅓`.
+    fn passable(&self, system: &System, primitive: &mut [f64], discharge: f64) -> f64 {
+        let Some(Fluid::Water { gravity }) = system.fluid() else { return discharge };
+        let (depth, outward) = (primitive[0], [-1.0, 1.0][self.side]);
+        if self.targets.iter().any(|target| target.row() == 0) {
+            discharge
+        } else if discharge * outward < 0.0 {
+            primitive[0] = depth.max((discharge * discharge / gravity).cbrt());
+            discharge
+        } else {
+            let speed = (gravity * depth).sqrt().max(primitive[1 + self.axis.index()] * outward);
+            discharge.abs().min(depth * speed) * outward
+        }
+    }
+
+    /// Writes the ghost states beyond `cells`, one after another. They have a slope if the time `now`
+    /// of the cells is given. The flux is taken `then`.
+    pub(crate) fn write_ghosts(
+        &self,
+        system: &System,
+        cells: &ArrayView2<'_, f64>,
+        point: [f64; 3],
+        (now, then): (Option<f64>, f64),
+        ghosts: &mut Vec<f64>,
+    ) {
+        let last = cells.ncols() - 1;
+        let inward = |layer: usize| cells.column([layer, last - layer][self.side]);
+        ghosts.clear();
+        ghosts.extend(inward(0));
+        let (rows, mut slope) = (ghosts.len(), Vec::new());
+        if let Some(now) = now.filter(|_| self.binds_waves && last >= 2) {
+            let [a, b, c] = [0, 1, 2].map(inward);
+            let moves = |row| row < system.model_variables || Some(row) == system.height_row();
+            let change =
+                |row| if moves(row) { minmod(a[row] - b[row], b[row] - c[row]) } else { 0.0 };
+            slope.extend((0..rows).map(change));
+            if self.continue_line(system, ghosts, &mut slope, (point, now)).is_none() {
+                ghosts.clear();
+                ghosts.extend(a);
+            }
+        }
+        // Before the step the same call has succeeded, on the cells at its start.
+        if ghosts.len() == rows {
+            if self.impose(system, ghosts, point, then).is_err() {
+                ghosts[0] = f64::NAN;
+            }
+        } else if !system.tracers().is_empty() {
+            let mut later = inward(0).to_vec();
+            if self.impose(system, &mut later, point, then).is_ok() {
+                for ghost in ghosts.chunks_mut(rows) {
+                    system
+                        .tracers()
+                        .for_each(|k| ghost[k] = fraction(later[k], later[0]) * ghost[0]);
+                }
+            }
+        }
+    }
+
+    /// Replaces the nearest cell in `ghosts` by states that pass through the side's with about this
+    /// outward `slope`, if those are admissible.
+    fn continue_line(
+        &self,
+        system: &System,
+        ghosts: &mut Vec<f64>,
+        slope: &mut [f64],
+        (point, time): ([f64; 3], f64),
+    ) -> Option<()> {
+        if slope.iter().all(|&change| change == 0.0) {
+            return None;
+        }
+        if !self.is_whole {
+            self.keep_fastest_waves(system, ghosts, slope)?;
+        }
+        let mut face: Vec<_> = ghosts.iter().zip(&*slope).map(|(u, s)| u + 0.5 * s).collect();
+        self.impose(system, &mut face, point, time).ok()?;
+        for ((slope, face), nearest) in slope.iter_mut().zip(&face).zip(ghosts.drain(..)) {
+            *slope = minmod(*slope, 2.0 * (face - nearest));
+        }
+        for layer in 0..LAYERS {
+            ghosts.extend(face.iter().zip(&*slope).map(|(u, s)| u + (layer as f64 + 0.5) * s));
+        }
+        system.direction(self.axis).examine(&ghosts[ghosts.len() - face.len()..]).ok().map(drop)
+    }
+
+    /// Takes the waves that move with the flow out of a `slope` at a `state`. One that enters, and that
+    /// nothing binds, would otherwise continue its ramp for ever. With speeds `u ± c`, the polynomial
+    /// `(A − u)²/c²` is 1 on the fastest waves and 0 on those.
+    fn keep_fastest_waves(&self, system: &System, state: &[f64], slope: &mut [f64]) -> Option<()> {
+        let direction = system.direction(self.axis);
+        let Speeds { min, max } = direction.examine(state).ok()?;
+        let (state, mut change) = (direction.turned(state), direction.turned(slope));
+        for _ in 0..2 {
+            let product = direction.passes.flux_derivative(&state, &change);
+            for (change, product) in change.iter_mut().zip(product) {
+                *change = (2.0 * product - (min + max) * *change) / (max - min);
+            }
+        }
+        direction.order.iter().zip(&change).for_each(|(&row, &change)| slope[row] = change);
+        change.iter().all(|change| change.is_finite()).then_some(())
+    }
+}
+
+impl Problem {
+    pub(crate) fn is_driven(&self) -> bool {
+        self.ends.iter().any(|ends| ends.driven != [false; 2])
+    }
+
+    /// The axis and the end of each side with a driven piece.
+    fn driven_sides(&self) -> impl Iterator<Item = (Axis, usize)> {
+        let sides = self.grid.axes().iter().flat_map(|&axis| [(axis, 0), (axis, 1)]);
+        sides.filter(|&(axis, side)| self.ends[axis.index()].driven[side])
+    }
+
+    /// Writes what lies `outside` a `cell` of `state` at `time`, and returns its speeds, if that face is
+    /// driven.
+    fn drive(
+        &self,
+        (state, cell): (&ArrayView2<'_, f64>, usize),
+        (axis, side): (Axis, usize),
+        time: f64,
+        outside: &mut Vec<f64>,
+    ) -> Option<Result<Speeds, Violation>> {
+        let point = self.grid.side(cell, axis, side);
+        let End::Driven(driven) = self.ends[axis.index()].at(side, || point, time) else {
+            return None;
+        };
+        outside.clear();
+        outside.extend(state.column(cell));
+        (!self.solids.contains(cell)).then(|| driven.impose(&self.system, outside, point, time))
+    }
+
+    /// The fastest waves of the driven boundaries of `state` at `time`, if they are admissible.
+    pub(crate) fn driven_waves(
+        &self,
+        state: &Field,
+        time: f64,
+    ) -> Result<Fastest, Box<BoundaryFault>> {
+        let (mut fastest, mut outside) = (Fastest::default(), Vec::new());
+        for (axis, side) in self.driven_sides() {
+            let (state, wave) = (state.view(), &mut fastest.waves[axis.index()]);
+            for cell in self.grid.beside(axis, side) {
+                match self.drive((&state, cell), (axis, side), time, &mut outside) {
+                    Some(Ok(speeds)) => *wave = wave.max(speeds.fastest()),
+                    Some(Err(violation)) => {
+                        let (is_upper, place) = (side == 1, self.grid.place(cell));
+                        return Err(BoundaryFault { axis, is_upper, place, time, violation }.into());
+                    }
+                    None => {}
+                }
+            }
+        }
+        Ok(fastest)
+    }
+
+    /// Adds some states of the driven boundaries to those that give a problem its scales, and a scalar
+    /// law its range. The end of the run is not known, so their times span nine decades.
+    pub(crate) fn sample_driven(&mut self, state: &Field) {
+        const PLACES: usize = 32;
+        let times = (-40..=20).map(|power| 2_f64.powf(0.5 * f64::from(power)));
+        for (axis, side) in self.driven_sides().collect::<Vec<_>>() {
+            let stride = self.grid.beside(axis, side).count().div_ceil(PLACES);
+            for cell in self.grid.beside(axis, side).step_by(stride) {
+                for time in times.clone().chain([0.0]) {
+                    let mut outside = Vec::new();
+                    if let Some(Ok(_)) =
+                        self.drive((&state.view(), cell), (axis, side), time, &mut outside)
+                    {
+                        self.ends[axis.index()].outer_states.push(outside);
+                    }
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,183 @@
+//! The conditions at the two ends of an axis, checked against a model.
+
+use std::sync::Arc;
+
+use hllx_core::Axis;
+use hllx_core::general::Set;
+
+use crate::boundary::Test;
+use crate::driven::Driven;
+use crate::field::Field;
+use crate::solids::Solids;
+use crate::{Boundary, Grid, SetupError, StateError, System};
+
+/// The condition at one end of a line, at one time.
+pub(crate) enum End {
+    Outflow,
+    Periodic,
+    /// Which rows change sign.
+    Wall(Vec<bool>),
+    /// The variables in one of the sets.
+    Fixed(Set, Vec<f64>),
+    Driven(Driven),
+}
+
+/// The condition on a side.
+enum Side {
+    Whole(End),
+    Pieces(Arc<Test>, Box<[Side; 2]>),
+}
+
+impl Side {
+    fn has(&self, test: &impl Fn(&End) -> bool) -> bool {
+        match self {
+            Self::Whole(end) => test(end),
+            Self::Pieces(_, pieces) => pieces.iter().any(|piece| piece.has(test)),
+        }
+    }
+
+    fn tie(&mut self, odd: &[bool]) {
+        match self {
+            Self::Whole(End::Wall(old)) => old[..odd.len()].copy_from_slice(odd),
+            Self::Whole(_) => {}
+            Self::Pieces(_, pieces) => pieces.iter_mut().for_each(|piece| piece.tie(odd)),
+        }
+    }
+}
+
+/// The two ends of every line along one axis.
+pub(crate) struct Ends {
+    sides: [Side; 2],
+    /// The face of a solid cell, if there are any.
+    solid: Option<End>,
+    /// Conserved states with their fields: those outside the fixed ends, and some of the driven ones.
+    pub(crate) outer_states: Vec<Vec<f64>>,
+    /// The fastest wave of the fixed ones.
+    pub(crate) fastest: f64,
+    /// Whether a piece of the lower and of the upper side is driven.
+    pub(crate) driven: [bool; 2],
+}
+
+/// What the two sides share while they are checked.
+struct Setup<'a> {
+    system: &'a System,
+    grid: &'a Grid,
+    axis: Axis,
+    blank: &'a Field,
+    solids: &'a Solids,
+    fixed_states: Vec<Vec<f64>>,
+    fastest: f64,
+}
+
+impl Setup<'_> {
+    fn side(&mut self, end: usize, boundary: &Boundary) -> Result<Side, SetupError> {
+        Ok(Side::Whole(match boundary {
+            Boundary::Outflow => End::Outflow,
+            Boundary::Periodic => End::Periodic,
+            Boundary::Wall => self.wall()?,
+            Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
+            Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
+            Boundary::Driven(names, values) => {
+                End::Driven(Driven::new(self.system, (self.axis, end), names, &values.0)?)
+            }
+            Boundary::When(_, pieces) if pieces.contains(&Boundary::Periodic) => {
+                return Err(SetupError::PeriodicPiece(self.axis));
+            }
+            Boundary::When(test, pieces) => {
+                let pieces = [self.side(end, &pieces[0])?, self.side(end, &pieces[1])?];
+                return Ok(Side::Pieces(Arc::clone(&test.0), Box::new(pieces)));
+            }
+        }))
+    }
+
+    fn wall(&self) -> Result<End, SetupError> {
+        let odd = self.system.direction(self.axis).odd_at_wall.clone();
+        let mut odd = odd.ok_or(SetupError::NoWall(self.axis))?;
+        odd.resize(self.system.rows(), false);
+        Ok(End::Wall(odd))
+    }
+
+    /// Tests the state in the fields of each cell beside the `end`.
+    fn fixed(&mut self, end: usize, set: Set, given: &[f64]) -> Result<End, SetupError> {
+        let &mut Self { system, grid, axis, blank, solids, .. } = self;
+        let invalid = |error| SetupError::FixedState(axis, error);
+        let (expected, found) = (system.variables().len(), given.len());
+        if found != expected {
+            return Err(invalid(StateError::Length { expected, found }));
+        }
+        let (blank, mut last) = (blank.view(), Vec::new());
+        for cell in grid.beside(axis, end).filter(|&cell| !solids.contains(cell)) {
+            let fields = blank.column(cell).into_iter().skip(found);
+            let state: Vec<_> = given.iter().chain(fields).copied().collect();
+            if state != last {
+                let conserved = system.admitted(set, &state).map_err(invalid)?;
+                let speeds = system.direction(axis).examine(&conserved);
+                self.fastest = self.fastest.max(speeds.map_err(|e| invalid(e.into()))?.fastest());
+                self.fixed_states.push(conserved);
+                last = state;
+            }
+        }
+        Ok(End::Fixed(set, given.to_vec()))
+    }
+}
+
+impl Ends {
+    /// `blank` is a state with the fields of every cell.
+    pub(crate) fn new(
+        system: &System,
+        (grid, axis): (&Grid, Axis),
+        [lower, upper]: &[Boundary; 2],
+        (blank, solids): (&Field, &Solids),
+    ) -> Result<Self, SetupError> {
+        if (*lower == Boundary::Periodic) != (*upper == Boundary::Periodic) {
+            return Err(SetupError::HalfPeriodic(axis));
+        }
+        let mut setup =
+            Setup { system, grid, axis, blank, solids, fixed_states: Vec::new(), fastest: 0.0 };
+        let sides = [setup.side(0, lower)?, setup.side(1, upper)?];
+        Ok(Self {
+            driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
+            sides,
+            solid: (!solids.is_empty()).then(|| setup.wall()).transpose()?,
+            outer_states: setup.fixed_states,
+            fastest: setup.fastest,
+        })
+    }
+
+    /// The condition at the lower or the upper `end`, at a `time` and a `point` that is found only if
+    /// it matters.
+    pub(crate) fn at(&self, end: usize, point: impl Fn() -> [f64; 3], time: f64) -> &End {
+        let mut side = &self.sides[end];
+        loop {
+            match side {
+                Side::Whole(end) => return end,
+                Side::Pieces(test, pieces) => side = &pieces[usize::from(!test(point(), time))],
+            }
+        }
+    }
+
+    /// The condition on the face of a solid cell.
+    pub(crate) fn at_solid(&self) -> &End {
+        self.solid.as_ref().expect("a line ends at a solid only if there is one")
+    }
+
+    pub(crate) fn are_periodic(&self) -> bool {
+        matches!(self.sides[0], Side::Whole(End::Periodic))
+    }
+
+    /// Makes any wall on the lower or the upper `end` change the sign of these variables.
+    pub(crate) fn tie(&mut self, end: usize, odd: &[bool]) {
+        self.sides[end].tie(odd);
+    }
+
+    /// Whether a wall changes the sign of `variable`.
+    pub(crate) fn reverses(&self, variable: usize) -> bool {
+        let reverses = |end: &End| matches!(end, End::Wall(odd) if odd[variable]);
+        self.sides.iter().any(|side| side.has(&reverses)) || self.solid.iter().any(reverses)
+    }
+
+    /// Whether the lower and the upper end have walls.
+    pub(crate) fn walls(&self) -> [bool; 2] {
+        self.sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Wall(_))))
+    }
+}

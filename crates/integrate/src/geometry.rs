@@ -1,0 +1,167 @@
+//! Cells that are rings or shells.
+
+use std::f64::consts::PI;
+use std::fmt;
+
+use hllx_core::Axis;
+use hllx_core::sweep::Fluid;
+
+use crate::{Boundary, Grid, SetupError, System};
+
+/// What the axes of a grid mean. The two that are curved are for the Euler equations, and the
+/// cylindrical one for shallow water too, in one dimension.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Geometry {
+    /// They are straight.
+    #[default]
+    Cartesian,
+    /// x is the distance from an axis, and y, if the grid has it, runs along that.
+    Cylindrical,
+    /// x is the distance from a centre.
+    Spherical,
+}
+
+impl fmt::Display for Geometry {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(match self {
+            Self::Cartesian => "cartesian",
+            Self::Cylindrical => "cylindrical",
+            Self::Spherical => "spherical",
+        })
+    }
+}
+
+impl Geometry {
+    fn needs(self, needs: &'static str) -> SetupError {
+        SetupError::Geometry { geometry: self, needs }
+    }
+
+    /// Tests that the model has a meaning in this geometry.
+    ///
+    /// # Errors
+    /// If its curved form would need terms that the engine does not know.
+    #[doc(hidden)]
+    pub fn check(self, system: &System) -> Result<(), SetupError> {
+        match (self, system.fluid()) {
+            (Self::Cartesian, _) | (_, Some(Fluid::Gas { is_isotropic: true, .. })) => Ok(()),
+            (Self::Cylindrical, Some(Fluid::Water { .. })) if system.dimensions() == 1 => Ok(()),
+            (Self::Cylindrical, _) => {
+                Err(self.needs("the Euler equations, or shallow water in one dimension"))
+            }
+            (Self::Spherical, _) => Err(self.needs("the Euler equations")),
+        }
+    }
+
+    /// The area at `radius`, up to a constant.
+    fn area(self, radius: f64) -> f64 {
+        match self {
+            Self::Cartesian => 1.0,
+            Self::Cylindrical => radius,
+            Self::Spherical => radius * radius,
+        }
+    }
+
+    /// Its mean between two radii.
+    fn mean_area(self, inner: f64, outer: f64) -> f64 {
+        match self {
+            Self::Cartesian => 1.0,
+            Self::Cylindrical => 0.5 * (inner + outer),
+            Self::Spherical => (inner * inner + inner * outer + outer * outer) / 3.0,
+        }
+    }
+}
+
+impl Grid {
+    /// The same grid in another `geometry`. Where x starts from 0 it has no boundary, but a mirror.
+    ///
+    /// # Errors
+    /// If x is a radius and starts below 0, or the grid has more axes than the geometry.
+    pub fn with_geometry(mut self, geometry: Geometry) -> Result<Self, SetupError> {
+        match (geometry, self.extents()) {
+            (Geometry::Cartesian, _) => {}
+            (Geometry::Cylindrical, [_, _, _]) => return Err(geometry.needs("a grid without z")),
+            (Geometry::Spherical, [_, _, ..]) => return Err(geometry.needs("a grid with only x")),
+            (_, extents) if extents[0].lower < 0.0 => {
+                return Err(geometry.needs("x, which is the radius, to start from 0 or above"));
+            }
+            _ => {}
+        }
+        self.geometry = geometry;
+        Ok(self)
+    }
+
+    /// What its axes mean.
+    pub fn geometry(&self) -> Geometry {
+        self.geometry
+    }
+
+    /// The `boundaries` along `axis`, with a mirror where the radius is 0.
+    pub(crate) fn with_axis(
+        &self,
+        axis: Axis,
+        mut boundaries: [Boundary; 2],
+    ) -> Result<[Boundary; 2], SetupError> {
+        let geometry = self.geometry;
+        if axis != Axis::X || geometry == Geometry::Cartesian {
+            return Ok(boundaries);
+        } else if boundaries.contains(&Boundary::Periodic) {
+            return Err(geometry.needs("ends of the radius that are not periodic"));
+        } else if self.extents()[0].lower == 0.0 {
+            if !matches!(boundaries[0], Boundary::Outflow | Boundary::Wall) {
+                return Err(geometry.needs("x to start above 0 for a state on the left"));
+            }
+            boundaries[0] = Boundary::Wall;
+        }
+        Ok(boundaries)
+    }
+
+    /// The radius, in cells, of the point `shift` cells above the centre of `cell` along x.
+    fn radius(&self, cell: usize, shift: f64) -> f64 {
+        let x = self.extents()[0];
+        x.lower / x.spacing() + (cell as f64 + (0.5 + shift))
+    }
+
+    /// The area there, up to a constant.
+    pub(crate) fn area(&self, cell: usize, shift: f64) -> f64 {
+        match self.geometry {
+            Geometry::Cartesian => 1.0,
+            curved => curved.area(self.radius(cell, shift)),
+        }
+    }
+
+    /// The areas of the lower and the upper face of `cell` along x, over its mean area.
+    #[inline]
+    pub(crate) fn faces_per_volume(&self, cell: usize) -> [f64; 2] {
+        let radii = [-0.5, 0.5].map(|shift| self.radius(cell, shift));
+        let mean = self.geometry.mean_area(radii[0], radii[1]);
+        radii.map(|radius| self.geometry.area(radius) / mean)
+    }
+
+    /// The share of the volume of `cell` that lies below this `shift` from its centre, less a half.
+    pub(crate) fn by_volume(&self, cell: usize, shift: f64) -> f64 {
+        if self.geometry == Geometry::Cartesian {
+            return shift;
+        }
+        let mean = |upto| self.geometry.mean_area(self.radius(cell, -0.5), self.radius(cell, upto));
+        (0.5 + shift) * mean(shift) / mean(0.5) - 0.5
+    }
+
+    /// The volume of each cell along x, in units of [`unit_volume`](Self::unit_volume).
+    pub(crate) fn relative_volumes(&self) -> impl Iterator<Item = f64> + Clone {
+        (0..self.extents()[0].cells).map(|cell| match self.geometry {
+            Geometry::Cartesian => 1.0,
+            curved => curved.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5)),
+        })
+    }
+
+    pub(crate) fn unit_volume(&self) -> f64 {
+        let straight: f64 = self.extents().iter().map(|extent| extent.spacing()).product();
+        let angle = match self.geometry {
+            Geometry::Cartesian => 1.0,
+            Geometry::Cylindrical => 2.0 * PI,
+            Geometry::Spherical => 4.0 * PI,
+        };
+        straight * angle * self.geometry.area(self.extents()[0].spacing())
+    }
+}

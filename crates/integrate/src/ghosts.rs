@@ -1,0 +1,128 @@
+//! What lies beyond the two ends of a reach of cells: the only source of ghost cells.
+
+use hllx_core::general::Set;
+use ndarray::ArrayView2;
+
+use crate::Reconstruction;
+use crate::driven::Driven;
+use crate::ends::End;
+use crate::tile::Sweep;
+
+/// Some fluid cells in a row, between two sides or solids.
+#[derive(Clone, Copy)]
+pub(crate) struct Reach {
+    /// The first cell of the line in the grid.
+    pub(crate) line: usize,
+    /// How far along the line the reach begins.
+    pub(crate) offset: usize,
+    /// Whether the lower and the upper end lie on a side, and not at a solid.
+    pub(crate) sides: [bool; 2],
+}
+
+impl Reach {
+    pub(crate) fn whole(line: usize) -> Self {
+        Self { line, offset: 0, sides: [true; 2] }
+    }
+}
+
+/// The ghost cells of one stage.
+pub(crate) struct Ghosts<'a> {
+    sweep: &'a Sweep<'a>,
+    pub(crate) reach: Reach,
+    ends: [&'a End; 2],
+    /// Beyond a fixed or a driven end, conserved states from the nearest on. The last continues.
+    outside: [Vec<f64>; 2],
+    /// That at which the stage takes its fluxes.
+    time: f64,
+}
+
+impl<'a> Ghosts<'a> {
+    /// They are ready once they have been [prepared](Self::prepare).
+    pub(crate) fn new(sweep: &'a Sweep<'a>, reach: Reach, memory: [Vec<f64>; 2]) -> Self {
+        Self { sweep, reach, ends: [&End::Outflow; 2], outside: memory, time: 0.0 }
+    }
+
+    pub(crate) fn into_memory(self) -> [Vec<f64>; 2] {
+        self.outside
+    }
+
+    /// Finds what lies beyond the `cells` of a stage that takes its fluxes after this share of the step.
+    pub(crate) fn prepare(&mut self, cells: &ArrayView2<'_, f64>, progress: f64) {
+        let Sweep { system, scheme, ends, side_times: [start, end], .. } = *self.sweep;
+        self.time = start + progress * (end - start);
+        for (side, nearest) in [0, cells.ncols() - 1].into_iter().enumerate() {
+            self.ends[side] = match self.reach.sides[side] {
+                true => ends.at(side, || self.point(side), self.time),
+                false => ends.at_solid(),
+            };
+            match self.ends[side] {
+                End::Fixed(set, given) => {
+                    let state = &mut self.outside[side];
+                    state.clone_from(given);
+                    state.extend(cells.column(nearest).iter().skip(given.len()));
+                    if *set == Set::Primitive {
+                        system.convert(Set::Conserved, state);
+                    }
+                }
+                End::Driven(driven) => {
+                    let is_shaped = scheme.reconstruction != Reconstruction::Constant;
+                    let now = if scheme.has_stages() { self.time } else { start };
+                    let (point, times) = (self.point(side), (is_shaped.then_some(now), self.time));
+                    driven.write_ghosts(system, cells, point, times, &mut self.outside[side]);
+                }
+                _ => {}
+            }
+        }
+    }
+
+    fn point(&self, side: usize) -> [f64; 3] {
+        self.sweep.grid.side(self.reach.line, self.sweep.axis, side)
+    }
+
+    pub(crate) fn are_periodic(&self) -> bool {
+        matches!(self.ends[0], End::Periodic)
+    }
+
+    /// What drives the lower or the upper `side`, if anything does, with the point and the time at
+    /// which the stage takes its flux there.
+    pub(crate) fn driver(&self, side: usize) -> Option<(&Driven, [f64; 3], f64)> {
+        let End::Driven(driven) = self.ends[side] else { return None };
+        Some((driven, self.point(side), self.time))
+    }
+
+    /// The one of `count` cells that stands for `cell`, which may lie beyond either end; and −1 if
+    /// `cell` is its mirror image, or else 1.
+    pub(crate) fn original(&self, count: usize, cell: isize) -> (usize, f64) {
+        let Some((side, image)) = beyond(count, cell) else { return (cell.cast_unsigned(), 1.0) };
+        match self.ends[side] {
+            End::Periodic => (cell.rem_euclid(count.cast_signed()).cast_unsigned(), 1.0),
+            End::Wall(_) => {
+                let (original, sign) = self.original(count, image);
+                (original, -sign)
+            }
+            _ => (side * (count - 1), 1.0),
+        }
+    }
+
+    /// The value at `cell`, which may lie beyond either end, of the `variable` whose row is `line`.
+    pub(crate) fn value(&self, line: &[f64], variable: usize, cell: isize) -> f64 {
+        let count = line.len();
+        let Some((side, image)) = beyond(count, cell) else { return line[cell.cast_unsigned()] };
+        match self.ends[side] {
+            End::Outflow | End::Periodic => line[self.original(count, cell).0],
+            End::Wall(odd) if odd[variable] => -self.value(line, variable, image),
+            End::Wall(_) => self.value(line, variable, image),
+            End::Fixed(..) | End::Driven(_) => {
+                let (states, rows) = (&self.outside[side], self.sweep.system.rows());
+                let layer = cell.abs_diff(image) / 2;
+                states[(layer * rows).min(states.len() - rows) + variable]
+            }
+        }
+    }
+}
+
+/// The side beyond which `cell` lies, if it is none of `count`, and its mirror image in that side.
+fn beyond(count: usize, cell: isize) -> Option<(usize, isize)> {
+    let count = count.cast_signed();
+    if cell < 0 { Some((0, -1 - cell)) } else { (cell >= count).then(|| (1, 2 * count - 1 - cell)) }
+}

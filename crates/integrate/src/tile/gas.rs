@@ -1,0 +1,94 @@
+//! The [forces](crate::forces) on a gas.
+//!
+//! With `a` the area of a face over the mean area of its cell, the cell loses `Δ(aF)`, and its curved
+//! walls push it with `p Δa`. A gas at rest has `F = p`, and so stays at rest.
+
+use hllx_core::lanes::Lanes;
+use hllx_core::sweep::Gravity;
+use hllx_core::with_lanes;
+
+use super::Sweep;
+use super::cells::Cells;
+use crate::block::{Row, Span, fixed, load, load_run};
+use crate::forces::Gas;
+use crate::passes::Faces;
+
+/// Adds to the `steady` change across each cell the one that balances the potential, and to `push` the
+/// products in `primitive` variables.
+pub(super) fn respond(
+    span: Span,
+    gas: Gas,
+    primitive: &[Row],
+    cells: &Cells,
+    [steady, push]: [&mut [Row]; 2],
+) {
+    let unit = Gravity { in_product: -1.0, ..Gravity::default() };
+    let (areas, rises, pressure) = (fixed::<2>(&cells.areas), fixed::<2>(&cells.rises), gas.energy);
+    with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+        let (rho, p) = (zero.load(&primitive[0][point..]), zero.load(&primitive[pressure][point..]));
+        let (areas, rises) = (load(zero, areas, point), load(zero, rises, point));
+        let (rise, spread) = (rises[0] + rises[1], zero.load(&primitive[1][point..]) * (areas[1] - areas[0]));
+        let [d_rho, d_p] = unit.adiabatic_step([rho, p], 1, gas.gamma, rise);
+        add(d_rho, &mut steady[0], point);
+        add(d_p, &mut steady[pressure], point);
+        add(rho * spread, &mut push[0], point);
+        add(rise, &mut push[1], point);
+        add(p * gas.gamma * spread, &mut push[pressure], point);
+    });
+}
+
+/// Adds the pull of the potential to the `products` of `count` cells. Its work is what the mass that
+/// crosses each face gains, so that energy plus potential energy is conserved.
+pub(super) fn add_weight(
+    sweep: &Sweep<'_>,
+    count: usize,
+    gas: Gas,
+    cells: &Cells,
+    flux: &[Row],
+    products: &mut [Row],
+) {
+    let (span, first, ratio) = (sweep.span(count), sweep.ghost_layers(), sweep.dt_over_dx);
+    let (areas, rises, means) =
+        (fixed::<2>(&cells.areas), fixed::<2>(&cells.rises), &*cells.means.conserved);
+    let half_ratio = sweep.half_ratio().unwrap_or(0.0);
+    with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+        let (areas, rises) = (load(zero, areas, point + first), load(zero, rises, point + first));
+        let [inflow, outflow] = load_run(zero, &flux[0], point);
+        let (inflow, outflow, rho) = (inflow * areas[0], outflow * areas[1], zero.load(&means[0][point + first..]));
+        let weight = (rho - (outflow - inflow) * half_ratio) * (rises[0] + rises[1]);
+        let work = if gas.keeps_heat {
+            let [lower, upper] = load_run(zero, &flux[1], point);
+            let loss = (upper - lower) + zero.load(&products[1][point..]) + weight * 0.5;
+            weight * (zero.load(&means[1][point + first..]) - loss * ratio) / (rho - (outflow - inflow) * ratio)
+        } else {
+            inflow * rises[0] + outflow * rises[1]
+        };
+        add(weight, &mut products[1], point);
+        add(work, &mut products[gas.energy], point);
+    });
+}
+
+/// Adds the push of the curved walls to the `momentum` product, with the mean pressure of the two edges.
+pub(super) fn add_wall_pressure(
+    sweep: &Sweep<'_>,
+    count: usize,
+    gas: Gas,
+    (cells, faces): (&Cells, Faces<'_>),
+    momentum: &mut Row,
+    work: &mut [Row],
+) {
+    let (span, first, areas) = (sweep.span(count), sweep.ghost_layers(), fixed::<2>(&cells.areas));
+    let (lower, upper) = work.split_at_mut(sweep.order().len());
+    sweep.passes().to_primitive(sweep.span(count + 1), &faces.right.conserved, lower, None);
+    sweep.passes().to_primitive(sweep.span(count + 1), &faces.left.conserved, upper, None);
+    let (lower, upper) = (&lower[gas.energy], &upper[gas.energy]);
+    with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+        let (areas, sum) = (load(zero, areas, point + first), zero.load(&lower[point + 1..]) + zero.load(&upper[point + 1..]));
+        add(sum * 0.5 * (areas[0] - areas[1]), momentum, point);
+    });
+}
+
+#[inline(always)]
+fn add<T: Lanes>(term: T, row: &mut Row, point: usize) {
+    (term.load(&row[point..]) + term).store(&mut row[point..]);
+}
