@@ -12,18 +12,25 @@ const NARROWEST: f64 = f64::from_bits(64);
 pub struct Axis {
     pub(crate) label: String,
     pub(crate) log: bool,
+    pub(crate) omits_non_positive: bool,
     limits: Option<[f64; 2]>,
 }
 
 impl Axis {
     /// A linear axis that fits its data.
     pub fn linear(label: impl Into<String>) -> Self {
-        Self { label: label.into(), log: false, limits: None }
+        Self { label: label.into(), log: false, omits_non_positive: false, limits: None }
     }
 
     /// A logarithmic axis that fits its data, which must be positive.
     pub fn log(label: impl Into<String>) -> Self {
         Self { log: true, ..Self::linear(label) }
+    }
+
+    /// A logarithmic axis that fits the positive part of its data, which must have one. Other values
+    /// are a gap in a line, and lie below the range of a colour bar.
+    pub fn log_of_positive(label: impl Into<String>) -> Self {
+        Self { omits_non_positive: true, ..Self::log(label) }
     }
 
     /// Fixes the range. Lines are clipped to it, and the other axis fits what is left of them. On
@@ -33,25 +40,21 @@ impl Axis {
         Self { limits: Some([lower, upper]), ..self }
     }
 
-    /// The coordinate in which this axis is linear.
+    /// The coordinate in which this axis is linear. It is −∞ for what has no logarithm.
     pub(crate) fn coordinate(&self, value: f64) -> f64 {
-        if self.log { value.log10() } else { value }
+        if self.log { value.max(0.0).log10() } else { value }
     }
 
-    pub(crate) fn check<'a>(
-        &self,
-        label: &str,
-        values: impl IntoIterator<Item = &'a f64>,
-    ) -> Result<(), PlotError> {
-        for (index, &value) in values.into_iter().enumerate() {
-            if !value.is_finite() {
-                return Err(PlotError::NotFinite { label: label.to_owned(), index, value });
-            }
-            if self.log && value <= 0.0 {
-                return Err(PlotError::NotPositive { label: label.to_owned(), index, value });
-            }
+    /// Whether the `value` at `index` of the data called `label` has a place on this axis.
+    pub(crate) fn shows(&self, label: &str, index: usize, value: f64) -> Result<bool, PlotError> {
+        let has_place = !self.log || value > 0.0;
+        if !value.is_finite() {
+            Err(PlotError::NotFinite { label: label.to_owned(), index, value })
+        } else if has_place || self.omits_non_positive {
+            Ok(has_place)
+        } else {
+            Err(PlotError::NotPositive { label: label.to_owned(), index, value })
         }
-        Ok(())
     }
 
     /// The fixed limits as coordinates, if there are any.
@@ -67,9 +70,11 @@ impl Axis {
 
     /// The range for data that cover `data`, with `margin` of their width free at each end.
     pub(crate) fn fit(&self, data: Span, margin: f64) -> Result<Span, PlotError> {
-        if let Some(span) = self.fixed()? {
-            return Ok(span);
-        }
+        Ok(self.fixed()?.unwrap_or_else(|| self.around(data, margin)))
+    }
+
+    /// The same without regard to the limits. It is wide enough to carry ticks.
+    pub(crate) fn around(&self, data: Span, margin: f64) -> Span {
         let Span { lower, upper } =
             if data.lower <= data.upper { data } else { Span { lower: 0.0, upper: 1.0 } };
         let size = lower.abs().max(upper.abs());
@@ -84,7 +89,7 @@ impl Axis {
         } else {
             margin * upper - margin * lower
         };
-        Ok(Span { lower: (lower - room).max(f64::MIN), upper: (upper + room).min(f64::MAX) })
+        Span { lower: (lower - room).max(f64::MIN), upper: (upper + room).min(f64::MAX) }
     }
 }
 

@@ -14,6 +14,15 @@ pub enum PlotError {
     /// A value on a logarithmic axis is zero or negative.
     #[error("cannot plot {label:?} on a logarithmic axis: value {index} is {value:?}")]
     NotPositive { label: String, index: usize, value: f64 },
+    /// No value is positive, on a logarithmic axis that leaves out the others.
+    #[error("cannot plot {label:?} on a logarithmic scale: it has no positive value")]
+    NothingPositive { label: String },
+    /// A mask differs in shape from its values.
+    #[error("cannot plot {label:?}: its mask has not the shape of its values")]
+    Mask { label: String },
+    /// A map has more than [`ColourMap::MAX_CONTOURS`](crate::ColourMap::MAX_CONTOURS) levels.
+    #[error("a map has at most {max} contours, not {0}", max = crate::ColourMap::MAX_CONTOURS)]
+    Contours(usize),
     /// Arrays that belong together differ in length.
     #[error("cannot plot {label:?}: it has {x} values of x and {y} of y")]
     Lengths { label: String, x: usize, y: usize },

@@ -2,6 +2,8 @@
 
 use crate::frame::BOTTOM_MARGIN;
 use crate::legend::{self, Entry, Styles};
+use crate::map_grid::MapGrid;
+use crate::prepared_map::PreparedMap;
 use crate::scene::{Anchor, Rect, Scene};
 use crate::text::{self, LABEL_SIZE, TITLE_SIZE};
 use crate::{ColourMap, LinePlot, PlotError, raster, svg};
@@ -9,6 +11,8 @@ use crate::{ColourMap, LinePlot, PlotError, raster, svg};
 const PAGE_MARGIN: f64 = 10.0;
 const ROW_GAP: f64 = 6.0;
 const HEADING_HEIGHT: f64 = 20.0;
+/// The least room for the title.
+const NARROWEST_PAGE: f64 = 300.0;
 
 /// One panel of a figure: a [`LinePlot`] or a [`ColourMap`].
 #[derive(Clone, Debug, PartialEq)]
@@ -46,6 +50,13 @@ impl Panel {
             Content::Map(_) => None,
         }
     }
+
+    fn map(&self) -> Option<&ColourMap> {
+        match &self.0 {
+            Content::Lines(_) => None,
+            Content::Map(map) => Some(map),
+        }
+    }
 }
 
 /// A title over a grid of panels, filled row by row. The size follows from the panels.
@@ -68,7 +79,8 @@ impl Figure {
         Self { title: title.into(), columns: 0, panels: Vec::new() }
     }
 
-    /// Sets the number of panels in a row. The default, 0, makes the grid about square.
+    /// Sets the number of panels in a row. The default, 0, makes the grid about square, or suits
+    /// it to the shape of colour maps.
     #[must_use]
     pub fn columns(self, columns: usize) -> Self {
         Self { columns, ..self }
@@ -104,12 +116,18 @@ impl Figure {
         if !(1..=Self::MAX_PANELS).contains(&count) {
             return Err(PlotError::Panels(count));
         }
-        let columns = match (self.columns, count) {
-            (0, 1..=3) => count,
-            (0, _) => (count - 1).isqrt() + 1,
-            (columns, _) => columns.min(count),
+        let maps = self.panels.iter().map(|panel| panel.map().map(PreparedMap::new).transpose());
+        let maps = maps.collect::<Result<Vec<_>, _>>()?;
+        let only_maps: Option<Vec<_>> = maps.iter().map(Option::as_ref).collect();
+        let grid = only_maps.as_deref().map(MapGrid::new);
+        let columns = match (self.columns, &grid, count) {
+            (0, Some(grid), _) => grid.columns(),
+            (0, None, 1..=3) => count,
+            (0, None, _) => (count - 1).isqrt() + 1,
+            (columns, ..) => columns.min(count),
         };
         let (cell_width, frame_height) = if columns == 1 { (640.0, 360.0) } else { (480.0, 280.0) };
+        let cell_width = grid.as_ref().map_or(cell_width, |grid| grid.cell_width);
 
         let mut styles = Styles::new(self.panels.iter().filter_map(Panel::lines));
         let mut legends = Vec::new();
@@ -125,7 +143,8 @@ impl Figure {
             plots.map(|plot| plot.left_margin()).fold(0.0, f64::max)
         };
 
-        let width = columns as f64 * cell_width;
+        let width = (columns as f64 * cell_width).max(NARROWEST_PAGE);
+        let indent = PAGE_MARGIN + (0.5 * (width - columns as f64 * cell_width)).floor();
         let mut scene = Scene { width: width + 2.0 * PAGE_MARGIN, ..Scene::default() };
         let mut top = PAGE_MARGIN;
         for line in text::wrap(&self.title, TITLE_SIZE, width) {
@@ -138,14 +157,17 @@ impl Figure {
             let mut bottom = top;
             for (column, panel) in panels.iter().enumerate() {
                 let index = row * columns + column;
-                let left = PAGE_MARGIN + column as f64 * cell_width;
+                let left = indent + column as f64 * cell_width;
                 let cell = Rect { left, top, width: cell_width, height: 0.8 * cell_width };
-                let (frame, height) = match (&panel.0, &plots[index]) {
-                    (Content::Map(map), _) => map.draw(&mut scene, cell)?,
+                let (frame, height) = match (&maps[index], &plots[index]) {
+                    (Some(map), _) => {
+                        let in_grid = grid.as_ref().map(|grid| grid.frame(index, cell));
+                        map.draw(&mut scene, in_grid.unwrap_or_else(|| map.frame_in(cell)))
+                    }
                     (_, Some(plot)) => {
                         (plot.draw(&mut scene, cell, left_margin(column)), frame_height)
                     }
-                    (_, None) => unreachable!("every line plot was prepared"),
+                    (None, None) => unreachable!("every panel was prepared"),
                 };
                 let below = centred_on(frame, Rect { top: top + height + BOTTOM_MARGIN, ..cell });
                 let heading = text::fit(panel.title(), LABEL_SIZE, below.width);

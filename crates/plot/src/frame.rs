@@ -25,7 +25,11 @@ pub(crate) enum Side {
 }
 
 pub(crate) fn vertical_ticks(axis: &Axis, span: Span, height: f64) -> Ticks {
-    Ticks::new(axis, span, ((height / 34.0) as usize).clamp(2, 8))
+    Ticks::new(axis, span, vertical_intervals(height))
+}
+
+pub(crate) fn vertical_intervals(height: f64) -> usize {
+    ((height / 34.0) as usize).clamp(2, 8)
 }
 
 /// As many ticks as leave their labels well apart.

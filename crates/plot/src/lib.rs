@@ -19,13 +19,19 @@
 //! ```
 
 mod axis;
+mod cells;
 mod clip;
+mod colour_bar;
 mod colour_map;
+mod contour;
 mod error;
 mod figure;
 mod frame;
 mod legend;
 mod line_plot;
+mod map_grid;
+mod palette;
+mod prepared_map;
 mod raster;
 mod scene;
 mod series;

@@ -76,16 +76,25 @@ impl LinePlot {
             let corners = window.clip_polygon(&region.corners(&self.axes)?);
             regions.push((styles.of_region(&region.label), corners));
         }
-        let mut curves = Vec::new();
+        let (mut curves, mut shows_any) = (Vec::new(), false);
         for series in &self.series {
             let style = styles.of_series(series);
-            let mut points = series.points(&self.axes)?;
-            let lines = if style.has_line() { window.clip_line(&points) } else { Vec::new() };
-            // A line through a single point would show nothing.
-            let marked = style.has_markers() || points.len() == 1;
-            points.retain(|&point| marked && window.contains(point));
-            points.shrink_to_fit();
-            curves.push(Curve { style, lines, markers: points });
+            let mut curve = Curve { style, lines: Vec::new(), markers: Vec::new() };
+            for points in series.stretches(&self.axes)? {
+                shows_any = true;
+                if style.has_line() {
+                    curve.lines.extend(window.clip_line(&points));
+                }
+                // A line through a single point would show nothing.
+                if style.has_markers() || points.len() == 1 {
+                    curve.markers.extend(points.iter().filter(|&&point| window.contains(point)));
+                }
+            }
+            curves.push(curve);
+        }
+        if !shows_any && self.series.iter().any(Series::has_points) {
+            let axis = if y.omits_non_positive { y } else { x };
+            return Err(PlotError::NothingPositive { label: axis.label.clone() });
         }
         curves.sort_by_key(|curve| curve.style.kind != Kind::Reference);
 

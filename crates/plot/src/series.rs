@@ -17,6 +17,7 @@ pub struct Series {
     pub(crate) style: Option<usize>,
     x: Vec<f64>,
     y: Vec<f64>,
+    mask: Option<Vec<bool>>,
 }
 
 impl Series {
@@ -27,7 +28,7 @@ impl Series {
         y: impl AsArray<'y, f64>,
     ) -> Self {
         let (x, y) = (x.into().to_vec(), y.into().to_vec());
-        Self { label: label.into(), kind: Kind::Line, style: None, x, y }
+        Self { label: label.into(), kind: Kind::Line, style: None, x, y, mask: None }
     }
 
     /// A marker at each point, and no line.
@@ -66,8 +67,19 @@ impl Series {
         Self { style: Some(index), ..self }
     }
 
-    pub(crate) fn points(&self, axes: &[Axis; 2]) -> Result<Vec<Point>, PlotError> {
-        points(&self.label, &self.x, &self.y, axes)
+    /// Leaves a gap at each point where `mask` is true. Its values may be anything.
+    #[must_use]
+    pub fn mask<'a>(self, mask: impl AsArray<'a, bool>) -> Self {
+        Self { mask: Some(mask.into().to_vec()), ..self }
+    }
+
+    /// Whether it has a point that is not masked.
+    pub(crate) fn has_points(&self) -> bool {
+        self.mask.as_ref().map_or(!self.x.is_empty(), |mask| mask.contains(&false))
+    }
+
+    pub(crate) fn stretches(&self, axes: &[Axis; 2]) -> Result<Vec<Vec<Point>>, PlotError> {
+        stretches(&self.label, [&self.x, &self.y], self.mask.as_deref(), axes)
     }
 }
 
@@ -93,18 +105,36 @@ impl Region {
     }
 
     pub(crate) fn corners(&self, axes: &[Axis; 2]) -> Result<Vec<Point>, PlotError> {
-        let mut corners = points(&self.label, &self.x, &self.lower, axes)?;
-        corners.extend(points(&self.label, &self.x, &self.upper, axes)?.into_iter().rev());
+        let edge = |y| stretches(&self.label, [&self.x, y], None, axes).map(|edge| edge.concat());
+        let mut corners = edge(&self.lower)?;
+        corners.extend(edge(&self.upper)?.into_iter().rev());
         Ok(corners)
     }
 }
 
-/// Checks the values and takes them to the coordinates in which the axes are linear.
-fn points(label: &str, x: &[f64], y: &[f64], axes: &[Axis; 2]) -> Result<Vec<Point>, PlotError> {
+/// Checks the values that are not masked, and takes them to the coordinates in which the axes are
+/// linear. Returns the stretches between the points that are masked or have no place on an axis.
+fn stretches(
+    label: &str,
+    [x, y]: [&[f64]; 2],
+    mask: Option<&[bool]>,
+    axes: &[Axis; 2],
+) -> Result<Vec<Vec<Point>>, PlotError> {
     if x.len() != y.len() {
         return Err(PlotError::Lengths { label: label.to_owned(), x: x.len(), y: y.len() });
+    } else if mask.is_some_and(|mask| mask.len() != x.len()) {
+        return Err(PlotError::Mask { label: label.to_owned() });
     }
-    axes[0].check(label, x)?;
-    axes[1].check(label, y)?;
-    Ok(x.iter().zip(y).map(|(&x, &y)| [axes[0].coordinate(x), axes[1].coordinate(y)]).collect())
+    let mut shown = mask.map_or_else(|| vec![true; x.len()], |m| m.iter().map(|m| !m).collect());
+    for (axis, values) in axes.iter().zip([x, y]) {
+        for (index, (shown, &value)) in shown.iter_mut().zip(values).enumerate() {
+            *shown = *shown && axis.shows(label, index, value)?;
+        }
+    }
+    let mut points = x.iter().zip(y).map(|(&x, &y)| [axes[0].coordinate(x), axes[1].coordinate(y)]);
+    let runs = shown.chunk_by(|a, b| a == b).filter_map(|run| {
+        let stretch: Vec<_> = points.by_ref().take(run.len()).collect();
+        run[0].then_some(stretch)
+    });
+    Ok(runs.collect())
 }

@@ -3,6 +3,7 @@
 mod input;
 mod lines;
 mod maps;
+mod masks;
 
 use hllx_plot::{Axis, Figure, LinePlot, Panel};
 
