@@ -16,6 +16,7 @@ use crate::sections::boundary::{self, Side};
 use crate::sections::fields::Fields;
 use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
+use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
 use crate::sections::{equilibrium, grid, root, scheme};
 
@@ -47,6 +48,9 @@ pub struct Case {
     end: f64,
     pub(crate) max_step: Option<f64>,
     schedule: Schedule,
+    pub(crate) output: Output,
+    /// Whether the field `solid` marks solid cells.
+    pub(crate) has_solid: bool,
     checkpoints: Option<Checkpoints>,
     /// The most threads whose buffers fit in the memory.
     pub(crate) most_threads: NonZeroUsize,
@@ -112,6 +116,7 @@ impl Case {
         let end = time.require("end")?.time(&constants)?;
         let max_step = time.read("max_step", |node| node.positive(&constants))?;
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
+        let output = Output::read(&root.or_empty("output"), &scope)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
         let mut case = Self {
             document,
@@ -132,6 +137,8 @@ impl Case {
             end,
             max_step,
             schedule,
+            output,
+            has_solid: false,
             checkpoints,
             most_threads: NonZeroUsize::MIN,
         };
@@ -147,6 +154,7 @@ impl Case {
     #[doc(hidden)]
     pub fn leave_room(&mut self, values: f64, bytes: f64) -> Result<()> {
         let Self { system, grid, variables, .. } = &*self;
+        let values = values + self.derived_variables().len() as f64;
         let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
         let copies_result = writes_table || variables.layout == Layout::WithoutBx;
         let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
@@ -272,7 +280,7 @@ impl Serialize for Case {
             "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),
             "scheme": self.scheme_description,
             "time": present(json!({ "end": self.end, "max_step": self.max_step })),
-            "output": self.schedule.describe(),
+            "output": self.output.describe(&self.schedule),
             "checkpoint": self.checkpoints.as_ref().map(Checkpoints::describe),
         });
         present(description).serialize(serializer)

@@ -37,7 +37,7 @@ pub struct Progress {
 
 /// A system on a grid, advanced in time.
 pub struct Solver {
-    run: Run,
+    pub(crate) run: Run,
 }
 
 impl Solver {

@@ -1,5 +1,7 @@
 //! The choice of each step: its length, and what to try if it fails.
 
+mod observed;
+
 use crate::cleaning::Cleaning;
 use crate::error::Fault;
 use crate::field::Field;

@@ -2,32 +2,37 @@
 
 use std::io::{self, Write};
 
-use ndarray::Axis;
-
 use crate::Snapshot;
 
 pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
-    let axes = snapshot.axes().map(|(name, _)| name.to_owned());
-    let header: Vec<String> = axes.chain(snapshot.names.iter().map(|name| as_text(name))).collect();
-    writeln!(out, "{}", header.join(","))?;
+    let axes = snapshot.axes().map(|(name, _)| name);
+    out.write_all(csv_header(axes.chain(snapshot.fields().map(|(name, _)| name))).as_bytes())?;
 
-    let (_, nz, ny, nx) = snapshot.values.dim();
-    let mut digits = ryu::Buffer::new();
+    let [nx, ny, nz] = [0, 1, 2].map(|axis| snapshot.extents.get(axis).map_or(1, |e| e.cells));
+    let fields: Vec<_> = snapshot.fields().map(|(_, field)| field).collect();
     let mut row = String::new();
-    for ((k, j, i), state) in
-        ndarray::indices((nz, ny, nx)).into_iter().zip(snapshot.values.lanes(Axis(0)))
-    {
+    for (k, j, i) in ndarray::indices((nz, ny, nx)) {
         let centre = snapshot.extents.iter().zip([i, j, k]).map(|(axis, cell)| axis.centre(cell));
         row.clear();
-        for value in centre.chain(state.iter().copied()) {
-            row.push_str(digits.format(value));
-            row.push(',');
-        }
-        row.pop();
-        row.push('\n');
+        push_csv_row(&mut row, centre.chain(fields.iter().map(|field| field[[k, j, i]])));
         out.write_all(row.as_bytes())?;
     }
     Ok(())
+}
+
+/// The line that names these columns.
+pub fn csv_header<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
+    names.into_iter().map(as_text).collect::<Vec<_>>().join(",") + "\n"
+}
+
+/// Appends the line of these `values` to `text`.
+pub fn push_csv_row(text: &mut String, values: impl IntoIterator<Item = f64>) {
+    let mut digits = ryu::Buffer::new();
+    for (column, value) in values.into_iter().enumerate() {
+        text.extend((column > 0).then_some(','));
+        text.push_str(digits.format(value));
+    }
+    text.push('\n');
 }
 
 /// A field that readers take for one piece of text.

@@ -61,7 +61,7 @@ fn fields_by_name<S: Serializer>(snapshot: &Snapshot<'_>, to: S) -> Result<S::Ok
 
 pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
     // serde_json would write `null` without a word.
-    for (name, field) in snapshot.fields() {
+    for (name, field) in snapshot.fields().take(snapshot.primary) {
         if let Some(value) = field.iter().find(|value| !value.is_finite()) {
             let message = format!("{name} has the value {value}, which JSON cannot hold");
             return Err(io::Error::new(io::ErrorKind::InvalidData, message));

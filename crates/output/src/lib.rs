@@ -42,5 +42,6 @@ pub use snapshot::{Extent, Snapshot};
 pub use {
     atomic::{directory_of, is_stream, open_stream},
     checkpoint::{amend_header, write_checkpoint_with},
+    csv::{csv_header, push_csv_row},
     identity::Identity,
 };

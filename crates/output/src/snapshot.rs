@@ -44,8 +44,10 @@ pub struct Snapshot<'a> {
     pub(crate) time: f64,
     pub(crate) extents: Vec<Extent>,
     pub(crate) names: Vec<String>,
-    /// `[variable, z, y, x]`, with length 1 along an axis that the grid lacks.
-    pub(crate) values: ArrayView4<'a, f64>,
+    /// `[z, y, x]` for each name, with length 1 along an axis that the grid lacks.
+    values: Vec<ArrayView3<'a, f64>>,
+    /// How many of the fields precede the [derived](Self::with_derived) ones.
+    pub(crate) primary: usize,
     pub(crate) case: Value,
     pub(crate) summary: Value,
 }
@@ -81,9 +83,29 @@ impl<'a> Snapshot<'a> {
         while values.ndim() < 4 {
             values.insert_axis_inplace(Axis(1));
         }
-        let values = values.into_dimensionality().expect("the array was padded to four axes");
+        let values: ArrayView4<'a, f64> =
+            values.into_dimensionality().expect("the array was padded to four axes");
+        let (values, primary) = (values.into_outer_iter().collect(), names.len());
         let extents = extents.to_vec();
-        Ok(Self { time, extents, names, values, case: Value::Null, summary: Value::Null })
+        Ok(Self { time, extents, names, values, primary, case: Value::Null, summary: Value::Null })
+    }
+
+    /// Appends fields that lie in another array. [`Format::Json`] writes `null` for those of their
+    /// values that are not finite, so the caller must report them.
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    #[doc(hidden)]
+    pub fn with_derived<D: Dimension>(
+        mut self,
+        names: &[impl AsRef<str>],
+        values: ArrayView<'a, f64, D>,
+    ) -> Result<Self, SnapshotError> {
+        let derived = Self::new(self.time, &self.extents, names, values)?;
+        self.names.extend(derived.names);
+        self.values.extend(derived.values);
+        check_names(&self.names, &[]).map(|()| self)
     }
 
     /// Attaches the resolved case, which [`Format::Json`] records.
@@ -133,12 +155,12 @@ impl<'a> Snapshot<'a> {
     }
 
     pub(crate) fn fields(&self) -> impl Iterator<Item = (&str, ArrayView3<'_, f64>)> {
-        self.names.iter().map(String::as_str).zip(self.values.outer_iter())
+        self.names.iter().map(String::as_str).zip(self.values.iter().map(|field| field.view()))
     }
 
     /// The shape of one field, with x last.
-    pub(crate) fn field_shape(&self) -> &[usize] {
-        &self.values.shape()[4 - self.extents.len()..]
+    pub(crate) fn field_shape(&self) -> Vec<usize> {
+        self.extents.iter().rev().map(|extent| extent.cells).collect()
     }
 }
 

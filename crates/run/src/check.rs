@@ -30,7 +30,7 @@ pub struct CheckReport {
 /// `options` only the threads apply.
 ///
 /// # Errors
-/// If the initial data cannot be read or is inadmissible.
+/// If the initial data cannot be read or is inadmissible, or a gauge lies inside a solid.
 pub fn check(
     case: &Case,
     options: &Options,
@@ -39,6 +39,7 @@ pub fn check(
     let mut audience = Audience::new(&mut observer);
     audience.warn(case.warnings());
     let mut solver = case.solver(options.threads)?;
+    case.gauges()?;
     let speeds = case.check_speeds_of(&mut solver)?;
     let ok = speeds.iter().all(|check| check.fault.is_none());
     if ok {

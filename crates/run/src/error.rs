@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 use hllx_case::{CaseError, NoExact};
 use hllx_integrate::RunError;
 use hllx_output::{CheckpointError, UnknownFormat, WriteError};
+use hllx_plot::PlotError;
 use serde::Serialize;
 
 use crate::json;
@@ -43,7 +44,7 @@ pub enum Error {
     #[error("{name}: {reason}")]
     #[non_exhaustive]
     Argument {
-        /// `output`, `plot`, `variable` or `cells`.
+        /// `output`, `plot`, `variable`, `cells`, or a field of [`PlotStyle`](crate::PlotStyle).
         name: &'static str,
         /// What is wrong with it.
         reason: String,
@@ -56,6 +57,24 @@ pub enum Error {
         path: PathBuf,
         /// What each is for.
         roles: [&'static str; 2],
+    },
+    /// The file of `output.history` cannot serve.
+    #[error("cannot keep the history in {path:?}: {reason}")]
+    #[non_exhaustive]
+    History {
+        /// The file.
+        path: PathBuf,
+        /// Why not.
+        reason: String,
+    },
+    /// The data do not suit the style of the picture. The result has been written all the same.
+    #[error("{cause}")]
+    #[non_exhaustive]
+    Plot {
+        /// What does not suit it.
+        cause: PlotError,
+        /// Where the run was saved.
+        saved: Option<Saved>,
     },
     /// The exact solution is needed, and there is none.
     #[error("{}{}", if matches!(.0, NoExact::Solver(_)) { "" } else { NO_EXACT }, .0)]
@@ -106,6 +125,10 @@ impl Error {
 
     pub(crate) fn argument(name: &'static str, reason: impl Into<String>) -> Self {
         Self::Argument { name, reason: reason.into() }
+    }
+
+    pub(crate) fn history(path: &Path, reason: &str) -> Self {
+        Self::History { path: path.to_owned(), reason: reason.to_owned() }
     }
 
     pub(crate) fn write(path: &Path, cause: io::Error) -> Self {

@@ -1,5 +1,6 @@
 //! What the caller is told while work goes on.
 
+use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use hllx_case::Case;
@@ -33,13 +34,21 @@ pub enum Event<'a> {
 pub(crate) struct Audience<'a> {
     observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>,
     pub(crate) warnings: Vec<String>,
+    /// What [`warn_once`](Self::warn_once) has warned of.
+    topics: HashSet<String>,
     notes: Vec<String>,
     asked_to_stop: bool,
 }
 
 impl<'a> Audience<'a> {
     pub(crate) fn new(observer: &'a mut dyn FnMut(Event<'_>) -> ControlFlow<()>) -> Self {
-        Self { observer, warnings: Vec::new(), notes: Vec::new(), asked_to_stop: false }
+        Self {
+            observer,
+            warnings: Vec::new(),
+            topics: HashSet::new(),
+            notes: Vec::new(),
+            asked_to_stop: false,
+        }
     }
 
     /// Returns whether to go on.
@@ -60,6 +69,13 @@ impl<'a> Audience<'a> {
                 self.tell(Event::Warning(&warning));
                 self.warnings.push(warning);
             }
+        }
+    }
+
+    /// Gives only the first warning on a `topic`, however the later ones are worded.
+    pub(crate) fn warn_once(&mut self, topic: String, warning: String) {
+        if self.topics.insert(topic) {
+            self.warn([warning]);
         }
     }
 

@@ -7,7 +7,7 @@ use hllx_exact::Solution;
 use serde::Serialize;
 
 use crate::event::Audience;
-use crate::pictures::{Frame, Source};
+use crate::frame::{Frame, Source};
 use crate::results::{Claims, Destination, Results};
 use crate::{Error, Event, Options};
 
@@ -45,7 +45,7 @@ pub fn exact(
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<ExactReport, Error> {
     let [output, plot] = [&options.output, &options.plot].map(Destination::named);
-    let mut results = Results::new(output, plot, &options.variables, case, false)?;
+    let mut results = Results::new(output, plot, &options.variables, options.style, case, false)?;
     results.reserve(&[0], &mut Claims::of_inputs(case))?;
     let (exact, time) = (case.exact()?, case.end_time());
     let solution = exact.riemann().cloned();
@@ -62,7 +62,7 @@ pub fn exact(
 
     if results.are_wanted() {
         let fields = exact.field(time)?;
-        let frame = Frame { case, time, fields: fields.view(), source: Source::Exact };
+        let frame = Frame::new(case, time, fields.view(), Source::Exact)?;
         results.write(0, &frame, &report, &mut Audience::new(&mut observer))?;
     }
     Ok(report)

@@ -37,6 +37,8 @@ mod check;
 mod error;
 mod event;
 mod exact;
+mod frame;
+mod history;
 mod job;
 mod json;
 mod options;
@@ -53,6 +55,7 @@ pub use event::Event;
 pub use exact::{ExactReport, exact};
 pub use job::{Job, Report, Summary};
 pub use options::Options;
+pub use pictures::PlotStyle;
 pub use study::{
     Comparison, Convergence, Entry, Level, Measurement, Orders, Reference, compare, converge,
 };

@@ -3,8 +3,7 @@
 use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
-use hllx_case::Case;
-
+use crate::PlotStyle;
 use crate::error::{Error, Result};
 use crate::stream::is_stdout;
 
@@ -17,8 +16,11 @@ pub struct Options {
     pub output: Option<PathBuf>,
     /// A picture: `.svg` or `.png`.
     pub plot: Option<PathBuf>,
-    /// The variables to show, in any letter case. By default the first 16 that vary.
+    /// The variables to show, in any letter case. A picture of a run may show derived ones too. By
+    /// default the first 16 that vary.
     pub variables: Vec<String>,
+    /// The scale of the picture, and what it draws besides.
+    pub style: PlotStyle,
     /// The most threads to use. By default one for each core.
     pub threads: Option<NonZeroUsize>,
 }
@@ -30,9 +32,8 @@ impl Options {
     }
 }
 
-/// The places among the case's variables of those `named`.
-pub(crate) fn places_of(named: &[String], case: &Case) -> Result<Vec<usize>> {
-    let all = case.variables();
+/// The places among `all` variables of those `named`.
+pub(crate) fn places_of(named: &[String], all: &[String]) -> Result<Vec<usize>> {
     let place = |name: &String| {
         let alike = || all.iter().position(|known| known.eq_ignore_ascii_case(name));
         all.iter().position(|known| known == name).or_else(alike).ok_or_else(|| {

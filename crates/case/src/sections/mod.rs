@@ -2,11 +2,13 @@
 //! itself with every default filled in.
 
 pub(crate) mod boundary;
+mod derived;
 pub(crate) mod equilibrium;
 pub(crate) mod fields;
 pub(crate) mod formulas;
 pub(crate) mod grid;
 pub(crate) mod initial;
+pub(crate) mod output;
 pub(crate) mod root;
 pub(crate) mod schedule;
 pub(crate) mod scheme;

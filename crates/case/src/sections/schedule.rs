@@ -19,7 +19,8 @@ pub struct Schedule {
 }
 
 impl Schedule {
-    pub(crate) const KEYS: [&str; 2] = ["times", "every"];
+    /// All the keys of `[output]`, of which the first two are read here.
+    pub(crate) const KEYS: [&str; 5] = ["times", "every", "derived", "history", "gauges"];
 
     pub(crate) fn read(node: &Node, end: f64, constants: &Constants) -> Result<Self> {
         let section = node.section(&Self::KEYS)?;

@@ -8,7 +8,7 @@ use crate::names;
 
 /// Columns that show a table to have more dimensions or more physics than the case. A table of
 /// fields may have any but the coordinates, which come first.
-const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];
+pub(crate) const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"];
 
 /// How many marks in a header are tried as the start of a comment. Names may hold them too.
 const MAX_CUTS: usize = 3;

@@ -9,3 +9,4 @@ mod records;
 mod rows;
 
 pub(crate) use file::TableFile;
+pub(crate) use header::COMPONENTS;

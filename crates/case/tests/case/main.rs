@@ -4,6 +4,7 @@ mod exact;
 mod faults;
 mod fuzz;
 mod modules;
+mod output;
 mod reading;
 mod tables;
 

@@ -6,6 +6,7 @@ mod fields;
 mod files;
 #[cfg(target_os = "linux")]
 mod memory;
+mod output;
 mod remarks;
 mod resume;
 mod run;

@@ -7,8 +7,9 @@ use hllx_integrate::Progress;
 use serde::{Deserialize, Serialize};
 
 use super::summary::Totals;
-use crate::json;
+use crate::history::Bookmark;
 use crate::results::{Numbering, Place};
+use crate::{Options, PlotStyle, json};
 
 /// The header of a checkpoint, whose array is the conserved state and then the fields that came from
 /// tables. Version 1 of the format has these fields, so a new one needs a default.
@@ -40,6 +41,8 @@ pub(super) struct Header {
     /// Where the data and the pictures went.
     #[serde(default)]
     pub(super) places: [Option<Place>; 2],
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) history: Option<Bookmark>,
 }
 
 /// What the user asked to have written.
@@ -50,11 +53,14 @@ pub(super) struct Request {
     #[serde(serialize_with = "json::if_unicode")]
     pub(super) plot: Option<PathBuf>,
     pub(super) variables: Vec<String>,
+    #[serde(default)]
+    pub(super) style: PlotStyle,
 }
 
 impl Header {
     /// The header of a run that has not begun.
-    pub(super) fn new(case: Case, variables: Vec<String>) -> Self {
+    pub(super) fn new(case: Case, options: &Options) -> Self {
+        let (variables, style) = (options.variables.clone(), options.style);
         Self {
             case,
             time: 0.0,
@@ -66,11 +72,12 @@ impl Header {
             tied_walls: None,
             seconds: 0.0,
             totals: None,
-            request: Request { variables, ..Request::default() },
+            request: Request { variables, style, ..Request::default() },
             output_times: Vec::new(),
             numbering: None,
             folder: None,
             places: [None, None],
+            history: None,
         }
     }
 

@@ -13,8 +13,8 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use hllx_case::Case;
-use hllx_integrate::Solver;
-use ndarray::{CowArray, IxDyn};
+use hllx_integrate::{RunError, Solver};
+use ndarray::{ArrayD, CowArray, IxDyn};
 
 use self::header::Header;
 use self::intervals::Intervals;
@@ -24,7 +24,8 @@ pub use self::summary::Summary;
 use self::summary::Totals;
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
-use crate::pictures::{Frame, Source};
+use crate::frame::{Frame, Source};
+use crate::history::{History, Plan};
 use crate::results::{Claims, Destination, Results};
 use crate::stream::is_stdout;
 use crate::{Event, Options};
@@ -38,6 +39,7 @@ pub struct Job {
     /// The output times to come, each with its number in a series.
     due: VecDeque<(f64, usize)>,
     results: Results,
+    history: Option<History>,
     intervals: Intervals,
     saver: Saver,
 }
@@ -55,13 +57,16 @@ impl Job {
         };
         let claims = Claims::of_inputs(&case);
         let destinations = [&options.output, &options.plot].map(Destination::named);
-        let header = Header::new(case, options.variables.clone());
-        Self::open(header, destinations, saver, claims, |case| Ok(case.solver(options.threads)?))
+        let (history, header) = (Plan::new(&case), Header::new(case, options));
+        Self::open(header, destinations, history, saver, claims, |case| {
+            Ok(case.solver(options.threads)?)
+        })
     }
 
     fn open(
         mut header: Header,
         [output, plot]: [Option<Destination>; 2],
+        history: Option<Plan>,
         saver: Saver,
         mut claims: Claims,
         solver: impl FnOnce(&Case) -> Result<Solver>,
@@ -71,17 +76,20 @@ impl Job {
         [request.output, request.plot] =
             [&output, &plot].map(|to| to.as_ref().map(|to| to.given.clone()));
         let is_series = case.schedule().is_series();
-        let mut results = Results::new(output, plot, &request.variables, case, is_series)?;
+        let mut results =
+            Results::new(output, plot, &request.variables, request.style, case, is_series)?;
         let numbers = results.number(numbering.get_or_insert_default(), output_times, &times);
         results.reserve(&numbers, &mut claims)?;
+        history.iter().try_for_each(|plan| plan.reserve(&mut claims))?;
         saver.reserve(case.checkpoints().is_some(), &mut claims)?;
 
         results.claim_memory(case)?;
         let solver = solver(case)?;
         let totals = totals.get_or_insert_with(|| Totals::of(&solver)).clone();
+        let history = history.map(|plan| History::new(plan, case, &solver)).transpose()?;
         let intervals = Intervals::new(case, solver.progress());
         let due = times.into_iter().zip(numbers).collect();
-        Ok(Self { header, solver, totals, due, results, intervals, saver })
+        Ok(Self { header, solver, totals, due, results, history, intervals, saver })
     }
 
     /// The case, with the overrides of a resumed run.
@@ -97,6 +105,15 @@ impl Job {
     /// The [variables](Case::variables) at the time reached, in the shape of the grid.
     pub fn fields(&mut self) -> CowArray<'_, f64, IxDyn> {
         self.header.case.fields(&mut self.solver)
+    }
+
+    /// The [derived variables](Case::derived_variables) at the time reached, in the shape of the grid.
+    ///
+    /// # Errors
+    /// As [`Case::derived_fields`].
+    pub fn derived_fields(&mut self) -> Result<ArrayD<f64>, Error> {
+        let (case, time) = (&self.header.case, self.solver.progress().time);
+        Ok(case.derived_fields(case.fields(&mut self.solver).view(), time)?)
     }
 
     /// Whether the result goes to standard output, where nothing else should then be printed.
@@ -138,6 +155,7 @@ impl Job {
     }
 
     fn advance_to(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
+        self.write_history(audience)?;
         while self.solver.progress().time != goal {
             let progress = self.solver.progress();
             if !audience.allows_step(&self.solver, self.case().end_time()) {
@@ -145,18 +163,38 @@ impl Job {
             } else if self.intervals.is_due(progress, goal) {
                 self.save_in_passing(audience);
             }
-            let started = Instant::now();
-            if let Err(cause) = self.solver.step_towards(goal) {
+            let (stepped, written) = (self.step_towards(goal), self.write_history(audience));
+            if let Err(cause) = stepped {
+                audience.warn(written.err().map(|error| error.to_string()));
                 return Err(audience.breakdown("", &self.header.case, &mut self.solver, cause));
             }
-            self.header.seconds += started.elapsed().as_secs_f64();
             self.intervals.note_step(progress.time, self.solver.progress().time, goal);
+            written?;
         }
         // A run of no steps has had no other chance.
         if self.intervals.is_owed() {
             self.save_in_passing(audience);
         }
         Ok(())
+    }
+
+    /// The time that the history takes is not counted as that of a step.
+    fn step_towards(&mut self, goal: f64) -> Result<(), RunError> {
+        let (Header { case, seconds, .. }, mut started) = (&mut self.header, Instant::now());
+        let Some(history) = &mut self.history else {
+            let stepped = self.solver.step_towards(goal);
+            *seconds += started.elapsed().as_secs_f64();
+            return stepped;
+        };
+        self.solver.step_observed(goal, |solver| {
+            *seconds += started.elapsed().as_secs_f64();
+            history.record(case, solver);
+            started = Instant::now();
+        })
+    }
+
+    fn write_history(&mut self, audience: &mut Audience<'_>) -> Result {
+        self.history.as_mut().map_or(Ok(()), |history| history.write(audience))
     }
 
     fn summary(&mut self) -> Summary {
@@ -170,18 +208,19 @@ impl Job {
         }
         let (summary, case) = (self.summary(), &self.header.case);
         let fields = case.fields(&mut self.solver);
-        let frame = Frame { case, time: summary.time, fields: fields.view(), source: Source::Run };
+        let frame = Frame::new(case, summary.time, fields.view(), Source::Run)?;
         self.results.write(number, &frame, &summary, audience)?;
         Ok(Some(summary))
     }
 
-    fn update_header(&mut self) {
+    fn update_header(&mut self, audience: &mut Audience<'_>) {
+        self.header.history = self.history.as_ref().map(|history| history.bookmark(audience));
         self.header.set_progress(self.solver.progress());
         self.header.places = self.results.places();
     }
 
     fn save_in_passing(&mut self, audience: &mut Audience<'_>) {
-        self.update_header();
+        self.update_header(audience);
         if let Err(error) = self.saver.save(&mut self.header, &self.solver, audience) {
             audience.warn([format!("{error}; the run goes on without this checkpoint")]);
         }
@@ -190,8 +229,14 @@ impl Job {
 
     fn rescue(&mut self, audience: &mut Audience<'_>) -> Result<Saved> {
         audience.warn(self.solver.warnings());
-        self.update_header();
+        self.update_header(audience);
         self.saver.rescue(&mut self.header, &self.solver, audience)
+    }
+
+    fn try_rescue(&mut self, audience: &mut Audience<'_>) -> Option<Saved> {
+        let saved = self.rescue(audience);
+        audience.warn(saved.as_ref().err().map(|error| format!("not saved: {error}")));
+        saved.ok()
     }
 
     /// Saves the run if the `error` has left it worth continuing.
@@ -207,10 +252,9 @@ impl Job {
             }
             _ if error.is_closed_pipe() => error,
             Error::Write { path, cause, .. } => {
-                let saved = self.rescue(audience);
-                audience.warn(saved.as_ref().err().map(|error| format!("not saved: {error}")));
-                Error::Write { path, cause, saved: saved.ok() }
+                Error::Write { path, cause, saved: self.try_rescue(audience) }
             }
+            Error::Plot { cause, .. } => Error::Plot { cause, saved: self.try_rescue(audience) },
             error => error,
         }
     }

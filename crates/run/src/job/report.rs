@@ -20,7 +20,7 @@ pub struct Report {
     pub cell_updates_per_second: Option<f64>,
     /// How many threads shared a step.
     pub threads: usize,
-    /// The results and pictures that this job wrote.
+    /// The results, pictures and history that this job wrote.
     #[serde(serialize_with = "json::paths")]
     pub files: Vec<PathBuf>,
     /// Its last checkpoint.
@@ -32,12 +32,13 @@ pub struct Report {
 impl Report {
     pub(super) fn new(summary: Summary, job: &Job, warnings: Vec<String>) -> Self {
         let (updates, seconds) = (summary.steps as f64 * summary.cells as f64, job.header.seconds);
+        let history = job.history.as_ref().map(|history| history.path().to_owned());
         Self {
             summary,
             seconds,
             cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
             threads: job.solver.threads(),
-            files: job.results.written.clone(),
+            files: job.results.written.iter().cloned().chain(history).collect(),
             checkpoint: job.saver.last.clone(),
             warnings,
         }

@@ -11,17 +11,18 @@ use super::header::Header;
 use super::saver::Saver;
 use crate::Options;
 use crate::error::{Error, Result};
+use crate::history::Plan;
 use crate::results::{Claims, Destination, Journey, Numbering, folder_of};
 
 impl Job {
     /// Continues from a `checkpoint`, to the same bits as an unbroken run.
     ///
     /// The `overrides` may change `time`, `scheme`, `output` and `checkpoint`. What the `options` leave
-    /// open stays as it was. Later checkpoints replace this one, unless `checkpoint.file` is overridden.
+    /// open stays as it was, but a new `plot` has only their style. Later checkpoints replace this one, unless `checkpoint.file` is overridden.
     ///
     /// # Errors
     /// As [`new`](Self::new), and if the checkpoint cannot be read, the overrides pose another
-    /// problem, or a result would replace a file that the run cannot recognise as its own.
+    /// problem, or a result or the history would replace a file that the run cannot recognise as its own.
     pub fn resume(
         checkpoint: impl AsRef<Path>,
         overrides: &[&str],
@@ -37,6 +38,9 @@ impl Job {
         let output = Destination::resumed(&options.output, &request.output, output, &journey);
         let plot = Destination::resumed(&options.plot, &request.plot, plot, &journey);
 
+        let (cases, is_named) = ([&header.case, &case], names_history(&header.case, overrides));
+        let history = Plan::resumed(cases, header.history.take(), &journey, is_named)?;
+
         let next = overridden_file(&header.case, overrides).unwrap_or_else(|| path.to_owned());
         let mut claims = Claims::default();
         if Identity::of(&next) != Identity::of(path) {
@@ -48,8 +52,11 @@ impl Job {
         if !options.variables.is_empty() {
             header.request.variables.clone_from(&options.variables);
         }
+        if options.plot.is_some() || options.style.first_option().is_some() {
+            header.request.style = options.style;
+        }
         header.case = case;
-        Self::open(header, [output, plot], Saver::named(next), claims, |case| {
+        Self::open(header, [output, plot], history, Saver::named(next), claims, |case| {
             let restored = case.restore_fields(&mut values);
             let solver =
                 restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
@@ -77,6 +84,14 @@ fn check_continues(saved: &Case, case: &Case, time: f64) -> Result {
 fn overridden_file(saved: &Case, overrides: &[&str]) -> Option<PathBuf> {
     let unnamed = saved.with_overrides(&[&["checkpoint={}"], overrides].concat()).ok()?;
     unnamed.checkpoints()?.file.as_ref().map(PathBuf::from)
+}
+
+/// Whether the `overrides` give `output.history`, even if as the case has it already.
+fn names_history(saved: &Case, overrides: &[&str]) -> bool {
+    // No history can have the name of standard output.
+    let marked = || saved.with_overrides(&[&["output.history='-'"], overrides].concat());
+    saved.history_path().is_none()
+        || marked().is_ok_and(|case| case.history_path() != Some(Path::new("-")))
 }
 
 fn journey(header: &Header, checkpoint: &Path) -> Journey {

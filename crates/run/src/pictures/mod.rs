@@ -1,10 +1,15 @@
 //! What pictures show.
 
 mod fields;
+mod panel;
+mod profile;
+mod style;
 
 use ndarray::ArrayViewD;
 
-pub(crate) use self::fields::{Frame, Source, leave_room_for_figure};
+pub(crate) use self::fields::{figure, leave_room_for_figure};
+use self::panel::Panel;
+pub use self::style::PlotStyle;
 
 /// More panels than this are drawn only if they are asked for.
 const MOST_PANELS: usize = 16;
@@ -12,15 +17,14 @@ const MOST_PANELS: usize = 16;
 /// The places of the variables to show: those `chosen`, or else those that vary by more than
 /// round-off, or else the first.
 pub(crate) fn shown(chosen: &[usize], fields: &ArrayViewD<'_, f64>) -> Vec<usize> {
+    chosen_or_varying(chosen, fields.outer_iter().map(|values| Panel { values, solid: None }))
+}
+
+fn chosen_or_varying<'a>(chosen: &[usize], panels: impl Iterator<Item = Panel<'a>>) -> Vec<usize> {
     if !chosen.is_empty() {
         return chosen.to_vec();
     }
-    let varies = |field: &ArrayViewD<'_, f64>| {
-        let widen = |(low, high): (f64, f64), &value: &f64| (low.min(value), high.max(value));
-        let (low, high) = field.fold((f64::INFINITY, f64::NEG_INFINITY), widen);
-        high - low > 1e-11 * low.abs().max(high.abs())
-    };
-    let varying = fields.outer_iter().enumerate().filter(|(_, field)| varies(field));
+    let varying = panels.enumerate().filter(|(_, panel)| panel.varies());
     let varying: Vec<_> = varying.map(|(place, _)| place).take(MOST_PANELS).collect();
     if varying.is_empty() { vec![0] } else { varying }
 }

@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::{Destination, is_collection};
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::pictures::Frame;
+use crate::frame::Frame;
 use crate::stream;
 
 pub(super) struct Data {
@@ -93,10 +93,11 @@ fn snapshot<'a>(
     frame: &'a Frame<'_>,
     summary: &impl Serialize,
 ) -> Result<Snapshot<'a>, SnapshotError> {
-    let Frame { case, time, fields, .. } = frame;
+    let Frame { case, time, fields, derived, .. } = frame;
     let extents = case.grid().extents().iter();
     let extents = extents.map(|e| Extent { lower: e.lower, upper: e.upper, cells: e.cells });
     Snapshot::new(*time, &extents.collect::<Vec<_>>(), case.variables(), fields.view())?
+        .with_derived(&case.derived_variables(), derived.view())?
         .with_case(case)?
         .with_summary(summary)
 }

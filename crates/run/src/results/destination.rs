@@ -53,6 +53,24 @@ pub(crate) enum Journey {
     Unrecorded { is_at_home: bool },
 }
 
+impl Place {
+    /// That of a file that is recognised by other means. `None` for a path that JSON cannot hold.
+    pub(crate) fn unmarked(path: &Path) -> Option<Self> {
+        Some(Self { absolute: absolute(path)?.to_str()?.to_owned(), mark: None })
+    }
+
+    pub(crate) fn path(&self) -> &Path {
+        Path::new(&self.absolute)
+    }
+}
+
+impl Journey {
+    /// Where a file now belongs that was `given` this name, and lay at this `place`.
+    pub(crate) fn path_of(&self, given: &Path, place: Option<&Place>) -> PathBuf {
+        Destination::kept(given, place, self).path
+    }
+}
+
 impl Destination {
     pub(crate) fn named(path: &Option<PathBuf>) -> Option<Self> {
         let path = path.as_ref()?;
@@ -85,7 +103,7 @@ impl Destination {
 
     fn kept(given: &Path, place: Option<&Place>, journey: &Journey) -> Self {
         let mark = place.and_then(|place| place.mark.clone());
-        let then = place.map(|place| Path::new(&place.absolute));
+        let then = place.map(Place::path);
         let is_unchanged = given.is_absolute()
             || is_stream(given)
             || then.is_some_and(|then| absolute(given).is_some_and(|now| now == then));
@@ -117,8 +135,7 @@ impl Destination {
         if let Some(mark) = self.unmarked.take().and_then(|file| Mark::of(&file)) {
             self.mark = Some(mark);
         }
-        let absolute = absolute(&self.path)?.to_str()?.to_owned();
-        Some(Place { absolute, mark: self.mark.clone() })
+        Some(Place { mark: self.mark.clone(), ..Place::unmarked(&self.path)? })
     }
 }
 

@@ -19,13 +19,15 @@ pub(crate) use self::numbering::Numbering;
 pub(crate) use self::picture::Picture;
 use crate::error::{Error, Result};
 use crate::event::Audience;
+use crate::frame::{Frame, column_names};
 use crate::options::places_of;
-use crate::pictures::{Frame, leave_room_for_figure};
+use crate::pictures::{PlotStyle, leave_room_for_figure};
 
 pub(crate) struct Results {
     data: Option<Data>,
     picture: Option<Picture>,
     chosen: Vec<usize>,
+    style: PlotStyle,
     /// The files written since this was made.
     pub(crate) written: Vec<PathBuf>,
 }
@@ -48,13 +50,16 @@ impl Results {
         output: Option<Destination>,
         plot: Option<Destination>,
         variables: &[String],
+        style: PlotStyle,
         case: &Case,
         is_series: bool,
     ) -> Result<Self> {
+        style.check(case, plot.is_some())?;
         Ok(Self {
             data: output.map(|output| Data::new(output, is_series)).transpose()?,
             picture: plot.map(|plot| Picture::new(plot, is_series)).transpose()?,
-            chosen: places_of(variables, case)?,
+            chosen: places_of(variables, &column_names(case))?,
+            style,
             written: Vec::new(),
         })
     }
@@ -65,7 +70,9 @@ impl Results {
 
     /// Makes the run of this `case` leave room for its picture.
     pub(crate) fn claim_memory(&self, case: &mut Case) -> Result {
-        self.picture.as_ref().map_or(Ok(()), |_| leave_room_for_figure(case, &self.chosen))
+        self.picture
+            .as_ref()
+            .map_or(Ok(()), |_| leave_room_for_figure(case, &self.chosen, self.style))
     }
 
     /// Gives a number to each of the times that are `due`, after those that are `done`.
@@ -120,13 +127,14 @@ impl Results {
         summary: &impl Serialize,
         audience: &mut Audience<'_>,
     ) -> Result {
+        frame.report_faults(audience);
         let data = self.data.as_mut().map(|data| {
             let file = data.write(number, frame, summary, audience)?;
             data.destination.note_written(&file);
             Ok(file)
         });
         let picture = self.picture.as_mut().map(|picture| {
-            let file = picture.write(number, &frame.figure(&self.chosen)?, audience)?;
+            let file = picture.draw(number, frame, (&self.chosen, self.style), audience)?;
             picture.destination.note_written(&file);
             Ok(file)
         });

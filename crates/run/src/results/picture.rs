@@ -4,12 +4,15 @@ use std::io;
 use std::path::{Path, PathBuf};
 
 use hllx_output::{numbered_path, write_bytes};
-use hllx_plot::Figure;
+use hllx_plot::{Figure, PlotError};
 
 use super::{Claims, Destination, has_extension};
 use crate::error::{Error, Result};
 use crate::event::Audience;
+use crate::frame::Frame;
+use crate::pictures::{PlotStyle, figure};
 use crate::stream;
+use crate::text::rounded;
 
 pub(crate) struct Picture {
     pub(super) destination: Destination,
@@ -55,6 +58,27 @@ impl Picture {
         Ok(hllx_output::probe(self.path(number))?)
     }
 
+    /// Draws the `chosen` variables of a `frame`. Data that start from rest must not end a series, so
+    /// before the end they may do without the logarithmic scale.
+    pub(super) fn draw(
+        &self,
+        number: usize,
+        frame: &Frame<'_>,
+        (chosen, style): (&[usize], PlotStyle),
+        audience: &mut Audience<'_>,
+    ) -> Result<PathBuf> {
+        let written = self.write(number, &figure(frame, chosen, style, audience)?, audience);
+        match written {
+            Err(Error::Plot { cause, .. }) if style.log && frame.time < frame.case.end_time() => {
+                let time = rounded(frame.time, 6);
+                let warning = format!("{cause} at t = {time}; such pictures have a linear scale");
+                audience.warn_once(cause.to_string(), warning);
+                self.draw(number, frame, (chosen, PlotStyle { log: false, ..style }), audience)
+            }
+            written => written,
+        }
+    }
+
     pub(crate) fn write(
         &self,
         number: usize,
@@ -64,7 +88,10 @@ impl Picture {
         let path = self.path(number);
         let is_png = has_extension(&path, "png");
         let bytes = if is_png { figure.to_png() } else { figure.to_svg().map(String::into_bytes) };
-        let bytes = bytes.map_err(|error| Error::write(&path, io::Error::other(error)))?;
+        let bytes = bytes.map_err(|cause| match cause {
+            PlotError::NothingPositive { .. } => Error::Plot { cause, saved: None },
+            _ => Error::write(&path, io::Error::other(cause)),
+        })?;
         if stream::is_stream(&path) {
             stream::send(&path, audience, |to| to.write_all(&bytes))?;
         } else {

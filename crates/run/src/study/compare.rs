@@ -10,10 +10,11 @@ use serde::{Serialize, Serializer};
 use serde_json::json;
 
 use super::trial::Trial;
-use super::{Measurement, Reference, exact_notes, names_at, nests, on_grids, picture, resized};
+use super::{
+    Measurement, Reference, exact_notes, measured, names_at, nests, on_grids, picture, resized,
+};
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::options::places_of;
 use crate::pictures::{positive, shown};
 use crate::{Event, Options};
 
@@ -65,7 +66,7 @@ pub fn compare(
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<Comparison, Error> {
     let (audience, threads) = (&mut Audience::new(&mut observer), options.threads);
-    let chosen = places_of(&options.variables, case)?;
+    let chosen = measured(&options.variables, case)?;
     let notes = exact_notes(case);
     let grids = grids(case, cells, options.plot.is_some(), notes.is_ok())?;
     let usual = [&["hll", "hllx", "hllx-omega"], case.system().own_fluxes()].concat();

@@ -9,10 +9,9 @@ use serde::{Serialize, Serializer};
 use serde_json::{Value, json};
 
 use super::trial::Trial;
-use super::{Measurement, Reference, exact_notes, names_at, nests, on_grids, picture};
+use super::{Measurement, Reference, exact_notes, measured, names_at, nests, on_grids, picture};
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::options::places_of;
 use crate::pictures::{positive, shown};
 use crate::{Event, Options};
 
@@ -80,7 +79,7 @@ pub fn converge(
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<Convergence, Error> {
     let audience = &mut Audience::new(&mut observer);
-    let chosen = places_of(&options.variables, case)?;
+    let chosen = measured(&options.variables, case)?;
     let notes = exact_notes(case);
     let mut cases = ladder(case, cells, notes.is_ok())?;
     leave_room(&mut cases, notes.is_ok())?;

@@ -14,6 +14,7 @@ pub use self::trial::Measurement;
 use crate::Options;
 use crate::error::{Error, Result};
 use crate::exact::coplanar_note;
+use crate::options::places_of;
 use crate::results::{Claims, Destination, Picture};
 
 /// What the errors of a study are measured against.
@@ -72,6 +73,17 @@ fn exact_notes(case: &Case) -> Result<Vec<String>, NoExact> {
     Ok(Vec::from_iter(coplanar_note(&exact)))
 }
 
+/// The places of the variables that are `named`, whose errors are to be shown.
+fn measured(named: &[String], case: &Case) -> Result<Vec<usize>> {
+    let derived = case.derived_variables();
+    if let Some(name) = named.iter().find(|name| derived.contains(name)) {
+        let reason =
+            format!("`{name}` is derived, and a study measures only the model's variables");
+        return Err(Error::argument("variable", reason));
+    }
+    places_of(named, case.variables())
+}
+
 fn names_at(places: &[usize], case: &Case) -> Vec<String> {
     places.iter().map(|&place| case.variables()[place].clone()).collect()
 }
@@ -80,6 +92,8 @@ fn names_at(places: &[usize], case: &Case) -> Vec<String> {
 fn picture(case: &Case, options: &Options) -> Result<Option<Picture>> {
     if options.output.is_some() {
         return Err(Error::argument("output", "a study has many runs, and writes none of them"));
+    } else if let Some(name) = options.style.first_option() {
+        return Err(Error::argument(name, "the picture of a study shows errors, and has no style"));
     }
     let reserve = |plot| Picture::reserved(plot, &mut Claims::of_inputs(case));
     Destination::named(&options.plot).map(reserve).transpose()

@@ -9,6 +9,8 @@ use hllx::run::Options;
 
 use crate::failure::Outcome;
 
+const PICTURES: &str = "Style of the picture";
+
 #[derive(Args)]
 pub(crate) struct CaseArguments {
     /// A TOML file, or the name of a bundled case (see `hllx list`)
@@ -53,11 +55,28 @@ pub(crate) struct OutputArguments {
     /// Write the result: .csv, .json, .npz, .vti or .pvd; - is CSV on standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
+    /// Draw on a logarithmic scale; values at or below 0 take the lowest colour, or leave a gap
+    #[arg(long, help_heading = PICTURES)]
+    log: bool,
+    /// The ends of the colour bar, or of the vertical axis in 1-D [default: those of the data]
+    #[arg(long, help_heading = PICTURES, value_name = "MIN,MAX", value_parser = range)]
+    #[arg(allow_hyphen_values = true)]
+    range: Option<[f64; 2]>,
+    /// Draw this many contours on a colour map
+    #[arg(long, help_heading = PICTURES, value_name = "N", value_parser = count)]
+    #[arg(allow_negative_numbers = true)]
+    contours: Option<usize>,
+    /// Draw the size of the gradient in greys, in place of a colour map
+    #[arg(long, help_heading = PICTURES)]
+    schlieren: bool,
 }
 
 impl OutputArguments {
     pub(crate) fn added_to(self, mut options: Options) -> Options {
         options.output = self.output;
+        let style = &mut options.style;
+        (style.log, style.range) = (self.log, self.range);
+        (style.contours, style.schlieren) = (self.contours, self.schlieren);
         options
     }
 }
@@ -116,7 +135,13 @@ impl ScheduleArguments {
     }
 }
 
-/// A number of cells, which may be written as `1e3`.
+fn range(text: &str) -> Result<[f64; 2], &'static str> {
+    let number = |text: &str| text.trim().replace('−', "-").parse().ok();
+    let ends = text.split_once(',').and_then(|(min, max)| Some([number(min)?, number(max)?]));
+    ends.ok_or("expected two numbers with a comma between them, such as -1,2.5")
+}
+
+/// A count, which may be written as `1e3`.
 pub(crate) fn count(text: &str) -> Result<usize, &'static str> {
     let count = text.trim().parse::<f64>().ok().filter(|n| *n >= 1.0 && n.fract() == 0.0);
     count.map(|count| count as usize).ok_or("expected a whole number from 1")

@@ -50,6 +50,9 @@ impl From<Error> for Failure {
             Error::Write { saved: Some(saved), .. } => {
                 Self::Failed(format!("{error}; {}", how_to_resume(saved)))
             }
+            Error::Plot { saved: Some(saved), .. } => {
+                Self::BadInput(format!("{error}; {}, giving --plot again", how_to_resume(saved)))
+            }
             Error::Argument { .. } => Self::BadInput(format!("--{error}")),
             _ if error.is_bad_input() => Self::BadInput(error.to_string()),
             _ => Self::Failed(error.to_string()),

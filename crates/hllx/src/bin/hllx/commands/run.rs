@@ -13,6 +13,7 @@ Examples:
   hllx run sod
   hllx run mhd-tube --set grid.cells=800 --set scheme.flux=hll -o tube.csv --plot tube.svg
   hllx run orszag-tang --every 0.1 -o vortex.pvd --checkpoint vortex.ckpt
+  hllx run quadrants --variable rho --plot rho.png --log --contours 30
 
 Ctrl-C, SIGTERM and SIGHUP save a checkpoint, from which `hllx resume` continues.";
 

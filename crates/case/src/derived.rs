@@ -1,0 +1,123 @@
+//! The values of the columns that follow the variables in a result.
+
+use hllx_integrate::SetupError;
+use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, ArrayViewD, Axis};
+
+use crate::case::Case;
+use crate::error::{CaseError, Result};
+
+/// The field that marks solid cells, and its column.
+const SOLID: &str = "solid";
+
+impl Case {
+    /// The columns that follow the [`variables`](Self::variables) in a result: those of
+    /// `output.derived`, and then `solid` if the grid has solid cells.
+    pub fn derived_variables(&self) -> Vec<String> {
+        let solid = self.has_solid.then(|| SOLID.to_owned());
+        self.output.derived.names.iter().cloned().chain(solid).collect()
+    }
+
+    /// The [`derived_variables`](Self::derived_variables) of these [`fields`](Self::fields) at `time`,
+    /// in the shape of the grid. Outside solid cells a value may be NaN or infinite.
+    ///
+    /// # Errors
+    /// If `fields` has not the shape of the variables on the grid, or a table of `[fields]` cannot be read.
+    pub fn derived_fields(
+        &self,
+        fields: ArrayViewD<'_, f64>,
+        time: f64,
+    ) -> Result<ArrayD<f64>, CaseError> {
+        let expected = self.grid.shape(self.variables().len());
+        if fields.shape() != expected {
+            let found = fields.shape().to_vec();
+            return Err(self.document.error(SetupError::Shape { expected, found }));
+        }
+        let places = (0..self.grid.cells()).map(|cell| (cell, self.centre_in_files(cell)));
+        let derived = self.derive(places, fields, time)?;
+        let shape = self.grid.shape(derived.nrows());
+        Ok(derived.into_shape_with_order(shape).expect("the rows are contiguous"))
+    }
+
+    /// The same for a `profile` of the variables at the points `x` of a grid in one dimension.
+    ///
+    /// # Errors
+    /// If a table of `[fields]` cannot be read.
+    #[doc(hidden)]
+    pub fn derived_profile(
+        &self,
+        x: ArrayView1<'_, f64>,
+        profile: ArrayView2<'_, f64>,
+        time: f64,
+    ) -> Result<Array2<f64>, CaseError> {
+        let points = x.iter().map(|&x| [x, 0.0, 0.0]);
+        self.derive(points.map(|at| (self.fields.cell_at(at), at)), profile.into_dyn(), time)
+    }
+
+    /// Whether the last of the [`derived_variables`](Self::derived_variables) marks solid cells.
+    #[doc(hidden)]
+    pub fn has_solid(&self) -> bool {
+        self.has_solid
+    }
+
+    /// The derived variables as `[variable, place]`, for the `states` at these cells and points.
+    pub(crate) fn derive(
+        &self,
+        places: impl ExactSizeIterator<Item = (usize, [f64; 3])>,
+        states: ArrayViewD<'_, f64>,
+        time: f64,
+    ) -> Result<Array2<f64>> {
+        let mut derived = Array2::zeros((self.derived_variables().len(), places.len()));
+        if derived.is_empty() {
+            return Ok(derived);
+        }
+        let (is_solid, mut inputs) = (self.solidity()?, Vec::new());
+        let cells = places.zip(states.lanes(Axis(0))).zip(derived.columns_mut());
+        for (((cell, point), state), mut column) in cells {
+            inputs.clear();
+            inputs.extend(state);
+            inputs.extend(&point[..self.grid.extents().len()]);
+            inputs.push(time);
+            inputs.extend(self.fields.in_cell(cell));
+            let is_solid = is_solid(cell);
+            let values = self.output.derived.evaluate(&mut inputs, is_solid).iter().copied();
+            let values = values.chain([f64::from(is_solid)]);
+            column.iter_mut().zip(values).for_each(|(to, from)| *to = from);
+        }
+        Ok(derived)
+    }
+
+    /// The test of whether a cell is solid, once the values of all fields have been found.
+    pub(crate) fn solidity(&self) -> Result<impl Fn(usize) -> bool> {
+        let mut fields = self.fields.names().zip(self.fields.values()?);
+        let solid = fields.find(|(name, _)| self.has_solid && *name == SOLID);
+        let solid = solid.map(|(_, values)| values.as_slice().expect("a field is contiguous"));
+        Ok(move |cell: usize| solid.is_some_and(|solid| solid[cell] != 0.0))
+    }
+
+    /// The centre of a `cell`, to the bit as results give it.
+    pub(crate) fn centre_in_files(&self, mut cell: usize) -> [f64; 3] {
+        let mut centre = [0.0; 3];
+        for (at, extent) in centre.iter_mut().zip(self.grid.extents()) {
+            (*at, cell) = (extent.centre(cell % extent.cells), cell / extent.cells);
+        }
+        centre
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn solid_cells_are_the_last_column_and_hold_no_nan() {
+        let settings = ["grid.cells=4", "fields.solid=if(x < 0, 1, 0)", "output.derived.a=1/(x-x)"];
+        let mut case = Case::load("sod", &[&settings[..], &["grid.x=[-1,1]"]].concat()).unwrap();
+        let mut solver = case.solver(None).unwrap();
+        assert_eq!(case.derived_variables(), ["a"]);
+        case.has_solid = true;
+        assert_eq!(case.derived_variables(), ["a", "solid"]);
+        let derived = case.derived_fields(case.fields(&mut solver).view(), 0.0).unwrap();
+        let expected = [0.0, 0.0, f64::INFINITY, f64::INFINITY, 1.0, 1.0, 0.0, 0.0];
+        assert_eq!(derived.as_slice().unwrap(), expected);
+    }
+}

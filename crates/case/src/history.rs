@@ -1,0 +1,169 @@
+//! The columns of a history: the time, the conserved totals and the variables at each gauge.
+
+use std::path::Path;
+
+use hllx_integrate::{Boundary, Extent, Solver};
+use ndarray::Array2;
+
+use crate::case::Case;
+use crate::error::{CaseError, Result};
+use crate::model::Layout;
+use crate::sections::output::Gauge;
+
+/// A gauge within this share of a cell of a centre or a face is on it.
+const ROUND_OFF: f64 = 1e-9;
+
+/// The cells around the gauges of a case.
+#[derive(Clone, Debug)]
+pub struct Gauges {
+    cells: Vec<usize>,
+    /// For each gauge, the weights of the next few of those cells.
+    weights: Vec<Vec<f64>>,
+}
+
+/// A cell that a gauge reads, or its index along one axis.
+#[derive(Clone, Copy)]
+struct Neighbour {
+    cell: usize,
+    weight: f64,
+    /// Whether the gauge lies in it or on its surface.
+    holds_gauge: bool,
+}
+
+impl Case {
+    /// The file of `output.history`, from the working directory.
+    pub fn history_path(&self) -> Option<&Path> {
+        self.output.history.as_deref().map(Path::new)
+    }
+
+    /// The names of the values in a [`history_row`](Self::history_row).
+    #[doc(hidden)]
+    pub fn history_columns(&self) -> Vec<String> {
+        let totals = self.system.conserved_variables()[..self.total_count()].iter().cloned();
+        let readings = self.output.gauges.iter().flat_map(|gauge| {
+            let variables = self.variables().iter().chain(&self.output.derived.names);
+            variables.map(|variable| format!("{}.{variable}", gauge.name))
+        });
+        ["time".to_owned()].into_iter().chain(totals).chain(readings).collect()
+    }
+
+    /// Finds the cells around each gauge.
+    ///
+    /// # Errors
+    /// If one lies inside a solid, or a table of `[fields]` cannot be read.
+    #[doc(hidden)]
+    pub fn gauges(&self) -> Result<Gauges, CaseError> {
+        let mut gauges = Gauges { cells: Vec::new(), weights: Vec::new() };
+        for gauge in &self.output.gauges {
+            let (mut around, is_solid) = (self.cells_around(gauge), self.solidity()?);
+            around.retain(|neighbour| !is_solid(neighbour.cell));
+            if !around.iter().any(|neighbour| neighbour.holds_gauge) {
+                return Err(gauge.node.error("this gauge lies inside a solid"));
+            }
+            let sum: f64 = around.iter().map(|neighbour| neighbour.weight).sum();
+            gauges.cells.extend(around.iter().map(|neighbour| neighbour.cell));
+            gauges.weights.push(around.iter().map(|neighbour| neighbour.weight / sum).collect());
+        }
+        Ok(gauges)
+    }
+
+    /// The present row of a `solver` of this case, whose [`gauges`](Self::gauges) these are.
+    #[doc(hidden)]
+    pub fn history_row(&self, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
+        let time = solver.progress().time;
+        let mut row = vec![time];
+        row.extend(solver.totals().iter().take(self.total_count()));
+        if gauges.cells.is_empty() {
+            return row;
+        }
+        let states = self.states_in(&gauges.cells, solver);
+        let places = gauges.cells.iter().map(|&cell| (cell, self.centre_in_files(cell)));
+        let derived = self.derive(places, states.view().into_dyn(), time);
+        let derived = derived.expect("placing the gauges found the fields");
+        let mut first = 0;
+        for weights in &gauges.weights {
+            let derived = derived.outer_iter().take(self.output.derived.names.len());
+            row.extend(states.outer_iter().chain(derived).map(|values| {
+                // Differences keep a uniform state to the bit, which the sum of the weights may not.
+                let others = weights.iter().zip(first..).skip(1);
+                others.fold(values[first], |sum, (w, k)| sum + w * (values[k] - values[first]))
+            }));
+            first += weights.len();
+        }
+        row
+    }
+
+    /// The cleaning potential of MHD comes last, and is not conserved.
+    fn total_count(&self) -> usize {
+        self.system.conserved_variables().len().min(self.variables().len())
+    }
+
+    /// The variables of files in these `cells`, as `[variable, cell]`.
+    fn states_in(&self, cells: &[usize], solver: &Solver) -> Array2<f64> {
+        let bx = self.model.bx.filter(|_| self.variables.layout == Layout::WithoutBx);
+        let shape = (self.variables().len(), cells.len());
+        let mut states = Array2::from_elem(shape, bx.unwrap_or(0.0));
+        for (place, row) in self.variables.places().zip(solver.primitive_in(cells).outer_iter()) {
+            states.row_mut(place).assign(&row);
+        }
+        states
+    }
+
+    fn cells_around(&self, gauge: &Gauge) -> Vec<Neighbour> {
+        let mut around = vec![Neighbour { cell: 0, weight: 1.0, holds_gauge: true }];
+        let axes = self.grid.extents().iter().zip(&self.sides).zip(&gauge.point);
+        for ((extent, [side, _]), &at) in axes.rev() {
+            let along = neighbours(extent, at, side.boundary == Boundary::Periodic);
+            let pairs = around.iter().flat_map(|outer| along.iter().map(move |own| (outer, own)));
+            let combine = |(outer, own): (&Neighbour, &Neighbour)| Neighbour {
+                cell: outer.cell * extent.cells + own.cell,
+                weight: outer.weight * own.weight,
+                holds_gauge: outer.holds_gauge && own.holds_gauge,
+            };
+            around = pairs.map(combine).collect();
+        }
+        around
+    }
+}
+
+/// The one or two cells between whose centres `at` lies. Beyond the last centre that cell stands alone,
+/// unless the axis is periodic.
+fn neighbours(extent: &Extent, at: f64, is_periodic: bool) -> Vec<Neighbour> {
+    let (position, cells) = ((at - extent.lower) / extent.spacing() - 0.5, extent.cells as f64);
+    let position = if is_periodic { position } else { position.clamp(0.0, cells - 1.0) };
+    let below = position.floor();
+    let neighbour = |(index, weight): (f64, f64)| Neighbour {
+        cell: index.rem_euclid(cells) as usize,
+        weight,
+        holds_gauge: weight >= 0.5 - ROUND_OFF,
+    };
+    let both = [(below, 1.0 - (position - below)), (below + 1.0, position - below)];
+    both.into_iter().filter(|(_, weight)| *weight > ROUND_OFF).map(neighbour).collect()
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// The density at `point` on 4 × 4 cells, of which the left half is solid.
+    fn density(point: &str) -> Result<f64> {
+        let text = "model.name = 'euler'\ngrid = { x = [0, 4], y = [0, 4], cells = 4 }\n\
+                    fields.solid = 'if(x < 2, 1, 0)'\ninitial = { rho = 'x + 10*y', p = 1 }\n\
+                    time.end = 1\noutput.history = 'h.csv'";
+        let mut case = Case::from_toml(text, &[&format!("output.gauges.a={point}")])?;
+        let solver = case.solver(None)?;
+        case.has_solid = true;
+        let row = case.history_row(&case.gauges()?, &solver);
+        assert_eq!(row.len(), case.history_columns().len());
+        Ok(row[5])
+    }
+
+    #[test]
+    fn a_gauge_reads_no_solid_cell_and_may_not_lie_in_one() {
+        for (point, expected) in [("[2.75, 1]", 12.75), ("[2.25, 1]", 12.5), ("[2, 1.25]", 15.0)] {
+            assert!((density(point).unwrap() - expected).abs() < 1e-13, "{point}");
+        }
+        let refusal = density("[1.9, 1]").unwrap_err().to_string();
+        assert!(refusal.ends_with("output.gauges.a: this gauge lies inside a solid"), "{refusal}");
+    }
+}

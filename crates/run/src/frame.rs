@@ -1,0 +1,62 @@
+//! What a result holds at one time: the variables, and the columns derived from them.
+
+use hllx_case::Case;
+use ndarray::{ArrayD, ArrayViewD, Axis};
+
+use crate::error::Result;
+use crate::event::Audience;
+use crate::text::rounded;
+
+/// Where fields come from.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Source {
+    Run,
+    Exact,
+}
+
+/// The fields of a case at one time.
+pub(crate) struct Frame<'a> {
+    pub(crate) case: &'a Case,
+    pub(crate) time: f64,
+    pub(crate) fields: ArrayViewD<'a, f64>,
+    pub(crate) derived: ArrayD<f64>,
+    pub(crate) source: Source,
+}
+
+/// The names of the variables, and then of the derived ones.
+pub(crate) fn column_names(case: &Case) -> Vec<String> {
+    [case.variables(), &case.derived_variables()].concat()
+}
+
+impl<'a> Frame<'a> {
+    pub(crate) fn new(
+        case: &'a Case,
+        time: f64,
+        fields: ArrayViewD<'a, f64>,
+        source: Source,
+    ) -> Result<Self> {
+        let derived = case.derived_fields(fields.view(), time)?;
+        Ok(Self { case, time, fields, derived, source })
+    }
+
+    /// The field of each of the [`column_names`].
+    pub(crate) fn columns(&self) -> Vec<ArrayViewD<'_, f64>> {
+        self.fields.outer_iter().chain(self.derived.axis_iter(Axis(0))).collect()
+    }
+
+    /// Warns of each derived variable the first time that it is not finite.
+    pub(crate) fn report_faults(&self, audience: &mut Audience<'_>) {
+        for (name, field) in self.case.derived_variables().iter().zip(self.derived.outer_iter()) {
+            let mut faults = field.iter().enumerate().filter(|(_, value)| !value.is_finite());
+            let Some((cell, value)) = faults.next() else { continue };
+            let (place, time) = (self.case.grid().place(cell), rounded(self.time, 6));
+            let (count, cells) = (1 + faults.count(), field.len());
+            let warning = format!(
+                "the derived variable `{name}` is not finite in {count} of {cells} cells at t = {time}: \
+                 it is {value} at {place}; results keep such values, as null in JSON, and pictures \
+                 mask them"
+            );
+            audience.warn_once(format!("derived {name}"), warning);
+        }
+    }
+}
