@@ -98,6 +98,12 @@ fn a_logarithmic_scale_needs_a_positive_value_only_at_the_end() {
     assert_mentions(&refusal, &["\"vx\"", "no positive value", "hllx resume a.ckpt"]);
     assert!(desk.path("a.csv").exists());
     desk.run("resume a.ckpt --plot a.svg");
+
+    // Ahead of a shock the velocity falls through a hundred decades.
+    desk.run("run sod --log --variable vx --plot a.svg");
+    assert_mentions(&desk.text("a.svg"), &[">10⁻⁵<"]);
+    desk.run(&format!("run {BOX} --log --plot a.svg"));
+    assert!(desk.text("a.svg").contains(">rho<") && !desk.text("a.svg").contains(">vx<"));
 }
 
 #[test]

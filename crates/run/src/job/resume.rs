@@ -52,7 +52,7 @@ impl Job {
         if !options.variables.is_empty() {
             header.request.variables.clone_from(&options.variables);
         }
-        if options.plot.is_some() || options.style.first_option().is_some() {
+        if plot.is_none() || options.plot.is_some() || options.style.first_option().is_some() {
             header.request.style = options.style;
         }
         header.case = case;

@@ -2,13 +2,13 @@
 
 use hllx_case::Case;
 use hllx_integrate::Extent;
-use hllx_plot::{ColourMap, Figure};
+use hllx_plot::{ColourMap, Figure, PlotError};
 use ndarray::Ix2;
 
 use super::panel::Panel;
 use super::profile::Profiles;
 use super::{MOST_PANELS, PlotStyle, chosen_or_varying};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::text::rounded;
@@ -35,16 +35,16 @@ pub(crate) fn figure(
     let candidates = columns.len() - usize::from(case.has_solid());
     let mut places = chosen_or_varying(chosen, (0..candidates).map(whole));
     if style.log && !style.schlieren {
-        let has_positive = |place: &usize| panel(*place).extremes()[1] > 0.0;
-        if chosen.is_empty() && places.iter().any(has_positive) {
-            places.retain(has_positive);
+        let is_unsigned = |place: &usize| {
+            let [low, high] = panel(*place).extremes();
+            low >= 0.0 && high > 0.0
+        };
+        if chosen.is_empty() && places.iter().any(is_unsigned) {
+            places.retain(is_unsigned);
         }
-        let is_cut = |place: &&usize| has_positive(place) && panel(**place).extremes()[0] <= 0.0;
-        let fate = if extents.len() == 1 { "are left out" } else { "take the lowest colour" };
-        audience.warn(places.iter().filter(is_cut).map(|&place| {
-            let name = &names[place];
-            format!("`{name}` has values at or below 0, which {fate} on a logarithmic scale")
-        }));
+        for &place in &places {
+            audience.warn(loss_to_logarithm(&names[place], &panel(place))?);
+        }
     }
 
     let cut = layer.map(|(_, z)| format!(", z = {}", rounded(z, 4))).unwrap_or_default();
@@ -54,14 +54,30 @@ pub(crate) fn figure(
         return Ok(places.iter().map(map).fold(figure, Figure::panel));
     }
     let profiles = Profiles::new(frame)?;
-    let plot = |&place: &usize| profiles.plot(place, &panel(place), style.axis(&names[place]));
+    let plot = |&place: &usize| {
+        profiles.plot(place, &panel(place), style.axis(&names[place], &panel(place)))
+    };
     Ok(places.iter().map(plot).fold(figure, Figure::panel))
 }
 
+/// The warning for a variable that a logarithmic scale shows only in part.
+fn loss_to_logarithm(name: &str, panel: &Panel<'_>) -> Result<Option<String>> {
+    let [low, high] = panel.extremes();
+    if low > 0.0 {
+        return Ok(None);
+    } else if high <= 0.0 {
+        let cause = PlotError::NothingPositive { label: name.to_owned() };
+        return Err(Error::Plot { cause, saved: None });
+    }
+    let fate = if panel.values.ndim() == 1 { "are left out" } else { "take the lowest colour" };
+    Ok(Some(format!("`{name}` has values at or below 0, which {fate} on a logarithmic scale")))
+}
+
 fn colour_map(name: &str, [x, y]: [Extent; 2], panel: Panel<'_>, style: PlotStyle) -> ColourMap {
+    let bar = style.axis(name, &panel);
     let mask = panel.mask().map(|mask| mask.into_dimensionality::<Ix2>());
     let values = panel.values.into_dimensionality::<Ix2>().expect("a layer has two axes");
-    let map = ColourMap::new(style.axis(name), [x.lower, x.upper], [y.lower, y.upper], values);
+    let map = ColourMap::new(bar, [x.lower, x.upper], [y.lower, y.upper], values);
     style.applied_to(mask.iter().flatten().fold(map, ColourMap::mask))
 }
 
@@ -70,7 +86,7 @@ fn colour_map(name: &str, [x, y]: [Extent; 2], panel: Panel<'_>, style: PlotStyl
 pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: PlotStyle) -> Result {
     let panels =
         if chosen.is_empty() { column_names(case).len().min(MOST_PANELS) } else { chosen.len() };
-    let masks = if case.derived_variables().is_empty() { 1 } else { panels + 1 };
+    let masks = if case.derived_variables().is_empty() { 0 } else { panels + 1 };
     let (layers, layer_cells) = match case.grid().extents() {
         [x, y, ..] => (panels, x.cells * y.cells),
         _ => (0, case.grid().cells()),

@@ -24,19 +24,31 @@ impl<'a> Panel<'a> {
         self
     }
 
-    /// The cells that are solid or have no finite value, if there are any.
+    /// The cells that are solid or have no finite value, unless there can be none.
     pub(super) fn mask(&self) -> Option<ArrayD<bool>> {
+        if self.solid.is_none() && self.values.iter().all(|value| value.is_finite()) {
+            return None;
+        }
         let mut mask = self.values.mapv(|value| !value.is_finite());
         if let Some(solid) = &self.solid {
             Zip::from(&mut mask).and(solid).for_each(|mask, &solid| *mask |= solid != 0.0);
         }
-        mask.iter().any(|&is_masked| is_masked).then_some(mask)
+        Some(mask)
     }
 
     /// The least and the greatest of the values that are not masked.
     pub(super) fn extremes(&self) -> [f64; 2] {
+        self.extremes_above(f64::NEG_INFINITY)
+    }
+
+    /// The same among those above a `floor`.
+    pub(super) fn extremes_above(&self, floor: f64) -> [f64; 2] {
         let widen = |[low, high]: [f64; 2], &value: &f64| {
-            if value.is_finite() { [low.min(value), high.max(value)] } else { [low, high] }
+            if value > floor && value.is_finite() {
+                [low.min(value), high.max(value)]
+            } else {
+                [low, high]
+            }
         };
         let none = [f64::INFINITY, f64::NEG_INFINITY];
         let Some(solid) = &self.solid else { return self.values.fold(none, widen) };

@@ -18,6 +18,9 @@ const EXACT_POINTS: usize = 4001;
 /// A profile is cut into at most this many stretches, several to each pixel.
 const MOST_STRETCHES: usize = 1 << 13;
 
+/// The share of the grid that is left free at each end.
+const MARGIN: f64 = 0.04;
+
 /// What the panels of a frame share.
 pub(super) struct Profiles<'a> {
     case: &'a Case,
@@ -48,9 +51,8 @@ impl<'a> Profiles<'a> {
 
     /// The plot of the column at `place`, whose cells are those of `panel`.
     pub(super) fn plot(&self, place: usize, panel: &Panel<'_>, axis: Axis) -> LinePlot {
-        let case = self.case;
+        let (case, x) = (self.case, self.case.grid().extents()[0]);
         let numerical = (self.source == Source::Run).then(|| {
-            let x = case.grid().extents()[0];
             let label = format!("{}, {} cells", case.scheme().flux, x.cells);
             let (centres, values, gaps) = outline(x, panel);
             match x.cells {
@@ -65,7 +67,11 @@ impl<'a> Profiles<'a> {
             mask.iter()
                 .fold(Series::reference("exact", &self.points, exact.row(place)), Series::mask)
         });
-        let plot = LinePlot::new(Axis::linear("x"), axis);
+        // The whole grid is shown, whatever a mask or a range leaves of the lines.
+        let margin = MARGIN * x.upper - MARGIN * x.lower;
+        let [left, right] =
+            [x.lower - margin, x.upper + margin].map(|end| end.clamp(f64::MIN, f64::MAX));
+        let plot = LinePlot::new(Axis::linear("x").limits(left, right), axis);
         numerical.into_iter().chain(exact).fold(plot, LinePlot::series)
     }
 }

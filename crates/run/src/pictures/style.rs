@@ -4,7 +4,15 @@ use hllx_case::Case;
 use hllx_plot::{Axis, ColourMap};
 use serde::{Deserialize, Serialize};
 
+use super::panel::Panel;
 use crate::error::{Error, Result};
+
+/// Data that reach 0 come as close to it as round-off lets them, so their logarithmic scale ends at this
+/// share of their maximum.
+const DEEPEST: f64 = 1e-6;
+
+/// Below this share of their maximum, data count as reaching 0: the tail ahead of a wave does.
+const NEGLIGIBLE: f64 = 1e-30;
 
 /// How the picture of a run or of [`exact`](crate::exact) shows its variables. By default it has a
 /// linear scale that fits the data.
@@ -75,9 +83,16 @@ impl PlotStyle {
     }
 
     /// The colour bar or the vertical axis for the variable of this `name`.
-    pub(super) fn axis(&self, name: &str) -> Axis {
+    pub(super) fn axis(&self, name: &str, panel: &Panel<'_>) -> Axis {
         let axis = if self.log { Axis::log_of_positive(name) } else { Axis::linear(name) };
-        self.range.into_iter().fold(axis, |axis, [min, max]| axis.limits(min, max))
+        let curtailed = || {
+            let ([least, high], [low, _]) = (panel.extremes_above(0.0), panel.extremes());
+            // A line needs room above it.
+            let top = if panel.values.ndim() == 1 { (2.0 * high).min(f64::MAX) } else { high };
+            (low <= NEGLIGIBLE * high && least < DEEPEST * high).then_some([DEEPEST * high, top])
+        };
+        let range = self.range.or_else(|| (self.log && !self.schlieren).then(curtailed)?);
+        range.into_iter().fold(axis, |axis, [min, max]| axis.limits(min, max))
     }
 
     pub(super) fn applied_to(&self, map: ColourMap) -> ColourMap {

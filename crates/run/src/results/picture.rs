@@ -67,8 +67,8 @@ impl Picture {
         (chosen, style): (&[usize], PlotStyle),
         audience: &mut Audience<'_>,
     ) -> Result<PathBuf> {
-        let written = self.write(number, &figure(frame, chosen, style, audience)?, audience);
-        match written {
+        let figure = figure(frame, chosen, style, audience);
+        match figure.and_then(|figure| self.write(number, &figure, audience)) {
             Err(Error::Plot { cause, .. }) if style.log && frame.time < frame.case.end_time() => {
                 let time = rounded(frame.time, 6);
                 let warning = format!("{cause} at t = {time}; such pictures have a linear scale");
