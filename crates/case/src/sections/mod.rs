@@ -3,11 +3,13 @@
 
 pub(crate) mod boundary;
 pub(crate) mod condition;
+mod derived;
 pub(crate) mod equilibrium;
 pub(crate) mod fields;
 pub(crate) mod formulas;
 pub(crate) mod grid;
 pub(crate) mod initial;
+pub(crate) mod output;
 pub(crate) mod root;
 pub(crate) mod schedule;
 pub(crate) mod scheme;
