@@ -49,8 +49,6 @@ pub struct Case {
     pub(crate) max_step: Option<f64>,
     schedule: Schedule,
     pub(crate) output: Output,
-    /// Whether the field `solid` marks solid cells.
-    pub(crate) has_solid: bool,
     checkpoints: Option<Checkpoints>,
     /// The most threads whose buffers fit in the memory.
     pub(crate) most_threads: NonZeroUsize,
@@ -145,7 +143,6 @@ impl Case {
             max_step,
             schedule,
             output,
-            has_solid: false,
             checkpoints,
             most_threads: NonZeroUsize::MIN,
         };

@@ -5,15 +5,13 @@ use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, ArrayViewD, Axis};
 
 use crate::case::Case;
 use crate::error::{CaseError, Result};
-
-/// The field that marks solid cells, and its column.
-const SOLID: &str = "solid";
+use crate::sections::fields::SOLID;
 
 impl Case {
     /// The columns that follow the [`variables`](Self::variables) in a result: those of
     /// `output.derived`, and then `solid` if the grid has solid cells.
     pub fn derived_variables(&self) -> Vec<String> {
-        let solid = self.has_solid.then(|| SOLID.to_owned());
+        let solid = self.has_solid().then(|| SOLID.to_owned());
         self.output.derived.names.iter().cloned().chain(solid).collect()
     }
 
@@ -56,7 +54,7 @@ impl Case {
     /// Whether the last of the [`derived_variables`](Self::derived_variables) marks solid cells.
     #[doc(hidden)]
     pub fn has_solid(&self) -> bool {
-        self.has_solid
+        self.fields.has_solid()
     }
 
     /// The derived variables as `[variable, place]`, for the `states` at these cells and points.
@@ -70,7 +68,8 @@ impl Case {
         if derived.is_empty() {
             return Ok(derived);
         }
-        let (is_solid, mut inputs) = (self.solidity()?, Vec::new());
+        self.fields.values()?;
+        let mut inputs = Vec::new();
         let cells = places.zip(states.lanes(Axis(0))).zip(derived.columns_mut());
         for (((cell, point), state), mut column) in cells {
             inputs.clear();
@@ -78,20 +77,12 @@ impl Case {
             inputs.extend(&point[..self.grid.extents().len()]);
             inputs.push(time);
             inputs.extend(self.fields.in_cell(cell));
-            let is_solid = is_solid(cell);
+            let is_solid = self.fields.is_solid(cell);
             let values = self.output.derived.evaluate(&mut inputs, is_solid).iter().copied();
             let values = values.chain([f64::from(is_solid)]);
             column.iter_mut().zip(values).for_each(|(to, from)| *to = from);
         }
         Ok(derived)
-    }
-
-    /// The test of whether a cell is solid, once the values of all fields have been found.
-    pub(crate) fn solidity(&self) -> Result<impl Fn(usize) -> bool> {
-        let mut fields = self.fields.names().zip(self.fields.values()?);
-        let solid = fields.find(|(name, _)| self.has_solid && *name == SOLID);
-        let solid = solid.map(|(_, values)| values.as_slice().expect("a field is contiguous"));
-        Ok(move |cell: usize| solid.is_some_and(|solid| solid[cell] != 0.0))
     }
 
     /// The centre of a `cell`, to the bit as results give it.
@@ -110,11 +101,9 @@ mod tests {
 
     #[test]
     fn solid_cells_are_the_last_column_and_hold_no_nan() {
-        let settings = ["grid.cells=4", "fields.solid=if(x < 0, 1, 0)", "output.derived.a=1/(x-x)"];
-        let mut case = Case::load("sod", &[&settings[..], &["grid.x=[-1,1]"]].concat()).unwrap();
+        let settings = ["grid.cells=4", "grid.solid=x < 0", "output.derived.a=1/(x-x)"];
+        let case = Case::load("sod", &[&settings[..], &["grid.x=[-1,1]"]].concat()).unwrap();
         let mut solver = case.solver(None).unwrap();
-        assert_eq!(case.derived_variables(), ["a"]);
-        case.has_solid = true;
         assert_eq!(case.derived_variables(), ["a", "solid"]);
         let derived = case.derived_fields(case.fields(&mut solver).view(), 0.0).unwrap();
         let expected = [0.0, 0.0, f64::INFINITY, f64::INFINITY, 1.0, 1.0, 0.0, 0.0];

@@ -39,7 +39,7 @@ impl Case {
     /// The names of the values in a [`history_row`](Self::history_row).
     #[doc(hidden)]
     pub fn history_columns(&self) -> Vec<String> {
-        let totals = self.system.conserved_variables()[..self.total_count()].iter().cloned();
+        let totals = self.total_rows().map(|row| self.system.conserved_variables()[row].clone());
         let readings = self.output.gauges.iter().flat_map(|gauge| {
             let variables = self.variables().iter().chain(&self.output.derived.names);
             variables.map(|variable| format!("{}.{variable}", gauge.name))
@@ -55,8 +55,9 @@ impl Case {
     pub fn gauges(&self) -> Result<Gauges, CaseError> {
         let mut gauges = Gauges { cells: Vec::new(), weights: Vec::new() };
         for gauge in &self.output.gauges {
-            let (mut around, is_solid) = (self.cells_around(gauge), self.solidity()?);
-            around.retain(|neighbour| !is_solid(neighbour.cell));
+            self.fields.values()?;
+            let mut around = self.cells_around(gauge);
+            around.retain(|neighbour| !self.fields.is_solid(neighbour.cell));
             if !around.iter().any(|neighbour| neighbour.holds_gauge) {
                 return Err(gauge.node.error("this gauge lies inside a solid"));
             }
@@ -72,7 +73,8 @@ impl Case {
     pub fn history_row(&self, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
         let time = solver.progress().time;
         let mut row = vec![time];
-        row.extend(solver.totals().iter().take(self.total_count()));
+        let totals = solver.totals();
+        row.extend(self.total_rows().map(|row| totals[row]));
         if gauges.cells.is_empty() {
             return row;
         }
@@ -93,9 +95,9 @@ impl Case {
         row
     }
 
-    /// The cleaning potential of MHD comes last, and is not conserved.
-    fn total_count(&self) -> usize {
-        self.system.conserved_variables().len().min(self.variables().len())
+    /// All but the cleaning potential of MHD, which is not conserved.
+    fn total_rows(&self) -> impl Iterator<Item = usize> {
+        self.variables.places().map(|(row, _)| row)
     }
 
     /// The variables of files in these `cells`, as `[variable, cell]`.
@@ -103,8 +105,9 @@ impl Case {
         let bx = self.model.bx.filter(|_| self.variables.layout == Layout::WithoutBx);
         let shape = (self.variables().len(), cells.len());
         let mut states = Array2::from_elem(shape, bx.unwrap_or(0.0));
-        for (place, row) in self.variables.places().zip(solver.primitive_in(cells).outer_iter()) {
-            states.row_mut(place).assign(&row);
+        let primitive = solver.primitive_in(cells);
+        for (row, place) in self.variables.places() {
+            states.row_mut(place).assign(&primitive.row(row));
         }
         states
     }
@@ -147,12 +150,11 @@ mod tests {
 
     /// The density at `point` on 4 × 4 cells, of which the left half is solid.
     fn density(point: &str) -> Result<f64> {
-        let text = "model.name = 'euler'\ngrid = { x = [0, 4], y = [0, 4], cells = 4 }\n\
-                    fields.solid = 'if(x < 2, 1, 0)'\ninitial = { rho = 'x + 10*y', p = 1 }\n\
+        let text = "model.name = 'euler'\ngrid = { x = [0, 4], y = [0, 4], cells = 4, solid = 'x < 2' }\n\
+                    initial = { rho = 'x + 10*y', p = 1 }\n\
                     time.end = 1\noutput.history = 'h.csv'";
-        let mut case = Case::from_toml(text, &[&format!("output.gauges.a={point}")])?;
+        let case = Case::from_toml(text, &[&format!("output.gauges.a={point}")])?;
         let solver = case.solver(None)?;
-        case.has_solid = true;
         let row = case.history_row(&case.gauges()?, &solver);
         assert_eq!(row.len(), case.history_columns().len());
         Ok(row[5])

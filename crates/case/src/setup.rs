@@ -34,7 +34,7 @@ impl Case {
         }
         if self.fields.has_solid() {
             let fields = self.fields.clone();
-            builder = builder.solid(move |point| fields.is_solid(point));
+            builder = builder.solid(move |point| fields.is_solid(fields.cell_at(point)));
         }
         if let Some(steady) = self.equilibrium.clone() {
             let variables = self.variables.clone();
@@ -222,7 +222,7 @@ impl Case {
         bx.into_iter().for_each(|bx| defaults[BX] = bx);
         table.field(
             self.section("initial"),
-            variables,
+            &variables.in_tables(),
             &self.grid,
             &defaults,
             count,

@@ -138,6 +138,15 @@ impl Grid {
         radii.map(|radius| self.geometry.area(radius) / mean)
     }
 
+    /// The share of a step that is stable. The first cell of a sphere has a face of three times its mean
+    /// area, and by an eigenvalue analysis the scheme bears two.
+    pub(crate) fn stable_share(&self) -> f64 {
+        match self.geometry {
+            Geometry::Spherical => (2.0 / self.faces_per_volume(0)[1]).min(1.0),
+            _ => 1.0,
+        }
+    }
+
     /// The share of the volume of `cell` that lies below this `shift` from its centre, less a half.
     pub(crate) fn by_volume(&self, cell: usize, shift: f64) -> f64 {
         if self.geometry == Geometry::Cartesian {

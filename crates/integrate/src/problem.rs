@@ -73,10 +73,11 @@ impl Problem {
     }
 
     /// The step in which the fastest wave crosses `share` of a cell, or a shorter one where a
-    /// divergence constraint needs it.
+    /// divergence constraint or the centre of a sphere needs it.
     pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
         let (Fastest { waves, in_flow, .. }, extents) =
             (self.with_unseen(fastest), self.grid.extents());
+        let share = share * self.grid.stable_share();
         let margin = if extents.len() > 1 { RESONANCE_MARGIN } else { 0.0 };
         let speeds =
             waves.into_iter().zip(in_flow).map(|(wave, in_flow)| wave.max(margin * in_flow));

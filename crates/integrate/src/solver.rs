@@ -37,7 +37,7 @@ pub struct Progress {
 
 /// A system on a grid, advanced in time.
 pub struct Solver {
-    pub(crate) run: Run,
+    run: Run,
 }
 
 impl Solver {
@@ -87,13 +87,30 @@ impl Solver {
     /// # Errors
     /// If a cell or a driven boundary becomes inadmissible, or `end` has passed, is not finite or is out of reach.
     pub fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
+        self.step_observed(end, |_| {})
+    }
+
+    /// The same, which shows the solver to `observe` after each step, and so also between the two of a pair.
+    ///
+    /// # Errors
+    /// As [`step_towards`](Solver::step_towards).
+    #[doc(hidden)]
+    pub fn step_observed(
+        &mut self,
+        end: f64,
+        mut observe: impl FnMut(&Self),
+    ) -> Result<(), RunError> {
         let time = self.run.progress.time;
         if !(end.is_finite() && end >= time) {
             return Err(RunError::End { time, end });
-        } else if end == time {
-            return Ok(());
         }
-        self.run.step_towards(end)
+        for _ in 0..=usize::from(self.run.is_at_last_pair(end)) {
+            if self.run.progress.time != end {
+                self.run.step(end)?;
+                observe(self);
+            }
+        }
+        Ok(())
     }
 
     /// The scheme that runs. It differs from the one asked for where that left the choice open.
@@ -166,6 +183,17 @@ impl Solver {
         self.run.stepper.next.shaped(IxDyn(&self.grid().shape(system.rows())))
     }
 
+    /// The primitive variables of these `cells` alone, as `[variable, cell]`.
+    #[doc(hidden)]
+    pub fn primitive_in(&self, cells: &[usize]) -> Array2<f64> {
+        let (problem, state) = (&self.run.problem, self.run.state.view());
+        let shape = (state.nrows(), cells.len());
+        let conserved = Array2::from_shape_fn(shape, |(row, k)| state[[row, cells[k]]]);
+        let mut primitive = Array2::zeros((self.variables().len(), cells.len()));
+        write_primitive(&problem.system, problem.width, conserved.view(), 0, primitive.view_mut());
+        primitive
+    }
+
     /// The primitive variable of this `name`, if there is one: `[x]`, `[y, x]` or `[z, y, x]`.
     pub fn variable(&self, name: &str) -> Option<ArrayD<f64>> {
         let index = self.variables().iter().position(|variable| variable == name)?;
@@ -175,12 +203,18 @@ impl Solver {
     /// The integral of each conserved variable over the cells that are not solid. In a
     /// [geometry](crate::Geometry) with a radius these are whole rings or shells.
     pub fn totals(&self) -> Array1<f64> {
+        self.totals_of(|value| value)
+    }
+
+    /// The same for a `function` of each.
+    #[doc(hidden)]
+    pub fn totals_of(&self, function: impl Fn(f64) -> f64) -> Array1<f64> {
         let Problem { grid, solids, .. } = &self.run.problem;
         let volumes = grid.relative_volumes();
         let total = |row: ArrayView1<'_, f64>| {
             let cells = row.iter().zip(volumes.clone().cycle()).enumerate();
             let fluid = cells.filter(|&(cell, _)| !solids.contains(cell));
-            compensated_sum(fluid.map(|(_, (value, volume))| value * volume)) * grid.unit_volume()
+            compensated_sum(fluid.map(|(_, (&value, volume))| function(value) * volume)) * grid.unit_volume()
         };
         self.run.state.view().rows().into_iter().take(self.variables().len()).map(total).collect()
     }

@@ -1,7 +1,5 @@
 //! The choice of each step: its length, and what to try if it fails.
 
-mod observed;
-
 use crate::cleaning::Cleaning;
 use crate::error::Fault;
 use crate::field::Field;
@@ -40,11 +38,9 @@ pub(crate) struct Run {
 }
 
 impl Run {
-    /// Takes one step towards a later `end`, or both of the pair that reaches it.
-    pub(crate) fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
-        let takes_both = self.opens_last_pair(self.allowed(), end);
-        self.step(end)?;
-        if takes_both && self.progress.time != end { self.step(end) } else { Ok(()) }
+    /// Whether the next two steps are the pair that reaches `end`.
+    pub(crate) fn is_at_last_pair(&self, end: f64) -> bool {
+        self.opens_last_pair(self.allowed(), end)
     }
 
     pub(crate) fn now(&self) -> Moment<'_> {
@@ -87,7 +83,8 @@ impl Run {
         }
     }
 
-    fn step(&mut self, end: f64) -> Result<(), RunError> {
+    /// Takes one step towards a later `end`.
+    pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
         let (time, mut allowed) = (self.progress.time, self.allowed());
         let is_at_rest = self.problem.crossing_time(self.fastest, 1.0) > end.max(end - time);
         let mut step = Step {

@@ -110,14 +110,12 @@ impl Exact<'_> {
         self.holds_at(time)?;
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
-        let has_solid = self.case.fields.has_solid();
-        let is_fluid = |cell: usize| !self.case.fields.is_solid(grid.centre(cell));
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
         let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
         self.sample(&grid, time, &shifts, |first, piece| {
             let cells = piece.columns().into_iter().zip(first..);
-            for (exact, cell) in cells.filter(|&(_, cell)| !has_solid || is_fluid(cell)) {
+            for (exact, cell) in cells.filter(|&(_, cell)| !self.case.fields.is_solid(cell)) {
                 for ((row, place), sums) in &mut sums {
                     sums.add(numerical[*row][cell] - exact[*place]);
                 }
@@ -194,7 +192,9 @@ impl Exact<'_> {
                 Initial::Table(_) => return Err(NoExact::Initial),
             }
             match state.iter().position(|value| !value.is_finite()) {
-                Some(_) if self.case.fields.is_solid(point) => state.fill(0.0),
+                Some(_) if self.case.fields.is_solid(self.case.fields.cell_at(point)) => {
+                    state.fill(0.0)
+                }
                 Some(place) => return Err(NoExact::NotFinite(names[place].clone())),
                 None => {}
             }

@@ -74,6 +74,11 @@ impl Variables {
         Self { names: names.clone(), conserved: Vec::new(), ..self.clone() }
     }
 
+    /// As tables know them, in which a column `surface` is a derived one.
+    pub(crate) fn in_tables(&self) -> Self {
+        Self { has_surface: false, ..self.clone() }
+    }
+
     /// The names that input may use.
     pub(crate) fn keys(&self) -> Vec<&str> {
         let shorthands = self.shorthands.iter().map(|(key, _)| *key);

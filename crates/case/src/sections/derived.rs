@@ -4,6 +4,7 @@ use hllx_core::general::Set;
 use hllx_formula::{Formula, ModelErrorKind};
 use serde_json::Value as Json;
 
+use super::fields::SOLID;
 use super::formulas::Scope;
 use super::spatial::{as_written, with_spacings};
 use crate::document::{Node, compile};
@@ -35,7 +36,11 @@ impl Derived {
 
         let mut derived = Self::default();
         for (name, node) in node.table()? {
-            let is_taken = RESERVED.iter().chain(&inputs).any(|taken| taken == name)
+            // A field may be shown under its own name.
+            let is_shown = node.text() == Ok(name)
+                && name != SOLID
+                && scope.fields.names().any(|field| field == name);
+            let is_taken = (!is_shown && RESERVED.iter().chain(&inputs).any(|taken| taken == name))
                 || constants.iter().any(|constant| constant.0 == *name);
             if derived.names.len() == MAX_DERIVED {
                 return Err(node.error(format!("at most {MAX_DERIVED} variables may be derived")));
@@ -71,7 +76,7 @@ impl Derived {
 
 /// What the reader of tables, which forgives much in a spelling, would make of a column of this `name`.
 fn mistaken_for(name: &str, earlier: &[String], scope: &Scope<'_>) -> Option<String> {
-    let variables = scope.variables.only(Set::Primitive);
+    let variables = scope.variables.only(Set::Primitive).in_tables();
     let valid = [&["x", "y", "z"][..scope.grid.extents().len()], &variables.keys()].concat();
     let Some(place) = names::find(name, &valid) else {
         let component = COMPONENTS[names::find(name, &COMPONENTS)?];

@@ -147,9 +147,10 @@ impl Fields {
         self.fields.last().is_some_and(Field::is_solid)
     }
 
-    /// Whether `point` lies in a solid cell.
-    pub(crate) fn is_solid(&self, point: [f64; 3]) -> bool {
-        self.has_solid() && self.in_cell(self.cell_at(point)).last() == Some(1.0)
+    /// Whether `cell` is known to be solid.
+    pub(crate) fn is_solid(&self, cell: usize) -> bool {
+        let solid = || self.values().ok()?.last();
+        self.has_solid() && solid().is_some_and(|solid| flat(solid)[cell] == 1.0)
     }
 
     /// What to say of the cells in which a raster has no bed.

@@ -5,13 +5,12 @@
 
 use hllx_core::lanes::Lanes;
 use hllx_core::sweep::Gravity;
-use hllx_core::with_lanes;
+use hllx_core::{Real, with_lanes};
 
 use super::Sweep;
 use super::cells::Cells;
 use crate::block::{Row, Span, fixed, load, load_run};
 use crate::forces::Gas;
-use crate::passes::Faces;
 
 /// Adds to the `steady` change across each cell the one that balances the potential, and to `push` the
 /// products in `primitive` variables.
@@ -68,23 +67,38 @@ pub(super) fn add_weight(
     });
 }
 
-/// Adds the push of the curved walls to the `momentum` product, with the mean pressure of the two edges.
+/// Adds the push of the curved walls to the `products`, which hold the rest of `Δ(aF)`.
+///
+/// Its pressure is that of the cell when half the fluxes have acted. By an eigenvalue analysis the mean of
+/// the two edges would be unstable beside an axis, from a Courant number of about 0.8.
 pub(super) fn add_wall_pressure(
     sweep: &Sweep<'_>,
     count: usize,
     gas: Gas,
-    (cells, faces): (&Cells, Faces<'_>),
-    momentum: &mut Row,
+    (cells, flux): (&Cells, &[Row]),
+    products: &mut [Row],
     work: &mut [Row],
 ) {
     let (span, first, areas) = (sweep.span(count), sweep.ghost_layers(), fixed::<2>(&cells.areas));
-    let (lower, upper) = work.split_at_mut(sweep.order().len());
-    sweep.passes().to_primitive(sweep.span(count + 1), &faces.right.conserved, lower, None);
-    sweep.passes().to_primitive(sweep.span(count + 1), &faces.left.conserved, upper, None);
-    let (lower, upper) = (&lower[gas.energy], &upper[gas.energy]);
-    with_lanes!(span.width, move zero => for point in span.vectors(zero) {
-        let (areas, sum) = (load(zero, areas, point + first), zero.load(&lower[point + 1..]) + zero.load(&upper[point + 1..]));
-        add(sum * 0.5 * (areas[0] - areas[1]), momentum, point);
+    let (states, primitive) = work[..2 * flux.len()].split_at_mut(flux.len());
+    let half_ratio = sweep.half_ratio().unwrap_or(0.0);
+    for (state, mean) in states.iter_mut().zip(&*cells.means.conserved) {
+        state[..count].copy_from_slice(&mean[first..][..count]);
+    }
+    sweep.passes().to_primitive(span, states, primitive, None);
+    with_lanes!(span.width, zero => for point in span.vectors(zero) {
+        let areas = load(zero, areas, point + first);
+        for k in 0..states.len() {
+            let [inflow, outflow] = load_run(zero, &flux[k], point);
+            add(((outflow - inflow) + zero.load(&products[k][point..])) * -half_ratio, &mut states[k], point);
+        }
+        add(zero.load(&primitive[gas.energy][point..]) * (areas[1] - areas[0]) * half_ratio, &mut states[1], point);
+    });
+    sweep.passes().to_primitive(span, states, primitive, None);
+    with_lanes!(span.width, zero => for point in span.vectors(zero) {
+        // A cell that this takes to a negative pressure fails in the update, if it fails at all.
+        let (areas, pressure) = (load(zero, areas, point + first), zero.load(&primitive[gas.energy][point..]));
+        add(pressure.max(zero) * (areas[0] - areas[1]), &mut products[1], point);
     });
 }
 

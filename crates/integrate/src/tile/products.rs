@@ -37,13 +37,12 @@ impl Tile {
         match forces.on {
             Medium::Gas(gas) => {
                 if forces.is_curved {
-                    let sides = (&*cells, edges.faces());
                     gas::add_wall_pressure(
                         sweep,
                         count,
                         gas,
-                        sides,
-                        &mut products[1],
+                        (cells, flux),
+                        products,
                         &mut spare.work,
                     );
                 }
@@ -52,7 +51,7 @@ impl Tile {
                 }
             }
             Medium::Water(water) => {
-                edges.banks().add_push(sweep, count, water, cells, &mut products[1]);
+                edges.banks().add_push(sweep, count, water, (cells, flux), products);
                 if water.friction > 0.0 {
                     friction::add(sweep, count, water, cells, flux, products);
                 }

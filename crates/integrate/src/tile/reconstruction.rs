@@ -65,11 +65,23 @@ pub(super) fn reconstruct(
     if let Some(water) = sweep.water() {
         let [rises, below, above] =
             work.get_disjoint_mut([0..1, 1..2, 2..3]).expect("they are apart");
+        // The depth is what lies between the surface and a bed whose shape never changes. Limited apart,
+        // the two would move the bed, and that keeps up ripples in a flow near its critical speed.
+        let depth = [&mut lower.conserved[..1], &mut upper.conserved[..1]];
         difference(stencil, &cells.bed, rises);
+        shape(span, kind, rises, depth);
         add(stencil, rises, 1.0, differences, [0]);
         shape(span, kind, rises, [below, above]);
         if is_cautious {
             caution.flatten(span, rises, [below, above]);
+        }
+        for (depth, surface) in
+            [(&mut lower.conserved[0], &below[0]), (&mut upper.conserved[0], &above[0])]
+        {
+            depth[..span.points]
+                .iter_mut()
+                .zip(surface)
+                .for_each(|(bed, surface)| *bed = surface - *bed);
         }
         water::calm_shallows(sweep, span, cells, rises, [below, above]);
         water::calm_shallows(

@@ -141,7 +141,7 @@ fn update(
         let Bounds { least, most, mass } = bounds;
         let new_mass = zero.load(&carrier.new_mass[point..]);
         let within = Real::select(holds_mass(mass), new.max(least * new_mass).min(most * new_mass), new);
-        let noise = (mass * ROUND_OFF + f64::MIN_POSITIVE) * least.abs().max(most.abs());
+        let noise = (mass * ROUND_OFF + f64::MIN_POSITIVE) * least.abs().max(most.abs()) + (mass + 1.0) * f64::MIN_POSITIVE;
         let is_out = (within - new).abs().greater(noise);
         Real::select(is_out, new, within).store(&mut result[point..]);
         Real::select(is_out, zero.constant(1.0), zero).store(&mut marks[point..]);

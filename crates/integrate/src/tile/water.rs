@@ -64,26 +64,33 @@ impl Banks {
         });
     }
 
-    /// Adds the push of the bed and of curved walls to the `momentum` product of `count` cells. With the
+    /// Adds the push of the bed and of curved walls to the `products` of `count` cells. With the
     /// flux of the open water taken out, what is left is `g h Δη`, which is 0 under a level surface.
     pub(super) fn add_push(
         &self,
         sweep: &Sweep<'_>,
         count: usize,
         water: Water,
-        cells: &Cells,
-        momentum: &mut Row,
+        (cells, flux): (&Cells, &[Row]),
+        products: &mut [Row],
     ) {
         let (span, first, areas) =
             (sweep.span(count), sweep.ghost_layers(), fixed::<2>(&cells.areas));
         let ([below, above], discharge) =
             (self.0.each_ref().map(|side| fixed::<3>(side)), &cells.means.conserved[1]);
-        let dx_over_dt = sweep.dt_over_dx.recip();
+        let (dx_over_dt, half_ratio) =
+            (sweep.dt_over_dx.recip(), sweep.half_ratio().unwrap_or(0.0));
+        let [mass, momentum] = fixed_mut(products);
         with_lanes!(span.width, move zero => for point in span.vectors(zero) {
             let ([b0, h0, open0], [b1, h1, open1]) = (load(zero, below, point + 1), load(zero, above, point + 1));
             let areas = load(zero, areas, point + first);
             let pressures = (areas[0] * open0.squared() - areas[1] * open1.squared()) * (0.5 * water.gravity);
-            let slope = (h0 + h1) * ((h1 - h0) + (b1 - b0)) * (0.5 * water.gravity);
+            // As for a gas, curved walls feel the level of the cell when half the fluxes have acted.
+            let [inflow, outflow] = load_run(zero, &flux[0], point);
+            let fall = ((outflow - inflow) + zero.load(&mass[point..])) * half_ratio;
+            let level = (zero.load(&cells.means.conserved[0][point + first..]) - fall) + zero.load(&cells.bed[0][point + first..]);
+            let lag = (((h0 + h1) + (b0 + b1)) * 0.5 - level) * (areas[1] - areas[0]);
+            let slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * water.gravity);
             // Water that can leave through neither face is stopped by its banks.
             let is_held = (open0 + open1).at_most(zero) | (h0 + h1).at_most((b0.abs() + b1.abs()) * FILM);
             let stop = zero.load(&discharge[point + first..]) * dx_over_dt;

@@ -19,11 +19,7 @@ pub(super) struct Totals {
 
 impl Totals {
     pub(super) fn of(solver: &Solver) -> Self {
-        let volume: f64 = solver.grid().extents().iter().map(|extent| extent.spacing()).product();
-        let state = solver.conserved();
-        let magnitudes =
-            state.outer_iter().map(|field| field.fold(0.0, |sum, v| sum + v.abs()) * volume);
-        Self { signed: solver.totals().to_vec(), magnitudes: magnitudes.collect() }
+        Self { signed: solver.totals().to_vec(), magnitudes: solver.totals_of(f64::abs).to_vec() }
     }
 
     /// The change in each total, over the integral of its magnitude: momentum often totals 0.
