@@ -83,6 +83,10 @@ impl<'a> Ghosts<'a> {
         matches!(self.ends[0], End::Periodic)
     }
 
+    pub(crate) fn is_outflow(&self, side: usize) -> bool {
+        matches!(self.ends[side], End::Outflow)
+    }
+
     /// What drives the lower or the upper `side`, if anything does, with the point and the time at
     /// which the stage takes its flux there.
     pub(crate) fn driver(&self, side: usize) -> Option<(&Driven, [f64; 3], f64)> {

@@ -214,7 +214,8 @@ impl Solver {
         let total = |row: ArrayView1<'_, f64>| {
             let cells = row.iter().zip(volumes.clone().cycle()).enumerate();
             let fluid = cells.filter(|&(cell, _)| !solids.contains(cell));
-            compensated_sum(fluid.map(|(_, (&value, volume))| function(value) * volume)) * grid.unit_volume()
+            compensated_sum(fluid.map(|(_, (&value, volume))| function(value) * volume))
+                * grid.unit_volume()
         };
         self.run.state.view().rows().into_iter().take(self.variables().len()).map(total).collect()
     }

@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
-use super::Stage;
+use super::{Stage, friction, minmod};
+use crate::additions::fraction;
 use crate::block::{Block, Row, Sides, row_of};
-use crate::forces::{Forces, Medium};
+use crate::forces::{Forces, Medium, Water};
 
 pub(super) struct Cells {
     pub(super) means: Sides,
@@ -112,21 +113,43 @@ impl Cells {
             Some(Forces { on: Medium::Gas(gas), height, .. }) => {
                 let potential = height.map(|row| row_of(&stage.from, row));
                 let (fall, is_periodic) = (gas.pull * sweep.spacing, stage.ghosts.are_periodic());
-                let across = |face| potential.map_or(0.0, |line| rise(line, face, is_periodic));
+                let across =
+                    |face| potential.map_or(0.0, |line| rise_across(line, face, is_periodic));
                 let halves = |cell| [0.5 * (across(cell) - fall), 0.5 * (across(cell + 1) - fall)];
                 window.pairs(&mut self.rises, -1.0, halves);
             }
-            Some(Forces { height: Some(row), .. }) => window.read(row, &mut self.bed[0]),
+            Some(Forces { on: Medium::Water(water), height: Some(row), .. }) => {
+                window.read(row, &mut self.bed[0]);
+                if water.friction > 0.0 {
+                    self.slope_outlets(&window, water, row_of(&stage.from, row));
+                }
+            }
             _ => {}
+        }
+    }
+
+    /// Continues the `bed` beyond an outflow, as far as friction balances its slope. A level bed would dam
+    /// a river there, and the whole slope would drain a lake.
+    fn slope_outlets(&mut self, window: &Window<'_, '_>, water: Water, bed: &[f64]) {
+        let (Stage { sweep, ghosts, .. }, last) = (window.stage, bed.len() - 1);
+        for (point, cell) in
+            window.ghosts().filter(|&(_, cell)| ghosts.is_outflow(usize::from(cell > 0)))
+        {
+            let state = |k: usize| self.means.conserved.get(k).map_or(0.0, |row| row[point]);
+            let velocity = [1, 2].map(|k| fraction(state(k), state(0)));
+            let rise = -friction::slope(water, state(0), velocity) * sweep.spacing;
+            let (nearest, face) = if cell > 0 { (last, last + 1) } else { (0, 0) };
+            let beyond = (cell - nearest.cast_signed()) as f64;
+            self.bed[0][point] += beyond * minmod(rise, rise_across(bed, face, false));
         }
     }
 }
 
-/// The rise of a potential between the two cells at a `face`. At an end it is that at the next face.
+/// The rise of a potential or a bed between the two cells at a `face`. At an end it is that at the next face.
 /// Periodic ends share theirs, and a potential that jumps there, like that of a uniform pull, is
 /// continued across.
 #[inline(always)]
-fn rise(potential: &[f64], face: usize, is_periodic: bool) -> f64 {
+fn rise_across(potential: &[f64], face: usize, is_periodic: bool) -> f64 {
     let last = potential.len() - 1;
     let inner = |face: usize| potential[face] - potential[face - 1];
     if 0 < face && face <= last {

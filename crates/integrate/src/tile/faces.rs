@@ -147,7 +147,13 @@ impl Edges {
         sweep.order().iter().zip(edges[0].iter()).for_each(|(&k, row)| state[k] = row[inner]);
         let bed = *self.banks.bed(side, inner);
         sweep.system.height_row().inspect(|&row| state[row] = bed);
-        if driven.impose(sweep.system, &mut state, point, time).is_ok() {
+        let inside = state.clone();
+        if let Ok(speeds) = driven.impose(sweep.system, &mut state, point, time) {
+            // Where no wave can enter the boundary has no say, but ω would give it one.
+            let leaves = |Speeds { min, max }: Speeds| [-max, min][side] > 0.0;
+            if leaves(speeds) && sweep.direction().examine(&inside).is_ok_and(leaves) {
+                state = inside;
+            }
             sweep
                 .order()
                 .iter()

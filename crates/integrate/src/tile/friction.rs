@@ -21,6 +21,11 @@ pub(super) fn resistance<T: Real>(water: Water, depth: T) -> T {
     depth.constant(water.friction) / (depth * depth.apply(f64::cbrt, |_| f64::NAN))
 }
 
+/// The fall of the surface along the axis that balances the friction on this `velocity`.
+pub(super) fn slope(water: Water, depth: f64, [along, across]: [f64; 2]) -> f64 {
+    resistance(water, depth) * (along * along + across * across).sqrt() * along / water.gravity
+}
+
 /// `d = κ|v|` after an implicit Euler step that slows the `free` velocity along the axis to `u/(1 + d)`.
 /// `κ` is `k` times its length.
 #[inline(always)]

@@ -12,6 +12,11 @@ use super::cells::Cells;
 use crate::block::{Row, Span, fixed, load, load_run};
 use crate::forces::Gas;
 
+/// Gas that falls onto an axis meets itself, but no face there has the area to stop it. So the first cell
+/// adds this share of its `ρu²` to the pressure. Without it Noh's implosion leaves a cold lump of twice the
+/// true density.
+const RAM: f64 = 0.5;
+
 /// Adds to the `steady` change across each cell the one that balances the potential, and to `push` the
 /// products in `primitive` variables.
 pub(super) fn respond(
@@ -98,7 +103,9 @@ pub(super) fn add_wall_pressure(
     with_lanes!(span.width, zero => for point in span.vectors(zero) {
         // A cell that this takes to a negative pressure fails in the update, if it fails at all.
         let (areas, pressure) = (load(zero, areas, point + first), zero.load(&primitive[gas.energy][point..]));
-        add(pressure.max(zero) * (areas[0] - areas[1]), &mut products[1], point);
+        let inward = Real::select(areas[0].greater(zero), zero, zero.load(&primitive[1][point..]).min(zero));
+        let ram = zero.load(&primitive[0][point..]) * inward.squared() * RAM;
+        add((pressure.max(zero) + ram) * (areas[0] - areas[1]), &mut products[1], point);
     });
 }
 

@@ -15,9 +15,13 @@ use crate::block::{Block, Row, Sides, Span, fixed, fixed_mut, load, load_run, lo
 use crate::forces::Water;
 use crate::passes::{Lead, Shape};
 
-/// A film thinner than this share of the bed's height is lost in the round-off of the surface, which can
-/// dam it on a slope where it would then gain speed for ever.
+/// Open water thinner than this share of the bed's height is lost in the round-off of the surface, which
+/// could dam it on a slope where it would then gain speed for ever. So it does not flow.
 const FILM: f64 = 1e-12;
+
+/// Nor does water thinner than this share of the bed's fall in the two cells. A receding shore would leave
+/// such films, and without friction they would slide faster than any wave.
+const FILM_ON_SLOPE: f64 = 1e-6;
 
 /// For the lower and the upper edge of each cell: the bed, the depth and the open depth.
 pub(super) struct Banks([Block; 2]);
@@ -49,12 +53,15 @@ impl Banks {
         let mut sides = [(above, &mut *upper.conserved), (below, &mut *lower.conserved)];
         with_lanes!(span.width, move zero => for face in span.vectors(zero) {
             let beds = [zero.load(&sides[0].0[0][face..]), zero.load(&sides[1].0[0][face + 1..])];
+            let far = [zero.load(&sides[1].0[0][face..]), zero.load(&sides[0].0[0][face + 1..])];
+            let fall = ((beds[0] - far[0]).abs() + (beds[1] - far[1]).abs()) + (beds[1] - beds[0]).abs();
+            let film = beds[0].abs().max(beds[1].abs()) * FILM + fall * FILM_ON_SLOPE;
             for (shift, (bank, state)) in sides.iter_mut().enumerate() {
                 let (point, dam) = (face + shift, beds[1 - shift] - beds[shift]);
                 let depth = zero.load(&state[0][point..]);
-                let is_dammed = dam.greater(zero) & depth.greater(zero);
-                let open = Real::select(is_dammed, (depth - dam).max(zero), depth);
-                let share = Real::select(is_dammed, open / depth, zero.constant(1.0));
+                let above = depth - dam.max(zero);
+                let open = Real::select(above.greater(film), above, depth.min(zero));
+                let share = Real::select(depth.greater(zero), open / depth, zero.constant(1.0));
                 store([beds[shift], depth, open], bank, point);
                 open.store(&mut state[0][point..]);
                 for row in &mut state[1..] {
@@ -92,7 +99,7 @@ impl Banks {
             let lag = (((h0 + h1) + (b0 + b1)) * 0.5 - level) * (areas[1] - areas[0]);
             let slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * water.gravity);
             // Water that can leave through neither face is stopped by its banks.
-            let is_held = (open0 + open1).at_most(zero) | (h0 + h1).at_most((b0.abs() + b1.abs()) * FILM);
+            let is_held = (open0 + open1).at_most(zero);
             let stop = zero.load(&discharge[point + first..]) * dx_over_dt;
             (zero.load(&momentum[point..]) + (pressures + Real::select(is_held, stop, slope))).store(&mut momentum[point..]);
         });

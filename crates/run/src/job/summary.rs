@@ -65,9 +65,12 @@ pub struct Summary {
 impl Summary {
     pub(super) fn new(case: &Case, solver: &mut Solver, before: &Totals) -> Self {
         let progress = solver.progress();
-        // The cleaning potential of MHD comes after the variables of files, and is not conserved.
-        let names = case.system().conserved_variables().iter().take(case.variables().len());
-        let drift = names.cloned().zip(Totals::of(solver).drift_since(before)).collect();
+        // The cleaning potential of MHD is not conserved.
+        let is_conserved = |name: &str| case.model_name() != "mhd" || name != "psi";
+        let names = case.system().conserved_variables().iter().cloned();
+        let now = Totals::of(solver);
+        let drift =
+            names.zip(now.drift_since(before)).filter(|(name, _)| is_conserved(name)).collect();
         let mut notes = Vec::new();
         let errors = case.exact().and_then(|exact| {
             let errors = exact.errors(solver)?;
