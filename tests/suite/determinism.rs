@@ -37,6 +37,8 @@ fn every_vector_width() {
         (stored!("dry-island"), ""),
         ("orszag-tang", "grid.cells=[21,19] model.gravity=-1 grid.boundary=wall"),
         ("ten-moment", ""),
+        ("thacker", "grid.cells=[23,19] model.manning=0.01 model.tracers=dye initial.dye=x>0.5"),
+        ("shock-bubble", "grid.cells=[13,37] model.potential=x*y grid.solid=x+y<0.3"),
         ("layered-medium", "grid.cells=331"),
         ("two-layer-lake", "model.parameters.wave=0.01"),
         ("relativistic-blast-2", ""),
@@ -63,6 +65,7 @@ fn every_thread_count() {
         ("sedov", "grid.cells=[37,33,35]"),
         (stored!("rotating-wave"), "grid.cells=[450,447]"),
         ("lake-at-rest", "grid.cells=100003 model.parameters.wave=0.01"),
+        ("shock-bubble", "grid.cells=[131,311] grid.solid=x+y<0.3"),
     ];
     for (name, settings) in cases {
         let case = case(name, settings);
@@ -88,6 +91,11 @@ fn a_resumed_run() {
         ("slotted-disc", "grid.cells=20"),
         ("relativistic-blast-1", ""),
         ("atmosphere", ""),
+        ("driven-wave", "grid.boundary.left.vx=3*t"),
+        ("burgers", "grid.boundary={left={u='3*sin(9*t)'},right='outflow'}"),
+        ("macdonald", ""),
+        ("shock-bubble", "grid.cells=12"),
+        ("planet", "grid.cells=15 initial.vx=0.1"),
     ] {
         let case = case(name, settings);
         let half = after(7, &case, case.builder());

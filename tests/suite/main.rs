@@ -1,14 +1,18 @@
 //! The crates together, against exact solutions, independent numbers and invariants.
 
 mod accuracy;
+mod added_sources;
+mod beds;
 mod boundaries;
 mod custom;
 mod determinism;
 mod dimensions;
+mod driven;
 mod equilibrium;
 mod faults;
 mod fields;
 mod frames;
+mod geometry;
 mod gravity;
 mod hard;
 mod layers;
@@ -25,6 +29,8 @@ mod rust_model;
 mod safeguard;
 mod scalar;
 mod setup;
+mod solids;
 mod sources;
 mod support;
+mod tracers;
 mod warnings;

@@ -120,3 +120,22 @@ pub(crate) fn tube(model: &str, left: &str, right: &str, end: f64) -> String {
          initial = {{ split = 0, left = {{ {left} }}, right = {{ {right} }} }}\n"
     )
 }
+
+/// The largest magnitude of a variable.
+pub(crate) fn largest(solver: &Solver, name: &str) -> f64 {
+    let [least, most] = range(&variable(solver, name));
+    most.max(-least)
+}
+
+/// Asserts that the `error` falls at least at this `order` from the first count of cells to the second.
+#[track_caller]
+pub(crate) fn assert_order(order: f64, cells: [usize; 2], error: impl Fn(usize) -> f64) {
+    let errors = cells.map(error);
+    let found = (errors[0] / errors[1]).ln() / (cells[1] as f64 / cells[0] as f64).ln();
+    assert!(found >= order, "the order is {found}, from {errors:?}");
+}
+
+#[track_caller]
+pub(crate) fn assert_near(found: f64, expected: f64, share: f64) {
+    assert!((found - expected).abs() <= share * expected.abs(), "{found} is not {expected}");
+}

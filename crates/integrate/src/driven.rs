@@ -13,11 +13,8 @@ use ndarray::ArrayView2;
 
 use crate::additions::{BED, fraction};
 use crate::boundary::ValuesAt;
-use crate::field::Field;
-use crate::inspection::Fastest;
-use crate::problem::Problem;
 use crate::tile::minmod;
-use crate::{BoundaryFault, SetupError, System, ends::End};
+use crate::{SetupError, System};
 
 /// The most ghost layers that a stage reads.
 const LAYERS: usize = 4;
@@ -171,7 +168,9 @@ impl Driven {
         ghosts.clear();
         ghosts.extend(inward(0));
         let (rows, mut slope) = (ghosts.len(), Vec::new());
-        if let Some(now) = now.filter(|_| self.binds_waves && last >= 2) {
+        // A scalar law needs no slope for its order, and one would pass its range.
+        let is_sloped = self.binds_waves && last >= 2 && system.model_variables > 1;
+        if let Some(now) = now.filter(|_| is_sloped) {
             let [a, b, c] = [0, 1, 2].map(inward);
             let moves = |row| row < system.model_variables || Some(row) == system.height_row();
             let change =
@@ -240,78 +239,5 @@ impl Driven {
         }
         direction.order.iter().zip(&change).for_each(|(&row, &change)| slope[row] = change);
         change.iter().all(|change| change.is_finite()).then_some(())
-    }
-}
-
-impl Problem {
-    pub(crate) fn is_driven(&self) -> bool {
-        self.ends.iter().any(|ends| ends.driven != [false; 2])
-    }
-
-    /// The axis and the end of each side with a driven piece.
-    fn driven_sides(&self) -> impl Iterator<Item = (Axis, usize)> {
-        let sides = self.grid.axes().iter().flat_map(|&axis| [(axis, 0), (axis, 1)]);
-        sides.filter(|&(axis, side)| self.ends[axis.index()].driven[side])
-    }
-
-    /// Writes what lies `outside` a `cell` of `state` at `time`, and returns its speeds, if that face is
-    /// driven.
-    fn drive(
-        &self,
-        (state, cell): (&ArrayView2<'_, f64>, usize),
-        (axis, side): (Axis, usize),
-        time: f64,
-        outside: &mut Vec<f64>,
-    ) -> Option<Result<Speeds, Violation>> {
-        let point = self.grid.side(cell, axis, side);
-        let End::Driven(driven) = self.ends[axis.index()].at(side, || point, time) else {
-            return None;
-        };
-        outside.clear();
-        outside.extend(state.column(cell));
-        (!self.solids.contains(cell)).then(|| driven.impose(&self.system, outside, point, time))
-    }
-
-    /// The fastest waves of the driven boundaries of `state` at `time`, if they are admissible.
-    pub(crate) fn driven_waves(
-        &self,
-        state: &Field,
-        time: f64,
-    ) -> Result<Fastest, Box<BoundaryFault>> {
-        let (mut fastest, mut outside) = (Fastest::default(), Vec::new());
-        for (axis, side) in self.driven_sides() {
-            let (state, wave) = (state.view(), &mut fastest.waves[axis.index()]);
-            for cell in self.grid.beside(axis, side) {
-                match self.drive((&state, cell), (axis, side), time, &mut outside) {
-                    Some(Ok(speeds)) => *wave = wave.max(speeds.fastest()),
-                    Some(Err(violation)) => {
-                        let (is_upper, place) = (side == 1, self.grid.place(cell));
-                        return Err(BoundaryFault { axis, is_upper, place, time, violation }.into());
-                    }
-                    None => {}
-                }
-            }
-        }
-        Ok(fastest)
-    }
-
-    /// Adds some states of the driven boundaries to those that give a problem its scales, and a scalar
-    /// law its range. The end of the run is not known, so their times span nine decades.
-    pub(crate) fn sample_driven(&mut self, state: &Field) {
-        const PLACES: usize = 32;
-        let times = (-40..=20).map(|power| 2_f64.powf(0.5 * f64::from(power)));
-        for (axis, side) in self.driven_sides().collect::<Vec<_>>() {
-            let stride = self.grid.beside(axis, side).count().div_ceil(PLACES);
-            for cell in self.grid.beside(axis, side).step_by(stride) {
-                for time in times.clone().chain([0.0]) {
-                    let mut outside = Vec::new();
-                    if let Some(Ok(_)) =
-                        self.drive((&state.view(), cell), (axis, side), time, &mut outside)
-                    {
-                        self.ends[axis.index()].outer_states.push(outside);
-                    }
-                }
-            }
-        }
     }
 }

@@ -36,6 +36,7 @@ mod growth;
 mod initial;
 mod inspection;
 mod line;
+mod outlook;
 mod passes;
 mod pointwise;
 mod problem;

@@ -67,7 +67,6 @@ impl Problem {
         let keeps = is_limited
             && self.scheme.safeguard
             && !self.system.has_source
-            && !self.is_driven()
             && self.equilibrium.is_none();
         self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.reached)
     }

@@ -60,7 +60,9 @@ impl ScalarLaw {
                 && (may_leave || (least - slack <= found[0] && found[1] <= most + slack))
         };
         let range = known.filter(holds).unwrap_or(found);
-        let bound = |end: f64, none: f64| if problem.is_steady(state, end) { end } else { none };
+        let bound = |end: f64, none: f64| {
+            if !problem.is_driven() && problem.is_steady(state, end) { end } else { none }
+        };
         let bounds = [bound(range[0], f64::NEG_INFINITY), bound(range[1], f64::INFINITY)];
         let cells = extreme_cells(system, state);
         let along = |&axis: &Axis| {

@@ -28,7 +28,7 @@ pub struct Progress {
     /// For a scalar law, the least and the greatest value of its initial and boundary data. A run
     /// that resumes without them takes those of its state.
     pub data_range: Option<[f64; 2]>,
-    /// For a scalar law whose fields can carry it beyond that range, the range that it has reached.
+    /// For a scalar law whose fields or driven boundaries can carry it beyond that range, the range that it has reached.
     pub reached_range: Option<[f64; 2]>,
     /// For MHD between walls, whether the initial field crosses the lower and the upper end of x, y
     /// and z. A run that resumes without this judges by its state.

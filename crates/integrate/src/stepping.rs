@@ -102,6 +102,8 @@ impl Run {
         let mut retakes = 0;
         loop {
             (step.duration, step.end) = self.fit(allowed, end)?;
+            let times = [time, time + 0.5 * step.duration, step.end];
+            self.problem.widen_range(&self.state, times, &mut self.progress.reached_range);
             match self.stepper.advance(&self.problem, &self.state, step) {
                 Ok(Advance { outcome, is_unbalanced }) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.next);

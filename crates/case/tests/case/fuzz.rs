@@ -11,9 +11,12 @@ const KEYS: &str = "title model model.name model.gamma model.gravity model.Bx mo
     grid.boundary grid.boundary.left grid.boundary.y grid.boundary.all grid.boundary.x.lower.rho \
     initial initial.split initial.left initial.left.rho initial.right.p initial.left.vx \
     initial.rho initial.Bx initial.u initial.define.r initial.exact initial.file scheme.flux \
+    model.tracers model.bed model.potential model.manning model.source.rho grid.solid grid.geometry \
+    initial.surface grid.boundary.left.others grid.boundary.left.where grid.boundary.right.h_vx \
     scheme.omega scheme.cfl time.end time.max_step output.times output.every checkpoint.steps";
 
 const VALUES: &str = "0 1 -1 0.5 3 1e308 -1e308 5e-324 1e999 nan inf true '' x t 1/0 log(x) mhd \
+    spherical cylindrical outflow [{where=1}] x<0 \
     r13 custom euler advection wall periodic hllc hll-omega:1 [] {} [0,1] [1,0] [-1e308,1e308] \
     [[]] [1,2,3,4] [wall,wall] {rho=1,p=1} {rho=0,p=0} {all={}} {u=1} 1979-05-27 0xff ω \" [ ] = .";
 

@@ -5,6 +5,7 @@ mod faults;
 mod fuzz;
 mod modules;
 mod output;
+mod rasters;
 mod reading;
 mod tables;
 

@@ -80,3 +80,26 @@ fn a_result_is_never_written_over_the_table_of_a_field() {
     assert_mentions(&desk.ends(2, "run case.toml -o rock.csv").1, &["rock.csv"]);
     assert_eq!(desk.read("rock.csv"), table);
 }
+
+#[test]
+fn a_raster_its_solids_and_an_inlet_survive_a_checkpoint() {
+    let desk = Desk::new();
+    desk.write(
+        "bed.asc",
+        "ncols 3\nnrows 2\nxllcorner 0\nyllcorner 0\ncellsize 4\n0 -9999 0.1\n0.2 0 0.3\n",
+    );
+    let run = "run island-2d --set 'model.bed={file=\"bed.asc\"}' --set grid.cells=12x8 --set model.tracers=dye \
+               --set 'grid.boundary.left=[{where=\"y<4\",h_vx=\"t\",dye=1,others=\"outflow\"},\"wall\"]' \
+               --every 1 -o out.csv";
+    assert_mentions(
+        &desk.ends(0, &format!("{run} --set time.end=2")).1,
+        &["no data in 16 of the cells"],
+    );
+    let expected = desk.text("out-0002.csv");
+    assert_mentions(&expected, &["x,y,h,vx,vy,dye,surface,solid"]);
+    std::fs::remove_file(desk.path("out-0002.csv")).unwrap();
+    desk.run(&format!("{run} --set time.end=1 --checkpoint c"));
+    std::fs::remove_file(desk.path("bed.asc")).unwrap();
+    desk.run("resume c --set time.end=2");
+    assert!(desk.text("out-0002.csv") == expected);
+}

@@ -12,7 +12,7 @@ use super::jumps::Jumps;
 use super::paths::{Paths, Run};
 use super::reconstruction::reconstruct;
 use super::water::Banks;
-use super::{Stage, Sweep, scalar, tracers};
+use super::{Stage, Sweep, scalar};
 use crate::Reconstruction;
 use crate::block::{
     Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, load_weights,
@@ -32,7 +32,7 @@ pub(super) struct Spare {
 
 impl Spare {
     pub(super) fn new(variables: usize) -> Self {
-        let work = Block::new(tracers::WORK_ROWS.max(WORK_ROWS * variables));
+        let work = Block::new(WORK_ROWS * variables);
         Self {
             sides: Sides::new(variables),
             weights: Block::new(5),

@@ -8,6 +8,7 @@ use hllx_core::{Real, with_lanes};
 
 use super::Sweep;
 use super::cells::Cells;
+use crate::additions::fraction;
 use crate::block::{Row, load_run};
 use crate::forces::Water;
 
@@ -64,8 +65,8 @@ pub(super) fn add(
             gain[k] = ((outflow - inflow) + zero.load(&products[k][point..])) * -ratio;
         }
         let lead = if is_whole_step { 0.5 } else { 0.0 };
-        let depth = (state[0] + gain[0].max(-state[0]) * lead).max(zero.constant(LEAST_DEPTH));
-        let free = [(state[1] + gain[1] * lead) / depth, (state[2] + gain[2] * lead) / depth];
+        let depth = state[0] + gain[0].max(-state[0]) * lead;
+        let free = [fraction(state[1] + gain[1] * lead, depth), fraction(state[2] + gain[2] * lead, depth)];
         let kappa = resistance(water, depth) * (0.5 * step);
         let (decay, share) = if is_whole_step {
             // Exact for a constant rate of decay z, but with `1 + z + z²/2` for its exponential.

@@ -21,8 +21,6 @@ use crate::passes::Shape;
 /// The share of the amounts in a cell and its neighbours that is round-off.
 const ROUND_OFF: f64 = 1e-13;
 
-pub(super) const WORK_ROWS: usize = 8;
-
 /// What the tracers need of the update of the model.
 #[derive(Clone, Copy)]
 pub(super) struct Carrier<'a> {
@@ -31,7 +29,8 @@ pub(super) struct Carrier<'a> {
     pub(super) new_mass: &'a Row,
 }
 
-/// Advances the tracers of `cells` into `to`. It calls `report` with the point of each cell that leaves its
+/// Advances the tracers of `cells` into `to`, in the `work` rows that a fluid of two variables has.
+/// It calls `report` with the point of each cell that leaves its
 /// bounds, which takes a flux of more mass than the cell holds.
 pub(super) fn advance(
     stage: &Stage<'_>,
@@ -42,8 +41,7 @@ pub(super) fn advance(
     mut report: impl FnMut(usize),
 ) {
     let (sweep, window, count) = (stage.sweep, Window::new(stage, cells), cells.len());
-    let [amounts, fractions, differences, lower, upper, flux, start, start_mass] =
-        fixed_mut::<WORK_ROWS>(work);
+    let [amounts, fractions, differences, lower, upper, flux, start, start_mass] = fixed_mut(work);
     let mass = &carrier.cells.means.conserved[0];
     for tracer in sweep.system.tracers() {
         window.read(tracer, amounts);

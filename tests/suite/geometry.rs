@@ -1,0 +1,111 @@
+//! Cylinders and spheres.
+
+use std::f64::consts::PI;
+
+use hllx_case::Case;
+use ndarray::s;
+
+use crate::support::*;
+
+const STILL: &str = "model.name = 'euler'\ninitial = { rho = 1.3, p = 0.7 }\ntime.end = 10\n\
+                     grid = { x = [0, 1], cells = 24, boundary = 'wall' }";
+
+const GEOMETRIES: [&str; 4] = [
+    "grid.geometry=spherical",
+    "grid.geometry=spherical grid.x=[0.01,1]",
+    "grid.geometry=cylindrical",
+    "grid.geometry=cylindrical grid.y=[0,1] grid.cells=[24,4]",
+];
+
+#[test]
+fn a_gas_at_rest_stays_at_rest_and_noise_in_it_fades() {
+    for geometry in GEOMETRIES {
+        for scheme in [DEFAULT, MUSCL, FIRST_ORDER, "scheme.integrator=heun", "scheme.flux=hllc"] {
+            let speed = |data| largest(&run(STILL, &format!("{geometry} {scheme} {data}")), "vx");
+            assert!(speed("") < 1e-14, "{geometry} {scheme}");
+            assert!(speed("initial.p=1+1e-6*sin(1e4*x*x)") < 1e-6, "{geometry} {scheme}");
+        }
+    }
+}
+
+#[test]
+fn totals_and_averages_use_the_true_volumes() {
+    let mass = |settings: &str| case(STILL, settings).solver(None).unwrap().totals()[0];
+    assert_near(mass("grid.geometry=spherical initial.rho=x"), PI, 1e-14);
+    assert_near(mass("grid.geometry=cylindrical grid.y=[0,3] initial.rho=x*x"), 1.5 * PI, 1e-14);
+    let jump = "grid.geometry=spherical initial.split=0.1 initial.left={rho=2,p=1} initial.right={rho=1,p=1}";
+    assert_near(mass(jump), 4.0 / 3.0 * PI * 1.001, 1e-14);
+}
+
+#[test]
+fn sedovs_blasts_keep_their_energy_and_reach_their_radius() {
+    // Kamm and Timmes (2007).
+    for (name, energy, radius) in
+        [("sedov-spherical", 0.851_072, 1.0), ("sedov-cylindrical", 0.311_357, 0.75)]
+    {
+        let solver = run(name, "");
+        assert_near(solver.totals()[2], energy, 1e-12);
+        let cell = variable(&solver, "rho")
+            .iter()
+            .copied()
+            .collect::<Vec<_>>()
+            .iter()
+            .rposition(|&rho| rho > 3.5);
+        assert_near(solver.grid().extents()[0].centre(cell.unwrap()), radius, 0.01);
+    }
+}
+
+#[test]
+fn a_blast_in_r_and_z_is_the_spherical_one() {
+    let blast = "grid.cells=40 time.end=0.2 initial.p=1+20*exp(-50*";
+    let sphere = variable(&run(STILL, &format!("grid.geometry=spherical {blast}x*x)")), "p");
+    let case = case(STILL, &format!("grid.geometry=cylindrical grid.y=[0,1] {blast}(x*x+y*y))"));
+    let plane = variable(&finish(&case), "p");
+    for ray in [plane.slice(s![0, ..]), plane.slice(s![.., 0])] {
+        assert!(mean_distance(&ray.into_dyn(), &sphere) < 0.01 * sphere.mean().unwrap());
+    }
+}
+
+#[test]
+fn nohs_implosion_reaches_a_density_of_64() {
+    let rho = variable(&run("noh-spherical", ""), "rho");
+    assert_near(rho.slice(s![40..76]).mean().unwrap(), 64.0, 0.02);
+    assert_near(range(&rho)[1], 64.0, 0.02);
+}
+
+#[test]
+fn sound_in_a_sphere_converges_at_second_order() {
+    let mode = "model.name = 'euler'\ntime.end = 2\n\
+        grid = { x = [0, 1], cells = 25, geometry = 'spherical', boundary = 'wall' }\n\
+        [initial]\nexact = true\ndefine = { k = 4.493409457909064, j = 'sin(k*x)/(k*x)' }\n\
+        rho = '1 + 1e-7*j*cos(k*t)'\np = '1/gamma + 1e-7*j*cos(k*t)'\n\
+        vx = '1e-7*(j - cos(k*x))/(k*x)*sin(k*t)'";
+    assert_order(1.9, [25, 100], |cells| error_of(mode, &format!("grid.cells={cells}"), "p"));
+}
+
+#[test]
+fn a_round_dam_breaks_as_it_does_in_the_plane() {
+    let dam = |settings: &str| {
+        let common =
+            "grid.x=[0,1] grid.cells=50 grid.boundary=wall time.end=0.15 initial.h=1+exp(-30*";
+        variable(&run("dam-break", &format!("{common}{settings}")), "h")
+    };
+    let (ring, plane) = (dam("x*x) grid.geometry=cylindrical"), dam("(x*x+y*y)) grid.y=[0,1]"));
+    assert!(mean_distance(&plane.slice(s![0, ..]).into_dyn(), &ring) < 1e-3);
+}
+
+#[test]
+fn what_has_no_curved_form_is_refused() {
+    for (name, geometry, cause) in [
+        ("brio-wu", "cylindrical", "needs the Euler equations"),
+        ("isothermal", "spherical", "needs the Euler equations"),
+        ("dam-break", "spherical", "needs the Euler equations"),
+        ("island-2d", "cylindrical", "in one dimension"),
+        ("sedov", "cylindrical", "without z"),
+    ] {
+        let settings = [&format!("grid.geometry={geometry}"), "grid.x=[0,1]"];
+        let error = Case::load(name, &settings).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+    assert!(case("sod", "grid.x=[0,2] grid.geometry=spherical").exact().is_err());
+}

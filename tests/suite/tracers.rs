@@ -1,0 +1,96 @@
+//! Fractions that move with the mass.
+
+use std::f64::consts::PI;
+
+use ndarray::{Axis, s};
+
+use crate::support::*;
+
+const DYE: &str = "model.tracers=['dye']";
+
+#[test]
+fn a_tracer_changes_no_bit_of_any_flux() {
+    for (name, flux) in [
+        ("sod", "hllc"),
+        ("toro-3", "roe"),
+        ("vacuum", "hllx-omega"),
+        ("brio-wu", "hlld"),
+        ("dam-break", "hll"),
+    ] {
+        let plain = run(name, &format!("scheme.flux={flux}"));
+        let dyed = run(name, &format!("scheme.flux={flux} {DYE} initial.left.dye=1"));
+        assert_eq!(dyed.conserved().slice(s![..-1, ..]).into_dyn(), plain.conserved(), "{name}");
+    }
+}
+
+#[test]
+fn tracers_keep_their_bounds_and_their_mass() {
+    let flood =
+        "model.bed=0.2*sin(3*x)+0.1*sin(7*x*x) initial.surface=(x<5)-0.5*(x>=5) time.end=10";
+    for (name, settings) in
+        [("woodward-colella", "grid.cells=50"), ("island", flood), ("orszag-tang", "grid.cells=16")]
+    {
+        for scheme in [DEFAULT, FIRST_ORDER, "scheme.limiter=superbee", "scheme.integrator=ssprk3"]
+        {
+            let tracers = "model.tracers=['dye','all'] initial.dye=2+(sin(20*x)>0) initial.all=1";
+            let case = case(name, &format!("{settings} {scheme} {tracers}"));
+            let (mut solver, dye) =
+                (case.solver(None).unwrap(), case.system().variables().len() - 2);
+            let mass = solver.totals()[dye];
+            while solver.progress().time < case.end_time() {
+                solver.step_towards(case.end_time()).unwrap();
+                let state = solver.primitive_view();
+                for cell in state.lanes(Axis(0)).into_iter().filter(|cell| cell[0] > 1e-290) {
+                    assert!(
+                        (cell[dye] - 2.5).abs() < 0.5 + 1e-12 && cell[dye + 1] == 1.0,
+                        "{name} {scheme}: {cell}"
+                    );
+                }
+            }
+            assert_near(solver.totals()[dye], mass, 1e-13);
+            assert_eq!(
+                case.fields(&mut solver).index_axis(Axis(0), case.variables().len() - 1).first(),
+                Some(&1.0)
+            );
+        }
+    }
+}
+
+#[test]
+fn a_smooth_tracer_converges_at_second_order() {
+    let settings = format!("{DYE} initial.dye=cos(2*pi*(x-t)) initial.exact=true");
+    let error = |cells| error_of("density-wave", &format!("{settings} grid.cells={cells}"), "dye");
+    assert_order(2.0, [50, 100], error);
+}
+
+#[test]
+fn a_shocked_bubble_keeps_the_mass_of_its_sphere() {
+    let case = case("shock-bubble", "grid.cells=[20,80] time.end=0.2");
+    let (start, end) = (case.solver(None).unwrap(), finish(&case));
+    assert_near(start.totals()[4], 0.1 * 4.0 / 3.0 * PI * 0.008, 1e-3);
+    assert_near(end.totals()[4], start.totals()[4], 1e-13);
+    // The stream of Rankine and Hugoniot enters through the whole section.
+    let entered = 31.0 / 11.0 * (80.0_f64 / 31.0).sqrt() * PI * 0.25 * 0.2;
+    assert_near(end.totals()[0] - start.totals()[0], entered, 1e-3);
+    let [least, most] = range(&variable(&end, "dye"));
+    assert!(least >= 0.0 && most <= 1.0);
+}
+
+#[test]
+fn rayleigh_taylor_grows_at_the_linear_rate_and_then_rolls_up() {
+    let half = |settings: &str| run("rayleigh-taylor", &format!("grid.x=[0,'1/6'] {settings}"));
+    let amplitude = |solver: &hllx_integrate::Solver| {
+        let columns = variable(solver, "rho").sum_axis(Axis(0));
+        let cosines = solver.grid().extents()[0].centres().mapv(|x| (6.0 * PI * x).cos());
+        (columns * cosines.into_dyn()).sum()
+    };
+    let [start, end] =
+        [0.0, 1.5].map(|end| amplitude(&half(&format!("grid.cells=[32,192] time.end={end}"))));
+    // The rate is √(Agk), with the Atwood number A = 1/3. The width of the interface slows it by 6 %.
+    assert_near((end / start).acosh() / 1.5, (0.1 / 3.0 * 6.0 * PI).sqrt(), 0.07);
+    let heavy = variable(&half("grid.cells=[16,96]"), "dye").mapv(|dye| dye > 0.5);
+    let crossings = |column: ndarray::ArrayView1<'_, bool>| {
+        column.windows(2).into_iter().filter(|pair| pair[0] != pair[1]).count()
+    };
+    assert!(heavy.lanes(Axis(0)).into_iter().map(crossings).max() >= Some(3));
+}
