@@ -57,12 +57,12 @@ fn sedovs_blasts_keep_their_energy_and_reach_their_radius() {
 
 #[test]
 fn a_blast_in_r_and_z_is_the_spherical_one() {
-    let blast = "grid.cells=40 time.end=0.2 initial.p=1+20*exp(-50*";
+    let blast = "grid.cells=80 time.end=0.2 initial.p=1+20*exp(-50*";
     let sphere = variable(&run(STILL, &format!("grid.geometry=spherical {blast}x*x)")), "p");
     let case = case(STILL, &format!("grid.geometry=cylindrical grid.y=[0,1] {blast}(x*x+y*y))"));
     let plane = variable(&finish(&case), "p");
     for ray in [plane.slice(s![0, ..]), plane.slice(s![.., 0])] {
-        assert!(mean_distance(&ray.into_dyn(), &sphere) < 0.01 * sphere.mean().unwrap());
+        assert!(mean_distance(&ray.into_dyn(), &sphere) < 0.005);
     }
 }
 

@@ -113,7 +113,8 @@ impl<'a> Ghosts<'a> {
         let count = line.len();
         let Some((side, image)) = beyond(count, cell) else { return line[cell.cast_unsigned()] };
         match self.ends[side] {
-            End::Outflow | End::Periodic => line[self.original(count, cell).0],
+            End::Outflow => line[side * (count - 1)],
+            End::Periodic => self.value(line, variable, cell - cell.signum() * count.cast_signed()),
             End::Wall(odd) if odd[variable] => -self.value(line, variable, image),
             End::Wall(_) => self.value(line, variable, image),
             End::Fixed(..) | End::Driven(_) => {

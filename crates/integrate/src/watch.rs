@@ -93,7 +93,8 @@ impl Watch {
         // A fault that feeds itself at one face needs the safeguard in most steps.
         let smeared = (has_fields && progress.safeguarded_faces > progress.steps / 2).then(|| {
             "the safeguard has redone many faces; where a field jumps it may smear what jumps with \
-             it, so that a step in a bed which falls dry keeps up a false waterfall"
+             it, so that a step in a bed which falls dry keeps up a false waterfall; the \
+             built-in shallow water has a bed that may fall dry"
                 .to_owned()
         });
         let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
