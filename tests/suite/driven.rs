@@ -39,6 +39,14 @@ fn waves_cross_a_subsonic_inlet_and_outlet_at_second_order() {
 }
 
 #[test]
+fn a_pulse_enters_a_scalar_law_at_second_order() {
+    let inlet = "model.name = 'advection'\ntime.end = 1.6\n\
+        grid = { x = [0, 1], cells = 50, boundary.left.u = 'exp(-50*(t - 1.1)^2)' }\n\
+        initial = { u = 'exp(-50*(t - x - 1.1)^2)', exact = true }";
+    assert_order(1.9, [400, 800], |cells| error_of(inlet, &format!("grid.cells={cells}"), "u"));
+}
+
+#[test]
 fn a_scalar_keeps_the_range_of_what_enters_and_a_late_pulse_is_not_missed() {
     let inlet = |formula: &str| {
         format!(

@@ -148,18 +148,18 @@ impl Edges {
         let bed = *self.banks.bed(side, inner);
         sweep.system.height_row().inspect(|&row| state[row] = bed);
         let inside = state.clone();
-        if let Ok(speeds) = driven.impose(sweep.system, &mut state, point, time) {
-            // Where no wave can enter the boundary has no say, but ω would give it one.
+        let Ok(speeds) = driven.impose(sweep.system, &mut state, point, time) else { return };
+        // Where all waves move one way the downwind side has no say, but ω would give it one. Inside,
+        // that matters only to a scalar law, whose last cell lacks its true slope.
+        let all_leave_by = |side: usize| {
             let leaves = |Speeds { min, max }: Speeds| [-max, min][side] > 0.0;
-            if leaves(speeds) && sweep.direction().examine(&inside).is_ok_and(leaves) {
-                state = inside;
-            }
-            sweep
-                .order()
-                .iter()
-                .zip(edges[1].iter_mut())
-                .for_each(|(&k, row)| row[outer] = state[k]);
-            *self.banks.bed(1 - side, outer) = bed;
+            leaves(speeds) && sweep.direction().examine(&inside).is_ok_and(leaves)
+        };
+        let outside = if all_leave_by(side) { &inside } else { &state };
+        sweep.order().iter().zip(edges[1].iter_mut()).for_each(|(&k, row)| row[outer] = outside[k]);
+        *self.banks.bed(1 - side, outer) = bed;
+        if sweep.system.model_variables == 1 && all_leave_by(1 - side) {
+            edges[0][0][inner] = state[0];
         }
     }
 
