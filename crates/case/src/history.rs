@@ -95,8 +95,10 @@ impl Case {
         row
     }
 
-    /// All but the cleaning potential of MHD, which is not conserved.
-    fn total_rows(&self) -> impl Iterator<Item = usize> {
+    /// The rows of the totals that are reported: all but the cleaning potential of MHD, which is not
+    /// conserved.
+    #[doc(hidden)]
+    pub fn total_rows(&self) -> impl Iterator<Item = usize> {
         self.variables.places().map(|(row, _)| row)
     }
 

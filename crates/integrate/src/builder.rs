@@ -9,6 +9,7 @@ use hllx_core::{Axis, VectorWidth};
 use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
 use crate::averages::Data;
+use crate::boundary::Shared;
 use crate::ends::Ends;
 use crate::field::Field;
 use crate::given::{Given, blank_state};
@@ -117,7 +118,7 @@ impl SolverBuilder {
     /// [totals](Solver::totals) leave them out. They keep their initial state, or that of a fluid cell
     /// if it is inadmissible, and their fields need not be finite.
     pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
-        Self { solid: Some(Region(Arc::new(is_solid))), ..self }
+        Self { solid: Some(Shared(Arc::new(is_solid))), ..self }
     }
 
     /// A steady state to keep to round-off, given as for [`averages`](Self::averages). Each step then

@@ -1,24 +1,16 @@
 //! Cells that hold no fluid. A step copies them, and their faces are walls.
 
-use std::fmt;
 use std::ops::Range;
-use std::sync::Arc;
 
 use hllx_core::general::Set;
 
+use crate::boundary::Shared;
 use crate::field::Field;
 use crate::problem::Problem;
 use crate::{Grid, SetupError};
 
 /// The points that are solid.
-#[derive(Clone)]
-pub(crate) struct Region(pub(crate) Arc<dyn Fn([f64; 3]) -> bool + Send + Sync>);
-
-impl fmt::Debug for Region {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Region").finish_non_exhaustive()
-    }
-}
+pub(crate) type Region = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
 /// Whether each cell is solid; empty if none is.
 #[derive(Default)]

@@ -1,6 +1,6 @@
 //! One value of the tree, and the types that it may be read as.
 
-use hllx_formula::Formula;
+use hllx_formula::{Formula, ModelErrorKind};
 
 use crate::error::{CaseError, CaseErrorKind, Origin, Result, excerpt};
 use crate::names;
@@ -93,6 +93,16 @@ impl Node {
         match &self.value {
             Value::Text(text) => Ok(text),
             _ => Err(self.expected("text in quotes")),
+        }
+    }
+
+    /// Tests that a formula can use the `name` that this entry introduces.
+    pub(crate) fn check_usable(&self, name: &str) -> Result<()> {
+        let is_usable = Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0));
+        if is_usable {
+            Ok(())
+        } else {
+            Err(self.error(ModelErrorKind::InvalidName(name.to_owned())))
         }
     }
 

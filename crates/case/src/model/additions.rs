@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hllx_core::Axis;
-use hllx_formula::{Formula, FormulaModel, Key, ModelErrorKind};
+use hllx_formula::{FormulaModel, Key};
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
@@ -60,9 +60,9 @@ impl Additions {
                 variables.names.iter().chain(&fields).chain(constants.iter().map(|c| &c.0));
             if others.map(String::as_str).chain(RESERVED).chain(INITIAL_KEYS).any(|n| n == name) {
                 return Err(node.error(format!("`{name}` has another meaning; rename this tracer")));
-            } else if !Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0)) {
-                return Err(node.error(ModelErrorKind::InvalidName(name.to_owned())));
-            } else if tracers.len() == MAX_TRACERS {
+            }
+            node.check_usable(name)?;
+            if tracers.len() == MAX_TRACERS {
                 return Err(node.error(format!("a model may have at most {MAX_TRACERS} tracers")));
             }
             tracers.push((name.to_owned(), node.clone()));

@@ -1,7 +1,7 @@
 //! `output.derived`: further columns of a result, as formulas.
 
 use hllx_core::general::Set;
-use hllx_formula::{Formula, ModelErrorKind};
+use hllx_formula::Formula;
 use serde_json::Value as Json;
 
 use super::fields::SOLID;
@@ -46,9 +46,9 @@ impl Derived {
                 return Err(node.error(format!("at most {MAX_DERIVED} variables may be derived")));
             } else if is_taken {
                 return Err(node.error("this name already has a meaning"));
-            } else if !Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0)) {
-                return Err(node.error(ModelErrorKind::InvalidName(name.clone())));
-            } else if let Some(other) = mistaken_for(name, &derived.names, scope) {
+            }
+            node.check_usable(name)?;
+            if let Some(other) = mistaken_for(name, &derived.names, scope) {
                 return Err(node.error(format!(
                     "a result that is read as a table would take this column for {other}; choose \
                      another name"

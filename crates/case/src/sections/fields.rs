@@ -84,9 +84,9 @@ impl Fields {
             } else if ["x", "y", "z", "t"].contains(&name) || constants.iter().any(|c| c.0 == *name)
             {
                 return Err(node.error("this name already has a meaning"));
-            } else if !Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0)) {
-                return Err(node.error(hllx_formula::ModelErrorKind::InvalidName(name.to_owned())));
             }
+            node.check_usable(name)?;
+
             let source = if let Value::Table(_) = node.value {
                 let table = TableFile::named(node.section(&["file"])?.require("file")?, directory)?;
                 let same =

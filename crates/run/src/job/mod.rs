@@ -181,14 +181,11 @@ impl Job {
     /// The time that the history takes is not counted as that of a step.
     fn step_towards(&mut self, goal: f64) -> Result<(), RunError> {
         let (Header { case, seconds, .. }, mut started) = (&mut self.header, Instant::now());
-        let Some(history) = &mut self.history else {
-            let stepped = self.solver.step_towards(goal);
-            *seconds += started.elapsed().as_secs_f64();
-            return stepped;
-        };
         self.solver.step_observed(goal, |solver| {
             *seconds += started.elapsed().as_secs_f64();
-            history.record(case, solver);
+            if let Some(history) = &mut self.history {
+                history.record(case, solver);
+            }
             started = Instant::now();
         })
     }

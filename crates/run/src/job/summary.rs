@@ -65,12 +65,10 @@ pub struct Summary {
 impl Summary {
     pub(super) fn new(case: &Case, solver: &mut Solver, before: &Totals) -> Self {
         let progress = solver.progress();
-        // The cleaning potential of MHD is not conserved.
-        let is_conserved = |name: &str| case.model_name() != "mhd" || name != "psi";
-        let names = case.system().conserved_variables().iter().cloned();
-        let now = Totals::of(solver);
-        let drift =
-            names.zip(now.drift_since(before)).filter(|(name, _)| is_conserved(name)).collect();
+        let names = case.system().conserved_variables();
+        let drifts: Vec<_> = Totals::of(solver).drift_since(before).collect();
+        let drift_of = |row: usize| Some((names[row].clone(), *drifts.get(row)?));
+        let drift = case.total_rows().filter_map(drift_of).collect();
         let mut notes = Vec::new();
         let errors = case.exact().and_then(|exact| {
             let errors = exact.errors(solver)?;
