@@ -8,13 +8,13 @@ use hllx_integrate::{Solver, SolverBuilder};
 
 use crate::support::{FIRST_ORDER, case, stored};
 
-fn after(steps: u64, case: &Case, builder: SolverBuilder) -> Solver {
+pub(crate) fn after(steps: u64, case: &Case, builder: SolverBuilder) -> Solver {
     let mut solver = case.start(builder).unwrap();
     (0..steps).for_each(|_| solver.step_towards(1e3).unwrap());
     solver
 }
 
-fn assert_same_bits(a: &Solver, b: &Solver, label: &str) {
+pub(crate) fn assert_same_bits(a: &Solver, b: &Solver, label: &str) {
     assert_eq!(a.progress(), b.progress(), "{label}");
     let bits = |solver: &Solver| solver.conserved().mapv(f64::to_bits);
     assert!(bits(a) == bits(b), "{label}");

@@ -31,6 +31,7 @@ mod scalar;
 mod setup;
 mod solids;
 mod sources;
+mod still;
 mod support;
 mod tracers;
 mod warnings;

@@ -101,6 +101,12 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// Whether [`products`](Model::products) does anything.
     const HAS_PRODUCTS: bool = false;
 
+    /// The components that [`resolve_cleaning`](Model::resolve_cleaning) sets, if they are the same in
+    /// both sets of variables, it keeps all other primitive variables, and
+    /// [`cell_product`](Model::cell_product) reads the change in no other.
+    #[doc(hidden)]
+    const CLEANED: &'static [usize] = &[];
+
     /// The names of the primitive variables: those that users give and get, and that are reconstructed.
     fn variables(&self) -> [&'static str; N];
 

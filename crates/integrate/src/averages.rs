@@ -15,6 +15,7 @@ use crate::SetupError;
 use crate::field::Field;
 use crate::grid::GAUSS_SHIFT;
 use crate::problem::Problem;
+use crate::still::are_same;
 
 /// A state at every point, in one of the sets of variables.
 #[derive(Clone, Copy)]
@@ -60,6 +61,8 @@ struct Sampler<'a> {
     state: Vec<f64>,
     /// The least and the greatest sample of each variable.
     spread: Vec<[f64; 2]>,
+    /// Whether the latest cell was uniform, so that the next is likely to be.
+    expects_uniform: bool,
 }
 
 impl Sampler<'_> {
@@ -182,15 +185,55 @@ impl Sampler<'_> {
     /// with no value at one of Simpson's points, such as `1/r` at its centre, is taken as rough.
     fn survey(&mut self, states: &mut [f64]) -> Result<bool, Violation> {
         let axes = self.problem.grid.axes().len();
+        if self.expects_uniform
+            && let Some(point) = self.point_if_uniform(states)
+        {
+            return self.sample(point, &mut states[..self.spread.len()]).map(|()| false);
+        }
         self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
         self.mean(Rule::Gauss(0), [0.0; 3], axes, states)?;
         let (gauss, simpson) = states.split_at_mut(self.spread.len());
         let is_defined = self.mean(Rule::Simpson, [0.0; 3], axes, simpson).is_ok();
+        self.expects_uniform =
+            self.base.is_none() && self.spread.iter().all(|[least, most]| least == most);
         let differs = |((gauss, simpson), [least, most]): ((&f64, &f64), &[f64; 2])| {
             let allowed = DISAGREEMENT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
             (gauss - simpson).abs() > allowed
         };
         Ok(!is_defined || gauss.iter().zip(&*simpson).zip(&self.spread).any(differs))
+    }
+
+    /// A point of the cell, if the data are the same at all points of both rules. One sample is then the
+    /// mean, and the others need no conversion.
+    fn point_if_uniform(&self, states: &mut [f64]) -> Option<[f64; 3]> {
+        let (first, other) = states[..2 * self.spread.len()].split_at_mut(self.spread.len());
+        let (extents, mut point) = (self.problem.grid.extents(), None);
+        for shifts in [&[-GAUSS_SHIFT, GAUSS_SHIFT][..], &[-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0]] {
+            let mut places = [[0.0; 3]; 3];
+            for ((places, extent), &cell) in places.iter_mut().zip(extents).zip(&self.indices) {
+                places
+                    .iter_mut()
+                    .zip(shifts)
+                    .for_each(|(at, &shift)| *at = extent.point(cell, shift));
+            }
+            let along =
+                |axis: usize| &places[axis][..if axis < extents.len() { shifts.len() } else { 1 }];
+            for &z in along(2) {
+                for &y in along(1) {
+                    for &x in along(0) {
+                        other.fill(0.0);
+                        (self.data.state_at)([x, y, z], other);
+                        if point.is_none() {
+                            point = Some([x, y, z]);
+                            first.copy_from_slice(other);
+                        } else if !are_same(first, other) {
+                            return None;
+                        }
+                    }
+                }
+            }
+        }
+        point
     }
 
     /// Replaces the mean at the start of `states` by a finer one, if the function has one.
@@ -205,7 +248,9 @@ impl Sampler<'_> {
 
 /// The weighted mean of two values, which is exact if they are equal.
 fn mean([first, second]: [f64; 2], [light, heavy]: [f64; 2]) -> f64 {
-    if light == heavy {
+    if first.to_bits() == second.to_bits() {
+        first
+    } else if light == heavy {
         0.5 * (first + second)
     } else {
         first + (second - first) * (heavy / (light + heavy))
@@ -241,7 +286,15 @@ impl Problem {
         let (variables, cells) = (self.system.variables().len(), self.grid.cells());
         let sampler = || {
             let (spread, state) = (vec![[0.0; 2]; variables], vec![0.0; self.system.rows()]);
-            let sampler = Sampler { problem: self, data, base, indices: [0; 3], state, spread };
+            let sampler = Sampler {
+                problem: self,
+                data,
+                base,
+                indices: [0; 3],
+                state,
+                spread,
+                expects_uniform: false,
+            };
             // Each level of the nesting holds one state while it finds the next.
             (sampler, vec![0.0; variables * (MAX_SAMPLES_LOG + 2)])
         };

@@ -15,12 +15,15 @@ use crate::passes::Shape;
 /// to their ghost layers and to the start of each pass.
 pub(crate) const TILE_CELLS: usize = 256;
 
-/// The most points of a block: a tile and its ghost layers, in whole vectors.
-pub(crate) const MAX_POINTS: usize = TILE_CELLS + 2 * MAX_LANES;
+/// The most ghost layers of a plain sweep.
+pub(crate) const MAX_GHOSTS: usize = 3;
 
-/// One vector longer than the points, for loads from a neighbour. That also keeps rows from
-/// falling into the same cache sets. A constant length lets one bounds check serve every row.
-pub(crate) const ROW_LENGTH: usize = MAX_POINTS + MAX_LANES;
+/// The most points of a block: a tile and its ghost layers, each of which may fill a vector.
+pub(crate) const MAX_POINTS: usize = TILE_CELLS + 2 * MAX_GHOSTS * MAX_LANES;
+
+/// Longer than the points, for loads from their neighbours; and an odd number of cache lines, which
+/// keeps rows out of each other's cache sets. A constant length spares the bounds checks.
+pub(crate) const ROW_LENGTH: usize = MAX_POINTS + MAX_GHOSTS * MAX_LANES;
 
 pub(crate) type Row = [f64; ROW_LENGTH];
 
@@ -104,9 +107,46 @@ impl Sides {
 pub(crate) struct Span {
     pub(crate) points: usize,
     pub(crate) width: VectorWidth,
+    /// Whether the points hold [`MAX_LANES`] lines side by side. Only a plain sweep has such spans.
+    pub(crate) is_abreast: bool,
 }
 
 impl Span {
+    pub(crate) fn new(points: usize, width: VectorWidth) -> Self {
+        Self { points, width, is_abreast: false }
+    }
+
+    /// So many `cells` of each of [`MAX_LANES`] lines.
+    pub(crate) fn abreast(cells: usize, width: VectorWidth) -> Self {
+        Self { points: cells * MAX_LANES, width, is_abreast: true }
+    }
+
+    /// How many points apart two neighbours along the sweep lie.
+    #[inline(always)]
+    pub(crate) fn stride(self) -> usize {
+        if self.is_abreast { MAX_LANES } else { 1 }
+    }
+
+    /// The same with so many more `cells` in each line.
+    pub(crate) fn longer(self, cells: usize) -> Self {
+        Self { points: self.points + cells * self.stride(), ..self }
+    }
+
+    /// The values of one row at `point` and at its next neighbours along the sweep.
+    #[inline(always)]
+    pub(crate) fn load_along<T: Lanes, const N: usize>(
+        self,
+        kind: T,
+        row: &Row,
+        point: usize,
+    ) -> [T; N] {
+        let mut run = [kind; N];
+        for (cell, value) in run.iter_mut().enumerate() {
+            *value = kind.load(&row[point + cell * self.stride()..]);
+        }
+        run
+    }
+
     /// The points that kernels may touch at any width.
     pub(crate) fn padded(self) -> usize {
         self.points.next_multiple_of(MAX_LANES)

@@ -31,6 +31,7 @@ pub struct SolverBuilder {
     boundaries: [Option<[Boundary; 2]>; 3],
     threads: Option<NonZeroUsize>,
     width: VectorWidth,
+    skips: bool,
     max_step: f64,
     fields: Given,
     equilibrium: Option<Steady>,
@@ -64,6 +65,7 @@ impl SolverBuilder {
             boundaries: Default::default(),
             threads: None,
             width: VectorWidth::default(),
+            skips: true,
             max_step: f64::INFINITY,
             fields: Vec::new(),
             equilibrium: None,
@@ -96,6 +98,13 @@ impl SolverBuilder {
     /// The vector instructions to use, in place of the widest.
     pub fn vector_width(self, width: VectorWidth) -> Self {
         Self { width, ..self }
+    }
+
+    /// Whether uniform stretches and repeated lines are computed only once, as they are by default. That
+    /// changes no bit of the result.
+    #[doc(hidden)]
+    pub fn skipping(self, skips: bool) -> Self {
+        Self { skips, ..self }
     }
 
     /// A limit on the time step besides the CFL condition.
@@ -228,7 +237,8 @@ impl SolverBuilder {
 
     /// The problem, and a state with its fields.
     fn into_problem(self) -> Result<(Problem, Field), SetupError> {
-        let Self { system, grid, scheme, boundaries, threads, width, fields, solid, .. } = self;
+        let Self { system, grid, scheme, boundaries, threads, width, skips, fields, solid, .. } =
+            self;
         grid.geometry.check(&system)?;
         let solids = solid.map_or(Ok(Solids::default()), |solid| Solids::new(&grid, &solid))?;
         let blank = blank_state(&system, &grid, &fields, &solids)?;
@@ -260,6 +270,7 @@ impl SolverBuilder {
             scalar,
             remark,
             width,
+            skips,
             team,
             equilibrium,
         };

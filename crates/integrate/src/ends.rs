@@ -161,6 +161,11 @@ impl Ends {
         self.solid.as_ref().expect("a line ends at a solid only if there is one")
     }
 
+    /// Whether each side has one condition, which is the same at every point and time.
+    pub(crate) fn are_even(&self) -> bool {
+        self.driven == [false; 2] && self.sides.iter().all(|side| matches!(side, Side::Whole(_)))
+    }
+
     pub(crate) fn are_periodic(&self) -> bool {
         matches!(self.sides[0], Side::Whole(End::Periodic))
     }

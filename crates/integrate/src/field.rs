@@ -71,6 +71,11 @@ impl Field {
         self.shaped_mut(Ix2(self.variables, self.cells))
     }
 
+    /// All its memory, as one run.
+    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
+        &mut self.values
+    }
+
     /// The largest magnitude of each variable.
     pub(crate) fn largest(&self) -> Vec<f64> {
         let largest = |most: f64, value: &f64| most.max(value.abs());

@@ -25,6 +25,23 @@ impl Reach {
     }
 }
 
+/// Where one variable of a cell, inside a reach or beyond it, comes from.
+#[derive(Clone, Copy)]
+pub(crate) enum Ghost {
+    /// This cell of the reach.
+    Copy(usize),
+    /// The same with the [other sign](Ghost::reverse).
+    Reversed(usize),
+    Given(f64),
+}
+
+impl Ghost {
+    /// A zero stays positive, so that gas at rest is [still](crate::still) up to a wall.
+    pub(crate) fn reverse(value: f64) -> f64 {
+        0.0 - value
+    }
+}
+
 /// The ghost cells of one stage.
 pub(crate) struct Ghosts<'a> {
     sweep: &'a Sweep<'a>,
@@ -87,6 +104,10 @@ impl<'a> Ghosts<'a> {
         matches!(self.ends[side], End::Outflow)
     }
 
+    pub(crate) fn is_driven(&self, side: usize) -> bool {
+        matches!(self.ends[side], End::Driven(_))
+    }
+
     /// What drives the lower or the upper `side`, if anything does, with the point and the time at
     /// which the stage takes its flux there.
     pub(crate) fn driver(&self, side: usize) -> Option<(&Driven, [f64; 3], f64)> {
@@ -109,19 +130,39 @@ impl<'a> Ghosts<'a> {
     }
 
     /// The value at `cell`, which may lie beyond either end, of the `variable` whose row is `line`.
+    #[inline]
     pub(crate) fn value(&self, line: &[f64], variable: usize, cell: isize) -> f64 {
-        let count = line.len();
-        let Some((side, image)) = beyond(count, cell) else { return line[cell.cast_unsigned()] };
-        match self.ends[side] {
-            End::Outflow => line[side * (count - 1)],
-            End::Periodic => self.value(line, variable, cell - cell.signum() * count.cast_signed()),
-            End::Wall(odd) if odd[variable] => -self.value(line, variable, image),
-            End::Wall(_) => self.value(line, variable, image),
-            End::Fixed(..) | End::Driven(_) => {
-                let (states, rows) = (&self.outside[side], self.sweep.system.rows());
-                let layer = cell.abs_diff(image) / 2;
-                states[(layer * rows).min(states.len() - rows) + variable]
-            }
+        match self.ghost(line.len(), variable, cell) {
+            Ghost::Copy(cell) => line[cell],
+            Ghost::Reversed(cell) => Ghost::reverse(line[cell]),
+            Ghost::Given(value) => value,
+        }
+    }
+
+    /// Where that value comes from, in a reach of `count` cells.
+    #[inline]
+    pub(crate) fn ghost(&self, count: usize, variable: usize, mut cell: isize) -> Ghost {
+        let mut is_reversed = false;
+        while let Some((side, image)) = beyond(count, cell) {
+            cell = match self.ends[side] {
+                End::Outflow => (side * (count - 1)).cast_signed(),
+                End::Periodic => cell - cell.signum() * count.cast_signed(),
+                End::Wall(odd) => {
+                    is_reversed ^= odd[variable];
+                    image
+                }
+                End::Fixed(..) | End::Driven(_) => {
+                    let (states, rows) = (&self.outside[side], self.sweep.system.rows());
+                    let layer = cell.abs_diff(image) / 2;
+                    let value = states[(layer * rows).min(states.len() - rows) + variable];
+                    return Ghost::Given(if is_reversed { Ghost::reverse(value) } else { value });
+                }
+            };
+        }
+        if is_reversed {
+            Ghost::Reversed(cell.cast_unsigned())
+        } else {
+            Ghost::Copy(cell.cast_unsigned())
         }
     }
 }

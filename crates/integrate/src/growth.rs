@@ -34,7 +34,7 @@ impl Scales {
                 for (row, &k) in sides.conserved.iter_mut().zip(&direction.order) {
                     row[..points].copy_from_slice(&row_of(&cells, k)[first..][..points]);
                 }
-                direction.passes.evaluate(Span { points, width: problem.width }, None, &mut sides);
+                direction.passes.evaluate(Span::new(points, problem.width), None, &mut sides);
                 for (row, &k) in sides.flux.iter().zip(&direction.order) {
                     include(k, 0.0, row[..points].iter().fold(0.0, |most, f| f.abs().max(most)));
                 }

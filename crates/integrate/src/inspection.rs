@@ -48,20 +48,19 @@ pub(crate) struct Inspection<'a> {
 }
 
 impl Inspection<'_> {
-    /// Copies `states` into `to`, calls `report` with the point of each defect, and returns the
-    /// fastest waves, which mean nothing if a state is inadmissible.
+    /// Copies `states` into `to`, and [judges](Self::judge) them.
     pub(crate) fn copy(
         &self,
         states: &[Row],
-        speeds: &mut [Row],
+        (speeds, known): (&mut [Row], Option<Axis>),
         mut to: ArrayViewMut2<'_, f64>,
         mut report: impl FnMut(usize, Defect),
     ) -> Fastest {
-        let (span, mut found) =
-            (Span { points: to.ncols(), width: self.width }, Fastest::default());
-        let in_whole_vectors = span.points.is_multiple_of(MAX_LANES);
-        // The passes copy the model's own rows, if they can.
-        let first = if in_whole_vectors { self.system.model_rows() } else { 0 };
+        let span = Span::new(to.ncols(), self.width);
+        // A pass copies the model's own rows, if there is one and it can.
+        let has_pass = self.axes.len() > usize::from(known.is_some());
+        let pass_copies = has_pass && span.points.is_multiple_of(MAX_LANES);
+        let first = if pass_copies { self.system.model_rows() } else { 0 };
         if first < states.len() {
             write(&states[first..], &mut to.slice_axis_mut(ndarray::Axis(0), (first..).into()));
         }
@@ -69,9 +68,26 @@ impl Inspection<'_> {
             let lost = (0..span.points).filter(|&point| !tracer[point].is_finite());
             lost.for_each(|point| report(point, Defect::Inadmissible));
         }
-        let mut to = in_whole_vectors.then_some(to);
-        for &axis in self.axes {
-            self.system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
+        self.judge(span, states, (speeds, known), pass_copies.then_some(to), report)
+    }
+
+    /// Calls `report` with the point of each defect of `states`, and returns their fastest waves, which
+    /// mean nothing if one is inadmissible. `speeds` already holds those along a `known` axis. The first
+    /// pass along another copies the states into `to`.
+    pub(crate) fn judge(
+        &self,
+        span: Span,
+        states: &[Row],
+        (speeds, known): (&mut [Row], Option<Axis>),
+        mut to: Option<ArrayViewMut2<'_, f64>>,
+        mut report: impl FnMut(usize, Defect),
+    ) -> Fastest {
+        let mut found = Fastest::default();
+        let others = self.axes.iter().copied().filter(|&axis| Some(axis) != known);
+        for axis in known.into_iter().chain(others) {
+            if Some(axis) != known {
+                self.system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
+            }
             let limit = self.before.map_or(f64::INFINITY, |before| before.waves[axis.index()]);
             let speed = fastest(span, speeds);
             found.waves[axis.index()] = speed.unwrap_or(0.0);

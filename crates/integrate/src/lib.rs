@@ -16,6 +16,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod abreast;
 mod additions;
 mod averages;
 mod block;
@@ -35,6 +36,7 @@ mod grid;
 mod growth;
 mod initial;
 mod inspection;
+mod layout;
 mod line;
 mod outlook;
 mod passes;
@@ -49,6 +51,7 @@ mod source;
 mod splitting;
 mod stepping;
 mod stiffness;
+mod still;
 mod sweep;
 mod system;
 mod team;

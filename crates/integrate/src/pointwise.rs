@@ -43,7 +43,7 @@ impl Visitor {
 
     /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
     fn visit(&mut self, visit: &Visit<'_>, first: usize, to: ArrayViewMut2<'_, f64>) {
-        let span = Span { points: to.ncols(), width: visit.width };
+        let span = Span::new(to.ncols(), visit.width);
         if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
             self.states[row].fill(time);
         }
@@ -56,7 +56,7 @@ impl Visitor {
         let Self { states, speeds, fault, .. } = self;
         let (system, axes) = (visit.system, visit.grid.axes());
         let inspection = Inspection { system, axes, width: visit.width, before: None };
-        let found = inspection.copy(states, speeds, to, |point, _| {
+        let found = inspection.copy(states, (speeds, None), to, |point, _| {
             if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
                 let violation = system.violation(axes, &states.column(point));
                 *fault = Some(Fault { cell: first + point, violation });
@@ -132,7 +132,7 @@ pub(crate) fn write_primitive(
         let points = to.ncols();
         states.read(&conserved, first..first + points);
         let passes = &system.direction(Axis::X).passes;
-        passes.to_primitive(Span { points, width }, &states, &mut primitive, None);
+        passes.to_primitive(Span::new(points, width), &states, &mut primitive, None);
         for row in system.model_rows()..states.len() {
             primitive[row] = states[row];
             if system.tracers().contains(&row) {

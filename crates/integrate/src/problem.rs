@@ -33,6 +33,8 @@ pub(crate) struct Problem {
     /// What the user should know about the scheme on these data.
     pub(crate) remark: Option<Remark>,
     pub(crate) width: VectorWidth,
+    /// Whether [still](crate::still) cells and lines may copy their neighbours.
+    pub(crate) skips: bool,
     pub(crate) team: Team,
     pub(crate) equilibrium: Option<Equilibrium>,
 }

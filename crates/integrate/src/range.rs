@@ -34,7 +34,7 @@ impl Problem {
         };
         let (mut ends, mut products) = (Block::new(2 * rows), Block::new(rows));
         (0..cells.ncols()).step_by(TILE_CELLS).all(|first| {
-            let span = Span { points: TILE_CELLS.min(cells.ncols() - first), width: self.width };
+            let span = Span::new(TILE_CELLS.min(cells.ncols() - first), self.width);
             for (side, (sides, ends)) in sides.iter_mut().zip(ends.chunks_mut(rows)).enumerate() {
                 for (row, &k) in sides.conserved.iter_mut().zip(&direction.order) {
                     for (cell, to) in (first..).zip(&mut row[..span.points]) {

@@ -296,6 +296,7 @@ impl Stepper {
                     .map_or(&[], |law| &law.inflections[axis.index()]),
                 range: problem.kept_range(),
                 steady_bounds: problem.scalar.as_ref().map_or([0.0; 2], |law| law.bounds),
+                skips: problem.skips,
                 negligible: &negligible,
             };
             outcome.fastest = Fastest::default();

@@ -61,7 +61,7 @@ impl Front<'_> {
         }
         positions.iter_mut().zip(grid.place(self.cells[0]).centre).for_each(|(row, x)| row.fill(x));
         let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), self.time, duration);
-        let span = Span { points: PARTS + 1, width: *width };
+        let span = Span::new(PARTS + 1, *width);
         system.apply_source(span, &mut states, &step);
 
         let widenings = states.iter().enumerate().map(|(variable, row)| {

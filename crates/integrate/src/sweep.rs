@@ -1,95 +1,37 @@
 //! One sweep over a grid of two or three dimensions, whose lines are shared among the threads.
 //!
-//! Lines along y and z are transposed into rows, a bundle at a time, so that one kernel serves
-//! every direction and every cache line that is fetched is used whole.
-
-use std::num::NonZeroUsize;
+//! Lines along y and z are taken a bundle at a time, so that every cache line that is fetched is used
+//! whole. In a plain sweep they go [abreast](crate::abreast). Otherwise they are transposed into rows, for
+//! the same code as lines along x.
 
 use hllx_core::Axis;
-use hllx_core::lanes::MAX_LANES;
-use ndarray::{ArrayView2, ArrayViewMut2, Ix4, s};
+use ndarray::{ArrayView2, ArrayViewMut2, ArrayViewMut3, Ix4, s};
 
-use crate::block::{row_of, row_of_mut};
+use crate::abreast::{Abreast, Bundle, GROUP};
+use crate::block::{MAX_GHOSTS, ROW_LENGTH, row_of, row_of_mut};
 use crate::error::Fault;
 use crate::field::Field;
+use crate::layout::Layout;
 use crate::line::{LineSolver, Outcome};
 use crate::problem::Problem;
+use crate::still::are_same;
 use crate::team::{Team, pieces};
 use crate::tile::Sweep;
 use crate::transpose::{gather, scatter};
-use crate::{Grid, Scheme, SetupError};
-
-/// The most lines that a thread takes at a time.
-const BUNDLE: usize = 16;
-
-/// How the cells of a grid fall into lines along one axis.
-#[derive(Clone, Copy)]
-struct Layout {
-    /// The cells of a line.
-    length: usize,
-    /// How far apart they lie in a field, which is also how many lines run side by side.
-    stride: usize,
-    /// How many such sheets of lines there are.
-    sheets: usize,
-    /// How many lines a thread takes at a time.
-    bundle: usize,
-    /// How many threads can take a bundle at once. No others need buffers.
-    takers: usize,
-}
-
-impl Layout {
-    fn new(grid: &Grid, axis: Axis, threads: usize) -> Self {
-        let length = grid.extents()[axis.index()].cells;
-        let stride = grid.stride(axis);
-        let lines = grid.cells() / length;
-        // Several bundles for each thread balance the load and keep the buffers small.
-        let bundle = (lines / 4 / threads).clamp(1, BUNDLE);
-        let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
-        let bundle = if stride > 1 { bundle.min(stride) } else { bundle };
-        Self { length, stride, sheets: lines / stride, bundle, takers: threads.min(lines) }
-    }
-
-    /// Lines along x are rows already, and so are those of a grid that is one cell wide.
-    fn has_rows(self) -> bool {
-        self.stride == 1
-    }
-
-    /// How many lines fit into [`Buffers::lines`] and into [`Buffers::spare`].
-    fn buffered_lines(self, scheme: &Scheme) -> [usize; 2] {
-        [if self.has_rows() { 1 } else { self.bundle + 1 }, usize::from(scheme.has_stages())]
-    }
-}
-
-impl Scheme {
-    pub(crate) fn has_stages(&self) -> bool {
-        !self.integrator.later_stages().is_empty()
-    }
-
-    /// How many states the sweeps over `grid` hold in buffers, when so many `threads` share them.
-    #[doc(hidden)]
-    pub fn buffered_states(&self, grid: &Grid, threads: NonZeroUsize) -> f64 {
-        if grid.axes().len() == 1 {
-            return if self.has_stages() { grid.cells() as f64 } else { 0.0 };
-        }
-        let along = |&axis: &Axis| {
-            let layout = Layout::new(grid, axis, threads.get());
-            let [lines, spare] = layout.buffered_lines(self);
-            layout.takers as f64 * (lines + spare) as f64 * layout.length as f64
-        };
-        grid.axes().iter().map(along).sum()
-    }
-}
+use crate::{Grid, SetupError};
 
 /// The working memory of one thread.
 pub(crate) struct Sweeper {
     lines: Lines,
+    /// It is made once it is needed.
+    abreast: Option<Abreast>,
     /// For each axis. One set for all would need the longest lines as often as the most numerous.
     buffers: Vec<Buffers>,
 }
 
 struct Buffers {
     /// A row for each line of each variable of a bundle, and one to spare. Lines that are rows
-    /// already need only that one.
+    /// already need only that one. It also has room for the bundle [abreast](Abreast::advance).
     lines: Field,
     /// A line between Runge–Kutta stages.
     spare: Field,
@@ -99,6 +41,8 @@ struct Lines {
     solver: LineSolver,
     outcome: Outcome,
     fault: Option<Fault>,
+    /// The safeguarded faces of the latest line.
+    latest_faces: u64,
 }
 
 impl Sweeper {
@@ -108,19 +52,24 @@ impl Sweeper {
         let variables = system.rows();
         let buffers = |thread: usize, axis: Axis| {
             let layout = Layout::new(grid, axis, team.size());
-            let counts =
-                if thread < layout.takers { layout.buffered_lines(scheme) } else { [0; 2] };
-            let [lines, spare] = counts.map(|count| match count {
-                0 => Field::zeros(variables, 0),
-                _ => Field::zeros(variables * count, layout.length),
-            });
-            Ok(Buffers { lines: lines?, spare: spare? })
+            let field =
+                |rows, cells| Field::zeros(rows, if thread < layout.takers { cells } else { 0 });
+            let [lines, spare] = layout.buffered_lines(scheme);
+            let lines = match layout.has_rows() {
+                true => field(variables, layout.length),
+                false => {
+                    let length = layout.length + 2 * MAX_GHOSTS;
+                    field(variables * lines + ROW_LENGTH / length, length)
+                }
+            };
+            Ok(Buffers { lines: lines?, spare: field(variables, spare * layout.length)? })
         };
         let sweeper = |thread| {
             let solver = LineSolver::new(&Team::SOLO, system);
-            let lines = Lines { solver, outcome: Outcome::default(), fault: None };
+            let lines = Lines { solver, outcome: Outcome::default(), fault: None, latest_faces: 0 };
             let buffers = grid.axes().iter().map(|&axis| buffers(thread, axis));
-            Ok(Self { lines, buffers: buffers.collect::<Result<_, SetupError>>()? })
+
+            Ok(Self { lines, abreast: None, buffers: buffers.collect::<Result<_, SetupError>>()? })
         };
         (0..team.size()).map(sweeper).collect()
     }
@@ -137,18 +86,116 @@ impl Lines {
         in_grid: impl Fn(usize) -> usize,
     ) {
         match self.solver.advance(&Team::SOLO, sweep, in_grid(0), start, end, spare.view_mut()) {
-            Ok(outcome) => self.outcome.merge(outcome),
+            Ok(outcome) => {
+                self.outcome.merge(outcome);
+                self.latest_faces = outcome.safeguarded_faces;
+            }
             Err(fault) => Fault { cell: in_grid(fault.cell), ..fault }.record(&mut self.fault),
         }
     }
+
+    /// Gives the `line` of `lines`, which are `[variable, line, cell]`, the result of the one before it.
+    fn repeat(&mut self, lines: &mut ArrayViewMut3<'_, f64>, line: usize) {
+        let (done, next) = lines.multi_slice_mut((s![.., line - 1, ..], s![.., line, ..]));
+        copy_line(done.view(), next);
+        self.outcome.safeguarded_faces += self.latest_faces;
+    }
 }
 
-fn copied<'a>(line: ArrayView2<'_, f64>, copy: &'a mut Field) -> ArrayView2<'a, f64> {
-    let mut rows = copy.view_mut();
-    for variable in 0..line.nrows() {
-        row_of_mut(&mut rows, variable).copy_from_slice(row_of(&line, variable));
+impl Sweeper {
+    /// Advances lines along x, which are `[variable, line, cell]` and begin with the line `first`.
+    fn advance_rows(
+        &mut self,
+        sweep: &Sweep<'_>,
+        first: usize,
+        Bundle { from, mut to }: Bundle<'_>,
+    ) {
+        let Buffers { lines: copy, spare } = &mut self.buffers[sweep.axis.index()];
+        let ((_, count, length), across) = (to.dim(), ndarray::Axis(1));
+        for line in 0..count {
+            let repeats = line > 0
+                && match &from {
+                    Some(from) => {
+                        are_twins(sweep, [line - 1, line].map(|line| from.index_axis(across, line)))
+                    }
+                    None => are_twins(sweep, [copy.view(), to.index_axis(across, line)]),
+                };
+            if repeats {
+                self.lines.repeat(&mut to, line);
+                continue;
+            }
+            let end = to.index_axis_mut(across, line);
+            let start = match &from {
+                Some(from) => from.index_axis(across, line),
+                None => {
+                    copy_line(end.view(), copy.view_mut());
+                    copy.view()
+                }
+            };
+            self.lines.advance(sweep, start, end, spare, |cell| (first + line) * length + cell);
+        }
     }
-    copy.view()
+
+    /// Advances lines along y or z, which are `[variable, cell, line]` and begin at the cell `origin`.
+    fn advance_columns(
+        &mut self,
+        sweep: &Sweep<'_>,
+        layout: Layout,
+        origin: usize,
+        mut bundle: Bundle<'_>,
+    ) {
+        let can_go_abreast = layout.bundle >= GROUP
+            && sweep.has_like_lines()
+            && bundle.to.dim().0 == sweep.order().len();
+        let Some(passes) = sweep.plain_passes().filter(|_| can_go_abreast) else {
+            return self.transpose(sweep, origin, bundle);
+        };
+        let copy = self.buffers[sweep.axis.index()].lines.values_mut();
+        let abreast = self.abreast.get_or_insert_with(|| Abreast::new(sweep.order().len()));
+        let fastest = abreast.advance((sweep, passes), &mut bundle, copy);
+        self.lines.outcome.merge(Outcome { fastest, safeguarded_faces: 0 });
+        for (first, mut to) in pieces(bundle.to, 2, GROUP) {
+            if self.abreast.as_ref().is_some_and(|abreast| abreast.has_left(first / GROUP)) {
+                let from = bundle
+                    .from
+                    .as_ref()
+                    .map(|from| from.slice(s![.., .., first..first + to.dim().2]));
+                self.transpose(sweep, origin + first, Bundle { from, to: to.view_mut() });
+            }
+        }
+    }
+
+    /// The same, one line at a time.
+    fn transpose(&mut self, sweep: &Sweep<'_>, origin: usize, mut bundle: Bundle<'_>) {
+        let ((variables, length, lines), stride) = (bundle.to.dim(), sweep.grid.stride(sweep.axis));
+        let Buffers { lines: rows, spare } = &mut self.buffers[sweep.axis.index()];
+        let mut rows = rows.bundle_mut((variables, lines + 1, length));
+        gather(sweep.width, bundle.start(), rows.slice_mut(s![.., 1.., ..]));
+        // Each line moves up into the row that the one before it has left, which saves a copy.
+        for line in 0..lines {
+            let starts = [line, line + 1].map(|row| rows.index_axis(ndarray::Axis(1), row));
+            if line > 0 && are_twins(sweep, starts) {
+                self.lines.repeat(&mut rows, line);
+                continue;
+            }
+            let (end, start) = rows.multi_slice_mut((s![.., line, ..], s![.., line + 1, ..]));
+            self.lines
+                .advance(sweep, start.view(), end, spare, |cell| origin + line + cell * stride);
+        }
+        scatter(sweep.width, rows.slice(s![.., ..lines, ..]), bundle.to.view_mut());
+    }
+}
+
+/// Whether the second of two lines may copy the result of the first.
+fn are_twins(sweep: &Sweep<'_>, [first, second]: [ArrayView2<'_, f64>; 2]) -> bool {
+    let is_same = |row| are_same(row_of(&first, row), row_of(&second, row));
+    sweep.skips && sweep.has_like_lines() && (0..first.nrows()).all(is_same)
+}
+
+fn copy_line(from: ArrayView2<'_, f64>, mut to: ArrayViewMut2<'_, f64>) {
+    for variable in 0..from.nrows() {
+        row_of_mut(&mut to, variable).copy_from_slice(row_of(&from, variable));
+    }
 }
 
 /// Advances every line of `from`, or else of `to`, into `to`.
@@ -168,33 +215,19 @@ pub(crate) fn sweep_grid(
     if layout.has_rows() {
         let bundles = pieces(to.remove_axis(ndarray::Axis(3)), 1, bundle);
         team.share(sweepers, bundles, |sweeper, (first, mut to)| {
-            let Buffers { lines: copy, spare } = &mut sweeper.buffers[sweep.axis.index()];
-            for (line, end) in (first..).zip(to.axis_iter_mut(ndarray::Axis(1))) {
-                let start = match &from {
-                    Some(from) => from.slice(s![.., line, .., 0]),
-                    None => copied(end.view(), copy),
-                };
-                sweeper.lines.advance(sweep, start, end, spare, |cell| line * length + cell);
-            }
+            let from =
+                from.as_ref().map(|from| from.slice(s![.., first..first + to.dim().1, .., 0]));
+            sweeper.advance_rows(sweep, first, Bundle { from, to: to.view_mut() });
         });
     } else {
         let bundles = pieces(to, 1, 1).flat_map(|(sheet, lines)| {
             pieces(lines.remove_axis(ndarray::Axis(1)), 2, bundle).map(move |piece| (sheet, piece))
         });
         team.share(sweepers, bundles, |sweeper, (sheet, (first, mut to))| {
-            let (variables, _, lines) = to.dim();
-            let Buffers { lines: rows, spare } = &mut sweeper.buffers[sweep.axis.index()];
-            let mut rows = rows.bundle_mut((variables, lines + 1, length));
             let from =
-                from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + lines]));
-            gather(sweep.width, from.unwrap_or(to.view()), rows.slice_mut(s![.., 1.., ..]));
-            // Each line moves up into the row that the one before it has left, which saves a copy.
-            for line in 0..lines {
-                let (end, start) = rows.multi_slice_mut((s![.., line, ..], s![.., line + 1, ..]));
-                let in_grid = |cell| (sheet * length + cell) * stride + first + line;
-                sweeper.lines.advance(sweep, start.view(), end, spare, in_grid);
-            }
-            scatter(sweep.width, rows.slice(s![.., ..lines, ..]), to.view_mut());
+                from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + to.dim().2]));
+            let origin = sheet * length * stride + first;
+            sweeper.advance_columns(sweep, layout, origin, Bundle { from, to: to.view_mut() });
         });
     }
     let (mut outcome, mut first) = (Outcome::default(), None);

@@ -106,6 +106,8 @@ fn nine_conserved<T: Real>(seven: [T; 7], bx: T, psi: T) -> [T; 9] {
 }
 
 impl Model<9> for GlmMhd {
+    const CLEANED: &'static [usize] = &[BX, PSI];
+
     fn variables(&self) -> [&'static str; 9] {
         ["rho", "vx", "vy", "vz", "p", "Bx", "By", "Bz", "psi"]
     }
@@ -199,6 +201,7 @@ impl Model<9> for GlmMhd {
         self.complete_flux(flux, (left.primitive[1] + right.primitive[1]) * 0.5, bx, psi)
     }
 
+    #[inline]
     fn cleaning_potential(&self) -> Option<usize> {
         Some(PSI)
     }

@@ -4,6 +4,7 @@ use hllx_core::general::Set;
 use hllx_formula::Formula;
 use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
+use smallvec::SmallVec;
 
 use super::fields::Fields;
 use super::spatial::{as_written, with_spacings};
@@ -12,6 +13,9 @@ use crate::error::Result;
 use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 
 const MAX_DEFINITIONS: usize = 1000;
+
+/// Those of the formulas at one point. A cell is sampled dozens of times, so they avoid the heap.
+type Inputs = SmallVec<[f64; 16]>;
 
 /// What the formulas for a state may name.
 pub(crate) struct Scope<'a> {
@@ -113,11 +117,9 @@ impl Formulas {
     /// The function from the place of a variable in files to its value at `point` and `time`. A field
     /// has its value in the cell, so that `1 - b` is level over a bed `b`.
     pub(crate) fn at(&self, point: [f64; 3], time: f64) -> impl Fn(usize) -> f64 + '_ {
-        let fields = self.fields.names().len();
-        let mut inputs = Vec::with_capacity(self.dimensions + 1 + fields + self.definitions.len());
-        inputs.extend(&point[..self.dimensions]);
+        let mut inputs = Inputs::from_slice(&point[..self.dimensions]);
         inputs.push(time);
-        if fields > 0 {
+        if self.fields.names().len() > 0 {
             inputs.extend(self.fields.in_cell(self.fields.cell_at(point)));
         }
         for definition in &self.definitions {

@@ -235,12 +235,13 @@ impl Passes for Composed {
             let (lower, upper, mean) = (&mut lower[k], &mut upper[k], &means[k]);
             let (drift, bend) = (&drifts[k], &bends[k]);
             for point in span.vectors(zero) {
-                let (mut shape, mean) = (load_shape(zero, lower, upper, point), zero.load(&mean[point..]));
-                if let Some(lead) = cells.lead {
-                    shape = shape.advanced(zero.load(&drift[point..]), zero.load(&bend[point..]), lead);
-                }
-                (mean + shape.lower).store(&mut lower[point..]);
-                (mean + shape.upper).store(&mut upper[point..]);
+                let (shape, mean) = (load_shape(zero, lower, upper, point), zero.load(&mean[point..]));
+                let edges = match cells.lead {
+                    Some(lead) => shape.advanced(mean, zero.load(&drift[point..]), zero.load(&bend[point..]), lead),
+                    None => [mean + shape.lower, mean + shape.upper],
+                };
+                edges[0].store(&mut lower[point..]);
+                edges[1].store(&mut upper[point..]);
             }
         });
         if self.has_two_sets() {

@@ -12,7 +12,7 @@ use hllx_flux::kernel::{FixedLaw, Law};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::predictor::{Shape, advance, without_excess};
-use super::{Faces, Passes, Prediction, Stretches};
+use super::{Faces, Passes, PlainPasses, Prediction, Stretches};
 use crate::block::{
     Row, Sides, Span, first_cell, fixed, fixed_mut, load, load_from, load_run, load_speeds,
     load_weights, row_of, store,
@@ -42,25 +42,28 @@ impl<T: Real> Check<T> for Verdict<T> {
 
 /// The two rows of [`Sides::speeds`]. `witness` is a sum of whatever else must be finite.
 #[inline(always)]
-fn marked_speeds<T: Real, const N: usize>(
+pub(super) fn marked_speeds<T: Real, const N: usize>(
     model: &impl Model<N>,
-    side: &Side<T, N>,
+    primitive: [T; N],
     witness: T,
 ) -> [T; 2] {
-    let Speeds { min, max } = side.speeds;
+    let Speeds { min, max } = model.speeds(primitive);
     let mut verdict = Verdict::<T>((witness + (max - min)).abs().less(min.constant(f64::INFINITY)));
-    model.admissibility(side.primitive, &mut verdict);
+    model.admissibility(primitive, &mut verdict);
     [T::select(verdict.0, min, min.constant(f64::NAN)), max]
 }
 
 /// The marked speeds of a new state, every variable of which must be finite.
 #[inline(always)]
-fn judged_speeds<T: Real, const N: usize>(model: &impl Model<N>, state: [T; N]) -> [T; 2] {
+pub(super) fn judged_speeds<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    state: [T; N],
+) -> [T; 2] {
     let mut sum = state[0];
     for &value in &state[1..] {
         sum = sum + value;
     }
-    marked_speeds(model, &Side::new(model, state), sum)
+    marked_speeds(model, model.to_primitive(state), sum)
 }
 
 /// Writes the flux and the marked speeds of a side.
@@ -72,10 +75,10 @@ fn complete<T: Lanes, const N: usize>(
     speeds: &mut [Row; 2],
     point: usize,
 ) {
-    let side = Side::new(model, state);
-    store(side.flux, flux, point);
+    let primitive = model.to_primitive(state);
+    store(model.flux(state, primitive), flux, point);
     // A variable that is not finite shows in the updated cell.
-    store(marked_speeds(model, &side, state[0].constant(0.0)), speeds, point);
+    store(marked_speeds(model, primitive, state[0].constant(0.0)), speeds, point);
 }
 
 /// [`Sides`] with the number of rows known.
@@ -103,10 +106,17 @@ impl<'a, const N: usize> FixedSides<'a, N> {
 }
 
 impl<M, const N: usize> Fused<M, N> {
-    fn turned_rows<'a>(&self, field: &'a mut ArrayViewMut2<'_, f64>) -> [&'a mut [f64]; N] {
-        let mut rows = field.outer_iter_mut().map(|row| row.into_slice());
-        let mut rows: [_; N] = array::from_fn(|_| rows.next().flatten());
+    /// Puts `rows` from the model's own order into that of this axis.
+    pub(super) fn turned<R>(&self, mut rows: impl Iterator<Item = R>) -> [R; N] {
+        let mut rows: [_; N] = array::from_fn(|_| rows.next());
         self.order.map(|variable| rows[variable].take().expect("the order is a permutation"))
+    }
+
+    pub(super) fn turned_rows<'a>(
+        &self,
+        field: &'a mut ArrayViewMut2<'_, f64>,
+    ) -> [&'a mut [f64]; N] {
+        self.turned(field.outer_iter_mut().filter_map(|row| row.into_slice()))
     }
 }
 
@@ -128,6 +138,16 @@ impl<M: Model<N>, const N: usize> Law for Fused<M, N> {
 impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
     fn boxed_clone(&self) -> Box<dyn Passes> {
         Box::new(self.clone())
+    }
+
+    fn plain(&self) -> Option<&dyn PlainPasses> {
+        // A scalar law keeps its range instead, and the other models are spared compiling these passes.
+        if const { N > 1 && M::FIELDS == 0 && !M::HAS_PRODUCTS } {
+            let can_clean = self.model.cleaning_potential().is_some() != M::CLEANED.is_empty();
+            can_clean.then_some(self)
+        } else {
+            None
+        }
     }
 
     fn convert(&self, to: Set, state: &mut [f64]) {
@@ -242,11 +262,11 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
             for k in 0..N {
                 shapes[k] = Shape { lower: below[k], upper: above[k] };
             }
-            if let Some(lead) = cells.lead {
-                shapes = advance(model, mean, shapes, lead);
-            }
             for k in 0..N {
-                (below[k], above[k]) = (mean[k] + shapes[k].lower, mean[k] + shapes[k].upper);
+                (below[k], above[k]) = (mean[k] + below[k], mean[k] + above[k]);
+            }
+            if let Some(lead) = cells.lead {
+                [below, above] = advance(model, mean, shapes, lead);
             }
             let mut edges = [model.to_conserved(below), model.to_conserved(above)];
             if let Some(shares) = cells.excess_shares {

@@ -2,6 +2,7 @@
 
 mod composed;
 mod fused;
+mod plain;
 mod predictor;
 
 use hllx_core::general::Set;
@@ -14,6 +15,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use crate::block::{Row, Sides, Span, fixed, load_speeds};
 pub(crate) use composed::Composed;
 pub(crate) use fused::Fused;
+pub(crate) use plain::{Cells, PlainPasses, Results, Update};
 pub(crate) use predictor::{Lead, Shape};
 
 /// The rows for each variable that [`Passes::predict`] may work in.
@@ -30,7 +32,7 @@ pub(crate) struct Faces<'a> {
 /// The cells whose edges are wanted.
 #[derive(Clone, Copy)]
 pub(crate) struct Prediction<'a> {
-    /// The mean of cell `i` is at point `first + i`.
+    /// The mean of cell `i` lies `first` cells beyond point `i`.
     pub(crate) primitive: &'a [Row],
     pub(crate) first: usize,
     /// `None` leaves the edges at the start of the step.
@@ -58,6 +60,11 @@ pub(crate) struct Stretches<'a> {
 /// end with the model's fields.
 pub(crate) trait Passes: Law + Send + Sync {
     fn boxed_clone(&self) -> Box<dyn Passes>;
+
+    /// The passes of a plain sweep, if the model has them.
+    fn plain(&self) -> Option<&dyn PlainPasses> {
+        None
+    }
 
     /// Converts one state in place, from the other set into this one.
     fn convert(&self, to: Set, state: &mut [f64]);

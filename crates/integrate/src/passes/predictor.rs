@@ -35,36 +35,34 @@ impl<T: Real> Shape<T> {
         self.upper - self.lower
     }
 
-    /// `c`.
+    /// `c/3`, which spares a product.
     #[inline(always)]
     pub(crate) fn curvature(self) -> T {
-        (self.upper + self.lower) * 3.0
+        self.upper + self.lower
     }
 
-    /// `s − 2rAc/3`, given `Ac`. Its product with `A` saves a third one.
+    /// `s − 2rAc/3`, given the `bend` `Ac/3`. Its product with `A` saves a third one.
     #[inline(always)]
     pub(crate) fn bent_slope(self, bend: T, lead: Lead) -> T {
-        self.slope() - bend * (lead.half_ratio * (4.0 / 3.0))
+        self.slope() - bend * (4.0 * lead.half_ratio)
     }
 
-    /// The averaged shape, given the products of `A` with the bent slope and with `c`.
+    /// The averaged edges of a cell with this `mean`, given the product of `A` with the bent slope.
     #[inline(always)]
-    pub(crate) fn advanced(self, drift: T, bend: T, lead: Lead) -> Self {
-        Self {
-            lower: self.lower - (drift - bend) * lead.half_ratio,
-            upper: self.upper - (drift + bend) * lead.half_ratio,
-        }
+    pub(crate) fn advanced(self, mean: T, drift: T, bend: T, lead: Lead) -> [T; 2] {
+        let (middle, turn) = (mean - drift * lead.half_ratio, bend * (3.0 * lead.half_ratio));
+        [middle + (self.lower + turn), middle + (self.upper - turn)]
     }
 }
 
-/// The shape of each variable of a cell, averaged over the step.
+/// The lower and the upper edge of a cell, averaged over the step.
 #[inline(always)]
 pub(super) fn advance<T: Real, const N: usize>(
     model: &impl Model<N>,
     mean: [T; N],
-    mut shapes: [Shape<T>; N],
+    shapes: [Shape<T>; N],
     lead: Lead,
-) -> [Shape<T>; N] {
+) -> [[T; N]; 2] {
     let (mut bend, mut slope) = ([mean[0].constant(0.0); N], mean);
     if lead.is_curved {
         for k in 0..N {
@@ -76,10 +74,11 @@ pub(super) fn advance<T: Real, const N: usize>(
         slope[k] = shapes[k].bent_slope(bend[k], lead);
     }
     let drift = model.quasilinear(mean, slope);
+    let (mut lower, mut upper) = (mean, mean);
     for k in 0..N {
-        shapes[k] = shapes[k].advanced(drift[k], bend[k], lead);
+        [lower[k], upper[k]] = shapes[k].advanced(mean[k], drift[k], bend[k], lead);
     }
-    shapes
+    [lower, upper]
 }
 
 /// The `conserved` edges of a cell less a `share` of their excess: their mean, less the conserved state

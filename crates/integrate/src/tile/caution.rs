@@ -13,7 +13,7 @@
 use hllx_core::lanes::Lanes;
 use hllx_core::{Real, Speeds, with_lanes};
 
-use crate::block::{Block, Row, Span, fixed, load_run, load_speeds};
+use crate::block::{Block, Row, Span, fixed, load_speeds};
 
 /// The values of a measure at which a response begins and at which it is complete.
 struct Ramp(f64, f64);
@@ -37,6 +37,13 @@ const MACH: Ramp = Ramp(2.0, 4.0);
 const HYPERSONIC: Ramp = Ramp(6.0, 10.0);
 
 impl Ramp {
+    /// Whether the response has not begun.
+    #[inline(always)]
+    fn is_before<T: Real>(&self, measure: T) -> T::Mask {
+        let start = measure.constant(self.0);
+        if self.0 < self.1 { measure.at_most(start) } else { measure.at_least(start) }
+    }
+
     #[inline(always)]
     fn at<T: Real>(&self, measure: T) -> T {
         let share = (measure - self.0) * (self.1 - self.0).recip();
@@ -62,15 +69,15 @@ impl Caution {
         &self.0[1]
     }
 
-    /// Judges the cell at `i + 2` of `speeds` into point `i`, and returns whether any cell is hasty.
+    /// Judges the cell of `speeds` that lies two beyond point `i` into that point, and returns whether any cell is hasty.
     pub(super) fn judge(&mut self, span: Span, speeds: &[Row], dt_over_dx: f64) -> bool {
         let speeds = fixed(speeds);
         let [haste, excess, flatness] = &mut self.0[..] else { unreachable!("it has three rows") };
         with_lanes!(span.width, zero => for point in span.vectors(zero) {
             let fans = [
-                load_speeds(zero, speeds, point + 1),
-                load_speeds(zero, speeds, point + 2),
-                load_speeds(zero, speeds, point + 3),
+                load_speeds(zero, speeds, point + span.stride()),
+                load_speeds(zero, speeds, point + 2 * span.stride()),
+                load_speeds(zero, speeds, point + 3 * span.stride()),
             ];
             let shares = shares(fans, dt_over_dx);
             shares[0].store(&mut haste[point..]);
@@ -80,8 +87,8 @@ impl Caution {
         is_any_set(&haste[..span.points])
     }
 
-    /// Moves the edges towards those of the minmod slope, between the `differences` at `i + 1` and
-    /// `i + 2`.
+    /// Moves the edges towards those of the minmod slope, between the second and the third of the
+    /// `differences` from each point on.
     pub(super) fn flatten(&self, span: Span, differences: &[Row], [lower, upper]: [&mut [Row]; 2]) {
         let flatness = &self.0[2];
         with_lanes!(span.width, move zero => for point in span.vectors(zero) {
@@ -90,7 +97,7 @@ impl Caution {
                 continue;
             }
             for k in 0..differences.len() {
-                let [_, behind, ahead] = load_run(zero, &differences[k], point);
+                let [_, behind, ahead] = span.load_along(zero, &differences[k], point);
                 let rise = super::slopes::minmod(behind, ahead) * 0.5;
                 for (edge, flat) in [(&mut lower[k], -rise), (&mut upper[k], rise)] {
                     let curved = zero.load(&edge[point..]);
@@ -103,7 +110,7 @@ impl Caution {
 }
 
 #[inline(always)]
-pub(super) fn is_zero<T: Lanes>(share: T) -> bool {
+pub(crate) fn is_zero<T: Lanes>(share: T) -> bool {
     T::all(share.at_most(share.constant(0.0)))
 }
 
@@ -113,7 +120,7 @@ fn is_any_set(shares: &[f64]) -> bool {
 
 /// The haste, the share of the excess and the flatness of the middle one of three cells.
 #[inline(always)]
-fn shares<T: Real>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T; 3] {
+fn shares<T: Lanes>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T; 3] {
     let widths = [behind.max - behind.min, here.max - here.min, ahead.max - ahead.min];
     let widest = widths[0].max(widths[2]).max(widths[1]);
     let narrowest = widths[0].min(widths[2]).min(widths[1]);
@@ -122,13 +129,19 @@ fn shares<T: Real>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T
     let twice_flow = here.min + here.max;
 
     let mach = twice_flow.abs() * per_width;
+    // With no width anywhere, as in a dust, there is no ratio.
+    let ratio = (narrowest - widest) * per_width + 1.0;
+    let is_mild =
+        SHOCK.is_before(convergence) & TEAR.is_before(convergence) & HUGE_RATIO.is_before(ratio);
+    if T::all(is_mild & MACH.is_before(mach)) {
+        return [mach.constant(0.0); 3];
+    }
+
     let (fast, hypersonic, calm) =
         (MACH.at(mach), HYPERSONIC.at(mach), NO_EXPANSION.at(convergence));
     let haste = fast * calm.max(hypersonic);
     let shock = SHOCK.at(convergence).max(SHOCK_IN_HASTE.at(convergence) * fast);
     let steep = shock.max(hypersonic * (-calm + 1.0)).max(TEAR.at(convergence));
-    // With no width anywhere, as in a dust, there is no ratio.
-    let ratio = (narrowest - widest) * per_width + 1.0;
     // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and
     // that over the share ν which leaves in a step, by ν² of this.
     let courant = twice_flow * (0.5 * dt_over_dx);

@@ -15,8 +15,7 @@ use super::water::Banks;
 use super::{Stage, Sweep, scalar};
 use crate::Reconstruction;
 use crate::block::{
-    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_run, load_speeds, load_weights,
-    store_weights,
+    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, load_weights, store_weights,
 };
 use crate::passes::{Faces, WORK_ROWS, fastest};
 
@@ -220,20 +219,18 @@ impl Edges {
         }
     }
 
-    /// Calls `report` with each face that has an inadmissible side, and with the sides and the
-    /// point that hold it.
+    /// Calls `report` with each of the first `faces` that has an inadmissible side, and with the point and
+    /// the conserved state of that side.
     pub(super) fn find_inadmissible(
         &self,
         sweep: &Sweep<'_>,
         faces: usize,
-        mut report: impl FnMut(usize, &Sides, usize),
+        mut report: impl FnMut(usize, usize, &dyn Fn() -> Vec<f64>),
     ) {
-        for (sides, shift) in [(&self.upper, 0), (&self.lower, 1)] {
-            if fastest(sweep.span(faces + shift), &sides.speeds).is_none() {
-                let marked = (0..faces).filter(|face| sides.speeds[0][face + shift].is_nan());
-                marked.for_each(|face| report(face, sides, face + shift));
-            }
-        }
+        let edges = [&self.lower, &self.upper];
+        find_marked(sweep.span(faces), edges.map(|sides| &*sides.speeds), |face, side, point| {
+            report(face, point, &|| edges[side].conserved.column(point));
+        });
     }
 
     /// Writes the scheme's flux between the sides, which MUSTA uses up.
@@ -305,6 +302,21 @@ impl Edges {
     }
 }
 
+/// Calls `report` with each of the `faces` of a line at which the `speeds` of the lower or the upper edges
+/// are marked, and with that side and its point.
+pub(super) fn find_marked(
+    faces: Span,
+    speeds: [&[Row]; 2],
+    mut report: impl FnMut(usize, usize, usize),
+) {
+    for (side, shift) in [(1, 0), (0, 1)] {
+        if fastest(faces.longer(shift), speeds[side]).is_none() {
+            let marked = (0..faces.points).filter(|face| speeds[side][0][face + shift].is_nan());
+            marked.for_each(|face| report(face, side, face + shift));
+        }
+    }
+}
+
 /// The flux of degree two or less that stands in for `method` where a field jumps.
 fn nearest_polynomial(method: Method) -> Polynomial {
     match method {
@@ -342,26 +354,29 @@ pub(super) fn solve(
         }
         Method::Matrix(matrix) => return matrix_flux(sweep, span, matrix, faces, flux),
     };
-    weigh(span, polynomial, sweep.dt_over_dx, faces, fixed_mut(weights), haste);
+    let speeds = [&*faces.left.speeds, &*faces.right.speeds];
+    weigh(span, polynomial, sweep.dt_over_dx, speeds, fixed_mut(weights), haste);
     passes.weighted_flux(span, weights, polynomial.is_quadratic(), faces, flux, sides);
 }
 
+/// Writes the `weights` from the `speeds` on the left and on the right of each face.
+///
 /// A pass of its own: joined to the next, its division would make one chain of dependent
 /// instructions too long for a processor to overlap with the next vector's.
-fn weigh(
+pub(super) fn weigh(
     span: Span,
     polynomial: Polynomial,
     dt_over_dx: f64,
-    faces: Faces<'_>,
+    speeds: [&[Row]; 2],
     weights: &mut [Row; 5],
     haste: Option<&Row>,
 ) {
-    let (left, right) = (fixed(&faces.left.speeds), fixed(&faces.right.speeds));
+    let [left, right] = speeds.map(fixed);
     with_lanes!(span.width, move zero => for face in span.vectors(zero) {
-        let speeds = load_speeds(zero, left, face).union(load_speeds(zero, right, face + 1));
+        let speeds = load_speeds(zero, left, face).union(load_speeds(zero, right, face + span.stride()));
         let mut kept = zero.constant(1.0);
         if let Some(haste) = haste {
-            let [left, right] = load_run(zero, haste, face);
+            let [left, right] = span.load_along(zero, haste, face);
             kept = kept - left.max(right);
         }
         store_weights(polynomial.faded_weights(speeds, dt_over_dx, kept), weights, face);

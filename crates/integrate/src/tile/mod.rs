@@ -9,8 +9,11 @@ mod gas;
 mod jumps;
 mod parabola;
 mod paths;
+mod plain;
+mod plain_line;
 mod products;
 mod reconstruction;
+mod safeguard;
 mod scalar;
 mod slopes;
 mod stage;
@@ -23,53 +26,26 @@ use std::ops::Range;
 
 use hllx_core::lanes::Lanes;
 use hllx_core::with_lanes;
-use ndarray::ArrayViewMut2;
+use ndarray::{ArrayViewMut2, Axis};
 
 use crate::System;
 use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of, row_of_mut};
-use crate::error::Fault;
-use crate::inspection::{Defect, Fastest};
+use crate::inspection::Fastest;
 use crate::passes::Faces;
+pub(crate) use caution::is_zero;
 use cells::Cells;
 use faces::{Edges, Spare};
-pub(crate) use slopes::minmod;
+pub(crate) use plain::{Patch, Plain};
+pub(crate) use safeguard::{Cap, Findings, Repairs};
+pub(crate) use slopes::{half_slope, minmod};
 pub(crate) use stage::{Stage, Sweep};
-
-/// What the safeguard has decided for a line.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Repairs<'a> {
-    /// The faces that use first-order HLL, sorted.
-    pub(crate) demoted: &'a [usize],
-    pub(crate) caps: &'a [Cap],
-}
-
-/// The most of a variable that may flow out of an empty cell through one face.
-pub(crate) struct Cap {
-    pub(crate) cell: usize,
-    pub(crate) face: usize,
-    pub(crate) variable: usize,
-    /// The sign of a flux that leaves the cell.
-    pub(crate) outward: f64,
-    pub(crate) most: f64,
-}
-
-/// What tiles have found wrong. Cells and faces count along the line; face `i` lies below cell `i`.
-#[derive(Default)]
-pub(crate) struct Findings {
-    /// Faces with an inadmissible side, which the tile has already redone.
-    pub(crate) faces: Vec<usize>,
-    /// Cells whose new state is inadmissible.
-    pub(crate) cells: Vec<usize>,
-    /// Cells whose new state is a [`Defect::Runaway`], or has a tracer out of bounds.
-    pub(crate) runaways: Vec<usize>,
-    /// The first inadmissible side, if there is no safeguard.
-    pub(crate) fault: Option<Fault>,
-}
 
 /// The blocks of one thread.
 pub(crate) struct Tile {
     cells: Cells,
     edges: Edges,
+    /// Takes the place of the edges in a plain sweep, once there has been one.
+    plain: Option<Plain>,
     /// The edges at first order, once the safeguard has needed them.
     safe_edges: Option<Edges>,
     face_flux: Block,
@@ -84,6 +60,7 @@ impl Tile {
         Self {
             cells: Cells::new(variables),
             edges: Edges::new(variables),
+            plain: None,
             safe_edges: None,
             face_flux: Block::new(variables),
             spare: Spare::new(variables),
@@ -96,39 +73,57 @@ impl Tile {
         &mut self,
         stage: &Stage<'_>,
         first: usize,
-        Repairs { demoted, caps }: Repairs<'_>,
+        repairs: Repairs<'_>,
         mut to: ArrayViewMut2<'_, f64>,
     ) -> Fastest {
-        let (cells, already_found) = (first..first + to.ncols(), self.findings.faces.len());
-        if stage.sweep.shares_sides() {
-            self.solve_between_cells(stage, &cells);
-        } else {
-            self.solve_between_edges(stage, &cells);
-        }
-        let within = |end| demoted.partition_point(|&face| face < end);
-        let demoted = &demoted[within(cells.start)..within(cells.end + 1)];
-        if !demoted.is_empty() || self.findings.faces.len() > already_found {
-            self.demote(stage.sweep, &cells, demoted, already_found);
-        }
-        for cap in caps.iter().filter(|cap| (cells.start..=cells.end).contains(&cap.face)) {
-            let rows = self.face_flux.iter_mut().zip(stage.sweep.order());
-            for (row, _) in rows.filter(|row| *row.1 == cap.variable) {
-                let flux = &mut row[cap.face - cells.start];
-                *flux = (*flux * cap.outward).min(cap.most) * cap.outward;
+        let cells = first..first + to.ncols();
+        let is_unrepaired = repairs.demoted.is_empty() && self.findings.fault.is_none();
+        let moving = if is_unrepaired { stage.moving(cells.clone()) } else { cells.clone() };
+        if moving != cells {
+            let (found, part) = (self.findings.count(), moving.start - first..moving.end - first);
+            let moved = to.slice_axis_mut(Axis(1), part.clone().into());
+            let fastest = self.advance_cells(stage, &moving, repairs, moved);
+            // What is wrong with a cell may be wrong with its copies, and then they are all looked at.
+            if self.findings.count() == found {
+                for variable in 0..to.nrows() {
+                    let row = row_of_mut(&mut to, variable);
+                    let (lower, upper) = (row[part.start], row[part.end - 1]);
+                    row[..part.start].fill(lower);
+                    row[part.end..].fill(upper);
+                }
+                return fastest;
             }
         }
+        self.advance_cells(stage, &cells, repairs, to)
+    }
+
+    fn advance_cells(
+        &mut self,
+        stage: &Stage<'_>,
+        cells: &Range<usize>,
+        repairs: Repairs<'_>,
+        mut to: ArrayViewMut2<'_, f64>,
+    ) -> Fastest {
+        if let Some(passes) = stage.plain_passes() {
+            return self.advance_plainly((stage, passes), cells, repairs, to);
+        }
+        let already_found = self.findings.faces.len();
+        if stage.sweep.shares_sides() {
+            self.solve_between_cells(stage, cells);
+        } else {
+            self.solve_between_edges(stage, cells);
+        }
+        self.repair(stage, cells, repairs, already_found);
         if let Some(range) = stage.sweep.range.filter(|_| stage.sweep.is_general()) {
             self.confine(stage.sweep, range, cells.len());
         } else if stage.sweep.has_products() {
             self.integrate_products(stage.sweep, cells.len());
         }
-        self.update(stage, &cells);
-        self.carry(stage, &cells, &mut to);
+        self.update(stage, cells);
+        self.carry(stage, cells, &mut to);
         let Sides { conserved, speeds, .. } = &mut self.spare.sides;
-        stage.sweep.inspection.copy(conserved, speeds, to, |point, defect| match defect {
-            Defect::Inadmissible => self.findings.cells.push(first + point),
-            Defect::Runaway => self.findings.runaways.push(first + point),
-        })
+        let note = |point, defect| self.findings.note(cells.start + point, defect);
+        stage.sweep.inspection.copy(conserved, (speeds, None), to, note)
     }
 
     /// Writes the rows that follow the model's own: tracers and added fields.
@@ -157,7 +152,7 @@ impl Tile {
         if window.is_none() {
             self.cells.load(stage, cells);
         }
-        let from = window.map(|window| stage.from.slice_axis(ndarray::Axis(1), window.into()));
+        let from = window.map(|window| stage.from.slice_axis(Axis(1), window.into()));
         sweep.passes().evaluate(span, from, &mut self.cells.means);
         let faces = Faces { left: &self.cells.means, right: &self.cells.means };
         faces::solve(
@@ -176,41 +171,13 @@ impl Tile {
         let (sweep, count) = (stage.sweep, cells.len() + 1);
         let Self { cells: states, edges, face_flux, spare, findings, .. } = self;
         edges.reconstruct(stage, cells, states, spare);
-        edges.find_inadmissible(sweep, count, |face, sides, point| {
-            if sweep.scheme.safeguard {
-                return findings.faces.push(cells.start + face);
-            }
-            let mut state = vec![0.0; sweep.system.rows()];
-            for (&variable, row) in sweep.order().iter().zip(sides.conserved.iter()) {
-                state[variable] = row[point];
-            }
-            let cell = (cells.start + point).clamp(1, stage.from.ncols()) - 1;
-            let violation = sweep.system.violation(&[sweep.axis], &state);
-            Fault { cell, violation }.record(&mut findings.fault);
+        edges.find_inadmissible(sweep, count, |face, point, state| {
+            findings.note_side((stage, cells), (face, point), state);
         });
         edges.solve(sweep, count, face_flux, spare);
         if let Some(range) = sweep.range.filter(|_| !sweep.is_general()) {
             let (flux, monotone) = (&mut face_flux[0], &mut spare.sides.flux[0]);
             scalar::confine(sweep, range, count, &mut states.means, flux, monotone);
-        }
-    }
-
-    /// Puts first-order HLL at the `demoted` faces and at those found after the first `earlier`.
-    fn demote(
-        &mut self,
-        sweep: &Sweep<'_>,
-        cells: &Range<usize>,
-        demoted: &[usize],
-        earlier: usize,
-    ) {
-        let Sides { conserved, flux: safe, .. } = &mut self.cells.means;
-        let edges = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
-        let means = ((&**conserved, sweep.ghost_layers() - 1), &self.cells.bed[0]);
-        edges.solve_safely(sweep, cells.len() + 1, means, safe, &mut self.spare);
-        for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
-            let face = face - cells.start;
-            self.face_flux.iter_mut().zip(&**safe).for_each(|(to, from)| to[face] = from[face]);
-            self.edges.adopt(edges, face);
         }
     }
 

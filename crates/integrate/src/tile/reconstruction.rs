@@ -9,7 +9,7 @@ use super::faces::Spare;
 use super::water::{Banks, Shaped};
 use super::{Sweep, gas, parabola, slopes, steps, water};
 use crate::Reconstruction;
-use crate::block::{Row, Sides, Span, load_run};
+use crate::block::{Row, Sides, Span};
 use crate::forces::{Forces, Medium};
 use crate::passes::{Lead, Prediction};
 
@@ -115,12 +115,12 @@ pub(super) fn shape(span: Span, kind: Reconstruction, differences: &[Row], edges
     }
 }
 
-/// Writes at point `i` the value at `i + 1` less that at `i`.
-fn difference(span: Span, values: &[Row], differences: &mut [Row]) {
+/// Writes at point `i` the value at its next neighbour less that at `i`.
+pub(super) fn difference(span: Span, values: &[Row], differences: &mut [Row]) {
     with_lanes!(span.width, move zero => for k in 0..values.len() {
         let (values, differences) = (&values[k], &mut differences[k]);
         for point in span.vectors(zero) {
-            let [here, ahead] = load_run(zero, values, point);
+            let [here, ahead] = span.load_along(zero, values, point);
             (ahead - here).store(&mut differences[point..]);
         }
     });

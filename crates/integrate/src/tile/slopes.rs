@@ -4,10 +4,10 @@ use hllx_core::lanes::Lanes;
 use hllx_core::{Real, with_lanes};
 
 use crate::Limiter;
-use crate::block::{Row, Span, load_run};
+use crate::block::{Row, Span};
 
 /// Writes at point `i` how far the lower and the upper edge lie from the mean, for the cell between
-/// the `differences` at `i` and `i + 1`.
+/// the `differences` at `i` and at its next neighbour.
 pub(super) fn edges(span: Span, limiter: Limiter, differences: &[Row], edges: [&mut [Row]; 2]) {
     // One loop for each limiter, so that the choice is not made again at every vector.
     with_lanes!(span.width, move zero => match limiter {
@@ -29,7 +29,7 @@ fn limit<T: Lanes>(
 ) {
     for ((differences, lower), upper) in differences.iter().zip(lower).zip(upper) {
         for point in span.vectors(kind) {
-            let [behind, ahead] = load_run(kind, differences, point);
+            let [behind, ahead] = span.load_along(kind, differences, point);
             let rise = half_slope(limiter, behind, ahead);
             (-rise).store(&mut lower[point..]);
             rise.store(&mut upper[point..]);
@@ -46,7 +46,7 @@ pub(crate) fn minmod<T: Real>(value: T, bound: T) -> T {
 
 /// Symmetric in the two differences and odd in both together, to the last bit.
 #[inline(always)]
-fn half_slope<T: Real>(limiter: Limiter, behind: T, ahead: T) -> T {
+pub(crate) fn half_slope<T: Real>(limiter: Limiter, behind: T, ahead: T) -> T {
     let zero = behind.constant(0.0);
     let (least, most) = (behind.min(ahead), behind.max(ahead));
     // A half slope between these makes no new extremum (Sweby 1984). At least one of them is 0.

@@ -1,18 +1,22 @@
 //! What a tile is told about the sweep and the stage that it is part of.
 
+use std::ops::Range;
+
+use hllx_core::lanes::MAX_LANES;
 use hllx_core::sweep::Products;
 use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use ndarray::ArrayView2;
 
-use crate::block::Span;
+use crate::block::{Span, row_of};
 use crate::ends::Ends;
 use crate::forces::{Forces, Medium, Water};
 use crate::ghosts::Ghosts;
 use crate::inspection::Inspection;
-use crate::passes::Passes;
+use crate::passes::{Passes, PlainPasses};
 use crate::scalar::Inflection;
 use crate::solids::Solids;
+use crate::still::{moving, uniform_ends};
 use crate::system::Direction;
 use crate::{Grid, Reconstruction, Scheme, System};
 
@@ -41,6 +45,8 @@ pub(crate) struct Sweep<'a> {
     pub(crate) range: Option<[f64; 2]>,
     /// What is left of that where a field varies smoothly, and so may carry the law beyond it.
     pub(crate) steady_bounds: [f64; 2],
+    /// Whether [still](crate::still) cells and lines may copy their neighbours.
+    pub(crate) skips: bool,
     /// For each variable, an amount that is as good as none.
     pub(crate) negligible: &'a (dyn Fn(usize) -> f64 + Sync),
 }
@@ -79,7 +85,7 @@ impl Sweep<'_> {
     }
 
     /// Those of the scheme, and one more in which to look for a step in a field.
-    pub(super) fn ghost_layers(&self) -> usize {
+    pub(crate) fn ghost_layers(&self) -> usize {
         let is_shaped = self.scheme.reconstruction != Reconstruction::Constant;
         self.scheme.ghost_layers()
             + usize::from(is_shaped && !self.direction().swept_fields.is_empty())
@@ -89,8 +95,32 @@ impl Sweep<'_> {
         &*self.direction().passes
     }
 
-    pub(super) fn order(&self) -> &[usize] {
+    pub(crate) fn order(&self) -> &[usize] {
         &self.direction().order
+    }
+
+    /// The passes for a *plain* sweep, if this is one: a model of fixed size, reconstructed and advanced in
+    /// one stage by a vectorised flux, with no field, force or product but that of cleaning.
+    pub(crate) fn plain_passes(&self) -> Option<&dyn PlainPasses> {
+        let Direction { passes, products, forces, .. } = self.direction();
+        let is_plain = self.scheme.reconstruction != Reconstruction::Constant
+            && !self.scheme.has_stages()
+            && matches!(self.method, Method::Polynomial(_) | Method::Own(_))
+            && forces.is_none()
+            && !products.of_position
+            && (!products.of_state || self.system.carries_cleaning());
+        passes.plain().filter(|_| is_plain)
+    }
+
+    /// Whether a new state depends only on its neighbours, and not on where it lies in its line.
+    pub(crate) fn skips_cells(&self) -> bool {
+        let is_curved = self.direction().forces.is_some_and(|forces| forces.is_curved);
+        self.skips && !is_curved && !self.is_pulled()
+    }
+
+    /// Whether all lines have the same two ends, so that only their states tell them apart.
+    pub(crate) fn has_like_lines(&self) -> bool {
+        self.solids.is_empty() && self.ends.are_even()
     }
 
     /// Whether both faces of a cell see just its mean.
@@ -110,7 +140,7 @@ impl Sweep<'_> {
     }
 
     pub(super) fn span(&self, points: usize) -> Span {
-        Span { points, width: self.width }
+        Span::new(points, self.width)
     }
 }
 
@@ -128,6 +158,45 @@ pub(crate) struct Stage<'a> {
 }
 
 impl Stage<'_> {
+    /// Those of the sweep, unless a side of this line sets an edge itself.
+    pub(super) fn plain_passes(&self) -> Option<&dyn PlainPasses> {
+        self.sweep.plain_passes().filter(|_| !self.ghosts.is_driven(0) && !self.ghosts.is_driven(1))
+    }
+
+    /// Those of the `cells` that are not [still](crate::still), widened to whole vectors.
+    pub(super) fn moving(&self, cells: Range<usize>) -> Range<usize> {
+        let (count, layers) = (self.from.ncols(), self.sweep.ghost_layers());
+        if !self.sweep.skips_cells() || cells.len() <= MAX_LANES {
+            return cells;
+        }
+        let inside = cells.start.saturating_sub(layers)..count.min(cells.end + layers);
+        let fields = [&self.from].into_iter().chain(self.blend.as_ref().map(|(start, _)| start));
+        let rows = fields
+            .flat_map(|field| (0..field.nrows()).map(|row| &row_of(field, row)[inside.start..]));
+        let uniform = uniform_ends(rows, inside.len(), 1);
+        let margins = [cells.start - inside.start, inside.end - cells.end];
+        let still = [0, 1].map(|side| match uniform[side].saturating_sub(margins[side] + layers) {
+            still if still > 0 && margins[side] < layers && !self.is_continued(side) => 0,
+            still => still,
+        });
+        let Range { start, end } = moving(cells.len(), still);
+        let (start, end) = (start - start % MAX_LANES, end.next_multiple_of(MAX_LANES));
+        cells.start + start..cells.end.min(cells.start + end)
+    }
+
+    /// Whether the ghost layers beyond the lower or the upper `side` repeat the nearest cell.
+    fn is_continued(&self, side: usize) -> bool {
+        let (count, layers) = (self.from.ncols(), self.sweep.ghost_layers().cast_signed());
+        let first = [-layers, count.cast_signed()][side];
+        !self.ghosts.is_driven(side)
+            && (0..self.from.nrows()).all(|variable| {
+                let line = row_of(&self.from, variable);
+                let mut ghosts =
+                    (first..first + layers).map(|cell| self.ghosts.value(line, variable, cell));
+                ghosts.all(|ghost| ghost.to_bits() == line[side * (count - 1)].to_bits())
+            })
+    }
+
     /// The areas of the lower and the upper face of `cell` over its mean area.
     #[inline]
     pub(crate) fn faces_per_volume(&self, cell: usize) -> [f64; 2] {

@@ -102,7 +102,7 @@ fn carry(
             let leaving = fraction(moved.abs() * area * ratio, Real::select(is_forward, masses[0], masses[1]));
             let leaving = leaving.min(zero.constant(1.0));
             value = value + if is_whole_step {
-                shape.upper - leaving * ((shape.slope() + shape.curvature()) * 0.5 - shape.curvature() * leaving * (1.0 / 3.0))
+                shape.upper - leaving * ((shape.slope() + shape.curvature() * 3.0) * 0.5 - shape.curvature() * leaving)
             } else {
                 // A stage takes the edge itself, as far as what stays can make up for it.
                 minmod(shape.upper, behind * (leaving.max(zero.constant(0.25)).recip() - 1.0))

@@ -217,7 +217,8 @@ fn advance<T: Real>(
     }
     let drift = quasilinear(gravity, mean, slope);
     for k in 0..4 {
-        shapes[k] = shapes[k].advanced(drift[k], bend[k], lead);
+        let [lower, upper] = shapes[k].advanced(mean[0].constant(0.0), drift[k], bend[k], lead);
+        shapes[k] = Shape { lower, upper };
     }
     shapes
 }

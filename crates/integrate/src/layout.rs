@@ -1,0 +1,74 @@
+//! How a grid of two or three dimensions falls into lines, and these into bundles for the threads.
+
+use std::num::NonZeroUsize;
+
+use hllx_core::Axis;
+use hllx_core::lanes::MAX_LANES;
+
+use crate::{Grid, Scheme};
+
+/// How many lines a thread takes at a time if they are long, and if they are short. The more lie side by
+/// side, the better memory is read; but a bundle should stay in the second-level cache.
+const BUNDLE: [usize; 2] = [16, 64];
+
+/// The cells of a bundle between those limits.
+const BUNDLE_CELLS: usize = 8192;
+
+/// How the cells of a grid fall into lines along one axis.
+#[derive(Clone, Copy)]
+pub(crate) struct Layout {
+    /// The cells of a line.
+    pub(crate) length: usize,
+    /// How far apart they lie in a field, which is also how many lines run side by side.
+    pub(crate) stride: usize,
+    /// How many such sheets of lines there are.
+    pub(crate) sheets: usize,
+    /// How many lines a thread takes at a time.
+    pub(crate) bundle: usize,
+    /// How many threads can take a bundle at once. No others need buffers.
+    pub(crate) takers: usize,
+}
+
+impl Layout {
+    pub(crate) fn new(grid: &Grid, axis: Axis, threads: usize) -> Self {
+        let length = grid.extents()[axis.index()].cells;
+        let stride = grid.stride(axis);
+        let lines = grid.cells() / length;
+        // Several bundles for each thread balance the load and keep the buffers small.
+        let bundle =
+            (lines / 4 / threads).clamp(1, (BUNDLE_CELLS / length).clamp(BUNDLE[0], BUNDLE[1]));
+        let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
+        let bundle = if stride > 1 { bundle.min(stride) } else { bundle };
+        Self { length, stride, sheets: lines / stride, bundle, takers: threads.min(lines) }
+    }
+
+    /// Lines along x are rows already, and so are those of a grid that is one cell wide.
+    pub(crate) fn has_rows(self) -> bool {
+        self.stride == 1
+    }
+
+    /// How many lines a thread holds of its bundle, and between Runge–Kutta stages.
+    pub(crate) fn buffered_lines(self, scheme: &Scheme) -> [usize; 2] {
+        [if self.has_rows() { 1 } else { self.bundle + 1 }, usize::from(scheme.has_stages())]
+    }
+}
+
+impl Scheme {
+    pub(crate) fn has_stages(&self) -> bool {
+        !self.integrator.later_stages().is_empty()
+    }
+
+    /// How many states the sweeps over `grid` hold in buffers, when so many `threads` share them.
+    #[doc(hidden)]
+    pub fn buffered_states(&self, grid: &Grid, threads: NonZeroUsize) -> f64 {
+        if grid.axes().len() == 1 {
+            return if self.has_stages() { grid.cells() as f64 } else { 0.0 };
+        }
+        let along = |&axis: &Axis| {
+            let layout = Layout::new(grid, axis, threads.get());
+            let [lines, spare] = layout.buffered_lines(self);
+            layout.takers as f64 * (lines + spare) as f64 * layout.length as f64
+        };
+        grid.axes().iter().map(along).sum()
+    }
+}

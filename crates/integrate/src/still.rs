@@ -1,0 +1,94 @@
+//! Cells that need no work of their own.
+//!
+//! A new state depends only on the cells within the ghost layers of the old one. A cell is *still* if
+//! these all hold the same bits, and then its new state is that of any still neighbour. So one cell of
+//! a still stretch is advanced, and the others copy it: no bit of the result changes.
+
+use std::ops::Range;
+
+use hllx_core::lanes::MAX_LANES;
+
+/// Whether two runs of equal length hold the same bits.
+#[inline]
+pub(crate) fn are_same(first: &[f64], second: &[f64]) -> bool {
+    same_at_start(first, second) == first.len()
+}
+
+/// With no early exit, so that it is vectorised.
+#[inline(always)]
+fn is_same_chunk(first: &[f64], second: &[f64]) -> bool {
+    first.iter().zip(second).fold(0, |changed, (a, b)| changed | (a.to_bits() ^ b.to_bits())) == 0
+}
+
+/// How many values at the start of two runs of equal length hold the same bits: all, or whole vectors.
+#[inline]
+fn same_at_start(first: &[f64], second: &[f64]) -> usize {
+    let [(a, a_rest), (b, b_rest)] = [first, second].map(<[f64]>::as_chunks::<MAX_LANES>);
+    match a.iter().zip(b).position(|(a, b)| !is_same_chunk(a, b)) {
+        None if is_same_chunk(a_rest, b_rest) => first.len(),
+        changed => changed.unwrap_or(a.len()) * MAX_LANES,
+    }
+}
+
+/// The same at their end.
+#[inline]
+fn same_at_end(first: &[f64], second: &[f64]) -> usize {
+    let [(a_rest, a), (b_rest, b)] = [first, second].map(<[f64]>::as_rchunks::<MAX_LANES>);
+    match a.iter().zip(b).rev().position(|(a, b)| !is_same_chunk(a, b)) {
+        None if is_same_chunk(a_rest, b_rest) => first.len(),
+        changed => changed.unwrap_or(a.len()) * MAX_LANES,
+    }
+}
+
+/// How many cells at the lower and at the upper end of some `rows` are all alike, or a few fewer.
+/// Neighbours lie a `stride` apart, and each row has `cells` of them.
+pub(crate) fn uniform_ends<'a>(
+    rows: impl Iterator<Item = &'a [f64]>,
+    cells: usize,
+    stride: usize,
+) -> [usize; 2] {
+    // The points, counted from each end, that equal their neighbour in every row so far.
+    let all = (cells - 1) * stride;
+    let [mut lower, mut upper] = [all; 2];
+    for row in rows {
+        let (here, ahead) = (&row[..all], &row[stride..][..all]);
+        lower = same_at_start(&here[..lower], &ahead[..lower]);
+        if lower < all {
+            upper = same_at_end(&here[all - upper..], &ahead[all - upper..]);
+        }
+        if lower == 0 && upper == 0 {
+            break;
+        }
+    }
+    [lower, upper].map(|points| points / stride + 1)
+}
+
+/// Which of `count` cells must be advanced if so many are `still` at each end. The cells before the
+/// range copy its first, and those after it its last.
+pub(crate) fn moving(count: usize, still: [usize; 2]) -> Range<usize> {
+    match still.map(|still| still.min(count)) {
+        [lower, upper] if lower + upper > count => 0..1,
+        [lower, upper] => lower.saturating_sub(1)..count - upper.saturating_sub(1),
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn uniform_ends_never_reach_past_a_change_in_any_row() {
+        for stride in [1, MAX_LANES] {
+            for changed in 0..40 {
+                let (flat, mut bumped) = (vec![1.0; 40 * stride], vec![0.0; 40 * stride]);
+                bumped[changed * stride + stride / 2] = -0.0;
+                let rows = [&flat[..], &bumped, &flat].into_iter();
+                let exact = [changed, 39 - changed].map(|cells| cells.max(1));
+                for (found, exact) in uniform_ends(rows, 40, stride).into_iter().zip(exact) {
+                    assert!(found <= exact && exact - found < MAX_LANES / stride, "{changed}");
+                }
+                assert_eq!(uniform_ends([&flat[..]].into_iter(), 40, stride), [40; 2]);
+            }
+        }
+    }
+}
