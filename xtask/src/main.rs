@@ -16,7 +16,7 @@ use hllx_xtask::output_directory;
 enum Task {
     /// Recompute the figures and the table of the paper, and check them against the snapshots.
     Figures(Figures),
-    /// Time hllx on one core, in turn with any peers, and print the ratios beside their targets.
+    /// Time hllx on one core, in turn with any peers, and print the ratios.
     Bench(Bench),
 }
 

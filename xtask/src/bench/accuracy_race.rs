@@ -7,7 +7,7 @@ use hllx_integrate::{Limiter, Reconstruction, Scheme};
 use super::Track;
 use super::athena::{Athena, Input, Order, SHOCK_TUBE};
 use super::race::Runner;
-use super::report::{Comparison, Target, Unit};
+use super::report::{Comparison, Unit};
 use super::workload::Workload;
 use crate::cost::cost_of;
 use crate::problems::Problem;
@@ -54,13 +54,11 @@ pub(super) fn run(track: &mut Track) -> Result<()> {
     };
     let (ours, peers) = curves.split_at(schemes.len());
     let others: Vec<_> = peers.iter().filter_map(reached).collect();
-    for (curve, (_, scheme)) in ours.iter().zip(schemes) {
-        let target = if scheme == Scheme::default() { Target::Speed(30.0) } else { Target::None };
+    for curve in ours {
         if let Some((work, ours)) = reached(curve) {
             track.report.add(Comparison {
                 work,
                 unit: Unit::Seconds,
-                target,
                 ours,
                 others: others.clone(),
             });

@@ -7,7 +7,7 @@ use hllx_core::VectorWidth;
 use hllx_integrate::Scheme;
 
 use super::Track;
-use super::report::{Comparison, Target, Unit};
+use super::report::{Comparison, Unit};
 use super::workload::{Workload, first_order};
 use crate::problems::Problem;
 
@@ -25,7 +25,7 @@ pub(super) fn threads(track: &mut Track) -> Result<()> {
     ] {
         let one = Workload::new(&problem, Scheme::default(), cells, Some(steps));
         let two = Workload { threads: TWO, ..one };
-        duel(track, 5, (work, two), ("one thread", one), RATE, Target::Speed(1.8))?;
+        duel(track, 5, (work, two), ("one thread", one), RATE)?;
     }
     Ok(())
 }
@@ -34,7 +34,7 @@ pub(super) fn r13(track: &mut Track) -> Result<()> {
     let (r13, mhd) = (Problem::r13_ripple()?, Problem::mhd_ripple()?);
     for (work, scheme) in orders() {
         let (ours, other) = ((work, line(&r13, scheme)), ("MHD", line(&mhd, scheme)));
-        duel(track, 6, ours, other, Unit::NanosecondsPerVariable, Target::Cost(1.5))?;
+        duel(track, 6, ours, other, Unit::NanosecondsPerVariable)?;
     }
     Ok(())
 }
@@ -45,7 +45,7 @@ pub(super) fn safeguard(track: &mut Track) -> Result<()> {
         // This run would fail if the safeguard had anything to do.
         let without = ("no safeguard", line(&mhd, scheme.with_safeguard(false)));
         let with = (work, line(&mhd, scheme));
-        duel(track, 6, with, without, Unit::NanosecondsPerUpdate, Target::Cost(1.1))?;
+        duel(track, 6, with, without, Unit::NanosecondsPerUpdate)?;
     }
     Ok(())
 }
@@ -54,7 +54,7 @@ pub(super) fn large_grid(track: &mut Track) -> Result<()> {
     let vortex = Problem::orszag_tang()?;
     let run = |cells, steps| Workload::new(&vortex, Scheme::default(), cells, Some(steps));
     let (large, small) = (("Orszag–Tang, 2048²", run(2048, 2)), ("256²", run(256, 64)));
-    duel(track, 3, large, small, Unit::NanosecondsPerUpdate, Target::Cost(1.5))
+    duel(track, 3, large, small, Unit::NanosecondsPerUpdate)
 }
 
 pub(super) fn vectors(track: &mut Track) -> Result<()> {
@@ -63,10 +63,9 @@ pub(super) fn vectors(track: &mut Track) -> Result<()> {
     if widths.len() == 1 {
         println!("  skipped: this processor has only the baseline");
     }
-    for (index, &width) in widths.iter().enumerate().skip(1) {
-        let target = if index + 1 == widths.len() { Target::Speed(1.8) } else { Target::None };
+    for &width in &widths[1..] {
         let work = format!("MHD, first order, {width}");
-        duel(track, 6, (&work, at(width)), ("baseline", at(widths[0])), RATE, target)?;
+        duel(track, 6, (&work, at(width)), ("baseline", at(widths[0])), RATE)?;
     }
     Ok(())
 }
@@ -85,7 +84,6 @@ fn duel(
     (work, ours): (&str, Workload<'_>),
     (name, other): (&str, Workload<'_>),
     unit: Unit,
-    target: Target,
 ) -> Result<()> {
     let timings = track.race(rounds, &[ours.runner(), other.runner()])?;
     let [ours, other] = [(timings[0], ours), (timings[1], other)].map(|(timing, run)| match unit {
@@ -95,6 +93,6 @@ fn duel(
         _ => timing.seconds_per_update(),
     });
     let others = vec![(name.to_owned(), other)];
-    track.report.add(Comparison { work: work.to_owned(), unit, target, ours, others });
+    track.report.add(Comparison { work: work.to_owned(), unit, ours, others });
     Ok(())
 }

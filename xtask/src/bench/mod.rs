@@ -83,7 +83,6 @@ struct Track {
 
 impl Bench {
     /// Times the chosen rows, prints each as it ends, and writes them all to `results.json`.
-    /// A missed target is no error.
     ///
     /// # Errors
     /// If a peer cannot be used, a run fails, or a file cannot be written.

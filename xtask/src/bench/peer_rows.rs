@@ -6,7 +6,7 @@ use hllx_integrate::Scheme;
 use super::Track;
 use super::athena::{Input, LINEAR_WAVE, ORSZAG_TANG, Order, SHOCK_TUBE};
 use super::race::{Runner, Timing};
-use super::report::{Comparison, Target, Unit};
+use super::report::{Comparison, Unit};
 use super::workload::{Workload, first_order};
 use crate::problems::Problem;
 
@@ -25,7 +25,7 @@ pub(super) fn mhd(track: &mut Track, order: Order) -> Result<()> {
         let peers = track.athenas(generator, flux).into_iter();
         let peers = peers.map(|athena| (athena.label(), athena.runner(inputs.to_vec()))).collect();
         let ours = Workload::new(problem, scheme, cells, Some(steps));
-        let comparison = compare(track, 6, work, ours, peers, 8.0)?;
+        let comparison = compare(track, 6, work, ours, peers)?;
         track.report.add(comparison);
     }
     Ok(())
@@ -36,7 +36,7 @@ pub(super) fn euler(track: &mut Track) -> Result<()> {
     for (work, problem) in [("tube", Problem::sod(1.4)?), ("smooth", Problem::density_wave()?)] {
         let peers = track.pyclaw.iter().map(|peer| (peer.label(), peer.runner(work, cells, steps)));
         let ours = Workload::new(&problem, first_order(), cells, Some(steps));
-        let comparison = compare(track, 4, work, ours, peers.collect(), 5.0)?;
+        let comparison = compare(track, 4, work, ours, peers.collect())?;
         track.report.add(comparison);
     }
     Ok(())
@@ -49,7 +49,7 @@ pub(super) fn orszag_tang(track: &mut Track) -> Result<()> {
     let peers = track.athenas(ORSZAG_TANG, "hlld").into_iter();
     let peers = peers.map(|athena| (athena.label(), athena.runner(inputs.to_vec()))).collect();
     let ours = Workload::new(&problem, Scheme::default(), cells, None);
-    let comparison = compare(track, 2, "whole run", ours, peers, 8.0)?;
+    let comparison = compare(track, 2, "whole run", ours, peers)?;
     track.report.add(comparison);
     Ok(())
 }
@@ -62,7 +62,6 @@ fn compare(
     work: &str,
     ours: Workload<'_>,
     peers: Vec<(String, Runner<'_>)>,
-    target: f64,
 ) -> Result<Comparison> {
     let (unit, cost): (_, fn(Timing) -> f64) = match ours.steps {
         Some(_) => (Unit::MillionUpdatesPerSecond, Timing::seconds_per_update),
@@ -72,5 +71,5 @@ fn compare(
     runners.push(ours.runner());
     let costs: Vec<_> = track.race(rounds, &runners)?.into_iter().map(cost).collect();
     let (ours, others) = (costs[names.len()], names.into_iter().zip(costs).collect());
-    Ok(Comparison { work: work.to_owned(), unit, target: Target::Speed(target), ours, others })
+    Ok(Comparison { work: work.to_owned(), unit, ours, others })
 }

@@ -18,24 +18,11 @@ pub(super) enum Unit {
     NanosecondsPerVariable,
 }
 
-/// What a ratio should be.
-#[derive(Clone, Copy, Serialize)]
-#[serde(rename_all = "kebab-case")]
-pub(super) enum Target {
-    /// At least this many times as fast.
-    Speed(f64),
-    /// At most this many times as costly.
-    Cost(f64),
-    /// A ratio of speeds, for information.
-    None,
-}
-
 /// A timing of hllx beside those that it is measured against, all in seconds for the same work:
 /// the whole problem, one cell update or one variable of it, as the unit has it.
 pub(super) struct Comparison {
     pub(super) work: String,
     pub(super) unit: Unit,
-    pub(super) target: Target,
     pub(super) ours: f64,
     pub(super) others: Vec<(String, f64)>,
 }
@@ -58,7 +45,6 @@ struct Line {
     work: String,
     unit: Unit,
     hllx: f64,
-    target: Target,
     against: Option<Rival>,
 }
 
@@ -66,8 +52,8 @@ struct Line {
 struct Rival {
     name: String,
     value: f64,
+    /// Of costs if the unit [is one](Unit::is_cost), and otherwise of speeds.
     ratio: f64,
-    met: Option<bool>,
 }
 
 impl Report {
@@ -104,19 +90,15 @@ impl Report {
     }
 
     /// Prints and keeps a line for each of the others, or one for hllx alone.
-    pub(super) fn add(&mut self, Comparison { work, unit, target, ours, others }: Comparison) {
+    pub(super) fn add(&mut self, Comparison { work, unit, ours, others }: Comparison) {
         let rival = |(name, theirs): (String, f64)| {
-            let (ratio, met) = match target {
-                Target::Speed(least) => (theirs / ours, Some(theirs / ours >= least)),
-                Target::Cost(most) => (ours / theirs, Some(ours / theirs <= most)),
-                Target::None => (theirs / ours, None),
-            };
-            Some(Rival { name, value: unit.express(theirs), ratio, met })
+            let ratio = if unit.is_cost() { ours / theirs } else { theirs / ours };
+            Some(Rival { name, value: unit.express(theirs), ratio })
         };
         let alone = others.is_empty().then_some(None);
         for against in others.into_iter().map(rival).chain(alone) {
             let (row, work, hllx) = (self.row.clone(), work.clone(), unit.express(ours));
-            let line = Line { row, work, unit, hllx, target, against };
+            let line = Line { row, work, unit, hllx, against };
             println!("{line}");
             self.lines.push(line);
         }
@@ -134,6 +116,11 @@ fn processor() -> Option<String> {
 }
 
 impl Unit {
+    /// Whether a ratio says how many times as costly hllx is, and not how many times as fast.
+    fn is_cost(self) -> bool {
+        matches!(self, Self::NanosecondsPerUpdate | Self::NanosecondsPerVariable)
+    }
+
     fn express(self, seconds: f64) -> f64 {
         match self {
             Self::MillionUpdatesPerSecond => 1e-6 / seconds,
@@ -157,15 +144,10 @@ impl Unit {
 impl fmt::Display for Line {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         write!(f, "  {:28} {}", self.work, self.unit.show(self.hllx))?;
-        let Some(Rival { name, value, ratio, met }) = &self.against else {
+        let Some(Rival { name, value, ratio }) = &self.against else {
             return write!(f, "  no peer to compare with");
         };
-        write!(f, "  {name:29} {}  {ratio:5.2} times", self.unit.show(*value))?;
-        let verdict = if *met == Some(true) { "met" } else { "MISSED" };
-        match self.target {
-            Target::Speed(least) => write!(f, " as fast, target at least {least}: {verdict}"),
-            Target::Cost(most) => write!(f, " the cost, target at most {most}: {verdict}"),
-            Target::None => write!(f, " as fast"),
-        }
+        let sense = if self.unit.is_cost() { "the cost" } else { "as fast" };
+        write!(f, "  {name:29} {}  {ratio:5.2} times {sense}", self.unit.show(*value))
     }
 }

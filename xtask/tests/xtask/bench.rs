@@ -63,7 +63,6 @@ fn each_binary_of_athena_joins_the_rows_that_it_was_built_for() {
         assert_eq!([&line["work"], &peer["name"]], [work, name]);
         assert!((peer["value"].as_f64().unwrap() - 2.0).abs() < 1e-12);
         assert!((peer["ratio"].as_f64().unwrap() / (ours / 2.0) - 1.0).abs() < 1e-12);
-        assert_eq!(peer["met"], ours / 2.0 >= 8.0);
     }
 }
 
