@@ -7,16 +7,32 @@ use std::ops::Range;
 use anyhow::{Context, Result};
 use hllx_case::{Bundled, Case};
 use hllx_integrate::{Scheme, Solver};
-use ndarray::{Array1, Ix1};
+use ndarray::{Array1, Axis};
 
 /// A case, to be run with any scheme on any number of cells.
 pub(crate) struct Problem {
     pub(crate) case: Case,
+    /// What the case was made from, so that the `hllx` command can make it too.
+    pub(crate) file: Bundled,
+    pub(crate) overrides: Vec<String>,
 }
 
 impl Problem {
     fn bundled(name: &str, overrides: &[&str]) -> Result<Self> {
-        Ok(Self { case: Bundled::named(name)?.case(overrides)? })
+        let file = Bundled::named(name)?;
+        let case = file.case(overrides)?;
+        Ok(Self { case, file, overrides: overrides.iter().map(|&text| text.to_owned()).collect() })
+    }
+
+    fn with_overrides(mut self, overrides: &[&str]) -> Result<Self> {
+        self.case = self.case.with_overrides(overrides)?;
+        self.overrides.extend(overrides.iter().map(|&text| text.to_owned()));
+        Ok(self)
+    }
+
+    /// The same problem with another end.
+    pub(crate) fn until(self, end: f64) -> Result<Self> {
+        self.with_overrides(&[&format!("time.end={end}")])
     }
 
     /// `sgn x` carried at unit speed (section 6.1).
@@ -62,9 +78,32 @@ impl Problem {
         Self::bundled("alfven-wave", &["initial.p=1", "initial.exact=true"])
     }
 
+    /// The wave of Tóth (2000) for one period. It has unit length and speed, and runs along (1, 2)
+    /// through a box twice as wide as it is high.
+    pub(crate) fn oblique_alfven_wave() -> Result<Self> {
+        let (width, height) = (5_f64.sqrt(), 5_f64.sqrt() / 2.0);
+        let overrides = [
+            &format!("grid.x=[0, {width}]"),
+            &format!("grid.y=[0, {height}]"),
+            "grid.cells=[32, 16]",
+            "initial.define.phase=2*pi*((x + 2*y)/sqrt(5) - t)",
+            "initial.vx=0.2*sin(phase)/sqrt(5)",
+            "initial.vy=-0.1*sin(phase)/sqrt(5)",
+            "initial.Bx=(1 - 0.2*sin(phase))/sqrt(5)",
+            "initial.By=(2 + 0.1*sin(phase))/sqrt(5)",
+            "initial.exact=true",
+        ];
+        Self::bundled("alfven-wave", &overrides)
+    }
+
     /// Smooth MHD data in which no variable is uniform.
     pub(crate) fn mhd_ripple() -> Result<Self> {
         Self::mhd_tube()?.rippled()
+    }
+
+    /// The same for the Euler equations.
+    pub(crate) fn euler_ripple() -> Result<Self> {
+        Self::sod(1.4)?.rippled()
     }
 
     /// The same for the 13-moment system.
@@ -74,6 +113,22 @@ impl Problem {
 
     pub(crate) fn orszag_tang() -> Result<Self> {
         Self::bundled("orszag-tang", &[])
+    }
+
+    /// The vortex in a cube, with a velocity that varies along z as well.
+    pub(crate) fn orszag_tang_3d() -> Result<Self> {
+        let overrides = [
+            "grid.z=[0, 1]",
+            "grid.cells=[16, 16, 16]",
+            "initial.vx=-(1 + 0.2*sin(2*pi*z))*sin(2*pi*y)",
+            "initial.vy=(1 + 0.2*sin(2*pi*z))*sin(2*pi*x)",
+            "initial.vz=0.2*sin(2*pi*(x + y + z))",
+        ];
+        Self::bundled("orszag-tang", &overrides)
+    }
+
+    pub(crate) fn sedov() -> Result<Self> {
+        Self::bundled("sedov", &[])
     }
 
     /// The left state of a tube on a periodic unit interval. Each of the solver's variables gains a
@@ -88,7 +143,7 @@ impl Problem {
         }
         let initial = format!("initial={{ {} }}", formulas.join(", "));
         let overrides = [&initial, "grid.x=[0, 1]", "grid.boundary=periodic", "time.end=1"];
-        Ok(Self { case: self.case.with_overrides(&overrides)? })
+        self.with_overrides(&overrides)
     }
 
     /// The value of a dotted key of the case, such as `model.gamma`.
@@ -98,19 +153,27 @@ impl Problem {
         value.as_f64().with_context(|| format!("the case has no number `{key}`"))
     }
 
-    /// The interval along x.
-    pub(crate) fn domain(&self) -> Range<f64> {
-        let x = self.case.grid().extents()[0];
-        x.lower..x.upper
+    /// The interval along an axis, or along x if the grid has no such axis.
+    pub(crate) fn domain(&self, axis: usize) -> Range<f64> {
+        let extents = self.case.grid().extents();
+        let extent = extents.get(axis).unwrap_or(&extents[0]);
+        extent.lower..extent.upper
     }
 
     pub(crate) fn end(&self) -> f64 {
         self.case.end_time()
     }
 
-    /// The case with this many `cells` along each axis.
+    /// The override for this many `cells` along x, and the case's proportions along the other axes.
+    pub(crate) fn mesh_override(&self, cells: usize) -> String {
+        let extents = self.case.grid().extents();
+        let counts = extents.iter().map(|extent| cells * extent.cells / extents[0].cells);
+        format!("grid.cells={:?}", Vec::from_iter(counts))
+    }
+
+    /// The case with this many `cells` along x.
     pub(crate) fn with_cells(&self, cells: usize) -> Result<Case> {
-        Ok(self.case.with_overrides(&[&format!("grid.cells={cells}")])?)
+        Ok(self.case.with_overrides(&[&self.mesh_override(cells)])?)
     }
 
     /// A solver on one thread, at time 0.
@@ -132,9 +195,18 @@ impl Problem {
 
     /// One primitive variable of the exact solution at the end.
     pub(crate) fn exact_values(&self, variable: &str, x: &Array1<f64>) -> Result<Array1<f64>> {
-        let row = self.case.variables().iter().position(|name| name == variable);
-        let row = row.with_context(|| format!("no variable {variable}"))?;
-        Ok(self.case.exact()?.profile(x.view(), self.end())?.row(row).to_owned())
+        Ok(self.case.exact()?.profile(x.view(), self.end())?.row(self.place(variable)?).to_owned())
+    }
+
+    /// The same at the centres of a mesh with this many `cells` along x, which runs fastest.
+    pub(crate) fn exact_at_centres(&self, variable: &str, cells: usize) -> Result<Array1<f64>> {
+        let field = self.with_cells(cells)?.exact()?.field(self.end())?;
+        Ok(field.index_axis(Axis(0), self.place(variable)?).iter().copied().collect())
+    }
+
+    fn place(&self, variable: &str) -> Result<usize> {
+        let place = self.case.variables().iter().position(|name| name == variable);
+        place.with_context(|| format!("no variable {variable}"))
     }
 
     /// The mean over the cells of the distance from the exact solution: from its value at the
@@ -150,8 +222,8 @@ pub(crate) fn centres(solver: &Solver) -> Array1<f64> {
     solver.grid().extents()[0].centres()
 }
 
-/// One primitive variable of a run in one dimension.
+/// One primitive variable of a run, with x running fastest.
 pub(crate) fn values(solver: &Solver, variable: &str) -> Result<Array1<f64>> {
     let values = solver.variable(variable).with_context(|| format!("no variable {variable}"))?;
-    Ok(values.into_dimensionality::<Ix1>()?)
+    Ok(values.into_iter().collect())
 }

@@ -8,7 +8,7 @@ use hllx_integrate::Scheme;
 
 use super::Track;
 use super::report::{Comparison, Unit};
-use super::workload::{Workload, first_order};
+use super::workload::{Span, Workload, first_order};
 use crate::problems::Problem;
 
 const TWO: NonZeroUsize = NonZeroUsize::new(2).unwrap();
@@ -21,9 +21,10 @@ pub(super) fn threads(track: &mut Track) -> Result<()> {
     }
     for (work, problem, cells, steps) in [
         ("Orszag–Tang, 512²", Problem::orszag_tang()?, 512, 16),
+        ("Orszag–Tang, 128³", Problem::orszag_tang_3d()?, 128, 3),
         ("MHD, a million cells", Problem::mhd_ripple()?, 1_000_000, 10),
     ] {
-        let one = Workload::new(&problem, Scheme::default(), cells, Some(steps));
+        let one = Workload::new(&problem, Scheme::default(), cells, Span::Steps(steps));
         let two = Workload { threads: TWO, ..one };
         duel(track, 5, (work, two), ("one thread", one), RATE)?;
     }
@@ -52,7 +53,7 @@ pub(super) fn safeguard(track: &mut Track) -> Result<()> {
 
 pub(super) fn large_grid(track: &mut Track) -> Result<()> {
     let vortex = Problem::orszag_tang()?;
-    let run = |cells, steps| Workload::new(&vortex, Scheme::default(), cells, Some(steps));
+    let run = |cells, steps| Workload::new(&vortex, Scheme::default(), cells, Span::Steps(steps));
     let (large, small) = (("Orszag–Tang, 2048²", run(2048, 2)), ("256²", run(256, 64)));
     duel(track, 3, large, small, Unit::NanosecondsPerUpdate)
 }
@@ -75,7 +76,7 @@ fn orders() -> [(&'static str, Scheme); 2] {
 }
 
 fn line(problem: &Problem, scheme: Scheme) -> Workload<'_> {
-    Workload::new(problem, scheme, 4096, Some(600))
+    Workload::new(problem, scheme, 4096, Span::Steps(600))
 }
 
 fn duel(

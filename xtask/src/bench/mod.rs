@@ -1,8 +1,10 @@
 //! Timings of hllx beside its peers, and of one of its settings beside another.
 
-mod accuracy_race;
+mod accuracy;
 mod athena;
 mod cores;
+mod earlier;
+mod earlier_rows;
 mod internal;
 mod peer_rows;
 mod process;
@@ -17,11 +19,13 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 
-use athena::Athena;
+use athena::{Athena, Method};
 use cores::Cores;
+use earlier::Earlier;
 use pyclaw::PyClaw;
 use race::{Runner, Timing};
-use report::Report;
+use report::{Comparison, Report, Unit};
+use workload::Workload;
 
 /// The arguments of `cargo xtask bench`.
 #[derive(Args, Debug)]
@@ -32,17 +36,21 @@ pub struct Bench {
     /// A binary of Athena++ with magnetic fields, or a directory of binaries named athena*.
     ///
     /// May be repeated. The rows use the problems shock_tube and linear_wave with the fluxes hlle
-    /// and hlld, and orszag_tang with hlld. A binary's `-c` tells which it is and names its
-    /// compiler, unless the file is named athena-COMPILER-PROBLEM-FLUX.
+    /// and hlld, and orszag_tang and cpaw with hlld. A binary's `-c` tells which it is and names its
+    /// compiler, unless the file is named athena-COMPILER-PROBLEM-FLUX, with any extension.
+    /// PPM and WENO need three ghost cells; each scheme takes the binary with the fewest that suffice.
     #[arg(long, value_name = "PATH")]
     athena: Vec<PathBuf>,
     /// A Python that can import clawpack.
     #[arg(long, value_name = "PYTHON")]
     pyclaw: Option<PathBuf>,
+    /// The `hllx` command of an earlier version, for the rows named earlier-*.
+    #[arg(long, value_name = "PATH")]
+    hllx: Option<PathBuf>,
     /// How often each run is timed; the best counts [default: 2 to 6, by row]
     #[arg(long, value_name = "N")]
     rounds: Option<NonZeroUsize>,
-    /// Where to write [default: target/bench]
+    /// Where to write, and to keep the fine run of the vortex [default: target/bench]
     #[arg(long, value_name = "DIRECTORY")]
     out: Option<PathBuf>,
 }
@@ -59,6 +67,20 @@ enum Row {
     OrszagTang,
     /// Error against time on the paper's MHD tube, with a plot
     TimeToError,
+    /// The time to a mean density error of 3e-3 on the vortex, against a fine run
+    OrszagTangToError,
+    /// The time to a mean error of 1e-4 in Bx, and of 1e-5 in Bz, on an oblique Alfvén wave
+    AlfvenWaveToError,
+    /// MHD on 4096 smooth cells, against an earlier hllx with MUSCL
+    EarlierMhd,
+    /// Euler on 4096 smooth cells, against an earlier hllx
+    EarlierEuler,
+    /// The 13 moments on 4096 smooth cells, against an earlier hllx
+    EarlierR13,
+    /// The vortex on 256² cells up to t = 0.5, against an earlier hllx
+    EarlierOrszagTang,
+    /// Sedov's blast on 64³ cells, most of them still, with its set-up, against an earlier hllx
+    EarlierSedov,
     /// Two threads against one
     Threads,
     /// The cost of a variable of the 13-moment system against one of MHD
@@ -75,6 +97,7 @@ enum Row {
 struct Track {
     athenas: Vec<Athena>,
     pyclaw: Option<PyClaw>,
+    earlier: Option<Earlier>,
     cores: Cores,
     rounds: Option<NonZeroUsize>,
     directory: PathBuf,
@@ -89,12 +112,17 @@ impl Bench {
     pub fn run(self) -> Result<()> {
         let athenas = Athena::find(&self.athena)?;
         let pyclaw = self.pyclaw.as_deref().map(PyClaw::find).transpose()?;
+        let earlier = self.hllx.as_deref().map(Earlier::find).transpose()?;
         let cores = Cores::allowed()?;
-        let peers =
-            athenas.iter().map(Athena::to_string).chain(pyclaw.iter().map(PyClaw::to_string));
+        let peers = athenas
+            .iter()
+            .map(Athena::to_string)
+            .chain(pyclaw.iter().map(PyClaw::to_string))
+            .chain(earlier.iter().map(Earlier::to_string));
         let report = Report::begin(&cores, peers.collect());
         let directory = self.out.unwrap_or_else(|| crate::output_directory("bench"));
-        let mut track = Track { athenas, pyclaw, cores, rounds: self.rounds, directory, report };
+        let mut track =
+            Track { athenas, pyclaw, earlier, cores, rounds: self.rounds, directory, report };
 
         let all = Row::value_variants().iter();
         for row in all.filter(|row| self.rows.is_empty() || self.rows.contains(row)) {
@@ -112,11 +140,18 @@ impl Bench {
 impl Row {
     fn run(self, track: &mut Track) -> Result<()> {
         match self {
-            Self::MhdFirstOrder => peer_rows::mhd(track, athena::Order::First),
-            Self::MhdSecondOrder => peer_rows::mhd(track, athena::Order::Second),
+            Self::MhdFirstOrder => peer_rows::mhd_first_order(track),
+            Self::MhdSecondOrder => peer_rows::mhd_second_order(track),
             Self::EulerFirstOrder => peer_rows::euler(track),
             Self::OrszagTang => peer_rows::orszag_tang(track),
-            Self::TimeToError => accuracy_race::run(track),
+            Self::TimeToError => accuracy::tube::run(track),
+            Self::OrszagTangToError => accuracy::vortex::run(track),
+            Self::AlfvenWaveToError => accuracy::alfven_wave::run(track),
+            Self::EarlierMhd => earlier_rows::mhd(track),
+            Self::EarlierEuler => earlier_rows::euler(track),
+            Self::EarlierR13 => earlier_rows::r13(track),
+            Self::EarlierOrszagTang => earlier_rows::orszag_tang(track),
+            Self::EarlierSedov => earlier_rows::sedov(track),
             Self::Threads => internal::threads(track),
             Self::R13 => internal::r13(track),
             Self::Safeguard => internal::safeguard(track),
@@ -132,8 +167,33 @@ impl Track {
         race::best(&self.cores, self.rounds.map_or(usual_rounds, NonZeroUsize::get), runners)
     }
 
-    /// The binaries of Athena++ for this problem and flux.
-    fn athenas(&self, problem: &str, flux: &str) -> Vec<&Athena> {
-        self.athenas.iter().filter(|athena| athena.solves(problem, flux)).collect()
+    /// Races the named `peers` and each of `ours`, and sets each of ours beside all the peers.
+    fn compare(
+        &self,
+        usual_rounds: usize,
+        unit: Unit,
+        ours: &[(&str, Workload<'_>)],
+        peers: Vec<(String, Runner<'_>)>,
+    ) -> Result<Vec<Comparison>> {
+        let (names, mut runners): (Vec<_>, Vec<_>) = peers.into_iter().unzip();
+        runners.extend(ours.iter().map(|(_, workload)| workload.runner()));
+        let timings = self.race(usual_rounds, &runners)?;
+        let mut costs = timings.into_iter().map(|timing| match unit {
+            Unit::Seconds => timing.seconds,
+            _ => timing.seconds_per_update(),
+        });
+        let others: Vec<_> = names.into_iter().zip(&mut costs).collect();
+        let comparison = |(&(work, _), ours): (&(&str, _), _)| Comparison {
+            work: work.to_owned(),
+            unit,
+            ours,
+            others: others.clone(),
+        };
+        Ok(ours.iter().zip(costs).map(comparison).collect())
+    }
+
+    /// The binaries of Athena++ that solve this problem by this method.
+    fn athenas(&self, problem: &str, method: Method) -> Vec<&Athena> {
+        Athena::select(&self.athenas, problem, method)
     }
 }

@@ -4,7 +4,7 @@ use anyhow::Result;
 
 use super::cores::Cores;
 
-/// The steps of one run, without its set-up and output.
+/// The timed part of one run.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Timing {
     pub(super) seconds: f64,

@@ -104,6 +104,10 @@ impl Report {
         }
     }
 
+    pub(super) fn extend(&mut self, comparisons: Vec<Comparison>) {
+        comparisons.into_iter().for_each(|comparison| self.add(comparison));
+    }
+
     pub(super) fn write(&self, directory: &Path) -> Result<()> {
         crate::write(directory, "results.json", serde_json::to_string_pretty(self)? + "\n")
     }
@@ -148,6 +152,6 @@ impl fmt::Display for Line {
             return write!(f, "  no peer to compare with");
         };
         let sense = if self.unit.is_cost() { "the cost" } else { "as fast" };
-        write!(f, "  {name:29} {}  {ratio:5.2} times {sense}", self.unit.show(*value))
+        write!(f, "  {name:43} {}  {ratio:5.2} times {sense}", self.unit.show(*value))
     }
 }

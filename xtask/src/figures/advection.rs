@@ -50,7 +50,7 @@ pub(super) fn jump() -> Result<Sheet> {
 
 /// The corners of the exact solution, since samples of it would slant the front.
 fn exact_step(problem: &Problem) -> Result<[(f64, f64); 4]> {
-    let (exact, domain) = (problem.case.exact()?, problem.domain());
+    let (exact, domain) = (problem.case.exact()?, problem.domain(0));
     let solution = exact.riemann().context("the initial data is no jump")?;
     let front = solution.waves()[0].speeds[0] * problem.end();
     let [left, right] = [0, 1].map(|side| solution.states()[side][0]);

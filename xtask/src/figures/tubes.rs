@@ -58,7 +58,7 @@ impl Comparison {
             |solver| anyhow::Ok(centres(solver).into_iter().zip(values(solver, variable)?));
         let mut curves = vec![match &self.truth {
             Truth::Exact => {
-                let domain = self.problem.domain();
+                let domain = self.problem.domain(0);
                 let x = Array1::linspace(domain.start, domain.end, 2001);
                 let y = self.problem.exact_values(variable, &x)?;
                 Curve::new("exact", Look::Reference, x.into_iter().zip(y))

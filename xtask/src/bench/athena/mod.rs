@@ -1,6 +1,8 @@
 //! Athena++ as a peer. Its problem and its flux are fixed when it is compiled.
 
 mod input;
+mod method;
+mod table;
 
 use std::fmt;
 use std::fs;
@@ -12,11 +14,14 @@ use ndarray::Array1;
 use super::process;
 use super::race::{Runner, Timing};
 
-pub(super) use input::{Input, Order};
+pub(super) use input::Input;
+pub(super) use method::Method;
+pub(super) use table::Variable;
 
 pub(super) const SHOCK_TUBE: &str = "shock_tube";
 pub(super) const LINEAR_WAVE: &str = "linear_wave";
 pub(super) const ORSZAG_TANG: &str = "orszag_tang";
+pub(super) const ALFVEN_WAVE: &str = "cpaw";
 
 /// One binary.
 pub(super) struct Athena {
@@ -24,6 +29,7 @@ pub(super) struct Athena {
     problem: String,
     flux: String,
     compiler: String,
+    ghost_cells: usize,
     /// Whether the name of the file overruled what the binary says of itself.
     renamed: bool,
 }
@@ -56,15 +62,44 @@ impl Athena {
         // Binaries that were linked from shared object files all state the same configuration.
         let used = named_configuration(path).unwrap_or(stated);
         let [compiler, problem, flux] = used.map(str::to_owned);
-        Ok(Self { path: path.to_owned(), problem, flux, compiler, renamed: used != stated })
+        let ghost_cells = setting("Number of ghost cells")?;
+        let ghost_cells = ghost_cells
+            .parse()
+            .with_context(|| format!("it states `{ghost_cells}` ghost cells"))?;
+        Ok(Self {
+            path: path.to_owned(),
+            problem,
+            flux,
+            compiler,
+            ghost_cells,
+            renamed: used != stated,
+        })
     }
 
-    pub(super) fn solves(&self, problem: &str, flux: &str) -> bool {
-        self.problem == problem && self.flux == flux
+    /// Those of `all` that can solve a `problem` in this way. Spare ghost cells take time, so each
+    /// compiler enters with the fewest that suffice.
+    pub(super) fn select<'a>(all: &'a [Self], problem: &str, method: Method) -> Vec<&'a Self> {
+        let able = all.iter().filter(|athena| {
+            athena.problem == problem
+                && athena.flux == method.flux
+                && athena.ghost_cells >= method.reconstruction.ghost_cells
+        });
+        let has_leaner_twin = |athena: &Self| {
+            able.clone().any(|twin| {
+                twin.compiler == athena.compiler && twin.ghost_cells < athena.ghost_cells
+            })
+        };
+        able.clone().filter(|athena| !has_leaner_twin(athena)).collect()
     }
 
     pub(super) fn label(&self) -> String {
         format!("Athena++ {} ({})", self.flux.to_uppercase(), self.compiler)
+    }
+
+    /// A label for rows in which it runs more than one `method`.
+    pub(super) fn label_with(&self, method: Method) -> String {
+        let Method { integrator, reconstruction, .. } = method;
+        format!("{}, {} with {integrator}", self.label(), reconstruction.name)
     }
 
     /// Times the `inputs`, one in each round. They differ only in settings that may gain speed.
@@ -90,25 +125,17 @@ impl Athena {
         timing.with_context(|| format!("{} did not finish:\n{printed}", self.path.display()))
     }
 
-    /// The centres of the cells and `By` at the end of a run on one block. It is not timed, since
-    /// Athena++ counts the writing.
-    pub(super) fn transverse_field(&self, input: &Input) -> Result<[Array1<f64>; 2]> {
-        let scratch = tempfile::tempdir()?;
-        self.run(&input.clone().with_field_table(), scratch.path())?;
+    /// A variable at the end of a run on one block, with x running fastest. The run is not timed,
+    /// since Athena++ counts the writing.
+    pub(super) fn values(&self, input: &Input, variable: Variable) -> Result<Array1<f64>> {
+        let (scratch, path) = (tempfile::tempdir()?, self.path.display());
+        self.run(&input.with_table(variable.group), scratch.path())?;
         let table = fs::read_to_string(scratch.path().join(input::LAST_TABLE));
-        let table = table.with_context(|| format!("{} wrote no table", self.path.display()))?;
-        let column = |index| {
-            let rows = table.lines().filter(|line| !line.starts_with('#'));
-            let values = rows.map(|row| {
-                let value = row.split_whitespace().nth(index).and_then(|text| text.parse().ok());
-                value
-                    .filter(|value: &f64| value.is_finite())
-                    .with_context(|| format!("Athena++ wrote the row `{row}`"))
-            });
-            values.collect::<Result<Array1<f64>>>()
-        };
-        // The columns are the index, x, Bx, By and Bz.
-        Ok([column(1)?, column(3)?])
+        let table = table.with_context(|| format!("{path} wrote no table"))?;
+        let values = variable.read(&table, input.dimensions())?;
+        let cells = input.cell_count();
+        ensure!(values.len() == cells, "{path} wrote {} of {cells} cells", values.len());
+        Ok(values)
     }
 }
 
@@ -129,11 +156,12 @@ fn binaries(path: &Path) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-/// The three parts of a name of the form `athena-COMPILER-PROBLEM-FLUX`.
+/// The three parts of a name of the form `athena-COMPILER-PROBLEM-FLUX`, with any extension.
 fn named_configuration(path: &Path) -> Option<[&str; 3]> {
     let (rest, flux) = path.file_name()?.to_str()?.strip_prefix("athena-")?.rsplit_once('-')?;
+    let flux = flux.split_once('.').map_or(flux, |(flux, _)| flux);
     let (compiler, problem) = rest.rsplit_once('-')?;
-    let known = [SHOCK_TUBE, LINEAR_WAVE, ORSZAG_TANG].contains(&problem)
+    let known = [SHOCK_TUBE, LINEAR_WAVE, ORSZAG_TANG, ALFVEN_WAVE].contains(&problem)
         && ["hlle", "hlld"].contains(&flux);
     known.then_some([compiler, problem, flux])
 }
@@ -147,8 +175,9 @@ fn field<'a>(text: &'a str, key: &str, separator: char) -> Result<&'a str> {
 
 impl fmt::Display for Athena {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let Self { path, problem, flux, compiler, renamed } = self;
+        let Self { path, problem, flux, compiler, ghost_cells, renamed } = self;
         let source = if *renamed { " (by its name, not its -c)" } else { "" };
-        write!(f, "Athena++ {problem}, {flux}, compiled by {compiler}{source}: {}", path.display())
+        write!(f, "Athena++ {problem}, {flux}, compiled by {compiler}{source}")?;
+        write!(f, ", {ghost_cells} ghost cells: {}", path.display())
     }
 }

@@ -1,5 +1,8 @@
 //! `cargo xtask bench` beside scripts that stand in for the peers. No assertion is about speed.
 
+mod accuracy;
+mod earlier;
+
 use std::fs;
 use std::os::unix::fs::PermissionsExt;
 use std::path::Path;
@@ -14,6 +17,7 @@ const CONFIGURATION: &str = "  Problem generator:  shock_tube
   Riemann solver:     hlle
   Magnetic fields:    ON
   Floating-point precision:   double
+  Number of ghost cells:      2
   Compiler:           g++-simd
   Compilation command: g++ -O3";
 
@@ -22,17 +26,25 @@ cpu time used  = 0.5
 zone-cycles/cpu_second = 2e+06";
 
 /// A script that answers the arguments `question` in one way, and any others in another, after
-/// it has printed its input file. It is installed by another process: a child forked while this one
-/// wrote it would leave it busy.
+/// it has printed its input file.
 fn stand_in(path: &Path, question: &str, answer: &str, otherwise: &str) {
+    install(path, question, answer, &format!("[ -f input ] && cat input; echo '{otherwise}'"));
+}
+
+/// The same with any `commands` for the other arguments. It is installed by another process: a child
+/// forked while this one wrote it would leave it busy.
+fn install(path: &Path, question: &str, answer: &str, commands: &str) {
     let script = format!(
-        "#!/bin/sh\ncase \"$*\" in\n{question}) echo '{answer}';;\n\
-         *) [ -f input ] && cat input; echo '{otherwise}';;\nesac\n"
+        "#!/bin/sh\ncase \"$*\" in\n{question}) echo '{answer}';;\n*) {commands};;\nesac\n"
     );
     let source = tempfile::NamedTempFile::new().unwrap();
     fs::write(&source, script).unwrap();
     printed(Command::new("cp").arg(source.path()).arg(path), 0);
     fs::set_permissions(path, fs::Permissions::from_mode(0o755)).unwrap();
+}
+
+fn with_ghost_cells(count: usize) -> String {
+    CONFIGURATION.replace("cells:      2", &format!("cells: {count}"))
 }
 
 fn bench(directory: &Path, arguments: &[&str], status: i32) -> String {
@@ -53,10 +65,15 @@ fn each_binary_of_athena_joins_the_rows_that_it_was_built_for() {
     for name in ["athena", "athena-clang-19-linear_wave-hlle", "athena-gcc-shock_tube-hlld"] {
         stand_in(&here.join(name), "-c", CONFIGURATION, TWO_MILLION_A_SECOND);
     }
+    // This one would fail, but has more ghost cells than the row needs.
+    stand_in(&here.join("athena-clang-19-linear_wave-hlle.ppm"), "-c", &with_ghost_cells(3), "");
     bench(here, &["mhd-first-order", "--athena", "."], 0);
 
     let lines = lines(here);
-    let expected = [("tube", "Athena++ HLLE (g++-simd)"), ("smooth", "Athena++ HLLE (clang-19)")];
+    let expected = [
+        ("tube, with still cells", "Athena++ HLLE (g++-simd)"),
+        ("smooth", "Athena++ HLLE (clang-19)"),
+    ];
     assert_eq!(lines.len(), expected.len());
     for (line, (work, name)) in lines.iter().zip(expected) {
         let (ours, peer) = (line["hllx"].as_f64().unwrap(), &line["against"]);
@@ -67,16 +84,24 @@ fn each_binary_of_athena_joins_the_rows_that_it_was_built_for() {
 }
 
 #[test]
-fn athena_is_given_the_papers_tube_and_the_vortex_about_its_own_origin() {
+fn athena_is_given_the_problem_of_each_row() {
     let scratch = tempfile::tempdir().unwrap();
     let tube = "x1min = -4, tlim = 1, xshock = 0, dl = 1, bxl = 1.5, bzl = 0.6, byr = 1.6, ur = 0";
     let vortex = "x1min = -0.5, x2max = 0.5, tlim = 0.5, gamma = 1.6666666666666667";
+    let wave = "nx1 = 32, nx2 = 16, x2max = 1.118033988749895, tlim = 1, xorder = 3, b_perp = 0.1";
     for (row, name, lines) in [
         ("mhd-first-order", "athena-gcc-shock_tube-hlle", tube),
         ("orszag-tang", "athena-gcc-orszag_tang-hlld", vortex),
+        ("time-to-error", "athena-gcc-shock_tube-hlld", tube),
+        (
+            "orszag-tang-to-error",
+            "athena-gcc-orszag_tang-hlld",
+            "nx2 = 768, x1min = -0.5, variable = d",
+        ),
+        ("alfven-wave-to-error", "athena-gcc-cpaw-hlld.ppm", wave),
     ] {
         // The run fails, and the message quotes what it printed.
-        stand_in(&scratch.path().join(name), "-c", CONFIGURATION, "");
+        stand_in(&scratch.path().join(name), "-c", &with_ghost_cells(3), "");
         let message = bench(scratch.path(), &[row, "--athena", name], 1);
         for line in lines.split(", ") {
             assert!(message.lines().any(|found| found.trim() == line), "{line}: {message}");
@@ -118,6 +143,8 @@ fn an_unusable_peer_is_an_error_that_names_the_cause() {
         ("--athena", "absent", "cannot use Athena++ from absent"),
         ("--athena", ".", "no file named athena*"),
         ("--pyclaw", "./other", "printed no result"),
+        ("--hllx", "./other", "its --version is `hello`"),
+        ("--hllx", "./absent", "cannot use hllx from ./absent"),
     ] {
         let message = bench(here, &["mhd-first-order", option, path], 1);
         assert!(message.contains(cause), "{message}");

@@ -1,0 +1,82 @@
+//! Error against time on a circularly polarised Alfvén wave that crosses the mesh obliquely.
+//!
+//! The codes treat the field in the plane and the field across it differently, and rank differently
+//! by each, so one component of either kind is timed.
+
+use std::f64::consts::PI;
+
+use anyhow::Result;
+use hllx_integrate::Scheme;
+use ndarray::Array1;
+
+use super::course::{Course, Plot, mean_distance};
+use crate::bench::Track;
+use crate::bench::athena::{ALFVEN_WAVE, Input, Method, Variable};
+use crate::bench::report::Comparison;
+use crate::problems::Problem;
+
+const IN_THE_PLANE: Course = Course {
+    target: 1e-4,
+    meshes: &[32, 48, 64, 80, 96, 112, 128, 160, 192, 256],
+    stops_at_target: true,
+    usual_rounds: 3,
+    plot: Plot {
+        name: "alfven-wave-bx-error-against-time",
+        title: "Error against time on an oblique Alfvén wave",
+        error: "mean error in Bx",
+        caption: "Every curve starts at 32 × 16 cells. The wave has amplitude 0.1 and runs for one period.",
+    },
+};
+
+const ACROSS_THE_PLANE: Course = Course {
+    target: 1e-5,
+    plot: Plot {
+        name: "alfven-wave-bz-error-against-time",
+        error: "mean error in Bz",
+        ..IN_THE_PLANE.plot
+    },
+    ..IN_THE_PLANE
+};
+
+pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
+    race(track, &IN_THE_PLANE, "Bx", Variable::BX, Method::ALFVEN_WAVE_BX)?;
+    race(track, &ACROSS_THE_PLANE, "Bz", Variable::BZ, Method::ALFVEN_WAVE_BZ)
+}
+
+fn race(
+    track: &mut Track,
+    course: &Course,
+    name: &str,
+    variable: Variable,
+    methods: [Method; 2],
+) -> Result<()> {
+    let problem = Problem::oblique_alfven_wave()?;
+    let error =
+        |cells, field: &_| Ok(peer_error(field, &problem.exact_at_centres(name, cells)?, cells));
+    let mut peers = Vec::new();
+    for method in methods {
+        let input = |cells| Input::oblique_alfven_wave(&problem, cells, method);
+        for athena in track.athenas(ALFVEN_WAVE, method) {
+            let label = athena.label_with(method);
+            peers.push(course.peer_entrant(label, athena, input, variable, error)?);
+        }
+    }
+    let ours = course.own_entrant("HLLXω (default)", &problem, Scheme::default(), |solver| {
+        problem.mean_error(solver, name)
+    })?;
+    for comparison in course.race(track, vec![ours], peers)? {
+        let work = format!("{name} to {:e}", course.target);
+        track.report.add(Comparison { work, ..comparison });
+    }
+    Ok(())
+}
+
+/// Athena++ starts from a mix of values at the centres and means over the cells, so it is held to
+/// whichever of the two is nearer.
+fn peer_error(field: &Array1<f64>, at_centres: &Array1<f64>, cells: usize) -> f64 {
+    // One wavelength spans each axis, and a sine's mean over a cell is a fixed share of its middle.
+    let share = |cells: usize| (PI / cells as f64).sin() / (PI / cells as f64);
+    let background = at_centres.sum() / at_centres.len() as f64;
+    let means = (at_centres - background) * share(cells) * share(cells / 2) + background;
+    mean_distance(field, at_centres).min(mean_distance(field, &means))
+}

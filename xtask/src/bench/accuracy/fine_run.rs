@@ -1,0 +1,71 @@
+//! The run of the vortex that stands in for its exact solution.
+//!
+//! Codes share some of their error with their own finer runs. The fine run is therefore Athena++'s
+//! if that can be had, so that any such favour goes to the peer.
+
+use std::fs;
+use std::path::Path;
+
+use anyhow::{Context, Result, ensure};
+use hllx_integrate::Scheme;
+use ndarray::{Array1, Array2};
+
+use crate::bench::Track;
+use crate::bench::athena::{Input, Method, ORSZAG_TANG, Variable};
+use crate::problems::{Problem, values};
+
+/// Along each axis.
+const CELLS: usize = 768;
+
+/// The density at the end, as `[y, x]`. Its file holds these values, little-endian, and nothing else.
+pub(super) struct FineRun(Array2<f64>);
+
+impl FineRun {
+    /// Reads the run from the output directory, after computing it if it is not there.
+    pub(super) fn load_or_compute(track: &Track, vortex: &Problem) -> Result<Self> {
+        let method = Method::VORTEX_FINE;
+        let athena = track.athenas(ORSZAG_TANG, method).into_iter().next();
+        let name_for = |code| format!("orszag-tang-{CELLS}-{code}.f64");
+        let is_athenas = athena.is_some() || track.directory.join(name_for("athena")).exists();
+        let name = name_for(if is_athenas { "athena" } else { "hllx" });
+        let path = track.directory.join(&name);
+        if !path.exists() {
+            println!("  computing a run on {CELLS}² cells, which takes minutes and is kept");
+            let density = match athena {
+                Some(athena) => {
+                    athena.values(&Input::orszag_tang(vortex, CELLS, method)?, Variable::DENSITY)?
+                }
+                None => values(&vortex.solve(Scheme::default(), CELLS)?, "rho")?,
+            };
+            let bytes: Vec<_> = density.iter().flat_map(|value| value.to_le_bytes()).collect();
+            crate::write(&track.directory, &name, bytes)?;
+        }
+        println!("  the fine run is {}", path.display());
+        Self::read(&path).with_context(|| {
+            format!("cannot use {}; remove it to have it computed again", path.display())
+        })
+    }
+
+    fn read(path: &Path) -> Result<Self> {
+        let (bytes, expected) = (fs::read(path)?, CELLS * CELLS * size_of::<f64>());
+        ensure!(
+            bytes.len() == expected,
+            "it has {} bytes, and should have {expected}",
+            bytes.len()
+        );
+        let density: Vec<_> = bytes.as_chunks().0.iter().copied().map(f64::from_le_bytes).collect();
+        ensure!(
+            density.iter().all(|&value| value > 0.0 && value.is_finite()),
+            "it holds values that are no densities"
+        );
+        Ok(Self(Array2::from_shape_vec([CELLS; 2], density)?))
+    }
+
+    /// The mean in each cell of a coarser mesh, with x running fastest. Its `cells` along each axis
+    /// must divide those of this run.
+    pub(super) fn averages(&self, cells: usize) -> Array1<f64> {
+        assert_eq!(CELLS % cells, 0, "a coarse cell is made of whole fine ones");
+        let blocks = self.0.exact_chunks([CELLS / cells; 2]).into_iter();
+        blocks.map(|block| block.sum() / block.len() as f64).collect()
+    }
+}
