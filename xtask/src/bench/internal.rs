@@ -86,7 +86,7 @@ fn duel(
     (name, other): (&str, Workload<'_>),
     unit: Unit,
 ) -> Result<()> {
-    let timings = track.race(rounds, &[ours.runner(), other.runner()])?;
+    let timings = track.race(rounds, &ours.runners_with(other))?;
     let [ours, other] = [(timings[0], ours), (timings[1], other)].map(|(timing, run)| match unit {
         Unit::NanosecondsPerVariable => {
             timing.seconds_per_update() / run.problem.case.system().variables().len() as f64

@@ -1,12 +1,15 @@
 //! One timed run of hllx.
 
+use std::cell::OnceCell;
 use std::num::NonZeroUsize;
+use std::rc::Rc;
 use std::time::Instant;
 
 use anyhow::{Result, ensure};
 use hllx_core::VectorWidth;
 use hllx_flux::Flux;
-use hllx_integrate::{Limiter, Reconstruction, Scheme};
+use hllx_integrate::{Limiter, Progress, Reconstruction, Scheme, Solver};
+use ndarray::ArrayD;
 
 use super::race::{Runner, Timing};
 use crate::problems::Problem;
@@ -31,6 +34,10 @@ pub(super) enum Span {
     /// Those and the set-up.
     WholeRun,
 }
+
+/// The conserved variables at time 0, once a run has found them. On a large grid, averaging the
+/// formulas takes far longer than the few steps that are timed.
+type InitialState = OnceCell<ArrayD<f64>>;
 
 #[derive(Clone, Copy)]
 pub(super) struct Workload<'a> {
@@ -57,17 +64,41 @@ impl<'a> Workload<'a> {
     }
 
     pub(super) fn runner(self) -> Runner<'a> {
-        let mut runner = Runner::new(move |_| self.time());
+        self.runner_from(Rc::default())
+    }
+
+    /// The runners of this and an `other`, with one set-up if their problem and mesh are the same.
+    pub(super) fn runners_with(self, other: Self) -> [Runner<'a>; 2] {
+        let initial = Rc::default();
+        let starts_alike = std::ptr::eq(self.problem, other.problem) && self.cells == other.cells;
+        let others = if starts_alike { Rc::clone(&initial) } else { Rc::default() };
+        [self.runner_from(initial), other.runner_from(others)]
+    }
+
+    fn runner_from(self, initial: Rc<InitialState>) -> Runner<'a> {
+        let mut runner = Runner::new(move |_| self.time(&initial));
         runner.cores = self.threads.get();
         runner
     }
 
-    fn time(self) -> Result<Timing> {
+    fn start(self, initial: &InitialState) -> Result<Solver> {
         let Self { problem, scheme, cells, span, threads, width } = self;
-        let launch = Instant::now();
         let case = problem.with_cells(cells)?;
         let builder = case.builder().scheme(scheme).threads(threads).vector_width(width);
-        let mut solver = case.start(builder)?;
+        if let Some(state) = initial.get() {
+            return Ok(builder.resume(state.clone(), Progress::default())?);
+        }
+        let solver = case.start(builder)?;
+        if let Span::Steps(_) = span {
+            initial.get_or_init(|| solver.conserved().to_owned());
+        }
+        Ok(solver)
+    }
+
+    fn time(self, initial: &InitialState) -> Result<Timing> {
+        let Self { problem, span, threads, .. } = self;
+        let launch = Instant::now();
+        let mut solver = self.start(initial)?;
         ensure!(solver.threads() == threads.get(), "the grid is too small for {threads} threads");
         if let Span::Steps(_) = span {
             solver.step_towards(problem.end())?;
