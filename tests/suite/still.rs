@@ -67,6 +67,18 @@ fn lines_abreast_have_the_bits_of_lines_alone() {
     }
 }
 
+#[test]
+fn lines_go_abreast_on_a_grid_of_any_shape() {
+    let ripple = "initial={rho='2+sin(9*x+7*y+5*z)',vy='x',vz='y',p=1}";
+    for cells in ["[9,330,8]", "[13,1,70]", "[8,33,2]", "[17,8,29]", "[75,2,5]", "[1,15,37]"] {
+        let case = case("sedov", &format!("grid.cells={cells} {ripple}"));
+        let in_pieces = Boundary::when(|_, _| true, Boundary::Wall, Boundary::Wall);
+        let [abreast, alone] =
+            [Boundary::Wall, in_pieces].map(|side| after(2, &case, case.builder().boundary(side)));
+        assert_same_bits(&abreast, &alone, cells);
+    }
+}
+
 /// Sound, which counts how often its flux is called.
 #[derive(Clone, Default)]
 struct Counted(Arc<AtomicUsize>);

@@ -101,9 +101,9 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// Whether [`products`](Model::products) does anything.
     const HAS_PRODUCTS: bool = false;
 
-    /// The components that [`resolve_cleaning`](Model::resolve_cleaning) sets, if they are the same in
-    /// both sets of variables, it keeps all other primitive variables, and
-    /// [`cell_product`](Model::cell_product) reads the change in no other.
+    /// The components that [`resolve_cleaning`](Model::resolve_cleaning) makes equal on both sides, if it
+    /// keeps all other primitive variables. They must be the same in both sets of variables, their flux
+    /// must depend on them alone, and [`cell_product`](Model::cell_product) may read no other change.
     #[doc(hidden)]
     const CLEANED: &'static [usize] = &[];
 

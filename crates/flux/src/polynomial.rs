@@ -43,25 +43,32 @@ impl<T: Real> Weights<T> {
         (state[0] + state[1]) * 0.5 - self.reach * (flux[1] - flux[0])
     }
 
-    /// The whole flux. Only a flux that `is_quadratic` needs the probe.
+    /// The whole flux, from the conserved state and the flux on each side. Only a flux that `is_quadratic`
+    /// needs the probe. The `solved` components have one state and one flux on both sides.
     #[inline(always)]
     pub fn flux<const N: usize>(
         &self,
         model: &impl Model<N>,
-        [left, right]: &[Side<T, N>; 2],
+        [[mut probed, mut flux], right]: [[[T; N]; 2]; 2],
         is_quadratic: bool,
+        solved: &[usize],
     ) -> [T; N] {
-        let (mut flux, mut probed) = (left.flux, left.conserved);
         for k in 0..N {
-            let state = [left.conserved[k], right.conserved[k]];
-            probed[k] = self.probed_state(state, [left.flux[k], right.flux[k]]);
-            flux[k] = self.linear_part(state, [left.flux[k], right.flux[k]]);
+            let (state, physical) = ([probed[k], right[0][k]], [flux[k], right[1][k]]);
+            (probed[k], flux[k]) =
+                (self.probed_state(state, physical), self.linear_part(state, physical));
+        }
+        for &k in solved {
+            probed[k] = right[0][k];
         }
         if is_quadratic {
             let probed_flux = model.flux(probed, model.to_primitive(probed));
             for k in 0..N {
                 flux[k] = flux[k] + self.probe * probed_flux[k];
             }
+        }
+        for &k in solved {
+            flux[k] = right[1][k];
         }
         flux
     }
@@ -215,7 +222,7 @@ impl Polynomial {
         dt_over_dx: f64,
     ) -> [f64; N] {
         let weights = self.weights(sides[0].speeds.union(sides[1].speeds), dt_over_dx);
-        weights.flux(model, sides, self.is_quadratic())
+        weights.flux(model, sides.map(|side| [side.conserved, side.flux]), self.is_quadratic(), &[])
     }
 }
 

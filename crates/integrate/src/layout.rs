@@ -12,7 +12,7 @@ use crate::{Grid, Scheme};
 const BUNDLE: [usize; 2] = [16, 64];
 
 /// The cells of a bundle between those limits.
-const BUNDLE_CELLS: usize = 8192;
+const BUNDLE_CELLS: usize = 4096;
 
 /// How the cells of a grid fall into lines along one axis.
 #[derive(Clone, Copy)]
@@ -37,8 +37,9 @@ impl Layout {
         // Several bundles for each thread balance the load and keep the buffers small.
         let bundle =
             (lines / 4 / threads).clamp(1, (BUNDLE_CELLS / length).clamp(BUNDLE[0], BUNDLE[1]));
-        let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
         let bundle = if stride > 1 { bundle.min(stride) } else { bundle };
+        // Lines abreast fill whole vectors, and must still fit the buffer.
+        let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
         Self { length, stride, sheets: lines / stride, bundle, takers: threads.min(lines) }
     }
 

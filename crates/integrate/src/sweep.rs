@@ -144,9 +144,8 @@ impl Sweeper {
         origin: usize,
         mut bundle: Bundle<'_>,
     ) {
-        let can_go_abreast = layout.bundle >= GROUP
-            && sweep.has_like_lines()
-            && bundle.to.dim().0 == sweep.order().len();
+        let has_additions = sweep.system.rows() > sweep.order().len();
+        let can_go_abreast = layout.bundle >= GROUP && sweep.has_like_lines() && !has_additions;
         let Some(passes) = sweep.plain_passes().filter(|_| can_go_abreast) else {
             return self.transpose(sweep, origin, bundle);
         };

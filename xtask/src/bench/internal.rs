@@ -1,4 +1,4 @@
-//! The rows that set hllx against itself. All their data are smooth and not uniform.
+//! The rows that set hllx against itself. But for those on still cells, their data are smooth and not uniform.
 
 use std::num::NonZeroUsize;
 
@@ -27,6 +27,35 @@ pub(super) fn threads(track: &mut Track) -> Result<()> {
         let one = Workload::new(&problem, Scheme::default(), cells, Span::Steps(steps));
         let two = Workload { threads: TWO, ..one };
         duel(track, 5, (work, two), ("one thread", one), RATE)?;
+    }
+    Ok(())
+}
+
+pub(super) fn still_cells(track: &mut Track) -> Result<()> {
+    let (tube, blast, ripple) = (Problem::mhd_tube()?, Problem::sedov()?, Problem::mhd_ripple()?);
+    let whole = |problem, cells| Workload::new(problem, Scheme::default(), cells, Span::AllSteps);
+    for (work, rounds, ours) in [
+        ("MHD tube, 1024 cells", 6, whole(&tube, 1024)),
+        ("Sedov, 48³", 2, whole(&blast, 48)),
+        ("smooth MHD, 4096 cells", 6, line(&ripple, Scheme::default())),
+    ] {
+        duel(
+            track,
+            rounds,
+            (work, ours),
+            ("no skipping", Workload { skips: false, ..ours }),
+            RATE,
+        )?;
+    }
+    if track.cores.count() >= TWO.get() {
+        let one = whole(&blast, 48);
+        duel(
+            track,
+            2,
+            ("Sedov, 48³, two threads", Workload { threads: TWO, ..one }),
+            ("one thread", one),
+            RATE,
+        )?;
     }
     Ok(())
 }

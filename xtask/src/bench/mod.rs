@@ -83,6 +83,8 @@ enum Row {
     EarlierSedov,
     /// Two threads against one
     Threads,
+    /// Skipping still cells against computing them all
+    StillCells,
     /// The cost of a variable of the 13-moment system against one of MHD
     R13,
     /// The idle safeguard against none
@@ -153,6 +155,7 @@ impl Row {
             Self::EarlierOrszagTang => earlier_rows::orszag_tang(track),
             Self::EarlierSedov => earlier_rows::sedov(track),
             Self::Threads => internal::threads(track),
+            Self::StillCells => internal::still_cells(track),
             Self::R13 => internal::r13(track),
             Self::Safeguard => internal::safeguard(track),
             Self::LargeGrid => internal::large_grid(track),

@@ -48,6 +48,8 @@ pub(super) struct Workload<'a> {
     pub(super) span: Span,
     pub(super) threads: NonZeroUsize,
     pub(super) width: VectorWidth,
+    /// Whether still cells are skipped.
+    pub(super) skips: bool,
 }
 
 impl<'a> Workload<'a> {
@@ -60,6 +62,7 @@ impl<'a> Workload<'a> {
             span,
             threads: NonZeroUsize::MIN,
             width: VectorWidth::default(),
+            skips: true,
         }
     }
 
@@ -82,9 +85,10 @@ impl<'a> Workload<'a> {
     }
 
     fn start(self, initial: &InitialState) -> Result<Solver> {
-        let Self { problem, scheme, cells, span, threads, width } = self;
+        let Self { problem, scheme, cells, span, threads, width, skips } = self;
         let case = problem.with_cells(cells)?;
-        let builder = case.builder().scheme(scheme).threads(threads).vector_width(width);
+        let builder =
+            case.builder().scheme(scheme).threads(threads).vector_width(width).skipping(skips);
         if let Some(state) = initial.get() {
             return Ok(builder.resume(state.clone(), Progress::default())?);
         }

@@ -42,12 +42,22 @@ impl<T: Real> Check<T> for Verdict<T> {
 
 /// The two rows of [`Sides::speeds`]. `witness` is a sum of whatever else must be finite.
 #[inline(always)]
-pub(super) fn marked_speeds<T: Real, const N: usize>(
+fn marked_speeds<T: Real, const N: usize>(
     model: &impl Model<N>,
     primitive: [T; N],
     witness: T,
 ) -> [T; 2] {
-    let Speeds { min, max } = model.speeds(primitive);
+    mark(model, primitive, model.speeds(primitive), witness)
+}
+
+/// The same for speeds that are known.
+#[inline(always)]
+pub(super) fn mark<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    primitive: [T; N],
+    Speeds { min, max }: Speeds<T>,
+    witness: T,
+) -> [T; 2] {
     let mut verdict = Verdict::<T>((witness + (max - min)).abs().less(min.constant(f64::INFINITY)));
     model.admissibility(primitive, &mut verdict);
     [T::select(verdict.0, min, min.constant(f64::NAN)), max]
@@ -369,8 +379,9 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
         let (model, weights, flux) = (&self.model, fixed(weights), fixed_mut(flux));
         let (left, right) = (FixedSides::new(faces.left), FixedSides::new(faces.right));
         with_lanes!(span.width, move zero => for face in span.vectors(zero) {
-            let sides = [left.load(model, zero, face), right.load(model, zero, face + 1)];
-            store(load_weights(zero, weights, face).flux(model, &sides, is_quadratic), flux, face);
+            let (left, right) = (left.load(model, zero, face), right.load(model, zero, face + 1));
+            let sides = [[left.conserved, left.flux], [right.conserved, right.flux]];
+            store(load_weights(zero, weights, face).flux(model, sides, is_quadratic, &[]), flux, face);
         });
     }
 

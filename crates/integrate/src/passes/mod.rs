@@ -43,6 +43,32 @@ pub(crate) struct Prediction<'a> {
     pub(crate) excess_shares: Option<&'a Row>,
 }
 
+/// Which faces are bounded by the speeds of the cells on their two sides, and not by those of their edges.
+#[derive(Clone, Copy)]
+pub(crate) struct Gentle<'a> {
+    /// It is 0 for a gentle cell, and otherwise 1.
+    pub(crate) roughness: &'a Row,
+    /// Those of cell `i` lie two cells beyond point `i`.
+    pub(crate) speeds: &'a [Row; 2],
+}
+
+impl Gentle<'_> {
+    /// Whether the cells on both sides of `face` are gentle, and their speeds.
+    #[inline(always)]
+    pub(crate) fn at<T: Lanes>(
+        self,
+        kind: T,
+        span: Span,
+        face: usize,
+    ) -> (T::Mask, [Speeds<T>; 2]) {
+        let [left, right] = span.load_along(kind, self.roughness, face);
+        let (behind, ahead) = (face + 2 * span.stride(), face + 3 * span.stride());
+        let speeds =
+            [load_speeds(kind, self.speeds, behind), load_speeds(kind, self.speeds, ahead)];
+        ((left + right).at_most(kind.constant(0.0)), speeds)
+    }
+}
+
 /// The cells whose products are wanted. Cell `i` lies between faces `i` and `i + 1`.
 #[derive(Clone, Copy)]
 pub(crate) struct Stretches<'a> {

@@ -8,9 +8,9 @@ use hllx_core::sweep::Stretch;
 use hllx_core::{Model, Real, Side, Speeds, with_lanes};
 use ndarray::ArrayViewMut2;
 
-use super::fused::{Fused, judged_speeds, marked_speeds};
+use super::fused::{Fused, judged_speeds, mark};
 use super::predictor::{Shape, advance, without_excess};
-use super::{Lead, Prediction};
+use super::{Gentle, Lead, Prediction};
 use crate::block::{
     MAX_GHOSTS, Row, Span, fixed, fixed_mut, load, load_from, load_speeds, load_weights, store,
 };
@@ -58,7 +58,13 @@ pub(crate) trait PlainPasses {
 
     /// Solves the cleaning waves at each face, and writes the marked `speeds` of its `edges`. Returns
     /// whether it has marked none, even in the padding.
-    fn bound_edges(&self, span: Span, edges: [&mut [Row]; 2], speeds: [&mut [Row]; 2]) -> bool;
+    fn bound_edges(
+        &self,
+        span: Span,
+        edges: [&mut [Row]; 2],
+        gentle: Option<Gentle<'_>>,
+        speeds: [&mut [Row]; 2],
+    ) -> bool;
 
     /// A polynomial flux from the rows of its `weights`.
     fn weighted_flux(
@@ -102,6 +108,23 @@ fn side<T: Real, const N: usize>(
     (side.primitive, side.flux, side.speeds) =
         (primitive, model.flux(conserved, primitive), speeds);
     side
+}
+
+/// The speeds of the two primitive `sides` of a face, or where it is gentle those of its two `cells`.
+#[inline(always)]
+fn gentle_speeds<T: Lanes, const N: usize>(
+    model: &impl Model<N>,
+    sides: [[T; N]; 2],
+    (is_gentle, mut cells): (T::Mask, [Speeds<T>; 2]),
+) -> [Speeds<T>; 2] {
+    if !T::all(is_gentle) {
+        for k in 0..2 {
+            let Speeds { min, max } = model.speeds(sides[k]);
+            cells[k].min = T::select(is_gentle, cells[k].min, min);
+            cells[k].max = T::select(is_gentle, cells[k].max, max);
+        }
+    }
+    cells
 }
 
 /// The primitive `edges` of a cell less a `share` of their excess. With no share they keep their bits.
@@ -183,7 +206,13 @@ impl<M: Model<N>, const N: usize> PlainPasses for Fused<M, N> {
         });
     }
 
-    fn bound_edges(&self, span: Span, edges: [&mut [Row]; 2], speeds: [&mut [Row]; 2]) -> bool {
+    fn bound_edges(
+        &self,
+        span: Span,
+        edges: [&mut [Row]; 2],
+        gentle: Option<Gentle<'_>>,
+        speeds: [&mut [Row]; 2],
+    ) -> bool {
         let (model, [lower, upper]) = (&self.model, edges.map(fixed_mut::<N>));
         let [lower_speeds, upper_speeds] = speeds.map(fixed_mut);
         with_lanes!(span.width, move zero => {
@@ -197,8 +226,12 @@ impl<M: Model<N>, const N: usize> PlainPasses for Fused<M, N> {
                     left[k].store(&mut upper[k][face..]);
                     right[k].store(&mut lower[k][beyond..]);
                 }
+                let bounds = match gentle {
+                    None => [model.speeds(left), model.speeds(right)],
+                    Some(gentle) => gentle_speeds(model, [left, right], gentle.at(zero, span, face)),
+                };
                 // A variable that is not finite shows in the updated cell.
-                let (left, right) = (marked_speeds(model, left, zero), marked_speeds(model, right, zero));
+                let (left, right) = (mark(model, left, bounds[0], zero), mark(model, right, bounds[1], zero));
                 store(left, upper_speeds, face);
                 store(right, lower_speeds, beyond);
                 marks = marks + (left[0] + right[0]);
@@ -218,10 +251,15 @@ impl<M: Model<N>, const N: usize> PlainPasses for Fused<M, N> {
         let (model, weights, flux) = (&self.model, fixed(weights), fixed_mut(flux));
         let [lower, upper] = edges.map(fixed);
         with_lanes!(span.width, move zero => for face in span.vectors(zero) {
-            let unused = Speeds::around(zero, zero);
-            let left = side(model, load(zero, upper, face), unused);
-            let right = side(model, load(zero, lower, face + span.stride()), unused);
-            store(load_weights(zero, weights, face).flux(model, &[left, right], is_quadratic), flux, face);
+            let (left, mut right) = (load(zero, upper, face), load(zero, lower, face + span.stride()));
+            // The compiler then sees what the two sides and the probe have in common.
+            for &k in M::CLEANED {
+                right[k] = left[k];
+            }
+            let states = [model.to_conserved(left), model.to_conserved(right)];
+            let sides = [[states[0], model.flux(states[0], left)], [states[1], model.flux(states[1], right)]];
+            let weights = load_weights(zero, weights, face);
+            store(weights.flux(model, sides, is_quadratic, M::CLEANED), flux, face);
         });
     }
 

@@ -8,12 +8,16 @@
 //! Such a cell is *hasty*: it flattens in weaker shocks, loses ω, and corrects its edges for the
 //! energy that its mean holds in variation.
 //!
+//! Where the speeds hardly change from cell to cell, the opposite holds. A face between two such *gentle*
+//! cells is bounded by the speeds of their means, which spares finding those of its edges.
+//!
 //! The thresholds are tuned to the errors and the bound on entropy in `docs/method.md`.
 
 use hllx_core::lanes::Lanes;
 use hllx_core::{Real, Speeds, with_lanes};
 
-use crate::block::{Block, Row, Span, fixed, load_speeds};
+use crate::block::{Block, Row, Span, fixed, fixed_mut, load_speeds, store};
+use crate::passes::Gentle;
 
 /// The values of a measure at which a response begins and at which it is complete.
 struct Ramp(f64, f64);
@@ -36,14 +40,11 @@ const HUGE_RATIO: Ramp = Ramp(0.1, 0.02);
 const MACH: Ramp = Ramp(2.0, 4.0);
 const HYPERSONIC: Ramp = Ramp(6.0, 10.0);
 
-impl Ramp {
-    /// Whether the response has not begun.
-    #[inline(always)]
-    fn is_before<T: Real>(&self, measure: T) -> T::Mask {
-        let start = measure.constant(self.0);
-        if self.0 < self.1 { measure.at_most(start) } else { measure.at_least(start) }
-    }
+/// The most that a gentle cell's flow converges or diverges, and that the widths of the three fans differ,
+/// as shares of the widest. With no such limit the error beside a vacuum is up to a quarter larger.
+const GENTLE: f64 = 0.05;
 
+impl Ramp {
     #[inline(always)]
     fn at<T: Real>(&self, measure: T) -> T {
         let share = (measure - self.0) * (self.1 - self.0).recip();
@@ -51,12 +52,12 @@ impl Ramp {
     }
 }
 
-/// Three shares for each cell, each from 0 to 1.
+/// Four shares for each cell, each from 0 to 1.
 pub(super) struct Caution(Block);
 
 impl Caution {
     pub(super) fn new() -> Self {
-        Self(Block::new(3))
+        Self(Block::new(4))
     }
 
     /// The share of ω that a cell's faces give up.
@@ -69,22 +70,24 @@ impl Caution {
         &self.0[1]
     }
 
+    /// The cells that are gentle, with the `speeds` that they were judged by.
+    pub(super) fn gentle<'a>(&'a self, speeds: &'a [Row]) -> Gentle<'a> {
+        Gentle { roughness: &self.0[3], speeds: fixed(speeds) }
+    }
+
     /// Judges the cell of `speeds` that lies two beyond point `i` into that point, and returns whether any cell is hasty.
     pub(super) fn judge(&mut self, span: Span, speeds: &[Row], dt_over_dx: f64) -> bool {
         let speeds = fixed(speeds);
-        let [haste, excess, flatness] = &mut self.0[..] else { unreachable!("it has three rows") };
+        let rows = fixed_mut(&mut self.0);
         with_lanes!(span.width, zero => for point in span.vectors(zero) {
             let fans = [
                 load_speeds(zero, speeds, point + span.stride()),
                 load_speeds(zero, speeds, point + 2 * span.stride()),
                 load_speeds(zero, speeds, point + 3 * span.stride()),
             ];
-            let shares = shares(fans, dt_over_dx);
-            shares[0].store(&mut haste[point..]);
-            shares[1].store(&mut excess[point..]);
-            shares[2].store(&mut flatness[point..]);
+            store(shares(fans, dt_over_dx), rows, point);
         });
-        is_any_set(&haste[..span.points])
+        is_any_set(&self.haste()[..span.points])
     }
 
     /// Moves the edges towards those of the minmod slope, between the second and the third of the
@@ -118,9 +121,9 @@ fn is_any_set(shares: &[f64]) -> bool {
     shares.iter().fold(false, |any, &share| any | (share > 0.0))
 }
 
-/// The haste, the share of the excess and the flatness of the middle one of three cells.
+/// The haste, the share of the excess, the flatness and the roughness of the middle one of three cells.
 #[inline(always)]
-fn shares<T: Lanes>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T; 3] {
+fn shares<T: Lanes>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [T; 4] {
     let widths = [behind.max - behind.min, here.max - here.min, ahead.max - ahead.min];
     let widest = widths[0].max(widths[2]).max(widths[1]);
     let narrowest = widths[0].min(widths[2]).min(widths[1]);
@@ -131,10 +134,10 @@ fn shares<T: Lanes>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [
     let mach = twice_flow.abs() * per_width;
     // With no width anywhere, as in a dust, there is no ratio.
     let ratio = (narrowest - widest) * per_width + 1.0;
-    let is_mild =
-        SHOCK.is_before(convergence) & TEAR.is_before(convergence) & HUGE_RATIO.is_before(ratio);
-    if T::all(is_mild & MACH.is_before(mach)) {
-        return [mach.constant(0.0); 3];
+    let (zero, one) = (mach.constant(0.0), mach.constant(1.0));
+    let is_gentle = convergence.abs().max(one - ratio).at_most(one * GENTLE);
+    if T::all(is_gentle & mach.at_most(one * MACH.0)) {
+        return [zero; 4];
     }
 
     let (fast, hypersonic, calm) =
@@ -145,5 +148,6 @@ fn shares<T: Lanes>([behind, here, ahead]: [Speeds<T>; 3], dt_over_dx: f64) -> [
     // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and
     // that over the share ν which leaves in a step, by ν² of this.
     let courant = twice_flow * (0.5 * dt_over_dx);
-    [haste, haste * (-courant.squared() + 1.0) * (1.0 / 3.0), steep.max(HUGE_RATIO.at(ratio))]
+    let excess = haste * (-courant.squared() + 1.0) * (1.0 / 3.0);
+    [haste, excess, steep.max(HUGE_RATIO.at(ratio)), T::select(is_gentle, zero, one)]
 }

@@ -15,7 +15,8 @@ use super::water::Banks;
 use super::{Stage, Sweep, scalar};
 use crate::Reconstruction;
 use crate::block::{
-    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, load_weights, store_weights,
+    Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, load_weights, store,
+    store_weights,
 };
 use crate::passes::{Faces, WORK_ROWS, fastest};
 
@@ -133,6 +134,25 @@ impl Edges {
             self.drive(stage, 1, [faces - 1, faces]);
         }
         self.complete(sweep, faces);
+        if sweep.is_cautious() {
+            self.bound_gently(sweep.span(faces), &cells.means.speeds);
+        }
+    }
+
+    /// Gives the admissible sides of each [gentle](super::caution) face the `speeds` of their cells. That
+    /// saves nothing here, but makes the scheme that of a plain sweep.
+    fn bound_gently(&mut self, span: Span, speeds: &[Row]) {
+        let gentle = self.caution.gentle(speeds);
+        let mut sides =
+            [&mut self.upper, &mut self.lower].map(|sides| fixed_mut(&mut sides.speeds));
+        with_lanes!(span.width, move zero => for face in span.vectors(zero) {
+            let (is_gentle, cells) = gentle.at(zero, span, face);
+            for (shift, rows) in sides.iter_mut().enumerate() {
+                let own = load_speeds(zero, rows, face + shift);
+                let (takes, cell) = (is_gentle & own.min.at_most(own.min), cells[shift]);
+                store([Real::select(takes, cell.min, own.min), Real::select(takes, cell.max, own.max)], rows, face + shift);
+            }
+        });
     }
 
     /// If the lower or the upper `side` is driven, makes the edge of the `outer` point from that of the
@@ -371,16 +391,36 @@ pub(super) fn weigh(
     weights: &mut [Row; 5],
     haste: Option<&Row>,
 ) {
-    let [left, right] = speeds.map(fixed);
-    with_lanes!(span.width, move zero => for face in span.vectors(zero) {
-        let speeds = load_speeds(zero, left, face).union(load_speeds(zero, right, face + span.stride()));
-        let mut kept = zero.constant(1.0);
+    let speeds = speeds.map(fixed);
+    // The default has a loop of its own, so that no choice is made again at every vector.
+    with_lanes!(span.width, move zero => match (polynomial, haste) {
+        (Polynomial::HllxLocal { omega }, None) => {
+            weigh_with(zero, span, Polynomial::HllxLocal { omega }, dt_over_dx, speeds, weights, None);
+        }
+        _ => weigh_with(zero, span, polynomial, dt_over_dx, speeds, weights, haste),
+    });
+}
+
+#[inline(always)]
+fn weigh_with<T: Lanes>(
+    kind: T,
+    span: Span,
+    polynomial: Polynomial,
+    dt_over_dx: f64,
+    [left, right]: [&[Row; 2]; 2],
+    weights: &mut [Row; 5],
+    haste: Option<&Row>,
+) {
+    for face in span.vectors(kind) {
+        let speeds =
+            load_speeds(kind, left, face).union(load_speeds(kind, right, face + span.stride()));
+        let mut kept = kind.constant(1.0);
         if let Some(haste) = haste {
-            let [left, right] = span.load_along(zero, haste, face);
+            let [left, right] = span.load_along(kind, haste, face);
             kept = kept - left.max(right);
         }
         store_weights(polynomial.faded_weights(speeds, dt_over_dx, kept), weights, face);
-    });
+    }
 }
 
 fn matrix_flux(sweep: &Sweep<'_>, span: Span, matrix: Matrix, faces: Faces<'_>, flux: &mut [Row]) {

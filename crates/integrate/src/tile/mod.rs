@@ -40,13 +40,14 @@ pub(crate) use safeguard::{Cap, Findings, Repairs};
 pub(crate) use slopes::{half_slope, minmod};
 pub(crate) use stage::{Stage, Sweep};
 
+const HAS_EDGES: &str = "a sweep with fields or products has solved its faces between edges";
+
 /// The blocks of one thread.
 pub(crate) struct Tile {
     cells: Cells,
-    edges: Edges,
-    /// Takes the place of the edges in a plain sweep, once there has been one.
+    /// Each of these three is made once it is needed: for a general sweep, a plain one and the safeguard.
+    edges: Option<Edges>,
     plain: Option<Plain>,
-    /// The edges at first order, once the safeguard has needed them.
     safe_edges: Option<Edges>,
     face_flux: Block,
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
@@ -59,7 +60,7 @@ impl Tile {
         let variables = system.model_rows();
         Self {
             cells: Cells::new(variables),
-            edges: Edges::new(variables),
+            edges: None,
             plain: None,
             safe_edges: None,
             face_flux: Block::new(variables),
@@ -170,6 +171,7 @@ impl Tile {
         self.cells.load(stage, cells);
         let (sweep, count) = (stage.sweep, cells.len() + 1);
         let Self { cells: states, edges, face_flux, spare, findings, .. } = self;
+        let edges = edges.get_or_insert_with(|| Edges::new(sweep.order().len()));
         edges.reconstruct(stage, cells, states, spare);
         edges.find_inadmissible(sweep, count, |face, point, state| {
             findings.note_side((stage, cells), (face, point), state);
@@ -186,14 +188,13 @@ impl Tile {
     fn confine(&mut self, sweep: &Sweep<'_>, range: [f64; 2], count: usize) {
         let Sides { conserved, flux: monotone, .. } = &mut self.cells.means;
         let safe = self.safe_edges.get_or_insert_with(|| Edges::new(conserved.len()));
-        let first = sweep.ghost_layers() - 2;
+        let (edges, first) = (self.edges.as_mut().expect(HAS_EDGES), sweep.ghost_layers() - 2);
         let means = ((&**conserved, first), &self.cells.bed[0]);
         safe.solve_safely(sweep, count + 3, means, monotone, &mut self.spare);
         let mut bounds = [[0.0; ROW_LENGTH]; 2];
         let [least, most] = &mut bounds;
         for (cell, (least, most)) in least.iter_mut().zip(most).take(count + 2).enumerate() {
-            [*least, *most] =
-                if self.edges.varies(sweep, cell) { sweep.steady_bounds } else { range };
+            [*least, *most] = if edges.varies(sweep, cell) { sweep.steady_bounds } else { range };
         }
         let monotone = scalar::Monotone {
             cells: &conserved[0][first..],
@@ -206,7 +207,7 @@ impl Tile {
             &bounds,
             count,
             monotone,
-            self.edges.paths(sweep),
+            edges.paths(sweep),
             [flux, products],
         );
     }

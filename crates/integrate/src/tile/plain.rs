@@ -47,8 +47,14 @@ impl Plain {
     pub(crate) fn solve(&mut self, patch: Patch<'_>, flux: &mut [Row]) -> bool {
         let is_hasty = self.reconstruct(patch, flux);
         let (Patch { sweep, passes, .. }, faces) = (patch, patch.span.longer(1));
-        let is_sound =
-            passes.bound_edges(faces, rows_mut(&mut self.edges), rows_mut(&mut self.speeds));
+        let is_curved = sweep.scheme.reconstruction == Reconstruction::Parabolic;
+        let gentle = is_curved.then(|| self.caution.gentle(&self.mean_speeds));
+        let is_sound = passes.bound_edges(
+            faces,
+            rows_mut(&mut self.edges),
+            gentle,
+            rows_mut(&mut self.speeds),
+        );
         let (edges, [lower, upper]) = (rows(&self.edges), rows(&self.speeds));
         match sweep.method {
             Method::Polynomial(polynomial) => {

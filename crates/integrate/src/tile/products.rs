@@ -4,7 +4,7 @@ use hllx_core::lanes::Lanes;
 use hllx_core::sweep::Products;
 use hllx_core::with_lanes;
 
-use super::{Sweep, Tile, friction, gas};
+use super::{HAS_EDGES, Sweep, Tile, friction, gas};
 use crate::block::{Row, fixed, load, load_run};
 use crate::forces::Medium;
 use crate::passes::Stretches;
@@ -14,7 +14,7 @@ impl Tile {
     /// faces.
     pub(super) fn integrate_products(&mut self, sweep: &Sweep<'_>, count: usize) {
         let Self { cells, edges, face_flux: flux, spare, .. } = self;
-        let products = &mut *spare.sides.flux;
+        let (edges, products) = (edges.as_mut().expect(HAS_EDGES), &mut *spare.sides.flux);
         if let Some(paths) = edges.paths(sweep) {
             return paths.total(sweep, count, products);
         } else if sweep.direction().products == Products::default() {

@@ -27,8 +27,7 @@ pub(super) fn reconstruct(
     let reach = sweep.scheme.ghost_layers() - 1;
     let stencil = sweep.span(count + 2 * reach);
     let (primitive, differences) = (&mut *spare.conserved, &mut *spare.flux);
-    // A scalar law has no width of fan to judge by, and keeps its range instead.
-    let is_cautious = kind == Reconstruction::Parabolic && sweep.system.variables().len() > 1;
+    let is_cautious = sweep.is_cautious();
     let speeds = is_cautious.then_some(&mut *cells.means.speeds);
     let loaded = sweep.span(count + 2 * (sweep.ghost_layers() - 1));
     passes.to_primitive(loaded, &cells.means.conserved, primitive, speeds);

@@ -115,9 +115,10 @@ impl Tile {
         for face in demoted.iter().chain(&self.findings.faces[earlier..]) {
             let face = face - cells.start;
             self.face_flux.iter_mut().zip(&**safe).for_each(|(to, from)| to[face] = from[face]);
-            match self.plain.as_mut().filter(|_| is_plain) {
-                Some(plain) => plain.adopt(edges.faces(), face),
-                None => self.edges.adopt(edges, face),
+            if let Some(plain) = self.plain.as_mut().filter(|_| is_plain) {
+                plain.adopt(edges.faces(), face);
+            } else if let Some(own) = &mut self.edges {
+                own.adopt(edges, face);
             }
         }
     }

@@ -79,6 +79,12 @@ impl Sweep<'_> {
             || (self.direction().forces.is_some() && self.water().is_none())
     }
 
+    /// Whether [`Caution`](super::caution::Caution) judges the cells. A scalar law has no width of fan to judge
+    /// by, and keeps its range instead.
+    pub(super) fn is_cautious(&self) -> bool {
+        self.scheme.reconstruction == Reconstruction::Parabolic && self.system.variables().len() > 1
+    }
+
     /// Whether a state has fields, or a face more than a flux.
     pub(super) fn is_general(&self) -> bool {
         self.direction().has_path_products || self.system.is_general()

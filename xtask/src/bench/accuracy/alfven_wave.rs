@@ -15,6 +15,9 @@ use crate::bench::athena::{ALFVEN_WAVE, Input, Method, Variable};
 use crate::bench::report::Comparison;
 use crate::problems::Problem;
 
+/// Most of the error at the default CFL number is that of the splitting, which falls with its square.
+const SHORT_STEP: f64 = 0.3;
+
 const IN_THE_PLANE: Course = Course {
     target: 1e-4,
     meshes: &[32, 48, 64, 80, 96, 112, 128, 160, 192, 256],
@@ -61,11 +64,14 @@ fn race(
             peers.push(course.peer_entrant(label, athena, input, variable, error)?);
         }
     }
-    let ours = course.own_entrant("HLLXω (default)", &problem, Scheme::default(), |solver| {
-        problem.mean_error(solver, name)
-    })?;
-    for comparison in course.race(track, vec![ours], peers)? {
-        let work = format!("{name} to {:e}", course.target);
+    let schemes =
+        [("default", Scheme::default()), ("CFL 0.3", Scheme::default().with_cfl(SHORT_STEP))];
+    let ours = schemes.into_iter().map(|(label, scheme)| {
+        let label = format!("HLLXω, {label}");
+        course.own_entrant(&label, &problem, scheme, |solver| problem.mean_error(solver, name))
+    });
+    for comparison in course.race(track, ours.collect::<Result<_>>()?, peers)? {
+        let work = format!("{name}: {}", comparison.work);
         track.report.add(Comparison { work, ..comparison });
     }
     Ok(())
