@@ -63,6 +63,7 @@ impl Requirement {
     ///
     /// # Errors
     /// If the value fails this condition.
+    #[inline]
     pub fn check(self, variable: &str, value: f64) -> Result<(), Violation> {
         let met = match self {
             Self::Finite => value.is_finite(),

@@ -12,7 +12,7 @@ use crate::block::{Block, MAX_GHOSTS, MAX_POINTS, ROW_LENGTH, Span, row_of, row_
 use crate::ghosts::{Ghost, Ghosts, Reach};
 use crate::inspection::Fastest;
 use crate::passes::{PlainPasses, Results};
-use crate::still::{are_same, moving, uniform_ends};
+use crate::still::{are_same, moving, spread, uniform_ends};
 use crate::tile::{Patch, Plain, Sweep};
 
 /// The lines of a group: a cache line of each variable.
@@ -67,13 +67,11 @@ impl Group<'_> {
         results.expect("the cells lie in the group")
     }
 
-    /// Copies the first and the last new state of the `moving` cells to the still ones among `all`.
+    /// Gives the still cells among `all` the new states at the ends of the `moving` ones.
     fn spread(&mut self, moving: &Range<usize>, all: &Range<usize>) {
         let (pitch, variables) = (self.pitch(), self.sweep.order().len());
         for row in self.values.chunks_mut(pitch).take(variables) {
-            let (lower, upper) = (row[moving.start], row[moving.end - 1]);
-            row[all.start..moving.start].fill(lower);
-            row[moving.end..all.end].fill(upper);
+            spread(row, moving, all);
         }
     }
 

@@ -72,6 +72,13 @@ pub(crate) fn moving(count: usize, still: [usize; 2]) -> Range<usize> {
     }
 }
 
+/// Copies the first and the last of the `moving` cells of a `row` to the still ones among `all`.
+pub(crate) fn spread<T: Copy>(row: &mut [T], moving: &Range<usize>, all: &Range<usize>) {
+    let (lower, upper) = (row[moving.start], row[moving.end - 1]);
+    row[all.start..moving.start].fill(lower);
+    row[moving.end..all.end].fill(upper);
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;

@@ -285,10 +285,8 @@ impl System {
     /// Makes a state that is given in this `set` a conserved one, if it is finite.
     pub(crate) fn conserve(&self, set: Set, state: &mut [f64]) -> Result<(), Violation> {
         let names = if set == Set::Primitive { &self.variables } else { &self.conserved_variables };
-        if let Some((name, &value)) =
-            names.iter().zip(&*state).find(|(_, value)| !value.is_finite())
-        {
-            return Err(Violation::new(name, value, Requirement::Finite));
+        for (name, &value) in names.iter().zip(&*state) {
+            Requirement::Finite.check(name, value)?;
         }
         if set == Set::Primitive {
             self.convert(Set::Conserved, state);

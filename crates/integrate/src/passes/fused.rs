@@ -272,11 +272,11 @@ impl<M: Model<N>, const N: usize> Passes for Fused<M, N> {
             for k in 0..N {
                 shapes[k] = Shape { lower: below[k], upper: above[k] };
             }
-            for k in 0..N {
-                (below[k], above[k]) = (mean[k] + below[k], mean[k] + above[k]);
-            }
-            if let Some(lead) = cells.lead {
-                [below, above] = advance(model, mean, shapes, lead);
+            match cells.lead {
+                Some(lead) => [below, above] = advance(model, mean, shapes, lead),
+                None => for k in 0..N {
+                    (below[k], above[k]) = (mean[k] + below[k], mean[k] + above[k]);
+                },
             }
             let mut edges = [model.to_conserved(below), model.to_conserved(above)];
             if let Some(shares) = cells.excess_shares {

@@ -75,7 +75,8 @@ impl Caution {
         Gentle { roughness: &self.0[3], speeds: fixed(speeds) }
     }
 
-    /// Judges the cell of `speeds` that lies two beyond point `i` into that point, and returns whether any cell is hasty.
+    /// Judges the cell of `speeds` that lies two beyond point `i` into that point, and returns whether
+    /// any cell is hasty.
     pub(super) fn judge(&mut self, span: Span, speeds: &[Row], dt_over_dx: f64) -> bool {
         let speeds = fixed(speeds);
         let rows = fixed_mut(&mut self.0);

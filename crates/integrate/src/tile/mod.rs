@@ -32,6 +32,7 @@ use crate::System;
 use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of, row_of_mut};
 use crate::inspection::Fastest;
 use crate::passes::Faces;
+use crate::still::spread;
 pub(crate) use caution::is_zero;
 use cells::Cells;
 use faces::{Edges, Spare};
@@ -87,10 +88,7 @@ impl Tile {
             // What is wrong with a cell may be wrong with its copies, and then they are all looked at.
             if self.findings.count() == found {
                 for variable in 0..to.nrows() {
-                    let row = row_of_mut(&mut to, variable);
-                    let (lower, upper) = (row[part.start], row[part.end - 1]);
-                    row[..part.start].fill(lower);
-                    row[part.end..].fill(upper);
+                    spread(row_of_mut(&mut to, variable), &part, &(0..cells.len()));
                 }
                 return fastest;
             }

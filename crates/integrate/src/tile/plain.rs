@@ -47,8 +47,7 @@ impl Plain {
     pub(crate) fn solve(&mut self, patch: Patch<'_>, flux: &mut [Row]) -> bool {
         let is_hasty = self.reconstruct(patch, flux);
         let (Patch { sweep, passes, .. }, faces) = (patch, patch.span.longer(1));
-        let is_curved = sweep.scheme.reconstruction == Reconstruction::Parabolic;
-        let gentle = is_curved.then(|| self.caution.gentle(&self.mean_speeds));
+        let gentle = sweep.is_cautious().then(|| self.caution.gentle(&self.mean_speeds));
         let is_sound = passes.bound_edges(
             faces,
             rows_mut(&mut self.edges),
