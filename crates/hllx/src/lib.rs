@@ -28,6 +28,10 @@
 //! | verify another code | [`exact`] |
 //! | write and draw results | [`output`] and [`plot`] |
 
+#[cfg(feature = "cli")]
+#[doc(hidden)]
+pub mod command;
+
 pub use hllx_basic::{Advection, Burgers, ShallowWater};
 pub use hllx_case::Case;
 pub use hllx_core::{

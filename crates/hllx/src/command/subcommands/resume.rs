@@ -2,11 +2,12 @@
 
 use std::path::PathBuf;
 
-use hllx::run::Job;
-
-use crate::arguments::{OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments};
-use crate::failure::Outcome;
-use crate::job;
+use crate::command::arguments::{
+    OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments,
+};
+use crate::command::failure::Outcome;
+use crate::command::job;
+use crate::run::Job;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,12 +1,12 @@
 //! `hllx compare`
 
-use hllx::run::text::cells;
-use hllx::run::{Comparison, Entry, Reference, compare};
-
-use crate::arguments::{CaseArguments, ReportArguments, ThreadArguments, count};
-use crate::failure::{Failure, Outcome};
-use crate::progress::observer;
-use crate::terminal::{self, printable, row, small, table};
+use crate::Case;
+use crate::command::arguments::{CaseArguments, ReportArguments, ThreadArguments, count};
+use crate::command::failure::{Failure, Outcome};
+use crate::command::progress::observer;
+use crate::command::terminal::{self, printable, row, small, table};
+use crate::run::text::cells;
+use crate::run::{Comparison, Entry, Reference, compare};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -41,7 +41,7 @@ pub(crate) fn execute(Arguments { case, fluxes, cells, report, threads }: Argume
     let printed = if report.json {
         terminal::print_json(&found)
     } else {
-        terminal::print(format!("{}\n{}", printable(case.title()), text(&found)))
+        terminal::print(text(&case, &found))
     };
     terminal::print_notes(&found.notes);
     let breakdowns = found.runs.iter().filter_map(|entry| entry.outcome.as_ref().err());
@@ -49,7 +49,8 @@ pub(crate) fn execute(Arguments { case, fluxes, cells, report, threads }: Argume
     if faults.is_empty() { printed } else { Err(Failure::Failed(faults.join("; "))) }
 }
 
-fn text(Comparison { reference, runs, variables, .. }: &Comparison) -> String {
+/// The title, and the table of errors.
+pub fn text(case: &Case, Comparison { reference, runs, variables, .. }: &Comparison) -> String {
     let sentence = match reference {
         Reference::Exact => "L1 errors against the exact solution.".to_owned(),
         Reference::Finer(grid) => {
@@ -67,5 +68,5 @@ fn text(Comparison { reference, runs, variables, .. }: &Comparison) -> String {
         row(&[&case.scheme().flux.to_string(), &cells(case.grid())], figures)
     };
     let rows: Vec<_> = [header].into_iter().chain(runs.iter().map(line)).collect();
-    format!("{sentence}\n\n{}", table(&rows, 1))
+    format!("{}\n{sentence}\n\n{}", printable(case.title()), table(&rows, 1))
 }

@@ -4,7 +4,7 @@ use std::io::{self, ErrorKind, Write};
 
 use serde::Serialize;
 
-use crate::failure::{Failure, Outcome};
+use crate::command::failure::{Failure, Outcome};
 
 pub(crate) fn print(text: impl AsRef<[u8]>) -> Outcome {
     let mut out = io::stdout().lock();

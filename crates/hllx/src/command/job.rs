@@ -2,11 +2,10 @@
 
 use std::ops::ControlFlow;
 
-use hllx::run::{Error, Event, Job};
-
-use crate::failure::{Failure, Outcome, how_to_resume};
-use crate::signals::Signals;
-use crate::{progress, report, terminal};
+use crate::command::failure::{Failure, Outcome, how_to_resume};
+use crate::command::signals::Signals;
+use crate::command::{progress, report, terminal};
+use crate::run::{Error, Event, Job};
 
 pub(crate) fn finish(mut job: Job, json: bool) -> Outcome {
     terminal::check_stdout_is_free(job.takes_stdout(), json)?;

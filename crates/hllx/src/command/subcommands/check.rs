@@ -1,14 +1,13 @@
 //! `hllx check`
 
-use hllx::case::{SpeedCheck, SpeedFault};
-use hllx::run::check;
-use hllx::run::text::rounded;
-
-use crate::arguments::{CaseArguments, ThreadArguments};
-use crate::failure::{Failure, Outcome};
-use crate::progress::observer;
-use crate::report::heading;
-use crate::terminal::{self, row, table};
+use crate::case::{SpeedCheck, SpeedFault};
+use crate::command::arguments::{CaseArguments, ThreadArguments};
+use crate::command::failure::{Failure, Outcome};
+use crate::command::progress::observer;
+use crate::command::report::heading;
+use crate::command::terminal::{self, row, table};
+use crate::run::text::rounded;
+use crate::run::{CheckReport, check};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -33,18 +32,24 @@ pub(crate) struct Arguments {
 pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let case = arguments.case.load(&[])?;
     let report = check(&case, &arguments.threads.options(), observer())?;
-    let printed = if arguments.json {
-        terminal::print_json(&report)
-    } else {
-        let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
-        let rows: Vec<_> = [header].into_iter().chain(report.speeds.iter().map(describe)).collect();
-        let verdict = if report.ok { "\nThe case is valid.\n" } else { "" };
-        terminal::print(format!("{}\n{}{verdict}", heading(&case, report.scheme), table(&rows, 5)))
-    };
-    let fault = report.speeds.iter().find_map(|check| Some((check, check.fault?)));
-    fault.map_or(printed, |(check, fault)| {
-        let (input, SpeedCheck { state, axis, .. }) = (arguments.case.case.display(), check);
-        Err(Failure::BadInput(format!("{input}: {state}, along {axis}: {fault}")))
+    let printed =
+        if arguments.json { terminal::print_json(&report) } else { terminal::print(text(&report)) };
+    let input = arguments.case.case.display();
+    fault(&report).map_or(printed, |fault| Err(Failure::BadInput(format!("{input}: {fault}"))))
+}
+
+/// The heading, and a row for each state.
+pub fn text(report: &CheckReport) -> String {
+    let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
+    let rows: Vec<_> = [header].into_iter().chain(report.speeds.iter().map(describe)).collect();
+    let verdict = if report.ok { "\nThe case is valid.\n" } else { "" };
+    format!("{}\n{}{verdict}", heading(&report.case, report.scheme), table(&rows, 5))
+}
+
+/// The first fault in the speeds, in words.
+pub fn fault(report: &CheckReport) -> Option<String> {
+    report.speeds.iter().find_map(|SpeedCheck { state, axis, fault, .. }| {
+        Some(format!("{state}, along {axis}: {}", (*fault)?))
     })
 }
 

@@ -4,11 +4,11 @@ use std::io::{self, IsTerminal};
 use std::ops::ControlFlow;
 use std::time::{Duration, Instant};
 
-use hllx::run::Event;
-use hllx::run::text::rounded;
+use crate::run::Event;
+use crate::run::text::rounded;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
-use crate::terminal;
+use crate::command::terminal;
 
 /// A run shorter than this shows no bar.
 const DELAY: Duration = Duration::from_secs(1);

@@ -3,8 +3,8 @@
 use clap::CommandFactory;
 use clap_complete::Shell;
 
-use crate::failure::Outcome;
-use crate::{Cli, terminal};
+use crate::command::failure::Outcome;
+use crate::command::{Cli, terminal};
 
 /// Print a script that completes hllx's arguments in a shell
 #[derive(clap::Args)]

@@ -1,12 +1,12 @@
 //! `hllx converge`
 
-use hllx::run::text::cells;
-use hllx::run::{Convergence, Level, Reference, converge};
-
-use crate::arguments::{CaseArguments, ReportArguments, ThreadArguments, count};
-use crate::failure::Outcome;
-use crate::progress::observer;
-use crate::terminal::{self, printable, row, small, table};
+use crate::Case;
+use crate::command::arguments::{CaseArguments, ReportArguments, ThreadArguments, count};
+use crate::command::failure::Outcome;
+use crate::command::progress::observer;
+use crate::command::terminal::{self, printable, row, small, table};
+use crate::run::text::cells;
+use crate::run::{Convergence, Level, Reference, converge};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,13 +38,14 @@ pub(crate) fn execute(Arguments { case, cells, report, threads }: Arguments) -> 
     let printed = if report.json {
         terminal::print_json(&found)
     } else {
-        terminal::print(format!("{}\n{}", printable(case.title()), text(&found)))
+        terminal::print(text(&case, &found))
     };
     terminal::print_notes(&found.notes);
     found.plot_error.map_or(printed, |error| Err(error.into()))
 }
 
-fn text(Convergence { reference, runs, variables, .. }: &Convergence) -> String {
+/// The title, and the table of errors.
+pub fn text(case: &Case, Convergence { reference, runs, variables, .. }: &Convergence) -> String {
     let sentence = match reference {
         Reference::Next(reason) => {
             format!("Self-convergence, each grid against the next: {reason}.")
@@ -66,5 +67,5 @@ fn text(Convergence { reference, runs, variables, .. }: &Convergence) -> String 
             ));
         }
     }
-    format!("{sentence}\n\n{}", table(&rows, 1))
+    format!("{}\n{sentence}\n\n{}", printable(case.title()), table(&rows, 1))
 }

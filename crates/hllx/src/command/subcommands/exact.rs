@@ -1,13 +1,13 @@
 //! `hllx exact`
 
-use hllx::exact::Solution;
-use hllx::run::exact;
-use hllx::run::text::rounded;
-
-use crate::arguments::{CaseArguments, OutputArguments, ReportArguments, ThreadArguments};
-use crate::failure::Outcome;
-use crate::progress::observer;
-use crate::terminal::{self, printable, row, table};
+use crate::Case;
+use crate::command::arguments::{CaseArguments, OutputArguments, ReportArguments, ThreadArguments};
+use crate::command::failure::Outcome;
+use crate::command::progress::observer;
+use crate::command::terminal::{self, printable, row, table};
+use crate::exact::Solution;
+use crate::run::text::rounded;
+use crate::run::{ExactReport, exact};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -35,14 +35,18 @@ pub(crate) fn execute(Arguments { case, output, report, threads }: Arguments) ->
     let printed = if report.json {
         terminal::print_json(&found)
     } else {
-        let formulas =
-            || "The solution is given by formulas; -o writes it and --plot draws it.\n".to_owned();
-        let solution = found.solution.as_ref().map_or_else(formulas, waves);
-        let text = format!("{}\n\n{solution}", printable(case.title()));
-        terminal::print_beside(options.takes_stdout(), &text)
+        terminal::print_beside(options.takes_stdout(), &text(&case, &found))
     };
     terminal::print_notes(&found.notes);
     printed
+}
+
+/// The title, and the waves if there are any.
+pub fn text(case: &Case, found: &ExactReport) -> String {
+    let formulas =
+        || "The solution is given by formulas; -o writes it and --plot draws it.\n".to_owned();
+    let solution = found.solution.as_ref().map_or_else(formulas, waves);
+    format!("{}\n\n{solution}", printable(case.title()))
 }
 
 /// The states from left to right, and between each two the wave with its speeds.

@@ -1,9 +1,8 @@
 //! `hllx show`
 
-use hllx::case::Bundled;
-
-use crate::failure::Outcome;
-use crate::terminal;
+use crate::case::Bundled;
+use crate::command::failure::Outcome;
+use crate::command::terminal;
 
 /// Print a bundled case as commented TOML, to start one's own from
 #[derive(clap::Args)]

@@ -1,10 +1,9 @@
 //! What a run prints at its end.
 
-use hllx::run::Report;
-use hllx::run::text::{cells, rounded};
-use hllx::{Boundary, Case, Scheme};
-
-use crate::terminal::{printable, row, small, table};
+use crate::command::terminal::{printable, row, small, table};
+use crate::run::Report;
+use crate::run::text::{cells, rounded};
+use crate::{Boundary, Case, Scheme};
 
 /// The title, and a line that names the model, the grid and the scheme.
 pub(crate) fn heading(case: &Case, scheme: Scheme) -> String {
@@ -21,7 +20,8 @@ pub(crate) fn heading(case: &Case, scheme: Scheme) -> String {
     )
 }
 
-pub(crate) fn text(report: &Report, case: &Case, scheme: Scheme) -> String {
+/// The heading, the summary and any errors.
+pub fn text(report: &Report, case: &Case, scheme: Scheme) -> String {
     let mut text = heading(case, scheme) + "\n" + &table(&lines(report, case), 2);
     if let Some(errors) = &report.summary.errors {
         let rows = errors.iter().map(|e| row(&[&e.variable], [e.l1, e.l2, e.max].map(small)));

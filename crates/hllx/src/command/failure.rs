@@ -2,13 +2,11 @@
 
 use std::io::ErrorKind;
 use std::path::Path;
-use std::process::ExitCode;
 
-use hllx::case::CaseError;
-use hllx::run::text::rounded;
-use hllx::run::{Error, Saved};
-
-use crate::terminal;
+use crate::case::CaseError;
+use crate::command::terminal;
+use crate::run::text::rounded;
+use crate::run::{Error, Saved};
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;
 
@@ -25,15 +23,16 @@ pub(crate) enum Failure {
 }
 
 impl Failure {
-    pub(crate) fn report(self) -> ExitCode {
+    /// Prints the message, and returns the status.
+    pub(crate) fn report(self) -> u8 {
         let (status, label, message) = match self {
             Self::BadInput(message) => (2, "error", message),
             Self::Failed(message) => (1, "error", message),
             Self::Interrupted { signal, message } => (128 + signal, "interrupted", message),
-            Self::ClosedPipe => return ExitCode::SUCCESS,
+            Self::ClosedPipe => return 0,
         };
         terminal::remark(label, &message);
-        ExitCode::from(status)
+        status
     }
 }
 

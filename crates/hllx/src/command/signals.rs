@@ -10,7 +10,7 @@ use std::{io, thread};
 use signal_hook::consts::{SIGINT, SIGTERM};
 use signal_hook::{flag, low_level};
 
-use crate::terminal;
+use crate::command::terminal;
 
 /// Interrupts this close together count as one: `timeout` sends its signal to the process and then
 /// to its group.

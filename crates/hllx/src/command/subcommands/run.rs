@@ -1,12 +1,11 @@
 //! `hllx run`
 
-use hllx::run::Job;
-
-use crate::arguments::{
+use crate::command::arguments::{
     CaseArguments, OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments,
 };
-use crate::failure::Outcome;
-use crate::job;
+use crate::command::failure::Outcome;
+use crate::command::job;
+use crate::run::Job;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,10 +1,10 @@
 //! `hllx list`
 
-use hllx::case::{Bundled, choices};
+use crate::case::{Bundled, choices};
 use serde_json::{Value, json};
 
-use crate::failure::Outcome;
-use crate::terminal::{self, row, table};
+use crate::command::failure::Outcome;
+use crate::command::terminal::{self, row, table};
 
 /// List the models, fluxes, limiters and bundled cases
 #[derive(clap::Args)]

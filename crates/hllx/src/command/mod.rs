@@ -1,19 +1,28 @@
-//! The `hllx` command. `docs/command.md` describes it.
+//! The `hllx` command, and the text that it prints. The Python package installs and shows both, so they lie
+//! in the library.
 
 mod arguments;
-mod commands;
 mod failure;
 mod job;
 mod progress;
 mod report;
 mod signals;
+mod subcommands;
 mod terminal;
 
-use std::process::ExitCode;
+use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-use crate::commands::{check, compare, completions, converge, exact, list, resume, run, show};
+use crate::command::subcommands::{
+    check, compare, completions, converge, exact, list, resume, run, show,
+};
+
+pub use self::report::text as run_text;
+pub use self::subcommands::check::{fault as check_fault, text as check_text};
+pub use self::subcommands::compare::text as compare_text;
+pub use self::subcommands::converge::text as converge_text;
+pub use self::subcommands::exact::text as exact_text;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -45,8 +54,10 @@ enum Command {
     Completions(completions::Arguments),
 }
 
-fn main() -> ExitCode {
-    let outcome = match Cli::parse().command {
+/// Does what the `arguments` ask, of which the first names the program, and returns the exit status. It
+/// takes over the signals of the process, and may end it.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let outcome = match Cli::parse_from(arguments).command {
         Command::Run(arguments) => run::execute(arguments),
         Command::Exact(arguments) => exact::execute(arguments),
         Command::Compare(arguments) => compare::execute(arguments),
@@ -57,5 +68,5 @@ fn main() -> ExitCode {
         Command::Show(arguments) => show::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
     };
-    outcome.map_or_else(failure::Failure::report, |()| ExitCode::SUCCESS)
+    outcome.map_or_else(failure::Failure::report, |()| 0)
 }

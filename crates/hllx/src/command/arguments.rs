@@ -4,10 +4,10 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
-use hllx::Case;
-use hllx::run::Options;
 
-use crate::failure::Outcome;
+use crate::Case;
+use crate::command::failure::Outcome;
+use crate::run::Options;
 
 const PICTURES: &str = "Style of the picture";
 
