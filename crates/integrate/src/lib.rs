@@ -39,6 +39,7 @@ mod inspection;
 mod layout;
 mod line;
 mod outlook;
+mod pairs;
 mod passes;
 mod pointwise;
 mod problem;

@@ -4,19 +4,19 @@ use std::ops::Range;
 
 use hllx_core::lanes::Lanes;
 use hllx_core::{Real, Speeds, with_lanes};
-use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, musta_states};
+use hllx_flux::kernel::{Method, Polynomial};
 
 use super::caution::Caution;
 use super::cells::Cells;
 use super::jumps::Jumps;
 use super::paths::{Paths, Run};
 use super::reconstruction::reconstruct;
+use super::riemann::nearest_polynomial;
 use super::water::Banks;
 use super::{Stage, Sweep, scalar};
 use crate::Reconstruction;
 use crate::block::{
     Block, Row, Sides, Span, fixed, fixed_mut, load_pair, load_speeds, load_weights, store,
-    store_weights,
 };
 use crate::passes::{Faces, WORK_ROWS, fastest};
 
@@ -40,6 +40,11 @@ impl Spare {
             jumps: None,
             opened_paths: None,
         }
+    }
+
+    /// The blocks in which a flux is found.
+    pub(super) fn probe(&mut self) -> (&mut Sides, &mut Block) {
+        (&mut self.sides, &mut self.weights)
     }
 
     /// The solver for faces at which a field jumps, if the model has fields that can.
@@ -105,7 +110,8 @@ impl Edges {
         for speeds in self.lower.speeds.iter_mut().chain(self.upper.speeds.iter_mut()) {
             speeds[..=faces].iter_mut().for_each(|speed| *speed *= WIDENING);
         }
-        solve(sweep, Method::Polynomial(Polynomial::Hll), faces, self.faces(), None, flux, spare);
+        let hll = Method::Polynomial(Polynomial::Hll);
+        sweep.riemann(faces).solve(hll, self.faces(), None, flux, spare.probe());
         if let Some(jumps) = spare.jumps(sweep) {
             jumps.solve(sweep, Polynomial::Hll, faces, self.faces(), true);
             jumps.write(flux, self.paths(sweep));
@@ -266,7 +272,7 @@ impl Edges {
         }
         self.solve_once(sweep, faces, flux, spare);
         if let Method::Musta1 = sweep.method {
-            self.open(sweep.span(faces), flux, sweep.dt_over_dx);
+            sweep.riemann(faces).open([&mut self.upper, &mut self.lower], flux);
             std::mem::swap(&mut self.paths, &mut spare.opened_paths);
             self.evaluate(sweep, faces);
             self.solve_once(sweep, faces, flux, spare);
@@ -285,7 +291,7 @@ impl Edges {
     /// Writes the scheme's flux, or one stage of MUSTA, as if no field jumped.
     fn solve_once(&mut self, sweep: &Sweep<'_>, faces: usize, flux: &mut [Row], spare: &mut Spare) {
         let haste = self.is_hasty.then(|| self.caution.haste());
-        solve(sweep, sweep.method, faces, self.faces(), haste, flux, spare);
+        sweep.riemann(faces).solve(sweep.method, self.faces(), haste, flux, spare.probe());
         let is_probed = matches!(sweep.method, Method::Polynomial(_) | Method::Musta1)
             && nearest_polynomial(sweep.method).is_quadratic();
         let Some(paths) =
@@ -305,21 +311,6 @@ impl Edges {
         let [.., shares, _] = weights;
         paths.add_detours(sweep, faces, &[(probed, 0)], Some(shares), flux);
     }
-
-    /// MUSTA's inner update of the two states at each face.
-    fn open(&mut self, span: Span, flux: &[Row], dt_over_dx: f64) {
-        let (left, right) = (&mut self.upper, &mut self.lower);
-        with_lanes!(span.width, zero => for (k, flux) in flux.iter().enumerate() {
-            let (left_states, right_states) = (&mut left.conserved[k], &mut right.conserved[k]);
-            for face in span.vectors(zero) {
-                let states = load_pair(zero, left_states, right_states, face);
-                let physical = load_pair(zero, &left.flux[k], &right.flux[k], face);
-                let opened = musta_states(states, physical, zero.load(&flux[face..]), dt_over_dx);
-                opened[0].store(&mut left_states[face..]);
-                opened[1].store(&mut right_states[face + 1..]);
-            }
-        });
-    }
 }
 
 /// Calls `report` with each of the `faces` of a line at which the `speeds` of the lower or the upper edges
@@ -333,111 +324,6 @@ pub(super) fn find_marked(
         if fastest(faces.longer(shift), speeds[side]).is_none() {
             let marked = (0..faces.points).filter(|face| speeds[side][0][face + shift].is_nan());
             marked.for_each(|face| report(face, side, face + shift));
-        }
-    }
-}
-
-/// The flux of degree two or less that stands in for `method` where a field jumps.
-fn nearest_polynomial(method: Method) -> Polynomial {
-    match method {
-        Method::Polynomial(polynomial) => polynomial,
-        Method::Musta1 => Polynomial::Force,
-        Method::Matrix(
-            Matrix::Upwind { omega }
-            | Matrix::HllxDifferences { omega }
-            | Matrix::HllxJacobian { omega },
-        ) => Polynomial::HllxLocal { omega },
-        Method::Own(_) => Polynomial::HllxLocal { omega: 0.0 },
-    }
-}
-
-/// Writes the flux of `method` between evaluated sides; for MUSTA, that of one of its two stages.
-/// Each face gives up the share of ω that is the greater `haste` of its two cells.
-pub(super) fn solve(
-    sweep: &Sweep<'_>,
-    method: Method,
-    count: usize,
-    faces: Faces<'_>,
-    haste: Option<&Row>,
-    flux: &mut [Row],
-    Spare { sides, weights, .. }: &mut Spare,
-) {
-    let (passes, span) = (sweep.passes(), sweep.span(count));
-    let polynomial = match method {
-        Method::Polynomial(_) | Method::Musta1 => nearest_polynomial(method),
-        Method::Own(index) => return passes.own_flux(span, index, faces, flux),
-        // Differences of the flux would miss the products.
-        Method::Matrix(Matrix::HllxDifferences { omega })
-            if sweep.direction().has_path_products =>
-        {
-            return matrix_flux(sweep, span, Matrix::HllxJacobian { omega }, faces, flux);
-        }
-        Method::Matrix(matrix) => return matrix_flux(sweep, span, matrix, faces, flux),
-    };
-    let speeds = [&*faces.left.speeds, &*faces.right.speeds];
-    weigh(span, polynomial, sweep.dt_over_dx, speeds, fixed_mut(weights), haste);
-    passes.weighted_flux(span, weights, polynomial.is_quadratic(), faces, flux, sides);
-}
-
-/// Writes the `weights` from the `speeds` on the left and on the right of each face.
-///
-/// A pass of its own: joined to the next, its division would make one chain of dependent
-/// instructions too long for a processor to overlap with the next vector's.
-pub(super) fn weigh(
-    span: Span,
-    polynomial: Polynomial,
-    dt_over_dx: f64,
-    speeds: [&[Row]; 2],
-    weights: &mut [Row; 5],
-    haste: Option<&Row>,
-) {
-    let speeds = speeds.map(fixed);
-    // The default has a loop of its own, so that no choice is made again at every vector.
-    with_lanes!(span.width, move zero => match (polynomial, haste) {
-        (Polynomial::HllxLocal { omega }, None) => {
-            weigh_with(zero, span, Polynomial::HllxLocal { omega }, dt_over_dx, speeds, weights, None);
-        }
-        _ => weigh_with(zero, span, polynomial, dt_over_dx, speeds, weights, haste),
-    });
-}
-
-#[inline(always)]
-fn weigh_with<T: Lanes>(
-    kind: T,
-    span: Span,
-    polynomial: Polynomial,
-    dt_over_dx: f64,
-    [left, right]: [&[Row; 2]; 2],
-    weights: &mut [Row; 5],
-    haste: Option<&Row>,
-) {
-    for face in span.vectors(kind) {
-        let speeds =
-            load_speeds(kind, left, face).union(load_speeds(kind, right, face + span.stride()));
-        let mut kept = kind.constant(1.0);
-        if let Some(haste) = haste {
-            let [left, right] = span.load_along(kind, haste, face);
-            kept = kept - left.max(right);
-        }
-        store_weights(polynomial.faded_weights(speeds, dt_over_dx, kept), weights, face);
-    }
-}
-
-fn matrix_flux(sweep: &Sweep<'_>, span: Span, matrix: Matrix, faces: Faces<'_>, flux: &mut [Row]) {
-    for face in 0..span.points {
-        let columns = [(faces.left, face), (faces.right, face + 1)].map(|(sides, point)| {
-            let speeds = Speeds { min: sides.speeds[0][point], max: sides.speeds[1][point] };
-            (sides.conserved.column(point), sides.flux.column(point), speeds)
-        });
-        let sides = columns.each_ref().map(|(conserved, flux, speeds)| SliceSide {
-            conserved,
-            flux,
-            speeds: *speeds,
-        });
-        for (row, value) in
-            flux.iter_mut().zip(matrix.between(sweep.passes(), sides, sweep.dt_over_dx))
-        {
-            row[face] = value;
         }
     }
 }

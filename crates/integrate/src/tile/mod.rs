@@ -13,6 +13,7 @@ mod plain;
 mod plain_line;
 mod products;
 mod reconstruction;
+mod riemann;
 mod safeguard;
 mod scalar;
 mod slopes;
@@ -37,6 +38,7 @@ pub(crate) use caution::is_zero;
 use cells::Cells;
 use faces::{Edges, Spare};
 pub(crate) use plain::{Patch, Plain};
+pub(crate) use riemann::Riemann;
 pub(crate) use safeguard::{Cap, Findings, Repairs};
 pub(crate) use slopes::{half_slope, minmod};
 pub(crate) use stage::{Stage, Sweep};
@@ -154,15 +156,8 @@ impl Tile {
         let from = window.map(|window| stage.from.slice_axis(Axis(1), window.into()));
         sweep.passes().evaluate(span, from, &mut self.cells.means);
         let faces = Faces { left: &self.cells.means, right: &self.cells.means };
-        faces::solve(
-            sweep,
-            sweep.method,
-            cells.len() + 1,
-            faces,
-            None,
-            &mut self.face_flux,
-            &mut self.spare,
-        );
+        let (flux, probe) = (&mut self.face_flux, self.spare.probe());
+        sweep.riemann(cells.len() + 1).solve(sweep.method, faces, None, flux, probe);
     }
 
     fn solve_between_edges(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {

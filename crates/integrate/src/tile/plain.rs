@@ -5,8 +5,9 @@ use hllx_flux::kernel::Method;
 
 use super::Sweep;
 use super::caution::Caution;
-use super::faces::{find_marked, weigh};
+use super::faces::find_marked;
 use super::reconstruction::{difference, shape};
+use super::riemann::weigh;
 use crate::block::{Block, Row, Sides, Span, fixed_mut};
 use crate::passes::{Cells, Faces, Lead, PlainPasses, Prediction, Results, Update};
 use crate::{Limiter, Reconstruction};

@@ -8,6 +8,7 @@ use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use ndarray::ArrayView2;
 
+use super::riemann::Riemann;
 use crate::block::{Span, row_of};
 use crate::ends::Ends;
 use crate::forces::{Forces, Medium, Water};
@@ -143,6 +144,11 @@ impl Sweep<'_> {
     /// `Δt/2Δx`, if the step is one stage and so looks half of itself ahead.
     pub(super) fn half_ratio(&self) -> Option<f64> {
         self.scheme.integrator.later_stages().is_empty().then_some(0.5 * self.dt_over_dx)
+    }
+
+    /// The problems at so many `faces`.
+    pub(super) fn riemann(&self, faces: usize) -> Riemann<'_> {
+        Riemann { direction: self.direction(), span: self.span(faces), dt_over_dx: self.dt_over_dx }
     }
 
     pub(super) fn span(&self, points: usize) -> Span {
