@@ -3,6 +3,7 @@
 use std::path::PathBuf;
 
 use crate::case::Case;
+use crate::document::Override;
 use crate::error::{CaseError, CaseErrorKind, Origin};
 use crate::names;
 
@@ -70,6 +71,10 @@ impl Bundled {
     /// # Errors
     /// If the overrides make it invalid.
     pub fn case(self, overrides: &[&str]) -> Result<Case, CaseError> {
+        self.case_with(overrides)
+    }
+
+    pub(crate) fn case_with(self, overrides: &[impl Override]) -> Result<Case, CaseError> {
         let origin = Origin::new(format!("bundled case {}", self.name));
         Case::parse(self.text, &origin, self.name, PathBuf::new(), overrides)
     }

@@ -8,7 +8,7 @@ use hllx_integrate::{Boundary, Grid, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
-use crate::document::{Node, Section, present};
+use crate::document::{Node, Override, Section, present};
 use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
@@ -60,7 +60,7 @@ impl Case {
         origin: &Origin,
         name: &str,
         directory: PathBuf,
-        overrides: &[&str],
+        overrides: &[impl Override],
     ) -> Result<Self> {
         let mut document = Node::from_toml(text, origin)?;
         document.apply(overrides)?;
@@ -164,7 +164,8 @@ impl Case {
         let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
         // An equilibrium is held twice, like the state.
         let steady_values = if self.equilibrium.is_some() { 2 * system.rows() } else { 0 };
-        let result_values = result_values + (steady_values + self.fields.names().len()) as f64;
+        let given_values = self.fields.names().len() + self.initial.arrays().count();
+        let result_values = result_values + (steady_values + given_values) as f64;
         let demand =
             Demand { system, grid, scheme: self.scheme, result_values, result_bytes: bytes };
         let domain = self.document.child("grid").unwrap_or(&self.document);
@@ -212,12 +213,14 @@ impl Case {
         }
     }
 
-    /// In words, a table that fixes the number of cells, if there is one.
+    /// In words, a table or an array that fixes the number of cells, if there is one.
     #[doc(hidden)]
     pub fn fixing_table(&self) -> Option<&'static str> {
         let of_fields = self.fields.tables().find(|table| !is_named_as_raster(&table.path));
         let of_fields = of_fields.map(|_| "a table in `fields`");
-        self.table_path().map(|_| "`initial.file`").or(of_fields)
+        let array = (self.fields.has_array() || self.initial.arrays().next().is_some())
+            .then_some("an array");
+        self.table_path().map(|_| "`initial.file`").or(of_fields).or(array)
     }
 
     /// The numerical method. [`Solver::scheme`](hllx_integrate::Solver::scheme) may differ for a flux

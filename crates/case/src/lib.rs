@@ -36,6 +36,7 @@ mod model;
 mod names;
 mod no_exact;
 mod norms;
+mod pairs;
 mod raster;
 mod round_trip;
 mod sections;
@@ -47,10 +48,14 @@ pub use case::Case;
 pub use check::{SpeedCheck, SpeedFault};
 pub use choices::{Choice, choices};
 pub use divergence::Divergence;
+#[doc(hidden)]
+pub use document::Setting;
 pub use error::{CaseError, CaseErrorKind};
 pub use exact::Exact;
 #[doc(hidden)]
 pub use history::Gauges;
 pub use no_exact::NoExact;
 pub use norms::Norms;
+#[doc(hidden)]
+pub use pairs::Pairs;
 pub use sections::schedule::{Checkpoints, Schedule};

@@ -6,6 +6,7 @@ use std::path::{Path, PathBuf};
 
 use crate::bundled::Bundled;
 use crate::case::Case;
+use crate::document::{Override, Setting};
 use crate::encoding;
 use crate::error::{CaseError, CaseErrorKind, Origin};
 
@@ -20,12 +21,38 @@ impl Case {
     /// # Errors
     /// If there is no such case, or it is invalid with these overrides.
     pub fn load(name: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, CaseError> {
-        let path = name.as_ref();
+        Self::find(name.as_ref(), overrides)
+    }
+
+    /// The same with `overrides` as dotted keys and their values.
+    ///
+    /// # Errors
+    /// As [`load`](Self::load).
+    #[doc(hidden)]
+    pub fn load_with(name: &Path, overrides: &[(String, Setting)]) -> Result<Self, CaseError> {
+        Self::find(name, overrides)
+    }
+
+    /// Reads a table shaped like a case file, with `overrides` as for [`load_with`](Self::load_with).
+    ///
+    /// # Errors
+    /// If the case is invalid.
+    #[doc(hidden)]
+    pub fn from_setting(
+        table: &Setting,
+        overrides: &[(String, Setting)],
+    ) -> Result<Self, CaseError> {
+        let mut document = table.node(String::new(), &Origin::new("the case"));
+        document.apply(overrides)?;
+        Self::resolve(document, "case".to_owned(), PathBuf::new())
+    }
+
+    fn find(path: &Path, overrides: &[impl Override]) -> Result<Self, CaseError> {
         let exists = path.try_exists().unwrap_or(true);
         match Bundled::named(&path.to_string_lossy()) {
-            Ok(bundled) if !exists || path.is_dir() => bundled.case(overrides),
+            Ok(bundled) if !exists || path.is_dir() => bundled.case_with(overrides),
             Err(unknown) if !exists => Err(unknown),
-            _ => Self::from_file(path, overrides),
+            _ => Self::read(path, overrides),
         }
     }
 
@@ -35,7 +62,10 @@ impl Case {
     /// # Errors
     /// If the file cannot be read, or the case is invalid.
     pub fn from_file(path: impl AsRef<Path>, overrides: &[&str]) -> Result<Self, CaseError> {
-        let path = path.as_ref();
+        Self::read(path.as_ref(), overrides)
+    }
+
+    fn read(path: &Path, overrides: &[impl Override]) -> Result<Self, CaseError> {
         let (origin, mut bytes) = (Origin::new(path.display()), Vec::new());
         File::open(path)
             .and_then(|file| file.take(Self::MAX_BYTES as u64 + 1).read_to_end(&mut bytes))

@@ -64,6 +64,7 @@ impl Case {
     pub fn start(&self, builder: SolverBuilder) -> Result<Solver, CaseError> {
         let variables = &self.variables;
         self.fields.values()?;
+        self.initial.arrays().try_for_each(|array| array.given().map(drop))?;
         let solver = match &self.initial {
             Initial::Jump { split, left, right } => {
                 let [l, r] = [left, right].map(|state| variables.for_solver(&state.values));
@@ -83,26 +84,25 @@ impl Case {
         self.check_round_trip(&mut solver).map(|()| solver)
     }
 
-    /// The values of the fields that come from tables, which a checkpoint must hold.
+    /// The values of the fields that come from tables or arrays, which a checkpoint must hold.
     #[doc(hidden)]
     pub fn tabulated_fields(&self) -> Vec<ArrayViewD<'_, f64>> {
         self.fields.tabulated()
     }
 
-    /// Takes the [`tabulated_fields`](Self::tabulated_fields) off the end of a `stored` state, so
-    /// that no table is read.
+    /// Takes the [`tabulated_fields`](Self::tabulated_fields) off the end of a `stored` array, in which they
+    /// follow so many `rows`. Then no table is read.
     ///
     /// # Errors
-    /// If the state has not the shape that this calls for.
+    /// If the array has not the shape that this calls for.
     #[doc(hidden)]
-    pub fn restore_fields(&self, stored: &mut ArrayD<f64>) -> Result<(), SetupError> {
-        let count = self.system.variables().len();
-        let expected = self.grid.shape(count + self.fields.tables().count());
+    pub fn restore_fields(&self, stored: &mut ArrayD<f64>, rows: usize) -> Result<(), SetupError> {
+        let expected = self.grid.shape(rows + self.fields.tabulated_count());
         if stored.shape() != expected {
             return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
         }
-        self.fields.restore(&stored.slice_axis(ndarray::Axis(0), Slice::from(count..)));
-        stored.slice_axis_inplace(ndarray::Axis(0), Slice::from(..count));
+        self.fields.restore(&stored.slice_axis(ndarray::Axis(0), Slice::from(rows..)));
+        stored.slice_axis_inplace(ndarray::Axis(0), Slice::from(..rows));
         Ok(())
     }
 

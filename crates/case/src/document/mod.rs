@@ -4,7 +4,10 @@ mod node;
 mod overrides;
 mod parse;
 mod section;
+mod setting;
 
 pub(crate) use node::{Constants, Node, Value, blame, compile};
+pub(crate) use overrides::Override;
 pub(crate) use parse::present;
 pub(crate) use section::Section;
+pub use setting::Setting;

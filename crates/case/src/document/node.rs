@@ -1,6 +1,7 @@
 //! One value of the tree, and the types that it may be read as.
 
 use hllx_formula::{Formula, ModelErrorKind};
+use ndarray::{ArcArray, IxDyn};
 
 use crate::error::{CaseError, CaseErrorKind, Origin, Result, excerpt};
 use crate::names;
@@ -15,6 +16,8 @@ pub(crate) enum Value {
     Text(String),
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
+    /// Only a `Setting` gives one.
+    Array(ArcArray<f64, IxDyn>),
 }
 
 #[derive(Clone, Debug)]
@@ -46,6 +49,7 @@ impl Node {
             Value::Text(text) => format!("\"{}\"", excerpt(text)),
             Value::List(entries) => format!("a list of {}", entries.len()),
             Value::Table(_) => "a table".to_owned(),
+            Value::Array(values) => format!("an array of shape {:?}", values.shape()),
         };
         self.error(format!("expected {what}, found {found}"))
     }

@@ -1,22 +1,62 @@
 //! `KEY=VALUE` on top of a case.
 
 use super::node::{Node, Value, child_key};
+use super::setting::Setting;
 use crate::error::{CaseErrorKind, Origin, Result, excerpt};
 use crate::names;
 
 /// No key of a case has more parts than `grid.boundary.x.lower.fixed.rho`.
 const MAX_PARTS: usize = 6;
 
+/// A new value for a dotted key.
+pub(crate) trait Override {
+    /// What messages call it: `KEY=VALUE`.
+    fn text(&self) -> String;
+
+    /// The key, unless there is no value.
+    fn key(&self) -> Option<&str>;
+
+    fn value(&self, key: String, origin: &Origin) -> Node;
+}
+
+impl Override for &str {
+    fn text(&self) -> String {
+        (*self).to_owned()
+    }
+
+    fn key(&self) -> Option<&str> {
+        self.split_once('=').filter(|(_, value)| !value.trim().is_empty()).map(|(key, _)| key)
+    }
+
+    fn value(&self, key: String, origin: &Origin) -> Node {
+        Node::from_value(self.split_once('=').unwrap_or_default().1.trim(), key, origin)
+    }
+}
+
+impl Override for (String, Setting) {
+    fn text(&self) -> String {
+        self.1.as_override(&self.0)
+    }
+
+    fn key(&self) -> Option<&str> {
+        Some(&self.0)
+    }
+
+    fn value(&self, key: String, origin: &Origin) -> Node {
+        self.1.node(key, origin)
+    }
+}
+
 impl Node {
     /// Applies the overrides in order, each at a higher rank than all before it.
-    pub(crate) fn apply(&mut self, overrides: &[&str]) -> Result<()> {
+    pub(crate) fn apply(&mut self, overrides: &[impl Override]) -> Result<()> {
         let mut named = Vec::new();
-        for (rank, text) in (self.latest_rank() + 1..).zip(overrides) {
-            let origin = Origin { rank, ..Origin::new(format!("override `{}`", excerpt(text))) };
-            let (key, value) = text.split_once('=').unwrap_or_default();
-            let (parts, value): (Vec<_>, _) =
-                (key.split('.').map(str::trim).collect(), value.trim());
-            if value.is_empty() || parts.len() > MAX_PARTS || parts.contains(&"") {
+        for (rank, change) in (self.latest_rank() + 1..).zip(overrides) {
+            let origin =
+                Origin { rank, ..Origin::new(format!("override `{}`", excerpt(&change.text()))) };
+            let parts: Vec<_> =
+                change.key().unwrap_or_default().split('.').map(str::trim).collect();
+            if parts.len() > MAX_PARTS || parts.contains(&"") {
                 let form = "expected KEY=VALUE, such as grid.cells=800".to_owned();
                 return Err(origin.error("", CaseErrorKind::Syntax(form)));
             }
@@ -25,7 +65,7 @@ impl Node {
             {
                 named.push((parts[0], table, name, origin.clone()));
             }
-            self.set(&parts, value, &origin)?;
+            self.set(&parts, change, &origin)?;
         }
         // Any name is valid in these tables, so only its lack of use betrays a typo.
         for (section, table, name, origin) in named {
@@ -43,7 +83,7 @@ impl Node {
         Ok(())
     }
 
-    fn set(&mut self, parts: &[&str], value: &str, origin: &Origin) -> Result<()> {
+    fn set(&mut self, parts: &[&str], change: &impl Override, origin: &Origin) -> Result<()> {
         let [name, rest @ ..] = parts else { return Ok(()) };
         let key = child_key(&self.key, name);
         if !matches!(self.value, Value::Table(_)) {
@@ -61,9 +101,9 @@ impl Node {
         });
         let entry = &mut entries[place].1;
         if rest.is_empty() {
-            *entry = Self::from_value(value, key, origin);
+            *entry = change.value(key, origin);
         }
-        entry.set(rest, value, origin)
+        entry.set(rest, change, origin)
     }
 
     /// Makes a table of a value that the override of `key` reaches into. Only a boundary has that

@@ -1,6 +1,6 @@
 //! The exact solution of a case, and the error of a run.
 
 mod solution;
-mod tube;
+pub(crate) mod tube;
 
 pub use solution::Exact;

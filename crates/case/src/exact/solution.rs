@@ -41,6 +41,7 @@ impl Case {
         let periodic = self.boundaries().all(|side| *side == Boundary::Periodic);
         let form = match (&self.initial, self.model.physics.carrying_velocity()) {
             (Initial::Table(_), _) => return Err(NoExact::Initial),
+            (initial, _) if initial.arrays().next().is_some() => return Err(NoExact::Initial),
             (_, Some(velocity)) if periodic && !self.system.has_source() => Form::Carried(velocity),
             (Initial::Formulas(formulas), _) if formulas.exact => Form::Stated,
             (Initial::Formulas(_), _) => return Err(NoExact::Initial),

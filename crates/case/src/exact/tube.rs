@@ -9,7 +9,7 @@ use crate::case::Case;
 use crate::no_exact::NoExact;
 
 #[derive(Clone, Debug)]
-pub(super) struct Tube {
+pub(crate) struct Tube {
     pub(super) solution: Solution,
     /// The time after which a boundary alters the solution.
     pub(super) lifetime: f64,
@@ -26,8 +26,7 @@ impl Tube {
         } else if case.grid.geometry() != Geometry::Cartesian {
             return Err(NoExact::Curved);
         }
-        let solution = solve(l, r)?;
-        let mut tube = Self { solution, lifetime: 0.0, split, states: [l.to_vec(), r.to_vec()] };
+        let mut tube = Self { split, ..Self::of(solve(l, r)?, [l, r]) };
         let x = case.grid.extents()[0];
         if x.lower < split && split < x.upper && tube.stays_planar(case) && !case.fields.has_solid()
         {
@@ -36,7 +35,12 @@ impl Tube {
         Ok(tube)
     }
 
-    pub(super) fn profile(
+    /// The `solution` between these `states`, which meet at `x = 0`.
+    pub(crate) fn of(solution: Solution, states: [&[f64]; 2]) -> Self {
+        Self { solution, lifetime: 0.0, split: 0.0, states: states.map(<[f64]>::to_vec) }
+    }
+
+    pub(crate) fn profile(
         &self,
         names: &[String],
         xs: ArrayView1<'_, f64>,

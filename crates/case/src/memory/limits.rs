@@ -35,6 +35,21 @@ pub(crate) static LIMITS: LazyLock<Vec<Limit>> = LazyLock::new(|| {
     [Some(machine), group, addresses].into_iter().flatten().collect()
 });
 
+/// Tests that so many `values` alone keep within every limit.
+pub(crate) fn check_room(values: f64) -> Result<(), String> {
+    let bytes = values * size_of::<f64>() as f64;
+    LIMITS.iter().find(|limit| bytes > limit.bytes).map_or(
+        Ok(()),
+        |Limit { bytes: most, name, .. }| {
+            Err(format!(
+                "this needs {:.3e} GB, and there are {:.2} GB of {name}",
+                bytes / 1e9,
+                most / 1e9
+            ))
+        },
+    )
+}
+
 /// The soft limit in the table that Linux gives of a process's limits.
 fn address_space(table: &str) -> Option<Limit> {
     let values = table.lines().find_map(|line| line.strip_prefix("Max address space"))?;

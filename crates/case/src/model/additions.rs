@@ -35,7 +35,7 @@ const RESERVED: [&str; 15] = [
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Additions {
-    pub(super) tracers: Vec<(String, Node)>,
+    pub(crate) tracers: Vec<(String, Node)>,
     /// The key `bed` or `potential`, which is also the name of its field, and its value.
     pub(crate) height: Option<(&'static str, Node)>,
     manning: Option<(f64, Node)>,

@@ -96,7 +96,11 @@ impl Model {
     }
 
     pub(crate) fn system(&self) -> Result<System> {
-        let bx = self.bx.unwrap_or(0.0);
+        self.system_with(self.bx.unwrap_or(0.0))
+    }
+
+    /// The system whose normal field, if that is a parameter, is `bx`.
+    pub(crate) fn system_with(&self, bx: f64) -> Result<System> {
         let system = self.physics.system(bx);
         let system =
             system.map_err(|error| blame(&self.node, error.name, error.to_string().into()))?;

@@ -8,7 +8,13 @@ use crate::error::Result;
 
 /// It has the form of initial formulas, without their claim to be exact.
 pub(crate) fn read(node: &Node, scope: &Scope<'_>) -> Result<Formulas> {
-    Formulas::read(&node.section(&[&["define"], &scope.variables.keys()[..]].concat())?, scope)
+    let section = node.section(&[&["define"], &scope.variables.keys()[..]].concat())?;
+    let formulas = Formulas::read(&section, scope)?;
+    // A checkpoint needs the equilibrium, and of all arrays it holds only those of fields.
+    if formulas.arrays().next().is_some() {
+        return Err(node.error("this takes no array; give it in `fields`, and name it here"));
+    }
+    Ok(formulas)
 }
 
 pub(crate) fn describe(formulas: &Formulas) -> Json {

@@ -1,4 +1,4 @@
-//! `[fields]`: coefficients that vary in space, from formulas, tables or rasters. A bed, a
+//! `[fields]`: coefficients that vary in space, from formulas, arrays, tables or rasters. A bed, a
 //! potential and the solid cells are fields too, which other sections give.
 
 use std::path::Path;
@@ -7,9 +7,10 @@ use std::sync::{Arc, OnceLock};
 use hllx_core::Requirement;
 use hllx_formula::Formula;
 use hllx_integrate::{Grid, SetupError};
-use ndarray::{ArcArray, ArrayD, ArrayViewD, Axis, IxDyn};
+use ndarray::{ArrayD, ArrayViewD, Axis};
 use serde_json::{Value as Json, json};
 
+use super::array::{CellArray, Values};
 use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Value, compile};
 use crate::error::Result;
@@ -21,14 +22,12 @@ const MAX_FIELDS: usize = 200;
 
 pub(crate) const SOLID: &str = "solid";
 
-/// The value of one field in each cell, in the shape of the grid.
-pub(crate) type Values = ArcArray<f64, IxDyn>;
-
 #[derive(Clone, Debug)]
 enum Source {
     /// A function of the coordinates and of the fields before it.
     Formula(Formula),
     Table(TableFile),
+    Array(CellArray),
 }
 
 #[derive(Clone, Debug)]
@@ -87,7 +86,9 @@ impl Fields {
             }
             node.check_usable(name)?;
 
-            let source = if let Value::Table(_) = node.value {
+            let source = if let Some(array) = CellArray::read(node, grid)? {
+                Source::Array(array)
+            } else if let Value::Table(_) = node.value {
                 let table = TableFile::named(node.section(&["file"])?.require("file")?, directory)?;
                 let same =
                     fields.iter().filter_map(Field::table).find(|other| other.path == table.path);
@@ -110,15 +111,24 @@ impl Fields {
         self.fields.iter().filter_map(Field::table)
     }
 
+    pub(crate) fn has_array(&self) -> bool {
+        self.fields.iter().any(|field| matches!(field.source, Source::Array(_)))
+    }
+
+    /// How many fields are *tabulated*: given by a table, a raster or an array, and not by a formula.
+    pub(crate) fn tabulated_count(&self) -> usize {
+        self.fields.iter().filter(|field| field.is_tabulated()).count()
+    }
+
     pub(crate) fn values(&self) -> Result<&[Values]> {
-        let found = self.values.get_or_init(|| self.complete(self.read_tables()?));
+        let found = self.values.get_or_init(|| self.complete(self.read_tabulated()?));
         found.as_deref().map_err(Clone::clone)
     }
 
-    /// The values of those fields that come from [`tables`](Self::tables), if they have been read.
+    /// The values of the tabulated fields, if they have been read.
     pub(crate) fn tabulated(&self) -> Vec<ArrayViewD<'_, f64>> {
         let all = self.fields.iter().zip(self.values.get().into_iter().flatten().flatten());
-        all.filter(|(field, _)| field.table().is_some()).map(|(_, values)| values.view()).collect()
+        all.filter(|(field, _)| field.is_tabulated()).map(|(_, values)| values.view()).collect()
     }
 
     /// Takes such values, `[field, …]`, in place of tables that have not been read yet.
@@ -178,6 +188,16 @@ impl Fields {
         }
     }
 
+    fn read_tabulated(&self) -> Result<Vec<Values>> {
+        let mut from_tables = self.read_tables()?.into_iter();
+        let values = self.fields.iter().filter_map(|field| match &field.source {
+            Source::Formula(_) => None,
+            Source::Table(_) => from_tables.next().map(Ok),
+            Source::Array(array) => Some(array.values()),
+        });
+        values.collect()
+    }
+
     /// The values of each field that has a table. A file is read once for all its columns.
     fn read_tables(&self) -> Result<Vec<Values>> {
         let tabulated: Vec<_> =
@@ -209,7 +229,7 @@ impl Fields {
         Ok(found.into_iter().flatten().collect())
     }
 
-    /// All the values, given those from tables. A formula is taken at the centre of each cell, so that
+    /// All the values, given the `tabulated` ones. A formula is taken at the centre of each cell, so that
     /// a jump in it makes no mixed material.
     fn complete(&self, tabulated: Vec<Values>) -> Result<Vec<Values>> {
         let (grid, mut tabulated) = (&self.grid, tabulated.into_iter());
@@ -278,10 +298,15 @@ impl Field {
     }
 
     fn describe(&self) -> Json {
-        match self.table() {
-            Some(table) => json!({ "file": table.path.to_string_lossy() }),
-            None => as_written(&self.node).unwrap_or_default(),
+        match &self.source {
+            Source::Formula(_) => as_written(&self.node).unwrap_or_default(),
+            Source::Table(table) => json!({ "file": table.path.to_string_lossy() }),
+            Source::Array(array) => array.describe(),
         }
+    }
+
+    fn is_tabulated(&self) -> bool {
+        !matches!(self.source, Source::Formula(_))
     }
 
     fn table(&self) -> Option<&TableFile> {

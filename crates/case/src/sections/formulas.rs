@@ -1,4 +1,4 @@
-//! A state as a formula for each variable.
+//! A state as a formula, or an array, for each variable.
 
 use hllx_core::general::Set;
 use hllx_formula::Formula;
@@ -6,6 +6,7 @@ use hllx_integrate::Grid;
 use serde_json::{Value as Json, json};
 use smallvec::SmallVec;
 
+use super::array::CellArray;
 use super::fields::Fields;
 use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Section, Value, compile};
@@ -13,6 +14,8 @@ use crate::error::Result;
 use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 
 const MAX_DEFINITIONS: usize = 1000;
+
+const CONSTANT_BX: &str = "a constant, since div B = 0 in one dimension";
 
 /// Those of the formulas at one point. A cell is sampled dozens of times, so they avoid the heap.
 type Inputs = SmallVec<[f64; 16]>;
@@ -27,6 +30,13 @@ pub(crate) struct Scope<'a> {
     pub(crate) bx: Option<f64>,
 }
 
+/// What gives one variable.
+#[derive(Clone, Debug)]
+enum Source {
+    Formula(Formula),
+    Array(CellArray),
+}
+
 #[derive(Clone, Debug)]
 pub(crate) struct Formulas {
     pub(crate) set: Set,
@@ -35,7 +45,7 @@ pub(crate) struct Formulas {
     /// Each is a function of the coordinates, the time, the fields and the definitions before it.
     definitions: Vec<Formula>,
     /// One for each variable in files, a function of all those.
-    values: Vec<Formula>,
+    values: Vec<Source>,
     /// The place of the bed among their inputs, if the first of them is the surface over it.
     bed: Option<usize>,
     /// Whether they are stated to solve the equations at every time.
@@ -80,20 +90,31 @@ impl Formulas {
             let is_bx = variables.layout == Layout::WithoutBx && place == BX;
             let default = section.node.with(Value::Number(bx.filter(|_| is_bx).unwrap_or(0.0)));
             let node = entry.unwrap_or(&default);
+            let key = if is_surface && place == 0 { SURFACE } else { &variables.names[place] };
+            let node = &match CellArray::read(node, grid)? {
+                Some(array) if is_bx => node.with(Value::Number(
+                    array.uniform().ok_or_else(|| node.expected(CONSTANT_BX))?,
+                )),
+                Some(array) => {
+                    description[key] = array.describe();
+                    values.push(Source::Array(array));
+                    continue;
+                }
+                None => node.clone(),
+            };
             let formula = compile(node, &inputs, &constants)?;
             match (formula.as_constant(), bx) {
                 (Some(value), _) if !value.is_finite() => {
                     return Err(node.expected("a finite value"));
                 }
                 (None, _) if is_bx => {
-                    return Err(node.expected("a constant, since div B = 0 in one dimension"));
+                    return Err(node.expected(CONSTANT_BX));
                 }
                 (Some(value), Some(bx)) if is_bx && value != bx => {
                     return Err(node.error(varying_bx(bx, value)));
                 }
-                _ => values.push(formula),
+                _ => values.push(Source::Formula(formula)),
             }
-            let key = if is_surface && place == 0 { SURFACE } else { &variables.names[place] };
             description[key] = as_written(node)?;
         }
         let exact = section.read("exact", Node::boolean)?.unwrap_or(false);
@@ -111,7 +132,17 @@ impl Formulas {
 
     /// The value of the variable at `place`, if it is the same everywhere.
     pub(super) fn constant(&self, place: usize) -> Option<f64> {
-        self.values[place].as_constant()
+        match &self.values[place] {
+            Source::Formula(formula) => formula.as_constant(),
+            Source::Array(_) => None,
+        }
+    }
+
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = &CellArray> {
+        self.values.iter().filter_map(|source| match source {
+            Source::Formula(_) => None,
+            Source::Array(array) => Some(array),
+        })
     }
 
     /// The function from the place of a variable in files to its value at `point` and `time`. A field
@@ -126,8 +157,12 @@ impl Formulas {
             inputs.push(definition.evaluate(&inputs));
         }
         move |place| {
-            let value =
-                self.constant(place).unwrap_or_else(|| self.values[place].evaluate(&inputs));
+            let value = match &self.values[place] {
+                Source::Formula(formula) => {
+                    formula.as_constant().unwrap_or_else(|| formula.evaluate(&inputs))
+                }
+                Source::Array(array) => array.in_cell(self.fields.cell_at(point)),
+            };
             match self.bed.filter(|_| place == 0) {
                 Some(bed) if value < inputs[bed] => 0.0,
                 Some(bed) => value - inputs[bed],

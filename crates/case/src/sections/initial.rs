@@ -4,6 +4,7 @@ use std::path::Path;
 
 use serde_json::{Value as Json, json};
 
+use super::array::CellArray;
 use super::formulas::{Formulas, Scope};
 use crate::document::{Node, Section, Value, blame, compile};
 use crate::error::Result;
@@ -88,6 +89,12 @@ impl Initial {
                 Ok(Self::Jump { split, left, right })
             }
         }
+    }
+
+    /// Those that stand in place of formulas.
+    pub(crate) fn arrays(&self) -> impl Iterator<Item = &CellArray> {
+        let formulas = if let Self::Formulas(formulas) = self { Some(formulas) } else { None };
+        formulas.into_iter().flat_map(Formulas::arrays)
     }
 
     /// The normal field of a tube. `node` is this section.

@@ -1,6 +1,7 @@
 //! The sections of a case file that follow the model. Each is read from the tree, and describes
 //! itself with every default filled in.
 
+pub(crate) mod array;
 pub(crate) mod boundary;
 pub(crate) mod condition;
 mod derived;

@@ -21,6 +21,9 @@ pub(crate) const KEYS: [&str; 9] = [
     "safeguard",
 ];
 
+/// Those of them that choose the flux.
+pub(crate) const FLUX_KEYS: [&str; 3] = [KEYS[0], KEYS[1], KEYS[2]];
+
 pub(crate) const PROBES: [(&str, Probe); 4] = [
     ("local", Probe::Local),
     ("step", Probe::Step),

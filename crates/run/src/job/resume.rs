@@ -57,7 +57,7 @@ impl Job {
         }
         header.case = case;
         Self::open(header, [output, plot], history, Saver::named(next), claims, |case| {
-            let restored = case.restore_fields(&mut values);
+            let restored = case.restore_fields(&mut values, case.system().variables().len());
             let solver =
                 restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
             solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))

@@ -56,7 +56,7 @@ pub fn text(case: &Case, Comparison { reference, runs, variables, .. }: &Compari
         Reference::Finer(grid) => {
             format!("L1 errors against the default scheme on {} cells.", cells(grid))
         }
-        _ => "No errors: a table of initial data has no finer grid.".to_owned(),
+        _ => "No errors: data from a table or an array has no finer grid.".to_owned(),
     };
     let header = row(&["flux", "cells", "steps", "seconds", "safeguarded"], variables.clone());
     let line = |Entry { case, outcome, .. }: &Entry| {
