@@ -8,14 +8,17 @@ use crate::event::Audience;
 use crate::text::rounded;
 
 /// Where fields come from.
-#[derive(Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Source {
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Source {
+    /// A solver.
     Run,
+    /// The exact solution.
     Exact,
 }
 
 /// The fields of a case at one time.
-pub(crate) struct Frame<'a> {
+#[derive(Debug)]
+pub struct Frame<'a> {
     pub(crate) case: &'a Case,
     pub(crate) time: f64,
     pub(crate) fields: ArrayViewD<'a, f64>,
@@ -29,7 +32,11 @@ pub(crate) fn column_names(case: &Case) -> Vec<String> {
 }
 
 impl<'a> Frame<'a> {
-    pub(crate) fn new(
+    /// Takes the [variables](Case::variables), and finds the derived ones.
+    ///
+    /// # Errors
+    /// As [`Case::derived_fields`].
+    pub fn new(
         case: &'a Case,
         time: f64,
         fields: ArrayViewD<'a, f64>,
@@ -42,6 +49,11 @@ impl<'a> Frame<'a> {
     /// The field of each of the [`column_names`].
     pub(crate) fn columns(&self) -> Vec<ArrayViewD<'_, f64>> {
         self.fields.outer_iter().chain(self.derived.axis_iter(Axis(0))).collect()
+    }
+
+    /// The [derived variables](Case::derived_variables), in the shape of the grid.
+    pub fn into_derived(self) -> ArrayD<f64> {
+        self.derived
     }
 
     /// Warns of each derived variable the first time that it is not finite.

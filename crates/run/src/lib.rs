@@ -1,5 +1,6 @@
 //! Runs a [case](hllx_case::Case) of hllx: results, checkpoints, comparisons and orders of
-//! convergence. The `hllx` command is a front over this crate, and `docs/command.md` describes both.
+//! convergence. The `hllx` command and the Python package are fronts over this crate, which
+//! `docs/command.md` describes.
 //!
 //! | Command | Here | Gives |
 //! |---|---|---|
@@ -38,6 +39,7 @@ mod error;
 mod event;
 mod exact;
 mod frame;
+mod held;
 mod history;
 mod job;
 mod json;
@@ -53,6 +55,12 @@ pub use check::{CheckReport, check};
 pub use error::{Error, Saved};
 pub use event::Event;
 pub use exact::{ExactReport, exact};
+#[doc(hidden)]
+pub use frame::{Frame, Source};
+#[doc(hidden)]
+pub use held::save_figure;
+#[doc(hidden)]
+pub use job::Steered;
 pub use job::{Job, Report, Summary};
 pub use options::Options;
 pub use pictures::PlotStyle;

@@ -5,6 +5,7 @@ mod intervals;
 mod report;
 mod resume;
 mod saver;
+mod steered;
 mod summary;
 
 use std::collections::VecDeque;
@@ -20,6 +21,7 @@ use self::header::Header;
 use self::intervals::Intervals;
 pub use self::report::Report;
 use self::saver::Saver;
+pub use self::steered::Steered;
 pub use self::summary::Summary;
 use self::summary::Totals;
 use crate::error::{Error, Result, Saved};
@@ -42,6 +44,7 @@ pub struct Job {
     history: Option<History>,
     intervals: Intervals,
     saver: Saver,
+    is_saved_if_stopped: bool,
 }
 
 impl Job {
@@ -89,7 +92,17 @@ impl Job {
         let history = history.map(|plan| History::new(plan, case, &solver)).transpose()?;
         let intervals = Intervals::new(case, solver.progress());
         let due = times.into_iter().zip(numbers).collect();
-        Ok(Self { header, solver, totals, due, results, history, intervals, saver })
+        Ok(Self {
+            header,
+            solver,
+            totals,
+            due,
+            results,
+            history,
+            intervals,
+            saver,
+            is_saved_if_stopped: true,
+        })
     }
 
     /// The case, with the overrides of a resumed run.
@@ -119,6 +132,12 @@ impl Job {
     /// Whether the result goes to standard output, where nothing else should then be printed.
     pub fn takes_stdout(&self) -> bool {
         self.header.request.output.as_deref().is_some_and(is_stdout)
+    }
+
+    /// Makes a stop leave no checkpoint, for a caller that has asked for no file.
+    #[doc(hidden)]
+    pub fn forgo_saving_if_stopped(&mut self) {
+        self.is_saved_if_stopped = false;
     }
 
     /// Runs to the end, and writes the results and checkpoints that fall due on the way. A
@@ -157,25 +176,31 @@ impl Job {
     fn advance_to(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
         self.write_history(audience)?;
         while self.solver.progress().time != goal {
-            let progress = self.solver.progress();
             if !audience.allows_step(&self.solver, self.case().end_time()) {
                 return Err(Error::Stopped { saved: None });
-            } else if self.intervals.is_due(progress, goal) {
-                self.save_in_passing(audience);
             }
-            let (stepped, written) = (self.step_towards(goal), self.write_history(audience));
-            if let Err(cause) = stepped {
-                audience.warn(written.err().map(|error| error.to_string()));
-                return Err(audience.breakdown("", &self.header.case, &mut self.solver, cause));
-            }
-            self.intervals.note_step(progress.time, self.solver.progress().time, goal);
-            written?;
+            self.step_with_files(goal, audience)?;
         }
         // A run of no steps has had no other chance.
         if self.intervals.is_owed() {
             self.save_in_passing(audience);
         }
         Ok(())
+    }
+
+    /// Takes a step, after any checkpoint that is due and before its row of the history.
+    fn step_with_files(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
+        let progress = self.solver.progress();
+        if self.intervals.is_due(progress, goal) {
+            self.save_in_passing(audience);
+        }
+        let (stepped, written) = (self.step_towards(goal), self.write_history(audience));
+        if let Err(cause) = stepped {
+            audience.warn(written.err().map(|error| error.to_string()));
+            return Err(audience.breakdown("", &self.header.case, &mut self.solver, cause));
+        }
+        self.intervals.note_step(progress.time, self.solver.progress().time, goal);
+        written
     }
 
     /// The time that the history takes is not counted as that of a step.
@@ -239,6 +264,7 @@ impl Job {
     /// Saves the run if the `error` has left it worth continuing.
     fn end_early(&mut self, error: Error, audience: &mut Audience<'_>) -> Error {
         match error {
+            Error::Stopped { .. } if !self.is_saved_if_stopped => error,
             Error::Stopped { .. } => match self.rescue(audience) {
                 Ok(saved) => Error::Stopped { saved: Some(saved) },
                 Err(error) => error,

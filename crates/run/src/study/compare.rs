@@ -37,6 +37,10 @@ pub struct Comparison {
     /// Why the picture could not be written, which does not cost the figures.
     #[serde(skip)]
     pub plot_error: Option<Error>,
+    /// The picture, whether or not it was written.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub figure: Figure,
 }
 
 /// One flux on one grid.
@@ -100,15 +104,25 @@ pub fn compare(
     let others = schemes.filter(|scheme| scheme.reconstruction != case.scheme().reconstruction);
     audience.note(others.map(|s| format!("`{}` runs as {}", s.flux, s.reconstruction)));
     let variables = names_at(&places, case);
-    let figure = || figure(case, runs.chunks(grids.len()), &variables);
-    let plot_error = picture.and_then(|picture| picture.write(0, &figure(), audience).err());
-    Ok(Comparison { reference, runs, notes: notes.unwrap_or_default(), variables, plot_error })
+    let figure = figure(case, runs.chunks(grids.len()), &variables);
+    let plot_error = picture.and_then(|picture| picture.write(0, &figure, audience).err());
+    Ok(Comparison {
+        reference,
+        runs,
+        notes: notes.unwrap_or_default(),
+        variables,
+        plot_error,
+        figure,
+    })
 }
 
 /// The case on each grid, coarsest first.
 fn grids(case: &Case, cells: &[usize], is_plotted: bool, has_exact: bool) -> Result<Vec<Case>> {
     if case.fixing_table().is_some() && is_plotted {
-        return Err(Error::argument("plot", "data from a table gives no errors to draw"));
+        return Err(Error::argument(
+            "plot",
+            "data from a table or an array gives no errors to draw",
+        ));
     }
     let own = case.grid().extents()[0].cells;
     let usual = if is_plotted { vec![own.div_ceil(4), own.div_ceil(2), own] } else { vec![own] };

@@ -31,6 +31,10 @@ pub struct Convergence {
     /// Why the picture could not be written, which does not cost the figures.
     #[serde(skip)]
     pub plot_error: Option<Error>,
+    /// The picture, whether or not it was written.
+    #[doc(hidden)]
+    #[serde(skip)]
+    pub figure: Figure,
 }
 
 /// The run on one grid.
@@ -108,8 +112,8 @@ pub fn converge(
     }
 
     let variables = names_at(&places, case);
-    let figure = || figure(case, &runs, &variables);
-    let plot_error = picture.and_then(|picture| picture.write(0, &figure(), audience).err());
+    let figure = figure(case, &runs, &variables);
+    let plot_error = picture.and_then(|picture| picture.write(0, &figure, audience).err());
     let level = |(index, run): (usize, &Measurement)| Level {
         measurement: run.clone(),
         orders: runs[..index].last().and_then(|coarse| orders(coarse, run)),
@@ -119,7 +123,7 @@ pub fn converge(
         Err(reason) => (Reference::Next(reason), Vec::new()),
     };
     let runs = runs.iter().enumerate().map(level).collect();
-    Ok(Convergence { reference, runs, notes, variables, plot_error })
+    Ok(Convergence { reference, runs, notes, variables, plot_error, figure })
 }
 
 /// The case on each grid, coarsest first.

@@ -1,0 +1,149 @@
+//! A run whose caller chooses the times at which it halts.
+
+use std::collections::HashSet;
+use std::num::NonZeroUsize;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use hllx_case::Case;
+
+use super::saver::Saver;
+use super::{Job, Report};
+use crate::error::{Error, Result};
+use crate::event::Audience;
+use crate::results::Claims;
+use crate::{Event, Options};
+
+/// Single steps look for warnings only this often, since that may cost as much as a step.
+const STEPS_PER_LOOK: u64 = 64;
+
+/// A [`Job`] that passes over its output times and its end. It keeps the history and the checkpoints that its case
+/// asks for. After any error it stands at its last good step, and can go on.
+#[derive(Debug)]
+pub struct Steered {
+    job: Job,
+    told: Told,
+    /// The steps at which the solver was last asked for its warnings.
+    looked_at: u64,
+}
+
+/// The warnings that the observers of all calls have been given.
+#[derive(Debug, Default)]
+struct Told {
+    warnings: Vec<String>,
+    topics: HashSet<String>,
+}
+
+impl Told {
+    /// Whether a `warning` is more than an earlier one with other figures, such as a count of steps.
+    fn is_new(&mut self, warning: &str) -> bool {
+        let words = warning.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
+        let is_new = self.topics.insert(words.collect());
+        self.warnings.extend(is_new.then(|| warning.to_owned()));
+        is_new
+    }
+}
+
+impl Steered {
+    /// Sets up the initial data, and tells the `observer` what there is to say of it.
+    ///
+    /// # Errors
+    /// As [`Job::new`].
+    pub fn new(
+        case: Case,
+        threads: Option<NonZeroUsize>,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<Self, Error> {
+        let job = Job::new(case, &Options { threads, ..Options::default() })?;
+        let mut steered = Self { job, told: Told::default(), looked_at: 0 };
+        steered.attended(observer, |job, audience| {
+            audience.before_run(&job.header.case, &mut job.solver)
+        });
+        Ok(steered)
+    }
+
+    /// The job, for its case and its state.
+    pub fn job(&mut self) -> &mut Job {
+        &mut self.job
+    }
+
+    /// Takes steps until the time is `goal`, or only the first of them if `is_single`. A
+    /// [pair](hllx_integrate::Solver::step_towards) counts as one.
+    ///
+    /// # Errors
+    /// If the goal has passed or is not finite, the computation fails, the history cannot be written, or the
+    /// `observer` asks to stop.
+    pub fn advance(
+        &mut self,
+        goal: f64,
+        is_single: bool,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        let (now, mut looked_at) = (self.job.solver.progress().time, self.looked_at);
+        if !(goal.is_finite() && goal >= now) {
+            return Err(Error::argument(
+                "time",
+                format!("expected a finite time from {now:?} on, found {goal:?}"),
+            ));
+        }
+        let outcome = self.attended(observer, |job, audience| {
+            job.write_history(audience)?;
+            let is_there = |job: &Job| job.solver.progress().time == goal;
+            while !is_there(job) {
+                if !audience.allows_step(&job.solver, goal) {
+                    return Err(Error::Stopped { saved: None });
+                }
+                job.step_with_files(goal, audience)?;
+                if is_single {
+                    break;
+                }
+            }
+            let steps = job.solver.progress().steps;
+            if is_there(job) || steps >= looked_at + STEPS_PER_LOOK {
+                audience.warn(job.solver.warnings());
+                looked_at = steps;
+            }
+            Ok(())
+        });
+        self.looked_at = looked_at;
+        outcome
+    }
+
+    /// The report of a run that ended now.
+    pub fn report(&mut self, observer: impl FnMut(Event<'_>) -> ControlFlow<()>) -> Report {
+        self.attended(observer, |job, audience| audience.warn(job.solver.warnings()));
+        Report::new(self.job.summary(), &self.job, self.told.warnings.clone())
+    }
+
+    /// Writes a checkpoint for [`Job::resume`].
+    ///
+    /// # Errors
+    /// If the `path` leads to an input of the case or to its history, or the write fails.
+    pub fn save(
+        &mut self,
+        path: &Path,
+        observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+    ) -> Result<(), Error> {
+        self.attended(observer, |job, audience| {
+            let (mut saver, mut claims) =
+                (Saver::named(path.to_owned()), Claims::of_inputs(job.case()));
+            job.history.iter().try_for_each(|history| claims.claim(history.path(), "history"))?;
+            saver.reserve(true, &mut claims)?;
+            job.update_header(audience);
+            saver.save(&mut job.header, &job.solver, audience).map(drop)
+        })
+    }
+
+    /// Does `work` before an audience that hears no warning a second time.
+    fn attended<T>(
+        &mut self,
+        mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
+        work: impl FnOnce(&mut Job, &mut Audience<'_>) -> T,
+    ) -> T {
+        let mut filtered = |event: Event<'_>| match event {
+            Event::Warning(warning) if !self.told.is_new(warning) => ControlFlow::Continue(()),
+            event => observer(event),
+        };
+        work(&mut self.job, &mut Audience::new(&mut filtered))
+    }
+}
