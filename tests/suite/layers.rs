@@ -13,7 +13,7 @@ const LAYERS: [&[&str]; 7] = [
     &["hllx-case", "hllx-output", "hllx-plot"],
     &["hllx-run"],
     &["hllx", "hllx-xtask"],
-    &["hllx-tests"],
+    &["hllx-python", "hllx-tests"],
 ];
 
 fn layer(package: &str) -> Option<usize> {

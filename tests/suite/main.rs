@@ -19,6 +19,7 @@ mod layers;
 mod magnetic;
 mod memory;
 mod order;
+mod pairs;
 mod paper;
 mod primitives;
 mod products;

@@ -1,0 +1,148 @@
+//! A case, and the files and pictures of its fields.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use hllx::ndarray::{ArrayD, Axis};
+use hllx::run::{Frame, PlotStyle, Source};
+use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::PyDict;
+
+use crate::figure::Figure;
+use crate::outcome::json;
+use crate::setting::{copied, entries, setting};
+use crate::work::{Failure, Relay, detached, quietly};
+
+#[pyclass(frozen, module = "hllx._native")]
+pub(crate) struct Case(pub(crate) Arc<hllx::Case>);
+
+impl From<hllx::Case> for Case {
+    fn from(case: hllx::Case) -> Self {
+        Self(Arc::new(case))
+    }
+}
+
+#[pyfunction]
+pub(crate) fn load_case(name: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Case> {
+    let (py, overrides) = (overrides.py(), entries(overrides)?);
+    quietly(py, || Ok(hllx::Case::load_with(&name, &overrides)?.into()))
+}
+
+#[pyfunction]
+pub(crate) fn case_from_table(
+    table: &Bound<'_, PyDict>,
+    overrides: &Bound<'_, PyDict>,
+) -> PyResult<Case> {
+    let (py, table, overrides) = (table.py(), setting(table)?, entries(overrides)?);
+    quietly(py, || Ok(hllx::Case::from_setting(&table, &overrides)?.into()))
+}
+
+/// The variables of a result, their time, and whether they are the exact solution.
+#[derive(FromPyObject)]
+struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, f64, bool);
+
+/// The options of `Result.plot`.
+#[derive(FromPyObject)]
+struct Style(bool, Option<[f64; 2]>, Option<usize>, bool);
+
+#[pymethods]
+impl Case {
+    /// For `pickle`, which keeps what a checkpoint does.
+    #[new]
+    fn new(description: &str, tabulated: PyReadonlyArrayDyn<'_, f64>) -> PyResult<Self> {
+        let (py, mut tabulated) = (tabulated.py(), copied(&tabulated)?);
+        quietly(py, || {
+            let case: hllx::Case = serde_json::from_str(description).map_err(damaged)?;
+            // An exact solution may have had no need to read them.
+            if !tabulated.is_empty() {
+                case.restore_fields(&mut tabulated, 0).map_err(damaged)?;
+            }
+            Ok(case.into())
+        })
+    }
+
+    fn __getnewargs__<'py>(
+        &self,
+        py: Python<'py>,
+    ) -> PyResult<(String, Bound<'py, PyArrayDyn<f64>>)> {
+        let fields = self.0.tabulated_fields();
+        let mut tabulated = ArrayD::zeros(self.0.grid().shape(fields.len()));
+        tabulated.axis_iter_mut(Axis(0)).zip(&fields).for_each(|(mut to, from)| to.assign(from));
+        Ok((self.description()?, tabulated.into_pyarray(py)))
+    }
+
+    #[getter]
+    fn title(&self) -> &str {
+        self.0.title()
+    }
+
+    #[getter]
+    fn end_time(&self) -> f64 {
+        self.0.end_time()
+    }
+
+    #[getter]
+    fn columns(&self) -> Vec<String> {
+        [self.0.variables(), &self.0.derived_variables()].concat()
+    }
+
+    #[getter]
+    fn dimensions(&self) -> usize {
+        self.0.grid().extents().len()
+    }
+
+    fn description(&self) -> PyResult<String> {
+        json(&*self.0)
+    }
+
+    fn centres<'py>(&self, py: Python<'py>, axis: usize) -> Option<Bound<'py, PyArray1<f64>>> {
+        let extent = self.0.grid().extents().get(axis)?;
+        Some(PyArray1::from_iter(py, (0..extent.cells).map(|cell| extent.centre(cell))))
+    }
+
+    fn save(
+        &self,
+        held: Held<'_>,
+        summary: &str,
+        path: PathBuf,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<()> {
+        let summary: serde_json::Value = serde_json::from_str(summary).map_err(damaged)?;
+        self.with_frame(held, listener, |frame, relay| {
+            Ok(frame.save(&path, &summary, relay.observer())?)
+        })
+    }
+
+    fn figure(
+        &self,
+        held: Held<'_>,
+        variables: Vec<String>,
+        style: Style,
+        listener: &Bound<'_, PyAny>,
+    ) -> PyResult<Figure> {
+        let mut plot = PlotStyle::default();
+        Style(plot.log, plot.range, plot.contours, plot.schlieren) = style;
+        self.with_frame(held, listener, |frame, relay| {
+            Ok(Figure(frame.figure(&variables, plot, relay.observer())?))
+        })
+    }
+}
+
+impl Case {
+    fn with_frame<T: Send>(
+        &self,
+        Held(fields, time, is_exact): Held<'_>,
+        listener: &Bound<'_, PyAny>,
+        work: impl FnOnce(Frame<'_>, &mut Relay) -> Result<T, Failure> + Send,
+    ) -> PyResult<T> {
+        let (fields, source) =
+            (copied(&fields)?, if is_exact { Source::Exact } else { Source::Run });
+        detached(listener, |relay| work(Frame::new(&self.0, time, fields.view(), source)?, relay))
+    }
+}
+
+fn damaged(cause: impl ToString) -> PyErr {
+    PyValueError::new_err(format!("this result is damaged: {}", cause.to_string()))
+}

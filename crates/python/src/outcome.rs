@@ -1,0 +1,91 @@
+//! What a `Result` is made of: that of a run, or the exact solution.
+
+use std::sync::Arc;
+
+use hllx::command::{exact_text, run_text};
+use hllx::ndarray::ArrayD;
+use hllx::run::{Error, Frame, Job, Options, Report, Source};
+use numpy::IntoPyArray;
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use serde::Serialize;
+
+use crate::case::Case;
+use crate::work::{Failure, Relay, detached};
+
+/// An array that NumPy takes over.
+pub(crate) struct Moved(pub(crate) ArrayD<f64>);
+
+impl<'py> IntoPyObject<'py> for Moved {
+    type Target = PyAny;
+    type Output = Bound<'py, PyAny>;
+    type Error = PyErr;
+
+    fn into_pyobject(self, py: Python<'py>) -> PyResult<Self::Output> {
+        Ok(self.0.into_pyarray(py).into_any())
+    }
+}
+
+/// It becomes a dict.
+#[derive(IntoPyObject)]
+pub(crate) struct Outcome {
+    case: Case,
+    time: f64,
+    is_exact: bool,
+    fields: Moved,
+    derived: Moved,
+    /// What `--json` prints.
+    report: String,
+    /// What a result file holds of that.
+    summary: String,
+    /// What the command prints otherwise.
+    text: String,
+}
+
+pub(crate) fn json(value: &impl Serialize) -> PyResult<String> {
+    serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))
+}
+
+impl Outcome {
+    pub(crate) fn of_job(
+        job: &mut Job,
+        report: &Report,
+        relay: &mut Relay,
+    ) -> Result<Self, Failure> {
+        let (fields, time) = (job.fields().as_standard_layout().into_owned(), report.summary.time);
+        Ok(Self {
+            case: job.case().clone().into(),
+            time,
+            is_exact: false,
+            derived: derived(Frame::new(job.case(), time, fields.view(), Source::Run)?, relay),
+            fields: Moved(fields),
+            report: json(report)?,
+            summary: json(&report.summary)?,
+            text: run_text(report, job.case(), job.solver().scheme()),
+        })
+    }
+}
+
+#[pyfunction]
+pub(crate) fn exact(case: &Case, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
+    detached(listener, |relay| {
+        let Case(case) = case;
+        let found = hllx::run::exact(case, &Options::default(), relay.observer())?;
+        let fields = case.exact().and_then(|exact| exact.field(found.time)).map_err(Error::from)?;
+        Ok(Outcome {
+            case: Case(Arc::clone(case)),
+            time: found.time,
+            is_exact: true,
+            derived: derived(Frame::new(case, found.time, fields.view(), Source::Exact)?, relay),
+            fields: Moved(fields),
+            report: json(&found)?,
+            summary: json(&found)?,
+            text: exact_text(case, &found),
+        })
+    })
+}
+
+fn derived(frame: Frame<'_>, relay: &mut Relay) -> Moved {
+    frame.examine(relay.observer());
+    Moved(frame.into_derived())
+}

@@ -1,0 +1,36 @@
+//! Values from Python, after `_settings.py` has made them plain.
+
+use hllx::case::Setting;
+use hllx::ndarray::ArrayD;
+use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use pyo3::exceptions::PyValueError;
+use pyo3::prelude::*;
+use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString};
+
+pub(crate) fn setting(value: &Bound<'_, PyAny>) -> PyResult<Setting> {
+    Ok(if let Ok(table) = value.cast::<PyDict>() {
+        Setting::Table(entries(table)?)
+    } else if let Ok(list) = value.cast::<PyList>() {
+        Setting::List(list.iter().map(|entry| setting(&entry)).collect::<PyResult<_>>()?)
+    } else if value.is_instance_of::<PyBool>() {
+        Setting::Bool(value.extract()?)
+    } else if value.is_instance_of::<PyFloat>() {
+        Setting::Number(value.extract()?)
+    } else if value.is_instance_of::<PyString>() {
+        Setting::Text(value.extract()?)
+    } else {
+        Setting::Array(copied(&value.extract()?)?.into_shared())
+    })
+}
+
+pub(crate) fn entries(table: &Bound<'_, PyDict>) -> PyResult<Vec<(String, Setting)>> {
+    table.iter().map(|(key, value)| Ok((key.extract()?, setting(&value)?))).collect()
+}
+
+/// Another thread may write to the array once the GIL is released.
+pub(crate) fn copied(array: &PyReadonlyArrayDyn<'_, f64>) -> PyResult<ArrayD<f64>> {
+    let values = array.as_slice().ok().filter(|_| array.is_c_contiguous());
+    let copy =
+        values.and_then(|values| ArrayD::from_shape_vec(array.shape(), values.to_vec()).ok());
+    copy.ok_or_else(|| PyValueError::new_err("expected an aligned array in C order"))
+}
