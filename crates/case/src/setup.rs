@@ -74,8 +74,14 @@ impl Case {
                     solver => solver,
                 }
             }
-            Initial::Formulas(formulas) => builder
-                .averages_in(formulas.set, |point, state| formulas.write(variables, point, state)),
+            Initial::Formulas(formulas) => {
+                let state_at = |point, state: &mut [f64]| formulas.write(variables, point, state);
+                if formulas.has_only_arrays_and_constants() {
+                    builder.centres_in(formulas.set, state_at)
+                } else {
+                    builder.averages_in(formulas.set, state_at)
+                }
+            }
             Initial::Table(table) => {
                 builder.resume(self.conserved_table(table)?, Progress::default())
             }

@@ -187,6 +187,20 @@ impl SolverBuilder {
         })
     }
 
+    /// The same for a state that is constant within each cell, and so is sampled only at its centre.
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    #[doc(hidden)]
+    pub fn centres_in(
+        self,
+        set: Set,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
+    ) -> Result<Solver, SetupError> {
+        let data = Data { set, state_at: &state_at };
+        self.finish(Progress::default(), |problem, state| problem.sample_centres(data, state))
+    }
+
     /// Starts from a field of primitive states, in the [shape](Grid::shape) of the grid.
     ///
     /// # Errors

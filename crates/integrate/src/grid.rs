@@ -151,7 +151,11 @@ impl Grid {
     /// The centre of a cell, with 0 along an axis that the grid lacks.
     #[doc(hidden)]
     pub fn centre(&self, cell: usize) -> [f64; 3] {
-        let indices = self.indices(cell);
+        self.centre_at(self.indices(cell))
+    }
+
+    /// That of the cell with these `indices`.
+    pub(crate) fn centre_at(&self, indices: [usize; 3]) -> [f64; 3] {
         [0, 1, 2].map(|axis| self.extents.get(axis).map_or(0.0, |e| e.point(indices[axis], 0.0)))
     }
 

@@ -101,6 +101,20 @@ impl Problem {
         })
     }
 
+    pub(crate) fn sample_centres(
+        &self,
+        data: Data<'_>,
+        field: &mut Field,
+    ) -> Result<(), SetupError> {
+        self.fill(field, |indices, [state, _]| {
+            (data.state_at)(
+                self.grid.centre_at(indices),
+                &mut state[..self.system.variables().len()],
+            );
+            self.system.conserve(data.set, state)
+        })
+    }
+
     pub(crate) fn convert(
         &self,
         primitive: &ArrayViewD<'_, f64>,

@@ -11,7 +11,7 @@ from time import perf_counter
 import hllx
 
 ROUNDS = 15
-CELLS = {"mhd-tube": 7000, "orszag-tang": 200}
+CELLS = {"mhd-tube": 7000, "orszag-tang": 112}
 
 
 def seconds(work: Callable[[], object]) -> float:
@@ -29,8 +29,9 @@ def one_round(command: str, case: str, cells: int) -> dict[str, float]:
     def run(_: object = None) -> hllx.Result:
         return hllx.run(case, overrides, threads=1, progress=True)
 
+    solver = hllx.Solver(case, overrides, threads=1)
+
     def step() -> None:
-        solver = hllx.Solver(case, overrides, threads=1)
         while solver.time < result.time:
             solver.step()
 
@@ -42,12 +43,13 @@ def one_round(command: str, case: str, cells: int) -> dict[str, float]:
     in_python = perf_counter() - start
     with ThreadPoolExecutor(2) as pool:
         side_by_side = seconds(lambda: list(pool.map(run, range(2))))
+    in_loop = seconds(step)
     return {
         "seconds of hllx.run": in_python,
         "hllx.run over the command": in_python / in_command,
         "hllx.run over its steps": in_python / result.summary["seconds"],
         "the command over its steps": in_command / summary["seconds"],
-        "a loop of Solver.step over hllx.run": seconds(step) / in_python,
+        "a loop of Solver.step over its steps": in_loop / solver.result().summary["seconds"],
         "the gain of two Python threads": 2 * in_python / side_by_side,
     }
 

@@ -98,8 +98,7 @@ impl Case {
     }
 
     fn centres<'py>(&self, py: Python<'py>, axis: usize) -> Option<Bound<'py, PyArray1<f64>>> {
-        let extent = self.0.grid().extents().get(axis)?;
-        Some(PyArray1::from_iter(py, (0..extent.cells).map(|cell| extent.centre(cell))))
+        Some(self.0.grid().extents().get(axis)?.centres().into_pyarray(py))
     }
 
     fn save(

@@ -178,3 +178,13 @@ def test_what_arrays_cannot_do_is_refused():
         hllx.exact("advection", {"grid.cells": 3, "initial": {"u": [1, 2, 3], "exact": True}})
     with pytest.raises(ValueError, match="lacks the values of its arrays"):
         hllx.run(in_box(RHO).case)
+
+
+def test_arrays_may_be_conserved_variables_or_stand_beside_formulas():
+    eps = np.random.default_rng(6).normal(size=800)
+    solver = hllx.Solver("layered-medium", initial={"eps": eps})
+    assert np.array_equal(solver["sigma"], np.where(solver.x % 2 < 1, 4, 1) * eps)
+
+    solver = hllx.Solver(BOX, initial={"rho": RHO, "p": "1 + x^2"})
+    assert np.array_equal(solver["rho"], RHO)
+    assert np.allclose(solver["p"], 1 + solver.x**2 + 0.25**2 / 12, rtol=1e-14, atol=0)

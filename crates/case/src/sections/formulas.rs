@@ -138,6 +138,13 @@ impl Formulas {
         }
     }
 
+    /// Whether there are arrays, and no formula that varies.
+    pub(crate) fn has_only_arrays_and_constants(&self) -> bool {
+        let constants = (0..self.values.len()).filter_map(|place| self.constant(place)).count();
+        let arrays = self.arrays().count();
+        arrays > 0 && arrays + constants == self.values.len()
+    }
+
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &CellArray> {
         self.values.iter().filter_map(|source| match source {
             Source::Formula(_) => None,
