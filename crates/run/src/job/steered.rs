@@ -37,7 +37,9 @@ struct Told {
 impl Told {
     /// Whether a `warning` is more than an earlier one with other figures, such as a count of steps.
     fn is_new(&mut self, warning: &str) -> bool {
-        let words = warning.split(' ').filter(|word| !word.contains(|c: char| c.is_ascii_digit()));
+        let is_figure =
+            |word: &str| word.chars().find(|c| c.is_alphanumeric()).is_some_and(char::is_numeric);
+        let words = warning.split(' ').filter(|word| !is_figure(word));
         let is_new = self.topics.insert(words.collect());
         self.warnings.extend(is_new.then(|| warning.to_owned()));
         is_new
