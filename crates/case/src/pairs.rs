@@ -5,14 +5,14 @@ use std::ops::Range;
 use hllx_core::Requirement;
 use hllx_core::general::Set;
 use hllx_flux::FluxError;
-use hllx_integrate::{SetupError, StateError, System};
+use hllx_integrate::{SetupError, System};
 use ndarray::{Array2, ArrayView1, Dimension, IxDyn, aview1, s};
 
 use crate::document::{Node, Section, Setting, Value, blame};
 use crate::error::{CaseError, Origin, Result};
 use crate::exact::tube::Tube;
 use crate::memory::check_room;
-use crate::model::{BX, Layout, Model, Variables, varying_bx};
+use crate::model::{BX, Layout, Model, Variables, blame_state, varying_bx};
 use crate::no_exact::NoExact;
 use crate::sections::scheme;
 
@@ -157,14 +157,9 @@ impl Pairs {
 
     fn admitted(&self, system: &System, side: usize, pair: usize) -> Result<Vec<f64>> {
         let state = self.variables.for_solver(self.state(side, pair));
-        system.admitted(self.set, &state).map_err(|error| {
-            let variable = if let StateError::Inadmissible(violation) = &error {
-                &violation.variable
-            } else {
-                ""
-            };
-            blame(&self.nodes[side], variable, self.at(pair, &error).into())
-        })
+        system
+            .admitted(self.set, &state)
+            .map_err(|fault| blame_state(&self.nodes[side], &fault, self.at(pair, &fault).into()))
     }
 
     /// The normal field of a `pair`, if that is a parameter of the model.

@@ -19,7 +19,8 @@ class Solver(Fields):
         case: As in `run`. A dict needs no `time`.
         overrides: As in `run`.
         initial: It replaces all of the case's initial data. Each variable is an array in the shape
-            of the grid, a number or a formula; one that is left out is 0.
+            of the grid, a number or a formula. One that is left out is 0, or refused if the
+            model requires it.
         threads: As in `run`.
         progress: As in `run`.
 

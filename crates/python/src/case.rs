@@ -1,10 +1,9 @@
 //! A case, and the files and pictures of its fields.
 
 use std::path::PathBuf;
-use std::sync::Arc;
 
 use hllx::ndarray::{ArrayD, Axis};
-use hllx::run::{Frame, PlotStyle, Source};
+use hllx::run::{Frame, PlotStyle, Source, column_names};
 use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -16,18 +15,12 @@ use crate::setting::{copied, entries, setting};
 use crate::work::{Failure, Relay, detached, quietly};
 
 #[pyclass(frozen, module = "hllx._native")]
-pub(crate) struct Case(pub(crate) Arc<hllx::Case>);
-
-impl From<hllx::Case> for Case {
-    fn from(case: hllx::Case) -> Self {
-        Self(Arc::new(case))
-    }
-}
+pub(crate) struct Case(pub(crate) hllx::Case);
 
 #[pyfunction]
 pub(crate) fn load_case(name: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Case> {
     let (py, overrides) = (overrides.py(), entries(overrides)?);
-    quietly(py, || Ok(hllx::Case::load_with(&name, &overrides)?.into()))
+    quietly(py, || Ok(Case(hllx::Case::load_with(&name, &overrides)?)))
 }
 
 #[pyfunction]
@@ -36,7 +29,7 @@ pub(crate) fn case_from_table(
     overrides: &Bound<'_, PyDict>,
 ) -> PyResult<Case> {
     let (py, table, overrides) = (table.py(), setting(table)?, entries(overrides)?);
-    quietly(py, || Ok(hllx::Case::from_setting(&table, &overrides)?.into()))
+    quietly(py, || Ok(Case(hllx::Case::from_setting(&table, &overrides)?)))
 }
 
 /// The variables of a result, their time, and whether they are the exact solution.
@@ -59,7 +52,7 @@ impl Case {
             if !tabulated.is_empty() {
                 case.restore_fields(&mut tabulated, 0).map_err(damaged)?;
             }
-            Ok(case.into())
+            Ok(Self(case))
         })
     }
 
@@ -85,7 +78,7 @@ impl Case {
 
     #[getter]
     fn columns(&self) -> Vec<String> {
-        [self.0.variables(), &self.0.derived_variables()].concat()
+        column_names(&self.0)
     }
 
     #[getter]
@@ -94,7 +87,7 @@ impl Case {
     }
 
     fn description(&self) -> PyResult<String> {
-        json(&*self.0)
+        json(&self.0)
     }
 
     fn centres<'py>(&self, py: Python<'py>, axis: usize) -> Option<Bound<'py, PyArray1<f64>>> {

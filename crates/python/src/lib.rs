@@ -2,7 +2,7 @@
 //! and wrap the results, and `_native.pyi` gives its types.
 //!
 //! Every array that crosses is copied or moved, and never shared. All work goes through
-//! `work::detached`, which releases the GIL and turns errors and panics into exceptions.
+//! `work.rs`, which releases the GIL and turns errors and panics into exceptions.
 
 #![cfg(feature = "module")]
 

@@ -1,7 +1,5 @@
 //! What a `Result` is made of: that of a run, or the exact solution.
 
-use std::sync::Arc;
-
 use hllx::command::{exact_text, run_text};
 use hllx::ndarray::ArrayD;
 use hllx::run::{Error, Frame, Job, Options, Report, Source};
@@ -52,9 +50,9 @@ impl Outcome {
         report: &Report,
         relay: &mut Relay,
     ) -> Result<Self, Failure> {
-        let (fields, time) = (job.fields().as_standard_layout().into_owned(), report.summary.time);
+        let (fields, time) = (job.fields().into_owned(), report.summary.time);
         Ok(Self {
-            case: job.case().clone().into(),
+            case: Case(job.case().clone()),
             time,
             is_exact: false,
             derived: derived(Frame::new(job.case(), time, fields.view(), Source::Run)?, relay),
@@ -72,14 +70,15 @@ pub(crate) fn exact(case: &Case, listener: &Bound<'_, PyAny>) -> PyResult<Outcom
         let Case(case) = case;
         let found = hllx::run::exact(case, &Options::default(), relay.observer())?;
         let fields = case.exact().and_then(|exact| exact.field(found.time)).map_err(Error::from)?;
+        let report = json(&found)?;
         Ok(Outcome {
-            case: Case(Arc::clone(case)),
+            case: Case(case.clone()),
             time: found.time,
             is_exact: true,
             derived: derived(Frame::new(case, found.time, fields.view(), Source::Exact)?, relay),
             fields: Moved(fields),
-            report: json(&found)?,
-            summary: json(&found)?,
+            summary: report.clone(),
+            report,
             text: exact_text(case, &found),
         })
     })

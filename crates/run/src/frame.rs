@@ -27,7 +27,7 @@ pub struct Frame<'a> {
 }
 
 /// The names of the variables, and then of the derived ones.
-pub(crate) fn column_names(case: &Case) -> Vec<String> {
+pub fn column_names(case: &Case) -> Vec<String> {
     [case.variables(), &case.derived_variables()].concat()
 }
 

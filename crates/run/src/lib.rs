@@ -56,7 +56,7 @@ pub use error::{Error, Saved};
 pub use event::Event;
 pub use exact::{ExactReport, exact};
 #[doc(hidden)]
-pub use frame::{Frame, Source};
+pub use frame::{Frame, Source, column_names};
 #[doc(hidden)]
 pub use held::save_figure;
 #[doc(hidden)]

@@ -22,7 +22,9 @@ use serde_json::{Value as Json, json};
 
 use self::additions::Additions;
 use self::physics::{Context, Entry, Physics};
-pub(crate) use self::variables::{BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, varying_bx};
+pub(crate) use self::variables::{
+    BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, blame_state, varying_bx,
+};
 use crate::document::{Node, blame, present};
 use crate::error::Result;
 

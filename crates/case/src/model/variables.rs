@@ -5,7 +5,7 @@ use hllx_integrate::{StateError, System};
 use serde_json::Value as Json;
 
 use crate::document::{Constants, Node, Section, blame};
-use crate::error::{CaseError, Result};
+use crate::error::{CaseError, CaseErrorKind, Result};
 use crate::names::owned;
 
 /// The keys of `[initial]` besides the variables, which therefore cannot have these names.
@@ -249,11 +249,14 @@ impl State {
     }
 
     pub(crate) fn error(&self, error: StateError) -> CaseError {
-        match &error {
-            StateError::Inadmissible(violation) => {
-                blame(&self.node, &violation.variable.clone(), error.into())
-            }
-            _ => self.node.error(error),
-        }
+        blame_state(&self.node, &error, error.clone().into())
+    }
+}
+
+/// The error of this `kind` at the entry of the state in `node` that has caused the `fault`.
+pub(crate) fn blame_state(node: &Node, fault: &StateError, kind: CaseErrorKind) -> CaseError {
+    match fault {
+        StateError::Inadmissible(violation) => blame(node, &violation.variable, kind),
+        _ => node.error(kind),
     }
 }

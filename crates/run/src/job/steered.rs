@@ -14,7 +14,8 @@ use crate::event::Audience;
 use crate::results::Claims;
 use crate::{Event, Options};
 
-/// Single steps look for warnings only this often, since that may cost as much as a step.
+/// Single steps look for warnings only this often, since that may cost as much as a step. It is even, so no
+/// pair of steps passes over it.
 const STEPS_PER_LOOK: u64 = 64;
 
 /// A [`Job`] that passes over its output times and its end. It keeps the history and the checkpoints that its case
@@ -23,8 +24,6 @@ const STEPS_PER_LOOK: u64 = 64;
 pub struct Steered {
     job: Job,
     told: Told,
-    /// The steps at which the solver was last asked for its warnings.
-    looked_at: u64,
 }
 
 /// The warnings that the observers of all calls have been given.
@@ -57,7 +56,7 @@ impl Steered {
         observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<Self, Error> {
         let job = Job::new(case, &Options { threads, ..Options::default() })?;
-        let mut steered = Self { job, told: Told::default(), looked_at: 0 };
+        let mut steered = Self { job, told: Told::default() };
         steered.attended(observer, |job, audience| {
             audience.before_run(&job.header.case, &mut job.solver)
         });
@@ -81,14 +80,14 @@ impl Steered {
         is_single: bool,
         observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
-        let (now, mut looked_at) = (self.job.solver.progress().time, self.looked_at);
+        let now = self.job.solver.progress().time;
         if !(goal.is_finite() && goal >= now) {
             return Err(Error::argument(
                 "time",
                 format!("expected a finite time from {now:?} on, found {goal:?}"),
             ));
         }
-        let outcome = self.attended(observer, |job, audience| {
+        self.attended(observer, |job, audience| {
             job.write_history(audience)?;
             let is_there = |job: &Job| job.solver.progress().time == goal;
             while !is_there(job) {
@@ -100,15 +99,11 @@ impl Steered {
                     break;
                 }
             }
-            let steps = job.solver.progress().steps;
-            if is_there(job) || steps >= looked_at + STEPS_PER_LOOK {
+            if is_there(job) || job.solver.progress().steps.is_multiple_of(STEPS_PER_LOOK) {
                 audience.warn(job.solver.warnings());
-                looked_at = steps;
             }
             Ok(())
-        });
-        self.looked_at = looked_at;
-        outcome
+        })
     }
 
     /// The report of a run that ended now.
