@@ -19,6 +19,7 @@ use crate::sections::initial::Initial;
 use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
 use crate::sections::{boundary, equilibrium, grid, root, scheme};
+use crate::sharing::part_of;
 
 /// A problem and the method to solve it.
 ///
@@ -39,6 +40,8 @@ pub struct Case {
     pub(crate) variables: Variables,
     pub(crate) system: System,
     pub(crate) grid: Grid,
+    /// What this process holds of it. Cells are counted in the whole unless they index a field.
+    pub(crate) part: Grid,
     pub(crate) sides: Vec<[Side; 2]>,
     pub(crate) fields: Fields,
     pub(crate) initial: Initial,
@@ -77,10 +80,11 @@ impl Case {
         let mut model = Model::read(model, dimensions, &fields)?;
         let (variables, constants) = (model.variables(), model.physics.constants());
         let grid = grid::read(&domain, &constants)?;
+        let part = part_of(&grid);
         let fields = Fields::read(
             &fields,
             (model.additions.height.as_ref(), domain.get("solid")),
-            &grid,
+            &part,
             &constants,
             &directory,
         )?;
@@ -133,6 +137,7 @@ impl Case {
             variables,
             system,
             grid,
+            part,
             sides,
             fields,
             initial,
@@ -157,7 +162,7 @@ impl Case {
     /// If the run and that room do not fit in the memory.
     #[doc(hidden)]
     pub fn leave_room(&mut self, values: f64, bytes: f64) -> Result<()> {
-        let Self { system, grid, variables, .. } = &*self;
+        let Self { system, part: grid, variables, .. } = &*self;
         let values = values + self.derived_variables().len() as f64;
         let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
         let copies_result = writes_table || !variables.are_first_rows();
@@ -198,6 +203,13 @@ impl Case {
     /// The grid.
     pub fn grid(&self) -> &Grid {
         &self.grid
+    }
+
+    /// What this process holds of the grid: all, unless the case is [shared](crate::share_among). A solver and
+    /// the fields of a result have its shape.
+    #[doc(hidden)]
+    pub fn part(&self) -> &Grid {
+        &self.part
     }
 
     /// The condition on each side: the lower and the upper end of x, then of y, then of z.
@@ -245,7 +257,7 @@ impl Case {
     }
 
     /// What the user may not expect, though it is no fault: variables that a boundary sets to 0, and cells
-    /// without a bed.
+    /// without a bed. Collective.
     #[doc(hidden)]
     pub fn notes(&self) -> Vec<String> {
         let omissions = self.sides.iter().flatten().flat_map(|side| &side.notes);

@@ -8,7 +8,7 @@ use serde::Serialize;
 
 use crate::case::Case;
 use crate::error::CaseError;
-use crate::flat::{flat_fields, state_in};
+use crate::flat::{flat_fields, states_in};
 use crate::sections::initial::Initial;
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
@@ -111,10 +111,11 @@ impl Case {
             states.splice(..0, [left, right]);
         } else {
             let cells = self.sample(fields, most);
+            let sampled = states_in(&self.part, fields, &cells);
             for &axis in self.axes() {
-                let sampled = cells.iter().map(|&cell| {
+                let sampled = cells.iter().zip(&sampled).map(|(&cell, state)| {
                     let place = self.place(cell);
-                    let waves = self.system.waves(axis, &state_in(fields, cell));
+                    let waves = self.system.waves(axis, state);
                     let waves =
                         waves.map_err(|e| self.document.error(format!("at {place}: {e}")))?;
                     let name = format!("the worst sampled cell, at {place}");
@@ -148,13 +149,14 @@ impl Case {
             let sides = [left, right].map(|state| self.variables.for_solver(&state.values));
             return vec![Jump { name: "between left and right".to_owned(), sides, parts }];
         }
-        let pairs = self.grid.steepest_pairs(fields.iter().copied());
-        let jump = |cells: [usize; 2]| Jump {
+        let pairs = self.part.steepest_pairs(fields);
+        let states = states_in(&self.part, fields, pairs.as_flattened());
+        let jump = |(cells, sides): (&[usize; 2], &[Vec<f64>; 2])| Jump {
             name: format!("between the cell at {} and the next", self.place(cells[0])),
-            sides: cells.map(|cell| state_in(fields, cell)),
+            sides: sides.clone(),
             parts,
         };
-        pairs.into_iter().take(affordable / parts).map(jump).collect()
+        pairs.iter().zip(states.as_chunks().0).take(affordable / parts).map(jump).collect()
     }
 
     pub(crate) fn axes(&self) -> &'static [Axis] {
@@ -172,11 +174,8 @@ impl Case {
         if count >= cells {
             return (0..cells).collect();
         }
-        let extremes = fields.iter().flat_map(|row| {
-            let order = |a: &usize, b: &usize| row[*a].total_cmp(&row[*b]);
-            [(0..cells).min_by(order), (0..cells).max_by(order)]
-        });
-        extremes.flatten().take(count).chain(self.grid.spread(count)).collect()
+        let extremes = fields.iter().flat_map(|row| self.part.extreme_cells(row));
+        extremes.take(count).chain(self.grid.spread(count)).collect()
     }
 
     pub(crate) fn place(&self, mut cell: usize) -> String {

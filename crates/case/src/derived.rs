@@ -25,14 +25,15 @@ impl Case {
         fields: ArrayViewD<'_, f64>,
         time: f64,
     ) -> Result<ArrayD<f64>, CaseError> {
-        let expected = self.grid.shape(self.variables().len());
+        let expected = self.part.shape(self.variables().len());
         if fields.shape() != expected {
             let found = fields.shape().to_vec();
             return Err(self.document.error(SetupError::Shape { expected, found }));
         }
-        let places = (0..self.grid.cells()).map(|cell| (cell, self.centre_in_files(cell)));
+        let cells = (0..self.part.cells()).map(|cell| self.part.in_whole(cell));
+        let places = cells.map(|cell| (self.centre_in_files(cell), self.fields.in_cell(cell)));
         let derived = self.derive(places, fields, time)?;
-        let shape = self.grid.shape(derived.nrows());
+        let shape = self.part.shape(derived.nrows());
         Ok(derived.into_shape_with_order(shape).expect("the rows are contiguous"))
     }
 
@@ -48,7 +49,8 @@ impl Case {
         time: f64,
     ) -> Result<Array2<f64>, CaseError> {
         let points = x.iter().map(|&x| [x, 0.0, 0.0]);
-        self.derive(points.map(|at| (self.fields.cell_at(at), at)), profile.into_dyn(), time)
+        let places = points.map(|at| (at, self.fields.in_cell(self.fields.cell_at(at))));
+        self.derive(places, profile.into_dyn(), time)
     }
 
     /// Whether the last of the [`derived_variables`](Self::derived_variables) marks solid cells.
@@ -57,10 +59,10 @@ impl Case {
         self.fields.has_solid()
     }
 
-    /// The derived variables as `[variable, place]`, for the `states` at these cells and points.
+    /// The derived variables as `[variable, place]`, for the `states` at these points and in these fields.
     pub(crate) fn derive(
         &self,
-        places: impl ExactSizeIterator<Item = (usize, [f64; 3])>,
+        places: impl ExactSizeIterator<Item = ([f64; 3], impl Iterator<Item = f64>)>,
         states: ArrayViewD<'_, f64>,
         time: f64,
     ) -> Result<Array2<f64>> {
@@ -71,13 +73,13 @@ impl Case {
         self.fields.values()?;
         let mut inputs = Vec::new();
         let cells = places.zip(states.lanes(Axis(0))).zip(derived.columns_mut());
-        for (((cell, point), state), mut column) in cells {
+        for (((point, fields), state), mut column) in cells {
             inputs.clear();
             inputs.extend(state);
             inputs.extend(&point[..self.grid.extents().len()]);
             inputs.push(time);
-            inputs.extend(self.fields.in_cell(cell));
-            let is_solid = self.fields.is_solid(cell);
+            inputs.extend(fields);
+            let is_solid = self.fields.mark_solid(&inputs);
             let values = self.output.derived.evaluate(&mut inputs, is_solid).iter().copied();
             let values = values.chain([f64::from(is_solid)]);
             column.iter_mut().zip(values).for_each(|(to, from)| *to = from);

@@ -5,7 +5,7 @@ use hllx_integrate::{Place, RunError, Solver};
 
 use crate::case::Case;
 use crate::check::{SpeedCheck, SpeedFault, worst};
-use crate::flat::{flat_fields, state_in};
+use crate::flat::{flat_fields, states_in};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
 
@@ -55,11 +55,12 @@ impl Case {
             RunError::Stalled { .. } => self.sample(&fields, QUICK),
             _ => Vec::new(),
         };
-        let check = |(cell, &axis): (usize, &Axis)| {
-            let waves = self.system.waves(axis, &state_in(&fields, cell)).ok()?;
-            Some(SpeedCheck::new(&self.place(cell), axis, &waves))
+        let states = states_in(&self.part, &fields, &cells);
+        let check = |(k, &axis): (usize, &Axis)| {
+            let waves = self.system.waves(axis, &states[k]).ok()?;
+            Some(SpeedCheck::new(&self.place(cells[k]), axis, &waves))
         };
-        let probes = cells.into_iter().flat_map(|cell| self.axes().iter().map(move |a| (cell, a)));
+        let probes = (0..cells.len()).flat_map(|k| self.axes().iter().map(move |a| (k, a)));
         let cause = worst(probes.filter_map(check)).and_then(|check| self.cause(&check));
         let is_unguarded = !self.scheme.safeguard && matches!(error, RunError::Inadmissible { .. });
         let safeguard = is_unguarded.then(|| "`scheme.safeguard = true` may help".to_owned());
@@ -130,7 +131,8 @@ impl Case {
 
     fn still_warning(&self, fields: &[&[f64]]) -> Option<String> {
         let still = self.model.physics.still_variables();
-        let varies = |&&k: &&usize| fields[k].iter().any(|&value| value != fields[k][0]);
+        let first = states_in(&self.part, fields, &[0]).remove(0);
+        let varies = |&&k: &&usize| self.part.anywhere(fields[k].iter().any(|&v| v != first[k]));
         let name = |&k: &usize| format!("`{}`", self.system.conserved_variables()[k]);
         let names: Vec<_> = still.iter().filter(varies).map(name).collect();
         (!names.is_empty() && fields.len() > 1).then(|| {

@@ -1,6 +1,7 @@
 //! How far a magnetic field is from free of divergence.
 
-use hllx_integrate::{Boundary, Solver};
+use hllx_core::Axis;
+use hllx_integrate::{Boundary, Fringe, Solver};
 use serde::Serialize;
 
 use crate::case::Case;
@@ -26,34 +27,31 @@ impl Case {
         if self.variables.layout != Layout::WithPsi {
             return None;
         }
-        let (extents, cells) = (solver.grid().extents(), solver.grid().cells());
-        let fields = flat_fields(solver.conserved());
-        let field = fields.get(BX..BX + 3)?;
+        let (part, fields) = (solver.grid(), flat_fields(solver.conserved()));
+        let (extents, field) = (part.extents(), fields.get(BX..BX + 3)?);
         let smallest = extents.iter().map(|extent| extent.spacing()).fold(f64::INFINITY, f64::min);
+        let component =
+            |k: usize| move |_, cell| if solver.is_solid(cell) { f64::NAN } else { field[k][cell] };
+        let fringe =
+            |&axis: &Axis| Fringe::touching((part, axis), 1, true, component(axis.index()));
+        let fringes: Vec<_> = self.axes().iter().map(fringe).collect();
         let at = |cell: usize| {
-            let (mut sum, mut stride) = (0.0, 1);
-            for ((extent, sides), component) in extents.iter().zip(&self.sides).zip(field) {
-                let (count, index) = (extent.cells, cell / stride % extent.cells);
-                let on_edge = index == 0 || index == count - 1;
-                if on_edge && count > 2 && sides[0].boundary != Boundary::Periodic {
+            let mut sum = 0.0;
+            for (k, (extent, index)) in extents.iter().zip(part.indices(cell)).enumerate() {
+                let on_edge = index == 0 || index == extent.cells - 1;
+                if on_edge && extent.cells > 2 && self.sides[k][0].boundary != Boundary::Periodic {
                     return None;
                 }
-                let near = [count - 1, 0, 1]
-                    .map(|shift| cell - index * stride + (index + shift) % count * stride);
-                if near.iter().any(|&cell| solver.is_solid(cell)) {
-                    return None;
-                }
-                sum +=
-                    0.5 * (component[near[2]] - component[near[0]]) * (smallest / extent.spacing());
-                stride *= count;
+                let [below, above] = fringes[k].beside(0, cell, component(k));
+                sum += 0.5 * (above? - below?) * (smallest / extent.spacing());
             }
-            Some(sum)
+            Some(sum).filter(|sum| !sum.is_nan() && !solver.is_solid(cell))
         };
         let (mut divergence, mut components) = (Sums::default(), Sums::default());
-        (0..cells).filter_map(at).for_each(|value| divergence.add(value));
+        (0..part.cells()).filter_map(at).for_each(|value| divergence.add(value));
         field.iter().copied().flatten().for_each(|&value| components.add(value));
-        let (norms, strength) =
-            (divergence.finish("div B"), components.finish("B").l2 * 3_f64.sqrt());
+        let norms = divergence.joined(part).finish("div B");
+        let strength = components.joined(part).finish("B").l2 * 3_f64.sqrt();
         let relative = |size: f64| if size == 0.0 { 0.0 } else { size / strength };
         Some(Divergence { mean: relative(norms.l1), max: relative(norms.max) })
     }

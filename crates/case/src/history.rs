@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use hllx_integrate::{Boundary, Extent, Solver};
-use ndarray::Array2;
+use ndarray::{Array2, Axis};
 
 use crate::case::Case;
 use crate::error::{CaseError, Result};
@@ -17,6 +17,8 @@ const ROUND_OFF: f64 = 1e-9;
 #[derive(Clone, Debug)]
 pub struct Gauges {
     cells: Vec<usize>,
+    /// The values of the fields in each of those.
+    fields: Vec<Vec<f64>>,
     /// For each gauge, the weights of the next few of those cells.
     weights: Vec<Vec<f64>>,
 }
@@ -53,11 +55,16 @@ impl Case {
     /// If one lies inside a solid, or a table of `[fields]` cannot be read.
     #[doc(hidden)]
     pub fn gauges(&self) -> Result<Gauges, CaseError> {
-        let mut gauges = Gauges { cells: Vec::new(), weights: Vec::new() };
+        let mut gauges = Gauges { cells: Vec::new(), fields: Vec::new(), weights: Vec::new() };
         for gauge in &self.output.gauges {
             self.fields.values()?;
-            let mut around = self.cells_around(gauge);
-            around.retain(|neighbour| !self.fields.is_solid(neighbour.cell));
+            let around = self.cells_around(gauge);
+            let fields = self.fields.collect(&Vec::from_iter(around.iter().map(|near| near.cell)));
+            let around =
+                around.into_iter().zip(fields.axis_iter(Axis(1)).map(|cell| cell.to_vec()));
+            let (around, fields): (Vec<_>, Vec<_>) =
+                around.filter(|(_, fields)| !self.fields.mark_solid(fields)).unzip();
+            gauges.fields.extend(fields);
             if !around.iter().any(|neighbour| neighbour.holds_gauge) {
                 return Err(gauge.node.error("this gauge lies inside a solid"));
             }
@@ -79,7 +86,9 @@ impl Case {
             return row;
         }
         let states = self.states_in(&gauges.cells, solver);
-        let places = gauges.cells.iter().map(|&cell| (cell, self.centre_in_files(cell)));
+        let places = gauges.cells.iter().zip(&gauges.fields);
+        let places =
+            places.map(|(&cell, fields)| (self.centre_in_files(cell), fields.iter().copied()));
         let derived = self.derive(places, states.view().into_dyn(), time);
         let derived = derived.expect("placing the gauges found the fields");
         let mut first = 0;

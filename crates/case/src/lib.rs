@@ -41,6 +41,7 @@ mod raster;
 mod round_trip;
 mod sections;
 mod setup;
+mod sharing;
 mod table;
 
 pub use bundled::Bundled;
@@ -59,3 +60,5 @@ pub use norms::Norms;
 #[doc(hidden)]
 pub use pairs::Pairs;
 pub use sections::schedule::{Checkpoints, Schedule};
+#[doc(hidden)]
+pub use sharing::{share_among, sharing_ranks};

@@ -1,5 +1,6 @@
 //! The size of the difference between two fields.
 
+use hllx_integrate::{ExactSum, Grid};
 use ndarray::{ArrayViewD, IxDyn};
 use serde::Serialize;
 
@@ -49,35 +50,31 @@ impl Norms {
     }
 }
 
-/// Running sums, relative to the largest term so that no square overflows or underflows.
+/// Running sums, which do not depend on the order of their terms.
 #[derive(Clone, Default)]
 pub(crate) struct Sums {
     count: usize,
     max: f64,
-    magnitudes: f64,
-    squares: f64,
+    magnitudes: ExactSum,
+    squares: ExactSum,
 }
 
 impl Sums {
     pub(crate) fn add(&mut self, error: f64) {
-        let size = error.abs();
-        if size > self.max {
-            let shrink = self.max / size;
-            self.magnitudes *= shrink;
-            self.squares *= shrink * shrink;
-            self.max = size;
-        }
-        if size != 0.0 {
-            let share = size / self.max;
-            self.magnitudes += share;
-            self.squares += share * share;
-        }
-        self.count += 1;
+        self.magnitudes.add(error.abs());
+        self.squares.add_square(error);
+        (self.max, self.count) = (self.max.max(error.abs()), self.count + 1);
+    }
+
+    /// Those over all parts of the grid. Collective.
+    pub(crate) fn joined(mut self, part: &Grid) -> Self {
+        ExactSum::join(part, [&mut self.magnitudes, &mut self.squares]);
+        part.maximise(std::slice::from_mut(&mut self.max));
+        Self { count: part.count_all(self.count), ..self }
     }
 
     pub(crate) fn finish(&self, variable: &str) -> Norms {
-        let Self { count, max, magnitudes, squares } = *self;
-        let (l1, l2) = (magnitudes / count as f64, (squares / count as f64).sqrt());
-        Norms { variable: variable.to_owned(), l1: max * l1, l2: max * l2, max }
+        let (l1, l2) = (self.magnitudes.mean(self.count), self.squares.root_of_mean(self.count));
+        Norms { variable: variable.to_owned(), l1, l2, max: self.max }
     }
 }

@@ -5,7 +5,7 @@ use hllx_integrate::Solver;
 
 use crate::case::Case;
 use crate::error::Result;
-use crate::flat::{flat_fields, state_in};
+use crate::flat::{flat_fields, states_in};
 
 const SAMPLES: usize = 1024;
 
@@ -19,20 +19,21 @@ impl Case {
         let stated = self.document.child("model").and_then(|model| model.child("primitive"));
         let Some(stated) = stated else { return Ok(()) };
         let primitive = flat_fields(solver.primitive_with_fields());
-        let cells = self.sample(&primitive, SAMPLES).into_iter();
-        let mut states: Vec<_> = cells.map(|cell| (cell, state_in(&primitive, cell))).collect();
-        states.iter_mut().for_each(|(_, state)| self.system.convert(Set::Conserved, state));
-        let names = self.system.conserved_variables().iter().enumerate();
-        for ((k, name), held) in names.zip(flat_fields(solver.conserved())) {
-            let allowed = TOLERANCE * held.iter().fold(0.0, |most, value| value.abs().max(most));
+        let cells = self.sample(&primitive, SAMPLES);
+        let mut states = states_in(&self.part, &primitive, &cells);
+        states.iter_mut().for_each(|state| self.system.convert(Set::Conserved, state));
+        let conserved = flat_fields(solver.conserved());
+        let held = states_in(&self.part, &conserved, &cells);
+        let largest = |row: &&[f64]| row.iter().fold(0.0, |most, value| value.abs().max(most));
+        let mut largest: Vec<_> = conserved.iter().map(largest).collect();
+        self.part.maximise(&mut largest);
+        for (k, name) in self.system.conserved_variables().iter().enumerate() {
             let comes_back =
-                |(cell, state): &&(usize, Vec<f64>)| (state[k] - held[*cell]).abs() <= allowed;
-            if let Some((cell, state)) = states.iter().find(|sample| !comes_back(sample)) {
+                |&at: &usize| (states[at][k] - held[at][k]).abs() <= TOLERANCE * largest[k];
+            if let Some(at) = (0..cells.len()).find(|at| !comes_back(at)) {
                 return Err(stated.error(format!(
                     "`primitive` does not invert `conserved`: at {}, {name} = {:?} comes back as {:?}",
-                    self.place(*cell),
-                    held[*cell],
-                    state[k]
+                    self.place(cells[at]), held[at][k], states[at][k]
                 )));
             }
         }

@@ -24,8 +24,13 @@ impl Case {
     /// The same, with `threads` as for [`solver`](Self::solver).
     #[doc(hidden)]
     pub fn builder_with(&self, threads: Option<NonZeroUsize>) -> SolverBuilder {
-        let cores = || std::thread::available_parallelism().unwrap_or(NonZeroUsize::MIN);
-        let mut builder = Solver::builder(self.system.clone(), self.grid.clone())
+        let cores = || {
+            let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+            let sharing = self.part.ranks().map_or(1, |ranks| ranks.sharing_cores());
+            NonZeroUsize::new(cores / sharing).unwrap_or(NonZeroUsize::MIN)
+        };
+        self.fields.fetch_sides();
+        let mut builder = Solver::builder(self.system.clone(), self.part.clone())
             .scheme(self.scheme)
             .max_step(self.max_step.unwrap_or(f64::INFINITY))
             .threads(threads.unwrap_or_else(cores).min(self.most_threads));
@@ -103,7 +108,7 @@ impl Case {
     /// If the array has not the shape that this calls for.
     #[doc(hidden)]
     pub fn restore_fields(&self, stored: &mut ArrayD<f64>, rows: usize) -> Result<(), SetupError> {
-        let expected = self.grid.shape(rows + self.fields.tabulated_count());
+        let expected = self.part.shape(rows + self.fields.tabulated_count());
         if stored.shape() != expected {
             return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
         }
@@ -158,7 +163,7 @@ impl Case {
         if self.variables.are_first_rows() {
             return primitive.slice_axis_move(variable, Slice::from(..count)).into();
         }
-        let mut fields = ArrayD::from_elem(self.grid.shape(count), self.model.bx.unwrap_or(0.0));
+        let mut fields = ArrayD::from_elem(self.part.shape(count), self.model.bx.unwrap_or(0.0));
         for (row, place) in self.variables.places() {
             fields.index_axis_mut(variable, place).assign(&primitive.index_axis(variable, row));
         }
@@ -178,15 +183,20 @@ impl Case {
                 self.variables.names.len(),
                 |_, s| Ok(s.to_vec()),
             )
-            .ok()?;
+            .ok();
         let (variable, held) = (ndarray::Axis(0), solver.conserved());
-        let mut cells = read.lanes(variable).into_iter().zip(held.lanes(variable)).enumerate();
-        let same = cells.all(|(cell, (read, held))| {
-            let conserved = self.conserved_in(cell, Set::Primitive, &read.to_vec());
-            conserved
-                .is_ok_and(|conserved| held.iter().zip(&conserved).all(|(held, read)| held == read))
-        });
-        same.then_some(read)
+        let is_held = |read: &ArrayD<f64>| {
+            let mut cells = read.lanes(variable).into_iter().zip(held.lanes(variable)).enumerate();
+            cells.all(|(cell, (read, held))| {
+                let conserved =
+                    self.conserved_in(self.part.in_whole(cell), Set::Primitive, &read.to_vec());
+                conserved.is_ok_and(|conserved| {
+                    held.iter().zip(&conserved).all(|(held, read)| held == read)
+                })
+            })
+        };
+        let read = read.filter(is_held);
+        if self.part.anywhere(read.is_none()) { None } else { read }
     }
 
     /// The conserved state in `cell` of one that a table gives in this `set`.
@@ -229,7 +239,7 @@ impl Case {
         table.field(
             self.section("initial"),
             &variables.in_tables(),
-            &self.grid,
+            &self.part,
             &defaults,
             count,
             |cell, state| match bx {

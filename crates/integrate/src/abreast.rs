@@ -116,17 +116,19 @@ impl Abreast {
         Self { plain: Plain::new(variables), flux, results, speeds, outside, changed }
     }
 
-    /// Advances the groups of `bundle` that [need](Self::has_left) no safeguard, and returns their fastest
-    /// waves. `copy` has room for whole groups with their ghost layers, and for [`ROW_LENGTH`] more.
+    /// Advances the groups of a `bundle`, which begins at the cell `origin`, that [need](Self::has_left) no
+    /// safeguard, and returns their fastest waves. Any halo is no deeper than the ghost layers.
+    ///
+    /// `copy` has room for whole groups with their ghost layers, and for [`ROW_LENGTH`] more.
     pub(crate) fn advance(
         &mut self,
         (sweep, passes): (&Sweep<'_>, &dyn PlainPasses),
-        bundle: &mut Bundle<'_>,
+        (origin, bundle): (usize, &mut Bundle<'_>),
         copy: &mut [f64],
     ) -> Fastest {
         let ((variables, count, lines), copy) = (bundle.to.dim(), copy.as_chunks_mut().0);
         let pitch = count + 2 * sweep.ghost_layers();
-        self.gather(sweep, bundle.start(), copy);
+        self.gather(sweep, origin, bundle.start(), copy);
         let mut fastest = Fastest::default();
         self.changed.clear();
         for index in 0..lines.div_ceil(GROUP) {
@@ -145,32 +147,50 @@ impl Abreast {
     }
 
     /// Writes the [groups](Group) of `lines` one after the other.
-    fn gather(&mut self, sweep: &Sweep<'_>, lines: ArrayView3<'_, f64>, copy: &mut [Across]) {
+    fn gather(
+        &mut self,
+        sweep: &Sweep<'_>,
+        origin: usize,
+        lines: ArrayView3<'_, f64>,
+        copy: &mut [Across],
+    ) {
         let ((variables, count, width), layers) = (lines.dim(), sweep.ghost_layers());
         let pitch = count + 2 * layers;
-        let mut ghosts = Ghosts::new(sweep, Reach::whole(0), std::mem::take(&mut self.outside));
+        let mut ghosts =
+            Ghosts::new(sweep, Reach::whole(sweep, origin), std::mem::take(&mut self.outside));
         ghosts.prepare(&lines.index_axis(Axis(2), 0), 0.5);
+        let [lower, upper] = sweep.halo.map_or([0; 2], |halo| halo.fringe.layers());
+        // The indices of the cells that are no ghosts.
+        let known = layers - lower..layers + count + upper;
         for (variable, values) in lines.outer_iter().enumerate() {
             let place = |group: usize, index: usize| (group * variables + variable) * pitch + index;
-            for cell in 0..count {
-                let (whole, rest) = row_of(&values, cell).as_chunks();
+            let mut write = |index: usize, across: &[f64]| {
+                let (whole, rest) = across.as_chunks();
                 for (group, values) in whole.iter().enumerate() {
-                    copy[place(group, layers + cell)] = *values;
+                    copy[place(group, index)] = *values;
                 }
                 if let Some(&last) = rest.last() {
                     let padded =
                         std::array::from_fn(|line| rest.get(line).copied().unwrap_or(last));
-                    copy[place(whole.len(), layers + cell)] = padded;
+                    copy[place(whole.len(), index)] = padded;
+                }
+            };
+            (0..count).for_each(|cell| write(layers + cell, row_of(&values, cell)));
+            if let Some(halo) = sweep.halo {
+                let (fringe, line) = (halo.fringe.view(), halo.fringe.line_of(origin));
+                let indices = (known.start..layers).chain(layers + count..);
+                for (layer, index) in fringe.outer_iter().zip(indices) {
+                    write(index, &row_of(&layer, variable)[line..line + width]);
                 }
             }
-            for index in (0..layers).chain(layers + count..pitch) {
-                let ghost =
-                    ghosts.ghost(count, variable, index.cast_signed() - layers.cast_signed());
+            for index in (0..known.start).chain(known.end..pitch) {
+                let cell = index.cast_signed() - known.start.cast_signed();
+                let ghost = ghosts.ghost(known.len(), variable, cell);
                 for group in 0..width.div_ceil(GROUP) {
                     copy[place(group, index)] = match ghost {
-                        Ghost::Copy(cell) => copy[place(group, layers + cell)],
+                        Ghost::Copy(cell) => copy[place(group, known.start + cell)],
                         Ghost::Reversed(cell) => {
-                            copy[place(group, layers + cell)].map(Ghost::reverse)
+                            copy[place(group, known.start + cell)].map(Ghost::reverse)
                         }
                         Ghost::Given(value) => [value; GROUP],
                     };

@@ -11,11 +11,11 @@ use hllx_core::Violation;
 use hllx_core::general::Set;
 use ndarray::{ArrayViewMut1, aview1, s};
 
-use crate::SetupError;
 use crate::field::Field;
 use crate::grid::GAUSS_SHIFT;
 use crate::problem::Problem;
 use crate::still::are_same;
+use crate::{Fringe, Grid, SetupError};
 
 /// A state at every point, in one of the sets of variables.
 #[derive(Clone, Copy)]
@@ -257,6 +257,25 @@ fn mean([first, second]: [f64; 2], [light, heavy]: [f64; 2]) -> f64 {
     }
 }
 
+/// The cells that are `marked`, and those that touch one. Collective.
+fn widened(grid: &Grid, mut marked: Vec<bool>) -> Vec<bool> {
+    for &axis in grid.axes() {
+        let fringe = Fringe::touching((grid, axis), 1, false, |_, cell| f64::from(marked[cell]));
+        let ([lower, upper], stride) = (fringe.layers(), grid.stride(axis));
+        for first in grid.lines(axis) {
+            let last = first + (grid.count(axis) - 1) * stride;
+            let mut below = lower > 0 && fringe.at(0, 0, first) > 0.0;
+            let beyond = upper > 0 && fringe.at(lower, 0, first) > 0.0;
+            for cell in (first..=last).step_by(stride) {
+                let (here, above) =
+                    (marked[cell], if cell < last { marked[cell + stride] } else { beyond });
+                (marked[cell], below) = (below || here || above, here);
+            }
+        }
+    }
+    marked
+}
+
 impl Problem {
     /// Writes the averages of `data` into `field`. Where there is an equilibrium, which `steady` gives,
     /// only the departure from it is averaged, so that no error of the rules can pass for a small wave.
@@ -302,20 +321,23 @@ impl Problem {
         self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
             sampler.enter(cell, &column);
             if sampler.survey(states)? {
-                // A curved jump can bulge into the next cell between two of its samples.
-                self.grid.around(cell).for_each(|cell| rough[cell].store(true, Relaxed));
+                rough[cell].store(true, Relaxed);
             }
             column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
             Ok(())
         })?;
 
-        let count = rough.iter().filter(|rough| rough.load(Relaxed)).count();
-        let Some(allowed) = BUDGET.max(BUDGET_PER_CELL * cells).checked_div(count) else {
+        // A curved jump can bulge into the next cell between two of its samples.
+        let rough = widened(&self.grid, rough.into_iter().map(AtomicBool::into_inner).collect());
+        let count = self.grid.count_all(rough.iter().filter(|&&rough| rough).count());
+        let Some(allowed) =
+            BUDGET.max(BUDGET_PER_CELL * self.grid.whole().cells()).checked_div(count)
+        else {
             return Ok(());
         };
         let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.grid.axes().len() - 1;
         self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
-            if halvings > 0 && rough[cell].load(Relaxed) {
+            if halvings > 0 && rough[cell] {
                 sampler.enter(cell, &column);
                 states[..variables].iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
                 sampler.refine(halvings, states);

@@ -50,7 +50,8 @@ pub(crate) struct Ends {
     sides: [Side; 2],
     /// The face of a solid cell, if there are any.
     solid: Option<End>,
-    /// Conserved states with their fields: those outside the fixed ends, and some of the driven ones.
+    /// Conserved states with their fields: those outside the fixed ends of this part, and some of the
+    /// driven ones.
     pub(crate) outer_states: Vec<Vec<f64>>,
     /// The fastest wave of the fixed ones.
     pub(crate) fastest: f64,
@@ -135,6 +136,7 @@ impl Ends {
         let mut setup =
             Setup { system, grid, axis, blank, solids, fixed_states: Vec::new(), fastest: 0.0 };
         let sides = [setup.side(0, lower)?, setup.side(1, upper)?];
+        grid.maximise(std::slice::from_mut(&mut setup.fastest));
         Ok(Self {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,

@@ -5,6 +5,7 @@
 //! sweep instead (Berberich, Chandrashekar and Klingenberg 2021) would shift the state about which a
 //! split source acts, and cost an order.
 
+use hllx_core::Axis;
 use ndarray::{Zip, s};
 
 use crate::System;
@@ -60,21 +61,27 @@ impl Equilibrium {
         drifted: &Field,
         duration: f64,
     ) -> Option<String> {
-        let (Problem { system, grid, .. }, state) = (problem, self.state.view());
+        let (Problem { system, grid, solids, .. }, whole) = (problem, problem.grid.whole());
+        // Each sample is followed by a neighbour along each axis.
+        let with_neighbours = |cell: usize| {
+            let (indices, whole) = (whole.indices(cell), &whole);
+            let next = move |&axis: &Axis| match (indices[axis.index()], whole.stride(axis)) {
+                (index, stride) if index + 1 < whole.count(axis) => cell + stride,
+                (index, stride) => cell - stride * index.min(1),
+            };
+            [cell].into_iter().chain(whole.axes().iter().map(next))
+        };
+        let samples = whole.spread(SAMPLES / system.rows().div_ceil(16).pow(2));
+        let cells: Vec<_> = samples.flat_map(with_neighbours).collect();
+        let [state, drifted] = [&self.state, drifted].map(|field| grid.states(field, &cells));
+        let is_solid = solids.among(grid, &cells);
+
         let (mut drifts, mut terms) = (vec![0.0; system.rows()], vec![0.0; system.rows()]);
-        for cell in grid.spread(SAMPLES / system.rows().div_ceil(16).pow(2)) {
-            if problem.solids.contains(cell) {
-                continue;
-            }
-            let (here, mut stride) = (state.column(cell).to_vec(), 1);
-            for (&axis, extent) in grid.axes().iter().zip(grid.extents()) {
-                let index = grid.indices(cell)[axis.index()];
-                let next = if index + 1 < extent.cells {
-                    cell + stride
-                } else {
-                    cell - stride * index.min(1)
-                };
-                let next = if problem.solids.contains(next) { cell } else { next };
+        for cell in (0..cells.len()).step_by(1 + grid.axes().len()).filter(|&cell| !is_solid[cell])
+        {
+            let here = state.column(cell).to_vec();
+            for ((&axis, extent), next) in grid.axes().iter().zip(grid.extents()).zip(cell + 1..) {
+                let next = if is_solid[next] { cell } else { next };
                 let size =
                     |k: usize| (state[(k, next)] - here[k]).abs() + ROUND_OFF * here[k].abs();
                 let changes: Vec<_> = (0..here.len()).map(size).collect();
@@ -83,10 +90,9 @@ impl Equilibrium {
                     let carried = self.fastest.waves[axis.index()] * changes[k];
                     *terms += (moved[k] + carried) * duration / extent.spacing();
                 }
-                stride *= extent.cells;
             }
             for (k, drift) in drifts.iter_mut().enumerate() {
-                *drift += (drifted.view()[(k, cell)] - here[k]).abs();
+                *drift += (drifted[(k, cell)] - here[k]).abs();
             }
         }
         let mut names = system.conserved_variables()[..system.model_variables].iter().enumerate();

@@ -158,7 +158,7 @@ impl Grid {
 
     /// The volume of each cell along x, in units of [`unit_volume`](Self::unit_volume).
     pub(crate) fn relative_volumes(&self) -> impl Iterator<Item = f64> + Clone {
-        (0..self.extents()[0].cells).map(|cell| match self.geometry {
+        self.part[0].clone().map(|cell| match self.geometry {
             Geometry::Cartesian => 1.0,
             curved => curved.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5)),
         })

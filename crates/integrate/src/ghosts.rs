@@ -8,20 +8,31 @@ use crate::driven::Driven;
 use crate::ends::End;
 use crate::tile::Sweep;
 
-/// Some fluid cells in a row, between two sides or solids.
+/// What ends a reach.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Limit {
+    Side,
+    Solid,
+    /// The end of a [halo](crate::ranks::Halo). No cell that is advanced lies near enough to read past it.
+    Cut,
+}
+
+/// Some fluid cells in a row, between two limits.
 #[derive(Clone, Copy)]
 pub(crate) struct Reach {
-    /// The first cell of the line in the grid.
+    /// The first cell of the line in the part.
     pub(crate) line: usize,
-    /// How far along the line the reach begins.
+    /// How far along the line of the whole grid the reach begins.
     pub(crate) offset: usize,
-    /// Whether the lower and the upper end lie on a side, and not at a solid.
-    pub(crate) sides: [bool; 2],
+    pub(crate) limits: [Limit; 2],
 }
 
 impl Reach {
-    pub(crate) fn whole(line: usize) -> Self {
-        Self { line, offset: 0, sides: [true; 2] }
+    /// All of a `line` of a `sweep`, with any halo.
+    pub(crate) fn whole(sweep: &Sweep<'_>, line: usize) -> Self {
+        let (offset, limits) =
+            sweep.halo.map_or((0, [Limit::Side; 2]), |halo| (halo.start, halo.limits));
+        Self { line, offset, limits }
     }
 }
 
@@ -51,12 +62,21 @@ pub(crate) struct Ghosts<'a> {
     outside: [Vec<f64>; 2],
     /// That at which the stage takes its fluxes.
     time: f64,
+    /// Whether the line ends at a driven side, which need not be an end of the reach.
+    pub(crate) is_line_driven: bool,
 }
 
 impl<'a> Ghosts<'a> {
     /// They are ready once they have been [prepared](Self::prepare).
     pub(crate) fn new(sweep: &'a Sweep<'a>, reach: Reach, memory: [Vec<f64>; 2]) -> Self {
-        Self { sweep, reach, ends: [&End::Outflow; 2], outside: memory, time: 0.0 }
+        Self {
+            sweep,
+            reach,
+            ends: [&End::Outflow; 2],
+            outside: memory,
+            time: 0.0,
+            is_line_driven: false,
+        }
     }
 
     pub(crate) fn into_memory(self) -> [Vec<f64>; 2] {
@@ -67,10 +87,14 @@ impl<'a> Ghosts<'a> {
     pub(crate) fn prepare(&mut self, cells: &ArrayView2<'_, f64>, progress: f64) {
         let Sweep { system, scheme, ends, side_times: [start, end], .. } = *self.sweep;
         self.time = start + progress * (end - start);
+        self.is_line_driven = false;
         for (side, nearest) in [0, cells.ncols() - 1].into_iter().enumerate() {
-            self.ends[side] = match self.reach.sides[side] {
-                true => ends.at(side, || self.point(side), self.time),
-                false => ends.at_solid(),
+            let at_side = ends.at(side, || self.point(side), self.time);
+            self.is_line_driven |= matches!(at_side, End::Driven(_));
+            self.ends[side] = match self.reach.limits[side] {
+                Limit::Side => at_side,
+                Limit::Solid => ends.at_solid(),
+                Limit::Cut => &End::Outflow,
             };
             match self.ends[side] {
                 End::Fixed(set, given) => {
@@ -98,6 +122,14 @@ impl<'a> Ghosts<'a> {
 
     pub(crate) fn are_periodic(&self) -> bool {
         matches!(self.ends[0], End::Periodic)
+    }
+
+    /// The first face inside the reach at which a periodic line comes round, if it has `count` cells and
+    /// does, and the cells between one such face and the next.
+    pub(crate) fn seams(&self, count: usize) -> Option<[usize; 2]> {
+        let period = self.sweep.grid.length(self.sweep.axis.index());
+        let first = period - self.reach.offset;
+        (self.sweep.ends.are_periodic() && first < count).then_some([first, period])
     }
 
     pub(crate) fn is_outflow(&self, side: usize) -> bool {

@@ -6,6 +6,7 @@ use std::ops::Range;
 use hllx_core::Axis;
 use ndarray::Array1;
 
+use crate::ranks::Partition;
 use crate::{Geometry, SetupError};
 
 /// How far the two points of Gauss's rule lie from the centre of a cell, `1/√12` of its width.
@@ -61,8 +62,11 @@ impl Extent {
 /// A field on it has the shape `[variable, x]`, `[variable, y, x]` or `[variable, z, y, x]`.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Grid {
-    extents: Vec<Extent>,
+    pub(crate) extents: Vec<Extent>,
     pub(crate) geometry: Geometry,
+    /// The indices along x, y and z of the cells that this process holds.
+    pub(crate) part: [Range<usize>; 3],
+    pub(crate) partition: Option<Partition>,
 }
 
 impl Grid {
@@ -89,8 +93,9 @@ impl Grid {
             }
         }
         let count = extents.iter().try_fold(1_usize, |count, e| count.checked_mul(e.cells));
+        let part = [0, 1, 2].map(|axis| 0..extents.get(axis).map_or(1, |extent| extent.cells));
         count
-            .map(|_| Self { extents, geometry: Geometry::Cartesian })
+            .map(|_| Self { extents, geometry: Geometry::Cartesian, part, partition: None })
             .ok_or(SetupError::OutOfMemory)
     }
 
@@ -101,12 +106,12 @@ impl Grid {
 
     /// The number of cells in all.
     pub fn cells(&self) -> usize {
-        self.extents.iter().map(|extent| extent.cells).product()
+        self.part.iter().map(Range::len).product()
     }
 
     /// The shape of a field with this many `variables`.
     pub fn shape(&self, variables: usize) -> Vec<usize> {
-        let cells = self.extents.iter().rev().map(|extent| extent.cells);
+        let cells = self.part[..self.extents.len()].iter().rev().map(Range::len);
         [variables].into_iter().chain(cells).collect()
     }
 
@@ -114,22 +119,29 @@ impl Grid {
         &Axis::ALL[..self.extents.len()]
     }
 
+    /// The cells of a line along `axis`.
+    pub(crate) fn count(&self, axis: Axis) -> usize {
+        self.part[axis.index()].len()
+    }
+
     /// How far apart neighbours along `axis` lie in a field.
     pub(crate) fn stride(&self, axis: Axis) -> usize {
-        self.extents[..axis.index()].iter().map(|extent| extent.cells).product()
+        self.part[..axis.index()].iter().map(Range::len).product()
     }
 
     /// The first cell of each line along `axis`.
     pub(crate) fn lines(&self, axis: Axis) -> impl Iterator<Item = usize> + use<> {
         let stride = self.stride(axis);
-        let sheets = (0..self.cells()).step_by(stride * self.extents[axis.index()].cells);
+        let sheets = (0..self.cells()).step_by(stride * self.count(axis));
         sheets.flat_map(move |first| first..first + stride)
     }
 
     /// The cells beside the lower or the upper `end` of `axis`.
     pub(crate) fn beside(&self, axis: Axis, end: usize) -> impl Iterator<Item = usize> + use<> {
-        let across = end * (self.extents[axis.index()].cells - 1) * self.stride(axis);
-        self.lines(axis).map(move |first| first + across)
+        let part = &self.part[axis.index()];
+        let is_there = [part.start == 0, part.end == self.length(axis.index())][end];
+        let across = end * (part.len() - 1) * self.stride(axis);
+        self.lines(axis).take_while(move |_| is_there).map(move |first| first + across)
     }
 
     /// The middle of the face on the lower or the upper `end` of `axis`, in line with `cell`.
@@ -139,11 +151,12 @@ impl Grid {
         point
     }
 
-    /// The indices along x, y and z of a cell counted with x running fastest.
-    pub(crate) fn indices(&self, mut cell: usize) -> [usize; 3] {
+    /// The indices along x, y and z, in the whole grid, of a cell counted with x running fastest.
+    #[doc(hidden)]
+    pub fn indices(&self, mut cell: usize) -> [usize; 3] {
         let mut indices = [0; 3];
-        for (index, extent) in indices.iter_mut().zip(&self.extents) {
-            (*index, cell) = (cell % extent.cells, cell / extent.cells);
+        for (index, part) in indices.iter_mut().zip(&self.part[..self.extents.len()]) {
+            (*index, cell) = (part.start + cell % part.len(), cell / part.len());
         }
         indices
     }
@@ -179,46 +192,6 @@ impl Grid {
         (0..1 << self.extents.len())
             .map(|corner| [0, 1, 2].map(|axis| shift(corner, axis)))
             .collect()
-    }
-
-    /// The steepest pair of cells of each variable, in order and each once.
-    #[doc(hidden)]
-    pub fn steepest_pairs<'a>(
-        &self,
-        variables: impl Iterator<Item = &'a [f64]>,
-    ) -> Vec<[usize; 2]> {
-        let mut pairs: Vec<_> = variables.filter_map(|values| self.steepest(values)).collect();
-        pairs.sort_unstable();
-        pairs.dedup();
-        pairs
-    }
-
-    /// The two neighbouring cells between which `values` differ most, unless all are equal.
-    fn steepest(&self, values: &[f64]) -> Option<[usize; 2]> {
-        let (mut found, mut most, mut stride) = (None, 0.0, 1);
-        for extent in &self.extents {
-            let sheet = stride * extent.cells;
-            for first in (0..values.len()).step_by(sheet) {
-                for cell in first..first + sheet - stride {
-                    let jump = (values[cell + stride] - values[cell]).abs();
-                    if jump > most {
-                        (found, most) = (Some([cell, cell + stride]), jump);
-                    }
-                }
-            }
-            stride = sheet;
-        }
-        found
-    }
-
-    /// `cell` and those that touch it.
-    pub(crate) fn around(&self, cell: usize) -> impl Iterator<Item = usize> {
-        let counts = [0, 1, 2].map(|axis| self.extents.get(axis).map_or(1, |extent| extent.cells));
-        let indices = self.indices(cell);
-        let near =
-            move |axis: usize| indices[axis].saturating_sub(1)..counts[axis].min(indices[axis] + 2);
-        let rows = near(2).flat_map(move |z| near(1).map(move |y| z * counts[1] + y));
-        rows.flat_map(move |row| near(0).map(move |x| row * counts[0] + x))
     }
 
     /// A cell that is counted with x running fastest.

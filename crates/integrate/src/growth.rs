@@ -39,8 +39,10 @@ impl Scales {
                     include(k, 0.0, row[..points].iter().fold(0.0, |most, f| f.abs().max(most)));
                 }
             }
+            problem.grid.maximise(&mut scales);
             if direction.has_path_products && speed > 0.0 {
-                let moved = direction.gross_transport(&cells.column(0).to_vec(), &scales);
+                let first = problem.grid.states(state, &[0]).column(0).to_vec();
+                let moved = direction.gross_transport(&first, &scales);
                 scales
                     .iter_mut()
                     .zip(moved)
@@ -62,7 +64,8 @@ impl Scales {
         } else {
             ALLOWED
         };
-        let sizes = system.conserved_variables().iter().zip(state.largest()).zip(&self.0);
+        let sizes =
+            system.conserved_variables().iter().zip(problem.grid.largest(state)).zip(&self.0);
         let grown = sizes.filter(|&((_, size), &scale)| scale > 0.0 && size > allowed * scale);
         let factors = grown.map(|((name, size), scale)| (name, size, size / scale));
         let (name, size, factor) = factors.max_by(|a, b| a.2.total_cmp(&b.2))?;

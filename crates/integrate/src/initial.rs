@@ -24,7 +24,7 @@ impl Problem {
     }
 
     pub(crate) fn inadmissible(&self, Fault { cell, violation }: Fault) -> SetupError {
-        SetupError::Inadmissible { place: self.grid.place(cell), violation }
+        SetupError::Inadmissible { place: self.grid.whole().place(cell), violation }
     }
 
     /// Lets `write` change the state of each cell of `field`, with a workspace for each thread. A
@@ -48,7 +48,7 @@ impl Problem {
         });
         let first =
             workers.into_iter().filter_map(|(_, fault)| fault).min_by_key(|fault| fault.cell);
-        first.map_or(Ok(()), |fault| Err(self.inadmissible(fault)))
+        first.map_or(Ok(()), |fault| Err(self.inadmissible(fault.in_whole(&self.grid))))
     }
 
     /// Lets `state_of` write the variables of each cell of `field`, given its indices and its fields.
@@ -124,7 +124,9 @@ impl Problem {
         let dimensions = self.grid.axes().len();
         self.fill(field, |indices, [state, _]| {
             let mut index = [0; 4];
-            (0..dimensions).for_each(|axis| index[dimensions - axis] = indices[axis]);
+            (0..dimensions).for_each(|axis| {
+                index[dimensions - axis] = indices[axis] - self.grid.part[axis].start
+            });
             for (variable, value) in state[..primitive.shape()[0]].iter_mut().enumerate() {
                 index[0] = variable;
                 *value = primitive[&index[..=dimensions]];

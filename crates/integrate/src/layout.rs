@@ -27,11 +27,13 @@ pub(crate) struct Layout {
     pub(crate) bundle: usize,
     /// How many threads can take a bundle at once. No others need buffers.
     pub(crate) takers: usize,
+    /// Whether they go on in other parts, and so are copied to lie between their halos.
+    pub(crate) is_cut: bool,
 }
 
 impl Layout {
     pub(crate) fn new(grid: &Grid, axis: Axis, threads: usize) -> Self {
-        let length = grid.extents()[axis.index()].cells;
+        let length = grid.count(axis);
         let stride = grid.stride(axis);
         let lines = grid.cells() / length;
         // Several bundles for each thread balance the load and keep the buffers small.
@@ -40,7 +42,8 @@ impl Layout {
         let bundle = if stride > 1 { bundle.min(stride) } else { bundle };
         // Lines abreast fill whole vectors, and must still fit the buffer.
         let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
-        Self { length, stride, sheets: lines / stride, bundle, takers: threads.min(lines) }
+        let (sheets, takers, is_cut) = (lines / stride, threads.min(lines), grid.is_cut(axis));
+        Self { length, stride, sheets, bundle, takers, is_cut }
     }
 
     /// Lines along x are rows already, and so are those of a grid that is one cell wide.
@@ -48,9 +51,14 @@ impl Layout {
         self.stride == 1
     }
 
+    /// Whether the lines are advanced where they lie.
+    pub(crate) fn is_direct(self) -> bool {
+        self.has_rows() && !self.is_cut
+    }
+
     /// How many lines a thread holds of its bundle, and between Runge–Kutta stages.
     pub(crate) fn buffered_lines(self, scheme: &Scheme) -> [usize; 2] {
-        [if self.has_rows() { 1 } else { self.bundle + 1 }, usize::from(scheme.has_stages())]
+        [if self.is_direct() { 1 } else { self.bundle + 1 }, usize::from(scheme.has_stages())]
     }
 }
 
@@ -63,12 +71,17 @@ impl Scheme {
     #[doc(hidden)]
     pub fn buffered_states(&self, grid: &Grid, threads: NonZeroUsize) -> f64 {
         if grid.axes().len() == 1 {
-            return if self.has_stages() { grid.cells() as f64 } else { 0.0 };
+            let copies = usize::from(self.has_stages()) + 2 * usize::from(grid.is_cut(Axis::X));
+            return copies as f64 * grid.cells() as f64;
         }
         let along = |&axis: &Axis| {
             let layout = Layout::new(grid, axis, threads.get());
             let [lines, spare] = layout.buffered_lines(self);
+            // The halo on each side, and its copy for the rank there.
+            let stages = 1 + self.integrator.later_stages().len();
+            let layers = if layout.is_cut { 4 * stages * self.ghost_layers() } else { 0 };
             layout.takers as f64 * (lines + spare) as f64 * layout.length as f64
+                + layers as f64 * (grid.cells() / layout.length) as f64
         };
         grid.axes().iter().map(along).sum()
     }

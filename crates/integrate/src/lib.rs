@@ -44,16 +44,20 @@ mod passes;
 mod pointwise;
 mod problem;
 mod range;
+mod ranks;
 mod scalar;
 mod scheme;
 mod solids;
 mod solver;
 mod source;
 mod splitting;
+mod steepest;
 mod stepping;
 mod stiffness;
 mod still;
+mod sum;
 mod sweep;
+mod sweepers;
 mod system;
 mod team;
 mod tile;
@@ -69,3 +73,8 @@ pub use grid::{Extent, Grid, Place};
 pub use scheme::{Integrator, Limiter, Reconstruction, Scheme};
 pub use solver::{Progress, Solver};
 pub use system::{System, Waves};
+#[doc(hidden)]
+pub use {
+    ranks::{Fringe, Ranks},
+    sum::ExactSum,
+};

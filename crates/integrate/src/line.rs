@@ -1,13 +1,16 @@
 //! One sweep on one line: its Runge–Kutta stages, and the safeguard that follows each.
 
+use std::ops::Range;
+
 use hllx_core::Requirement;
 use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 
 use crate::System;
 use crate::block::TILE_CELLS;
 use crate::error::Fault;
-use crate::ghosts::{Ghosts, Reach};
+use crate::ghosts::{Ghosts, Limit, Reach};
 use crate::inspection::Fastest;
+use crate::ranks::{Cone, Halo};
 use crate::team::{Team, pieces};
 use crate::tile::{Cap, Repairs, Stage, Sweep, Tile};
 
@@ -56,8 +59,8 @@ impl LineSolver {
         }
     }
 
-    /// Advances the line `start`, which begins with the cell `first` of the grid, into `end`.
-    /// Integrators of several stages need `spare`.
+    /// Advances the line `start`, which begins with any halo and then the cell `first` of the part, into
+    /// `end`. Integrators of several stages need `spare`. A fault is counted in the whole grid.
     pub(crate) fn advance(
         &mut self,
         team: &Team,
@@ -67,58 +70,77 @@ impl LineSolver {
         mut end: ArrayViewMut2<'_, f64>,
         mut spare: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
-        let (length, stride) = (start.ncols(), sweep.grid.stride(sweep.axis));
+        let (length, whole) = (start.ncols(), Reach::whole(sweep, first));
+        let cone = |offset, count| sweep.halo.map_or(Cone::whole(count), |halo| halo.cone(offset));
         if sweep.solids.is_empty() {
-            return self.advance_reach(team, sweep, Reach::whole(first), start, end, spare);
+            return self.advance_reach(team, sweep, (whole, &cone(0, length)), start, end, spare);
         }
-        let runs = || sweep.solids.runs(first, stride, length);
+        let is_solid = sweep.solids_along(first);
+        let runs = || sweep.solids.runs(length, &is_solid);
         // The fluid at the two ends of a periodic line is one reach.
-        let is_open = |index: usize| !sweep.solids.contains(first + index * stride);
-        let is_cut = sweep.ends.are_periodic() && runs().nth(1).is_some();
-        let wraps = is_cut && is_open(0) && is_open(length - 1);
+        let is_broken =
+            sweep.halo.is_none() && sweep.ends.are_periodic() && runs().nth(1).is_some();
+        let wraps = is_broken && !is_solid(0) && !is_solid(length - 1);
         let (mut outcome, mut head) = (Outcome::default(), 0..0);
         for (run, is_solid) in runs() {
-            let sides = [run.start == 0, run.end == length].map(|is_side| is_side && !is_cut);
-            let reach = Reach { line: first, offset: run.start, sides };
-            let found = if is_solid {
+            let is_end = [run.start == 0, run.end == length];
+            let limits = [0, 1]
+                .map(|k| if is_end[k] && !is_broken { whole.limits[k] } else { Limit::Solid });
+            let offset = (whole.offset + run.start) % sweep.grid.length(sweep.axis.index());
+            let reach = Reach { line: first, offset, limits };
+            if is_solid {
                 end.slice_mut(s![.., run.clone()]).assign(&start.slice(s![.., run]));
-                continue;
             } else if wraps && run.start == 0 {
                 head = run;
-                continue;
             } else if wraps && run.end == length {
                 let cells: Vec<_> = run.chain(head.clone()).collect();
                 let joined = Array2::from_shape_fn((start.nrows(), cells.len()), |(row, cell)| {
                     start[(row, cells[cell])]
                 });
                 let (mut result, spare) = (joined.clone(), spare.view_mut());
-                let found =
-                    self.advance_reach(team, sweep, reach, joined.view(), result.view_mut(), spare);
+                let reach = (reach, &Cone::whole(cells.len()));
+                outcome.merge(self.advance_reach(
+                    team,
+                    sweep,
+                    reach,
+                    joined.view(),
+                    result.view_mut(),
+                    spare,
+                )?);
                 for (&cell, column) in cells.iter().zip(result.axis_iter(Axis(1))) {
                     end.column_mut(cell).assign(&column);
                 }
-                found
             } else {
+                let reach = (reach, &cone(run.start, run.len()));
                 let (start, end) = (start.slice(s![.., run.clone()]), end.slice_mut(s![.., run]));
-                self.advance_reach(team, sweep, reach, start, end, spare.view_mut())
-            };
-            let in_line =
-                |fault: Fault| Fault { cell: (reach.offset + fault.cell) % length, ..fault };
-            outcome.merge(found.map_err(in_line)?);
+                outcome.merge(self.advance_reach(
+                    team,
+                    sweep,
+                    reach,
+                    start,
+                    end,
+                    spare.view_mut(),
+                )?);
+            }
         }
         Ok(outcome)
     }
 
-    /// The same for the cells between two solids or sides.
+    /// The same for the cells between two limits.
     fn advance_reach(
         &mut self,
         team: &Team,
         sweep: &Sweep<'_>,
-        reach: Reach,
+        (reach, cone): (Reach, &Cone),
         start: ArrayView2<'_, f64>,
         mut end: ArrayViewMut2<'_, f64>,
         mut spare: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
+        let in_whole = |fault: Fault| {
+            let (mut indices, axis) = (sweep.grid.indices(reach.line), sweep.axis.index());
+            indices[axis] = (reach.offset + fault.cell) % sweep.grid.length(axis);
+            Fault { cell: sweep.grid.whole_cell(indices), ..fault }
+        };
         if spare.ncols() > start.ncols() {
             spare.slice_collapse(s![.., ..start.ncols()]);
         }
@@ -135,7 +157,8 @@ impl LineSolver {
         ghosts.prepare(&start, progress);
         let from = start.view();
         let first = Stage { sweep, ghosts: &ghosts, from, blend: None, is_last, progress };
-        let mut outcome = self.stage(team, &first, to.view_mut())?;
+        let mut outcome =
+            self.stage(team, &first, (cone, later.len()), to.view_mut()).map_err(in_whole)?;
         for (done, &share) in later.iter().enumerate() {
             std::mem::swap(&mut to, &mut other);
             let (blend, is_last) = (Some((start.view(), share)), done + 1 == later.len());
@@ -144,38 +167,53 @@ impl LineSolver {
             let stage = Stage { sweep, ghosts: &ghosts, from, blend, is_last, progress: reached };
             reached = share * (reached + 1.0);
             let earlier = outcome.safeguarded_faces;
-            outcome = self.stage(team, &stage, to.view_mut())?;
+            let cone = (cone, later.len() - 1 - done);
+            outcome = self.stage(team, &stage, cone, to.view_mut()).map_err(in_whole)?;
             outcome.safeguarded_faces += earlier;
         }
         self.outside = ghosts.into_memory();
         Ok(outcome)
     }
 
+    /// Advances the cells that the part needs of a `stage`, which so many `later` ones follow. If the halo
+    /// turns out too shallow, it notes that, and the result means nothing.
     fn stage(
         &mut self,
         team: &Team,
         stage: &Stage<'_>,
+        (cone, later): (&Cone, usize),
         mut to: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
         let length = to.ncols();
-        self.fastest.resize(length.div_ceil(TILE_CELLS), Fastest::default());
+        let cells = cone.trusted(length, later, 0);
+        self.fastest.resize(cells.len().div_ceil(TILE_CELLS), Fastest::default());
         self.demoted.clear();
         self.caps.clear();
-        let shares = pieces(to.view_mut(), 1, TILE_CELLS * TILES_PER_SHARE)
+        let all = to.slice_axis_mut(Axis(1), cells.clone().into());
+        let shares = pieces(all, 1, TILE_CELLS * TILES_PER_SHARE)
             .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
         team.share(&mut self.tiles, shares, |tile, ((offset, share), fastest)| {
             for ((first, to), fastest) in pieces(share, 1, TILE_CELLS).zip(fastest) {
-                *fastest = tile.advance(stage, offset + first, Repairs::default(), to);
+                *fastest =
+                    tile.advance(stage, cells.start + offset + first, Repairs::default(), to);
             }
         });
         self.collect_findings()?;
-        while !self.failing.is_empty() {
-            self.repair(stage, &mut to)?;
+        for round in 1.. {
+            let is_near_cut = self.failing.iter().any(|&cell| cone.is_near_cut(cell));
+            let is_too_shallow = |halo: &Halo| is_near_cut && !halo.allows(round);
+            if self.failing.is_empty() || stage.sweep.halo.is_some_and(is_too_shallow) {
+                break;
+            }
+            self.repair(stage, &cells, &mut to)?;
+            let trusted = cone.trusted(length, later, round);
+            self.failing.retain(|cell| trusted.contains(cell));
         }
         let twin = stage.ghosts.are_periodic() && self.demoted.last() == Some(&length);
+        let own = self.demoted.iter().filter(|&&face| cone.owns(face.min(length - 1))).count();
         Ok(Outcome {
             fastest: self.fastest.iter().fold(Fastest::default(), |all, &tile| all.max(tile)),
-            safeguarded_faces: (self.demoted.len() - usize::from(twin)) as u64,
+            safeguarded_faces: (own - usize::from(twin)) as u64,
         })
     }
 
@@ -200,8 +238,13 @@ impl LineSolver {
     }
 
     /// Demotes both faces of every failing cell, all at once so that no direction is favoured, and
-    /// redoes the tiles beside them. Neighbours share the new flux, so nothing is lost or gained.
-    fn repair(&mut self, stage: &Stage<'_>, to: &mut ArrayViewMut2<'_, f64>) -> Result<(), Fault> {
+    /// redoes the tiles of `cells` beside them. Neighbours share the new flux, so nothing is lost or gained.
+    fn repair(
+        &mut self,
+        stage: &Stage<'_>,
+        cells: &Range<usize>,
+        to: &mut ArrayViewMut2<'_, f64>,
+    ) -> Result<(), Fault> {
         let (sweep, length) = (stage.sweep, to.ncols());
         for index in 0..self.failing.len() {
             let cell = self.failing[index];
@@ -213,14 +256,15 @@ impl LineSolver {
         if stage.ghosts.are_periodic() && faces.iter().any(|&face| face == 0 || face == length) {
             faces.extend([0, length]);
         }
-        let beside = faces.iter().flat_map(|&face| [face.saturating_sub(1), face.min(length - 1)]);
-        let mut redone: Vec<_> = beside.map(|cell| cell / TILE_CELLS).collect();
+        let beside = faces.iter().flat_map(|&face| [face.saturating_sub(1), face]);
+        let beside = beside.filter(|cell| cells.contains(cell));
+        let mut redone: Vec<_> = beside.map(|cell| (cell - cells.start) / TILE_CELLS).collect();
         sort_unique(&mut redone);
         self.demoted.append(&mut faces);
         sort_unique(&mut self.demoted);
         for index in redone {
-            let (first, end) = (index * TILE_CELLS, length.min((index + 1) * TILE_CELLS));
-            let to = to.slice_mut(s![.., first..end]);
+            let first = cells.start + index * TILE_CELLS;
+            let to = to.slice_mut(s![.., first..cells.end.min(first + TILE_CELLS)]);
             let repairs = Repairs { demoted: &self.demoted, caps: &self.caps };
             self.fastest[index] = self.tiles[0].advance(stage, first, repairs, to);
         }

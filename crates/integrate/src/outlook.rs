@@ -5,6 +5,7 @@ use ndarray::ArrayView2;
 
 use crate::BoundaryFault;
 use crate::ends::End;
+use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::Fastest;
 use crate::problem::Problem;
@@ -38,27 +39,38 @@ impl Problem {
         (!self.solids.contains(cell)).then(|| driven.impose(&self.system, outside, point, time))
     }
 
-    /// The fastest waves of the driven boundaries of `state` at `time`, if they are admissible.
+    /// The fastest waves of the driven boundaries of `state` at `time`, if they are admissible. Collective.
     pub(crate) fn driven_waves(
         &self,
         state: &Field,
         time: f64,
     ) -> Result<Fastest, Box<BoundaryFault>> {
-        let (mut fastest, mut outside) = (Fastest::default(), Vec::new());
-        for (axis, side) in self.driven_sides() {
-            let (state, wave) = (state.view(), &mut fastest.waves[axis.index()]);
-            for cell in self.grid.beside(axis, side) {
+        if !self.is_driven() {
+            return Ok(Fastest::default());
+        }
+        let (grid, state, mut outside) = (&self.grid, state.view(), Vec::new());
+        // A fault is counted through the whole grid once for each side, so that the first side's is the first.
+        let cells = (0..3).map(|axis| grid.length(axis)).product::<usize>();
+        let mut sides = self.driven_sides();
+        let found = sides.try_fold(Fastest::default(), |mut fastest, (axis, side)| {
+            let wave = &mut fastest.waves[axis.index()];
+            for cell in grid.beside(axis, side) {
                 match self.drive((&state, cell), (axis, side), time, &mut outside) {
                     Some(Ok(speeds)) => *wave = wave.max(speeds.fastest()),
                     Some(Err(violation)) => {
-                        let (is_upper, place) = (side == 1, self.grid.place(cell));
-                        return Err(BoundaryFault { axis, is_upper, place, time, violation }.into());
+                        let cell = (2 * axis.index() + side) * cells + grid.in_whole(cell);
+                        return Err(Fault { cell, violation });
                     }
                     None => {}
                 }
             }
-        }
-        Ok(fastest)
+            Ok(fastest)
+        });
+        grid.agree(found, &mut [0.0; 2]).map_err(|Fault { cell, violation }| {
+            let (side, place) = (cell / cells, grid.whole().place(cell % cells));
+            let (axis, is_upper) = (Axis::ALL[side / 2], side % 2 == 1);
+            BoundaryFault { axis, is_upper, place, time, violation }.into()
+        })
     }
 
     /// Lets a scalar law reach the values that its driven boundaries have at these `times`, and keeps the
@@ -84,6 +96,7 @@ impl Problem {
                 }
             }
         }
+        let reached = self.grid.widest(reached);
         self.scalar.iter_mut().for_each(|law| law.reached = reached);
         *record = Some(reached);
     }
@@ -94,8 +107,10 @@ impl Problem {
         const PLACES: usize = 32;
         let times = (-40..=20).map(|power| 2_f64.powf(0.5 * f64::from(power)));
         for (axis, side) in self.driven_sides().collect::<Vec<_>>() {
-            let stride = self.grid.beside(axis, side).count().div_ceil(PLACES);
-            for cell in self.grid.beside(axis, side).step_by(stride) {
+            let whole = self.grid.whole();
+            let stride = (whole.cells() / whole.count(axis)).div_ceil(PLACES);
+            let places = whole.beside(axis, side).step_by(stride);
+            for cell in places.filter_map(|cell| self.grid.in_part(cell)) {
                 for time in times.clone().chain([0.0]) {
                     let mut outside = Vec::new();
                     if let Some(Ok(_)) =

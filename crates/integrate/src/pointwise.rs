@@ -69,7 +69,7 @@ impl Visitor {
         let (x, mut done) = (&grid.extents()[0], 0);
         while done < points {
             let indices = grid.indices(first + done);
-            let run = done..points.min(done + x.cells - indices[0]);
+            let run = done..points.min(done + grid.part[0].end - indices[0]);
             for (cell, at) in (indices[0]..).zip(&mut self.positions[0][run.clone()]) {
                 *at = x.point(cell, 0.0);
             }
@@ -82,7 +82,7 @@ impl Visitor {
 }
 
 impl Visit<'_> {
-    /// Takes every cell of `from`, or else of `to`, into `to`.
+    /// Takes every cell of `from`, or else of `to`, into `to`. Collective.
     pub(crate) fn run(
         &self,
         team: &Team,
@@ -92,7 +92,8 @@ impl Visit<'_> {
     ) -> Result<Fastest, Fault> {
         team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
             for (start, mut tile) in pieces(share, 1, TILE_CELLS) {
-                for (run, is_solid) in self.solids.runs(offset + start, 1, tile.ncols()) {
+                let is_solid = |index| self.solids.contains(offset + start + index);
+                for (run, is_solid) in self.solids.runs(tile.ncols(), is_solid) {
                     let (first, points) = (offset + start + run.start, run.len());
                     let mut to = tile.slice_mut(s![.., run]);
                     match &from {
@@ -114,7 +115,8 @@ impl Visit<'_> {
                 fault.record(&mut first);
             }
         }
-        first.map_or(Ok(fastest), Err)
+        self.grid
+            .agree(first.map_or(Ok(fastest), |fault| Err(fault.in_whole(self.grid))), &mut [0.0; 2])
     }
 }
 

@@ -54,7 +54,7 @@ impl Problem {
         self.scalar = ScalarLaw::new(self, state, progress.data_range);
         progress.data_range = self.scalar.as_ref().map(|scalar| scalar.range);
         if let Some(scalar) = &mut self.scalar {
-            scalar.follow(state, &mut progress.reached_range);
+            scalar.follow(&self.grid, state, &mut progress.reached_range);
             (self.scheme, self.remark) = scalar.adapt(self.scheme);
         }
         self.scheme = self.scheme.resolved();

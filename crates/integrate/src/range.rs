@@ -2,6 +2,7 @@
 
 use hllx_core::Axis;
 
+use crate::Fringe;
 use crate::block::{Block, Sides, Span, TILE_CELLS};
 use crate::field::Field;
 use crate::problem::Problem;
@@ -26,14 +27,11 @@ impl Problem {
     fn is_steady_along(&self, axis: Axis, state: &Field, value: f64, time: f64) -> bool {
         let (direction, rows, cells) =
             (self.system.direction(axis), self.system.rows(), state.view());
-        let (extents, mut sides) = (self.grid.extents(), [rows; 2].map(Sides::new));
-        let stride = self.grid.stride(axis);
-        let next = |cell: usize| {
-            let is_last = (cell / stride + 1).is_multiple_of(extents[axis.index()].cells);
-            if is_last { cell } else { cell + stride }
-        };
+        let (held, mut sides) = (|row, cell| cells[(row, cell)], [rows; 2].map(Sides::new));
+        let fringe = Fringe::touching((&self.grid, axis), rows, false, held);
+        let next = |row, cell| fringe.beside(row, cell, held)[1].unwrap_or(held(row, cell));
         let (mut ends, mut products) = (Block::new(2 * rows), Block::new(rows));
-        (0..cells.ncols()).step_by(TILE_CELLS).all(|first| {
+        let is_steady = (0..cells.ncols()).step_by(TILE_CELLS).all(|first| {
             let span = Span::new(TILE_CELLS.min(cells.ncols() - first), self.width);
             for (side, (sides, ends)) in sides.iter_mut().zip(ends.chunks_mut(rows)).enumerate() {
                 for (row, &k) in sides.conserved.iter_mut().zip(&direction.order) {
@@ -41,7 +39,8 @@ impl Problem {
                         *to = match k {
                             0 => value,
                             _ if Some(k) == self.system.time_row() => time,
-                            _ => cells[(k, if side == 0 { cell } else { next(cell) })],
+                            _ if side == 0 => held(k, cell),
+                            _ => next(k, cell),
                         };
                     }
                 }
@@ -55,6 +54,7 @@ impl Problem {
                 let [here, ahead] = sides.each_ref().map(|sides| sides.flux[0][point]);
                 (ahead - here + products[0][point]).abs() <= ROUND_OFF * here.abs()
             })
-        })
+        });
+        !self.grid.anywhere(!is_steady)
     }
 }

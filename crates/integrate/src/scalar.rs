@@ -3,12 +3,13 @@
 use hllx_core::Axis;
 use hllx_flux::{Flux, Omega};
 
+use crate::block::row_of;
 use crate::ends::Ends;
 use crate::field::Field;
 use crate::grid::Brief;
 use crate::problem::Problem;
 use crate::system::Direction;
-use crate::{Limiter, Reconstruction, Scheme, System};
+use crate::{Grid, Limiter, Reconstruction, Scheme, System};
 
 /// The intervals in which the wave speed is sampled over the range.
 const SAMPLES: usize = 512;
@@ -45,11 +46,11 @@ pub(crate) struct ScalarLaw {
 impl ScalarLaw {
     /// `None` for a system. The `known` range of an earlier state holds if this one can stem from it.
     pub(crate) fn new(problem: &Problem, state: &Field, known: Option<[f64; 2]>) -> Option<Self> {
-        let Problem { system, ends, .. } = problem;
+        let Problem { system, grid, ends, .. } = problem;
         if system.variables().len() != 1 {
             return None;
         }
-        let found = range_of(ends, state);
+        let found = range_of(grid, ends, state);
         let holds = |&[least, most]: &[f64; 2]| {
             let slack = ROUND_OFF * least.abs().max(most.abs());
             let may_leave = system.has_source
@@ -64,7 +65,7 @@ impl ScalarLaw {
             if !problem.is_driven() && problem.is_steady(state, end) { end } else { none }
         };
         let bounds = [bound(range[0], f64::NEG_INFINITY), bound(range[1], f64::INFINITY)];
-        let cells = extreme_cells(system, state);
+        let cells = extreme_cells(system, grid, state);
         let along = |&axis: &Axis| {
             let direction = system.direction(axis);
             cells
@@ -81,11 +82,11 @@ impl ScalarLaw {
     }
 
     /// Widens what has been reached by `state` and by the `record` of it, and updates that.
-    pub(crate) fn follow(&mut self, state: &Field, record: &mut Option<[f64; 2]>) {
+    pub(crate) fn follow(&mut self, grid: &Grid, state: &Field, record: &mut Option<[f64; 2]>) {
         if self.bounds == self.range {
             return;
         }
-        let (known, found) = (record.unwrap_or(self.range), range_of(&[], state));
+        let (known, found) = (record.unwrap_or(self.range), range_of(grid, &[], state));
         let (least, most) = (known[0].min(found[0]), known[1].max(found[1]));
         self.reached = [least.max(self.bounds[0]), most.min(self.bounds[1])];
         *record = Some(self.reached);
@@ -127,12 +128,13 @@ impl ScalarLaw {
     }
 }
 
-fn range_of(ends: &[Ends], state: &Field) -> [f64; 2] {
+fn range_of(grid: &Grid, ends: &[Ends], state: &Field) -> [f64; 2] {
     let fixed = ends.iter().flat_map(|ends| &ends.outer_states).map(|state| &state[0]);
     let values = state.view().index_axis_move(ndarray::Axis(0), 0).into_iter().chain(fixed);
-    let [least, most] = values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
-        [least.min(value), most.max(value)]
-    });
+    let [least, most] =
+        grid.widest(values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
+            [least.min(value), most.max(value)]
+        }));
     if ends.iter().any(|ends| ends.reverses(0)) {
         [least.min(-most), most.max(-least)]
     } else {
@@ -141,20 +143,14 @@ fn range_of(ends: &[Ends], state: &Field) -> [f64; 2] {
 }
 
 /// The cells in which each field is least and greatest, at time 0; or any cell if there is no field.
-fn extreme_cells(system: &System, state: &Field) -> Vec<Vec<f64>> {
+fn extreme_cells(system: &System, grid: &Grid, state: &Field) -> Vec<Vec<f64>> {
     let rows = state.view();
     let varying = (1..rows.nrows()).filter(|&row| Some(row) != system.time_row());
-    let extremes = varying.flat_map(|row| {
-        let order = |a: &usize, b: &usize| rows[(row, *a)].total_cmp(&rows[(row, *b)]);
-        [(0..rows.ncols()).min_by(order), (0..rows.ncols()).max_by(order)]
-    });
-    let cells: std::collections::BTreeSet<_> = extremes.flatten().chain([0]).collect();
-    let at_start = |cell: usize| {
-        let mut column = rows.column(cell).to_vec();
-        system.time_row().into_iter().for_each(|row| column[row] = 0.0);
-        column
-    };
-    cells.into_iter().map(at_start).collect()
+    let extremes = varying.flat_map(|row| grid.extreme_cells(row_of(&rows, row)));
+    let cells: std::collections::BTreeSet<_> = extremes.chain([0]).collect();
+    let mut states = grid.states(state, &Vec::from_iter(cells));
+    system.time_row().into_iter().for_each(|row| states.row_mut(row).fill(0.0));
+    states.columns().into_iter().map(|column| column.to_vec()).collect()
 }
 
 /// The samples at which the wave speed turns, by more than round-off, in the fields of `cell`.

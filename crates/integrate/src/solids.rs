@@ -12,7 +12,7 @@ use crate::{Grid, SetupError};
 /// The points that are solid.
 pub(crate) type Region = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
-/// Whether each cell is solid; empty if none is.
+/// Whether each cell is solid; empty if none in the whole grid is.
 #[derive(Default)]
 pub(crate) struct Solids(Vec<bool>);
 
@@ -21,10 +21,10 @@ impl Solids {
         let mut cells = Vec::new();
         cells.try_reserve_exact(grid.cells()).map_err(|_| SetupError::OutOfMemory)?;
         cells.extend((0..grid.cells()).map(|cell| (region.0)(grid.centre(cell))));
-        if !cells.contains(&false) {
+        if !grid.anywhere(cells.contains(&false)) {
             return Err(SetupError::AllSolid);
         }
-        Ok(Self(if cells.contains(&true) { cells } else { Vec::new() }))
+        Ok(Self(if grid.anywhere(cells.contains(&true)) { cells } else { Vec::new() }))
     }
 
     pub(crate) fn is_empty(&self) -> bool {
@@ -35,20 +35,25 @@ impl Solids {
         self.0.get(cell) == Some(&true)
     }
 
-    /// Cuts `count` cells that lie `stride` apart, from `first` on, into runs of one kind. Each comes
-    /// with whether it is solid.
+    /// Whether each of some `cells`, which are counted in the whole `grid`, is solid. Collective.
+    pub(crate) fn among(&self, grid: &Grid, cells: &[usize]) -> Vec<bool> {
+        let marks = grid.collect(1, cells, |_, cell| f64::from(self.contains(cell)));
+        marks.iter().map(|&mark| mark > 0.0).collect()
+    }
+
+    /// Cuts `count` cells into runs of one kind, given whether each `is_solid`. A run comes with its kind.
     pub(crate) fn runs(
         &self,
-        first: usize,
-        stride: usize,
         count: usize,
+        is_solid: impl Fn(usize) -> bool,
     ) -> impl Iterator<Item = (Range<usize>, bool)> {
-        let (is_solid, mut end) = (move |index: usize| self.contains(first + index * stride), 0);
+        let mut end = 0;
         std::iter::from_fn(move || {
-            let (start, kind) = (end, is_solid(end));
-            let searched = if self.is_empty() { 0..0 } else { start..count };
+            let start = Some(end).filter(|&start| start < count)?;
+            let (kind, searched) =
+                (is_solid(start), if self.is_empty() { 0..0 } else { start..count });
             end = searched.into_iter().find(|&index| is_solid(index) != kind).unwrap_or(count);
-            (start < count).then_some((start..end, kind))
+            Some((start..end, kind))
         })
     }
 }
@@ -57,9 +62,10 @@ impl Problem {
     /// Gives each solid cell whose state is inadmissible that of the first fluid cell, so that every
     /// result is finite.
     pub(crate) fn fill_solids(&self, state: &mut Field) {
-        let Some(fluid) = self.solids.0.iter().position(|is_solid| !is_solid) else { return };
+        let fluid = self.solids.0.iter().position(|is_solid| !is_solid);
+        let Some(fluid) = self.grid.first(fluid) else { return };
+        let stand_in = self.grid.states(state, &[fluid]).into_flat();
         let mut state = state.view_mut();
-        let stand_in = state.column(fluid).to_owned();
         for (mut column, _) in state.columns_mut().into_iter().zip(&self.solids.0).filter(|c| *c.1)
         {
             if self.system.admitted(Set::Conserved, &column.to_vec()).is_err() {

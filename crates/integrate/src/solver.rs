@@ -11,7 +11,7 @@ use crate::scalar::Remark;
 use crate::splitting::Stepper;
 use crate::stepping::Run;
 use crate::watch::{Moment, Watch};
-use crate::{Grid, RunError, Scheme, SetupError, SolverBuilder, System};
+use crate::{ExactSum, Grid, RunError, Scheme, SetupError, SolverBuilder, System};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -62,6 +62,7 @@ impl Solver {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(&state, &mut progress)?;
+        stepper.fit_halos(&problem, 0);
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
         let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
@@ -183,12 +184,12 @@ impl Solver {
         self.run.stepper.next.shaped(IxDyn(&self.grid().shape(system.rows())))
     }
 
-    /// The primitive variables of these `cells` alone, as `[variable, cell]`.
+    /// The primitive variables of these `cells` alone, which are counted in the whole grid, as
+    /// `[variable, cell]`.
     #[doc(hidden)]
     pub fn primitive_in(&self, cells: &[usize]) -> Array2<f64> {
-        let (problem, state) = (&self.run.problem, self.run.state.view());
-        let shape = (state.nrows(), cells.len());
-        let conserved = Array2::from_shape_fn(shape, |(row, k)| state[[row, cells[k]]]);
+        let problem = &self.run.problem;
+        let conserved = problem.grid.states(&self.run.state, cells);
         let mut primitive = Array2::zeros((self.variables().len(), cells.len()));
         write_primitive(&problem.system, problem.width, conserved.view(), 0, primitive.view_mut());
         primitive
@@ -212,12 +213,15 @@ impl Solver {
         let Problem { grid, solids, .. } = &self.run.problem;
         let volumes = grid.relative_volumes();
         let total = |row: ArrayView1<'_, f64>| {
-            let cells = row.iter().zip(volumes.clone().cycle()).enumerate();
-            let fluid = cells.filter(|&(cell, _)| !solids.contains(cell));
-            compensated_sum(fluid.map(|(_, (&value, volume))| function(value) * volume))
-                * grid.unit_volume()
+            let (cells, mut sum) = (row.iter().zip(volumes.clone().cycle()), ExactSum::default());
+            let fluid = cells.enumerate().filter(|&(cell, _)| !solids.contains(cell));
+            fluid.for_each(|(_, (&value, volume))| sum.add(function(value) * volume));
+            sum
         };
-        self.run.state.view().rows().into_iter().take(self.variables().len()).map(total).collect()
+        let rows = self.run.state.view().into_outer_iter().take(self.variables().len());
+        let mut sums: Vec<_> = rows.map(total).collect();
+        ExactSum::join(grid, &mut sums);
+        sums.iter().map(|sum| sum.value() * grid.unit_volume()).collect()
     }
 
     /// Whether a cell, counted with x running fastest, is solid.
@@ -236,15 +240,6 @@ impl Solver {
     fn shape(&self) -> IxDyn {
         IxDyn(&self.grid().shape(self.variables().len()))
     }
-}
-
-/// Neumaier's (1974) sum, whose error does not grow with the number of cells.
-fn compensated_sum(values: impl Iterator<Item = f64>) -> f64 {
-    let (sum, lost) = values.fold((0.0_f64, 0.0), |(sum, lost), value| {
-        let (large, small) = if sum.abs() >= value.abs() { (sum, value) } else { (value, sum) };
-        (sum + value, lost + ((large - (sum + value)) + small))
-    });
-    sum + lost
 }
 
 impl fmt::Debug for Solver {

@@ -9,10 +9,11 @@ use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::{Fastest, Inspection};
-use crate::line::{LineSolver, Outcome};
+use crate::line::Outcome;
 use crate::pointwise::{Visit, Visitor};
 use crate::problem::Problem;
-use crate::sweep::{Sweeper, sweep_grid};
+use crate::ranks::{Halo, Halos};
+use crate::sweepers::Sweepers;
 use crate::tile::Sweep;
 use crate::{BoundaryFault, SetupError, System};
 
@@ -113,14 +114,6 @@ fn foresee_boundaries(problem: &Problem, state: &Field, step: &Step) -> Result<F
     })
 }
 
-enum Sweepers {
-    /// The threads share the one line. `kicked` holds it after the first half of the source term,
-    /// and `spare` between stages; each is empty unless it is needed.
-    Line { solver: Box<LineSolver>, kicked: Field, spare: Field },
-    /// Each thread takes whole lines, and advances them in place.
-    Grid(Vec<Sweeper>),
-}
-
 /// The working memory of a step.
 pub(crate) struct Stepper {
     /// The result of the last attempt. The state before it is kept until that succeeds.
@@ -129,28 +122,34 @@ pub(crate) struct Stepper {
     drifted: Field,
     visitors: Vec<Visitor>,
     sweepers: Sweepers,
+    halos: Halos,
 }
 
 impl Stepper {
     pub(crate) fn new(problem: &Problem) -> Result<Self, SetupError> {
-        let Problem { system, grid, scheme, team, .. } = problem;
-        let variables = system.rows();
+        let Problem { system, grid, team, .. } = problem;
+        let (variables, halos) = (system.rows(), Halos::new(problem, 0));
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
-        let sweepers = if grid.axes().len() == 1 {
-            Sweepers::Line {
-                solver: Box::new(LineSolver::new(team, system)),
-                kicked: field(problem.with_split_forces.as_ref().unwrap_or(system).has_source)?,
-                spare: field(!scheme.integrator.later_stages().is_empty())?,
-            }
-        } else {
-            Sweepers::Grid(Sweeper::for_team(problem)?)
-        };
         Ok(Self {
+            sweepers: Sweepers::new(problem, &halos)?,
             next: field(true)?,
             drifted: field(problem.equilibrium.is_some())?,
             visitors: team.workers(|| Visitor::new(variables)),
-            sweepers,
+            halos,
         })
+    }
+
+    /// Makes the halos deep enough for so many `rounds` of repairs, with the scheme that the `problem` has now.
+    pub(crate) fn fit_halos(&mut self, problem: &Problem, rounds: usize) {
+        if problem.grid.parts() != [1; 3] {
+            self.halos = Halos::new(problem, rounds);
+            self.sweepers = Sweepers::new(problem, &self.halos).expect("a few lines fit in memory");
+        }
+    }
+
+    /// Lets the halos shrink after a step, once the safeguard has calmed down.
+    pub(crate) fn review_halos(&mut self, problem: &Problem) {
+        self.halos.too_deep().inspect(|&rounds| self.fit_halos(problem, rounds));
     }
 
     /// The fastest waves of a state, if it is admissible.
@@ -256,6 +255,20 @@ impl Stepper {
         state: &Field,
         step: Step,
     ) -> Result<Outcome, Setback> {
+        loop {
+            if let Some(outcome) = self.attempt_within_halos(problem, state, step)? {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// The same, unless the halos turn out too shallow. They are then made deeper.
+    fn attempt_within_halos(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Option<Outcome>, Setback> {
         let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
         let (system, grid) = (split.unwrap_or(&problem.system), &problem.grid);
         let mut order = Axis::ALL;
@@ -270,10 +283,20 @@ impl Stepper {
         }
         // A true deficit shrinks with the step, so the threshold must shrink too.
         let (largest, share) = (OnceLock::new(), EMPTY * 0.5_f64.powi(step.halvings));
-        let negligible =
-            |variable: usize| share * largest.get_or_init(|| state.largest())[variable];
+        // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
+        if self.halos.rounds() > 0 {
+            largest.get_or_init(|| grid.largest(state));
+        }
         for (place, &axis) in order.iter().enumerate() {
             problem.check_courant(outcome.fastest, &step)?;
+            let start =
+                from.or(self.sweepers.kicked().map(|kicked| &*kicked)).unwrap_or(&self.next);
+            self.halos.start_sweep(problem, axis, start.view());
+            let halos = &self.halos;
+            let negligible = |variable: usize| match grid.parts() == [1; 3] || halos.allow(1) {
+                true => share * largest.get_or_init(|| state.largest())[variable],
+                false => 0.0,
+            };
             let spacing = grid.extents()[axis.index()].spacing();
             let sweep = Sweep {
                 system,
@@ -284,6 +307,7 @@ impl Stepper {
                 grid,
                 solids: &problem.solids,
                 ends: &problem.ends[axis.index()],
+                halo: halos.along(axis),
                 spacing,
                 dt_over_dx: step.duration / spacing,
                 times: [step.time, step.end],
@@ -300,7 +324,9 @@ impl Stepper {
                 negligible: &negligible,
             };
             outcome.fastest = Fastest::default();
-            outcome.merge(self.sweep(problem, &sweep, from.take())?);
+            let found = self.sweepers.sweep(problem, &sweep, from.take(), &mut self.next);
+            let Some(found) = self.conclude(problem, axis, found)? else { return Ok(None) };
+            outcome.merge(found);
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
@@ -308,7 +334,32 @@ impl Stepper {
             // A jump in a field or at a side makes waves that can be faster than those of either side.
             problem.check_courant(outcome.fastest, &step)?;
         }
-        Ok(outcome)
+        Ok(Some(outcome))
+    }
+
+    /// The outcome for the whole grid of a sweep along `axis`, from what it has `found` in this part; or none
+    /// if the halos have had to be made deeper.
+    fn conclude(
+        &mut self,
+        problem: &Problem,
+        axis: Axis,
+        found: Result<Outcome, Fault>,
+    ) -> Result<Option<Outcome>, Fault> {
+        let (grid, faces) = (&problem.grid, found.as_ref().map_or(0, |own| own.safeguarded_faces));
+        let mut most = [self.halos.needed() as f64, faces as f64];
+        let fastest = grid.agree(found.map(|own| own.fastest), &mut most);
+        if let Some(rounds) = self.halos.too_shallow(most[0] as usize) {
+            self.fit_halos(problem, rounds);
+            return Ok(None);
+        }
+        let mut fastest = fastest?;
+        // Such a sweep has also advanced cells of the halo, whose speeds cannot be trusted.
+        if self.halos.along(axis).is_some_and(Halo::allows_repairs) {
+            let (team, result) = (&problem.team, self.next.view_mut());
+            fastest = problem.visit(None).run(team, &mut self.visitors, None, result)?;
+        }
+        let faces = if most[1] > 0.0 { grid.count_all(faces as usize) } else { 0 };
+        Ok(Some(Outcome { fastest, safeguarded_faces: faces as u64 }))
     }
 
     /// The first half of the source term, on `from`, or else the second, on the result of the sweeps.
@@ -321,10 +372,7 @@ impl Stepper {
     ) -> Result<Fastest, Setback> {
         let half = 0.5 * step.duration;
         let start = if from.is_some() { step.time } else { step.time + half };
-        let to = match &mut self.sweepers {
-            Sweepers::Line { kicked, .. } if from.is_some() => kicked,
-            _ => &mut self.next,
-        };
+        let to = self.sweepers.kicked().filter(|_| from.is_some()).unwrap_or(&mut self.next);
         let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
         for piece in 0..step.source_pieces {
             let source = Some((start + f64::from(piece) * length, length));
@@ -334,23 +382,5 @@ impl Stepper {
             problem.check_courant(fastest, step)?;
         }
         Ok(fastest)
-    }
-
-    /// Sweeps `from`, or else the latest result of this step.
-    fn sweep(
-        &mut self,
-        Problem { grid, team, .. }: &Problem,
-        sweep: &Sweep<'_>,
-        from: Option<&Field>,
-    ) -> Result<Outcome, Fault> {
-        match &mut self.sweepers {
-            Sweepers::Line { solver, kicked, spare } => {
-                let from = from.unwrap_or(kicked).view();
-                solver.advance(team, sweep, 0, from, self.next.view_mut(), spare.view_mut())
-            }
-            Sweepers::Grid(sweepers) => {
-                sweep_grid(team, sweepers, sweep, grid, from, &mut self.next)
-            }
-        }
     }
 }

@@ -117,8 +117,13 @@ impl Run {
                     self.watch.split_steps += u64::from(step.splits_forces);
                     self.watch.unbalanced_steps += u64::from(is_unbalanced);
                     if let Some(scalar) = &mut self.problem.scalar {
-                        scalar.follow(&self.state, &mut self.progress.reached_range);
+                        scalar.follow(
+                            &self.problem.grid,
+                            &self.state,
+                            &mut self.progress.reached_range,
+                        );
                     }
+                    self.stepper.review_halos(&self.problem);
                     let Self { problem, state, watch, .. } = self;
                     let (fastest, time, cfl) = (self.fastest, step.end, self.cfl);
                     watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
@@ -132,7 +137,7 @@ impl Run {
                 Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
                 Err(Setback::Inadmissible(Fault { cell, violation })) => {
                     if !self.problem.scheme.safeguard || step.halvings == MAX_HALVINGS {
-                        let place = self.problem.grid.place(cell);
+                        let place = self.problem.grid.whole().place(cell);
                         return Err(RunError::Inadmissible { time, place, violation });
                     } else if self.problem.with_split_forces.is_some() && !step.splits_forces {
                         step.splits_forces = true;

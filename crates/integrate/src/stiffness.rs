@@ -5,9 +5,11 @@
 //! equations (LeVeque and Yee 1990). A stiff source that pulls all states one way does no such harm.
 
 use hllx_core::SourceStep;
-use ndarray::ArrayView2;
+use ndarray::{ArrayView2, Axis};
 
+use crate::Place;
 use crate::block::{Block, Span, row_of};
+use crate::field::Field;
 use crate::grid::Brief;
 use crate::problem::Problem;
 
@@ -35,9 +37,11 @@ const MAX_HALVINGS: i32 = 60;
 /// The states between two neighbouring cells.
 struct Front<'a> {
     problem: &'a Problem,
-    state: ArrayView2<'a, f64>,
+    /// `[variable, side]`
+    sides: ArrayView2<'a, f64>,
     largest: &'a [f64],
-    cells: [usize; 2],
+    /// That of the lower cell.
+    place: Place,
     time: f64,
 }
 
@@ -50,16 +54,16 @@ impl Front<'_> {
     /// The most that the source widens one part in `duration`, against an even share of the whole.
     /// The two outer parts are left out: beside an empty cell any source is steep.
     fn widening(&self, duration: f64) -> f64 {
-        let Problem { system, grid, width, .. } = self.problem;
-        let (mut states, mut positions) = (Block::new(self.state.nrows()), Block::new(3));
-        let sides = |variable: usize| self.cells.map(|cell| self.state[(variable, cell)]);
+        let Problem { system, width, .. } = self.problem;
+        let (mut states, mut positions) = (Block::new(self.sides.nrows()), Block::new(3));
+        let sides = |variable: usize| [0, 1].map(|side| self.sides[(variable, side)]);
         for (variable, row) in states.iter_mut().enumerate() {
             let [left, right] = sides(variable);
             for (part, value) in row.iter_mut().enumerate() {
                 *value = left + (right - left) * (part.min(PARTS) as f64 / PARTS as f64);
             }
         }
-        positions.iter_mut().zip(grid.place(self.cells[0]).centre).for_each(|(row, x)| row.fill(x));
+        positions.iter_mut().zip(&self.place.centre).for_each(|(row, &x)| row.fill(x));
         let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), self.time, duration);
         let span = Span::new(PARTS + 1, *width);
         system.apply_source(span, &mut states, &step);
@@ -76,18 +80,27 @@ impl Front<'_> {
 }
 
 /// What to say if the source is too stiff, for steps of length `step`, at the steepest jump of any
-/// variable.
+/// variable. Collective.
 pub(crate) fn warning(
     problem: &Problem,
-    state: ArrayView2<'_, f64>,
+    state: &Field,
     largest: &[f64],
     time: f64,
     step: f64,
 ) -> Option<String> {
-    let pairs = problem.grid.steepest_pairs((0..state.nrows()).map(|k| row_of(&state, k)));
-    let pairs = pairs.into_iter().filter(|pair| !pair.iter().any(|&c| problem.solids.contains(c)));
+    let (Problem { grid, solids, .. }, rows) = (problem, state.view());
+    let pairs = grid.steepest_pairs(&Vec::from_iter((0..rows.nrows()).map(|k| row_of(&rows, k))));
+    let (states, are_solid) =
+        (grid.states(state, pairs.as_flattened()), solids.among(grid, pairs.as_flattened()));
+    let fronts = pairs.iter().zip(states.axis_chunks_iter(Axis(1), 2)).zip(are_solid.chunks(2));
     let mut fronts =
-        pairs.map(|cells| Front { problem, state: state.view(), largest, cells, time });
+        fronts.filter(|(_, solid)| !solid.contains(&true)).map(|((cells, sides), _)| Front {
+            problem,
+            sides,
+            largest,
+            place: grid.whole().place(cells[0]),
+            time,
+        });
     let front = fronts.find(|front| front.is_too_stiff(step))?;
     let mut factors = (1..=MAX_HALVINGS).map(|halvings| 2_f64.powi(halvings));
     let remedy = match factors.find(|factor| front.widening(step / factor) <= RESOLVED) {
@@ -103,6 +116,6 @@ pub(crate) fn warning(
          either side faster than a wave crosses a cell, so the front may move at a wrong speed; \
          {remedy}",
         Brief(time),
-        problem.grid.place(front.cells[0])
+        front.place
     ))
 }

@@ -14,6 +14,7 @@ use crate::field::Field;
 use crate::layout::Layout;
 use crate::line::{LineSolver, Outcome};
 use crate::problem::Problem;
+use crate::ranks::{Halo, Halos};
 use crate::still::are_same;
 use crate::team::{Team, pieces};
 use crate::tile::Sweep;
@@ -47,7 +48,7 @@ struct Lines {
 
 impl Sweeper {
     /// One for each thread.
-    pub(crate) fn for_team(problem: &Problem) -> Result<Vec<Self>, SetupError> {
+    pub(crate) fn for_team(problem: &Problem, halos: &Halos) -> Result<Vec<Self>, SetupError> {
         let Problem { system, grid, scheme, team, .. } = problem;
         let variables = system.rows();
         let buffers = |thread: usize, axis: Axis| {
@@ -55,14 +56,15 @@ impl Sweeper {
             let field =
                 |rows, cells| Field::zeros(rows, if thread < layout.takers { cells } else { 0 });
             let [lines, spare] = layout.buffered_lines(scheme);
-            let lines = match layout.has_rows() {
-                true => field(variables, layout.length),
+            let length = halos.along(axis).map_or(layout.length, Halo::length);
+            let lines = match layout.is_direct() {
+                true => field(variables, length),
                 false => {
-                    let length = layout.length + 2 * MAX_GHOSTS;
+                    let length = length + 2 * MAX_GHOSTS;
                     field(variables * lines + ROW_LENGTH / length, length)
                 }
             };
-            Ok(Buffers { lines: lines?, spare: field(variables, spare * layout.length)? })
+            Ok(Buffers { lines: lines?, spare: field(variables, spare * length)? })
         };
         let sweeper = |thread| {
             let solver = LineSolver::new(&Team::SOLO, system);
@@ -76,21 +78,21 @@ impl Sweeper {
 }
 
 impl Lines {
-    /// Advances `start` into `end`. `in_grid` finds a cell of the line in the grid.
+    /// Advances `start`, which holds the line from the cell `first` of the part on, into `end`.
     fn advance(
         &mut self,
         sweep: &Sweep<'_>,
         start: ArrayView2<'_, f64>,
         end: ArrayViewMut2<'_, f64>,
         spare: &mut Field,
-        in_grid: impl Fn(usize) -> usize,
+        first: usize,
     ) {
-        match self.solver.advance(&Team::SOLO, sweep, in_grid(0), start, end, spare.view_mut()) {
+        match self.solver.advance(&Team::SOLO, sweep, first, start, end, spare.view_mut()) {
             Ok(outcome) => {
                 self.outcome.merge(outcome);
                 self.latest_faces = outcome.safeguarded_faces;
             }
-            Err(fault) => Fault { cell: in_grid(fault.cell), ..fault }.record(&mut self.fault),
+            Err(fault) => fault.record(&mut self.fault),
         }
     }
 
@@ -132,7 +134,7 @@ impl Sweeper {
                     copy.view()
                 }
             };
-            self.lines.advance(sweep, start, end, spare, |cell| (first + line) * length + cell);
+            self.lines.advance(sweep, start, end, spare, (first + line) * length);
         }
     }
 
@@ -145,13 +147,16 @@ impl Sweeper {
         mut bundle: Bundle<'_>,
     ) {
         let has_additions = sweep.system.rows() > sweep.order().len();
-        let can_go_abreast = layout.bundle >= GROUP && sweep.has_like_lines() && !has_additions;
+        let can_go_abreast = layout.bundle >= GROUP
+            && sweep.has_like_lines()
+            && !has_additions
+            && !sweep.halo.is_some_and(Halo::allows_repairs);
         let Some(passes) = sweep.plain_passes().filter(|_| can_go_abreast) else {
             return self.transpose(sweep, origin, bundle);
         };
         let copy = self.buffers[sweep.axis.index()].lines.values_mut();
         let abreast = self.abreast.get_or_insert_with(|| Abreast::new(sweep.order().len()));
-        let fastest = abreast.advance((sweep, passes), &mut bundle, copy);
+        let fastest = abreast.advance((sweep, passes), (origin, &mut bundle), copy);
         self.lines.outcome.merge(Outcome { fastest, safeguarded_faces: 0 });
         for (first, mut to) in pieces(bundle.to, 2, GROUP) {
             if self.abreast.as_ref().is_some_and(|abreast| abreast.has_left(first / GROUP)) {
@@ -166,22 +171,47 @@ impl Sweeper {
 
     /// The same, one line at a time.
     fn transpose(&mut self, sweep: &Sweep<'_>, origin: usize, mut bundle: Bundle<'_>) {
-        let ((variables, length, lines), stride) = (bundle.to.dim(), sweep.grid.stride(sweep.axis));
+        let (count, fill) = (bundle.to.dim().2, |rows: ArrayViewMut3<'_, f64>| {
+            gather(sweep.width, bundle.start(), rows);
+        });
+        let rows = self.advance_copies(sweep, (origin, 1), count, fill);
+        scatter(sweep.width, rows.view(), bundle.to.view_mut());
+    }
+
+    /// Advances lines along x as [`advance_rows`](Self::advance_rows) does, if they have a halo.
+    fn advance_cut_rows(&mut self, sweep: &Sweep<'_>, first: usize, mut bundle: Bundle<'_>) {
+        let (_, count, length) = bundle.to.dim();
+        let fill = |mut rows: ArrayViewMut3<'_, f64>| rows.assign(&bundle.start());
+        let rows = self.advance_copies(sweep, (first * length, length), count, fill);
+        bundle.to.assign(&rows);
+    }
+
+    /// Advances the `count` lines that `fill` writes as `[variable, line, cell]`, and returns them so. The
+    /// first begins at the cell `origin`, and each other one `spacing` further on.
+    fn advance_copies(
+        &mut self,
+        sweep: &Sweep<'_>,
+        (origin, spacing): (usize, usize),
+        count: usize,
+        fill: impl FnOnce(ArrayViewMut3<'_, f64>),
+    ) -> ArrayViewMut3<'_, f64> {
+        let own = sweep.halo.map_or(0..sweep.grid.count(sweep.axis), Halo::own);
+        let length = sweep.halo.map_or(own.len(), Halo::length);
         let Buffers { lines: rows, spare } = &mut self.buffers[sweep.axis.index()];
-        let mut rows = rows.bundle_mut((variables, lines + 1, length));
-        gather(sweep.width, bundle.start(), rows.slice_mut(s![.., 1.., ..]));
+        let mut rows = rows.bundle_mut((sweep.system.rows(), count + 1, length));
+        fill(rows.slice_mut(s![.., 1.., own.clone()]));
+        sweep.halo.inspect(|halo| halo.write(origin, rows.slice_mut(s![.., 1.., ..])));
         // Each line moves up into the row that the one before it has left, which saves a copy.
-        for line in 0..lines {
+        for line in 0..count {
             let starts = [line, line + 1].map(|row| rows.index_axis(ndarray::Axis(1), row));
             if line > 0 && are_twins(sweep, starts) {
                 self.lines.repeat(&mut rows, line);
                 continue;
             }
             let (end, start) = rows.multi_slice_mut((s![.., line, ..], s![.., line + 1, ..]));
-            self.lines
-                .advance(sweep, start.view(), end, spare, |cell| origin + line + cell * stride);
+            self.lines.advance(sweep, start.view(), end, spare, origin + line * spacing);
         }
-        scatter(sweep.width, rows.slice(s![.., ..lines, ..]), bundle.to.view_mut());
+        rows.slice_move(s![.., ..count, own])
     }
 }
 
@@ -216,7 +246,9 @@ pub(crate) fn sweep_grid(
         team.share(sweepers, bundles, |sweeper, (first, mut to)| {
             let from =
                 from.as_ref().map(|from| from.slice(s![.., first..first + to.dim().1, .., 0]));
-            sweeper.advance_rows(sweep, first, Bundle { from, to: to.view_mut() });
+            let advance =
+                if layout.is_cut { Sweeper::advance_cut_rows } else { Sweeper::advance_rows };
+            advance(sweeper, sweep, first, Bundle { from, to: to.view_mut() });
         });
     } else {
         let bundles = pieces(to, 1, 1).flat_map(|(sheet, lines)| {

@@ -4,11 +4,10 @@
 //! and for each side as a whole.
 
 use hllx_core::Axis;
-use ndarray::{IxDyn, Zip};
 
-use crate::SetupError;
 use crate::field::Field;
 use crate::problem::Problem;
+use crate::{ExactSum, Fringe, Grid, SetupError};
 
 /// A normal field below this share of the whole field is round-off.
 const ROUND_OFF: f64 = 1e-12;
@@ -46,22 +45,20 @@ impl Problem {
         let (grid, state) = (&self.grid, state.view());
         for &axis in grid.axes().iter().filter(|_| !self.solids.is_empty()) {
             let Some((field, _)) = self.system.direction(axis).tied_wall else { break };
-            let (stride, length) = (grid.stride(axis), grid.extents()[axis.index()].cells);
+            // The normal field, which is NaN in a solid.
+            let normal = |_, cell| {
+                if self.solids.contains(cell) { f64::NAN } else { state[(field[0], cell)] }
+            };
+            let fringe = Fringe::touching((grid, axis), 1, false, normal);
             let mut crossing = Crossing::default();
-            for first in grid.lines(axis) {
-                for (run, _) in self.solids.runs(first, stride, length).filter(|run| !run.1) {
-                    let [low, high] = [run.start, run.end - 1].map(|index| first + index * stride);
-                    let ends = [
-                        (run.start > 0).then_some([low, high.min(low + stride)]),
-                        (run.end < length).then_some([high, low.max(high.saturating_sub(stride))]),
-                    ];
-                    for cells in ends.into_iter().flatten() {
-                        let normal = cells.map(|cell| state[(field[0], cell)]);
-                        crossing.add(normal, field.map(|row| state[(row, cells[0])]));
-                    }
+            for cell in (0..grid.cells()).filter(|&cell| !self.solids.contains(cell)) {
+                let (here, beside) =
+                    (field.map(|row| state[(row, cell)]), fringe.beside(0, cell, normal));
+                for side in (0..2).filter(|&side| beside[side].is_some_and(f64::is_nan)) {
+                    crossing.add(here, beside[1 - side].filter(|next| !next.is_nan()));
                 }
             }
-            if crossing.is_real() {
+            if crossing.is_real(grid) {
                 return Err(SetupError::FieldThroughSolid(axis));
             }
         }
@@ -71,23 +68,15 @@ impl Problem {
     /// Whether most of the normal field beside a wall is still there at the wall itself. One that
     /// only turns near it falls to zero on the way, and noise has no one sign.
     fn crosses(&self, state: &Field, field: [usize; 3], axis: Axis, end: usize) -> bool {
-        let state = state.shaped(IxDyn(&self.grid.shape(self.system.rows())));
-        let mut components = field.map(|variable| state.index_axis(ndarray::Axis(0), variable));
-        let inward = ndarray::Axis(self.grid.axes().len() - 1 - axis.index());
-        if end == 1 {
-            components.iter_mut().for_each(|component| component.invert_axis(inward));
-        }
-        let beside = |component: usize, layer: usize| {
-            let layers = &components[component];
-            layers.index_axis(inward, layer.min(layers.len_of(inward) - 1))
-        };
+        let (grid, state) = (&self.grid, state.view());
+        let normal = |_, cell| state[(field[0], cell)];
+        let fringe = Fringe::touching((grid, axis), 1, false, normal);
         let mut crossing = Crossing::default();
-        Zip::from(beside(0, 0))
-            .and(beside(0, 1))
-            .and(beside(1, 0))
-            .and(beside(2, 0))
-            .for_each(|&first, &second, &y, &z| crossing.add([first, second], [first, y, z]));
-        crossing.is_real()
+        for cell in grid.beside(axis, end) {
+            crossing
+                .add(field.map(|row| state[(row, cell)]), fringe.beside(0, cell, normal)[1 - end]);
+        }
+        crossing.is_real(grid)
     }
 }
 
@@ -95,23 +84,29 @@ impl Problem {
 #[derive(Default)]
 struct Crossing {
     /// The size of the normal field at the wall, as far as the first cells agree on it.
-    through: f64,
+    through: ExactSum,
     /// Its size beside the wall.
-    beside: f64,
+    beside: ExactSum,
     /// The size of the whole field there.
-    whole: f64,
+    whole: ExactSum,
 }
 
 impl Crossing {
-    /// Adds a face, given the normal field in the two nearest cells and the `field` in the nearest.
-    fn add(&mut self, [first, second]: [f64; 2], field: [f64; 3]) {
+    /// Adds a face, given the `field` in the nearest cell, with its normal component first, and that component
+    /// in the `second` cell if there is one.
+    fn add(&mut self, field: [f64; 3], second: Option<f64>) {
+        let (first, second) = (field[0], second.unwrap_or(field[0]));
         let at_wall = (1.5 * first - 0.5 * second) * first.signum();
-        self.through += at_wall.min(first.abs()).max(0.0);
-        self.beside += first.abs().max(second.abs());
-        self.whole += field.map(f64::abs).iter().sum::<f64>();
+        self.through.add(at_wall.min(first.abs()).max(0.0));
+        self.beside.add(first.abs().max(second.abs()));
+        self.whole.add(field.map(f64::abs).iter().sum());
     }
 
-    fn is_real(&self) -> bool {
-        self.through > 0.5 * self.beside && self.through > ROUND_OFF * self.whole
+    /// Collective.
+    fn is_real(&mut self, grid: &Grid) -> bool {
+        ExactSum::join(grid, [&mut self.through, &mut self.beside, &mut self.whole]);
+        let [through, beside, whole] =
+            [&self.through, &self.beside, &self.whole].map(ExactSum::value);
+        through > 0.5 * beside && through > ROUND_OFF * whole
     }
 }

@@ -38,7 +38,7 @@ impl Moment<'_> {
         let Self { problem, state, fastest, time, cfl } = self;
         let step = problem.crossing_time(fastest, cfl);
         (problem.system.has_source && step.is_finite())
-            .then(|| stiffness::warning(problem, state.view(), &state.largest(), time, step))?
+            .then(|| stiffness::warning(problem, state, &problem.grid.largest(state), time, step))?
     }
 }
 

@@ -1,23 +1,27 @@
 //! A header and an array, kept to the bit under a checksum. `docs/output.md` gives the layout.
 
 use std::fs::{self, File};
-use std::io::{self, Read, Write};
+use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
+use std::ops::Range;
 use std::path::Path;
 
 use crc32fast::Hasher;
-use ndarray::{ArrayD, ArrayView, ArrayViewD, Dimension};
+use ndarray::{ArrayD, ArrayView, Dimension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::CheckpointFault::{self, Corrupt, Foreign, Header, Newer, TooLarge, Truncated};
 use crate::atomic::Sink;
 use crate::binary::{BLOCK_BYTES, write_values};
+use crate::values::{Fetch, Values};
 use crate::{CheckpointError, WriteError, atomic};
 
 const MAGIC: &[u8; 8] = b"HLLXCKPT";
 const FORMAT_VERSION: u32 = 1;
 const PREAMBLE_BYTES: u64 = 36;
 const CHECKSUM_BYTES: u64 = 4;
+
+const MISSHAPEN: CheckpointFault = Corrupt("its shape does not match its number of values");
 
 /// The contents of a checkpoint.
 #[derive(Clone, Debug, PartialEq)]
@@ -41,25 +45,25 @@ pub fn write_checkpoint<H: Serialize + DeserializeOwned, D: Dimension>(
     header: &H,
     values: ArrayView<'_, f64, D>,
 ) -> Result<(), WriteError> {
-    write_checkpoint_with(path.as_ref(), header, values.into_dyn(), &[])
+    let shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
+    write(path.as_ref(), &shape, header, |body| write_values(body, values.iter().copied()))
 }
 
-/// The same with `more` entries along the first axis of the array.
+/// The same for an array of this `shape` whose entries along the first axis are fetched a piece at a time.
 ///
 /// # Errors
 ///
 /// As [`write_checkpoint`].
-pub fn write_checkpoint_with<H: Serialize + DeserializeOwned>(
+pub fn write_fetched_checkpoint<H: Serialize + DeserializeOwned>(
     path: &Path,
     header: &H,
-    values: ArrayViewD<'_, f64>,
-    more: &[ArrayViewD<'_, f64>],
+    shape: &[usize],
+    fetch: Fetch<'_>,
 ) -> Result<(), WriteError> {
-    let mut shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
-    shape.iter_mut().take(1).for_each(|entries| *entries += more.len() as u64);
-    write(path, &shape, header, |body| {
-        write_values(body, values.rows().into_iter().flatten().copied())?;
-        more.iter().try_for_each(|entry| write_values(body, entry.iter().copied()))
+    let cells = shape[1..].iter().product();
+    write(path, &Vec::from_iter(shape.iter().map(|&length| length as u64)), header, |body| {
+        let mut entries = (0..shape[0]).map(|field| Values::Fetched { fetch, field, cells });
+        entries.try_for_each(|entry| write_values(body, entry.iter()))
     })
 }
 
@@ -123,6 +127,57 @@ pub fn read_checkpoint<H: DeserializeOwned>(
     read(path).map_err(|fault| CheckpointError { path: path.to_owned(), fault })
 }
 
+/// Reads only a box of the array. Given the header and the shape, `part` gives its range along each axis, or
+/// none if the two do not match. The checksum is tested only if it `verifies`, which reads the whole file.
+///
+/// # Errors
+///
+/// As [`read_checkpoint`].
+pub fn read_checkpoint_part<H: DeserializeOwned>(
+    path: &Path,
+    verifies: bool,
+    part: impl FnOnce(&H, &[usize]) -> Option<Vec<Range<usize>>>,
+) -> Result<Checkpoint<H>, CheckpointError> {
+    let read = || {
+        let mut reader = Reader::open(path)?;
+        let start = reader.body.inner.stream_position()?;
+        if verifies {
+            let values = (&mut reader.body).take(8 * reader.values);
+            io::copy(&mut BufReader::with_capacity(BLOCK_BYTES, values), &mut io::sink())?;
+            reader.verify()?;
+        }
+        let (header, shape) = (parse(&reader.header)?, reader.checked_shape()?);
+        let ranges = part(&header, &shape).ok_or(Corrupt("its array does not match its header"))?;
+        let mut file = BufReader::new(reader.body.inner);
+        file.seek(SeekFrom::Start(start))?;
+        Ok(Checkpoint { header, values: read_box(&mut file, &shape, &ranges)? })
+    };
+    read().map_err(|fault| CheckpointError { path: path.to_owned(), fault })
+}
+
+/// Reads these `ranges` of the array of this `shape` that comes next in a `file`.
+fn read_box(
+    file: &mut BufReader<File>,
+    shape: &[usize],
+    ranges: &[Range<usize>],
+) -> Result<ArrayD<f64>, CheckpointFault> {
+    let lengths: Vec<_> = ranges.iter().map(Range::len).collect();
+    let (last, count) = (lengths.len() - 1, lengths.iter().product::<usize>());
+    let (mut values, mut position) = (Vec::new(), 0);
+    values.try_reserve_exact(count).map_err(|_| TooLarge(8 * count as u64))?;
+    for row in ndarray::indices(&lengths[..last]) {
+        let indices = ranges.iter().zip(row.slice().iter().chain([&0]));
+        let first =
+            indices.zip(shape).fold(0, |first, ((range, k), all)| first * all + range.start + k);
+        file.seek_relative(8 * (first - position) as i64)?;
+        for _ in 0..lengths[last] {
+            values.push(f64::from_le_bytes(read_array(file)?));
+        }
+        position = first + lengths[last];
+    }
+    Ok(ArrayD::from_shape_vec(lengths, values).expect("each row has been read"))
+}
+
 fn readable_json<H: Serialize + DeserializeOwned>(header: &H) -> serde_json::Result<Vec<u8>> {
     let json = serde_json::to_vec(header)?;
     serde_json::from_slice::<H>(&json)?;
@@ -138,9 +193,7 @@ fn read<H: DeserializeOwned>(path: &Path) -> Result<Checkpoint<H>, CheckpointFau
     let values = read_items(&mut reader.body, reader.values, f64::from_le_bytes)?;
     reader.verify()?;
 
-    let shape: Result<Vec<_>, _> = reader.shape.into_iter().map(usize::try_from).collect();
-    let values = shape.ok().and_then(|shape| ArrayD::from_shape_vec(shape, values).ok());
-    let values = values.ok_or(Corrupt("its shape does not match its number of values"))?;
+    let values = ArrayD::from_shape_vec(reader.checked_shape()?, values).map_err(|_| MISSHAPEN)?;
     Ok(Checkpoint { header: parse(&reader.header)?, values })
 }
 
@@ -169,6 +222,12 @@ impl Reader {
         let shape = read_items(&mut body, preamble.rank.into(), u64::from_le_bytes)?;
         let header = read_items(&mut body, preamble.header_bytes, u8::from_le_bytes)?;
         Ok(Self { shape, header, values: preamble.values, body })
+    }
+
+    fn checked_shape(&self) -> Result<Vec<usize>, CheckpointFault> {
+        let count = self.shape.iter().try_fold(1_u64, |count, &length| count.checked_mul(length));
+        let shape: Result<_, _> = self.shape.iter().map(|&length| length.try_into()).collect();
+        shape.ok().filter(|_| count == Some(self.values)).ok_or(MISSHAPEN)
     }
 
     /// Tests the checksum that follows the values.

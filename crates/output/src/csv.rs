@@ -9,12 +9,12 @@ pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Resul
     out.write_all(csv_header(axes.chain(snapshot.fields().map(|(name, _)| name))).as_bytes())?;
 
     let [nx, ny, nz] = [0, 1, 2].map(|axis| snapshot.extents.get(axis).map_or(1, |e| e.cells));
-    let fields: Vec<_> = snapshot.fields().map(|(_, field)| field).collect();
+    let mut fields: Vec<_> = snapshot.fields().map(|(_, field)| field.iter()).collect();
     let mut row = String::new();
     for (k, j, i) in ndarray::indices((nz, ny, nx)) {
         let centre = snapshot.extents.iter().zip([i, j, k]).map(|(axis, cell)| axis.centre(cell));
         row.clear();
-        push_csv_row(&mut row, centre.chain(fields.iter().map(|field| field[[k, j, i]])));
+        push_csv_row(&mut row, centre.chain(fields.iter_mut().filter_map(Iterator::next)));
         out.write_all(row.as_bytes())?;
     }
     Ok(())

@@ -1,8 +1,9 @@
 //! The JSON result file.
 
+use std::cell::RefCell;
 use std::io::{self, Write};
 
-use ndarray::{ArrayViewD, Axis};
+use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
@@ -33,14 +34,19 @@ struct AxisEntry {
     centres: Extent,
 }
 
-/// An array as lists within lists.
-struct Nested<'a>(ArrayViewD<'a, f64>);
+/// The next `values` as lists within lists, in a `shape`.
+struct Nested<'a> {
+    values: &'a RefCell<dyn Iterator<Item = f64> + 'a>,
+    shape: &'a [usize],
+}
 
 impl Serialize for Nested<'_> {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
-        match self.0.ndim() {
-            1 => serializer.collect_seq(&self.0),
-            _ => serializer.collect_seq(self.0.outer_iter().map(Nested)),
+        match (self.shape[0], &self.shape[1..]) {
+            (length, []) => serializer.collect_seq((&mut *self.values.borrow_mut()).take(length)),
+            (length, shape) => {
+                serializer.collect_seq((0..length).map(|_| Nested { shape, ..*self }))
+            }
         }
     }
 }
@@ -50,13 +56,11 @@ fn centres<S: Serializer>(extent: &Extent, serializer: S) -> Result<S::Ok, S::Er
 }
 
 fn fields_by_name<S: Serializer>(snapshot: &Snapshot<'_>, to: S) -> Result<S::Ok, S::Error> {
-    to.collect_map(snapshot.fields().map(|(name, field)| {
-        let mut field = field.into_dyn();
-        while field.ndim() > snapshot.extents.len() {
-            field.index_axis_inplace(Axis(0), 0);
-        }
-        (name, Nested(field))
-    }))
+    let (mut fields, shape) = (to.serialize_map(None)?, &snapshot.field_shape());
+    for (name, field) in snapshot.fields() {
+        fields.serialize_entry(name, &Nested { values: &RefCell::new(field.iter()), shape })?;
+    }
+    fields.end()
 }
 
 pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {

@@ -30,6 +30,7 @@ mod json;
 mod npz;
 mod series;
 mod snapshot;
+mod values;
 mod vtk;
 
 pub use atomic::{probe, write_bytes};
@@ -41,7 +42,8 @@ pub use snapshot::{Extent, Snapshot};
 #[doc(hidden)]
 pub use {
     atomic::{directory_of, is_stream, open_stream},
-    checkpoint::{amend_header, write_checkpoint_with},
+    checkpoint::{amend_header, read_checkpoint_part, write_fetched_checkpoint},
     csv::{csv_header, push_csv_row},
     identity::Identity,
+    values::Fetch,
 };

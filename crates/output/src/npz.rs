@@ -23,7 +23,7 @@ pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Resul
         add_array(&mut archive, name, &[extent.cells], extent.centres())?;
     }
     for (name, field) in snapshot.fields() {
-        add_array(&mut archive, name, &snapshot.field_shape(), field.iter().copied())?;
+        add_array(&mut archive, name, &snapshot.field_shape(), field.iter())?;
     }
     archive.finish()?;
     out.failure.map_or(Ok(()), Err)

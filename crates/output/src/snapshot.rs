@@ -4,10 +4,11 @@ use std::collections::HashSet;
 use std::io::{self, Write};
 use std::path::Path;
 
-use ndarray::{ArrayView, ArrayView3, ArrayView4, Axis, Dimension};
+use ndarray::{ArrayView, ArrayView4, Axis, Dimension};
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::values::{Fetch, Values};
 use crate::{Format, SnapshotError, WriteError, atomic, csv, json, npz, vtk};
 
 const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
@@ -44,8 +45,7 @@ pub struct Snapshot<'a> {
     pub(crate) time: f64,
     pub(crate) extents: Vec<Extent>,
     pub(crate) names: Vec<String>,
-    /// `[z, y, x]` for each name, with length 1 along an axis that the grid lacks.
-    values: Vec<ArrayView3<'a, f64>>,
+    values: Vec<Values<'a>>,
     /// How many of the fields precede the [derived](Self::with_derived) ones.
     pub(crate) primary: usize,
     pub(crate) case: Value,
@@ -67,13 +67,7 @@ impl<'a> Snapshot<'a> {
         names: &[impl AsRef<str>],
         values: ArrayView<'a, f64, D>,
     ) -> Result<Self, SnapshotError> {
-        if !time.is_finite() {
-            return Err(SnapshotError::Time(time));
-        }
-        check_extents(extents)?;
-        let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
-        check_names(&names, &AXIS_NAMES[..extents.len()])?;
-
+        let blank = Self::blank(time, extents, names)?;
         let mut expected = vec![names.len()];
         expected.extend(extents.iter().rev().map(|extent| extent.cells));
         if values.shape() != expected {
@@ -85,8 +79,41 @@ impl<'a> Snapshot<'a> {
         }
         let values: ArrayView4<'a, f64> =
             values.into_dimensionality().expect("the array was padded to four axes");
-        let (values, primary) = (values.into_outer_iter().collect(), names.len());
-        let extents = extents.to_vec();
+        Ok(Self { values: values.into_outer_iter().map(Values::Held).collect(), ..blank })
+    }
+
+    /// Describes fields that are fetched a piece at a time while they are written. Those after the `primary`
+    /// ones are [derived](Self::with_derived).
+    ///
+    /// # Errors
+    ///
+    /// As [`new`](Self::new).
+    #[doc(hidden)]
+    pub fn fetched(
+        time: f64,
+        extents: &[Extent],
+        (names, primary): (&[impl AsRef<str>], usize),
+        fetch: Fetch<'a>,
+    ) -> Result<Self, SnapshotError> {
+        let cells = extents.iter().map(|extent| extent.cells).product();
+        let values =
+            (0..names.len()).map(|field| Values::Fetched { fetch, field, cells }).collect();
+        Ok(Self { values, primary, ..Self::blank(time, extents, names)? })
+    }
+
+    /// One that still lacks its values.
+    fn blank(
+        time: f64,
+        extents: &[Extent],
+        names: &[impl AsRef<str>],
+    ) -> Result<Self, SnapshotError> {
+        if !time.is_finite() {
+            return Err(SnapshotError::Time(time));
+        }
+        check_extents(extents)?;
+        let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
+        check_names(&names, &AXIS_NAMES[..extents.len()])?;
+        let (extents, values, primary) = (extents.to_vec(), Vec::new(), names.len());
         Ok(Self { time, extents, names, values, primary, case: Value::Null, summary: Value::Null })
     }
 
@@ -154,8 +181,8 @@ impl<'a> Snapshot<'a> {
         AXIS_NAMES.into_iter().zip(self.extents.iter().copied())
     }
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = (&str, ArrayView3<'_, f64>)> {
-        self.names.iter().map(String::as_str).zip(self.values.iter().map(|field| field.view()))
+    pub(crate) fn fields(&self) -> impl Iterator<Item = (&str, Values<'a>)> {
+        self.names.iter().map(String::as_str).zip(self.values.iter().copied())
     }
 
     /// The shape of one field, with x last.

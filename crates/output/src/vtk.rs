@@ -41,7 +41,7 @@ pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io:
     out.write_all(b"  <AppendedData encoding=\"raw\">\n_")?;
     for (_, field) in snapshot.fields() {
         out.write_all(&field_bytes.to_le_bytes())?;
-        write_values(out, field.iter().copied())?;
+        write_values(out, field.iter())?;
     }
     out.write_all(b"\n  </AppendedData>\n</VTKFile>\n")
 }

@@ -16,7 +16,7 @@ pub enum Source {
     Exact,
 }
 
-/// The fields of a case at one time.
+/// The fields of a case at one time, on its [part](Case::part) of the grid.
 #[derive(Debug)]
 pub struct Frame<'a> {
     pub(crate) case: &'a Case,
@@ -56,13 +56,16 @@ impl<'a> Frame<'a> {
         self.derived
     }
 
-    /// Warns of each derived variable the first time that it is not finite.
+    /// Warns of each derived variable the first time that it is not finite. Collective.
     pub(crate) fn report_faults(&self, audience: &mut Audience<'_>) {
         for (name, field) in self.case.derived_variables().iter().zip(self.derived.outer_iter()) {
-            let mut faults = field.iter().enumerate().filter(|(_, value)| !value.is_finite());
-            let Some((cell, value)) = faults.next() else { continue };
+            let (part, is_faulty) = (self.case.part(), |value: &f64| !value.is_finite());
+            let Some(cell) = part.first(field.iter().position(is_faulty)) else { continue };
+            let value = part
+                .collect(1, &[cell], |_, cell| field.iter().nth(cell).map_or(0.0, |v| *v))[(0, 0)];
             let (place, time) = (self.case.grid().place(cell), rounded(self.time, 6));
-            let (count, cells) = (1 + faults.count(), field.len());
+            let count = part.count_all(field.iter().filter(|value| is_faulty(value)).count());
+            let cells = self.case.grid().cells();
             let warning = format!(
                 "the derived variable `{name}` is not finite in {count} of {cells} cells at t = {time}: \
                  it is {value} at {place}; results keep such values, as null in JSON, and pictures \

@@ -35,6 +35,7 @@
 //! ```
 
 mod check;
+mod crew;
 mod error;
 mod event;
 mod exact;
@@ -60,7 +61,7 @@ pub use frame::{Frame, Source, column_names};
 #[doc(hidden)]
 pub use held::save_figure;
 #[doc(hidden)]
-pub use job::Steered;
+pub use job::{Follower, Steered};
 pub use job::{Job, Report, Summary};
 pub use options::Options;
 pub use pictures::PlotStyle;

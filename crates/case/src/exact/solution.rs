@@ -114,15 +114,27 @@ impl Exact<'_> {
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
         let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
-        self.sample(&grid, time, &shifts, |first, piece| {
+        let is_solid =
+            |cell| self.case.has_solid() && self.case.fields.is_solid(grid.in_whole(cell));
+        let sampled = self.sample(&grid, time, &shifts, |first, piece| {
             let cells = piece.columns().into_iter().zip(first..);
-            for (exact, cell) in cells.filter(|&(_, cell)| !self.case.fields.is_solid(cell)) {
+            for (exact, cell) in cells.filter(|&(_, cell)| !is_solid(cell)) {
                 for ((row, place), sums) in &mut sums {
                     sums.add(numerical[*row][cell] - exact[*place]);
                 }
             }
-        })?;
-        Ok(sums.iter().map(|((_, place), sums)| sums.finish(&variables.names[*place])).collect())
+        });
+        // No other fault depends on the part.
+        let is_lost =
+            |name: &String| matches!(&sampled, Err(NoExact::NotFinite(lost)) if lost == name);
+        let lost = variables.names.iter().position(is_lost);
+        if let Some([place]) = grid.greatest(lost.map(|place| [place as f64])) {
+            return Err(NoExact::NotFinite(variables.names[place as usize].clone()));
+        }
+        let norms = |((_, place), sums): ((_, usize), Sums)| {
+            sums.joined(&grid).finish(&variables.names[place])
+        };
+        sampled.map(|()| sums.into_iter().map(norms).collect())
     }
 
     /// Hands each piece of each line of cells to `take`, with the index of its first cell. A cell
@@ -134,13 +146,13 @@ impl Exact<'_> {
         shifts: &[[f64; 3]],
         mut take: impl FnMut(usize, ArrayView2<'_, f64>),
     ) -> Result<(), NoExact> {
-        let x = grid.extents()[0];
+        let (x, part) = (grid.extents()[0], grid.part());
         let centres = |axis: usize| {
             let extent = grid.extents().get(axis);
-            (0..extent.map_or(1, |e| e.cells)).map(move |k| extent.map_or(0.0, |e| e.centre(k)))
+            part[axis].clone().map(move |k| extent.map_or(0.0, |e| e.centre(k)))
         };
-        for first in (0..x.cells).step_by(PIECE) {
-            let cells = first..x.cells.min(first + PIECE);
+        for first in part[0].clone().step_by(PIECE) {
+            let cells = first..part[0].end.min(first + PIECE);
             let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
             let mut piece = Array2::zeros((0, 0));
             for (line, [y, z]) in
@@ -154,7 +166,7 @@ impl Exact<'_> {
                     piece = lines.try_fold(first, |sum, line| line.map(|line| sum + line))?
                         / shifts.len() as f64;
                 }
-                take(line * x.cells + first, piece.view());
+                take(line * part[0].len() + first - part[0].start, piece.view());
             }
         }
         Ok(())

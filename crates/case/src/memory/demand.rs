@@ -30,7 +30,7 @@ impl Demand<'_> {
     /// The most threads with which the run keeps within `limits`, or why even one does not.
     pub(crate) fn most_threads(&self, limits: &[Limit]) -> Result<NonZeroUsize, String> {
         let exceeded = limits.iter().filter(|limit| !self.fits(limit, NonZeroUsize::MIN));
-        if let Some(limit) = exceeded.min_by(|a, b| a.bytes.total_cmp(&b.bytes)) {
+        if let Some(limit) = exceeded.min_by(|a, b| self.share(a).total_cmp(&self.share(b))) {
             return Err(self.refusal(limit));
         }
         // Each further thread needs more, so the bits of the answer can be found from the highest.
@@ -63,7 +63,17 @@ impl Demand<'_> {
         let per_variable =
             if self.system.has_fields() { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
         let scratch = (threads + 1.0) * self.variables() * per_variable;
-        limit.bytes - PROGRAM - self.result_bytes - scratch - threads * limit.reserved_per_thread
+        self.share(limit)
+            - PROGRAM
+            - self.result_bytes
+            - scratch
+            - threads * limit.reserved_per_thread
+    }
+
+    /// The bytes of a `limit` that are this process's.
+    fn share(&self, limit: &Limit) -> f64 {
+        let ranks = self.grid.ranks().filter(|_| limit.is_shared);
+        limit.bytes / ranks.map_or(1, |ranks| ranks.sharing_memory()) as f64
     }
 
     fn variables(&self) -> f64 {
@@ -73,9 +83,13 @@ impl Demand<'_> {
     fn refusal(&self, limit: &Limit) -> String {
         let (cells, one) = (self.grid.cells() as f64, NonZeroUsize::MIN);
         let per_cell = self.grid_bytes(one) / cells;
+        let (whose, share) = match self.grid.ranks() {
+            Some(_) => (" for one rank", "its share of "),
+            None => ("", ""),
+        };
         format!(
-            "{cells:.3e} cells are too many: the limit for this case is {:.3e}, at {per_cell:.0} \
-             bytes a cell in the {:.2} GB of {}",
+            "{cells:.3e} cells are too many{whose}: the limit for this case is {:.3e}, at {per_cell:.0} \
+             bytes a cell in {share}the {:.2} GB of {}",
             self.room(limit, one).max(0.0) / per_cell,
             limit.bytes / 1e9,
             limit.name

@@ -13,13 +13,15 @@ pub(crate) struct Limit {
     pub(super) bytes: f64,
     /// What each further thread takes of it without using it.
     pub(super) reserved_per_thread: f64,
+    /// Whether it is on all processes of the machine or the job together.
+    pub(super) is_shared: bool,
     /// What it is, in words that follow its size.
     pub(super) name: &'static str,
 }
 
 impl Limit {
     pub(super) fn on_use(bytes: u64, name: &'static str) -> Self {
-        Self { bytes: bytes as f64, reserved_per_thread: 0.0, name }
+        Self { bytes: bytes as f64, reserved_per_thread: 0.0, is_shared: true, name }
     }
 }
 
@@ -56,6 +58,7 @@ fn address_space(table: &str) -> Option<Limit> {
     Some(Limit {
         bytes: values.split_whitespace().next()?.parse().ok()?,
         reserved_per_thread: ADDRESSES_PER_THREAD,
+        is_shared: false,
         name: "address space that `ulimit -v` allows",
     })
 }

@@ -1,6 +1,6 @@
 //! From the cells of a raster to those of a grid.
 
-use hllx_integrate::{Extent, Grid};
+use hllx_integrate::Grid;
 
 use super::Raster;
 
@@ -15,8 +15,8 @@ impl Raster {
     /// as the raster has cells there. It is NaN where most of those have no data.
     pub(crate) fn on(&self, grid: &Grid) -> Result<Vec<f64>, String> {
         let (columns, rows) = match grid.extents() {
-            [x] if self.counts[1] == 1 => (self.points(0, x)?, vec![vec![0.0]]),
-            [x, y] => (self.points(0, x)?, self.points(1, y)?),
+            [_] if self.counts[1] == 1 => (self.points(0, grid)?, vec![vec![0.0]]),
+            [_, _] => (self.points(0, grid)?, self.points(1, grid)?),
             _ => {
                 return Err(
                     "an ESRI grid needs a grid in x and y, or one row for a grid in x".to_owned()
@@ -33,8 +33,9 @@ impl Raster {
         Ok(cells.map(mean).collect())
     }
 
-    /// The points to sample in each cell of an `extent`, in the raster's cells from its first centre.
-    fn points(&self, axis: usize, extent: &Extent) -> Result<Vec<Vec<f64>>, String> {
+    /// The points to sample in each cell along an `axis`, in the raster's cells from its first centre.
+    fn points(&self, axis: usize, grid: &Grid) -> Result<Vec<Vec<f64>>, String> {
+        let extent = grid.extents()[axis];
         let (start, spacing, count) =
             (self.corner[axis], self.spacings[axis], self.counts[axis] as f64);
         let [lower, upper] = [extent.lower, extent.upper].map(|at| (at - start) / spacing);
@@ -52,7 +53,8 @@ impl Raster {
             (if (at - at.round()).abs() < ROUND_OFF { at.round() } else { at })
                 .clamp(0.0, count - 1.0)
         };
-        Ok((0..extent.cells)
+        Ok(grid.part()[axis]
+            .clone()
             .map(|cell| (0..parts).map(|part| point(cell, part)).collect())
             .collect())
     }

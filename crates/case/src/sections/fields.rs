@@ -6,8 +6,8 @@ use std::sync::{Arc, OnceLock};
 
 use hllx_core::Requirement;
 use hllx_formula::Formula;
-use hllx_integrate::{Grid, SetupError};
-use ndarray::{ArrayD, ArrayViewD, Axis};
+use hllx_integrate::{Fringe, Grid, SetupError};
+use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
 use serde_json::{Value as Json, json};
 
 use super::array::{CellArray, Values};
@@ -44,8 +44,13 @@ struct Field {
 #[derive(Clone, Debug)]
 pub(crate) struct Fields {
     fields: Arc<[Field]>,
+    /// The part of the grid that they are held on. Cells are counted in the whole.
     grid: Grid,
     values: Arc<OnceLock<Result<Vec<Values>>>>,
+    /// Along each axis, the values beside the two sides of the grid, if ranks share it.
+    sides: Arc<OnceLock<Vec<Fringe>>>,
+    /// The same on the whole grid, for the few exact solutions that look outside the part.
+    everywhere: Arc<OnceLock<Self>>,
 }
 
 impl Fields {
@@ -99,7 +104,12 @@ impl Fields {
             inputs.push(name);
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
-        Ok(Self { fields: fields.into(), grid: grid.clone(), values: Arc::default() })
+        Ok(Self::on(fields.into(), grid.clone()))
+    }
+
+    fn on(fields: Arc<[Field]>, grid: Grid) -> Self {
+        let (values, sides, everywhere) = Default::default();
+        Self { fields, grid, values, sides, everywhere }
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -147,9 +157,48 @@ impl Fields {
 
     /// The value of each field in `cell`, or NaN if they cannot be found.
     pub(crate) fn in_cell(&self, cell: usize) -> impl Iterator<Item = f64> {
-        let values = self.values().unwrap_or_default();
-        (0..self.fields.len())
-            .map(move |k| values.get(k).map_or(f64::NAN, |values| flat(values)[cell]))
+        (0..self.fields.len()).map(move |field| self.value(field, cell))
+    }
+
+    /// The same for some `cells` of any part, as `[field, cell]`. Collective.
+    pub(crate) fn collect(&self, cells: &[usize]) -> Array2<f64> {
+        self.grid.collect(self.fields.len(), cells, |field, cell| self.held(field, cell))
+    }
+
+    /// Fetches what the formulas of the boundaries may need from other ranks. Collective.
+    pub(crate) fn fetch_sides(&self) {
+        let (rows, held) = (self.fields.len(), |field, cell| self.held(field, cell));
+        if self.grid.ranks().is_some() && rows > 0 {
+            let axes = &hllx_core::Axis::ALL[..self.grid.extents().len()];
+            let sides = |&axis| Fringe::of_sides((&self.grid, axis), rows, held);
+            self.sides.get_or_init(|| axes.iter().map(sides).collect());
+        }
+    }
+
+    fn value(&self, field: usize, cell: usize) -> f64 {
+        let held = if self.grid.ranks().is_some() { self.grid.in_part(cell) } else { Some(cell) };
+        held.map(|cell| self.held(field, cell))
+            .or_else(|| self.on_side(field, cell))
+            .unwrap_or_else(|| {
+                let whole = || Self::on(Arc::clone(&self.fields), self.grid.whole());
+                self.everywhere.get_or_init(whole).held(field, cell)
+            })
+    }
+
+    /// The value of a `field` in a `cell` that is counted within the part.
+    fn held(&self, field: usize, cell: usize) -> f64 {
+        self.values().map_or(f64::NAN, |values| flat(&values[field])[cell])
+    }
+
+    /// Its value in a `cell` that lies beside a side of the grid and in line with the part.
+    fn on_side(&self, field: usize, cell: usize) -> Option<f64> {
+        let (indices, extents) = (self.grid.whole().indices(cell), self.grid.extents());
+        self.sides.get()?.iter().enumerate().find_map(|(axis, sides)| {
+            let side = [0, extents[axis].cells - 1].iter().position(|&end| end == indices[axis])?;
+            let mut in_line = indices;
+            in_line[axis] = self.grid.part()[axis].start;
+            Some(sides.at(side, field, self.grid.cell_with(in_line)?))
+        })
     }
 
     /// Whether the last field marks the solid cells.
@@ -157,17 +206,21 @@ impl Fields {
         self.fields.last().is_some_and(Field::is_solid)
     }
 
-    /// Whether `cell` is known to be solid.
-    pub(crate) fn is_solid(&self, cell: usize) -> bool {
-        let solid = || self.values().ok()?.last();
-        self.has_solid() && solid().is_some_and(|solid| flat(solid)[cell] == 1.0)
+    /// Whether some `values` that end with those of the fields are a solid cell's.
+    pub(crate) fn mark_solid(&self, values: &[f64]) -> bool {
+        self.has_solid() && values.last() == Some(&1.0)
     }
 
-    /// What to say of the cells in which a raster has no bed.
+    /// Whether `cell` is known to be solid.
+    pub(crate) fn is_solid(&self, cell: usize) -> bool {
+        self.has_solid() && self.value(self.fields.len() - 1, cell) == 1.0
+    }
+
+    /// What to say of the cells in which a raster has no bed. Collective.
     pub(crate) fn note(&self) -> Option<String> {
         let mut all = self.fields.iter().zip(self.values().ok()?);
         let (field, values) = all.find(|(field, _)| field.is_raster_bed())?;
-        let count = values.iter().filter(|value| value.is_nan()).count();
+        let count = self.grid.count_all(values.iter().filter(|value| value.is_nan()).count());
         (count > 0).then(|| {
             format!("`{}` has no data in {count} of the cells, which are solid", field.node.key)
         })

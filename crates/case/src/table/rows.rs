@@ -97,7 +97,7 @@ impl Rows {
     }
 
     /// A field of the `count` values that `convert` makes of each row's cell and state, and a warning for
-    /// each choice between two readings.
+    /// each choice between two readings. Rows for cells outside this part of the `grid` are passed over.
     pub(super) fn field(
         mut self,
         grid: &Grid,
@@ -111,7 +111,13 @@ impl Rows {
         while let Some(row) = self.next_row(defaults)? {
             let error = |kind| self.origin.on_line(row.line).error("", kind);
             let cell = cell_of(&row.coordinates, rows, grid);
-            let values = convert(*cell.as_ref().unwrap_or(&0), &row.state).map_err(error)?;
+            let held = cell.as_ref().ok().and_then(|&cell| grid.in_part(cell));
+            rows += 1;
+            if cell.is_ok() && held.is_none() {
+                continue;
+            }
+            let values = convert(grid.in_whole(held.unwrap_or(0)), &row.state).map_err(error)?;
+            let cell = cell.map(|_| held.unwrap_or(0));
             match cell {
                 Ok(cell) if !std::mem::replace(&mut filled[cell], true) => {
                     field.column_mut(cell).iter_mut().zip(values).for_each(|(to, from)| *to = from);
@@ -122,11 +128,10 @@ impl Rows {
                 }
                 _ => {}
             }
-            rows += 1;
         }
         // A wrong number of rows explains a misplaced one, so it is reported first.
-        if rows != grid.cells() {
-            let cells = grid.cells();
+        let cells = grid.whole().cells();
+        if rows != cells {
             let reason = format!("the table has {rows} rows, but `grid.cells` gives {cells} cells");
             return Err(self.origin.error("", reason));
         }

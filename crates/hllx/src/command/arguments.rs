@@ -83,7 +83,7 @@ impl OutputArguments {
 
 #[derive(Args)]
 pub(crate) struct ThreadArguments {
-    /// The most threads to use [default: one for each core]
+    /// The most threads to use, on each MPI rank [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
 }

@@ -2,15 +2,30 @@
 
 use std::ops::ControlFlow;
 
+use crate::case::sharing_ranks;
 use crate::command::failure::{Failure, Outcome, how_to_resume};
 use crate::command::signals::Signals;
 use crate::command::{progress, report, terminal};
-use crate::run::{Error, Event, Job};
+use crate::run::{Error, Event, Follower, Job};
+
+fn catch_signals() -> Outcome<Signals> {
+    Signals::catch().map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))
+}
+
+/// Whether another rank runs the job.
+pub(crate) fn is_follower() -> bool {
+    sharing_ranks().is_some_and(|ranks| ranks.rank() > 0)
+}
+
+/// The ranks pass a signal on to the one that runs the job.
+pub(crate) fn follow(follower: Option<Follower>) -> Outcome {
+    catch_signals()?;
+    Ok(follower.map(Follower::follow).transpose().map(drop)?)
+}
 
 pub(crate) fn finish(mut job: Job, json: bool) -> Outcome {
     terminal::check_stdout_is_free(job.takes_stdout(), json)?;
-    let signals = &Signals::catch()
-        .map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))?;
+    let signals = &catch_signals()?;
     let mut show = progress::observer();
     let outcome = job.run(move |event: Event<'_>| {
         show(event)?;

@@ -4,16 +4,21 @@
 mod arguments;
 mod failure;
 mod job;
+mod launcher;
 mod progress;
 mod report;
 mod signals;
 mod subcommands;
 mod terminal;
+#[cfg(feature = "mpi")]
+mod world;
 
 use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
+use crate::command::failure::{Failure, Outcome};
+use crate::command::launcher::Launch;
 use crate::command::subcommands::{
     check, compare, completions, converge, exact, list, resume, run, show,
 };
@@ -57,7 +62,21 @@ enum Command {
 /// Does what the `arguments` ask, of which the first names the program, and returns the exit status. It
 /// takes over the signals of the process, and may end it.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    let outcome = match Cli::parse_from(arguments).command {
+    match (Cli::try_parse_from(arguments), Launch::find()) {
+        (Ok(Cli { command: command @ (Command::Run(_) | Command::Resume(_)) }), Some(launch)) => {
+            launch.run_together(|| execute(command))
+        }
+        (_, Some(launch)) if !launch.is_first() => 0,
+        (Ok(Cli { command }), launch) => {
+            launch.inspect(Launch::note_alone);
+            execute(command).map_or_else(Failure::report, |()| 0)
+        }
+        (Err(error), _) => error.exit(),
+    }
+}
+
+fn execute(command: Command) -> Outcome {
+    match command {
         Command::Run(arguments) => run::execute(arguments),
         Command::Exact(arguments) => exact::execute(arguments),
         Command::Compare(arguments) => compare::execute(arguments),
@@ -67,6 +86,5 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
         Command::List(arguments) => list::execute(arguments),
         Command::Show(arguments) => show::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments),
-    };
-    outcome.map_or_else(failure::Failure::report, |()| 0)
+    }
 }

@@ -38,7 +38,8 @@ fn lines(report: &Report, case: &Case) -> Vec<Vec<String>> {
         let (rate, seconds) = (rounded(rate / 1e6, 3), rounded(report.seconds, 3));
         let threads =
             format!("{} thread{}", report.threads, if report.threads == 1 { "" } else { "s" });
-        format!("{rate} million cell updates a second; {seconds} s on {threads}")
+        let ranks = report.ranks.map(|ranks| format!("{ranks} ranks of ")).unwrap_or_default();
+        format!("{rate} million cell updates a second; {seconds} s on {ranks}{threads}")
     });
     let safeguard = match (summary.safeguarded_faces, summary.retaken_steps) {
         _ if !case.scheme().safeguard => "off".to_owned(),

@@ -1,9 +1,9 @@
 //! The signals that ask a run to save itself and stop.
 
 use std::ffi::c_int;
-use std::sync::Arc;
 use std::sync::atomic::Ordering::Relaxed;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
+use std::sync::{Arc, LazyLock};
 use std::time::Duration;
 use std::{io, thread};
 
@@ -16,22 +16,25 @@ use crate::command::terminal;
 /// to its group.
 const BOUNCE: Duration = Duration::from_millis(25);
 
-/// The latest signal, or 0.
-pub(crate) struct Signals(Arc<AtomicUsize>);
+/// The latest signal that this process or another rank has caught, or 0.
+pub(super) static LATEST: LazyLock<Arc<AtomicUsize>> = LazyLock::new(Arc::default);
+
+/// Proof that signals are caught.
+pub(crate) struct Signals(());
 
 impl Signals {
     pub(crate) fn catch() -> io::Result<Self> {
-        let (latest, interrupted) = (Arc::default(), Arc::default());
+        let interrupted = Arc::default();
         for signal in [SIGINT, SIGTERM].into_iter().chain(other_signals()?) {
-            flag::register_usize(signal, Arc::clone(&latest), signal as usize)?;
+            flag::register_usize(signal, Arc::clone(&LATEST), signal as usize)?;
         }
         flag::register(SIGINT, Arc::clone(&interrupted))?;
         thread::Builder::new().spawn(move || end_at_second_interrupt(&interrupted))?;
-        Ok(Self(latest))
+        Ok(Self(()))
     }
 
     pub(crate) fn caught(&self) -> Option<u8> {
-        Some(self.0.load(Relaxed) as u8).filter(|&signal| signal != 0)
+        Some(LATEST.load(Relaxed) as u8).filter(|&signal| signal != 0)
     }
 }
 

@@ -6,6 +6,8 @@ mod fields;
 mod files;
 #[cfg(target_os = "linux")]
 mod memory;
+#[cfg(all(feature = "mpi", target_os = "linux"))]
+mod mpi;
 mod output;
 mod remarks;
 mod resume;

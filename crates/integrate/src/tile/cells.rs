@@ -113,8 +113,17 @@ impl Cells {
             Some(Forces { on: Medium::Gas(gas), height, .. }) => {
                 let potential = height.map(|row| row_of(&stage.from, row));
                 let (fall, is_periodic) = (gas.pull * sweep.spacing, stage.ghosts.are_periodic());
-                let across =
-                    |face| potential.map_or(0.0, |line| rise_across(line, face, is_periodic));
+                let seams = stage.ghosts.seams(stage.from.ncols());
+                let across = |face: usize| match (potential, seams) {
+                    (None, _) => 0.0,
+                    (Some(line), Some([first, period]))
+                        if (first..line.len()).contains(&face)
+                            && (face - first).is_multiple_of(period) =>
+                    {
+                        rise_at_seam(line, face)
+                    }
+                    (Some(line), _) => rise_across(line, face, is_periodic),
+                };
                 let halves = |cell| [0.5 * (across(cell) - fall), 0.5 * (across(cell + 1) - fall)];
                 window.pairs(&mut self.rises, -1.0, halves);
             }
@@ -146,8 +155,7 @@ impl Cells {
 }
 
 /// The rise of a potential or a bed between the two cells at a `face`. At an end it is that at the next face.
-/// Periodic ends share theirs, and a potential that jumps there, like that of a uniform pull, is
-/// continued across.
+/// Periodic ends share theirs.
 #[inline(always)]
 fn rise_across(potential: &[f64], face: usize, is_periodic: bool) -> f64 {
     let last = potential.len() - 1;
@@ -157,10 +165,24 @@ fn rise_across(potential: &[f64], face: usize, is_periodic: bool) -> f64 {
     } else if last == 0 {
         0.0
     } else if is_periodic {
-        let (seam, near) = (potential[0] - potential[last], [inner(1), inner(last)]);
-        let jumps = seam.abs() > 2.0 * near[0].abs().max(near[1].abs());
-        if jumps { 0.5 * (near[0] + near[1]) } else { seam }
+        continued(potential[0] - potential[last], [inner(1), inner(last)])
     } else {
         inner(face.clamp(1, last))
     }
+}
+
+/// The same for a `face` inside a reach, at which a periodic line comes round.
+fn rise_at_seam(potential: &[f64], face: usize) -> f64 {
+    let inner = |face: usize| Some(potential.get(face)? - potential[face.checked_sub(1)?]);
+    let (seam, [above, below]) =
+        (potential[face] - potential[face - 1], [face + 1, face - 1].map(inner));
+    continued(seam, [above.or(below), below.or(above)].map(|near| near.unwrap_or(seam)))
+}
+
+/// The rise across a `seam`, given those at the two faces `near` it. A potential that jumps there, like that
+/// of a uniform pull, is continued across.
+#[inline(always)]
+fn continued(seam: f64, near: [f64; 2]) -> f64 {
+    let jumps = seam.abs() > 2.0 * near[0].abs().max(near[1].abs());
+    if jumps { 0.5 * (near[0] + near[1]) } else { seam }
 }

@@ -15,6 +15,7 @@ use crate::forces::{Forces, Medium, Water};
 use crate::ghosts::Ghosts;
 use crate::inspection::Inspection;
 use crate::passes::{Passes, PlainPasses};
+use crate::ranks::Halo;
 use crate::scalar::Inflection;
 use crate::solids::Solids;
 use crate::still::{moving, uniform_ends};
@@ -31,6 +32,8 @@ pub(crate) struct Sweep<'a> {
     pub(crate) grid: &'a Grid,
     pub(crate) solids: &'a Solids,
     pub(crate) ends: &'a Ends,
+    /// It is there if other ranks hold some of each line.
+    pub(crate) halo: Option<&'a Halo>,
     pub(crate) spacing: f64,
     pub(crate) dt_over_dx: f64,
     /// Those at the start and at the end of the step.
@@ -91,11 +94,8 @@ impl Sweep<'_> {
         self.direction().has_path_products || self.system.is_general()
     }
 
-    /// Those of the scheme, and one more in which to look for a step in a field.
     pub(crate) fn ghost_layers(&self) -> usize {
-        let is_shaped = self.scheme.reconstruction != Reconstruction::Constant;
-        self.scheme.ghost_layers()
-            + usize::from(is_shaped && !self.direction().swept_fields.is_empty())
+        self.direction().ghost_layers(self.scheme)
     }
 
     pub(super) fn passes(&self) -> &dyn Passes {
@@ -123,6 +123,19 @@ impl Sweep<'_> {
     pub(crate) fn skips_cells(&self) -> bool {
         let is_curved = self.direction().forces.is_some_and(|forces| forces.is_curved);
         self.skips && !is_curved && !self.is_pulled()
+    }
+
+    /// Whether a cell is solid, by its index in the line that has any halo and then the cell `first`.
+    pub(crate) fn solids_along(&self, first: usize) -> impl Fn(usize) -> bool {
+        let (stride, count) = (self.grid.stride(self.axis), self.grid.count(self.axis));
+        let lower = self.halo.map_or(0, |halo| halo.own().start);
+        move |index| match self.halo.filter(|halo| !halo.own().contains(&index)) {
+            Some(halo) => {
+                let layer = if index < lower { index } else { index - count };
+                halo.fringe.at(layer, self.system.rows(), first) > 0.0
+            }
+            None => self.solids.contains(first + (index - lower) * stride),
+        }
     }
 
     /// Whether all lines have the same two ends, so that only their states tell them apart.
@@ -156,6 +169,14 @@ impl Sweep<'_> {
     }
 }
 
+impl Direction {
+    /// Those of the `scheme`, and one more in which to look for a step in a field.
+    pub(crate) fn ghost_layers(&self, scheme: &Scheme) -> usize {
+        let is_shaped = scheme.reconstruction != Reconstruction::Constant;
+        scheme.ghost_layers() + usize::from(is_shaped && !self.swept_fields.is_empty())
+    }
+}
+
 /// One Runge–Kutta stage on one line.
 pub(crate) struct Stage<'a> {
     pub(crate) sweep: &'a Sweep<'a>,
@@ -172,7 +193,7 @@ pub(crate) struct Stage<'a> {
 impl Stage<'_> {
     /// Those of the sweep, unless a side of this line sets an edge itself.
     pub(super) fn plain_passes(&self) -> Option<&dyn PlainPasses> {
-        self.sweep.plain_passes().filter(|_| !self.ghosts.is_driven(0) && !self.ghosts.is_driven(1))
+        self.sweep.plain_passes().filter(|_| !self.ghosts.is_line_driven)
     }
 
     /// Those of the `cells` that are not [still](crate::still), widened to whole vectors.

@@ -12,6 +12,7 @@ use hllx_output::{csv_header, push_csv_row};
 
 use self::log::Contents;
 pub(crate) use self::plan::{Bookmark, Plan};
+use crate::crew::Order;
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::results::Place;
@@ -36,6 +37,7 @@ impl History {
     pub(crate) fn new(plan: Plan, case: &Case, solver: &Solver) -> Result<Self> {
         let (Plan { path, earlier, copy, warning }, columns) = (plan, case.history_columns());
         let (header, begins) = (csv_header(columns.iter().map(String::as_str)), earlier.is_none());
+        Order::Gauges.give(case.part());
         let mut history = Self {
             path,
             gauges: case.gauges()?,
@@ -47,6 +49,7 @@ impl History {
         };
         if begins {
             history.contents.pending = header;
+            Order::HistoryRow.give(case.part());
             history.record(case, solver);
         }
         Ok(history)

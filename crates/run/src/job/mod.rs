@@ -1,5 +1,6 @@
 //! A run from its start, or from a checkpoint, to its end.
 
+mod follower;
 mod header;
 mod intervals;
 mod report;
@@ -17,6 +18,7 @@ use hllx_case::Case;
 use hllx_integrate::{RunError, Solver};
 use ndarray::{ArrayD, CowArray, IxDyn};
 
+pub use self::follower::Follower;
 use self::header::Header;
 use self::intervals::Intervals;
 pub use self::report::Report;
@@ -24,6 +26,7 @@ use self::saver::Saver;
 pub use self::steered::Steered;
 pub use self::summary::Summary;
 use self::summary::Totals;
+use crate::crew::{self, Order};
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
@@ -87,8 +90,13 @@ impl Job {
         saver.reserve(case.checkpoints().is_some(), &mut claims)?;
 
         results.claim_memory(case)?;
+        crew::enlist(case.part());
         let solver = solver(case)?;
-        let totals = totals.get_or_insert_with(|| Totals::of(&solver)).clone();
+        let first_totals = || {
+            Order::Totals.give(case.part());
+            Totals::of(&solver)
+        };
+        let totals = totals.get_or_insert_with(first_totals).clone();
         let history = history.map(|plan| History::new(plan, case, &solver)).transpose()?;
         let intervals = Intervals::new(case, solver.progress());
         let due = times.into_iter().zip(numbers).collect();
@@ -155,6 +163,8 @@ impl Job {
             let warning = "the case has output times, but neither a result nor a plot is asked for";
             audience.warn([warning.to_owned()]);
         }
+        audience.note(crew::note(self.case().part()));
+        self.give(Order::BeforeRun);
         audience.before_run(&self.header.case, &mut self.solver);
         let mut summary = None;
         while let Some(&(time, number)) = self.due.front() {
@@ -168,7 +178,7 @@ impl Job {
             self.header.output_times.push(time);
         }
         self.mark_results();
-        audience.warn(self.solver.warnings());
+        audience.warn(self.warnings());
         let summary = summary.unwrap_or_else(|| self.summary());
         Ok(Report::new(summary, self, audience.warnings))
     }
@@ -206,6 +216,7 @@ impl Job {
     /// The time that the history takes is not counted as that of a step.
     fn step_towards(&mut self, goal: f64) -> Result<(), RunError> {
         let (Header { case, seconds, .. }, mut started) = (&mut self.header, Instant::now());
+        Order::Step { goal }.give(case.part());
         self.solver.step_observed(goal, |solver| {
             *seconds += started.elapsed().as_secs_f64();
             if let Some(history) = &mut self.history {
@@ -219,7 +230,17 @@ impl Job {
         self.history.as_mut().map_or(Ok(()), |history| history.write(audience))
     }
 
+    fn give(&self, order: Order) {
+        order.give(self.case().part());
+    }
+
+    fn warnings(&self) -> Vec<String> {
+        self.give(Order::Warnings);
+        self.solver.warnings()
+    }
+
     fn summary(&mut self) -> Summary {
+        self.give(Order::Summary);
         Summary::new(&self.header.case, &mut self.solver, &self.totals)
     }
 
@@ -229,6 +250,7 @@ impl Job {
             return Ok(None);
         }
         let (summary, case) = (self.summary(), &self.header.case);
+        self.give(Order::Frame);
         let fields = case.fields(&mut self.solver);
         let frame = Frame::new(case, summary.time, fields.view(), Source::Run)?;
         self.results.write(number, &frame, &summary, audience)?;
@@ -250,7 +272,7 @@ impl Job {
     }
 
     fn rescue(&mut self, audience: &mut Audience<'_>) -> Result<Saved> {
-        audience.warn(self.solver.warnings());
+        audience.warn(self.warnings());
         self.update_header(audience);
         self.saver.rescue(&mut self.header, &self.solver, audience)
     }

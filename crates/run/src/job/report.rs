@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use serde::Serialize;
 
 use super::{Job, Summary};
-use crate::{Saved, json};
+use crate::{Saved, crew, json};
 
 /// The summary of a finished run, with what it cost and wrote.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -18,8 +18,11 @@ pub struct Report {
     pub seconds: f64,
     /// The speed, if a step was taken.
     pub cell_updates_per_second: Option<f64>,
-    /// How many threads shared a step.
+    /// How many threads shared a step, on each rank.
     pub threads: usize,
+    /// How many MPI ranks shared it, if more than one.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub ranks: Option<usize>,
     /// The results, pictures and history that this job wrote.
     #[serde(serialize_with = "json::paths")]
     pub files: Vec<PathBuf>,
@@ -38,6 +41,7 @@ impl Report {
             seconds,
             cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
             threads: job.solver.threads(),
+            ranks: Some(crew::size(job.case().part())).filter(|&ranks| ranks > 1),
             files: job.results.written.iter().cloned().chain(history).collect(),
             checkpoint: job.saver.last.clone(),
             warnings,

@@ -1,9 +1,12 @@
 //! A job from a checkpoint.
 
+use std::iter::once;
 use std::path::{Path, PathBuf};
 
-use hllx_case::Case;
-use hllx_output::{Checkpoint, Identity, read_checkpoint};
+use hllx_case::{Case, sharing_ranks};
+use hllx_integrate::{Progress, Solver};
+use hllx_output::{Checkpoint, Identity, read_checkpoint, read_checkpoint_part};
+use ndarray::ArrayD;
 use serde_json::json;
 
 use super::Job;
@@ -29,9 +32,8 @@ impl Job {
         options: &Options,
     ) -> Result<Self, Error> {
         let path = checkpoint.as_ref();
-        let Checkpoint { mut header, mut values, .. } = read_checkpoint::<Header>(path)?;
-        let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
-        check_continues(&header.case, &case, progress.time)?;
+        let (mut header, case, stored) = Stored::read(path, overrides)?;
+        let progress = header.progress();
 
         let (journey, request) = (journey(&header, path), &header.request);
         let [output, plot] = header.places.each_ref().map(Option::as_ref);
@@ -57,11 +59,41 @@ impl Job {
         }
         header.case = case;
         Self::open(header, [output, plot], history, Saver::named(next), claims, |case| {
-            let restored = case.restore_fields(&mut values, case.system().variables().len());
-            let solver =
-                restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
-            solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
+            stored.solver(case, options)
         })
+    }
+}
+
+/// The state in a checkpoint, or this rank's part of it.
+pub(super) struct Stored<'a> {
+    path: &'a Path,
+    values: ArrayD<f64>,
+    progress: Progress,
+}
+
+impl<'a> Stored<'a> {
+    /// It comes after the header, and the case with the `overrides`.
+    pub(super) fn read(path: &'a Path, overrides: &[&str]) -> Result<(Header, Case, Self)> {
+        let part = |header: &Header, shape: &[usize]| {
+            let (&entries, case) = (shape.first()?, &header.case);
+            let cells = case.part().part()[..case.grid().extents().len()].iter().rev().cloned();
+            (shape == case.grid().shape(entries)).then(|| once(0..entries).chain(cells).collect())
+        };
+        let Checkpoint { header, values, .. } = match sharing_ranks() {
+            Some(ranks) => read_checkpoint_part(path, ranks.rank() == 0, part)?,
+            None => read_checkpoint::<Header>(path)?,
+        };
+        let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
+        check_continues(&header.case, &case, progress.time)?;
+        Ok((header, case, Self { path, values, progress }))
+    }
+
+    pub(super) fn solver(self, case: &Case, options: &Options) -> Result<Solver> {
+        let Self { path, mut values, progress } = self;
+        let restored = case.restore_fields(&mut values, case.system().variables().len());
+        let solver =
+            restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
+        solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
     }
 }
 

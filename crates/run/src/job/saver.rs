@@ -4,10 +4,13 @@ use std::fs::{self, File};
 use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
+use hllx_case::Case;
 use hllx_integrate::Solver;
-use hllx_output::{probe, write_checkpoint_with};
+use hllx_output::{WriteError, probe, write_fetched_checkpoint};
+use ndarray::ArrayViewD;
 
 use super::header::Header;
+use crate::crew::{Order, gather};
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
 use crate::results::{Claims, folder_of};
@@ -52,8 +55,7 @@ impl Saver {
     ) -> Result<Saved> {
         let file = if self.is_own { self.path.clone() } else { create_namesake(&self.path)? };
         header.folder = folder_of(&file);
-        let fields = header.case.tabulated_fields();
-        if let Err(error) = write_checkpoint_with(&file, header, solver.conserved(), &fields) {
+        if let Err(error) = write(&file, header, solver) {
             if !self.is_own {
                 // It is empty, and the error of the write is the one to report.
                 let _ = fs::remove_file(&file);
@@ -91,6 +93,19 @@ impl Saver {
         }
         Err(error)
     }
+}
+
+/// The entries of a checkpoint's array: the conserved state, and the fields that came from tables.
+pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<ArrayViewD<'a, f64>> {
+    solver.conserved().into_outer_iter().chain(case.tabulated_fields()).collect()
+}
+
+fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {
+    let (case, columns) = (&header.case, columns_to_save(&header.case, solver));
+    let part = case.part();
+    Order::Checkpoint.give(part);
+    let fetch = |column: usize, cells| gather(part, (column, &columns[column]), cells);
+    write_fetched_checkpoint(file, header, &case.grid().shape(columns.len()), &fetch)
 }
 
 /// `sod.ckpt`, `sod-2.ckpt`, `sod-3.ckpt` and so on.

@@ -11,7 +11,7 @@ use crate::json;
 const MOST_GROWTH: f64 = 1e4;
 
 /// The integral of each conserved variable, and of its magnitude.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Totals {
     signed: Vec<f64>,
     magnitudes: Vec<f64>,
@@ -78,7 +78,7 @@ impl Summary {
         Self {
             steps: progress.steps,
             time: progress.time,
-            cells: solver.grid().cells(),
+            cells: case.grid().cells(),
             safeguarded_faces: progress.safeguarded_faces,
             retaken_steps: progress.retaken_steps,
             drift,

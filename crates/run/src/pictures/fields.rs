@@ -3,11 +3,12 @@
 use hllx_case::Case;
 use hllx_integrate::Extent;
 use hllx_plot::{ColourMap, Figure, PlotError};
-use ndarray::Ix2;
+use ndarray::{ArrayD, ArrayViewD, Axis, CowArray, Ix2, IxDyn};
 
 use super::panel::Panel;
 use super::profile::Profiles;
 use super::{MOST_PANELS, PlotStyle, chosen_or_varying};
+use crate::crew::{Order, gather};
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
@@ -29,11 +30,21 @@ pub(crate) fn figure(
     let (case, columns, names) = (frame.case, frame.columns(), column_names(frame.case));
     let extents = case.grid().extents();
     let layer = extents.get(2).map(|z| (z.cells / 2, z.centre(z.cells / 2)));
-    let whole = |place| Panel::new(&columns, place, case.has_solid());
-    let panel = |place| whole(place).cut(layer.map(|(index, _)| index));
-
     let candidates = columns.len() - usize::from(case.has_solid());
-    let mut places = chosen_or_varying(chosen, (0..candidates).map(whole));
+    let extremes = (0..candidates).map(|column| {
+        Order::Extremes { column }.give(case.part());
+        extremes(case, &columns, column)
+    });
+    let mut places = chosen_or_varying(chosen, extremes);
+
+    let is_shown = |column| places.contains(&column) || column == candidates;
+    let layers = columns.iter().enumerate().map(|(column, values)| match is_shown(column) {
+        true => layer_of(case, (column, values), layer.map(|(index, _)| index)),
+        false => values.view().into(),
+    });
+    let layers: Vec<_> = layers.collect();
+    let layers: Vec<_> = layers.iter().map(|layer| layer.view()).collect();
+    let panel = |place| Panel::new(&layers, place, case.has_solid());
     if style.log && !style.schlieren {
         let is_unsigned = |place: &usize| {
             let [low, high] = panel(*place).extremes();
@@ -58,6 +69,27 @@ pub(crate) fn figure(
         profiles.plot(place, &panel(place), style.axis(&names[place], &panel(place)))
     };
     Ok(places.iter().map(plot).fold(figure, Figure::panel))
+}
+
+/// Those of the panel of one of the `columns`, over all of the grid. Collective.
+pub(crate) fn extremes(case: &Case, columns: &[ArrayViewD<'_, f64>], column: usize) -> [f64; 2] {
+    case.part().widest(Panel::new(columns, column, case.has_solid()).extremes())
+}
+
+/// A `column` in all of the grid, or in its layer of z at `index` if one is given.
+fn layer_of<'a>(
+    case: &Case,
+    (column, values): (usize, &'a ArrayViewD<'_, f64>),
+    index: Option<usize>,
+) -> CowArray<'a, f64, IxDyn> {
+    if case.part().ranks().is_none() {
+        return index.map_or(values.view(), |index| values.index_axis(Axis(0), index)).into();
+    }
+    let shape = case.grid().shape(1).split_off(1 + usize::from(index.is_some()));
+    let cells: usize = shape.iter().product();
+    let first = index.unwrap_or(0) * cells;
+    let values = gather(case.part(), (column, values), first..first + cells);
+    ArrayD::from_shape_vec(shape, values).expect("each cell has a value").into()
 }
 
 /// The warning for a variable that a logarithmic scale shows only in part.
@@ -91,7 +123,9 @@ pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: Pl
         [x, y, ..] => (panels, x.cells * y.cells),
         _ => (0, case.grid().cells()),
     };
-    let share = layer_cells as f64 / case.grid().cells() as f64;
+    // The first rank also holds what it has gathered from the others, and one message from each.
+    let layers = layers + if case.part().ranks().is_some() { panels + 2 } else { 0 };
+    let share = layer_cells as f64 / case.part().cells() as f64;
     let values = (layers as f64 + masks as f64 / size_of::<f64>() as f64) * share;
     let bytes = PANEL_BYTES + style.contours.map_or(0.0, |_| CONTOUR_BYTES);
     Ok(case.leave_room(values, panels as f64 * bytes)?)

@@ -1,6 +1,6 @@
 //! The cells of one variable that a picture shows.
 
-use ndarray::{ArrayD, ArrayViewD, Axis, Zip};
+use ndarray::{ArrayD, ArrayViewD, Zip};
 
 /// A variable, with the marks of solid cells if those are to be hidden.
 pub(super) struct Panel<'a> {
@@ -14,14 +14,6 @@ impl<'a> Panel<'a> {
     pub(super) fn new(columns: &[ArrayViewD<'a, f64>], place: usize, has_solid: bool) -> Self {
         let solid = columns[place + 1..].last().filter(|_| has_solid).cloned();
         Self { values: columns[place].clone(), solid }
-    }
-
-    /// The layer of z at `index`, if one is given.
-    pub(super) fn cut(mut self, index: Option<usize>) -> Self {
-        for field in [&mut self.values].into_iter().chain(&mut self.solid) {
-            index.into_iter().for_each(|index| field.index_axis_inplace(Axis(0), index));
-        }
-        self
     }
 
     /// The cells that are solid or have no finite value, unless there can be none.
@@ -55,12 +47,6 @@ impl<'a> Panel<'a> {
         let fluid = self.values.iter().zip(solid).filter(|(_, solid)| **solid == 0.0);
         fluid.map(|(value, _)| value).fold(none, widen)
     }
-
-    /// Whether those differ by more than round-off.
-    pub(super) fn varies(&self) -> bool {
-        let [low, high] = self.extremes();
-        high - low > 1e-11 * low.abs().max(high.abs())
-    }
 }
 
 #[cfg(test)]
@@ -73,7 +59,7 @@ mod tests {
         let columns: Vec<_> = all.outer_iter().collect();
         let [flow, solid] = [0, 1].map(|place| Panel::new(&columns, place, true));
         assert_eq!(flow.mask().unwrap().as_slice().unwrap(), [false, true, true, false]);
-        assert_eq!((flow.extremes(), flow.varies()), ([2.0, 2.0], false));
+        assert_eq!(flow.extremes(), [2.0, 2.0]);
         assert_eq!((solid.mask(), solid.extremes()), (None, [0.0, 1.0]));
         assert_eq!(Panel::new(&columns, 0, false).extremes(), [2.0, 9.0]);
     }

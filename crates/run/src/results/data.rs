@@ -4,13 +4,14 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hllx_output::{Extent, Format, Series, Snapshot, SnapshotError};
+use hllx_output::{Extent, Fetch, Format, Series, Snapshot, SnapshotError};
 use serde::Serialize;
 
 use super::{Destination, is_collection};
+use crate::crew::gather;
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::frame::Frame;
+use crate::frame::{Frame, column_names};
 use crate::stream;
 
 pub(super) struct Data {
@@ -76,7 +77,9 @@ impl Data {
         audience: &mut Audience<'_>,
     ) -> Result<PathBuf> {
         let path = &self.destination.path;
-        let snapshot = snapshot(frame, summary);
+        let (part, columns) = (frame.case.part(), frame.columns());
+        let fetch = |column: usize, cells| gather(part, (column, &columns[column]), cells);
+        let snapshot = snapshot(frame, summary, &fetch);
         let snapshot = snapshot.map_err(|error| Error::write(path, io::Error::other(error)))?;
         match &mut self.form {
             Form::Stream(format) => {
@@ -92,12 +95,18 @@ impl Data {
 fn snapshot<'a>(
     frame: &'a Frame<'_>,
     summary: &impl Serialize,
+    fetch: Fetch<'a>,
 ) -> Result<Snapshot<'a>, SnapshotError> {
     let Frame { case, time, fields, derived, .. } = frame;
     let extents = case.grid().extents().iter();
     let extents = extents.map(|e| Extent { lower: e.lower, upper: e.upper, cells: e.cells });
-    Snapshot::new(*time, &extents.collect::<Vec<_>>(), case.variables(), fields.view())?
-        .with_derived(&case.derived_variables(), derived.view())?
-        .with_case(case)?
-        .with_summary(summary)
+    let extents: Vec<_> = extents.collect();
+    let snapshot = match case.part().ranks() {
+        Some(_) => {
+            Snapshot::fetched(*time, &extents, (&column_names(case), case.variables().len()), fetch)
+        }
+        None => Snapshot::new(*time, &extents, case.variables(), fields.view())?
+            .with_derived(&case.derived_variables(), derived.view()),
+    };
+    snapshot?.with_case(case)?.with_summary(summary)
 }

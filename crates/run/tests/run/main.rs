@@ -2,7 +2,9 @@
 
 mod history;
 mod job;
+mod ranks;
 mod studies;
+mod threads;
 
 use std::ops::ControlFlow;
 

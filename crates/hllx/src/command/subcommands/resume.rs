@@ -7,7 +7,7 @@ use crate::command::arguments::{
 };
 use crate::command::failure::Outcome;
 use crate::command::job;
-use crate::run::Job;
+use crate::run::{Follower, Job};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -42,5 +42,8 @@ pub(crate) fn execute(arguments: Arguments) -> Outcome {
     let overrides = [set, schedule.overrides()].concat();
     let overrides: Vec<_> = overrides.iter().map(String::as_str).collect();
     let options = output.added_to(report.options(&threads));
+    if job::is_follower() {
+        return job::follow(Follower::resume(&path, &overrides, &options)?);
+    }
     job::finish(Job::resume(path, &overrides, &options)?, report.json)
 }

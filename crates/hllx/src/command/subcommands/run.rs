@@ -5,7 +5,7 @@ use crate::command::arguments::{
 };
 use crate::command::failure::Outcome;
 use crate::command::job;
-use crate::run::Job;
+use crate::run::{Follower, Job};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,5 +34,9 @@ pub(crate) struct Arguments {
 
 pub(crate) fn execute(Arguments { case, output, report, threads, schedule }: Arguments) -> Outcome {
     let options = output.added_to(report.options(&threads));
-    job::finish(Job::new(case.load(&schedule.overrides())?, &options)?, report.json)
+    let case = case.load(&schedule.overrides())?;
+    if job::is_follower() {
+        return job::follow(Follower::new(case, &options)?);
+    }
+    job::finish(Job::new(case, &options)?, report.json)
 }

@@ -1,0 +1,100 @@
+//! What each rank but the first does in a job.
+
+use std::convert::Infallible;
+use std::ops::ControlFlow;
+use std::path::Path;
+
+use hllx_case::{Case, Gauges};
+use hllx_integrate::Solver;
+use ndarray::ArrayViewD;
+
+use super::resume::Stored;
+use super::saver::columns_to_save;
+use super::summary::{Summary, Totals};
+use crate::crew::{self, Order};
+use crate::error::{Error, Result};
+use crate::event::Audience;
+use crate::frame::{Frame, Source};
+use crate::{Event, Options, pictures};
+
+/// One part of a [shared](hllx_case::share_among) case, whose [`Job`](super::Job) the first rank runs.
+#[derive(Debug)]
+pub struct Follower {
+    case: Case,
+    solver: Solver,
+    gauges: Option<Gauges>,
+}
+
+impl Follower {
+    /// The counterpart of [`Job::new`](super::Job::new). A rank that holds no part has none.
+    ///
+    /// # Errors
+    /// If the initial data is invalid.
+    pub fn new(case: Case, options: &Options) -> Result<Option<Self>, Error> {
+        Self::open(case, |case| Ok(case.solver(options.threads)?))
+    }
+
+    /// That of [`Job::resume`](super::Job::resume).
+    ///
+    /// # Errors
+    /// If the checkpoint cannot be read, or continued with these `overrides`.
+    pub fn resume(
+        checkpoint: &Path,
+        overrides: &[&str],
+        options: &Options,
+    ) -> Result<Option<Self>, Error> {
+        let (_, case, stored) = Stored::read(checkpoint, overrides)?;
+        Self::open(case, |case| stored.solver(case, options))
+    }
+
+    fn open(case: Case, solver: impl FnOnce(&Case) -> Result<Solver>) -> Result<Option<Self>> {
+        let solver = crew::enlist(case.part()).then(|| solver(&case)).transpose()?;
+        Ok(solver.map(|solver| Self { case, solver, gauges: None }))
+    }
+
+    /// Does what the first rank asks, until the [ranks](hllx_integrate::Ranks) end this one.
+    ///
+    /// # Errors
+    /// If a gauge lies in a solid.
+    pub fn follow(self) -> Result<Infallible, Error> {
+        let Self { case, mut solver, mut gauges } = self;
+        let mut deaf = |_: Event<'_>| ControlFlow::Continue(());
+        let (audience, mut next) = (&mut Audience::new(&mut deaf), None);
+        loop {
+            let record =
+                |solver: &Solver| drop(gauges.as_ref().map(|g| case.history_row(g, solver)));
+            match next.take().unwrap_or_else(|| Order::take(case.part())) {
+                Order::Totals => drop(Totals::of(&solver)),
+                Order::Gauges => gauges = Some(case.gauges()?),
+                Order::HistoryRow => record(&solver),
+                Order::BeforeRun => audience.before_run(&case, &mut solver),
+                Order::Step { goal } => {
+                    if let Err(cause) = solver.step_observed(goal, record) {
+                        audience.breakdown("", &case, &mut solver, cause);
+                    }
+                }
+                Order::Warnings => drop(solver.warnings()),
+                Order::Summary => drop(Summary::new(&case, &mut solver, &Totals::default())),
+                Order::Frame => {
+                    let (time, fields) = (solver.progress().time, case.fields(&mut solver));
+                    let frame = Frame::new(&case, time, fields.view(), Source::Run)?;
+                    frame.report_faults(audience);
+                    next = Some(serve(&case, &frame.columns()));
+                }
+                Order::Checkpoint => next = Some(serve(&case, &columns_to_save(&case, &solver))),
+                Order::Send { .. } | Order::Extremes { .. } => unreachable!("columns come first"),
+            }
+        }
+    }
+}
+
+/// Answers the orders that concern these `columns`, and returns the first other.
+fn serve(case: &Case, columns: &[ArrayViewD<'_, f64>]) -> Order {
+    loop {
+        match Order::take(case.part()) {
+            Order::Send { column, cells } => crew::hand_over(case.part(), &columns[column], cells),
+            Order::Extremes { column } => _ = pictures::extremes(case, columns, column),
+            other => return other,
+        }
+    }
+}

@@ -1,0 +1,341 @@
+//! A job on several ranks gives the files, the warnings and the errors of a job on one.
+
+use std::fs;
+use std::ops::ControlFlow;
+use std::path::Path;
+use std::sync::atomic::Ordering::Relaxed;
+
+use hllx_case::{Bundled, Case};
+use hllx_integrate::Ranks;
+use hllx_run::{Error, Event, Follower, Job, Options};
+use serde_json::Value;
+
+use crate::threads::on_ranks;
+use crate::{case, stop_after, unwatched};
+
+/// A hot spot that crosses a ring in cold gas, and keeps the safeguard busy.
+const HOT_SPOT: &str = r#"
+    model = { name = "euler", gamma = 1.4 }
+    grid = { x = [0, 40], cells = 40, boundary = "periodic" }
+    initial = { rho = 1, p = "if(x < 6, 1000, 1e-4)", vx = -20 }
+    scheme = { omega = 0.7, limiter = "none" }
+    time.end = 1
+"#;
+
+const SCHEMES: [&str; 4] = [
+    "",
+    "scheme.reconstruction=constant",
+    "scheme.reconstruction=muscl scheme.integrator=heun",
+    "scheme.integrator=ssprk3",
+];
+
+/// All that a user sees of a run.
+#[derive(PartialEq)]
+struct Seen {
+    files: Vec<(String, Vec<u8>)>,
+    warnings: Vec<String>,
+    error: Option<String>,
+}
+
+impl Seen {
+    fn summary(&self) -> Value {
+        let result = self.files.iter().find(|file| file.0 == "result.json");
+        let result = result.unwrap_or_else(|| panic!("{:?}", self.error));
+        serde_json::from_slice::<Value>(&result.1).unwrap()["summary"].take()
+    }
+}
+
+/// A bundled case or the text of one, with `settings` that spaces separate.
+fn load(source: &str, settings: &str) -> Result<Case, Error> {
+    let settings: Vec<_> = settings.split_whitespace().collect();
+    Ok(if source.contains('=') {
+        Case::from_toml(source, &settings)
+    } else {
+        Case::load(source, &settings)
+    }?)
+}
+
+/// Runs what `start` opens, with `follow` on any other `ranks`, and returns the warnings and the first error.
+fn run_on(
+    ranks: usize,
+    start: impl Fn() -> Result<Job, Error> + Sync,
+    follow: impl Fn() -> Result<Option<Follower>, Error> + Sync,
+    last_step: u64,
+) -> (Vec<String>, Option<String>) {
+    let lead = || {
+        let (mut warnings, mut stop) = (Vec::new(), stop_after(last_step));
+        let observer = |event: Event<'_>| -> ControlFlow<()> {
+            if let Event::Warning(warning) = event {
+                warnings.push(warning.to_owned());
+            }
+            stop(event)
+        };
+        let error = start().and_then(|mut job| job.run(observer)).err();
+        (warnings, error.map(|error| error.to_string()))
+    };
+    if ranks == 1 {
+        return lead();
+    }
+    let outcomes = on_ranks(ranks, |rank| match rank.rank() {
+        0 => Some(lead()),
+        _ => {
+            let outcome = follow().and_then(|one| one.map(Follower::follow).transpose());
+            outcome.err().map(|error| (Vec::new(), Some(error.to_string())))
+        }
+    });
+    outcomes.into_iter().flatten().next().expect("some rank ends of itself")
+}
+
+fn options(folder: &Path, [output, plot]: [&str; 2]) -> Options {
+    let mut options = Options::default();
+    options.output = Some(folder.join(output));
+    options.plot = (!plot.is_empty()).then(|| folder.join(plot));
+    options
+}
+
+/// Takes the files out of a `folder`, but for checkpoints, which hold the time that a run took.
+fn take_files(folder: &Path) -> Vec<(String, Vec<u8>)> {
+    let mut files = Vec::new();
+    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
+        files.push((entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap()));
+        fs::remove_file(entry.path()).unwrap();
+    }
+    files.retain(|file| !file.0.ends_with(".ckpt"));
+    files.sort();
+    files
+}
+
+/// What is seen of a run on one rank, which must also be seen on each number of `ranks`.
+#[track_caller]
+fn alike_with(ranks: &[usize], source: &str, settings: &str, names: [&str; 2]) -> Seen {
+    let folder = tempfile::tempdir().unwrap();
+    let options = options(folder.path(), names);
+    let history = format!("output.history='{}' {settings}", folder.path().join("h.csv").display());
+    let seen = |ranks| {
+        let start = || Job::new(load(source, &history)?, &options);
+        let follow = || Follower::new(load(source, &history)?, &options);
+        let (warnings, error) = run_on(ranks, start, follow, u64::MAX);
+        Seen { files: take_files(folder.path()), warnings, error }
+    };
+    let alone = seen(1);
+    for &ranks in ranks {
+        let (shared, name) = (seen(ranks), format!("{source} {settings} on {ranks} ranks"));
+        assert_eq!((&shared.warnings, &shared.error), (&alone.warnings, &alone.error), "{name}");
+        assert!(shared.files == alone.files, "{name}");
+    }
+    alone
+}
+
+#[track_caller]
+fn alike(ranks: &[usize], source: &str, settings: &str) -> Seen {
+    alike_with(ranks, source, settings, ["result.json", ""])
+}
+
+#[test]
+fn every_bundled_case_gives_the_same_files() {
+    for (index, bundled) in Bundled::all().iter().enumerate() {
+        let whole = bundled.case(&[]).unwrap();
+        let dimensions = whole.grid().extents().len();
+        let cells = ["37", "21x19", "11x10x9"][dimensions - 1];
+        let waves = case(bundled.name(), &format!("grid.cells={cells}"));
+        let mut solver = waves.solver(None).unwrap();
+        (0..20).for_each(|_| solver.step_towards(whole.end_time()).unwrap());
+        let settings = format!("grid.cells={cells} time.end={:?}", solver.progress().time);
+        let ranks = [[2, 3, 5][index % 3], if dimensions > 1 { 8 } else { 4 }];
+        assert_eq!(alike(&ranks, bundled.name(), &settings).error, None);
+    }
+}
+
+#[test]
+fn repairs_cross_the_cuts_in_every_stage() {
+    let ball = "grid.y=[0,12] grid.z=[0,11] grid.x=[0,13] grid.cells=13x12x11 time.end=0.15 initial.vy=9 \
+                initial.p=if(x<5,if(y<6,if(z<4,1000,1e-4),1e-4),1e-4)";
+    for scheme in SCHEMES {
+        let sides = [
+            "",
+            "grid.boundary=wall",
+            "grid.solid=abs(x-25)<1",
+            "model.tracers=['dye'] initial.dye=x<9",
+        ];
+        let lines = sides.map(|sides| alike(&[2, 7], HOT_SPOT, &format!("{scheme} {sides}")));
+        let solid = alike(&[3, 8], HOT_SPOT, &format!("{scheme} {ball}"));
+        for seen in lines.iter().chain([&solid]) {
+            assert!(seen.summary()["safeguarded_faces"].as_u64().unwrap() > 0, "{scheme}");
+        }
+    }
+}
+
+#[test]
+fn a_part_may_be_thinner_than_its_halo_and_a_rank_may_have_none() {
+    for scheme in SCHEMES {
+        for sides in ["grid.boundary=periodic", "grid.boundary=wall"] {
+            assert_eq!(
+                alike(&[2, 8], HOT_SPOT, &format!("{scheme} {sides} grid.cells=7")).error,
+                None
+            );
+            alike(
+                &[6, 13],
+                "orszag-tang",
+                &format!("{scheme} {sides} grid.cells=5x4 time.end=0.3"),
+            );
+        }
+    }
+}
+
+#[test]
+fn long_parts_repair_their_insides_alone() {
+    for scheme in SCHEMES {
+        let settings =
+            format!("{scheme} grid.x=[-300,340] grid.cells=640 initial.p=if(abs(x-40)<3,1e3,1e-4)");
+        assert!(alike(&[2], HOT_SPOT, &settings).summary()["safeguarded_faces"] != 0);
+    }
+}
+
+#[test]
+fn empty_cells_and_retaken_steps_are_alike() {
+    let understated = r#"
+        model = { name = "custom", variables = ["u"], flux = ["u"], speeds = ["0.4"], positive = ["u"] }
+        grid = { x = [0, 1], cells = 50, boundary = "periodic" }
+        initial.u = "if(x < 0.5, 1, 1e-3)"
+        scheme.reconstruction = "constant"
+        time.end = 0.1
+    "#;
+    assert!(alike(&[2, 5], understated, "").summary()["retaken_steps"] != 0);
+    for scheme in SCHEMES {
+        alike(&[3, 4], "dam-break", &format!("{scheme} grid.cells=60"));
+        alike(&[4], "thacker", &format!("{scheme} grid.cells=24 time.end=0.5"));
+    }
+}
+
+#[test]
+fn sides_solids_fields_and_gauges_reach_across_parts() {
+    let channel = r#"
+        model = { name = "euler", potential = "0.3*x + 0.1*sin(y)" }
+        fields.gate = "sin(3*x) + cos(2*y)"
+        initial = { rho = "1 + 0.1*gate", p = "if(x^2 + y^2 < 2, 3, 1)", vx = 0.5 }
+        time.end = 0.6
+        [grid]
+        x = [0, 4]
+        y = [0, 3]
+        cells = [24, 18]
+        solid = "(x - 2)^2 + (y - 1.5)^2 < 0.3"
+        [output]
+        derived = { open = "gate*rho", lost = "sqrt(y - 1)" }
+        gauges = { corner = [1, 1.5], shore = [2, 2.05], edge = [4, 3] }
+    "#;
+    let driven = "grid.boundary.left=[{where='gate>sin(9*t)',vx='0.5+0.2*gate',others='outflow'},'wall'] \
+                  grid.boundary.top={rho=1,p=1} grid.boundary.bottom=wall";
+    for scheme in SCHEMES {
+        for sides in [driven, "grid.boundary=periodic"] {
+            for model in ["", "model={name='euler'}"] {
+                let seen = alike(&[4, 9], channel, &format!("{scheme} {sides} {model}"));
+                assert!(
+                    seen.error.is_none() && seen.warnings.concat().contains("`lost`"),
+                    "{:?}",
+                    seen.error
+                );
+            }
+        }
+    }
+}
+
+#[test]
+fn what_the_initial_data_decide_is_decided_by_all_parts() {
+    let walls =
+        "grid.cells=12 time.end=0.1 grid.boundary=wall initial.By=if(x<0.3,1,0) initial.Bx=0";
+    assert_eq!(alike(&[4], "orszag-tang", walls).error, None);
+    let through = alike(&[4], "orszag-tang", "grid.cells=12 grid.solid=x<0.5");
+    assert!(through.error.unwrap().contains("crosses the solid"));
+    let stiff = "grid.cells=40 grid.boundary=outflow initial.u=x<0.5 time.end=0.1 \
+                 model={name='custom',variables=['u'],flux=['u'],speeds=['1'],source=['-1e4*u*(u-1)*(u-0.5)']}";
+    let empty = "grid.x = [0, 1]";
+    assert!(alike(&[2], empty, stiff).warnings.concat().contains("too stiff"));
+    let unsteady = alike(&[3], "atmosphere", "grid.cells=30 equilibrium.p=1 time.end=0.05");
+    assert!(unsteady.warnings.concat().contains("not steady"));
+}
+
+#[test]
+fn a_failure_in_one_part_is_that_of_all() {
+    let failures = [
+        ("toro-3", "grid.cells=40 scheme.safeguard=false scheme.flux=lw", "became inadmissible"),
+        (
+            "sod",
+            "grid.cells=40 grid.boundary.right={rho=1,p='0.1-t'}",
+            "right boundary is inadmissible",
+        ),
+        ("density-wave", "grid.cells=40 initial.p=if(x>0.9,-1,1)", "the initial state at"),
+    ];
+    for (name, settings, cause) in failures {
+        let error = alike(&[2, 4], name, settings).error.unwrap();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+#[test]
+fn each_format_and_picture_has_the_same_bytes() {
+    let cases = [
+        ("speed-limit", "grid.cells=30"),
+        ("solid-block", "grid.cells=14 output.every=0.02 time.end=0.04"),
+        ("sedov", "grid.cells=9x8x7"),
+    ];
+    for (name, settings) in cases {
+        for names in [["r.npz", "r.svg"], ["r.pvd", ""], ["r.csv", ""]] {
+            assert!(alike_with(&[6], name, settings, names).files.len() >= 2);
+        }
+    }
+    let longer_than_a_piece =
+        alike_with(&[3], "quadrants", "grid.cells=700x200 time.end=0", ["r.npz", ""]);
+    assert_eq!(longer_than_a_piece.error, None);
+}
+
+#[test]
+fn tables_are_read_in_parts_and_a_checkpoint_resumes_on_any_ranks() {
+    let [inputs, folder] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let [depth, bed] = [("h", 7), ("bed", 4)].map(|(name, period)| {
+        let rows = (0..15 * 12).map(|cell| format!("{}\n", 1.0 + f64::from(cell % period) / 9.0));
+        let path = inputs.path().join(format!("{name}.csv"));
+        fs::write(&path, format!("{name}\n{}", rows.collect::<String>())).unwrap();
+        path
+    });
+    let lake = format!(
+        "model = {{ name = 'shallow-water', bed = {{ file = {bed:?} }} }}\ninitial.file = {depth:?}\n\
+         grid = {{ x = [0, 15], y = [0, 12], cells = [15, 12], boundary = 'wall' }}\n\
+         time.end = 3\noutput.times = [0]"
+    );
+    let unbroken = alike_with(&[4], &lake, "", ["r.npz", ""]);
+    assert_eq!(unbroken.error, None);
+
+    let (options, saved) = (options(folder.path(), ["r.npz", ""]), folder.path().join("r.ckpt"));
+    let history = format!("output.history='{}'", folder.path().join("h.csv").display());
+    for [first, second, third] in [[1, 4, 3], [6, 1, 2]] {
+        let start = || Job::new(load(&lake, &history)?, &options);
+        run_on(first, start, || Follower::new(load(&lake, &history)?, &options), 3);
+        for (ranks, last_step) in [(second, 6), (third, u64::MAX)] {
+            let resume = || Job::resume(&saved, &[], &Options::default());
+            let (_, error) =
+                run_on(ranks, resume, || Follower::resume(&saved, &[], &options), last_step);
+            assert_eq!(error.is_some(), last_step == 6, "{error:?}");
+        }
+        assert!(take_files(folder.path()) == unbroken.files);
+    }
+}
+
+#[test]
+fn an_ordinary_step_takes_one_exchange_and_one_reduction_a_sweep_and_one_order() {
+    let calls = |end: f64| {
+        let settings =
+            format!("grid.cells=8 grid.y=[0,1] grid.z=[0,1] time.max_step=0.01 time.end={end}");
+        let outcomes = on_ranks(8, |rank| {
+            let (case, options) = (case("density-wave", &settings), Options::default());
+            if rank.rank() > 0 {
+                Follower::new(case, &options).unwrap().unwrap().follow().unwrap();
+            } else {
+                Job::new(case, &options).unwrap().run(unwatched).unwrap();
+            }
+            rank.calls.each_ref().map(|calls| calls.load(Relaxed))
+        });
+        outcomes[0]
+    };
+    let (short, long) = (calls(0.04), calls(0.14));
+    assert_eq!([long[0] - short[0], long[1] - short[1]], [10 * (3 + 1), 10 * 3]);
+}
