@@ -75,7 +75,8 @@ const PULSE: &str = "model.name = 'euler'\ngrid = { x = [0.5, 3], cells = 50, bo
 
 #[test]
 fn a_linear_potential_is_constant_gravity_even_across_a_periodic_seam() {
-    for more in ["", "grid.boundary=periodic time.end=1"] {
+    let ring = "grid.boundary=periodic time.end=1";
+    for more in ["", ring, &format!("{ring} grid.solid=abs(x-2)<0.1")] {
         let [pulled, raised] = ["model.gravity=-1", "model.potential=x"]
             .map(|force| run(PULSE, &format!("{force} {more}")));
         assert!(distance(&pulled.primitive(), &raised.primitive()) < 1e-11, "{more}");
