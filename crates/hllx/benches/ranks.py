@@ -22,8 +22,8 @@ VORTEX = [
     "--set=initial.vz=0.2*sin(2*pi*(x + y + z))",
 ]
 CASES = {
-    "the vortex on 128^3": [*VORTEX, "--set=grid.cells=128", "--set=time.end=0.02"],
-    "orszag-tang": ["orszag-tang", "--set=time.end=0.1"],
+    "the vortex on 128^3": [*VORTEX, "--set=grid.cells=128", "--set=time.end=0.05"],
+    "orszag-tang": ["orszag-tang"],
     "double-mach": ["double-mach"],
     "thacker": ["thacker"],
 }
@@ -39,7 +39,7 @@ EXCHANGES, REDUCTIONS, FACE_CELL_BYTES = 3, 4, 3 * 9 * 8
 
 # Assumed: seconds for a short message, and bytes a second for each rank.
 NETWORKS = {"fast": (2e-6, 200e6), "slow": (30e-6, 20e6)}
-RANKS = [8, 1000, 10_000]
+RANKS = [100, 1000, 10_000]
 
 
 @dataclass
@@ -72,10 +72,10 @@ def run(command: str, ranks: int, arguments: list[str], copies: int = 1) -> Run:
 
 
 def show(name: str, figures: list[float]) -> float:
-    """Print the median and the range of some figures, and return the median."""
+    """Print the median and the range of some figures, and return the least."""
     median = statistics.median(figures)
     print(f"  {name:34} {median:8.2f}  ({min(figures):.2f} to {max(figures):.2f})", flush=True)
-    return median
+    return min(figures)
 
 
 def gains(command: str) -> None:
@@ -103,8 +103,8 @@ def memory_and_files(command: str) -> None:
         show("MB a second to files", [written / seconds for seconds in extra])
 
 
-def part_nanoseconds(command: str, side: int) -> float:
-    """The time of a cell update in a cube that is cut at all six faces.
+def part_nanoseconds(command: str, side: int) -> tuple[float, float]:
+    """The least time of a cell update in a cube that is uncut, and in one cut at all six faces.
 
     Two ranks cut only the two faces of one axis, so the costs of the three axes are added. The
     uncut cube runs twice at once, so that the memory is as busy as with two ranks.
@@ -121,23 +121,25 @@ def part_nanoseconds(command: str, side: int) -> float:
     print(f"a part of {side}^3, in ns a cell update")
     uncut = show("uncut", [times[0] for times in rounds])
     extra = [
-        show(f"more if cut across {name}", [times[axis] - times[0] for times in rounds])
+        show(f"cut across {name}", [times[axis] for times in rounds]) - uncut
         for axis, name in enumerate("xyz", 1)
     ]
-    return uncut + sum(extra)
+    return uncut, uncut + sum(extra)
 
 
-def model(side: int, nanoseconds: float) -> None:
+def model(side: int, uncut: float, cut: float) -> None:
     """Print the time of a step if each rank holds such a cube, and no message overlaps work."""
-    work = 1e-9 * nanoseconds * side**3
-    print(f"  model: {nanoseconds:.0f} ns cut on all sides, {1e3 * work:.2f} ms of work a step")
+    work = 1e-9 * cut * side**3
+    print(
+        f"  model: {uncut:.0f} ns uncut, {cut:.0f} ns cut on all sides, {1e3 * work:.2f} ms of work a step"
+    )
     for name, (latency, bandwidth) in NETWORKS.items():
         exchange = latency + 2 * FACE_CELL_BYTES * side**2 / bandwidth
         for ranks in RANKS:
             reduction = latency * math.ceil(math.log2(ranks))
             step = work + EXCHANGES * exchange + REDUCTIONS * reduction
-            speed = ranks * side**3 / step / 1e9
-            print(f"    {name} network, {ranks:6} ranks: {1e3 * step:6.2f} ms, {speed:.3g} G/s")
+            efficiency = 1e-9 * uncut * side**3 / step
+            print(f"    {name} network, {ranks:6} ranks: {1e3 * step:6.2f} ms, {efficiency:.0%}")
 
 
 def main(command: str) -> None:
@@ -145,7 +147,7 @@ def main(command: str) -> None:
     gains(command)
     memory_and_files(command)
     for side in PARTS:
-        model(side, part_nanoseconds(command, side))
+        model(side, *part_nanoseconds(command, side))
 
 
 if __name__ == "__main__":
