@@ -130,9 +130,7 @@ def part_nanoseconds(command: str, side: int) -> tuple[float, float]:
 def model(side: int, uncut: float, cut: float) -> None:
     """Print the time of a step if each rank holds such a cube, and no message overlaps work."""
     work = 1e-9 * cut * side**3
-    print(
-        f"  model: {uncut:.0f} ns uncut, {cut:.0f} ns cut on all sides, {1e3 * work:.2f} ms of work a step"
-    )
+    print(f"  model: {uncut:.0f} ns uncut, {cut:.0f} ns cut on all sides")
     for name, (latency, bandwidth) in NETWORKS.items():
         exchange = latency + 2 * FACE_CELL_BYTES * side**2 / bandwidth
         for ranks in RANKS:

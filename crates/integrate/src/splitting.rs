@@ -143,6 +143,8 @@ impl Stepper {
     pub(crate) fn fit_halos(&mut self, problem: &Problem, rounds: usize) {
         if problem.grid.parts() != [1; 3] {
             self.halos = Halos::new(problem, rounds);
+            // In 1-D they are copies of the state, and the memory limit counts one set.
+            self.sweepers = Sweepers::Grid(Vec::new());
             self.sweepers = Sweepers::new(problem, &self.halos).expect("a few lines fit in memory");
         }
     }
