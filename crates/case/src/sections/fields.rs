@@ -192,7 +192,7 @@ impl Fields {
 
     /// Its value in a `cell` that lies beside a side of the grid and in line with the part.
     fn on_side(&self, field: usize, cell: usize) -> Option<f64> {
-        let (indices, extents) = (self.grid.whole().indices(cell), self.grid.extents());
+        let (indices, extents) = (self.grid.whole_indices(cell), self.grid.extents());
         self.sides.get()?.iter().enumerate().find_map(|(axis, sides)| {
             let side = [0, extents[axis].cells - 1].iter().position(|&end| end == indices[axis])?;
             let mut in_line = indices;

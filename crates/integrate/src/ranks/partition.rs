@@ -121,6 +121,13 @@ impl Grid {
         (z * self.length(1) + y) * self.length(0) + x
     }
 
+    /// The indices of a `cell` that is counted in the whole.
+    #[doc(hidden)]
+    pub fn whole_indices(&self, cell: usize) -> [usize; 3] {
+        let (x, y) = (self.length(0), self.length(1));
+        [cell % x, cell / x % y, cell / x / y]
+    }
+
     /// A `cell` of this part, counted in the whole.
     #[doc(hidden)]
     pub fn in_whole(&self, cell: usize) -> usize {
@@ -130,8 +137,7 @@ impl Grid {
     /// The inverse of [`in_whole`](Self::in_whole), if this part has the cell.
     #[doc(hidden)]
     pub fn in_part(&self, cell: usize) -> Option<usize> {
-        let (x, y) = (self.length(0), self.length(1));
-        self.cell_with([cell % x, cell / x % y, cell / x / y])
+        self.cell_with(self.whole_indices(cell))
     }
 
     /// The cell with these `indices`, if this part has it.
@@ -146,19 +152,17 @@ impl Grid {
     /// its rank.
     #[doc(hidden)]
     pub fn runs(&self, mut cells: Range<usize>) -> impl Iterator<Item = (usize, Range<usize>)> {
-        let (x, y) = (self.length(0), self.length(1));
         std::iter::from_fn(move || {
-            let (start, index) = (cells.start, cells.start % x);
+            let (start, indices) = (cells.start, self.whole_indices(cells.start));
             let (rank, end) = match self.partition {
                 _ if cells.is_empty() => return None,
-                None => (0, x),
+                None => (0, self.length(0)),
                 Some(partition) => {
-                    let indices = [index, start / x % y, start / x / y];
                     let places = [0, 1, 2].map(|axis| partition.place_of(axis, indices[axis]));
                     (partition.rank_at(places), partition.range(0, places[0]).end)
                 }
             };
-            cells.start = cells.end.min(start + end - index);
+            cells.start = cells.end.min(start + end - indices[0]);
             Some((rank, start..cells.start))
         })
     }
