@@ -178,12 +178,9 @@ impl Case {
         extremes.take(count).chain(self.grid.spread(count)).collect()
     }
 
-    pub(crate) fn place(&self, mut cell: usize) -> String {
-        let coordinates = Axis::ALL.iter().zip(self.grid.extents()).map(|(axis, extent)| {
-            let centre = extent.centre(cell % extent.cells);
-            cell /= extent.cells;
-            format!("{axis} = {:?}", centre as f32)
-        });
+    pub(crate) fn place(&self, cell: usize) -> String {
+        let centre = self.axes().iter().zip(self.centre_in_files(cell));
+        let coordinates = centre.map(|(axis, at)| format!("{axis} = {:?}", at as f32));
         coordinates.collect::<Vec<_>>().join(", ")
     }
 }

@@ -88,12 +88,9 @@ impl Case {
     }
 
     /// The centre of a `cell`, to the bit as results give it.
-    pub(crate) fn centre_in_files(&self, mut cell: usize) -> [f64; 3] {
-        let mut centre = [0.0; 3];
-        for (at, extent) in centre.iter_mut().zip(self.grid.extents()) {
-            (*at, cell) = (extent.centre(cell % extent.cells), cell / extent.cells);
-        }
-        centre
+    pub(crate) fn centre_in_files(&self, cell: usize) -> [f64; 3] {
+        let (indices, extents) = (self.grid.whole_indices(cell), self.grid.extents());
+        [0, 1, 2].map(|axis| extents.get(axis).map_or(0.0, |extent| extent.centre(indices[axis])))
     }
 }
 
