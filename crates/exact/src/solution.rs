@@ -53,10 +53,37 @@ impl Solution {
     /// Whether this solves coplanar MHD data with a rotation by 180°.
     ///
     /// A finite-volume scheme keeps such data in their plane, so it cannot turn the field. It
-    /// converges to another weak solution, with a compound wave or an intermediate shock, and its
-    /// distance from this one does not tend to zero.
+    /// converges to the [`compound`](Self::compound) solution, and its distance from this one does
+    /// not tend to zero.
     pub fn has_coplanar_rotation(&self) -> bool {
-        mhd::has_coplanar_rotation(&self.states, &self.waves)
+        mhd::reversed_direction(&self.states, &self.waves).is_some()
+    }
+
+    /// The solution of the same problem that vanishing viscosity selects, and that finite-volume
+    /// schemes converge to. It is this one unless this one
+    /// [has a coplanar rotation](Self::has_coplanar_rotation).
+    ///
+    /// Then an [intermediate shock](crate::WaveKind::IntermediateShock) reverses the field instead,
+    /// alone or attached to a fan. The result is checked as that of [`mhd()`](crate::mhd()) is.
+    ///
+    /// ```
+    /// use hllx_exact::{WaveKind, mhd};
+    ///
+    /// // Brio and Wu's tube.
+    /// let left = [1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0];
+    /// let right = [0.125, 0.0, 0.0, 0.0, 0.1, -1.0, 0.0];
+    /// let solution = mhd(2.0, 0.75, left, right)?.compound()?;
+    /// let [shock, fan] = [1, 2].map(|k| solution.waves()[k]);
+    /// assert_eq!((shock.kind, fan.kind), (WaveKind::IntermediateShock, WaveKind::SlowRarefaction));
+    /// assert_eq!(shock.speeds[1], fan.speeds[0]);
+    /// # Ok::<(), hllx_exact::Error>(())
+    /// ```
+    ///
+    /// # Errors
+    /// [`Error::NoConvergence`], [`Error::Unverified`] or [`Error::OutOfRange`] if none is found
+    /// that passes the check. The work is bounded.
+    pub fn compound(&self) -> Result<Self, Error> {
+        mhd::compound(self).unwrap_or_else(|| Ok(self.clone()))
     }
 
     /// The state at `x/t = speed`; exactly on a discontinuity, the state to its right.

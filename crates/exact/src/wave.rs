@@ -30,6 +30,10 @@ pub enum WaveKind {
     /// The middle wave when `Bx = 0`: only `vx` and the total pressure are continuous.
     #[serde(rename = "tangential discontinuity")]
     TangentialDiscontinuity,
+    /// A shock that reverses the transverse field. With a fan that shares its speed at one edge it
+    /// forms a compound wave. Only [`Solution::compound`](crate::Solution::compound) gives one.
+    #[serde(rename = "intermediate shock")]
+    IntermediateShock,
 }
 
 impl WaveKind {
@@ -51,6 +55,7 @@ impl std::fmt::Display for WaveKind {
             Self::SlowRarefaction => "slow rarefaction",
             Self::Rotation => "rotation",
             Self::TangentialDiscontinuity => "tangential discontinuity",
+            Self::IntermediateShock => "intermediate shock",
         })
     }
 }

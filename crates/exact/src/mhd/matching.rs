@@ -4,6 +4,8 @@
 //! transverse velocity depends on `e`, and its condition has the form `W = G e` with `G ≥ 0`. So
 //! `e` is the direction of `W`, and `|W| = G` remains: no angle is ever searched for.
 
+use super::intermediate::Reversal;
+use super::nested::Equations;
 use super::plasma::{Passage, Plasma, direction};
 use super::problem::{Problem, Side, evacuated};
 use super::slow::{Chart, SlowPassage, SlowWaves};
@@ -17,10 +19,16 @@ const IDLE_ROTATION: f64 = 1e-12;
 #[derive(Clone, Copy)]
 pub(super) struct Flank {
     pub(super) fast: Passage,
+    /// The shock between the two, if the field is reversed within a [plane](super::planar).
+    pub(super) reversal: Option<Reversal>,
     pub(super) slow: SlowPassage,
 }
 
 impl Flank {
+    fn push(&self) -> f64 {
+        self.fast.push + self.reversal.map_or(0.0, |turn| turn.shock.push) + self.slow.wave.push
+    }
+
     /// The transverse field between the two waves, as an Alfvén speed.
     fn alfven_drift(&self) -> f64 {
         self.fast.behind.field / self.fast.behind.rho.sqrt()
@@ -51,21 +59,28 @@ impl<'a> Matching<'a> {
     }
 
     pub(super) fn complete(&self, fast: Passage, station: f64) -> Option<Flank> {
-        let slow = SlowWaves::new(self.problem.medium, self.chart, fast.behind).passage(station)?;
-        Some(Flank { fast, slow })
+        Some(Flank { fast, reversal: None, slow: self.slow_waves(fast.behind).passage(station)? })
     }
 
-    /// Like [`complete`](Self::complete) for a slow fan, which is made to end with the scaled `field`.
+    /// `flank`, with a slow fan that is made to end at `station` with the scaled `field`.
     pub(super) fn complete_backwards(
         &self,
-        fast: Passage,
+        flank: Flank,
         station: f64,
         field: f64,
     ) -> Option<Flank> {
-        let waves = SlowWaves::new(self.problem.medium, self.chart, fast.behind);
-        let slow =
-            waves.fan_from_tail(station, field * self.chart.exponent * self.chart.field_unit)?;
-        Some(Flank { fast, slow })
+        let ahead = flank.reversal.map_or(flank.fast, |turn| turn.shock).behind;
+        let slow = self.slow_waves(ahead).fan_from_tail(station, self.unscaled(field))?;
+        Some(Flank { slow, ..flank })
+    }
+
+    pub(super) fn slow_waves(&self, ahead: Plasma) -> SlowWaves {
+        SlowWaves::new(self.problem.medium, self.chart, ahead)
+    }
+
+    /// The field of which this is the [scaled](Self::end_field) value.
+    pub(super) fn unscaled(&self, field: f64) -> f64 {
+        field * self.chart.exponent * self.chart.field_unit
     }
 
     /// The field at the end of a flank, over the problem's scale. Past the switch-off shock it
@@ -76,15 +91,8 @@ impl<'a> Matching<'a> {
 
     /// The jump in `vx` at the contact, which grows with the pressure there.
     pub(super) fn normal_mismatch(&self, flanks: &[Flank; 2]) -> f64 {
-        let pushes: f64 = flanks.iter().map(|flank| flank.fast.push + flank.slow.wave.push).sum();
+        let pushes: f64 = flanks.iter().map(Flank::push).sum();
         (self.problem.jump(1) + pushes) / self.problem.speed_scale
-    }
-
-    /// `G − |W|`, which grows with the field at the contact, and is not positive without one.
-    pub(super) fn transverse_mismatch(&self, flanks: &[Flank; 2]) -> f64 {
-        let [y, z] = self.shear(flanks);
-        let turned = flanks[0].turned_drift() + flanks[1].turned_drift();
-        (turned - y.hypot(z)) / self.problem.speed_scale
     }
 
     /// `W`. A side with no field has no part in it: its switch-on shock drifts by just the Alfvén
@@ -103,15 +111,7 @@ impl<'a> Matching<'a> {
         let [left, right] = &self.problem.sides;
         let middle = direction(self.shear(flanks)).or(left.direction).or(right.direction);
         let middle = middle.unwrap_or([1.0, 0.0]);
-        let mut halves =
-            [self.half(left, &flanks[0], middle), self.half(right, &flanks[1], middle)];
-        let opens_vacuum = halves.iter().any(|half| half.last()[0] == 0.0);
-        if opens_vacuum {
-            halves.iter_mut().for_each(|half| half.states[3] = evacuated(half.last()));
-        }
-        let [left, right] = halves;
-        let contact = Wave::jump(WaveKind::Contact, left.last()[1].midpoint(right.last()[1]));
-        left.join((!opens_vacuum).then_some(contact), right)
+        meeting([self.half(left, &flanks[0], middle), self.half(right, &flanks[1], middle)])
     }
 
     fn half(&self, side: &Side, flank: &Flank, middle: [f64; 2]) -> Pattern {
@@ -132,9 +132,34 @@ impl<'a> Matching<'a> {
         }
         let speed = turned[1] + side.outward * problem.medium.bx / rho.sqrt();
         let half = half.then(Wave::jump(WaveKind::Rotation, speed), turned);
-
-        let slow = &flank.slow.wave;
-        let kind = if slow.is_shock { WaveKind::SlowShock } else { WaveKind::SlowRarefaction };
-        problem.extend(side, half, kind, slow, inner)
+        problem.slow_wave(side, half, &flank.slow.wave, inner)
     }
+}
+
+impl Equations for Matching<'_> {
+    fn matching(&self) -> &Matching<'_> {
+        self
+    }
+
+    fn aim(&self, side: usize, strength: f64, station: f64, _field: f64) -> Option<Flank> {
+        self.flank(side, strength, station)
+    }
+
+    /// `G − |W|`.
+    fn transverse_mismatch(&self, flanks: &[Flank; 2]) -> f64 {
+        let [y, z] = self.shear(flanks);
+        let turned = flanks[0].turned_drift() + flanks[1].turned_drift();
+        (turned - y.hypot(z)) / self.problem.speed_scale
+    }
+}
+
+/// The two `halves`, with a contact or a vacuum between them.
+pub(super) fn meeting(mut halves: [Pattern; 2]) -> Pattern {
+    let opens_vacuum = halves.iter().any(|half| half.last()[0] == 0.0);
+    if opens_vacuum {
+        halves.iter_mut().for_each(|half| half.states[half.waves.len()] = evacuated(half.last()));
+    }
+    let [left, right] = halves;
+    let contact = Wave::jump(WaveKind::Contact, left.last()[1].midpoint(right.last()[1]));
+    left.join((!opens_vacuum).then_some(contact), right)
 }

@@ -4,10 +4,12 @@ mod curve;
 mod fan;
 mod fast;
 mod hugoniot;
+mod intermediate;
 mod matching;
 mod nested;
 mod newton;
 mod perpendicular;
+mod planar;
 mod plasma;
 mod problem;
 mod slow;
@@ -17,11 +19,12 @@ mod verify;
 
 pub(crate) use fan::MagnetosonicFan;
 use matching::Matching;
+use planar::Planar;
 use plasma::{Plasma, direction};
 use problem::{Problem, Side};
 use verify::Laws;
 
-use crate::pattern::{Pattern, State, relative_change};
+use crate::pattern::{Pattern, State, padded, relative_change};
 use crate::system::System;
 use crate::{Error, Solution, Wave, WaveKind, euler};
 
@@ -33,7 +36,7 @@ const NOISE: f64 = 1e-11;
 ///
 /// The result is the regular solution: on each side a fast wave, a rotation and a slow wave, and
 /// between them a contact or a vacuum. It may hold switch-on and switch-off waves, but no
-/// intermediate shock or compound wave; see [`Solution::has_coplanar_rotation`].
+/// intermediate shock or compound wave; for those see [`Solution::compound`].
 ///
 /// Before it is returned, the solution is checked to a relative 1e-9 against the jump conditions,
 /// the entropy and Lax conditions, conservation in each fan, the order of the waves and continuity
@@ -49,7 +52,29 @@ pub fn mhd(gamma: f64, bx: f64, left: [f64; 7], right: [f64; 7]) -> Result<Solut
     if left == right {
         return Pattern::new(left).into_solution(system);
     }
+    solve_at_rest(gamma, bx, [left, right], solve)
+}
 
+/// The solution within the plane of the data, or `None` if the `regular` one lies in it already.
+pub(crate) fn compound(regular: &Solution) -> Option<Result<Solution, Error>> {
+    let System::Mhd { gamma, bx } = regular.system else { return None };
+    // Both solutions have the same waves if the field vanishes at the contact. So the mismatch
+    // there, which decides the direction of that field, is the same too.
+    let middle = reversed_direction(&regular.states, &regular.waves)?;
+    let data = [0, regular.waves.len()].map(|k| padded(&regular.states[k]));
+    Some(solve_at_rest(gamma, bx, data, |problem| {
+        let planar = Planar { matching: Matching::new(problem), middle };
+        verified(problem, nested::search(&planar).map(|flanks| planar.pattern(&flanks)))
+    }))
+}
+
+/// Lets `solve` work in the frame of one of the two states.
+fn solve_at_rest(
+    gamma: f64,
+    bx: f64,
+    [left, right]: [State; 2],
+    solve: impl FnOnce(&Problem) -> Result<Pattern, Error>,
+) -> Result<Solution, Error> {
     // The denser plasma has the slower waves, and so needs the digits that a common velocity costs.
     let observer = if left[0] >= right[0] { left } else { right };
     let at_rest = [left, right].map(|state| boosted(state, &observer, -1.0));
@@ -63,7 +88,7 @@ pub fn mhd(gamma: f64, bx: f64, left: [f64; 7], right: [f64; 7]) -> Result<Solut
     }
     pattern.states[pattern.waves.len()] = right;
     pattern.states[0] = left;
-    pattern.into_solution(system)
+    pattern.into_solution(System::Mhd { gamma, bx })
 }
 
 /// `bx`, or zero if the Alfvén speed is lost in the rounding of the fast speed in both states.
@@ -87,12 +112,7 @@ fn solve(problem: &Problem) -> Result<Pattern, Error> {
     if !problem.sides.iter().all(in_range) || !stresses[0].min(stresses[1]).powi(2).is_normal() {
         return Err(Error::OutOfRange);
     }
-    let laws = Laws { gamma: medium.gamma, bx: problem.polarity * medium.bx, speed_scale };
-    let verified = |pattern: Option<Pattern>| {
-        let pattern = pattern.ok_or(Error::NoConvergence)?;
-        let pattern = pattern.without_null_waves(NOISE, |a, b| strength(problem, a, b));
-        laws.verify(&pattern).map(|()| pattern)
-    };
+    let verified = |pattern| verified(problem, pattern);
     let unsheared = problem.jump(2) == 0.0 && problem.jump(3) == 0.0;
     if unsheared && problem.sides.iter().all(|side| side.direction.is_none()) {
         return verified(Some(along_the_field(problem)?));
@@ -103,6 +123,15 @@ fn solve(problem: &Problem) -> Result<Pattern, Error> {
     let matching = Matching::new(problem);
     verified(newton::search(&matching).map(|flanks| matching.pattern(&flanks)))
         .or_else(|_| verified(nested::search(&matching).map(|flanks| matching.pattern(&flanks))))
+}
+
+/// What a search found, without its null waves, if that passes the check.
+fn verified(problem: &Problem, pattern: Option<Pattern>) -> Result<Pattern, Error> {
+    let Problem { medium, polarity, speed_scale, .. } = *problem;
+    let pattern = pattern.ok_or(Error::NoConvergence)?;
+    let pattern = pattern.without_null_waves(NOISE, |a, b| strength(problem, a, b));
+    let laws = Laws { gamma: medium.gamma, bx: polarity * medium.bx, speed_scale };
+    laws.verify(&pattern).map(|()| pattern)
 }
 
 /// With no transverse field and no shear, the plasma is a gas. Its transverse velocity is zero in
@@ -125,13 +154,13 @@ fn strength(problem: &Problem, a: &State, b: &State) -> f64 {
     thermal.into_iter().chain(kinetic).chain(magnetic).fold(0.0, f64::max)
 }
 
-/// Whether a rotation reverses the field, and the initial fields and the jump in velocity all lie
-/// in the plane of that field.
-pub(crate) fn has_coplanar_rotation(states: &[Vec<f64>], waves: &[Wave]) -> bool {
+/// The direction of the field behind a rotation that reverses it, if the initial fields and the
+/// jump in velocity all lie in the plane of that field.
+pub(crate) fn reversed_direction(states: &[Vec<f64>], waves: &[Wave]) -> Option<[f64; 2]> {
     /// The angle, in radians, up to which two directions count as one.
     const ANGLE: f64 = 1e-9;
     if states[0].len() != 7 {
-        return false;
+        return None;
     }
     let (left, right) = (&states[0], &states[waves.len()]);
     let speed = waves.iter().flat_map(|wave| wave.speeds).map(|speed| (speed - left[1]).abs());
@@ -146,5 +175,8 @@ pub(crate) fn has_coplanar_rotation(states: &[Vec<f64>], waves: &[Wave]) -> bool
             && in_plane(right[2] - left[2], right[3] - left[3], speed)
     };
     let mut neighbours = waves.iter().zip(states.windows(2));
-    neighbours.any(|(wave, pair)| wave.kind == WaveKind::Rotation && reverses(pair))
+    let (rotation, pair) =
+        neighbours.find(|(wave, pair)| wave.kind == WaveKind::Rotation && reverses(pair))?;
+    let behind = &pair[usize::from(rotation.speeds[0] < pair[0][1])];
+    direction([behind[5], behind[6]])
 }

@@ -14,10 +14,24 @@ const STRENGTH: Tolerance = Tolerance { x: 1e-17, value: 1e-15 };
 const PRESSURE: Tolerance = Tolerance { x: 1e-16, value: 2e-15 };
 const FIELD: Tolerance = Tolerance { x: 1e-16, value: 1e-14 };
 
-pub(super) fn search(matching: &Matching) -> Option<[Flank; 2]> {
-    let mut search = Search { matching, strengths: [0.0; 2], pressure: 0.0, budget: BUDGET };
+/// What depends on how the transverse field changes its direction.
+pub(super) trait Equations {
+    fn matching(&self) -> &Matching<'_>;
+
+    /// A flank that starts with a fast wave of this `strength` on the side with this index. Its
+    /// [end field](Matching::end_field) is `field` only if it ends there and at `station`, and is
+    /// greater if the fast wave is too strong.
+    fn aim(&self, side: usize, strength: f64, station: f64, field: f64) -> Option<Flank>;
+
+    /// The jump in transverse velocity at the contact, which grows with the field there, and is not
+    /// positive without one.
+    fn transverse_mismatch(&self, flanks: &[Flank; 2]) -> f64;
+}
+
+pub(super) fn search(equations: &dyn Equations) -> Option<[Flank; 2]> {
+    let mut search = Search { equations, strengths: [0.0; 2], pressure: 0.0, budget: BUDGET };
     let mismatch = |field| {
-        search.balanced(field).map_or(f64::NAN, |flanks| matching.transverse_mismatch(&flanks))
+        search.balanced(field).map_or(f64::NAN, |flanks| equations.transverse_mismatch(&flanks))
     };
     let field = root::increasing(mismatch, 0.5, 0.5, 0.0, FIELD)?;
     search.balanced(field)
@@ -25,7 +39,7 @@ pub(super) fn search(matching: &Matching) -> Option<[Flank; 2]> {
 
 /// The latest roots, from which the next searches start.
 struct Search<'a> {
-    matching: &'a Matching<'a>,
+    equations: &'a dyn Equations,
     strengths: [f64; 2],
     pressure: f64,
     budget: u32,
@@ -34,7 +48,7 @@ struct Search<'a> {
 impl Search<'_> {
     /// The flanks that end with this scaled `field`, and with the same pressure and `vx`.
     fn balanced(&mut self, field: f64) -> Option<[Flank; 2]> {
-        let (matching, guess) = (self.matching, self.pressure);
+        let (matching, guess) = (self.equations.matching(), self.pressure);
         let step = 0.2 * (1.0 + guess.abs());
         let mismatch = |pressure| {
             self.flanks(pressure, field)
@@ -47,7 +61,7 @@ impl Search<'_> {
     /// Above the chart's unit, `pressure` is the relative excess over it, so that a long step cannot
     /// overflow. Below, it is linear in the level, so that it reaches beyond the vacuum.
     fn flanks(&mut self, pressure: f64, field: f64) -> Option<[Flank; 2]> {
-        let exponent = self.matching.chart.exponent;
+        let exponent = self.equations.matching().chart.exponent;
         let level = if pressure > 0.0 {
             (1.0 + pressure).powf(exponent)
         } else {
@@ -58,10 +72,11 @@ impl Search<'_> {
     }
 
     fn flank(&mut self, side: usize, station: f64, field: f64) -> Option<Flank> {
-        let (matching, guess) = (self.matching, self.strengths[side]);
+        let (equations, guess) = (self.equations, self.strengths[side]);
+        let matching = equations.matching();
         let mut flank_at = |strength| {
             self.budget = self.budget.checked_sub(1)?;
-            matching.flank(side, strength, station)
+            equations.aim(side, strength, station, field)
         };
         let excess =
             |strength| flank_at(strength).map_or(f64::NAN, |end| matching.end_field(&end) - field);
@@ -75,7 +90,7 @@ impl Search<'_> {
         // wanted. From the other end they converge.
         let missed = (matching.end_field(&flank) - field).abs() > FIELD.value;
         if missed && !flank.slow.wave.is_shock {
-            return matching.complete_backwards(flank.fast, station, field);
+            return matching.complete_backwards(flank, station, field);
         }
         Some(flank)
     }

@@ -1,6 +1,7 @@
 //! The quick search: damped Newton iteration on both fast strengths and the common station.
 
 use super::matching::{Flank, Matching};
+use super::nested::Equations;
 
 const MAX_ITERATIONS: usize = 30;
 const MAX_HALVINGS: i32 = 8;

@@ -50,6 +50,18 @@ impl Problem {
         self.extend(side, Pattern::new(side.state), kind, passage, along)
     }
 
+    /// Adds a slow wave behind the last state of `half`.
+    pub(super) fn slow_wave(
+        &self,
+        side: &Side,
+        half: Pattern,
+        passage: &Passage,
+        along: [f64; 2],
+    ) -> Pattern {
+        let kind = if passage.is_shock { WaveKind::SlowShock } else { WaveKind::SlowRarefaction };
+        self.extend(side, half, kind, passage, along)
+    }
+
     /// Adds a wave of this `kind` behind the last state of `half`.
     pub(super) fn extend(
         &self,

@@ -115,12 +115,18 @@ impl Laws {
         hold("the jump conditions", (0..7).map(|k| (entering[k] - leaving[k]).abs() / scale[k]))?;
         hold("the entropy condition", [-self.entropy_gain(&ahead, &behind)])?;
 
-        // The flow crosses its own family's speed and no other: no intermediate shocks.
+        // The flow crosses its own family's speed. Only an intermediate shock crosses the Alfvén
+        // speed too, and it may be sonic: with an equality where it borders a fan.
         let sound = |state: &State| (self.gamma * state[4] / state[0]).sqrt();
         let descending = match wave.kind {
             WaveKind::FastShock => [[inflow, before[2]], [after[2], outflow], [outflow, after[1]]],
             WaveKind::SlowShock => [[before[1], inflow], [inflow, before[0]], [after[0], outflow]],
             WaveKind::Rotation => [[inflow, before[1]], [before[1], inflow], [outflow, after[1]]],
+            WaveKind::IntermediateShock => {
+                let is_fast = inflow - before[2] > after[0] - outflow;
+                let family = if is_fast { [inflow, before[2]] } else { [after[0], outflow] };
+                [[inflow, before[1]], [after[1], outflow], family]
+            }
             _ => [[inflow, sound(&ahead)], [sound(&behind), outflow], [inflow, outflow]],
         };
         hold("Lax's condition", descending.map(|[high, low]| (low - high) / speed))
