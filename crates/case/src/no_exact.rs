@@ -28,4 +28,7 @@ pub enum NoExact {
     /// The exact solver failed.
     #[error("the exact solver failed: {0}")]
     Solver(#[from] hllx_exact::Error),
+    /// The [compound](crate::Exact::compound) solution was asked for, and its solver failed.
+    #[error("no compound solution was found: {0}")]
+    Compound(hllx_exact::Error),
 }

@@ -131,14 +131,24 @@ impl Pairs {
         })
     }
 
-    /// The exact solution of one `pair` at these values of `x/t`, as `[variable, speed]`.
+    /// The exact solution of one `pair` at these values of `x/t`, as `[variable, speed]`. It is
+    /// the [compound](hllx_exact::Solution::compound) one if that is asked for.
     ///
     /// # Errors
     /// If the pairs are not [solvable](Self::check_solvable), a speed is not finite, or the solver fails.
-    pub fn exact(&self, pair: usize, speeds: ArrayView1<'_, f64>) -> Result<Array2<f64>, NoExact> {
+    pub fn exact(
+        &self,
+        pair: usize,
+        speeds: ArrayView1<'_, f64>,
+        compound: bool,
+    ) -> Result<Array2<f64>, NoExact> {
         let solve = self.model.physics.riemann_solver().ok_or(NoExact::Model(self.model.name))?;
         let [left, right] = [0, 1].map(|side| self.state(side, pair));
-        Tube::of(solve(left, right)?, [left, right]).profile(self.variables(), speeds, 1.0)
+        let mut solution = solve(left, right)?;
+        if compound {
+            solution = solution.compound().map_err(NoExact::Compound)?;
+        }
+        Tube::of(solution, [left, right]).profile(self.variables(), speeds, 1.0)
     }
 
     /// The `reason`, after the index of the `pair` if there are arrays.

@@ -57,16 +57,20 @@ def resume(
         return Result(_native.resume(checkpoint, changed, output, most, listener), listener.notes)
 
 
-def exact(case: Path | Table, overrides: Table | None = None) -> Result:
+def exact(case: Path | Table, overrides: Table | None = None, *, compound: bool = False) -> Result:
     """Give the exact solution of a case at its end time, at the centres of its cells.
 
     For a jump the summary has its `states` and `waves`. `riemann` samples it anywhere else.
 
+    In MHD it is the regular solution. For coplanar data whose field reverses, `compound` gives the
+    one that schemes converge to, with a compound wave or an intermediate shock.
+
     Raises:
         ValueError: For bad input, or a case with no exact solution.
+        RuntimeError: If the solver finds no verified solution.
     """
     listener = Listener()
-    return Result(_native.exact(load(case, overrides), listener), listener.notes)
+    return Result(_native.exact(load(case, overrides), bool(compound), listener), listener.notes)
 
 
 def compare(

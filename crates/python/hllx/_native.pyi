@@ -29,7 +29,7 @@ __all__ = [
 _Array: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]
 _Table: TypeAlias = dict[str, Plain]
-_Held: TypeAlias = tuple[_Array, float, bool]
+_Held: TypeAlias = tuple[_Array, float, bool, bool]
 _Style: TypeAlias = tuple[bool, list[float] | None, int | None, bool]
 _Problems: TypeAlias = tuple[Plain, Plain, Plain, tuple[int, ...]]
 
@@ -40,6 +40,7 @@ class Outcome(TypedDict):
     case: Case
     time: float
     is_exact: bool
+    is_compound: bool
     fields: _Array
     derived: _Array
     report: str
@@ -99,7 +100,7 @@ def resume(
     threads: int | None,
     listener: Listener,
 ) -> Outcome: ...
-def exact(case: Case, listener: Listener) -> Outcome: ...
+def exact(case: Case, compound: bool, listener: Listener) -> Outcome: ...
 def compare(
     case: Case,
     fluxes: list[str],
@@ -114,6 +115,6 @@ def converge(
 def check(case: Case, threads: int | None, listener: Listener) -> Findings: ...
 def flux(problems: _Problems, scheme: Plain, dt_over_dx: float) -> tuple[list[str], _Array]: ...
 def riemann(
-    problems: _Problems, speeds: _Array, listener: Listener
+    problems: _Problems, speeds: _Array, compound: bool, listener: Listener
 ) -> tuple[list[str], _Array]: ...
 def command(arguments: list[str]) -> int: ...

@@ -39,7 +39,9 @@ def flux(
     return dict(zip(variables, found.reshape(len(variables), *problems[-1]), strict=True))
 
 
-def riemann(model: str | Table, left: Table, right: Table, x_over_t: ArrayLike) -> dict[str, Array]:
+def riemann(
+    model: str | Table, left: Table, right: Table, x_over_t: ArrayLike, *, compound: bool = False
+) -> dict[str, Array]:
     """Sample the exact solution of the Riemann problem between each left and right state.
 
     Args:
@@ -47,6 +49,7 @@ def riemann(model: str | Table, left: Table, right: Table, x_over_t: ArrayLike) 
         left: As in `flux`. It may be a vacuum or a dry bed.
         right: Likewise.
         x_over_t: Where to sample. It broadcasts with the states, and each pair is solved once.
+        compound: As in `exact`.
 
     Returns:
         Each primitive variable, in the shape of all arguments together.
@@ -68,7 +71,7 @@ def riemann(model: str | Table, left: Table, right: Table, x_over_t: ArrayLike) 
     per_pair = math.prod(shape[axis] for axis in order if lengths[axis] == 1)
     rows = turned.reshape(math.prod(of_pairs), per_pair)
     with Listener(None) as listener:
-        variables, found = _native.riemann(problems, rows, listener)
+        variables, found = _native.riemann(problems, rows, bool(compound), listener)
     back = [0, *(1 + order.index(axis) for axis in range(len(shape)))]
     found = np.ascontiguousarray(found.reshape(len(variables), *turned.shape).transpose(back))
     return dict(zip(variables, found, strict=True))

@@ -32,9 +32,9 @@ pub(crate) fn case_from_table(
     quietly(py, || Ok(Case(hllx::Case::from_setting(&table, &overrides)?)))
 }
 
-/// The variables of a result, their time, and whether they are the exact solution.
+/// The variables of a result, their time, whether they are exact, and whether compound.
 #[derive(FromPyObject)]
-struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, f64, bool);
+struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, f64, bool, bool);
 
 /// The options of `Result.plot`.
 #[derive(FromPyObject)]
@@ -125,12 +125,12 @@ impl Case {
 impl Case {
     fn with_frame<T: Send>(
         &self,
-        Held(fields, time, is_exact): Held<'_>,
+        Held(fields, time, is_exact, is_compound): Held<'_>,
         listener: &Bound<'_, PyAny>,
         work: impl FnOnce(Frame<'_>, &mut Relay) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
         let (fields, source) =
-            (copied(&fields)?, if is_exact { Source::Exact } else { Source::Run });
+            (copied(&fields)?, if is_exact { Source::of_exact(is_compound) } else { Source::Run });
         detached(listener, |relay| work(Frame::new(&self.0, time, fields.view(), source)?, relay))
     }
 }

@@ -30,6 +30,7 @@ pub(crate) struct Outcome {
     case: Case,
     time: f64,
     is_exact: bool,
+    is_compound: bool,
     fields: Moved,
     derived: Moved,
     /// What `--json` prints.
@@ -55,6 +56,7 @@ impl Outcome {
             case: Case(job.case().clone()),
             time,
             is_exact: false,
+            is_compound: false,
             derived: derived(Frame::new(job.case(), time, fields.view(), Source::Run)?, relay),
             fields: Moved(fields),
             report: json(report)?,
@@ -65,17 +67,21 @@ impl Outcome {
 }
 
 #[pyfunction]
-pub(crate) fn exact(case: &Case, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
+pub(crate) fn exact(case: &Case, compound: bool, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
     detached(listener, |relay| {
         let Case(case) = case;
-        let found = hllx::run::exact(case, &Options::default(), relay.observer())?;
-        let fields = case.exact().and_then(|exact| exact.field(found.time)).map_err(Error::from)?;
+        let (mut options, source) = (Options::default(), Source::of_exact(compound));
+        options.compound = compound;
+        let found = hllx::run::exact(case, &options, relay.observer())?;
+        let fields = source.solution(case).and_then(|exact| exact.field(found.time));
+        let fields = fields.map_err(Error::from)?;
         let report = json(&found)?;
         Ok(Outcome {
             case: Case(case.clone()),
             time: found.time,
             is_exact: true,
-            derived: derived(Frame::new(case, found.time, fields.view(), Source::Exact)?, relay),
+            is_compound: compound,
+            derived: derived(Frame::new(case, found.time, fields.view(), source)?, relay),
             fields: Moved(fields),
             summary: report.clone(),
             report,

@@ -48,6 +48,7 @@ pub(crate) fn flux(
 pub(crate) fn riemann(
     problems: Problems,
     speeds: PyReadonlyArray2<'_, f64>,
+    compound: bool,
     listener: &Bound<'_, PyAny>,
 ) -> PyResult<(Vec<String>, Moved)> {
     // The rows may be a view that repeats one, so they are copied only once the memory is known to hold them.
@@ -61,7 +62,7 @@ pub(crate) fn riemann(
             if relay.progress(pair as f64 / speeds.nrows() as f64, None).is_break() {
                 return Err(PyRuntimeError::new_err("the work was stopped").into());
             }
-            let states = pairs.exact(pair, speeds_of_pair);
+            let states = pairs.exact(pair, speeds_of_pair, compound);
             let states = states.map_err(|cause| PyRuntimeError::new_err(pairs.at(pair, cause)))?;
             found.slice_mut(s![.., pair, ..]).assign(&states);
         }

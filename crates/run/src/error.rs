@@ -77,7 +77,7 @@ pub enum Error {
         saved: Option<Saved>,
     },
     /// The exact solution is needed, and there is none.
-    #[error("{}{}", if matches!(.0, NoExact::Solver(_)) { "" } else { NO_EXACT }, .0)]
+    #[error("{}{}", if is_failure(.0) { "" } else { NO_EXACT }, .0)]
     NoExact(NoExact),
     /// The computation failed.
     #[error("{message}")]
@@ -111,16 +111,19 @@ pub enum Error {
 
 const NO_EXACT: &str = "this case has no exact solution: ";
 
+/// Whether there is a solution, which the solver did not find.
+fn is_failure(reason: &NoExact) -> bool {
+    matches!(reason, NoExact::Solver(_) | NoExact::Compound(_))
+}
+
 impl Error {
     /// Whether the fault lies in what was asked for, and not in the computation or a write.
     pub fn is_bad_input(&self) -> bool {
-        !matches!(
-            self,
-            Self::NoExact(NoExact::Solver(_))
-                | Self::Breakdown { .. }
-                | Self::Write { .. }
-                | Self::Stopped { .. }
-        )
+        match self {
+            Self::NoExact(reason) => !is_failure(reason),
+            Self::Breakdown { .. } | Self::Write { .. } | Self::Stopped { .. } => false,
+            _ => true,
+        }
     }
 
     pub(crate) fn argument(name: &'static str, reason: impl Into<String>) -> Self {

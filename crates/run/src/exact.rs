@@ -2,7 +2,7 @@
 
 use std::ops::ControlFlow;
 
-use hllx_case::{Case, Exact};
+use hllx_case::Case;
 use hllx_exact::Solution;
 use serde::Serialize;
 
@@ -11,14 +11,12 @@ use crate::frame::{Frame, Source};
 use crate::results::{Claims, Destination, Results};
 use crate::{Error, Event, Options};
 
-const COPLANAR: &str = "the data is coplanar, and its regular exact solution turns the \
-    field by 180 degrees; finite-volume schemes converge to a compound wave instead, so errors \
-    against it do not tend to 0";
-
-/// The note that errors against this solution need, if they need one.
-pub(crate) fn coplanar_note(exact: &Exact<'_>) -> Option<String> {
-    exact.riemann()?.has_coplanar_rotation().then(|| COPLANAR.to_owned())
-}
+const REGULAR: &str = "the data is coplanar, and this regular solution turns the field by 180 \
+    degrees; schemes converge to another, with a compound wave or an intermediate shock, which \
+    --compound gives";
+const COMPOUND: &str = "this is the compound solution, which schemes converge to; the regular \
+    one turns the field by 180 degrees instead";
+const ALIKE: &str = "no coplanar field reverses here, so the compound solution is the regular one";
 
 /// What [`exact`] found.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -38,7 +36,7 @@ pub struct ExactReport {
 /// Finds the exact solution, and writes and draws it at the end time as the `options` ask.
 ///
 /// # Errors
-/// If the case has none, the options do not suit it, or a write fails.
+/// If the case has none, none is found, the options do not suit it, or a write fails.
 pub fn exact(
     case: &Case,
     options: &Options,
@@ -47,14 +45,21 @@ pub fn exact(
     let [output, plot] = [&options.output, &options.plot].map(Destination::named);
     let mut results = Results::new(output, plot, &options.variables, options.style, case, false)?;
     results.reserve(&[0], &mut Claims::of_inputs(case))?;
-    let (exact, time) = (case.exact()?, case.end_time());
+    let (regular, time) = (case.exact()?, case.end_time());
+    let reverses = regular.riemann().is_some_and(Solution::has_coplanar_rotation);
+    let exact = if options.compound { regular.compound()? } else { regular };
     let solution = exact.riemann().cloned();
 
     let mut notes = Vec::new();
     if let Err(reason) = exact.holds_at(time) {
         notes.push(format!("this is the solution on an unbounded line; in the case, {reason}"));
     }
-    notes.extend(coplanar_note(&exact));
+    match (options.compound, reverses) {
+        (false, false) => {}
+        (false, true) => notes.push(REGULAR.to_owned()),
+        (true, false) => notes.push(ALIKE.to_owned()),
+        (true, true) => notes.push(COMPOUND.to_owned()),
+    }
     if solution.as_ref().is_some_and(Solution::has_vacuum) {
         notes.push("the solution holds a vacuum".to_owned());
     }
@@ -62,7 +67,7 @@ pub fn exact(
 
     if results.are_wanted() {
         let fields = exact.field(time)?;
-        let frame = Frame::new(case, time, fields.view(), Source::Exact)?;
+        let frame = Frame::new(case, time, fields.view(), Source::of_exact(options.compound))?;
         results.write(0, &frame, &report, &mut Audience::new(&mut observer))?;
     }
     Ok(report)

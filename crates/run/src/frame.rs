@@ -1,11 +1,12 @@
 //! What a result holds at one time: the variables, and the columns derived from them.
 
-use hllx_case::Case;
+use hllx_case::{Case, Exact, NoExact};
 use ndarray::{ArrayD, ArrayViewD, Axis};
 
 use crate::error::Result;
 use crate::event::Audience;
 use crate::text::rounded;
+use crate::yardstick::Yardstick;
 
 /// Where fields come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -14,6 +15,27 @@ pub enum Source {
     Run,
     /// The exact solution.
     Exact,
+    /// The [compound](Exact::compound) exact solution.
+    Compound,
+}
+
+impl Source {
+    /// The exact solution, the `compound` one or not.
+    pub fn of_exact(compound: bool) -> Self {
+        if compound { Self::Compound } else { Self::Exact }
+    }
+
+    /// The exact solution that the fields sample, or that a run is measured against.
+    ///
+    /// # Errors
+    /// If there is none.
+    pub fn solution(self, case: &Case) -> Result<Exact<'_>, NoExact> {
+        match self {
+            Self::Run => Ok(Yardstick::of(case)?.exact),
+            Self::Exact => case.exact(),
+            Self::Compound => case.exact()?.compound(),
+        }
+    }
 }
 
 /// The fields of a case at one time, on its [part](Case::part) of the grid.

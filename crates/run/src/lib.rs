@@ -51,6 +51,7 @@ mod stream;
 mod study;
 #[doc(hidden)]
 pub mod text;
+mod yardstick;
 
 pub use check::{CheckReport, check};
 pub use error::{Error, Saved};

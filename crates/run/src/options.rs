@@ -23,6 +23,9 @@ pub struct Options {
     pub style: PlotStyle,
     /// The most threads to use. By default one for each core.
     pub threads: Option<NonZeroUsize>,
+    /// Whether [`exact`](crate::exact) gives the [compound](hllx_case::Exact::compound) solution.
+    /// Runs and studies are measured against that one in any case.
+    pub compound: bool,
 }
 
 impl Options {

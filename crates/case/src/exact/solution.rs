@@ -33,7 +33,8 @@ enum Form {
 
 impl Case {
     /// The exact solution: that of a Riemann problem, of advection in a periodic box, or the
-    /// initial formulas if the case states that they are exact.
+    /// initial formulas if the case states that they are exact. In MHD it is the regular solution;
+    /// measure a run of coplanar data against its [`compound`](Exact::compound) one.
     ///
     /// # Errors
     /// If the case has none, or the exact solver fails.
@@ -60,6 +61,19 @@ impl Exact<'_> {
             Form::Tube(tube) => Some(&tube.solution),
             _ => None,
         }
+    }
+
+    /// The solution that schemes converge to. It is this one, except for coplanar MHD data whose
+    /// field reverses: see [`Solution::compound`].
+    ///
+    /// # Errors
+    /// If no solution is found that passes the solver's check.
+    pub fn compound(&self) -> Result<Self, NoExact> {
+        let form = match &self.form {
+            Form::Tube(tube) => Form::Tube(tube.compound(self.case)?),
+            other => other.clone(),
+        };
+        Ok(Self { case: self.case, form })
     }
 
     /// Tests that the boundaries have not altered the solution by `time`. The methods that sample

@@ -26,13 +26,23 @@ impl Tube {
         } else if case.grid.geometry() != Geometry::Cartesian {
             return Err(NoExact::Curved);
         }
-        let mut tube = Self { split, ..Self::of(solve(l, r)?, [l, r]) };
+        Ok(Self::placed(case, split, solve(l, r)?, [l, r]))
+    }
+
+    /// The same tube with its compound solution, whose waves reach the ends at other times.
+    pub(super) fn compound(&self, case: &Case) -> Result<Self, NoExact> {
+        let solution = self.solution.compound().map_err(NoExact::Compound)?;
+        Ok(Self::placed(case, self.split, solution, [&self.states[0], &self.states[1]]))
+    }
+
+    fn placed(case: &Case, split: f64, solution: Solution, states: [&[f64]; 2]) -> Self {
+        let mut tube = Self { split, ..Self::of(solution, states) };
         let x = case.grid.extents()[0];
         if x.lower < split && split < x.upper && tube.stays_planar(case) && !case.fields.has_solid()
         {
             tube.lifetime = tube.arrival(case, 0).min(tube.arrival(case, 1));
         }
-        Ok(tube)
+        tube
     }
 
     /// The `solution` between these `states`, which meet at `x = 0`.

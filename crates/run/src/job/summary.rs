@@ -4,8 +4,8 @@ use hllx_case::{Case, Divergence, Norms};
 use hllx_integrate::Solver;
 use serde::{Deserialize, Serialize};
 
-use crate::exact::coplanar_note;
 use crate::json;
+use crate::yardstick::Yardstick;
 
 /// The most that the measure of a drift may grow in a run.
 const MOST_GROWTH: f64 = 1e4;
@@ -70,9 +70,9 @@ impl Summary {
         let drift_of = |row: usize| Some((names[row].clone(), *drifts.get(row)?));
         let drift = case.total_rows().filter_map(drift_of).collect();
         let mut notes = Vec::new();
-        let errors = case.exact().and_then(|exact| {
+        let errors = Yardstick::of(case).and_then(|Yardstick { exact, note }| {
             let errors = exact.errors(solver)?;
-            notes.extend(coplanar_note(&exact));
+            notes.extend(note);
             Ok(errors)
         });
         Self {

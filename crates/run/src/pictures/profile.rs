@@ -1,6 +1,7 @@
 //! Pictures of fields in one dimension.
 
-use hllx_case::Case;
+use hllx_case::{Case, Exact};
+use hllx_exact::{Solution, WaveKind};
 use hllx_integrate::Extent;
 use hllx_plot::{Axis, LinePlot, Series};
 use ndarray::{Array1, Array2};
@@ -28,6 +29,8 @@ pub(super) struct Profiles<'a> {
     points: Array1<f64>,
     /// Each column of the exact solution at those points, if it is known.
     exact: Option<Array2<f64>>,
+    /// Its name in the legend.
+    label: &'static str,
 }
 
 impl<'a> Profiles<'a> {
@@ -35,10 +38,14 @@ impl<'a> Profiles<'a> {
         let Frame { case, time, source, .. } = *frame;
         let x = case.grid().extents()[0];
         let points = Array1::linspace(x.lower, x.upper, EXACT_POINTS);
+        let solution = source.solution(case);
+        let waves = solution.iter().filter_map(Exact::riemann).flat_map(Solution::waves);
+        let is_compound = waves.into_iter().any(|wave| wave.kind == WaveKind::IntermediateShock);
+        let label = if is_compound { "exact, compound" } else { "exact" };
         let mut exact = match source {
-            Source::Exact => Some(case.exact()?.profile(points.view(), time)?),
+            Source::Exact | Source::Compound => Some(solution?.profile(points.view(), time)?),
             Source::Run => {
-                let exact = case.exact().ok().filter(|exact| exact.holds_at(time).is_ok());
+                let exact = solution.ok().filter(|exact| exact.holds_at(time).is_ok());
                 exact.and_then(|exact| exact.profile(points.view(), time).ok())
             }
         };
@@ -46,7 +53,7 @@ impl<'a> Profiles<'a> {
             let derived = case.derived_profile(points.view(), exact.view(), time)?;
             exact.append(ndarray::Axis(0), derived.view()).expect("both have the same points");
         }
-        Ok(Self { case, source, points, exact })
+        Ok(Self { case, source, points, exact, label })
     }
 
     /// The plot of the column at `place`, whose cells are those of `panel`.
@@ -65,7 +72,7 @@ impl<'a> Profiles<'a> {
             let mask = Panel::new(&columns, place, case.has_solid()).mask();
             let mask = mask.map(|mask| mask.into_flat());
             mask.iter()
-                .fold(Series::reference("exact", &self.points, exact.row(place)), Series::mask)
+                .fold(Series::reference(self.label, &self.points, exact.row(place)), Series::mask)
         });
         // The whole grid is shown, whatever a mask or a range leaves of the lines.
         let margin = MARGIN * x.upper - MARGIN * x.lower;

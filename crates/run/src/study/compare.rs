@@ -16,6 +16,7 @@ use super::{
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::pictures::{positive, shown};
+use crate::yardstick::Yardstick;
 use crate::{Event, Options};
 
 /// The scheme of a reference run, whatever that of the case.
@@ -83,7 +84,8 @@ pub fn compare(
     let picture = picture(case, options)?;
 
     let (reference, fine, places) = if notes.is_ok() {
-        (Reference::Exact, None, shown(&chosen, &case.exact()?.field(case.end_time())?.view()))
+        let fields = Yardstick::of(case)?.exact.field(case.end_time())?;
+        (Reference::Exact, None, shown(&chosen, &fields.view()))
     } else if case.fixing_table().is_some() {
         (Reference::Nothing, None, Vec::new())
     } else {
@@ -157,7 +159,7 @@ fn measure(
     let mut trial = Trial::run(case, threads, audience)?;
     trial.retime(case, threads, audience)?;
     let errors = match reference {
-        Reference::Exact => Some(case.exact()?.errors(&mut trial.solver)?),
+        Reference::Exact => Some(Yardstick::of(case)?.exact.errors(&mut trial.solver)?),
         _ => fine.and_then(|fine| {
             Norms::between(case.variables(), case.fields(&mut trial.solver).view(), fine.view())
         }),

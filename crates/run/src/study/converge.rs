@@ -13,6 +13,7 @@ use super::{Measurement, Reference, exact_notes, measured, names_at, nests, on_g
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::pictures::{positive, shown};
+use crate::yardstick::Yardstick;
 use crate::{Event, Options};
 
 /// What [`converge`] found.
@@ -94,7 +95,7 @@ pub fn converge(
     for case in &cases {
         let mut trial = Trial::run(case, options.threads, audience)?;
         if notes.is_ok() {
-            let exact = case.exact()?;
+            let exact = Yardstick::of(case)?.exact;
             let errors = exact.errors(&mut trial.solver)?;
             runs.push(trial.measure(Some(errors)));
             if places.is_empty() {

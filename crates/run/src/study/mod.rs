@@ -13,15 +13,15 @@ pub use self::converge::{Convergence, Level, Orders, converge};
 pub use self::trial::Measurement;
 use crate::Options;
 use crate::error::{Error, Result};
-use crate::exact::coplanar_note;
 use crate::options::places_of;
 use crate::results::{Claims, Destination, Picture};
+use crate::yardstick::Yardstick;
 
 /// What the errors of a study are measured against.
 #[derive(Clone, Debug, PartialEq)]
 #[non_exhaustive]
 pub enum Reference {
-    /// The exact solution.
+    /// The exact solution: the [compound](hllx_case::Exact::compound) one, if a note says so.
     Exact,
     /// A run of the default scheme on this grid.
     Finer(Grid),
@@ -68,9 +68,9 @@ fn nests(coarse: &Case, fine: &Case) -> bool {
 
 /// The notes on the exact solution, if it holds to the end.
 fn exact_notes(case: &Case) -> Result<Vec<String>, NoExact> {
-    let exact = case.exact()?;
+    let Yardstick { exact, note } = Yardstick::of(case)?;
     exact.holds_at(case.end_time())?;
-    Ok(Vec::from_iter(coplanar_note(&exact)))
+    Ok(Vec::from_iter(note))
 }
 
 /// The places of the variables that are `named`, whose errors are to be shown.

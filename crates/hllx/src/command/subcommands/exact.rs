@@ -12,6 +12,7 @@ use crate::run::{ExactReport, exact};
 const EXAMPLES: &str = "\
 Examples:
   hllx exact mhd-tube
+  hllx exact brio-wu --compound
   hllx exact sod --set initial.left.p=10 --set time.end=0.3 -o exact.csv --plot exact.svg";
 
 /// Print the waves of the exact solution, and write or draw it at the end time
@@ -20,6 +21,10 @@ Examples:
 pub(crate) struct Arguments {
     #[command(flatten)]
     case: CaseArguments,
+    /// For coplanar MHD data whose field reverses, give the solution that schemes converge to, with
+    /// a compound wave or an intermediate shock
+    #[arg(long)]
+    compound: bool,
     #[command(flatten)]
     output: OutputArguments,
     #[command(flatten)]
@@ -28,8 +33,9 @@ pub(crate) struct Arguments {
     threads: ThreadArguments,
 }
 
-pub(crate) fn execute(Arguments { case, output, report, threads }: Arguments) -> Outcome {
-    let (case, options) = (case.load(&[])?, output.added_to(report.options(&threads)));
+pub(crate) fn execute(Arguments { case, compound, output, report, threads }: Arguments) -> Outcome {
+    let (case, mut options) = (case.load(&[])?, output.added_to(report.options(&threads)));
+    options.compound = compound;
     terminal::check_stdout_is_free(options.takes_stdout(), report.json)?;
     let found = exact(&case, &options, observer())?;
     let printed = if report.json {

@@ -1,0 +1,34 @@
+//! The exact solution that a run is measured against.
+
+use hllx_case::{Case, Exact, NoExact};
+use hllx_exact::Solution;
+
+const COMPOUND: &str = "the data is coplanar and the field reverses, so errors are against the \
+    solution that schemes converge to, with a compound wave or an intermediate shock; \
+    `exact --compound` gives it";
+
+/// The solution that schemes converge to, or the regular one if that is not found.
+pub(crate) struct Yardstick<'a> {
+    pub(crate) exact: Exact<'a>,
+    /// What a reader of the errors should know.
+    pub(crate) note: Option<String>,
+}
+
+impl<'a> Yardstick<'a> {
+    pub(crate) fn of(case: &'a Case) -> Result<Self, NoExact> {
+        let regular = case.exact()?;
+        if !regular.riemann().is_some_and(Solution::has_coplanar_rotation) {
+            return Ok(Self { exact: regular, note: None });
+        }
+        Ok(match regular.compound() {
+            Ok(exact) => Self { exact, note: Some(COMPOUND.to_owned()) },
+            Err(reason) => {
+                let note = format!(
+                    "the data is coplanar and the field reverses, but {reason}; errors are \
+                     against the regular solution, and need not tend to 0"
+                );
+                Self { exact: regular, note: Some(note) }
+            }
+        })
+    }
+}
