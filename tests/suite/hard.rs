@@ -1,7 +1,5 @@
 //! Problems on which HLLXω, as published, breaks down.
 
-use hllx_case::Case;
-
 use crate::support::{
     DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, error, finish, mean_distance, run,
     variable,
@@ -30,15 +28,8 @@ fn check_variant(name: &str, settings: &str) {
             error(&case, &mut finish(&case), &case.variables()[0])
         });
         // A contact, the slowest feature, gains a factor √8 at first order.
-        assert!(
-            has_compound_wave(&on("")) || errors[1] < 0.6 * errors[0],
-            "{name} {scheme}: {errors:?}"
-        );
+        assert!(errors[1] < 0.6 * errors[0], "{name} {scheme}: {errors:?}");
     }
-}
-
-fn has_compound_wave(case: &Case) -> bool {
-    case.exact().unwrap().riemann().unwrap().has_coplanar_rotation()
 }
 
 #[test]

@@ -4,6 +4,7 @@ mod accuracy;
 mod added_sources;
 mod beds;
 mod boundaries;
+mod coplanar;
 mod custom;
 mod determinism;
 mod dimensions;

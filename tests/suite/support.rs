@@ -52,9 +52,9 @@ pub(crate) fn variable(solver: &Solver, name: &str) -> ArrayD<f64> {
     solver.variable(name).unwrap()
 }
 
-/// The mean error of one variable against the exact solution.
+/// The mean error of one variable against the exact solution that schemes converge to.
 pub(crate) fn error(case: &Case, solver: &mut Solver, name: &str) -> f64 {
-    let errors = case.exact().unwrap().errors(solver).unwrap();
+    let errors = case.exact().unwrap().compound().unwrap().errors(solver).unwrap();
     errors.iter().find(|norms| norms.variable == name).unwrap().l1
 }
 

@@ -4,7 +4,7 @@ use std::hint::black_box;
 use std::time::{Duration, Instant};
 
 use criterion::Criterion;
-use hllx_exact::{euler, mhd};
+use hllx_exact::{Error, Solution, euler, mhd};
 use ndarray::Array1;
 
 #[path = "../tests/exact/problems.rs"]
@@ -25,6 +25,12 @@ fn named_problems(criterion: &mut Criterion) {
     let paper = || mhd(5.0 / 3.0, 1.5, black_box(left), black_box(right));
     criterion.bench_function("mhd/paper", |bencher| bencher.iter(paper));
 
+    let (left, right) = ([1., 0., 0., 0., 1., 1., 0.], [0.125, 0., 0., 0., 0.1, -1., 0.]);
+    let brio_wu = Problem { gamma: 2.0, bx: 0.75, left, right };
+    criterion.bench_function("mhd/brio-wu-compound", |bencher| {
+        bencher.iter(|| black_box(brio_wu).solve_compound());
+    });
+
     let solution = paper().expect("the paper's tube has a solution");
     let edges = Array1::linspace(-4.0, 4.0, 4097);
     criterion.bench_function("mhd/paper-4096-averages", |bencher| {
@@ -33,10 +39,14 @@ fn named_problems(criterion: &mut Criterion) {
 }
 
 /// Criterion times one problem many times; this times many problems once each.
-fn print_quantiles(name: &str, set: impl Iterator<Item = Problem>) {
+fn print_quantiles(
+    name: &str,
+    set: impl Iterator<Item = Problem>,
+    solve: fn(&Problem) -> Result<Solution, Error>,
+) {
     let time = |problem: Problem| {
         let start = Instant::now();
-        black_box(problem.solve().is_ok());
+        black_box(solve(&problem).is_ok());
         start.elapsed()
     };
     let mut times: Vec<Duration> = set.map(time).collect();
@@ -55,9 +65,11 @@ fn main() {
 
     // `cargo test --benches` runs this program without the flag.
     if std::env::args().any(|argument| argument == "--bench") {
-        print_quantiles("moderate", problems::moderate().take(2000));
-        print_quantiles("hard", problems::hard().take(1000));
-        print_quantiles("degenerate", problems::degenerate().take(2000));
-        print_quantiles("extreme", problems::extreme().take(1000));
+        print_quantiles("moderate", problems::moderate().take(2000), Problem::solve);
+        print_quantiles("hard", problems::hard().take(1000), Problem::solve);
+        print_quantiles("degenerate", problems::degenerate().take(2000), Problem::solve);
+        print_quantiles("extreme", problems::extreme().take(1000), Problem::solve);
+        let reversing = problems::reversing(problems::moderate()).take(1000);
+        print_quantiles("moderate-compound", reversing, Problem::solve_compound);
     }
 }

@@ -88,9 +88,7 @@ class Result(Fields):
 
     def _held(self) -> tuple[Array, float, bool, bool]:
         outcome = self._outcome
-        # A pickled result may lack this key, and is then not compound.
-        is_compound = outcome.get("is_compound", False)
-        return outcome["fields"], outcome["time"], outcome["is_exact"], is_compound
+        return outcome["fields"], outcome["time"], outcome["is_exact"], outcome["is_compound"]
 
     def _column(self, place: int) -> Array:
         fields, derived = self._outcome["fields"], self._outcome["derived"]

@@ -62,6 +62,23 @@ def test_notes_are_kept_and_shown():
     assert repr(result).endswith(f"note: {result.notes[0]}")
 
 
+def test_the_compound_solution_is_given_on_request():
+    regular, compound = hllx.exact("brio-wu"), hllx.exact("brio-wu", compound=True)
+    assert regular.summary["waves"][1]["kind"] == "rotation"
+    assert compound.summary["waves"][1]["kind"] == "intermediate shock"
+    for result, name in [(regular, "regular.svg"), (pickle.loads(pickle.dumps(compound)), "c.svg")]:
+        result.plot(name)
+        is_labelled = "exact, compound" in Path(name).read_text(encoding="utf-8")
+        assert is_labelled == (result is not regular)
+
+    model, jump = compound.case["model"], compound.case["initial"]
+    problem = (model, jump["left"], jump["right"], (compound.x - jump["split"]) / compound.time)
+    assert_same_bits(hllx.riemann(*problem), regular)
+    assert_same_bits(hllx.riemann(*problem, compound=True), compound)
+    error = np.abs(hllx.run("brio-wu")["rho"] - compound["rho"]).mean()
+    assert error == pytest.approx(hllx.run("brio-wu").summary["errors"]["rho"]["l1"])
+
+
 def test_a_derived_value_that_is_not_finite_is_a_warning():
     with pytest.warns(hllx.RunWarning, match="`a` is not finite"):
         hllx.run("sod", {"output.derived.a": "1/(x - x)"})

@@ -2,10 +2,13 @@
 
 use hllx_case::{Case, Exact, NoExact};
 use hllx_exact::Solution;
+use hllx_integrate::{Limiter, Reconstruction};
 
 const COMPOUND: &str = "the data is coplanar and the field reverses, so errors are against the \
-    solution that schemes converge to, with a compound wave or an intermediate shock; \
-    `exact --compound` gives it";
+    solution with a compound wave or an intermediate shock, which `exact --compound` gives";
+
+/// A steep scheme may settle on an intermediate shock that a viscosity would not.
+const STEEP: &str = "; if they level off on fine grids, try scheme.limiter=minmod";
 
 /// The solution that schemes converge to, or the regular one if that is not found.
 pub(crate) struct Yardstick<'a> {
@@ -21,7 +24,13 @@ impl<'a> Yardstick<'a> {
             return Ok(Self { exact: regular, note: None });
         }
         Ok(match regular.compound() {
-            Ok(exact) => Self { exact, note: Some(COMPOUND.to_owned()) },
+            Ok(exact) => {
+                let advice = match case.scheme().reconstruction {
+                    Reconstruction::Constant | Reconstruction::Muscl(Limiter::Minmod) => "",
+                    _ => STEEP,
+                };
+                Self { exact, note: Some(format!("{COMPOUND}{advice}")) }
+            }
             Err(reason) => {
                 let note = format!(
                     "the data is coplanar and the field reverses, but {reason}; errors are \

@@ -48,3 +48,36 @@ fn the_check_refuses_shocks_that_only_satisfy_the_jump_conditions() {
     // In a stronger field it also crosses the Alfvén speed.
     assert_eq!(violated(1.8, &shock(thin, dense)), Some("Lax's condition"));
 }
+
+/// Ryu and Jones's tube 5a, whose slow compound wave is the second and the third wave.
+fn compound_wave() -> Pattern {
+    let (left, right) = ([1., 0., 0., 0., 1., 1., 0.], [0.125, 0., 0., 0., 0.1, -1., 0.]);
+    let Solution { states, waves, .. } = mhd(GAMMA, 0.75, left, right).unwrap().compound().unwrap();
+    Pattern { states: states.iter().map(|state| padded(state)).collect(), waves }
+}
+
+#[test]
+fn the_check_notices_a_small_error_in_a_compound_wave() {
+    assert_eq!(violated(0.75, &compound_wave()), None);
+    for variable in 0..7 {
+        let mut pattern = compound_wave();
+        pattern.states[2][variable] += 1e-6;
+        assert!(violated(0.75, &pattern).is_some(), "variable {variable}");
+    }
+}
+
+#[test]
+fn the_check_refuses_an_intermediate_shock_of_neither_family() {
+    let (medium, ahead) = (plasma::Medium { gamma: GAMMA, bx: 0.75 }, compound_wave().states[1]);
+    let shocks = intermediate::IntermediateShocks::new(medium, Plasma::of(&ahead)).unwrap();
+    let verdict = |limit| {
+        let shock = shocks.fastest(limit).unwrap().shock;
+        let behind = plasma::Passage { drift: -shock.drift, ..shock };
+        let wave = Wave::jump(WaveKind::IntermediateShock, ahead[1] - shock.edges[0]);
+        let behind = behind.state(&ahead, -1.0, 1.0, [-1.0, 0.0]);
+        violated(0.75, &Pattern::new(ahead).then(wave, behind))
+    };
+    assert_eq!(verdict(f64::INFINITY), None);
+    // It meets the jump conditions, but the flow is faster than the slow wave on both sides.
+    assert_eq!(verdict(0.03), Some("Lax's condition"));
+}

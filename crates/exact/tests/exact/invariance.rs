@@ -1,5 +1,7 @@
 //! Transforming an MHD problem transforms its solution.
 
+use hllx_exact::{Error, Solution};
+
 use crate::checks::{assert_close, kinds};
 use crate::mhd_figures::RYU_JONES;
 use crate::problems::{self, Problem};
@@ -17,16 +19,19 @@ impl<Map: Fn([f64; 7], f64) -> [f64; 7]> Symmetry<Map> {
     fn assert_holds(&self) {
         let random = problems::moderate().take(20).chain(problems::hard().take(30));
         for problem in random.chain(RYU_JONES.map(|(_, problem)| problem)) {
-            self.assert_holds_for(problem);
+            self.assert_holds_for(problem, Problem::solve);
+        }
+        for problem in problems::reversing(problems::moderate()).take(12) {
+            self.assert_holds_for(problem, Problem::solve_compound);
         }
     }
 
-    fn assert_holds_for(&self, problem: Problem) {
+    fn assert_holds_for(&self, problem: Problem, solve: fn(&Problem) -> Result<Solution, Error>) {
         let mirrors = self.speed_factor < 0.0;
         let [a, b] = [problem.left, problem.right].map(|state| (self.state)(state, 1.0));
         let (left, right) = if mirrors { (b, a) } else { (a, b) };
         let image = Problem { bx: problem.bx * self.bx_factor, left, right, ..problem };
-        let (original, image) = (problem.solve().unwrap(), image.solve().unwrap());
+        let (original, image) = (solve(&problem).unwrap(), solve(&image).unwrap());
 
         let mut image_kinds = kinds(&image);
         if mirrors {

@@ -1,6 +1,7 @@
 //! The exact solvers against published figures, conservation and symmetry.
 
 mod checks;
+mod compound;
 mod euler;
 mod euler_figures;
 mod invariance;

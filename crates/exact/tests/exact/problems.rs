@@ -17,6 +17,10 @@ impl Problem {
     pub(crate) fn solve(&self) -> Result<Solution, Error> {
         hllx_exact::mhd(self.gamma, self.bx, self.left, self.right)
     }
+
+    pub(crate) fn solve_compound(&self) -> Result<Solution, Error> {
+        self.solve()?.compound()
+    }
 }
 
 pub(crate) fn uniform(rng: &mut Rng, low: f64, high: f64) -> f64 {
@@ -100,4 +104,17 @@ pub(crate) fn extreme() -> impl Iterator<Item = Problem> {
     let mut rng = Rng::with_seed(4);
     let gammas = [1.05, 1.2, 1.4, 5.0 / 3.0, 2.0, 3.0, 4.0];
     (0..).map(move |index| ranges.draw(&mut rng, gammas[index % 7], index % 5 == 0))
+}
+
+/// The problems of a `set`, laid in the plane `z = 0`, whose regular solution reverses the field.
+pub(crate) fn reversing(set: impl Iterator<Item = Problem>) -> impl Iterator<Item = Problem> {
+    let flat = |[rho, vx, vy, _, p, by, bz]: [f64; 7]| {
+        [rho, vx, vy, 0.0, p, by.hypot(bz).copysign(by), 0.0]
+    };
+    set.map(move |problem| Problem {
+        left: flat(problem.left),
+        right: flat(problem.right),
+        ..problem
+    })
+    .filter(|problem| problem.solve().is_ok_and(|solution| solution.has_coplanar_rotation()))
 }

@@ -23,6 +23,7 @@ fn examples() -> Vec<Solution> {
         mhd(1.4, 1.0, [1., 0., 2., 0., 1., 0., 0.], [0.125, 0., 2., 0., 0.1, 0., 0.]),
         parting(0.0),
         parting(-1.0),
+        RYU_JONES[10].1.solve_compound(),
         RYU_JONES[3].1.solve(),
         RYU_JONES[9].1.solve(),
     ];

@@ -1,6 +1,7 @@
 //! Tests of the `hllx` command, run as a user runs it.
 #![cfg(feature = "cli")]
 
+mod coplanar;
 mod docs;
 mod fields;
 mod files;

@@ -30,11 +30,6 @@ fn json_has_the_promised_keys() {
 }
 
 #[test]
-fn coplanar_errors_come_with_a_note() {
-    assert_mentions(&Desk::new().ends(0, "run brio-wu --set grid.cells=50").1, &["compound wave"]);
-}
-
-#[test]
 fn bad_input_gives_status_2_and_a_failed_computation_1() {
     let desk = Desk::new();
     for (status, arguments, part) in [
