@@ -96,7 +96,7 @@ fn random_tubes_converge() {
 
 /// Prints the figures in `docs/exact-solvers.md`.
 #[test]
-#[ignore = "takes a quarter of an hour"]
+#[ignore = "takes twenty minutes"]
 fn survey() {
     let problems: Vec<_> = problems::reversing(problems::moderate()).take(300).collect();
     let stalled = [MINMOD, DEFAULT, "scheme.flux=hlld scheme.limiter=mc"].map(|scheme| {

@@ -2,7 +2,8 @@
 //!
 //! [`euler()`], [`mhd()`], [`shallow_water()`], [`burgers`] and [`advection`] take the primitive
 //! states on either side of a jump at `x = 0`. Each returns a [`Solution`], which lists the waves
-//! and the constant states between them, and gives point values and cell averages.
+//! and the constant states between them, and gives point values and cell averages. For coplanar MHD
+//! data such as Brio and Wu's, [`Solution::compound`] is the one that schemes converge to.
 //!
 //! ```
 //! use hllx_exact::{WaveKind, euler};

@@ -16,7 +16,8 @@ const REGULAR: &str = "the data is coplanar, and this regular solution turns the
     --compound gives";
 const COMPOUND: &str = "this is the compound solution, which schemes converge to; the regular \
     one turns the field by 180 degrees instead";
-const ALIKE: &str = "no coplanar field reverses here, so the compound solution is the regular one";
+const ALIKE: &str = "no wave turns a coplanar field by 180 degrees here, so the compound \
+    solution is the regular one";
 
 /// What [`exact`] found.
 #[derive(Clone, Debug, PartialEq, Serialize)]

@@ -44,7 +44,9 @@ fn residuals(problem: &Problem, solution: &Solution) -> [f64; 2] {
         let (speed, sides) = (wave.speeds[0], &solution.states()[index..=index + 1]);
         let [[u, f], [v, g]] = [0, 1].map(|k| mhd_laws(problem.gamma, problem.bx, &sides[k]));
         let terms = [g, -f, v * -speed, u * speed];
-        let size = terms.iter().flatten().fold(0.0, |size, term| term.abs().max(size));
+        // The fluxes leave out the constant stress of the normal field.
+        let stress = problem.bx.powi(2);
+        let size = terms.iter().flatten().fold(stress, |size, term| term.abs().max(size));
         let imbalance = terms.into_iter().reduce(|sum, term| sum + term).unwrap();
         jump = imbalance.fold(jump, |most, sum| most.max(sum.abs() / size));
         for (kind, state) in attached(solution, index).filter(|_| wave.kind == IntermediateShock) {
@@ -194,7 +196,7 @@ fn a_slice_of_the_harder_sets_conserves() {
 }
 
 #[test]
-#[ignore = "takes a minute"]
+#[ignore = "takes two minutes"]
 fn the_full_sets_are_solved() {
     assert_eq!(survey("moderate", problems::moderate(), 1000), []);
     assert_eq!(survey("hard", problems::hard(), 1000), []);

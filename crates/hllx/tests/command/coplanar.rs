@@ -4,18 +4,9 @@ use serde_json::Value;
 
 use crate::{Desk, assert_mentions, number};
 
-/// With a normal field this weak the regular solution is found, but not the compound one.
-const UNSOLVED: &str = "
-model = { name = 'mhd', gamma = 1.4 }
-grid = { x = [-1, 1], cells = 50 }
-time = { end = 0.1 }
-[initial]
-split = 0
-left = { rho = 1.4910162631678543, vx = 2.743668864883558, vy = -1.3502796286676555, \
-    p = 0.10872857744673226, Bx = -6.178094868401861e-14, By = -0.4513206037404847 }
-right = { rho = 2.0839948127662264, vx = 0.06738648326722974, vy = 2.4261007658273153, \
-    p = 1.419158054413343, Bx = -6.178094868401861e-14, By = 0.0002141385376509407 }
-";
+/// The square of the field on the left underflows, which only the regular solution can bear.
+const UNSOLVED: &str = "brio-wu --set initial.left={rho=1,vx=1,p=0.1,Bx=2,By=1e-300} \
+    --set initial.right={rho=1,vx=-1,p=0.1,Bx=2,By=-0.3}";
 
 fn kinds(report: &Value) -> Vec<&str> {
     report["waves"].as_array().unwrap().iter().map(|wave| wave["kind"].as_str().unwrap()).collect()
@@ -65,10 +56,9 @@ fn runs_and_studies_are_measured_against_the_compound_solution() {
 #[test]
 fn a_solution_that_is_not_found_is_reported() {
     let desk = Desk::new();
-    desk.write("weak.toml", UNSOLVED);
-    let (waves, message) = desk.ends(1, "exact weak.toml --compound");
+    let (waves, message) = desk.ends(1, &format!("exact {UNSOLVED} --compound"));
     assert!(waves.is_empty());
     assert_mentions(&message, &["no compound solution was found"]);
-    let notes = desk.ends(0, "run weak.toml").1;
+    let notes = desk.ends(0, &format!("run {UNSOLVED}")).1;
     assert_mentions(&notes, &["no compound solution was found", "against the regular solution"]);
 }
