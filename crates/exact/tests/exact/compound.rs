@@ -192,7 +192,8 @@ fn three_hundred_random_problems_are_solved() {
 #[test]
 fn a_slice_of_the_harder_sets_conserves() {
     let set = problems::hard().take(150).chain(problems::degenerate().take(80));
-    assert!(problems::reversing(set).map(|problem| solved(&problem)).count() > 50);
+    let solutions: Vec<_> = problems::reversing(set).map(|problem| solved(&problem)).collect();
+    assert!(solutions.len() > 50);
 }
 
 #[test]
