@@ -88,7 +88,9 @@ class Result(Fields):
 
     def _held(self) -> tuple[Array, float, bool, bool]:
         outcome = self._outcome
-        return outcome["fields"], outcome["time"], outcome["is_exact"], outcome["is_compound"]
+        # A pickle from an earlier release lacks the key.
+        is_compound = outcome.get("is_compound", False)
+        return outcome["fields"], outcome["time"], outcome["is_exact"], is_compound
 
     def _column(self, place: int) -> Array:
         fields, derived = self._outcome["fields"], self._outcome["derived"]

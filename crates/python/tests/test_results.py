@@ -79,6 +79,17 @@ def test_the_compound_solution_is_given_on_request():
     assert error == pytest.approx(hllx.run("brio-wu").summary["errors"]["rho"]["l1"])
 
 
+@pytest.mark.parametrize("solve", [hllx.run, hllx.exact])
+def test_a_pickle_that_does_not_say_if_it_is_compound_saves_the_same_files(solve):
+    result = solve("brio-wu")
+    stored = pickle.loads(pickle.dumps(result))
+    del stored._outcome["is_compound"]
+    for suffix in ["json", "svg"]:
+        result.save(f"a.{suffix}")
+        stored.save(f"b.{suffix}")
+        assert Path(f"a.{suffix}").read_bytes() == Path(f"b.{suffix}").read_bytes()
+
+
 def test_a_derived_value_that_is_not_finite_is_a_warning():
     with pytest.warns(hllx.RunWarning, match="`a` is not finite"):
         hllx.run("sod", {"output.derived.a": "1/(x - x)"})
