@@ -1,6 +1,6 @@
 //! Assertions that several modules share.
 
-use hllx_exact::{Solution, WaveKind};
+use hllx_exact::{Error, Solution, WaveKind};
 use ndarray::{Array1, array};
 
 use crate::problems::Problem;
@@ -70,7 +70,16 @@ pub(crate) fn assert_conserves(
 /// Solves the problem and asserts that the solution conserves everything.
 #[track_caller]
 pub(crate) fn conserving(problem: &Problem) -> Solution {
-    let solution = problem.solve().unwrap_or_else(|error| panic!("{error} for {problem:?}"));
+    conserving_by(problem, Problem::solve)
+}
+
+/// Like [`conserving`], with this way to `solve` it.
+#[track_caller]
+pub(crate) fn conserving_by(
+    problem: &Problem,
+    solve: fn(&Problem) -> Result<Solution, Error>,
+) -> Solution {
+    let solution = solve(problem).unwrap_or_else(|error| panic!("{error} for {problem:?}"));
     assert_conserves(&solution, |state| mhd_laws(problem.gamma, problem.bx, state), 1e-9);
     solution
 }

@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use hllx_exact::WaveKind::{self, *};
 use hllx_exact::{Error, Solution, euler};
 
-use crate::checks::{assert_close, assert_conserves, kinds, mhd_laws};
+use crate::checks::{assert_close, conserving_by, kinds, mhd_laws};
 use crate::mhd_figures::RYU_JONES;
 use crate::problems::{self, Problem};
 
@@ -60,8 +60,7 @@ fn residuals(problem: &Problem, solution: &Solution) -> [f64; 2] {
 
 #[track_caller]
 fn solved(problem: &Problem) -> Solution {
-    let solution = problem.solve_compound().unwrap_or_else(|error| panic!("{error}: {problem:?}"));
-    assert_conserves(&solution, |state| mhd_laws(problem.gamma, problem.bx, state), 1e-9);
+    let solution = conserving_by(problem, Problem::solve_compound);
     let found = residuals(problem, &solution);
     assert!(found.iter().all(|&residual| residual <= PRECISION), "{found:?}: {problem:?}");
     assert!(!kinds(&solution).contains(&Rotation), "{problem:?}");

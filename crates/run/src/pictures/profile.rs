@@ -39,8 +39,8 @@ impl<'a> Profiles<'a> {
         let x = case.grid().extents()[0];
         let points = Array1::linspace(x.lower, x.upper, EXACT_POINTS);
         let solution = source.solution(case);
-        let waves = solution.iter().filter_map(Exact::riemann).flat_map(Solution::waves);
-        let is_compound = waves.into_iter().any(|wave| wave.kind == WaveKind::IntermediateShock);
+        let mut waves = solution.iter().filter_map(Exact::riemann).flat_map(Solution::waves);
+        let is_compound = waves.any(|wave| wave.kind == WaveKind::IntermediateShock);
         let label = if is_compound { "exact, compound" } else { "exact" };
         let mut exact = match source {
             Source::Exact | Source::Compound => Some(solution?.profile(points.view(), time)?),
