@@ -42,22 +42,44 @@ pub fn probe(path: impl AsRef<Path>) -> Result<(), WriteError> {
     outcome.map_err(|cause| WriteError { path: path.to_owned(), cause })
 }
 
-pub(crate) type Sink<'a> = BufWriter<&'a mut dyn Write>;
+/// Where the contents of a file go.
+pub(crate) enum Sink<'a> {
+    /// A new, empty file, which can seek.
+    File(BufWriter<&'a File>),
+    Stream(BufWriter<Box<dyn Write>>),
+}
+
+impl Write for Sink<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        match self {
+            Self::File(file) => file.write(bytes),
+            Self::Stream(stream) => stream.write(bytes),
+        }
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        match self {
+            Self::File(file) => file.flush(),
+            Self::Stream(stream) => stream.flush(),
+        }
+    }
+}
 
 pub(crate) fn write_with(
     path: &Path,
     contents: impl FnOnce(&mut Sink<'_>) -> io::Result<()>,
 ) -> Result<(), WriteError> {
-    let fill = |out: &mut dyn Write| {
-        let mut out = BufWriter::with_capacity(BLOCK_BYTES, out);
+    let fill = |mut out: Sink<'_>| {
         contents(&mut out)?;
         out.flush()
     };
     let outcome = Target::of(path).and_then(|target| match target {
-        Target::Stdout | Target::Stderr | Target::Stream => fill(&mut open_stream(path)?),
+        Target::Stdout | Target::Stderr | Target::Stream => {
+            fill(Sink::Stream(BufWriter::with_capacity(BLOCK_BYTES, open_stream(path)?)))
+        }
         Target::File(file) => {
-            let mut replacement = replacement_for(&file)?;
-            fill(replacement.as_file_mut())?;
+            let replacement = replacement_for(&file)?;
+            fill(Sink::File(BufWriter::with_capacity(BLOCK_BYTES, replacement.as_file())))?;
             replacement.as_file().sync_all()?;
             replacement.persist(&file)?;
             // The file is in place either way, and not every system can sync a directory.

@@ -1,6 +1,6 @@
 //! NumPy archives: an uncompressed zip file of `.npy` arrays.
 
-use std::io::{self, Seek, Write};
+use std::io::{self, Seek, SeekFrom, Write};
 
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
@@ -15,9 +15,22 @@ pub(crate) const TIME: &str = "time";
 const NPY_MAGIC: &[u8] = b"\x93NUMPY\x01\x00";
 const NPY_ALIGNMENT: usize = 64;
 
-pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
-    let mut out = FirstFailure { out, failure: None };
-    let mut archive = ZipWriter::new_stream(&mut out);
+/// Writes to an empty file, and goes back to put the size and checksum of each member in its header.
+/// Readers that take the members in turn, as Java's and cnpy's do, need them there.
+pub(crate) fn write(snapshot: &Snapshot<'_>, file: impl Write + Seek) -> io::Result<()> {
+    let mut out = FirstFailure::of(file);
+    fill(ZipWriter::new(&mut out), snapshot)?;
+    out.failure.map_or(Ok(()), Err)
+}
+
+/// Writes to a stream, in which they can only follow the member.
+pub(crate) fn encode(snapshot: &Snapshot<'_>, stream: impl Write) -> io::Result<()> {
+    let mut out = FirstFailure::of(stream);
+    fill(ZipWriter::new_stream(&mut out), snapshot)?;
+    out.failure.map_or(Ok(()), Err)
+}
+
+fn fill(mut archive: ZipWriter<impl Write + Seek>, snapshot: &Snapshot<'_>) -> io::Result<()> {
     add_array(&mut archive, TIME, &[], [snapshot.time])?;
     for (name, extent) in snapshot.axes() {
         add_array(&mut archive, name, &[extent.cells], extent.centres())?;
@@ -26,7 +39,7 @@ pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Resul
         add_array(&mut archive, name, &snapshot.field_shape(), field.iter())?;
     }
     archive.finish()?;
-    out.failure.map_or(Ok(()), Err)
+    Ok(())
 }
 
 fn add_array(
@@ -59,6 +72,15 @@ fn npy_header(shape: &[usize]) -> Vec<u8> {
 struct FirstFailure<W> {
     out: W,
     failure: Option<io::Error>,
+    /// These two go on after a failure, as if there had been none.
+    position: u64,
+    length: u64,
+}
+
+impl<W> FirstFailure<W> {
+    fn of(out: W) -> Self {
+        Self { out, failure: None, position: 0, length: 0 }
+    }
 }
 
 impl<W: Write> Write for FirstFailure<W> {
@@ -66,6 +88,8 @@ impl<W: Write> Write for FirstFailure<W> {
         if self.failure.is_none() {
             self.failure = self.out.write_all(bytes).err();
         }
+        self.position += bytes.len() as u64;
+        self.length = self.length.max(self.position);
         Ok(bytes.len())
     }
 
@@ -74,5 +98,21 @@ impl<W: Write> Write for FirstFailure<W> {
             self.failure = self.out.flush().err();
         }
         Ok(())
+    }
+}
+
+impl<W: Seek> Seek for FirstFailure<W> {
+    fn seek(&mut self, to: SeekFrom) -> io::Result<u64> {
+        let position = match to {
+            SeekFrom::Start(position) => Some(position),
+            SeekFrom::Current(offset) => self.position.checked_add_signed(offset),
+            SeekFrom::End(offset) => self.length.checked_add_signed(offset),
+        };
+        let position = position.ok_or(io::ErrorKind::InvalidInput)?;
+        if self.failure.is_none() && position != self.position {
+            self.failure = self.out.seek(SeekFrom::Start(position)).err();
+        }
+        self.position = position;
+        Ok(position)
     }
 }

@@ -8,6 +8,7 @@ use ndarray::{ArrayView, ArrayView4, Axis, Dimension};
 use serde::Serialize;
 use serde_json::Value;
 
+use crate::atomic::Sink;
 use crate::values::{Fetch, Values};
 use crate::{Format, SnapshotError, WriteError, atomic, csv, json, npz, vtk};
 
@@ -159,10 +160,15 @@ impl<'a> Snapshot<'a> {
     ///
     /// If the path cannot be written, or as [`encode`](Self::encode).
     pub fn write(&self, format: Format, path: impl AsRef<Path>) -> Result<(), WriteError> {
-        atomic::write_with(path.as_ref(), |out| self.encode(format, out))
+        atomic::write_with(path.as_ref(), |out| match (format, out) {
+            (Format::Npz, Sink::File(file)) => npz::write(self, file),
+            (_, Sink::File(file)) => self.encode(format, file),
+            (_, Sink::Stream(stream)) => self.encode(format, stream),
+        })
     }
 
-    /// Streams the contents of a file to `out`, which should be buffered.
+    /// Streams the contents of a file to `out`, which should be buffered. The members of a
+    /// [`Format::Npz`] then have their sizes after their data, and not in their headers.
     ///
     /// # Errors
     ///

@@ -101,6 +101,31 @@ fn npz_holds_an_aligned_array_for_each_name() {
     }
 }
 
+/// The layout of a local header is that of PKWARE's APPNOTE, section 4.3.7.
+#[test]
+fn the_members_of_an_npz_file_can_be_read_in_turn_from_their_headers() {
+    let (directory, cells) = (tempfile::tempdir().unwrap(), 20_000);
+    let values = Array2::from_shape_fn((2, cells), |(row, cell)| (row + 2 * cell) as f64);
+    let snapshot = Snapshot::new(0.5, &[Extent { cells, ..X }], &["a", "b"], values.view());
+    let (snapshot, path) = (snapshot.unwrap(), directory.path().join("a.npz"));
+    snapshot.write(Format::Npz, &path).unwrap();
+    let mut streamed = zip::ZipArchive::new(Cursor::new(encoded(&snapshot, Format::Npz))).unwrap();
+
+    let file = std::fs::read(path).unwrap();
+    let mut rest = &file[..];
+    for name in ["time.npy", "x.npy", "a.npy", "b.npy"] {
+        let mut member = Vec::new();
+        streamed.by_name(name).unwrap().read_to_end(&mut member).unwrap();
+        let size = (member.len() as u32).to_le_bytes();
+        assert_eq!((&rest[..4], rest[6] & 8), (&b"PK\x03\x04"[..], 0), "{name}");
+        assert_eq!(rest[14..26], [crc32fast::hash(&member).to_le_bytes(), size, size].concat());
+        assert!(rest[30..].starts_with(name.as_bytes()));
+        let extra = usize::from(u16::from_le_bytes([rest[28], rest[29]]));
+        rest = rest[30 + name.len() + extra..].strip_prefix(&member[..]).expect(name);
+    }
+    assert!(rest.starts_with(b"PK\x01\x02"));
+}
+
 #[test]
 fn vti_offsets_point_at_the_fields() {
     let bytes = plane(Format::Vti);
