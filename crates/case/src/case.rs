@@ -10,10 +10,11 @@ use serde_json::{Value as Json, json};
 
 use crate::document::{Node, Override, Section, present};
 use crate::error::{Origin, Result};
+use crate::file_kind::is_named_as_raster;
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
 use crate::sections::condition::Side;
-use crate::sections::fields::{Fields, SOLID, is_named_as_raster};
+use crate::sections::fields::{Fields, SOLID};
 use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
 use crate::sections::output::Output;

@@ -5,6 +5,9 @@ use std::io::{self, BufRead, BufReader};
 use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
+/// The most bytes of a line that are held at a time.
+const LONGEST: usize = 1 << 20;
+
 /// UTF-16 shows in its byte-order mark, or else in the zero bytes of ASCII characters.
 fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
     match start {
@@ -25,7 +28,11 @@ pub(crate) fn decode(bytes: &[u8]) -> String {
 /// Whether [`decode`] has to guess at a code page for this `line`, counted from 1.
 pub(crate) fn guesses_at(bytes: &[u8], line: usize) -> bool {
     let mut rest = bytes;
-    let written = std::iter::from_fn(|| next_line(&mut rest).ok()?).nth(line - 1);
+    let next = || {
+        let mut written = Vec::new();
+        read_line(&mut rest, &mut written, usize::MAX).ok().map(|_| written)
+    };
+    let written = std::iter::from_fn(next).nth(line - 1);
     utf_16(bytes).is_none() && written.is_some_and(|written| str::from_utf8(&written).is_err())
 }
 
@@ -59,27 +66,59 @@ pub(crate) fn tidy(text: &str) -> String {
     without_marks(text).replace("\r\n", "\n").replace('\r', "\n")
 }
 
+/// A line, or some whole words of a long one.
+pub(crate) struct Piece {
+    pub(crate) text: String,
+    pub(crate) ends_line: bool,
+}
+
 /// The decoded lines of a file, of which only one is held at a time.
 pub(crate) fn lines(
-    mut file: impl BufRead + 'static,
+    file: impl BufRead + 'static,
 ) -> io::Result<impl Iterator<Item = io::Result<String>>> {
+    Ok(pieces(file)?.map(|piece| match piece? {
+        Piece { text, ends_line: true } => Ok(text),
+        _ => Err(too_long("line")),
+    }))
+}
+
+/// The same for a file whose lines may have any length.
+pub(crate) fn pieces(
+    mut file: impl BufRead + 'static,
+) -> io::Result<impl Iterator<Item = io::Result<Piece>>> {
     let mut source: Box<dyn BufRead> = match utf_16(file.fill_buf()?) {
         None => Box::new(file),
         utf_16 => {
             Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(utf_16).build(file)))
         }
     };
-    let lines = std::iter::from_fn(move || next_line(&mut source).transpose());
-    Ok(lines.map(|line| Ok(without_marks(&decode_8_bit(&line?)).to_owned())))
+    let mut broken_word = Vec::new();
+    let mut next = move || {
+        let mut bytes = std::mem::take(&mut broken_word);
+        if bytes.is_empty() && source.fill_buf()?.is_empty() {
+            return Ok(None);
+        }
+        let ends_line = read_line(&mut source, &mut bytes, LONGEST)?;
+        if !ends_line {
+            let gap = bytes.iter().rposition(u8::is_ascii_whitespace);
+            broken_word = bytes.split_off(gap.ok_or_else(|| too_long("word"))? + 1);
+        }
+        Ok(Some(Piece { text: without_marks(&decode_8_bit(&bytes)).to_owned(), ends_line }))
+    };
+    Ok(std::iter::from_fn(move || next().transpose()))
 }
 
-/// The bytes up to the next `\n`, `\r\n` or `\r`.
-fn next_line(source: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
-    let mut line = Vec::new();
-    loop {
+fn too_long(what: &str) -> io::Error {
+    io::Error::other(format!("a {what} is longer than {} MiB", LONGEST >> 20))
+}
+
+/// Adds the bytes up to the next `\n`, `\r\n` or `\r` to `line`, and returns whether it has ended. It
+/// stops once it has more than the `most`.
+fn read_line(source: &mut impl BufRead, line: &mut Vec<u8>, most: usize) -> io::Result<bool> {
+    while line.len() <= most {
         let buffer = source.fill_buf()?;
         if buffer.is_empty() {
-            return Ok((!line.is_empty()).then_some(line));
+            return Ok(true);
         }
         let length = buffer.iter().take_while(|byte| !b"\r\n".contains(byte)).count();
         let end = buffer.get(length).copied();
@@ -89,7 +128,8 @@ fn next_line(source: &mut impl BufRead) -> io::Result<Option<Vec<u8>>> {
             source.consume(1);
         }
         if end.is_some() {
-            return Ok(Some(line));
+            return Ok(true);
         }
     }
+    Ok(false)
 }

@@ -28,6 +28,7 @@ mod document;
 mod encoding;
 mod error;
 mod exact;
+mod file_kind;
 mod flat;
 mod history;
 mod load;
@@ -59,6 +60,8 @@ pub use no_exact::NoExact;
 pub use norms::Norms;
 #[doc(hidden)]
 pub use pairs::Pairs;
+#[doc(hidden)]
+pub use raster::NoData;
 pub use sections::schedule::{Checkpoints, Schedule};
 #[doc(hidden)]
 pub use sharing::{share_among, sharing_ranks};

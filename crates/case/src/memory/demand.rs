@@ -6,9 +6,6 @@ use hllx_integrate::{Grid, Scheme, System};
 
 use super::limits::Limit;
 
-/// The bytes of the program itself, with its libraries and its buffers for files.
-const PROGRAM: f64 = 24e6;
-
 /// The bytes for each variable in the tile of a thread, or in the samples of an exact solution.
 const SCRATCH_PER_VARIABLE: f64 = 96e3;
 
@@ -30,7 +27,9 @@ impl Demand<'_> {
     /// The most threads with which the run keeps within `limits`, or why even one does not.
     pub(crate) fn most_threads(&self, limits: &[Limit]) -> Result<NonZeroUsize, String> {
         let exceeded = limits.iter().filter(|limit| !self.fits(limit, NonZeroUsize::MIN));
-        if let Some(limit) = exceeded.min_by(|a, b| self.share(a).total_cmp(&self.share(b))) {
+        if let Some(limit) =
+            exceeded.min_by(|a, b| a.share(self.grid).total_cmp(&b.share(self.grid)))
+        {
             return Err(self.refusal(limit));
         }
         // Each further thread needs more, so the bits of the answer can be found from the highest.
@@ -56,24 +55,13 @@ impl Demand<'_> {
         values * size_of::<f64>() as f64 + cells
     }
 
-    /// What the `limit` leaves for the grid. Of the `threads` one is the caller's, which reserves
-    /// nothing, but a program may have another to watch for signals.
+    /// What the `limit` leaves for the grid.
     fn room(&self, limit: &Limit, threads: NonZeroUsize) -> f64 {
         let threads = threads.get() as f64;
         let per_variable =
             if self.system.has_fields() { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
         let scratch = (threads + 1.0) * self.variables() * per_variable;
-        self.share(limit)
-            - PROGRAM
-            - self.result_bytes
-            - scratch
-            - threads * limit.reserved_per_thread
-    }
-
-    /// The bytes of a `limit` that are this process's.
-    fn share(&self, limit: &Limit) -> f64 {
-        let ranks = self.grid.ranks().filter(|_| limit.is_shared);
-        limit.bytes / ranks.map_or(1, |ranks| ranks.sharing_memory()) as f64
+        limit.room(self.grid, threads) - self.result_bytes - scratch
     }
 
     fn variables(&self) -> f64 {

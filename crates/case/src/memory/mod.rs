@@ -5,4 +5,4 @@ mod demand;
 mod limits;
 
 pub(crate) use demand::Demand;
-pub(crate) use limits::{LIMITS, check_room};
+pub(crate) use limits::{LIMITS, buffer_beside, check_room};

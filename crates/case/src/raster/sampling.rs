@@ -1,8 +1,10 @@
 //! From the cells of a raster to those of a grid.
 
+use std::ops::Range;
+
 use hllx_integrate::Grid;
 
-use super::Raster;
+use super::header::Span;
 
 /// The share of a raster's cell by which a grid may overhang it, for the rounding of its header.
 const OVERHANG: f64 = 0.2;
@@ -10,34 +12,30 @@ const OVERHANG: f64 = 0.2;
 /// A point that is nearer than this share of a raster's cell to its centre lies on that.
 const ROUND_OFF: f64 = 1e-6;
 
-impl Raster {
-    /// The value in each cell of `grid`: the mean of the bilinear interpolant over about as many points
-    /// as the raster has cells there. It is NaN where most of those have no data.
-    pub(crate) fn on(&self, grid: &Grid) -> Result<Vec<f64>, String> {
-        let (columns, rows) = match grid.extents() {
-            [_] if self.counts[1] == 1 => (self.points(0, grid)?, vec![vec![0.0]]),
-            [_, _] => (self.points(0, grid)?, self.points(1, grid)?),
-            _ => {
-                return Err(
-                    "an ESRI grid needs a grid in x and y, or one row for a grid in x".to_owned()
-                );
-            }
-        };
-        let cells = rows.iter().flat_map(|ys| columns.iter().map(move |xs| (xs, ys)));
-        let mean = |(xs, ys): (&Vec<f64>, &Vec<f64>)| {
-            let samples = ys.iter().flat_map(|&y| xs.iter().filter_map(move |&x| self.at([x, y])));
-            let (sum, count) =
-                samples.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
-            if 2 * count >= xs.len() * ys.len() { sum / count as f64 } else { f64::NAN }
-        };
-        Ok(cells.map(mean).collect())
-    }
+pub(super) struct Sampling {
+    points: [Points; 2],
+    /// The columns that are read, and the rows, counted from the south.
+    pub(super) window: [Range<usize>; 2],
+}
 
-    /// The points to sample in each cell along an `axis`, in the raster's cells from its first centre.
-    fn points(&self, axis: usize, grid: &Grid) -> Result<Vec<Vec<f64>>, String> {
-        let extent = grid.extents()[axis];
-        let (start, spacing, count) =
-            (self.corner[axis], self.spacings[axis], self.counts[axis] as f64);
+/// The points to sample along an axis, in the raster's cells from its first centre.
+struct Points {
+    /// Those of the grid that this process holds.
+    cells: Range<usize>,
+    /// How many points each has.
+    parts: usize,
+    /// The distance of the grid's edge from the raster's.
+    lower: f64,
+    width: f64,
+    /// The raster's last centre.
+    last: f64,
+}
+
+impl Points {
+    const OF_ONE_ROW: Self = Self { cells: 0..1, parts: 1, lower: 0.0, width: 1.0, last: 0.0 };
+
+    fn new(Span { count, start, spacing }: Span, axis: usize, grid: &Grid) -> Result<Self, String> {
+        let (extent, count) = (grid.extents()[axis], count as f64);
         let [lower, upper] = [extent.lower, extent.upper].map(|at| (at - start) / spacing);
         if lower < -OVERHANG || upper > count + OVERHANG {
             let (name, end) = (["x", "y"][axis], start + count * spacing);
@@ -47,23 +45,66 @@ impl Raster {
             ));
         }
         let width = (upper - lower) / extent.cells as f64;
-        let parts = (width.round() as usize).max(1);
-        let point = |cell: usize, part: usize| {
-            let at = lower + (cell as f64 + (part as f64 + 0.5) / parts as f64) * width - 0.5;
+        let (cells, parts) = (grid.part()[axis].clone(), (width.round() as usize).max(1));
+        Ok(Self { cells, parts, lower, width, last: count - 1.0 })
+    }
+
+    fn in_cell(&self, cell: usize) -> impl DoubleEndedIterator<Item = f64> {
+        (0..self.parts).map(move |part| {
+            let in_cells = cell as f64 + (part as f64 + 0.5) / self.parts as f64;
+            let at = self.lower + in_cells * self.width - 0.5;
             (if (at - at.round()).abs() < ROUND_OFF { at.round() } else { at })
-                .clamp(0.0, count - 1.0)
+                .clamp(0.0, self.last)
+        })
+    }
+
+    /// The raster's cells around them.
+    fn window(&self) -> Range<usize> {
+        let all = || self.cells.clone().flat_map(|cell| self.in_cell(cell));
+        let ends = all().next().zip(all().next_back());
+        ends.map_or(0..0, |(first, last)| first as usize..(last.ceil() as usize).saturating_add(1))
+    }
+}
+
+impl Sampling {
+    pub(super) fn new([columns, rows]: [Span; 2], grid: &Grid) -> Result<Self, String> {
+        let points = match grid.extents() {
+            [_] if rows.count == 1 => [Points::new(columns, 0, grid)?, Points::OF_ONE_ROW],
+            [_, _] => [Points::new(columns, 0, grid)?, Points::new(rows, 1, grid)?],
+            _ => {
+                return Err(
+                    "an ESRI grid needs a grid in x and y, or one row for a grid in x".to_owned()
+                );
+            }
         };
-        Ok(grid.part()[axis]
-            .clone()
-            .map(|cell| (0..parts).map(|part| point(cell, part)).collect())
-            .collect())
+        Ok(Self { window: points.each_ref().map(Points::window), points })
+    }
+
+    /// The value in each cell of the grid, given the `values` in the window from north to south: the mean
+    /// of the bilinear interpolant over about as many points as the raster has cells there. It is NaN
+    /// where most of those have no data.
+    pub(super) fn of(&self, values: &[f64]) -> Vec<f64> {
+        let [xs, ys] = &self.points;
+        let mean = |column: usize, row: usize| {
+            let points = ys.in_cell(row).flat_map(|y| xs.in_cell(column).map(move |x| [x, y]));
+            let samples = points.filter_map(|point| self.at(point, values));
+            let (sum, count) =
+                samples.fold((0.0, 0), |(sum, count), value| (sum + value, count + 1));
+            if 2 * count >= xs.parts * ys.parts { sum / count as f64 } else { f64::NAN }
+        };
+        let mut means = Vec::with_capacity(xs.cells.len() * ys.cells.len());
+        for row in ys.cells.clone() {
+            means.extend(xs.cells.clone().map(|column| mean(column, row)));
+        }
+        means
     }
 
     /// The interpolant between those of the four nearest cells that have data, if the nearest has.
-    fn at(&self, [x, y]: [f64; 2]) -> Option<f64> {
+    fn at(&self, [x, y]: [f64; 2], values: &[f64]) -> Option<f64> {
+        let [columns, rows] = &self.window;
         let value = |column: f64, row: f64| {
-            let from_north = self.counts[1] - 1 - row as usize;
-            Some(self.values[from_north * self.counts[0] + column as usize])
+            let from_north = rows.end - 1 - row as usize;
+            Some(values[from_north * columns.len() + (column as usize - columns.start)])
                 .filter(|value| !value.is_nan())
         };
         let nearest = value(x.round(), y.round())?;

@@ -14,8 +14,9 @@ use super::array::{CellArray, Values};
 use super::spatial::{as_written, with_spacings};
 use crate::document::{Constants, Node, Value, compile};
 use crate::error::Result;
+use crate::file_kind::is_named_as_raster;
 use crate::model::Variables;
-use crate::raster::Raster;
+use crate::raster;
 use crate::table::TableFile;
 
 const MAX_FIELDS: usize = 200;
@@ -262,9 +263,8 @@ impl Fields {
             }
             let places: Vec<_> =
                 (first..found.len()).filter(|&k| tabulated[k].1.path == table.path).collect();
-            if let Some(raster) = Raster::read(&table.path)? {
-                let values =
-                    self.shaped(raster.on(&self.grid).map_err(|reason| field.node.error(reason))?);
+            let sampled = raster::read(&table.path, &field.node, &self.grid, self.fields.len())?;
+            if let Some(values) = sampled.map(|values| self.shaped(values)) {
                 places.into_iter().for_each(|place| found[place] = Some(values.clone()));
                 continue;
             }
@@ -334,11 +334,6 @@ impl Fields {
         let shaped = ArrayD::from_shape_vec(&self.grid.shape(1)[1..], values);
         shaped.expect("each cell has a value").into_shared()
     }
-}
-
-/// Whether a file is an ESRI grid, as far as that is known without opening it.
-pub(crate) fn is_named_as_raster(path: &Path) -> bool {
-    path.extension().is_some_and(|extension| extension.eq_ignore_ascii_case("asc"))
 }
 
 impl Field {

@@ -8,7 +8,8 @@ use ndarray::ArrayD;
 
 use super::rows::{Rows, Source};
 use crate::document::Node;
-use crate::error::{CaseErrorKind, Result};
+use crate::error::{CaseErrorKind, Origin, Result};
+use crate::file_kind::why_no_table;
 use crate::model::Variables;
 
 #[derive(Clone, Debug)]
@@ -58,5 +59,10 @@ impl TableFile {
 /// only if the table cannot be read without it.
 fn read<T>(source: &Source<'_>, take: impl Fn(Rows) -> Result<T>) -> Result<T> {
     let attempt = |takes_marked_rows| Rows::open(source, takes_marked_rows).and_then(&take);
-    attempt(false).or_else(|error| attempt(true).map_err(|_| error))
+    attempt(false).or_else(|error| attempt(true).map_err(|_| error)).map_err(|error| {
+        let Source { path, variables, .. } = source;
+        why_no_table(path, &variables.keys(), variables.are_fields).map_or(error, |reason| {
+            Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason))
+        })
+    })
 }

@@ -10,3 +10,4 @@ mod rows;
 
 pub(crate) use file::TableFile;
 pub(crate) use header::COMPONENTS;
+pub(crate) use numbers::number;

@@ -4,7 +4,7 @@ use super::cells::Separator;
 use crate::error::excerpt;
 
 /// A number with a decimal point or comma, and an exponent as C or Fortran writes it.
-pub(super) fn number(cell: &str) -> Option<f64> {
+pub(crate) fn number(cell: &str) -> Option<f64> {
     cell.parse().ok().or_else(|| {
         let plain = cell.replace(',', ".").replace('−', "-").replace(['d', 'D'], "e");
         plain.parse().ok().or_else(|| {

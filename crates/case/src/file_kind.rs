@@ -1,0 +1,79 @@
+//! What a file is, by its name, or by its first bytes once it has proved to be no table.
+
+use std::fs::File;
+use std::io::Read;
+use std::path::Path;
+
+use crate::encoding;
+
+/// So many bytes are looked at.
+const START: u64 = 8192;
+
+const CONVERT: &str = "convert it to an ESRI ASCII grid, as `gdal_translate -of AAIGrid` does";
+const EXPORT: &str = "save its values as CSV, or give them as an array in Python";
+const UNPACK: &str = "unpack it first";
+
+/// The ways in which files of a format begin, what they are, and what to do with them.
+const SIGNATURES: [(&[&[u8]], &str, &str); 9] = [
+    (&[b"II*\0", b"MM\0*", b"II+\0", b"MM\0+"], "a TIFF or GeoTIFF image", CONVERT),
+    (&[b"CDF\x01", b"CDF\x02", b"CDF\x05"], "a NetCDF file", CONVERT),
+    (&[b"\x89HDF"], "a NetCDF-4 or HDF5 file", CONVERT),
+    (&[b"\x89PNG", b"\xff\xd8\xff"], "a PNG or JPEG image", CONVERT),
+    (&[b"DSAA", b"DSBB", b"DSRB"], "a Surfer grid", CONVERT),
+    (&[b"north:"], "a GRASS ASCII grid", CONVERT),
+    (&[b"\x93NUMPY"], "a NumPy array", EXPORT),
+    (&[b"PK\x03\x04"], "a zip archive, such as an .npz or .xlsx file", EXPORT),
+    (&[b"\x1f\x8b", b"BZh9", b"\xfd7zXZ", b"\x28\xb5\x2f\xfd"], "a compressed file", UNPACK),
+];
+
+/// Whether a file is a raster, as far as that is known without opening it. The later names are GeoClaw's.
+pub(crate) fn is_named_as_raster(path: &Path) -> bool {
+    let names = ["asc", "tt2", "tt3", "topotype2", "topotype3"];
+    path.extension().is_some_and(|end| names.iter().any(|name| end.eq_ignore_ascii_case(name)))
+}
+
+/// Why a file is no table at all, if it is none. A table would name one of the `columns`, which may be
+/// those of `fields`.
+pub(crate) fn why_no_table(path: &Path, columns: &[&str], are_fields: bool) -> Option<String> {
+    let mut start = Vec::new();
+    // Opening a pipe would wait for its writer.
+    let file = path.is_file().then(|| File::open(path))?;
+    file.and_then(|file| file.take(START).read_to_end(&mut start)).ok()?;
+    for (signatures, kind, remedy) in SIGNATURES {
+        if signatures.iter().any(|signature| start.starts_with(signature)) {
+            let remedy = if remedy == CONVERT && !are_fields { EXPORT } else { remedy };
+            return Some(format!("this is {kind}, which hllx does not read; {remedy}"));
+        }
+    }
+    let text = encoding::decode(&start).to_lowercase();
+    let words = || text.split(|c: char| !(c.is_alphanumeric() || c == '_'));
+    let names_column = columns.iter().any(|name| words().any(|word| word == name.to_lowercase()));
+    let keys = ["ncols", "nrows", "cellsize", "nodata_value"];
+    let is_uncommented =
+        |key: &&str| text.lines().any(|line| line.contains(key) && !line.contains('#'));
+
+    let reason = if text.trim().is_empty() && start.len() < START as usize {
+        "the file is empty"
+    } else if is_binary(&text, names_column) {
+        "this is a binary file, and neither a table nor an ESRI ASCII grid"
+    } else if keys.into_iter().filter(is_uncommented).count() >= 2 && !are_fields {
+        "this is an ESRI grid, which holds one field; give it in `[fields]`, and name that here"
+    } else if keys.into_iter().filter(is_uncommented).count() >= 2
+        || (is_named_as_raster(path) && are_fields && !names_column)
+    {
+        "an ESRI grid must begin with its header, one key and its value a line, as in `ncols 100`, \
+         but this file does not"
+    } else {
+        return None;
+    };
+    Some(reason.to_owned())
+}
+
+/// Text has hardly any control characters, and a table is mostly ASCII unless it has long remarks.
+fn is_binary(text: &str, names_column: bool) -> bool {
+    let share = |is_odd: fn(&char) -> bool| {
+        text.chars().filter(is_odd).count() as f64 / text.chars().count() as f64
+    };
+    share(|c| c.is_ascii_control() && !c.is_whitespace()) > 0.02
+        || (!names_column && share(|c| !c.is_ascii()) > 0.3)
+}
