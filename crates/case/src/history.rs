@@ -1,14 +1,16 @@
 //! The columns of a history: the time, the conserved totals and the variables at each gauge.
 
+use std::ops::Range;
 use std::path::Path;
 
 use hllx_integrate::{Boundary, Extent, Solver};
-use ndarray::{Array2, Axis};
+use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::case::Case;
 use crate::error::{CaseError, Result};
 use crate::model::Layout;
 use crate::sections::output::Gauge;
+use crate::shore::{Column, on_side_of_gauge};
 
 /// A gauge within this share of a cell of a centre or a face is on it.
 const ROUND_OFF: f64 = 1e-9;
@@ -16,15 +18,15 @@ const ROUND_OFF: f64 = 1e-9;
 /// The cells around the gauges of a case.
 #[derive(Clone, Debug)]
 pub struct Gauges {
-    cells: Vec<usize>,
+    neighbours: Vec<Neighbour>,
     /// The values of the fields in each of those.
     fields: Vec<Vec<f64>>,
-    /// For each gauge, the weights of the next few of those cells.
-    weights: Vec<Vec<f64>>,
+    /// The places among those of each gauge.
+    places: Vec<Range<usize>>,
 }
 
 /// A cell that a gauge reads, or its index along one axis.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 struct Neighbour {
     cell: usize,
     weight: f64,
@@ -55,7 +57,7 @@ impl Case {
     /// If one lies inside a solid, or a table of `[fields]` cannot be read.
     #[doc(hidden)]
     pub fn gauges(&self) -> Result<Gauges, CaseError> {
-        let mut gauges = Gauges { cells: Vec::new(), fields: Vec::new(), weights: Vec::new() };
+        let mut gauges = Gauges { neighbours: Vec::new(), fields: Vec::new(), places: Vec::new() };
         for gauge in &self.output.gauges {
             self.fields.values()?;
             let around = self.cells_around(gauge);
@@ -68,9 +70,9 @@ impl Case {
             if !around.iter().any(|neighbour| neighbour.holds_gauge) {
                 return Err(gauge.node.error("this gauge lies inside a solid"));
             }
-            let sum: f64 = around.iter().map(|neighbour| neighbour.weight).sum();
-            gauges.cells.extend(around.iter().map(|neighbour| neighbour.cell));
-            gauges.weights.push(around.iter().map(|neighbour| neighbour.weight / sum).collect());
+            let first = gauges.neighbours.len();
+            gauges.places.push(first..first + around.len());
+            gauges.neighbours.extend(around);
         }
         Ok(gauges)
     }
@@ -82,26 +84,53 @@ impl Case {
         let mut row = vec![time];
         let totals = solver.totals();
         row.extend(self.total_rows().map(|row| totals[row]));
-        if gauges.cells.is_empty() {
+        if gauges.neighbours.is_empty() {
             return row;
         }
-        let states = self.states_in(&gauges.cells, solver);
-        let places = gauges.cells.iter().zip(&gauges.fields);
+        let cells = Vec::from_iter(gauges.neighbours.iter().map(|near| near.cell));
+        let states = self.states_in(&cells, solver);
+        let places = cells.iter().zip(&gauges.fields);
         let places =
             places.map(|(&cell, fields)| (self.centre_in_files(cell), fields.iter().copied()));
         let derived = self.derive(places, states.view().into_dyn(), time);
         let derived = derived.expect("placing the gauges found the fields");
-        let mut first = 0;
-        for weights in &gauges.weights {
+        for places in &gauges.places {
+            let read = self.places_to_read(gauges, places.clone(), states.row(0));
+            let weight = |k: usize| gauges.neighbours[k].weight;
+            let total: f64 = read.iter().map(|&k| weight(k)).sum();
             let derived = derived.outer_iter().take(self.output.derived.names.len());
             row.extend(states.outer_iter().chain(derived).map(|values| {
                 // Differences keep a uniform state to the bit, which the sum of the weights may not.
-                let others = weights.iter().zip(first..).skip(1);
-                others.fold(values[first], |sum, (w, k)| sum + w * (values[k] - values[first]))
+                let first = values[read[0]];
+                read[1..]
+                    .iter()
+                    .fold(first, |sum, &k| sum + weight(k) / total * (values[k] - first))
             }));
-            first += weights.len();
         }
         row
+    }
+
+    /// Those of a gauge's `places` that no shore parts from it. Only shallow water has one, and its first
+    /// variable is the `depth`.
+    fn places_to_read(
+        &self,
+        gauges: &Gauges,
+        places: Range<usize>,
+        depth: ArrayView1<'_, f64>,
+    ) -> Vec<usize> {
+        if self.model.name != "shallow-water" {
+            return places.collect();
+        }
+        let bed = self.fields.names().position(|name| name == "bed");
+        let bed = bed.filter(|_| self.model.additions.has_bed());
+        let column = |k: usize| Column {
+            indices: self.grid.whole_indices(gauges.neighbours[k].cell),
+            bed: bed.map_or(0.0, |field| gauges.fields[k][field]),
+            depth: depth[k],
+            holds_gauge: gauges.neighbours[k].holds_gauge,
+        };
+        let is_read = on_side_of_gauge(&Vec::from_iter(places.clone().map(column)));
+        places.zip(is_read).filter_map(|(k, is_read)| is_read.then_some(k)).collect()
     }
 
     /// The rows of the totals that are reported: all but the cleaning potential of MHD, which is not

@@ -43,6 +43,7 @@ mod round_trip;
 mod sections;
 mod setup;
 mod sharing;
+mod shore;
 mod table;
 
 pub use bundled::Bundled;

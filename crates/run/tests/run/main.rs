@@ -3,6 +3,7 @@
 mod history;
 mod job;
 mod ranks;
+mod shores;
 mod studies;
 mod threads;
 

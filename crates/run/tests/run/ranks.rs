@@ -240,6 +240,18 @@ fn sides_solids_fields_and_gauges_reach_across_parts() {
 }
 
 #[test]
+fn gauges_fall_dry_alike() {
+    let beach = r#"
+        model = { name = "shallow-water", bed = "0.3*(x + y) - 1.2", tracers = ["salt"] }
+        grid = { x = [0, 4], y = [0, 4], cells = 16, boundary = "wall" }
+        initial = { surface = "0.5*(x + y < 2)", salt = 1 }
+        time.end = 3
+        output = { derived.surface = "h + bed", gauges = { a = [1.95, 2.05], b = [2.3, 2] } }
+    "#;
+    assert_eq!(alike(&[2, 4], beach, "").error, None);
+}
+
+#[test]
 fn what_the_initial_data_decide_is_decided_by_all_parts() {
     let walls =
         "grid.cells=12 time.end=0.1 grid.boundary=wall initial.By=if(x<0.3,1,0) initial.Bx=0";
