@@ -120,12 +120,16 @@ impl Case {
         &self.name
     }
 
-    /// The files that the case is read from, each with what it is.
+    /// The case file, if the case is read from one.
     #[doc(hidden)]
-    pub fn inputs(&self) -> impl Iterator<Item = (&Path, &'static str)> {
-        let files = [(self.path.as_deref(), "case file"), (self.table_path(), "initial table")];
-        let tables = self.fields.tables().map(|table| (&*table.path, "table of fields"));
-        files.into_iter().filter_map(|(path, role)| Some((path?, role))).chain(tables)
+    pub fn path(&self) -> Option<&Path> {
+        self.path.as_deref()
+    }
+
+    /// The tables and rasters of its fields.
+    #[doc(hidden)]
+    pub fn field_paths(&self) -> impl Iterator<Item = &Path> {
+        self.fields.tables().map(|table| &*table.path)
     }
 }
 

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use hllx::ndarray::{ArrayD, Axis};
-use hllx::run::{Frame, PlotStyle, Source, column_names};
+use hllx::run::{Frame, InUse, PlotStyle, Source, column_names};
 use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -14,13 +14,21 @@ use crate::outcome::json;
 use crate::setting::{copied, entries, setting};
 use crate::work::{Failure, Relay, detached, quietly};
 
+/// A case, and the files that its results and pictures may not replace.
 #[pyclass(frozen, module = "hllx._native")]
-pub(crate) struct Case(pub(crate) hllx::Case);
+pub(crate) struct Case(pub(crate) hllx::Case, pub(crate) InUse);
+
+impl From<hllx::Case> for Case {
+    fn from(case: hllx::Case) -> Self {
+        let in_use = InUse::of(&case);
+        Self(case, in_use)
+    }
+}
 
 #[pyfunction]
 pub(crate) fn load_case(name: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Case> {
     let (py, overrides) = (overrides.py(), entries(overrides)?);
-    quietly(py, || Ok(Case(hllx::Case::load_with(&name, &overrides)?)))
+    quietly(py, || Ok(hllx::Case::load_with(&name, &overrides)?.into()))
 }
 
 #[pyfunction]
@@ -29,7 +37,7 @@ pub(crate) fn case_from_table(
     overrides: &Bound<'_, PyDict>,
 ) -> PyResult<Case> {
     let (py, table, overrides) = (table.py(), setting(table)?, entries(overrides)?);
-    quietly(py, || Ok(Case(hllx::Case::from_setting(&table, &overrides)?)))
+    quietly(py, || Ok(hllx::Case::from_setting(&table, &overrides)?.into()))
 }
 
 /// The variables of a result, their time, whether they are exact, and whether compound.
@@ -44,7 +52,12 @@ struct Style(bool, Option<[f64; 2]>, Option<usize>, bool);
 impl Case {
     /// For `pickle`, which keeps what a checkpoint does.
     #[new]
-    fn new(description: &str, tabulated: PyReadonlyArrayDyn<'_, f64>) -> PyResult<Self> {
+    #[pyo3(signature = (description, tabulated, in_use=None))]
+    fn new(
+        description: &str,
+        tabulated: PyReadonlyArrayDyn<'_, f64>,
+        in_use: Option<&str>,
+    ) -> PyResult<Self> {
         let (py, mut tabulated) = (tabulated.py(), copied(&tabulated)?);
         quietly(py, || {
             let case: hllx::Case = serde_json::from_str(description).map_err(damaged)?;
@@ -52,18 +65,21 @@ impl Case {
             if !tabulated.is_empty() {
                 case.restore_fields(&mut tabulated, 0).map_err(damaged)?;
             }
-            Ok(Self(case))
+            Ok(match in_use {
+                Some(files) => Self(case, serde_json::from_str(files).map_err(damaged)?),
+                None => case.into(),
+            })
         })
     }
 
     fn __getnewargs__<'py>(
         &self,
         py: Python<'py>,
-    ) -> PyResult<(String, Bound<'py, PyArrayDyn<f64>>)> {
+    ) -> PyResult<(String, Bound<'py, PyArrayDyn<f64>>, String)> {
         let fields = self.0.tabulated_fields();
         let mut tabulated = ArrayD::zeros(self.0.grid().shape(fields.len()));
         tabulated.axis_iter_mut(Axis(0)).zip(&fields).for_each(|(mut to, from)| to.assign(from));
-        Ok((self.description()?, tabulated.into_pyarray(py)))
+        Ok((self.description()?, tabulated.into_pyarray(py), json(&self.1)?))
     }
 
     #[getter]
@@ -103,7 +119,7 @@ impl Case {
     ) -> PyResult<()> {
         let summary: serde_json::Value = serde_json::from_str(summary).map_err(damaged)?;
         self.with_frame(held, listener, |frame, relay| {
-            Ok(frame.save(&path, &summary, relay.observer())?)
+            Ok(frame.save(&path, &self.1, &summary, relay.observer())?)
         })
     }
 
@@ -117,7 +133,7 @@ impl Case {
         let mut plot = PlotStyle::default();
         Style(plot.log, plot.range, plot.contours, plot.schlieren) = style;
         self.with_frame(held, listener, |frame, relay| {
-            Ok(Figure(frame.figure(&variables, plot, relay.observer())?))
+            Ok(Figure(frame.figure(&variables, plot, relay.observer())?, self.1.clone()))
         })
     }
 }

@@ -2,13 +2,15 @@
 
 use std::path::PathBuf;
 
+use hllx::run::{InUse, save_figure};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 
 use crate::work::{detached, quietly};
 
+/// A figure, and the files that it may not replace.
 #[pyclass(frozen, module = "hllx._native")]
-pub(crate) struct Figure(pub(crate) hllx::plot::Figure);
+pub(crate) struct Figure(pub(crate) hllx::plot::Figure, pub(crate) InUse);
 
 #[pymethods]
 impl Figure {
@@ -19,6 +21,6 @@ impl Figure {
     }
 
     fn save(&self, path: PathBuf, listener: &Bound<'_, PyAny>) -> PyResult<()> {
-        detached(listener, |relay| Ok(hllx::run::save_figure(&self.0, &path, relay.observer())?))
+        detached(listener, |relay| Ok(save_figure(&self.0, &path, &self.1, relay.observer())?))
     }
 }

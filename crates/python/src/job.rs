@@ -23,7 +23,7 @@ pub(crate) fn options(output: Option<PathBuf>, threads: Option<NonZeroUsize>) ->
 }
 
 /// The case, if the memory holds a run of it beside the copy of its state that Python gets.
-fn with_room_for_result(Case(case): &Case) -> Result<hllx::Case, Failure> {
+fn with_room_for_result(Case(case, _): &Case) -> Result<hllx::Case, Failure> {
     let mut case = case.clone();
     case.leave_room(case.variables().len() as f64, 0.0)?;
     Ok(case)

@@ -53,7 +53,7 @@ impl Outcome {
     ) -> Result<Self, Failure> {
         let (fields, time) = (job.fields().into_owned(), report.summary.time);
         Ok(Self {
-            case: Case(job.case().clone()),
+            case: Case(job.case().clone(), job.files_in_use()),
             time,
             is_exact: false,
             is_compound: false,
@@ -69,7 +69,7 @@ impl Outcome {
 #[pyfunction]
 pub(crate) fn exact(case: &Case, compound: bool, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
     detached(listener, |relay| {
-        let Case(case) = case;
+        let Case(case, in_use) = case;
         let (mut options, source) = (Options::default(), Source::of_exact(compound));
         options.compound = compound;
         let found = hllx::run::exact(case, &options, relay.observer())?;
@@ -77,7 +77,7 @@ pub(crate) fn exact(case: &Case, compound: bool, listener: &Bound<'_, PyAny>) ->
         let fields = fields.map_err(Error::from)?;
         let report = json(&found)?;
         Ok(Outcome {
-            case: Case(case.clone()),
+            case: Case(case.clone(), in_use.clone()),
             time: found.time,
             is_exact: true,
             is_compound: compound,

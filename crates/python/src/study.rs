@@ -43,7 +43,8 @@ pub(crate) fn compare(
             report: json(&found)?,
             text: compare_text(&case.0, &found),
             faults: breakdowns.map(ToString::to_string).collect(),
-            figure: (found.reference != Reference::Nothing).then_some(Figure(found.figure)),
+            figure: (found.reference != Reference::Nothing)
+                .then(|| Figure(found.figure, case.1.clone())),
         })
     })
 }
@@ -61,7 +62,12 @@ pub(crate) fn converge(
     detached(listener, |relay| {
         let found = hllx::run::converge(&case.0, &cells, &options, relay.observer())?;
         let (report, text) = (json(&found)?, converge_text(&case.0, &found));
-        Ok(Findings { report, text, figure: Some(Figure(found.figure)), faults: Vec::new() })
+        Ok(Findings {
+            report,
+            text,
+            figure: Some(Figure(found.figure, case.1.clone())),
+            faults: Vec::new(),
+        })
     })
 }
 

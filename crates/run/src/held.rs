@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::options::places_of;
-use crate::results::{Claims, Destination, Picture, Results};
+use crate::results::{Claims, Destination, InUse, Picture, Results};
 use crate::{Error, Event, PlotStyle, pictures};
 
 impl Frame<'_> {
@@ -21,16 +21,17 @@ impl Frame<'_> {
     /// Writes the file that a run would, with this `summary`.
     ///
     /// # Errors
-    /// If the `path` names no format or an input of the case, or the write fails.
+    /// If the `path` names no format or one of the files `in_use`, or the write fails.
     pub fn save(
         &self,
         path: &Path,
+        in_use: &InUse,
         summary: &impl Serialize,
         mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         let output = Destination::named(&Some(path.to_owned()));
         let mut results = Results::new(output, None, &[], PlotStyle::default(), self.case, false)?;
-        results.reserve(&[0], &mut Claims::of_inputs(self.case))?;
+        results.reserve(&[0], &mut Claims::of(&in_use.with_live_histories()))?;
         results.write(0, self, summary, &mut Audience::new(&mut observer))
     }
 
@@ -53,13 +54,14 @@ impl Frame<'_> {
 /// Writes a `figure` as `.svg` or `.png`.
 ///
 /// # Errors
-/// If the `path` names neither, or the write fails.
+/// If the `path` names neither or one of the files `in_use`, or the write fails.
 pub fn save_figure(
     figure: &Figure,
     path: &Path,
+    in_use: &InUse,
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<(), Error> {
     let destination = Destination::named(&Some(path.to_owned())).expect("it has a path");
-    let picture = Picture::reserved(destination, &mut Claims::default())?;
+    let picture = Picture::reserved(destination, &mut Claims::of(&in_use.with_live_histories()))?;
     picture.write(0, figure, &mut Audience::new(&mut observer)).map(drop)
 }

@@ -66,6 +66,8 @@ pub use job::{Follower, Steered};
 pub use job::{Job, Report, Summary};
 pub use options::Options;
 pub use pictures::PlotStyle;
+#[doc(hidden)]
+pub use results::InUse;
 pub use study::{
     Comparison, Convergence, Entry, Level, Measurement, Orders, Reference, compare, converge,
 };

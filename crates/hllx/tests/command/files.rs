@@ -74,6 +74,65 @@ fn one_file_cannot_serve_two_purposes() {
     }
 }
 
+/// A run that is saved as `c`, and whose inputs have the names of outputs.
+fn run_with_inputs() -> Desk {
+    let desk = Desk::new();
+    let case = "model = { name = 'shallow-water', bed.file = 'bed.csv' }\nfields.n.file = 'n.svg'\n\
+                grid = { x = [0, 2], cells = 2 }\ninitial.file = 'start-0001.csv'\ntime.end = 0.1";
+    desk.write("case.toml", case);
+    desk.write("bed.csv", "bed\n0\n0.1\n");
+    desk.write("n.svg", "ncols 1\nnrows 1\nxllcorner 0\nyllcorner 0\ncellsize 2\n1\n");
+    desk.write("start-0001.csv", "h\n1\n1\n");
+    desk.run("run case.toml --checkpoint c");
+    desk
+}
+
+/// Tests that no output of `c` in the `home` of those inputs replaces one, when resumed from `here`.
+#[track_caller]
+fn assert_inputs_are_kept(home: &Desk, here: &Desk) {
+    let contents = || Vec::from_iter(home.files().iter().map(|file| home.read(file)));
+    let before = contents();
+    let outputs = [
+        ("-o ", "bed.csv", "table of fields"),
+        ("--plot ", "n.svg", "table of fields"),
+        ("--set output.history=", "start-0001.csv", "initial table"),
+        ("--set time.end=1 --times 0.5,0.6 -o ", "start.csv", "initial table"),
+        ("--checkpoint ", "bed.csv", "table of fields"),
+        ("--checkpoint ", "case.toml", "case file"),
+        ("--set output.history=", "case.toml", "case file"),
+    ];
+    for (option, name, role) in outputs {
+        let command = format!("resume {} {option}{}", home.word("c"), home.word(name));
+        assert_mentions(&here.ends(2, &command).1, &["cannot be both", role]);
+        assert!(contents() == before, "{command}");
+    }
+}
+
+#[test]
+fn a_resumed_run_replaces_no_input_of_its_case() {
+    let (home, elsewhere) = (run_with_inputs(), Desk::new());
+    for desk in [&home, &home.copy()] {
+        for end in [0.2, 0.3] {
+            assert_inputs_are_kept(desk, desk);
+            assert_inputs_are_kept(desk, &elsewhere);
+            elsewhere.run(&format!("resume {} --set time.end={end}", desk.word("c")));
+        }
+    }
+    elsewhere.write("bed.csv", "no input of this run");
+    elsewhere.run(&format!("resume {} -o bed.csv", home.word("c")));
+    assert!(elsewhere.text("bed.csv").starts_with("x,h,vx"));
+}
+
+#[test]
+fn a_checkpoint_that_records_no_inputs_keeps_those_that_its_case_names() {
+    let home = run_with_inputs();
+    let mut saved = hllx::output::read_checkpoint::<Value>(home.path("c")).unwrap();
+    saved.header.as_object_mut().unwrap().remove("inputs").unwrap();
+    hllx::output::write_checkpoint(home.path("c"), &saved.header, saved.values.view()).unwrap();
+    assert_inputs_are_kept(&home, &home);
+    assert_inputs_are_kept(&home, &Desk::new());
+}
+
 #[test]
 fn a_default_checkpoint_takes_a_free_name() {
     let desk = Desk::new();

@@ -4,7 +4,8 @@ mod log;
 mod plan;
 
 use std::fs::File;
-use std::path::{Path, PathBuf};
+use std::path::{self, Path, PathBuf};
+use std::sync::Arc;
 
 use hllx_case::{Case, Gauges};
 use hllx_integrate::Solver;
@@ -15,11 +16,13 @@ pub(crate) use self::plan::{Bookmark, Plan};
 use crate::crew::Order;
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::results::Place;
+use crate::results::{Place, live_history};
 use crate::text::rounded;
 
 pub(crate) struct History {
     path: PathBuf,
+    /// The same from the root, since the working directory may change before the first write.
+    place: Arc<Path>,
     gauges: Gauges,
     contents: Contents,
     /// It is opened by the first write, so that a job that never runs changes no file.
@@ -39,6 +42,7 @@ impl History {
         let (header, begins) = (csv_header(columns.iter().map(String::as_str)), earlier.is_none());
         Order::Gauges.give(case.part());
         let mut history = Self {
+            place: live_history(path::absolute(&path).map_err(|cause| Error::write(&path, cause))?),
             path,
             gauges: case.gauges()?,
             contents: earlier.unwrap_or_default(),
@@ -57,6 +61,10 @@ impl History {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    pub(crate) fn place(&self) -> &Path {
+        &self.place
     }
 
     /// Adds the row of the present state, for the next [`write`](Self::write).
@@ -78,7 +86,7 @@ impl History {
         let failure = |cause| Error::write(&self.path, cause);
         let mut file = match self.file.take() {
             Some(file) => file,
-            None => self.contents.open(&self.path, self.copy.as_deref()).map_err(failure)?,
+            None => self.contents.open(&self.place, self.copy.as_deref()).map_err(failure)?,
         };
         self.copy = None;
         self.contents.flush(&mut file).map_err(failure)?;
@@ -91,7 +99,7 @@ impl History {
         if let Some(Err(cause)) = self.file.as_ref().map(File::sync_data) {
             audience.warn([Error::write(&self.path, cause).to_string()]);
         }
-        let place = Place::unmarked(self.copy.as_ref().unwrap_or(&self.path));
+        let place = Place::unmarked(self.copy.as_deref().unwrap_or(&self.place));
         Bookmark { place, contents: self.contents.clone() }
     }
 }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::log::Contents;
 use crate::error::{Error, Result};
-use crate::results::{Claims, Journey, Place};
+use crate::results::{Claims, Journey, Place, Role};
 use crate::stream::is_stream;
 
 /// What a checkpoint records of a history.
@@ -81,7 +81,7 @@ impl Plan {
             let reason = "it must be a regular file, which a resumed run can take back";
             return Err(Error::history(&self.path, reason));
         }
-        claims.claim(&self.path, "history")?;
+        claims.claim(&self.path, Role::History.name())?;
         if let Some(source) = &self.copy {
             claims.claim(source, "earlier history")?;
         }

@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 
 use super::summary::Totals;
 use crate::history::Bookmark;
-use crate::results::{Numbering, Place};
+use crate::results::{InUse, Numbering, Place};
 use crate::{Options, PlotStyle, json};
 
 /// The header of a checkpoint, whose array is the conserved state and then the fields that came from
@@ -43,6 +43,9 @@ pub(super) struct Header {
     pub(super) places: [Option<Place>; 2],
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) history: Option<Bookmark>,
+    /// The files that the case was read from.
+    #[serde(default)]
+    pub(super) inputs: Option<InUse>,
 }
 
 /// What the user asked to have written.
@@ -62,6 +65,7 @@ impl Header {
     pub(super) fn new(case: Case, options: &Options) -> Self {
         let (variables, style) = (options.variables.clone(), options.style);
         Self {
+            inputs: Some(InUse::inputs(&case)),
             case,
             time: 0.0,
             steps: 0,

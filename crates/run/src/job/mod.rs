@@ -31,7 +31,7 @@ use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
 use crate::history::{History, Plan};
-use crate::results::{Claims, Destination, Results};
+use crate::results::{Claims, Destination, InUse, Results, Role};
 use crate::stream::is_stdout;
 use crate::{Event, Options};
 
@@ -135,6 +135,14 @@ impl Job {
     pub fn derived_fields(&mut self) -> Result<ArrayD<f64>, Error> {
         let (case, time) = (&self.header.case, self.solver.progress().time);
         Ok(case.derived_fields(case.fields(&mut self.solver).view(), time)?)
+    }
+
+    /// Its inputs, its history and its checkpoint, which no other write may replace.
+    #[doc(hidden)]
+    pub fn files_in_use(&self) -> InUse {
+        let inputs = self.header.inputs.clone().unwrap_or_default();
+        let with_history = inputs.with(self.history.as_ref().map(History::place), Role::History);
+        with_history.with(self.saver.own_file(), Role::Checkpoint)
     }
 
     /// Whether the result goes to standard output, where nothing else should then be printed.

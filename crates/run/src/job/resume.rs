@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use hllx_case::{Case, sharing_ranks};
 use hllx_integrate::{Progress, Solver};
-use hllx_output::{Checkpoint, Identity, read_checkpoint, read_checkpoint_part};
+use hllx_output::{Checkpoint, Identity, directory_of, read_checkpoint, read_checkpoint_part};
 use ndarray::ArrayD;
 use serde_json::json;
 
@@ -15,7 +15,7 @@ use super::saver::Saver;
 use crate::Options;
 use crate::error::{Error, Result};
 use crate::history::Plan;
-use crate::results::{Claims, Destination, Journey, Numbering, folder_of};
+use crate::results::{Claims, Destination, InUse, Journey, Numbering, folder_of};
 
 impl Job {
     /// Continues from a `checkpoint`, to the same bits as an unbroken run.
@@ -44,7 +44,8 @@ impl Job {
         let history = Plan::resumed(cases, header.history.take(), &journey, is_named)?;
 
         let next = overridden_file(&header.case, overrides).unwrap_or_else(|| path.to_owned());
-        let mut claims = Claims::default();
+        let inputs = InUse::resumed(header.inputs.take(), &case, &journey, directory_of(path));
+        let mut claims = Claims::of(header.inputs.insert(inputs));
         if Identity::of(&next) != Identity::of(path) {
             claims.claim(path, "checkpoint to resume")?;
         }

@@ -13,7 +13,7 @@ use super::header::Header;
 use crate::crew::{Order, gather};
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
-use crate::results::{Claims, folder_of};
+use crate::results::{Claims, Role, folder_of};
 
 pub(super) struct Saver {
     path: PathBuf,
@@ -37,10 +37,14 @@ impl Saver {
         Self { path, is_own: false, last: None }
     }
 
+    pub(super) fn own_file(&self) -> Option<&Path> {
+        self.is_own.then_some(&self.path)
+    }
+
     /// Makes sure that the file has no other use, and if it `is_needed` that it can be written.
     pub(super) fn reserve(&self, is_needed: bool, claims: &mut Claims) -> Result {
         if self.is_own {
-            claims.claim(&self.path, "checkpoint")?;
+            claims.claim(&self.path, Role::Checkpoint.name())?;
         }
         let is_free = |path: &PathBuf| self.is_own || path.symlink_metadata().is_err();
         let path = namesakes(&self.path).find(is_free).filter(|_| is_needed);

@@ -122,10 +122,8 @@ impl Steered {
         observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
     ) -> Result<(), Error> {
         self.attended(observer, |job, audience| {
-            let (mut saver, mut claims) =
-                (Saver::named(path.to_owned()), Claims::of_inputs(job.case()));
-            job.history.iter().try_for_each(|history| claims.claim(history.path(), "history"))?;
-            saver.reserve(true, &mut claims)?;
+            let mut saver = Saver::named(path.to_owned());
+            saver.reserve(true, &mut Claims::of(&job.files_in_use().with_live_histories()))?;
             job.update_header(audience);
             saver.save(&mut job.header, &job.solver, audience).map(drop)
         })

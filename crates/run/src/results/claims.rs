@@ -1,21 +1,26 @@
 //! The guard against two uses of one file.
 
 use std::collections::HashMap;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
 use hllx_output::Identity;
 
+use super::in_use::{InUse, Role};
 use crate::error::{Error, Result};
 
 /// The files that a piece of work reads or will write, each with what it is for.
-#[derive(Default)]
 pub(crate) struct Claims(HashMap<Identity, &'static str>);
 
 impl Claims {
     /// One table may hold both the fields and the initial data.
+    pub(crate) fn of(files: &InUse) -> Self {
+        let claim = |(path, role): &(PathBuf, Role)| Some((Identity::of(path)?, role.name()));
+        Self(files.0.iter().filter_map(claim).collect())
+    }
+
     pub(crate) fn of_inputs(case: &Case) -> Self {
-        Self(case.inputs().filter_map(|(path, role)| Some((Identity::of(path)?, role))).collect())
+        Self::of(&InUse::inputs(case))
     }
 
     /// Devices and pipes may be shared, since a write replaces nothing in them.

@@ -69,6 +69,16 @@ impl Journey {
     pub(crate) fn path_of(&self, given: &Path, place: Option<&Place>) -> PathBuf {
         Destination::kept(given, place, self).path
     }
+
+    pub(super) fn has_moved(&self) -> bool {
+        matches!(self, Self::Recorded { from, to } if from != to)
+    }
+
+    /// Where a file that lay at this absolute `path` is now, if it has moved with the checkpoint.
+    pub(super) fn carry(&self, path: &Path) -> Option<PathBuf> {
+        let Self::Recorded { from, to } = self else { return None };
+        carried(path, from, to)
+    }
 }
 
 impl Destination {
@@ -149,7 +159,7 @@ pub(crate) fn folder_of(path: &Path) -> Option<PathBuf> {
     fs::canonicalize(directory_of(path)).ok()
 }
 
-fn absolute(path: &Path) -> Option<PathBuf> {
+pub(super) fn absolute(path: &Path) -> Option<PathBuf> {
     Some(folder_of(path)?.join(path.file_name()?))
 }
 

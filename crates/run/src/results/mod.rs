@@ -3,6 +3,7 @@
 mod claims;
 mod data;
 mod destination;
+mod in_use;
 mod numbering;
 mod picture;
 
@@ -15,6 +16,8 @@ pub(crate) use self::claims::Claims;
 use self::data::Data;
 use self::destination::Standing;
 pub(crate) use self::destination::{Destination, Journey, Place, folder_of};
+pub use self::in_use::InUse;
+pub(crate) use self::in_use::{Role, live_history};
 pub(crate) use self::numbering::Numbering;
 pub(crate) use self::picture::Picture;
 use crate::error::{Error, Result};
