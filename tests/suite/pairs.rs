@@ -23,7 +23,7 @@ fn agrees<M: Model<N>, const N: usize>(model: &M, settings: &Setting, names: [&'
     let sides = [0, 1].map(|side| {
         table(names.into_iter().enumerate().map(|(variable, name)| {
             let values = Array1::from_shape_fn(COUNT, |pair| value(side, variable, pair));
-            (name, Setting::Array(values.into_dyn().into_shared()))
+            (name, Setting::Array(values.into_dyn().into_shared(), Vec::new()))
         }))
     });
     let pairs = Pairs::new("a test", settings, sides.each_ref(), &[COUNT], 1).unwrap();

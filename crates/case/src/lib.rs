@@ -52,7 +52,7 @@ pub use check::{SpeedCheck, SpeedFault};
 pub use choices::{Choice, choices};
 pub use divergence::Divergence;
 #[doc(hidden)]
-pub use document::Setting;
+pub use document::{Label, Setting};
 pub use error::{CaseError, CaseErrorKind};
 pub use exact::Exact;
 #[doc(hidden)]

@@ -232,7 +232,7 @@ fn read_states(
     model.bx.inspect(|&bx| states.column_mut(BX).fill(bx));
     for (entry, mut column) in variables.entries(side)?.into_iter().zip(states.columns_mut()) {
         let Some(entry) = entry else { continue };
-        if let Value::Array(values) = &entry.value {
+        if let Value::Array(values, _) = &entry.value {
             let values = values
                 .broadcast(shape)
                 .ok_or_else(|| entry.expected(&format!("the shape {shape:?}")))?;

@@ -6,7 +6,7 @@ from collections.abc import Iterator, Mapping
 from typing import Any
 
 from hllx import _native
-from hllx._settings import Array
+from hllx._arrays import Array
 
 
 class Fields(Mapping[str, Array]):

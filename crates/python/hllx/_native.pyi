@@ -20,6 +20,7 @@ __all__ = [
     "converge",
     "exact",
     "flux",
+    "is_missing",
     "load_case",
     "resume",
     "riemann",
@@ -117,4 +118,5 @@ def flux(problems: _Problems, scheme: Plain, dt_over_dx: float) -> tuple[list[st
 def riemann(
     problems: _Problems, speeds: _Array, compound: bool, listener: Listener
 ) -> tuple[list[str], _Array]: ...
+def is_missing(values: _Array, mark: float) -> NDArray[np.bool_]: ...
 def command(arguments: list[str]) -> int: ...

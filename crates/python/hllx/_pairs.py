@@ -7,8 +7,9 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from hllx import _native
+from hllx._arrays import Array, off_grid, real_array
 from hllx._listener import Listener
-from hllx._settings import Array, Plain, Table, number, plain, real_array, table
+from hllx._settings import Plain, Table, number, plain, table
 
 
 def flux(
@@ -33,7 +34,7 @@ def flux(
     Raises:
         ValueError: If a state is inadmissible, or the model has fields, tracers or products.
     """
-    problems = _problems(model, left, right)
+    problems, _ = _problems(model, left, right)
     chosen = plain("scheme", {"flux": scheme} if isinstance(scheme, str) else scheme)
     variables, found = _native.flux(problems, chosen, number("dt_over_dx", dt_over_dx))
     return dict(zip(variables, found.reshape(len(variables), *problems[-1]), strict=True))
@@ -58,7 +59,7 @@ def riemann(
         ValueError: If a state is inadmissible, or the model has no exact solver.
         RuntimeError: If the solver finds no verified solution.
     """
-    problems, speeds = _problems(model, left, right), real_array("x_over_t", x_over_t)
+    problems, speeds = _problems(model, left, right, x_over_t)
     if not np.isfinite(speeds).all():
         raise ValueError("x_over_t: expected finite numbers")
     of_pairs = problems[-1]
@@ -78,13 +79,19 @@ def riemann(
 
 
 def _problems(
-    model: str | Table, left: Table, right: Table
-) -> tuple[Plain, Plain, Plain, tuple[int, ...]]:
-    """Make the arguments plain, and find the shape of the pairs."""
-    for side, state in {"left": left, "right": right}.items():
+    model: str | Table, left: Table, right: Table, x_over_t: ArrayLike = 0
+) -> tuple[tuple[Plain, Plain, Plain, tuple[int, ...]], Array]:
+    """Make the model and the states plain, with the shape of the pairs, and then x/t."""
+    states = {"left": left, "right": right}
+    for side, state in states.items():
         if not isinstance(state, Mapping):
             raise TypeError(f"{side} is a dict of variables, not {type(state).__name__}")
-    sides = {"left": table("left", left), "right": table("right", right)}
+    given = {f"{side}.{name}": state[name] for side, state in states.items() for name in state}
+    turned = off_grid({**given, "x_over_t": x_over_t})
+    sides = {
+        side: table(side, {name: turned[f"{side}.{name}"] for name in state})
+        for side, state in states.items()
+    }
     shapes = {
         f"{side}.{name}": value.shape
         for side, state in sides.items()
@@ -92,7 +99,8 @@ def _problems(
         if isinstance(value, np.ndarray)
     }
     named = plain("model", {"name": model} if isinstance(model, str) else model)
-    return named, sides["left"], sides["right"], _broadcast(shapes)
+    speeds = real_array("x_over_t", turned["x_over_t"])
+    return (named, sides["left"], sides["right"], _broadcast(shapes)), speeds
 
 
 def _broadcast(shapes: Mapping[str, tuple[int, ...]]) -> tuple[int, ...]:

@@ -6,11 +6,12 @@ from collections.abc import Iterable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from hllx import _native
+from hllx._arrays import Array
 from hllx._fields import Fields
 from hllx._listener import Listener
 from hllx._picture import Picture, drawn
 from hllx._report import with_notes
-from hllx._settings import Array, Path, count_or_none, names, number
+from hllx._settings import Path, count_or_none, names, number
 
 if TYPE_CHECKING:
     import xarray

@@ -7,19 +7,19 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
 from hllx import _native
+from hllx._arrays import Array, Labelled, on_grid, real_array
 
-Array: TypeAlias = NDArray[np.float64]
 Path: TypeAlias = str | os.PathLike[str]
 Table: TypeAlias = Mapping[str, Any]
-Plain: TypeAlias = bool | float | str | Array | list["Plain"] | dict[str, "Plain"]
+Plain: TypeAlias = bool | float | str | Array | Labelled | list["Plain"] | dict[str, "Plain"]
 
 # No case is nested half as deep, so a value that is must hold itself.
 _DEEPEST = 16
 
-_SECTIONS_OF_ARRAYS = {"initial", "fields", "equilibrium", "left", "right"}
+_SECTIONS_OF_ARRAYS = {"initial", "fields", "equilibrium"}
+_SIDES_OF_PAIRS = {"left", "right"}
 _KEYS_OF_ARRAYS = {"model.bed", "model.potential", "grid.solid"}
 _KEYS_OF_JUMPS = {"initial.left", "initial.right"}
 
@@ -54,6 +54,8 @@ def plain(key: str, value: object, depth: int = 0) -> Plain:
     """Make the value at a dotted key plain. That key decides between an array and a list."""
     if depth > _DEEPEST:
         raise ValueError(f"{key}: this is nested too deeply")
+    if isinstance(value, Labelled):
+        return value
     if isinstance(value, bool | np.bool_):
         return bool(value)
     if isinstance(value, str | os.PathLike):
@@ -66,9 +68,10 @@ def plain(key: str, value: object, depth: int = 0) -> Plain:
     if not (is_list or hasattr(value, "__array__")):
         found = type(value).__name__
         raise ValueError(f"{key}: expected a number, text, a list, a dict or an array, not {found}")
-    if _takes_array(key):
-        values = real_array(key, value)
-        return values if values.ndim else float(values)
+    is_in_pair = key.rpartition(".")[0] in _SIDES_OF_PAIRS
+    if is_in_pair or _takes_array(key):
+        values = real_array(key, value) if is_in_pair else on_grid(key, value)
+        return values if isinstance(values, Labelled) or values.ndim else float(values)
     entries = value if is_list else np.asanyarray(value).tolist()
     if isinstance(entries, np.generic):
         return number(key, entries)
@@ -81,23 +84,6 @@ def _takes_array(key: str) -> bool:
     key = key.lower().replace(" ", "")
     is_in_section = key.rpartition(".")[0] in _SECTIONS_OF_ARRAYS
     return key in _KEYS_OF_ARRAYS or (is_in_section and key not in _KEYS_OF_JUMPS)
-
-
-def real_array(key: str, value: Any) -> Array:
-    """Convert any real dtype and layout to aligned doubles in C order. A masked value is NaN."""
-    # The axes of an xarray have names, which a square grid would otherwise silently ignore.
-    axes = getattr(value, "dims", ())
-    if axes and set(axes) <= {"x", "y", "z"}:
-        value = value.transpose(*sorted(axes, reverse=True))
-    try:
-        values = np.asanyarray(value)
-    except ValueError as error:
-        raise ValueError(f"{key}: {error}") from None
-    if values.dtype.kind not in "biuf":
-        raise ValueError(f"{key}: expected real numbers, found the dtype {values.dtype}")
-    if hasattr(values, "filled"):
-        values = values.astype(np.float64).filled(np.nan)
-    return np.require(values, np.float64, ["C_CONTIGUOUS", "ALIGNED", "ENSUREARRAY"])
 
 
 def number(name: str, value: object) -> float:

@@ -3,10 +3,11 @@
 from collections.abc import Mapping
 
 from hllx import _native
+from hllx._arrays import Array
 from hllx._fields import Fields
 from hllx._listener import Listener
 from hllx._result import Result
-from hllx._settings import Array, Path, Table, changes, count_or_none, load, number, plain
+from hllx._settings import Path, Table, changes, count_or_none, load, number, plain
 
 
 class Solver(Fields):

@@ -32,6 +32,8 @@ mod _native {
     #[pymodule_export]
     use crate::pairs::{flux, riemann};
     #[pymodule_export]
+    use crate::setting::is_missing;
+    #[pymodule_export]
     use crate::study::{check, compare, converge};
 
     #[pymodule_export]

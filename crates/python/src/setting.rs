@@ -1,11 +1,11 @@
-//! Values from Python, after `_settings.py` has made them plain.
+//! Values from Python, after `_settings.py` and `_arrays.py` have made them plain.
 
-use hllx::case::Setting;
+use hllx::case::{Label, NoData, Setting};
 use hllx::ndarray::ArrayD;
-use numpy::{PyReadonlyArrayDyn, PyUntypedArrayMethods};
+use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
-use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString};
+use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString, PyTuple};
 
 pub(crate) fn setting(value: &Bound<'_, PyAny>) -> PyResult<Setting> {
     Ok(if let Ok(table) = value.cast::<PyDict>() {
@@ -18,9 +18,23 @@ pub(crate) fn setting(value: &Bound<'_, PyAny>) -> PyResult<Setting> {
         Setting::Number(value.extract()?)
     } else if value.is_instance_of::<PyString>() {
         Setting::Text(value.extract()?)
+    } else if value.is_instance_of::<PyTuple>() {
+        let (values, labels): (_, Vec<_>) = value.extract()?;
+        let label = |(name, axis, coordinates)| Label { name, axis, coordinates };
+        Setting::Array(copied(&values)?.into_shared(), labels.into_iter().map(label).collect())
     } else {
-        Setting::Array(copied(&value.extract()?)?.into_shared())
+        Setting::Array(copied(&value.extract()?)?.into_shared(), Vec::new())
     })
+}
+
+/// Which of the `values` a raster with this `mark` would lack.
+#[pyfunction]
+pub(crate) fn is_missing<'py>(
+    values: PyReadonlyArrayDyn<'py, f64>,
+    mark: f64,
+) -> Bound<'py, PyArrayDyn<bool>> {
+    let no_data = NoData::new(mark);
+    values.as_array().mapv(|value| no_data.marks(value)).into_pyarray(values.py())
 }
 
 pub(crate) fn entries(table: &Bound<'_, PyDict>) -> PyResult<Vec<(String, Setting)>> {

@@ -6,6 +6,7 @@ mod parse;
 mod section;
 mod setting;
 
+pub use node::Label;
 pub(crate) use node::{Constants, Node, Value, blame, compile};
 pub(crate) use overrides::Override;
 pub(crate) use parse::present;

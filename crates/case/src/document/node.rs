@@ -17,7 +17,18 @@ pub(crate) enum Value {
     List(Vec<Node>),
     Table(Vec<(String, Node)>),
     /// Only a `Setting` gives one.
-    Array(ArcArray<f64, IxDyn>),
+    Array(ArcArray<f64, IxDyn>, Vec<Label>),
+}
+
+/// What an array says of one of its axes.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Label {
+    /// The name of the axis, for messages.
+    pub name: String,
+    /// The axis of the grid that the name stands for, counted from x.
+    pub axis: Option<usize>,
+    /// The place of each entry, in increasing order.
+    pub coordinates: Option<Vec<f64>>,
 }
 
 #[derive(Clone, Debug)]
@@ -49,7 +60,7 @@ impl Node {
             Value::Text(text) => format!("\"{}\"", excerpt(text)),
             Value::List(entries) => format!("a list of {}", entries.len()),
             Value::Table(_) => "a table".to_owned(),
-            Value::Array(values) => format!("an array of shape {:?}", values.shape()),
+            Value::Array(values, _) => format!("an array of shape {:?}", values.shape()),
         };
         self.error(format!("expected {what}, found {found}"))
     }

@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{ArcArray, IxDyn};
 
-use super::node::{Node, Value, child_key};
+use super::node::{Label, Node, Value, child_key};
 use crate::error::Origin;
 
 /// What TOML can say, or else an array.
@@ -20,8 +20,9 @@ pub enum Setting {
     List(Vec<Setting>),
     /// Keys with their values.
     Table(Vec<(String, Setting)>),
-    /// A value for each cell: `[x]`, `[y, x]` or `[z, y, x]`. An axis of length 1 is repeated.
-    Array(ArcArray<f64, IxDyn>),
+    /// A value for each cell: `[x]`, `[y, x]` or `[z, y, x]`. An axis of length 1 is repeated. The
+    /// labels, if there are any, are those of each axis, and must agree with the grid.
+    Array(ArcArray<f64, IxDyn>, Vec<Label>),
 }
 
 impl Setting {
@@ -39,7 +40,7 @@ impl Setting {
             Self::Bool(value) => Value::Bool(*value),
             Self::Number(value) => Value::Number(*value),
             Self::Text(text) => Value::Text(text.clone()),
-            Self::Array(values) => Value::Array(values.clone()),
+            Self::Array(values, labels) => Value::Array(values.clone(), labels.clone()),
             Self::List(entries) => {
                 Value::List(entries.iter().map(|entry| entry.node(key.clone(), origin)).collect())
             }
@@ -70,7 +71,7 @@ impl fmt::Display for Setting {
                 f.write_str(format!("{value:?}").to_lowercase().trim_end_matches(".0"))
             }
             Self::Text(text) => f.write_str(&quoted(text)),
-            Self::Array(_) => f.write_str("<array>"),
+            Self::Array(..) => f.write_str("<array>"),
             Self::List(entries) => {
                 let entries: Vec<_> = entries.iter().map(Self::to_string).collect();
                 write!(f, "[{}]", entries.join(", "))

@@ -68,12 +68,16 @@ impl Fields {
         let mut inputs = ["x", "y", "z"][..grid.extents().len()].to_vec();
         let mut fields: Vec<Field> = Vec::new();
         let listed = node.table()?;
-        // Where a raster has no bed the cell is solid, even if no other is.
-        let is_raster = |(name, node): &&(&str, Node)| {
+        // Where a raster or an array has no bed the cell is solid, even if no other is.
+        let may_have_gaps = |(name, node): &&(&str, Node)| {
             let file = node.child("file").and_then(|file| file.text().ok());
-            *name == "bed" && file.is_some_and(|file| is_named_as_raster(Path::new(file)))
+            *name == "bed"
+                && match &node.value {
+                    Value::Array(values, _) => values.iter().any(|value| value.is_nan()),
+                    _ => file.is_some_and(|file| is_named_as_raster(Path::new(file))),
+                }
         };
-        let none = height.filter(is_raster).map(|(_, node)| node.with(Value::Number(0.0)));
+        let none = height.filter(may_have_gaps).map(|(_, node)| node.with(Value::Number(0.0)));
         let further = height.map(|(name, node)| (*name, node)).into_iter();
         let further = further.chain(solid.or(none.as_ref()).map(|node| (SOLID, node)));
         let all = listed.iter().map(|(name, node)| (name.as_str(), node)).chain(further);
@@ -217,10 +221,10 @@ impl Fields {
         self.has_solid() && self.value(self.fields.len() - 1, cell) == 1.0
     }
 
-    /// What to say of the cells in which a raster has no bed. Collective.
+    /// What to say of the cells in which a raster or an array has no bed. Collective.
     pub(crate) fn note(&self) -> Option<String> {
         let mut all = self.fields.iter().zip(self.values().ok()?);
-        let (field, values) = all.find(|(field, _)| field.is_raster_bed())?;
+        let (field, values) = all.find(|(field, _)| field.is_tabulated_bed())?;
         let count = self.grid.count_all(values.iter().filter(|value| value.is_nan()).count());
         (count > 0).then(|| {
             format!("`{}` has no data in {count} of the cells, which are solid", field.node.key)
@@ -320,11 +324,13 @@ impl Fields {
         Ok(found)
     }
 
-    /// 1 where the `stated` values are not 0 or a raster has no bed, given the `earlier` fields.
+    /// 1 where the `stated` values are not 0 or the bed has no data, given the `earlier` fields.
     fn solid_cells(&self, stated: &Values, earlier: &[Values]) -> Values {
         let mut solid =
             stated.mapv(|value| if value.is_nan() { value } else { f64::from(value != 0.0) });
-        for (_, bed) in self.fields.iter().zip(earlier).filter(|(field, _)| field.is_raster_bed()) {
+        for (_, bed) in
+            self.fields.iter().zip(earlier).filter(|(field, _)| field.is_tabulated_bed())
+        {
             solid.zip_mut_with(bed, |solid, bed| *solid = if bed.is_nan() { 1.0 } else { *solid });
         }
         solid.into_shared()
@@ -341,8 +347,8 @@ impl Field {
         self.name == SOLID && !self.is_listed
     }
 
-    fn is_raster_bed(&self) -> bool {
-        self.name == "bed" && !self.is_listed && self.table().is_some()
+    fn is_tabulated_bed(&self) -> bool {
+        self.name == "bed" && !self.is_listed && self.is_tabulated()
     }
 
     fn describe(&self) -> Json {

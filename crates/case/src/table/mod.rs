@@ -11,3 +11,4 @@ mod rows;
 pub(crate) use file::TableFile;
 pub(crate) use header::COMPONENTS;
 pub(crate) use numbers::number;
+pub(crate) use rows::CENTRE_TOLERANCE;

@@ -20,7 +20,7 @@ use crate::model::Variables;
 
 /// How far, in cells, a coordinate may lie from a centre: enough for one printed with few digits,
 /// and too little for a face.
-const CENTRE_TOLERANCE: f64 = 0.2;
+pub(crate) const CENTRE_TOLERANCE: f64 = 0.2;
 
 /// A file, and what the case expects of it.
 pub(super) struct Source<'a> {
