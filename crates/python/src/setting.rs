@@ -3,7 +3,7 @@
 use hllx::case::{Label, NoData, Setting};
 use hllx::ndarray::ArrayD;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
-use pyo3::exceptions::PyValueError;
+use pyo3::exceptions::{PyMemoryError, PyValueError};
 use pyo3::prelude::*;
 use pyo3::types::{PyBool, PyDict, PyFloat, PyList, PyString, PyTuple};
 
@@ -44,7 +44,12 @@ pub(crate) fn entries(table: &Bound<'_, PyDict>) -> PyResult<Vec<(String, Settin
 /// Another thread may write to the array once the GIL is released.
 pub(crate) fn copied(array: &PyReadonlyArrayDyn<'_, f64>) -> PyResult<ArrayD<f64>> {
     let values = array.as_slice().ok().filter(|_| array.is_c_contiguous());
-    let copy =
-        values.and_then(|values| ArrayD::from_shape_vec(array.shape(), values.to_vec()).ok());
-    copy.ok_or_else(|| PyValueError::new_err("expected an aligned array in C order"))
+    let values =
+        values.ok_or_else(|| PyValueError::new_err("expected an aligned array in C order"))?;
+    let mut copy = Vec::new();
+    copy.try_reserve_exact(values.len()).map_err(|_| {
+        PyMemoryError::new_err(format!("no room to copy an array of shape {:?}", array.shape()))
+    })?;
+    copy.extend_from_slice(values);
+    Ok(ArrayD::from_shape_vec(array.shape(), copy).expect("the shape is that of the values"))
 }

@@ -1,6 +1,8 @@
 """Arrays as initial data, fields, beds and solids."""
 
 import pickle
+import subprocess
+import sys
 
 import numpy as np
 import pytest
@@ -188,3 +190,16 @@ def test_arrays_may_be_conserved_variables_or_stand_beside_formulas():
     solver = hllx.Solver(BOX, initial={"rho": RHO, "p": "1 + x^2"})
     assert np.array_equal(solver["rho"], RHO)
     assert np.allclose(solver["p"], 1 + solver.x**2 + 0.25**2 / 12, rtol=1e-14, atol=0)
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="only Linux counts arrays as data")
+def test_an_array_that_cannot_be_copied_raises():
+    script = """if True:
+        import resource, numpy, hllx
+        bed = numpy.zeros((12000, 12000))
+        resource.setrlimit(resource.RLIMIT_DATA, (2 * bed.nbytes, 2 * bed.nbytes))
+        hllx.run("thacker", {"grid.cells": 12000, "model.bed": bed})
+    """
+    ended = subprocess.run([sys.executable, "-c", script], capture_output=True, text=True)
+    assert ended.returncode == 1
+    assert "MemoryError: no room to copy" in ended.stderr
