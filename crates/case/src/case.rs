@@ -106,18 +106,19 @@ impl Case {
         }
         let scope = Scope { bx: model.bx, ..scope };
         let equilibrium = root.read("equilibrium", |node| equilibrium::read(node, &scope))?;
+        let suspect = |error| model.physics.with_suspicion(error);
         match &mut initial {
             Initial::Jump { left, right, .. } => {
                 let states = [left, right].into_iter();
                 for state in states.filter(|state| !model.physics.is_vacuum(&state.values)) {
-                    state.admit(&variables, &system)?;
+                    state.admit(&variables, &system).map_err(suspect)?;
                 }
             }
             Initial::Formulas(formulas) => formulas.exact &= !problem_changed(&root, &domain),
             Initial::Table(_) => {}
         }
         let sides = domain.or_empty("boundary");
-        let sides = boundary::read(&sides, &model, &system, &scope)?;
+        let sides = boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
 

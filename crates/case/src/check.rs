@@ -9,6 +9,7 @@ use serde::Serialize;
 use crate::case::Case;
 use crate::error::CaseError;
 use crate::flat::{flat_fields, states_in};
+use crate::model::State;
 use crate::sections::initial::Initial;
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
@@ -103,9 +104,7 @@ impl Case {
         fields: &[&[f64]],
         most: usize,
     ) -> Result<Vec<SpeedCheck>, CaseError> {
-        // With fields a fixed state differs from cell to cell, and the solver has tested each.
-        let fixed = self.sides.iter().flatten().flat_map(|side| &side.state);
-        let mut states: Vec<_> = fixed.filter(|_| !self.system.has_fields()).collect();
+        let mut states: Vec<_> = self.fixed_states().collect();
         let mut checks = Vec::new();
         if let Initial::Jump { left, right, .. } = &self.initial {
             states.splice(..0, [left, right]);
@@ -134,11 +133,26 @@ impl Case {
         let jumps = self.jumps(fields, most);
         for &axis in self.axes() {
             checks.extend(worst(jumps.iter().flat_map(|jump| {
-                let waves = jump.blends().filter_map(|state| self.system.waves(axis, &state).ok());
-                waves.map(|waves| SpeedCheck::new(&jump.name, axis, &waves))
+                let waves = self.waves_within(jump, axis);
+                waves.map(move |waves| SpeedCheck::new(&jump.name, axis, &waves))
             })));
         }
         Ok(checks)
+    }
+
+    /// Those of the admissible states between the sides of a `jump`. These are made up, so one is passed
+    /// over if the formulas do not hold in it, as when it breaks a relation between two fields.
+    pub(crate) fn waves_within(&self, jump: &Jump, axis: Axis) -> impl Iterator<Item = Waves> {
+        let inversion = self.model.physics.inversion();
+        let holds =
+            move |state: &Vec<f64>| inversion.is_none_or(|formulas| formulas.hold_in(state));
+        jump.blends().filter(holds).filter_map(move |state| self.system.waves(axis, &state).ok())
+    }
+
+    /// Those of the boundaries. With fields one differs from cell to cell, and the solver has tested each.
+    pub(crate) fn fixed_states(&self) -> impl Iterator<Item = &State> {
+        let fixed = self.sides.iter().flatten().flat_map(|side| &side.state);
+        fixed.filter(|_| !self.system.has_fields())
     }
 
     /// The jump of the initial data, or else the steepest of each variable in `fields`.
@@ -194,7 +208,7 @@ pub(crate) struct Jump {
 
 impl Jump {
     /// States evenly spaced between the sides. Some may be inadmissible.
-    pub(crate) fn blends(&self) -> impl Iterator<Item = Vec<f64>> {
+    fn blends(&self) -> impl Iterator<Item = Vec<f64>> {
         (1..self.parts).map(|part| {
             let (share, [left, right]) = (part as f64 / self.parts as f64, &self.sides);
             left.iter().zip(right).map(|(left, right)| left + (right - left) * share).collect()

@@ -114,7 +114,7 @@ impl Case {
         probes.find_map(|(jump, axis)| {
             let waves = |state: &[f64]| self.system.waves(axis, state).ok();
             let stated = waves(&jump.sides[0])?.bounds.union(waves(&jump.sides[1])?.bounds).fastest();
-            let eigenvalues = jump.blends().filter_map(|s| waves(&s)).flat_map(|w| w.eigenvalues);
+            let eigenvalues = self.waves_within(jump, axis).flat_map(|w| w.eigenvalues);
             let between = eigenvalues.map(|value| value.re.abs()).fold(0.0, f64::max);
             (between > OUTRUN * stated).then(|| {
                 format!(

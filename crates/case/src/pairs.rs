@@ -62,7 +62,11 @@ impl Pairs {
         let states = [read(0)?, read(1)?];
         let pairs =
             Self { origin, model, system, variables, shape: shape.to_vec(), nodes, set, states };
-        pairs.check_finite().and_then(|()| pairs.check_bx()).map(|()| pairs)
+        pairs.check_finite().and_then(|()| pairs.check_bx())?;
+        if let Some(inversion) = pairs.model.physics.inversion() {
+            inversion.check_given(&pairs.system, set, &pairs.states)?;
+        }
+        Ok(pairs)
     }
 
     /// The primitive variables, which [`exact`](Self::exact) gives.

@@ -70,6 +70,7 @@ impl Case {
         let variables = &self.variables;
         self.fields.values()?;
         self.initial.arrays().try_for_each(|array| array.given().map(drop))?;
+        let suspect = |error| self.model.physics.with_suspicion(error);
         let solver = match &self.initial {
             Initial::Jump { split, left, right } => {
                 let [l, r] = [left, right].map(|state| variables.for_solver(&state.values));
@@ -88,10 +89,10 @@ impl Case {
                 }
             }
             Initial::Table(table) => {
-                builder.resume(self.conserved_table(table)?, Progress::default())
+                builder.resume(self.conserved_table(table).map_err(suspect)?, Progress::default())
             }
         };
-        let mut solver = solver.map_err(|error| self.locate(error))?;
+        let mut solver = solver.map_err(|error| suspect(self.locate(error)))?;
         self.check_round_trip(&mut solver).map(|()| solver)
     }
 

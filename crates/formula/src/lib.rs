@@ -40,3 +40,5 @@ mod tape;
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;
 pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
+#[doc(hidden)]
+pub use model::{Returned, RoundTrip};

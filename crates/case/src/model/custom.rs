@@ -8,6 +8,7 @@ use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
+use super::inversion::Inversion;
 use super::physics::{Context, Entry, Physics};
 use super::variables::{INITIAL_KEYS, Variables};
 use crate::document::{Constants, Node, Section, Value};
@@ -49,6 +50,7 @@ const MAX_PARAMETERS: usize = 10_000;
 #[derive(Debug)]
 struct Custom {
     model: FormulaModel,
+    inversion: Option<Inversion>,
     dimensions: usize,
     still: Vec<usize>,
     parameters: Vec<(String, f64)>,
@@ -91,7 +93,10 @@ impl Custom {
                 _ => builder.source(entries),
             };
         }
-        let model = builder.build().map_err(|error| locate(error, section, fields))?;
+        let (model, round_trip) =
+            builder.build_for_data().map_err(|error| locate(error, section, fields))?;
+        let inversion = round_trip
+            .map(|round_trip| Inversion { round_trip, stated: section.or_empty("primitive") });
         if let Some(&axis) = Axis::ALL[..dimensions].get(model.dimensions()) {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
@@ -108,7 +113,7 @@ impl Custom {
             Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
         };
         let still = (0..model.variables().len()).filter(is_still).collect();
-        Ok(Self { model, dimensions, still, parameters, description })
+        Ok(Self { model, inversion, dimensions, still, parameters, description })
     }
 }
 
@@ -156,6 +161,10 @@ impl Physics for Custom {
 
     fn remedy_for_complex_speeds(&self) -> Option<&'static str> {
         Some("check the flux, or add a source that relaxes such states")
+    }
+
+    fn inversion(&self) -> Option<&Inversion> {
+        self.inversion.as_ref()
     }
 
     fn still_variables(&self) -> &[usize] {

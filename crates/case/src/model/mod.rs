@@ -8,6 +8,7 @@ mod advection;
 mod burgers;
 mod custom;
 mod euler;
+mod inversion;
 mod mhd;
 mod parameters;
 mod physics;

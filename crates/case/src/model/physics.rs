@@ -8,9 +8,10 @@ use hllx_exact::Solution;
 use hllx_integrate::System;
 use serde_json::Value as Json;
 
+use super::inversion::Inversion;
 use super::variables::Variables;
 use crate::document::{Constants, Node, Section};
-use crate::error::Result;
+use crate::error::{CaseError, Result};
 use crate::no_exact::NoExact;
 
 /// A model as `[model]` offers it.
@@ -92,6 +93,16 @@ pub(crate) trait Physics: Debug + Send + Sync {
     /// to have no such state and exact speeds, so that a run does not check them.
     fn remedy_for_complex_speeds(&self) -> Option<&'static str> {
         None
+    }
+
+    /// The user's formulas between the two sets of variables, which only the data can judge.
+    fn inversion(&self) -> Option<&Inversion> {
+        None
+    }
+
+    /// An `error` in the data, with what the model may have to do with it.
+    fn with_suspicion(&self, error: CaseError) -> CaseError {
+        self.inversion().into_iter().fold(error, |error, inversion| inversion.suspect(error))
     }
 
     /// The conserved variables with no flux or product along any axis of the grid, and no source.

@@ -8,6 +8,7 @@ mod output;
 mod rasters;
 mod reading;
 mod tables;
+mod units;
 
 use hllx_case::Case;
 use serde_json::{Value, json};

@@ -3,12 +3,12 @@
 use hllx_core::{Axis, Requirement};
 
 use super::conditions::Conditions;
-use super::conversion::Conversion;
+use super::conversion::{Conversion, Inverse};
 use super::direction::{Direction, Terms};
 use super::rows::Rows;
 use super::scope::{Definition, Names, Scope};
 use super::sets::Sets;
-use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
+use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind, RoundTrip};
 use crate::graph::{Graph, Id};
 use crate::source::Source;
 
@@ -33,7 +33,7 @@ impl Lowered {
 }
 
 impl FormulaModelBuilder {
-    pub(super) fn assemble(&self) -> Result<FormulaModel, ModelError> {
+    pub(super) fn assemble(&self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
         let (mut graph, count) = (Graph::default(), self.variables.len());
         let sets = Sets::new(&self.variables, &self.primitive, &self.conserved)?;
         let [direct, primitive] = self.lower_both(&mut graph, sets.as_ref())?;
@@ -46,7 +46,7 @@ impl FormulaModelBuilder {
             self.entries(key).iter().map(move |text| (text.trim().to_owned(), requirement))
         });
         let conditions = Conditions { stated: stated.collect(), values: tape(&direct.conditions) };
-        let mut conversion = None;
+        let (mut conversion, mut round_trip) = (None, None);
         if let Some(sets) = sets {
             let on_primitive =
                 Conditions { values: tape(&primitive.conditions), ..conditions.clone() };
@@ -54,11 +54,12 @@ impl FormulaModelBuilder {
             let tapes = (&tape(&primitive.other), inverse.as_ref());
             let built =
                 conversion.insert(Conversion::new(sets.primitive, tapes, &on_primitive, rows)?);
-            let names = built.primitive_names.iter().chain(fields.iter().map(|field| &field.name));
-            let names: Vec<_> = names.map(String::as_str).collect();
-            if let Some((variable, kind)) = built.find_mismatch(&on_primitive, &names) {
-                let index = self.primitive.iter().position(|entry| entry.0 == names[variable]);
-                return Err(kind.in_named(Key::Primitive, index.unwrap_or(0), names[variable]));
+            if let Inverse::Formulas(inverse) = &built.inverse {
+                let names = built.primitive_names.iter().chain(fields.iter().map(|row| &row.name));
+                let names = (names.cloned().collect(), count);
+                let entries = self.primitive.iter().map(|entry| entry.0.clone()).collect();
+                let maps = [&built.forward.tape, &inverse.tape];
+                round_trip = Some(RoundTrip::new(maps, on_primitive, names, entries));
             }
         }
 
@@ -89,7 +90,7 @@ impl FormulaModelBuilder {
         rates.resize(rows, None);
         let rates: Vec<_> = rates.into_iter().map(|rate| graph.or_zero(rate)).collect();
         let (source, variables) = (Source::new(&graph, &rates), self.variables.clone());
-        Ok(FormulaModel {
+        let model = FormulaModel {
             variables,
             fields,
             placed,
@@ -98,7 +99,8 @@ impl FormulaModelBuilder {
             directions,
             source,
             driven,
-        })
+        };
+        Ok((model, round_trip))
     }
 
     /// The formulas as functions of a [direct](Terms) state, and of a primitive one.

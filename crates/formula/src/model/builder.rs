@@ -5,7 +5,7 @@ use std::collections::HashMap;
 use hllx_core::Axis;
 
 use super::sets::Named;
-use super::{FormulaModel, Key, ModelError, ModelErrorKind};
+use super::{FormulaModel, Key, ModelError, ModelErrorKind, RoundTrip};
 use crate::error::nearest;
 
 /// Collects the formulas of a [`FormulaModel`], in any order. A list given again replaces the first.
@@ -118,6 +118,17 @@ impl FormulaModelBuilder {
     /// # Errors
     /// The first fault found, with the entry that has it.
     pub fn build(self) -> Result<FormulaModel, ModelError> {
+        let (model, round_trip) = self.build_for_data()?;
+        round_trip.map_or(Ok(()), |round_trip| round_trip.check(&[])).map(|()| model)
+    }
+
+    /// The same for a caller that has data, and will test at their scales that any formulas for the two
+    /// sets of variables invert each other.
+    ///
+    /// # Errors
+    /// As [`build`](Self::build).
+    #[doc(hidden)]
+    pub fn build_for_data(self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
         let count = self.variables.len();
         if !(1..=FormulaModel::MAX_VARIABLES).contains(&count) {
             return Err(ModelErrorKind::VariableCount(count).in_whole(Key::Variables));

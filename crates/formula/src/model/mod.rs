@@ -10,6 +10,7 @@ mod newton;
 mod products;
 mod round_trip;
 mod rows;
+mod scales;
 mod scope;
 mod sets;
 mod spectrum;
@@ -22,6 +23,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 
 pub use builder::FormulaModelBuilder;
 pub use error::{Key, ModelError, ModelErrorKind};
+pub use round_trip::{Returned, RoundTrip};
 
 use crate::source::Source;
 use crate::tape::Tape;
