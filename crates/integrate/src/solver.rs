@@ -114,6 +114,13 @@ impl Solver {
         Ok(())
     }
 
+    /// Whether the next step towards `end` may differ from that towards a later time. It need not
+    /// reach `end`, since it may be taken again at a part of its length.
+    #[doc(hidden)]
+    pub fn is_cut_by(&self, end: f64) -> bool {
+        self.run.is_cut_by(end)
+    }
+
     /// The scheme that runs. It differs from the one asked for where that left the choice open.
     pub fn scheme(&self) -> Scheme {
         self.run.problem.scheme

@@ -43,6 +43,12 @@ impl Run {
         self.opens_last_pair(self.allowed(), end)
     }
 
+    /// Whether the next step is first tried at a length that `end` decides. No other step depends on it.
+    pub(crate) fn is_cut_by(&self, end: f64) -> bool {
+        let allowed = self.allowed();
+        self.opens_last_pair(allowed, end) || self.reach(allowed, end) >= end - self.progress.time
+    }
+
     pub(crate) fn now(&self) -> Moment<'_> {
         let Self { problem, state, fastest, progress, cfl, .. } = self;
         Moment { problem, state, fastest: *fastest, time: progress.time, cfl: *cfl }
@@ -86,7 +92,9 @@ impl Run {
     /// Takes one step towards a later `end`.
     pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
         let (time, mut allowed) = (self.progress.time, self.allowed());
-        let is_at_rest = self.problem.crossing_time(self.fastest, 1.0) > end.max(end - time);
+        // The waves would allow one step for the run so far and this one. What follows must not count.
+        let is_at_rest = self.problem.crossing_time(self.fastest, self.cfl)
+            > time.abs() + allowed.min(end - time);
         let mut step = Step {
             time,
             duration: 0.0,

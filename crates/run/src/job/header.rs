@@ -26,6 +26,9 @@ pub(super) struct Header {
     reached_range: Option<[f64; 2]>,
     #[serde(default)]
     tied_walls: Option<[[bool; 2]; 3]>,
+    /// The first of the steps so far that the end has cut.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub(super) first_cut: Option<Cut>,
     /// The real time spent in steps.
     pub(super) seconds: f64,
     /// The conserved totals at time 0.
@@ -46,6 +49,14 @@ pub(super) struct Header {
     /// The files that the case was read from.
     #[serde(default)]
     pub(super) inputs: Option<InUse>,
+}
+
+/// A step whose length was decided by the end of the run.
+#[derive(Clone, Copy, Serialize, Deserialize)]
+pub(super) struct Cut {
+    /// The steps before it.
+    pub(super) steps: u64,
+    pub(super) end: f64,
 }
 
 /// What the user asked to have written.
@@ -74,6 +85,7 @@ impl Header {
             data_range: None,
             reached_range: None,
             tied_walls: None,
+            first_cut: None,
             seconds: 0.0,
             totals: None,
             request: Request { variables, style, ..Request::default() },
@@ -101,6 +113,18 @@ impl Header {
         self.retaken_steps = progress.retaken_steps;
         (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
         self.reached_range = progress.reached_range;
+    }
+
+    /// Forgets a cut for an end that the case no longer has, and says what that means for the result.
+    pub(super) fn drop_stale_cut(&mut self) -> Option<String> {
+        let Cut { end, .. } = self.first_cut.take_if(|cut| cut.end != self.case.end_time())?;
+        // An unbroken run cuts its steps for an output time in the same way.
+        (!self.case.schedule().times().contains(&end)).then(|| {
+            format!(
+                "the checkpoint comes after steps that were cut for the earlier end, t = {end}; so \
+                 the result may differ from an unbroken run's, as if that were an output time"
+            )
+        })
     }
 
     /// The output times that are still to come. The end is always among them.

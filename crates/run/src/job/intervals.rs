@@ -5,8 +5,9 @@ use std::time::Instant;
 use hllx_case::{Case, Checkpoints};
 use hllx_integrate::Progress;
 
-/// The next step is taken to be at most this many times as long as the last.
-const GROWTH: f64 = 1.5;
+/// The steps for which the checkpoint before the first cut step outlasts the intervals of steps and of
+/// simulated time. A cut step that is retaken leaves more to take, but seldom as many as these.
+const KEPT_STEPS: u64 = 64;
 
 /// Decides, between two steps, whether to save.
 pub(super) struct Intervals {
@@ -15,10 +16,6 @@ pub(super) struct Intervals {
     /// The progress and the real time at the last attempt to save, or at the start.
     last: (Progress, Instant),
     has_tried: bool,
-    /// The length of the last step that was not cut.
-    step: Option<f64>,
-    /// How many steps are cut to land on the end: a pair in more than one dimension.
-    cut_steps: f64,
 }
 
 impl Intervals {
@@ -28,35 +25,36 @@ impl Intervals {
             end: case.end_time(),
             last: (start, Instant::now()),
             has_tried: false,
-            step: None,
-            cut_steps: case.grid().extents().len().min(2) as f64,
         }
     }
 
-    /// Whether to save before the next step towards `goal`.
+    /// Whether to save before the next step towards `goal`. The end may have made its `first_cut`
+    /// after so many steps, and may cut this one too.
     ///
-    /// The last steps of a run are cut to land on the end, so the last checkpoint comes before
-    /// them. A run resumed with a later end then takes the steps of an unbroken one.
-    pub(super) fn is_due(&self, now: Progress, goal: f64) -> bool {
+    /// The last checkpoint comes before that first cut. A run resumed with a later end then takes the
+    /// steps of an unbroken one. Only a long way from there to the end replaces it.
+    pub(super) fn is_due(
+        &self,
+        now: Progress,
+        goal: f64,
+        first_cut: Option<u64>,
+        is_cut: bool,
+    ) -> bool {
         let (Some(asked), (last, tried_at)) = (&self.asked, self.last) else { return false };
         let passed = |every: f64| (now.time / every).floor() > (last.time / every).floor();
-        let may_land =
-            self.step.is_none_or(|step| goal - now.time <= GROWTH * self.cut_steps * step);
-        (goal == self.end && may_land)
-            || asked.every.is_some_and(passed)
-            || asked.steps.is_some_and(|steps| now.steps - last.steps >= steps as u64)
+        let is_spared = first_cut == Some(last.steps);
+        let is_kept = is_spared && now.steps - last.steps < KEPT_STEPS;
+        let has_passed = asked.every.is_some_and(passed)
+            || asked.steps.is_some_and(|steps| now.steps - last.steps >= steps as u64);
+        (goal == self.end && !self.has_tried)
+            || (is_cut && !is_spared)
+            || (has_passed && !is_kept)
             || asked.seconds.is_some_and(|seconds| tried_at.elapsed().as_secs_f64() >= seconds)
     }
 
     /// Whether checkpoints are asked for and none has been tried.
     pub(super) fn is_owed(&self) -> bool {
         self.asked.is_some() && !self.has_tried
-    }
-
-    pub(super) fn note_step(&mut self, from: f64, to: f64, goal: f64) {
-        if to != goal {
-            self.step = Some(to - from);
-        }
     }
 
     pub(super) fn note_attempt(&mut self, now: Progress) {

@@ -19,7 +19,7 @@ use hllx_integrate::{RunError, Solver};
 use ndarray::{ArrayD, CowArray, IxDyn};
 
 pub use self::follower::Follower;
-use self::header::Header;
+use self::header::{Cut, Header};
 use self::intervals::Intervals;
 pub use self::report::Report;
 use self::saver::Saver;
@@ -172,6 +172,7 @@ impl Job {
             audience.warn([warning.to_owned()]);
         }
         audience.note(crew::note(self.case().part()));
+        audience.note(self.header.drop_stale_cut());
         self.give(Order::BeforeRun);
         audience.before_run(&self.header.case, &mut self.solver);
         let mut summary = None;
@@ -209,15 +210,19 @@ impl Job {
     /// Takes a step, after any checkpoint that is due and before its row of the history.
     fn step_with_files(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
         let progress = self.solver.progress();
-        if self.intervals.is_due(progress, goal) {
+        let is_cut = goal == self.case().end_time() && self.solver.is_cut_by(goal);
+        let first_cut = self.header.first_cut.map(|cut| cut.steps);
+        if self.intervals.is_due(progress, goal, first_cut, is_cut) {
             self.save_in_passing(audience);
+        }
+        if is_cut {
+            self.header.first_cut.get_or_insert(Cut { steps: progress.steps, end: goal });
         }
         let (stepped, written) = (self.step_towards(goal), self.write_history(audience));
         if let Err(cause) = stepped {
             audience.warn(written.err().map(|error| error.to_string()));
             return Err(audience.breakdown("", &self.header.case, &mut self.solver, cause));
         }
-        self.intervals.note_step(progress.time, self.solver.progress().time, goal);
         written
     }
 

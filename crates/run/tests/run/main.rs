@@ -1,5 +1,6 @@
 //! The crate as a program uses it. The tests of the command cover the files more widely.
 
+mod extension;
 mod history;
 mod job;
 mod ranks;
