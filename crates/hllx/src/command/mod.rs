@@ -62,16 +62,18 @@ enum Command {
 /// Does what the `arguments` ask, of which the first names the program, and returns the exit status. It
 /// takes over the signals of the process, and may end it.
 pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
-    match (Cli::try_parse_from(arguments), Launch::find()) {
-        (Ok(Cli { command: command @ (Command::Run(_) | Command::Resume(_)) }), Some(launch)) => {
-            launch.run_together(|| execute(command))
-        }
-        (_, Some(launch)) if !launch.is_first() => 0,
-        (Ok(Cli { command }), launch) => {
-            launch.inspect(Launch::note_alone);
+    let arguments: Vec<_> = arguments.into_iter().collect();
+    let Cli { command } = Cli::parse_from(&arguments);
+    match (&command, Launch::find()) {
+        (_, None) | (Command::List(_) | Command::Show(_) | Command::Completions(_), _) => {
             execute(command).map_or_else(Failure::report, |()| 0)
         }
-        (Err(error), _) => error.exit(),
+        (Command::Run(_) | Command::Resume(_), Some(launch)) => {
+            launch.share(&arguments, || execute(command))
+        }
+        (_, Some(launch)) => {
+            launch.work_alone("only `run` and `resume` share their work", || execute(command))
+        }
     }
 }
 

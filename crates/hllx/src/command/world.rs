@@ -1,9 +1,11 @@
 //! The ranks of MPI, and their common end.
 
 use std::cell::RefCell;
-use std::hash::{DefaultHasher, Hash, Hasher};
+use std::ffi::OsString;
+use std::hash::{BuildHasher, BuildHasherDefault, DefaultHasher, Hash};
+use std::sync::Once;
 use std::sync::atomic::Ordering::Relaxed;
-use std::{fs, panic, process};
+use std::{env, fs, panic, process};
 
 use mpi::Threading;
 use mpi::collective::SystemOperation;
@@ -15,7 +17,6 @@ use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 use crate::Ranks;
 use crate::case::share_among;
 use crate::command::failure::{Failure, Outcome};
-use crate::command::launcher::Launch;
 use crate::command::signals::LATEST;
 
 /// The values that one reduction carries. All are alike, so that a rank can join any to say that it ends.
@@ -25,13 +26,13 @@ const VALUES: usize = 14;
 const LONGEST_MESSAGE: usize = 1 << 27;
 
 /// That of a Rust program that panics.
-const PANIC_STATUS: u8 = 101;
+const PANIC_STATUS: i32 = 101;
 
 /// The communicator comes first, since it must be dropped first.
-struct Session {
+pub(super) struct Session {
     /// The ranks that take part; none on a rank that has been left out.
     crew: Option<SimpleCommunicator>,
-    _universe: Universe,
+    universe: Universe,
 }
 
 thread_local! {
@@ -46,31 +47,63 @@ struct World {
     sharing_cores: usize,
 }
 
-/// Does the `work` of this rank. The first rank to return from its work ends all the others.
-pub(super) fn run(launch: Launch, work: impl FnOnce() -> Outcome) -> u8 {
-    let Some((universe, _)) = mpi::initialize_with_threading(Threading::Funneled) else {
-        return Failure::Failed("MPI has already been started in this process".to_owned()).report();
-    };
-    let all = universe.world();
-    if launch.count.is_some_and(|count| count != all.size() as usize) {
-        let cause = "the launcher does not suit the MPI library of this hllx";
-        return launch.refuse(cause, "use the launcher of that library");
+impl Session {
+    /// Starts MPI. The crew is the ranks that have these `arguments` and this working directory, since those
+    /// of a farm have other work. There is no session if MPI knows of no other rank.
+    pub(super) fn open(arguments: &[OsString]) -> Outcome<Option<Self>> {
+        // A thread that panics calls MPI, while the first waits for it.
+        let Some((universe, _)) = mpi::initialize_with_threading(Threading::Serialized) else {
+            return Err(Failure::Failed("MPI has already been started in this process".to_owned()));
+        };
+        let all = universe.world();
+        if all.size() == 1 {
+            return Ok(None);
+        }
+        let is_alike = alike(&all, (without_threads(arguments), env::current_dir().ok()));
+        let first = is_alike.iter().take_while(|&&is_alike| !is_alike).count();
+        let crew = all.split_by_color(Color::with_value(first as i32));
+        Ok(Some(Self { crew, universe }))
     }
-    let world: &World = Box::leak(Box::new(World::new(&all)));
-    SESSION.set(Some(Session { crew: Some(all), _universe: universe }));
-    share_among(world);
 
-    // Unwinding would wait for ranks that wait for this one. A launcher ends them once it is gone.
-    let print = panic::take_hook();
+    /// Does the `work` of this rank. The first of a crew to return from its work ends all the others.
+    pub(super) fn run(self, work: impl FnOnce() -> Outcome) -> u8 {
+        abort_on_panic();
+        let crew = self.crew.as_ref().expect("every rank has a colour");
+        let world: &World = Box::leak(Box::new(World::new(crew, &self.universe.world())));
+        SESSION.set(Some(self));
+        share_among(world);
+        let failure = work().err();
+        let is_first = world.reduce(&mut [], true) == Some(world.rank);
+        let status = failure.filter(|_| is_first).map_or(0, Failure::report);
+        SESSION.take();
+        status
+    }
+}
+
+/// Unwinding would wait for ranks that wait for this one, and not every launcher ends them once it is gone.
+fn abort_on_panic() {
+    let (print, once) = (panic::take_hook(), Once::new());
     panic::set_hook(Box::new(move |panic| {
         print(panic);
-        signal_hook::low_level::exit(PANIC_STATUS.into());
+        once.call_once(|| SimpleCommunicator::world().abort(PANIC_STATUS));
     }));
-    let failure = work().err();
-    let is_first = world.reduce(&mut [], true) == Some(world.rank);
-    let status = failure.filter(|_| is_first).map_or(0, Failure::report);
-    SESSION.take();
-    status
+}
+
+/// The `arguments` that decide the work. The name of the program and the threads may differ between machines.
+fn without_threads(arguments: &[OsString]) -> Vec<&OsString> {
+    let is_about_threads = |pair: &&[OsString]| {
+        pair.iter().any(|word| word == "--threads")
+            || pair[1].as_encoded_bytes().starts_with(b"--threads=")
+    };
+    arguments.windows(2).filter(|pair| !is_about_threads(pair)).map(|pair| &pair[1]).collect()
+}
+
+/// Whether each of the `ranks` has the same `value` as this one. Collective.
+fn alike(ranks: &SimpleCommunicator, value: impl Hash) -> Vec<bool> {
+    let own = BuildHasherDefault::<DefaultHasher>::new().hash_one(value);
+    let mut hashes = vec![0; ranks.size() as usize];
+    ranks.all_gather_into(&own, &mut hashes[..]);
+    hashes.into_iter().map(|hash| hash == own).collect()
 }
 
 fn with_crew<T>(work: impl FnOnce(&SimpleCommunicator) -> T) -> Option<T> {
@@ -78,18 +111,16 @@ fn with_crew<T>(work: impl FnOnce(&SimpleCommunicator) -> T) -> Option<T> {
 }
 
 impl World {
-    fn new(all: &SimpleCommunicator) -> Self {
-        let machine = all.split_shared(all.rank());
+    /// A `crew` shares its machines with `all` the ranks.
+    fn new(crew: &SimpleCommunicator, all: &SimpleCommunicator) -> Self {
         let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
-        let mut hasher = DefaultHasher::new();
-        status.lines().find(|line| line.starts_with("Cpus_allowed:")).hash(&mut hasher);
-        let (own, mut cores) = (hasher.finish(), vec![0; machine.size() as usize]);
-        machine.all_gather_into(&own, &mut cores[..]);
+        let cores = status.lines().find(|line| line.starts_with("Cpus_allowed:"));
+        let neighbours = alike(&all.split_shared(all.rank()), cores);
         Self {
-            rank: all.rank() as usize,
-            count: all.size() as usize,
-            sharing_memory: cores.len(),
-            sharing_cores: cores.iter().filter(|&&cores| cores == own).count(),
+            rank: crew.rank() as usize,
+            count: crew.size() as usize,
+            sharing_memory: neighbours.len(),
+            sharing_cores: neighbours.iter().filter(|&&has_same_cores| has_same_cores).count(),
         }
     }
 

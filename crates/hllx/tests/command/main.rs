@@ -5,6 +5,7 @@ mod coplanar;
 mod docs;
 mod fields;
 mod files;
+mod launchers;
 #[cfg(target_os = "linux")]
 mod memory;
 #[cfg(all(feature = "mpi", target_os = "linux"))]

@@ -44,17 +44,23 @@ struct Launched<'a> {
 }
 
 impl Desk {
-    /// Each rank leaves its process number in a file.
+    /// Gives MPI its settings, and a folder of its own: launchers that start together race to create a
+    /// shared one for their sessions.
+    pub(crate) fn confine(&self, command: &mut Command) {
+        command.envs(SETTINGS).env("OMPI_MCA_orte_tmpdir_base", self.path(""));
+    }
+
     fn launch(&self, ranks: usize, arguments: &str) -> Launched<'_> {
-        let script = r#"echo $$ > "process-$OMPI_COMM_WORLD_RANK"; exec "$0" "$@""#;
+        let command = [env!("CARGO_BIN_EXE_hllx")].into_iter().chain(arguments.split(' '));
+        self.launch_script(ranks, r#"exec "$0" "$@""#, &command.collect::<Vec<_>>())
+    }
+
+    /// Each rank leaves its process number in a file, and runs a `script` that has its `RANK`.
+    fn launch_script(&self, ranks: usize, script: &str, arguments: &[&str]) -> Launched<'_> {
+        let script = format!(r#"RANK=$OMPI_COMM_WORLD_RANK; echo $$ > "process-$RANK"; {script}"#);
         let mut mpirun = Command::new("mpirun");
         mpirun.args(["--quiet", "--oversubscribe", "--bind-to", "none", "-n", &ranks.to_string()]);
-        mpirun.args(["sh", "-c", script, env!("CARGO_BIN_EXE_hllx")]).args(arguments.split(' '));
-        // Launchers that start together race to create a shared folder for their sessions.
-        mpirun
-            .envs(SETTINGS)
-            .env("OMPI_MCA_orte_tmpdir_base", self.path(""))
-            .current_dir(self.path(""));
+        self.confine(mpirun.args(["sh", "-c", &script]).args(arguments).current_dir(self.path("")));
         mpirun.stdin(Stdio::null()).stdout(Stdio::piped()).stderr(Stdio::piped());
         Launched { desk: self, mpirun: mpirun.spawn().expect("Open MPI is installed"), ranks }
     }
@@ -166,7 +172,6 @@ fn a_fault_on_any_rank_gives_one_message_and_the_usual_status() {
         (2, "run sod --set grid.cells=0"),
         (2, "run density-wave --set initial.p=if(x>0.9,-1,1)"),
         (2, "resume damaged.ckpt"),
-        (2, "run sod --no-such-option"),
         (1, "run sod -o no/such/folder.csv"),
         (1, "run sod --set grid.boundary.right={rho=1,p=\"0.1-t\"}"),
     ];
@@ -174,7 +179,46 @@ fn a_fault_on_any_rank_gives_one_message_and_the_usual_status() {
         let alone = desk.ends(status, &arguments.replace('"', "\\\"")).1;
         assert_eq!(desk.launch(3, arguments).ends(status), (String::new(), alone));
     }
-    assert_eq!(desk.launch(3, "show sod").ends(0).0, desk.run("show sod"));
+    assert_mentions(&desk.launch(3, "run sod --no-such-option").ends(2).1, &["--no-such-option"]);
+}
+
+#[test]
+fn only_ranks_with_the_same_command_and_directory_share_a_run() {
+    let desk = Desk::new();
+    // The first two differ only in their threads. The others differ in a directory and in an argument.
+    let script = r#"
+        cells=$((RANK == 3 ? 30 : 20)); folder=$((RANK == 2)); mkdir -p $folder; cd $folder
+        exec "$0" run sod --threads $((RANK + 1)) --set grid.cells=$cells -o $cells.csv"#;
+    let (printed, remarks) = desk.launch_script(4, script, &[env!("CARGO_BIN_EXE_hllx")]).ends(0);
+    assert_eq!((printed.matches("2 ranks").count(), &*remarks), (1, ""), "{printed}");
+    for (folder, cells) in [(0, 20), (1, 20), (0, 30)] {
+        let alone = desk.run(&format!("run sod --set grid.cells={cells} -o -"));
+        assert_eq!(desk.text(&format!("{folder}/{cells}.csv")), alone);
+    }
+}
+
+/// The test starts its own program as the ranks, so that it can add a thread that panics.
+#[test]
+fn a_panic_on_one_rank_ends_the_job_though_the_launcher_sees_no_process_end() {
+    if let Ok(is_faulty) = std::env::var("IS_FAULTY_RANK") {
+        std::thread::spawn(move || {
+            while !fs::exists("r.ckpt").unwrap() {
+                std::thread::sleep(Duration::from_millis(5));
+            }
+            assert!(is_faulty == "0", "a planted fault");
+        });
+        let arguments = format!("hllx {ENDLESS} --set grid.cells=16");
+        hllx::command::main(arguments.split(' ').map(Into::into));
+        return;
+    }
+    let (program, thread) = (std::env::current_exe().unwrap(), std::thread::current());
+    let arguments = [program.to_str().unwrap(), "--nocapture", "--exact", thread.name().unwrap()];
+    for rank in [0, 1] {
+        // The shell outlives its rank. If nothing ends the job meanwhile, it does so with another status.
+        let script = format!(r#"IS_FAULTY_RANK=$((RANK == {rank})) "$0" "$@"; sleep 30; exit 7"#);
+        let remarks = Desk::new().launch_script(2, &script, &arguments).ends(101).1;
+        assert_mentions(&remarks, &["a planted fault"]);
+    }
 }
 
 #[test]

@@ -153,26 +153,3 @@ fn a_shown_case_runs_as_the_bundled_one() {
     std::fs::write(desk.path("mine.toml"), desk.run("show ten-moment")).unwrap();
     assert_eq!(desk.run("run mine.toml -o -"), desk.run("run ten-moment -o -"));
 }
-
-#[test]
-#[cfg(not(feature = "mpi"))]
-fn a_build_without_mpi_says_so_once_if_it_is_started_as_several_ranks() {
-    let desk = Desk::new();
-    for [rank, size] in [["OMPI_COMM_WORLD_RANK", "OMPI_COMM_WORLD_SIZE"], ["PMI_RANK", "PMI_SIZE"]]
-    {
-        let start = |place: &str, count: &str| {
-            let ended = desk
-                .command("run sod -o sod.csv")
-                .env(rank, place)
-                .env(size, count)
-                .output()
-                .unwrap();
-            (ended.status.code().unwrap(), String::from_utf8(ended.stderr).unwrap())
-        };
-        let (status, remarks) = start("0", "4");
-        assert_mentions(&remarks, &["built without MPI", "4 ranks"]);
-        assert_eq!((status, start("3", "4"), desk.files()), (2, (0, String::new()), vec![]));
-        assert_eq!(start("0", "1").0, 0);
-        std::fs::remove_file(desk.path("sod.csv")).unwrap();
-    }
-}
