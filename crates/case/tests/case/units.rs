@@ -1,6 +1,6 @@
 //! Custom models in any units: right formulas are accepted, and wrong ones refused.
 
-use hllx_case::{Case, CaseError};
+use hllx_case::{Case, CaseError, Pairs, Setting};
 
 use crate::assert_mentions;
 
@@ -173,4 +173,26 @@ fn wrong_speeds_are_found_in_any_units() {
             "{units:?}"
         );
     }
+}
+
+#[test]
+fn pairs_of_states_are_judged_at_their_own_scales() {
+    let text = |text: &str| Setting::Text(text.to_owned());
+    let table = |entries: &[(&str, Setting)]| {
+        Setting::Table(entries.iter().map(|(key, value)| ((*key).into(), value.clone())).collect())
+    };
+    // A density in particles a cubic metre, with a floor far below it.
+    let side = table(&[("n", Setting::Number(1e20))]);
+    let pairs = |velocity: &str| {
+        let model = table(&[
+            ("name", text("custom")),
+            ("variables", Setting::List(vec![text("n"), text("m")])),
+            ("primitive", table(&[("u", text(velocity))])),
+            ("conserved", table(&[("m", text("n*u"))])),
+            ("flux", Setting::List(vec![text("m"), text("m*u + n")])),
+        ]);
+        Pairs::new("flux", &model, [&side; 2], &[], 1)
+    };
+    assert_eq!(pairs("m/max(n, 1e10)").unwrap().variables(), ["n", "u"]);
+    assert_mentions(pairs("2*m/max(n, 1e10)").unwrap_err(), &["primitive.u", "does not invert"]);
 }
