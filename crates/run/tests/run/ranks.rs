@@ -240,6 +240,21 @@ fn sides_solids_fields_and_gauges_reach_across_parts() {
 }
 
 #[test]
+fn each_part_samples_a_raster_as_the_whole_does() {
+    let file = tempfile::Builder::new().suffix(".asc").tempfile().unwrap();
+    let heights = (0..31 * 23).map(|k| if k % 97 == 0 { -9999 } else { -1 - k * k % 7 });
+    let values = heights.map(|height| height.to_string()).collect::<Vec<_>>().join(" ");
+    let header = "ncols 31\nnrows 23\nxllcorner -1\nyllcorner -2\ncellsize 1";
+    fs::write(&file, format!("{header}\n{values}")).unwrap();
+    let lake = "model.name = 'shallow-water'\ninitial.surface = 'x/100'\ntime.end = 0.3\n\
+                grid = { x = [1.3, 28], y = [0, 19.5], boundary = 'wall' }";
+    for cells in [12, 48] {
+        let settings = format!("model.bed.file='{}' grid.cells={cells}", file.path().display());
+        assert_eq!(alike(&[2, 4], lake, &settings).error, None);
+    }
+}
+
+#[test]
 fn gauges_fall_dry_alike() {
     let beach = r#"
         model = { name = "shallow-water", bed = "0.3*(x + y) - 1.2", tracers = ["salt"] }
