@@ -75,3 +75,31 @@ fn a_state_that_is_not_steady_draws_a_warning() {
     let warnings = run("atmosphere", "model.gravity=-2 grid.cells=50").warnings();
     assert!(warnings.iter().any(|warning| warning.contains("not steady")), "{warnings:?}");
 }
+
+#[test]
+fn a_tracer_keeps_its_bounds_on_an_equilibrium() {
+    let dyed = "model.tracers=['dye'] grid.x=[0,5] grid.cells=20 initial.p=exp(-x)*(1+0.5*exp(-4*(x-2)^2))";
+    for end in [0, 3] {
+        let solver = run("atmosphere", &format!("{dyed} initial.dye=1 time.end={end}"));
+        assert_eq!(range(&variable(&solver, "dye")), [1.0; 2]);
+        let solver = run("atmosphere", &format!("{dyed} initial.dye=x>2.1 time.end={end}"));
+        let [least, most] = range(&variable(&solver, "dye"));
+        assert!(least >= 0.0 && most <= 1.0, "{least:e} {most}");
+    }
+}
+
+#[test]
+fn water_that_falls_dry_runs_as_it_does_without_the_equilibrium() {
+    let flood = "model.name = 'shallow-water'\nscheme.flux = 'hllx'\ntime.end = 0.05\n\
+        initial = { h = 'max(0, 0.2 + 0.5*cos(2*pi*x)*cos(2*pi*y))', dye = 1, \
+            vx = '-0.08*(1 + cos(4*pi*x)*cos(4*pi*y))' }\n\
+        [grid]\nx = [0, 1]\ny = [0, 1]\ncells = [56, 57]\n\
+        boundary = { x = 'periodic', top = 'wall', bottom = [{ where = 'x < 0.4137 + t', h = 1.423, dye = 1 }, 'wall'] }";
+    let plain = run(flood, "model.tracers=['dye']");
+    for depth in ["1", "exp(y)"] {
+        let kept = run(flood, &format!("model.tracers=['dye'] equilibrium.h={depth}"));
+        assert!(kept.progress().steps < 2 * plain.progress().steps, "{:?}", kept.progress());
+        let wet = variable(&kept, "h").mapv(|h| f64::from(h >= f64::MIN_POSITIVE));
+        assert!(distance(&variable(&kept, "dye"), &wet) < 1e-12);
+    }
+}

@@ -3,7 +3,7 @@
 use hllx_integrate::Solver;
 use ndarray::Axis;
 
-use crate::support::{case, finish, stored, variable};
+use crate::support::{assert_order, case, finish, run, stored, variable};
 
 /// The energy plus the potential energy under the acceleration `gravity`.
 fn energy(solver: &Solver, gravity: &[f64]) -> f64 {
@@ -48,4 +48,63 @@ fn so_does_a_stirred_one_with_any_model_and_scheme() {
             assert_keeps_energy(&format!("{stirred} {model} {scheme} {plane}"), &[-1.0, 0.4]);
         }
     }
+}
+
+/// A steady state, so `p/rho^gamma` keeps its value.
+const COLD_DISC: &str = r#"
+    model.name = "euler"
+    time.end = 3
+    [grid]
+    x = [-2, 2]
+    y = [-2, 2]
+    cells = 64
+    boundary.all = { rho = 1, p = 0.0025, vx = "-y*(x^2+y^2+0.09)^-0.75", vy = "x*(x^2+y^2+0.09)^-0.75" }
+    [initial]
+    rho = 1
+    p = 0.0025
+    vx = "-y*(x^2+y^2+0.09)^-0.75"
+    vy = "x*(x^2+y^2+0.09)^-0.75"
+"#;
+
+#[test]
+fn a_potential_heats_a_cold_disc_no_more_than_its_force_as_a_source() {
+    let heating = |settings: String| {
+        let solver = run(COLD_DISC, &settings);
+        let entropy = variable(&solver, "p") / variable(&solver, "rho").powf(1.4) / 0.0025;
+        (entropy - 1.0).abs().mean().unwrap()
+    };
+    let potential = "model.potential=-1/sqrt(x^2+y^2+0.09)";
+    let pull = "-rho*(x^2+y^2+0.09)^-1.5";
+    let source =
+        format!("model.source={{rho_vx='{pull}*x',rho_vy='{pull}*y',E='{pull}*(vx*x+vy*y)'}}");
+    for scheme in ["", "scheme.cfl=0.4"] {
+        let [found, bound] = [potential, &source].map(|force| heating(format!("{force} {scheme}")));
+        assert!(found < 1.02 * bound, "{scheme}: {found} for {bound}");
+    }
+    assert_order(1.7, [64, 128], |cells| heating(format!("{potential} grid.cells={cells}")));
+}
+
+#[test]
+fn a_cold_stream_falls_on_its_parabola_and_keeps_its_heat() {
+    let stream = "model = { name = 'euler', gravity = -1 }\ntime.end = 1\n\
+        grid = { x = [0, 1], cells = 100, boundary = 'periodic' }\n\
+        initial = { rho = '1 + 0.2*sin(2*pi*x)', vx = -1, p = 1e-4 }";
+    let error = |cells| {
+        let solver = run(stream, &format!("grid.cells={cells}"));
+        assert!((variable(&solver, "vx") + 2.0).abs().mean().unwrap() < 1e-4);
+        (variable(&solver, "p") / 1e-4 - 1.0).abs().mean().unwrap()
+    };
+    assert!(error(100) < 0.03);
+    assert_order(1.9, [100, 200], error);
+}
+
+#[test]
+fn a_closed_atmosphere_in_a_potential_keeps_its_energy() {
+    let case = case(
+        stored!("atmosphere"),
+        "model.gravity=0 model.potential=x grid.cells=32 initial.vx=0.2*sin(2*x)",
+    );
+    let [start, end] =
+        [case.solver(None).unwrap(), finish(&case)].map(|solver| energy(&solver, &[-1.0]));
+    assert!((end / start - 1.0).abs() < 1e-12, "{start} {end}");
 }

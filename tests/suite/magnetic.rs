@@ -107,3 +107,20 @@ fn the_plasma_slips_along_a_wall_that_the_field_does_not_cross() {
     );
     assert_eq!(finish(&case).conserved(), case.solver(None).unwrap().conserved());
 }
+
+#[test]
+fn a_box_that_loses_its_net_flux_says_so() {
+    let stirred = "model = { name = 'mhd', gamma = 1.001 }\ntime.end = 1\n\
+        grid = { x = [0, 1], y = [0, 1], z = [0, 1], cells = 16, boundary = 'periodic' }\n\
+        [initial]\nrho = 1\np = 1\nBz = 0.1\nvx = '3*sin(2*pi*(y+z)+1) + 3*cos(4*pi*z+2)'\n\
+        vy = '3*sin(2*pi*(x-z)+2) + 3*cos(4*pi*x+5)'\nvz = '3*sin(2*pi*(x+y)+4) + 3*cos(4*pi*y+3)'";
+    let is_named =
+        |solver: &Solver| solver.warnings().iter().any(|text| text.contains("model.induction"));
+    let drift = |solver: &Solver| (solver.totals()[7] / 0.1 - 1.0).abs();
+    let (default, conservative) = (run(stirred, ""), run(stirred, CONSERVATIVE));
+    assert!(drift(&default) < 0.01 || is_named(&default));
+    assert!(drift(&conservative) < 1e-13 && !is_named(&conservative));
+    // A source may change the mean, and a field without one draws no warning for its round-off.
+    assert!(!is_named(&run(stirred, "model.source={Bx='1',By='1',Bz='1'} time.end=0.1")));
+    assert!(!is_named(&run("orszag-tang", "grid.cells=32")));
+}

@@ -94,3 +94,46 @@ fn rayleigh_taylor_grows_at_the_linear_rate_and_then_rolls_up() {
     };
     assert!(heavy.lanes(Axis(0)).into_iter().map(crossings).max() >= Some(3));
 }
+
+/// `a + b + c = 1` in every cell.
+const MIXTURE: &str = "model = { name = 'euler', tracers = ['a', 'b', 'c'] }\ntime.end = 1\n\
+    grid = { x = [0, 1], cells = 100, boundary = 'periodic' }\n\
+    initial = { rho = 1, vx = 1, p = 1, a = 'x < 0.3', b = '0.3 <= x < 0.33', c = 'x >= 0.33' }";
+
+#[test]
+fn fractions_keep_their_sum_and_their_bounds() {
+    let plane =
+        "grid.y=[0,1] grid.cells=24 initial.vy=sin(2*pi*x) initial.vx=-cos(2*pi*y) time.end=0.5";
+    let inlet = "initial.a=1 initial.b=0 initial.c=0 \
+        grid.boundary={left={rho=1,vx=1,p=1,a='t<0.2',b='0.2<=t<0.23',c='t>=0.23'},right='outflow'}";
+    for (settings, bound) in [
+        (DEFAULT, 1e-12),
+        ("scheme.limiter=superbee", 1e-12),
+        ("scheme.integrator=ssprk3", 1e-12),
+        (plane, 1e-12),
+        (inlet, 1e-12),
+        ("time.end=20", 1e-12),
+        ("model.tracers=['a','dye','b','c'] initial.dye=x<0.3", 1e-12),
+        ("model.tracers=['a','b','c','d','e','f'] initial.d=sin(9*x) initial.e=x>0.31", 1e-12),
+        ("initial.c=(x>=0.33)*(1-1e-7*sin(1e3*x*x)^2)", 2e-7),
+    ] {
+        let solver = run(MIXTURE, settings);
+        let fractions = ["a", "b", "c"].map(|name| variable(&solver, name));
+        let [least, most] = range(&(&fractions[0] + &fractions[1] + &fractions[2] - 1.0));
+        assert!(most.max(-least) < bound, "{settings}: {least:e} {most:e}");
+        for [least, most] in fractions.each_ref().map(|fraction| range(fraction)) {
+            assert!(least >= 0.0 && most <= 1.0 + 1e-15, "{settings}: {least:e} {most:e}");
+        }
+    }
+}
+
+#[test]
+fn a_tracer_outside_a_mixture_is_as_sharp_as_alone() {
+    let dye = "initial.dye=2+sin(2*pi*x)";
+    let together = run(MIXTURE, &format!("model.tracers=['a','b','c','dye'] {dye}"));
+    let alone = run(
+        MIXTURE,
+        &format!("model.tracers=['a','b','c','dye'] initial.a=0 initial.b=0 initial.c=0 {dye}"),
+    );
+    assert!(distance(&variable(&together, "dye"), &variable(&alone, "dye")) < 1e-12);
+}

@@ -292,6 +292,12 @@ impl Problem {
                 .view_mut()
                 .slice_mut(variables)
                 .scaled_add(1.0, &equilibrium.state.view().slice(variables));
+            if self.system.fluid().is_some() {
+                let mut plain = Field::zeros(self.system.rows(), self.grid.cells())?;
+                plain.view_mut().assign(&field.view());
+                self.average_less(data, None, &mut plain)?;
+                equilibrium.mend_averages(&self.system, &plain, field);
+            }
         }
         Ok(())
     }

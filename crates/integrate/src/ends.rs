@@ -172,6 +172,16 @@ impl Ends {
         matches!(self.sides[0], Side::Whole(End::Periodic))
     }
 
+    pub(crate) fn has_outflow(&self, end: usize) -> bool {
+        self.sides[end].has(&|end| matches!(end, End::Outflow))
+    }
+
+    /// Whether they are periodic, or all wall.
+    pub(crate) fn are_closed(&self) -> bool {
+        let is_open = |end: &End| !matches!(end, End::Periodic | End::Wall(_));
+        !self.sides.iter().any(|side| side.has(&is_open))
+    }
+
     /// Makes any wall on the lower or the upper `end` change the sign of these variables.
     pub(crate) fn tie(&mut self, end: usize, odd: &[bool]) {
         self.sides[end].tie(odd);

@@ -133,7 +133,7 @@ impl<'a> Ghosts<'a> {
     }
 
     pub(crate) fn is_outflow(&self, side: usize) -> bool {
-        matches!(self.ends[side], End::Outflow)
+        self.reach.limits[side] == Limit::Side && matches!(self.ends[side], End::Outflow)
     }
 
     pub(crate) fn is_driven(&self, side: usize) -> bool {

@@ -17,6 +17,7 @@
 //! ```
 
 mod abreast;
+mod acoustics;
 mod additions;
 mod averages;
 mod block;
@@ -38,9 +39,11 @@ mod initial;
 mod inspection;
 mod layout;
 mod line;
+mod net_flux;
 mod outlook;
 mod pairs;
 mod passes;
+mod passive;
 mod pointwise;
 mod problem;
 mod range;

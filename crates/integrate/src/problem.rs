@@ -2,6 +2,7 @@
 
 use hllx_core::VectorWidth;
 use hllx_flux::kernel::Method;
+use ndarray::Array1;
 
 use crate::ends::Ends;
 use crate::equilibrium::Equilibrium;
@@ -10,7 +11,7 @@ use crate::inspection::Fastest;
 use crate::scalar::{Remark, ScalarLaw};
 use crate::solids::Solids;
 use crate::team::Team;
-use crate::{Grid, Limiter, Progress, Reconstruction, Scheme, SetupError, System};
+use crate::{ExactSum, Grid, Limiter, Progress, Reconstruction, Scheme, SetupError, System};
 
 /// Each sweep feels the force of its own part of a divergence, which only the next one cancels. As the
 /// order of the sweeps alternates, that force pumps any wave whose period is four steps. By von Neumann
@@ -60,6 +61,27 @@ impl Problem {
         self.scheme = self.scheme.resolved();
         self.method = self.scheme.flux.method(self.system.own_fluxes())?;
         Ok(())
+    }
+
+    /// The integral over the fluid cells of a `function` of each of these `rows` of a `state`. Collective.
+    pub(crate) fn totals(
+        &self,
+        state: &Field,
+        rows: impl IntoIterator<Item = usize>,
+        function: impl Fn(f64) -> f64,
+    ) -> Array1<f64> {
+        let Self { grid, solids, .. } = self;
+        let (volumes, state) = (grid.relative_volumes(), state.view());
+        let total = |row: usize| {
+            let cells = state.row(row).into_iter().zip(volumes.clone().cycle());
+            let mut sum = ExactSum::default();
+            let fluid = cells.enumerate().filter(|&(cell, _)| !solids.contains(cell));
+            fluid.for_each(|(_, (&value, volume))| sum.add(function(value) * volume));
+            sum
+        };
+        let mut sums: Vec<_> = rows.into_iter().map(total).collect();
+        ExactSum::join(grid, &mut sums);
+        sums.iter().map(|sum| sum.value() * grid.unit_volume()).collect()
     }
 
     /// The range that the scheme must keep. First order and unlimited slopes are left as they are.

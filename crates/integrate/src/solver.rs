@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use ndarray::{Array1, Array2, ArrayD, ArrayView1, ArrayViewD, IxDyn};
+use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
 use crate::field::Field;
 use crate::pointwise::write_primitive;
@@ -11,7 +11,7 @@ use crate::scalar::Remark;
 use crate::splitting::Stepper;
 use crate::stepping::Run;
 use crate::watch::{Moment, Watch};
-use crate::{ExactSum, Grid, RunError, Scheme, SetupError, SolverBuilder, System};
+use crate::{Grid, RunError, Scheme, SetupError, SolverBuilder, System};
 
 /// How far a run has come.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
@@ -53,7 +53,7 @@ impl Solver {
         cfl: f64,
         max_step: f64,
     ) -> Result<Self, SetupError> {
-        let mut stepper = Stepper::new(&problem)?;
+        let mut stepper = Stepper::new(&problem, &state)?;
         let fastest = stepper.inspect(&problem, &state);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         let time = progress.time;
@@ -64,6 +64,7 @@ impl Solver {
         problem.settle(&state, &mut progress)?;
         stepper.fit_halos(&problem, 0);
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
+        watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
         let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
         Ok(Self { run })
@@ -217,18 +218,7 @@ impl Solver {
     /// The same for a `function` of each.
     #[doc(hidden)]
     pub fn totals_of(&self, function: impl Fn(f64) -> f64) -> Array1<f64> {
-        let Problem { grid, solids, .. } = &self.run.problem;
-        let volumes = grid.relative_volumes();
-        let total = |row: ArrayView1<'_, f64>| {
-            let (cells, mut sum) = (row.iter().zip(volumes.clone().cycle()), ExactSum::default());
-            let fluid = cells.enumerate().filter(|&(cell, _)| !solids.contains(cell));
-            fluid.for_each(|(_, (&value, volume))| sum.add(function(value) * volume));
-            sum
-        };
-        let rows = self.run.state.view().into_outer_iter().take(self.variables().len());
-        let mut sums: Vec<_> = rows.map(total).collect();
-        ExactSum::join(grid, &mut sums);
-        sums.iter().map(|sum| sum.value() * grid.unit_volume()).collect()
+        self.run.problem.totals(&self.run.state, 0..self.variables().len(), function)
     }
 
     /// Whether a cell, counted with x running fastest, is solid.

@@ -10,6 +10,7 @@ use crate::error::Fault;
 use crate::field::Field;
 use crate::inspection::{Fastest, Inspection};
 use crate::line::Outcome;
+use crate::passive::PassiveSides;
 use crate::pointwise::{Visit, Visitor};
 use crate::problem::Problem;
 use crate::ranks::{Halo, Halos};
@@ -123,10 +124,12 @@ pub(crate) struct Stepper {
     visitors: Vec<Visitor>,
     sweepers: Sweepers,
     halos: Halos,
+    pub(crate) passive_sides: PassiveSides,
 }
 
 impl Stepper {
-    pub(crate) fn new(problem: &Problem) -> Result<Self, SetupError> {
+    /// The `state` supplies the fields.
+    pub(crate) fn new(problem: &Problem, state: &Field) -> Result<Self, SetupError> {
         let Problem { system, grid, team, .. } = problem;
         let (variables, halos) = (system.rows(), Halos::new(problem, 0));
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
@@ -136,6 +139,7 @@ impl Stepper {
             drifted: field(problem.equilibrium.is_some())?,
             visitors: team.workers(|| Visitor::new(variables)),
             halos,
+            passive_sides: PassiveSides::new(problem, state),
         })
     }
 
@@ -177,18 +181,24 @@ impl Stepper {
         };
         self.drift(problem, equilibrium, step)?;
         let mut outcome = self.attempt(problem, state, step)?;
-        equilibrium.correct(&problem.system, &self.next, &mut self.drifted);
+        let has_wetted = equilibrium.correct(&problem.system, &self.next, &mut self.drifted);
+        let has_wetted = !problem.system.tracers().is_empty() && problem.grid.anywhere(has_wetted);
         let judged = problem.visit(None).run(
             &problem.team,
             &mut self.visitors,
             None,
             self.drifted.view_mut(),
         );
-        if let Ok(fastest) = judged {
+        // In a cell that is all but empty the drift can make waves that would shrink the step to nothing.
+        let uncorrected = problem.crossing_time(outcome.fastest, 1.0);
+        let is_sound =
+            |&fastest: &Fastest| problem.crossing_time(fastest, MAX_COURANT) >= uncorrected;
+        let judged = judged.ok().filter(|fastest| !has_wetted && is_sound(fastest));
+        if let Some(fastest) = judged {
             std::mem::swap(&mut self.next, &mut self.drifted);
             outcome.fastest = fastest;
         }
-        Ok(Advance { outcome, is_unbalanced: judged.is_err() })
+        Ok(Advance { outcome, is_unbalanced: judged.is_none() })
     }
 
     /// What to say if the equilibrium is not steady.
@@ -293,6 +303,9 @@ impl Stepper {
             problem.check_courant(outcome.fastest, &step)?;
             let start =
                 from.or(self.sweepers.kicked().map(|kicked| &*kicked)).unwrap_or(&self.next);
+            if place == 0 {
+                self.passive_sides.observe(problem, &start.view(), None);
+            }
             self.halos.start_sweep(problem, axis, start.view());
             let halos = &self.halos;
             let negligible = |variable: usize| match grid.parts() == [1; 3] || halos.allow(1) {
@@ -329,6 +342,14 @@ impl Stepper {
             let found = self.sweepers.sweep(problem, &sweep, from.take(), &mut self.next);
             let Some(found) = self.conclude(problem, axis, found)? else { return Ok(None) };
             outcome.merge(found);
+            self.passive_sides.observe(problem, &self.next.view(), Some(axis));
+        }
+        if step.is_drift {
+            self.passive_sides.keep_as_drifts();
+        } else if !self.passive_sides.is_empty() {
+            self.passive_sides.correct(problem, &mut self.next, step.time + 0.5 * step.duration);
+            let (team, result) = (&problem.team, self.next.view_mut());
+            outcome.fastest = problem.visit(None).run(team, &mut self.visitors, None, result)?;
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;

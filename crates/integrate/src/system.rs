@@ -371,6 +371,20 @@ impl Direction {
         sums
     }
 
+    /// `(A − u)/c` times a `change`, at a `state` whose `speeds` are `u ± c`. Both are [turned](Self::turned).
+    /// The matrix is ±1 on the fastest waves, and 0 on those that move with the flow.
+    pub(crate) fn centred_product(
+        &self,
+        state: &[f64],
+        Speeds { min, max }: Speeds,
+        change: &[f64],
+    ) -> Vec<f64> {
+        let products = self.passes.flux_derivative(state, change).into_iter().zip(change);
+        products
+            .map(|(product, change)| (2.0 * product - (min + max) * change) / (max - min))
+            .collect()
+    }
+
     pub(crate) fn turned(&self, state: &[f64]) -> Vec<f64> {
         self.order.iter().map(|&variable| state[variable]).collect()
     }

@@ -3,6 +3,7 @@
 use crate::field::Field;
 use crate::growth::Scales;
 use crate::inspection::Fastest;
+use crate::net_flux::NetFlux;
 use crate::problem::Problem;
 use crate::{Progress, stiffness};
 
@@ -13,12 +14,15 @@ const MOST_CLEANED_CFL: f64 = 0.9;
 
 pub(crate) struct Watch {
     scales: Scales,
+    net_flux: Option<NetFlux>,
     /// The first stiff front. It may have left the grid by the end.
     stiff_front: Option<String>,
     /// How many steps have had to take the forces as a source term.
     pub(crate) split_steps: u64,
     /// Why the equilibrium is none.
     pub(crate) unsteady: Option<String>,
+    /// Why an outflow does not suit a plasma.
+    pub(crate) open_plasma: Option<String>,
     /// How many steps have had to go without the equilibrium.
     pub(crate) unbalanced_steps: u64,
 }
@@ -47,9 +51,11 @@ impl Watch {
         let scales = Scales::of(start.problem, start.state, start.fastest);
         Self {
             scales,
+            net_flux: NetFlux::of(start),
             stiff_front: start.stiff_front(),
             split_steps: 0,
             unsteady: None,
+            open_plasma: None,
             unbalanced_steps: 0,
         }
     }
@@ -77,7 +83,7 @@ impl Watch {
         let unbalanced = (self.unbalanced_steps > 0).then(|| {
             format!(
                 "in {} steps the state was so far from the equilibrium that keeping that would have \
-                 made it inadmissible; these steps do not keep it",
+                 made it inadmissible or far too fast; these steps do not keep it",
                 self.unbalanced_steps
             )
         });
@@ -100,11 +106,13 @@ impl Watch {
         let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
         [
             ripples,
+            self.open_plasma.clone(),
             stiff_front,
             split,
             self.unsteady.clone(),
             unbalanced,
             smeared,
+            self.net_flux.as_ref().and_then(|net_flux| net_flux.warning(now)),
             self.scales.warning(now.problem, now.state),
         ]
         .into_iter()

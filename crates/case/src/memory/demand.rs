@@ -50,7 +50,9 @@ impl Demand<'_> {
         let is_kicked = self.grid.extents().len() == 1 && self.system.has_source();
         let copies = if is_kicked { 3.0 } else { 2.0 };
         let states = copies * cells + self.scheme.buffered_states(self.grid, threads);
-        let values = states * self.variables() + cells * self.result_values;
+        let values = states * self.variables()
+            + cells * self.result_values
+            + self.system.values_at_sides(self.grid);
         // A byte a cell covers the marks of cells in initial data, and the speeds of each tile.
         values * size_of::<f64>() as f64 + cells
     }

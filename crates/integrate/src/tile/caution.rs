@@ -20,7 +20,7 @@ use crate::block::{Block, Row, Span, fixed, fixed_mut, load_speeds, store};
 use crate::passes::Gentle;
 
 /// The values of a measure at which a response begins and at which it is complete.
-struct Ramp(f64, f64);
+pub(super) struct Ramp(pub(super) f64, pub(super) f64);
 
 /// The flow's convergence over three cells, as a share of the width of the fan.
 const SHOCK: Ramp = Ramp(0.2, 0.8);
@@ -46,7 +46,7 @@ const GENTLE: f64 = 0.05;
 
 impl Ramp {
     #[inline(always)]
-    fn at<T: Real>(&self, measure: T) -> T {
+    pub(super) fn at<T: Real>(&self, measure: T) -> T {
         let share = (measure - self.0) * (self.1 - self.0).recip();
         share.max(measure.constant(0.0)).min(measure.constant(1.0))
     }

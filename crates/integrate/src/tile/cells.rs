@@ -7,6 +7,14 @@ use crate::additions::fraction;
 use crate::block::{Block, Row, Sides, row_of};
 use crate::forces::{Forces, Medium, Water};
 
+/// Beyond a river that leaves, the bed falls by up to this many times more than friction balances. With no more
+/// than the balance, any backwater would stay.
+const DRAW: f64 = 9.0;
+
+/// Water is wholly a river if friction balances this share of the bed's slope, as it does at four times the
+/// normal depth. Below that the draw fades with the fourth power of the velocity, so no wave drains a lake.
+const RIVER: f64 = 0.01;
+
 pub(super) struct Cells {
     pub(super) means: Sides,
     /// The length of each cell, negative behind a wall. It is set only if a force acts.
@@ -52,6 +60,18 @@ impl<'a, 'b> Window<'a, 'b> {
     fn ghosts(&self) -> impl Iterator<Item = (usize, isize)> {
         let inner = self.inner_points();
         (0..inner.start).chain(inner.end..self.points).map(|p| (p, self.origin + p.cast_signed()))
+    }
+
+    /// For each outflow in the window, the face between its last two cells and the faces beyond them. Face `i`
+    /// follows point `i`.
+    pub(super) fn outflow_faces(&self) -> impl Iterator<Item = (usize, Range<usize>)> {
+        let Range { start, end } = self.inner_points();
+        let sides = [(start, 0..start), (end.saturating_sub(2), end - 1..self.points - 1)];
+        let is_open = |side| self.inside.len() > 1 && self.stage.ghosts.is_outflow(side);
+        (0..)
+            .zip(sides)
+            .filter(move |(side, faces)| !faces.1.is_empty() && is_open(*side))
+            .map(|side| side.1)
     }
 
     /// Copies in one row of the state.
@@ -137,7 +157,7 @@ impl Cells {
         }
     }
 
-    /// Continues the `bed` beyond an outflow, as far as friction balances its slope. A level bed would dam
+    /// Continues the `bed` beyond an outflow, as far as friction calls for its slope. A level bed would dam
     /// a river there, and the whole slope would drain a lake.
     fn slope_outlets(&mut self, window: &Window<'_, '_>, water: Water, bed: &[f64]) {
         let (Stage { sweep, ghosts, .. }, last) = (window.stage, bed.len() - 1);
@@ -149,7 +169,14 @@ impl Cells {
             let rise = -friction::slope(water, state(0), velocity) * sweep.spacing;
             let (nearest, face) = if cell > 0 { (last, last + 1) } else { (0, 0) };
             let beyond = (cell - nearest.cast_signed()) as f64;
-            self.bed[0][point] += beyond * minmod(rise, rise_across(bed, face, false));
+            let slope = rise_across(bed, face, false);
+            let balanced = minmod(rise, slope);
+            let draw = if balanced * beyond < 0.0 {
+                DRAW * (balanced / (slope * RIVER)).min(1.0)
+            } else {
+                0.0
+            };
+            self.bed[0][point] += beyond * minmod(balanced * (1.0 + draw), slope);
         }
     }
 }

@@ -7,7 +7,7 @@ use hllx_core::{Real, Speeds, with_lanes};
 use hllx_flux::kernel::{Method, Polynomial};
 
 use super::caution::Caution;
-use super::cells::Cells;
+use super::cells::{Cells, Window};
 use super::jumps::Jumps;
 use super::paths::{Paths, Run};
 use super::reconstruction::reconstruct;
@@ -132,7 +132,8 @@ impl Edges {
         }
         let (edges, found) =
             ([&mut self.lower, &mut self.upper], (&mut self.caution, &mut self.banks));
-        self.is_hasty = reconstruct(sweep, faces + 1, cells, edges, found, spare);
+        self.is_hasty =
+            reconstruct((sweep, &Window::new(stage, range)), faces + 1, cells, edges, found, spare);
         if range.start == 0 {
             self.drive(stage, 0, [1, 0]);
         }
@@ -180,6 +181,9 @@ impl Edges {
             let leaves = |Speeds { min, max }: Speeds| [-max, min][side] > 0.0;
             leaves(speeds) && sweep.direction().examine(&inside).is_ok_and(leaves)
         };
+        if !all_leave_by(side) {
+            driven.follow_wave(sweep.system, &inside, &mut state, (point, time));
+        }
         let outside = if all_leave_by(side) { &inside } else { &state };
         sweep.order().iter().zip(edges[1].iter_mut()).for_each(|(&k, row)| row[outer] = outside[k]);
         *self.banks.bed(1 - side, outer) = bed;

@@ -4,18 +4,24 @@
 //! walls push it with `p Δa`. A gas at rest has `F = p`, and so stays at rest.
 
 use hllx_core::lanes::Lanes;
-use hllx_core::sweep::Gravity;
+use hllx_core::sweep::{Fluid, Gravity};
 use hllx_core::{Real, with_lanes};
 
 use super::Sweep;
+use super::caution::{Ramp, is_zero};
 use super::cells::Cells;
 use crate::block::{Row, Span, fixed, load, load_run};
-use crate::forces::Gas;
+use crate::forces::{Gas, Medium};
+use crate::system::Direction;
 
 /// Gas that falls onto an axis meets itself, but no face there has the area to stop it. So the first cell
 /// adds this share of its `ρu²` to the pressure. Without it Noh's implosion leaves a cold lump of twice the
 /// true density.
 const RAM: f64 = 0.5;
+
+/// A stream is cold if both the rise of the potential in a cell and `v²` are so many times `p/ρ`.
+const STEEP: Ramp = Ramp(0.25, 0.5);
+const HYPERSONIC: Ramp = Ramp(9.0, 18.0);
 
 /// Adds to the `steady` change across each cell the one that balances the potential, and to `push` the
 /// products in `primitive` variables.
@@ -69,6 +75,52 @@ pub(super) fn add_weight(
         };
         add(weight, &mut products[1], point);
         add(work, &mut products[gas.energy], point);
+    });
+}
+
+/// Where a stream is cold, changes the work of gravity in the `products` into that on the cell's own momentum.
+///
+/// The work on the mass that crosses the faces includes the mass that the scheme itself spreads. The heat pays
+/// for that, and in a cold disc it is too little: rings grow, and finer cells do not help.
+pub(super) fn spare_heat(
+    sweep: &Sweep<'_>,
+    count: usize,
+    cells: &Cells,
+    flux: &[Row],
+    products: &mut [Row],
+) {
+    let Direction { products: own, forces, .. } = sweep.direction();
+    let Some(Fluid::Gas { energy, gamma, gravity, .. }) = sweep.passes().fluid() else { return };
+    let has_rises = forces.is_some_and(|forces| {
+        forces.lifts() && matches!(forces.on, Medium::Gas(gas) if !gas.keeps_heat)
+    });
+    if !(has_rises || own.of_position) {
+        return;
+    }
+    let uniform = if own.of_position { -0.5 * gravity.in_product * sweep.spacing } else { 0.0 };
+    let (span, first, means) = (sweep.span(count), sweep.ghost_layers(), &*cells.means.conserved);
+    let half_ratio = sweep.half_ratio().unwrap_or(0.0);
+    with_lanes!(span.width, move zero => for point in span.vectors(zero) {
+        let (mut areas, mut rises) = ([zero + 1.0; 2], [zero; 2]);
+        if has_rises {
+            (areas, rises) = (load(zero, fixed(&cells.areas), point + first), load(zero, fixed(&cells.rises), point + first));
+        }
+        let (rises, rho, mut squares) = ([rises[0] + uniform, rises[1] + uniform], zero.load(&means[0][point + first..]), zero);
+        for row in means[1..energy].iter().rev() {
+            squares = squares + zero.load(&row[point + first..]).squared();
+        }
+        let (motion, rise) = (squares / rho, rises[0] + rises[1]);
+        let per_pressure = ((zero.load(&means[energy][point + first..]) - motion * 0.5) * (gamma - 1.0)).recip();
+        let share = STEEP.at(rho * rise.abs() * per_pressure) * HYPERSONIC.at(motion * per_pressure);
+        if is_zero(share) {
+            continue;
+        }
+        let ([inflow, outflow], [lower, upper]) = (load_run(zero, &flux[0], point), load_run(zero, &flux[1], point));
+        let loss = (upper - lower) + zero.load(&products[1][point..]);
+        let on_momentum = (zero.load(&means[1][point + first..]) - loss * half_ratio) * rise;
+        let on_faces = inflow * areas[0] * rises[0] + outflow * areas[1] * rises[1];
+        let work = zero.load(&products[energy][point..]);
+        Real::select(share.greater(zero), work + (on_momentum - on_faces) * share, work).store(&mut products[energy][point..]);
     });
 }
 

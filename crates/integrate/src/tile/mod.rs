@@ -1,12 +1,16 @@
 //! One stage on one tile: a stretch of a line short enough to stay in the cache.
 
+mod balance;
 mod caution;
 mod cells;
+mod discharge;
 mod elimination;
 mod faces;
 mod friction;
 mod gas;
+mod groups;
 mod jumps;
+mod outlet;
 mod parabola;
 mod paths;
 mod plain;
@@ -34,6 +38,7 @@ use crate::block::{Block, MAX_POINTS, ROW_LENGTH, Sides, row_of, row_of_mut};
 use crate::inspection::Fastest;
 use crate::passes::Faces;
 use crate::still::spread;
+pub(crate) use balance::support;
 pub(crate) use caution::is_zero;
 use cells::Cells;
 use faces::{Edges, Spare};
@@ -42,6 +47,7 @@ pub(crate) use riemann::Riemann;
 pub(crate) use safeguard::{Cap, Findings, Repairs};
 pub(crate) use slopes::{half_slope, minmod};
 pub(crate) use stage::{Stage, Sweep};
+use tracers::Tracers;
 
 const HAS_EDGES: &str = "a sweep with fields or products has solved its faces between edges";
 
@@ -55,6 +61,7 @@ pub(crate) struct Tile {
     face_flux: Block,
     /// Serves each pass in turn, and ends up holding the result, so as to stay in the cache.
     spare: Spare,
+    tracers: Tracers,
     pub(crate) findings: Findings,
 }
 
@@ -68,6 +75,7 @@ impl Tile {
             safe_edges: None,
             face_flux: Block::new(variables),
             spare: Spare::new(variables),
+            tracers: Tracers::new(system.tracers().len()),
             findings: Findings::default(),
         }
     }
@@ -118,7 +126,7 @@ impl Tile {
         if let Some(range) = stage.sweep.range.filter(|_| stage.sweep.is_general()) {
             self.confine(stage.sweep, range, cells.len());
         } else if stage.sweep.has_products() {
-            self.integrate_products(stage.sweep, cells.len());
+            self.integrate_products(stage, cells);
         }
         self.update(stage, cells);
         self.carry(stage, cells, &mut to);
@@ -137,7 +145,7 @@ impl Tile {
             let Spare { sides, work, .. } = &mut self.spare;
             let (mass_flux, new_mass) = (&self.face_flux[0], &sides.conserved[0]);
             let carrier = tracers::Carrier { cells: &self.cells, mass_flux, new_mass };
-            tracers::advance(stage, cells, carrier, work, to, |point| {
+            self.tracers.advance(stage, cells, carrier, work, to, |point| {
                 self.findings
                     .runaways
                     .extend(sweep.scheme.safeguard.then_some(cells.start + point));

@@ -1,18 +1,37 @@
 //! All that a cell gains or loses besides the difference of its two fluxes.
 
+use std::ops::Range;
+
 use hllx_core::lanes::Lanes;
 use hllx_core::sweep::Products;
 use hllx_core::with_lanes;
 
-use super::{HAS_EDGES, Sweep, Tile, friction, gas};
+use super::{HAS_EDGES, Stage, Sweep, Tile, friction, gas};
 use crate::block::{Row, fixed, load, load_run};
 use crate::forces::Medium;
 use crate::passes::Stretches;
 
 impl Tile {
-    /// Writes the products of `count` cells into the spare block, from the final states and fluxes at the
+    /// Writes the products of the `cells` into the spare block, from the final states and fluxes at the
     /// faces.
-    pub(super) fn integrate_products(&mut self, sweep: &Sweep<'_>, count: usize) {
+    pub(super) fn integrate_products(&mut self, stage: &Stage<'_>, cells: &Range<usize>) {
+        let (sweep, outlets) = (stage.sweep, self.open(stage, cells));
+        self.integrate_all_but_friction(sweep, cells.len());
+        gas::spare_heat(
+            sweep,
+            cells.len(),
+            &self.cells,
+            &self.face_flux,
+            &mut self.spare.sides.flux,
+        );
+        outlets.into_iter().flatten().for_each(|outlet| self.keep_invariant(sweep, outlet));
+        if let Some(water) = sweep.water().filter(|water| water.friction > 0.0) {
+            let products = &mut self.spare.sides.flux;
+            friction::add(sweep, cells.len(), water, &self.cells, &self.face_flux, products);
+        }
+    }
+
+    fn integrate_all_but_friction(&mut self, sweep: &Sweep<'_>, count: usize) {
         let Self { cells, edges, face_flux: flux, spare, .. } = self;
         let (edges, products) = (edges.as_mut().expect(HAS_EDGES), &mut *spare.sides.flux);
         if let Some(paths) = edges.paths(sweep) {
@@ -52,9 +71,6 @@ impl Tile {
             }
             Medium::Water(water) => {
                 edges.banks().add_push(sweep, count, water, (cells, flux), products);
-                if water.friction > 0.0 {
-                    friction::add(sweep, count, water, cells, flux, products);
-                }
             }
         }
     }

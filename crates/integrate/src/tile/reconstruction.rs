@@ -1,13 +1,14 @@
 //! From the means of a tile's cells to the states at their edges.
 
 use hllx_core::lanes::Lanes;
+use hllx_core::sweep::Fluid;
 use hllx_core::with_lanes;
 
 use super::caution::Caution;
-use super::cells::Cells;
+use super::cells::{Cells, Window};
 use super::faces::Spare;
 use super::water::{Banks, Shaped};
-use super::{Sweep, gas, parabola, slopes, steps, water};
+use super::{Sweep, balance, gas, parabola, slopes, steps, water};
 use crate::Reconstruction;
 use crate::block::{Row, Sides, Span};
 use crate::forces::{Forces, Medium};
@@ -16,7 +17,7 @@ use crate::passes::{Lead, Prediction};
 /// Writes the conserved states at the `lower` and the `upper` edge of the first `count` cells from
 /// the last ghost layer on, and returns whether `caution` finds any of them hasty.
 pub(super) fn reconstruct(
-    sweep: &Sweep<'_>,
+    (sweep, window): (&Sweep<'_>, &Window<'_, '_>),
     count: usize,
     cells: &mut Cells,
     [lower, upper]: [&mut Sides; 2],
@@ -39,7 +40,8 @@ pub(super) fn reconstruct(
         }
     }
 
-    // Under a force only the departure from balance is limited (Käppeli and Mishra 2014).
+    // Under a force only the departure from balance is limited (Käppeli and Mishra 2014), as far as the gas
+    // is near that balance. In a cold disc the departure would dwarf the variables, and so would its errors.
     let (steady, push) = (&mut *lower.flux, &mut *upper.flux);
     let is_pulled = sweep.is_pulled();
     if is_pulled {
@@ -51,13 +53,30 @@ pub(super) fn reconstruct(
         if let Some(Forces { on: Medium::Gas(gas), .. }) = sweep.direction().forces {
             gas::respond(stencil, gas, primitive, cells, [steady, push]);
         }
+    }
+    let is_hasty = is_cautious && caution.judge(span, &cells.means.speeds, sweep.dt_over_dx);
+    let limit = |differences: &[Row], [lower, upper]: [&mut [Row]; 2]| {
+        shape(span, kind, differences, [lower, upper]);
+        if is_cautious {
+            caution.flatten(span, differences, [lower, upper]);
+        }
+    };
+    let (support, unbalanced) = work.split_first_mut().expect("a model has a variable");
+    let unsupported = match sweep.system.fluid() {
+        Some(Fluid::Gas { energy, .. }) if is_pulled && reach > 0 => {
+            balance::continue_outwards(window, energy, steady, differences);
+            let pressure = [&differences[energy], &steady[energy]];
+            if balance::judge(span, pressure, reach - 1, support) { &[0, energy][..] } else { &[] }
+        }
+        _ => &[],
+    };
+    for (&row, [lower, upper]) in unsupported.iter().zip(unbalanced.as_chunks_mut().0) {
+        limit(&differences[row..=row], [lower, upper].map(std::slice::from_mut));
+    }
+    if is_pulled {
         add(stencil, differences, -0.5, steady, [0, 1]);
     }
-    shape(span, kind, differences, [&mut lower.conserved, &mut upper.conserved]);
-    let is_hasty = is_cautious && caution.judge(span, &cells.means.speeds, sweep.dt_over_dx);
-    if is_cautious {
-        caution.flatten(span, differences, [&mut lower.conserved, &mut upper.conserved]);
-    }
+    limit(differences, [&mut lower.conserved, &mut upper.conserved]);
 
     let is_curved = kind == Reconstruction::Parabolic;
     let lead = sweep.half_ratio().map(|half_ratio| Lead { half_ratio, is_curved });
@@ -70,10 +89,7 @@ pub(super) fn reconstruct(
         difference(stencil, &cells.bed, rises);
         shape(span, kind, rises, depth);
         add(stencil, rises, 1.0, differences, [0]);
-        shape(span, kind, rises, [below, above]);
-        if is_cautious {
-            caution.flatten(span, rises, [below, above]);
-        }
+        limit(rises, [below, above]);
         for (depth, surface) in
             [(&mut lower.conserved[0], &below[0]), (&mut upper.conserved[0], &above[0])]
         {
@@ -97,6 +113,10 @@ pub(super) fn reconstruct(
     if is_pulled {
         add(span, &mut lower.conserved, -0.5, steady, [reach]);
         add(span, &mut upper.conserved, 0.5, steady, [reach]);
+        for (&row, edges) in unsupported.iter().zip(unbalanced.as_chunks::<2>().0) {
+            balance::blend(span, support, &edges[0], &mut lower.conserved[row]);
+            balance::blend(span, support, &edges[1], &mut upper.conserved[row]);
+        }
         add(stencil, primitive, -sweep.half_ratio().unwrap_or(0.0), push, [0]);
     }
     let excess_shares = (is_hasty && lead.is_some()).then(|| caution.excess_shares());

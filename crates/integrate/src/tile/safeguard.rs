@@ -87,6 +87,11 @@ impl Tile {
         if !demoted.is_empty() || self.findings.faces.len() > earlier {
             self.demote(stage, cells, demoted, earlier);
         }
+        if stage.ghosts.is_line_driven {
+            let found = std::mem::take(&mut self.findings.faces);
+            self.state_discharges(stage, cells, [demoted, &found[earlier..]]);
+            self.findings.faces = found;
+        }
         for cap in caps.iter().filter(|cap| (cells.start..=cells.end).contains(&cap.face)) {
             let rows = self.face_flux.iter_mut().zip(stage.sweep.order());
             for (row, _) in rows.filter(|row| *row.1 == cap.variable) {

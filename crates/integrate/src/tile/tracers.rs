@@ -11,11 +11,15 @@ use hllx_core::{Real, with_lanes};
 use ndarray::ArrayViewMut2;
 
 use super::cells::{Cells, Window};
+use super::groups::{Groups, Upwind};
 use super::reconstruction::shape;
 use super::slopes::minmod;
 use super::{Stage, Sweep};
+use crate::Reconstruction;
 use crate::additions::{fraction, holds_mass};
-use crate::block::{Row, fixed, fixed_mut, load, load_run, load_shape, row_of, row_of_mut};
+use crate::block::{
+    Block, Row, Span, fixed, fixed_mut, load, load_run, load_shape, row_of, row_of_mut, store,
+};
 use crate::passes::Shape;
 
 /// The share of the amounts in a cell and its neighbours that is round-off.
@@ -29,67 +33,119 @@ pub(super) struct Carrier<'a> {
     pub(super) new_mass: &'a Row,
 }
 
-/// Advances the tracers of `cells` into `to`, in the `work` rows that a fluid of two variables has.
-/// It calls `report` with the point of each cell that leaves its
-/// bounds, which takes a flux of more mass than the cell holds.
-pub(super) fn advance(
-    stage: &Stage<'_>,
-    cells: &Range<usize>,
-    carrier: Carrier<'_>,
-    work: &mut [Row],
-    to: &mut ArrayViewMut2<'_, f64>,
-    mut report: impl FnMut(usize),
-) {
-    let (sweep, window, count) = (stage.sweep, Window::new(stage, cells), cells.len());
-    let [amounts, fractions, differences, lower, upper, flux, start, start_mass] = fixed_mut(work);
-    let mass = &carrier.cells.means.conserved[0];
-    for tracer in sweep.system.tracers() {
-        window.read(tracer, amounts);
-        let loaded = sweep.span(window.points);
-        with_lanes!(loaded.width, zero => {
-            for point in loaded.vectors(zero) {
-                fraction(zero.load(&amounts[point..]), zero.load(&mass[point..])).store(&mut fractions[point..]);
+/// The rows of one tracer: its amounts and its fractions in the cells, and then an [`Upwind`] for each face.
+const ROWS: usize = 6;
+
+/// The working memory for the tracers of a tile.
+pub(super) struct Tracers {
+    rows: Block,
+    groups: Groups,
+    at_face: Vec<Upwind>,
+}
+
+impl Tracers {
+    pub(super) fn new(count: usize) -> Self {
+        let at_face = vec![Upwind::default(); count];
+        Self { rows: Block::new(ROWS * count), groups: Groups::among(count), at_face }
+    }
+
+    /// Advances the tracers of `cells` into `to`, in the `work` rows that a fluid of two variables has.
+    /// It calls `report` with the point of each cell that leaves its bounds, which takes a flux of more mass
+    /// than the cell holds.
+    pub(super) fn advance(
+        &mut self,
+        stage: &Stage<'_>,
+        cells: &Range<usize>,
+        carrier: Carrier<'_>,
+        work: &mut [Row],
+        to: &mut ArrayViewMut2<'_, f64>,
+        mut report: impl FnMut(usize),
+    ) {
+        let (sweep, window, count) = (stage.sweep, Window::new(stage, cells), cells.len());
+        let [differences, lower, upper, room, flux, start, start_mass] = fixed_mut(work);
+        let (mass, faces) = (&carrier.cells.means.conserved[0], sweep.span(count + 1));
+        for (tracer, rows) in sweep.system.tracers().zip(self.rows.as_chunks_mut::<ROWS>().0) {
+            let [amounts, fractions, upwind @ ..] = rows;
+            window.read(tracer, amounts);
+            let loaded = sweep.span(window.points);
+            with_lanes!(loaded.width, zero => {
+                for point in loaded.vectors(zero) {
+                    fraction(zero.load(&amounts[point..]), zero.load(&mass[point..])).store(&mut fractions[point..]);
+                }
+                for point in loaded.vectors(zero) {
+                    let ([here, ahead], masses) = (load_run(zero, fractions, point), load_run::<_, 2>(zero, mass, point));
+                    Real::select(holds_mass(masses[0].min(masses[1])), ahead - here, zero).store(&mut differences[point..]);
+                }
+            });
+            let edges = [&mut *lower, &mut *upper].map(std::slice::from_mut);
+            let kind = sweep.scheme.reconstruction;
+            shape(sweep.span(count + 2), kind, std::slice::from_ref(differences), edges);
+            look_upwind(
+                sweep,
+                faces,
+                carrier,
+                [fractions, differences, lower, upper],
+                upwind,
+                room,
+            );
+        }
+        if !self.groups.is_empty() && sweep.scheme.reconstruction != Reconstruction::Constant {
+            self.reconcile(&room[..faces.points]);
+        }
+        for (tracer, rows) in sweep.system.tracers().zip(self.rows.as_chunks::<ROWS>().0) {
+            let [amounts, fractions, mean, .., offset] = rows;
+            with_lanes!(faces.width, zero => for face in faces.vectors(zero) {
+                let value = zero.load(&mean[face..]) + zero.load(&offset[face..]);
+                (zero.load(&carrier.mass_flux[face..]) * value).store(&mut flux[face..]);
+            });
+            let blend = stage.blend.as_ref().map(|(from, share)| {
+                start[..count].copy_from_slice(&row_of(from, tracer)[cells.clone()]);
+                start_mass[..count].copy_from_slice(&row_of(from, 0)[cells.clone()]);
+                ([&*start, &*start_mass], *share)
+            });
+            update(sweep, count, carrier, [amounts, fractions, flux], blend, [lower, upper]);
+            row_of_mut(to, tracer).copy_from_slice(&lower[..count]);
+            (0..count).filter(|&point| upper[point] > 0.0).for_each(&mut report);
+        }
+    }
+
+    /// Makes the groups add up at each face, which has this `room`.
+    fn reconcile(&mut self, room: &[f64]) {
+        let tracers = self.rows.as_chunks_mut::<ROWS>().0;
+        for (face, &room) in room.iter().enumerate() {
+            for (upwind, [.., mean, behind, ahead, offset]) in
+                self.at_face.iter_mut().zip(&*tracers)
+            {
+                let [mean, behind, ahead, offset] =
+                    [mean, behind, ahead, offset].map(|row| row[face]);
+                *upwind = Upwind { mean, behind, ahead, offset };
             }
-            for point in loaded.vectors(zero) {
-                let ([here, ahead], masses) = (load_run(zero, fractions, point), load_run::<_, 2>(zero, mass, point));
-                Real::select(holds_mass(masses[0].min(masses[1])), ahead - here, zero).store(&mut differences[point..]);
+            self.groups.reconcile(&mut self.at_face, room);
+            for (upwind, [.., offset]) in self.at_face.iter().zip(&mut *tracers) {
+                offset[face] = upwind.offset;
             }
-        });
-        let edges = [&mut *lower, &mut *upper].map(std::slice::from_mut);
-        shape(
-            sweep.span(count + 2),
-            sweep.scheme.reconstruction,
-            std::slice::from_ref(differences),
-            edges,
-        );
-        carry(sweep, count + 1, carrier, [fractions, differences, lower, upper], flux);
-        let blend = stage.blend.as_ref().map(|(from, share)| {
-            start[..count].copy_from_slice(&row_of(from, tracer)[cells.clone()]);
-            start_mass[..count].copy_from_slice(&row_of(from, 0)[cells.clone()]);
-            ([&*start, &*start_mass], *share)
-        });
-        update(sweep, count, carrier, [amounts, fractions, flux], blend, [lower, upper]);
-        row_of_mut(to, tracer).copy_from_slice(&lower[..count]);
-        (0..count).filter(|&point| upper[point] > 0.0).for_each(&mut report);
+        }
     }
 }
 
-/// Writes the `flux` of a tracer through so many `faces`.
-fn carry(
+/// Writes the rows of a tracer's [`Upwind`] at each face of a `span`, and the `room`: how many times the
+/// difference behind its cell an offset may be, for what stays to make up for it.
+fn look_upwind(
     sweep: &Sweep<'_>,
-    faces: usize,
+    span: Span,
     carrier: Carrier<'_>,
     [fractions, differences, lower, upper]: [&Row; 4],
-    flux: &mut Row,
+    upwind: &mut [Row; 4],
+    room: &mut Row,
 ) {
-    let (span, reach, ratio) = (sweep.span(faces), sweep.ghost_layers() - 1, sweep.dt_over_dx);
+    let (reach, ratio) = (sweep.ghost_layers() - 1, sweep.dt_over_dx);
     let (mass, areas) = (&carrier.cells.means.conserved[0], fixed::<2>(&carrier.cells.areas));
     let is_whole_step = sweep.half_ratio().is_some();
     with_lanes!(span.width, move zero => for face in span.vectors(zero) {
         let (moved, at) = (zero.load(&carrier.mass_flux[face..]), face + reach);
         let is_forward = moved.greater(zero);
         let [left, right] = load_run(zero, fractions, at);
-        let mut value = Real::select(is_forward, left, right);
+        let mut found = [Real::select(is_forward, left, right), zero, zero, zero];
         if reach > 0 {
             // The upwind cell, turned so that the flow leaves through its upper edge.
             let (left, right) = (load_shape(zero, lower, upper, face), load_shape(zero, lower, upper, face + 1));
@@ -101,14 +157,17 @@ fn carry(
             let area = Real::select(is_forward, zero.load(&areas[1][at..]), zero.load(&areas[0][at + 1..]));
             let leaving = fraction(moved.abs() * area * ratio, Real::select(is_forward, masses[0], masses[1]));
             let leaving = leaving.min(zero.constant(1.0));
-            value = value + if is_whole_step {
+            let times = leaving.max(zero.constant(0.25)).recip() - 1.0;
+            times.store(&mut room[face..]);
+            let offset = if is_whole_step {
                 shape.upper - leaving * ((shape.slope() + shape.curvature() * 3.0) * 0.5 - shape.curvature() * leaving)
             } else {
                 // A stage takes the edge itself, as far as what stays can make up for it.
-                minmod(shape.upper, behind * (leaving.max(zero.constant(0.25)).recip() - 1.0))
+                minmod(shape.upper, behind * times)
             };
+            found = [found[0], behind, ahead, offset];
         }
-        (moved * value).store(&mut flux[face..]);
+        store(found, upwind, face);
     });
 }
 

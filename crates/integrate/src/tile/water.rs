@@ -8,9 +8,11 @@ use hllx_core::lanes::Lanes;
 use hllx_core::{Real, with_lanes};
 
 use super::Sweep;
+use super::caution::{Ramp, is_zero};
 use super::cells::Cells;
 use super::friction;
 use super::slopes::minmod;
+use crate::additions::fraction;
 use crate::block::{Block, Row, Sides, Span, fixed, fixed_mut, load, load_run, load_shape, store};
 use crate::forces::Water;
 use crate::passes::{Lead, Shape};
@@ -22,6 +24,13 @@ const FILM: f64 = 1e-12;
 /// Nor does water thinner than this share of the bed's fall in the two cells. A receding shore would leave
 /// such films, and without friction they would slide faster than any wave.
 const FILM_ON_SLOPE: f64 = 1e-6;
+
+/// The predictor heeds the steps in the bed from this share of flow across the sweep. A flow along one axis has no
+/// eddies, and is more accurate without.
+const EDDYING: Ramp = Ramp(0.0, 0.01);
+
+/// It overlooks those beside a film that runs up a shore, until its depth is this share of them.
+const OFFSHORE: Ramp = Ramp(0.25, 0.5);
 
 /// For the lower and the upper edge of each cell: the bed, the depth and the open depth.
 pub(super) struct Banks([Block; 2]);
@@ -123,7 +132,7 @@ pub(super) fn calm_shallows(
             (least, step) = (least.min(zero.load(&depth[at + 1..])), step.max((ahead - here).abs()));
         }
         let is_deep = least.greater(step * 2.0);
-        if super::caution::is_zero(Real::select(is_deep, zero, zero.constant(1.0))) {
+        if is_zero(Real::select(is_deep, zero, zero.constant(1.0))) {
             continue;
         }
         let kept = Real::select(least.greater(step), least / step - 1.0, zero);
@@ -173,14 +182,20 @@ pub(super) fn predict(
             load_shape(zero, &lower[across], &upper[across], point),
             load_shape(zero, surface[0], surface[1], point),
         ];
-        let bed = zero.load(&cells.bed[0][point + first..]);
-        (bed + (shapes[3].lower - shapes[0].lower)).store(&mut below[0][point..]);
-        (bed + (shapes[3].upper - shapes[0].upper)).store(&mut above[0][point..]);
+        let [behind, bed, ahead] = load_run(zero, &cells.bed[0], point + first - 1);
+        let in_bed = Shape { lower: shapes[3].lower - shapes[0].lower, upper: shapes[3].upper - shapes[0].upper };
+        (bed + in_bed.lower).store(&mut below[0][point..]);
+        (bed + in_bed.upper).store(&mut above[0][point..]);
         let (mut depth, mut kept) = (h, zero.constant(1.0));
         if let Some(lead) = lead {
+            let mut held = zero;
+            if across > 1 {
+                let eddying = EDDYING.at(fraction(v.abs(), u.abs() + v.abs()));
+                held = dammed([h, u], [shapes[0], shapes[1]], [behind - bed, ahead - bed], in_bed) * eddying;
+            }
             shapes = advance(water.gravity, [h, u], shapes, lead);
             let areas = load(zero, areas, point + first);
-            depth = h - h * u * (areas[1] - areas[0]) * lead.half_ratio;
+            depth = h - (h * u * (areas[1] - areas[0]) - held) * lead.half_ratio;
             if water.friction > 0.0 {
                 let free = [u + (shapes[1].lower + shapes[1].upper) * 0.5, if across > 1 { v } else { zero }];
                 kept = (friction::drag(friction::resistance(water, h) * half_step, free) + 1.0).recip();
@@ -194,6 +209,20 @@ pub(super) fn predict(
             (depth * (u + du) * kept).store(&mut edge[1][point..]);
         }
     });
+}
+
+/// By how much the steps in the bed at a cell's faces lessen its net outflow, given the mean and the shape of its
+/// depth and its velocity, how much `higher` its neighbours lie, and the shape of its `bed`.
+///
+/// The predictor must see the same divergence as the fluxes. In 2-D each sweep finds one even in a steady eddy,
+/// and over a rough bed the difference would feed that eddy. A neighbour is taken to slope as the cell does.
+#[inline(always)]
+fn dammed<T: Real>([h, u]: [T; 2], [dh, du]: [Shape<T>; 2], higher: [T; 2], bed: Shape<T>) -> T {
+    let zero = h.constant(0.0);
+    let below = (higher[0] - bed.lower * 2.0).max(zero).min(h + dh.lower);
+    let above = (higher[1] - bed.upper * 2.0).max(zero).min(h + dh.upper);
+    let step = higher[0].abs().max(higher[1].abs());
+    (above * (u + du.upper) - below * (u + du.lower)) * OFFSHORE.at(fraction(h, step))
 }
 
 /// The `shapes` of the depth, the two velocities and the surface, averaged over the step.

@@ -240,6 +240,29 @@ fn sides_solids_fields_and_gauges_reach_across_parts() {
 }
 
 #[test]
+fn open_sides_over_a_bed_and_under_gravity_are_alike_in_thin_parts() {
+    let plane = "time.end = 2\ngrid = { x = [0, 4], y = [0, 3], cells = [9, 4] }\n";
+    let sea = "model = { name = 'shallow-water', bed = 'sin(2*x)*cos(3*y) - 0.7', manning = 0.03, \
+        tracers = ['a', 'b', 'c'] }\n\
+        initial = { surface = '0.1*exp(-(x - 2)^2 - y^2)', a = 'x < 2', b = '2 <= x < 2.3', c = 'x >= 2.3' }";
+    let air = "model = { name = 'euler', gravity = -1, potential = '0.1*x' }\n\
+        initial = { rho = 'exp(-y - 0.1*x)', p = 'exp(-y - 0.1*x)*(1 + 0.1*sin(x*y))' }";
+    let sound = "fields.c = '2 + sin(x + y)'\ninitial.p = 'exp(-(x - 2)^2 - y^2)'\n\
+        model = { name = 'custom', variables = ['p', 'u', 'v'], speeds = ['-c', 'c'], speeds_y = ['-c', 'c'], \
+            products = ['c^2*d(u)', 'd(p)', '0'], products_y = ['c^2*d(v)', '0', 'd(p)'] }";
+    let pumped = "grid.boundary.left={h_vx=-0.1,others='outflow'} grid.boundary.top={h_vy=-0.2,others='outflow'}";
+    for (model, settings) in
+        [(sea, ""), (sea, pumped), (air, ""), (air, "grid.cells=[2,7]"), (sound, "")]
+    {
+        for scheme in SCHEMES {
+            let seen =
+                alike(&[4, 7, 18], &format!("{plane}{model}"), &format!("{settings} {scheme}"));
+            assert_eq!(seen.error, None);
+        }
+    }
+}
+
+#[test]
 fn each_part_samples_a_raster_as_the_whole_does() {
     let file = tempfile::Builder::new().suffix(".asc").tempfile().unwrap();
     let heights = (0..31 * 23).map(|k| if k % 97 == 0 { -9999 } else { -1 - k * k % 7 });

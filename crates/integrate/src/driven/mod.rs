@@ -4,10 +4,12 @@
 //! flux. That is of second order only if the last cell has its true slope, so the ghost cells continue
 //! the interior in a straight line.
 
+mod discharge;
+mod wave;
+
 use std::sync::Arc;
 
 use hllx_core::general::Set;
-use hllx_core::sweep::Fluid;
 use hllx_core::{Axis, Requirement, Speeds, Violation};
 use ndarray::ArrayView2;
 
@@ -49,6 +51,9 @@ pub(crate) struct Driven {
     is_whole: bool,
     /// Whether one of them binds the fastest wave that enters.
     binds_waves: bool,
+    /// The rows of the variables that are not given, if the model is no built-in fluid and they are all
+    /// conserved ones.
+    free: Vec<usize>,
 }
 
 impl Driven {
@@ -66,7 +71,9 @@ impl Driven {
             odd.is_some_and(|odd| odd.get(row) == Some(&true))
         };
         let is_fluid = system.fluid().is_some();
-        let is_conserved = !is_fluid && names.iter().all(|name| conserved.contains(name));
+        let has_all = |set: &[String]| names.iter().all(|name| set.contains(name));
+        let is_conserved =
+            !is_fluid && has_all(conserved) && (primitive == conserved || !has_all(primitive));
         let mut targets: Vec<Target> = Vec::new();
         for name in names {
             let target = match (place(primitive, name), place(conserved, name)) {
@@ -83,7 +90,11 @@ impl Driven {
         let own = || targets.iter().map(|t| t.row()).filter(|&row| row < system.model_variables);
         let is_tangential =
             |row| !is_odd(axis.index(), row) && (0..3).any(|axis| is_odd(axis, row));
+        let others = if is_conserved { conserved } else { primitive };
+        let others = others.iter().filter(|name| !is_fluid && !names.contains(name));
+        let free: Option<_> = others.map(|name| place(conserved, name)).collect();
         Ok(Self {
+            free: free.unwrap_or_default(),
             axis,
             side,
             names: names.to_vec(),
@@ -102,11 +113,21 @@ impl Driven {
         point: [f64; 3],
         time: f64,
     ) -> Result<Speeds, Violation> {
+        self.replace(system, state, &self.values(point, time)?, time);
+        system.direction(self.axis).examine(state)
+    }
+
+    fn values(&self, point: [f64; 3], time: f64) -> Result<Vec<f64>, Violation> {
         let mut values = vec![0.0; self.targets.len()];
         (self.values_at)(point, time, &mut values);
         for (name, &value) in self.names.iter().zip(&values) {
             Requirement::Finite.check(name, value)?;
         }
+        Ok(values)
+    }
+
+    /// Gives a conserved `state` the `values` of the targets at this `time`.
+    fn replace(&self, system: &System, state: &mut [f64], values: &[f64], time: f64) {
         system.time_row().inspect(|&row| state[row] = time);
         let given = || self.targets.iter().copied().zip(values.iter().copied());
         if given().any(|(target, _)| !matches!(target, Target::Conserved(_))) {
@@ -118,7 +139,7 @@ impl Driven {
                     _ => {}
                 }
             }
-            let normal = Target::Momentum(1 + self.axis.index());
+            let normal = self.normal_momentum();
             let discharge = given().find(|given| given.0 == normal);
             let discharge = discharge.map(|(_, value)| self.passable(system, state, value));
             for (target, value) in given() {
@@ -134,23 +155,16 @@ impl Driven {
                 state[row] = value;
             }
         }
-        system.direction(self.axis).examine(state)
     }
 
-    /// What can pass of a `discharge` of water whose depth follows the `primitive` state inside. One
-    /// condition cannot set a supercritical inflow, so that enters at the critical depth, `(q²/g)^⅓`.
-    fn passable(&self, system: &System, primitive: &mut [f64], discharge: f64) -> f64 {
-        let Some(Fluid::Water { gravity }) = system.fluid() else { return discharge };
-        let (depth, outward) = (primitive[0], [-1.0, 1.0][self.side]);
-        if self.targets.iter().any(|target| target.row() == 0) {
-            discharge
-        } else if discharge * outward < 0.0 {
-            primitive[0] = depth.max((discharge * discharge / gravity).cbrt());
-            discharge
-        } else {
-            let speed = (gravity * depth).sqrt().max(primitive[1 + self.axis.index()] * outward);
-            discharge.abs().min(depth * speed) * outward
-        }
+    /// The sign of a velocity that leaves the grid.
+    fn outward(&self) -> f64 {
+        [-1.0, 1.0][self.side]
+    }
+
+    /// The `speeds`, counted into the grid.
+    fn inward(&self, speeds: Speeds) -> Speeds {
+        [speeds, Speeds { min: -speeds.max, max: -speeds.min }][self.side]
     }
 
     /// Writes the ghost states beyond `cells`, one after another. They have a slope if the time `now`
@@ -185,6 +199,8 @@ impl Driven {
         if ghosts.len() == rows {
             if self.impose(system, ghosts, point, then).is_err() {
                 ghosts[0] = f64::NAN;
+            } else if now.is_none() {
+                self.follow_wave(system, &inward(0).to_vec(), ghosts, (point, then));
             }
         } else if !system.tracers().is_empty() {
             let mut later = inward(0).to_vec();
@@ -229,13 +245,12 @@ impl Driven {
     /// `(A − u)²/c²` is 1 on the fastest waves and 0 on those.
     fn keep_fastest_waves(&self, system: &System, state: &[f64], slope: &mut [f64]) -> Option<()> {
         let direction = system.direction(self.axis);
-        let Speeds { min, max } = direction.examine(state).ok()?;
+        // Where all waves enter, one of the fastest is such a wave too.
+        let speeds =
+            direction.examine(state).ok().filter(|&speeds| self.inward(speeds).min < 0.0)?;
         let (state, mut change) = (direction.turned(state), direction.turned(slope));
         for _ in 0..2 {
-            let product = direction.passes.flux_derivative(&state, &change);
-            for (change, product) in change.iter_mut().zip(product) {
-                *change = (2.0 * product - (min + max) * *change) / (max - min);
-            }
+            change = direction.centred_product(&state, speeds, &change);
         }
         direction.order.iter().zip(&change).for_each(|(&row, &change)| slope[row] = change);
         change.iter().all(|change| change.is_finite()).then_some(())

@@ -1,0 +1,135 @@
+//! Which cells of an outflow are anchored to the state that they started with.
+//!
+//! A flow may be uniform across a side, as a plane wave is that runs along it. An anchor would let that leak
+//! out. So a cell is anchored only where the medium itself varies across the side.
+
+use hllx_core::Axis;
+use hllx_core::sweep::Fluid;
+use ndarray::ArrayView2;
+
+use super::turned;
+use crate::acoustics::Acoustics;
+use crate::problem::Problem;
+use crate::tile::support;
+use crate::{Fringe, Grid};
+
+/// A side is level if no field is steeper across it than this share of its range over the whole grid. The foot
+/// of a hill in the middle of the grid is level.
+const LEVEL: f64 = 0.05;
+
+/// That must hold for one part in so many of the grid, and at least for so many cells.
+const BAND: usize = 8;
+const LEAST_CELLS: usize = 4;
+
+/// The cells beside the lower or the upper `end` of an `axis`.
+#[derive(Clone, Copy)]
+pub(super) struct Layer {
+    pub(super) axis: Axis,
+    pub(super) end: usize,
+}
+
+impl Layer {
+    /// Those of this part that are not solid.
+    pub(super) fn cells(self, problem: &Problem) -> impl Iterator<Item = usize> {
+        problem.grid.beside(self.axis, self.end).filter(|&cell| !problem.solids.contains(cell))
+    }
+
+    /// Whether a `cell` lies at another side too.
+    pub(super) fn is_corner(self, grid: &Grid, cell: usize) -> bool {
+        let (indices, others) =
+            (grid.indices(cell), grid.axes().iter().filter(|&&other| other != self.axis));
+        others
+            .map(|other| other.index())
+            .any(|other| [0, grid.length(other) - 1].contains(&indices[other]))
+    }
+
+    /// Whether the bed and the fields of the `state` are level across the side, and near it. Collective.
+    pub(super) fn is_level(self, problem: &Problem, state: &ArrayView2<'_, f64>) -> bool {
+        let (Problem { system, grid, solids, .. }, axis) = (problem, self.axis.index());
+        let (direction, length) = (system.direction(self.axis), grid.length(axis));
+        let fluid = || (0..grid.cells()).filter(|&cell| !solids.contains(cell));
+        let is_near = |&cell: &usize| {
+            let index = grid.indices(cell)[axis];
+            [index, length - 1 - index][self.end] < (length / BAND).max(LEAST_CELLS)
+        };
+        let fields = direction.swept_fields.iter().map(|&field| direction.order[field]);
+        fields.chain(system.height_row()).all(|row| {
+            let value = |_, cell| if solids.contains(cell) { f64::NAN } else { state[(row, cell)] };
+            let range = fluid()
+                .map(|cell| value(0, cell))
+                .fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], value| {
+                    [least.min(value), most.max(value)]
+                });
+            let [least, most] = grid.widest(range);
+            let fringe = Fringe::touching((grid, self.axis), 1, false, value);
+            let is_steep = |cell: usize| {
+                let inner = fringe.beside(0, cell, value)[1 - self.end];
+                inner.is_some_and(|inner| {
+                    (inner - value(0, cell)).abs() * length as f64 > LEVEL * (most - least)
+                })
+            };
+            !grid.anywhere(fluid().filter(is_near).any(is_steep))
+        })
+    }
+}
+
+/// The gas across a side, which gravity may press on it.
+pub(super) struct Column<'a> {
+    problem: &'a Problem,
+    layer: Layer,
+    fluid: Fluid,
+    /// How far uniform gravity lowers the potential from the inner cell to the last.
+    fall: f64,
+    /// The [values](Self::values) of the cells that touch this part.
+    fringe: Fringe,
+}
+
+impl<'a> Column<'a> {
+    /// That of a `state`, if the model is a gas. Collective.
+    pub(super) fn new(
+        problem: &'a Problem,
+        layer: Layer,
+        state: &ArrayView2<'_, f64>,
+    ) -> Option<Self> {
+        let (grid, Layer { axis, end }) = (&problem.grid, layer);
+        let fluid = problem.system.direction(axis).passes.fluid()?;
+        let Fluid::Gas { gravity, .. } = fluid else { return None };
+        let fall = gravity.in_product * grid.extents()[axis.index()].spacing() * [-1.0, 1.0][end];
+        let value = |row: usize, cell| Self::values(problem, (axis, fluid), state, cell)[row];
+        Some(Self {
+            problem,
+            layer,
+            fluid,
+            fall,
+            fringe: Fringe::touching((grid, axis), 3, false, value),
+        })
+    }
+
+    /// The density, the stress and the potential of a `cell`, which are NaN in a solid.
+    fn values(
+        problem: &Problem,
+        (axis, fluid): (Axis, Fluid),
+        state: &ArrayView2<'_, f64>,
+        cell: usize,
+    ) -> [f64; 3] {
+        if problem.solids.contains(cell) {
+            return [f64::NAN; 3];
+        }
+        let direction = problem.system.direction(axis);
+        let gas = Acoustics::of(&*direction.passes, fluid, &turned(direction, state.column(cell)));
+        [gas.mass, gas.stress, problem.system.height_row().map_or(0.0, |row| state[(row, cell)])]
+    }
+
+    /// How far its stress holds up the last `cell` against gravity, from 0 to 1.
+    pub(super) fn support(&self, state: &ArrayView2<'_, f64>, cell: usize) -> f64 {
+        let (grid, Layer { axis, end }) = (&self.problem.grid, self.layer);
+        let values = |cell| Self::values(self.problem, (axis, self.fluid), state, cell);
+        let (last, stride) = (values(cell), grid.stride(axis));
+        let inner = match grid.count(axis) > 1 {
+            true => values(if end == 0 { cell + stride } else { cell - stride }),
+            false => std::array::from_fn(|row| self.fringe.at(0, row, cell)),
+        };
+        let weight = 0.5 * (last[0] + inner[0]) * ((last[2] - inner[2]) - self.fall);
+        if weight == 0.0 { 0.0 } else { support((inner[1] - last[1]) / weight) }
+    }
+}

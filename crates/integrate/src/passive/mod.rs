@@ -1,0 +1,274 @@
+//! Keeping an outflow passive in 2-D and 3-D, where the medium varies.
+//!
+//! The sweep across a side moves the velocity of its last cell with the stress, as in a wave that leaves.
+//! The sweeps along the side then change only the stress. For a wave that meets the side the two changes have
+//! one sign. But a shoal, a slow layer or gravity can trap a wave, whose tail runs along the side more slowly
+//! than sound. There the second change undoes the first, the velocity is out of phase with the stress, and the
+//! side does work on the wave until it is as large as the medium.
+//!
+//! So in an [anchored](anchors) cell the velocity follows the second change too. The entering wave then keeps its
+//! first value for good, which is Flather's (1976) condition, and energy can only leave. In any other cell of
+//! a fluid the velocity follows it just so far that it never moves against the stress.
+
+mod anchors;
+
+use hllx_core::Axis;
+use hllx_core::sweep::Fluid;
+use ndarray::{Array2, ArrayView1, ArrayView2, aview1};
+
+use crate::acoustics::Acoustics;
+use crate::ends::End;
+use crate::field::Field;
+use crate::problem::Problem;
+use crate::system::Direction;
+use crate::{Grid, System};
+use anchors::{Column, Layer};
+
+/// `B³ = B` if a model has no other waves. This much of a difference is round-off.
+const OTHER_WAVES: f64 = 1e-6;
+
+/// Taking one wave out of a corner lets a part of the other side's in. Each round leaves a quarter of that.
+const CORNER_ROUNDS: usize = 12;
+
+/// The sides with such an outflow.
+pub(crate) struct PassiveSides(Vec<Side>);
+
+/// Its arrays have a row for each cell beside it, which holds the stress of a fluid, or else the state.
+struct Side {
+    layer: Layer,
+    /// Whether the bed and the fields are [level](Layer::is_level) there.
+    is_level: bool,
+    latest: Array2<f64>,
+    /// The changes in this step, by the sweep across the side and by those along it.
+    changes: [Array2<f64>; 2],
+    /// Those of the equilibrium, which are no waves.
+    drifts: Option<[Array2<f64>; 2]>,
+}
+
+impl System {
+    /// The most values that the outflows of a `grid` hold, which matter only if it is thin.
+    #[doc(hidden)]
+    pub fn values_at_sides(&self, grid: &Grid) -> f64 {
+        let swept = self.swept(grid.axes().len(), grid.geometry);
+        let cells =
+            swept.varying_axes(grid).map(|axis| 2 * (grid.cells() / grid.count(axis).max(1)));
+        cells.map(|cells| cells as f64).sum::<f64>() * (3 * self.observed_values()) as f64
+    }
+
+    /// The axes along which the medium of a system in its swept form may vary, and so trap waves.
+    fn varying_axes(&self, grid: &Grid) -> impl Iterator<Item = Axis> {
+        let has_waves = grid.axes().len() > 1 && self.model_variables > 1;
+        grid.axes().iter().copied().filter(move |&axis| {
+            let Direction { products, swept_fields, .. } = self.direction(axis);
+            let is_pulled = self.fluid().is_some() && products.of_position;
+            let varies = is_pulled || self.height.is_some() || !swept_fields.is_empty();
+            has_waves && varies && grid.length(axis.index()) > 1
+        })
+    }
+
+    fn observed_values(&self) -> usize {
+        if self.fluid().is_some() { 1 } else { self.rows() }
+    }
+}
+
+impl PassiveSides {
+    /// The `state` supplies the fields. Collective.
+    pub(crate) fn new(problem: &Problem, state: &Field) -> Self {
+        let Problem { system, grid, ends, .. } = problem;
+        let layers =
+            system.varying_axes(grid).flat_map(|axis| [0, 1].map(|end| Layer { axis, end }));
+        let side = |layer: Layer| {
+            let latest = Array2::zeros((layer.cells(problem).count(), system.observed_values()));
+            let is_level = layer.is_level(problem, &state.view());
+            Side {
+                layer,
+                is_level,
+                changes: [latest.clone(), latest.clone()],
+                latest,
+                drifts: None,
+            }
+        };
+        Self(
+            layers
+                .filter(|layer| ends[layer.axis.index()].has_outflow(layer.end))
+                .map(side)
+                .collect(),
+        )
+    }
+
+    /// Whether the whole grid has none.
+    pub(crate) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
+    /// What to say if one of them holds up a plasma. Collective.
+    pub(crate) fn warning(&self, problem: &Problem, state: &Field) -> Option<String> {
+        problem.system.cleaning_potential?;
+        let holds = |&Side { layer, .. }: &Side| {
+            let (state, column) = (state.view(), Column::new(problem, layer, &state.view()));
+            let is_held =
+                |cell| column.as_ref().is_some_and(|column| column.support(&state, cell) > 0.0);
+            problem.grid.anywhere(layer.cells(problem).any(is_held))
+        };
+        self.0.iter().any(holds).then(|| {
+            "an outflow holds up a plasma against gravity; in 2-D and 3-D it does not keep the field \
+             free of divergence, and waves along it can grow without bound; a wall there is stable"
+                .to_owned()
+        })
+    }
+
+    /// Notes the `state` before the sweeps, or after that along the axis `swept`.
+    pub(crate) fn observe(
+        &mut self,
+        problem: &Problem,
+        state: &ArrayView2<'_, f64>,
+        swept: Option<Axis>,
+    ) {
+        for Side { layer, latest, changes, .. } in &mut self.0 {
+            let direction = problem.system.direction(layer.axis);
+            let change = &mut changes[usize::from(swept != Some(layer.axis))];
+            for (place, cell) in layer.cells(problem).enumerate() {
+                let mut values = turned(direction, state.column(cell));
+                if let Some(fluid) = direction.passes.fluid() {
+                    values[0] = Acoustics::of(&*direction.passes, fluid, &values).stress;
+                }
+                for ((change, latest), value) in
+                    change.row_mut(place).into_iter().zip(latest.row_mut(place)).zip(values)
+                {
+                    *change += value - std::mem::replace(latest, value);
+                }
+            }
+            if swept.is_none() {
+                changes.iter_mut().for_each(|change| change.fill(0.0));
+            }
+        }
+    }
+
+    /// Takes the changes that have been observed for those of the equilibrium.
+    pub(crate) fn keep_as_drifts(&mut self) {
+        self.0.iter_mut().for_each(|side| side.drifts = Some(side.changes.clone()));
+    }
+
+    /// Corrects the `state` after the sweeps of a step that is half done at this `time`. Collective.
+    pub(crate) fn correct(&mut self, problem: &Problem, state: &mut Field, time: f64) {
+        for side in &mut self.0 {
+            side.changes
+                .iter_mut()
+                .zip(side.drifts.iter().flatten())
+                .for_each(|(change, drift)| *change -= drift);
+            let column = Column::new(problem, side.layer, &state.view());
+            for (place, cell) in side.layer.cells(problem).enumerate() {
+                let anchor = column.as_ref().map_or(f64::from(!side.is_level), |column| {
+                    column.support(&state.view(), cell)
+                });
+                side.correct(problem, state, [place, cell], anchor, time);
+            }
+        }
+        let anchored =
+            || self.0.iter().filter(|side| !side.is_level && problem.system.fluid().is_none());
+        let corners = anchored().flat_map(|side| {
+            let cells = side.layer.cells(problem).enumerate();
+            cells
+                .filter(|&(_, cell)| side.layer.is_corner(&problem.grid, cell))
+                .map(move |cell| (side, cell))
+        });
+        let corners: Vec<_> = corners.collect();
+        for _ in 0..CORNER_ROUNDS {
+            corners
+                .iter()
+                .for_each(|&(side, cell)| side.correct(problem, state, cell.into(), 1.0, time));
+        }
+    }
+}
+
+impl Side {
+    /// Corrects the `cell` at this `place` of the side, if it lies at an outflow.
+    fn correct(
+        &self,
+        problem: &Problem,
+        state: &mut Field,
+        [place, cell]: [usize; 2],
+        anchor: f64,
+        time: f64,
+    ) {
+        let Layer { axis, end } = self.layer;
+        let point = || problem.grid.side(cell, axis, end);
+        if !matches!(problem.ends[axis.index()].at(end, point, time), End::Outflow) {
+            return;
+        }
+        let (direction, mut state) = (problem.system.direction(axis), state.view_mut());
+        let [across, along] = self.changes.each_ref().map(|change| change.row(place));
+        let (before, outward) = (turned(direction, state.column(cell)), [-1.0, 1.0][end]);
+        let after = match direction.passes.fluid() {
+            Some(fluid) => corrected_fluid(
+                direction,
+                fluid,
+                before,
+                outward * followed(across[0], along[0], anchor),
+            ),
+            None if anchor > 0.0 => {
+                let change = &across + &along + (&aview1(&before) - &self.latest.row(place));
+                corrected_system(direction, before, &change.to_vec(), outward)
+            }
+            None => None,
+        };
+        if let Some(after) = after.filter(|after| direction.passes.examine(after).is_ok()) {
+            direction.order.iter().zip(after).for_each(|(&row, value)| state[(row, cell)] = value);
+        }
+    }
+}
+
+fn turned(direction: &Direction, state: ArrayView1<'_, f64>) -> Vec<f64> {
+    direction.order.iter().map(|&row| state[row]).collect()
+}
+
+/// How much of the change in stress `along` the side the velocity follows, given that `across` it.
+///
+/// Without an anchor it follows only a change that undoes the other. Near a balance of the two it follows all of
+/// it, or the alternating order of the sweeps would be rectified into a current. Of a far greater change it follows
+/// no more than the one across, so that round-off cannot open the side to a wave that runs along it.
+fn followed(across: f64, along: f64, anchor: f64) -> f64 {
+    let undone = -along / across;
+    let free = if undone > 0.0 { -across * undone.min((4.0 - undone).max(1.0)) } else { 0.0 };
+    free + (along - free) * anchor
+}
+
+/// The `state` of a fluid with the velocity that a further `stress` brings in a wave along the axis, if that is
+/// another state.
+fn corrected_fluid(
+    direction: &Direction,
+    fluid: Fluid,
+    mut state: Vec<f64>,
+    stress: f64,
+) -> Option<Vec<f64>> {
+    let cell = (stress != 0.0).then(|| Acoustics::of(&*direction.passes, fluid, &state));
+    let cell = cell.filter(|cell| cell.is_subsonic())?;
+    cell.pushed(fluid, stress / cell.impedance()).for_each(|(row, gain)| state[row] += gain);
+    Some(state)
+}
+
+/// The `state` of any other model less the wave that its `change` has let in, if its waves move at `u` and
+/// `u ± c`. With `B = (A − u)/c` that is `(B² ∓ B)/2` of the change.
+fn corrected_system(
+    direction: &Direction,
+    mut state: Vec<f64>,
+    change: &[f64],
+    outward: f64,
+) -> Option<Vec<f64>> {
+    let speeds = direction
+        .passes
+        .examine(&state)
+        .ok()
+        .filter(|speeds| speeds.min < 0.0 && speeds.max > 0.0)?;
+    let once = direction.centred_product(&state, speeds, change);
+    let twice = direction.centred_product(&state, speeds, &once);
+    let thrice = direction.centred_product(&state, speeds, &twice);
+    for (row, value) in state.iter_mut().enumerate() {
+        let size = change[row].abs() + once[row].abs() + twice[row].abs();
+        if (thrice[row] - once[row]).abs() > OTHER_WAVES * size {
+            return None;
+        }
+        *value -= 0.5 * (twice[row] - outward * once[row]);
+    }
+    Some(state)
+}
