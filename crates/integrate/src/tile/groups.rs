@@ -5,7 +5,11 @@
 //! keeps every bound. No user declares the groups: each face finds them from the three cells on its upwind
 //! side, so a group may as well enter through a side, or grow from a reaction.
 
+use hllx_core::lanes::Lanes;
+use hllx_core::{Real, with_lanes};
+
 use super::slopes::minmod;
+use crate::block::{Row, Span, fixed, load};
 
 /// Of so many tracers any may form a group. Of more, a group starts with the first or ends with the last,
 /// so that the work grows only with their number.
@@ -19,16 +23,11 @@ const OF_CHANGES: f64 = 0.1;
 /// The share of the offsets that is round-off.
 const ROUND_OFF: f64 = 1e-14;
 
-/// A tracer on the upwind side of a face.
-#[derive(Clone, Copy, Default)]
-pub(super) struct Upwind {
-    pub(super) mean: f64,
-    /// The differences to the cells behind and ahead, along the flow.
-    pub(super) behind: f64,
-    pub(super) ahead: f64,
-    /// The value at the face, less the mean.
-    pub(super) offset: f64,
-}
+/// A tracer on the upwind side of a face: its mean, the differences to the cells behind and ahead along the flow,
+/// and its *offset*, which is its value at the face less the mean.
+pub(super) type Upwind<T> = [T; 4];
+
+const OFFSET: usize = 3;
 
 /// Lists of tracers, of which every beginning may be a group.
 pub(super) struct Groups(Vec<Vec<usize>>);
@@ -43,39 +42,65 @@ impl Groups {
         Self((((1 << tracers) / 2 + 1)..1 << tracers).rev().map(members).collect())
     }
 
-    pub(super) fn is_empty(&self) -> bool {
-        self.0.is_empty()
-    }
-
-    /// Shortens the offsets of the `tracers` until the sum of each group makes no new extremum. An offset
-    /// may reach the cell ahead, and so many times the difference behind as the cell has `room` for.
-    pub(super) fn reconcile(&self, tracers: &mut [Upwind], room: f64) {
-        // Mending one group may spoil another that shares a tracer. That one then takes its means.
-        let mut is_first = true;
-        while self.mend(tracers, room, is_first) {
-            is_first = false;
+    /// Shortens the offsets of the `tracers`, whose last rows are an [`Upwind`], until the sum of each group makes
+    /// no new extremum. An offset may reach the cell ahead, and `room` times the difference behind.
+    pub(super) fn reconcile<const N: usize>(
+        &self,
+        faces: Span,
+        tracers: &mut [[Row; N]],
+        [room, marks]: [&mut Row; 2],
+    ) {
+        if self.0.is_empty() {
+            return;
+        }
+        with_lanes!(faces.width, zero => for face in faces.vectors(zero) {
+            let (room, mut most) = (zero.load(&room[face..]), zero);
+            for list in &self.0 {
+                let mut sum = Sum::new(zero);
+                for &tracer in list {
+                    sum.add(load(zero, fixed(&tracers[tracer][N - 4..]), face));
+                    most = most.max(sum.excess(room).abs());
+                }
+            }
+            most.store(&mut marks[face..]);
+        });
+        for face in (0..faces.points).filter(|&face| marks[face] > 0.0) {
+            // Mending one group may spoil another that shares a tracer. That one then takes its means.
+            let mut is_first = true;
+            while self.mend(tracers, (face, room[face]), is_first) {
+                is_first = false;
+            }
         }
     }
 
-    /// Whether any group had an excess.
-    fn mend(&self, tracers: &mut [Upwind], room: f64, is_first: bool) -> bool {
+    /// Whether any group had an excess at the `face`.
+    fn mend<const N: usize>(
+        &self,
+        tracers: &mut [[Row; N]],
+        (face, room): (usize, f64),
+        is_first: bool,
+    ) -> bool {
+        let upwind = |rows: &[Row; N]| load(0.0, fixed(&rows[N - 4..]), face);
         let mut has_mended = false;
         for list in &self.0 {
-            let mut sum = Sum::default();
+            let mut sum = Sum::new(0.0);
             for (count, &tracer) in (1..).zip(list) {
-                sum.add(tracers[tracer]);
-                let Some(excess) = sum.excess(room) else { continue };
-                let members = &list[..count];
+                sum.add(upwind(&tracers[tracer]));
+                let (excess, members) = (sum.excess(room), &list[..count]);
+                if excess == 0.0 {
+                    continue;
+                }
                 let is_to_blame = |offset: f64| !is_first || (offset > 0.0) == (excess > 0.0);
-                let offsets = members.iter().map(|&k| tracers[k].offset);
+                let offsets = members.iter().map(|&k| upwind(&tracers[k])[OFFSET]);
                 let blamed: f64 = offsets.filter(|&offset| is_to_blame(offset)).sum();
                 let kept = if is_first { (1.0 - excess / blamed).max(0.0) } else { 0.0 };
-                sum = Sum::default();
+                sum = Sum::new(0.0);
                 for &k in members {
-                    if is_to_blame(tracers[k].offset) {
-                        tracers[k].offset *= kept;
+                    let offset = &mut tracers[k][N - 1][face];
+                    if is_to_blame(*offset) {
+                        *offset *= kept;
                     }
-                    sum.add(tracers[k]);
+                    sum.add(upwind(&tracers[k]));
                 }
                 has_mended = true;
             }
@@ -84,35 +109,36 @@ impl Groups {
     }
 }
 
-/// The sum of some tracers, and those of their magnitudes.
-#[derive(Default)]
-struct Sum {
-    behind: f64,
-    ahead: f64,
-    offset: f64,
-    values: f64,
-    changes: f64,
-    offsets: f64,
+/// The sum of some tracers, and that of their magnitudes.
+struct Sum<T> {
+    signed: Upwind<T>,
+    sizes: Upwind<T>,
 }
 
-impl Sum {
-    fn add(&mut self, tracer: Upwind) {
-        self.behind += tracer.behind;
-        self.ahead += tracer.ahead;
-        self.offset += tracer.offset;
-        self.values += tracer.mean.abs();
-        self.changes += tracer.behind.abs() + tracer.ahead.abs();
-        self.offsets += tracer.offset.abs();
+impl<T: Real> Sum<T> {
+    #[inline(always)]
+    fn new(zero: T) -> Self {
+        Self { signed: [zero; 4], sizes: [zero; 4] }
     }
 
-    /// By how much its offset passes its bounds, if it is uniform and does.
-    fn excess(&self, room: f64) -> Option<f64> {
-        let change = self.behind.abs() + self.ahead.abs();
-        if change < (OF_VALUES * self.values).min(OF_CHANGES * self.changes) {
-            let excess = self.offset - minmod(self.offset, minmod(self.ahead, self.behind * room));
-            (excess.abs() > ROUND_OFF * self.offsets).then_some(excess)
-        } else {
-            None
+    #[inline(always)]
+    fn add(&mut self, tracer: Upwind<T>) {
+        for (k, value) in tracer.into_iter().enumerate() {
+            (self.signed[k], self.sizes[k]) = (self.signed[k] + value, self.sizes[k] + value.abs());
         }
+    }
+
+    /// By how much its offset passes its bounds if it is uniform, and else 0.
+    #[inline(always)]
+    fn excess(&self, room: T) -> T {
+        let Self { signed: [_, behind, ahead, offset], sizes } = *self;
+        let allowed = (sizes[0] * OF_VALUES).min((sizes[1] + sizes[2]) * OF_CHANGES);
+        let is_uniform = (behind.abs() + ahead.abs()).less(allowed);
+        let excess = offset - minmod(offset, minmod(ahead, behind * room));
+        T::select(
+            is_uniform & excess.abs().greater(sizes[OFFSET] * ROUND_OFF),
+            excess,
+            room.constant(0.0),
+        )
     }
 }

@@ -11,7 +11,7 @@ use hllx_core::{Real, with_lanes};
 use ndarray::ArrayViewMut2;
 
 use super::cells::{Cells, Window};
-use super::groups::{Groups, Upwind};
+use super::groups::Groups;
 use super::reconstruction::shape;
 use super::slopes::minmod;
 use super::{Stage, Sweep};
@@ -33,20 +33,18 @@ pub(super) struct Carrier<'a> {
     pub(super) new_mass: &'a Row,
 }
 
-/// The rows of one tracer: its amounts and its fractions in the cells, and then an [`Upwind`] for each face.
+/// The rows of one tracer: its amounts and its fractions in the cells, and then what lies upwind of each face.
 const ROWS: usize = 6;
 
 /// The working memory for the tracers of a tile.
 pub(super) struct Tracers {
     rows: Block,
     groups: Groups,
-    at_face: Vec<Upwind>,
 }
 
 impl Tracers {
     pub(super) fn new(count: usize) -> Self {
-        let at_face = vec![Upwind::default(); count];
-        Self { rows: Block::new(ROWS * count), groups: Groups::among(count), at_face }
+        Self { rows: Block::new(ROWS * count), groups: Groups::among(count) }
     }
 
     /// Advances the tracers of `cells` into `to`, in the `work` rows that a fluid of two variables has.
@@ -89,8 +87,8 @@ impl Tracers {
                 room,
             );
         }
-        if !self.groups.is_empty() && sweep.scheme.reconstruction != Reconstruction::Constant {
-            self.reconcile(&room[..faces.points]);
+        if sweep.scheme.reconstruction != Reconstruction::Constant {
+            self.groups.reconcile(faces, self.rows.as_chunks_mut::<ROWS>().0, [room, flux]);
         }
         for (tracer, rows) in sweep.system.tracers().zip(self.rows.as_chunks::<ROWS>().0) {
             let [amounts, fractions, mean, .., offset] = rows;
@@ -108,27 +106,9 @@ impl Tracers {
             (0..count).filter(|&point| upper[point] > 0.0).for_each(&mut report);
         }
     }
-
-    /// Makes the groups add up at each face, which has this `room`.
-    fn reconcile(&mut self, room: &[f64]) {
-        let tracers = self.rows.as_chunks_mut::<ROWS>().0;
-        for (face, &room) in room.iter().enumerate() {
-            for (upwind, [.., mean, behind, ahead, offset]) in
-                self.at_face.iter_mut().zip(&*tracers)
-            {
-                let [mean, behind, ahead, offset] =
-                    [mean, behind, ahead, offset].map(|row| row[face]);
-                *upwind = Upwind { mean, behind, ahead, offset };
-            }
-            self.groups.reconcile(&mut self.at_face, room);
-            for (upwind, [.., offset]) in self.at_face.iter().zip(&mut *tracers) {
-                offset[face] = upwind.offset;
-            }
-        }
-    }
 }
 
-/// Writes the rows of a tracer's [`Upwind`] at each face of a `span`, and the `room`: how many times the
+/// Writes the rows of a tracer's [`Upwind`](super::groups::Upwind) at each face of a `span`, and the `room`: how many times the
 /// difference behind its cell an offset may be, for what stays to make up for it.
 fn look_upwind(
     sweep: &Sweep<'_>,
