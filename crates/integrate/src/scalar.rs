@@ -131,10 +131,7 @@ impl ScalarLaw {
 fn range_of(grid: &Grid, ends: &[Ends], state: &Field) -> [f64; 2] {
     let fixed = ends.iter().flat_map(|ends| &ends.outer_states).map(|state| &state[0]);
     let values = state.view().index_axis_move(ndarray::Axis(0), 0).into_iter().chain(fixed);
-    let [least, most] =
-        grid.widest(values.fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], &value| {
-            [least.min(value), most.max(value)]
-        }));
+    let [least, most] = grid.range_of(values.copied());
     if ends.iter().any(|ends| ends.reverses(0)) {
         [least.min(-most), most.max(-least)]
     } else {

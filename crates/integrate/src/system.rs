@@ -1,6 +1,7 @@
 //! A model as the engine holds it.
 
 use std::fmt;
+use std::ops::Index;
 use std::sync::Arc;
 
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
@@ -385,7 +386,7 @@ impl Direction {
             .collect()
     }
 
-    pub(crate) fn turned(&self, state: &[f64]) -> Vec<f64> {
+    pub(crate) fn turned(&self, state: &(impl Index<usize, Output = f64> + ?Sized)) -> Vec<f64> {
         self.order.iter().map(|&variable| state[variable]).collect()
     }
 

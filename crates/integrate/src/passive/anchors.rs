@@ -7,7 +7,6 @@ use hllx_core::Axis;
 use hllx_core::sweep::Fluid;
 use ndarray::ArrayView2;
 
-use super::turned;
 use crate::acoustics::Acoustics;
 use crate::problem::Problem;
 use crate::tile::support;
@@ -55,12 +54,7 @@ impl Layer {
         let fields = direction.swept_fields.iter().map(|&field| direction.order[field]);
         fields.chain(system.height_row()).all(|row| {
             let value = |_, cell| if solids.contains(cell) { f64::NAN } else { state[(row, cell)] };
-            let range = fluid()
-                .map(|cell| value(0, cell))
-                .fold([f64::INFINITY, f64::NEG_INFINITY], |[least, most], value| {
-                    [least.min(value), most.max(value)]
-                });
-            let [least, most] = grid.widest(range);
+            let [least, most] = grid.range_of(fluid().map(|cell| state[(row, cell)]));
             let fringe = Fringe::touching((grid, self.axis), 1, false, value);
             let is_steep = |cell: usize| {
                 let inner = fringe.beside(0, cell, value)[1 - self.end];
@@ -116,7 +110,7 @@ impl<'a> Column<'a> {
             return [f64::NAN; 3];
         }
         let direction = problem.system.direction(axis);
-        let gas = Acoustics::of(&*direction.passes, fluid, &turned(direction, state.column(cell)));
+        let gas = Acoustics::of(&*direction.passes, fluid, &direction.turned(&state.column(cell)));
         [gas.mass, gas.stress, problem.system.height_row().map_or(0.0, |row| state[(row, cell)])]
     }
 

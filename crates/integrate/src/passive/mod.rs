@@ -14,7 +14,7 @@ mod anchors;
 
 use hllx_core::Axis;
 use hllx_core::sweep::Fluid;
-use ndarray::{Array2, ArrayView1, ArrayView2, aview1};
+use ndarray::{Array2, ArrayView2, aview1};
 
 use crate::acoustics::Acoustics;
 use crate::ends::End;
@@ -78,22 +78,17 @@ impl PassiveSides {
         let layers =
             system.varying_axes(grid).flat_map(|axis| [0, 1].map(|end| Layer { axis, end }));
         let side = |layer: Layer| {
-            let latest = Array2::zeros((layer.cells(problem).count(), system.observed_values()));
             let is_level = layer.is_level(problem, &state.view());
-            Side {
-                layer,
-                is_level,
-                changes: [latest.clone(), latest.clone()],
-                latest,
-                drifts: None,
-            }
+            // Only a fluid is corrected without an anchor.
+            (!is_level || system.fluid().is_some()).then(|| {
+                let latest =
+                    Array2::zeros((layer.cells(problem).count(), system.observed_values()));
+                let changes = [latest.clone(), latest.clone()];
+                Side { layer, is_level, changes, latest, drifts: None }
+            })
         };
-        Self(
-            layers
-                .filter(|layer| ends[layer.axis.index()].has_outflow(layer.end))
-                .map(side)
-                .collect(),
-        )
+        let open = layers.filter(|layer| ends[layer.axis.index()].has_outflow(layer.end));
+        Self(open.filter_map(side).collect())
     }
 
     /// Whether the whole grid has none.
@@ -128,7 +123,7 @@ impl PassiveSides {
             let direction = problem.system.direction(layer.axis);
             let change = &mut changes[usize::from(swept != Some(layer.axis))];
             for (place, cell) in layer.cells(problem).enumerate() {
-                let mut values = turned(direction, state.column(cell));
+                let mut values = direction.turned(&state.column(cell));
                 if let Some(fluid) = direction.passes.fluid() {
                     values[0] = Acoustics::of(&*direction.passes, fluid, &values).stress;
                 }
@@ -164,9 +159,8 @@ impl PassiveSides {
                 side.correct(problem, state, [place, cell], anchor, time);
             }
         }
-        let anchored =
-            || self.0.iter().filter(|side| !side.is_level && problem.system.fluid().is_none());
-        let corners = anchored().flat_map(|side| {
+        let typed = self.0.iter().filter(|_| problem.system.fluid().is_none());
+        let corners = typed.flat_map(|side| {
             let cells = side.layer.cells(problem).enumerate();
             cells
                 .filter(|&(_, cell)| side.layer.is_corner(&problem.grid, cell))
@@ -198,7 +192,7 @@ impl Side {
         }
         let (direction, mut state) = (problem.system.direction(axis), state.view_mut());
         let [across, along] = self.changes.each_ref().map(|change| change.row(place));
-        let (before, outward) = (turned(direction, state.column(cell)), [-1.0, 1.0][end]);
+        let (before, outward) = (direction.turned(&state.column(cell)), [-1.0, 1.0][end]);
         let after = match direction.passes.fluid() {
             Some(fluid) => corrected_fluid(
                 direction,
@@ -206,20 +200,15 @@ impl Side {
                 before,
                 outward * followed(across[0], along[0], anchor),
             ),
-            None if anchor > 0.0 => {
+            None => {
                 let change = &across + &along + (&aview1(&before) - &self.latest.row(place));
                 corrected_system(direction, before, &change.to_vec(), outward)
             }
-            None => None,
         };
         if let Some(after) = after.filter(|after| direction.passes.examine(after).is_ok()) {
             direction.order.iter().zip(after).for_each(|(&row, value)| state[(row, cell)] = value);
         }
     }
-}
-
-fn turned(direction: &Direction, state: ArrayView1<'_, f64>) -> Vec<f64> {
-    direction.order.iter().map(|&row| state[row]).collect()
 }
 
 /// How much of the change in stress `along` the side the velocity follows, given that `across` it.

@@ -105,4 +105,10 @@ impl Grid {
         self.maximise(&mut largest);
         largest
     }
+
+    /// The least and the greatest of the `values` of all ranks. Collective.
+    pub(crate) fn range_of(&self, values: impl Iterator<Item = f64>) -> [f64; 2] {
+        let none = [f64::INFINITY, f64::NEG_INFINITY];
+        self.widest(values.fold(none, |[least, most], value| [least.min(value), most.max(value)]))
+    }
 }

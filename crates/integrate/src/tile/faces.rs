@@ -181,10 +181,12 @@ impl Edges {
             let leaves = |Speeds { min, max }: Speeds| [-max, min][side] > 0.0;
             leaves(speeds) && sweep.direction().examine(&inside).is_ok_and(leaves)
         };
-        if !all_leave_by(side) {
+        let outside = if all_leave_by(side) {
+            &inside
+        } else {
             driven.follow_wave(sweep.system, &inside, &mut state, (point, time));
-        }
-        let outside = if all_leave_by(side) { &inside } else { &state };
+            &state
+        };
         sweep.order().iter().zip(edges[1].iter_mut()).for_each(|(&k, row)| row[outer] = outside[k]);
         *self.banks.bed(1 - side, outer) = bed;
         if sweep.system.model_variables == 1 && all_leave_by(1 - side) {

@@ -73,11 +73,11 @@ impl Tile {
         let (inward, flux) = ([1.0, -1.0][side], &mut self.face_flux);
         let dammed = (before.velocity * inward).max(0.0) * (-rise).max(0.0);
         let excess = (flux[0][cell] - flux[0][cell + 1]).min(dammed);
-        for (flux, mean) in
-            flux.iter_mut().zip(&*self.cells.means.conserved).filter(|_| excess > 0.0)
-        {
-            flux[cell + side] -=
-                inward * excess * fraction(mean[cell + sweep.ghost_layers()], before.mass);
+        if excess > 0.0 {
+            for (flux, mean) in flux.iter_mut().zip(&*self.cells.means.conserved) {
+                let carried = fraction(mean[cell + sweep.ghost_layers()], before.mass);
+                flux[cell + side] -= inward * excess * carried;
+            }
         }
     }
 

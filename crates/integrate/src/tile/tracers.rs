@@ -108,8 +108,8 @@ impl Tracers {
     }
 }
 
-/// Writes the rows of a tracer's [`Upwind`](super::groups::Upwind) at each face of a `span`, and the `room`: how many times the
-/// difference behind its cell an offset may be, for what stays to make up for it.
+/// Writes the rows of a tracer's [`Upwind`](super::groups::Upwind) at each face of a `span`, and the
+/// `room`: how many times the difference behind its cell an offset may be, for what stays to make up for it.
 fn look_upwind(
     sweep: &Sweep<'_>,
     span: Span,
