@@ -6,8 +6,9 @@ use std::process::Command;
 
 use serde_json::Value;
 
-const LAYERS: [&[&str]; 7] = [
-    &["hllx-core", "hllx-spectrum"],
+const LAYERS: [&[&str]; 8] = [
+    &["hllx-graph", "hllx-spectrum"],
+    &["hllx-core", "hllx-native"],
     &["hllx-basic", "hllx-euler", "hllx-flux", "hllx-formula", "hllx-mhd", "hllx-r13"],
     &["hllx-exact", "hllx-integrate"],
     &["hllx-case", "hllx-output", "hllx-plot"],
@@ -54,7 +55,7 @@ fn a_crate_depends_only_on_lower_layers() {
 #[test]
 fn models_and_fluxes_need_no_threads_terminal_or_plots() {
     for (package, dependencies) in
-        packages().into_iter().filter(|(package, _)| layer(package) <= Some(1))
+        packages().into_iter().filter(|(package, _)| layer(package) <= Some(2))
     {
         let heavy = ["rayon", "clap", "tiny-skia", "indicatif", "toml"];
         assert!(!dependencies.iter().any(|name| heavy.contains(&name.as_str())), "{package}");

@@ -131,9 +131,9 @@ fn transport<M: Model<N>, T: Real, const N: usize>(
 }
 
 #[derive(Clone, Copy)]
-struct Dual<T> {
-    value: T,
-    slope: T,
+pub(crate) struct Dual<T> {
+    pub(crate) value: T,
+    pub(crate) slope: T,
 }
 
 #[inline(always)]
@@ -258,5 +258,10 @@ impl<T: Real> Real for Dual<T> {
         // Duals are never nested, so nothing asks for the second derivative.
         let slope = self.value.apply(&derivative, |_| f64::NAN);
         self.chain(self.value.apply(function, derivative), slope)
+    }
+
+    #[inline(always)]
+    fn powf(self, exponent: f64) -> Self {
+        self.chain(self.value.powf(exponent), self.value.powf(exponent - 1.0) * exponent)
     }
 }

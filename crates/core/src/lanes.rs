@@ -240,14 +240,23 @@ impl<S: Simd> Real for Pack<S> {
         Self(self.0.abs())
     }
 
+    // Only on x86 do the instructions of these names treat NaN and zeros as `Real` does.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        Self(self.0.min(other.0))
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.min(other.0))
+        } else {
+            Self::select(self.less(other), self, other)
+        }
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        Self(self.0.max(other.0))
+        if cfg!(target_arch = "x86_64") {
+            Self(self.0.max(other.0))
+        } else {
+            Self::select(self.greater(other), self, other)
+        }
     }
 
     #[inline(always)]

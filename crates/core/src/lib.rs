@@ -46,6 +46,8 @@ mod parameter;
 mod real;
 #[doc(hidden)]
 pub mod sweep;
+#[doc(hidden)]
+pub mod tracing;
 
 pub use admissibility::{Check, Requirement, Violation, check_state};
 pub use axis::Axis;

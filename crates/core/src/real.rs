@@ -2,11 +2,14 @@
 
 use std::ops::{Add, BitAnd, BitOr, Div, Mul, Neg, Not, Sub};
 
+use hllx_graph::{Operation, small_power};
+
 pub(crate) mod sealed {
     pub trait Sealed {}
 }
 
-/// A real number: an `f64`, several of them in a vector register, or one with its derivative.
+/// A real number: an `f64`, several of them in a vector register, one with its derivative, or a node of a
+/// graph that is being recorded.
 ///
 /// An `f64` mixes in on the right, as in `rho * 0.5`. There is no `if`, because lanes may disagree:
 /// compare, then [`select`](Real::select). No operation is fused or reordered, so every kind of
@@ -39,10 +42,10 @@ pub trait Real:
     /// The absolute value.
     fn abs(self) -> Self;
 
-    /// The smaller number. If one is NaN, the result may be either.
+    /// `self` if it is less than `other`, or else `other`: so `other` if either is NaN, or if both are zeros.
     fn min(self, other: Self) -> Self;
 
-    /// The larger number. If one is NaN, the result may be either.
+    /// `self` if it is greater than `other`, or else `other`.
     fn max(self, other: Self) -> Self;
 
     /// `self < other`.
@@ -81,11 +84,35 @@ pub trait Real:
         self * self
     }
 
-    /// `self` to the power `exponent`, one lane at a time.
+    /// `self` to the power `exponent`, with the bits of `^` in a formula.
     #[inline(always)]
     fn powf(self, exponent: f64) -> Self {
-        self.apply(|x| x.powf(exponent), |x| exponent * x.powf(exponent - 1.0))
+        match by_squaring(self, exponent) {
+            Some(product) => product,
+            // A number with a derivative has a method of its own.
+            None => self.apply(
+                #[inline(always)]
+                |x| Operation::Power.value(x, exponent, x),
+                |_| f64::NAN,
+            ),
+        }
     }
+}
+
+/// The power, if the exponent is a small whole or half number.
+#[inline(always)]
+pub(crate) fn by_squaring<T: Real>(base: T, exponent: f64) -> Option<T> {
+    small_power(
+        base,
+        exponent,
+        base.constant(1.0),
+        #[inline(always)]
+        |operation, a, b| match operation {
+            Operation::Sqrt => a.sqrt(),
+            Operation::Divide => a / b,
+            _ => a * b,
+        },
+    )
 }
 
 impl sealed::Sealed for f64 {}
@@ -108,15 +135,14 @@ impl Real for f64 {
         f64::abs(self)
     }
 
-    // Written as the vector instructions define them, down to the sign of zero.
     #[inline(always)]
     fn min(self, other: Self) -> Self {
-        if self < other { self } else { other }
+        Operation::Min.value(self, other, self)
     }
 
     #[inline(always)]
     fn max(self, other: Self) -> Self {
-        if self > other { self } else { other }
+        Operation::Max.value(self, other, self)
     }
 
     #[inline(always)]

@@ -1,9 +1,9 @@
 //! One formula, evaluated a point at a time.
 
+use hllx_graph::{Graph, Node, Tape};
+
 use crate::FormulaError;
-use crate::graph::{Graph, Node};
 use crate::syntax::Expression;
-use crate::tape::Tape;
 
 /// A compiled function of named variables.
 #[derive(Clone, Debug)]
@@ -67,12 +67,12 @@ impl Formula {
     /// Whether it uses the variable at this place.
     #[doc(hidden)]
     pub fn uses(&self, variable: usize) -> bool {
-        self.tape.nodes.contains(&Node::Input(variable))
+        self.tape.nodes().contains(&Node::Input(variable))
     }
 
     /// The value, if the formula uses no variable.
     pub fn as_constant(&self) -> Option<f64> {
-        self.tape.nodes[self.tape.outputs[0]].as_constant()
+        self.tape.as_constant(0)
     }
 }
 

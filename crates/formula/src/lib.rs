@@ -2,7 +2,7 @@
 //!
 //! A [`Formula`] is a function of a few named variables, such as initial data. A [`FormulaModel`]
 //! is a [`BatchModel`](hllx_core::BatchModel) whose flux, products, speeds and source are formulas, compiled
-//! together and run on vector lanes. The language is described in `docs/formulas.md`.
+//! together into vector machine code. The language is described in `docs/formulas.md`.
 //!
 //! ```
 //! use hllx_core::{Axis, BatchModel};
@@ -24,18 +24,12 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod derivative;
 mod error;
-mod expansion;
 mod formula;
-mod graph;
-mod linear;
-mod machine;
 mod model;
-mod operation;
+mod program;
 mod source;
 mod syntax;
-mod tape;
 
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;

@@ -1,15 +1,15 @@
 //! From the texts of a model to its programs.
 
 use hllx_core::{Axis, Requirement};
+use hllx_graph::{Graph, Id};
 
 use super::conditions::Conditions;
-use super::conversion::{Conversion, Inverse};
+use super::conversion::Conversion;
 use super::direction::{Direction, Terms};
 use super::rows::Rows;
 use super::scope::{Definition, Names, Scope};
 use super::sets::Sets;
 use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind, RoundTrip};
-use crate::graph::{Graph, Id};
 use crate::source::Source;
 
 const CONDITIONS: [(Key, Requirement); 2] =
@@ -54,11 +54,11 @@ impl FormulaModelBuilder {
             let tapes = (&tape(&primitive.other), inverse.as_ref());
             let built =
                 conversion.insert(Conversion::new(sets.primitive, tapes, &on_primitive, rows)?);
-            if let Inverse::Formulas(inverse) = &built.inverse {
+            if !built.is_implicit {
                 let names = built.primitive_names.iter().chain(fields.iter().map(|row| &row.name));
                 let names = (names.cloned().collect(), count);
                 let entries = self.primitive.iter().map(|entry| entry.0.clone()).collect();
-                let maps = [&built.forward.tape, &inverse.tape];
+                let maps = [built.forward.tape(), built.inverse.tape()];
                 round_trip = Some(RoundTrip::new(maps, on_primitive, names, entries));
             }
         }
@@ -84,7 +84,7 @@ impl FormulaModelBuilder {
         let rates = graph.import(&rates, &inputs);
         let mut rates: Vec<_> = rates.into_iter().map(|id| graph.unless_zero(id)).collect();
         let driven = (0..count).filter(|&k| rates[k].is_some()).collect();
-        if let Some(implicit) = conversion.as_ref().filter(|c| c.newton().is_some()) {
+        if let Some(implicit) = conversion.as_ref().filter(|c| c.is_implicit) {
             rates = implicit.primitive_change(&mut graph, &inputs[..rows], &rates)?;
         }
         rates.resize(rows, None);

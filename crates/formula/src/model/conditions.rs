@@ -1,10 +1,7 @@
 //! The conditions on an admissible state.
 
 use hllx_core::{Requirement, Violation};
-
-use crate::graph::{Graph, Id};
-use crate::operation::Operation;
-use crate::tape::Tape;
+use hllx_graph::{Mask, Recorder, Tape, Traced};
 
 /// Formulas that an admissible state keeps positive or non-negative.
 #[derive(Clone, Debug)]
@@ -15,20 +12,14 @@ pub(super) struct Conditions {
 }
 
 impl Conditions {
-    /// A node that is `value`, or NaN unless the `state` is admissible and all of `finite` are so.
-    pub(super) fn guard(&self, graph: &mut Graph, state: &[Id], value: Id, finite: &[Id]) -> Id {
-        let mut guarded = value;
-        for pair in finite.chunks(2) {
-            guarded = graph.apply(Operation::IfFinite, &[guarded, pair[0], pair[pair.len() - 1]]);
-        }
-        for (id, (_, requirement)) in
-            graph.import(&self.values, state).into_iter().zip(&self.stated)
-        {
-            let strict = *requirement == Requirement::Positive;
-            let guard = if strict { Operation::IfPositive } else { Operation::IfNonNegative };
-            guarded = graph.apply(guard, &[guarded, id]);
-        }
-        guarded
+    /// Whether they hold in this `state`.
+    pub(super) fn hold<'a>(&self, recorder: &'a Recorder, state: &[Traced<'a>]) -> Mask<'a> {
+        let zero = recorder.constant(0.0);
+        let conditions = recorder.import(&self.values, state).into_iter().zip(&self.stated);
+        recorder.all(conditions.map(|(value, (_, requirement))| match requirement {
+            Requirement::Positive => zero.less(value),
+            _ => zero.at_most(value),
+        }))
     }
 
     pub(super) fn check(&self, state: &[f64]) -> Result<(), Violation> {

@@ -1,16 +1,13 @@
 //! The flux, the products and the wave speeds along one axis.
 
 use hllx_core::Speeds;
+use hllx_graph::{Graph, Id, Operation, Slope, Tape};
 
 use super::ModelError;
 use super::conditions::Conditions;
-use super::conversion::{Conversion, Inverse};
+use super::conversion::Conversion;
 use super::products::{self, along_path, with_changes};
-use crate::derivative::Slope;
-use crate::graph::{Graph, Id};
-use crate::machine::Program;
-use crate::operation::Operation;
-use crate::tape::Tape;
+use crate::program::Program;
 
 /// The formulas along an axis. Those of a *direct* state take the conserved variables, or the primitive
 /// ones if Newton's method has to find them first.
@@ -50,7 +47,7 @@ pub(super) enum Jacobian {
     /// That of this flux, in a conservation law with one set of variables and no fields.
     OfFlux(Tape),
     /// Its product with a vector, from a primitive state and then that vector.
-    Times(Tape),
+    Times(Program),
 }
 
 impl Direction {
@@ -59,28 +56,33 @@ impl Direction {
         odd_at_wall: Option<Vec<bool>>,
     ) -> Result<Self, ModelError> {
         let (mut graph, rows, count) =
-            (Graph::default(), terms.rows, terms.direct_flux.outputs.len());
+            (Graph::default(), terms.rows, terms.direct_flux.outputs().len());
         let (state, zero) = (graph.inputs(0, rows), graph.constant(0.0));
         let mut flux = graph.import(&terms.direct_flux, &state);
         flux.resize(rows, zero);
         let speeds = graph.import(&terms.direct_speeds, &state);
-        let [min, max] = [Operation::Min, Operation::Max].map(|extreme| {
+        let [min, max] = [Operation::Least, Operation::Greatest].map(|extreme| {
             speeds.iter().copied().reduce(|a, b| graph.apply(extreme, &[a, b])).unwrap_or(zero)
         });
-        let primitive = match terms.conversion.map(|conversion| &conversion.inverse) {
-            Some(Inverse::Formulas(map)) => graph.import(&map.tape, &state),
+        let primitive = match terms.conversion {
+            Some(explicit) if !explicit.is_implicit => {
+                graph.import(explicit.inverse.tape(), &state)
+            }
             _ => state.clone(),
         };
         let mut finite = state[..count].to_vec();
         finite.extend(primitive.iter().filter(|id| !state.contains(id)).chain([&max, &min]));
-        let guarded = terms.direct_conditions.guard(&mut graph, &state, min, &finite);
-        let program = |outputs: &[&[Id]]| Program::new(&graph.tape(&outputs.concat()));
+        let guarded = graph.record(|recorder| {
+            let finite = recorder.all(finite.iter().map(|&id| recorder.traced(id).is_finite()));
+            let admissible = finite & terms.direct_conditions.hold(recorder, &recorder.each(state));
+            admissible.select(recorder.traced(min), recorder.constant(f64::NAN)).id()
+        });
+        let program = |outputs: &[&[Id]]| Program::new(graph.tape(&outputs.concat()));
 
         let products = &terms.primitive_products;
-        let has_products =
-            products.outputs.iter().any(|&id| products.nodes[id].as_constant().is_none());
+        let has_products = (0..count).any(|k| products.as_constant(k).is_none());
         let jacobian = if has_products || terms.conversion.is_some() || rows > count {
-            Jacobian::Times(terms.matrix()?)
+            Jacobian::Times(Program::new(terms.matrix()?))
         } else {
             Jacobian::OfFlux(terms.direct_flux.clone())
         };
@@ -89,13 +91,13 @@ impl Direction {
             speeds: program(&[&[guarded, max]]),
             speeds_and_flux: program(&[&[guarded, max], &flux]),
             primitive_and_speeds: program(&[&primitive, &[min, max]]),
-            quasilinear: Program::new(&terms.quasilinear()?),
+            quasilinear: Program::new(terms.quasilinear()?),
             response: (rows > count)
                 .then(|| terms.response(has_products))
                 .transpose()?
-                .map(|tape| Program::new(&tape)),
+                .map(Program::new),
             path_products: has_products
-                .then(|| Program::new(&along_path(&with_changes(products, rows), rows))),
+                .then(|| Program::new(along_path(&with_changes(products, rows), rows))),
             bounds: (!speeds.is_empty()).then(|| graph.tape(&[min, max])),
             jacobian,
             odd_at_wall,
@@ -123,7 +125,7 @@ impl Terms<'_> {
 
     /// `(∂f/∂W + B)(∂W/∂U)` at a primitive state, times a change in the conserved variables.
     fn matrix(&self) -> Result<Tape, ModelError> {
-        let (mut graph, count) = (Graph::default(), self.primitive_flux.outputs.len());
+        let (mut graph, count) = (Graph::default(), self.primitive_flux.outputs().len());
         let (state, change) = (graph.inputs(0, self.rows), graph.inputs(self.rows, count));
         let change =
             self.primitive_change(&mut graph, &state, change.into_iter().map(Some).collect())?;
@@ -134,7 +136,7 @@ impl Terms<'_> {
     /// The tape of [`Kernel::Response`](hllx_core::general::Kernel::Response).
     fn response(&self, has_products: bool) -> Result<Tape, ModelError> {
         let (mut graph, rows, count) =
-            (Graph::default(), self.rows, self.primitive_flux.outputs.len());
+            (Graph::default(), self.rows, self.primitive_flux.outputs().len());
         let (own, other, change) =
             (graph.inputs(0, rows), graph.inputs(rows, rows), graph.inputs(2 * rows, count));
         let mut motion =

@@ -6,6 +6,7 @@ mod conditions;
 mod conversion;
 mod direction;
 mod error;
+mod jacobian;
 mod newton;
 mod products;
 mod round_trip;
@@ -19,6 +20,7 @@ use std::cell::RefCell;
 
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Kernel, Set};
 use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violation};
+use hllx_graph::Tape;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 pub use builder::FormulaModelBuilder;
@@ -26,11 +28,9 @@ pub use error::{Key, ModelError, ModelErrorKind};
 pub use round_trip::{Returned, RoundTrip};
 
 use crate::source::Source;
-use crate::tape::Tape;
 use conditions::Conditions;
 use conversion::Conversion;
 use direction::Direction;
-use newton::Newton;
 use spectrum::Matrix;
 
 thread_local! {
@@ -87,8 +87,8 @@ impl FormulaModel {
         Matrix::new(&self.along(axis).jacobian, self.conversion.as_ref(), self.variables.len())
     }
 
-    fn newton(&self) -> Option<&Newton> {
-        self.conversion.as_ref()?.newton()
+    fn implicit(&self) -> Option<&Conversion> {
+        self.conversion.as_ref().filter(|conversion| conversion.is_implicit)
     }
 
     /// Calls `work` with the direct form of conserved `states`.
@@ -98,9 +98,9 @@ impl FormulaModel {
         width: VectorWidth,
         work: impl FnOnce(ArrayView2<'_, f64>),
     ) {
-        let Some(newton) = self.newton() else { return work(states) };
+        let Some(implicit) = self.implicit() else { return work(states) };
         with_blocks(states.dim(), |[mut primitive, _]| {
-            newton.solve(states, primitive.view_mut(), width);
+            implicit.inverse.run(states, primitive.view_mut(), None, width);
             work(primitive.view());
         });
     }
@@ -214,14 +214,14 @@ impl BatchModel for FormulaModel {
         width: VectorWidth,
     ) {
         let Some(source) = &self.source else { return };
-        let Some(conversion) = self.conversion.as_ref().filter(|_| self.is_implicit()) else {
+        let Some(conversion) = self.implicit() else {
             return source.advance(states, step, width);
         };
         // The primitive variables are integrated, so that no stage needs a root.
         with_blocks(states.dim(), |[mut primitive, mut conserved]| {
-            conversion.invert(states.view(), primitive.view_mut(), width);
+            conversion.inverse.run(states.view(), primitive.view_mut(), None, width);
             source.advance(primitive.view_mut(), step, width);
-            conversion.forward.program.run(primitive.view(), conserved.view_mut(), None, width);
+            conversion.forward.run(primitive.view(), conserved.view_mut(), None, width);
             self.driven.iter().for_each(|&k| states.row_mut(k).assign(&conserved.row(k)));
         });
     }
@@ -233,7 +233,7 @@ impl GeneralModel for FormulaModel {
     }
 
     fn is_implicit(&self) -> bool {
-        self.newton().is_some()
+        self.implicit().is_some()
     }
 
     fn field_rows(&self) -> &[FieldRow] {
@@ -253,8 +253,8 @@ impl GeneralModel for FormulaModel {
 
     fn convert(&self, to: Set, state: &mut [f64]) {
         match (&self.conversion, to) {
-            (Some(conversion), Set::Primitive) => conversion.invert_one(state),
-            (Some(conversion), Set::Conserved) => conversion.forward.tape.overwrite(state),
+            (Some(conversion), Set::Primitive) => conversion.inverse.overwrite(state),
+            (Some(conversion), Set::Conserved) => conversion.forward.overwrite(state),
             (None, _) => {}
         }
     }
@@ -270,10 +270,8 @@ impl GeneralModel for FormulaModel {
         const ASKED: &str = "the engine asks only for kernels that the model has";
         let program = match (kernel, &self.conversion) {
             (Kernel::ToPrimitive | Kernel::ToConserved, None) => return first.assign(&inputs),
-            (Kernel::ToPrimitive, Some(conversion)) => {
-                return conversion.invert(inputs, first, width);
-            }
-            (Kernel::ToConserved, Some(conversion)) => &conversion.forward.program,
+            (Kernel::ToPrimitive, Some(conversion)) => &conversion.inverse,
+            (Kernel::ToConserved, Some(conversion)) => &conversion.forward,
             (Kernel::ToPrimitiveAndSpeeds(axis), _) => {
                 let (program, mut speeds) =
                     (&self.along(axis).primitive_and_speeds, second.expect(ASKED));

@@ -4,18 +4,14 @@
 //! states form a convex set, damped steps from any of them lead to the root without leaving that set.
 //! Each point starts from its own state alone, so a result depends on no other point and no earlier one.
 
-use std::cell::RefCell;
+use std::sync::Arc;
 
-use hllx_core::VectorWidth;
-use ndarray::{ArrayView2, ArrayViewMut1, ArrayViewMut2, Axis};
+use hllx_core::Real;
+use hllx_graph::{Graph, Mask, Tape, Traced};
 
 use super::ModelError;
 use super::conditions::Conditions;
-use super::conversion::{jacobian, solve};
-use crate::graph::Graph;
-use crate::machine::Program;
-use crate::operation::Operation::{Abs, Add, Divide, If, Max, Multiply, Subtract};
-use crate::tape::Tape;
+use super::jacobian::{jacobian, solve};
 
 /// A step that moves each conserved variable by less than this share of its terms is the last. The
 /// error that it leaves is about the square of this.
@@ -30,63 +26,159 @@ const LEAST_DAMPING: f64 = 1e-9;
 /// The values that every variable takes in the seeds after the first.
 const UNIFORM_SEEDS: [f64; 7] = [0.5, 0.1, 2.0, 0.0, 1e3, 1e-3, -0.5];
 
-#[derive(Clone, Debug)]
-pub(super) struct Newton {
-    /// From a primitive state and then the conserved variables that it should have. For each variable
-    /// it gives the step, then the residual, then the size to measure that by. Two more rows hold the
-    /// relative size of the step, NaN if there is none, and a mark that is NaN if the state is
-    /// inadmissible.
-    step: Program,
+/// The first two attempts start from the point's own values, and the others from each seed. Only the
+/// first may pass through inadmissible states, which is quickest where it works.
+const OWN_ATTEMPTS: usize = 2;
+
+/// The primitive variables as a function of a conserved state of so many `rows`: an admissible root, or
+/// else one that is not, or else NaN. `conserved` and the `conditions` are functions of a primitive state.
+pub(super) fn inverse(
+    conserved: &Tape,
+    conditions: &Conditions,
+    rows: usize,
+) -> Result<Tape, ModelError> {
+    let count = conserved.outputs().len();
+    let newton = Newton { step: step(conserved, rows)?, conditions, count };
+    let seeds = newton.seeds(rows);
+    Ok(Tape::record(rows, |recorder, target| {
+        let [zero, one, nan] = [0.0, 1.0, f64::NAN].map(|value| recorder.constant(value));
+        let is_finite = recorder.all(target.iter().map(|value| value.is_finite()));
+        let (state, attempts) =
+            ([vec![nan; count], vec![zero]].concat(), OWN_ATTEMPTS + seeds.len());
+        let mut root = recorder.repeat(is_finite, &state, attempts as u32, |state| {
+            let (root, attempt) = (&state[..count], state[count]);
+            let seed = attempt - OWN_ATTEMPTS as f64;
+            // The conserved variable in the same place is often of a primitive one's kind, as an energy
+            // is of a pressure's.
+            let start = |k: usize| {
+                let own = if seeds[0][k] == 0.0 { zero } else { target[k] };
+                let table: Arc<[f64]> = seeds.iter().map(|seed| seed[k]).collect();
+                seed.less(zero).select(own, seed.index(&table))
+            };
+            let end = newton.search((0..count).map(start).collect(), target, attempt.equal(zero));
+            // One safe start is as good as another.
+            let is_spent = zero.at_most(seed) & one.less(end.evaluations);
+            let mut next = either(zero.less(end.outcome), &end.tried, root);
+            next.push(attempt + 1.0);
+            (next, !(is_spent | one.less(end.outcome)))
+        });
+        root.truncate(count);
+        root
+    }))
+}
+
+struct Newton<'a> {
+    /// See [`step`].
+    step: Tape,
+    conditions: &'a Conditions,
+    /// The number of variables.
+    count: usize,
+}
+
+/// One attempt, between two evaluations.
+struct Search<'a> {
+    /// The state to evaluate next, or the root.
+    tried: Vec<Traced<'a>>,
+    /// The last good state, the step from it, and the sizes of its residuals.
+    base: Vec<Traced<'a>>,
+    /// The size of the residual there.
+    merit: Traced<'a>,
+    /// The share of that step that is being tried.
+    damping: Traced<'a>,
+    evaluations: Traced<'a>,
+    /// 2 at an admissible root, 1 at another, and otherwise 0.
+    outcome: Traced<'a>,
+}
+
+impl<'a> Search<'a> {
+    fn from_state(state: &[Traced<'a>]) -> Self {
+        let (vectors, &[merit, damping, evaluations, outcome]) =
+            state.split_last_chunk().expect("the state has these numbers");
+        let (tried, base) = vectors.split_at(vectors.len() / 4);
+        Self { tried: tried.to_vec(), base: base.to_vec(), merit, damping, evaluations, outcome }
+    }
+
+    fn into_state(self) -> Vec<Traced<'a>> {
+        [self.tried, self.base, vec![self.merit, self.damping, self.evaluations, self.outcome]]
+            .concat()
+    }
+}
+
+impl Newton<'_> {
+    /// The end of an attempt from `start`, which may cross inadmissible states where it `is_free`.
+    fn search<'a>(
+        &self,
+        start: Vec<Traced<'a>>,
+        target: &[Traced<'a>],
+        is_free: Mask<'a>,
+    ) -> Search<'a> {
+        let (recorder, count) = (target[0].recorder(), self.count);
+        let [zero, one] = [0.0, 1.0].map(|value| recorder.constant(value));
+        let (base, merit) = (vec![zero; 3 * count], zero);
+        let first =
+            Search { tried: start, base, merit, damping: one, evaluations: zero, outcome: zero };
+        let starts = recorder.all(target.iter().map(|value| value.is_finite()));
+        let end = recorder.repeat(starts, &first.into_state(), MAX_EVALUATIONS, |state| {
+            let next = self.advance(&Search::from_state(state), target, is_free);
+            let goes_on =
+                next.outcome.equal(zero) & recorder.constant(LEAST_DAMPING).less(next.damping);
+            (next.into_state(), goes_on)
+        });
+        Search::from_state(&end)
+    }
+
+    /// Evaluates the state that is to be tried, and chooses the next.
+    fn advance<'a>(
+        &self,
+        search: &Search<'a>,
+        target: &[Traced<'a>],
+        is_free: Mask<'a>,
+    ) -> Search<'a> {
+        let (recorder, count) = (target[0].recorder(), self.count);
+        let [zero, one, two] = [0.0, 1.0, 2.0].map(|value| recorder.constant(value));
+        let state = [&search.tried, &target[count..]].concat();
+        let found = recorder.import(&self.step, &[&state, &target[..count]].concat());
+        let [steps, residuals, moves, sizes] =
+            std::array::from_fn(|k| &found[k * count..][..count]);
+        let merit = |sizes: &[Traced<'a>]| {
+            let share = |k: usize| zero.less(sizes[k]).select(residuals[k].abs() / sizes[k], zero);
+            (0..count).fold(zero, |most, k| share(k).max(most))
+        };
+
+        let is_admissible = self.conditions.hold(recorder, &state);
+        let is_allowed =
+            recorder.all(sizes.iter().map(|size| size.is_finite())) & (is_admissible | is_free);
+        let is_root =
+            is_allowed & recorder.all((0..count).map(|k| moves[k].at_most(sizes[k] * TOLERANCE)));
+        let is_first = search.evaluations.equal(zero);
+        let is_better =
+            is_allowed & (is_first | merit(&search.base[2 * count..]).less(search.merit));
+
+        let base = either(is_better, &[&search.tried, steps, sizes].concat(), &search.base);
+        let cut = is_first.select(zero, search.damping * 0.5);
+        let damping = is_better.select((search.damping * 4.0).min(one), cut);
+        let next = |k: usize| {
+            is_root.select(search.tried[k] + steps[k], base[k] + damping * base[count + k])
+        };
+        Search {
+            tried: (0..count).map(next).collect(),
+            merit: is_better.select(merit(sizes), search.merit),
+            base,
+            damping,
+            evaluations: search.evaluations + 1.0,
+            outcome: is_root.select(is_admissible.select(two, one), zero),
+        }
+    }
+
     /// States to start from. The first has a 0 wherever it can, as for a gas at rest.
-    seeds: Vec<Vec<f64>>,
-}
-
-/// A point that is still being solved.
-#[derive(Clone, Copy)]
-struct Search {
-    point: usize,
-    /// 0 and 1 start from the point's own values, and the others from each seed. Only 0 may pass
-    /// through inadmissible states, which is quickest where it works.
-    attempt: usize,
-    evaluations: u32,
-    /// The share of the last good step that is being tried.
-    damping: f64,
-    /// The size of the residual before that step.
-    merit: f64,
-}
-
-/// What a search does next.
-enum Next {
-    Step,
-    Restart,
-    Stop,
-}
-
-#[derive(Default)]
-struct Work {
-    rows: Vec<f64>,
-    /// For each point its last good state, the step from it, and the sizes of its residuals.
-    bases: Vec<f64>,
-    searches: Vec<Search>,
-}
-
-thread_local! {
-    static WORK: RefCell<Work> = RefCell::default();
-}
-
-impl Newton {
-    /// `conserved` and the `conditions` are functions of a primitive state of so many `rows`.
-    pub(super) fn new(
-        conserved: &Tape,
-        conditions: &Conditions,
-        rows: usize,
-    ) -> Result<Self, ModelError> {
-        let (step, count) = (compile(conserved, conditions, rows)?, conserved.outputs.len());
+    fn seeds(&self, rows: usize) -> Vec<Vec<f64>> {
+        let count = self.count;
         let is_safe = |seed: &[f64]| {
-            let (mut inputs, mut outputs) = (vec![0.5; rows + count], vec![0.0; 3 * count + 2]);
+            let (mut inputs, mut outputs) = (vec![0.5; rows + count], vec![0.0; 4 * count]);
             inputs[..count].copy_from_slice(seed);
-            step.evaluate(&inputs, &mut outputs);
-            !outputs[3 * count..].iter().any(|value| value.is_nan())
+            self.step.evaluate(&inputs, &mut outputs);
+            outputs[3 * count..].iter().all(|size| size.is_finite())
+                && self.conditions.check(&inputs).is_ok()
         };
         let mut seeds = UNIFORM_SEEDS.map(|value| vec![value; count]).to_vec();
         let mut first = seeds.iter().find(|seed| is_safe(seed)).unwrap_or(&seeds[0]).clone();
@@ -97,155 +189,39 @@ impl Newton {
             }
         }
         seeds.insert(0, first);
-        Ok(Self { step: Program::new(&step), seeds })
-    }
-
-    /// Converts one conserved state in place.
-    pub(super) fn solve_one(&self, state: &mut [f64]) {
-        let conserved = ndarray::arr1(state).insert_axis(Axis(1));
-        let primitive = ndarray::aview_mut1(state).insert_axis(Axis(1));
-        self.solve(conserved.view(), primitive, VectorWidth::default());
-    }
-
-    /// Writes an admissible root for each state, or else one that is not, or else NaN.
-    pub(super) fn solve(
-        &self,
-        conserved: ArrayView2<'_, f64>,
-        mut primitive: ArrayViewMut2<'_, f64>,
-        width: VectorWidth,
-    ) {
-        const SHAPE: &str = "the buffer was sized for these rows";
-        let ((rows, points), count) = (conserved.dim(), self.seeds[0].len());
-        primitive.assign(&conserved);
-        primitive.slice_axis_mut(Axis(0), (..count).into()).fill(f64::NAN);
-        WORK.with_borrow_mut(|Work { rows: buffer, bases, searches }| {
-            buffer.resize((rows + 4 * count + 2) * points, 0.0);
-            bases.resize(3 * count * points, 0.0);
-            let (inputs, outputs) = buffer.split_at_mut((rows + count) * points);
-            let mut inputs =
-                ArrayViewMut2::from_shape((rows + count, points), inputs).expect(SHAPE);
-            let mut outputs =
-                ArrayViewMut2::from_shape((3 * count + 2, points), outputs).expect(SHAPE);
-            let is_finite = |&point: &usize| conserved.column(point).iter().all(|u| u.is_finite());
-            searches.clear();
-            searches.extend((0..points).filter(is_finite).map(|point| Search::new(point, 0)));
-            while !searches.is_empty() {
-                inputs.slice_axis_inplace(Axis(1), (..searches.len()).into());
-                outputs.slice_axis_inplace(Axis(1), (..searches.len()).into());
-                for (row, mut to) in inputs.outer_iter_mut().enumerate() {
-                    let from = conserved.row(row % rows);
-                    for (to, search) in to.iter_mut().zip(&*searches) {
-                        let base = &bases[3 * count * search.point..];
-                        *to = match search.evaluations {
-                            _ if row >= count => from[search.point],
-                            0 => self.start(search.attempt, row, from[search.point]),
-                            _ => base[row] + search.damping * base[count + row],
-                        };
-                    }
-                }
-                self.step.run(inputs.view(), outputs.view_mut(), None, width);
-                let mut column = 0;
-                searches.retain_mut(|search| {
-                    let base = &mut bases[3 * count * search.point..][..3 * count];
-                    let (tried, found) = (|k| inputs[(k, column)], |k| outputs[(k, column)]);
-                    let next = search.judge(tried, found, base, primitive.column_mut(search.point));
-                    column += 1;
-                    match next {
-                        Next::Step => true,
-                        Next::Stop => false,
-                        Next::Restart => {
-                            // One safe start is as good as another.
-                            let is_spent = search.attempt > 1 && search.evaluations > 1;
-                            *search = Search::new(search.point, search.attempt + 1);
-                            !is_spent && search.attempt < 2 + self.seeds.len()
-                        }
-                    }
-                });
-            }
-        });
-    }
-
-    /// Where an `attempt` starts a `variable`. The conserved one in the same place, whose value is
-    /// `own`, is often of its kind, as an energy is of a pressure's.
-    fn start(&self, attempt: usize, variable: usize, own: f64) -> f64 {
-        match attempt.checked_sub(2) {
-            Some(seed) => self.seeds[seed][variable],
-            None if self.seeds[0][variable] == 0.0 => 0.0,
-            None => own,
-        }
+        seeds
     }
 }
 
-impl Search {
-    fn new(point: usize, attempt: usize) -> Self {
-        Self { point, attempt, evaluations: 0, damping: 1.0, merit: f64::INFINITY }
-    }
-
-    /// Takes in what was `found` at the state just `tried`, and writes a `root` if that is one.
-    #[inline]
-    fn judge(
-        &mut self,
-        tried: impl Fn(usize) -> f64,
-        found: impl Fn(usize) -> f64,
-        base: &mut [f64],
-        mut root: ArrayViewMut1<'_, f64>,
-    ) -> Next {
-        let count = base.len() / 3;
-        let (error, is_admissible) = (found(3 * count), !found(3 * count + 1).is_nan());
-        let is_allowed = !error.is_nan() && (is_admissible || self.attempt == 0);
-        let merit = |base: &[f64]| {
-            let sized = (0..count).filter(|k| base[2 * count + k] > 0.0);
-            sized.map(|k| found(count + k).abs() / base[2 * count + k]).fold(0.0, f64::max)
-        };
-        self.evaluations += 1;
-        if is_allowed && error <= TOLERANCE {
-            (0..count).for_each(|k| root[k] = tried(k) + found(k));
-            return if is_admissible { Next::Stop } else { Next::Restart };
-        } else if is_allowed && (self.evaluations == 1 || merit(base) < self.merit) {
-            for k in 0..count {
-                (base[k], base[count + k], base[2 * count + k]) =
-                    (tried(k), found(k), found(2 * count + k));
-            }
-            (self.merit, self.damping) = (merit(base), (4.0 * self.damping).min(1.0));
-        } else {
-            self.damping *= if self.evaluations == 1 { 0.0 } else { 0.5 };
-        }
-        let goes_on = self.damping > LEAST_DAMPING && self.evaluations < MAX_EVALUATIONS;
-        if goes_on { Next::Step } else { Next::Restart }
-    }
+fn either<'a>(mask: Mask<'a>, then: &[Traced<'a>], otherwise: &[Traced<'a>]) -> Vec<Traced<'a>> {
+    then.iter().zip(otherwise).map(|(&then, &otherwise)| mask.select(then, otherwise)).collect()
 }
 
-/// The tape of [`Newton::step`].
-fn compile(conserved: &Tape, conditions: &Conditions, rows: usize) -> Result<Tape, ModelError> {
-    let (mut graph, count) = (Graph::default(), conserved.outputs.len());
+/// From a primitive state of so many `rows`, and then the conserved variables that it should have. It gives
+/// four numbers for each variable: the steps, the residuals, how far the step moves the terms of each
+/// equation, and the sizes to measure those two by.
+fn step(conserved: &Tape, rows: usize) -> Result<Tape, ModelError> {
+    let (mut graph, count) = (Graph::default(), conserved.outputs().len());
     let (state, targets) = (graph.inputs(0, rows), graph.inputs(rows, count));
     let values = graph.import(conserved, &state);
     let residuals: Vec<_> =
-        (0..count).map(|k| Some(graph.apply(Subtract, &[targets[k], values[k]]))).collect();
+        (0..count).map(|k| graph.difference(Some(targets[k]), Some(values[k]))).collect();
     let matrix = jacobian(&mut graph, conserved, &state, count);
     let steps = solve(&mut graph, &matrix, &residuals)?;
     let steps: Vec<_> = steps.into_iter().map(|step| graph.or_zero(step)).collect();
 
-    let zero = graph.constant(0.0);
-    let (mut sizes, mut error) = (Vec::new(), zero);
-    for (row, &target) in matrix.iter().zip(&targets) {
-        let target = graph.apply(Abs, &[target]);
-        let [terms, moved] = [(target, &state), (zero, &steps)].map(|(start, vector)| {
-            row.iter().zip(vector).fold(start, |sum, (entry, &value)| {
-                let Some(entry) = *entry else { return sum };
-                let term = graph.apply(Multiply, &[entry, value]);
-                let term = graph.apply(Abs, &[term]);
-                graph.apply(Add, &[sum, term])
-            })
-        });
-        let size = graph.apply(Add, &[terms, moved]);
-        let share = graph.apply(Divide, &[moved, size]);
-        // No step in a variable that stays zero is no error, not 0/0.
-        let share = graph.apply(If, &[moved, share, moved]);
-        error = graph.apply(Max, &[share, error]);
-        sizes.push(size);
-    }
-    let mark = conditions.guard(&mut graph, &state, zero, &[]);
-    let residuals = residuals.into_iter().flatten().collect();
-    Ok(graph.tape(&[steps, residuals, sizes, vec![error, mark]].concat()))
+    let (moves, sizes): (Vec<_>, Vec<_>) = graph.record(|recorder| {
+        let measure = |k: usize| {
+            let [terms, moved] = [&state, &steps].map(|vector| {
+                let entries = matrix[k].iter().zip(vector);
+                let terms = entries.filter_map(|(entry, &value)| {
+                    Some((recorder.traced((*entry)?) * recorder.traced(value)).abs())
+                });
+                terms.reduce(|sum, term| sum + term).unwrap_or(recorder.constant(0.0))
+            });
+            (moved.id(), (recorder.traced(targets[k]).abs() + terms + moved).id())
+        };
+        (0..count).map(measure).unzip()
+    });
+    Ok(graph.tape(&[steps, residuals.into_iter().flatten().collect(), moves, sizes].concat()))
 }

@@ -1,12 +1,10 @@
 //! Non-conservative products: the test that they are linear in `d(…)`, and their integral along a path.
 
 use hllx_core::general::PATH_RULE;
+use hllx_graph::Operation::{self, Add, Divide, Greatest, If, Least, Multiply, Negate, Subtract};
+use hllx_graph::{Graph, Id, Node, Slope, Tape};
 
 use super::ModelErrorKind;
-use crate::derivative::Slope;
-use crate::graph::{Graph, Id, Node};
-use crate::operation::Operation::{self, Add, Divide, If, Max, Min, Multiply, Negate, Subtract};
-use crate::tape::Tape;
 
 /// How a node depends on `d(…)`.
 #[derive(Clone, Copy, PartialEq)]
@@ -21,8 +19,8 @@ const FREE_TERM: &str = "a term has none; move it to `source`";
 /// Tests that the one output of `tape` is 0 or linear in its `d(…)`.
 pub(super) fn check_linear(tape: &Tape) -> Result<(), ModelErrorKind> {
     use Degree::{Free, Linear, Zero};
-    let mut degrees = Vec::with_capacity(tape.nodes.len());
-    for node in &tape.nodes {
+    let mut degrees = Vec::with_capacity(tape.nodes().len());
+    for node in tape.nodes() {
         let &Node::Apply(operation, ids) = node else {
             degrees.push(if node.as_constant() == Some(0.0) { Zero } else { Free });
             continue;
@@ -42,7 +40,7 @@ pub(super) fn check_linear(tape: &Tape) -> Result<(), ModelErrorKind> {
         };
         degrees.push(degree.map_err(ModelErrorKind::NotLinear)?);
     }
-    if degrees[tape.outputs[0]] == Free {
+    if degrees[tape.outputs()[0]] == Free {
         Err(ModelErrorKind::NotLinear(FREE_TERM))
     } else {
         Ok(())
@@ -78,7 +76,7 @@ pub(super) fn response(
     [own, other]: [&[Id]; 2],
     motion: &[Slope],
 ) -> Vec<[Slope; 2]> {
-    let count = products.outputs.len();
+    let count = products.outputs().len();
     let (moved, crossed): (Vec<_>, _) = (
         motion.iter().map(|&slope| graph.or_zero(slope)).collect(),
         [&own[..count], &other[count..]].concat(),
@@ -103,9 +101,9 @@ pub(super) fn response(
         let excess = without.and_then(|without| {
             let (with, zero) =
                 (graph.difference(Some(without), bent_on_way[k])?, graph.constant(0.0));
-            let [floor, ceiling] = [Min, Max].map(|end| graph.apply(end, &[without, zero]));
-            let raised = graph.apply(Max, &[with, floor]);
-            Some(graph.apply(Min, &[raised, ceiling]))
+            let [floor, ceiling] = [Least, Greatest].map(|end| graph.apply(end, &[without, zero]));
+            let raised = graph.apply(Greatest, &[with, floor]);
+            Some(graph.apply(Least, &[raised, ceiling]))
         });
         [graph.sum(on_path[k], bent_on_path[k]), excess]
     };

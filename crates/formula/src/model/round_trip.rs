@@ -4,11 +4,10 @@
 //! back in which all its terms matter: a made-up one, or else one at the scales of the data.
 
 use hllx_core::general::Set;
+use hllx_graph::{Graph, Tangent, Tape};
 
 use super::conditions::Conditions;
 use super::{Key, ModelError, ModelErrorKind};
-use crate::graph::Graph;
-use crate::tape::{Tangent, Tape};
 
 /// The sizes of the made-up states.
 const SIZES: [f64; 3] = [1.0, 1e3, 1e6];
@@ -94,7 +93,7 @@ impl RoundTrip {
     /// What becomes of each variable of a `state` in this `set`, which ends with its fields.
     pub fn send(&self, set: Set, state: &[f64]) -> Vec<Returned> {
         let tape = if set == Set::Primitive { &self.from_primitive } else { &self.from_conserved };
-        let (mut values, mut tangent) = (vec![0.0; tape.outputs.len()], Tangent::new(tape));
+        let (mut values, mut tangent) = (vec![0.0; tape.outputs().len()], Tangent::new(tape));
         tape.evaluate(state, &mut values);
         tangent.move_to(state);
         let bounds = tangent.round_off().map(|bound| if bound.is_finite() { bound } else { 0.0 });
@@ -136,7 +135,7 @@ impl RoundTrip {
     }
 
     pub(super) fn variables(&self) -> usize {
-        self.to_conserved.outputs.len()
+        self.to_conserved.outputs().len()
     }
 
     /// The conserved variables of a primitive `state`, if it is admissible.

@@ -6,11 +6,9 @@
 use std::collections::HashMap;
 
 use hllx_core::general::{FieldRow, FieldSource, TIME};
+use hllx_graph::{Graph, Id, Node, Operation, Tape};
 
 use super::{FormulaModel, Key, ModelError, ModelErrorKind};
-use crate::graph::{Graph, Id, Node};
-use crate::operation::Operation;
-use crate::tape::Tape;
 
 pub(super) struct Rows {
     pub(super) fields: Vec<FieldRow>,
@@ -47,7 +45,8 @@ impl Rows {
         let numbered = |ids: &[Id], first: usize| ids.iter().copied().zip(first..).collect();
         let mut in_source: HashMap<_, _> = rows.iter().map(|row| row.0).zip(variables..).collect();
 
-        let placed: Vec<_> = (0..graph.len()).filter(|&id| is_swept[id] && is_placed[id]).collect();
+        let placed: Vec<_> =
+            (0..graph.size()).filter(|&id| is_swept[id] && is_placed[id]).collect();
         let name = "a function of position in the model";
         rows.extend(placed.iter().map(|&id| row(id, name, FieldSource::Position)));
         rows.extend(is_swept[coordinates[3]].then(|| row(coordinates[3], TIME, FieldSource::Time)));
@@ -63,9 +62,9 @@ impl Rows {
 
 /// Whether each node depends on the inputs `position`, and on no others.
 fn of_position(graph: &Graph, position: &[Id]) -> Vec<bool> {
-    let mut is_placed = Vec::with_capacity(graph.len());
-    for id in 0..graph.len() {
-        is_placed.push(match graph.node(id) {
+    let mut is_placed = Vec::with_capacity(graph.size());
+    for id in 0..graph.size() {
+        is_placed.push(match *graph.node(id) {
             Node::Apply(operation, ids) => {
                 let is_fixed = |&id: &Id| is_placed[id] || graph.as_constant(id).is_some();
                 operation != Operation::Slope && ids.iter().all(is_fixed)

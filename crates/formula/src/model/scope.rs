@@ -5,9 +5,9 @@
 
 use std::collections::HashMap;
 
+use hllx_graph::{Graph, Id, Node, Operation};
+
 use super::{FormulaModel, Key, ModelError, ModelErrorKind};
-use crate::graph::{Graph, Id, Node};
-use crate::operation::Operation;
 use crate::syntax::{Expression, is_name};
 
 /// A user's own name hides one of these.
@@ -167,7 +167,7 @@ impl<'a> Scope<'a> {
     fn lower(&mut self, expression: &Expression<'_>) -> Result<Value, ModelErrorKind> {
         let is_slope = |node: &Node| matches!(node, Node::Apply(Operation::Slope, _));
         let (mut inputs, mut has_time) = (Vec::new(), false);
-        let mut has_slope = expression.tape.nodes.iter().any(is_slope);
+        let mut has_slope = expression.tape.nodes().iter().any(is_slope);
         for name in &expression.names {
             let value = if let Some(&value) = self.values.get(name.text) {
                 value
@@ -183,7 +183,7 @@ impl<'a> Scope<'a> {
             (has_time, has_slope) = (has_time || value.has_time, has_slope || value.has_slope);
         }
         let id = self.graph.import(&expression.tape, &inputs)[0];
-        if self.graph.len() > FormulaModel::MAX_OPERATIONS {
+        if self.graph.size() > FormulaModel::MAX_OPERATIONS {
             return Err(ModelErrorKind::TooLarge);
         }
         Ok(Value { id, has_time, has_slope })

@@ -1,11 +1,12 @@
 //! The matrix of a model at one point, and bounds on the wave speeds from its eigenvalues.
 
 use hllx_core::Speeds;
+use hllx_graph::Tangent;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::conversion::Conversion;
 use super::direction::Jacobian;
-use crate::tape::{Tangent, Tape};
+use crate::program::Program;
 
 /// The whole matrix of the conserved variables, at a state that can be moved.
 pub(super) struct Matrix<'a> {
@@ -17,7 +18,7 @@ enum Form<'a> {
     OfFlux(Tangent<'a>),
     /// `inputs` holds the primitive state, and then a direction.
     Times {
-        tape: &'a Tape,
+        program: &'a Program,
         conversion: Option<&'a Conversion>,
         inputs: Vec<f64>,
     },
@@ -31,8 +32,9 @@ impl<'a> Matrix<'a> {
     ) -> Self {
         let form = match jacobian {
             Jacobian::OfFlux(flux) => Form::OfFlux(Tangent::new(flux)),
-            Jacobian::Times(tape) => {
-                Form::Times { tape, conversion, inputs: vec![0.0; tape.outputs.len() + variables] }
+            Jacobian::Times(program) => {
+                let inputs = vec![0.0; program.tape().outputs().len() + variables];
+                Form::Times { program, conversion, inputs }
             }
         };
         Self { variables, form }
@@ -44,7 +46,7 @@ impl<'a> Matrix<'a> {
             Form::Times { conversion, inputs, .. } => {
                 let state = &mut inputs[..conserved.len()];
                 state.copy_from_slice(conserved);
-                conversion.iter().for_each(|conversion| conversion.invert_one(state));
+                conversion.iter().for_each(|conversion| conversion.inverse.overwrite(state));
             }
         }
     }
@@ -55,10 +57,10 @@ impl<'a> Matrix<'a> {
             Form::OfFlux(flux) => {
                 product.iter_mut().zip(flux.along(direction)).for_each(|(to, from)| *to = from)
             }
-            Form::Times { tape, inputs, .. } => {
-                let change = inputs[tape.outputs.len()..].iter_mut();
+            Form::Times { program, inputs, .. } => {
+                let change = inputs[program.tape().outputs().len()..].iter_mut();
                 change.enumerate().for_each(|(k, change)| *change = direction(k));
-                tape.evaluate(inputs, product);
+                program.evaluate(inputs, product);
             }
         }
     }

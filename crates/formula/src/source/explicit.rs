@@ -6,13 +6,12 @@
 use std::cell::RefCell;
 
 use hllx_core::{SourceStep, VectorWidth};
+use hllx_graph::Operation::{Add, Greatest, Multiply};
+use hllx_graph::{Graph, Id, Tape};
 use ndarray::{ArrayViewMut2, Axis};
 
 use super::{Source, TOLERANCE, step_factor};
-use crate::graph::{Graph, Id};
-use crate::machine::Program;
-use crate::operation::Operation::{Abs, Add, Divide, If, IfFinite, Max, Multiply};
-use crate::tape::Tape;
+use crate::program::Program;
 
 /// The most steps, accepted or not, before a point counts as stiff. So many on vector lanes still
 /// cost less than following a transient with the stiff method.
@@ -43,7 +42,7 @@ const ERROR: [f64; 7] = [
 /// variables and their largest relative error.
 pub(super) fn compile(rates: &Tape, variables: usize) -> Program {
     let mut graph = Graph::default();
-    let (moving, time) = (rates.outputs.len(), variables + 3);
+    let (moving, time) = (rates.outputs().len(), variables + 3);
     let start: Vec<Id> = (0..=time).map(|k| graph.input(k)).collect();
     let length = graph.input(time + 1);
     let mut slopes = vec![graph.import(rates, &start)];
@@ -58,18 +57,21 @@ pub(super) fn compile(rates: &Tape, variables: usize) -> Program {
         stage[time] = graph.apply(Add, &[start[time], elapsed]);
         slopes.push(graph.import(rates, &stage));
     }
-    let mut worst = graph.constant(0.0);
-    for k in 0..moving {
-        let error = change(&mut graph, &slopes, k, (0.0, &ERROR), length);
-        let [error, old, new] = [error, start[k], stage[k]].map(|id| graph.apply(Abs, &[id]));
-        let size = graph.apply(Max, &[old, new]);
-        let relative = graph.apply(Divide, &[error, size]);
-        // No error in a variable that stays zero is no error, not 0/0.
-        let relative = graph.apply(If, &[error, relative, error]);
-        worst = graph.apply(Max, &[relative, worst]);
-        worst = graph.apply(IfFinite, &[worst, size, size]);
-    }
-    Program::new(&graph.tape(&[&stage[..moving], &[worst]].concat()))
+    let errors: Vec<_> =
+        (0..moving).map(|k| change(&mut graph, &slopes, k, (0.0, &ERROR), length)).collect();
+    let worst = graph.record(|recorder| {
+        let [zero, nan] = [0.0, f64::NAN].map(|value| recorder.constant(value));
+        let worst = (0..moving).fold(zero, |worst, k| {
+            let [error, old, new] =
+                [errors[k], start[k], stage[k]].map(|id| recorder.traced(id).abs());
+            let size = old.with(Greatest, new);
+            // No error in a variable that stays zero is no error, not 0/0.
+            let relative = error.equal(zero).select(zero, error / size);
+            size.is_finite().select(relative.with(Greatest, worst), nan)
+        });
+        worst.id()
+    });
+    Program::new(graph.tape(&[&stage[..moving], &[worst]].concat()))
 }
 
 /// `length · Σ weight · slope` for variable `k`, where the weights add up to `total`.

@@ -8,11 +8,10 @@ mod rosenbrock;
 mod stiff;
 
 use hllx_core::{SourceStep, VectorWidth};
+use hllx_graph::{Graph, Id, Tape};
 use ndarray::ArrayViewMut2;
 
-use crate::graph::{Graph, Id};
-use crate::machine::Program;
-use crate::tape::Tape;
+use crate::program::Program;
 
 /// The error allowed in one step, relative to the size of each variable.
 const TOLERANCE: f64 = 1e-7;

@@ -2,10 +2,9 @@
 //!
 //! Hairer and Wanner, *Solving Ordinary Differential Equations II*, sections IV.7 and VI.4.
 
+use hllx_graph::{Tangent, Tape};
 use hllx_spectrum::Eigenvalue;
 use nalgebra::{DMatrix, DVector};
-
-use crate::tape::{Tangent, Tape};
 
 const GAMMA: f64 = 0.25;
 
@@ -76,7 +75,7 @@ pub(super) struct Stepper<'a> {
 
 impl<'a> Stepper<'a> {
     pub(super) fn new(rates: &'a Tape, time: f64, duration: f64) -> Self {
-        let n = rates.outputs.len();
+        let n = rates.outputs().len();
         Self {
             rates,
             tangent: Tangent::new(rates),

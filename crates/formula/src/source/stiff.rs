@@ -7,11 +7,11 @@
 //! the end every error is tested against the size reached by then.
 
 use hllx_core::SourceStep;
+use hllx_graph::Tape;
 use hllx_spectrum::Eigenvalue;
 
 use super::rosenbrock::Stepper;
 use super::{TOLERANCE, step_factor};
-use crate::tape::Tape;
 
 /// The most steps for one point, accepted or not.
 const MAX_ATTEMPTS: usize = 4000;
@@ -51,7 +51,7 @@ impl<'a> Solver<'a> {
             attempts_left: 0,
             start: Vec::new(),
             current: Vec::new(),
-            records: vec![Record { size: 0.0, error: 0.0 }; rates.outputs.len()],
+            records: vec![Record { size: 0.0, error: 0.0 }; rates.outputs().len()],
         }
     }
 

@@ -1,9 +1,9 @@
 //! Functions and logic, in terms of the graph's operations.
 
+use hllx_graph::{Function, Graph, Id, Operation, Relation};
+
 use crate::FormulaErrorKind;
 use crate::error::nearest;
-use crate::graph::{Graph, Id};
-use crate::operation::{FUNCTIONS, Library, Operation};
 
 const ALIASES: [(&str, &str); 5] =
     [("ln", "log"), ("arcsin", "asin"), ("arccos", "acos"), ("arctan", "atan"), ("sgn", "sign")];
@@ -21,10 +21,10 @@ const OTHER_FUNCTIONS: [(&str, Meaning); 9] = [
     ("sqrt", Meaning::Operation(Operation::Sqrt)),
     ("abs", Meaning::Operation(Operation::Abs)),
     ("if", Meaning::Operation(Operation::If)),
-    ("pow", Meaning::Operation(Operation::Library(Library::Power))),
-    ("atan2", Meaning::Operation(Operation::Library(Library::Atan2))),
-    ("min", Meaning::Fold(Operation::Min)),
-    ("max", Meaning::Fold(Operation::Max)),
+    ("pow", Meaning::Operation(Operation::Power)),
+    ("atan2", Meaning::Operation(Operation::Atan2)),
+    ("min", Meaning::Fold(Operation::Least)),
+    ("max", Meaning::Fold(Operation::Greatest)),
     ("sign", Meaning::Sign),
     ("mod", Meaning::Modulo),
 ];
@@ -33,9 +33,8 @@ fn meaning(name: &str) -> Option<Meaning> {
     let name = name.to_ascii_lowercase();
     let name = ALIASES.iter().find(|alias| alias.0 == name).map_or(name.as_str(), |alias| alias.1);
     let other = OTHER_FUNCTIONS.iter().find(|function| function.0 == name);
-    other
-        .map(|function| function.1)
-        .or(Library::named(name).map(|function| Meaning::Operation(Operation::Library(function))))
+    let function = Function::NAMED.iter().find(|function| function.0 == name);
+    other.map(|other| other.1).or(function.map(|f| Meaning::Operation(Operation::Function(f.1))))
 }
 
 pub(super) fn is_function(name: &str) -> bool {
@@ -44,7 +43,8 @@ pub(super) fn is_function(name: &str) -> bool {
 
 pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, FormulaErrorKind> {
     let Some(meaning) = meaning(name) else {
-        let functions = FUNCTIONS.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
+        let functions =
+            Function::NAMED.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
         let nearest = nearest(name, functions).unwrap_or_default();
         return Err(FormulaErrorKind::UnknownFunction { name: name.to_owned(), nearest });
     };
@@ -69,7 +69,8 @@ pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, Form
 
 fn sign(graph: &mut Graph, x: Id) -> Id {
     let zero = graph.constant(0.0);
-    let sides = [[zero, x], [x, zero]].map(|pair| graph.apply(Operation::Less, &pair));
+    let sides =
+        [[zero, x], [x, zero]].map(|pair| graph.apply(Operation::Test(Relation::Less), &pair));
     graph.apply(Operation::Subtract, &sides)
 }
 
@@ -83,11 +84,11 @@ fn modulo(graph: &mut Graph, a: Id, b: Id) -> Result<Id, FormulaErrorKind> {
 
 pub(super) fn not(graph: &mut Graph, x: Id) -> Id {
     let zero = graph.constant(0.0);
-    graph.apply(Operation::Equal, &[x, zero])
+    graph.apply(Operation::Test(Relation::Equal), &[x, zero])
 }
 
 pub(super) fn unequal(graph: &mut Graph, a: Id, b: Id) -> Id {
-    let equal = graph.apply(Operation::Equal, &[a, b]);
+    let equal = graph.apply(Operation::Test(Relation::Equal), &[a, b]);
     not(graph, equal)
 }
 

@@ -1,5 +1,6 @@
 //! The precedence of the operators, for winnow's Pratt parser.
 
+use hllx_graph::{Graph, Id, Operation, Relation};
 use winnow::combinator::{Infix, Prefix, expression};
 use winnow::error::ParserError;
 use winnow::prelude::*;
@@ -7,8 +8,6 @@ use winnow::stream::Stateful;
 
 use super::token::{Kind, Token};
 use super::{Expression, Name, call};
-use crate::graph::{Graph, Id};
-use crate::operation::{Library, Operation};
 use crate::{FormulaError, FormulaErrorKind};
 
 // Binding powers. A sign binds less tightly than a power, so that -x^2 is -(x^2).
@@ -157,31 +156,32 @@ fn infix<'t, 'a>(
     input: &mut Input<'t, 'a>,
 ) -> Result<Infix<Input<'t, 'a>, Value, Failure>, Failure> {
     use Infix::{Left, Right};
-    use Operation::{Add, AtMost, Divide, Equal, Less, Multiply, Subtract};
+    use Operation::{Add, Divide, Multiply, Subtract, Test};
+    use Relation::{AtMost, Equal, Less};
     let infix: Infix<Input<'t, 'a>, Value, Failure> = match input[0].kind {
         Kind::Or => Left(OR, |i, a, b| Ok(call::or(&mut i.state.graph, a.id, b.id).into())),
         Kind::And => Left(AND, |i, a, b| Ok(call::and(&mut i.state.graph, a.id, b.id).into())),
         Kind::Less => {
-            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Less, &[a, b])))
+            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Test(Less), &[a, b])))
         }
         Kind::Greater => {
-            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Less, &[b, a])))
+            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Test(Less), &[b, a])))
         }
         Kind::AtMost => {
-            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(AtMost, &[a, b])))
+            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Test(AtMost), &[a, b])))
         }
         Kind::AtLeast => {
-            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(AtMost, &[b, a])))
+            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Test(AtMost), &[b, a])))
         }
         Kind::Equal => {
-            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Equal, &[a, b])))
+            Left(COMPARISON, |i, a, b| compare(i, a, b, |g, a, b| g.apply(Test(Equal), &[a, b])))
         }
         Kind::Unequal => Left(COMPARISON, |i, a, b| compare(i, a, b, call::unequal)),
         Kind::Plus => Left(SUM, |i, a, b| apply(i, Add, a, b)),
         Kind::Minus => Left(SUM, |i, a, b| apply(i, Subtract, a, b)),
         Kind::Times => Left(PRODUCT, |i, a, b| apply(i, Multiply, a, b)),
         Kind::Over => Left(PRODUCT, |i, a, b| apply(i, Divide, a, b)),
-        Kind::Power => Right(POWER, |i, a, b| apply(i, Operation::Library(Library::Power), a, b)),
+        Kind::Power => Right(POWER, |i, a, b| apply(i, Operation::Power, a, b)),
         _ => return Err(Failure::NoMatch),
     };
     skip(input, 1);

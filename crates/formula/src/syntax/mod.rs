@@ -4,8 +4,9 @@ mod call;
 mod grammar;
 mod token;
 
+use hllx_graph::Tape;
+
 use crate::error::nearest;
-use crate::tape::Tape;
 use crate::{FormulaError, FormulaErrorKind};
 
 pub(crate) use token::is_name;

@@ -5,9 +5,9 @@
 
 use std::collections::BTreeMap;
 
-use crate::graph::{Graph, Id, Node};
+use crate::graph::Graph;
 use crate::operation::Operation::{Add, Divide, Multiply, Negate, Subtract};
-use crate::tape::Tape;
+use crate::tape::{Id, Node, Tape};
 
 /// The most terms in one sum, and in all of them. A tape that needs more is left as it is.
 const MAX_TERMS: usize = 256;
@@ -27,7 +27,7 @@ type Sum = BTreeMap<Powers, f64>;
 
 impl Tape {
     /// This tape, or its expansion if that is shorter. The two differ by round-off.
-    pub(crate) fn shortened(self, inputs: usize) -> Self {
+    pub fn shortened(self, inputs: usize) -> Self {
         let mut graph = Graph::default();
         let inputs = graph.inputs(0, inputs);
         let outputs = graph.import(&self, &inputs);
@@ -43,8 +43,8 @@ impl Tape {
 fn expand(graph: &Graph) -> Option<Vec<Sum>> {
     let (mut sums, mut total): (Vec<Sum>, _) = (Vec::new(), 0);
     let factor = |id, power| Sum::from([(Powers::from([(id, power)]), 1.0)]);
-    for id in 0..graph.len() {
-        let sum = match graph.node(id) {
+    for id in 0..graph.size() {
+        let sum = match *graph.node(id) {
             Node::Constant(0) => Sum::new(),
             Node::Constant(bits) => Sum::from([(Powers::new(), f64::from_bits(bits))]),
             Node::Apply(Negate, [a, ..]) => added(Sum::new(), &sums[a], -1.0),

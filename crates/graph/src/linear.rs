@@ -1,20 +1,26 @@
 //! Gaussian elimination as nodes of a graph, so that it runs on vector lanes like any formula.
 
 use crate::derivative::Slope;
-use crate::graph::{Graph, Id};
-use crate::operation::Operation::{Abs, Divide, Less};
+use crate::graph::Graph;
+use crate::operation::Operation::{Abs, Compare, Divide, Select};
+use crate::operation::Relation::Less;
+use crate::tape::Id;
 
 /// Why a system has no solution as a graph.
-pub(crate) enum Unsolvable {
+pub enum Unsolvable {
     /// Its pattern of zeros makes it singular.
     Singular,
+    /// It needs more nodes than are allowed.
     TooLarge,
 }
 
 impl Graph {
     /// The `x` with `matrix · x = right`, in a graph of at most `most` nodes. The matrix is a list
     /// of rows, and entries that are known to be zero cost nothing.
-    pub(crate) fn solve(
+    ///
+    /// # Errors
+    /// If the matrix is singular whatever its entries, or the graph grows too large.
+    pub fn solve(
         &mut self,
         matrix: &[Vec<Slope>],
         right: &[Slope],
@@ -37,7 +43,7 @@ impl Graph {
                     *entry = self.difference(*entry, loss);
                 }
             }
-            if self.len() > most {
+            if self.size() > most {
                 return Err(Unsolvable::TooLarge);
             }
             pivots.push((column, pivot));
@@ -67,10 +73,12 @@ impl Graph {
         for row in rows {
             let Some(rival) = row[column] else { continue };
             let sizes: [Id; 2] = [pivot[column]?, rival].map(|id| self.apply(Abs, &[id]));
-            let exchanges = self.apply(Less, &sizes);
+            let exchanges = self.apply(Compare(Less), &sizes);
             for (own, other) in pivot.iter_mut().zip(row) {
-                (*own, *other) =
-                    (self.branch(exchanges, *other, *own), self.branch(exchanges, *own, *other));
+                (*own, *other) = (
+                    self.branch(Select, exchanges, *other, *own),
+                    self.branch(Select, exchanges, *own, *other),
+                );
             }
         }
         Some((column, pivot))

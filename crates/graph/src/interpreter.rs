@@ -1,0 +1,186 @@
+//! Evaluation of a tape node by node. It defines what machine code must give, and stands in for it.
+
+use std::cell::Cell;
+
+use crate::function::Function;
+use crate::operation::{Operation, Relation};
+use crate::tape::{Id, Node, Routine, Tape};
+
+/// The points of a row that are computed together: enough to hide the cost of choosing an operation.
+const BLOCK: usize = 32;
+
+// These are taken for the length of a run, so that a callback may start another.
+thread_local! {
+    static POINTS: Cell<Vec<[f64; 1]>> = const { Cell::new(Vec::new()) };
+    static BLOCKS: Cell<Vec<[f64; BLOCK]>> = const { Cell::new(Vec::new()) };
+}
+
+impl Tape {
+    /// Writes the outputs at the one point with these `inputs`, for a tape that has no arguments.
+    pub fn evaluate(&self, inputs: &[f64], outputs: &mut [f64]) {
+        let mut values = POINTS.take();
+        self.evaluate_nodes(inputs, &mut values);
+        outputs.iter_mut().zip(&self.outputs).for_each(|(to, &id)| *to = values[id][0]);
+        POINTS.set(values);
+    }
+
+    /// Writes the value of every node.
+    pub(crate) fn evaluate_nodes(&self, inputs: &[f64], values: &mut Vec<[f64; 1]>) {
+        values.resize(values.len().max(self.nodes.len()), [0.0]);
+        let mut stack = Stack { values, top: self.nodes.len(), arguments: &[] };
+        stack.fill(self, |id| id, &|_, index| [inputs[index]]);
+    }
+
+    /// Writes the outputs at every point of the rows.
+    ///
+    /// # Panics
+    /// If an input or an argument is missing, or a row is shorter than the first output.
+    pub fn interpret(&self, inputs: &[&[f64]], arguments: &[f64], outputs: &mut [&mut [f64]]) {
+        let (points, mut values) = (outputs.first().map_or(0, |row| row.len()), BLOCKS.take());
+        values.resize(values.len().max(self.slot_count), [0.0; BLOCK]);
+        for start in (0..points).step_by(BLOCK) {
+            let end = points.min(start + BLOCK);
+            let mut stack = Stack { values: &mut values, top: self.slot_count, arguments };
+            stack.fill(self, |id| self.slots[id], &|_, index| padded(&inputs[index][start..end]));
+            for (row, &id) in outputs.iter_mut().zip(&self.outputs) {
+                row[start..end].copy_from_slice(&values[self.slots[id]][..end - start]);
+            }
+        }
+        BLOCKS.set(values);
+    }
+}
+
+/// The last point fills a short block, so that no lane holds what keeps a loop going.
+fn padded(row: &[f64]) -> [f64; BLOCK] {
+    row.try_into().unwrap_or_else(|_| std::array::from_fn(|lane| row[lane.min(row.len() - 1)]))
+}
+
+/// An input by its number, which may lie in the given stack.
+type Inputs<'a, const N: usize> = &'a dyn Fn(&[[f64; N]], usize) -> [f64; N];
+
+/// The values of `N` points: the nodes of a tape, and above them those of its routines.
+struct Stack<'a, const N: usize> {
+    values: &'a mut Vec<[f64; N]>,
+    top: usize,
+    arguments: &'a [f64],
+}
+
+impl<const N: usize> Stack<'_, N> {
+    /// Computes each node into its `slot`. That of a routine tells where its results are.
+    fn fill(&mut self, tape: &Tape, slot: impl Fn(Id) -> usize, input: Inputs<'_, N>) {
+        for (id, node) in tape.nodes.iter().enumerate() {
+            match node {
+                Node::Apply(operation, ids) => {
+                    apply(*operation, self.values, ids.map(&slot), slot(id));
+                }
+                Node::Constant(bits) => self.values[slot(id)] = [f64::from_bits(*bits); N],
+                Node::Input(index) => self.values[slot(id)] = input(self.values, *index),
+                Node::Argument(index) => self.values[slot(id)] = [self.arguments[*index]; N],
+                Node::Lookup(table, index) => {
+                    let entry = |x: f64| table.get(x as usize).filter(|_| x >= 0.0).copied();
+                    self.values[slot(id)] =
+                        self.values[slot(*index)].map(|x| entry(x).unwrap_or(f64::NAN));
+                }
+                Node::Invoke(routine, ids) => {
+                    let first = self.reserve(ids.len());
+                    for (place, &id) in ids.iter().enumerate() {
+                        self.values[first + place] = self.values[slot(id)];
+                    }
+                    self.values[slot(id)][0] = self.invoke(routine, first) as f64;
+                }
+                Node::Result(routine, place) => {
+                    let first = self.values[slot(*routine)][0] as usize;
+                    self.values[slot(id)] = self.values[first + place];
+                }
+            }
+        }
+    }
+
+    /// Runs a routine on the operands from `first` to the top, and returns where its results start.
+    fn invoke(&mut self, routine: &Routine, first: usize) -> usize {
+        match routine {
+            Routine::Call(callback) => {
+                let start = self.reserve(callback.results());
+                let (operands, results) = self.values[first..self.top].split_at_mut(start - first);
+                callback.call(operands.as_flattened(), results.as_flattened_mut(), N);
+                start
+            }
+            Routine::Loop(body) => {
+                while self.values[first].iter().any(|&mask| mask > 0.0) {
+                    let base = self.reserve(body.slot_count);
+                    self.pass(body, first, base);
+                    self.top = base;
+                }
+                first + 1
+            }
+        }
+    }
+
+    /// One pass of a loop, whose state starts at `first` and whose nodes at `base`.
+    fn pass(&mut self, body: &Tape, first: usize, base: usize) {
+        self.fill(body, |id| base + body.slots[id], &|values, index| values[first + index]);
+        for (place, &id) in body.outputs.iter().enumerate() {
+            self.values[first + place] = self.values[base + body.slots[id]];
+        }
+    }
+
+    /// The first of `count` new slots.
+    fn reserve(&mut self, count: usize) -> usize {
+        self.top += count;
+        self.values.resize(self.values.len().max(self.top), [0.0; N]);
+        self.top - count
+    }
+}
+
+/// Each common operation has a loop of its own, which the compiler turns into vector instructions.
+#[inline(always)]
+fn apply<const N: usize>(
+    operation: Operation,
+    values: &mut [[f64; N]],
+    operands: [usize; 3],
+    result: usize,
+) {
+    use Operation::{Abs, Add, And, Compare, Divide, Greatest, If, Least, Max, Min, Multiply};
+    use Operation::{Negate, Not, Or, Power, Select, Sqrt, Subtract};
+    use Relation::{AtMost, Equal, Less};
+    macro_rules! each_lane {
+        ($operation:expr) => {{
+            let ([a, b, c], mut lanes) = (operands.map(|slot| &values[slot]), [0.0; N]);
+            for lane in 0..N {
+                lanes[lane] = $operation.value(a[lane], b[lane], c[lane]);
+            }
+            values[result] = lanes;
+        }};
+    }
+    macro_rules! by_operation {
+        ($($name:ident $(($which:path))?),*) => {
+            match operation {
+                $($name $(($which))? => each_lane!($name $(($which))?),)*
+                Operation::Function(Function::Exp) => each_lane!(Operation::Function(Function::Exp)),
+                _ => each_lane!(operation),
+            }
+        };
+    }
+    by_operation!(
+        Negate,
+        Abs,
+        Sqrt,
+        Add,
+        Subtract,
+        Multiply,
+        Divide,
+        Min,
+        Max,
+        Least,
+        Greatest,
+        And,
+        Or,
+        Not,
+        Compare(Less),
+        Compare(AtMost),
+        Compare(Equal),
+        Select,
+        If,
+        Power
+    );
+}

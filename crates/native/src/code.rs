@@ -1,0 +1,199 @@
+//! Machine code in executable memory, and the only way into it.
+//!
+//! Its safety rests on three facts. The code touches memory only at a [`Place`](crate::program::Place) or
+//! in a table, whose index it masks. Every place comes from the signature, the pool or the count of
+//! slots, and none from a number in the graph. And [`Code::run`] checks the rows against the signature.
+
+#![allow(unsafe_code)]
+#![warn(clippy::undocumented_unsafe_blocks)]
+
+use std::any::Any;
+use std::cell::Cell;
+use std::io;
+use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
+
+use hllx_graph::Tape;
+use memmap2::{Mmap, MmapMut};
+
+use crate::allocation::allocate;
+use crate::assembler::Assembler;
+use crate::program::{Call, Program, Signature};
+use crate::schedule::schedule;
+use crate::target::Target;
+
+/// Declares what passes between Rust and the code, in the convention of [`crate::assembler`].
+macro_rules! convention {
+    ($abi:literal) => {
+        type Entry =
+            unsafe extern $abi fn(*const usize, *mut f64, *const u64, usize, usize, &mut Caller<'_>);
+
+        /// What the code needs to call back.
+        #[repr(C)]
+        struct Caller<'a> {
+            function: extern $abi fn(&mut Caller<'_>, usize),
+            code: &'a Code,
+            slots: *mut f64,
+            /// A panic cannot unwind through the code, so it waits here.
+            panic: Option<Box<dyn Any + Send>>,
+        }
+
+        extern $abi fn call_back(caller: &mut Caller<'_>, number: usize) {
+            if caller.panic.is_none() {
+                caller.panic = catch_unwind(AssertUnwindSafe(|| caller.call(number))).err();
+            }
+        }
+    };
+}
+
+#[cfg(target_arch = "x86_64")]
+convention!("sysv64");
+#[cfg(not(target_arch = "x86_64"))]
+convention!("C");
+
+/// The bytes of the widest vector. One that is aligned to this lies in one cache line.
+const ALIGNMENT: usize = 64;
+
+/// What a thread keeps from run to run.
+#[derive(Default)]
+struct Work {
+    addresses: Vec<usize>,
+    slots: Vec<f64>,
+    /// A block of each row, for rows that are shorter.
+    padded: Vec<f64>,
+}
+
+thread_local! {
+    /// It is taken for the length of a run, so that a callback may start another.
+    static WORK: Cell<Work> = Cell::default();
+}
+
+/// A compiled tape. Its memory is freed with it.
+pub(crate) struct Code {
+    memory: Mmap,
+    signature: Signature,
+    pool: Vec<u64>,
+    calls: Vec<Call>,
+    slots: usize,
+    lanes: usize,
+    /// The points that one pass computes.
+    block: usize,
+}
+
+impl Code {
+    /// The code for a `tape`, or `None` if this processor lacks the `target`.
+    ///
+    /// # Errors
+    /// If the system gives no executable memory, or the code would be too long for its jumps.
+    pub(crate) fn new(tape: &Tape, target: Target) -> Option<io::Result<Self>> {
+        match target {
+            _ if !target.is_available() => None,
+            #[cfg(target_arch = "x86_64")]
+            Target::Avx2 | Target::Avx512 => {
+                Some(Self::assemble(tape, target, crate::x86::X86::new(target == Target::Avx512)))
+            }
+            #[cfg(target_arch = "aarch64")]
+            Target::Neon => Some(Self::assemble(tape, target, crate::neon::Neon::new())),
+            _ => None,
+        }
+    }
+
+    fn assemble(tape: &Tape, target: Target, mut assembler: impl Assembler) -> io::Result<Self> {
+        let signature = Signature::of(tape);
+        let program = schedule(&tape.lowered(), signature, assembler.constant_words());
+        let slots = allocate(&program, &mut assembler);
+        let Program { pool, calls, copies, .. } = program;
+        let bytes =
+            assembler.finish(copies).ok_or_else(|| io::Error::other("the code is too long"))?;
+        // The memory is writable until it is filled, and executable only after that.
+        let mut memory = MmapMut::map_anon(bytes.len())?;
+        memory.copy_from_slice(&bytes);
+        let (memory, lanes) = (memory.make_exec()?, target.lanes());
+        #[cfg(target_arch = "aarch64")]
+        dynasmrt::cache_control::synchronize_icache(&memory);
+        Ok(Self { memory, signature, pool, calls, slots, lanes, block: lanes * copies })
+    }
+
+    /// Writes the outputs at every point of the rows.
+    ///
+    /// # Panics
+    /// Unless the rows and the arguments are those of the signature, or if a callback panics.
+    pub(crate) fn run(&self, inputs: &[&[f64]], arguments: &[f64], outputs: &mut [&mut [f64]]) {
+        let points = self.signature.check(inputs, arguments, outputs);
+        let mut work = WORK.take();
+        let Work { addresses, slots, padded } = &mut work;
+        let slots = aligned(slots, self.slots * self.lanes);
+        slots.chunks_mut(self.lanes).zip(arguments).for_each(|(slot, &value)| slot.fill(value));
+        addresses.clear();
+        if points >= self.block {
+            addresses.extend(inputs.iter().map(|row| row.as_ptr().expose_provenance()));
+            addresses.extend(outputs.iter_mut().map(|row| row.as_mut_ptr().expose_provenance()));
+            // SAFETY: each row of the signature is there and holds `points`. The outputs are borrowed
+            // uniquely.
+            unsafe { self.enter(addresses, slots, points) };
+        } else if points > 0 {
+            // The last point fills the block, so that no lane holds what is slow or keeps a loop going.
+            let rows = aligned(padded, (inputs.len() + outputs.len()) * self.block);
+            for (padded, row) in rows.chunks_mut(self.block).zip(inputs) {
+                padded.iter_mut().enumerate().for_each(|(k, to)| *to = row[k.min(points - 1)]);
+            }
+            addresses.extend(
+                rows.chunks_mut(self.block).map(|row| row.as_mut_ptr().expose_provenance()),
+            );
+            // SAFETY: `rows` has a block of its own for each row of the signature.
+            unsafe { self.enter(addresses, slots, self.block) };
+            for (row, padded) in outputs.iter_mut().zip(rows.chunks(self.block).skip(inputs.len()))
+            {
+                row.copy_from_slice(&padded[..points]);
+            }
+        }
+        WORK.set(work);
+    }
+
+    /// Runs the whole blocks, and then one that ends at the last point and so repeats some.
+    ///
+    /// # Safety
+    /// There is an address for each row of the signature. Each row holds `points`, which are at least a
+    /// block, and nothing else reads or writes the outputs.
+    unsafe fn enter(&self, addresses: &[usize], slots: &mut [f64], points: usize) {
+        let slots = slots[..self.slots * self.lanes].as_mut_ptr();
+        let mut caller = Caller { function: call_back, code: self, slots, panic: None };
+        #[cfg(target_arch = "aarch64")]
+        dynasmrt::cache_control::prepare_for_execution(&self.memory);
+        // SAFETY: the memory starts with a function of this type, for a target that the processor has.
+        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(self.memory.as_ptr()) };
+        let whole = points - points % self.block;
+        let last = (whole < points).then(|| points - self.block..points);
+        for blocks in std::iter::once(0..whole).chain(last) {
+            let [start, end] = [blocks.start, blocks.end].map(|point| point * size_of::<f64>());
+            // SAFETY: the range is one or more whole blocks within every row, the slots were cut to
+            // their count above, and the pool is the code's own.
+            unsafe {
+                entry(addresses.as_ptr(), slots, self.pool.as_ptr(), start, end, &mut caller)
+            };
+        }
+        if let Some(panic) = caller.panic {
+            resume_unwind(panic);
+        }
+    }
+}
+
+impl Caller<'_> {
+    fn call(&self, number: usize) {
+        let Code { calls, slots, lanes, block, .. } = self.code;
+        // SAFETY: `enter` borrows these slots uniquely, and the code leaves them alone until this returns.
+        let slots = unsafe { std::slice::from_raw_parts_mut(self.slots, slots * lanes) };
+        let Call { callback, operands, results } = &calls[number];
+        let rows = [operands, results].map(|range| range.start * lanes..range.end * lanes);
+        let [operands, results] =
+            slots.get_disjoint_mut(rows).expect("a call has slots of its own");
+        callback.call(operands, results, *block);
+    }
+}
+
+/// So many numbers of a `buffer`, which grows if need be, from the start of a cache line.
+fn aligned(buffer: &mut Vec<f64>, count: usize) -> &mut [f64] {
+    const WORDS: usize = ALIGNMENT / size_of::<f64>();
+    buffer.resize(buffer.len().max(count + WORDS), 0.0);
+    let first = buffer.as_ptr().align_offset(ALIGNMENT) % WORDS;
+    &mut buffer[first..first + count]
+}
