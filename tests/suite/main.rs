@@ -38,4 +38,5 @@ mod sources;
 mod still;
 mod support;
 mod tracers;
+mod tracing;
 mod warnings;

@@ -2,6 +2,7 @@
 
 use hllx_core::sweep::{Gravity, Products, Stretch};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
+use hllx_graph::Function;
 
 use crate::moments::{
     Symmetric, Vector, apply, difference, dot, join, ram_pressure, scaled, split, sum, trace,
@@ -164,7 +165,7 @@ impl Model<13> for R13 {
     #[inline(always)]
     fn apply_source<T: Real>(&self, mut conserved: [T; 13], step: &SourceStep<T>) -> [T; 13] {
         if let Some(tau) = self.relaxation_time {
-            let left = if tau > 0.0 { (-step.duration / tau).exp() } else { 0.0 };
+            let left = if tau > 0.0 { Function::Exp.value(-step.duration / tau) } else { 0.0 };
             conserved = source::relax(conserved, self.to_primitive(conserved), 1.0 - left);
         }
         if self.gravity.in_source != [0.0; 3] {

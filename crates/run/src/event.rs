@@ -88,11 +88,22 @@ impl<'a> Audience<'a> {
         }
     }
 
+    /// A kernel is compiled when it first runs, so this may be news at any time.
+    pub(crate) fn note_interpreter(&mut self) {
+        self.note(hllx_native::refusal().map(|cause| {
+            format!(
+                "formulas are interpreted, which is slower and gives the same results, because no \
+                 machine code could be loaded: {cause}"
+            )
+        }));
+    }
+
     /// Says what there is to say before the first step.
     pub(crate) fn before_run(&mut self, case: &Case, solver: &mut Solver) {
         self.warn(case.warnings());
         self.note(case.notes());
         self.note(solver.note().map(str::to_owned));
+        self.note_interpreter();
         self.warn(case.data_warnings(solver));
         self.warn(solver.warnings());
     }

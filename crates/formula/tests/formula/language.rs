@@ -117,6 +117,9 @@ fn functions_have_their_known_values() {
         ("atan2(x, 0)", FRAC_PI_2),
         ("atan2(0, -x)", PI),
         ("sinh(ln(2)) + 10*cosh(ln(2)) + 100*tanh(ln(2))", 73.25),
+        // These two are from an independent computation.
+        ("erf(0.5)", 0.520_499_877_813_046_5),
+        ("erfc(10)", 2.088_487_583_762_545e-45),
         ("asinh(0.75) + 2*acosh(1.25) + 4*atanh(0.6)", 7.0 * LN_2),
     ] {
         assert_close(value(text), expected, 1e-15 * expected.abs());

@@ -5,6 +5,7 @@
 
 use hllx_core::general::Set;
 use hllx_core::sweep::Fluid;
+use hllx_graph::Function;
 
 use super::{Driven, Target};
 use crate::System;
@@ -30,7 +31,7 @@ impl Driven {
         if self.gives_mass() {
             discharge
         } else if discharge * outward < 0.0 {
-            primitive[0] = depth.max((discharge * discharge / gravity).cbrt());
+            primitive[0] = depth.max(Function::Cbrt.value(discharge * discharge / gravity));
             discharge
         } else {
             let speed = (gravity * depth).sqrt().max(primitive[1 + self.axis.index()] * outward);

@@ -5,6 +5,7 @@
 
 use hllx_core::lanes::Lanes;
 use hllx_core::{Real, with_lanes};
+use hllx_graph::Function;
 
 use super::Sweep;
 use super::cells::Cells;
@@ -19,7 +20,12 @@ const LEAST_DEPTH: f64 = 1e-50;
 #[inline(always)]
 pub(super) fn resistance<T: Real>(water: Water, depth: T) -> T {
     let depth = depth.max(depth.constant(LEAST_DEPTH));
-    depth.constant(water.friction) / (depth * depth.apply(f64::cbrt, |_| f64::NAN))
+    let root = depth.apply(
+        #[inline(always)]
+        |depth| Function::Cbrt.value(depth),
+        |_| f64::NAN,
+    );
+    depth.constant(water.friction) / (depth * root)
 }
 
 /// The fall of the surface along the axis that balances the friction on this `velocity`.

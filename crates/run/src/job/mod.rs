@@ -187,6 +187,7 @@ impl Job {
             self.header.output_times.push(time);
         }
         self.mark_results();
+        audience.note_interpreter();
         audience.warn(self.warnings());
         let summary = summary.unwrap_or_else(|| self.summary());
         Ok(Report::new(summary, self, audience.warnings))

@@ -108,7 +108,10 @@ impl Steered {
 
     /// The report of a run that ended now.
     pub fn report(&mut self, observer: impl FnMut(Event<'_>) -> ControlFlow<()>) -> Report {
-        self.attended(observer, |job, audience| audience.warn(job.solver.warnings()));
+        self.attended(observer, |job, audience| {
+            audience.note_interpreter();
+            audience.warn(job.solver.warnings());
+        });
         Report::new(self.job.summary(), &self.job, self.told.warnings.clone())
     }
 
