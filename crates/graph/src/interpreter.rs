@@ -2,32 +2,38 @@
 
 use std::cell::Cell;
 
+use fearless_simd::{Level, dispatch};
+
 use crate::function::Function;
 use crate::operation::{Operation, Relation};
 use crate::tape::{Id, Node, Routine, Tape};
 
 /// The points of a row that are computed together: enough to hide the cost of choosing an operation.
-const BLOCK: usize = 32;
+const BLOCK: usize = 64;
 
-// These are taken for the length of a run, so that a callback may start another.
+/// The points that one operation takes at a time, which fill the widest vector.
+const LANES: usize = 8;
+
 thread_local! {
-    static POINTS: Cell<Vec<[f64; 1]>> = const { Cell::new(Vec::new()) };
-    static BLOCKS: Cell<Vec<[f64; BLOCK]>> = const { Cell::new(Vec::new()) };
+    /// It is taken for the length of a run, so that a callback may start another.
+    static VALUES: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
 impl Tape {
     /// Writes the outputs at the one point with these `inputs`, for a tape that has no arguments.
     pub fn evaluate(&self, inputs: &[f64], outputs: &mut [f64]) {
-        let mut values = POINTS.take();
-        self.evaluate_nodes(inputs, &mut values);
-        outputs.iter_mut().zip(&self.outputs).for_each(|(to, &id)| *to = values[id][0]);
-        POINTS.set(values);
+        let mut buffer = VALUES.take();
+        self.evaluate_nodes(inputs, &mut buffer);
+        outputs.iter_mut().zip(&self.outputs).for_each(|(to, &id)| *to = buffer[id]);
+        VALUES.replace(buffer);
     }
 
-    /// Writes the value of every node.
-    pub(crate) fn evaluate_nodes(&self, inputs: &[f64], values: &mut Vec<[f64; 1]>) {
-        values.resize(values.len().max(self.nodes.len()), [0.0]);
-        let mut stack = Stack { values, top: self.nodes.len(), arguments: &[] };
+    /// Writes the value of every node at the start of `values`.
+    #[inline]
+    pub(crate) fn evaluate_nodes(&self, inputs: &[f64], values: &mut Vec<f64>) {
+        values.resize(values.len().max(self.nodes.len() + self.routine_slots), 0.0);
+        let mut stack =
+            Stack { values: values.as_chunks_mut().0, top: self.nodes.len(), arguments: &[] };
         stack.fill(self, |id| id, &|_, index| [inputs[index]]);
     }
 
@@ -36,22 +42,47 @@ impl Tape {
     /// # Panics
     /// If an input or an argument is missing, or a row is shorter than the first output.
     pub fn interpret(&self, inputs: &[&[f64]], arguments: &[f64], outputs: &mut [&mut [f64]]) {
-        let (points, mut values) = (outputs.first().map_or(0, |row| row.len()), BLOCKS.take());
-        values.resize(values.len().max(self.slot_count), [0.0; BLOCK]);
+        let (points, mut buffer) = (outputs.first().map_or(0, |row| row.len()), VALUES.take());
         for start in (0..points).step_by(BLOCK) {
-            let end = points.min(start + BLOCK);
-            let mut stack = Stack { values: &mut values, top: self.slot_count, arguments };
-            stack.fill(self, |id| self.slots[id], &|_, index| padded(&inputs[index][start..end]));
-            for (row, &id) in outputs.iter_mut().zip(&self.outputs) {
-                row[start..end].copy_from_slice(&values[self.slots[id]][..end - start]);
-            }
+            let block = match points - start {
+                ..=LANES => Self::interpret_block::<LANES>,
+                _ => Self::interpret_block::<BLOCK>,
+            };
+            block(self, inputs, arguments, outputs, start, &mut buffer);
         }
-        BLOCKS.set(values);
+        VALUES.replace(buffer);
+    }
+
+    /// Up to `N` points from `start` on.
+    fn interpret_block<const N: usize>(
+        &self,
+        inputs: &[&[f64]],
+        arguments: &[f64],
+        outputs: &mut [&mut [f64]],
+        start: usize,
+        buffer: &mut Vec<f64>,
+    ) {
+        let points = start..outputs[0].len().min(start + N);
+        let values = aligned(buffer, (self.slot_count + self.routine_slots) * N).as_chunks_mut().0;
+        let mut stack = Stack::<N> { values, top: self.slot_count, arguments };
+        stack.fill_slots(self, 0, &|_, index| padded(&inputs[index][points.clone()]));
+        for (row, &id) in outputs.iter_mut().zip(&self.outputs) {
+            row[points.clone()].copy_from_slice(&values[self.slots[id]][..points.len()]);
+        }
     }
 }
 
+/// So many numbers of a `buffer`, which grows if need be. They start at a cache line, so that no vector
+/// straddles two.
+#[inline]
+pub fn aligned(buffer: &mut Vec<f64>, count: usize) -> &mut [f64] {
+    buffer.resize(buffer.len().max(count + LANES), 0.0);
+    let first = buffer.as_ptr().align_offset(LANES * size_of::<f64>()) % LANES;
+    &mut buffer[first..first + count]
+}
+
 /// The last point fills a short block, so that no lane holds what keeps a loop going.
-fn padded(row: &[f64]) -> [f64; BLOCK] {
+fn padded<const N: usize>(row: &[f64]) -> [f64; N] {
     row.try_into().unwrap_or_else(|_| std::array::from_fn(|lane| row[lane.min(row.len() - 1)]))
 }
 
@@ -60,13 +91,24 @@ type Inputs<'a, const N: usize> = &'a dyn Fn(&[[f64; N]], usize) -> [f64; N];
 
 /// The values of `N` points: the nodes of a tape, and above them those of its routines.
 struct Stack<'a, const N: usize> {
-    values: &'a mut Vec<[f64; N]>,
+    values: &'a mut [[f64; N]],
     top: usize,
     arguments: &'a [f64],
 }
 
 impl<const N: usize> Stack<'_, N> {
+    /// Computes the nodes into their slots, which start at `base`, with the processor's widest vectors.
+    fn fill_slots(&mut self, tape: &Tape, base: usize, input: Inputs<'_, N>) {
+        let slot = |id: Id| base + tape.slots[id];
+        if N == 1 {
+            self.fill(tape, slot, input);
+        } else {
+            dispatch!(Level::new(), _ => self.fill(tape, slot, input));
+        }
+    }
+
     /// Computes each node into its `slot`. That of a routine tells where its results are.
+    #[inline(always)]
     fn fill(&mut self, tape: &Tape, slot: impl Fn(Id) -> usize, input: Inputs<'_, N>) {
         for (id, node) in tape.nodes.iter().enumerate() {
             match node {
@@ -118,7 +160,7 @@ impl<const N: usize> Stack<'_, N> {
 
     /// One pass of a loop, whose state starts at `first` and whose nodes at `base`.
     fn pass(&mut self, body: &Tape, first: usize, base: usize) {
-        self.fill(body, |id| base + body.slots[id], &|values, index| values[first + index]);
+        self.fill_slots(body, base, &|values, index| values[first + index]);
         for (place, &id) in body.outputs.iter().enumerate() {
             self.values[first + place] = self.values[base + body.slots[id]];
         }
@@ -127,7 +169,6 @@ impl<const N: usize> Stack<'_, N> {
     /// The first of `count` new slots.
     fn reserve(&mut self, count: usize) -> usize {
         self.top += count;
-        self.values.resize(self.values.len().max(self.top), [0.0; N]);
         self.top - count
     }
 }
@@ -145,11 +186,16 @@ fn apply<const N: usize>(
     use Relation::{AtMost, Equal, Less};
     macro_rules! each_lane {
         ($operation:expr) => {{
-            let ([a, b, c], mut lanes) = (operands.map(|slot| &values[slot]), [0.0; N]);
-            for lane in 0..N {
-                lanes[lane] = $operation.value(a[lane], b[lane], c[lane]);
+            let width = N.min(LANES);
+            for first in (0..N / width).map(|vector| vector * width) {
+                let (mut lanes, [a, b, c]) = ([0.0; LANES], operands);
+                let (a, b, c) = (&values[a], &values[b], &values[c]);
+                for lane in 0..width {
+                    lanes[lane] =
+                        $operation.value(a[first + lane], b[first + lane], c[first + lane]);
+                }
+                values[result][first..first + width].copy_from_slice(&lanes[..width]);
             }
-            values[result] = lanes;
         }};
     }
     macro_rules! by_operation {

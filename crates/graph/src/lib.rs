@@ -42,6 +42,7 @@ mod tape;
 pub use derivative::Slope;
 pub use function::Function;
 pub use graph::Graph;
+pub use interpreter::aligned;
 pub use linear::Unsolvable;
 pub use number::Bitwise;
 pub use operation::{Operation, Relation, small_power};

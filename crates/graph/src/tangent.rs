@@ -7,7 +7,7 @@ use crate::tape::{Id, Node, Tape};
 /// calls: here their rates are NaN.
 pub struct Tangent<'a> {
     tape: &'a Tape,
-    values: Vec<[f64; 1]>,
+    values: Vec<f64>,
     partials: Vec<[f64; 3]>,
     slopes: Vec<f64>,
 }
@@ -17,7 +17,7 @@ impl<'a> Tangent<'a> {
     pub fn new(tape: &'a Tape) -> Self {
         let count = tape.nodes.len();
         let (partials, slopes) = (vec![[0.0; 3]; count], vec![0.0; count]);
-        Self { tape, values: vec![[0.0]; count], partials, slopes }
+        Self { tape, values: vec![0.0; count], partials, slopes }
     }
 
     /// Moves to the point with these `inputs`.
@@ -25,8 +25,8 @@ impl<'a> Tangent<'a> {
         self.tape.evaluate_nodes(inputs, &mut self.values);
         for (id, node) in self.tape.nodes.iter().enumerate() {
             if let Node::Apply(operation, operands) = *node {
-                let operands = operands.map(|operand| self.values[operand][0]);
-                self.partials[id] = partials(operation, operands, self.values[id][0]);
+                let operands = operands.map(|operand| self.values[operand]);
+                self.partials[id] = partials(operation, operands, self.values[id]);
             }
         }
     }
@@ -45,7 +45,7 @@ impl<'a> Tangent<'a> {
                 _ => 0.0,
             };
         }
-        let slope = |&id: &Id| if self.values[id][0].is_nan() { f64::NAN } else { self.slopes[id] };
+        let slope = |&id: &Id| if self.values[id].is_nan() { f64::NAN } else { self.slopes[id] };
         self.tape.outputs.iter().map(slope)
     }
 
@@ -62,7 +62,7 @@ impl<'a> Tangent<'a> {
     /// First-order bounds on the outputs' errors from rounding the inputs and each operation.
     pub fn round_off(&mut self) -> impl Iterator<Item = f64> {
         for (id, node) in self.tape.nodes.iter().enumerate() {
-            let own = f64::EPSILON * self.values[id][0].abs();
+            let own = f64::EPSILON * self.values[id].abs();
             self.slopes[id] = match *node {
                 Node::Apply(_, operands) => {
                     let [a, b, c] = self.chain(id, operands).map(f64::abs);

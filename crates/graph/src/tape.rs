@@ -150,6 +150,8 @@ pub struct Tape {
     /// all stay in the cache.
     pub(crate) slots: Vec<usize>,
     pub(crate) slot_count: usize,
+    /// The further slots that it needs for the routines.
+    pub(crate) routine_slots: usize,
 }
 
 impl Tape {
@@ -170,7 +172,14 @@ impl Tape {
             free.push(slots[id]);
             take(node.operands(), &mut slots, &mut free);
         }
-        Self { nodes, outputs, slots, slot_count }
+        let routine_slots = nodes.iter().map(|node| match node {
+            Node::Invoke(Routine::Loop(body), ids) => {
+                ids.len() + body.slot_count + body.routine_slots
+            }
+            Node::Invoke(call, ids) => ids.len() + call.results(),
+            _ => 0,
+        });
+        Self { routine_slots: routine_slots.sum(), nodes, outputs, slots, slot_count }
     }
 
     /// Operands precede their users.

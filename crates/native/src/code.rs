@@ -8,11 +8,10 @@
 #![warn(clippy::undocumented_unsafe_blocks)]
 
 use std::any::Any;
-use std::cell::Cell;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use hllx_graph::Tape;
+use hllx_graph::{Tape, aligned};
 use memmap2::{Mmap, MmapMut};
 
 use crate::allocation::allocate;
@@ -50,21 +49,13 @@ convention!("sysv64");
 #[cfg(not(target_arch = "x86_64"))]
 convention!("C");
 
-/// The bytes of the widest vector. One that is aligned to this lies in one cache line.
-const ALIGNMENT: usize = 64;
-
-/// What a thread keeps from run to run.
+/// The memory that a run works in. What it holds beforehand does not matter.
 #[derive(Default)]
-struct Work {
+pub(crate) struct Buffers {
     addresses: Vec<usize>,
     slots: Vec<f64>,
     /// A block of each row, for rows that are shorter.
     padded: Vec<f64>,
-}
-
-thread_local! {
-    /// It is taken for the length of a run, so that a callback may start another.
-    static WORK: Cell<Work> = Cell::default();
 }
 
 /// A compiled tape. Its memory is freed with it.
@@ -117,12 +108,19 @@ impl Code {
     ///
     /// # Panics
     /// Unless the rows and the arguments are those of the signature, or if a callback panics.
-    pub(crate) fn run(&self, inputs: &[&[f64]], arguments: &[f64], outputs: &mut [&mut [f64]]) {
+    pub(crate) fn run(
+        &self,
+        inputs: &[&[f64]],
+        arguments: &[f64],
+        outputs: &mut [&mut [f64]],
+        buffers: &mut Buffers,
+    ) {
         let points = self.signature.check(inputs, arguments, outputs);
-        let mut work = WORK.take();
-        let Work { addresses, slots, padded } = &mut work;
+        let Buffers { addresses, slots, padded } = buffers;
         let slots = aligned(slots, self.slots * self.lanes);
-        slots.chunks_mut(self.lanes).zip(arguments).for_each(|(slot, &value)| slot.fill(value));
+        for (slot, &value) in arguments.iter().enumerate() {
+            slots[slot * self.lanes..][..self.lanes].fill(value);
+        }
         addresses.clear();
         if points >= self.block {
             addresses.extend(inputs.iter().map(|row| row.as_ptr().expose_provenance()));
@@ -134,7 +132,8 @@ impl Code {
             // The last point fills the block, so that no lane holds what is slow or keeps a loop going.
             let rows = aligned(padded, (inputs.len() + outputs.len()) * self.block);
             for (padded, row) in rows.chunks_mut(self.block).zip(inputs) {
-                padded.iter_mut().enumerate().for_each(|(k, to)| *to = row[k.min(points - 1)]);
+                padded.fill(row[points - 1]);
+                padded.iter_mut().zip(&row[..points - 1]).for_each(|(to, &from)| *to = from);
             }
             addresses.extend(
                 rows.chunks_mut(self.block).map(|row| row.as_mut_ptr().expose_provenance()),
@@ -146,7 +145,6 @@ impl Code {
                 row.copy_from_slice(&padded[..points]);
             }
         }
-        WORK.set(work);
     }
 
     /// Runs the whole blocks, and then one that ends at the last point and so repeats some.
@@ -188,12 +186,4 @@ impl Caller<'_> {
             slots.get_disjoint_mut(rows).expect("a call has slots of its own");
         callback.call(operands, results, *block);
     }
-}
-
-/// So many numbers of a `buffer`, which grows if need be, from the start of a cache line.
-fn aligned(buffer: &mut Vec<f64>, count: usize) -> &mut [f64] {
-    const WORDS: usize = ALIGNMENT / size_of::<f64>();
-    buffer.resize(buffer.len().max(count + WORDS), 0.0);
-    let first = buffer.as_ptr().align_offset(ALIGNMENT) % WORDS;
-    &mut buffer[first..first + count]
 }

@@ -1,21 +1,29 @@
 //! A tape that runs along rows of memory.
 
 use std::cell::Cell;
+use std::mem::take;
 use std::sync::{Arc, OnceLock};
 use std::{fmt, io};
 
 use hllx_graph::Tape;
 
-use crate::code::Code;
+use crate::code::{Buffers, Code};
 use crate::program::Signature;
 use crate::target::Target;
 
 static REFUSAL: OnceLock<io::Error> = OnceLock::new();
 
+/// What a thread keeps so that a run allocates nothing. The two lists are empty between runs.
+#[derive(Default)]
+struct Work {
+    inputs: Vec<&'static [f64]>,
+    outputs: Vec<&'static mut [f64]>,
+    buffers: Buffers,
+}
+
 thread_local! {
-    // Empty lists, which are kept so that a run allocates nothing.
-    static INPUTS: Cell<Vec<&'static [f64]>> = const { Cell::new(Vec::new()) };
-    static OUTPUTS: Cell<Vec<&'static mut [f64]>> = const { Cell::new(Vec::new()) };
+    /// It is taken for the length of a run, so that a callback may start another.
+    static WORK: Cell<Option<Box<Work>>> = const { Cell::new(None) };
 }
 
 /// Why some kernel of this process is interpreted although the processor could have run its code.
@@ -63,18 +71,20 @@ impl Kernel {
         outputs: impl IntoIterator<Item = &'b mut [f64]>,
     ) {
         let Compiled { tape, signature, .. } = &*self.0;
-        let (mut read, mut written) = (emptied(INPUTS.take()), emptied(OUTPUTS.take()));
+        let mut work = WORK.take().unwrap_or_default();
+        let (mut read, mut written) =
+            (emptied(take(&mut work.inputs)), emptied(take(&mut work.outputs)));
         read.extend(inputs.into_iter().take(signature.inputs));
         written.extend(outputs.into_iter().take(signature.outputs));
         let arguments = &arguments[..arguments.len().min(signature.arguments)];
         if let Some(code) = self.code(target) {
-            code.run(&read, arguments, &mut written);
+            code.run(&read, arguments, &mut written, &mut work.buffers);
         } else {
             signature.check(&read, arguments, &written);
             tape.interpret(&read, arguments, &mut written);
         }
-        INPUTS.set(emptied(read));
-        OUTPUTS.set(emptied(written));
+        (work.inputs, work.outputs) = (emptied(read), emptied(written));
+        WORK.replace(Some(work));
     }
 
     fn code(&self, target: Target) -> Option<&Code> {

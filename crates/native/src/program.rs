@@ -114,6 +114,7 @@ impl Signature {
     ///
     /// # Panics
     /// If they differ in length, or they or the arguments are not as many as this says.
+    #[inline]
     pub(crate) fn check(
         self,
         inputs: &[&[f64]],

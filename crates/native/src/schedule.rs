@@ -31,14 +31,18 @@ pub(crate) fn schedule(tape: &Tape, signature: Signature, words: usize) -> Progr
     scheduler.program
 }
 
-/// A processor overlaps only a hundred or so instructions. Where each waits for the one before, as in a
-/// polynomial, it is kept busy by the same work on other vectors.
+/// A processor overlaps only a hundred or so instructions. Where they wait for each other, the same work
+/// on a second vector keeps it busy, and a long chain such as a power needs four. A tape with much to do
+/// side by side has better use for the registers. The bounds are from measurements on a Zen 4.
 fn copies(tape: &Tape) -> usize {
-    if let Ok(n) = std::env::var("COPIES") {
-        return n.parse().unwrap();
-    }
     let (latency, work) = cycles(tape);
-    (2 * latency / work.max(1)).clamp(1, MAX_COPIES).next_power_of_two()
+    if 5 * latency < work {
+        1
+    } else if latency > 200 && 4 * latency > 3 * work {
+        MAX_COPIES
+    } else {
+        2
+    }
 }
 
 /// Roughly the cycles of the longest chain of operations, and of all if none had to wait.
