@@ -2,6 +2,8 @@
 //!
 //! The arguments stay in `x0` to `x5`. `x9` and `x10` hold addresses, and `v31` is spare.
 
+#![expect(clippy::useless_conversion, reason = "`dynasm!` converts the number of every register")]
+
 use dynasmrt::aarch64::Aarch64Relocation;
 use dynasmrt::{DynamicLabel, DynasmApi, DynasmLabelApi, VecAssembler};
 use hllx_graph::{Bitwise, Operation, Relation};
