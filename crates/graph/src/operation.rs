@@ -120,7 +120,8 @@ impl Operation {
             Self::Max => Number::max(a, b),
             Self::Compare(relation) => mask(relation.holds(a, b)),
             Self::And => mask((a > 0.0) & (b > 0.0)),
-            Self::Or => mask((a > 0.0) | (b > 0.0)),
+            // On aarch64 the compiler turns `|` into `fmaxnm`, which loses `b` if `a` is a signalling NaN.
+            Self::Or => mask(mask(a > 0.0) + mask(b > 0.0) > 0.0),
             Self::Not => 1.0 - mask(a > 0.0),
             Self::Select => Number::select(a > 0.0, b, c),
             Self::Bitwise(operation) => a.bitwise(operation, b),

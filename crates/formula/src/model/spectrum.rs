@@ -70,7 +70,7 @@ impl<'a> Matrix<'a> {
     pub(super) fn speeds(&mut self, conserved: &[f64]) -> Speeds {
         self.move_to(conserved);
         let size = self.variables;
-        let (mut entries, mut product) = (vec![0.0; size * size], vec![0.0; size]);
+        let (mut entries, mut product) = (vec![0.0; size * size], vec![0.0; conserved.len()]);
         for column in 0..size {
             self.times(|k| f64::from(k == column), &mut product);
             (0..size).for_each(|row| entries[row * size + column] = product[row]);
