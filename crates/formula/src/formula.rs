@@ -74,6 +74,10 @@ impl Formula {
     pub fn as_constant(&self) -> Option<f64> {
         self.tape.as_constant(0)
     }
+
+    pub(crate) fn tape(&self) -> &Tape {
+        &self.tape
+    }
 }
 
 fn in_any_case(name: &str, variables: &[&str]) -> Option<usize> {

@@ -24,6 +24,7 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
+mod chain;
 mod error;
 mod formula;
 mod model;
@@ -35,4 +36,7 @@ pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;
 pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
 #[doc(hidden)]
-pub use model::{Returned, RoundTrip};
+pub use {
+    chain::Chain,
+    model::{Returned, RoundTrip},
+};

@@ -1,5 +1,6 @@
 //! Formulas and formula models against closed forms and values derived by hand.
 
+mod chain;
 mod language;
 mod mhd;
 mod model;
