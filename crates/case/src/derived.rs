@@ -49,7 +49,7 @@ impl Case {
         time: f64,
     ) -> Result<Array2<f64>, CaseError> {
         let points = x.iter().map(|&x| [x, 0.0, 0.0]);
-        let places = points.map(|at| (at, self.fields.in_cell(self.fields.cell_at(at))));
+        let places = points.map(|at| (at, self.fields.at(at)));
         self.derive(places, profile.into_dyn(), time)
     }
 
@@ -62,7 +62,7 @@ impl Case {
     /// The derived variables as `[variable, place]`, for the `states` at these points and in these fields.
     pub(crate) fn derive(
         &self,
-        places: impl ExactSizeIterator<Item = ([f64; 3], impl Iterator<Item = f64>)>,
+        places: impl ExactSizeIterator<Item = ([f64; 3], impl Iterator<Item = f64> + Clone)>,
         states: ArrayViewD<'_, f64>,
         time: f64,
     ) -> Result<Array2<f64>> {
@@ -71,19 +71,18 @@ impl Case {
             return Ok(derived);
         }
         self.fields.values()?;
-        let mut inputs = Vec::new();
-        let cells = places.zip(states.lanes(Axis(0))).zip(derived.columns_mut());
-        for (((point, fields), state), mut column) in cells {
-            inputs.clear();
-            inputs.extend(state);
-            inputs.extend(&point[..self.grid.extents().len()]);
-            inputs.push(time);
-            inputs.extend(fields);
-            let is_solid = self.fields.mark_solid(&inputs);
-            let values = self.output.derived.evaluate(&mut inputs, is_solid).iter().copied();
-            let values = values.chain([f64::from(is_solid)]);
-            column.iter_mut().zip(values).for_each(|(to, from)| *to = from);
-        }
+        let (values, mut marks) =
+            derived.view_mut().split_at(Axis(0), self.output.derived.names.len());
+        let (mut marks, dimensions) = (marks.iter_mut(), self.grid.extents().len());
+        let inputs = places.zip(states.lanes(Axis(0))).map(|((point, fields), state)| {
+            // The field that marks solid cells is the last.
+            if let Some(mark) = marks.next() {
+                *mark = f64::from(fields.clone().last() == Some(1.0));
+            }
+            let place = point.into_iter().take(dimensions).chain([time]);
+            state.into_iter().copied().chain(place).chain(fields)
+        });
+        self.output.derived.chain.tabulate(inputs, values);
         Ok(derived)
     }
 

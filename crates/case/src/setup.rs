@@ -43,8 +43,8 @@ impl Case {
         }
         if let Some(steady) = self.equilibrium.clone() {
             let variables = self.variables.clone();
-            builder = builder.equilibrium_in(steady.set, move |point, state| {
-                steady.write(&variables, point, state)
+            builder = builder.equilibrium_in(steady.set, move |points, states| {
+                steady.write(&variables, points, states)
             });
         }
         Axis::ALL.into_iter().zip(&self.sides).fold(builder, |builder, (axis, [lower, upper])| {
@@ -81,11 +81,12 @@ impl Case {
                 }
             }
             Initial::Formulas(formulas) => {
-                let state_at = |point, state: &mut [f64]| formulas.write(variables, point, state);
+                let states_at =
+                    |points: &[_], states: &mut [_]| formulas.write(variables, points, states);
                 if formulas.has_only_arrays_and_constants() {
-                    builder.centres_in(formulas.set, state_at)
+                    builder.centres_in(formulas.set, states_at)
                 } else {
-                    builder.averages_in(formulas.set, state_at)
+                    builder.averages_in(formulas.set, states_at)
                 }
             }
             Initial::Table(table) => {

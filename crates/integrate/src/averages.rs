@@ -8,26 +8,15 @@ use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hllx_core::Violation;
-use hllx_core::general::Set;
 use ndarray::{ArrayViewMut1, aview1, s};
 
 use crate::field::Field;
 use crate::grid::GAUSS_SHIFT;
 use crate::problem::Problem;
+use crate::samples::{Data, Rule, SIMPSON_SHIFT, SIMPSON_SHIFTS, Samples};
 use crate::still::are_same;
 use crate::{Fringe, Grid, SetupError};
 
-/// A state at every point, in one of the sets of variables.
-#[derive(Clone, Copy)]
-pub(crate) struct Data<'a> {
-    pub(crate) set: Set,
-    pub(crate) state_at: &'a (dyn Fn([f64; 3], &mut [f64]) + Sync),
-}
-
-/// Simpson's outer points lie just inside the cell, so that a jump on a face is in neither cell. Their
-/// weight then is no simple fraction, so the two rules cannot agree by chance on which share of a cell
-/// lies beyond a jump.
-const SIMPSON_SHIFT: f64 = 0.496;
 const SIMPSON_WEIGHT: f64 = 1.0 / (12.0 * SIMPSON_SHIFT * SIMPSON_SHIFT);
 
 /// The two rules may differ by this share of the spread of their samples. On a smooth function they
@@ -42,56 +31,42 @@ const BUDGET_PER_CELL: usize = 16;
 /// The most samples in one cell, as a power of two.
 const MAX_SAMPLES_LOG: usize = 15;
 
-/// The rule along one axis of a cell.
-#[derive(Clone, Copy)]
-enum Rule {
-    /// Gauss's, on each of the parts left by halving the cell so many times.
-    Gauss(usize),
-    Simpson,
+/// The samples of the data by one rule, and those of a base that is subtracted from them.
+struct Departure<'a> {
+    data: Samples<'a>,
+    base: Option<Samples<'a>>,
 }
 
 /// Takes means over one cell at a time.
 struct Sampler<'a> {
     problem: &'a Problem,
-    data: Data<'a>,
-    /// What is subtracted from every sample.
-    base: Option<Data<'a>>,
-    indices: [usize; 3],
+    cell: usize,
+    /// Its index along x.
+    index: usize,
     /// A sample, followed by the fields of the cell.
     state: Vec<f64>,
     /// The least and the greatest sample of each variable.
     spread: Vec<[f64; 2]>,
-    /// Whether the latest cell was uniform, so that the next is likely to be.
-    expects_uniform: bool,
 }
 
 impl Sampler<'_> {
-    /// Writes at the start of `states` the mean over a cell's first `axes`, at `point` in the others.
-    /// Nested means of pairs keep a constant exact and a symmetry whole.
-    fn mean(
+    /// Writes at the start of `states` Simpson's mean over a cell's first `axes`. The `place` counts the
+    /// points along the others.
+    fn simpson(
         &mut self,
-        rule: Rule,
-        point: [f64; 3],
+        samples: &mut Departure<'_>,
+        place: usize,
         axes: usize,
         states: &mut [f64],
     ) -> Result<(), Violation> {
         let variables = self.spread.len();
         let Some(axis) = axes.checked_sub(1) else {
-            return self.sample(point, &mut states[..variables]);
+            return self.sample(samples, place, &mut states[..variables]);
         };
-        if let Rule::Gauss(halvings) = rule {
-            return self.part(rule, point, axis, (0.0, 1.0), halvings, states);
+        for k in 0..3 {
+            self.simpson(samples, 3 * place + k, axis, &mut states[k * variables..])?;
         }
-        for (place, shift) in [-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0].into_iter().enumerate() {
-            self.mean(
-                rule,
-                self.moved(point, axis, shift),
-                axis,
-                &mut states[place * variables..],
-            )?;
-        }
-        let [lower, upper, middle] =
-            [-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0].map(|at| self.area(axis, at));
+        let [lower, upper, middle] = SIMPSON_SHIFTS.map(|at| self.area(axis, at));
         let outer = 0.5 * (lower + upper);
         let weight = SIMPSON_WEIGHT * outer / (middle + (outer - middle) * SIMPSON_WEIGHT);
         for k in 0..variables {
@@ -102,37 +77,46 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// The same over the part of `axis` with this `centre` and `width`, in cells.
+    /// The same by Gauss's rule with so many `halvings`. Nested means of pairs keep a constant exact and
+    /// a symmetry whole.
+    fn gauss(
+        &mut self,
+        (samples, halvings): (&mut Departure<'_>, usize),
+        place: usize,
+        axes: usize,
+        states: &mut [f64],
+    ) -> Result<(), Violation> {
+        match axes.checked_sub(1) {
+            Some(axis) => self.part((samples, halvings), place, axis, (0.0, 1.0), halvings, states),
+            None => self.sample(samples, place, &mut states[..self.spread.len()]),
+        }
+    }
+
+    /// The same over the part of `axis` with this `centre` and `width`, in cells, which has some
+    /// halvings `left`.
     fn part(
         &mut self,
-        rule: Rule,
-        point: [f64; 3],
+        (samples, halvings): (&mut Departure<'_>, usize),
+        place: usize,
         axis: usize,
         (centre, width): (f64, f64),
-        halvings: usize,
+        left: usize,
         states: &mut [f64],
     ) -> Result<(), Violation> {
         let variables = self.spread.len();
-        for (side, place) in [(-1.0, 0), (1.0, variables)] {
-            let states = &mut states[place..];
-            if let Some(left) = halvings.checked_sub(1) {
-                self.part(
-                    rule,
-                    point,
-                    axis,
-                    (centre + side * 0.25 * width, 0.5 * width),
-                    left,
-                    states,
-                )?;
+        for (k, side) in [-1.0, 1.0].into_iter().enumerate() {
+            let (place, states) = (2 * place + k, &mut states[k * variables..]);
+            if let Some(left) = left.checked_sub(1) {
+                let half = (centre + side * 0.25 * width, 0.5 * width);
+                self.part((samples, halvings), place, axis, half, left, states)?;
             } else {
-                let point = self.moved(point, axis, centre + side * GAUSS_SHIFT * width);
-                self.mean(rule, point, axis, states)?;
+                self.gauss((samples, halvings), place, axis, states)?;
             }
         }
         // Gauss's rule is exact for the area, so these are the volumes of the two halves.
         let weights = [-1.0, 1.0].map(|side| {
             let (middle, shift) = (centre + side * 0.25 * width, 0.5 * GAUSS_SHIFT * width);
-            match halvings {
+            match left {
                 0 => self.area(axis, centre + side * GAUSS_SHIFT * width),
                 _ => self.area(axis, middle - shift) + self.area(axis, middle + shift),
             }
@@ -146,30 +130,29 @@ impl Sampler<'_> {
 
     /// The weight of the points that lie `shift` cells along `axis` from the centre.
     fn area(&self, axis: usize, shift: f64) -> f64 {
-        if axis == 0 { self.problem.grid.area(self.indices[0], shift) } else { 1.0 }
-    }
-
-    fn moved(&self, mut point: [f64; 3], axis: usize, shift: f64) -> [f64; 3] {
-        point[axis] = self.problem.grid.extents()[axis].point(self.indices[axis], shift);
-        point
+        if axis == 0 { self.problem.grid.area(self.index, shift) } else { 1.0 }
     }
 
     fn enter(&mut self, cell: usize, column: &ArrayViewMut1<'_, f64>) {
-        self.indices = self.problem.grid.indices(cell);
+        (self.cell, self.index) = (cell, self.problem.grid.indices(cell)[0]);
         self.state.iter_mut().zip(column).for_each(|(to, &from)| *to = from);
     }
 
-    fn conserved(&mut self, data: Data<'_>, point: [f64; 3]) -> Result<&[f64], Violation> {
+    fn conserved(&mut self, samples: &mut Samples<'_>, point: usize) -> Result<&[f64], Violation> {
         let variables = self.spread.len();
-        self.state[..variables].fill(0.0);
-        (data.state_at)(point, &mut self.state[..variables]);
-        self.problem.system.conserve(data.set, &mut self.state)?;
+        self.state[..variables].copy_from_slice(samples.at(self.cell, point));
+        self.problem.system.conserve(samples.data.set, &mut self.state)?;
         Ok(&self.state[..variables])
     }
 
-    fn sample(&mut self, point: [f64; 3], state: &mut [f64]) -> Result<(), Violation> {
-        state.copy_from_slice(self.conserved(self.data, point)?);
-        if let Some(base) = self.base {
+    fn sample(
+        &mut self,
+        samples: &mut Departure<'_>,
+        point: usize,
+        state: &mut [f64],
+    ) -> Result<(), Violation> {
+        state.copy_from_slice(self.conserved(&mut samples.data, point)?);
+        if let Some(base) = &mut samples.base {
             state
                 .iter_mut()
                 .zip(self.conserved(base, point)?)
@@ -183,64 +166,34 @@ impl Sampler<'_> {
 
     /// Writes the mean by Gauss's rule, and returns whether Simpson's contradicts it. A function
     /// with no value at one of Simpson's points, such as `1/r` at its centre, is taken as rough.
-    fn survey(&mut self, states: &mut [f64]) -> Result<bool, Violation> {
-        let axes = self.problem.grid.axes().len();
-        if self.expects_uniform
-            && let Some(point) = self.point_if_uniform(states)
+    fn survey(
+        &mut self,
+        [gauss, simpson]: &mut [Departure<'_>; 2],
+        states: &mut [f64],
+    ) -> Result<bool, Violation> {
+        let (axes, variables) = (self.problem.grid.axes().len(), self.spread.len());
+        // One sample is the mean of a uniform cell, and the others need no conversion.
+        if gauss.base.is_none()
+            && let Some(state) = gauss.data.uniform(self.cell)
+            && simpson.data.uniform(self.cell).is_some_and(|other| are_same(state, other))
         {
-            return self.sample(point, &mut states[..self.spread.len()]).map(|()| false);
+            return self.sample(gauss, 0, &mut states[..variables]).map(|()| false);
         }
         self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
-        self.mean(Rule::Gauss(0), [0.0; 3], axes, states)?;
-        let (gauss, simpson) = states.split_at_mut(self.spread.len());
-        let is_defined = self.mean(Rule::Simpson, [0.0; 3], axes, simpson).is_ok();
-        self.expects_uniform =
-            self.base.is_none() && self.spread.iter().all(|[least, most]| least == most);
+        self.gauss((gauss, 0), 0, axes, states)?;
+        let is_defined = self.simpson(simpson, 0, axes, &mut states[variables..]).is_ok();
+        let (gauss, simpson) = states.split_at(variables);
         let differs = |((gauss, simpson), [least, most]): ((&f64, &f64), &[f64; 2])| {
             let allowed = DISAGREEMENT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
             (gauss - simpson).abs() > allowed
         };
-        Ok(!is_defined || gauss.iter().zip(&*simpson).zip(&self.spread).any(differs))
-    }
-
-    /// A point of the cell, if the data are the same at all points of both rules. One sample is then the
-    /// mean, and the others need no conversion.
-    fn point_if_uniform(&self, states: &mut [f64]) -> Option<[f64; 3]> {
-        let (first, other) = states[..2 * self.spread.len()].split_at_mut(self.spread.len());
-        let (extents, mut point) = (self.problem.grid.extents(), None);
-        for shifts in [&[-GAUSS_SHIFT, GAUSS_SHIFT][..], &[-SIMPSON_SHIFT, SIMPSON_SHIFT, 0.0]] {
-            let mut places = [[0.0; 3]; 3];
-            for ((places, extent), &cell) in places.iter_mut().zip(extents).zip(&self.indices) {
-                places
-                    .iter_mut()
-                    .zip(shifts)
-                    .for_each(|(at, &shift)| *at = extent.point(cell, shift));
-            }
-            let along =
-                |axis: usize| &places[axis][..if axis < extents.len() { shifts.len() } else { 1 }];
-            for &z in along(2) {
-                for &y in along(1) {
-                    for &x in along(0) {
-                        other.fill(0.0);
-                        (self.data.state_at)([x, y, z], other);
-                        if point.is_none() {
-                            point = Some([x, y, z]);
-                            first.copy_from_slice(other);
-                        } else if !are_same(first, other) {
-                            return None;
-                        }
-                    }
-                }
-            }
-        }
-        point
+        Ok(!is_defined || gauss.iter().zip(simpson).zip(&self.spread).any(differs))
     }
 
     /// Replaces the mean at the start of `states` by a finer one, if the function has one.
-    fn refine(&mut self, halvings: usize, states: &mut [f64]) {
+    fn refine(&mut self, samples: (&mut Departure<'_>, usize), states: &mut [f64]) {
         let (coarse, fine) = states.split_at_mut(self.spread.len());
-        if self.mean(Rule::Gauss(halvings), [0.0; 3], self.problem.grid.axes().len(), fine).is_ok()
-        {
+        if self.gauss(samples, 0, self.problem.grid.axes().len(), fine).is_ok() {
             coarse.copy_from_slice(&fine[..coarse.len()]);
         }
     }
@@ -309,24 +262,22 @@ impl Problem {
         field: &mut Field,
     ) -> Result<(), SetupError> {
         let (variables, cells) = (self.system.variables().len(), self.grid.cells());
+        let departure = |rule, wanted| {
+            let samples = |data| Samples::new(data, (&self.grid, variables), rule, wanted);
+            Departure { data: samples(data), base: base.map(samples) }
+        };
         let sampler = || {
             let (spread, state) = (vec![[0.0; 2]; variables], vec![0.0; self.system.rows()]);
-            let sampler = Sampler {
-                problem: self,
-                data,
-                base,
-                indices: [0; 3],
-                state,
-                spread,
-                expects_uniform: false,
-            };
+            let sampler = Sampler { problem: self, cell: 0, index: 0, state, spread };
             // Each level of the nesting holds one state while it finds the next.
             (sampler, vec![0.0; variables * (MAX_SAMPLES_LOG + 2)])
         };
         let rough: Vec<_> = (0..cells).map(|_| AtomicBool::new(false)).collect();
-        self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
+        let workspace =
+            || (sampler(), [Rule::Gauss(0), Rule::Simpson].map(|rule| departure(rule, None)));
+        self.overwrite(field, workspace, |((sampler, states), samples), cell, mut column| {
             sampler.enter(cell, &column);
-            if sampler.survey(states)? {
+            if sampler.survey(samples, states)? {
                 rough[cell].store(true, Relaxed);
             }
             column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
@@ -342,11 +293,12 @@ impl Problem {
             return Ok(());
         };
         let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.grid.axes().len() - 1;
-        self.overwrite(field, sampler, |(sampler, states), cell, mut column| {
+        let workspace = || (sampler(), departure(Rule::Gauss(halvings), Some(&rough)));
+        self.overwrite(field, workspace, |((sampler, states), samples), cell, mut column| {
             if halvings > 0 && rough[cell] {
                 sampler.enter(cell, &column);
                 states[..variables].iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
-                sampler.refine(halvings, states);
+                sampler.refine((samples, halvings), states);
                 column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
             }
             Ok(())

@@ -8,12 +8,12 @@ use hllx_core::general::Set;
 use hllx_core::{Axis, VectorWidth};
 use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
-use crate::averages::Data;
 use crate::boundary::Shared;
 use crate::ends::Ends;
 use crate::field::Field;
 use crate::given::{Given, blank_state};
 use crate::problem::Problem;
+use crate::samples::Data;
 use crate::solids::{Region, Solids};
 use crate::team::Team;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
@@ -38,15 +38,15 @@ pub struct SolverBuilder {
     solid: Option<Region>,
 }
 
-type StateAt = dyn Fn([f64; 3], &mut [f64]) + Send + Sync;
+type StatesAt = dyn Fn(&[[f64; 3]], &mut [f64]) + Send + Sync;
 
 /// An equilibrium, as a function of position.
 #[derive(Clone)]
-struct Steady(Set, Arc<StateAt>);
+struct Steady(Set, Arc<StatesAt>);
 
 impl Steady {
     fn data(&self) -> Data<'_> {
-        Data { set: self.0, state_at: &*self.1 }
+        Data { set: self.0, states_at: &*self.1 }
     }
 }
 
@@ -136,17 +136,17 @@ impl SolverBuilder {
         self,
         state_at: impl Fn([f64; 3], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        self.equilibrium_in(Set::Primitive, state_at)
+        self.equilibrium_in(Set::Primitive, point_by_point(state_at))
     }
 
-    /// The same in either set of variables.
+    /// The same, given as for [`averages_in`](Self::averages_in).
     #[doc(hidden)]
     pub fn equilibrium_in(
         self,
         set: Set,
-        state_at: impl Fn([f64; 3], &mut [f64]) + Send + Sync + 'static,
+        states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self { equilibrium: Some(Steady(set, Arc::new(state_at))), ..self }
+        Self { equilibrium: Some(Steady(set, Arc::new(states_at))), ..self }
     }
 
     /// Starts from the primitive state `left` for `x < split` and `right` beyond. A cell that the
@@ -168,10 +168,11 @@ impl SolverBuilder {
         self,
         state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
     ) -> Result<Solver, SetupError> {
-        self.averages_in(Set::Primitive, state_at)
+        self.averages_in(Set::Primitive, point_by_point(state_at))
     }
 
-    /// The same in either set of variables.
+    /// The same in either set of variables, from a function that writes the states at several points,
+    /// one after another.
     ///
     /// # Errors
     /// See [`SolverBuilder`].
@@ -179,9 +180,9 @@ impl SolverBuilder {
     pub fn averages_in(
         self,
         set: Set,
-        state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
+        states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
     ) -> Result<Solver, SetupError> {
-        let (data, steady) = (Data { set, state_at: &state_at }, self.equilibrium.clone());
+        let (data, steady) = (Data { set, states_at: &states_at }, self.equilibrium.clone());
         self.finish(Progress::default(), |problem, state| {
             problem.average(data, steady.as_ref().map(Steady::data), state)
         })
@@ -195,9 +196,9 @@ impl SolverBuilder {
     pub fn centres_in(
         self,
         set: Set,
-        state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
+        states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
     ) -> Result<Solver, SetupError> {
-        let data = Data { set, state_at: &state_at };
+        let data = Data { set, states_at: &states_at };
         self.finish(Progress::default(), |problem, state| problem.sample_centres(data, state))
     }
 
@@ -289,5 +290,13 @@ impl SolverBuilder {
             equilibrium,
         };
         Ok((problem, blank))
+    }
+}
+
+/// The states at several points, from the state at one.
+fn point_by_point(state_at: impl Fn([f64; 3], &mut [f64])) -> impl Fn(&[[f64; 3]], &mut [f64]) {
+    move |points, states| {
+        let states = states.chunks_exact_mut(states.len() / points.len());
+        points.iter().zip(states).for_each(|(&point, state)| state_at(point, state));
     }
 }

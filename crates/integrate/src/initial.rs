@@ -4,12 +4,12 @@ use hllx_core::Violation;
 use hllx_core::general::Set;
 use ndarray::{ArrayViewD, ArrayViewMut1, aview1};
 
-use crate::averages::Data;
 use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
 use crate::field::Field;
 use crate::pointwise::{CELLS_PER_SHARE, Visitor};
 use crate::problem::Problem;
+use crate::samples::{Data, Rule, Samples};
 use crate::team::pieces;
 use crate::{Extent, SetupError, StateError};
 
@@ -51,18 +51,18 @@ impl Problem {
         first.map_or(Ok(()), |fault| Err(self.inadmissible(fault.in_whole(&self.grid))))
     }
 
-    /// Lets `state_of` write the variables of each cell of `field`, given its indices and its fields.
-    /// It may work in a second state.
-    fn fill(
+    /// Lets `state_of` write the variables of each cell of `field`, given its fields, with a workspace
+    /// for each thread.
+    fn fill<W: Send>(
         &self,
         field: &mut Field,
-        state_of: impl Fn([usize; 3], [&mut [f64]; 2]) -> Result<(), Violation> + Sync,
+        workspace: impl Fn() -> W,
+        state_of: impl Fn(&mut W, usize, &mut [f64]) -> Result<(), Violation> + Sync,
     ) -> Result<(), SetupError> {
-        let workspace = || [(); 2].map(|()| vec![0.0; self.system.rows()]);
-        self.overwrite(field, workspace, |[state, spare], cell, mut column| {
+        let workspace = || (workspace(), vec![0.0; self.system.rows()]);
+        self.overwrite(field, workspace, |(workspace, state), cell, mut column| {
             state.iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
-            state_of(self.grid.indices(cell), [state, spare])
-                .map(|()| column.assign(&aview1(state)))
+            state_of(workspace, cell, state).map(|()| column.assign(&aview1(state)))
         })
     }
 
@@ -84,7 +84,9 @@ impl Problem {
             }
         }
         let x = &self.grid.extents()[0];
-        self.fill(field, |[cell, ..], [state, other]| {
+        let spare = || vec![0.0; system.rows()];
+        self.fill(field, spare, |other, cell, state| {
+            let [cell, ..] = self.grid.indices(cell);
             let beyond_centre = cut(x, split, cell);
             // A state need suit only the fields of the cells that it reaches.
             let reaching = [usize::from(beyond_centre == -0.5), usize::from(beyond_centre < 0.5)];
@@ -106,11 +108,10 @@ impl Problem {
         data: Data<'_>,
         field: &mut Field,
     ) -> Result<(), SetupError> {
-        self.fill(field, |indices, [state, _]| {
-            (data.state_at)(
-                self.grid.centre_at(indices),
-                &mut state[..self.system.variables().len()],
-            );
+        let variables = self.system.variables().len();
+        let samples = || Samples::new(data, (&self.grid, variables), Rule::Midpoint, None);
+        self.fill(field, samples, |samples, cell, state| {
+            state[..variables].copy_from_slice(samples.at(cell, 0));
             self.system.conserve(data.set, state)
         })
     }
@@ -122,8 +123,9 @@ impl Problem {
     ) -> Result<(), SetupError> {
         self.check_shape(primitive.shape())?;
         let dimensions = self.grid.axes().len();
-        self.fill(field, |indices, [state, _]| {
-            let mut index = [0; 4];
+        let index = || [0; 4];
+        self.fill(field, index, |index, cell, state| {
+            let indices = self.grid.indices(cell);
             (0..dimensions).for_each(|axis| {
                 index[dimensions - axis] = indices[axis] - self.grid.part[axis].start
             });

@@ -48,6 +48,7 @@ mod pointwise;
 mod problem;
 mod range;
 mod ranks;
+mod samples;
 mod scalar;
 mod scheme;
 mod solids;

@@ -196,14 +196,13 @@ impl Exact<'_> {
         if let Form::Tube(tube) = &self.form {
             return tube.profile(names, xs, time);
         }
-        let mut line = Array2::zeros((names.len(), xs.len()));
-        for (&x, mut state) in xs.iter().zip(line.columns_mut()) {
-            let (point, time) = self.trace_back([x, y, z], time);
-            match &self.case.initial {
-                Initial::Formulas(formulas) => {
-                    let value = formulas.at(point, time);
-                    state.indexed_iter_mut().for_each(|(place, slot)| *slot = value(place));
-                    if formulas.set == Set::Conserved {
+        let points: Vec<_> = xs.iter().map(|&x| self.trace_back([x, y, z], time)).collect();
+        let mut line = match &self.case.initial {
+            Initial::Formulas(formulas) => {
+                let is_stated = matches!(self.form, Form::Stated);
+                let mut line = formulas.at(&points, if is_stated { time } else { 0.0 });
+                if formulas.set == Set::Conserved {
+                    for (&point, mut state) in points.iter().zip(line.columns_mut()) {
                         let rows =
                             self.case.with_fields(self.case.fields.cell_at(point), state.to_vec());
                         let mut rows = rows.expect("the case has every field of its model");
@@ -211,13 +210,17 @@ impl Exact<'_> {
                         state.assign(&ndarray::aview1(&rows[..names.len()]));
                     }
                 }
-                Initial::Jump { split, left, right } => {
-                    state.assign(&ndarray::aview1(
-                        &if point[0] < *split { left } else { right }.values,
-                    ));
-                }
-                Initial::Table(_) => return Err(NoExact::Initial),
+                line
             }
+            Initial::Jump { split, left, right } => {
+                Array2::from_shape_fn((names.len(), points.len()), |(place, point)| {
+                    let side = if points[point][0] < *split { left } else { right };
+                    side.values[place]
+                })
+            }
+            Initial::Table(_) => return Err(NoExact::Initial),
+        };
+        for (&point, mut state) in points.iter().zip(line.columns_mut()) {
             match state.iter().position(|value| !value.is_finite()) {
                 Some(_) if self.case.fields.is_solid(self.case.fields.cell_at(point)) => {
                     state.fill(0.0)
@@ -229,13 +232,13 @@ impl Exact<'_> {
         Ok(line)
     }
 
-    /// The point and time at which the initial data gives the solution at `point` and `time`.
-    fn trace_back(&self, mut point: [f64; 3], time: f64) -> ([f64; 3], f64) {
-        let Form::Carried(velocity) = self.form else { return (point, time) };
+    /// The point at which the initial data gives the solution at `point` and `time`.
+    fn trace_back(&self, mut point: [f64; 3], time: f64) -> [f64; 3] {
+        let Form::Carried(velocity) = self.form else { return point };
         for ((x, speed), extent) in point.iter_mut().zip(velocity).zip(self.case.grid.extents()) {
             let period = extent.upper - extent.lower;
             *x = extent.lower + (*x - speed * time - extent.lower).rem_euclid(period);
         }
-        (point, 0.0)
+        point
     }
 }

@@ -2,7 +2,7 @@
 
 use hllx_core::Axis;
 use hllx_core::general::Set;
-use hllx_formula::Formula;
+use hllx_formula::{Chain, Formula};
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::{Value as Json, json};
 
@@ -67,8 +67,12 @@ impl Reader<'_> {
         let mut side = whole.unwrap_or_else(|| Side::of_kind(Boundary::Outflow));
         let mut descriptions = vec![side.description.clone()];
         for (piece, place) in read.into_iter().rev() {
-            let (formula, inputs) = (self.compile(place)?, self.inputs());
-            let applies = move |point, time| formula.evaluate(&inputs(point, time)).abs() > 0.0;
+            let test = self.function(&[self.compile(place)?]);
+            let applies = move |point, time| {
+                let mut value = [0.0];
+                test(point, time, &mut value);
+                value[0].abs() > 0.0
+            };
             let mut description = match piece.description {
                 kind @ Json::String(_) => json!({ "others": kind }),
                 state => state,
@@ -197,18 +201,11 @@ impl Reader<'_> {
             description["others"] = "outflow".into();
         }
         omitted.retain(|name| description.get(name).is_some());
-        let inputs = self.inputs();
-        let boundary = Boundary::driven(names, move |point, time, values| {
-            let inputs = inputs(point, time);
-            values
-                .iter_mut()
-                .zip(&formulas)
-                .for_each(|(to, formula)| *to = formula.evaluate(&inputs));
-        });
+        let boundary = Boundary::driven(names, self.function(&formulas));
         Ok(Side { boundary, state: None, notes: note(section.node, omitted), description })
     }
 
-    /// A function of the [`inputs`](Self::inputs). A parameter hides a coordinate of the same name.
+    /// A formula in a point, a time and the fields. A parameter hides a coordinate of the same name.
     fn compile(&self, node: &Node) -> Result<Formula> {
         let constants = with_spacings(self.scope.constants, self.scope.grid);
         let unless_hidden = |name| if constants.iter().any(|c| c.0 == name) { "" } else { name };
@@ -221,11 +218,13 @@ impl Reader<'_> {
         }
     }
 
-    /// From a point of the side and a time: those, and the fields of the nearest cell.
-    fn inputs(&self) -> impl Fn([f64; 3], f64) -> Vec<f64> + use<> {
+    /// What writes the values of the `formulas` at a point of the side and a time, in the fields of the
+    /// nearest cell.
+    fn function(&self, formulas: &[Formula]) -> impl Fn([f64; 3], f64, &mut [f64]) + use<> {
         let fields = self.scope.fields.clone();
-        move |point, time| {
-            point.into_iter().chain([time]).chain(fields.in_cell(fields.cell_at(point))).collect()
+        let chain = Chain::new(4 + fields.names().len(), &[], formulas);
+        move |point @ [x, y, z], time, values| {
+            chain.evaluate([x, y, z, time].into_iter().chain(fields.at(point)), values);
         }
     }
 }

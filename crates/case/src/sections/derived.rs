@@ -1,7 +1,7 @@
 //! `output.derived`: further columns of a result, as formulas.
 
 use hllx_core::general::Set;
-use hllx_formula::Formula;
+use hllx_formula::Chain;
 use serde_json::Value as Json;
 
 use super::fields::SOLID;
@@ -20,8 +20,9 @@ const RESERVED: [&str; 6] = ["x", "y", "z", "t", "time", "pi"];
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Derived {
     pub(crate) names: Vec<String>,
-    /// Each is a function of the variables, the coordinates, the time, the fields and those before it.
-    formulas: Vec<Formula>,
+    /// From the variables, the coordinates, the time and the fields to their values. In a solid cell one
+    /// that is not finite is 0.
+    pub(crate) chain: Chain,
     /// Null if there are none.
     pub(super) description: Json,
 }
@@ -34,7 +35,7 @@ impl Derived {
         inputs.push("t");
         inputs.extend(scope.fields.names());
 
-        let mut derived = Self::default();
+        let (mut derived, mut formulas, given) = (Self::default(), Vec::new(), inputs.len());
         for (name, node) in node.table()? {
             // A field may be shown under its own name.
             let is_shown = node.text() == Ok(name)
@@ -54,23 +55,17 @@ impl Derived {
                      another name"
                 )));
             }
-            derived.formulas.push(compile(node, &inputs, &constants)?);
+            formulas.push(compile(node, &inputs, &constants)?);
             derived.description[name] = as_written(node)?;
             derived.names.push(name.clone());
             inputs.push(name);
         }
+        derived.chain = if scope.fields.has_solid() {
+            Chain::finite_where_marked(given, &formulas)
+        } else {
+            Chain::new(given, &[], &formulas)
+        };
         Ok(derived)
-    }
-
-    /// Appends their values to the `inputs` of the first formula, and returns them. In a solid cell one
-    /// that is not finite is 0.
-    pub(crate) fn evaluate<'a>(&self, inputs: &'a mut Vec<f64>, is_solid: bool) -> &'a [f64] {
-        let first = inputs.len();
-        for formula in &self.formulas {
-            let value = formula.evaluate(inputs);
-            inputs.push(if is_solid && !value.is_finite() { 0.0 } else { value });
-        }
-        &inputs[first..]
     }
 }
 

@@ -5,9 +5,9 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use hllx_core::Requirement;
-use hllx_formula::Formula;
+use hllx_formula::Chain;
 use hllx_integrate::{Fringe, Grid, SetupError};
-use ndarray::{Array2, ArrayD, ArrayViewD, Axis};
+use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};
 
 use super::array::{CellArray, Values};
@@ -26,7 +26,7 @@ pub(crate) const SOLID: &str = "solid";
 #[derive(Clone, Debug)]
 enum Source {
     /// A function of the coordinates and of the fields before it.
-    Formula(Formula),
+    Formula(Chain),
     Table(TableFile),
     Array(CellArray),
 }
@@ -104,7 +104,11 @@ impl Fields {
                     fields.iter().filter_map(Field::table).find(|other| other.path == table.path);
                 Source::Table(same.cloned().unwrap_or(table))
             } else {
-                Source::Formula(compile(node, &inputs, &constants)?)
+                Source::Formula(Chain::new(
+                    inputs.len(),
+                    &[],
+                    &[compile(node, &inputs, &constants)?],
+                ))
             };
             inputs.push(name);
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
@@ -161,8 +165,13 @@ impl Fields {
     }
 
     /// The value of each field in `cell`, or NaN if they cannot be found.
-    pub(crate) fn in_cell(&self, cell: usize) -> impl Iterator<Item = f64> {
+    pub(crate) fn in_cell(&self, cell: usize) -> impl Iterator<Item = f64> + Clone {
         (0..self.fields.len()).map(move |field| self.value(field, cell))
+    }
+
+    /// The same in the cell that holds `point`, or the nearest.
+    pub(crate) fn at(&self, point: [f64; 3]) -> impl Iterator<Item = f64> + Clone {
+        self.in_cell(if self.fields.is_empty() { 0 } else { self.cell_at(point) })
     }
 
     /// The same for some `cells` of any part, as `[field, cell]`. Collective.
@@ -290,16 +299,17 @@ impl Fields {
     /// a jump in it makes no mixed material.
     fn complete(&self, tabulated: Vec<Values>) -> Result<Vec<Values>> {
         let (grid, mut tabulated) = (&self.grid, tabulated.into_iter());
-        let (mut found, mut inputs) = (Vec::new(), Vec::new());
+        let mut found = Vec::new();
         for field in self.fields.iter() {
             let values = if let Source::Formula(formula) = &field.source {
-                let value = |cell| {
-                    inputs.clear();
-                    inputs.extend(&grid.centre(cell)[..grid.extents().len()]);
-                    inputs.extend(found.iter().map(|values| flat(values)[cell]));
-                    formula.evaluate(&inputs)
-                };
-                self.shaped((0..grid.cells()).map(value).collect())
+                let earlier: Vec<_> = found.iter().map(flat).collect();
+                let inputs = (0..grid.cells()).map(|cell| {
+                    let centre = grid.centre(cell).into_iter().take(grid.extents().len());
+                    centre.chain(earlier.iter().map(move |values| values[cell]))
+                });
+                let mut values = vec![0.0; grid.cells()];
+                formula.tabulate(inputs, aview_mut1(&mut values).insert_axis(Axis(0)));
+                self.shaped(values)
             } else {
                 tabulated.next().expect("each table has been read")
             };

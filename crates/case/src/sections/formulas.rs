@@ -1,10 +1,10 @@
 //! A state as a formula, or an array, for each variable.
 
 use hllx_core::general::Set;
-use hllx_formula::Formula;
+use hllx_formula::Chain;
 use hllx_integrate::Grid;
+use ndarray::{Array2, Axis, Slice};
 use serde_json::{Value as Json, json};
-use smallvec::SmallVec;
 
 use super::array::CellArray;
 use super::fields::Fields;
@@ -16,9 +16,6 @@ use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 const MAX_DEFINITIONS: usize = 1000;
 
 const CONSTANT_BX: &str = "a constant, since div B = 0 in one dimension";
-
-/// Those of the formulas at one point. A cell is sampled dozens of times, so they avoid the heap.
-type Inputs = SmallVec<[f64; 16]>;
 
 /// What the formulas for a state may name.
 pub(crate) struct Scope<'a> {
@@ -33,7 +30,8 @@ pub(crate) struct Scope<'a> {
 /// What gives one variable.
 #[derive(Clone, Debug)]
 enum Source {
-    Formula(Formula),
+    /// With its value, if that is constant.
+    Formula(Option<f64>),
     Array(CellArray),
 }
 
@@ -42,12 +40,13 @@ pub(crate) struct Formulas {
     pub(crate) set: Set,
     dimensions: usize,
     fields: Fields,
-    /// Each is a function of the coordinates, the time, the fields and the definitions before it.
-    definitions: Vec<Formula>,
-    /// One for each variable in files, a function of all those.
+    /// One for each variable in files.
     values: Vec<Source>,
-    /// The place of the bed among their inputs, if the first of them is the surface over it.
-    bed: Option<usize>,
+    /// Whether the first of them is the surface over a bed.
+    is_over_bed: bool,
+    /// From the coordinates, the time and the fields to the `values`, and then any such bed. It gives 0
+    /// in place of an array.
+    chain: Chain,
     /// Whether they are stated to solve the equations at every time.
     pub(crate) exact: bool,
     pub(super) description: Json,
@@ -84,8 +83,8 @@ impl Formulas {
         let is_surface = variables
             .sole_entry(section, &variables.names[0], None)?
             .is_some_and(|entry| variables.has_surface && entry.0 == SURFACE);
-        let bed = inputs.iter().position(|&input| input == "bed").filter(|_| is_surface);
-        let mut values = Vec::new();
+        let is_over_bed = is_surface && inputs.contains(&"bed");
+        let (mut values, mut outputs) = (Vec::new(), Vec::new());
         for (place, entry) in variables.entries(section)?.into_iter().enumerate() {
             let is_bx = variables.layout == Layout::WithoutBx && place == BX;
             let default = section.node.with(Value::Number(bx.filter(|_| is_bx).unwrap_or(0.0)));
@@ -98,6 +97,7 @@ impl Formulas {
                 Some(array) => {
                     description[key] = array.describe();
                     values.push(Source::Array(array));
+                    outputs.push(compile(&default, &inputs, &constants)?);
                     continue;
                 }
                 None => node.clone(),
@@ -113,18 +113,24 @@ impl Formulas {
                 (Some(value), Some(bx)) if is_bx && value != bx => {
                     return Err(node.error(varying_bx(bx, value)));
                 }
-                _ => values.push(Source::Formula(formula)),
+                (constant, _) => values.push(Source::Formula(constant)),
             }
+            outputs.push(formula);
             description[key] = as_written(node)?;
         }
+        if is_over_bed {
+            let bed = section.node.with(Value::Text("bed".to_owned()));
+            outputs.push(compile(&bed, &inputs, &constants)?);
+        }
+        let chain = Chain::new(inputs.len() - definitions.len(), &definitions, &outputs);
         let exact = section.read("exact", Node::boolean)?.unwrap_or(false);
         Ok(Self {
             set,
             dimensions,
             fields: fields.clone(),
-            definitions,
             values,
-            bed,
+            is_over_bed,
+            chain,
             exact,
             description,
         })
@@ -133,7 +139,7 @@ impl Formulas {
     /// The value of the variable at `place`, if it is the same everywhere.
     pub(super) fn constant(&self, place: usize) -> Option<f64> {
         match &self.values[place] {
-            Source::Formula(formula) => formula.as_constant(),
+            Source::Formula(constant) => *constant,
             Source::Array(_) => None,
         }
     }
@@ -152,36 +158,37 @@ impl Formulas {
         })
     }
 
-    /// The function from the place of a variable in files to its value at `point` and `time`. A field
-    /// has its value in the cell, so that `1 - b` is level over a bed `b`.
-    pub(crate) fn at(&self, point: [f64; 3], time: f64) -> impl Fn(usize) -> f64 + '_ {
-        let mut inputs = Inputs::from_slice(&point[..self.dimensions]);
-        inputs.push(time);
-        if self.fields.names().len() > 0 {
-            inputs.extend(self.fields.in_cell(self.fields.cell_at(point)));
-        }
-        for definition in &self.definitions {
-            inputs.push(definition.evaluate(&inputs));
-        }
-        move |place| {
-            let value = match &self.values[place] {
-                Source::Formula(formula) => {
-                    formula.as_constant().unwrap_or_else(|| formula.evaluate(&inputs))
-                }
-                Source::Array(array) => array.in_cell(self.fields.cell_at(point)),
-            };
-            match self.bed.filter(|_| place == 0) {
-                Some(bed) if value < inputs[bed] => 0.0,
-                Some(bed) => value - inputs[bed],
-                None => value,
+    /// The variables of files at these `points` and this `time`, as `[variable, point]`. A field has its
+    /// value in the cell, so that `1 - b` is level over a bed `b`.
+    pub(crate) fn at(&self, points: &[[f64; 3]], time: f64) -> Array2<f64> {
+        let count = self.values.len();
+        let mut rows = Array2::zeros((count + usize::from(self.is_over_bed), points.len()));
+        let inputs = points.iter().map(|point| {
+            point[..self.dimensions].iter().copied().chain([time]).chain(self.fields.at(*point))
+        });
+        self.chain.tabulate(inputs, rows.view_mut());
+        for (source, mut row) in self.values.iter().zip(rows.outer_iter_mut()) {
+            if let Source::Array(array) = source {
+                let cells = points.iter().map(|&point| self.fields.cell_at(point));
+                row.iter_mut().zip(cells).for_each(|(to, cell)| *to = array.in_cell(cell));
             }
         }
+        if self.is_over_bed {
+            let (mut values, bed) = rows.view_mut().split_at(Axis(0), count);
+            values.row_mut(0).zip_mut_with(&bed.row(0), |surface, &bed| {
+                *surface = if *surface < bed { 0.0 } else { *surface - bed };
+            });
+        }
+        rows.slice_axis_move(Axis(0), Slice::from(..count))
     }
 
-    /// Writes the state at `point` and time 0 in the solver's variables.
-    pub(crate) fn write(&self, variables: &Variables, point: [f64; 3], state: &mut [f64]) {
-        let value = self.at(point, 0.0);
-        variables.places().for_each(|(row, place)| state[row] = value(place));
+    /// Writes the states at these `points` and time 0 in the solver's variables, one after another.
+    pub(crate) fn write(&self, variables: &Variables, points: &[[f64; 3]], states: &mut [f64]) {
+        let (values, length) = (self.at(points, 0.0), states.len() / points.len());
+        for (row, place) in variables.places() {
+            let states = states.chunks_exact_mut(length);
+            states.zip(values.row(place)).for_each(|(state, &value)| state[row] = value);
+        }
     }
 
     pub(super) fn describe(&self) -> Json {

@@ -1,5 +1,6 @@
 //! Tests of the case reader.
 
+mod blocks;
 mod exact;
 mod faults;
 mod fuzz;
