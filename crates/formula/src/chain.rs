@@ -2,7 +2,7 @@
 
 use std::cell::Cell;
 
-use hllx_graph::{Graph, Id, Node, Operation, Relation};
+use hllx_graph::{Graph, Id, Operation, Relation};
 use hllx_native::{Kernel, Target};
 use ndarray::{ArrayViewMut2, Axis};
 
@@ -10,9 +10,6 @@ use crate::Formula;
 
 /// The points whose inputs are gathered for one run.
 const BLOCK: usize = 256;
-
-/// A longer tape is interpreted. Compiling takes kilobytes for each sine in it.
-const MAX_COMPILED_NODES: usize = 20_000;
 
 thread_local! {
     static INPUTS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
@@ -23,9 +20,6 @@ thread_local! {
 #[derive(Clone, Debug)]
 pub struct Chain {
     kernel: Kernel,
-    target: Target,
-    /// How many inputs there are, up to the last that is used.
-    inputs: usize,
 }
 
 impl Default for Chain {
@@ -66,12 +60,7 @@ impl Chain {
             let value = graph.import(formula.tape(), &values)[0];
             values.push(mend(&mut graph, value));
         }
-        let tape = graph.tape(&values[inputs + definitions.len()..]);
-        let count = |node: &Node| if let Node::Input(index) = node { index + 1 } else { 0 };
-        let inputs = tape.nodes().iter().map(count).max().unwrap_or(0);
-        let is_long = tape.nodes().len() > MAX_COMPILED_NODES;
-        let target = if is_long { Target::Interpreter } else { Target::default() };
-        Self { kernel: Kernel::new(tape), target, inputs }
+        Self { kernel: Kernel::new(graph.tape(&values[inputs + definitions.len()..])) }
     }
 
     /// Writes `[output, point]`, given the inputs at each of the `points`.
@@ -86,26 +75,25 @@ impl Chain {
         let (mut points, mut rows) = (points.into_iter(), INPUTS.take());
         for mut block in outputs.axis_chunks_iter_mut(Axis(1), BLOCK) {
             let length = block.ncols();
-            rows.resize(self.inputs * length, 0.0);
+            rows.resize(self.kernel.inputs() * length, 0.0);
             for column in 0..length {
                 let inputs = points.next().expect("each column has a point").into_iter();
-                let inputs = inputs.take(self.inputs).enumerate();
+                let inputs = inputs.take(self.kernel.inputs()).enumerate();
                 inputs.for_each(|(row, value)| rows[row * length + column] = value);
             }
             let outputs = block.outer_iter_mut();
             let outputs = outputs.map(|row| row.into_slice().expect("a row is contiguous"));
-            self.kernel.run(self.target, rows.chunks(length), &[], outputs);
+            self.kernel.run(Target::default(), rows.chunks(length), &[], outputs);
         }
         INPUTS.set(rows);
     }
 
-    /// Writes the outputs at the one point with these `inputs`. This is interpreted, since machine code
-    /// computes a whole block of points, which takes longer for all but long formulas.
+    /// Writes the outputs at the one point with these `inputs`.
     pub fn evaluate(&self, inputs: impl IntoIterator<Item = f64>, outputs: &mut [f64]) {
         let mut point = INPUTS.take();
         point.clear();
-        point.extend(inputs.into_iter().take(self.inputs));
-        self.kernel.tape().evaluate(&point, outputs);
+        point.extend(inputs.into_iter().take(self.kernel.inputs()));
+        self.kernel.run(Target::default(), point.chunks(1), &[], outputs.chunks_mut(1));
         INPUTS.set(point);
     }
 }

@@ -24,6 +24,17 @@ impl Tape {
         graph.tape(&outputs)
     }
 
+    /// Roughly how many nodes that has, with those of its loops.
+    pub fn lowered_size(&self) -> usize {
+        let size = |node: &Node| match node {
+            Node::Apply(Operation::Power, _) => 125,
+            Node::Apply(Operation::Function(_), _) => 60,
+            Node::Invoke(Routine::Loop(body), _) => body.lowered_size(),
+            _ => 1,
+        };
+        self.nodes.iter().map(size).sum()
+    }
+
     fn lower<'a>(&self, node: &Node, recorder: &'a Recorder, values: &[Traced<'a>]) -> Traced<'a> {
         let (operation, ids) = match node.renumbered(|id| values[id].id()) {
             Node::Apply(operation, ids) => (operation, ids),

@@ -105,7 +105,7 @@ impl Problem {
     /// law its range. The end of the run is not known, so their times span nine decades.
     pub(crate) fn sample_driven(&mut self, state: &Field) {
         const PLACES: usize = 32;
-        let times = (-40..=20).map(|power| 2_f64.powf(0.5 * f64::from(power)));
+        let times = (-40..=20).map(|power| 2_f64.powi(power).sqrt());
         for (axis, side) in self.driven_sides().collect::<Vec<_>>() {
             let whole = self.grid.whole();
             let stride = (whole.cells() / whole.count(axis)).div_ceil(PLACES);

@@ -11,6 +11,9 @@ use crate::code::{Buffers, Code};
 use crate::program::Signature;
 use crate::target::Target;
 
+/// A tape that lowers to more nodes is interpreted. Its code would take seconds to make, and fit no cache.
+const MAX_LOWERED_NODES: usize = 2_000_000;
+
 static REFUSAL: OnceLock<io::Error> = OnceLock::new();
 
 /// What a thread keeps so that a run allocates nothing. The two lists are empty between runs.
@@ -53,6 +56,11 @@ impl Kernel {
         &self.0.tape
     }
 
+    /// How many rows it reads, up to the last that it uses.
+    pub fn inputs(&self) -> usize {
+        self.0.signature.inputs
+    }
+
     /// Whether it runs as machine code on this `target`. If not, it is interpreted.
     pub fn is_native(&self, target: Target) -> bool {
         self.code(target).is_some()
@@ -88,7 +96,10 @@ impl Kernel {
     }
 
     fn code(&self, target: Target) -> Option<&Code> {
-        let compile = || Code::new(&self.0.tape, target)?.map_err(|error| REFUSAL.set(error)).ok();
+        let compile = || {
+            let tape = Some(self.tape()).filter(|tape| tape.lowered_size() <= MAX_LOWERED_NODES)?;
+            Code::new(tape, target)?.map_err(|error| REFUSAL.set(error)).ok()
+        };
         self.0.codes[target as usize].get_or_init(compile).as_ref()
     }
 }

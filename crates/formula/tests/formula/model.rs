@@ -128,6 +128,19 @@ fn derived_speeds_cover_a_scalar_law_and_complex_eigenvalues() {
     assert_close(speeds[(1, 0)], 3.0, 1e-14);
 }
 
+#[test]
+fn derived_speeds_allow_for_fields() {
+    let model = FormulaModel::builder(["h", "hu"])
+        .flux(Axis::X, ["hu", "hu^2/h + h^2/2"])
+        .products(Axis::X, ["0", "h*d(x*x)"])
+        .build()
+        .unwrap();
+    let (_, speeds) =
+        evaluate(&model, Axis::X, &columns(&[[4.0, 4.0, 0.3]]), VectorWidth::default());
+    assert_close(speeds[(0, 0)], -1.0, 1e-14);
+    assert_close(speeds[(1, 0)], 3.0, 1e-14);
+}
+
 fn derivative(text: &str, u: f64) -> f64 {
     let model = FormulaModel::builder(["u"]).flux(Axis::X, [text]).build().unwrap();
     let single = model.flux_derivative(Axis::X, &[u], &[1.0])[0];

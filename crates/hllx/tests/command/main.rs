@@ -5,6 +5,8 @@ mod coplanar;
 mod docs;
 mod fields;
 mod files;
+#[cfg(all(target_os = "linux", target_arch = "x86_64"))]
+mod interpreter;
 mod launchers;
 #[cfg(target_os = "linux")]
 mod memory;

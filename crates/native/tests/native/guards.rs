@@ -1,7 +1,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use hllx_graph::{Callback, Tape};
+use hllx_graph::{Callback, Operation, Tape};
 use hllx_native::{Kernel, Target};
 
 use crate::random::{bits, run};
@@ -89,4 +89,14 @@ fn threads_share_one_kernel() {
             });
         }
     });
+}
+
+#[test]
+fn a_tape_of_countless_powers_is_interpreted() {
+    let kernel = Kernel::new(Tape::record(1, |recorder, x| {
+        vec![(0..20_000).fold(x[0], |x, _| x.with(Operation::Power, recorder.constant(0.99)))]
+    }));
+    assert!(!kernel.is_native(Target::default()));
+    let found = run(&kernel, Target::default(), &[vec![0.0, 1.0]], &[]);
+    assert_eq!(found, [[0.0, 1.0].map(bits)]);
 }
