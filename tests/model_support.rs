@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use hllx_core::sweep::{Stretch, primitive_change};
+use hllx_core::sweep::primitive_change;
 use hllx_core::{Model, Real, Side, Speeds, flux_derivative};
 use proptest::prelude::ProptestConfig;
 
@@ -92,8 +92,7 @@ pub(crate) fn assert_quasilinear<const N: usize>(
     change: [f64; N],
 ) {
     let conserved = model.to_conserved(state);
-    let stretch = Stretch { conserved, flux: conserved, change, length: 0.0 };
-    let product = primitive_change(model, conserved, model.cell_product(&stretch));
+    let product = primitive_change(model, conserved, model.cleaning_product(state, change));
     let derived = Bare(model.clone()).quasilinear(state, change);
     assert_close(model.quasilinear(state, change), from_fn(|k| derived[k] + product[k]), 1e-12);
 }

@@ -65,12 +65,12 @@ fn the_limit_counts_what_a_run_holds() {
         ("sod", "grid.y=[0,1] grid.z=[0,1]", "[2,2,N/4]"),
     ] {
         let with_cells = |count: &str| format!("grid.cells={}", cells.replace('N', count));
-        let case = case(name, &format!("{settings} {}", with_cells("100000")));
+        let case = case(name, &format!("{settings} {}", with_cells("200000")));
         let refusal = case.with_overrides(&[&with_cells("1e13")]).unwrap_err().to_string();
         let stated =
             refusal.split_once(" bytes a cell").and_then(|(text, _)| text.rsplit_once(' '));
         let counted: f64 = stated.expect(&refusal).1.parse().unwrap();
-        // The rest is the tile and the samples of the exact solution, which do not grow with the grid.
+        // The rest is the compiled scheme, its tile and the samples of the exact solution, which do not grow with the grid.
         let share = held(&case, 1) / counted;
         assert!((0.99..1.05).contains(&share), "{name} {settings} {cells}: {share}");
     }

@@ -79,7 +79,7 @@ fn lines_go_abreast_on_a_grid_of_any_shape() {
     }
 }
 
-/// Sound, which counts how often its flux is called.
+/// Sound, which counts the points at which its flux is taken.
 #[derive(Clone, Default)]
 struct Counted(Arc<AtomicUsize>);
 
@@ -89,8 +89,11 @@ impl Model<3> for Counted {
     }
 
     fn flux<T: Real>(&self, [p, u, _]: [T; 3], _: [T; 3]) -> [T; 3] {
-        self.0.fetch_add(1, Relaxed);
-        [u, p, p.constant(0.0)]
+        let count = |u| {
+            self.0.fetch_add(1, Relaxed);
+            u
+        };
+        [u.apply(count, |_| 1.0), p, p.constant(0.0)]
     }
 
     fn speeds<T: Real>(&self, [p, ..]: [T; 3]) -> Speeds<T> {
@@ -116,6 +119,6 @@ fn a_small_disturbance_costs_a_small_share_of_the_work() {
             (0..4).for_each(|_| solver.step_towards(1.0).unwrap());
             model.0.load(Relaxed)
         });
-        assert!(5 * skipped < whole, "{skipped} of {whole} calls");
+        assert!(5 * skipped < whole, "{skipped} of {whole} points");
     }
 }

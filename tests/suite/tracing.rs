@@ -27,8 +27,9 @@ impl<M: Model<N>, const N: usize> PointFunction for Face<M, N> {
             Method::Own(index) => model.own_flux(index, &left, &right),
             Method::Polynomial(flux) => {
                 let sides = [left, right].map(|side| [side.conserved, side.flux]);
-                let weights = flux.weights(left.speeds.union(right.speeds), DT_OVER_DX);
-                weights.flux(model, sides, flux.is_quadratic(), &[])
+                let weights = flux
+                    .weights(left.speeds.union(right.speeds), left.speeds.min.constant(DT_OVER_DX));
+                weights.flux(model, sides, flux.is_quadratic())
             }
             _ => unreachable!("the test leaves out the others"),
         });

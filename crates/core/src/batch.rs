@@ -5,7 +5,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use crate::general::GeneralModel;
 use crate::{Axis, SourceStep, VectorWidth, Violation};
 
-/// A system of any size, evaluated a few hundred points at a time.
+/// A system of any size, evaluated several points at a time.
 ///
 /// It has one set of variables, the conserved ones. States and fluxes have the shape
 /// `[variable, point]` with contiguous rows; the engine pads the points to a multiple of eight with
@@ -47,7 +47,7 @@ pub trait BatchModel: Send + Sync + 'static {
     /// The Jacobian of the flux along `axis` at `state`, times `direction`.
     fn flux_derivative(&self, axis: Axis, state: &[f64], direction: &[f64]) -> Vec<f64>;
 
-    /// Its fields, products and primitive variables, and its derivatives on whole blocks.
+    /// Its fields, products and primitive variables, and its equations as graphs.
     #[doc(hidden)]
     fn general(&self) -> Option<&dyn GeneralModel> {
         None

@@ -2,7 +2,6 @@
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
-use crate::general::PATH_RULE;
 use crate::real::sealed::Sealed;
 use crate::{Model, Real};
 
@@ -47,69 +46,6 @@ pub fn matrix_times<M: Model<N>, T: Real, const N: usize>(
 ) -> [T; N] {
     change[N - M::FIELDS..].fill(primitive[0].constant(0.0));
     transport(model, primitive, primitive_change(model, model.to_conserved(primitive), change))
-}
-
-/// The two results of [`Kernel::Response`](crate::general::Kernel::Response) for the primitive states
-/// on the `own` and the `other` side, and a `change` that is 0 in the fields.
-#[doc(hidden)]
-#[inline(always)]
-pub fn response<M: Model<N>, T: Real, const N: usize>(
-    model: &M,
-    [own, other]: [[T; N]; 2],
-    change: [T; N],
-) -> [[T; N]; 2] {
-    let change = primitive_change(model, model.to_conserved(own), change);
-    let moving = varying(own, change);
-    let (mut sum, mut excess) = (slopes(model.flux(model.to_conserved(moving), moving)), change);
-    if M::HAS_PRODUCTS {
-        let (mut crossed, still) = (other, [own[0].constant(0.0); N]);
-        crossed[..N - M::FIELDS].copy_from_slice(&own[..N - M::FIELDS]);
-        let on_path = slopes(along_path(model, varying(other, still), moving));
-        let between_fields = slopes(along_path(model, varying(crossed, still), moving));
-        let (in_own, on_way) =
-            (model.products(own, change), mean_products(model, [crossed, own], change));
-        for k in 0..N {
-            let (with, without) = (in_own[k] - between_fields[k], in_own[k] - on_way[k]);
-            excess[k] = with.max(without.min(still[k])).min(without.max(still[k]));
-            sum[k] = sum[k] + on_path[k];
-        }
-    }
-    [sum, excess]
-}
-
-/// The integral of the products along the straight path between two primitive states.
-#[doc(hidden)]
-#[inline(always)]
-pub fn along_path<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    from: [T; N],
-    to: [T; N],
-) -> [T; N] {
-    let mut change = to;
-    for k in 0..N {
-        change[k] = to[k] - from[k];
-    }
-    mean_products(model, [from, to], change)
-}
-
-/// The mean of the products with one `change`, over the straight path between two primitive states.
-#[inline(always)]
-fn mean_products<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    [from, to]: [[T; N]; 2],
-    change: [T; N],
-) -> [T; N] {
-    let (mut sum, mut state) = ([from[0].constant(0.0); N], from);
-    for (shift, weight) in PATH_RULE {
-        for k in 0..N {
-            state[k] = (from[k] + to[k]) * 0.5 + (to[k] - from[k]) * shift;
-        }
-        let products = model.products(state, change);
-        for k in 0..N {
-            sum[k] = sum[k] + products[k] * weight;
-        }
-    }
-    sum
 }
 
 /// `∂f/∂W + B` at the `primitive` state, times `change`.

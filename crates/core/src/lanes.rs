@@ -29,6 +29,17 @@ impl VectorWidth {
     }
 }
 
+impl Chosen {
+    /// The numbers in a vector.
+    pub fn lanes(self) -> usize {
+        match self {
+            Self::Baseline(_) => platform::Baseline::COUNT,
+            Self::Avx2(_) => platform::Avx2::COUNT,
+            Self::Avx512(_) => platform::Avx512::COUNT,
+        }
+    }
+}
+
 impl Default for VectorWidth {
     fn default() -> Self {
         let widest = platform::available().into_iter().flatten().next_back();

@@ -38,6 +38,8 @@ mod axis;
 mod batch;
 mod dual;
 #[doc(hidden)]
+pub mod equations;
+#[doc(hidden)]
 pub mod general;
 #[doc(hidden)]
 pub mod lanes;

@@ -1,6 +1,6 @@
 //! A system of conservation laws of fixed size.
 
-use crate::sweep::{Fluid, Products, Stretch, TiedWall};
+use crate::sweep::{Fluid, Products, TiedWall};
 use crate::{Axis, Check, Real, Requirement, Violation};
 
 /// Bounds on the wave speeds of a state: no eigenvalue of the flux Jacobian lies outside them.
@@ -90,8 +90,10 @@ impl<P> SourceStep<P> {
 /// A hyperbolic system of `N` conservation laws, written for one point and the x direction.
 ///
 /// Only [`variables`](Model::variables), [`flux`](Model::flux) and [`speeds`](Model::speeds) are
-/// required. Mark every method over [`Real`], and the functions it calls, `#[inline(always)]`, and
-/// prefer loops to closures there: only inlined code is compiled for the wide vector instructions.
+/// required. A solver records the methods over [`Real`] once, and compiles them into its scheme. A method
+/// that uses [`Real::apply`] cannot be recorded, and is called at each point, which is several times slower.
+/// Only [`apply_source`](Model::apply_source) runs as written: mark it, and the functions it calls,
+/// `#[inline(always)]`, since only inlined code is compiled for the wide vector instructions.
 pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// How many of the `N` components, at the end, are fields: coefficients that vary in space and
     /// may jump, but that no step changes. They are the same in both sets of variables, and their
@@ -102,8 +104,7 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     const HAS_PRODUCTS: bool = false;
 
     /// The components that [`resolve_cleaning`](Model::resolve_cleaning) makes equal on both sides, if it
-    /// keeps all other primitive variables. They must be the same in both sets of variables, their flux
-    /// must depend on them alone, and [`cell_product`](Model::cell_product) may read no other change.
+    /// keeps all other primitive variables. They must be the same in both sets of variables.
     #[doc(hidden)]
     const CLEANED: &'static [usize] = &[];
 
@@ -205,27 +206,31 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         (left, right)
     }
 
-    /// Changes the model into the form that the engine sweeps, in which [`cell_product`](Model::cell_product)
-    /// acts. Forces along the first `axes` leave the source term for the products.
+    /// Changes the model into the form that the engine sweeps. Forces along the first `axes` leave the
+    /// source term.
     #[doc(hidden)]
     fn take_up_products(&mut self, _axes: usize) -> Products {
         Products::default()
     }
 
-    /// The integral over a stretch of x of the terms on the left-hand side that are no flux.
-    /// [`quasilinear`](Model::quasilinear) must include those that multiply the change in the state.
+    /// The terms beside the flux of that form that multiply a `change` in the [cleaned](Model::CLEANED)
+    /// components. [`quasilinear`](Model::quasilinear) must include them.
     #[doc(hidden)]
-    #[inline(always)]
-    fn cell_product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
-        [stretch.length.constant(0.0); N]
+    fn cleaning_product<T: Real>(&self, _primitive: [T; N], change: [T; N]) -> [T; N] {
+        [change[0].constant(0.0); N]
     }
 
-    /// The change in the primitive variables over `length` that holds the forces in balance. Only
-    /// the departure from it is limited.
+    /// What a state loses where a potential rises by 1 along x. Work is taken from the numerical `flux`, so
+    /// that it is just what the mass that moves gains in potential energy.
     #[doc(hidden)]
-    #[inline(always)]
-    fn steady_change<T: Real>(&self, _primitive: [T; N], length: T) -> [T; N] {
-        [length.constant(0.0); N]
+    fn weight<T: Real>(&self, _conserved: [T; N], flux: [T; N]) -> [T; N] {
+        [flux[0].constant(0.0); N]
+    }
+
+    /// The change in the primitive variables that balances such a `rise`. Only the departure from it is limited.
+    #[doc(hidden)]
+    fn steady_change<T: Real>(&self, _primitive: [T; N], rise: T) -> [T; N] {
+        [rise.constant(0.0); N]
     }
 
     /// What kind of fluid it is, if it is one.

@@ -38,9 +38,18 @@ pub fn record<'a>(
     let outer = IS_OPAQUE.replace(Some(false));
     function.evaluate(operands, &mut results);
     if IS_OPAQUE.replace(outer) == Some(true) {
-        return recorder.call(Arc::new(Values(Arc::new(function))), operands);
+        return call_back(recorder, function, operands);
     }
     results
+}
+
+/// The same as one node, which calls the `function` on plain numbers.
+pub fn call_back<'a>(
+    recorder: &'a Recorder,
+    function: impl PointFunction,
+    operands: &[Traced<'a>],
+) -> Vec<Traced<'a>> {
+    recorder.call(Arc::new(Values(Arc::new(function))), operands)
 }
 
 /// A function on plain numbers.

@@ -1,6 +1,6 @@
 //! The equations.
 
-use hllx_core::sweep::{Fluid, Gravity, Products, Stretch};
+use hllx_core::sweep::{Fluid, Gravity, Products, adiabatic_step, gas_weight};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::{hllc, roe};
@@ -147,7 +147,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn has_source(&self) -> bool {
-        self.gravity.in_source[..N - 2].iter().any(|&component| component != 0.0)
+        self.gravity.0[..N - 2].iter().any(|&component| component != 0.0)
     }
 
     /// Free fall, which is exact: the energy gains just the change in kinetic energy.
@@ -155,7 +155,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     fn apply_source<T: Real>(&self, mut conserved: [T; N], step: &SourceStep<T>) -> [T; N] {
         let (before, mut gain) = (conserved, conserved);
         for k in 1..N - 1 {
-            gain[k] = before[0].constant(self.gravity.in_source[k - 1] * step.duration);
+            gain[k] = before[0].constant(self.gravity.0[k - 1] * step.duration);
             conserved[k] = before[k] + before[0] * gain[k];
         }
         conserved[N - 1] = before[N - 1] + (dot(&before, &gain) + dot(&conserved, &gain)) * 0.5;
@@ -172,21 +172,18 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn fluid(&self) -> Option<Fluid> {
-        let Self { gamma, gravity, .. } = *self;
-        Some(Fluid::Gas { energy: N - 1, gamma, gravity, is_isotropic: true })
+        Some(Fluid::Gas { energy: N - 1, gamma: self.gamma, is_isotropic: true })
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {
         self.gravity.take_up(axes)
     }
 
-    #[inline(always)]
-    fn cell_product<T: Real>(&self, stretch: &Stretch<T, N>) -> [T; N] {
-        self.gravity.weight(stretch, N - 1)
+    fn weight<T: Real>(&self, conserved: [T; N], flux: [T; N]) -> [T; N] {
+        gas_weight(conserved[0], flux[0], N - 1)
     }
 
-    #[inline(always)]
-    fn steady_change<T: Real>(&self, primitive: [T; N], length: T) -> [T; N] {
-        self.gravity.adiabatic_step(primitive, N - 1, self.gamma, length)
+    fn steady_change<T: Real>(&self, primitive: [T; N], rise: T) -> [T; N] {
+        adiabatic_step(primitive, N - 1, self.gamma, rise)
     }
 }

@@ -44,32 +44,27 @@ impl<T: Real> Weights<T> {
     }
 
     /// The whole flux, from the conserved state and the flux on each side. Only a flux that `is_quadratic`
-    /// needs the probe. The `solved` components have one state and one flux on both sides.
+    /// needs the probe.
     #[inline(always)]
     pub fn flux<const N: usize>(
         &self,
         model: &impl Model<N>,
         [[mut probed, mut flux], right]: [[[T; N]; 2]; 2],
         is_quadratic: bool,
-        solved: &[usize],
     ) -> [T; N] {
         for k in 0..N {
             let (state, physical) = ([probed[k], right[0][k]], [flux[k], right[1][k]]);
             (probed[k], flux[k]) =
                 (self.probed_state(state, physical), self.linear_part(state, physical));
         }
-        for &k in solved {
-            probed[k] = right[0][k];
-        }
+
         if is_quadratic {
             let probed_flux = model.flux(probed, model.to_primitive(probed));
             for k in 0..N {
                 flux[k] = flux[k] + self.probe * probed_flux[k];
             }
         }
-        for &k in solved {
-            flux[k] = right[1][k];
-        }
+
         flux
     }
 
@@ -153,7 +148,7 @@ fn hllx<T: Real>(
     fan: Fan<T>,
     (moving, per_width): (T::Mask, T),
     omega: T,
-    dt_over_dx: f64,
+    dt_over_dx: T,
 ) -> (Weights<T>, T) {
     let (hll, half_bend) = (fan.hll(moving, per_width), fan.half_bend(per_width));
     let tilt = half_bend * (fan.rightward - fan.leftward);
@@ -170,18 +165,18 @@ impl Polynomial {
     }
 
     #[inline(always)]
-    pub fn weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: f64) -> Weights<T> {
+    pub fn weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: T) -> Weights<T> {
         self.faded_weights(speeds, dt_over_dx, speeds.min.constant(1.0))
     }
 
     /// The weights with only the share `kept` of the ω in HLLXω.
     #[inline(always)]
-    pub fn faded_weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: f64, kept: T) -> Weights<T> {
+    pub fn faded_weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: T, kept: T) -> Weights<T> {
         let (zero, half) = (speeds.min.constant(0.0), speeds.min.constant(0.5));
         let (fan, half_step) = (Fan::new(speeds), half * dt_over_dx);
         let fastest = fan.leftward.max(fan.rightward);
         match self {
-            Self::LaxFriedrichs => Weights::linear(half, half, zero.constant(0.5 / dt_over_dx)),
+            Self::LaxFriedrichs => Weights::linear(half, half, half / dt_over_dx),
             Self::Rusanov => Weights::linear(half, half, fastest * 0.5),
             Self::Hll => {
                 let (moving, per_width) = fan.per_width();
@@ -191,7 +186,7 @@ impl Polynomial {
                 // Appendix A.2, as the chord of |λ| blended with the chord of λ².
                 let (moving, per_width) = fan.per_width();
                 let hll = fan.hll(moving, per_width).thinned(zero.constant(omega));
-                let share = 0.5 * omega * dt_over_dx;
+                let share = dt_over_dx * (0.5 * omega);
                 let tilt = (speeds.min + speeds.max) * share;
                 let jump = hll.jump - speeds.min * speeds.max * share;
                 Weights::linear(hll.left + tilt, hll.right - tilt, jump)
@@ -199,7 +194,7 @@ impl Polynomial {
             Self::LaxWendroff => {
                 Weights::linear(half, half, zero).with_probe(zero.constant(1.0), half_step)
             }
-            Self::Force => Weights::linear(half, half, zero.constant(0.25 / dt_over_dx))
+            Self::Force => Weights::linear(half, half, zero.constant(0.25) / dt_over_dx)
                 .with_probe(half, half_step),
             Self::HllxStep { omega } => {
                 let (linear, quadratic) = hllx(fan, fan.per_width(), kept * omega, dt_over_dx);
@@ -222,12 +217,12 @@ impl Polynomial {
         dt_over_dx: f64,
     ) -> [f64; N] {
         let weights = self.weights(sides[0].speeds.union(sides[1].speeds), dt_over_dx);
-        weights.flux(model, sides.map(|side| [side.conserved, side.flux]), self.is_quadratic(), &[])
+        weights.flux(model, sides.map(|side| [side.conserved, side.flux]), self.is_quadratic())
     }
 }
 
 /// One component of the two states after MUSTA's inner update with the flux `face` between them.
 #[inline(always)]
-pub fn musta_states<T: Real>(state: [T; 2], flux: [T; 2], face: T, dt_over_dx: f64) -> [T; 2] {
+pub fn musta_states<T: Real>(state: [T; 2], flux: [T; 2], face: T, dt_over_dx: T) -> [T; 2] {
     [state[0] - (face - flux[0]) * dt_over_dx, state[1] - (flux[1] - face) * dt_over_dx]
 }

@@ -3,7 +3,6 @@
 use std::cell::Cell;
 
 use hllx_core::VectorWidth;
-use hllx_core::lanes::Chosen;
 use hllx_graph::Tape;
 use hllx_native::{Kernel, Target};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -39,7 +38,7 @@ impl Program {
         let outputs =
             first.outer_iter_mut().chain(second.iter_mut().flat_map(|a| a.outer_iter_mut()));
         self.0.run(
-            target(width),
+            Target::with_lanes(width.chosen().lanes()),
             inputs,
             &[],
             outputs.map(|row| row.into_slice().expect(CONTIGUOUS)),
@@ -57,14 +56,5 @@ impl Program {
         (*state).clone_into(&mut inputs);
         self.evaluate(&inputs, state);
         STATE.set(inputs);
-    }
-}
-
-/// The baseline of x86 has no machine code, and is interpreted.
-fn target(width: VectorWidth) -> Target {
-    match width.chosen() {
-        Chosen::Baseline(_) => Target::Neon,
-        Chosen::Avx2(_) => Target::Avx2,
-        Chosen::Avx512(_) => Target::Avx512,
     }
 }

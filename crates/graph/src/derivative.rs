@@ -193,6 +193,9 @@ impl Graph {
         let count = routine.results();
         let body = match routine {
             Routine::Loop(body) => body,
+            Routine::Branch(_) => {
+                return self.invoke(routine.clone(), &[&values[..1], &rates[1..]].concat());
+            }
             Routine::Call(callback) => {
                 return match callback.derivative() {
                     Some(derivative) => self.call(derivative, &[values, rates].concat()),

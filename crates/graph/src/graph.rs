@@ -1,7 +1,7 @@
 //! Expressions as a graph in which equal subexpressions are one node.
 //!
 //! Operands precede their users, so nothing that walks the graph needs recursion. Apart from powers,
-//! no rewriting here changes a bit of a result.
+//! and from the zeros of a stencil, no rewriting here changes a bit of a result.
 
 use std::collections::HashMap;
 use std::sync::Arc;
@@ -14,9 +14,20 @@ use crate::tape::{Callback, Id, Node, Routine, Shared, Tape};
 pub struct Graph {
     nodes: Vec<Node>,
     known: foldhash::HashMap<Node, Id>,
+    drops_zeros: bool,
 }
 
 impl Graph {
+    /// A graph in which `0·x` and `x − x` are 0, and `x + 0` is `x`. That may lose a NaN, or the sign of a zero.
+    pub(crate) fn without_zeros() -> Self {
+        Self { drops_zeros: true, ..Self::default() }
+    }
+
+    /// Makes the node `id` stand for this constant from now on.
+    pub fn substitute(&mut self, constant: f64, id: Id) {
+        self.known.insert(Node::Constant(constant.to_bits()), id);
+    }
+
     /// How many nodes it has.
     pub fn size(&self) -> usize {
         self.nodes.len()
@@ -158,10 +169,16 @@ impl Graph {
         use Operation::{Not, Or, Power, Select, Subtract};
         Some(match (operation, [a, b, c].map(|id| self.as_constant(id))) {
             (_, [Some(a), Some(b), Some(c)]) => self.constant(operation.value(a, b, c)),
+            (Multiply | Divide, [Some(0.0), ..]) | (Add, [_, Some(0.0), _]) if self.drops_zeros => {
+                a
+            }
+            (Multiply, [_, Some(0.0), _]) | (Add, [Some(0.0), ..]) if self.drops_zeros => b,
+            (Subtract, _) if self.drops_zeros && a == b => self.constant(0.0),
             (If, [Some(0.0), ..]) => c,
             (If, [Some(condition), ..]) if !condition.is_nan() => b,
             (Select, [Some(mask), ..]) => [c, b][usize::from(mask > 0.0)],
             (Select, _) if b == c => b,
+            (Select, [_, Some(1.0), Some(zero)]) if zero.to_bits() == 0 && self.is_mask(a) => a,
             (Select, _) => self.apply(Select, &[self.operand_of(Not, a)?, c, b]),
             (And | Or, [Some(_), None, _]) => self.apply(operation, &[b, a]),
             (And, [_, Some(0.0), _]) => self.constant(0.0),

@@ -147,6 +147,14 @@ impl<const N: usize> Stack<'_, N> {
                 callback.call(operands.as_flattened(), results.as_flattened_mut(), N);
                 start
             }
+            &Routine::Branch(count) => {
+                let start = self.reserve(count);
+                for place in 0..count {
+                    let operands = [0, 1 + place, 1 + count + place].map(|k| first + k);
+                    apply(Operation::Select, self.values, operands, start + place);
+                }
+                start
+            }
             Routine::Loop(body) => {
                 while self.values[first].iter().any(|&mask| mask > 0.0) {
                     let base = self.reserve(body.slot_count);

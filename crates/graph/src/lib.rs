@@ -36,6 +36,7 @@ mod lowering;
 mod number;
 mod operation;
 mod recording;
+mod stencil;
 mod tangent;
 mod tape;
 
@@ -47,5 +48,6 @@ pub use linear::Unsolvable;
 pub use number::Bitwise;
 pub use operation::{Operation, Relation, small_power};
 pub use recording::{Mask, Recorder, Traced};
+pub use stencil::{Neighbour, Pass, Passes, Stencil};
 pub use tangent::Tangent;
 pub use tape::{Callback, Id, Node, Routine, Shared, Tape};

@@ -59,7 +59,12 @@ impl Recorder {
 
     /// The node that `build` makes in the graph itself.
     pub(crate) fn node(&self, build: impl FnOnce(&mut Graph) -> Id) -> Traced<'_> {
-        self.traced(build(&mut self.0.borrow_mut()))
+        self.traced(self.in_graph(build))
+    }
+
+    /// Does some `work` on the graph itself.
+    pub fn in_graph<R>(&self, work: impl FnOnce(&mut Graph) -> R) -> R {
+        work(&mut self.0.borrow_mut())
     }
 
     /// The numbers that are these nodes.
@@ -91,6 +96,21 @@ impl Recorder {
     /// The outputs of `tape` at these `inputs`.
     pub fn import(&self, tape: &Tape, inputs: &[Traced<'_>]) -> Vec<Traced<'_>> {
         self.each(self.0.borrow_mut().import(tape, &ids(inputs)))
+    }
+
+    /// How fast they change, if the inputs do so at these `rates`.
+    pub fn rates(
+        &self,
+        tape: &Tape,
+        inputs: &[Traced<'_>],
+        rates: &[Traced<'_>],
+    ) -> Vec<Traced<'_>> {
+        self.each(self.in_graph(|graph| {
+            let varying = inputs.iter().zip(rates);
+            let varying = varying.map(|(input, rate)| (input.id, graph.unless_zero(rate.id)));
+            let outputs = graph.import_varying(tape, &varying.collect::<Vec<_>>());
+            outputs.into_iter().map(|(_, rate)| graph.or_zero(rate)).collect()
+        }))
     }
 
     /// The results of `callback`.
@@ -170,6 +190,11 @@ impl<'a> Traced<'a> {
         self.id
     }
 
+    /// Its value, if it is a constant.
+    pub fn as_constant(self) -> Option<f64> {
+        self.recorder.in_graph(|graph| graph.as_constant(self.id))
+    }
+
     /// Where it records.
     pub fn recorder(self) -> &'a Recorder {
         self.recorder
@@ -198,6 +223,11 @@ impl<'a> Traced<'a> {
     /// `self = other`.
     pub fn equal(self, other: Self) -> Mask<'a> {
         Mask(self.with(Operation::Compare(Relation::Equal), other))
+    }
+
+    /// Whether it is positive, which costs nothing if it is a mask already.
+    pub fn holds(self) -> Mask<'a> {
+        Mask(self)
     }
 
     /// Whether it is no NaN.
@@ -242,6 +272,35 @@ impl<'a> Mask<'a> {
     /// `then` where it holds, and `otherwise` elsewhere.
     pub fn select(self, then: Traced<'a>, otherwise: Traced<'a>) -> Traced<'a> {
         self.0.recorder.apply(Operation::Select, &[self.0, then, otherwise])
+    }
+
+    /// The same for several values, where the mask seldom holds. Whatever only `then` needs costs
+    /// nothing in a block of points at which it does not.
+    pub fn branch(self, then: &[Traced<'a>], otherwise: &[Traced<'a>]) -> Vec<Traced<'a>> {
+        assert_eq!(then.len(), otherwise.len(), "both ways give every value");
+        if let Some(mask) = self.0.as_constant() {
+            return if mask > 0.0 { then } else { otherwise }.to_vec();
+        }
+        let places: Vec<_> = (0..then.len()).filter(|&k| then[k] != otherwise[k]).collect();
+        let pick = |values: &[Traced<'a>]| places.iter().map(|&k| values[k].id).collect();
+        let operands = [vec![self.0.id], pick(then), pick(otherwise)].concat();
+        let (recorder, mut results) = (self.0.recorder, otherwise.to_vec());
+        let found =
+            recorder.in_graph(|graph| graph.invoke(Routine::Branch(places.len()), &operands));
+        places.iter().zip(found).for_each(|(&k, id)| results[k] = recorder.traced(id));
+        results
+    }
+
+    /// 1 where it holds, and 0 elsewhere.
+    pub fn as_number(self) -> Traced<'a> {
+        self.0
+    }
+}
+
+/// Two numbers are equal if they are the same node, and so the same at every point.
+impl PartialEq for Traced<'_> {
+    fn eq(&self, other: &Self) -> bool {
+        self.id == other.id
     }
 }
 

@@ -69,6 +69,9 @@ pub enum Routine {
     Loop(Shared<Tape>),
     /// Code that could not be recorded.
     Call(Shared<dyn Callback>),
+    /// A choice of so many results. Its operands are a mask, the results where that holds, and those
+    /// elsewhere. Machine code skips what only the first need, while the mask holds at no point.
+    Branch(usize),
 }
 
 impl Routine {
@@ -77,6 +80,7 @@ impl Routine {
         match self {
             Self::Loop(body) => body.outputs.len() - 1,
             Self::Call(callback) => callback.results(),
+            Self::Branch(count) => *count,
         }
     }
 }

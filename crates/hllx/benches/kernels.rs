@@ -59,7 +59,9 @@ impl Fixed<14, 7> for Face {
         let states = states.as_chunks().0;
         let (left, right) = (Side::new(&self.0, states[0]), Side::new(&self.0, states[1]));
         let sides = [[left.conserved, left.flux], [right.conserved, right.flux]];
-        self.1.weights(left.speeds.union(right.speeds), 0.1).flux(&self.0, sides, true, &[])
+        self.1
+            .weights(left.speeds.union(right.speeds), left.speeds.min.constant(0.1))
+            .flux(&self.0, sides, true)
     }
 }
 

@@ -1,6 +1,6 @@
 //! What a fluid may gain besides its model: tracers, a potential, a bed and friction.
 //!
-//! Tracers and fields are rows after the model's own, which its passes never see.
+//! Tracers and fields are rows after the model's own, which it never sees.
 
 use std::ops::Range;
 
@@ -14,12 +14,10 @@ pub(crate) const BED: &str = "bed";
 const POTENTIAL: &str = "potential";
 
 /// What a unit of `mass` carries of an `amount`; nothing if the mass has too few digits to divide by.
-#[inline(always)]
 pub(crate) fn fraction<T: Real>(amount: T, mass: T) -> T {
     T::select(holds_mass(mass), amount / mass, mass.constant(0.0))
 }
 
-#[inline(always)]
 pub(crate) fn holds_mass<T: Real>(mass: T) -> T::Mask {
     mass.at_least(mass.constant(f64::MIN_POSITIVE))
 }
@@ -99,7 +97,7 @@ impl System {
     }
 
     pub(crate) fn fluid(&self) -> Option<Fluid> {
-        self.direction(Axis::X).passes.fluid()
+        self.direction(Axis::X).physics.fluid()
     }
 
     /// The rows of the tracers.

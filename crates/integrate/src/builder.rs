@@ -12,6 +12,8 @@ use crate::boundary::Shared;
 use crate::ends::Ends;
 use crate::field::Field;
 use crate::given::{Given, blank_state};
+use crate::inspection::Inspection;
+use crate::pointwise::Kernels;
 use crate::problem::Problem;
 use crate::samples::Data;
 use crate::solids::{Region, Solids};
@@ -271,10 +273,13 @@ impl SolverBuilder {
         let method = scheme.flux.method(system.own_fluxes())?;
         let values = grid.cells().saturating_mul(system.variables().len());
         let team = Team::new(threads, values)?;
-        let swept = system.swept(grid.axes().len(), grid.geometry);
-        let with_split_forces = swept.is_pulled().then(|| system.swept(0, grid.geometry));
+        let swept = system.swept(grid.axes().len());
+        let with_split_forces = swept.is_pulled().then(|| system.swept(0));
         let (scalar, remark, equilibrium) = (None, None, None);
+        let inspection = Inspection::new(&swept, grid.axes(), width);
         let problem = Problem {
+            kernels: Kernels::new(&inspection, swept.rows()),
+            inspection,
             system: swept,
             with_split_forces,
             grid,

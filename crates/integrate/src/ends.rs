@@ -12,6 +12,7 @@ use crate::solids::Solids;
 use crate::{Boundary, Grid, SetupError, StateError, System};
 
 /// The condition at one end of a line, at one time.
+#[derive(Clone)]
 pub(crate) enum End {
     Outflow,
     Periodic,
@@ -23,6 +24,7 @@ pub(crate) enum End {
 }
 
 /// The condition on a side.
+#[derive(Clone)]
 enum Side {
     Whole(End),
     Pieces(Arc<Test>, Box<[Side; 2]>),
@@ -46,6 +48,7 @@ impl Side {
 }
 
 /// The two ends of every line along one axis.
+#[derive(Clone)]
 pub(crate) struct Ends {
     sides: [Side; 2],
     /// The face of a solid cell, if there are any.

@@ -4,8 +4,7 @@ use std::ops::{Deref, DerefMut};
 
 use hllx_core::lanes::MAX_LANES;
 use ndarray::{
-    ArrayView, ArrayView2, ArrayViewMut, ArrayViewMut2, ArrayViewMut3, Dimension, Ix2,
-    ShapeBuilder, StrideShape,
+    ArrayView, ArrayView2, ArrayViewMut, ArrayViewMut2, Dimension, Ix2, ShapeBuilder, StrideShape,
 };
 
 use crate::SetupError;
@@ -44,19 +43,23 @@ impl DerefMut for Aligned {
     }
 }
 
+/// The distance between rows of so many `cells`: an odd number of cache lines, so that a power of two of cells
+/// does not put every variable into the same cache set.
+pub(crate) fn pitch(cells: usize) -> usize {
+    (cells.div_ceil(MAX_LANES) | 1).saturating_mul(MAX_LANES)
+}
+
 /// `[variable, cell]`, with x running fastest.
 pub(crate) struct Field {
     values: Aligned,
     variables: usize,
     cells: usize,
-    /// The distance between rows: an odd number of cache lines, so that a power of two of cells
-    /// does not put every variable into the same cache set.
     pitch: usize,
 }
 
 impl Field {
     pub(crate) fn zeros(variables: usize, cells: usize) -> Result<Self, SetupError> {
-        let pitch = (cells.div_ceil(MAX_LANES) | 1).saturating_mul(MAX_LANES);
+        let pitch = pitch(cells);
         let (count, mut storage) = (variables.saturating_mul(pitch), Vec::new());
         let room = storage.try_reserve_exact(count.saturating_add(MAX_LANES));
         room.map_err(|_| SetupError::OutOfMemory)?;
@@ -92,12 +95,6 @@ impl Field {
         ArrayViewMut::from_shape(layout, &mut self.values).expect("the shape fits the field")
     }
 
-    /// The first rows as `[variable, line, cell]`, with a row for each line of each variable.
-    pub(crate) fn bundle_mut(&mut self, shape: (usize, usize, usize)) -> ArrayViewMut3<'_, f64> {
-        let layout = shape.strides((shape.1 * self.pitch, self.pitch, 1));
-        ArrayViewMut::from_shape(layout, &mut self.values).expect("the bundle fits the field")
-    }
-
     fn layout<D: Dimension>(&self, shape: D) -> StrideShape<D> {
         let (mut strides, mut stride) = (shape.clone(), 1);
         for axis in (1..shape.ndim()).rev() {
@@ -106,4 +103,14 @@ impl Field {
         strides[0] = self.pitch;
         shape.strides(strides)
     }
+}
+
+#[inline]
+pub(crate) fn row_of<'a>(field: &'a ArrayView2<'_, f64>, row: usize) -> &'a [f64] {
+    field.row(row).to_slice().expect("the engine's rows are contiguous")
+}
+
+#[inline]
+pub(crate) fn row_of_mut<'a>(field: &'a mut ArrayViewMut2<'_, f64>, row: usize) -> &'a mut [f64] {
+    field.row_mut(row).into_slice().expect("the engine's rows are contiguous")
 }

@@ -1,12 +1,11 @@
 //! What lies beyond the two ends of a reach of cells: the only source of ghost cells.
 
+use hllx_core::Axis;
 use hllx_core::general::Set;
 use ndarray::ArrayView2;
 
-use crate::Reconstruction;
-use crate::driven::Driven;
-use crate::ends::End;
-use crate::tile::Sweep;
+use crate::ends::{End, Ends};
+use crate::{Grid, Reconstruction, Scheme, System};
 
 /// What ends a reach.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -27,180 +26,174 @@ pub(crate) struct Reach {
     pub(crate) limits: [Limit; 2],
 }
 
-impl Reach {
-    /// All of a `line` of a `sweep`, with any halo.
-    pub(crate) fn whole(sweep: &Sweep<'_>, line: usize) -> Self {
-        let (offset, limits) =
-            sweep.halo.map_or((0, [Limit::Side; 2]), |halo| (halo.start, halo.limits));
-        Self { line, offset, limits }
+/// The two sides of the grid that a sweep runs between.
+#[derive(Clone, Copy)]
+pub(crate) struct Sides<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) scheme: &'a Scheme,
+    pub(crate) grid: &'a Grid,
+    pub(crate) axis: Axis,
+    pub(crate) ends: &'a Ends,
+    /// Their times at the start and at the end of the step.
+    pub(crate) times: [f64; 2],
+}
+
+impl Sides<'_> {
+    /// Their time after this share of the step.
+    pub(crate) fn time(&self, progress: f64) -> f64 {
+        self.times[0] + progress * (self.times[1] - self.times[0])
     }
 }
 
-/// Where one variable of a cell, inside a reach or beyond it, comes from.
+/// How the cells beyond one end follow from those inside.
+#[derive(Clone, Copy, Default, PartialEq)]
+enum Rule {
+    Outflow,
+    #[default]
+    Cut,
+    Periodic,
+    Wall,
+    Fixed,
+    /// It comes with the position of the face.
+    Driven([f64; 3]),
+}
+
+/// Where the state of a ghost cell comes from.
 #[derive(Clone, Copy)]
-pub(crate) enum Ghost {
-    /// This cell of the reach.
-    Copy(usize),
-    /// The same with the [other sign](Ghost::reverse).
-    Reversed(usize),
-    Given(f64),
+pub(crate) struct Ghost {
+    /// The cell of the reach that it stands for.
+    pub(crate) original: usize,
+    /// The side and the layer of the state that it has instead of that cell's.
+    given: Option<(usize, usize)>,
+    /// Whether the lower and the upper wall have reflected it an odd number of times.
+    reflections: [bool; 2],
 }
 
 impl Ghost {
-    /// A zero stays positive, so that gas at rest is [still](crate::still) up to a wall.
-    pub(crate) fn reverse(value: f64) -> f64 {
-        0.0 - value
+    pub(crate) fn is_mirrored(self) -> bool {
+        self.reflections[0] != self.reflections[1]
     }
 }
 
-/// The ghost cells of one stage.
-pub(crate) struct Ghosts<'a> {
-    sweep: &'a Sweep<'a>,
-    pub(crate) reach: Reach,
-    ends: [&'a End; 2],
-    /// Beyond a fixed or a driven end, conserved states from the nearest on. The last continues.
+/// The ghost cells of one line in one stage.
+#[derive(Clone, Default)]
+pub(crate) struct Ghosts {
+    rules: [Rule; 2],
+    /// The rows that change sign in each wall.
+    odd: [Vec<bool>; 2],
+    /// Beyond a fixed or a driven end, conserved states of so many `rows` from the nearest on. The last continues.
     outside: [Vec<f64>; 2],
-    /// That at which the stage takes its fluxes.
-    time: f64,
-    /// Whether the line ends at a driven side, which need not be an end of the reach.
-    pub(crate) is_line_driven: bool,
+    rows: usize,
+    /// On a periodic axis, the first face above the start of the reach at which the line comes round, and its length.
+    seam: Option<[usize; 2]>,
 }
 
-impl<'a> Ghosts<'a> {
-    /// They are ready once they have been [prepared](Self::prepare).
-    pub(crate) fn new(sweep: &'a Sweep<'a>, reach: Reach, memory: [Vec<f64>; 2]) -> Self {
-        Self {
-            sweep,
-            reach,
-            ends: [&End::Outflow; 2],
-            outside: memory,
-            time: 0.0,
-            is_line_driven: false,
-        }
-    }
-
-    pub(crate) fn into_memory(self) -> [Vec<f64>; 2] {
-        self.outside
-    }
-
-    /// Finds what lies beyond the `cells` of a stage that takes its fluxes after this share of the step.
-    pub(crate) fn prepare(&mut self, cells: &ArrayView2<'_, f64>, progress: f64) {
-        let Sweep { system, scheme, ends, side_times: [start, end], .. } = *self.sweep;
-        self.time = start + progress * (end - start);
-        self.is_line_driven = false;
+impl Ghosts {
+    /// Finds what lies beyond the `cells` of a `reach`, in a stage that takes its fluxes after this share of the step.
+    pub(crate) fn prepare(
+        &mut self,
+        sides: &Sides<'_>,
+        reach: Reach,
+        cells: &ArrayView2<'_, f64>,
+        progress: f64,
+    ) {
+        let (&Sides { system, scheme, grid, axis, ends, times }, time) =
+            (sides, sides.time(progress));
+        let period = grid.length(axis.index());
+        (self.rows, self.seam) =
+            (system.rows(), ends.are_periodic().then_some([period - reach.offset, period]));
         for (side, nearest) in [0, cells.ncols() - 1].into_iter().enumerate() {
-            let at_side = ends.at(side, || self.point(side), self.time);
-            self.is_line_driven |= matches!(at_side, End::Driven(_));
-            self.ends[side] = match self.reach.limits[side] {
-                Limit::Side => at_side,
-                Limit::Solid => ends.at_solid(),
-                Limit::Cut => &End::Outflow,
+            let (point, outside) = (|| grid.side(reach.line, axis, side), &mut self.outside[side]);
+            let end = match reach.limits[side] {
+                Limit::Side => Some(ends.at(side, point, time)),
+                Limit::Solid => Some(ends.at_solid()),
+                Limit::Cut => None,
             };
-            match self.ends[side] {
-                End::Fixed(set, given) => {
-                    let state = &mut self.outside[side];
-                    state.clone_from(given);
-                    state.extend(cells.column(nearest).iter().skip(given.len()));
+            self.rules[side] = match end {
+                None => Rule::Cut,
+                Some(End::Outflow) => Rule::Outflow,
+                Some(End::Periodic) => Rule::Periodic,
+                Some(End::Wall(odd)) => {
+                    self.odd[side].clone_from(odd);
+                    Rule::Wall
+                }
+                Some(End::Fixed(set, given)) => {
+                    outside.clone_from(given);
+                    outside.extend(cells.column(nearest).iter().skip(given.len()));
                     if *set == Set::Primitive {
-                        system.convert(Set::Conserved, state);
+                        system.convert(Set::Conserved, outside);
                     }
+                    Rule::Fixed
                 }
-                End::Driven(driven) => {
+                Some(End::Driven(driven)) => {
                     let is_shaped = scheme.reconstruction != Reconstruction::Constant;
-                    let now = if scheme.has_stages() { self.time } else { start };
-                    let (point, times) = (self.point(side), (is_shaped.then_some(now), self.time));
-                    driven.write_ghosts(system, cells, point, times, &mut self.outside[side]);
+                    let now = if scheme.has_stages() { time } else { times[0] };
+                    driven.write_ghosts(
+                        system,
+                        cells,
+                        point(),
+                        (is_shaped.then_some(now), time),
+                        outside,
+                    );
+                    Rule::Driven(point())
                 }
-                _ => {}
-            }
+            };
         }
-    }
-
-    fn point(&self, side: usize) -> [f64; 3] {
-        self.sweep.grid.side(self.reach.line, self.sweep.axis, side)
     }
 
     pub(crate) fn are_periodic(&self) -> bool {
-        matches!(self.ends[0], End::Periodic)
-    }
-
-    /// The first face inside the reach at which a periodic line comes round, if it has `count` cells and
-    /// does, and the cells between one such face and the next.
-    pub(crate) fn seams(&self, count: usize) -> Option<[usize; 2]> {
-        let period = self.sweep.grid.length(self.sweep.axis.index());
-        let first = period - self.reach.offset;
-        (self.sweep.ends.are_periodic() && first < count).then_some([first, period])
+        self.rules[0] == Rule::Periodic
     }
 
     pub(crate) fn is_outflow(&self, side: usize) -> bool {
-        self.reach.limits[side] == Limit::Side && matches!(self.ends[side], End::Outflow)
+        self.rules[side] == Rule::Outflow
     }
 
-    pub(crate) fn is_driven(&self, side: usize) -> bool {
-        matches!(self.ends[side], End::Driven(_))
+    /// The position of the face on the lower or the upper `side`, if that is driven.
+    pub(crate) fn driven_at(&self, side: usize) -> Option<[f64; 3]> {
+        if let Rule::Driven(position) = self.rules[side] { Some(position) } else { None }
     }
 
-    /// What drives the lower or the upper `side`, if anything does, with the point and the time at
-    /// which the stage takes its flux there.
-    pub(crate) fn driver(&self, side: usize) -> Option<(&Driven, [f64; 3], f64)> {
-        let End::Driven(driven) = self.ends[side] else { return None };
-        Some((driven, self.point(side), self.time))
+    /// The faces inside a reach of `count` cells at which a periodic line comes round.
+    pub(crate) fn seams(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let [first, period] = self.seam.unwrap_or([count, 1]);
+        (first..count).step_by(period)
     }
 
-    /// The one of `count` cells that stands for `cell`, which may lie beyond either end; and −1 if
-    /// `cell` is its mirror image, or else 1.
-    pub(crate) fn original(&self, count: usize, cell: isize) -> (usize, f64) {
-        let Some((side, image)) = beyond(count, cell) else { return (cell.cast_unsigned(), 1.0) };
-        match self.ends[side] {
-            End::Periodic => (cell.rem_euclid(count.cast_signed()).cast_unsigned(), 1.0),
-            End::Wall(_) => {
-                let (original, sign) = self.original(count, image);
-                (original, -sign)
-            }
-            _ => (side * (count - 1), 1.0),
-        }
-    }
-
-    /// The value at `cell`, which may lie beyond either end, of the `variable` whose row is `line`.
-    #[inline]
-    pub(crate) fn value(&self, line: &[f64], variable: usize, cell: isize) -> f64 {
-        match self.ghost(line.len(), variable, cell) {
-            Ghost::Copy(cell) => line[cell],
-            Ghost::Reversed(cell) => Ghost::reverse(line[cell]),
-            Ghost::Given(value) => value,
-        }
-    }
-
-    /// Where that value comes from, in a reach of `count` cells.
-    #[inline]
-    pub(crate) fn ghost(&self, count: usize, variable: usize, mut cell: isize) -> Ghost {
-        let mut is_reversed = false;
-        while let Some((side, image)) = beyond(count, cell) {
-            cell = match self.ends[side] {
-                End::Outflow => (side * (count - 1)).cast_signed(),
-                End::Periodic => cell - cell.signum() * count.cast_signed(),
-                End::Wall(odd) => {
-                    is_reversed ^= odd[variable];
+    /// The ghost at `cell`, which lies beyond either end of `count` cells.
+    pub(crate) fn at(&self, count: usize, mut cell: isize) -> Ghost {
+        let (count, mut given, mut reflections) = (count.cast_signed(), None, [false; 2]);
+        while !(0..count).contains(&cell) {
+            let side = usize::from(cell > 0);
+            let (nearest, image) = [(0, -1 - cell), (count - 1, 2 * count - 1 - cell)][side];
+            cell = match self.rules[side] {
+                Rule::Outflow | Rule::Cut => nearest,
+                Rule::Periodic => cell.rem_euclid(count),
+                Rule::Wall => {
+                    reflections[side] ^= true;
                     image
                 }
-                End::Fixed(..) | End::Driven(_) => {
-                    let (states, rows) = (&self.outside[side], self.sweep.system.rows());
-                    let layer = cell.abs_diff(image) / 2;
-                    let value = states[(layer * rows).min(states.len() - rows) + variable];
-                    return Ghost::Given(if is_reversed { Ghost::reverse(value) } else { value });
+                Rule::Fixed | Rule::Driven(_) => {
+                    given = Some((side, cell.abs_diff(nearest) - 1));
+                    nearest
                 }
             };
         }
-        if is_reversed {
-            Ghost::Reversed(cell.cast_unsigned())
-        } else {
-            Ghost::Copy(cell.cast_unsigned())
+        Ghost { original: cell.cast_unsigned(), given, reflections }
+    }
+
+    /// Writes one `row` of a `ghost` in some lanes, whose original cells have the first of these `values`.
+    #[inline]
+    pub(crate) fn write(&self, ghost: Ghost, row: usize, values: &[f64], to: &mut [f64]) {
+        let given = ghost.given.map(|(side, layer)| {
+            let states = &self.outside[side];
+            states[(layer * self.rows).min(states.len() - self.rows) + row]
+        });
+        let is_odd = |side: usize| ghost.reflections[side] && self.odd[side][row];
+        let is_reversed = is_odd(0) != is_odd(1);
+        for (to, &value) in to.iter_mut().zip(values) {
+            // A zero stays positive, so that gas at rest is still up to a wall.
+            *to = if is_reversed { 0.0 - given.unwrap_or(value) } else { given.unwrap_or(value) };
         }
     }
-}
-
-/// The side beyond which `cell` lies, if it is none of `count`, and its mirror image in that side.
-fn beyond(count: usize, cell: isize) -> Option<(usize, isize)> {
-    let count = count.cast_signed();
-    if cell < 0 { Some((0, -1 - cell)) } else { (cell >= count).then(|| (1, 2 * count - 1 - cell)) }
 }

@@ -1,7 +1,11 @@
 //! Noticing a solution that grows without bound.
 
-use crate::block::{Sides, Span, TILE_CELLS, row_of};
+use hllx_graph::Tape;
+use hllx_native::Kernel;
+
+use crate::block::{BLOCK_POINTS, Block, Span};
 use crate::field::Field;
+use crate::field::row_of;
 use crate::inspection::Fastest;
 use crate::problem::Problem;
 
@@ -18,7 +22,7 @@ pub(crate) struct Scales(Vec<f64>);
 impl Scales {
     pub(crate) fn of(problem: &Problem, state: &Field, fastest: Fastest) -> Self {
         let (mut scales, cells) = (state.largest(), state.view());
-        let mut sides = Sides::new(scales.len());
+        let mut fluxes = Block::new(scales.len());
         for (&axis, speed) in problem.grid.axes().iter().zip(problem.with_unseen(fastest).waves) {
             let direction = problem.system.direction(axis);
             let mut include = |variable: usize, value: f64, flux: f64| {
@@ -26,16 +30,22 @@ impl Scales {
                 scales[variable] = scales[variable].max(value.abs()).max(moved);
             };
             for fixed in &problem.ends[axis.index()].outer_states {
-                let flux = direction.passes.flux(&direction.turned(fixed));
+                let flux = direction.physics.flux(&direction.turned(fixed));
                 direction.order.iter().zip(flux).for_each(|(&k, flux)| include(k, fixed[k], flux));
             }
-            for first in (0..cells.ncols()).step_by(TILE_CELLS) {
-                let points = TILE_CELLS.min(cells.ncols() - first);
-                for (row, &k) in sides.conserved.iter_mut().zip(&direction.order) {
-                    row[..points].copy_from_slice(&row_of(&cells, k)[first..][..points]);
-                }
-                direction.passes.evaluate(Span::new(points, problem.width), None, &mut sides);
-                for (row, &k) in sides.flux.iter().zip(&direction.order) {
+            let equations = problem.equations(axis);
+            let flux = Kernel::new(Tape::record(equations.rows, |_, state| {
+                equations.flux_of(&equations.conserved_state(state))
+            }));
+            for first in (0..cells.ncols()).step_by(BLOCK_POINTS) {
+                let points = BLOCK_POINTS.min(cells.ncols() - first);
+                let rows = direction.order.iter().map(|&k| &row_of(&cells, k)[first..]);
+                fluxes.compute(
+                    (&flux, Span::new(points, problem.width)),
+                    rows,
+                    &[problem.system.cleaning_speed],
+                );
+                for (row, &k) in fluxes.iter().zip(&direction.order) {
                     include(k, 0.0, row[..points].iter().fold(0.0, |most, f| f.abs().max(most)));
                 }
             }

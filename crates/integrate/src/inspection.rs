@@ -1,12 +1,13 @@
 //! Judging new states, and finding their fastest waves.
 
+use std::sync::Arc;
+
+use hllx_core::equations::Equations;
 use hllx_core::lanes::MAX_LANES;
-use hllx_core::{Axis, VectorWidth};
-use ndarray::ArrayViewMut2;
+use hllx_core::{Axis, Real, Speeds, VectorWidth};
+use hllx_graph::{Mask, Traced};
 
 use crate::System;
-use crate::block::{Row, Span, write};
-use crate::passes::{fastest, fastest_parts};
 
 /// The largest speeds along x, y and z; zero along an axis that the grid lacks.
 #[derive(Clone, Copy, Debug, Default)]
@@ -29,84 +30,96 @@ impl Fastest {
     }
 }
 
-/// What is wrong with a new state.
-#[derive(Clone, Copy)]
-pub(crate) enum Defect {
-    Inadmissible,
-    /// Even its slowest wave outruns every wave before the update. That marks a cell which was
-    /// almost drained, so that its velocity is the ratio of two errors. Where no positive pressure
+/// What is found of a state.
+pub(crate) struct Verdict<'a> {
+    pub(crate) is_admissible: Mask<'a>,
+    /// Those along each axis.
+    speeds: Vec<Speeds<Traced<'a>>>,
+    /// The rows for [`Inspection::fastest`].
+    pub(crate) measures: Vec<Traced<'a>>,
+}
+
+impl<'a> Verdict<'a> {
+    /// Whether even its slowest wave along some axis outruns the `limits`. Those of the waves before the update mark
+    /// a cell which was almost drained, so that its velocity is the ratio of two errors. Where no positive pressure
     /// bounds the velocity, as in shallow water, such cells would shrink the time step to nothing.
-    Runaway,
+    pub(crate) fn is_runaway(&self, limits: [Traced<'a>; 3]) -> Mask<'a> {
+        let outruns = self
+            .speeds
+            .iter()
+            .zip(limits)
+            .map(|(speeds, limit)| speeds.min.max(-speeds.max).greater(limit));
+        outruns.fold(limits[0].constant(0.0).holds(), |any, outruns| any | outruns)
+    }
 }
 
-pub(crate) struct Inspection<'a> {
-    pub(crate) system: &'a System,
-    pub(crate) axes: &'a [Axis],
-    pub(crate) width: VectorWidth,
-    /// The fastest waves before the update, if runaway cells are looked for.
-    pub(crate) before: Option<Fastest>,
+/// A system along the axes of a grid.
+#[derive(Clone)]
+pub(crate) struct Inspection {
+    /// The equations along each, and the rows of a state that are their components.
+    pub(crate) axes: Vec<(Arc<Equations>, Vec<usize>)>,
+    /// How many rows of a state are variables.
+    pub(crate) variables: usize,
+    pub(crate) has_cleaning: bool,
 }
 
-impl Inspection<'_> {
-    /// Copies `states` into `to`, and [judges](Self::judge) them.
-    pub(crate) fn copy(
-        &self,
-        states: &[Row],
-        (speeds, known): (&mut [Row], Option<Axis>),
-        mut to: ArrayViewMut2<'_, f64>,
-        mut report: impl FnMut(usize, Defect),
-    ) -> Fastest {
-        let span = Span::new(to.ncols(), self.width);
-        // A pass copies the model's own rows, if there is one and it can.
-        let has_pass = self.axes.len() > usize::from(known.is_some());
-        let pass_copies = has_pass && span.points.is_multiple_of(MAX_LANES);
-        let first = if pass_copies { self.system.model_rows() } else { 0 };
-        if first < states.len() {
-            write(&states[first..], &mut to.slice_axis_mut(ndarray::Axis(0), (first..).into()));
+impl Inspection {
+    pub(crate) fn new(system: &System, axes: &[Axis], width: VectorWidth) -> Self {
+        let directions = axes.iter().map(|&axis| system.direction(axis));
+        Self {
+            axes: directions
+                .map(|along| (along.physics.equations(width), along.order.clone()))
+                .collect(),
+            variables: system.variables().len(),
+            has_cleaning: system.cleaning_potential.is_some(),
         }
-        for tracer in states.get(self.system.tracers()).unwrap_or_default() {
-            let lost = (0..span.points).filter(|&point| !tracer[point].is_finite());
-            lost.for_each(|point| report(point, Defect::Inadmissible));
-        }
-        self.judge(span, states, (speeds, known), pass_copies.then_some(to), report)
     }
 
-    /// Calls `report` with the point of each defect of `states`, and returns their fastest waves, which
-    /// mean nothing if one is inadmissible. `speeds` already holds those along a `known` axis. The first
-    /// pass along another copies the states into `to`.
-    pub(crate) fn judge(
-        &self,
-        span: Span,
-        states: &[Row],
-        (speeds, known): (&mut [Row], Option<Axis>),
-        mut to: Option<ArrayViewMut2<'_, f64>>,
-        mut report: impl FnMut(usize, Defect),
-    ) -> Fastest {
-        let mut found = Fastest::default();
-        let others = self.axes.iter().copied().filter(|&axis| Some(axis) != known);
-        for axis in known.into_iter().chain(others) {
-            if Some(axis) != known {
-                self.system.direction(axis).passes.bound_speeds(span, states, speeds, to.take());
+    /// That on a conserved state.
+    pub(crate) fn verdict<'a>(&self, state: &[Traced<'a>]) -> Verdict<'a> {
+        let (mut masks, mut all_speeds, mut measures) = (Vec::new(), Vec::new(), Vec::new());
+        for (axis, (equations, order)) in self.axes.iter().enumerate() {
+            let turned =
+                equations.conserved_state(&Vec::from_iter(order.iter().map(|&row| state[row])));
+            if axis == 0 {
+                // One sum shows whether all are finite.
+                let derived = turned.primitive.iter().filter(|value| !state.contains(value));
+                let sum = state[1..self.variables]
+                    .iter()
+                    .chain(derived)
+                    .fold(state[0], |sum, &value| sum + value);
+                masks.push(sum.is_finite());
             }
-            let limit = self.before.map_or(f64::INFINITY, |before| before.waves[axis.index()]);
-            let speed = fastest(span, speeds);
-            found.waves[axis.index()] = speed.unwrap_or(0.0);
-            if self.system.cleaning_potential.is_some() {
-                [found.flow[axis.index()], found.in_flow[axis.index()]] =
-                    fastest_parts(span, speeds);
-            }
-            if speed.is_some_and(|speed| speed <= limit) {
-                continue;
-            }
-            for (point, (&min, &max)) in speeds[0][..span.points].iter().zip(&speeds[1]).enumerate()
-            {
-                if min.is_nan() {
-                    report(point, Defect::Inadmissible);
-                } else if min > limit || max < -limit {
-                    report(point, Defect::Runaway);
-                }
-            }
+            let speeds @ Speeds { min, max } = equations.speeds_of(&turned);
+            masks.push(equations.admits(&turned, speeds));
+            all_speeds.push(speeds);
+            measures.push(speeds.fastest());
+            measures.extend(
+                [((min + max) * 0.5).abs(), (max - min) * 0.5]
+                    .into_iter()
+                    .filter(|_| self.has_cleaning),
+            );
         }
-        found
+        Verdict { is_admissible: state[0].recorder().all(masks), speeds: all_speeds, measures }
     }
+
+    /// The fastest waves of some states, from the `rows` of their [`measures`](Verdict::measures). They mean nothing
+    /// if a state is inadmissible.
+    pub(crate) fn fastest<'a>(&self, rows: impl Iterator<Item = &'a [f64]>) -> Fastest {
+        let (mut found, kinds) = ([[0.0; 3]; 3], if self.has_cleaning { 3 } else { 1 });
+        rows.enumerate()
+            .for_each(|(index, row)| found[index % kinds][index / kinds] = largest(row));
+        let [waves, flow, in_flow] = found;
+        Fastest { waves, flow, in_flow }
+    }
+}
+
+/// The largest of some `values` and 0, whatever NaN there is among them.
+pub(crate) fn largest(values: &[f64]) -> f64 {
+    let (vectors, rest) = values.as_chunks::<{ 2 * MAX_LANES }>();
+    let mut most = [0.0; 2 * MAX_LANES];
+    for vector in vectors {
+        most.iter_mut().zip(vector).for_each(|(most, &value)| *most = Real::max(value, *most));
+    }
+    most.iter().chain(rest).fold(0.0, |most, &value| Real::max(value, most))
 }

@@ -9,7 +9,8 @@ use crate::{Grid, Scheme};
 
 /// How many lines a thread takes at a time if they are long, and if they are short. The more lie side by
 /// side, the better memory is read; but a bundle should stay in the second-level cache.
-const BUNDLE: [usize; 2] = [16, 64];
+const BUNDLE: [usize; 2] = [16, MOST_LINES];
+pub(crate) const MOST_LINES: usize = 64;
 
 /// The cells of a bundle between those limits.
 const BUNDLE_CELLS: usize = 4096;
@@ -58,7 +59,12 @@ impl Layout {
 
     /// How many lines a thread holds of its bundle, and between Runge–Kutta stages.
     pub(crate) fn buffered_lines(self, scheme: &Scheme) -> [usize; 2] {
-        [if self.is_direct() { 1 } else { self.bundle + 1 }, usize::from(scheme.has_stages())]
+        let is_abreast = self.bundle >= MAX_LANES && !self.is_direct();
+        let lanes = if is_abreast { MAX_LANES } else { 1 };
+        [
+            if self.is_direct() { 1 } else { self.bundle + lanes },
+            lanes * usize::from(scheme.has_stages()),
+        ]
     }
 }
 
@@ -79,7 +85,8 @@ impl Scheme {
             let [lines, spare] = layout.buffered_lines(self);
             // The halo on each side, and its copy for the rank there.
             let stages = 1 + self.integrator.later_stages().len();
-            let layers = if layout.is_cut { 4 * stages * self.ghost_layers() } else { 0 };
+            let layers =
+                if layout.is_cut { 4 * stages * self.reconstruction.ghost_layers() } else { 0 };
             layout.takers as f64 * (lines + spare) as f64 * layout.length as f64
                 + layers as f64 * (grid.cells() / layout.length) as f64
         };

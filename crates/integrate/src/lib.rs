@@ -16,8 +16,6 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod abreast;
-mod acoustics;
 mod additions;
 mod averages;
 mod block;
@@ -29,7 +27,6 @@ mod ends;
 mod equilibrium;
 mod error;
 mod field;
-mod forces;
 mod geometry;
 mod ghosts;
 mod given;
@@ -40,10 +37,12 @@ mod inspection;
 mod layout;
 mod line;
 mod net_flux;
+mod operator;
 mod outlook;
 mod pairs;
-mod passes;
 mod passive;
+mod patch;
+mod physics;
 mod pointwise;
 mod problem;
 mod range;
@@ -64,8 +63,8 @@ mod sweep;
 mod sweepers;
 mod system;
 mod team;
+mod terms;
 mod tile;
-mod transpose;
 mod walls;
 mod watch;
 

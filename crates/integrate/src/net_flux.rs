@@ -5,7 +5,7 @@
 
 use hllx_core::{Axis, SourceStep};
 
-use crate::block::{Block, Span, TILE_CELLS};
+use crate::block::{BLOCK_POINTS, Block, Span};
 use crate::watch::Moment;
 
 /// The share of the net flux that may be lost without a word.
@@ -65,7 +65,7 @@ impl NetFlux {
 fn has_source(now: Moment<'_>, row: usize) -> bool {
     let Moment { problem, state, fastest, time, cfl } = now;
     let whole = problem.grid.whole();
-    let cells: Vec<_> = whole.spread(TILE_CELLS).take(TILE_CELLS).collect();
+    let cells: Vec<_> = whole.spread(BLOCK_POINTS).take(BLOCK_POINTS).collect();
     let before = problem.grid.states(state, &cells);
     let (mut states, mut positions) = (Block::new(before.nrows()), Block::new(3));
     for (point, &cell) in cells.iter().enumerate() {

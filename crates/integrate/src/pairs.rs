@@ -1,15 +1,20 @@
 //! A flux between pairs of states that belong to no grid.
 
+use std::sync::Arc;
+
 use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use hllx_flux::{Flux, FluxError};
+use hllx_graph::Stencil;
+use hllx_native::Pipeline;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::System;
-use crate::block::{Block, Sides, Span, TILE_CELLS, write};
-use crate::passes::Faces;
+use crate::block::{BLOCK_POINTS, target};
+use crate::field::{Aligned, row_of, row_of_mut};
+use crate::physics::Physics;
+use crate::scheme::{Riemann, Step};
 use crate::team::pieces;
-use crate::tile::Riemann;
 
 impl System {
     /// Tests that [`flux_between`](Self::flux_between) can be asked for this `flux` and `dt_over_dx`.
@@ -42,27 +47,36 @@ impl System {
         dt_over_dx: f64,
         to: ArrayViewMut2<'_, f64>,
     ) -> Result<(), FluxError> {
-        let (method, direction) = (self.check_flux(flux, dt_over_dx)?, self.direction(Axis::X));
-        let [mut behind, mut ahead, mut probed] = [(); 3].map(|()| Sides::new(self.rows()));
-        let (mut found, mut weights) = (Block::new(self.rows()), Block::new(5));
-        for (first, mut to) in pieces(to, 1, TILE_CELLS) {
-            let (pairs, span) =
-                (first..first + to.ncols(), Span::new(to.ncols(), VectorWidth::default()));
-            behind.conserved.read(&left, pairs.clone());
-            ahead.conserved.read(&right, pairs);
-            // The right side of a face lies one point further on.
-            ahead.conserved.iter_mut().for_each(|row| row.copy_within(..span.points, 1));
-            let riemann = Riemann { direction, span, dt_over_dx };
-            for stage in 0..=usize::from(matches!(method, Method::Musta1)) {
-                if stage > 0 {
-                    riemann.open([&mut behind, &mut ahead], &found);
-                }
-                direction.passes.evaluate(span, None, &mut behind);
-                direction.passes.evaluate(span.longer(1), None, &mut ahead);
-                let faces = Faces { left: &behind, right: &ahead };
-                riemann.solve(method, faces, None, &mut found, (&mut probed, &mut weights));
+        let (method, width, rows) =
+            (self.check_flux(flux, dt_over_dx)?, VectorWidth::default(), self.rows());
+        let physics: Arc<dyn Physics> = self.direction(Axis::X).physics.boxed_clone().into();
+        let equations = &physics.equations(width);
+        let stencil = Stencil::record(2 * rows, |passes| {
+            let step = Step::from_arguments(|index| passes.recorder().argument(index));
+            let riemann = Riemann { passes, equations, physics: &physics, step };
+            let given: Vec<_> = (0..2 * rows).map(|row| passes.given(row)).collect();
+            let states =
+                [&given[..rows], &given[rows..]].map(|state| equations.conserved_state(state));
+            let speeds = states.each_ref().map(|state| equations.speeds_of(state));
+            riemann.flux(method, &riemann.sides(states, speeds).0, passes.recorder().constant(1.0))
+        });
+        let pipeline = Pipeline::new(&stencil, target(width), 1, BLOCK_POINTS);
+        let (mut memory, step) =
+            (Aligned::zeros(pipeline.size()), Step { dt_over_dx, ..Step::default() });
+        for (first, mut to) in pieces(to, 1, BLOCK_POINTS) {
+            let (given, pairs) = (
+                (0..2 * rows).map(|row| row_of([&left, &right][row / rows], row % rows)),
+                to.ncols(),
+            );
+            for (row, place) in given.zip(pipeline.given()) {
+                place.inspect(|&place| {
+                    memory[place..][..pairs].copy_from_slice(&row[first..][..pairs])
+                });
             }
-            write(&found, &mut to);
+            pipeline.run(&mut memory, 0..pairs, &step.arguments());
+            for (row, &place) in pipeline.results().iter().enumerate() {
+                row_of_mut(&mut to, row).copy_from_slice(&memory[place..][..pairs]);
+            }
         }
         Ok(())
     }

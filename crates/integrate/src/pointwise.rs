@@ -1,22 +1,74 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
-use hllx_core::{Axis, SourceStep, VectorWidth};
+use hllx_core::{SourceStep, VectorWidth};
+use hllx_graph::Tape;
+use hllx_native::Kernel;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::additions::fraction;
-use crate::block::{Block, Span, TILE_CELLS, write};
+use crate::block::{BLOCK_POINTS, Block, Span};
 use crate::error::Fault;
-use crate::inspection::{Fastest, Inspection};
+use crate::field::row_of;
+use crate::inspection::{Fastest, Inspection, largest};
 use crate::solids::Solids;
 use crate::team::{Team, pieces};
 use crate::{Grid, System};
 
 /// How many cells a thread takes at a time.
-pub(crate) const CELLS_PER_SHARE: usize = 16 * TILE_CELLS;
+pub(crate) const CELLS_PER_SHARE: usize = 16 * BLOCK_POINTS;
+
+/// Functions of a conserved state. Their argument is the cleaning speed.
+pub(crate) struct Kernels {
+    /// 1 if it is inadmissible, and then the measures of its speeds.
+    verdict: Kernel,
+    primitive: Kernel,
+}
+
+impl Kernels {
+    /// Those of a state of so many `rows`.
+    pub(crate) fn new(inspection: &Inspection, rows: usize) -> Self {
+        let verdict = Tape::record(rows, |_, state| {
+            let verdict = inspection.verdict(state);
+            [vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
+        });
+        let primitive = Tape::record(rows, |_, state| {
+            let equations = &inspection.axes[0].0;
+            let mut primitive = equations.conserved_state(state).primitive;
+            (equations.rows..inspection.variables)
+                .for_each(|row| primitive[row] = fraction(state[row], state[0]));
+            primitive
+        });
+        Self { verdict: Kernel::new(verdict), primitive: Kernel::new(primitive) }
+    }
+
+    /// Writes the primitive variables from `first_variable` on, as many as `to` has rows.
+    pub(crate) fn write_primitive(
+        &self,
+        (system, width): (&System, VectorWidth),
+        conserved: ArrayView2<'_, f64>,
+        first_variable: usize,
+        to: ArrayViewMut2<'_, f64>,
+    ) {
+        let mut primitive = Block::new(conserved.nrows());
+        for (first, mut to) in pieces(to, 1, BLOCK_POINTS) {
+            let rows = (0..conserved.nrows()).map(|row| &row_of(&conserved, row)[first..]);
+            primitive.compute(
+                (&self.primitive, Span::new(to.ncols(), width)),
+                rows,
+                &[system.cleaning_speed],
+            );
+            for (mut to, row) in to.outer_iter_mut().zip(&primitive[first_variable..]) {
+                to.iter_mut().zip(row).for_each(|(to, &value)| *to = value);
+            }
+        }
+    }
+}
 
 /// One pass over every cell that is not solid.
 pub(crate) struct Visit<'a> {
     pub(crate) system: &'a System,
+    pub(crate) inspection: &'a Inspection,
+    pub(crate) kernels: &'a Kernels,
     pub(crate) grid: &'a Grid,
     pub(crate) solids: &'a Solids,
     pub(crate) width: VectorWidth,
@@ -30,19 +82,19 @@ pub(crate) struct Visit<'a> {
 pub(crate) struct Visitor {
     states: Block,
     positions: Block,
-    speeds: Block,
+    verdict: Block,
     fastest: Fastest,
     fault: Option<Fault>,
 }
 
 impl Visitor {
     pub(crate) fn new(variables: usize) -> Self {
-        let (states, positions, speeds) = (Block::new(variables), Block::new(3), Block::new(2));
-        Self { states, positions, speeds, fastest: Fastest::default(), fault: None }
+        let [states, positions, verdict] = [variables, 3, 10].map(Block::new);
+        Self { states, positions, verdict, fastest: Fastest::default(), fault: None }
     }
 
     /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
-    fn visit(&mut self, visit: &Visit<'_>, first: usize, to: ArrayViewMut2<'_, f64>) {
+    fn visit(&mut self, visit: &Visit<'_>, first: usize, mut to: ArrayViewMut2<'_, f64>) {
         let span = Span::new(to.ncols(), visit.width);
         if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
             self.states[row].fill(time);
@@ -53,16 +105,19 @@ impl Visitor {
             let step = SourceStep::new(position, time, duration);
             visit.system.apply_source(span, &mut self.states, &step);
         }
-        let Self { states, speeds, fault, .. } = self;
-        let (system, axes) = (visit.system, visit.grid.axes());
-        let inspection = Inspection { system, axes, width: visit.width, before: None };
-        let found = inspection.copy(states, (speeds, None), to, |point, _| {
-            if fault.as_ref().is_none_or(|fault| first + point < fault.cell) {
-                let violation = system.violation(axes, &states.column(point));
-                *fault = Some(Fault { cell: first + point, violation });
-            }
-        });
-        self.fastest = self.fastest.max(found);
+        let Self { states, verdict, fault, .. } = self;
+        let (kernel, rows) = (&visit.kernels.verdict, states.iter().map(|row| &row[..]));
+        verdict.compute((kernel, span), rows, &[visit.system.cleaning_speed]);
+        states.write(&mut to);
+        let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
+        if largest(&marks[..span.points]) > 0.0
+            && let Some(point) = marks.iter().position(|&mark| mark > 0.0)
+        {
+            let violation = visit.system.violation(visit.grid.axes(), &states.column(point));
+            Fault { cell: first + point, violation }.record(fault);
+        }
+        let measures = measures.iter().map(|row| &row[..span.points]);
+        self.fastest = self.fastest.max(visit.inspection.fastest(measures));
     }
 
     fn locate(&mut self, grid: &Grid, first: usize, points: usize) {
@@ -91,7 +146,7 @@ impl Visit<'_> {
         to: ArrayViewMut2<'_, f64>,
     ) -> Result<Fastest, Fault> {
         team.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
-            for (start, mut tile) in pieces(share, 1, TILE_CELLS) {
+            for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
                 let is_solid = |index| self.solids.contains(offset + start + index);
                 for (run, is_solid) in self.solids.runs(tile.ncols(), is_solid) {
                     let (first, points) = (offset + start + run.start, run.len());
@@ -101,7 +156,7 @@ impl Visit<'_> {
                         None => visitor.states.read(&to.view(), 0..points),
                     }
                     if is_solid {
-                        write(&visitor.states, &mut to);
+                        visitor.states.write(&mut to);
                     } else {
                         visitor.visit(self, first, to);
                     }
@@ -117,31 +172,5 @@ impl Visit<'_> {
         }
         self.grid
             .agree(first.map_or(Ok(fastest), |fault| Err(fault.in_whole(self.grid))), &mut [0.0; 2])
-    }
-}
-
-/// Writes the primitive variables from `first_variable` on, as many as `to` has rows.
-pub(crate) fn write_primitive(
-    system: &System,
-    width: VectorWidth,
-    conserved: ArrayView2<'_, f64>,
-    first_variable: usize,
-    to: ArrayViewMut2<'_, f64>,
-) {
-    let (mut states, mut primitive) =
-        (Block::new(conserved.nrows()), Block::new(conserved.nrows()));
-    for (first, mut to) in pieces(to, 1, TILE_CELLS) {
-        let points = to.ncols();
-        states.read(&conserved, first..first + points);
-        let passes = &system.direction(Axis::X).passes;
-        passes.to_primitive(Span::new(points, width), &states, &mut primitive, None);
-        for row in system.model_rows()..states.len() {
-            primitive[row] = states[row];
-            if system.tracers().contains(&row) {
-                let pairs = primitive[row].iter_mut().zip(&states[0]);
-                pairs.for_each(|(tracer, &mass)| *tracer = fraction(*tracer, mass));
-            }
-        }
-        write(&primitive[first_variable..][..to.nrows()], &mut to);
     }
 }

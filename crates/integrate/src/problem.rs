@@ -1,13 +1,17 @@
 //! Everything about a problem that no step changes.
 
-use hllx_core::VectorWidth;
+use std::sync::Arc;
+
+use hllx_core::equations::Equations;
+use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use ndarray::Array1;
 
 use crate::ends::Ends;
 use crate::equilibrium::Equilibrium;
 use crate::field::Field;
-use crate::inspection::Fastest;
+use crate::inspection::{Fastest, Inspection};
+use crate::pointwise::Kernels;
 use crate::scalar::{Remark, ScalarLaw};
 use crate::solids::Solids;
 use crate::team::Team;
@@ -25,6 +29,8 @@ pub(crate) struct Problem {
     /// The same with its forces in the source term, if it has any. Their work then keeps the pressure
     /// of a cold gas positive, but is not quite the change in potential energy.
     pub(crate) with_split_forces: Option<System>,
+    pub(crate) inspection: Inspection,
+    pub(crate) kernels: Kernels,
     pub(crate) grid: Grid,
     pub(crate) scheme: Scheme,
     pub(crate) method: Method,
@@ -41,6 +47,10 @@ pub(crate) struct Problem {
 }
 
 impl Problem {
+    pub(crate) fn equations(&self, axis: Axis) -> &Arc<Equations> {
+        &self.inspection.axes[axis.index()].0
+    }
+
     /// Settles what depends on the initial data: from `progress` if it knows, or else from `state`.
     pub(crate) fn settle(
         &mut self,

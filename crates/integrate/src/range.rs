@@ -1,11 +1,14 @@
 //! Which bounds a scalar law with fields keeps.
 
 use hllx_core::Axis;
+use hllx_graph::Tape;
+use hllx_native::Kernel;
 
 use crate::Fringe;
-use crate::block::{Block, Sides, Span, TILE_CELLS};
+use crate::block::{BLOCK_POINTS, Block, Span};
 use crate::field::Field;
 use crate::problem::Problem;
+use crate::scheme::integral;
 
 /// The share of the flux that is no more than round-off.
 const ROUND_OFF: f64 = 1e-13;
@@ -27,14 +30,21 @@ impl Problem {
     fn is_steady_along(&self, axis: Axis, state: &Field, value: f64, time: f64) -> bool {
         let (direction, rows, cells) =
             (self.system.direction(axis), self.system.rows(), state.view());
-        let (held, mut sides) = (|row, cell| cells[(row, cell)], [rows; 2].map(Sides::new));
+        let (held, equations) = (|row, cell| cells[(row, cell)], self.equations(axis));
         let fringe = Fringe::touching((&self.grid, axis), rows, false, held);
         let next = |row, cell| fringe.beside(row, cell, held)[1].unwrap_or(held(row, cell));
-        let (mut ends, mut products) = (Block::new(2 * rows), Block::new(rows));
-        let is_steady = (0..cells.ncols()).step_by(TILE_CELLS).all(|first| {
-            let span = Span::new(TILE_CELLS.min(cells.ncols() - first), self.width);
-            for (side, (sides, ends)) in sides.iter_mut().zip(ends.chunks_mut(rows)).enumerate() {
-                for (row, &k) in sides.conserved.iter_mut().zip(&direction.order) {
+        let is_unsteady = Kernel::new(Tape::record(2 * rows, |_, states| {
+            let [here, ahead] =
+                [&states[..rows], &states[rows..]].map(|state| equations.conserved_state(state));
+            let products = integral(equations, [&here.primitive, &ahead.primitive])[0];
+            let [here, ahead] = [here, ahead].map(|state| equations.flux_of(&state)[0]);
+            vec![(!(ahead - here + products).abs().at_most(here.abs() * ROUND_OFF)).as_number()]
+        }));
+        let (mut states, mut marks) = (Block::new(2 * rows), Block::new(1));
+        let is_steady = (0..cells.ncols()).step_by(BLOCK_POINTS).all(|first| {
+            let span = Span::new(BLOCK_POINTS.min(cells.ncols() - first), self.width);
+            for (side, states) in states.chunks_mut(rows).enumerate() {
+                for (row, &k) in states.iter_mut().zip(&direction.order) {
                     for (cell, to) in (first..).zip(&mut row[..span.points]) {
                         *to = match k {
                             0 => value,
@@ -44,16 +54,13 @@ impl Problem {
                         };
                     }
                 }
-                direction.passes.evaluate(span, None, sides);
-                direction.passes.to_primitive(span, &sides.conserved, ends, None);
             }
-            if direction.has_path_products {
-                direction.passes.path_products(span, &ends, &mut products);
-            }
-            (0..span.points).all(|point| {
-                let [here, ahead] = sides.each_ref().map(|sides| sides.flux[0][point]);
-                (ahead - here + products[0][point]).abs() <= ROUND_OFF * here.abs()
-            })
+            marks.compute(
+                (&is_unsteady, span),
+                states.iter().map(|row| &row[..]),
+                &[self.system.cleaning_speed],
+            );
+            !marks[0][..span.points].contains(&1.0)
         });
         !self.grid.anywhere(!is_steady)
     }

@@ -3,9 +3,9 @@
 use hllx_core::Axis;
 use hllx_flux::{Flux, Omega};
 
-use crate::block::row_of;
 use crate::ends::Ends;
 use crate::field::Field;
+use crate::field::row_of;
 use crate::grid::Brief;
 use crate::problem::Problem;
 use crate::system::Direction;
@@ -160,7 +160,7 @@ fn inflections(
     let sample = |index: usize| {
         let share = index as f64 / SAMPLES as f64;
         cell[0] = least * (1.0 - share) + most * share;
-        Inflection { state: cell[0], speed: direction.passes.flux_derivative(&cell, &unit)[0] }
+        Inflection { state: cell[0], speed: direction.physics.flux_derivative(&cell, &unit)[0] }
     };
     let samples: Vec<_> = (0..=SAMPLES).map(sample).filter(|s| s.speed.is_finite()).collect();
     let noise = ROUND_OFF * samples.iter().map(|s| s.speed.abs()).fold(0.0, f64::max);

@@ -5,7 +5,7 @@ use std::fmt;
 use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
 use crate::field::Field;
-use crate::pointwise::write_primitive;
+use crate::pointwise::Visitor;
 use crate::problem::Problem;
 use crate::scalar::Remark;
 use crate::splitting::Stepper;
@@ -53,8 +53,11 @@ impl Solver {
         cfl: f64,
         max_step: f64,
     ) -> Result<Self, SetupError> {
-        let mut stepper = Stepper::new(&problem, &state)?;
-        let fastest = stepper.inspect(&problem, &state);
+        let (mut next, rows) =
+            (Field::zeros(problem.system.rows(), problem.grid.cells())?, problem.system.rows());
+        let visitors = &mut problem.team.workers(|| Visitor::new(rows));
+        let fastest =
+            problem.visit(None).run(&problem.team, visitors, Some(state.view()), next.view_mut());
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         let time = progress.time;
         let fastest = match problem.driven_waves(&state, time) {
@@ -62,7 +65,7 @@ impl Solver {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(&state, &mut progress)?;
-        stepper.fit_halos(&problem, 0);
+        let mut stepper = Stepper::new(&problem, &state, next)?;
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
@@ -187,8 +190,13 @@ impl Solver {
     /// The same with all the [rows](System::rows) of a state.
     #[doc(hidden)]
     pub fn primitive_with_fields(&mut self) -> ArrayViewD<'_, f64> {
-        let Problem { system, width, .. } = &self.run.problem;
-        write_primitive(system, *width, self.run.state.view(), 0, self.run.stepper.next.view_mut());
+        let Problem { system, width, kernels, .. } = &self.run.problem;
+        kernels.write_primitive(
+            (system, *width),
+            self.run.state.view(),
+            0,
+            self.run.stepper.next.view_mut(),
+        );
         self.run.stepper.next.shaped(IxDyn(&self.grid().shape(system.rows())))
     }
 
@@ -199,7 +207,12 @@ impl Solver {
         let problem = &self.run.problem;
         let conserved = problem.grid.states(&self.run.state, cells);
         let mut primitive = Array2::zeros((self.variables().len(), cells.len()));
-        write_primitive(&problem.system, problem.width, conserved.view(), 0, primitive.view_mut());
+        problem.kernels.write_primitive(
+            (&problem.system, problem.width),
+            conserved.view(),
+            0,
+            primitive.view_mut(),
+        );
         primitive
     }
 
@@ -228,9 +241,9 @@ impl Solver {
     }
 
     fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
-        let Problem { system, width, grid, .. } = &self.run.problem;
+        let Problem { system, width, grid, kernels, .. } = &self.run.problem;
         let mut rows = Array2::zeros((count, grid.cells()));
-        write_primitive(system, *width, self.run.state.view(), first, rows.view_mut());
+        kernels.write_primitive((system, *width), self.run.state.view(), first, rows.view_mut());
         rows.into_shape_with_order(grid.shape(count)).expect("the rows are contiguous")
     }
 

@@ -6,7 +6,7 @@ use hllx_core::general::{GeneralModel, Set};
 use hllx_core::{Axis, BatchModel, SourceStep};
 
 use crate::block::{Row, Span};
-use crate::passes::{Composed, Passes};
+use crate::physics::{Batch, Physics};
 use crate::{SetupError, System};
 
 type Rates = dyn Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync;
@@ -15,7 +15,7 @@ type Rates = dyn Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync;
 pub(crate) enum Source {
     Rates(Arc<Rates>),
     /// That of another model, which has so many of the first rows.
-    Borrowed(Composed, usize),
+    Borrowed(Batch, usize),
 }
 
 impl System {
@@ -47,7 +47,7 @@ impl System {
         }
         if model.has_source() {
             self.fields = model.general().map_or(&[][..], GeneralModel::field_rows).to_vec();
-            let source = Source::Borrowed(Composed { model, axis: Axis::X }, self.rows());
+            let source = Source::Borrowed(Batch { model, axis: Axis::X }, self.rows());
             (self.source, self.has_source) = (Some(source), true);
         }
         Ok(self)
@@ -55,7 +55,7 @@ impl System {
 
     /// Advances conserved states under the added source, between two halves of the model's own.
     pub(crate) fn apply_source(&self, span: Span, states: &mut [Row], step: &SourceStep<&Row>) {
-        let own = &self.direction(Axis::X).passes;
+        let own = &self.direction(Axis::X).physics;
         let Some(added) = &self.source else { return own.apply_source(span, states, step) };
         let half = |states: &mut [Row], share: f64| {
             let time = step.time + share * step.duration;

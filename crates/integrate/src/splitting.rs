@@ -8,15 +8,16 @@ use crate::cleaning::Cleaning;
 use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
 use crate::field::Field;
-use crate::inspection::{Fastest, Inspection};
-use crate::line::Outcome;
+use crate::ghosts::Sides;
+use crate::inspection::Fastest;
+use crate::line::{Outcome, Sweep};
+use crate::operator::Operator;
 use crate::passive::PassiveSides;
 use crate::pointwise::{Visit, Visitor};
 use crate::problem::Problem;
 use crate::ranks::{Halo, Halos};
 use crate::sweepers::Sweepers;
-use crate::tile::Sweep;
-use crate::{BoundaryFault, SetupError, System};
+use crate::{BoundaryFault, SetupError, System, scheme};
 
 /// A cell that falls below zero by less than this share of a variable's largest value is empty, and
 /// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
@@ -33,20 +34,19 @@ const FORESEEN_COURANT: f64 = 1.002;
 impl Problem {
     /// A pass that judges the cells, at another `time` if one is given.
     pub(crate) fn visit(&self, time: Option<f64>) -> Visit<'_> {
-        let Self { system, grid, solids, width, .. } = self;
-        Visit { system, grid, solids, width: *width, source: None, time }
+        let Self { system, inspection, kernels, grid, solids, width, .. } = self;
+        Visit { system, inspection, kernels, grid, solids, width: *width, source: None, time }
     }
 
-    /// How to judge the result of a sweep that starts with the waves `before`, in a step that starts
-    /// with those of the cells and the driven boundaries, `at_start`.
-    fn inspection(&self, before: Fastest, at_start: Fastest) -> Inspection<'_> {
+    /// Along each axis, the speed beyond which a cell runs away in a sweep that starts with the waves `before`, in a
+    /// step that starts with those of the cells and the driven boundaries, `at_start`.
+    fn runaway(&self, before: Fastest, at_start: Fastest) -> [f64; 3] {
         let before = if self.is_driven() { before.max(at_start) } else { before };
         // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
         // So would any rise in speeds that depend on time.
         let watches =
             self.scheme.safeguard && self.scalar.is_none() && self.system.time_row().is_none();
-        let before = watches.then(|| self.with_unseen(before));
-        Inspection { system: &self.system, axes: self.grid.axes(), width: self.width, before }
+        if watches { self.with_unseen(before).waves } else { [f64::INFINITY; 3] }
     }
 
     fn check_courant(&self, fastest: Fastest, step: &Step) -> Result<(), Setback> {
@@ -121,6 +121,8 @@ pub(crate) struct Stepper {
     pub(crate) next: Field,
     /// The equilibrium after the same step, if there is one.
     drifted: Field,
+    /// Those along each axis, and those [with split forces](Problem::with_split_forces).
+    operators: [Vec<Operator>; 2],
     visitors: Vec<Visitor>,
     sweepers: Sweepers,
     halos: Halos,
@@ -129,13 +131,18 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     /// The `state` supplies the fields.
-    pub(crate) fn new(problem: &Problem, state: &Field) -> Result<Self, SetupError> {
+    pub(crate) fn new(problem: &Problem, state: &Field, next: Field) -> Result<Self, SetupError> {
         let Problem { system, grid, team, .. } = problem;
-        let (variables, halos) = (system.rows(), Halos::new(problem, 0));
+        let operators = [Some(system), problem.with_split_forces.as_ref()].map(|system| {
+            let along = |&axis| Some(Operator::new(problem, system?, axis));
+            grid.axes().iter().filter_map(along).collect::<Vec<_>>()
+        });
+        let (variables, halos) = (system.rows(), Halos::new(problem, &operators[0], 0));
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
         Ok(Self {
             sweepers: Sweepers::new(problem, &halos)?,
-            next: field(true)?,
+            next,
+            operators,
             drifted: field(problem.equilibrium.is_some())?,
             visitors: team.workers(|| Visitor::new(variables)),
             halos,
@@ -143,10 +150,10 @@ impl Stepper {
         })
     }
 
-    /// Makes the halos deep enough for so many `rounds` of repairs, with the scheme that the `problem` has now.
-    pub(crate) fn fit_halos(&mut self, problem: &Problem, rounds: usize) {
+    /// Makes the halos deep enough for so many `rounds` of repairs.
+    fn fit_halos(&mut self, problem: &Problem, rounds: usize) {
         if problem.grid.parts() != [1; 3] {
-            self.halos = Halos::new(problem, rounds);
+            self.halos = Halos::new(problem, &self.operators[0], rounds);
             // In 1-D they are copies of the state, and the memory limit counts one set.
             self.sweepers = Sweepers::Grid(Vec::new());
             self.sweepers = Sweepers::new(problem, &self.halos).expect("a few lines fit in memory");
@@ -156,12 +163,6 @@ impl Stepper {
     /// Lets the halos shrink after a step, once the safeguard has calmed down.
     pub(crate) fn review_halos(&mut self, problem: &Problem) {
         self.halos.too_deep().inspect(|&rounds| self.fit_halos(problem, rounds));
-    }
-
-    /// The fastest waves of a state, if it is admissible.
-    pub(crate) fn inspect(&mut self, problem: &Problem, state: &Field) -> Result<Fastest, Fault> {
-        let visit = problem.visit(None);
-        visit.run(&problem.team, &mut self.visitors, Some(state.view()), self.next.view_mut())
     }
 
     /// Advances `state` into [`next`](Stepper::next), less the drift of the equilibrium.
@@ -313,28 +314,29 @@ impl Stepper {
                 false => 0.0,
             };
             let spacing = grid.extents()[axis.index()].spacing();
+            let times = if step.is_drift { [0.0; 2] } else { [step.time, step.end] };
+            let is_last = place + 1 == order.len();
             let sweep = Sweep {
-                system,
-                scheme: &problem.scheme,
-                method: problem.method,
-                width: problem.width,
-                axis,
-                grid,
+                operator: &self.operators[usize::from(split.is_some())][axis.index()],
+                sides: Sides {
+                    system,
+                    scheme: &problem.scheme,
+                    grid,
+                    axis,
+                    ends: &problem.ends[axis.index()],
+                    times,
+                },
                 solids: &problem.solids,
-                ends: &problem.ends[axis.index()],
                 halo: halos.along(axis),
-                spacing,
-                dt_over_dx: step.duration / spacing,
-                times: [step.time, step.end],
-                side_times: if step.is_drift { [0.0; 2] } else { [step.time, step.end] },
-                inspection: problem.inspection(outcome.fastest, step.fastest),
-                damping: (place + 1 == order.len()).then(|| step.cleaning.decay(step.duration)),
-                inflections: problem
-                    .scalar
-                    .as_ref()
-                    .map_or(&[], |law| &law.inflections[axis.index()]),
-                range: problem.kept_range(),
-                steady_bounds: problem.scalar.as_ref().map_or([0.0; 2], |law| law.bounds),
+                step: scheme::Step {
+                    cleaning_speed: system.cleaning_speed,
+                    dt_over_dx: step.duration / spacing,
+                    share: 1.0,
+                    damping: if is_last { step.cleaning.decay(step.duration) } else { 1.0 },
+                    times: [step.time, step.end, times[0]],
+                    range: problem.kept_range().unwrap_or_default(),
+                    runaway: problem.runaway(outcome.fastest, step.fastest),
+                },
                 skips: problem.skips,
                 negligible: &negligible,
             };

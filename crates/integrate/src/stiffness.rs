@@ -8,8 +8,9 @@ use hllx_core::SourceStep;
 use ndarray::{ArrayView2, Axis};
 
 use crate::Place;
-use crate::block::{Block, Span, row_of};
+use crate::block::{Block, Span};
 use crate::field::Field;
+use crate::field::row_of;
 use crate::grid::Brief;
 use crate::problem::Problem;
 

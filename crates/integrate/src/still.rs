@@ -72,11 +72,17 @@ pub(crate) fn moving(count: usize, still: [usize; 2]) -> Range<usize> {
     }
 }
 
-/// Copies the first and the last of the `moving` cells of a `row` to the still ones among `all`.
-pub(crate) fn spread<T: Copy>(row: &mut [T], moving: &Range<usize>, all: &Range<usize>) {
-    let (lower, upper) = (row[moving.start], row[moving.end - 1]);
-    row[all.start..moving.start].fill(lower);
-    row[moving.end..all.end].fill(upper);
+/// Copies the first and the last of the `moving` cells of a `row`, which each have so many `lanes`, to the still ones.
+pub(crate) fn spread(row: &mut [f64], moving: &Range<usize>, lanes: usize) {
+    fn fill<T: Copy>(row: &mut [T], moving: Range<usize>) {
+        let (lower, upper) = (row[moving.start], row[moving.end - 1]);
+        row[..moving.start].fill(lower);
+        row[moving.end..].fill(upper);
+    }
+    match lanes {
+        1 => fill(row, moving.clone()),
+        _ => fill(row.as_chunks_mut::<MAX_LANES>().0, moving.start / lanes..moving.end / lanes),
+    }
 }
 
 #[cfg(test)]

@@ -1,227 +1,265 @@
 //! One sweep over a grid of two or three dimensions, whose lines are shared among the threads.
 //!
-//! Lines along y and z are taken a bundle at a time, so that every cache line that is fetched is used
-//! whole. In a plain sweep they go [abreast](crate::abreast). Otherwise they are transposed into rows, for
-//! the same code as lines along x.
+//! Lines along y and z are copied a bundle at a time, so that every cache line that is fetched is used whole. They
+//! then run side by side in the lanes of a vector, and nothing is transposed.
 
 use hllx_core::Axis;
-use ndarray::{ArrayView2, ArrayViewMut2, ArrayViewMut3, Ix4, s};
+use hllx_core::lanes::MAX_LANES;
+use ndarray::{ArrayView2, ArrayView3, ArrayViewMut2, ArrayViewMut3, Ix4, ShapeBuilder, s};
 
-use crate::abreast::{Abreast, Bundle, GROUP};
-use crate::block::{MAX_GHOSTS, ROW_LENGTH, row_of, row_of_mut};
+use crate::SetupError;
 use crate::error::Fault;
-use crate::field::Field;
-use crate::layout::Layout;
-use crate::line::{LineSolver, Outcome};
+use crate::field::{Field, pitch, row_of, row_of_mut};
+use crate::layout::{Layout, MOST_LINES};
+use crate::line::{LineSolver, Outcome, Sweep};
 use crate::problem::Problem;
 use crate::ranks::{Halo, Halos};
 use crate::still::are_same;
 use crate::team::{Team, pieces};
-use crate::tile::Sweep;
-use crate::transpose::{gather, scatter};
-use crate::{Grid, SetupError};
+
+/// The lines that a thread takes at a time: `[variable, cell, line]`.
+struct Bundle<'a> {
+    /// Where they start, if not in `to`.
+    from: Option<ArrayView3<'a, f64>>,
+    to: ArrayViewMut3<'a, f64>,
+    /// The first cell of the first line, and how far on that of each other lies.
+    origin: usize,
+    spacing: usize,
+}
+
+impl Bundle<'_> {
+    /// The first so many lines, and the rest.
+    fn split_at(self, lines: usize) -> [Self; 2] {
+        let Self { from, to, origin, spacing } = self;
+        let (from, to) =
+            (from.map(|from| from.split_at(LINES, lines)).unzip(), to.split_at(LINES, lines));
+        [
+            Self { from: from.0, to: to.0, origin, spacing },
+            Self { from: from.1, to: to.1, origin: origin + lines * spacing, spacing },
+        ]
+    }
+}
+
+const LINES: ndarray::Axis = ndarray::Axis(2);
+const GROUPS: ndarray::Axis = ndarray::Axis(1);
 
 /// The working memory of one thread.
 pub(crate) struct Sweeper {
-    lines: Lines,
-    /// It is made once it is needed.
-    abreast: Option<Abreast>,
-    /// For each axis. One set for all would need the longest lines as often as the most numerous.
-    buffers: Vec<Buffers>,
-}
-
-struct Buffers {
-    /// A row for each line of each variable of a bundle, and one to spare. Lines that are rows
-    /// already need only that one. It also has room for the bundle [abreast](Abreast::advance).
-    lines: Field,
-    /// A line between Runge–Kutta stages.
-    spare: Field,
-}
-
-struct Lines {
     solver: LineSolver,
     outcome: Outcome,
     fault: Option<Fault>,
-    /// The safeguarded faces of the latest line.
-    latest_faces: u64,
+    /// For each axis, the copies of some lines, and room for them between Runge–Kutta stages. One set for all would
+    /// need the longest lines as often as the most numerous.
+    buffers: Vec<[Field; 2]>,
 }
 
 impl Sweeper {
     /// One for each thread.
     pub(crate) fn for_team(problem: &Problem, halos: &Halos) -> Result<Vec<Self>, SetupError> {
         let Problem { system, grid, scheme, team, .. } = problem;
-        let variables = system.rows();
         let buffers = |thread: usize, axis: Axis| {
             let layout = Layout::new(grid, axis, team.size());
-            let field =
-                |rows, cells| Field::zeros(rows, if thread < layout.takers { cells } else { 0 });
-            let [lines, spare] = layout.buffered_lines(scheme);
             let length = halos.along(axis).map_or(layout.length, Halo::length);
-            let lines = match layout.is_direct() {
-                true => field(variables, length),
-                false => {
-                    let length = length + 2 * MAX_GHOSTS;
-                    field(variables * lines + ROW_LENGTH / length, length)
-                }
+            // Lines side by side share their padding, and may need this much more of it.
+            let length = length + usize::from(!layout.is_direct());
+            let field = |lines: usize| {
+                let is_needed = lines > 0 && thread < layout.takers;
+                Field::zeros(system.rows() * lines.max(1), if is_needed { length } else { 0 })
             };
-            Ok(Buffers { lines: lines?, spare: field(variables, spare * length)? })
+            let [copies, spare] = layout.buffered_lines(scheme);
+            Ok([field(copies)?, field(spare)?])
         };
         let sweeper = |thread| {
-            let solver = LineSolver::new(&Team::SOLO, system);
-            let lines = Lines { solver, outcome: Outcome::default(), fault: None, latest_faces: 0 };
-            let buffers = grid.axes().iter().map(|&axis| buffers(thread, axis));
-
-            Ok(Self { lines, abreast: None, buffers: buffers.collect::<Result<_, SetupError>>()? })
+            let buffers = grid
+                .axes()
+                .iter()
+                .map(|&axis| buffers(thread, axis))
+                .collect::<Result<_, SetupError>>()?;
+            Ok(Self {
+                solver: LineSolver::new(&Team::SOLO),
+                outcome: Outcome::default(),
+                fault: None,
+                buffers,
+            })
         };
         (0..team.size()).map(sweeper).collect()
     }
-}
 
-impl Lines {
-    /// Advances `start`, which holds the line from the cell `first` of the part on, into `end`.
-    fn advance(
-        &mut self,
-        sweep: &Sweep<'_>,
-        start: ArrayView2<'_, f64>,
-        end: ArrayViewMut2<'_, f64>,
-        spare: &mut Field,
-        first: usize,
-    ) {
-        match self.solver.advance(&Team::SOLO, sweep, first, start, end, spare.view_mut()) {
-            Ok(outcome) => {
-                self.outcome.merge(outcome);
-                self.latest_faces = outcome.safeguarded_faces;
-            }
-            Err(fault) => fault.record(&mut self.fault),
-        }
-    }
-
-    /// Gives the `line` of `lines`, which are `[variable, line, cell]`, the result of the one before it.
-    fn repeat(&mut self, lines: &mut ArrayViewMut3<'_, f64>, line: usize) {
-        let (done, next) = lines.multi_slice_mut((s![.., line - 1, ..], s![.., line, ..]));
-        copy_line(done.view(), next);
-        self.outcome.safeguarded_faces += self.latest_faces;
-    }
-}
-
-impl Sweeper {
-    /// Advances lines along x, which are `[variable, line, cell]` and begin with the line `first`.
+    /// Advances lines that are rows already, and have no halo.
     fn advance_rows(
         &mut self,
         sweep: &Sweep<'_>,
-        first: usize,
-        Bundle { from, mut to }: Bundle<'_>,
+        Bundle { from, mut to, origin, spacing }: Bundle<'_>,
     ) {
-        let Buffers { lines: copy, spare } = &mut self.buffers[sweep.axis.index()];
-        let ((_, count, length), across) = (to.dim(), ndarray::Axis(1));
-        for line in 0..count {
+        let ([copy, spare], mut latest) =
+            (&mut self.buffers[sweep.sides.axis.index()], Outcome::default());
+        for line in 0..to.len_of(LINES) {
             let repeats = line > 0
                 && match &from {
                     Some(from) => {
-                        are_twins(sweep, [line - 1, line].map(|line| from.index_axis(across, line)))
+                        are_twins(sweep, [line - 1, line].map(|line| from.index_axis(LINES, line)))
                     }
-                    None => are_twins(sweep, [copy.view(), to.index_axis(across, line)]),
+                    None => are_twins(sweep, [copy.view(), to.index_axis(LINES, line)]),
                 };
             if repeats {
-                self.lines.repeat(&mut to, line);
-                continue;
-            }
-            let end = to.index_axis_mut(across, line);
-            let start = match &from {
-                Some(from) => from.index_axis(across, line),
-                None => {
-                    copy_line(end.view(), copy.view_mut());
-                    copy.view()
+                let (done, next) = to.multi_slice_mut((s![.., .., line - 1], s![.., .., line]));
+                copy_rows(done.view(), next);
+            } else {
+                let end = to.index_axis_mut(LINES, line);
+                if from.is_none() {
+                    copy_rows(end.view(), copy.view_mut());
                 }
-            };
-            self.lines.advance(sweep, start, end, spare, (first + line) * length);
+                let start = from.as_ref().map_or(copy.view(), |from| from.index_axis(LINES, line));
+                let buffers = [end, spare.view_mut()];
+                match self.solver.advance(
+                    (&Team::SOLO, sweep),
+                    (origin + line * spacing, 1),
+                    start,
+                    buffers,
+                ) {
+                    Ok(outcome) => latest = outcome,
+                    Err(fault) => fault.record(&mut self.fault),
+                }
+            }
+            self.outcome.merge(latest);
         }
     }
 
-    /// Advances lines along y or z, which are `[variable, cell, line]` and begin at the cell `origin`.
-    fn advance_columns(
-        &mut self,
-        sweep: &Sweep<'_>,
-        layout: Layout,
-        origin: usize,
-        mut bundle: Bundle<'_>,
-    ) {
-        let has_additions = sweep.system.rows() > sweep.order().len();
-        let can_go_abreast = layout.bundle >= GROUP
-            && sweep.has_like_lines()
-            && !has_additions
-            && !sweep.halo.is_some_and(Halo::allows_repairs);
-        let Some(passes) = sweep.plain_passes().filter(|_| can_go_abreast) else {
-            return self.transpose(sweep, origin, bundle);
+    /// Advances any other lines: side by side where they are neighbours with the same solids, and else one by one.
+    fn advance_copies(&mut self, sweep: &Sweep<'_>, bundle: Bundle<'_>) {
+        let length = sweep.halo.map_or(bundle.to.dim().1, Halo::length);
+        let is_like_first = |line: usize| {
+            let solids = [line - line % MAX_LANES, line]
+                .map(|line| sweep.solids_along(bundle.origin + line));
+            (0..length).all(|cell| solids[0](cell) == solids[1](cell))
         };
-        let copy = self.buffers[sweep.axis.index()].lines.values_mut();
-        let abreast = self.abreast.get_or_insert_with(|| Abreast::new(sweep.order().len()));
-        let fastest = abreast.advance((sweep, passes), (origin, &mut bundle), copy);
-        self.lines.outcome.merge(Outcome { fastest, safeguarded_faces: 0 });
-        for (first, mut to) in pieces(bundle.to, 2, GROUP) {
-            if self.abreast.as_ref().is_some_and(|abreast| abreast.has_left(first / GROUP)) {
-                let from = bundle
-                    .from
-                    .as_ref()
-                    .map(|from| from.slice(s![.., .., first..first + to.dim().2]));
-                self.transpose(sweep, origin + first, Bundle { from, to: to.view_mut() });
-            }
+        let abreast =
+            if bundle.spacing == 1 { bundle.to.len_of(LINES) / MAX_LANES * MAX_LANES } else { 0 };
+        let abreast =
+            if sweep.solids.is_empty() || (0..abreast).all(is_like_first) { abreast } else { 0 };
+        let [mut groups, mut rest] = bundle.split_at(abreast);
+        // Which fault comes first must not depend on which lines share a group.
+        if !self.advance_groups(sweep, &mut groups, MAX_LANES) {
+            self.advance_groups(sweep, &mut groups, 1);
         }
+        self.advance_groups(sweep, &mut rest, 1);
     }
 
-    /// The same, one line at a time.
-    fn transpose(&mut self, sweep: &Sweep<'_>, origin: usize, mut bundle: Bundle<'_>) {
-        let (count, fill) = (bundle.to.dim().2, |rows: ArrayViewMut3<'_, f64>| {
-            gather(sweep.width, bundle.start(), rows);
-        });
-        let rows = self.advance_copies(sweep, (origin, 1), count, fill);
-        scatter(sweep.width, rows.view(), bundle.to.view_mut());
-    }
-
-    /// Advances lines along x as [`advance_rows`](Self::advance_rows) does, if they have a halo.
-    fn advance_cut_rows(&mut self, sweep: &Sweep<'_>, first: usize, mut bundle: Bundle<'_>) {
-        let (_, count, length) = bundle.to.dim();
-        let fill = |mut rows: ArrayViewMut3<'_, f64>| rows.assign(&bundle.start());
-        let rows = self.advance_copies(sweep, (first * length, length), count, fill);
-        bundle.to.assign(&rows);
-    }
-
-    /// Advances the `count` lines that `fill` writes as `[variable, line, cell]`, and returns them so. The
-    /// first begins at the cell `origin`, and each other one `spacing` further on.
-    fn advance_copies(
-        &mut self,
-        sweep: &Sweep<'_>,
-        (origin, spacing): (usize, usize),
-        count: usize,
-        fill: impl FnOnce(ArrayViewMut3<'_, f64>),
-    ) -> ArrayViewMut3<'_, f64> {
-        let own = sweep.halo.map_or(0..sweep.grid.count(sweep.axis), Halo::own);
-        let length = sweep.halo.map_or(own.len(), Halo::length);
-        let Buffers { lines: rows, spare } = &mut self.buffers[sweep.axis.index()];
-        let mut rows = rows.bundle_mut((sweep.system.rows(), count + 1, length));
-        fill(rows.slice_mut(s![.., 1.., own.clone()]));
-        sweep.halo.inspect(|halo| halo.write(origin, rows.slice_mut(s![.., 1.., ..])));
-        // Each line moves up into the row that the one before it has left, which saves a copy.
-        for line in 0..count {
-            let starts = [line, line + 1].map(|row| rows.index_axis(ndarray::Axis(1), row));
-            if line > 0 && are_twins(sweep, starts) {
-                self.lines.repeat(&mut rows, line);
-                continue;
-            }
-            let (end, start) = rows.multi_slice_mut((s![.., line, ..], s![.., line + 1, ..]));
-            self.lines.advance(sweep, start.view(), end, spare, origin + line * spacing);
+    /// Advances a `bundle` in groups of so many `lanes`. If there are several and one fails, it changes nothing and
+    /// returns false.
+    fn advance_groups(&mut self, sweep: &Sweep<'_>, bundle: &mut Bundle<'_>, lanes: usize) -> bool {
+        let ((rows, cells, lines), origin, spacing) =
+            (bundle.to.dim(), bundle.origin, bundle.spacing);
+        if lines == 0 {
+            return true;
         }
-        rows.slice_move(s![.., ..count, own])
+        let (own, length) =
+            sweep.halo.map_or((0..cells, cells), |halo| (halo.own(), halo.length()));
+        let ([copies, spare], own) =
+            (&mut self.buffers[sweep.sides.axis.index()], own.start * lanes..own.end * lanes);
+        let mut copies = groups_in(copies, (rows, lines / lanes + 1, length * lanes));
+        let spare_groups = usize::from(sweep.sides.scheme.has_stages());
+        let mut spare =
+            groups_in(spare, (rows, 1, spare_groups * length * lanes)).remove_axis(GROUPS);
+
+        let start = bundle.from.as_ref().map_or(bundle.to.view(), |from| from.view());
+        gather(start, copies.slice_mut(s![.., 1.., own.clone()]));
+        let (mut outcome, mut latest) = (Outcome::default(), Outcome::default());
+        for group in 0..lines / lanes {
+            let first = origin + group * lanes * spacing;
+            sweep.halo.inspect(|halo| {
+                halo.write((first, lanes), copies.index_axis_mut(GROUPS, group + 1))
+            });
+            if group > 0
+                && are_twins(sweep, [group, group + 1].map(|row| copies.index_axis(GROUPS, row)))
+            {
+                let (done, next) =
+                    copies.multi_slice_mut((s![.., group - 1, ..], s![.., group, ..]));
+                copy_rows(done.view(), next);
+            } else {
+                // Each group moves up into the rows that the one before it has left, which saves a copy.
+                let (end, start) =
+                    copies.multi_slice_mut((s![.., group, ..], s![.., group + 1, ..]));
+                match self.solver.advance(
+                    (&Team::SOLO, sweep),
+                    (first, lanes),
+                    start.view(),
+                    [end, spare.view_mut()],
+                ) {
+                    Ok(outcome) => latest = outcome,
+                    Err(_) if lanes > 1 => return false,
+                    Err(fault) => fault.record(&mut self.fault),
+                }
+            }
+            outcome.merge(latest);
+        }
+        scatter(copies.slice_mut(s![.., ..-1, own]), bundle.to.view_mut());
+        self.outcome.merge(outcome);
+        true
     }
 }
 
-/// Whether the second of two lines may copy the result of the first.
+/// The memory of a `buffer` as `[variable, group, point]`.
+fn groups_in(buffer: &mut Field, shape: (usize, usize, usize)) -> ArrayViewMut3<'_, f64> {
+    let pitch = if shape.2 > 0 { pitch(shape.2) } else { 0 };
+    let layout = shape.strides((shape.1 * pitch, pitch, 1));
+    ArrayViewMut3::from_shape(layout, buffer.values_mut()).expect("the groups fit the buffer")
+}
+
+/// Copies `lines`, which are `[variable, cell, line]`, into `groups`, which are `[variable, group, point]`.
+fn gather(lines: ArrayView3<'_, f64>, mut groups: ArrayViewMut3<'_, f64>) {
+    if lines.len_of(LINES) == groups.len_of(GROUPS) {
+        return groups.assign(&lines.permuted_axes([0, 2, 1]));
+    }
+    for (lines, mut groups) in lines.outer_iter().zip(groups.outer_iter_mut()) {
+        let mut groups = cells_of(groups.outer_iter_mut().filter_map(|group| group.into_slice()));
+        for (cell, across) in lines.outer_iter().filter_map(|across| across.to_slice()).enumerate()
+        {
+            groups
+                .iter_mut()
+                .zip(across.as_chunks().0)
+                .for_each(|(group, lanes)| group[cell] = *lanes);
+        }
+    }
+}
+
+/// The inverse of [`gather`].
+fn scatter(mut groups: ArrayViewMut3<'_, f64>, mut lines: ArrayViewMut3<'_, f64>) {
+    if lines.len_of(LINES) == groups.len_of(GROUPS) {
+        return lines.assign(&groups.permuted_axes([0, 2, 1]));
+    }
+    for (mut lines, mut groups) in lines.outer_iter_mut().zip(groups.outer_iter_mut()) {
+        let groups = cells_of(groups.outer_iter_mut().filter_map(|group| group.into_slice()));
+        for (cell, across) in
+            lines.outer_iter_mut().filter_map(|across| across.into_slice()).enumerate()
+        {
+            across
+                .as_chunks_mut()
+                .0
+                .iter_mut()
+                .zip(&groups)
+                .for_each(|(lanes, group)| *lanes = group[cell]);
+        }
+    }
+}
+
+/// The cells of each of the `groups` of a bundle, and then none.
+fn cells_of<'a>(
+    mut groups: impl Iterator<Item = &'a mut [f64]>,
+) -> [&'a mut [[f64; MAX_LANES]]; MOST_LINES / MAX_LANES] {
+    std::array::from_fn(|_| groups.next().unwrap_or_default().as_chunks_mut().0)
+}
+
+/// Whether the second of two groups may copy the result of the first.
 fn are_twins(sweep: &Sweep<'_>, [first, second]: [ArrayView2<'_, f64>; 2]) -> bool {
     let is_same = |row| are_same(row_of(&first, row), row_of(&second, row));
-    sweep.skips && sweep.has_like_lines() && (0..first.nrows()).all(is_same)
+    sweep.skips
+        && sweep.solids.is_empty()
+        && sweep.sides.ends.are_even()
+        && (0..first.nrows()).all(is_same)
 }
 
-fn copy_line(from: ArrayView2<'_, f64>, mut to: ArrayViewMut2<'_, f64>) {
+fn copy_rows(from: ArrayView2<'_, f64>, mut to: ArrayViewMut2<'_, f64>) {
     for variable in 0..from.nrows() {
         row_of_mut(&mut to, variable).copy_from_slice(row_of(&from, variable));
     }
@@ -232,39 +270,34 @@ pub(crate) fn sweep_grid(
     team: &Team,
     sweepers: &mut [Sweeper],
     sweep: &Sweep<'_>,
-    grid: &Grid,
     from: Option<&Field>,
     to: &mut Field,
 ) -> Result<Outcome, Fault> {
-    let layout = Layout::new(grid, sweep.axis, team.size());
+    let layout = Layout::new(sweep.sides.grid, sweep.sides.axis, team.size());
     let Layout { length, stride, sheets, bundle, .. } = layout;
-    let shape = Ix4(sweep.system.rows(), sheets, length, stride);
-    let (from, to) = (from.map(|from| from.shaped(shape)), to.shaped_mut(shape));
+    let shape = Ix4(sweep.sides.system.rows(), sheets, length, stride);
+    // Lines that are rows lie side by side in one sheet, as those across them do in each.
+    let (axes, spacing) =
+        if layout.has_rows() { ([0, 3, 2, 1], length) } else { ([0, 1, 2, 3], 1) };
+    let from =
+        from.map(|from| from.shaped(shape).permuted_axes(Ix4(axes[0], axes[1], axes[2], axes[3])));
+    let to = to.shaped_mut(shape).permuted_axes(axes);
+    let bundles = pieces(to, 1, 1).flat_map(|(sheet, lines)| {
+        pieces(lines.remove_axis(ndarray::Axis(1)), 2, bundle).map(move |piece| (sheet, piece))
+    });
     let sweepers = &mut sweepers[..layout.takers];
-    if layout.has_rows() {
-        let bundles = pieces(to.remove_axis(ndarray::Axis(3)), 1, bundle);
-        team.share(sweepers, bundles, |sweeper, (first, mut to)| {
-            let from =
-                from.as_ref().map(|from| from.slice(s![.., first..first + to.dim().1, .., 0]));
-            let advance =
-                if layout.is_cut { Sweeper::advance_cut_rows } else { Sweeper::advance_rows };
-            advance(sweeper, sweep, first, Bundle { from, to: to.view_mut() });
-        });
-    } else {
-        let bundles = pieces(to, 1, 1).flat_map(|(sheet, lines)| {
-            pieces(lines.remove_axis(ndarray::Axis(1)), 2, bundle).map(move |piece| (sheet, piece))
-        });
-        team.share(sweepers, bundles, |sweeper, (sheet, (first, mut to))| {
-            let from =
-                from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + to.dim().2]));
-            let origin = sheet * length * stride + first;
-            sweeper.advance_columns(sweep, layout, origin, Bundle { from, to: to.view_mut() });
-        });
-    }
+    team.share(sweepers, bundles, |sweeper, (sheet, (first, mut to))| {
+        let from =
+            from.as_ref().map(|from| from.slice(s![.., sheet, .., first..first + to.dim().2]));
+        let origin = sheet * length * stride + first * spacing;
+        let advance =
+            if layout.is_direct() { Sweeper::advance_rows } else { Sweeper::advance_copies };
+        advance(sweeper, sweep, Bundle { from, to: to.view_mut(), origin, spacing });
+    });
     let (mut outcome, mut first) = (Outcome::default(), None);
-    for Sweeper { lines, .. } in sweepers {
-        outcome.merge(std::mem::take(&mut lines.outcome));
-        if let Some(fault) = lines.fault.take() {
+    for sweeper in sweepers {
+        outcome.merge(std::mem::take(&mut sweeper.outcome));
+        if let Some(fault) = sweeper.fault.take() {
             fault.record(&mut first);
         }
     }

@@ -6,11 +6,10 @@ use ndarray::s;
 use crate::SetupError;
 use crate::error::Fault;
 use crate::field::Field;
-use crate::line::{LineSolver, Outcome};
+use crate::line::{LineSolver, Outcome, Sweep};
 use crate::problem::Problem;
 use crate::ranks::{Halo, Halos};
 use crate::sweep::{Sweeper, sweep_grid};
-use crate::tile::Sweep;
 
 pub(crate) enum Sweepers {
     /// The threads share the one line. Each field is empty unless it is needed.
@@ -37,7 +36,7 @@ impl Sweepers {
         let is_kicked = problem.with_split_forces.as_ref().unwrap_or(system).has_source;
         let field = |needed: bool, cells| Field::zeros(rows, if needed { cells } else { 0 });
         Ok(Self::Line {
-            solver: Box::new(LineSolver::new(team, system)),
+            solver: Box::new(LineSolver::new(team)),
             kicked: field(is_kicked, grid.cells())?,
             spare: field(scheme.has_stages(), halo.unwrap_or(grid.cells()))?,
             extended: Field::zeros(2 * rows, halo.unwrap_or(0))?,
@@ -52,25 +51,25 @@ impl Sweepers {
     /// Sweeps this part of `from`, or else of the latest result of this step, into `to`.
     pub(crate) fn sweep(
         &mut self,
-        Problem { grid, team, .. }: &Problem,
+        Problem { team, .. }: &Problem,
         sweep: &Sweep<'_>,
         from: Option<&Field>,
         to: &mut Field,
     ) -> Result<Outcome, Fault> {
         let (solver, from, spare, extended) = match self {
-            Self::Grid(sweepers) => return sweep_grid(team, sweepers, sweep, grid, from, to),
+            Self::Grid(sweepers) => return sweep_grid(team, sweepers, sweep, from, to),
             Self::Line { solver, kicked, spare, extended } => {
                 (solver, from.unwrap_or(kicked).view(), spare.view_mut(), extended)
             }
         };
         let Some(halo) = sweep.halo else {
-            return solver.advance(team, sweep, 0, from, to.view_mut(), spare);
+            return solver.advance((team, sweep), (0, 1), from, [to.view_mut(), spare]);
         };
-        let mut lines = extended.bundle_mut((from.nrows(), 2, halo.length()));
-        halo.write(0, lines.slice_mut(s![.., ..1, ..]));
-        let (mut start, mut end) = lines.multi_slice_mut((s![.., 0, ..], s![.., 1, ..]));
+        let (mut start, mut end) = extended.view_mut().split_at(ndarray::Axis(0), from.nrows());
+        halo.write((0, 1), start.view_mut());
         start.slice_mut(s![.., halo.own()]).assign(&from);
-        let outcome = solver.advance(team, sweep, 0, start.view(), end.view_mut(), spare)?;
+        let outcome =
+            solver.advance((team, sweep), (0, 1), start.view(), [end.view_mut(), spare])?;
         to.view_mut().assign(&end.slice(s![.., halo.own()]));
         Ok(outcome)
     }

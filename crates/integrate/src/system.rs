@@ -5,17 +5,16 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
-use hllx_core::sweep::{Products, TiedWall};
+use hllx_core::sweep::{Fluid, Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
 
+use crate::StateError;
 use crate::additions::fraction;
-use crate::forces::Forces;
-use crate::passes::{Composed, Fused, Passes};
+use crate::physics::{Batch, Fixed, Physics};
 use crate::source::Source;
-use crate::{Geometry, StateError};
 
-/// Any [`Model`] or [`BatchModel`], with its kernels compiled and its type erased.
+/// Any [`Model`] or [`BatchModel`], with its type erased.
 #[derive(Clone)]
 pub struct System {
     pub(crate) variables: Vec<String>,
@@ -34,26 +33,27 @@ pub struct System {
     pub(crate) source: Option<Source>,
     pub(crate) has_source: bool,
     pub(crate) cleaning_potential: Option<usize>,
+    pub(crate) cleaning_speed: f64,
+    /// Whether the work of a potential is just the gain in kinetic energy.
+    pub(crate) keeps_heat: bool,
 }
 
 /// A system along one axis.
 #[derive(Clone)]
 pub(crate) struct Direction {
-    pub(crate) passes: Box<dyn Passes>,
-    /// Component `k` of a state as the passes take it is variable `order[k]`.
+    pub(crate) physics: Box<dyn Physics>,
+    /// Component `k` of a state as the physics takes it is variable `order[k]`.
     pub(crate) order: Vec<usize>,
     pub(crate) odd_at_wall: Option<Vec<bool>>,
     /// The variables of a field that may cross a wall, the normal one first, and which variables
     /// change sign in the wall if it does.
     pub(crate) tied_wall: Option<([usize; 3], Vec<bool>)>,
-    /// The built-in products, which each cell integrates from its two faces.
+    /// What the model has handed to the sweep, once it is [swept](System::swept).
     pub(crate) products: Products,
     /// Whether the model states non-conservative products of its own.
     pub(crate) has_path_products: bool,
     /// The components in which the waves feel a jump in a field.
     pub(crate) swept_fields: Vec<usize>,
-    /// The products that the engine adds for a fluid.
-    pub(crate) forces: Option<Forces>,
 }
 
 /// The waves of one state along one axis.
@@ -90,8 +90,8 @@ impl System {
                 products: Products::default(),
                 has_path_products: M::HAS_PRODUCTS,
                 swept_fields: swept_fields(&order, &fields),
-                forces: None,
-                passes: Box::new(Fused { model, order }),
+
+                physics: Box::new(Fixed(model)),
             }
         };
         // A model is written for x, whatever `along` says.
@@ -104,6 +104,8 @@ impl System {
             directions: [x].into_iter().chain(others).map(direction).collect(),
             has_source: model.has_source(),
             cleaning_potential: model.cleaning_potential(),
+            cleaning_speed: 0.0,
+            keeps_heat: false,
             model_variables: count,
             height: None,
             manning: 0.0,
@@ -119,16 +121,16 @@ impl System {
         let fields = general.map_or(&[][..], GeneralModel::field_rows);
         let order: Vec<_> = (0..model.variables().len() + fields.len()).collect();
         let direction = |axis| Direction {
-            passes: Box::new(Composed { model: Arc::clone(&model), axis }),
+            physics: Box::new(Batch { model: Arc::clone(&model), axis }),
             order: order.clone(),
             odd_at_wall: model
                 .odd_at_wall(axis)
                 .map(|odd| [odd, vec![false; fields.len()]].concat()),
             tied_wall: None,
             products: Products::default(),
-            has_path_products: general.is_some_and(|model| model.has_products(axis)),
+            has_path_products: general
+                .is_some_and(|model| model.equations(axis).extras.products.is_some()),
             swept_fields: swept_fields(&order, fields),
-            forces: None,
         };
         let primitive = general.and_then(GeneralModel::primitive_variables);
         Self {
@@ -143,6 +145,8 @@ impl System {
                 .collect(),
             has_source: model.has_source(),
             cleaning_potential: None,
+            cleaning_speed: 0.0,
+            keeps_heat: false,
             model_variables: model.variables().len(),
             height: None,
             manning: 0.0,
@@ -176,16 +180,6 @@ impl System {
     #[doc(hidden)]
     pub fn has_fields(&self) -> bool {
         !self.fields.is_empty()
-    }
-
-    /// How many rows, from the first, the model's passes work on. Tracers and added fields follow.
-    pub(crate) fn model_rows(&self) -> usize {
-        self.direction(Axis::X).order.len()
-    }
-
-    /// Whether the model itself has fields.
-    pub(crate) fn is_general(&self) -> bool {
-        self.model_rows() > self.model_variables
     }
 
     /// The names of the Riemann solvers that use this system's structure.
@@ -252,7 +246,7 @@ impl System {
     /// Converts a state with all its [`rows`](Self::rows) in place, from the other set into this one.
     #[doc(hidden)]
     pub fn convert(&self, to: Set, state: &mut [f64]) {
-        self.direction(Axis::X).passes.convert(to, state);
+        self.direction(Axis::X).physics.convert(to, state);
         for row in self.tracers() {
             state[row] = match to {
                 Set::Primitive => fraction(state[row], state[0]),
@@ -269,8 +263,8 @@ impl System {
     pub fn waves(&self, axis: Axis, primitive: &[f64]) -> Result<Waves, StateError> {
         let direction = self.directions.get(axis.index()).ok_or(StateError::Direction(axis))?;
         let state = direction.turned(&self.admitted(Set::Primitive, primitive)?);
-        let (bounds, size) = (direction.passes.examine(&state)?, state.len());
-        let jacobian = direction.passes.jacobian(&state);
+        let (bounds, size) = (direction.physics.examine(&state)?, state.len());
+        let jacobian = direction.physics.jacobian(&state);
         // Cleaning waves stand still outside a run, so their rows vanish.
         let moves = |row: &usize| jacobian[row * size..][..size].iter().any(|&entry| entry != 0.0);
         let kept: Vec<_> = (0..self.model_variables)
@@ -297,7 +291,7 @@ impl System {
 
     /// Writes those of the `fields` that follow from the `position`.
     pub(crate) fn place(&self, position: [f64; 3], fields: &mut [f64]) {
-        self.direction(Axis::X).passes.place(position, fields);
+        self.direction(Axis::X).physics.place(position, fields);
     }
 
     /// The row that holds the time, if the sweeps depend on it.
@@ -310,43 +304,46 @@ impl System {
         &self.directions[axis.index()]
     }
 
-    /// The form that is swept in this `geometry`, with the forces along the first `axes` as products.
-    pub(crate) fn swept(&self, axes: usize, geometry: Geometry) -> Self {
-        let mut swept = self.clone();
-        for (axis, direction) in Axis::ALL.into_iter().zip(&mut swept.directions) {
-            direction.products = direction.passes.take_up_products(axes);
-            let curved = Some(geometry).filter(|_| axis == Axis::X).unwrap_or_default();
-            direction.forces = Forces::take_over(self, direction, curved, axes == 0);
+    /// The form that is swept, with the constant forces along the first `axes` as products.
+    pub(crate) fn swept(&self, axes: usize) -> Self {
+        let mut swept = Self { keeps_heat: axes == 0, ..self.clone() };
+        for direction in &mut swept.directions {
+            direction.products = direction.physics.take_up_products(axes);
         }
-        swept.has_source = swept.direction(Axis::X).passes.has_source() || self.source.is_some();
+        swept.has_source = swept.direction(Axis::X).physics.has_source() || self.source.is_some();
         swept
     }
 
     /// Whether the sweeps take up a force that does work.
     pub(crate) fn is_pulled(&self) -> bool {
-        self.directions.iter().any(|direction| {
-            direction.products.of_position || direction.forces.is_some_and(|forces| forces.lifts())
-        })
+        Axis::ALL[..self.dimensions()].iter().any(|&axis| self.is_pulled_along(axis))
+    }
+
+    pub(crate) fn is_pulled_along(&self, axis: Axis) -> bool {
+        let has_potential =
+            self.height.is_some() && matches!(self.fluid(), Some(Fluid::Gas { .. }));
+        has_potential || self.direction(axis).products.pull != 0.0
     }
 
     /// Whether there are cleaning waves, and the flow carries them.
     pub(crate) fn carries_cleaning(&self) -> bool {
-        self.cleaning_potential.is_some() && self.direction(Axis::X).products.of_state
+        self.cleaning_potential.is_some() && self.direction(Axis::X).products.carries_cleaning
     }
 
     pub(crate) fn set_cleaning_speed(&mut self, speed: f64) {
+        self.cleaning_speed = speed;
         for direction in &mut self.directions {
-            direction.passes.set_cleaning_speed(speed);
+            direction.physics.set_cleaning_speed(speed);
         }
     }
 
-    /// Why a pass along one of `axes` has marked a conserved state as inadmissible.
+    /// Why the inspection along one of `axes` has marked a conserved state as inadmissible.
     pub(crate) fn violation(&self, axes: &[Axis], conserved: &[f64]) -> Violation {
         let found = axes.iter().find_map(|&axis| self.direction(axis).examine(conserved).err());
         let finite =
             |row: usize| Requirement::Finite.check(&self.conserved_variables[row], conserved[row]);
         let found = found.or_else(|| self.tracers().try_for_each(finite).err());
-        // The passes test a sum of the variables, which can overflow where none of them does.
+        // The inspection tests a sum of the variables, which can overflow where none of them does.
         found.unwrap_or_else(|| {
             Violation::new("the state's size", f64::INFINITY, Requirement::Finite)
         })
@@ -364,7 +361,7 @@ impl Direction {
     /// three are in the model's own order.
     pub(crate) fn gross_transport(&self, conserved: &[f64], sizes: &[f64]) -> Vec<f64> {
         let mut sums = vec![0.0; sizes.len()];
-        let (matrix, sizes) = (self.passes.jacobian(&self.turned(conserved)), self.turned(sizes));
+        let (matrix, sizes) = (self.physics.jacobian(&self.turned(conserved)), self.turned(sizes));
         for (row, &variable) in matrix.chunks(sizes.len()).zip(&self.order) {
             let terms = row.iter().zip(&sizes).map(|(entry, size)| entry.abs() * size);
             sums[variable] = terms.filter(|term| term.is_finite()).sum();
@@ -380,7 +377,7 @@ impl Direction {
         Speeds { min, max }: Speeds,
         change: &[f64],
     ) -> Vec<f64> {
-        let products = self.passes.flux_derivative(state, change).into_iter().zip(change);
+        let products = self.physics.flux_derivative(state, change).into_iter().zip(change);
         products
             .map(|(product, change)| (2.0 * product - (min + max) * change) / (max - min))
             .collect()
@@ -392,13 +389,7 @@ impl Direction {
 
     /// The bounds on the speeds of a conserved state in the model's own order, if it is admissible.
     pub(crate) fn examine(&self, conserved: &[f64]) -> Result<Speeds, Violation> {
-        self.passes.examine(&self.turned(conserved))
-    }
-}
-
-impl Clone for Box<dyn Passes> {
-    fn clone(&self) -> Self {
-        self.boxed_clone()
+        self.physics.examine(&self.turned(conserved))
     }
 }
 

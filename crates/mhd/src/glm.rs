@@ -1,6 +1,6 @@
 //! MHD in two and three dimensions, with divergence cleaning.
 
-use hllx_core::sweep::{Fluid, Products, Stretch, TiedWall};
+use hllx_core::sweep::{Fluid, Products, TiedWall, adiabatic_step, gas_weight};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -234,30 +234,31 @@ impl Model<9> for GlmMhd {
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {
-        let of_state = self.induction != Induction::Conservative;
-        if of_state {
+        let carries_cleaning = self.induction != Induction::Conservative;
+        if carries_cleaning {
             self.induction = Induction::Galilean;
         }
-        Products { of_state, ..self.plasma.gravity.take_up(axes) }
+        Products { carries_cleaning, ..self.plasma.gravity.take_up(axes) }
     }
 
     /// `v ∂Bx/∂x` for `B` (Janhunen 2000) and `vx ∂ψ/∂x` for `ψ` (Derigs et al. 2018).
-    #[inline(always)]
-    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 9>) -> [T; 9] {
-        let mut product = self.plasma.gravity.weight(stretch, ENERGY);
+    fn cleaning_product<T: Real>(&self, primitive: [T; 9], change: [T; 9]) -> [T; 9] {
+        let mut product = [change[0].constant(0.0); 9];
         if self.induction == Induction::Galilean {
-            let primitive = self.to_primitive(stretch.conserved);
             for k in 0..3 {
-                product[BX + k] = primitive[1 + k] * stretch.change[BX];
+                product[BX + k] = primitive[1 + k] * change[BX];
             }
-            product[PSI] = primitive[1] * stretch.change[PSI];
+            product[PSI] = primitive[1] * change[PSI];
         }
         product
     }
 
-    #[inline(always)]
-    fn steady_change<T: Real>(&self, primitive: [T; 9], length: T) -> [T; 9] {
-        self.plasma.gravity.adiabatic_step(primitive, ENERGY, self.plasma.gamma, length)
+    fn weight<T: Real>(&self, conserved: [T; 9], flux: [T; 9]) -> [T; 9] {
+        gas_weight(conserved[0], flux[0], ENERGY)
+    }
+
+    fn steady_change<T: Real>(&self, primitive: [T; 9], rise: T) -> [T; 9] {
+        adiabatic_step(primitive, ENERGY, self.plasma.gamma, rise)
     }
 
     fn tied_wall(&self) -> Option<TiedWall<9>> {

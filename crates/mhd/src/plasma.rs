@@ -32,11 +32,11 @@ impl Plasma {
     }
 
     pub(crate) fn fluid(&self) -> Fluid {
-        Fluid::Gas { energy: ENERGY, gamma: self.gamma, gravity: self.gravity, is_isotropic: false }
+        Fluid::Gas { energy: ENERGY, gamma: self.gamma, is_isotropic: false }
     }
 
     pub(crate) fn has_gravity(&self) -> bool {
-        self.gravity.in_source != [0.0; 3]
+        self.gravity.0 != [0.0; 3]
     }
 
     #[inline(always)]
@@ -108,7 +108,7 @@ impl Plasma {
     pub(crate) fn fall<T: Real, const N: usize>(&self, mut state: [T; N], duration: f64) -> [T; N] {
         let mut work = [state[0]; 3];
         for k in 1..4 {
-            let gain = self.gravity.in_source[k - 1] * duration;
+            let gain = self.gravity.0[k - 1] * duration;
             let momentum = state[k] + state[0] * gain;
             work[k - 1] = (state[k] + momentum) * (0.5 * gain);
             state[k] = momentum;

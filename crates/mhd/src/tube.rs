@@ -1,6 +1,6 @@
 //! MHD in one dimension.
 
-use hllx_core::sweep::{Fluid, Products, Stretch};
+use hllx_core::sweep::{Fluid, Products, adiabatic_step, gas_weight};
 use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -111,13 +111,11 @@ impl Model<7> for Mhd {
         self.plasma.gravity.take_up(axes)
     }
 
-    #[inline(always)]
-    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 7>) -> [T; 7] {
-        self.plasma.gravity.weight(stretch, ENERGY)
+    fn weight<T: Real>(&self, conserved: [T; 7], flux: [T; 7]) -> [T; 7] {
+        gas_weight(conserved[0], flux[0], ENERGY)
     }
 
-    #[inline(always)]
-    fn steady_change<T: Real>(&self, primitive: [T; 7], length: T) -> [T; 7] {
-        self.plasma.gravity.adiabatic_step(primitive, ENERGY, self.plasma.gamma, length)
+    fn steady_change<T: Real>(&self, primitive: [T; 7], rise: T) -> [T; 7] {
+        adiabatic_step(primitive, ENERGY, self.plasma.gamma, rise)
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! When none is free, the value whose next use is furthest away gives up its own (Belady 1966). A value
 //! is written once, so it is stored at most once. No register is kept into a loop or out of it, or across
-//! a call, which leaves only straight code to plan for.
+//! a call, and a branch leaves them as it found them. So there is only straight code to plan for.
 
 use hllx_graph::Operation;
 
@@ -29,6 +29,7 @@ pub(crate) fn allocate(program: &Program, assembler: &mut impl Assembler) -> usi
         first_spill: program.slots,
         slots: program.slots,
         free_slots: Vec::new(),
+        branches: Vec::new(),
     };
     program.steps.iter().for_each(|step| allocator.encode(step));
     allocator.slots
@@ -52,6 +53,8 @@ struct Allocator<'a, A> {
     first_spill: usize,
     slots: usize,
     free_slots: Vec<usize>,
+    /// What the registers held at the start of each open branch, and whether that had a home.
+    branches: Vec<Vec<(Register, Value, bool)>>,
 }
 
 impl<A: Assembler> Allocator<'_, A> {
@@ -81,6 +84,15 @@ impl<A: Assembler> Allocator<'_, A> {
                 let register = self.fetch(mask, &[]);
                 self.assembler.exit_unless(register);
             }
+            Step::SkipUnless(mask) => {
+                let register = self.fetch(mask, &[]);
+                self.assembler.enter();
+                self.assembler.exit_unless(register);
+                let with_home =
+                    |(at, value): (_, Value)| (at, value, self.values[value].home.is_some());
+                self.branches.push(self.held().into_iter().map(with_home).collect());
+            }
+            Step::Join => self.join(),
             Step::Repeat(_) => {
                 self.evict_all();
                 self.assembler.repeat();
@@ -108,6 +120,36 @@ impl<A: Assembler> Allocator<'_, A> {
         let register = self.take(result, &[]);
         self.assembler.compute(operation, register, &operands[..values.len()]);
         values.iter().for_each(|&value| self.free_slot(value));
+    }
+
+    fn held(&self) -> Vec<(Register, Value)> {
+        let files = self.holders.iter().enumerate().flat_map(|(file, holders)| {
+            (0..).zip(holders).map(move |(number, holder)| (Register { file, number }, holder))
+        });
+        files.filter_map(|(register, &holder)| Some((register, holder?))).collect()
+    }
+
+    /// Puts the live values back where the way past the branch has left them.
+    fn join(&mut self) {
+        let mut before = self.branches.pop().expect("a branch is open");
+        before.retain(|&(_, value, _)| !self.values[value].uses.is_empty());
+        for (register, value) in self.held() {
+            if !before.iter().any(|held| (held.0, held.1) == (register, value)) {
+                self.evict(register);
+            }
+        }
+        for (register, value, had_home) in before {
+            let state = &mut self.values[value];
+            if state.register.replace(register).is_none() {
+                self.assembler.load(register, state.home.expect("an evicted value is stored"));
+                self.holders[register.file][usize::from(register.number)] = Some(value);
+            }
+            // Only this way has stored it.
+            if let Some(Place::Slot(slot)) = state.home.take_if(|_| !had_home) {
+                self.free_slots.push(slot);
+            }
+        }
+        self.assembler.join();
     }
 
     /// The home of a value that is in no register, and is not worth one.

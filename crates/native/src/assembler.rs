@@ -6,7 +6,8 @@
 //! 1. the address of each row, in an array;
 //! 2. the slots, which are aligned to a vector;
 //! 3. the pool;
-//! 4. and 5. the offsets in bytes into the rows of the first block and of the end of the last;
+//! 4. and 5. the offsets in bytes into the rows of the first block and of the end of the last. For rows
+//!    within one memory they are addresses, and the array is not read;
 //! 6. a [`Caller`](crate::code), which starts with the address of a function that takes it and the number
 //!    of a call.
 
@@ -65,6 +66,9 @@ pub(crate) trait Assembler {
     fn exit_unless(&mut self, mask: Register);
 
     fn repeat(&mut self);
+
+    /// Ends a loop after one pass, which makes it a branch.
+    fn join(&mut self);
 
     /// Ends the loop over blocks of so many vectors. `None` if a jump or an offset is out of reach.
     fn finish(self, copies: usize) -> Option<Vec<u8>>;

@@ -1,8 +1,9 @@
 //! Machine code in executable memory, and the only way into it.
 //!
 //! Its safety rests on three facts. The code touches memory only at a [`Place`](crate::program::Place) or
-//! in a table, whose index it masks. Every place comes from the signature, the pool or the count of
-//! slots, and none from a number in the graph. And [`Code::run`] checks the rows against the signature.
+//! in a table, whose index it masks. Every place comes from the rows, the pool or the count of
+//! slots, and none from a number in the graph. And [`Code::run`] checks the rows against the signature,
+//! as [`Code::run_within`] checks the memory against the last row.
 
 #![allow(unsafe_code)]
 #![warn(clippy::undocumented_unsafe_blocks)]
@@ -17,7 +18,7 @@ use memmap2::{Mmap, MmapMut};
 use crate::allocation::allocate;
 use crate::assembler::Assembler;
 use crate::program::{Call, Program, Signature};
-use crate::schedule::schedule;
+use crate::schedule::{MAX_COPIES, schedule};
 use crate::target::Target;
 
 /// Declares what passes between Rust and the code, in the convention of [`crate::assembler`].
@@ -49,6 +50,9 @@ convention!("sysv64");
 #[cfg(not(target_arch = "x86_64"))]
 convention!("C");
 
+/// The most points that any code computes at a time.
+pub(crate) const MAX_BLOCK: usize = 8 * MAX_COPIES;
+
 /// The memory that a run works in. What it holds beforehand does not matter.
 #[derive(Default)]
 pub(crate) struct Buffers {
@@ -68,29 +72,44 @@ pub(crate) struct Code {
     lanes: usize,
     /// The points that one pass computes.
     block: usize,
+    /// The word at which the last row starts, if they lie within one memory.
+    last_row: Option<usize>,
 }
 
 impl Code {
-    /// The code for a `tape`, or `None` if this processor lacks the `target`.
+    /// The code for a `tape`, or `None` if this processor lacks the `target`. If its rows lie within one
+    /// memory, `places` has the word at which each input and then each output starts.
     ///
     /// # Errors
     /// If the system gives no executable memory, or the code would be too long for its jumps.
-    pub(crate) fn new(tape: &Tape, target: Target) -> Option<io::Result<Self>> {
+    pub(crate) fn new(
+        tape: &Tape,
+        target: Target,
+        places: Option<&[usize]>,
+    ) -> Option<io::Result<Self>> {
         match target {
             _ if !target.is_available() => None,
             #[cfg(target_arch = "x86_64")]
-            Target::Avx2 | Target::Avx512 => {
-                Some(Self::assemble(tape, target, crate::x86::X86::new(target == Target::Avx512)))
-            }
+            Target::Avx2 | Target::Avx512 => Some(Self::assemble(
+                tape,
+                target,
+                places,
+                crate::x86::X86::new(target == Target::Avx512),
+            )),
             #[cfg(target_arch = "aarch64")]
-            Target::Neon => Some(Self::assemble(tape, target, crate::neon::Neon::new())),
+            Target::Neon => Some(Self::assemble(tape, target, places, crate::neon::Neon::new())),
             _ => None,
         }
     }
 
-    fn assemble(tape: &Tape, target: Target, mut assembler: impl Assembler) -> io::Result<Self> {
+    fn assemble(
+        tape: &Tape,
+        target: Target,
+        places: Option<&[usize]>,
+        mut assembler: impl Assembler,
+    ) -> io::Result<Self> {
         let signature = Signature::of(tape);
-        let program = schedule(&tape.lowered(), signature, assembler.constant_words());
+        let program = schedule(&tape.lowered(), signature, places, assembler.constant_words());
         let slots = allocate(&program, &mut assembler);
         let Program { pool, calls, copies, .. } = program;
         let bytes =
@@ -101,7 +120,8 @@ impl Code {
         let (memory, lanes) = (memory.make_exec()?, target.lanes());
         #[cfg(target_arch = "aarch64")]
         dynasmrt::cache_control::synchronize_icache(&memory);
-        Ok(Self { memory, signature, pool, calls, slots, lanes, block: lanes * copies })
+        let last_row = places.map(|places| places.iter().copied().fold(0, usize::max));
+        Ok(Self { memory, signature, pool, calls, slots, lanes, block: lanes * copies, last_row })
     }
 
     /// Writes the outputs at every point of the rows.
@@ -115,19 +135,17 @@ impl Code {
         outputs: &mut [&mut [f64]],
         buffers: &mut Buffers,
     ) {
+        assert!(self.last_row.is_none(), "this code takes the address of each row");
         let points = self.signature.check(inputs, arguments, outputs);
         let Buffers { addresses, slots, padded } = buffers;
-        let slots = aligned(slots, self.slots * self.lanes);
-        for (slot, &value) in arguments.iter().enumerate() {
-            slots[slot * self.lanes..][..self.lanes].fill(value);
-        }
+        let slots = self.slots_with(arguments, slots);
         addresses.clear();
         if points >= self.block {
             addresses.extend(inputs.iter().map(|row| row.as_ptr().expose_provenance()));
             addresses.extend(outputs.iter_mut().map(|row| row.as_mut_ptr().expose_provenance()));
             // SAFETY: each row of the signature is there and holds `points`. The outputs are borrowed
             // uniquely.
-            unsafe { self.enter(addresses, slots, points) };
+            unsafe { self.enter((addresses, 0), slots, points) };
         } else if points > 0 {
             // The last point fills the block, so that no lane holds what is slow or keeps a loop going.
             let rows = aligned(padded, (inputs.len() + outputs.len()) * self.block);
@@ -139,7 +157,7 @@ impl Code {
                 rows.chunks_mut(self.block).map(|row| row.as_mut_ptr().expose_provenance()),
             );
             // SAFETY: `rows` has a block of its own for each row of the signature.
-            unsafe { self.enter(addresses, slots, self.block) };
+            unsafe { self.enter((addresses, 0), slots, self.block) };
             for (row, padded) in outputs.iter_mut().zip(rows.chunks(self.block).skip(inputs.len()))
             {
                 row.copy_from_slice(&padded[..points]);
@@ -147,12 +165,46 @@ impl Code {
         }
     }
 
+    /// Writes the outputs at so many `points` of the rows within a `memory`, and at no fewer than a block.
+    ///
+    /// # Panics
+    /// Unless the memory holds those points and all arguments are there, or if a callback panics.
+    pub(crate) fn run_within(
+        &self,
+        memory: &mut [f64],
+        points: usize,
+        arguments: &[f64],
+        buffers: &mut Buffers,
+    ) {
+        let points = points.max(self.block);
+        let rest = self.last_row.and_then(|last| memory.len().checked_sub(last));
+        assert!(rest.is_some_and(|rest| rest >= points), "the rows lie within the memory");
+        let slots = self.slots_with(&arguments[..self.signature.arguments], &mut buffers.slots);
+        // SAFETY: this code reads no address, and its last row has `points` in a memory that is borrowed
+        // uniquely.
+        unsafe { self.enter((&[], memory.as_mut_ptr().expose_provenance()), slots, points) };
+    }
+
+    fn slots_with<'a>(&self, arguments: &[f64], buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
+        let slots = aligned(buffer, self.slots * self.lanes);
+        slots
+            .chunks_exact_mut(self.lanes)
+            .zip(arguments)
+            .for_each(|(slot, &value)| slot.fill(value));
+        slots
+    }
+
     /// Runs the whole blocks, and then one that ends at the last point and so repeats some.
     ///
     /// # Safety
-    /// There is an address for each row of the signature. Each row holds `points`, which are at least a
-    /// block, and nothing else reads or writes the outputs.
-    unsafe fn enter(&self, addresses: &[usize], slots: &mut [f64], points: usize) {
+    /// There is an address for each row of the signature, or else `origin` is that of the memory that they lie
+    /// within. Each row holds `points`, which are at least a block, and nothing else reads or writes the outputs.
+    unsafe fn enter(
+        &self,
+        (addresses, origin): (&[usize], usize),
+        slots: &mut [f64],
+        points: usize,
+    ) {
         let slots = slots[..self.slots * self.lanes].as_mut_ptr();
         let mut caller = Caller { function: call_back, code: self, slots, panic: None };
         #[cfg(target_arch = "aarch64")]
@@ -162,7 +214,8 @@ impl Code {
         let whole = points - points % self.block;
         let last = (whole < points).then(|| points - self.block..points);
         for blocks in std::iter::once(0..whole).chain(last) {
-            let [start, end] = [blocks.start, blocks.end].map(|point| point * size_of::<f64>());
+            let [start, end] =
+                [blocks.start, blocks.end].map(|point| origin + point * size_of::<f64>());
             // SAFETY: the range is one or more whole blocks within every row, the slots were cut to
             // their count above, and the pool is the code's own.
             unsafe {

@@ -27,6 +27,7 @@ struct Work {
 thread_local! {
     /// It is taken for the length of a run, so that a callback may start another.
     static WORK: Cell<Option<Box<Work>>> = const { Cell::new(None) };
+    static BUFFERS: Cell<Buffers> = Cell::default();
 }
 
 /// Why some kernel of this process is interpreted although the processor could have run its code.
@@ -96,12 +97,21 @@ impl Kernel {
     }
 
     fn code(&self, target: Target) -> Option<&Code> {
-        let compile = || {
-            let tape = Some(self.tape()).filter(|tape| tape.lowered_size() <= MAX_LOWERED_NODES)?;
-            Code::new(tape, target)?.map_err(|error| REFUSAL.set(error)).ok()
-        };
-        self.0.codes[target as usize].get_or_init(compile).as_ref()
+        self.0.codes[target as usize].get_or_init(|| compile(self.tape(), target, None)).as_ref()
     }
+}
+
+/// The code of a `tape`, unless it must be interpreted. See [`Code::new`].
+pub(crate) fn compile(tape: &Tape, target: Target, places: Option<&[usize]>) -> Option<Code> {
+    let tape = Some(tape).filter(|tape| tape.lowered_size() <= MAX_LOWERED_NODES)?;
+    Code::new(tape, target, places)?.map_err(|error| REFUSAL.set(error)).ok()
+}
+
+/// Lends this thread's buffers to a `run`.
+pub(crate) fn with_buffers(run: impl FnOnce(&mut Buffers)) {
+    let mut buffers = BUFFERS.take();
+    run(&mut buffers);
+    BUFFERS.set(buffers);
 }
 
 impl fmt::Debug for Kernel {

@@ -3,11 +3,12 @@
 //!
 //! | File | Does |
 //! |---|---|
-//! | `program.rs`, `schedule.rs` | List the steps for one block of points |
+//! | `program.rs`, `schedule.rs`, `branches.rs` | List the steps for one block of points |
 //! | `allocation.rs` | Gives their values registers |
 //! | `x86.rs`, `neon.rs` | Encode them, behind `assembler.rs` |
 //! | `code.rs` | Maps the code and runs it. It holds all the `unsafe` of hllx |
 //! | `kernel.rs`, `target.rs` | Choose between that and the interpreter |
+//! | `pipeline.rs` | Lays out the rows of a stencil, and runs its passes in turn |
 //!
 //! ```
 //! use hllx_graph::Tape;
@@ -25,10 +26,12 @@
 
 mod allocation;
 mod assembler;
+mod branches;
 mod code;
 mod kernel;
 #[cfg(target_arch = "aarch64")]
 mod neon;
+mod pipeline;
 mod program;
 mod schedule;
 mod target;
@@ -36,4 +39,5 @@ mod target;
 mod x86;
 
 pub use kernel::{Kernel, refusal};
+pub use pipeline::Pipeline;
 pub use target::Target;

@@ -78,6 +78,12 @@ impl Neon {
                 neon!(self ; ldr X(ADDRESS), [XSP(base), offset] ; add X(ADDRESS), X(ADDRESS), x3);
                 self.near(ADDRESS, copy * VECTOR_BYTES)
             }
+            // A short offset would have to be a whole number of vectors.
+            Place::Within { word, copy } => {
+                self.immediate(8 * word + copy * VECTOR_BYTES);
+                neon!(self ; add X(ADDRESS), x3, x10);
+                (ADDRESS, 0)
+            }
             Place::Constant(word) => self.near(POOL, 8 * word),
             Place::Slot(slot) => self.near(SLOTS, slot * VECTOR_BYTES),
         }
@@ -214,6 +220,11 @@ impl Assembler for Neon {
     fn repeat(&mut self) {
         let [start, end] = self.loops.pop().expect("a loop is open");
         neon!(self ; b =>start ; =>end);
+    }
+
+    fn join(&mut self) {
+        let [_, end] = self.loops.pop().expect("a branch is open");
+        neon!(self ; =>end);
     }
 
     fn finish(mut self, copies: usize) -> Option<Vec<u8>> {

@@ -15,6 +15,8 @@ pub(crate) type Value = usize;
 pub(crate) enum Place {
     /// A vector of the block in one of the caller's rows, of which the outputs follow the inputs.
     Row { row: usize, copy: usize },
+    /// A vector of the block in the row that starts at this word of the caller's memory.
+    Within { word: usize, copy: usize },
     /// The words of the pool from this one on.
     Constant(usize),
     /// A vector of the thread's work space. The first hold the arguments.
@@ -47,6 +49,10 @@ pub(crate) enum Step {
     ExitUnless(Value),
     /// Goes back to the start of the loop, whose next pass needs these values from before it.
     Repeat(Vec<Value>),
+    /// Goes to the step after the matching `Join`, unless some lane of this mask holds.
+    SkipUnless(Value),
+    /// The end of a branch. No value that it has computed lives on.
+    Join,
 }
 
 impl Step {
@@ -55,9 +61,10 @@ impl Step {
             Self::Compute { operation, operands, .. } => &operands[..operation.arity()],
             Self::Gather { index: value, .. }
             | Self::Store { value, .. }
-            | Self::ExitUnless(value) => std::slice::from_ref(value),
+            | Self::ExitUnless(value)
+            | Self::SkipUnless(value) => std::slice::from_ref(value),
             Self::Repeat(values) => values,
-            Self::Call(_) | Self::Enter => &[],
+            Self::Call(_) | Self::Enter | Self::Join => &[],
         }
     }
 }

@@ -1,13 +1,15 @@
 //! From a lowered tape to the steps of a program, in the tape's own order.
 
 use std::collections::HashMap;
+use std::iter::successors;
 use std::sync::Arc;
 
 use hllx_graph::{Bitwise, Callback, Id, Node, Operation, Relation, Routine, Shared, Tape};
 
+use crate::branches::{TRUNK, owners};
 use crate::program::{Call, Definition, Place, Program, Signature, Step, Value};
 
-const MAX_COPIES: usize = 4;
+pub(crate) const MAX_COPIES: usize = 4;
 
 /// The value of a node in each copy. Those beyond the program's mean nothing.
 type Copies = [Value; MAX_COPIES];
@@ -17,12 +19,23 @@ const SIGN: u64 = 1 << 63;
 /// A whole number added to this is in the low bits of the sum.
 const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 
-/// The program of a `tape`, with each constant repeated in so many `words` of the pool.
-pub(crate) fn schedule(tape: &Tape, signature: Signature, words: usize) -> Program {
+/// The program of a `tape`, with each constant repeated in so many `words` of the pool. If the rows lie
+/// within one memory, `places` has the word at which each starts.
+pub(crate) fn schedule(
+    tape: &Tape,
+    signature: Signature,
+    places: Option<&[usize]>,
+    words: usize,
+) -> Program {
     let copies = copies(tape);
     let program = Program { copies, slots: signature.arguments, ..Program::default() };
     let mut scheduler = Scheduler { program, words, ..Scheduler::default() };
-    let row = |row| move |copy| Place::Row { row, copy };
+    let row = |row: usize| {
+        move |copy| match places {
+            Some(places) => Place::Within { word: places[row], copy },
+            None => Place::Row { row, copy },
+        }
+    };
     let inputs: Vec<_> = (0..signature.inputs).map(|k| scheduler.at(false, row(k))).collect();
     scheduler.tape(tape, &inputs, &vec![0; signature.outputs], &|scheduler, output, value| {
         let value = scheduler.as_number(value);
@@ -61,6 +74,17 @@ fn cycles(tape: &Tape) -> (usize, usize) {
     (done.into_iter().max().unwrap_or(0), total)
 }
 
+/// A tape whose steps are being added.
+struct Walk<'a> {
+    tape: &'a Tape,
+    inputs: &'a [Copies],
+    /// The nodes of the trunk and of each branch, in order.
+    members: HashMap<Id, Vec<Id>>,
+    values: Vec<Copies>,
+    /// Those of each routine.
+    results: HashMap<Id, Vec<Copies>>,
+}
+
 #[derive(Default)]
 struct Scheduler {
     program: Program,
@@ -83,30 +107,76 @@ impl Scheduler {
         let mut due: Vec<_> =
             tape.outputs().iter().enumerate().map(|(k, &id)| (id.max(earliest[k]), k)).collect();
         due.sort_unstable();
-        let (mut due, mut results) = (due.into_iter().peekable(), HashMap::new());
-        let mut values: Vec<Copies> = Vec::with_capacity(tape.nodes().len());
-        for (id, node) in tape.nodes().iter().enumerate() {
-            values.push(match node {
-                Node::Constant(bits) => self.constant(*bits),
-                Node::Input(index) => inputs[*index],
-                Node::Argument(index) => [self.define(false, Some(Place::Slot(*index))); _],
-                Node::Apply(operation, ids) => self.apply(*operation, ids.map(|id| values[id])),
-                Node::Lookup(table, index) => self.look_up(table, values[*index]),
-                Node::Invoke(routine, ids) => {
-                    let operands: Vec<_> = ids.iter().map(|&id| values[id]).collect();
-                    let found = match routine {
-                        Routine::Loop(body) => self.repeat(body, &operands),
-                        Routine::Call(callback) => self.call(callback, &operands),
-                    };
-                    results.insert(id, found);
-                    Copies::default()
-                }
-                Node::Result(routine, place) => results[routine][*place],
-            });
+        let mut members: HashMap<_, Vec<_>> = HashMap::new();
+        (0..).zip(owners(tape)).for_each(|(id, owner)| members.entry(owner).or_default().push(id));
+        let (mut due, trunk) = (due.into_iter().peekable(), members.remove(&TRUNK));
+        let values = vec![Copies::default(); tape.nodes().len()];
+        let mut walk = Walk { tape, inputs, members, values, results: HashMap::new() };
+        for id in trunk.unwrap_or_default() {
+            self.node(&mut walk, id);
             while let Some((_, output)) = due.next_if(|&(at, _)| at == id) {
-                write(self, output, values[tape.outputs()[output]]);
+                write(self, output, walk.values[tape.outputs()[output]]);
             }
         }
+    }
+
+    fn node(&mut self, walk: &mut Walk<'_>, id: Id) {
+        walk.values[id] = match &walk.tape.nodes()[id] {
+            Node::Constant(bits) => self.constant(*bits),
+            Node::Input(index) => walk.inputs[*index],
+            Node::Argument(index) => [self.define(false, Some(Place::Slot(*index))); _],
+            Node::Apply(operation, ids) => self.apply(*operation, ids.map(|id| walk.values[id])),
+            Node::Lookup(table, index) => self.look_up(table, walk.values[*index]),
+            Node::Invoke(routine, ids) => {
+                let operands: Vec<_> = ids.iter().map(|&id| walk.values[id]).collect();
+                let found = match routine {
+                    Routine::Loop(body) => self.repeat(body, &operands),
+                    Routine::Call(callback) => self.call(callback, &operands),
+                    Routine::Branch(_) => self.branch(walk, id, ids),
+                };
+                walk.results.insert(id, found);
+                Copies::default()
+            }
+            Node::Result(routine, place) => walk.results[routine][*place],
+        };
+    }
+
+    /// The results live in slots of their own, which hold those of the other way beforehand.
+    fn branch(&mut self, walk: &mut Walk<'_>, id: Id, operands: &[Id]) -> Vec<Copies> {
+        let (count, copies) = (operands.len() / 2, self.program.copies);
+        let (first, (then, otherwise)) = (self.reserve(count), operands[1..].split_at(count));
+        let slot = |k: usize| move |copy| Place::Slot(first + k * copies + copy);
+        let chosen = || (0..count).filter(|&k| then[k] != otherwise[k]);
+        for k in chosen() {
+            let value = self.as_number(walk.values[otherwise[k]]);
+            self.store(value, slot(k));
+        }
+        let mask = self.as_mask(walk.values[operands[0]]);
+        let any = self.any(mask);
+        self.program.steps.push(Step::SkipUnless(any));
+        walk.members.remove(&id).into_iter().flatten().for_each(|member| self.node(walk, member));
+        for k in chosen() {
+            let otherwise = self.at(false, slot(k));
+            let value = self.apply(Operation::Select, [mask, walk.values[then[k]], otherwise]);
+            self.store(value, slot(k));
+        }
+        self.program.steps.push(Step::Join);
+        let mut results: Vec<_> = otherwise.iter().map(|&id| walk.values[id]).collect();
+        chosen().for_each(|k| results[k] = self.at(false, slot(k)));
+        results
+    }
+
+    /// Where the `mask` holds in some copy.
+    fn any(&mut self, mask: Copies) -> Value {
+        mask[1..self.program.copies].iter().fold(mask[0], |any, &mask| {
+            let (operation, result) = (Operation::Or, self.define(true, None));
+            self.program.steps.push(Step::Compute {
+                operation,
+                operands: [any, mask, any],
+                result,
+            });
+            result
+        })
     }
 
     fn apply(&mut self, operation: Operation, mut operands: [Copies; 3]) -> Copies {
@@ -173,15 +243,7 @@ impl Scheduler {
         self.program.steps.push(Step::Enter);
         let mut inputs: Vec<_> = (0..count).map(|k| self.at(k == 0, slot(k))).collect();
         inputs.extend(&operands[count..]);
-        let runs = inputs[0][1..copies].iter().fold(inputs[0][0], |any, &mask| {
-            let (operation, result) = (Operation::Or, self.define(true, None));
-            self.program.steps.push(Step::Compute {
-                operation,
-                operands: [any, mask, any],
-                result,
-            });
-            result
-        });
+        let runs = self.any(inputs[0]);
         self.program.steps.push(Step::ExitUnless(runs));
         self.tape(body, &inputs, &last_reads(body, operands.len()), &write);
         let fixed = operands[count..].iter().flat_map(|value| &value[..copies]);
@@ -251,13 +313,15 @@ impl Scheduler {
     }
 }
 
-/// The last node that reads each of the `inputs`.
+/// The last node that reads each of the `inputs`. One in a branch does so with that branch.
 fn last_reads(tape: &Tape, inputs: usize) -> Vec<Id> {
-    let mut last = vec![0; inputs];
+    let (mut last, owners) = (vec![0; inputs], owners(tape));
     for (id, node) in tape.nodes().iter().enumerate() {
+        let id = successors(Some(id), |&id| Some(owners[id]).filter(|&id| id != TRUNK))
+            .fold(id, Id::max);
         for &operand in node.operands() {
             if let Node::Input(index) = tape.nodes()[operand] {
-                last[index] = id;
+                last[index] = id.max(last[index]);
             }
         }
     }

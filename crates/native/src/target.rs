@@ -29,6 +29,11 @@ impl Target {
         Self::ALL.into_iter().filter(|target| target.is_available())
     }
 
+    /// The one whose vectors hold so many numbers. If this processor lacks it, kernels are interpreted.
+    pub fn with_lanes(lanes: usize) -> Self {
+        Self::ALL.into_iter().find(|target| target.lanes() == lanes).unwrap_or(Self::Interpreter)
+    }
+
     /// The numbers in a vector.
     pub(crate) fn lanes(self) -> usize {
         match self {

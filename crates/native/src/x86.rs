@@ -91,6 +91,9 @@ impl X86 {
                 }
                 self.address(RAX, (OFFSET, 1), copy * self.vector_bytes())
             }
+            Place::Within { word, copy } => {
+                self.address(OFFSET, NO_INDEX, 8 * word + copy * self.vector_bytes())
+            }
             Place::Constant(word) => self.address(POOL, NO_INDEX, 8 * word),
             Place::Slot(slot) => self.address(SLOTS, NO_INDEX, slot * self.vector_bytes()),
         }
@@ -285,6 +288,12 @@ impl Assembler for X86 {
         let [start, exit] = self.loops.pop().expect("a loop is open");
         let end = self.jump(Code::Jmp_rel32_64);
         self.jumps.extend([[end, start], [exit, end]]);
+    }
+
+    fn join(&mut self) {
+        let [_, exit] = self.loops.pop().expect("a branch is open");
+        self.jumps.push([exit, self.length]);
+        self.row = None;
     }
 
     fn finish(mut self, copies: usize) -> Option<Vec<u8>> {

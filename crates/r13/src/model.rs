@@ -1,6 +1,6 @@
 //! The equations.
 
-use hllx_core::sweep::{Gravity, Products, Stretch};
+use hllx_core::sweep::{Gravity, Products, pressure_step};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
 use hllx_graph::Function;
 
@@ -159,7 +159,7 @@ impl Model<13> for R13 {
     }
 
     fn has_source(&self) -> bool {
-        self.relaxation_time.is_some() || self.gravity.in_source != [0.0; 3]
+        self.relaxation_time.is_some() || self.gravity.0 != [0.0; 3]
     }
 
     #[inline(always)]
@@ -168,8 +168,8 @@ impl Model<13> for R13 {
             let left = if tau > 0.0 { Function::Exp.value(-step.duration / tau) } else { 0.0 };
             conserved = source::relax(conserved, self.to_primitive(conserved), 1.0 - left);
         }
-        if self.gravity.in_source != [0.0; 3] {
-            conserved = source::fall(conserved, self.gravity.in_source, step.duration);
+        if self.gravity.0 != [0.0; 3] {
+            conserved = source::fall(conserved, self.gravity.0, step.duration);
         }
         conserved
     }
@@ -178,16 +178,13 @@ impl Model<13> for R13 {
         self.gravity.take_up(axes)
     }
 
-    #[inline(always)]
-    fn cell_product<T: Real>(&self, stretch: &Stretch<T, 13>) -> [T; 13] {
-        scaled(source::fall_rate(stretch), stretch.length * -self.gravity.in_product)
+    fn weight<T: Real>(&self, conserved: [T; 13], flux: [T; 13]) -> [T; 13] {
+        source::fall_rate(conserved, flux)
     }
 
-    #[inline(always)]
-    fn steady_change<T: Real>(&self, primitive: [T; 13], length: T) -> [T; 13] {
+    fn steady_change<T: Real>(&self, primitive: [T; 13], rise: T) -> [T; 13] {
         let (rho, _, pressure, _) = split(primitive);
-        let (zero, step) =
-            (rho.constant(0.0), self.gravity.pressure_step(rho, pressure[0], length));
+        let (zero, step) = (rho.constant(0.0), pressure_step(rho, pressure[0], rise));
         join(
             step * rho / pressure[0] * 0.6,
             [zero; 3],

@@ -3,7 +3,6 @@
 //! Both add to the conserved state, so that what they conserve is not rounded by a conversion.
 
 use hllx_core::Real;
-use hllx_core::sweep::Stretch;
 
 use crate::moments::{ENTRIES, apply, difference, dot, join, scaled, split, sum, trace};
 
@@ -38,10 +37,9 @@ pub(crate) fn fall<T: Real>(conserved: [T; 13], gravity: [f64; 3], duration: f64
 
 /// The rate of [`fall`] for a unit acceleration along x. The moments that this changes are taken
 /// from the fluxes, which are centred in time and have the mass that really moves.
-#[inline(always)]
-pub(crate) fn fall_rate<T: Real>(stretch: &Stretch<T, 13>) -> [T; 13] {
-    let (rho, [_, my, mz], [_, _, _, yy, _, zz], _) = split(stretch.conserved);
-    let (mx, [xx, xy, xz], ..) = split(stretch.flux);
+pub(crate) fn fall_rate<T: Real>(conserved: [T; 13], flux: [T; 13]) -> [T; 13] {
+    let (rho, [_, my, mz], [_, _, _, yy, _, zz], _) = split(conserved);
+    let (mx, [xx, xy, xz], ..) = split(flux);
     let (zero, energy) = (rho.constant(0.0), (xx + (yy + zz)) * 0.5);
     join(zero, [rho, zero, zero], [mx * 2.0, my, mz, zero, zero, zero], [xx + energy, xy, xz])
 }

@@ -1,7 +1,7 @@
 //! From the texts of a model to its programs.
 
 use hllx_core::{Axis, Requirement};
-use hllx_graph::{Graph, Id};
+use hllx_graph::{Graph, Id, Node};
 
 use super::conditions::Conditions;
 use super::conversion::Conversion;
@@ -63,6 +63,21 @@ impl FormulaModelBuilder {
             }
         }
 
+        // The scheme has each state in both sets, so no formula need compute the other one again.
+        let mut in_both = in_sweeps.clone();
+        if conversion.as_ref().is_some_and(|sets| sets.is_implicit) {
+            in_both.extend((0..graph.size()).filter_map(|id| match *graph.node(id) {
+                Node::Input(k) if k < count => Some((id, rows + k)),
+                _ => None,
+            }));
+        } else {
+            let derived = direct.other.iter().copied().zip(rows..);
+            let is_new =
+                |id| !(in_sweeps.contains_key(&id) || graph.node(id).operands().is_empty());
+            in_both.extend(derived.filter(|&(id, _)| is_new(id)));
+        }
+        let direct_conditions = &direct.conditions;
+
         let mut directions = Vec::new();
         for (axis, (direct, primitive)) in
             Axis::ALL.into_iter().zip(direct.axes.iter().zip(&primitive.axes))
@@ -71,6 +86,8 @@ impl FormulaModelBuilder {
                 direct_flux: tape(&direct[0]),
                 direct_speeds: tape(&direct[1]),
                 direct_conditions: &conditions,
+                of_both: [&direct[0], &direct[1], direct_conditions]
+                    .map(|ids| graph.tape_from(ids, &in_both)),
                 primitive_flux: tape(&primitive[0]),
                 primitive_products: tape(&primitive[2]),
                 conversion: conversion.as_ref(),

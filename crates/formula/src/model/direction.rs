@@ -1,12 +1,16 @@
 //! The flux, the products and the wave speeds along one axis.
 
+use std::sync::Arc;
+
 use hllx_core::Speeds;
-use hllx_graph::{Graph, Id, Operation, Slope, Tape};
+use hllx_core::equations::{Equations, Extras};
+use hllx_graph::{Graph, Id, Operation, Slope, Tape, Traced};
 
 use super::ModelError;
 use super::conditions::Conditions;
 use super::conversion::Conversion;
-use super::products::{self, along_path, with_changes};
+use super::products::with_changes;
+use super::spectrum::{Eigenvalues, Jacobian};
 use crate::program::Program;
 
 /// The formulas along an axis. Those of a *direct* state take the conserved variables, or the primitive
@@ -15,6 +19,8 @@ pub(super) struct Terms<'a> {
     pub(super) direct_flux: Tape,
     pub(super) direct_speeds: Tape,
     pub(super) direct_conditions: &'a Conditions,
+    /// The flux, the speeds and the conditions, of a conserved state and then the same primitive one.
+    pub(super) of_both: [Tape; 3],
     pub(super) primitive_flux: Tape,
     pub(super) primitive_products: Tape,
     pub(super) conversion: Option<&'a Conversion>,
@@ -22,8 +28,7 @@ pub(super) struct Terms<'a> {
     pub(super) rows: usize,
 }
 
-/// Programs that take a direct state, or else the inputs of the [`Kernel`](hllx_core::general::Kernel)
-/// of their name.
+/// The programs take a direct state.
 #[derive(Clone, Debug)]
 pub(super) struct Direction {
     pub(super) flux: Program,
@@ -31,23 +36,11 @@ pub(super) struct Direction {
     /// the speeds are not stated.
     pub(super) speeds: Program,
     pub(super) speeds_and_flux: Program,
-    pub(super) primitive_and_speeds: Program,
-    pub(super) quasilinear: Program,
-    pub(super) response: Option<Program>,
-    pub(super) path_products: Option<Program>,
+    pub(super) equations: Arc<Equations>,
     /// The two bounds of one state, if they are stated.
     pub(super) bounds: Option<Tape>,
     pub(super) jacobian: Jacobian,
     pub(super) odd_at_wall: Option<Vec<bool>>,
-}
-
-/// The whole matrix of the equations for the conserved variables, at one point.
-#[derive(Clone, Debug)]
-pub(super) enum Jacobian {
-    /// That of this flux, in a conservation law with one set of variables and no fields.
-    OfFlux(Tape),
-    /// Its product with a vector, from a primitive state and then that vector.
-    Times(Program),
 }
 
 impl Direction {
@@ -61,8 +54,8 @@ impl Direction {
         let mut flux = graph.import(&terms.direct_flux, &state);
         flux.resize(rows, zero);
         let speeds = graph.import(&terms.direct_speeds, &state);
-        let [min, max] = [Operation::Least, Operation::Greatest].map(|extreme| {
-            speeds.iter().copied().reduce(|a, b| graph.apply(extreme, &[a, b])).unwrap_or(zero)
+        let [min, max] = graph.record(|recorder| {
+            extremes(&recorder.each(speeds.clone())).map(|speed| speed.map_or(zero, Traced::id))
         });
         let primitive = match terms.conversion {
             Some(explicit) if !explicit.is_implicit => {
@@ -90,14 +83,7 @@ impl Direction {
             flux: program(&[&flux]),
             speeds: program(&[&[guarded, max]]),
             speeds_and_flux: program(&[&[guarded, max], &flux]),
-            primitive_and_speeds: program(&[&primitive, &[min, max]]),
-            quasilinear: Program::new(terms.quasilinear()?),
-            response: (rows > count)
-                .then(|| terms.response(has_products))
-                .transpose()?
-                .map(Program::new),
-            path_products: has_products
-                .then(|| Program::new(along_path(&with_changes(products, rows), rows))),
+            equations: Arc::new(terms.equations(has_products, &jacobian)?),
             bounds: (!speeds.is_empty()).then(|| graph.tape(&[min, max])),
             jacobian,
             odd_at_wall,
@@ -112,7 +98,57 @@ impl Direction {
     }
 }
 
+/// The least and the greatest of some `speeds`, or NaN if one is.
+fn extremes<'a>(speeds: &[Traced<'a>]) -> [Option<Traced<'a>>; 2] {
+    let extreme = |operation| speeds.iter().copied().reduce(|a, b| a.with(operation, b));
+    [Operation::Least, Operation::Greatest].map(extreme)
+}
+
 impl Terms<'_> {
+    fn equations(&self, has_products: bool, jacobian: &Jacobian) -> Result<Equations, ModelError> {
+        let (rows, count) = (self.rows, self.primitive_flux.outputs().len());
+        let [flux, speeds, conditions] = &self.of_both;
+        let [to_primitive, to_conserved] = match self.conversion {
+            Some(sets) => [&sets.inverse, &sets.forward].map(|program| program.tape().clone()),
+            None => [(); 2].map(|()| Tape::record(rows, |_, state| state.to_vec())),
+        };
+        let speeds = Tape::record(2 * rows, |recorder, state| {
+            if let [Some(min), Some(max)] = extremes(&recorder.import(speeds, state)) {
+                return vec![min, max];
+            }
+            let (jacobian, conversion) = (jacobian.clone(), self.conversion.cloned());
+            recorder.call(
+                Arc::new(Eigenvalues { jacobian, conversion, variables: count }),
+                &state[..rows],
+            )
+        });
+        let conditions =
+            Conditions { values: conditions.clone(), ..self.direct_conditions.clone() };
+        let primitive_change = || {
+            let mut graph = Graph::default();
+            let (state, change) = (graph.inputs(0, rows), graph.inputs(rows, count));
+            let change = change.into_iter().map(Some).collect();
+            let change = self.primitive_change(&mut graph, &state, change)?;
+            Ok(graph.padded_tape(&change, rows))
+        };
+        Ok(Equations {
+            rows,
+            to_primitive,
+            to_conserved,
+            flux: flux.clone(),
+            speeds,
+            admissible: Tape::record(2 * rows, |recorder, state| {
+                vec![conditions.hold(recorder, state).as_number()]
+            }),
+            quasilinear: self.quasilinear()?,
+            extras: Extras {
+                products: has_products.then(|| with_changes(&self.primitive_products, rows)),
+                primitive_change: (rows > count).then(primitive_change).transpose()?,
+                ..Extras::default()
+            },
+        })
+    }
+
     /// `(∂W/∂U)(∂f/∂W + B)` at a primitive state, times a change in it and in the fields.
     fn quasilinear(&self) -> Result<Tape, ModelError> {
         let mut graph = Graph::default();
@@ -131,32 +167,6 @@ impl Terms<'_> {
             self.primitive_change(&mut graph, &state, change.into_iter().map(Some).collect())?;
         let rates = self.transport(&mut graph, &state, change);
         Ok(graph.padded_tape(&rates, self.rows))
-    }
-
-    /// The tape of [`Kernel::Response`](hllx_core::general::Kernel::Response).
-    fn response(&self, has_products: bool) -> Result<Tape, ModelError> {
-        let (mut graph, rows, count) =
-            (Graph::default(), self.rows, self.primitive_flux.outputs().len());
-        let (own, other, change) =
-            (graph.inputs(0, rows), graph.inputs(rows, rows), graph.inputs(2 * rows, count));
-        let mut motion =
-            self.primitive_change(&mut graph, &own, change.into_iter().map(Some).collect())?;
-        motion.resize(rows, None);
-        let varying: Vec<_> = own.iter().copied().zip(motion.iter().copied()).collect();
-        let flux = graph.import_varying(&self.primitive_flux, &varying);
-        let mut results: Vec<_> = flux.into_iter().map(|(_, slope)| slope).collect();
-        results.resize(if has_products { 2 * rows } else { rows }, None);
-        if has_products {
-            let products = with_changes(&self.primitive_products, rows);
-            for (k, [response, excess]) in
-                products::response(&mut graph, &products, [&own, &other], &motion)
-                    .into_iter()
-                    .enumerate()
-            {
-                (results[k], results[rows + k]) = (graph.sum(results[k], response), excess);
-            }
-        }
-        Ok(graph.padded_tape(&results, results.len()))
     }
 
     /// `∂f/∂W + B` at a primitive `state`, times a `change` in its first rows.

@@ -17,8 +17,10 @@ mod sets;
 mod spectrum;
 
 use std::cell::RefCell;
+use std::sync::Arc;
 
-use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Kernel, Set};
+use hllx_core::equations::Equations;
+use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set};
 use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violation};
 use hllx_graph::Tape;
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -170,8 +172,8 @@ impl BatchModel for FormulaModel {
         }
         let mut primitive = state.to_vec();
         self.convert(Set::Primitive, &mut primitive);
-        let direct = if self.is_implicit() { &primitive } else { state };
-        if self.is_implicit() && direct[0].is_nan() {
+        let direct = if self.implicit().is_some() { &primitive } else { state };
+        if self.implicit().is_some() && direct[0].is_nan() {
             let values = self.variables.iter().zip(state);
             let mut listed: Vec<_> =
                 values.map(|(name, value)| format!("{name} = {value:?}")).collect();
@@ -232,10 +234,6 @@ impl GeneralModel for FormulaModel {
         Some(&self.conversion.as_ref()?.primitive_names)
     }
 
-    fn is_implicit(&self) -> bool {
-        self.implicit().is_some()
-    }
-
     fn field_rows(&self) -> &[FieldRow] {
         &self.fields
     }
@@ -247,10 +245,6 @@ impl GeneralModel for FormulaModel {
         }
     }
 
-    fn has_products(&self, axis: Axis) -> bool {
-        self.along(axis).path_products.is_some()
-    }
-
     fn convert(&self, to: Set, state: &mut [f64]) {
         match (&self.conversion, to) {
             (Some(conversion), Set::Primitive) => conversion.inverse.overwrite(state),
@@ -259,33 +253,7 @@ impl GeneralModel for FormulaModel {
         }
     }
 
-    fn run(
-        &self,
-        kernel: Kernel,
-        inputs: ArrayView2<'_, f64>,
-        mut first: ArrayViewMut2<'_, f64>,
-        second: Option<ArrayViewMut2<'_, f64>>,
-        width: VectorWidth,
-    ) {
-        const ASKED: &str = "the engine asks only for kernels that the model has";
-        let program = match (kernel, &self.conversion) {
-            (Kernel::ToPrimitive | Kernel::ToConserved, None) => return first.assign(&inputs),
-            (Kernel::ToPrimitive, Some(conversion)) => &conversion.inverse,
-            (Kernel::ToConserved, Some(conversion)) => &conversion.forward,
-            (Kernel::ToPrimitiveAndSpeeds(axis), _) => {
-                let (program, mut speeds) =
-                    (&self.along(axis).primitive_and_speeds, second.expect(ASKED));
-                self.with_direct(inputs, width, |direct| {
-                    program.run(direct, first, Some(speeds.view_mut()), width)
-                });
-                return self.complete_speeds(axis, inputs, speeds);
-            }
-            (Kernel::Quasilinear(axis), _) => &self.along(axis).quasilinear,
-            (Kernel::Response(axis), _) => self.along(axis).response.as_ref().expect(ASKED),
-            (Kernel::PathProducts(axis), _) => {
-                self.along(axis).path_products.as_ref().expect(ASKED)
-            }
-        };
-        program.run(inputs, first, second, width);
+    fn equations(&self, axis: Axis) -> &Arc<Equations> {
+        &self.along(axis).equations
     }
 }

@@ -1,12 +1,42 @@
 //! The matrix of a model at one point, and bounds on the wave speeds from its eigenvalues.
 
 use hllx_core::Speeds;
-use hllx_graph::Tangent;
+use hllx_graph::{Callback, Tangent, Tape};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::conversion::Conversion;
-use super::direction::Jacobian;
 use crate::program::Program;
+
+/// The whole matrix of the equations for the conserved variables, at one point.
+#[derive(Clone, Debug)]
+pub(super) enum Jacobian {
+    /// That of this flux, in a conservation law with one set of variables and no fields.
+    OfFlux(Tape),
+    /// Its product with a vector, from a primitive state and then that vector.
+    Times(Program),
+}
+
+/// The [bounds](Matrix::speeds) of conserved states, for a graph.
+pub(super) struct Eigenvalues {
+    pub(super) jacobian: Jacobian,
+    pub(super) conversion: Option<Conversion>,
+    pub(super) variables: usize,
+}
+
+impl Callback for Eigenvalues {
+    fn results(&self) -> usize {
+        2
+    }
+
+    fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
+        const FITS: &str = "the rows have that length";
+        results.fill(0.0);
+        Matrix::new(&self.jacobian, self.conversion.as_ref(), self.variables).fill(
+            ArrayView2::from_shape((operands.len() / points, points), operands).expect(FITS),
+            ArrayViewMut2::from_shape((2, points), results).expect(FITS),
+        );
+    }
+}
 
 /// The whole matrix of the conserved variables, at a state that can be moved.
 pub(super) struct Matrix<'a> {

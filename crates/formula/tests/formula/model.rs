@@ -144,11 +144,9 @@ fn derived_speeds_allow_for_fields() {
 fn derivative(text: &str, u: f64) -> f64 {
     let model = FormulaModel::builder(["u"]).flux(Axis::X, [text]).build().unwrap();
     let single = model.flux_derivative(Axis::X, &[u], &[1.0])[0];
-    let (inputs, mut block) = (columns(&[[u, 1.0]; 8]), columns(&[[0.0]; 8]));
-    let kernel = hllx_core::general::Kernel::Quasilinear(Axis::X);
-    let general = model.general().unwrap();
-    general.run(kernel, inputs.view(), block.view_mut(), None, VectorWidth::default());
-    let in_block = block[(0, 7)];
+    let mut rate = [0.0];
+    model.general().unwrap().equations(Axis::X).quasilinear.evaluate(&[u, 1.0], &mut rate);
+    let [in_block] = rate;
     // Outside its domain the flux itself is NaN, whatever its derivative.
     assert!(
         single.is_nan() || (in_block - single).abs() <= 1e-14 * single.abs(),

@@ -27,7 +27,8 @@ fn a_grid_just_within_the_limit_is_run_and_drawn() {
         let run = |cells: f64, plot: &str| {
             format!("run {case} --set time.end=1e-9 --set grid.cells={} {plot}", shape(cells))
         };
-        let without_plot = 0.99 * stated_limit(&desk, limit, &run(1e12, ""));
+        // A smaller grid has more bytes a cell in its buffers, and must still fit without its picture.
+        let without_plot = 0.98 * stated_limit(&desk, limit, &run(1e12, ""));
         let cells = 0.99 * stated_limit(&desk, limit, &run(without_plot, "--plot p.png"));
         desk.start(limit, &run(cells, "--plot p.png")).ends(0);
         assert!(desk.read("p.png").starts_with(b"\x89PNG"));

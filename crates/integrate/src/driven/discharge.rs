@@ -59,7 +59,7 @@ impl Driven {
         self.replace(system, &mut outside, &values, time);
         let may_leave = may_leave
             && direction.examine(inside).is_ok_and(|speeds| self.inward(speeds).max > 0.0);
-        let physical = direction.passes.flux(&direction.turned(&outside));
+        let physical = direction.physics.flux(&direction.turned(&outside));
         for (&target, &value) in self.targets.iter().zip(&values) {
             let is_stated = |flux: f64| (flux - value).abs() <= ROUND_OFF * value.abs();
             let enters = value * self.outward() <= 0.0;

@@ -15,7 +15,7 @@ use ndarray::ArrayView2;
 
 use crate::additions::{BED, fraction};
 use crate::boundary::ValuesAt;
-use crate::tile::minmod;
+use crate::scheme::minmod;
 use crate::{SetupError, System};
 
 /// The most ghost layers that a stage reads.
@@ -41,6 +41,7 @@ impl Target {
     }
 }
 
+#[derive(Clone)]
 pub(crate) struct Driven {
     axis: Axis,
     side: usize,

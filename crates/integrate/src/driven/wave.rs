@@ -63,7 +63,7 @@ impl Driven {
     ) -> Option<Vec<f64>> {
         let (direction, count) = (system.direction(self.axis), system.model_variables);
         let (order, jacobian) =
-            (&direction.order, direction.passes.jacobian(&direction.turned(state)));
+            (&direction.order, direction.physics.jacobian(&direction.turned(state)));
         let mut matrix = DMatrix::zeros(count, count);
         for (place, entry) in jacobian.into_iter().enumerate() {
             let index = (order[place / order.len()], order[place % order.len()]);

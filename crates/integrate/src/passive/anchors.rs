@@ -7,9 +7,9 @@ use hllx_core::Axis;
 use hllx_core::sweep::Fluid;
 use ndarray::ArrayView2;
 
-use crate::acoustics::Acoustics;
 use crate::problem::Problem;
-use crate::tile::support;
+use crate::terms::Acoustics;
+use crate::terms::support;
 use crate::{Fringe, Grid};
 
 /// A side is level if no field is steeper across it than this share of its range over the whole grid. The foot
@@ -86,9 +86,11 @@ impl<'a> Column<'a> {
         state: &ArrayView2<'_, f64>,
     ) -> Option<Self> {
         let (grid, Layer { axis, end }) = (&problem.grid, layer);
-        let fluid = problem.system.direction(axis).passes.fluid()?;
-        let Fluid::Gas { gravity, .. } = fluid else { return None };
-        let fall = gravity.in_product * grid.extents()[axis.index()].spacing() * [-1.0, 1.0][end];
+        let fluid = problem.system.direction(axis).physics.fluid()?;
+        let Fluid::Gas { .. } = fluid else { return None };
+        let fall = problem.system.direction(axis).products.pull
+            * grid.extents()[axis.index()].spacing()
+            * [-1.0, 1.0][end];
         let value = |row: usize, cell| Self::values(problem, (axis, fluid), state, cell)[row];
         Some(Self {
             problem,
@@ -110,7 +112,7 @@ impl<'a> Column<'a> {
             return [f64::NAN; 3];
         }
         let direction = problem.system.direction(axis);
-        let gas = Acoustics::of(&*direction.passes, fluid, &direction.turned(&state.column(cell)));
+        let gas = Acoustics::of(&*direction.physics, fluid, &direction.turned(&state.column(cell)));
         [gas.mass, gas.stress, problem.system.height_row().map_or(0.0, |row| state[(row, cell)])]
     }
 

@@ -16,11 +16,11 @@ use hllx_core::Axis;
 use hllx_core::sweep::Fluid;
 use ndarray::{Array2, ArrayView2, aview1};
 
-use crate::acoustics::Acoustics;
 use crate::ends::End;
 use crate::field::Field;
 use crate::problem::Problem;
 use crate::system::Direction;
+use crate::terms::Acoustics;
 use crate::{Grid, System};
 use anchors::{Column, Layer};
 
@@ -49,7 +49,7 @@ impl System {
     /// The most values that the outflows of a `grid` hold, which matter only if it is thin.
     #[doc(hidden)]
     pub fn values_at_sides(&self, grid: &Grid) -> f64 {
-        let swept = self.swept(grid.axes().len(), grid.geometry);
+        let swept = self.swept(grid.axes().len());
         let cells =
             swept.varying_axes(grid).map(|axis| 2 * (grid.cells() / grid.count(axis).max(1)));
         cells.map(|cells| cells as f64).sum::<f64>() * (3 * self.observed_values()) as f64
@@ -60,7 +60,7 @@ impl System {
         let has_waves = grid.axes().len() > 1 && self.model_variables > 1;
         grid.axes().iter().copied().filter(move |&axis| {
             let Direction { products, swept_fields, .. } = self.direction(axis);
-            let is_pulled = self.fluid().is_some() && products.of_position;
+            let is_pulled = self.fluid().is_some() && products.pull != 0.0;
             let varies = is_pulled || self.height.is_some() || !swept_fields.is_empty();
             has_waves && varies && grid.length(axis.index()) > 1
         })
@@ -124,8 +124,8 @@ impl PassiveSides {
             let change = &mut changes[usize::from(swept != Some(layer.axis))];
             for (place, cell) in layer.cells(problem).enumerate() {
                 let mut values = direction.turned(&state.column(cell));
-                if let Some(fluid) = direction.passes.fluid() {
-                    values[0] = Acoustics::of(&*direction.passes, fluid, &values).stress;
+                if let Some(fluid) = direction.physics.fluid() {
+                    values[0] = Acoustics::of(&*direction.physics, fluid, &values).stress;
                 }
                 for ((change, latest), value) in
                     change.row_mut(place).into_iter().zip(latest.row_mut(place)).zip(values)
@@ -193,7 +193,7 @@ impl Side {
         let (direction, mut state) = (problem.system.direction(axis), state.view_mut());
         let [across, along] = self.changes.each_ref().map(|change| change.row(place));
         let (before, outward) = (direction.turned(&state.column(cell)), [-1.0, 1.0][end]);
-        let after = match direction.passes.fluid() {
+        let after = match direction.physics.fluid() {
             Some(fluid) => corrected_fluid(
                 direction,
                 fluid,
@@ -205,7 +205,7 @@ impl Side {
                 corrected_system(direction, before, &change.to_vec(), outward)
             }
         };
-        if let Some(after) = after.filter(|after| direction.passes.examine(after).is_ok()) {
+        if let Some(after) = after.filter(|after| direction.physics.examine(after).is_ok()) {
             direction.order.iter().zip(after).for_each(|(&row, value)| state[(row, cell)] = value);
         }
     }
@@ -230,7 +230,7 @@ fn corrected_fluid(
     mut state: Vec<f64>,
     stress: f64,
 ) -> Option<Vec<f64>> {
-    let cell = (stress != 0.0).then(|| Acoustics::of(&*direction.passes, fluid, &state));
+    let cell = (stress != 0.0).then(|| Acoustics::of(&*direction.physics, fluid, &state));
     let cell = cell.filter(|cell| cell.is_subsonic())?;
     cell.pushed(fluid, stress / cell.impedance()).for_each(|(row, gain)| state[row] += gain);
     Some(state)
@@ -245,7 +245,7 @@ fn corrected_system(
     outward: f64,
 ) -> Option<Vec<f64>> {
     let speeds = direction
-        .passes
+        .physics
         .examine(&state)
         .ok()
         .filter(|speeds| speeds.min < 0.0 && speeds.max > 0.0)?;

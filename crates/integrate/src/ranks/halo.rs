@@ -12,12 +12,12 @@ use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
 use hllx_core::Axis;
-use ndarray::{ArrayView2, ArrayViewMut3, s};
+use ndarray::{ArrayView2, ArrayViewMut2};
 
 use super::Fringe;
-use crate::block::row_of;
-use crate::forces::{Forces, Medium};
+use crate::field::{row_of, row_of_mut};
 use crate::ghosts::Limit;
+use crate::operator::Operator;
 use crate::problem::Problem;
 
 /// After so many steps the halos shrink to what those have needed.
@@ -40,13 +40,16 @@ pub(crate) struct Halo {
 }
 
 impl Halo {
-    fn new(problem: &Problem, axis: Axis, rounds: usize, needed: &Needed) -> Self {
+    fn new(
+        problem: &Problem,
+        (axis, reach): (Axis, usize),
+        rounds: usize,
+        needed: &Needed,
+    ) -> Self {
         let Problem { system, grid, scheme, solids, .. } = problem;
-        let direction = system.direction(axis);
         // The rise of a potential at the outer face of a ghost cell may need two more.
-        let has_potential =
-            matches!(direction.forces, Some(Forces { on: Medium::Gas(_), height: Some(_), .. }));
-        let margin = direction.ghost_layers(scheme) + 2 * usize::from(has_potential);
+        let has_potential = system.height.is_some() && system.is_pulled_along(axis);
+        let margin = reach + 2 * usize::from(has_potential);
         let depth = (1 + scheme.integrator.later_stages().len()) * (margin + rounds);
         let is_periodic = problem.ends[axis.index()].are_periodic();
         let rows = system.rows() + usize::from(!solids.is_empty());
@@ -105,13 +108,15 @@ impl Halo {
         rounds <= self.cone.rounds
     }
 
-    /// Writes the halo at both ends of some `lines`, `[row, line, cell]`, of which the first begins with the
-    /// cell `first` of the part.
-    pub(crate) fn write(&self, first: usize, mut lines: ArrayViewMut3<'_, f64>) {
-        let ((rows, count, _), own) = (lines.dim(), self.own());
-        let (layers, line) = (self.fringe.view(), self.fringe.line_of(first));
+    /// Writes the halo at both ends of some `lines`, `[row, point]`, whose `lanes` begin with the cells of the part
+    /// from `first` on.
+    pub(crate) fn write(&self, (first, lanes): (usize, usize), mut lines: ArrayViewMut2<'_, f64>) {
+        let (layers, line, own) = (self.fringe.view(), self.fringe.line_of(first), self.own());
         for (layer, cell) in layers.outer_iter().zip((0..own.start).chain(own.end..)) {
-            lines.slice_mut(s![.., .., cell]).assign(&layer.slice(s![..rows, line..line + count]));
+            for row in 0..lines.nrows() {
+                let to = &mut row_of_mut(&mut lines, row)[cell * lanes..][..lanes];
+                to.copy_from_slice(&row_of(&layer, row)[line..][..lanes]);
+            }
         }
     }
 }
@@ -162,10 +167,13 @@ pub(crate) struct Halos {
 }
 
 impl Halos {
-    pub(crate) fn new(problem: &Problem, rounds: usize) -> Self {
+    pub(crate) fn new(problem: &Problem, operators: &[Operator], rounds: usize) -> Self {
         let (grid, needed) = (&problem.grid, Needed::default());
-        let halo =
-            |&axis: &Axis| grid.is_cut(axis).then(|| Halo::new(problem, axis, rounds, &needed));
+        let halo = |&axis: &Axis| {
+            grid.is_cut(axis).then(|| {
+                Halo::new(problem, (axis, operators[axis.index()].reach()), rounds, &needed)
+            })
+        };
         let halos = grid.axes().iter().map(halo).collect();
         Self { halos, rounds, needed, lately_needed: 0, steps: 0 }
     }

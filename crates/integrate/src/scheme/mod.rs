@@ -1,0 +1,38 @@
+//! The finite-volume scheme along one axis, written once, for one cell.
+//!
+//! This code runs when a case is set up, on numbers that record what is done with them. `value.at(k)` is the
+//! same value `k` cells ahead, and a face has the place of the cell above it. `keep` stores values in rows, so
+//! that neighbours share them; it changes the speed and no result.
+//!
+//! | Step | File |
+//! |---|---|
+//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs` and `flattening.rs` |
+//! | Its two edges, half a step later | `predictor.rs` |
+//! | The flux at each face | `faces.rs`, with `riemann.rs`, `paths.rs` and `standing.rs` |
+//! | The new state | `update.rs` |
+//!
+//! The scheme names no physics. Each [`Term`] may add to these steps.
+
+mod cells;
+mod choice;
+mod elimination;
+mod faces;
+mod flattening;
+mod parabola;
+mod paths;
+mod predictor;
+mod reconstruction;
+mod riemann;
+mod slopes;
+mod standing;
+mod update;
+
+pub(crate) use cells::{Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at};
+pub use choice::{Integrator, Limiter, Reconstruction, Scheme};
+pub(crate) use faces::first_order;
+pub(crate) use flattening::Ramp;
+pub(crate) use paths::integral;
+pub(crate) use reconstruction::{limit, shape};
+pub(crate) use riemann::Riemann;
+pub(crate) use slopes::{Shape, minmod};
+pub(crate) use update::advance;

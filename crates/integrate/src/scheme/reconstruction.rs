@@ -1,0 +1,80 @@
+//! The shape of the primitive variables inside a cell.
+
+use hllx_core::Real;
+use hllx_graph::Traced;
+
+use super::cells::{Cells, all_at};
+use super::choice::Reconstruction;
+use super::parabola;
+use super::slopes::{Shape, half_slope};
+
+/// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
+const JUMP: f64 = 2.0;
+
+pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
+    let means = &cells.mean.primitive;
+    let differences = means.iter().zip(all_at(means, -1)).map(|(&here, behind)| here - behind);
+    let differences = without_steps(cells, differences.collect());
+    let mut shapes: Vec<_> = differences.iter().map(|&change| limit(cells, change)).collect();
+    cells.scheme.terms.iter().for_each(|term| term.shapes(cells, &differences, &mut shapes));
+    if cells.scheme.reconstruction != Reconstruction::Parabolic {
+        return shapes;
+    }
+    let edges = cells.keep(&Vec::from_iter(shapes.iter().flat_map(|shape| shape.edges())));
+    edges.chunks(2).map(Shape::of).collect()
+}
+
+/// The shape of a variable that has this `difference` at each face, flattened where the waves call for that.
+pub(crate) fn limit<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
+    let flatness = cells.flattening.map_or(cells.constant(0.0), |shares| shares.flatness);
+    flattened(cells.scheme.reconstruction, difference, flatness)
+}
+
+/// The same whatever the waves do.
+pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
+    flattened(cells.scheme.reconstruction, difference, cells.constant(0.0))
+}
+
+fn flattened<'a>(
+    kind: Reconstruction,
+    behind: Traced<'a>,
+    flatness: Traced<'a>,
+) -> Shape<Traced<'a>> {
+    let (zero, ahead) = (behind.constant(0.0), behind.at(1));
+    match kind {
+        Reconstruction::Constant => Shape::line(zero),
+        Reconstruction::Muscl(limiter) => Shape::line(half_slope(limiter, behind, ahead)),
+        Reconstruction::Parabolic => {
+            let differences = [behind.at(-1), behind, ahead, behind.at(2)];
+            let (smooth, is_smooth) =
+                (parabola::unlimited(differences), parabola::is_smooth(differences));
+            let limited =
+                Shape::select(is_smooth, smooth, parabola::monotone(smooth, behind, ahead));
+            let is_flat = flatness.greater(zero);
+            let flat = limited.towards(Shape::minmod(behind, ahead), flatness);
+            let edges = Shape::select(is_flat, flat, limited).edges();
+            Shape::of(&(!is_smooth | is_flat).branch(&edges, &smooth.edges()))
+        }
+    }
+}
+
+/// Takes out the `differences` across a step in a field, if a variable jumps there too.
+///
+/// The limiter would take that jump for a front, and steepen the one variable that has it. Between two
+/// layers of water over a step, that feeds a wave which grows without bound. So every variable is
+/// reconstructed as if the step were a wall. Where all of them are continuous, nothing changes.
+fn without_steps<'a>(cells: &Cells<'a>, differences: Vec<Traced<'a>>) -> Vec<Traced<'a>> {
+    let [zero, one] = [0.0, 1.0].map(|value| cells.constant(value));
+    let abruptness = |difference: Traced<'a>| {
+        let usual = difference.at(-1).abs().max(difference.at(1).abs()) * JUMP;
+        let size = difference.abs();
+        size.greater(usual).select(((size - usual) / usual).min(one), zero)
+    };
+    let most = |rows: &mut dyn Iterator<Item = usize>| {
+        rows.map(|row| abruptness(differences[row])).fold(zero, Real::max)
+    };
+    let in_field = most(&mut cells.scheme.swept_fields.iter().copied());
+    let in_variable = most(&mut (0..cells.scheme.variables));
+    let kept = cells.keep(&in_field.greater(zero).branch(&[one - in_field * in_variable], &[one]));
+    differences.iter().map(|&difference| difference * kept[0]).collect()
+}

@@ -1,0 +1,37 @@
+//! The waves that carry away the error in a divergence constraint (Dedner et al. 2002).
+
+use hllx_graph::Traced;
+
+use crate::scheme::{Cells, Edges, Faces, Term, Update, all_at};
+
+pub(super) struct Cleaning {
+    /// The row that is damped.
+    pub(super) potential: usize,
+}
+
+impl Term for Cleaning {
+    /// They are a linear system of their own, which is solved exactly.
+    fn sides<'a>(&self, cells: &Cells<'a>, _: &Edges<'a>, sides: &mut [Vec<Traced<'a>>; 2]) {
+        let equations = &cells.scheme.equations;
+        let Some(resolve) = &equations.extras.resolve_cleaning else { return };
+        let resolved = equations.apply(resolve, [&sides[0], &sides[1]]);
+        for (side, resolved) in sides.iter_mut().zip(resolved.chunks(equations.rows)) {
+            side[..equations.rows].copy_from_slice(resolved);
+        }
+    }
+
+    /// The flow carries them by a product, which is taken when half the fluxes have acted.
+    fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
+        let equations = &cells.scheme.equations;
+        let Some(product) = &equations.extras.cleaning_product else { return };
+        let midway = equations.conserved_state(&cells.after(loss, cells.half_ratio()));
+        let ends = all_at(&faces.sides[0], 1).into_iter().zip(&faces.sides[1]);
+        let change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
+        let product = equations.apply(product, [&midway.primitive, &change]);
+        loss.iter_mut().zip(product).for_each(|(loss, product)| *loss = *loss + product);
+    }
+
+    fn update<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, update: &mut Update<'a>) {
+        update.state[self.potential] = update.state[self.potential] * cells.step.damping;
+    }
+}

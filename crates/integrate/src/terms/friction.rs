@@ -1,0 +1,93 @@
+//! Manning's friction, `∂q/∂t = −k |v| q` with `k = g n² / h^(4/3)`.
+//!
+//! Each sweep applies it to the discharge along its own axis, together with the forces that it balances.
+//! As a split source it would let a thin sheet fall freely for the whole of a sweep.
+
+use hllx_core::Real;
+use hllx_graph::{Function, Operation, Traced};
+
+use crate::additions::fraction;
+use crate::scheme::Cells;
+
+/// Shallower water has the friction of this depth, which stops it as well and overflows nothing.
+const LEAST_DEPTH: f64 = 1e-50;
+
+#[derive(Clone, Copy)]
+pub(super) struct Manning {
+    gravity: f64,
+    /// `g n²`.
+    factor: f64,
+    /// The length of a cell.
+    spacing: f64,
+}
+
+impl Manning {
+    /// The friction for the coefficient `n`, unless that is 0.
+    pub(super) fn new(gravity: f64, n: f64, spacing: f64) -> Option<Self> {
+        (n > 0.0).then_some(Self { gravity, factor: gravity * n * n, spacing })
+    }
+
+    /// `k`.
+    fn resistance<T: Real>(self, depth: T, cube_root: impl Fn(T) -> T) -> T {
+        let depth = depth.max(depth.constant(LEAST_DEPTH));
+        depth.constant(self.factor) / (depth * cube_root(depth))
+    }
+
+    /// `k` times half a step.
+    fn over_half_step<'a>(self, cells: &Cells<'a>, depth: Traced<'a>) -> Traced<'a> {
+        let cube_root = |depth: Traced<'a>| depth.with(Operation::Function(Function::Cbrt), depth);
+        self.resistance(depth, cube_root) * (cells.step.dt_over_dx * (0.5 * self.spacing))
+    }
+
+    /// The fall of the surface over a cell that balances the friction on this velocity.
+    pub(super) fn fall(self, depth: f64, [along, across]: [f64; 2]) -> f64 {
+        let resistance = self.resistance(depth, |depth| Function::Cbrt.value(depth));
+        resistance * (along * along + across * across).sqrt() * along / self.gravity * self.spacing
+    }
+
+    /// The share of the `free` velocity along the axis that is left after half a step.
+    pub(super) fn left_of<'a>(self, cells: &Cells<'a>, free: [Traced<'a>; 2]) -> Traced<'a> {
+        (drag(self.over_half_step(cells, cells.mean.conserved[0]), free) + 1.0).recip()
+    }
+
+    /// Adds the friction to a `loss` that holds all the other forces. Both forms keep a steady flow exactly,
+    /// and damp any other however stiff it is.
+    pub(super) fn add<'a>(self, cells: &Cells<'a>, loss: &mut [Traced<'a>]) {
+        let (state, ratio, zero) =
+            (&cells.mean.conserved, cells.step.dt_over_dx, cells.constant(0.0));
+        let lead = if cells.scheme.is_one_step { 0.5 } else { 0.0 };
+        let gain = |k: usize| -(loss[k] * ratio);
+        let depth = state[0] + gain(0).max(-state[0]) * lead;
+        let velocity = |k: usize| match k < cells.scheme.variables {
+            true => fraction(state[k] + gain(k) * lead, depth),
+            false => zero,
+        };
+        let (free, kappa) = ([velocity(1), velocity(2)], self.over_half_step(cells, depth));
+        let (decay, share) = if cells.scheme.is_one_step {
+            // Exact for a constant rate of decay z, but with `1 + z + z²/2` for its exponential.
+            let decay = drag(kappa, free) * 2.0;
+            (decay, (decay + (decay * 0.5 + 1.0).recip()).recip())
+        } else {
+            // A stage is an Euler step while that is accurate, and else a Newton step to the balance.
+            let decay = kappa * 2.0 * (free[0].squared() + free[1].squared()).sqrt();
+            (decay, (decay * 2.0).max(zero + 1.0).recip())
+        };
+        loss[1] = loss[1] + (gain(1) - (gain(1) - decay * state[1]) * share) / ratio;
+    }
+}
+
+/// `d = κ|v|` after an implicit Euler step that slows the `free` velocity along the axis to `u/(1 + d)`.
+/// `κ` is `k` times its length.
+fn drag<T: Real>(kappa: T, free: [T; 2]) -> T {
+    let (along, across) = (kappa * free[0].abs(), kappa * free[1].abs());
+    // The root of a quadratic if nothing moves across, and otherwise within a factor of √2.
+    let mut drag = (along * 2.0 / ((along * 4.0 + 1.0).sqrt() + 1.0)).max(across);
+    for _ in 0..3 {
+        let per_drag = (drag + 1.0).recip();
+        let slowed = (along * per_drag).squared();
+        let speed = (slowed + across.squared()).sqrt();
+        let slope = (speed + slowed * per_drag).max(kappa.constant(f64::MIN_POSITIVE));
+        drag = drag - (drag - speed) * (speed / slope);
+    }
+    drag
+}

@@ -1,0 +1,182 @@
+//! The pull of a constant acceleration and of a potential.
+
+use hllx_core::Real;
+use hllx_core::sweep::Fluid;
+use hllx_graph::Traced;
+
+use super::outlet::{Outlet, support};
+use crate::patch::Patch;
+use crate::scheme::{Cells, Faces, Given, Ramp, Reconstruction, Shape, Term, all_at, limit};
+
+/// By how much the potential rises from the lower face of a cell to its centre, and from there to its upper face.
+const RISES: [&str; 2] = ["lower rise", "upper rise"];
+
+/// A stream is cold if both the rise of the potential in a cell and `v²` are so many times `p/ρ`.
+const STEEP: Ramp = Ramp(0.25, 0.5);
+const HYPERSONIC: Ramp = Ramp(9.0, 18.0);
+
+pub(super) struct Gravity {
+    /// The constant acceleration times the length of a cell.
+    pub(super) fall: f64,
+    /// The row of the potential.
+    pub(super) potential: Option<usize>,
+    /// What is known of the fluid beyond its weight.
+    pub(super) gas: Option<Fluid>,
+    /// Whether the work is just the gain in kinetic energy. That keeps the pressure of a cold gas
+    /// positive, but is not quite the change in potential energy.
+    pub(super) keeps_heat: bool,
+}
+
+fn rises<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
+    RISES.map(|name| cells.given[&Given::Term(name)])
+}
+
+impl Gravity {
+    fn energy(&self) -> Option<usize> {
+        if let Some(Fluid::Gas { energy, .. }) = self.gas { Some(energy) } else { None }
+    }
+
+    fn outlets<'a>(&self, cells: &Cells<'a>) -> impl Iterator<Item = Outlet<'a>> {
+        let [lower, upper] = rises(cells);
+        let from_inner = [-(upper + lower.at(1)), upper.at(-1) + lower];
+        let outlet = move |gas, side| Outlet::of_gas(cells, gas, side, from_inner[side]);
+        self.gas.into_iter().flat_map(move |gas| [outlet(gas, 0), outlet(gas, 1)])
+    }
+}
+
+impl Term for Gravity {
+    fn rows(&self) -> &'static [&'static str] {
+        &RISES
+    }
+
+    fn load(&self, name: &str, patch: &Patch<'_>, row: &mut [f64]) {
+        let (end, half) = (usize::from(name == RISES[1]), |rise: f64| 0.5 * (rise - self.fall));
+        match self.potential {
+            None => patch.write_halves(end, -1.0, row, |_, _| half(0.0)),
+            Some(potential) => patch.write_rises(potential, end, row, half),
+        }
+    }
+
+    /// Only the departure from balance is limited (Käppeli and Mishra 2014), as far as the gas is near that
+    /// balance. In a cold disc the departure would dwarf the variables, and so would its errors.
+    fn shapes<'a>(
+        &self,
+        cells: &Cells<'a>,
+        differences: &[Traced<'a>],
+        shapes: &mut [Shape<Traced<'a>>],
+    ) {
+        let (equations, [lower, upper]) = (&cells.scheme.equations, rises(cells));
+        let Some(steady) = &equations.extras.steady_change else { return };
+        let inputs = [&cells.mean.primitive[..equations.rows], &[lower + upper]].concat();
+        let steady = cells.keep(&cells.passes.recorder().import(steady, &inputs));
+        let across: Vec<_> = steady.iter().map(|&change| (change.at(-1) + change) * 0.5).collect();
+        let balanced = |k: usize, difference: Traced<'a>| {
+            limit(cells, difference - across[k]).zip(Shape::line(steady[k] * 0.5), |a, b| a + b)
+        };
+        (0..steady.len()).for_each(|k| shapes[k] = balanced(k, differences[k]));
+
+        let is_shaped = cells.scheme.reconstruction != Reconstruction::Constant;
+        let Some(pressure) = self.energy().filter(|_| is_shaped) else { return };
+        let rows = [0, pressure];
+        let continued = continued(cells, rows.map(|k| differences[k]), rows.map(|k| across[k]));
+        let share = held_up(continued[1], across[pressure]);
+        let [held, free] = [true, false].map(|is_held| {
+            [0, 1].map(|k| {
+                if is_held { balanced(rows[k], continued[k]) } else { limit(cells, continued[k]) }
+            })
+        });
+        let blend = [0, 1].map(|k| free[k].towards(held[k], share).edges());
+        let lacks_support = share.less(share.constant(1.0));
+        let chosen = lacks_support
+            .branch(blend.as_flattened(), held.map(|shape| shape.edges()).as_flattened());
+        rows.into_iter().zip(chosen.chunks(2)).for_each(|(k, edges)| shapes[k] = Shape::of(edges));
+    }
+
+    fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {
+        let [lower, upper] = rises(cells);
+        centre[1] = centre[1] - (lower + upper) * cells.half_ratio();
+    }
+
+    fn flux<'a>(&self, cells: &Cells<'a>, faces: &mut Faces<'a>) {
+        self.outlets(cells).for_each(|outlet| outlet.continue_gas(cells, faces));
+    }
+
+    /// The work is what the mass that crosses each face gains, so that energy plus potential energy is conserved.
+    fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
+        let (equations, rises, areas) = (&cells.scheme.equations, rises(cells), cells.areas());
+        let Some(weight) = &equations.extras.weight else { return };
+        let (midway, rise) = (cells.after(loss, cells.half_ratio()), rises[0] + rises[1]);
+        let [lower, upper] = [0, 1].map(|end| {
+            let flux = all_at(&faces.flux, end as isize).into_iter().map(|flux| flux * areas[end]);
+            equations.apply(weight, [&midway, &Vec::from_iter(flux)])
+        });
+        let product = |k: usize| match lower[k] == upper[k] {
+            true => lower[k] * rise,
+            false => lower[k] * rises[0] + upper[k] * rises[1],
+        };
+        let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
+
+        if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
+            let (mean, ratio) = (&cells.mean.conserved, cells.step.dt_over_dx);
+            weight[energy] = if self.keeps_heat {
+                let momentum = mean[1] - (loss[1] + weight[1] * 0.5) * ratio;
+                weight[1] * momentum / (mean[0] - loss[0] * ratio)
+            } else {
+                let on_momentum = (mean[1] - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
+                let share = coldness(&mean[..=energy], gamma, rise);
+                let spared = weight[energy] + (on_momentum - weight[energy]) * share;
+                share.greater(share.constant(0.0)).select(spared, weight[energy])
+            };
+        }
+        loss.iter_mut().zip(weight).for_each(|(loss, weight)| *loss = *loss + weight);
+        self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));
+    }
+}
+
+/// How far a `gas`, which ends with its energy, is a cold stream. There the work is taken from the cell's own
+/// momentum. That on the mass which crosses the faces includes the mass that the scheme itself spreads. The heat
+/// pays for it, and in a cold disc is too little: rings grow, and finer cells do not help.
+fn coldness<T: Real>(gas: &[T], gamma: f64, rise: T) -> T {
+    let (rho, energy, momenta) = (gas[0], gas[gas.len() - 1], &gas[1..gas.len() - 1]);
+    let motion =
+        momenta.iter().rev().fold(rho.constant(0.0), |sum, &m| sum + m.squared()) * rho.recip();
+    let per_pressure = ((energy - motion * 0.5) * (gamma - 1.0)).recip();
+    STEEP.of(rho * rise.abs() * per_pressure) * HYPERSONIC.of(motion * per_pressure)
+}
+
+/// The [`support`] of a cell, from the `difference` in pressure at each face and the `steady` one there.
+fn held_up<'a>(difference: Traced<'a>, steady: Traced<'a>) -> Traced<'a> {
+    let whole = steady.abs() + steady.at(1).abs();
+    let weights = [steady, steady.at(1)].map(|steady| steady / whole);
+    let weighed = |change: Traced<'a>| change * weights[0] + change.at(1) * weights[1];
+    let share = support(weighed(difference) / weighed(steady));
+    whole.greater(whole.constant(0.0)).select(share, whole.constant(1.0))
+}
+
+/// The `differences` in density and pressure. Beyond an outflow they are the `steady` ones, as far as the last two
+/// cells show those in the pressure. Against copies of the last cell, the limiter would take its balance away.
+fn continued<'a>(
+    cells: &Cells<'a>,
+    differences: [Traced<'a>; 2],
+    steady: [Traced<'a>; 2],
+) -> Vec<Traced<'a>> {
+    let (beyond, zero) = (cells.given[&Given::BeyondOutflow], cells.constant(0.0));
+    if beyond == zero {
+        return differences.to_vec();
+    }
+    // How many faces above the last inner one this face lies.
+    let distance = beyond.max(zero) + beyond.at(-1).min(zero);
+    let mut inner = vec![differences[1], steady[1]];
+    for faces in
+        (1..=cells.scheme.reconstruction.ghost_layers().cast_signed()).flat_map(|k| [k, -k])
+    {
+        let there = all_at(&[differences[1], steady[1]], -faces);
+        let is_there = distance.equal(zero + faces as f64);
+        inner
+            .iter_mut()
+            .zip(there)
+            .for_each(|(inner, there)| *inner = is_there.select(there, *inner));
+    }
+    let share = support(inner[0] / inner[1]);
+    cells.keep(&distance.abs().holds().branch(&steady.map(|steady| steady * share), &differences))
+}

@@ -1,0 +1,65 @@
+//! The physics that is added to a model's own. Each [`Term`] records its share of the scheme, and knows of no
+//! loop, no thread and no other term.
+
+mod acoustics;
+mod cleaning;
+mod curvature;
+mod driven;
+mod excess;
+mod friction;
+mod gravity;
+mod groups;
+mod outlet;
+mod range;
+mod tracers;
+mod water;
+
+use hllx_core::Axis;
+use hllx_core::sweep::Fluid;
+
+pub(crate) use acoustics::Acoustics;
+pub(crate) use outlet::support;
+
+use crate::problem::Problem;
+use crate::scheme::Term;
+use crate::{Geometry, System};
+
+/// Those of a `system` in this `problem` along `axis`, in the order in which they act.
+pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<dyn Term>> {
+    let (direction, ends) = (system.direction(axis), &problem.ends[axis.index()]);
+    let (fluid, height, pull) = (system.fluid(), system.height_row(), direction.products.pull);
+    let is_curved = axis == Axis::X && problem.grid.geometry != Geometry::Cartesian;
+    let spacing = problem.grid.extents()[axis.index()].spacing();
+
+    let mut terms: Vec<Box<dyn Term>> = Vec::new();
+    if ends.driven != [false; 2] {
+        terms.push(Box::new(driven::DrivenSides::new(system, axis, ends)));
+    }
+    if let Some(potential) = system.cleaning_potential {
+        terms.push(Box::new(cleaning::Cleaning { potential }));
+    }
+    match fluid {
+        Some(Fluid::Water { gravity }) if is_curved || height.is_some() || system.manning > 0.0 => {
+            let friction = friction::Manning::new(gravity, system.manning, spacing);
+            let discharges = direction.order[1..].to_vec();
+            terms.push(Box::new(water::Water { gravity, bed: height, discharges, friction }));
+        }
+        _ => terms.push(Box::new(excess::ExcessEnergy)),
+    }
+    if let (Some(Fluid::Gas { energy, gamma, .. }), true) = (fluid, is_curved) {
+        terms.push(Box::new(curvature::CurvedWalls { energy, gamma }));
+    }
+    if system.is_pulled_along(axis) {
+        let (fall, keeps_heat) = (pull * spacing, system.keeps_heat);
+        terms.push(Box::new(gravity::Gravity { fall, potential: height, gas: fluid, keeps_heat }));
+    }
+    if let Some(law) = &problem.scalar {
+        let (inflections, steady_bounds) = (law.inflections[axis.index()].clone(), law.bounds);
+        let keeps_range = problem.kept_range().is_some();
+        terms.push(Box::new(range::ScalarRange { inflections, keeps_range, steady_bounds }));
+    }
+    if !system.tracers().is_empty() {
+        terms.push(Box::new(tracers::Tracers { rows: system.tracers() }));
+    }
+    terms
+}

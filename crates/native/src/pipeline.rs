@@ -1,0 +1,135 @@
+//! The passes of a stencil, compiled for rows at fixed places in one block of memory.
+
+use std::cell::Cell;
+use std::ops::Range;
+
+use hllx_graph::{Neighbour, Stencil};
+
+use crate::code::{Code, MAX_BLOCK};
+use crate::kernel::{Kernel, compile, with_buffers};
+use crate::program::Signature;
+use crate::target::Target;
+
+/// The numbers in a cache line.
+const LINE: usize = 8;
+
+thread_local! {
+    /// The outputs of a pass that is interpreted.
+    static OUTPUTS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+}
+
+enum Loop {
+    Native(Code),
+    /// It comes with the places of the inputs and of the outputs.
+    Interpreted(Kernel, [Vec<usize>; 2]),
+}
+
+/// A compiled stencil. Its neighbours lie a *stride* apart, so that so many lines can run side by side.
+pub struct Pipeline {
+    /// Each with the points that it computes besides those of the results.
+    passes: Vec<(Loop, usize)>,
+    given: Vec<Option<usize>>,
+    results: Vec<usize>,
+    size: usize,
+}
+
+impl Pipeline {
+    /// The code for up to so many `points` at a time.
+    pub fn new(stencil: &Stencil, target: Target, stride: usize, points: usize) -> Self {
+        // An odd number of cache lines keeps the rows out of each other's sets.
+        let pitch = ((points + 2 * stencil.reach * stride + MAX_BLOCK).div_ceil(LINE) | 1) * LINE;
+        let outputs = stencil.passes.iter().flat_map(|pass| &pass.outputs);
+        let rows = outputs.max().map_or(stencil.is_read.len(), |last| last + 1);
+        let mut last_reader = vec![None; rows];
+        for (index, pass) in stencil.passes.iter().enumerate() {
+            pass.inputs.iter().for_each(|input| last_reader[input.row] = Some(index));
+        }
+        stencil.results.iter().for_each(|result| last_reader[result.row] = None);
+
+        // Where each row starts, and the offset of its first point from that of the results.
+        let (mut starts, mut size, mut free) = (vec![(0, 0); rows], 0, Vec::new());
+        let mut take = |free: &mut Vec<usize>| {
+            free.pop().unwrap_or_else(|| {
+                size += pitch;
+                size - pitch
+            })
+        };
+        let given: Vec<_> =
+            stencil.is_read.iter().map(|is_read| is_read.then(|| take(&mut free))).collect();
+        for (start, place) in starts.iter_mut().zip(&given) {
+            *start = (place.unwrap_or(0), -stencil.reach.cast_signed());
+        }
+        let place = |starts: &[(usize, isize)], Neighbour { row, offset }, first: isize| {
+            starts[row].0 + (first + offset - starts[row].1).cast_unsigned() * stride
+        };
+        let mut passes = Vec::new();
+        for (index, pass) in stencil.passes.iter().enumerate() {
+            let (first, last) = pass.offsets.clone().into_inner();
+            let inputs = &pass.inputs[..Signature::of(&pass.tape).inputs];
+            let inputs = Vec::from_iter(inputs.iter().map(|&row| place(&starts, row, first)));
+            pass.outputs.iter().for_each(|&row| starts[row] = (take(&mut free), first));
+            let places = [inputs, pass.outputs.iter().map(|&row| starts[row].0).collect()];
+            let body = match compile(&pass.tape, target, Some(&places.concat())) {
+                Some(code) => Loop::Native(code),
+                None => Loop::Interpreted(Kernel::new(pass.tape.clone()), places),
+            };
+            passes.push((body, (last - first).cast_unsigned() * stride));
+            // A row that is used again is still in the cache.
+            let dead = (given.len()..rows).filter(|&row| last_reader[row] == Some(index));
+            free.extend(dead.map(|row| starts[row].0));
+        }
+        let results = stencil.results.iter().map(|&row| place(&starts, row, 0)).collect();
+        Self { passes, given, results, size }
+    }
+
+    /// How many numbers it works in.
+    pub fn size(&self) -> usize {
+        self.size
+    }
+
+    /// Where each given row starts, if it is read. Its first points are those within the stencil's
+    /// reach before the results. No pass overwrites it.
+    pub fn given(&self) -> &[Option<usize>] {
+        &self.given
+    }
+
+    /// Where each result starts.
+    pub fn results(&self) -> &[usize] {
+        &self.results
+    }
+
+    /// Writes the results at these `points` into the `memory`, and may spoil those at any others.
+    ///
+    /// # Panics
+    /// If the memory is too small, an argument is missing, or a callback panics.
+    pub fn run(&self, memory: &mut [f64], points: Range<usize>, arguments: &[f64]) {
+        let memory = &mut memory[points.start..];
+        with_buffers(|buffers| {
+            for (body, extra) in &self.passes {
+                let count = points.len() + extra;
+                match body {
+                    Loop::Native(code) => code.run_within(memory, count, arguments, buffers),
+                    Loop::Interpreted(kernel, places) => {
+                        interpret(kernel, places, (memory, count), arguments);
+                    }
+                }
+            }
+        });
+    }
+}
+
+fn interpret(
+    kernel: &Kernel,
+    [inputs, outputs]: &[Vec<usize>; 2],
+    (memory, count): (&mut [f64], usize),
+    arguments: &[f64],
+) {
+    let mut rows = OUTPUTS.take();
+    rows.resize(outputs.len() * count, 0.0);
+    let inputs = inputs.iter().map(|&place| &memory[place..][..count]);
+    kernel.run(Target::Interpreter, inputs, arguments, rows.chunks_mut(count));
+    for (&place, row) in outputs.iter().zip(rows.chunks(count)) {
+        memory[place..][..count].copy_from_slice(row);
+    }
+    OUTPUTS.set(rows);
+}
