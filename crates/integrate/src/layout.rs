@@ -57,10 +57,14 @@ impl Layout {
         self.has_rows() && !self.is_cut
     }
 
+    /// How many lines run side by side in a vector, where they can.
+    pub(crate) fn lanes(self) -> usize {
+        if self.bundle >= MAX_LANES && !self.has_rows() { MAX_LANES } else { 1 }
+    }
+
     /// How many lines a thread holds of its bundle, and between Runge–Kutta stages.
     pub(crate) fn buffered_lines(self, scheme: &Scheme) -> [usize; 2] {
-        let is_abreast = self.bundle >= MAX_LANES && !self.is_direct();
-        let lanes = if is_abreast { MAX_LANES } else { 1 };
+        let lanes = self.lanes();
         [
             if self.is_direct() { 1 } else { self.bundle + lanes },
             lanes * usize::from(scheme.has_stages()),

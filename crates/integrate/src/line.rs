@@ -10,7 +10,7 @@ use ndarray::{Array2, ArrayView2, ArrayViewMut2, Axis, s};
 use crate::error::Fault;
 use crate::ghosts::{Ghosts, Limit, Reach, Sides};
 use crate::inspection::Fastest;
-use crate::operator::Operator;
+use crate::operator::{Operator, TILE_POINTS};
 use crate::patch::Lines;
 use crate::ranks::{Cone, Halo};
 use crate::scheme::Step;
@@ -19,7 +19,7 @@ use crate::team::{Team, pieces};
 use crate::tile::{Cap, Repairs, Stage, Tile};
 
 /// How many tiles a thread takes at a time.
-const TILES_PER_SHARE: usize = 16;
+const TILES_PER_SHARE: usize = 8;
 
 /// What every line of one sweep has in common.
 pub(crate) struct Sweep<'a> {
@@ -230,17 +230,16 @@ impl LineSolver {
         mut to: ArrayViewMut2<'_, f64>,
     ) -> Result<Outcome, Fault> {
         let (lanes, length) = (stage.lines.lanes, stage.lines.length());
-        let (cells, tile_points) =
-            (cone.trusted(length, later, 0), lanes * Operator::tile_cells(lanes));
+        let cells = cone.trusted(length, later, 0);
         let points = cells.start * lanes..cells.end * lanes;
-        self.fastest.resize(points.len().div_ceil(tile_points), Fastest::default());
+        self.fastest.resize(points.len().div_ceil(TILE_POINTS), Fastest::default());
         self.demoted.clear();
         self.caps.clear();
         let all = to.slice_axis_mut(Axis(1), points.clone().into());
-        let shares = pieces(all, 1, tile_points * TILES_PER_SHARE)
+        let shares = pieces(all, 1, TILE_POINTS * TILES_PER_SHARE)
             .zip(self.fastest.chunks_mut(TILES_PER_SHARE));
         team.share(&mut self.tiles, shares, |tile, ((offset, share), fastest)| {
-            for ((first, to), fastest) in pieces(share, 1, tile_points).zip(fastest) {
+            for ((first, to), fastest) in pieces(share, 1, TILE_POINTS).zip(fastest) {
                 *fastest = tile.advance(stage, points.start + offset + first, None, to);
             }
         });
@@ -298,17 +297,17 @@ impl LineSolver {
         let faces = self.failing.iter().flat_map(|&cell| [cell, cell + lanes]);
         let mut faces: Vec<_> = faces.flat_map(|face| with_twin(&stage.lines, face)).collect();
         let beside = faces.iter().flat_map(|&face| [face.saturating_sub(lanes), face]);
-        let tile_points = lanes * Operator::tile_cells(lanes);
+        
         let tiles = beside
             .filter(|cell| points.contains(cell))
-            .map(|cell| (cell - points.start) / tile_points);
+            .map(|cell| (cell - points.start) / TILE_POINTS);
         let mut redone: Vec<_> = tiles.collect();
         sort_unique(&mut redone);
         self.demoted.append(&mut faces);
         sort_unique(&mut self.demoted);
         for index in redone {
-            let first = points.start + index * tile_points;
-            let to = to.slice_mut(s![.., first..points.end.min(first + tile_points)]);
+            let first = points.start + index * TILE_POINTS;
+            let to = to.slice_mut(s![.., first..points.end.min(first + TILE_POINTS)]);
             let repairs = Repairs { demoted: &self.demoted, caps: &self.caps };
             self.fastest[index] = self.tiles[0].advance(stage, first, Some(repairs), to);
         }

@@ -14,9 +14,9 @@ use crate::problem::Problem;
 use crate::scheme::{Cells, Discretisation, Given, Step, advance, all_at};
 use crate::{Geometry, System, terms};
 
-/// The cells of a tile along one line, and along several side by side. Shorter tiles would fit the first-level
-/// cache, but lose more than that gains to their ghost layers and to the start of each pass.
-const TILE_CELLS: [usize; 2] = [256, 64];
+/// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
+/// to their ghost layers and to the start of each pass.
+pub(crate) const TILE_POINTS: usize = 512;
 
 /// The flags in the result that follows the new state. The measures of its speeds come after that.
 pub(crate) mod defect {
@@ -93,11 +93,6 @@ impl Operator {
         }
     }
 
-    /// The most cells along each of so many `lanes` that it advances at a time.
-    pub(crate) fn tile_cells(lanes: usize) -> usize {
-        TILE_CELLS[usize::from(lanes > 1)]
-    }
-
     /// How many cells on each side the new state of a cell depends on.
     pub(crate) fn reach(&self) -> usize {
         self.stencil(false).reach
@@ -112,7 +107,7 @@ impl Operator {
                 self.reach(),
                 "the safeguard reads no further than the scheme"
             );
-            Pipeline::new(stencil, self.target, lanes, lanes * Self::tile_cells(lanes))
+            Pipeline::new(stencil, self.target, lanes, TILE_POINTS)
         })
     }
 
@@ -160,12 +155,11 @@ impl Operator {
             update.state = is_lost.branch(&state, &update.state);
             (update.is_suspect, is_unsound) = (zero.holds(), [zero.holds(); 2]);
         }
-        let mut suspect = vec![update.is_suspect.as_number()];
-        cells.keep_all([&mut update.state, &mut suspect]);
+        
 
         let verdict = self.inspection.verdict(&update.state);
         let flags = [
-            (suspect[0].holds() | verdict.is_runaway(step.runaway), defect::SUSPECT),
+            (update.is_suspect | verdict.is_runaway(step.runaway), defect::SUSPECT),
             (!verdict.is_admissible | is_lost, defect::INADMISSIBLE),
             (is_unsound[0], defect::FACES[0]),
             (is_unsound[1], defect::FACES[1]),

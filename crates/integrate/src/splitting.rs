@@ -10,6 +10,7 @@ use crate::error::Fault;
 use crate::field::Field;
 use crate::ghosts::Sides;
 use crate::inspection::Fastest;
+use crate::layout::Layout;
 use crate::line::{Outcome, Sweep};
 use crate::operator::Operator;
 use crate::passive::PassiveSides;
@@ -137,6 +138,10 @@ impl Stepper {
             let along = |&axis| Some(Operator::new(problem, system?, axis));
             grid.axes().iter().filter_map(along).collect::<Vec<_>>()
         });
+        // The time of a step is then that of the scheme alone.
+        for (operator, &axis) in operators[0].iter().zip(grid.axes()) {
+            operator.pipeline(Layout::new(grid, axis, team.size()).lanes(), false);
+        }
         let (variables, halos) = (system.rows(), Halos::new(problem, &operators[0], 0));
         let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
         Ok(Self {

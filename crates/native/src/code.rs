@@ -109,7 +109,7 @@ impl Code {
         mut assembler: impl Assembler,
     ) -> io::Result<Self> {
         let signature = Signature::of(tape);
-        let program = schedule(&tape.lowered(), signature, places, assembler.constant_words());
+        let program = schedule(&tape.lowered(), signature, places, &assembler);
         let slots = allocate(&program, &mut assembler);
         let Program { pool, calls, copies, .. } = program;
         let bytes =

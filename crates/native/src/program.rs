@@ -23,6 +23,18 @@ pub(crate) enum Place {
     Slot(usize),
 }
 
+impl Place {
+    /// That of another `copy`, given that of the first.
+    pub(crate) fn of_copy(self, copy: usize) -> Self {
+        match self {
+            Self::Row { row, .. } => Self::Row { row, copy },
+            Self::Within { word, .. } => Self::Within { word, copy },
+            Self::Constant(_) => self,
+            Self::Slot(first) => Self::Slot(first + copy),
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) enum Step {
     /// Operands beyond the operation's arity mean nothing.

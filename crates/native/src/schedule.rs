@@ -1,12 +1,13 @@
 //! From a lowered tape to the steps of a program, in the tape's own order.
 
-use std::collections::HashMap;
 use std::iter::successors;
 use std::sync::Arc;
 
+use foldhash::HashMap;
 use hllx_graph::{Bitwise, Callback, Id, Node, Operation, Relation, Routine, Shared, Tape};
 
-use crate::branches::{TRUNK, owners};
+use crate::assembler::Assembler;
+use crate::branches::{Goal, TRUNK, goals, owners};
 use crate::program::{Call, Definition, Place, Program, Signature, Step, Value};
 
 pub(crate) const MAX_COPIES: usize = 4;
@@ -19,37 +20,37 @@ const SIGN: u64 = 1 << 63;
 /// A whole number added to this is in the low bits of the sum.
 const TWO_TO_52: f64 = (1_u64 << 52) as f64;
 
-/// The program of a `tape`, with each constant repeated in so many `words` of the pool. If the rows lie
+/// The program of a `tape` for an `assembler`. If the rows lie
 /// within one memory, `places` has the word at which each starts.
 pub(crate) fn schedule(
     tape: &Tape,
     signature: Signature,
     places: Option<&[usize]>,
-    words: usize,
+    assembler: &impl Assembler,
 ) -> Program {
-    let copies = copies(tape);
+    let (copies, words) = (copies(tape, assembler.registers()[0]), assembler.constant_words());
     let program = Program { copies, slots: signature.arguments, ..Program::default() };
     let mut scheduler = Scheduler { program, words, ..Scheduler::default() };
-    let row = |row: usize| {
-        move |copy| match places {
-            Some(places) => Place::Within { word: places[row], copy },
-            None => Place::Row { row, copy },
-        }
+    let row = |row: usize| match places {
+        Some(places) => Place::Within { word: places[row], copy: 0 },
+        None => Place::Row { row, copy: 0 },
     };
     let inputs: Vec<_> = (0..signature.inputs).map(|k| scheduler.at(false, row(k))).collect();
-    scheduler.tape(tape, &inputs, &vec![0; signature.outputs], &|scheduler, output, value| {
+    let outputs: Vec<_> = (signature.inputs..).take(signature.outputs).map(row).collect();
+    scheduler.tape(tape, &inputs, (&vec![0; signature.outputs], Some(&outputs)), &|scheduler, output, value| {
         let value = scheduler.as_number(value);
-        scheduler.store(value, row(signature.inputs + output));
+        scheduler.store(value, outputs[output]);
     });
     scheduler.program
 }
 
 /// A processor overlaps only a hundred or so instructions. Where they wait for each other, the same work
 /// on a second vector keeps it busy, and a long chain such as a power needs four. A tape with much to do
-/// side by side has better use for the registers. The bounds are from measurements on a Zen 4.
-fn copies(tape: &Tape) -> usize {
+/// side by side has better use for the registers. The bounds are from measurements on a Zen 4, and for
+/// few `registers` on a Zen 2.
+fn copies(tape: &Tape, registers: u8) -> usize {
     let (latency, work) = cycles(tape);
-    if 5 * latency < work {
+    if (if registers < 16 { 3 } else { 10 }) * latency < 2 * work {
         1
     } else if latency > 200 && 4 * latency > 3 * work {
         MAX_COPIES
@@ -80,6 +81,11 @@ struct Walk<'a> {
     inputs: &'a [Copies],
     /// The nodes of the trunk and of each branch, in order.
     members: HashMap<Id, Vec<Id>>,
+    /// The places of the outputs, unless they are the state of a loop.
+    rows: Option<&'a [Place]>,
+    /// For the results of branches.
+    goals: HashMap<(Id, usize), Goal>,
+    homes: HashMap<(Id, usize), Place>,
     values: Vec<Copies>,
     /// Those of each routine.
     results: HashMap<Id, Vec<Copies>>,
@@ -96,22 +102,23 @@ struct Scheduler {
 
 impl Scheduler {
     /// Adds the steps of `tape`. It calls `write` with each output as soon as that is known, but not
-    /// before the `earliest` node.
+    /// before the `earliest` node. Outputs that have `rows` of their own may be written there sooner.
     fn tape(
         &mut self,
         tape: &Tape,
         inputs: &[Copies],
-        earliest: &[Id],
+        (earliest, rows): (&[Id], Option<&[Place]>),
         write: &dyn Fn(&mut Self, usize, Copies),
     ) {
         let mut due: Vec<_> =
             tape.outputs().iter().enumerate().map(|(k, &id)| (id.max(earliest[k]), k)).collect();
         due.sort_unstable();
-        let mut members: HashMap<_, Vec<_>> = HashMap::new();
-        (0..).zip(owners(tape)).for_each(|(id, owner)| members.entry(owner).or_default().push(id));
+        let (mut members, owners) = (HashMap::<_, Vec<_>>::default(), owners(tape));
+let goals = goals(tape, &owners);
+        (0..).zip(owners).for_each(|(id, owner)| members.entry(owner).or_default().push(id));
         let (mut due, trunk) = (due.into_iter().peekable(), members.remove(&TRUNK));
-        let values = vec![Copies::default(); tape.nodes().len()];
-        let mut walk = Walk { tape, inputs, members, values, results: HashMap::new() };
+        let (values, (homes, results)) = (vec![Copies::default(); tape.nodes().len()], Default::default());
+        let mut walk = Walk { tape, inputs, rows, members, goals, homes, values, results };
         for id in trunk.unwrap_or_default() {
             self.node(&mut walk, id);
             while let Some((_, output)) = due.next_if(|&(at, _)| at == id) {
@@ -141,29 +148,39 @@ impl Scheduler {
         };
     }
 
-    /// The results live in slots of their own, which hold those of the other way beforehand.
+    /// The results live in memory, which holds those of the other way beforehand.
     fn branch(&mut self, walk: &mut Walk<'_>, id: Id, operands: &[Id]) -> Vec<Copies> {
-        let (count, copies) = (operands.len() / 2, self.program.copies);
-        let (first, (then, otherwise)) = (self.reserve(count), operands[1..].split_at(count));
-        let slot = |k: usize| move |copy| Place::Slot(first + k * copies + copy);
-        let chosen = || (0..count).filter(|&k| then[k] != otherwise[k]);
-        for k in chosen() {
+        let (then, otherwise) = operands[1..].split_at(operands.len() / 2);
+        let chosen = (0..then.len()).filter(|&k| then[k] != otherwise[k]);
+        let chosen: Vec<_> = chosen.map(|k| (k, self.home_of(walk, (id, k)))).collect();
+        for &(k, home) in &chosen {
             let value = self.as_number(walk.values[otherwise[k]]);
-            self.store(value, slot(k));
+            self.store(value, home);
         }
         let mask = self.as_mask(walk.values[operands[0]]);
         let any = self.any(mask);
         self.program.steps.push(Step::SkipUnless(any));
         walk.members.remove(&id).into_iter().flatten().for_each(|member| self.node(walk, member));
-        for k in chosen() {
-            let otherwise = self.at(false, slot(k));
+        for &(k, home) in &chosen {
+            let otherwise = self.at(false, home);
             let value = self.apply(Operation::Select, [mask, walk.values[then[k]], otherwise]);
-            self.store(value, slot(k));
+            self.store(value, home);
         }
         self.program.steps.push(Step::Join);
         let mut results: Vec<_> = otherwise.iter().map(|&id| walk.values[id]).collect();
-        chosen().for_each(|k| results[k] = self.at(false, slot(k)));
+        chosen.into_iter().for_each(|(k, home)| results[k] = self.at(false, home));
         results
+    }
+
+    /// Where a `result` of a branch lives.
+    fn home_of(&mut self, walk: &mut Walk<'_>, mut result: (Id, usize)) -> Place {
+        while let Some(&Goal::Otherwise(branch, place)) = walk.goals.get(&result) {
+            result = (branch, place);
+        }
+        match (walk.goals.get(&result), walk.rows) {
+            (Some(&Goal::Output(output)), Some(rows)) => rows[output],
+            _ => *walk.homes.entry(result).or_insert_with(|| Place::Slot(self.reserve(1))),
+        }
     }
 
     /// Where the `mask` holds in some copy.
@@ -233,7 +250,7 @@ impl Scheduler {
     fn repeat(&mut self, body: &Tape, operands: &[Copies]) -> Vec<Copies> {
         let (count, copies) = (body.outputs().len(), self.program.copies);
         let first = self.reserve(count);
-        let slot = |k: usize| move |copy| Place::Slot(first + k * copies + copy);
+        let slot = |k: usize| Place::Slot(first + k * copies);
         let write = |scheduler: &mut Self, k: usize, value: Copies| {
             let value = if k == 0 { scheduler.as_mask(value) } else { scheduler.as_number(value) };
             scheduler.store(value, slot(k));
@@ -245,7 +262,7 @@ impl Scheduler {
         inputs.extend(&operands[count..]);
         let runs = self.any(inputs[0]);
         self.program.steps.push(Step::ExitUnless(runs));
-        self.tape(body, &inputs, &last_reads(body, operands.len()), &write);
+        self.tape(body, &inputs, (&last_reads(body, operands.len()), None), &write);
         let fixed = operands[count..].iter().flat_map(|value| &value[..copies]);
         self.program.steps.push(Step::Repeat(fixed.copied().collect()));
         (1..count).map(|k| self.at(false, slot(k))).collect()
@@ -256,12 +273,12 @@ impl Scheduler {
         let (first, middle) = (self.reserve(operands.len()), self.reserve(count));
         for (k, &operand) in operands.iter().enumerate() {
             let operand = self.as_number(operand);
-            self.store(operand, |copy| Place::Slot(first + k * copies + copy));
+            self.store(operand, Place::Slot(first + k * copies));
         }
         self.program.steps.push(Step::Call(self.program.calls.len()));
         let (operands, results) = (first..middle, middle..self.program.slots);
         self.program.calls.push(Call { callback: Arc::clone(callback), operands, results });
-        (0..count).map(|k| self.at(false, |copy| Place::Slot(middle + k * copies + copy))).collect()
+        (0..count).map(|k| self.at(false, Place::Slot(middle + k * copies))).collect()
     }
 
     fn compute(&mut self, operation: Operation, operands: &[Copies]) -> Copies {
@@ -280,15 +297,21 @@ impl Scheduler {
         results
     }
 
-    fn store(&mut self, value: Copies, place: impl Fn(usize) -> Place) {
-        let store = |copy| Step::Store { value: value[copy], place: place(copy) };
-        self.program.steps.extend((0..self.program.copies).map(store));
+    /// The first copy goes to `place`, and the others after it.
+    fn store(&mut self, value: Copies, place: Place) {
+        if self.program.values[value[0]].home != Some(place) {
+            let store = |copy| Step::Store { value: value[copy], place: place.of_copy(copy) };
+            self.program.steps.extend((0..self.program.copies).map(store));
+        }
     }
 
-    /// The values that lie at the `place` of each copy.
-    fn at(&mut self, is_mask: bool, place: impl Fn(usize) -> Place) -> Copies {
-        let last = self.program.copies - 1;
-        std::array::from_fn(|copy| self.define(is_mask, Some(place(copy.min(last)))))
+    /// The values that lie from `place` on.
+    fn at(&mut self, is_mask: bool, place: Place) -> Copies {
+        let mut values = Copies::default();
+        for (copy, value) in values.iter_mut().enumerate().take(self.program.copies) {
+            *value = self.define(is_mask, Some(place.of_copy(copy)));
+        }
+        values
     }
 
     fn constant(&mut self, bits: u64) -> Copies {

@@ -5,6 +5,7 @@ use hllx_graph::Traced;
 
 use super::cells::{Cells, all_at};
 use super::choice::Reconstruction;
+use super::flattening::Flattening;
 use super::parabola;
 use super::slopes::{Shape, half_slope};
 
@@ -15,7 +16,7 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     let means = &cells.mean.primitive;
     let differences = means.iter().zip(all_at(means, -1)).map(|(&here, behind)| here - behind);
     let differences = without_steps(cells, differences.collect());
-    let mut shapes: Vec<_> = differences.iter().map(|&change| limit(cells, change)).collect();
+    let mut shapes = limit(cells, &differences);
     cells.scheme.terms.iter().for_each(|term| term.shapes(cells, &differences, &mut shapes));
     if cells.scheme.reconstruction != Reconstruction::Parabolic {
         return shapes;
@@ -24,36 +25,26 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     edges.chunks(2).map(Shape::of).collect()
 }
 
-/// The shape of a variable that has this `difference` at each face, flattened where the waves call for that.
-pub(crate) fn limit<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
-    let flatness = cells.flattening.map_or(cells.constant(0.0), |shares| shares.flatness);
-    flattened(cells.scheme.reconstruction, difference, flatness)
+/// The shapes of variables that have these `differences` at each face, flattened where the waves call for that.
+pub(crate) fn limit<'a>(cells: &Cells<'a>, differences: &[Traced<'a>]) -> Vec<Shape<Traced<'a>>> {
+    let shapes: Vec<_> = differences.iter().map(|&difference| shape(cells, difference)).collect();
+    let Some(Flattening { flatness, .. }) = cells.flattening else { return shapes };
+    let minmod = differences.iter().map(|&behind| Shape::minmod(behind, behind.at(1)));
+    let flat: Vec<_> = shapes.iter().zip(minmod).map(|(shape, minmod)| shape.towards(minmod, flatness)).collect();
+    Shape::branch(flatness.greater(cells.constant(0.0)), &flat, &shapes)
 }
 
-/// The same whatever the waves do.
+/// That of one variable, whatever the waves do.
 pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
-    flattened(cells.scheme.reconstruction, difference, cells.constant(0.0))
-}
-
-fn flattened<'a>(
-    kind: Reconstruction,
-    behind: Traced<'a>,
-    flatness: Traced<'a>,
-) -> Shape<Traced<'a>> {
-    let (zero, ahead) = (behind.constant(0.0), behind.at(1));
-    match kind {
-        Reconstruction::Constant => Shape::line(zero),
+    let (behind, ahead) = (difference, difference.at(1));
+    match cells.scheme.reconstruction {
+        Reconstruction::Constant => Shape::line(cells.constant(0.0)),
         Reconstruction::Muscl(limiter) => Shape::line(half_slope(limiter, behind, ahead)),
         Reconstruction::Parabolic => {
             let differences = [behind.at(-1), behind, ahead, behind.at(2)];
-            let (smooth, is_smooth) =
-                (parabola::unlimited(differences), parabola::is_smooth(differences));
-            let limited =
-                Shape::select(is_smooth, smooth, parabola::monotone(smooth, behind, ahead));
-            let is_flat = flatness.greater(zero);
-            let flat = limited.towards(Shape::minmod(behind, ahead), flatness);
-            let edges = Shape::select(is_flat, flat, limited).edges();
-            Shape::of(&(!is_smooth | is_flat).branch(&edges, &smooth.edges()))
+            let smooth = parabola::unlimited(differences);
+            let monotone = parabola::monotone(smooth, behind, ahead);
+            Shape::branch(!parabola::is_smooth(differences), &[monotone], &[smooth])[0]
         }
     }
 }

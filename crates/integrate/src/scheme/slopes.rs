@@ -1,6 +1,7 @@
 //! The shape inside a cell, and limited slopes.
 
 use hllx_core::Real;
+use hllx_graph::{Mask, Traced};
 
 use super::choice::Limiter;
 
@@ -27,10 +28,6 @@ impl<T: Real> Shape<T> {
         Self::line(minmod(behind, ahead) * 0.5)
     }
 
-    pub(crate) fn select(mask: T::Mask, then: Self, otherwise: Self) -> Self {
-        then.zip(otherwise, |then, otherwise| T::select(mask, then, otherwise))
-    }
-
     pub(crate) fn edges(&self) -> [T; 2] {
         [self.lower, self.upper]
     }
@@ -53,6 +50,14 @@ impl<T: Real> Shape<T> {
     /// A `function` of each edge and the same one of the `other`.
     pub(crate) fn zip(self, other: Self, function: impl Fn(T, T) -> T) -> Self {
         Self { lower: function(self.lower, other.lower), upper: function(self.upper, other.upper) }
+    }
+}
+
+impl<'a> Shape<Traced<'a>> {
+    /// [`Mask::branch`] for shapes.
+    pub(crate) fn branch(mask: Mask<'a>, then: &[Self], otherwise: &[Self]) -> Vec<Self> {
+        let [then, otherwise] = [then, otherwise].map(|shapes| Vec::from_iter(shapes.iter().flat_map(Self::edges)));
+        mask.branch(&then, &otherwise).chunks(2).map(Self::of).collect()
     }
 }
 

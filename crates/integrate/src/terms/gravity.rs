@@ -70,26 +70,24 @@ impl Term for Gravity {
         let inputs = [&cells.mean.primitive[..equations.rows], &[lower + upper]].concat();
         let steady = cells.keep(&cells.passes.recorder().import(steady, &inputs));
         let across: Vec<_> = steady.iter().map(|&change| (change.at(-1) + change) * 0.5).collect();
-        let balanced = |k: usize, difference: Traced<'a>| {
-            limit(cells, difference - across[k]).zip(Shape::line(steady[k] * 0.5), |a, b| a + b)
-        };
-        (0..steady.len()).for_each(|k| shapes[k] = balanced(k, differences[k]));
-
         let is_shaped = cells.scheme.reconstruction != Reconstruction::Constant;
-        let Some(pressure) = self.energy().filter(|_| is_shaped) else { return };
-        let rows = [0, pressure];
-        let continued = continued(cells, rows.map(|k| differences[k]), rows.map(|k| across[k]));
-        let share = held_up(continued[1], across[pressure]);
-        let [held, free] = [true, false].map(|is_held| {
-            [0, 1].map(|k| {
-                if is_held { balanced(rows[k], continued[k]) } else { limit(cells, continued[k]) }
-            })
-        });
-        let blend = [0, 1].map(|k| free[k].towards(held[k], share).edges());
-        let lacks_support = share.less(share.constant(1.0));
-        let chosen = lacks_support
-            .branch(blend.as_flattened(), held.map(|shape| shape.edges()).as_flattened());
-        rows.into_iter().zip(chosen.chunks(2)).for_each(|(k, edges)| shapes[k] = Shape::of(edges));
+        let (mut differences, pressure) = (differences.to_vec(), self.energy().filter(|_| is_shaped));
+        if let Some(pressure) = pressure {
+            let [own, steady] = [&differences, &across].map(|changes| [changes[0], changes[pressure]]);
+            let continued = continued(cells, own, steady);
+            [differences[0], differences[pressure]] = [continued[0], continued[1]];
+        }
+        let departures: Vec<_> = differences.iter().zip(&across).map(|(&own, &steady)| own - steady).collect();
+        for (k, departure) in limit(cells, &departures).into_iter().enumerate() {
+            shapes[k] = departure.zip(Shape::line(steady[k] * 0.5), |departure, steady| departure + steady);
+        }
+
+        let Some(pressure) = pressure else { return };
+        let (share, balanced) = (held_up(differences[pressure], across[pressure]), [shapes[0], shapes[pressure]]);
+        let free = limit(cells, &[differences[0], differences[pressure]]);
+        let blend = [0, 1].map(|k| free[k].towards(balanced[k], share));
+        let chosen = Shape::branch(share.less(share.constant(1.0)), &blend, &balanced);
+        [shapes[0], shapes[pressure]] = [chosen[0], chosen[1]];
     }
 
     fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {

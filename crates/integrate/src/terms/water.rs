@@ -104,7 +104,7 @@ impl Term for Water {
         }
         // From here on the last shape is that of the surface.
         let differences = [&differences[..last], &[differences[last] + differences[0]]].concat();
-        shapes[last] = limit(cells, differences[last]);
+        shapes[1..].copy_from_slice(&limit(cells, &differences[1..]));
         let in_bed = shape(cells, bed(cells) - bed(cells).at(-1));
         shapes[0] = shapes[last].zip(in_bed, |surface, bed| surface - bed);
 
@@ -116,15 +116,9 @@ impl Term for Water {
             .map(|k| (bed(cells).at(k + 1) - bed(cells).at(k)).abs())
             .fold(zero, Real::max);
         let kept = least.greater(step).select(least / step - 1.0, zero);
-        let shallow = shapes.iter().zip(differences).flat_map(|(&shape, difference)| {
-            Shape::minmod(difference, difference.at(1)).towards(shape, kept).edges()
-        });
-        let deep: Vec<_> = shapes.iter().flat_map(Shape::edges).collect();
-        let chosen = (!least.greater(step * 2.0)).branch(&Vec::from_iter(shallow), &deep);
-        shapes
-            .iter_mut()
-            .zip(chosen.chunks(2))
-            .for_each(|(shape, edges)| *shape = Shape::of(edges));
+        let minmod = differences.into_iter().map(|behind| Shape::minmod(behind, behind.at(1)));
+        let shallow: Vec<_> = minmod.zip(&*shapes).map(|(minmod, &shape)| minmod.towards(shape, kept)).collect();
+        shapes.copy_from_slice(&Shape::branch(!least.greater(step * 2.0), &shallow, shapes));
         shapes[last] = shapes[last].zip(shapes[0], |surface, depth| surface - depth);
     }
 
