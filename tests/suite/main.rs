@@ -4,6 +4,8 @@ mod accuracy;
 mod added_sources;
 mod beds;
 mod boundaries;
+mod callbacks;
+mod combinations;
 mod coplanar;
 mod custom;
 mod determinism;

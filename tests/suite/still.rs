@@ -43,9 +43,9 @@ fn skipping_changes_no_bit() {
     }
 }
 
-/// A side in pieces makes each line go alone. The blast in a void needs the safeguard in some lines.
+/// A side in pieces gives each line ghosts of its own. The blast in a void needs the safeguard in some lines.
 #[test]
-fn lines_abreast_have_the_bits_of_lines_alone() {
+fn lines_side_by_side_may_share_their_ghosts() {
     let void = "initial={rho=1,p=1e-3,vy='(abs(x-0.3)<0.1)*(3*sign(y-0.5)+x)'} scheme.limiter=none";
     for (name, settings, sides, needs_safeguard) in [
         ("orszag-tang", "", [Boundary::Outflow, Boundary::Wall], false),
@@ -60,22 +60,22 @@ fn lines_abreast_have_the_bits_of_lines_alone() {
     ] {
         let case = case(name, &format!("grid.cells=[77,70] {settings}"));
         let in_pieces = sides.clone().map(|side| Boundary::when(|_, _| true, side.clone(), side));
-        let [abreast, alone] = [sides, in_pieces]
+        let [shared, own] = [sides, in_pieces]
             .map(|[lower, upper]| after(12, &case, case.builder().ends(Axis::Y, lower, upper)));
-        assert_same_bits(&abreast, &alone, &format!("{name} {settings}"));
-        assert!(!needs_safeguard || abreast.progress().safeguarded_faces > 0);
+        assert_same_bits(&shared, &own, &format!("{name} {settings}"));
+        assert!(!needs_safeguard || shared.progress().safeguarded_faces > 0);
     }
 }
 
 #[test]
-fn lines_go_abreast_on_a_grid_of_any_shape() {
+fn lines_go_side_by_side_on_a_grid_of_any_shape() {
     let ripple = "initial={rho='2+sin(9*x+7*y+5*z)',vy='x',vz='y',p=1}";
     for cells in ["[9,330,8]", "[13,1,70]", "[8,33,2]", "[17,8,29]", "[75,2,5]", "[1,15,37]"] {
         let case = case("sedov", &format!("grid.cells={cells} {ripple}"));
         let in_pieces = Boundary::when(|_, _| true, Boundary::Wall, Boundary::Wall);
-        let [abreast, alone] =
+        let [shared, own] =
             [Boundary::Wall, in_pieces].map(|side| after(2, &case, case.builder().boundary(side)));
-        assert_same_bits(&abreast, &alone, cells);
+        assert_same_bits(&shared, &own, cells);
     }
 }
 

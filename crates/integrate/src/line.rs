@@ -297,7 +297,7 @@ impl LineSolver {
         let faces = self.failing.iter().flat_map(|&cell| [cell, cell + lanes]);
         let mut faces: Vec<_> = faces.flat_map(|face| with_twin(&stage.lines, face)).collect();
         let beside = faces.iter().flat_map(|&face| [face.saturating_sub(lanes), face]);
-        
+
         let tiles = beside
             .filter(|cell| points.contains(cell))
             .map(|cell| (cell - points.start) / TILE_POINTS);

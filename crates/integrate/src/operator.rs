@@ -155,7 +155,6 @@ impl Operator {
             update.state = is_lost.branch(&state, &update.state);
             (update.is_suspect, is_unsound) = (zero.holds(), [zero.holds(); 2]);
         }
-        
 
         let verdict = self.inspection.verdict(&update.state);
         let flags = [

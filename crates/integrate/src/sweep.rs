@@ -133,8 +133,11 @@ impl Sweeper {
                 .map(|line| sweep.solids_along(bundle.origin + line));
             (0..length).all(|cell| solids[0](cell) == solids[1](cell))
         };
-        let abreast =
-            if sweep.sides.grid.stride(sweep.sides.axis) > 1 { bundle.to.len_of(LINES) / MAX_LANES * MAX_LANES } else { 0 };
+        let abreast = if sweep.sides.grid.stride(sweep.sides.axis) > 1 {
+            bundle.to.len_of(LINES) / MAX_LANES * MAX_LANES
+        } else {
+            0
+        };
         let abreast =
             if sweep.solids.is_empty() || (0..abreast).all(is_like_first) { abreast } else { 0 };
         let [mut groups, mut rest] = bundle.split_at(abreast);

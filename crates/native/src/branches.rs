@@ -43,7 +43,8 @@ pub(crate) fn goals(tape: &Tape, owners: &[Id]) -> HashMap<(Id, usize), Goal> {
     // The branch that each node is wanted in, or the trunk if it is wanted in several places.
     let mut users = vec![None; nodes.len()];
     let mut note = |operand: Id, user: Id| {
-        users[operand] = Some(if users[operand].is_none_or(|known| known == user) { user } else { TRUNK });
+        users[operand] =
+            Some(if users[operand].is_none_or(|known| known == user) { user } else { TRUNK });
     };
     for (id, node) in nodes.iter().enumerate() {
         let count = if let Node::Invoke(Routine::Branch(count), _) = node { *count } else { 0 };

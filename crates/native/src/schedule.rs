@@ -37,10 +37,15 @@ pub(crate) fn schedule(
     };
     let inputs: Vec<_> = (0..signature.inputs).map(|k| scheduler.at(false, row(k))).collect();
     let outputs: Vec<_> = (signature.inputs..).take(signature.outputs).map(row).collect();
-    scheduler.tape(tape, &inputs, (&vec![0; signature.outputs], Some(&outputs)), &|scheduler, output, value| {
-        let value = scheduler.as_number(value);
-        scheduler.store(value, outputs[output]);
-    });
+    scheduler.tape(
+        tape,
+        &inputs,
+        (&vec![0; signature.outputs], Some(&outputs)),
+        &|scheduler, output, value| {
+            let value = scheduler.as_number(value);
+            scheduler.store(value, outputs[output]);
+        },
+    );
     scheduler.program
 }
 
@@ -114,10 +119,11 @@ impl Scheduler {
             tape.outputs().iter().enumerate().map(|(k, &id)| (id.max(earliest[k]), k)).collect();
         due.sort_unstable();
         let (mut members, owners) = (HashMap::<_, Vec<_>>::default(), owners(tape));
-let goals = goals(tape, &owners);
+        let goals = goals(tape, &owners);
         (0..).zip(owners).for_each(|(id, owner)| members.entry(owner).or_default().push(id));
         let (mut due, trunk) = (due.into_iter().peekable(), members.remove(&TRUNK));
-        let (values, (homes, results)) = (vec![Copies::default(); tape.nodes().len()], Default::default());
+        let (values, (homes, results)) =
+            (vec![Copies::default(); tape.nodes().len()], Default::default());
         let mut walk = Walk { tape, inputs, rows, members, goals, homes, values, results };
         for id in trunk.unwrap_or_default() {
             self.node(&mut walk, id);

@@ -30,7 +30,8 @@ pub(crate) fn limit<'a>(cells: &Cells<'a>, differences: &[Traced<'a>]) -> Vec<Sh
     let shapes: Vec<_> = differences.iter().map(|&difference| shape(cells, difference)).collect();
     let Some(Flattening { flatness, .. }) = cells.flattening else { return shapes };
     let minmod = differences.iter().map(|&behind| Shape::minmod(behind, behind.at(1)));
-    let flat: Vec<_> = shapes.iter().zip(minmod).map(|(shape, minmod)| shape.towards(minmod, flatness)).collect();
+    let flat: Vec<_> =
+        shapes.iter().zip(minmod).map(|(shape, minmod)| shape.towards(minmod, flatness)).collect();
     Shape::branch(flatness.greater(cells.constant(0.0)), &flat, &shapes)
 }
 

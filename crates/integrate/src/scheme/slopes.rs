@@ -56,7 +56,8 @@ impl<T: Real> Shape<T> {
 impl<'a> Shape<Traced<'a>> {
     /// [`Mask::branch`] for shapes.
     pub(crate) fn branch(mask: Mask<'a>, then: &[Self], otherwise: &[Self]) -> Vec<Self> {
-        let [then, otherwise] = [then, otherwise].map(|shapes| Vec::from_iter(shapes.iter().flat_map(Self::edges)));
+        let [then, otherwise] =
+            [then, otherwise].map(|shapes| Vec::from_iter(shapes.iter().flat_map(Self::edges)));
         mask.branch(&then, &otherwise).chunks(2).map(Self::of).collect()
     }
 }

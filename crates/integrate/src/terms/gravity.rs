@@ -1,10 +1,11 @@
 //! The pull of a constant acceleration and of a potential.
 
 use hllx_core::Real;
+use hllx_core::equations::State;
 use hllx_core::sweep::Fluid;
-use hllx_graph::Traced;
+use hllx_graph::{Mask, Traced};
 
-use super::outlet::{Outlet, support};
+use super::outlet::{Outlet, SUPPORTED, support};
 use crate::patch::Patch;
 use crate::scheme::{Cells, Faces, Given, Ramp, Reconstruction, Shape, Term, all_at, limit};
 
@@ -71,22 +72,27 @@ impl Term for Gravity {
         let steady = cells.keep(&cells.passes.recorder().import(steady, &inputs));
         let across: Vec<_> = steady.iter().map(|&change| (change.at(-1) + change) * 0.5).collect();
         let is_shaped = cells.scheme.reconstruction != Reconstruction::Constant;
-        let (mut differences, pressure) = (differences.to_vec(), self.energy().filter(|_| is_shaped));
+        let (mut differences, pressure) =
+            (differences.to_vec(), self.energy().filter(|_| is_shaped));
         if let Some(pressure) = pressure {
-            let [own, steady] = [&differences, &across].map(|changes| [changes[0], changes[pressure]]);
+            let [own, steady] =
+                [&differences, &across].map(|changes| [changes[0], changes[pressure]]);
             let continued = continued(cells, own, steady);
             [differences[0], differences[pressure]] = [continued[0], continued[1]];
         }
-        let departures: Vec<_> = differences.iter().zip(&across).map(|(&own, &steady)| own - steady).collect();
+        let departures: Vec<_> =
+            differences.iter().zip(&across).map(|(&own, &steady)| own - steady).collect();
         for (k, departure) in limit(cells, &departures).into_iter().enumerate() {
-            shapes[k] = departure.zip(Shape::line(steady[k] * 0.5), |departure, steady| departure + steady);
+            shapes[k] =
+                departure.zip(Shape::line(steady[k] * 0.5), |departure, steady| departure + steady);
         }
 
         let Some(pressure) = pressure else { return };
-        let (share, balanced) = (held_up(differences[pressure], across[pressure]), [shapes[0], shapes[pressure]]);
+        let ((lacks_support, share), balanced) =
+            (held_up(differences[pressure], across[pressure]), [shapes[0], shapes[pressure]]);
         let free = limit(cells, &[differences[0], differences[pressure]]);
         let blend = [0, 1].map(|k| free[k].towards(balanced[k], share));
-        let chosen = Shape::branch(share.less(share.constant(1.0)), &blend, &balanced);
+        let chosen = Shape::branch(lacks_support, &blend, &balanced);
         [shapes[0], shapes[pressure]] = [chosen[0], chosen[1]];
     }
 
@@ -121,9 +127,9 @@ impl Term for Gravity {
                 weight[1] * momentum / (mean[0] - loss[0] * ratio)
             } else {
                 let on_momentum = (mean[1] - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
-                let share = coldness(&mean[..=energy], gamma, rise);
+                let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise);
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;
-                share.greater(share.constant(0.0)).select(spared, weight[energy])
+                is_cold.branch(&[spared], &[weight[energy]])[0]
             };
         }
         loss.iter_mut().zip(weight).for_each(|(loss, weight)| *loss = *loss + weight);
@@ -131,24 +137,27 @@ impl Term for Gravity {
     }
 }
 
-/// How far a `gas`, which ends with its energy, is a cold stream. There the work is taken from the cell's own
-/// momentum. That on the mass which crosses the faces includes the mass that the scheme itself spreads. The heat
-/// pays for it, and in a cold disc is too little: rings grow, and finer cells do not help.
-fn coldness<T: Real>(gas: &[T], gamma: f64, rise: T) -> T {
-    let (rho, energy, momenta) = (gas[0], gas[gas.len() - 1], &gas[1..gas.len() - 1]);
-    let motion =
-        momenta.iter().rev().fold(rho.constant(0.0), |sum, &m| sum + m.squared()) * rho.recip();
-    let per_pressure = ((energy - motion * 0.5) * (gamma - 1.0)).recip();
-    STEEP.of(rho * rise.abs() * per_pressure) * HYPERSONIC.of(motion * per_pressure)
+/// Whether a gas is a cold stream, and how far. There the work is taken from the cell's own momentum. That on the
+/// mass which crosses the faces includes the mass that the scheme itself spreads. The heat pays for it, and in a cold
+/// disc is too little: rings grow, and finer cells do not help.
+fn coldness<'a>(
+    gas: &State<'a>,
+    (energy, gamma): (usize, f64),
+    rise: Traced<'a>,
+) -> (Mask<'a>, Traced<'a>) {
+    let motions = (1..energy).rev().map(|k| gas.conserved[k] * gas.primitive[k]);
+    let motion = motions.fold(rise.constant(0.0), |sum, motion| sum + motion);
+    let pressure = (gas.conserved[energy] - motion * 0.5) * (gamma - 1.0);
+    let steep = STEEP.of(gas.conserved[0] * rise.abs() * pressure.recip());
+    (motion.greater(pressure * HYPERSONIC.0), steep * HYPERSONIC.of(motion * pressure.recip()))
 }
 
-/// The [`support`] of a cell, from the `difference` in pressure at each face and the `steady` one there.
-fn held_up<'a>(difference: Traced<'a>, steady: Traced<'a>) -> Traced<'a> {
-    let whole = steady.abs() + steady.at(1).abs();
-    let weights = [steady, steady.at(1)].map(|steady| steady / whole);
-    let weighed = |change: Traced<'a>| change * weights[0] + change.at(1) * weights[1];
-    let share = support(weighed(difference) / weighed(steady));
-    whole.greater(whole.constant(0.0)).select(share, whole.constant(1.0))
+/// Whether a cell lacks some [`support`], and how much it has, from the `difference` in pressure at each face and the
+/// `steady` one there. The share of its weight that it bears is a least-squares fit to both faces.
+fn held_up<'a>(difference: Traced<'a>, steady: Traced<'a>) -> (Mask<'a>, Traced<'a>) {
+    let [borne, whole] =
+        [difference, steady].map(|change| change * steady + change.at(1) * steady.at(1));
+    (borne.less(whole * SUPPORTED.1), support(borne / whole))
 }
 
 /// The `differences` in density and pressure. Beyond an outflow they are the `steady` ones, as far as the last two

@@ -16,7 +16,7 @@ use crate::additions::{fraction, holds_mass};
 use crate::scheme::{Cells, Faces, Given, Ramp, all_at};
 
 /// The shares of its weight from which a gas is held up in part, and wholly.
-const SUPPORTED: Ramp = Ramp(0.2, 0.4);
+pub(super) const SUPPORTED: Ramp = Ramp(0.2, 0.4);
 
 /// How far a gas counts as held up by its pressure, from 0 to 1, if that bears this `share` of its weight.
 /// A gas in orbit or in free fall is not.

@@ -117,7 +117,8 @@ impl Term for Water {
             .fold(zero, Real::max);
         let kept = least.greater(step).select(least / step - 1.0, zero);
         let minmod = differences.into_iter().map(|behind| Shape::minmod(behind, behind.at(1)));
-        let shallow: Vec<_> = minmod.zip(&*shapes).map(|(minmod, &shape)| minmod.towards(shape, kept)).collect();
+        let shallow: Vec<_> =
+            minmod.zip(&*shapes).map(|(minmod, &shape)| minmod.towards(shape, kept)).collect();
         shapes.copy_from_slice(&Shape::branch(!least.greater(step * 2.0), &shallow, shapes));
         shapes[last] = shapes[last].zip(shapes[0], |surface, depth| surface - depth);
     }

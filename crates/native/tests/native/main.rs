@@ -5,3 +5,4 @@ mod guards;
 mod memory;
 mod random;
 mod same_bits;
+mod stencils;

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hllx_graph::{Bitwise, Callback, Function, Operation, Recorder, Relation, Tape, Traced};
+use hllx_graph::{Bitwise, Callback, Function, Mask, Operation, Recorder, Relation, Tape, Traced};
 use hllx_native::{Kernel, Target};
 
 const ARGUMENTS: usize = 3;
@@ -101,6 +101,7 @@ impl Choices<'_> {
                     });
                     values.extend(ends);
                 }
+                4..7 => self.branch(recorder, values, a.less(b), count),
                 _ => values.push(match self.operation() {
                     // The bits of a NaN may differ, and must not become those of a number.
                     operation @ Operation::Bitwise(_) => {
@@ -112,6 +113,27 @@ impl Choices<'_> {
                 }),
             }
         }
+    }
+
+    /// Adds the results of one or two branches in a row, and hides what only they use.
+    fn branch<'a>(
+        &mut self,
+        recorder: &'a Recorder,
+        values: &mut Vec<Traced<'a>>,
+        mut mask: Mask<'a>,
+        size: usize,
+    ) {
+        let mut results: Vec<_> = (0..self.below(24)).map(|_| self.pick(values)).collect();
+        for _ in 0..=self.below(2) {
+            let mut inner = [&[self.pick(values), self.pick(values)], &results[..]].concat();
+            let count = self.below(size / 3 + 1).min(60);
+            self.grow(recorder, &mut inner, count);
+            let then: Vec<_> = results.iter().map(|_| self.pick(&inner)).collect();
+            results = mask.branch(&then, &results);
+            // This seldom holds, so that whole blocks are skipped.
+            mask = recorder.constant(4.3).less(self.pick(values));
+        }
+        values.extend(results);
     }
 
     /// Makes up a graph and its data, and panics unless every target gives the bits of the interpreter.

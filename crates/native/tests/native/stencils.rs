@@ -1,0 +1,64 @@
+//! Stencils cut into passes, against the same arithmetic on whole arrays.
+
+use hllx_graph::{Stencil, Traced};
+use hllx_native::{Pipeline, Target};
+
+/// Two smoothing steps of the first row, and its upwind difference where the second is positive. Bit `k` of `kept`
+/// says whether the `k`th stage has a pass of its own.
+fn stencil(kept: usize) -> Stencil {
+    Stencil::record(3, |passes| {
+        let keep = |stage: usize, value| match kept >> stage & 1 {
+            1 => passes.keep(&[value])[0],
+            _ => value,
+        };
+        let (u, flag, weight) = (passes.given(0), passes.given(1), passes.recorder().argument(0));
+        let once: Traced<'_> = keep(0, u + (u.at(-1) + u.at(1)) * weight);
+        let twice = keep(1, once + (once.at(-1) + once.at(1)) * weight);
+        // The third row is not read, since it is multiplied by 0.
+        let difference = keep(2, twice - twice.at(-1) + passes.given(2).at(5) * 0.0);
+        vec![flag.holds().branch(&[difference], &[twice])[0], u.at(1), weight]
+    })
+}
+
+#[test]
+fn passes_and_strides_change_no_bit() {
+    const WEIGHT: f64 = 0.3;
+    let mut rng = fastrand::Rng::with_seed(3);
+    for (kept, stride, cells) in (0..8).flat_map(|kept| [(kept, 1, 1), (kept, 1, 45), (kept, 8, 9)])
+    {
+        let stencil = stencil(kept);
+        assert_eq!((stencil.reach, &stencil.is_read[..]), (3, &[true, true, false][..]));
+        assert_eq!(stencil.passes.len(), 1 + kept.count_ones() as usize);
+
+        let (points, margin) = (cells * stride, 3 * stride);
+        let given = [0.5, 0.9]
+            .map(|mean| Vec::from_iter((0..points + 2 * margin).map(|_| rng.f64() - mean)));
+        let smooth = |u: &dyn Fn(usize) -> f64, at: usize| {
+            u(at) + (u(at - stride) + u(at + stride)) * WEIGHT
+        };
+        let twice = |at| smooth(&|at| smooth(&|at| given[0][at], at), at);
+        for target in Target::available() {
+            let pipeline = Pipeline::new(&stencil, target, stride, points);
+            let mut memory = vec![f64::NAN; pipeline.size()];
+            for (row, place) in given.iter().zip(pipeline.given()) {
+                memory[place.unwrap()..][..row.len()].copy_from_slice(row);
+            }
+            let first = points / 3;
+            pipeline.run(&mut memory, first..points, &[WEIGHT]);
+            for (point, at) in (first..points).map(|point| (point, point + margin)) {
+                let chosen =
+                    if given[1][at] > 0.0 { twice(at) - twice(at - stride) } else { twice(at) };
+                let found =
+                    Vec::from_iter(pipeline.results().iter().map(|place| memory[place + point]));
+                assert_eq!(found, [chosen, given[0][at + stride], WEIGHT], "{kept} on {target:?}");
+            }
+        }
+    }
+}
+
+#[test]
+#[should_panic]
+fn a_memory_that_is_too_small_is_refused() {
+    let pipeline = Pipeline::new(&stencil(7), Target::default(), 1, 64);
+    pipeline.run(&mut vec![0.0; pipeline.size() / 2], 0..64, &[0.3]);
+}
