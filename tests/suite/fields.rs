@@ -3,8 +3,8 @@
 use hllx_integrate::Solver;
 
 use crate::support::{
-    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, distance, error_of, finish, mean_distance,
-    range, run, variable,
+    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, distance, error_of, finish, largest,
+    mean_distance, range, run, variable,
 };
 
 /// The heights of the pulses on the left and on the right of the interface of `air-and-water`.
@@ -149,4 +149,28 @@ fn a_fixed_state_meets_the_fields_at_its_own_end_in_either_set_of_variables() {
         run("air-and-water", &format!("{pushed}{{eps='1/18000',m='1000/sqrt(1.8e7)'}}"));
     assert!((variable(&primitive, "sigma")[140] - 1.0).abs() < 1e-6);
     assert!(distance(&primitive.primitive(), &conserved.primitive()) < 1e-12);
+}
+
+/// Copies of one small system. So many take the matrices of a jump from a kernel, and solve it a point at a time.
+#[test]
+fn a_large_system_crosses_a_jump_as_each_of_its_parts_does() {
+    let with_copies = |copies: usize| {
+        let list =
+            |entry: &dyn Fn(usize) -> String| Vec::from_iter((0..copies).map(entry)).join(", ");
+        // The terms in `1e-300` make the formulas long, and change no bit.
+        let padding = |k| String::from_iter((1..60).map(|j| format!(" + 1e-300*sin({j}*p{k})")));
+        let text = format!(
+            "[model]\nname = 'custom'\nvariables = [{}]\nproducts = [{}]\nspeeds = [-2, 2]\n\
+             [grid]\nx = [0, 1]\ncells = 12\n[initial]\np0 = 'x'\np{} = 'x'\n[time]\nend = 0.1",
+            list(&|k| format!("'p{k}', 'v{k}'")),
+            list(&|k| format!("'(1 + 3*(x > 0.5))*d(v{k})', '(1{})*d(p{k})'", padding(k))),
+            copies - 1,
+        );
+        run(&text, "")
+    };
+    let (small, large) = (with_copies(2), with_copies(17));
+    assert!(largest(&small, "v0") > 0.05);
+    for (part, copy) in [("p0", "p0"), ("v0", "v16")] {
+        assert!(distance(&variable(&small, part), &variable(&large, copy)) < 1e-13);
+    }
 }

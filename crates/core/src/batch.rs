@@ -5,7 +5,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 use crate::general::GeneralModel;
 use crate::{Axis, SourceStep, VectorWidth, Violation};
 
-/// A system of any size, evaluated several points at a time.
+/// A system of any size, evaluated up to a few hundred points at a time.
 ///
 /// It has one set of variables, the conserved ones. States and fluxes have the shape
 /// `[variable, point]` with contiguous rows; the engine pads the points to a multiple of eight with

@@ -107,11 +107,6 @@ pub trait Lanes: Real {
     /// Overwrites the first `COUNT` values.
     fn store(self, values: &mut [f64]);
 
-    fn all(mask: Self::Mask) -> bool;
-
-    /// The lanes of `self` and `other` in turn, as a first and a second vector.
-    fn interleave(self, other: Self) -> (Self, Self);
-
     /// Calls `kernel` with a zero, in a function compiled for these lanes.
     fn enable<R>(self, kernel: impl FnOnce(Self) -> R) -> R;
 }
@@ -169,16 +164,6 @@ impl Lanes for f64 {
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         values[0] = self;
-    }
-
-    #[inline(always)]
-    fn all(mask: bool) -> bool {
-        mask
-    }
-
-    #[inline(always)]
-    fn interleave(self, other: Self) -> (Self, Self) {
-        (self, other)
     }
 
     #[inline(always)]
@@ -305,16 +290,6 @@ impl<S: Simd> Lanes for Pack<S> {
     #[inline(always)]
     fn store(self, values: &mut [f64]) {
         self.0.store_slice(&mut values[..Self::COUNT]);
-    }
-
-    #[inline(always)]
-    fn all(mask: Self::Mask) -> bool {
-        mask.all_true()
-    }
-
-    #[inline(always)]
-    fn interleave(self, other: Self) -> (Self, Self) {
-        (Self(self.0.zip_low(other.0)), Self(self.0.zip_high(other.0)))
     }
 
     #[inline(always)]

@@ -17,12 +17,10 @@
 //!         ["density"]
 //!     }
 //!
-//!     #[inline(always)]
 //!     fn flux<T: Real>(&self, [density]: [T; 1], _primitive: [T; 1]) -> [T; 1] {
 //!         [density - density * density]
 //!     }
 //!
-//!     #[inline(always)]
 //!     fn speeds<T: Real>(&self, [density]: [T; 1]) -> Speeds<T> {
 //!         let speed = density * -2.0 + 1.0;
 //!         Speeds { min: speed, max: speed }

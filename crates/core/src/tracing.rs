@@ -64,11 +64,9 @@ impl<F: PointFunction> Callback for Values<F> {
     }
 
     fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
-        let (mut work, operands) = (VALUES.take(), operands.chunks(points));
-        for point in 0..points {
-            let found = evaluate(&*self.0, operands.clone().map(|row| row[point]), 0.0, &mut work);
-            results.chunks_mut(points).zip(found).for_each(|(row, &value)| row[point] = value);
-        }
+        let mut work = VALUES.take();
+        let (read, write) = (|at| operands[at], |at, value| results[at] = value);
+        each_point(&*self.0, (operands.len(), points), &mut work, read, write);
         VALUES.set(work);
     }
 
@@ -84,30 +82,33 @@ impl<F: PointFunction> Callback for Slopes<F> {
 
     fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
         let (mut work, (values, slopes)) = (DUALS.take(), operands.split_at(operands.len() / 2));
-        for point in 0..points {
-            let rows = values.chunks(points).zip(slopes.chunks(points));
-            let duals =
-                rows.map(|(value, slope)| Dual { value: value[point], slope: slope[point] });
-            let found = evaluate(&*self.0, duals, Dual { value: 0.0, slope: 0.0 }, &mut work);
-            results.chunks_mut(points).zip(found).for_each(|(row, dual)| row[point] = dual.slope);
-        }
+        let read = |at| Dual { value: values[at], slope: slopes[at] };
+        each_point(&*self.0, (values.len(), points), &mut work, read, |at, dual| {
+            results[at] = dual.slope
+        });
         DUALS.set(work);
     }
 }
 
-/// The results at one point, which follow its operands in `work`.
-fn evaluate<'a, T: Real>(
+/// Evaluates a `function` of rows of `points`, which have so many `numbers` in all. It can `read` each of those by its
+/// index, and `write` a result likewise.
+fn each_point<T: Real>(
     function: &impl PointFunction,
-    operands: impl ExactSizeIterator<Item = T>,
-    zero: T,
-    work: &'a mut Vec<T>,
-) -> &'a [T] {
-    let count = operands.len();
-    work.clear();
-    work.extend(operands.chain(std::iter::repeat_n(zero, function.results())));
-    let (operands, results) = work.split_at_mut(count);
-    function.evaluate(operands, results);
-    results
+    (numbers, points): (usize, usize),
+    work: &mut Vec<T>,
+    read: impl Fn(usize) -> T,
+    mut write: impl FnMut(usize, T),
+) {
+    work.resize(numbers / points + function.results(), read(0));
+    let (operands, results) = work.split_at_mut(numbers / points);
+    for point in 0..points {
+        operands
+            .iter_mut()
+            .enumerate()
+            .for_each(|(row, operand)| *operand = read(row * points + point));
+        function.evaluate(operands, results);
+        results.iter().enumerate().for_each(|(row, &result)| write(row * points + point, result));
+    }
 }
 
 impl Sealed for Traced<'_> {}

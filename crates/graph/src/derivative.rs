@@ -97,7 +97,7 @@ impl Graph {
     }
 
     /// `slope · factor`.
-    pub fn scaled(&mut self, slope: Slope, factor: Id) -> Slope {
+    pub(crate) fn scaled(&mut self, slope: Slope, factor: Id) -> Slope {
         Some(self.apply(Multiply, &[slope?, factor]))
     }
 

@@ -19,7 +19,7 @@ pub struct Graph {
 
 impl Graph {
     /// A graph in which `0·x` and `x − x` are 0, and `x + 0` is `x`. That may lose a NaN, or the sign of a zero.
-    pub(crate) fn without_zeros() -> Self {
+    pub fn without_zeros() -> Self {
         Self { drops_zeros: true, ..Self::default() }
     }
 

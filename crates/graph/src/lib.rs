@@ -48,6 +48,6 @@ pub use linear::Unsolvable;
 pub use number::Bitwise;
 pub use operation::{Operation, Relation, small_power};
 pub use recording::{Mask, Recorder, Traced};
-pub use stencil::{Neighbour, Pass, Passes, Stencil};
+pub use stencil::{Neighbour, Pass, Passes, Stencil, Work};
 pub use tangent::Tangent;
 pub use tape::{Callback, Id, Node, Routine, Shared, Tape};

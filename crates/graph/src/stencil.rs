@@ -10,7 +10,7 @@ use foldhash::{HashMap, HashSet};
 
 use crate::graph::Graph;
 use crate::recording::{Mask, Recorder, Traced};
-use crate::tape::{Id, Node, Routine, Tape};
+use crate::tape::{Callback, Id, Node, Routine, Shared, Tape};
 
 /// How far apart the inputs of two rows are numbered. Those between are the neighbours.
 const INPUTS_PER_ROW: usize = 64;
@@ -36,12 +36,21 @@ impl Neighbour {
     }
 }
 
+/// What a pass does at each point.
+#[derive(Debug)]
+pub enum Work {
+    /// It computes this.
+    Tape(Tape),
+    /// It calls this, once for all points.
+    Call(Shared<dyn Callback>),
+}
+
 /// One loop over the points.
 #[derive(Debug)]
 pub struct Pass {
-    /// What it computes at each.
-    pub tape: Tape,
-    /// Where each input of the tape lies.
+    /// What it does.
+    pub work: Work,
+    /// Where each input lies.
     pub inputs: Vec<Neighbour>,
     /// The row of each output.
     pub outputs: Vec<usize>,
@@ -66,8 +75,87 @@ pub struct Stencil {
 #[derive(Debug)]
 pub struct Passes<'a> {
     recorder: &'a Recorder,
-    /// The node that each row holds, unless it is given, and the first row of each pass.
-    rows: RefCell<(Vec<Option<Id>>, Vec<usize>)>,
+    rows: RefCell<Rows>,
+}
+
+/// A pass, before it is known which of its rows are needed.
+#[derive(Debug)]
+struct Recorded {
+    first_row: usize,
+    callback: Option<Shared<dyn Callback>>,
+    /// The operands of the callback, or else what the rows hold.
+    nodes: Vec<Id>,
+}
+
+/// What has been stored so far.
+#[derive(Debug, Default)]
+struct Rows {
+    count: usize,
+    passes: Vec<Recorded>,
+    /// The first row of the results of each call that has a pass.
+    calls: HashMap<Id, usize>,
+}
+
+impl Rows {
+    /// Gives a pass to each call that the `values` need at every point, which spares calling it for each block, and
+    /// then one to those of them that are not at hand. Returns the nodes that read them.
+    fn store(
+        &mut self,
+        graph: &mut Graph,
+        values: &[Id],
+        is_at_hand: fn(&Node) -> bool,
+    ) -> Vec<Id> {
+        for id in graph.ancestors(values, false) {
+            if let Node::Invoke(Routine::Call(callback), operands) = graph.node(id).clone()
+                && !self.calls.contains_key(&id)
+            {
+                let operands = self.store_computed(graph, &operands, is_input);
+                self.calls.insert(id, self.count);
+                let first = self.count;
+                self.count += callback.results();
+                self.passes.push(Recorded {
+                    first_row: first,
+                    callback: Some(callback),
+                    nodes: operands,
+                });
+            }
+        }
+        self.store_computed(graph, values, is_at_hand)
+    }
+
+    fn store_computed(
+        &mut self,
+        graph: &mut Graph,
+        values: &[Id],
+        is_at_hand: fn(&Node) -> bool,
+    ) -> Vec<Id> {
+        let mut values = values.to_vec();
+        if !self.calls.is_empty() {
+            values = graph.rewritten(&values, |node| match *node {
+                Node::Result(call, place) => {
+                    Some(Neighbour { row: self.calls.get(&call)? + place, offset: 0 })
+                }
+                _ => None,
+            });
+        }
+        let (first, mut nodes, mut rows) = (self.count, Vec::new(), HashMap::default());
+        for id in values.iter_mut() {
+            if !is_at_hand(graph.node(*id)) {
+                let row = *rows.entry(*id).or_insert_with(|| {
+                    nodes.push(*id);
+                    first + nodes.len() - 1
+                });
+                *id = graph.input(Neighbour { row, offset: 0 }.input());
+            }
+        }
+        self.count += nodes.len();
+        self.passes.push(Recorded { first_row: first, callback: None, nodes });
+        values
+    }
+}
+
+fn is_input(node: &Node) -> bool {
+    matches!(node, Node::Input(_))
 }
 
 impl<'a> Passes<'a> {
@@ -83,20 +171,12 @@ impl<'a> Passes<'a> {
 
     /// The same `values`, computed in a pass of their own and read from its rows.
     pub fn keep(&self, values: &[Traced<'a>]) -> Vec<Traced<'a>> {
-        self.store(values, |node| node.operands().is_empty())
-    }
-
-    fn store(&self, values: &[Traced<'a>], is_at_hand: fn(&Node) -> bool) -> Vec<Traced<'a>> {
-        let ((rows, starts), mut stored) = (&mut *self.rows.borrow_mut(), HashMap::default());
-        starts.push(rows.len());
-        let mut read = |graph: &mut Graph, id: Id| match is_at_hand(graph.node(id)) {
-            true => id,
-            false => *stored.entry(id).or_insert_with(|| {
-                rows.push(Some(id));
-                graph.input(Neighbour { row: rows.len() - 1, offset: 0 }.input())
-            }),
-        };
-        values.iter().map(|value| self.recorder.node(|graph| read(graph, value.id()))).collect()
+        let values: Vec<_> = values.iter().map(|value| value.id()).collect();
+        let is_at_hand = |node: &Node| node.operands().is_empty();
+        self.recorder.each(
+            self.recorder
+                .in_graph(|graph| self.rows.borrow_mut().store(graph, &values, is_at_hand)),
+        )
     }
 }
 
@@ -108,15 +188,17 @@ impl Stencil {
         function: impl for<'a> FnOnce(&'a Passes<'a>) -> Vec<Traced<'a>>,
     ) -> Self {
         let mut graph = Graph::without_zeros();
-        let (results, (rows, starts)) = graph.record(|recorder| {
-            let passes = Passes { recorder, rows: RefCell::new((vec![None; given], Vec::new())) };
-            let results = passes.store(&function(&passes), |node| matches!(node, Node::Input(_)));
-            (results.iter().map(|result| result.id()).collect::<Vec<_>>(), passes.rows.take())
+        let (results, mut rows) = graph.record(|recorder| {
+            let passes =
+                Passes { recorder, rows: RefCell::new(Rows { count: given, ..Rows::default() }) };
+            (Vec::from_iter(function(&passes).into_iter().map(Traced::id)), passes.rows.take())
         });
-        let results: Vec<_> = results.iter().filter_map(|&id| graph.neighbour(id)).collect();
+        let results = rows.store(&mut graph, &results, is_input);
+        let read = |ids: &[Id]| Vec::from_iter(ids.iter().filter_map(|&id| graph.neighbour(id)));
+        let results = read(&results);
 
         // Going backwards, each pass learns which of its rows are read, and how far from the results.
-        let mut needs: Vec<Option<[isize; 2]>> = vec![None; rows.len()];
+        let mut needs: Vec<Option<[isize; 2]>> = vec![None; rows.count];
         let union = |a: [isize; 2], b: [isize; 2]| [a[0].min(b[0]), a[1].max(b[1])];
         let need = |needs: &mut [Option<_>], inputs: &[Neighbour], offsets: [isize; 2]| {
             for &Neighbour { row, offset } in inputs {
@@ -125,16 +207,20 @@ impl Stencil {
             }
         };
         need(&mut needs, &results, [0, 0]);
-        let (mut passes, mut end) = (Vec::new(), rows.len());
-        for start in starts.into_iter().rev() {
-            let outputs: Vec<_> = (start..end).filter(|&row| needs[row].is_some()).collect();
-            if let Some(offsets) = outputs.iter().filter_map(|&row| needs[row]).reduce(union) {
-                let nodes: Vec<_> = outputs.iter().filter_map(|&row| rows[row]).collect();
-                let (tape, inputs) = graph.pass(&nodes);
-                need(&mut needs, &inputs, offsets);
-                passes.push(Pass { tape, inputs, outputs, offsets: offsets[0]..=offsets[1] });
-            }
-            end = start;
+        let (mut passes, mut end) = (Vec::new(), rows.count);
+        for Recorded { first_row: first, callback, nodes } in rows.passes.into_iter().rev() {
+            let outputs = first..std::mem::replace(&mut end, first);
+            let Some(offsets) = outputs.clone().filter_map(|row| needs[row]).reduce(union) else {
+                continue;
+            };
+            let outputs: Vec<_> =
+                outputs.filter(|&row| callback.is_some() || needs[row].is_some()).collect();
+            let (work, inputs) = match callback {
+                Some(callback) => (Work::Call(callback), read(&nodes)),
+                None => graph.pass(&Vec::from_iter(outputs.iter().map(|row| nodes[row - first]))),
+            };
+            need(&mut needs, &inputs, offsets);
+            passes.push(Pass { work, inputs, outputs, offsets: offsets[0]..=offsets[1] });
         }
         passes.reverse();
         let ends = needs[..given].iter().flatten().flatten();
@@ -153,8 +239,9 @@ impl Graph {
         if let Node::Input(input) = *self.node(id) { Some(Neighbour::of(input)) } else { None }
     }
 
-    /// The nodes that the `outputs` depend on, in order. Of a branch only the results that are used count.
-    fn ancestors(&self, outputs: &[Id]) -> Vec<Id> {
+    /// The nodes that the `outputs` depend on, in order. Of a branch only the results that are used count, and
+    /// what it may skip only `with_branches`.
+    fn ancestors(&self, outputs: &[Id], with_branches: bool) -> Vec<Id> {
         let (mut found, mut open) = (HashSet::default(), outputs.to_vec());
         while let Some(id) = open.pop() {
             if !found.insert(id) {
@@ -164,7 +251,8 @@ impl Graph {
                 Node::Invoke(Routine::Branch(_), operands) => open.push(operands[0]),
                 &Node::Result(routine, place) => {
                     if let Node::Invoke(Routine::Branch(count), operands) = self.node(routine) {
-                        open.extend([operands[1 + place], operands[1 + count + place]]);
+                        open.extend(with_branches.then_some(operands[1 + place]));
+                        open.push(operands[1 + count + place]);
                     }
                     open.push(routine);
                 }
@@ -177,10 +265,10 @@ impl Graph {
     }
 
     /// The tape of some `outputs`, and where its inputs lie.
-    fn pass(&self, outputs: &[Id]) -> (Tape, Vec<Neighbour>) {
+    fn pass(&self, outputs: &[Id]) -> (Work, Vec<Neighbour>) {
         let (mut graph, mut inputs, mut copies) = (Self::default(), Vec::new(), HashMap::default());
         let unused = graph.constant(0.0);
-        for id in self.ancestors(outputs) {
+        for id in self.ancestors(outputs, true) {
             let copy = if let Some(neighbour) = self.neighbour(id) {
                 inputs.push(neighbour);
                 graph.input(inputs.len() - 1)
@@ -189,21 +277,32 @@ impl Graph {
             };
             copies.insert(id, copy);
         }
-        (graph.tape(&outputs.iter().map(|id| copies[id]).collect::<Vec<_>>()), inputs)
+        (Work::Tape(graph.tape(&Vec::from_iter(outputs.iter().map(|id| copies[id])))), inputs)
     }
 
-    fn shifted(&mut self, outputs: &[Id], shift: isize) -> Vec<Id> {
+    /// The `outputs`, with each node for which a `replacement` is given read from there.
+    fn rewritten(
+        &mut self,
+        outputs: &[Id],
+        replacement: impl Fn(&Node) -> Option<Neighbour>,
+    ) -> Vec<Id> {
         let mut copies = HashMap::default();
-        for id in self.ancestors(outputs) {
-            let copy = match self.neighbour(id) {
-                Some(Neighbour { row, offset }) => {
-                    self.input(Neighbour { row, offset: offset + shift }.input())
-                }
+        for id in self.ancestors(outputs, true) {
+            let copy = match replacement(self.node(id)) {
+                Some(neighbour) => self.input(neighbour.input()),
                 None => self.add(self.node(id).renumbered(|id| *copies.get(&id).unwrap_or(&id))),
             };
             copies.insert(id, copy);
         }
         outputs.iter().map(|id| copies[id]).collect()
+    }
+
+    fn shifted(&mut self, outputs: &[Id], shift: isize) -> Vec<Id> {
+        self.rewritten(outputs, |node| {
+            let &Node::Input(input) = node else { return None };
+            let Neighbour { row, offset } = Neighbour::of(input);
+            Some(Neighbour { row, offset: offset + shift })
+        })
     }
 }
 

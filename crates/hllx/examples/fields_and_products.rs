@@ -16,22 +16,18 @@ impl Model<3> for Lake {
         ["h", "hu", "bed"]
     }
 
-    #[inline(always)]
     fn products<T: Real>(&self, [h, ..]: [T; 3], [_, _, slope]: [T; 3]) -> [T; 3] {
         [h.constant(0.0), h * slope * GRAVITY, h.constant(0.0)]
     }
 
-    #[inline(always)]
     fn flux<T: Real>(&self, [h, hu, _]: [T; 3], _primitive: [T; 3]) -> [T; 3] {
         [hu, hu * hu / h + h * h * (0.5 * GRAVITY), h.constant(0.0)]
     }
 
-    #[inline(always)]
     fn speeds<T: Real>(&self, [h, hu, _]: [T; 3]) -> Speeds<T> {
         Speeds::around(hu / h, (h * GRAVITY).sqrt())
     }
 
-    #[inline(always)]
     fn admissibility<T: Real>(&self, [h, ..]: [T; 3], check: &mut impl Check<T>) {
         check.positive("h", h);
     }

@@ -13,17 +13,14 @@ impl Model<2> for Isothermal {
         ["rho", "m"]
     }
 
-    #[inline(always)]
     fn flux<T: Real>(&self, [rho, m]: [T; 2], _primitive: [T; 2]) -> [T; 2] {
         [m, m * m / rho + rho * (self.sound_speed * self.sound_speed)]
     }
 
-    #[inline(always)]
     fn speeds<T: Real>(&self, [rho, m]: [T; 2]) -> Speeds<T> {
         Speeds::around(m / rho, rho.constant(self.sound_speed))
     }
 
-    #[inline(always)]
     fn admissibility<T: Real>(&self, [rho, _]: [T; 2], check: &mut impl Check<T>) {
         check.positive("rho", rho);
     }

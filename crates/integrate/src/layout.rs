@@ -41,7 +41,7 @@ impl Layout {
         let bundle =
             (lines / 4 / threads).clamp(1, (BUNDLE_CELLS / length).clamp(BUNDLE[0], BUNDLE[1]));
         let bundle = if stride > 1 { bundle.min(stride) } else { bundle };
-        // Lines abreast fill whole vectors, and must still fit the buffer.
+        // Lines side by side fill whole vectors, and must still fit the buffer.
         let bundle = if bundle > MAX_LANES { bundle - bundle % MAX_LANES } else { bundle };
         let (sheets, takers, is_cut) = (lines / stride, threads.min(lines), grid.is_cut(axis));
         Self { length, stride, sheets, bundle, takers, is_cut }

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 use std::ops::Range;
 
-use hllx_graph::{Neighbour, Stencil};
+use hllx_graph::{Callback, Neighbour, Shared, Stencil, Work, aligned};
 
 use crate::code::{Code, MAX_BLOCK};
 use crate::kernel::{Kernel, compile, with_buffers};
@@ -14,14 +14,15 @@ use crate::target::Target;
 const LINE: usize = 8;
 
 thread_local! {
-    /// The outputs of a pass that is interpreted.
-    static OUTPUTS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
+    /// The rows of a pass that is no machine code, one after another.
+    static ROWS: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
 enum Loop {
     Native(Code),
-    /// It comes with the places of the inputs and of the outputs.
+    /// Each of these comes with the places of its inputs and of its outputs.
     Interpreted(Kernel, [Vec<usize>; 2]),
+    Call(Shared<dyn Callback>, [Vec<usize>; 2]),
 }
 
 /// A compiled stencil. Its neighbours lie a *stride* apart, so that so many lines can run side by side.
@@ -65,13 +66,21 @@ impl Pipeline {
         let mut passes = Vec::new();
         for (index, pass) in stencil.passes.iter().enumerate() {
             let (first, last) = pass.offsets.clone().into_inner();
-            let inputs = &pass.inputs[..Signature::of(&pass.tape).inputs];
-            let inputs = Vec::from_iter(inputs.iter().map(|&row| place(&starts, row, first)));
+            let mut inputs =
+                Vec::from_iter(pass.inputs.iter().map(|&row| place(&starts, row, first)));
             pass.outputs.iter().for_each(|&row| starts[row] = (take(&mut free), first));
-            let places = [inputs, pass.outputs.iter().map(|&row| starts[row].0).collect()];
-            let body = match compile(&pass.tape, target, Some(&places.concat())) {
-                Some(code) => Loop::Native(code),
-                None => Loop::Interpreted(Kernel::new(pass.tape.clone()), places),
+            let outputs = Vec::from_iter(pass.outputs.iter().map(|&row| starts[row].0));
+            let body = match &pass.work {
+                Work::Call(callback) => Loop::Call(callback.clone(), [inputs, outputs]),
+                Work::Tape(tape) => {
+                    inputs.truncate(Signature::of(tape).inputs);
+                    let places = [inputs, outputs];
+                    let code = compile(tape, target, Some(&places.concat()));
+                    code.map_or_else(
+                        || Loop::Interpreted(Kernel::new(tape.clone()), places),
+                        Loop::Native,
+                    )
+                }
             };
             passes.push((body, (last - first).cast_unsigned() * stride));
             // A row that is used again is still in the cache.
@@ -110,7 +119,21 @@ impl Pipeline {
                 match body {
                     Loop::Native(code) => code.run_within(memory, count, arguments, buffers),
                     Loop::Interpreted(kernel, places) => {
-                        interpret(kernel, places, (memory, count), arguments);
+                        on_copies(places, memory, count, |inputs, outputs| {
+                            kernel.run(
+                                Target::Interpreter,
+                                inputs.chunks(count),
+                                arguments,
+                                outputs.chunks_mut(count),
+                            );
+                        })
+                    }
+                    Loop::Call(callback, places) => {
+                        // Each row then starts on a cache line.
+                        let count = count.next_multiple_of(LINE);
+                        on_copies(places, memory, count, |inputs, outputs| {
+                            callback.call(inputs, outputs, count)
+                        });
                     }
                 }
             }
@@ -118,18 +141,23 @@ impl Pipeline {
     }
 }
 
-fn interpret(
-    kernel: &Kernel,
+/// Does some `work` from the rows at the places of the `inputs` to those at the `outputs`, each of `count` points.
+fn on_copies(
     [inputs, outputs]: &[Vec<usize>; 2],
-    (memory, count): (&mut [f64], usize),
-    arguments: &[f64],
+    memory: &mut [f64],
+    count: usize,
+    work: impl FnOnce(&[f64], &mut [f64]),
 ) {
-    let mut rows = OUTPUTS.take();
-    rows.resize(outputs.len() * count, 0.0);
-    let inputs = inputs.iter().map(|&place| &memory[place..][..count]);
-    kernel.run(Target::Interpreter, inputs, arguments, rows.chunks_mut(count));
-    for (&place, row) in outputs.iter().zip(rows.chunks(count)) {
-        memory[place..][..count].copy_from_slice(row);
-    }
-    OUTPUTS.set(rows);
+    let mut buffer = ROWS.take();
+    let rows = aligned(&mut buffer, (inputs.len() + outputs.len()) * count);
+    let (read, written) = rows.split_at_mut(inputs.len() * count);
+    read.chunks_mut(count)
+        .zip(inputs)
+        .for_each(|(row, &place)| row.copy_from_slice(&memory[place..][..count]));
+    work(read, written);
+    written
+        .chunks(count)
+        .zip(outputs)
+        .for_each(|(row, &place)| memory[place..][..count].copy_from_slice(row));
+    ROWS.set(buffer);
 }

@@ -92,8 +92,8 @@ impl<'a> Audience<'a> {
     pub(crate) fn note_interpreter(&mut self) {
         self.note(hllx_native::refusal().map(|cause| {
             format!(
-                "formulas are interpreted, which is slower and gives the same results, because no \
-                 machine code could be loaded: {cause}"
+                "the scheme is interpreted, which is several times slower and gives the same results, \
+                 because no machine code could be loaded: {cause}"
             )
         }));
     }

@@ -64,24 +64,28 @@ impl Callback for Call {
 
     /// The model has been promised a multiple of eight points.
     fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
-        const FITS: &str = "the rows have that length";
-        let (mut buffer, padded) = (PADDED.take(), points.next_multiple_of(MAX_LANES));
-        let shapes = [operands.len(), results.len()].map(|length| (length / points, padded));
-        buffer.resize((shapes[0].0 + shapes[1].0) * padded, 0.0);
-        let (states, found) = buffer.split_at_mut(shapes[0].0 * padded);
-        for (to, from) in states.chunks_mut(padded).zip(operands.chunks(points)) {
-            to[..points].copy_from_slice(from);
-            to[points..].fill(from[0]);
+        let padded = points.next_multiple_of(MAX_LANES);
+        let [inputs, outputs] = [operands.len(), results.len()].map(|length| length / points);
+        if padded > points {
+            let mut buffer = PADDED.take();
+            buffer.resize((inputs + outputs) * padded, 0.0);
+            let (states, found) = buffer.split_at_mut(inputs * padded);
+            for (to, from) in states.chunks_mut(padded).zip(operands.chunks(points)) {
+                to[..points].copy_from_slice(from);
+                to[points..].fill(from[0]);
+            }
+            self.call(states, found, padded);
+            for (to, from) in results.chunks_mut(points).zip(found.chunks(padded)) {
+                to.copy_from_slice(&from[..points]);
+            }
+            return PADDED.set(buffer);
         }
-        let states = ArrayView2::from_shape(shapes[0], states).expect(FITS);
-        let to = ArrayViewMut2::from_shape(shapes[1], found).expect(FITS);
+        let states =
+            ArrayView2::from_shape((inputs, points), operands).expect("these are its rows");
+        let to = ArrayViewMut2::from_shape((outputs, points), results).expect("these are its rows");
         match self.is_flux {
             true => self.model.flux(self.axis, states, to, self.width),
             false => self.model.evaluate(self.axis, states, None, to, self.width),
         }
-        for (to, from) in results.chunks_mut(points).zip(found.chunks(padded)) {
-            to.copy_from_slice(&from[..points]);
-        }
-        PADDED.set(buffer);
     }
 }

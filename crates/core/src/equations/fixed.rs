@@ -103,6 +103,7 @@ impl<M: Model<N>, const N: usize> PointFunction for Function<M, N> {
         }
     }
 
+    #[inline]
     fn evaluate<T: Real>(&self, operands: &[T], results: &mut [T]) {
         let with_speed = self.reads_speed.then(|| {
             let (mut model, speed) = (self.model.clone(), Cell::new(0.0));

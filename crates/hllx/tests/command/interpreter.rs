@@ -39,7 +39,7 @@ fn the_interpreter_gives_the_same_file_and_has_a_note_only_if_it_was_not_chosen(
     };
     let [chosen, forced] = std::thread::spawn(restricted).join().unwrap();
     assert!(chosen == (result, remarks) && forced.0 == chosen.0);
-    let notes = forced.1.lines().filter(|line| line.starts_with("note: formulas are interpreted"));
+    let notes = forced.1.lines().filter(|line| line.starts_with("note: the scheme is interpreted"));
     let causes: Vec<_> = notes.map(|note| note.ends_with("(os error 13)")).collect();
     assert_eq!(causes, [true].repeat(is_x86_feature_detected!("avx2").into()), "{}", forced.1);
 }

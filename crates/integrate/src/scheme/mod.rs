@@ -22,6 +22,7 @@ mod parabola;
 mod paths;
 mod predictor;
 mod reconstruction;
+mod response;
 mod riemann;
 mod slopes;
 mod standing;

@@ -27,8 +27,7 @@ use hllx_graph::{Mask, Traced};
 
 use super::cells::Cells;
 use super::riemann::Side;
-use super::slopes::minmod;
-use super::{elimination, paths};
+use super::{elimination, response};
 
 /// A smaller share of a field is no jump. A straight field is reconstructed to within this, and its last
 /// bits must not decide which flux a face gets.
@@ -39,8 +38,8 @@ const ROUND_OFF: f64 = 4e-15;
 /// up between air and water.
 const CONTRAST: f64 = 0.01;
 
-/// A matrix on each side, as `[side][column][row]`.
-type Matrices<'a> = [Vec<Vec<Traced<'a>>>; 2];
+/// A matrix on each side.
+type Matrices<'a> = [response::Matrix<'a>; 2];
 
 /// Where a field jumps, replaces the `flux` of a `method`, and adds `e` to the integral `across` the face. The
 /// safeguard's flux stays if a state inside the fan would be inadmissible: only plain HLL then keeps the cells so.
@@ -113,9 +112,12 @@ impl<'a, 'b> Standing<'a, 'b> {
         } else {
             own[0].union(own[1])
         };
-        let [(left, left_excess), (right, right_excess)] = [0, 1].map(|side| {
-            let others = [states[1 - side], &crossed[1 - side].primitive];
-            (0..count).map(|column| response(equations, states[side], others, column)).unzip()
+        let [[left, left_excess], [right, right_excess]] = [0, 1].map(|side| {
+            response::matrices(
+                equations,
+                count,
+                [states[side], states[1 - side], &crossed[1 - side].primitive],
+            )
         });
         let zero = fan.min.constant(0.0);
         Self {
@@ -249,55 +251,6 @@ impl<'a, 'b> Standing<'a, 'b> {
         }
         elimination::solve(&rows)
     }
-}
-
-/// One `column` of `A` and of `E` on the side with the primitive state `own`. The `other` side comes with a
-/// state that is `crossed`: it has the variables of this side, in its own fields.
-///
-/// `E` is measured twice, with and without the terms in the change of a field, and the smaller counts. So it
-/// is 0 both for a bed, as in `h d(b)`, and for the derivative of a flux, as in `d(K u)`.
-fn response<'a>(
-    equations: &Equations,
-    own: &[Traced<'a>],
-    [other, crossed]: [&[Traced<'a>]; 2],
-    column: usize,
-) -> (Vec<Traced<'a>>, Vec<Traced<'a>>) {
-    let (recorder, rows, extras) = (own[0].recorder(), equations.rows, &equations.extras);
-    let unit: Vec<_> = (0..rows).map(|k| recorder.constant(f64::from(k == column))).collect();
-    let zeros = vec![recorder.constant(0.0); rows];
-    let change = extras.primitive_change.as_ref().expect("a model with fields has it");
-    let motion = equations.apply(change, [own, &unit]);
-    let State { conserved, .. } = equations.primitive_state(own);
-    let rates = [recorder.rates(&equations.to_conserved, own, &motion), motion.clone()].concat();
-    let mut response = recorder.rates(&equations.flux, &[&conserved, own].concat(), &rates);
-    let Some(products) = &extras.products else { return (response, zeros) };
-
-    // The path grows longer, and it bends. The two are apart, since a derivative has a branch where its
-    // direction is 0.
-    let longer = |start| {
-        paths::mean([start, own], |_, state, _| equations.apply(products, [state, &motion]))
-    };
-    let bent = |start| {
-        paths::mean([start, own], |progress, state, change| {
-            let rates = recorder.rates(
-                products,
-                &[state, change].concat(),
-                &[&motion[..], &zeros].concat(),
-            );
-            rates.into_iter().map(|rate| rate * progress).collect()
-        })
-    };
-    let ([on_path, on_way, in_own], [bent_path, bent_way]) =
-        ([other, crossed, own].map(longer), [other, crossed].map(bent));
-    let mut excess = zeros.clone();
-    for (k, response) in response.iter_mut().enumerate() {
-        *response = *response + (on_path[k] + bent_path[k]);
-        if in_own[k] != on_way[k] {
-            let without = in_own[k] - on_way[k];
-            excess[k] = minmod(without - bent_way[k], without);
-        }
-    }
-    (response, excess)
 }
 
 /// The waves to the left run in the left material, and those to the right in the right one. Unless both

@@ -173,7 +173,7 @@ fn continued<'a>(
     }
     // How many faces above the last inner one this face lies.
     let distance = beyond.max(zero) + beyond.at(-1).min(zero);
-    let mut inner = vec![differences[1], steady[1]];
+    let mut inner = [differences[1], steady[1]];
     for faces in
         (1..=cells.scheme.reconstruction.ghost_layers().cast_signed()).flat_map(|k| [k, -k])
     {

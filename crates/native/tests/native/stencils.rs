@@ -1,6 +1,10 @@
 //! Stencils cut into passes, against the same arithmetic on whole arrays.
 
-use hllx_graph::{Stencil, Traced};
+use std::sync::Arc;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
+
+use hllx_graph::{Callback, Stencil, Traced};
 use hllx_native::{Pipeline, Target};
 
 /// Two smoothing steps of the first row, and its upwind difference where the second is positive. Bit `k` of `kept`
@@ -53,6 +57,44 @@ fn passes_and_strides_change_no_bit() {
                 assert_eq!(found, [chosen, given[0][at + stride], WEIGHT], "{kept} on {target:?}");
             }
         }
+    }
+}
+
+/// Squares its operand, and counts its calls.
+#[derive(Default)]
+struct Square(AtomicUsize);
+
+impl Callback for Square {
+    fn results(&self) -> usize {
+        1
+    }
+
+    fn call(&self, operands: &[f64], results: &mut [f64], _: usize) {
+        self.0.fetch_add(1, Relaxed);
+        results.iter_mut().zip(operands).for_each(|(result, x)| *result = x * x);
+    }
+}
+
+#[test]
+fn a_callback_is_called_once_for_all_points_or_only_for_the_blocks_of_its_branch() {
+    const POINTS: usize = 256;
+    let [always, seldom] = [(); 2].map(|()| Arc::new(Square::default()));
+    let stencil = Stencil::record(1, |passes| {
+        let (u, recorder) = (passes.given(0), passes.recorder());
+        let square = recorder.call(always.clone(), &[u + 1.0])[0];
+        u.equal(recorder.constant(100.0))
+            .branch(&recorder.call(seldom.clone(), &[square]), &[square])
+    });
+    for target in Target::available() {
+        let pipeline = Pipeline::new(&stencil, target, 1, POINTS);
+        let mut memory = vec![0.0; pipeline.size()];
+        (0..POINTS).for_each(|k| memory[pipeline.given()[0].unwrap() + k] = k as f64);
+        pipeline.run(&mut memory, 0..POINTS, &[]);
+        let expected = (0..POINTS).map(|k| (k as f64 + 1.0).powi(if k == 100 { 4 } else { 2 }));
+        assert_eq!(memory[pipeline.results()[0]..][..POINTS], Vec::from_iter(expected));
+        let [always, seldom] = [&always, &seldom].map(|square| square.0.swap(0, Relaxed));
+        assert_eq!(always, 1);
+        assert!(seldom == 1 || target == Target::Interpreter, "{seldom} calls");
     }
 }
 
