@@ -5,13 +5,13 @@ use std::sync::{Arc, OnceLock};
 
 use hllx_core::lanes::MAX_LANES;
 use hllx_core::{Axis, Real};
-use hllx_graph::{Passes, Stencil, Traced};
+use hllx_graph::{Mask, Passes, Stencil, Traced};
 use hllx_native::{Pipeline, Target};
 
 use crate::block::target;
 use crate::inspection::Inspection;
 use crate::problem::Problem;
-use crate::scheme::{Cells, Discretisation, Given, Step, advance, all_at};
+use crate::scheme::{Cells, Discretisation, Faces, Given, Step, advance, all_at};
 use crate::{Geometry, System, terms};
 
 /// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
@@ -93,21 +93,16 @@ impl Operator {
         }
     }
 
-    /// How many cells on each side the new state of a cell depends on.
+    /// How many cells on each side the new state of a cell depends on. With the safeguard's flux that is no more,
+    /// but at least one.
     pub(crate) fn reach(&self) -> usize {
-        self.stencil(false).reach
+        self.stencil(false).reach.max(1)
     }
 
     /// The code for one lane or for [`MAX_LANES`], which `is_guarded` if it can demote a face.
     pub(crate) fn pipeline(&self, lanes: usize, is_guarded: bool) -> &Pipeline {
         self.pipelines[usize::from(is_guarded)][usize::from(lanes == MAX_LANES)].get_or_init(|| {
-            let stencil = self.stencil(is_guarded);
-            assert_eq!(
-                stencil.reach,
-                self.reach(),
-                "the safeguard reads no further than the scheme"
-            );
-            Pipeline::new(stencil, self.target, lanes, TILE_POINTS)
+            Pipeline::new(self.stencil(is_guarded), self.target, lanes, TILE_POINTS)
         })
     }
 
@@ -133,28 +128,14 @@ impl Operator {
 
         let (mut update, faces) = advance(&cells, self.rows);
         self.time_row.inspect(|&row| update.state[row] = step.times[1]);
-        let (mut is_unsound, mut is_lost) =
-            ([0, 1].map(|face| !faces.is_sound[1].at(face)), zero.holds());
-        if self.given.len() == self.unguarded {
-            // With no safeguard a cell takes on an inadmissible side of its faces, and so reports it.
-            let [left, right] = faces
-                .sides
-                .each_ref()
-                .map(|side| self.scheme.equations.primitive_state(side).conserved);
-            let side = Vec::from_iter(
-                left.into_iter()
-                    .zip(right)
-                    .map(|(left, right)| faces.is_sound[0].select(right, left)),
-            );
-            let mut state = update.state.clone();
-            for ((&row, lower), upper) in self.scheme.order.iter().zip(&side).zip(all_at(&side, 1))
-            {
-                state[row] = is_unsound[0].select(*lower, upper);
-            }
-            is_lost = is_unsound[0] | is_unsound[1];
-            update.state = is_lost.branch(&state, &update.state);
-            (update.is_suspect, is_unsound) = (zero.holds(), [zero.holds(); 2]);
-        }
+        let (is_unsound, never) = ([0, 1].map(|face| !faces.is_sound[1].at(face)), zero.holds());
+        let (is_unsound, is_lost) = if self.given.len() > self.unguarded {
+            (is_unsound, never)
+        } else {
+            update.state = self.with_unsound_side(&faces, is_unsound, &update.state);
+            update.is_suspect = never;
+            ([never; 2], is_unsound[0] | is_unsound[1])
+        };
 
         let verdict = self.inspection.verdict(&update.state);
         let flags = [
@@ -167,5 +148,25 @@ impl Operator {
             .into_iter()
             .fold(zero, |sum, (holds, flag)| sum + holds.select(zero.constant(flag.into()), zero));
         [update.state, vec![defects], verdict.measures].concat()
+    }
+
+    /// With no safeguard, a cell whose lower or upper face `is_unsound` takes on that side for its new `state`, and so
+    /// reports what is wrong with it.
+    fn with_unsound_side<'a>(
+        &self,
+        faces: &Faces<'a>,
+        is_unsound: [Mask<'a>; 2],
+        state: &[Traced<'a>],
+    ) -> Vec<Traced<'a>> {
+        let conserved =
+            |side: usize| self.scheme.equations.primitive_state(&faces.sides[side]).conserved;
+        let sides = conserved(0).into_iter().zip(conserved(1));
+        let side: Vec<_> =
+            sides.map(|(left, right)| faces.is_sound[0].select(right, left)).collect();
+        let mut taken = state.to_vec();
+        for ((&row, &lower), upper) in self.scheme.order.iter().zip(&side).zip(all_at(&side, 1)) {
+            taken[row] = is_unsound[0].select(lower, upper);
+        }
+        (is_unsound[0] | is_unsound[1]).branch(&taken, state)
     }
 }

@@ -76,7 +76,8 @@ impl Tile {
         mut to: ArrayViewMut2<'_, f64>,
     ) -> Fastest {
         let (operator, lanes, (rows, points)) = (stage.operator, stage.lines.lanes, to.dim());
-        let (pipeline, reach) = (operator.pipeline(lanes, repairs.is_some()), operator.reach());
+        let pipeline = operator.pipeline(lanes, repairs.is_some());
+        let reach = pipeline.reach();
         let [start, end] = [first, first + points].map(|point| (point / lanes).cast_signed());
         let cells = start - reach.cast_signed()..end + reach.cast_signed();
         let (patch, memory) = (
@@ -93,11 +94,8 @@ impl Tile {
                 );
             }
         }
-        let moving = if stage.skips {
-            moving_points(pipeline, memory, points, (lanes, reach))
-        } else {
-            0..points
-        };
+        let moving =
+            if stage.skips { moving_points(pipeline, memory, points, lanes) } else { 0..points };
         pipeline.run(memory, moving.clone(), &stage.step.arguments());
 
         let (state, results) = pipeline.results().split_at(rows);
@@ -186,12 +184,8 @@ fn load(
 }
 
 /// Those of so many `points` that are not [still](crate::still), widened to whole vectors.
-fn moving_points(
-    pipeline: &Pipeline,
-    memory: &[f64],
-    points: usize,
-    (lanes, reach): (usize, usize),
-) -> Range<usize> {
+fn moving_points(pipeline: &Pipeline, memory: &[f64], points: usize, lanes: usize) -> Range<usize> {
+    let reach = pipeline.reach();
     let rows = pipeline.given().iter().flatten().map(|&place| &memory[place..]);
     let uniform = uniform_ends(rows, points / lanes + 2 * reach, lanes);
     let cells = moving(points / lanes, uniform.map(|cells| cells.saturating_sub(2 * reach)));

@@ -32,6 +32,7 @@ pub struct Pipeline {
     given: Vec<Option<usize>>,
     results: Vec<usize>,
     size: usize,
+    reach: usize,
 }
 
 impl Pipeline {
@@ -88,7 +89,7 @@ impl Pipeline {
             free.extend(dead.map(|row| starts[row].0));
         }
         let results = stencil.results.iter().map(|&row| place(&starts, row, 0)).collect();
-        Self { passes, given, results, size }
+        Self { passes, given, results, size, reach: stencil.reach }
     }
 
     /// How many numbers it works in.
@@ -96,8 +97,13 @@ impl Pipeline {
         self.size
     }
 
-    /// Where each given row starts, if it is read. Its first points are those within the stencil's
-    /// reach before the results. No pass overwrites it.
+    /// That of its stencil.
+    pub fn reach(&self) -> usize {
+        self.reach
+    }
+
+    /// Where each given row starts, if it is read. Its first points are those within the
+    /// [reach](Self::reach) before the results. No pass overwrites it.
     pub fn given(&self) -> &[Option<usize>] {
         &self.given
     }
