@@ -96,6 +96,11 @@ impl Grid {
         self.geometry
     }
 
+    /// Whether the faces across `axis` grow with a radius.
+    pub(crate) fn is_curved(&self, axis: Axis) -> bool {
+        axis == Axis::X && self.geometry != Geometry::Cartesian
+    }
+
     /// The `boundaries` along `axis`, with a mirror where the radius is 0.
     pub(crate) fn with_axis(
         &self,
@@ -103,7 +108,7 @@ impl Grid {
         mut boundaries: [Boundary; 2],
     ) -> Result<[Boundary; 2], SetupError> {
         let geometry = self.geometry;
-        if axis != Axis::X || geometry == Geometry::Cartesian {
+        if !self.is_curved(axis) {
             return Ok(boundaries);
         } else if boundaries.contains(&Boundary::Periodic) {
             return Err(geometry.needs("ends of the radius that are not periodic"));

@@ -12,7 +12,7 @@ use crate::block::target;
 use crate::inspection::Inspection;
 use crate::problem::Problem;
 use crate::scheme::{Cells, Discretisation, Faces, Given, Step, advance, all_at};
-use crate::{Geometry, System, terms};
+use crate::{System, terms};
 
 /// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
 /// to their ghost layers and to the start of each pass.
@@ -62,13 +62,12 @@ impl Operator {
         };
 
         let ends = &problem.ends[axis.index()];
-        let is_curved = axis == Axis::X && problem.grid.geometry != Geometry::Cartesian;
         let mut given: Vec<_> =
             (0..rows).filter(|&row| Some(row) != time_row).map(Given::State).collect();
         given.extend(
             (0..system.variables().len()).map(Given::Start).filter(|_| !scheme.is_one_step),
         );
-        given.extend((0..2).map(Given::Area).filter(|_| is_curved));
+        given.extend((0..2).map(Given::Area).filter(|_| problem.grid.is_curved(axis)));
         given.extend((ends.has_outflow(0) || ends.has_outflow(1)).then_some(Given::BeyondOutflow));
         given.extend(
             scheme.terms.iter().flat_map(|term| term.rows()).map(|&name| Given::Term(name)),

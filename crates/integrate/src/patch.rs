@@ -15,10 +15,15 @@ use crate::ghosts::{Ghost, Ghosts};
 pub(crate) struct GhostPoint {
     pub(crate) point: usize,
     pub(crate) lane: usize,
-    /// The cell that it stands for.
-    pub(crate) original: usize,
     cell: isize,
     ghost: Ghost,
+}
+
+impl GhostPoint {
+    /// The cell that it stands for.
+    pub(crate) fn original(&self) -> usize {
+        self.ghost.original
+    }
 }
 
 /// The cells of a reach.
@@ -67,7 +72,7 @@ impl<'a> Patch<'a> {
             outside.extend(lines.ghosts.iter().enumerate().map(|(lane, ghosts)| {
                 let (point, ghost) =
                     (cell.abs_diff(cells.start) * lanes + lane, ghosts.at(length, cell));
-                GhostPoint { point, lane, original: ghost.original, cell, ghost }
+                GhostPoint { point, lane, cell, ghost }
             }));
         }
         Self {
@@ -104,9 +109,9 @@ impl<'a> Patch<'a> {
     pub(crate) fn write_state(&self, row: usize, to: &mut [f64]) {
         let line = row_of(&self.lines.states, row);
         self.write_inside(line, to);
-        for &GhostPoint { point, lane, original, ghost, .. } in self.outside {
+        for &GhostPoint { point, lane, ghost, .. } in self.outside {
             let (to, ghosts) = (&mut to[point..][..self.width], self.lines.ghosts(lane));
-            ghosts.write(ghost, row, &line[original * self.lines.lanes + lane..], to);
+            ghosts.write(ghost, row, &line[ghost.original * self.lines.lanes + lane..], to);
         }
     }
 
@@ -137,10 +142,10 @@ impl<'a> Patch<'a> {
         to: &mut [f64],
         of: impl Fn(usize, usize, usize) -> f64,
     ) {
-        for GhostPoint { point, lane, original, ghost, .. } in self.ghost_points() {
+        for GhostPoint { point, lane, ghost, .. } in self.ghost_points() {
             to[point] = match ghost.is_mirrored() {
-                true => mirrored * of(lane, original, 1 - half),
-                false => of(lane, original, half),
+                true => mirrored * of(lane, ghost.original, 1 - half),
+                false => of(lane, ghost.original, half),
             };
         }
     }
@@ -215,7 +220,7 @@ impl<'a> Patch<'a> {
         };
         self.ghost_points()
             .filter(is_open)
-            .map(|ghost| (ghost, (ghost.cell - ghost.original.cast_signed()) as f64))
+            .map(|ghost| (ghost, (ghost.cell - ghost.original().cast_signed()) as f64))
     }
 
     /// The point of each driven face, with its side and its position.

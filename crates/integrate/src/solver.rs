@@ -55,9 +55,13 @@ impl Solver {
     ) -> Result<Self, SetupError> {
         let (mut next, rows) =
             (Field::zeros(problem.system.rows(), problem.grid.cells())?, problem.system.rows());
-        let visitors = &mut problem.team.workers(|| Visitor::new(rows));
-        let fastest =
-            problem.visit(None).run(&problem.team, visitors, Some(state.view()), next.view_mut());
+        let mut visitors = problem.team.workers(|| Visitor::new(rows));
+        let fastest = problem.visit(None).run(
+            &problem.team,
+            &mut visitors,
+            Some(state.view()),
+            next.view_mut(),
+        );
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         let time = progress.time;
         let fastest = match problem.driven_waves(&state, time) {
@@ -65,7 +69,7 @@ impl Solver {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(&state, &mut progress)?;
-        let mut stepper = Stepper::new(&problem, &state, next)?;
+        let mut stepper = Stepper::new(&problem, &state, next, visitors)?;
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);

@@ -132,7 +132,12 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     /// The `state` supplies the fields.
-    pub(crate) fn new(problem: &Problem, state: &Field, next: Field) -> Result<Self, SetupError> {
+    pub(crate) fn new(
+        problem: &Problem,
+        state: &Field,
+        next: Field,
+        visitors: Vec<Visitor>,
+    ) -> Result<Self, SetupError> {
         let Problem { system, grid, team, .. } = problem;
         let operators = [Some(system), problem.with_split_forces.as_ref()].map(|system| {
             let along = |&axis| Some(Operator::new(problem, system?, axis));
@@ -149,7 +154,7 @@ impl Stepper {
             next,
             operators,
             drifted: field(problem.equilibrium.is_some())?,
-            visitors: team.workers(|| Visitor::new(variables)),
+            visitors,
             halos,
             passive_sides: PassiveSides::new(problem, state),
         })

@@ -21,11 +21,10 @@ static REFUSAL: OnceLock<io::Error> = OnceLock::new();
 struct Work {
     inputs: Vec<&'static [f64]>,
     outputs: Vec<&'static mut [f64]>,
-    buffers: Buffers,
 }
 
 thread_local! {
-    /// It is taken for the length of a run, so that a callback may start another.
+    /// Each is taken for the length of a run, so that a callback may start another.
     static WORK: Cell<Option<Box<Work>>> = const { Cell::new(None) };
     static BUFFERS: Cell<Buffers> = Cell::default();
 }
@@ -87,7 +86,7 @@ impl Kernel {
         written.extend(outputs.into_iter().take(signature.outputs));
         let arguments = &arguments[..arguments.len().min(signature.arguments)];
         if let Some(code) = self.code(target) {
-            code.run(&read, arguments, &mut written, &mut work.buffers);
+            with_buffers(|buffers| code.run(&read, arguments, &mut written, buffers));
         } else {
             signature.check(&read, arguments, &written);
             tape.interpret(&read, arguments, &mut written);

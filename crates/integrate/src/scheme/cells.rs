@@ -156,7 +156,6 @@ impl<'a> Cells<'a> {
 pub(crate) type Edges<'a> = [Vec<Traced<'a>>; 2];
 
 /// The lower face of a cell. Each pair of primitive states is for its left and its right.
-#[derive(Clone)]
 pub(crate) struct Faces<'a> {
     /// Those of the cell, whatever the safeguard makes of the face.
     pub(crate) edges: Edges<'a>,

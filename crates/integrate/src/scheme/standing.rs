@@ -23,7 +23,7 @@
 use hllx_core::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, Weights};
-use hllx_graph::{Mask, Traced};
+use hllx_graph::Traced;
 
 use super::cells::Cells;
 use super::riemann::Side;
@@ -261,11 +261,10 @@ fn fan<'a>(
     crossed: &[State<'a>; 2],
 ) -> Speeds<Traced<'a>> {
     let (zero, both) = (own[0].min.constant(0.0), own[0].union(own[1]));
-    let [(left, left_admits), (right, right_admits)]: [(_, Mask<'a>); 2] =
-        crossed.each_ref().map(|state| {
-            let speeds = equations.speeds_of(state);
-            (speeds, equations.admits(state, speeds))
-        });
+    let [(left, left_admits), (right, right_admits)] = crossed.each_ref().map(|state| {
+        let speeds = equations.speeds_of(state);
+        (speeds, equations.admits(state, speeds))
+    });
     let min = left_admits.select(left.min.min(own[0].min), both.min);
     let max = right_admits.select(right.max.max(own[1].max), both.max);
     let is_open = min.less(zero) & max.greater(zero);

@@ -20,15 +20,15 @@ use hllx_core::sweep::Fluid;
 pub(crate) use acoustics::Acoustics;
 pub(crate) use outlet::support;
 
+use crate::System;
 use crate::problem::Problem;
 use crate::scheme::Term;
-use crate::{Geometry, System};
 
 /// Those of a `system` in this `problem` along `axis`, in the order in which they act.
 pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<dyn Term>> {
     let (direction, ends) = (system.direction(axis), &problem.ends[axis.index()]);
     let (fluid, height, pull) = (system.fluid(), system.height_row(), direction.products.pull);
-    let is_curved = axis == Axis::X && problem.grid.geometry != Geometry::Cartesian;
+    let is_curved = problem.grid.is_curved(axis);
     let spacing = problem.grid.extents()[axis.index()].spacing();
 
     let mut terms: Vec<Box<dyn Term>> = Vec::new();

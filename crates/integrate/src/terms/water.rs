@@ -70,11 +70,11 @@ impl Term for Water {
         patch.write_state(bed, row);
         let Some(friction) = self.friction else { return };
         for (ghost, beyond) in patch.beyond_outflows() {
-            let state = |row: usize| patch.value(row, ghost.lane, ghost.original);
+            let state = |row: usize| patch.value(row, ghost.lane, ghost.original());
             let velocity = |k: usize| {
                 self.discharges.get(k).map_or(0.0, |&row| fraction(state(row), state(0)))
             };
-            let slope = patch.rise(bed, ghost.lane, ghost.original + usize::from(beyond > 0.0));
+            let slope = patch.rise(bed, ghost.lane, ghost.original() + usize::from(beyond > 0.0));
             let balanced = minmod(-friction.fall(state(0), [velocity(0), velocity(1)]), slope);
             let draw = if balanced * beyond < 0.0 {
                 DRAW * (balanced / (slope * RIVER)).min(1.0)
