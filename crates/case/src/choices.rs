@@ -24,6 +24,7 @@ pub fn choices() -> Vec<Choice> {
         ("scheme.reconstruction", names_of(&scheme::RECONSTRUCTIONS)),
         ("scheme.limiter", names_of(&scheme::limiters())),
         ("scheme.integrator", names_of(&scheme::INTEGRATORS)),
+        ("scheme.splitting", names_of(&scheme::SPLITTINGS)),
     ];
     model::choices().chain(others).map(|(key, names)| Choice { key, names }).collect()
 }

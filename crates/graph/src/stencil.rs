@@ -65,9 +65,9 @@ pub struct Stencil {
     pub passes: Vec<Pass>,
     /// Where each result lies.
     pub results: Vec<Neighbour>,
-    /// For each given row, whether anything reads it.
-    pub is_read: Vec<bool>,
-    /// How many neighbours on each side the results depend on.
+    /// For each given row that is read, of how many neighbours on each side.
+    pub reaches: Vec<Option<usize>>,
+    /// The most of those.
     pub reach: usize,
 }
 
@@ -223,13 +223,13 @@ impl Stencil {
             passes.push(Pass { work, inputs, outputs, offsets: offsets[0]..=offsets[1] });
         }
         passes.reverse();
-        let ends = needs[..given].iter().flatten().flatten();
-        let reach = ends.map(|end| end.unsigned_abs()).max().unwrap_or(0);
+        let reach = |[a, b]: [isize; 2]| a.unsigned_abs().max(b.unsigned_abs());
+        let reaches: Vec<_> = needs[..given].iter().map(|ends| ends.map(reach)).collect();
         Self {
             passes,
             results,
-            is_read: needs[..given].iter().map(Option::is_some).collect(),
-            reach,
+            reach: reaches.iter().flatten().copied().max().unwrap_or(0),
+            reaches,
         }
     }
 }

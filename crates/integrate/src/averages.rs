@@ -10,11 +10,11 @@ use std::sync::atomic::Ordering::Relaxed;
 use hllx_core::Violation;
 use ndarray::{ArrayViewMut1, aview1, s};
 
-use crate::field::Field;
+use crate::engine::still::are_same;
 use crate::grid::GAUSS_SHIFT;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::samples::{Data, Rule, SIMPSON_SHIFT, SIMPSON_SHIFTS, Samples};
-use crate::still::are_same;
 use crate::{Fringe, Grid, SetupError};
 
 const SIMPSON_WEIGHT: f64 = 1.0 / (12.0 * SIMPSON_SHIFT * SIMPSON_SHIFT);
@@ -214,11 +214,10 @@ fn mean([first, second]: [f64; 2], [light, heavy]: [f64; 2]) -> f64 {
 fn widened(grid: &Grid, mut marked: Vec<bool>) -> Vec<bool> {
     for &axis in grid.axes() {
         let fringe = Fringe::touching((grid, axis), 1, false, |_, cell| f64::from(marked[cell]));
-        let ([lower, upper], stride) = (fringe.layers(), grid.stride(axis));
+        let stride = grid.stride(axis);
         for first in grid.lines(axis) {
             let last = first + (grid.count(axis) - 1) * stride;
-            let mut below = lower > 0 && fringe.at(0, 0, first) > 0.0;
-            let beyond = upper > 0 && fringe.at(lower, 0, first) > 0.0;
+            let [mut below, beyond] = [0, 1].map(|end| fringe.at(end, 0, first) == Some(1.0));
             for cell in (first..=last).step_by(stride) {
                 let (here, above) =
                     (marked[cell], if cell < last { marked[cell + stride] } else { beyond });

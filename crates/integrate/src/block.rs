@@ -7,7 +7,7 @@ use hllx_core::lanes::{Lanes, MAX_LANES};
 use hllx_native::{Kernel, Target};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::field::{Aligned, row_of, row_of_mut};
+use crate::mesh::field::{Aligned, row_of, row_of_mut};
 
 /// The most points of a block.
 pub(crate) const BLOCK_POINTS: usize = 256;

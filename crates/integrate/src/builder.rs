@@ -10,9 +10,9 @@ use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
 use crate::boundary::Shared;
 use crate::ends::Ends;
-use crate::field::Field;
+use crate::engine::inspection::Inspection;
 use crate::given::{Given, blank_state};
-use crate::inspection::Inspection;
+use crate::mesh::field::Field;
 use crate::pointwise::Kernels;
 use crate::problem::Problem;
 use crate::samples::Data;

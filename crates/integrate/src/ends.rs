@@ -7,7 +7,7 @@ use hllx_core::general::Set;
 
 use crate::boundary::Test;
 use crate::driven::Driven;
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::solids::Solids;
 use crate::{Boundary, Grid, SetupError, StateError, System};
 

@@ -11,8 +11,8 @@ use ndarray::{Zip, s};
 
 use crate::System;
 use crate::additions::{fraction, holds_mass};
-use crate::field::Field;
-use crate::inspection::Fastest;
+use crate::engine::inspection::Fastest;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 
 /// The cells at which the balance is judged.

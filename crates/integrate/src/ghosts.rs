@@ -1,10 +1,11 @@
-//! What lies beyond the two ends of a reach of cells: the only source of ghost cells.
+//! What lies beyond the two ends of a reach of cells: the ghost cells of sides and solids.
 
 use hllx_core::Axis;
 use hllx_core::general::Set;
-use ndarray::ArrayView2;
 
 use crate::ends::{End, Ends};
+use crate::mesh::index_box::Cell;
+use crate::mesh::patch::Rows;
 use crate::{Grid, Reconstruction, Scheme, System};
 
 /// What ends a reach.
@@ -12,17 +13,15 @@ use crate::{Grid, Reconstruction, Scheme, System};
 pub(crate) enum Limit {
     Side,
     Solid,
-    /// The end of a [halo](crate::ranks::Halo). No cell that is advanced lies near enough to read past it.
+    /// The line goes on, but no cell that is advanced lies near enough to read past it.
     Cut,
 }
 
 /// Some fluid cells in a row, between two limits.
 #[derive(Clone, Copy)]
 pub(crate) struct Reach {
-    /// The first cell of the line in the part.
-    pub(crate) line: usize,
-    /// How far along the line of the whole grid the reach begins.
-    pub(crate) offset: usize,
+    pub(crate) first: Cell,
+    pub(crate) length: usize,
     pub(crate) limits: [Limit; 2],
 }
 
@@ -34,15 +33,8 @@ pub(crate) struct Sides<'a> {
     pub(crate) grid: &'a Grid,
     pub(crate) axis: Axis,
     pub(crate) ends: &'a Ends,
-    /// Their times at the start and at the end of the step.
+    /// Their times when the cells have their state, and when the fluxes are taken.
     pub(crate) times: [f64; 2],
-}
-
-impl Sides<'_> {
-    /// Their time after this share of the step.
-    pub(crate) fn time(&self, progress: f64) -> f64 {
-        self.times[0] + progress * (self.times[1] - self.times[0])
-    }
 }
 
 /// How the cells beyond one end follow from those inside.
@@ -51,7 +43,6 @@ enum Rule {
     Outflow,
     #[default]
     Cut,
-    Periodic,
     Wall,
     Fixed,
     /// It comes with the position of the face.
@@ -84,42 +75,33 @@ pub(crate) struct Ghosts {
     /// Beyond a fixed or a driven end, conserved states of so many `rows` from the nearest on. The last continues.
     outside: [Vec<f64>; 2],
     rows: usize,
-    /// On a periodic axis, the first face above the start of the reach at which the line comes round, and its length.
-    seam: Option<[usize; 2]>,
 }
 
 impl Ghosts {
-    /// Finds what lies beyond the `cells` of a `reach`, in a stage that takes its fluxes after this share of the step.
-    pub(crate) fn prepare(
-        &mut self,
-        sides: &Sides<'_>,
-        reach: Reach,
-        cells: &ArrayView2<'_, f64>,
-        progress: f64,
-    ) {
-        let (&Sides { system, scheme, grid, axis, ends, times }, time) =
-            (sides, sides.time(progress));
-        let period = grid.length(axis.index());
-        (self.rows, self.seam) =
-            (system.rows(), ends.are_periodic().then_some([period - reach.offset, period]));
-        for (side, nearest) in [0, cells.ncols() - 1].into_iter().enumerate() {
-            let (point, outside) = (|| grid.side(reach.line, axis, side), &mut self.outside[side]);
+    /// Finds what lies beyond a `reach` of a `state`.
+    pub(crate) fn prepare(&mut self, sides: &Sides<'_>, reach: Reach, state: Rows<'_>) {
+        let &Sides { system, scheme, grid, axis, ends, times: [now, time] } = sides;
+        let cells = || state.line(reach.first, axis.index(), reach.length);
+        self.rows = system.rows();
+        for (side, nearest) in [0, reach.length - 1].into_iter().enumerate() {
+            let point =
+                || grid.side_at(grid.wrapped(reach.first).map(isize::cast_unsigned), axis, side);
+            let outside = &mut self.outside[side];
             let end = match reach.limits[side] {
                 Limit::Side => Some(ends.at(side, point, time)),
                 Limit::Solid => Some(ends.at_solid()),
                 Limit::Cut => None,
             };
             self.rules[side] = match end {
-                None => Rule::Cut,
+                None | Some(End::Periodic) => Rule::Cut,
                 Some(End::Outflow) => Rule::Outflow,
-                Some(End::Periodic) => Rule::Periodic,
                 Some(End::Wall(odd)) => {
                     self.odd[side].clone_from(odd);
                     Rule::Wall
                 }
                 Some(End::Fixed(set, given)) => {
                     outside.clone_from(given);
-                    outside.extend(cells.column(nearest).iter().skip(given.len()));
+                    outside.extend(cells().column(nearest).iter().skip(given.len()));
                     if *set == Set::Primitive {
                         system.convert(Set::Conserved, outside);
                     }
@@ -127,10 +109,9 @@ impl Ghosts {
                 }
                 Some(End::Driven(driven)) => {
                     let is_shaped = scheme.reconstruction != Reconstruction::Constant;
-                    let now = if scheme.has_stages() { time } else { times[0] };
                     driven.write_ghosts(
                         system,
-                        cells,
+                        &cells(),
                         point(),
                         (is_shaped.then_some(now), time),
                         outside,
@@ -139,10 +120,6 @@ impl Ghosts {
                 }
             };
         }
-    }
-
-    pub(crate) fn are_periodic(&self) -> bool {
-        self.rules[0] == Rule::Periodic
     }
 
     pub(crate) fn is_outflow(&self, side: usize) -> bool {
@@ -154,12 +131,6 @@ impl Ghosts {
         if let Rule::Driven(position) = self.rules[side] { Some(position) } else { None }
     }
 
-    /// The faces inside a reach of `count` cells at which a periodic line comes round.
-    pub(crate) fn seams(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
-        let [first, period] = self.seam.unwrap_or([count, 1]);
-        (first..count).step_by(period)
-    }
-
     /// The ghost at `cell`, which lies beyond either end of `count` cells.
     pub(crate) fn at(&self, count: usize, mut cell: isize) -> Ghost {
         let (count, mut given, mut reflections) = (count.cast_signed(), None, [false; 2]);
@@ -168,7 +139,6 @@ impl Ghosts {
             let (nearest, image) = [(0, -1 - cell), (count - 1, 2 * count - 1 - cell)][side];
             cell = match self.rules[side] {
                 Rule::Outflow | Rule::Cut => nearest,
-                Rule::Periodic => cell.rem_euclid(count),
                 Rule::Wall => {
                     reflections[side] ^= true;
                     image

@@ -4,7 +4,7 @@ use hllx_core::Requirement;
 use hllx_core::general::FieldSource;
 use ndarray::{ArcArray, IxDyn};
 
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::solids::Solids;
 use crate::{Grid, SetupError, System};
 

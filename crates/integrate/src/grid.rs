@@ -6,7 +6,7 @@ use std::ops::Range;
 use hllx_core::Axis;
 use ndarray::Array1;
 
-use crate::ranks::Partition;
+use crate::mesh::partition::Partition;
 use crate::{Geometry, SetupError};
 
 /// How far the two points of Gauss's rule lie from the centre of a cell, `1/√12` of its width.
@@ -146,7 +146,12 @@ impl Grid {
 
     /// The middle of the face on the lower or the upper `end` of `axis`, in line with `cell`.
     pub(crate) fn side(&self, cell: usize, axis: Axis, end: usize) -> [f64; 3] {
-        let (mut point, extent) = (self.centre(cell), self.extents[axis.index()]);
+        self.side_at(self.indices(cell), axis, end)
+    }
+
+    /// The same for the cell with these `indices`.
+    pub(crate) fn side_at(&self, indices: [usize; 3], axis: Axis, end: usize) -> [f64; 3] {
+        let (mut point, extent) = (self.centre_at(indices), self.extents[axis.index()]);
         point[axis.index()] = [extent.lower, extent.upper][end];
         point
     }

@@ -4,9 +4,9 @@ use hllx_graph::Tape;
 use hllx_native::Kernel;
 
 use crate::block::{BLOCK_POINTS, Block, Span};
-use crate::field::Field;
-use crate::field::row_of;
-use crate::inspection::Fastest;
+use crate::engine::inspection::Fastest;
+use crate::mesh::field::Field;
+use crate::mesh::field::row_of;
 use crate::problem::Problem;
 
 /// The factor by which a variable may outgrow its scale. Waves that focus gain far less.

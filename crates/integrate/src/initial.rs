@@ -6,7 +6,7 @@ use ndarray::{ArrayViewD, ArrayViewMut1, aview1};
 
 use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::pointwise::{CELLS_PER_SHARE, Visitor};
 use crate::problem::Problem;
 use crate::samples::{Data, Rule, Samples};

@@ -24,29 +24,24 @@ mod builder;
 mod cleaning;
 mod driven;
 mod ends;
+mod engine;
 mod equilibrium;
 mod error;
-mod field;
 mod geometry;
 mod ghosts;
 mod given;
 mod grid;
 mod growth;
 mod initial;
-mod inspection;
-mod layout;
-mod line;
+mod mesh;
 mod net_flux;
-mod operator;
 mod outlook;
 mod pairs;
 mod passive;
-mod patch;
 mod physics;
 mod pointwise;
 mod problem;
 mod range;
-mod ranks;
 mod samples;
 mod scalar;
 mod scheme;
@@ -57,27 +52,24 @@ mod splitting;
 mod steepest;
 mod stepping;
 mod stiffness;
-mod still;
 mod sum;
-mod sweep;
-mod sweepers;
 mod system;
 mod team;
 mod terms;
-mod tile;
 mod walls;
 mod watch;
+mod window;
 
 pub use boundary::Boundary;
 pub use builder::SolverBuilder;
 pub use error::{BoundaryFault, RunError, SetupError, StateError};
 pub use geometry::Geometry;
 pub use grid::{Extent, Grid, Place};
-pub use scheme::{Integrator, Limiter, Reconstruction, Scheme};
+pub use scheme::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
 pub use solver::{Progress, Solver};
 pub use system::{System, Waves};
 #[doc(hidden)]
 pub use {
-    ranks::{Fringe, Ranks},
+    mesh::{fringe::Fringe, ranks::Ranks},
     sum::ExactSum,
 };

@@ -5,9 +5,9 @@ use ndarray::ArrayView2;
 
 use crate::BoundaryFault;
 use crate::ends::End;
+use crate::engine::inspection::Fastest;
 use crate::error::Fault;
-use crate::field::Field;
-use crate::inspection::Fastest;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 
 impl Problem {

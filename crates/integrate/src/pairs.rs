@@ -11,7 +11,7 @@ use ndarray::{ArrayView2, ArrayViewMut2};
 
 use crate::System;
 use crate::block::{BLOCK_POINTS, target};
-use crate::field::{Aligned, row_of, row_of_mut};
+use crate::mesh::field::{Aligned, row_of, row_of_mut};
 use crate::physics::Physics;
 use crate::scheme::{Riemann, Step};
 use crate::team::pieces;
@@ -61,8 +61,10 @@ impl System {
             riemann.flux(method, &riemann.sides(states, speeds).0, passes.recorder().constant(1.0))
         });
         let pipeline = Pipeline::new(&stencil, target(width), 1, BLOCK_POINTS);
-        let (mut memory, step) =
-            (Aligned::zeros(pipeline.size()), Step { dt_over_dx, ..Step::default() });
+        let (mut memory, step) = (
+            Aligned::zeros(pipeline.size()),
+            Step { weighted_ratio: dt_over_dx, ..Step::default() },
+        );
         for (first, mut to) in pieces(to, 1, BLOCK_POINTS) {
             let (given, pairs) = (
                 (0..2 * rows).map(|row| row_of([&left, &right][row / rows], row % rows)),

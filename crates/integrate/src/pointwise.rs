@@ -7,9 +7,9 @@ use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::additions::fraction;
 use crate::block::{BLOCK_POINTS, Block, Span};
+use crate::engine::inspection::{Fastest, Inspection, largest};
 use crate::error::Fault;
-use crate::field::row_of;
-use crate::inspection::{Fastest, Inspection, largest};
+use crate::mesh::field::row_of;
 use crate::solids::Solids;
 use crate::team::{Team, pieces};
 use crate::{Grid, System};

@@ -8,9 +8,10 @@ use hllx_flux::kernel::Method;
 use ndarray::Array1;
 
 use crate::ends::Ends;
+use crate::engine::domain::Domain;
+use crate::engine::inspection::{Fastest, Inspection};
 use crate::equilibrium::Equilibrium;
-use crate::field::Field;
-use crate::inspection::{Fastest, Inspection};
+use crate::mesh::field::Field;
 use crate::pointwise::Kernels;
 use crate::scalar::{Remark, ScalarLaw};
 use crate::solids::Solids;
@@ -22,6 +23,9 @@ use crate::{ExactSum, Grid, Limiter, Progress, Reconstruction, Scheme, SetupErro
 /// analysis that ends once the waves cross at most 0.6 of a cell of the flow in a step, which is the
 /// default CFL number over this margin.
 const RESONANCE_MARGIN: f64 = 1.5;
+
+/// An unsplit step divides by the weight of an axis, and a force may act along one that has no waves yet.
+const LEAST_WEIGHT: f64 = 0.01;
 
 pub(crate) struct Problem {
     /// The model in the form that is swept.
@@ -40,7 +44,7 @@ pub(crate) struct Problem {
     /// What the user should know about the scheme on these data.
     pub(crate) remark: Option<Remark>,
     pub(crate) width: VectorWidth,
-    /// Whether [still](crate::still) cells and lines may copy their neighbours.
+    /// Whether [still](crate::engine::still) cells and lines may copy their neighbours.
     pub(crate) skips: bool,
     pub(crate) team: Team,
     pub(crate) equilibrium: Option<Equilibrium>,
@@ -49,6 +53,22 @@ pub(crate) struct Problem {
 impl Problem {
     pub(crate) fn equations(&self, axis: Axis) -> &Arc<Equations> {
         &self.inspection.axes[axis.index()].0
+    }
+
+    /// What the engine sees of it, with this form of its `system`.
+    pub(crate) fn domain<'a>(&'a self, system: &'a System) -> Domain<'a> {
+        let Self { scheme, grid, ends, solids, team, .. } = self;
+        Domain { system, scheme, grid, ends, solids, team, width: self.width, skips: self.skips }
+    }
+
+    /// Whether a step takes several axes one after another.
+    pub(crate) fn is_split(&self) -> bool {
+        self.grid.axes().len() > 1 && !self.scheme.is_unsplit()
+    }
+
+    /// Whether it takes several at once.
+    pub(crate) fn is_unsplit(&self) -> bool {
+        self.grid.axes().len() > 1 && self.scheme.is_unsplit()
     }
 
     /// Settles what depends on the initial data: from `progress` if it knows, or else from `state`.
@@ -108,15 +128,33 @@ impl Problem {
     /// The step in which the fastest wave crosses `share` of a cell, or a shorter one where a
     /// divergence constraint or the centre of a sphere needs it.
     pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
+        let share = share * self.grid.stable_share();
+        if self.is_unsplit() {
+            return share / self.crossing_rates(fastest).iter().sum::<f64>();
+        }
         let (Fastest { waves, in_flow, .. }, extents) =
             (self.with_unseen(fastest), self.grid.extents());
-        let share = share * self.grid.stable_share();
         let margin = if extents.len() > 1 { RESONANCE_MARGIN } else { 0.0 };
         let speeds =
             waves.into_iter().zip(in_flow).map(|(wave, in_flow)| wave.max(margin * in_flow));
         let times =
             extents.iter().zip(speeds).map(|(extent, speed)| share * extent.spacing() / speed);
         times.fold(f64::INFINITY, f64::min)
+    }
+
+    /// How many cells the fastest wave crosses along each axis in a unit of time, and at least a small share of the most.
+    fn crossing_rates(&self, fastest: Fastest) -> [f64; 3] {
+        let (waves, extents) = (self.with_unseen(fastest).waves, self.grid.extents());
+        let rate = |axis: usize| extents.get(axis).map(|extent| waves[axis] / extent.spacing());
+        let least = LEAST_WEIGHT * (0..3).filter_map(rate).fold(0.0, f64::max);
+        [0, 1, 2].map(|axis| rate(axis).map_or(0.0, |rate| rate.max(least)))
+    }
+
+    /// The weight of each axis in an unsplit step: its share of the sum of the Courant numbers.
+    pub(crate) fn weights(&self, fastest: Fastest) -> [f64; 3] {
+        let rates = self.crossing_rates(fastest);
+        let (sum, even) = (rates.iter().sum::<f64>(), (self.grid.axes().len() as f64).recip());
+        rates.map(|rate| if sum.is_normal() { rate / sum } else { even })
     }
 
     /// Adds the waves that no cell shows: those of fixed boundaries, of the inflections of a flux, and

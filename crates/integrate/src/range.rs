@@ -6,7 +6,7 @@ use hllx_native::Kernel;
 
 use crate::Fringe;
 use crate::block::{BLOCK_POINTS, Block, Span};
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::scheme::integral;
 

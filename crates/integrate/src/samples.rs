@@ -5,8 +5,8 @@ use std::ops::Range;
 use hllx_core::general::Set;
 
 use crate::Grid;
+use crate::engine::still::are_same;
 use crate::grid::GAUSS_SHIFT;
-use crate::still::are_same;
 
 /// The most points that are fetched together.
 const BLOCK: usize = 256;

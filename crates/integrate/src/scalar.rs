@@ -4,9 +4,9 @@ use hllx_core::Axis;
 use hllx_flux::{Flux, Omega};
 
 use crate::ends::Ends;
-use crate::field::Field;
-use crate::field::row_of;
 use crate::grid::Brief;
+use crate::mesh::field::Field;
+use crate::mesh::field::row_of;
 use crate::problem::Problem;
 use crate::system::Direction;
 use crate::{Grid, Limiter, Reconstruction, Scheme, System};

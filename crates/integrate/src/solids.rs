@@ -5,7 +5,7 @@ use std::ops::Range;
 use hllx_core::general::Set;
 
 use crate::boundary::Shared;
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::{Grid, SetupError};
 
@@ -29,6 +29,11 @@ impl Solids {
 
     pub(crate) fn is_empty(&self) -> bool {
         self.0.is_empty()
+    }
+
+    /// Whether each cell of the part is solid, unless no cell of the grid is.
+    pub(crate) fn marks(&self) -> Option<&[bool]> {
+        (!self.is_empty()).then_some(&self.0)
     }
 
     pub(crate) fn contains(&self, cell: usize) -> bool {

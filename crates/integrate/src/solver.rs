@@ -4,7 +4,7 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::pointwise::Visitor;
 use crate::problem::Problem;
 use crate::scalar::Remark;
@@ -90,7 +90,7 @@ impl Solver {
 
     /// Takes one step, as long as the CFL number allows but not past `end`; none if that is now.
     ///
-    /// In two and three dimensions the last two steps to `end` are equally long, and one call takes
+    /// Where the axes are split, the last two steps to `end` are equally long, and one call takes
     /// both.
     ///
     /// # Errors
@@ -199,9 +199,9 @@ impl Solver {
             (system, *width),
             self.run.state.view(),
             0,
-            self.run.stepper.next.view_mut(),
+            self.run.stepper.engine.next.view_mut(),
         );
-        self.run.stepper.next.shaped(IxDyn(&self.grid().shape(system.rows())))
+        self.run.stepper.engine.next.shaped(IxDyn(&self.grid().shape(system.rows())))
     }
 
     /// The primitive variables of these `cells` alone, which are counted in the whole grid, as

@@ -1,28 +1,20 @@
 //! One time step as a sequence of sweeps and source terms.
 
-use std::sync::OnceLock;
-
-use hllx_core::Axis;
+use std::sync::{Arc, OnceLock};
 
 use crate::cleaning::Cleaning;
+use crate::engine::inspection::Fastest;
+use crate::engine::stepper::{self, Outcome, Task};
+use crate::engine::transport::Transport;
 use crate::equilibrium::Equilibrium;
 use crate::error::Fault;
-use crate::field::Field;
-use crate::ghosts::Sides;
-use crate::inspection::Fastest;
-use crate::layout::Layout;
-use crate::line::{Outcome, Sweep};
-use crate::operator::Operator;
+use crate::mesh::field::Field;
 use crate::passive::PassiveSides;
 use crate::pointwise::{Visit, Visitor};
 use crate::problem::Problem;
-use crate::ranks::{Halo, Halos};
-use crate::sweepers::Sweepers;
-use crate::{BoundaryFault, SetupError, System, scheme};
-
-/// A cell that falls below zero by less than this share of a variable's largest value is empty, and
-/// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
-const EMPTY: f64 = 1e-8;
+use crate::scheme::Discretisation;
+use crate::terms::arguments::Arguments;
+use crate::{BoundaryFault, SetupError, System, scheme, terms};
 
 /// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
 /// start past this Courant number is not attempted, and a source may not end a step past it.
@@ -116,17 +108,36 @@ fn foresee_boundaries(problem: &Problem, state: &Field, step: &Step) -> Result<F
     })
 }
 
+/// The transports of a `system` in this `problem`.
+fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
+    let along = |&axis| {
+        let direction = system.direction(axis);
+        Arc::new(Discretisation {
+            equations: Arc::clone(problem.equations(axis)),
+            physics: direction.physics.boxed_clone().into(),
+            order: direction.order.clone(),
+            variables: system.model_variables,
+            swept_fields: direction.swept_fields.clone(),
+            is_convex: problem.scalar.iter().all(|law| law.inflections[axis.index()].is_empty()),
+            method: problem.method,
+            reconstruction: problem.scheme.reconstruction,
+            is_one_step: !problem.scheme.has_stages(),
+            terms: terms::along(problem, system, axis),
+        })
+    };
+    let schemes: Vec<_> = problem.grid.axes().iter().map(along).collect();
+    Transport::all(problem.domain(system), &problem.inspection, &schemes)
+}
+
 /// The working memory of a step.
 pub(crate) struct Stepper {
-    /// The result of the last attempt. The state before it is kept until that succeeds.
-    pub(crate) next: Field,
+    /// It holds the result of the last attempt. The state before it is kept until that succeeds.
+    pub(crate) engine: stepper::Stepper,
     /// The equilibrium after the same step, if there is one.
     drifted: Field,
-    /// Those along each axis, and those [with split forces](Problem::with_split_forces).
-    operators: [Vec<Operator>; 2],
+    /// Those of a step, and those [with split forces](Problem::with_split_forces).
+    transports: [Vec<Transport>; 2],
     visitors: Vec<Visitor>,
-    sweepers: Sweepers,
-    halos: Halos,
     pub(crate) passive_sides: PassiveSides,
 }
 
@@ -138,44 +149,21 @@ impl Stepper {
         next: Field,
         visitors: Vec<Visitor>,
     ) -> Result<Self, SetupError> {
-        let Problem { system, grid, team, .. } = problem;
-        let operators = [Some(system), problem.with_split_forces.as_ref()].map(|system| {
-            let along = |&axis| Some(Operator::new(problem, system?, axis));
-            grid.axes().iter().filter_map(along).collect::<Vec<_>>()
-        });
-        // The time of a step is then that of the scheme alone.
-        for (operator, &axis) in operators[0].iter().zip(grid.axes()) {
-            operator.pipeline(Layout::new(grid, axis, team.size()).lanes(), false);
-        }
-        let (variables, halos) = (system.rows(), Halos::new(problem, &operators[0], 0));
-        let field = |needed: bool| Field::zeros(variables, if needed { grid.cells() } else { 0 });
+        let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
+        let transports = [Some(system), split]
+            .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
+        let kinds = (&transports[0][..], split.unwrap_or(system).has_source);
+        let drifted = if problem.equilibrium.is_some() { problem.grid.cells() } else { 0 };
         Ok(Self {
-            sweepers: Sweepers::new(problem, &halos)?,
-            next,
-            operators,
-            drifted: field(problem.equilibrium.is_some())?,
+            engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
+            drifted: Field::zeros(system.rows(), drifted)?,
+            transports,
             visitors,
-            halos,
             passive_sides: PassiveSides::new(problem, state),
         })
     }
 
-    /// Makes the halos deep enough for so many `rounds` of repairs.
-    fn fit_halos(&mut self, problem: &Problem, rounds: usize) {
-        if problem.grid.parts() != [1; 3] {
-            self.halos = Halos::new(problem, &self.operators[0], rounds);
-            // In 1-D they are copies of the state, and the memory limit counts one set.
-            self.sweepers = Sweepers::Grid(Vec::new());
-            self.sweepers = Sweepers::new(problem, &self.halos).expect("a few lines fit in memory");
-        }
-    }
-
-    /// Lets the halos shrink after a step, once the safeguard has calmed down.
-    pub(crate) fn review_halos(&mut self, problem: &Problem) {
-        self.halos.too_deep().inspect(|&rounds| self.fit_halos(problem, rounds));
-    }
-
-    /// Advances `state` into [`next`](Stepper::next), less the drift of the equilibrium.
+    /// Advances `state` into the engine, less the drift of the equilibrium.
     pub(crate) fn advance(
         &mut self,
         problem: &Problem,
@@ -192,7 +180,7 @@ impl Stepper {
         };
         self.drift(problem, equilibrium, step)?;
         let mut outcome = self.attempt(problem, state, step)?;
-        let has_wetted = equilibrium.correct(&problem.system, &self.next, &mut self.drifted);
+        let has_wetted = equilibrium.correct(&problem.system, &self.engine.next, &mut self.drifted);
         let has_wetted = !problem.system.tracers().is_empty() && problem.grid.anywhere(has_wetted);
         let judged = problem.visit(None).run(
             &problem.team,
@@ -206,7 +194,7 @@ impl Stepper {
             |&fastest: &Fastest| problem.crossing_time(fastest, MAX_COURANT) >= uncorrected;
         let judged = judged.ok().filter(|fastest| !has_wetted && is_sound(fastest));
         if let Some(fastest) = judged {
-            std::mem::swap(&mut self.next, &mut self.drifted);
+            std::mem::swap(&mut self.engine.next, &mut self.drifted);
             outcome.fastest = fastest;
         }
         Ok(Advance { outcome, is_unbalanced: judged.is_none() })
@@ -253,7 +241,7 @@ impl Stepper {
             &equilibrium.state,
             Step { time: -end, end, is_drift: true, fastest, ..step },
         )?;
-        std::mem::swap(&mut self.next, &mut self.drifted);
+        std::mem::swap(&mut self.engine.next, &mut self.drifted);
         Ok(())
     }
 
@@ -261,8 +249,10 @@ impl Stepper {
     fn foresee(&mut self, problem: &Problem, state: &Field, step: &Step) -> Result<(), Setback> {
         for piece in (0..step.source_pieces).filter(|_| problem.system.time_row().is_some()) {
             let share = (f64::from(piece) + 0.5) / f64::from(step.source_pieces);
-            let (visit, to) =
-                (problem.visit(Some(step.time + share * step.duration)), self.next.view_mut());
+            let (visit, to) = (
+                problem.visit(Some(step.time + share * step.duration)),
+                self.engine.next.view_mut(),
+            );
             let fastest = visit.run(&problem.team, &mut self.visitors, Some(state.view()), to)?;
             if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
                 return Err(Setback::TooFast(fastest));
@@ -279,88 +269,72 @@ impl Stepper {
         step: Step,
     ) -> Result<Outcome, Setback> {
         loop {
-            if let Some(outcome) = self.attempt_within_halos(problem, state, step)? {
+            if let Some(outcome) = self.attempt_within_layers(problem, state, step)? {
                 return Ok(outcome);
             }
         }
     }
 
-    /// The same, unless the halos turn out too shallow. They are then made deeper.
-    fn attempt_within_halos(
+    /// The same, unless the ghost layers turn out too shallow. They are then made deeper.
+    fn attempt_within_layers(
         &mut self,
         problem: &Problem,
         state: &Field,
         step: Step,
     ) -> Result<Option<Outcome>, Setback> {
         let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
-        let (system, grid) = (split.unwrap_or(&problem.system), &problem.grid);
-        let mut order = Axis::ALL;
-        let order = &mut order[..grid.axes().len()];
-        if step.reversed {
-            order.reverse();
-        }
-        let (mut outcome, mut from) =
-            (Outcome { fastest: step.fastest, safeguarded_faces: 0 }, Some(state));
+        let system = split.unwrap_or(&problem.system);
+        let mut outcome = Outcome { fastest: step.fastest, safeguarded_faces: 0 };
         if system.has_source {
-            outcome.fastest = self.kick(problem, system, &step, from.take())?;
+            outcome.fastest = self.kick(problem, system, &step, Some(state))?;
         }
-        // A true deficit shrinks with the step, so the threshold must shrink too.
-        let (largest, share) = (OnceLock::new(), EMPTY * 0.5_f64.powi(step.halvings));
-        // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
-        if self.halos.rounds() > 0 {
-            largest.get_or_init(|| grid.largest(state));
-        }
-        for (place, &axis) in order.iter().enumerate() {
+        let (transports, largest) =
+            (&self.transports[usize::from(split.is_some())], OnceLock::new());
+        let times = if step.is_drift { [0.0; 2] } else { [step.time, step.end] };
+        let for_terms = Arguments {
+            damping: step.cleaning.decay(step.duration),
+            range: problem.kept_range().unwrap_or_default(),
+        };
+        let start = if system.has_source { &self.engine.next } else { state };
+        self.passive_sides.start(problem, start);
+        for place in 0..transports.len() {
             problem.check_courant(outcome.fastest, &step)?;
-            let start =
-                from.or(self.sweepers.kicked().map(|kicked| &*kicked)).unwrap_or(&self.next);
-            if place == 0 {
-                self.passive_sides.observe(problem, &start.view(), None);
-            }
-            self.halos.start_sweep(problem, axis, start.view());
-            let halos = &self.halos;
-            let negligible = |variable: usize| match grid.parts() == [1; 3] || halos.allow(1) {
-                true => share * largest.get_or_init(|| state.largest())[variable],
-                false => 0.0,
-            };
-            let spacing = grid.extents()[axis.index()].spacing();
-            let times = if step.is_drift { [0.0; 2] } else { [step.time, step.end] };
-            let is_last = place + 1 == order.len();
-            let sweep = Sweep {
-                operator: &self.operators[usize::from(split.is_some())][axis.index()],
-                sides: Sides {
-                    system,
-                    scheme: &problem.scheme,
-                    grid,
-                    axis,
-                    ends: &problem.ends[axis.index()],
-                    times,
-                },
-                solids: &problem.solids,
-                halo: halos.along(axis),
+            let transport =
+                &transports[if step.reversed { transports.len() - 1 - place } else { place }];
+            let task = Task {
+                domain: problem.domain(system),
+                transport,
                 step: scheme::Step {
                     cleaning_speed: system.cleaning_speed,
-                    dt_over_dx: step.duration / spacing,
-                    share: 1.0,
-                    damping: if is_last { step.cleaning.decay(step.duration) } else { 1.0 },
+                    dt_over_dx: step.duration,
+                    ends_step: f64::from(place + 1 == transports.len()),
                     times: [step.time, step.end, times[0]],
-                    range: problem.kept_range().unwrap_or_default(),
+                    weights: problem.weights(outcome.fastest.max(step.fastest)),
                     runaway: problem.runaway(outcome.fastest, step.fastest),
+                    for_terms: for_terms.listed(),
+                    ..scheme::Step::default()
                 },
-                skips: problem.skips,
-                negligible: &negligible,
+                times,
+                state,
+                is_first: place == 0 && !system.has_source,
+                largest: &largest,
+                halvings: step.halvings,
             };
+            let found = self.engine.advance(&task, &mut self.passive_sides.registers)?;
+            let Some(found) = found else { return Ok(None) };
             outcome.fastest = Fastest::default();
-            let found = self.sweepers.sweep(problem, &sweep, from.take(), &mut self.next);
-            let Some(found) = self.conclude(problem, axis, found)? else { return Ok(None) };
             outcome.merge(found);
-            self.passive_sides.observe(problem, &self.next.view(), Some(axis));
+            self.passive_sides.observe(problem, &self.engine.next, &transport.axes);
         }
         if step.is_drift {
             self.passive_sides.keep_as_drifts();
         } else if !self.passive_sides.is_empty() {
-            self.passive_sides.correct(problem, &mut self.next, step.time + 0.5 * step.duration);
-            let (team, result) = (&problem.team, self.next.view_mut());
+            self.passive_sides.correct(
+                problem,
+                &mut self.engine.next,
+                step.time + 0.5 * step.duration,
+            );
+            let (team, result) = (&problem.team, self.engine.next.view_mut());
             outcome.fastest = problem.visit(None).run(team, &mut self.visitors, None, result)?;
         }
         if system.has_source {
@@ -370,31 +344,6 @@ impl Stepper {
             problem.check_courant(outcome.fastest, &step)?;
         }
         Ok(Some(outcome))
-    }
-
-    /// The outcome for the whole grid of a sweep along `axis`, from what it has `found` in this part; or none
-    /// if the halos have had to be made deeper.
-    fn conclude(
-        &mut self,
-        problem: &Problem,
-        axis: Axis,
-        found: Result<Outcome, Fault>,
-    ) -> Result<Option<Outcome>, Fault> {
-        let (grid, faces) = (&problem.grid, found.as_ref().map_or(0, |own| own.safeguarded_faces));
-        let mut most = [self.halos.needed() as f64, faces as f64];
-        let fastest = grid.agree(found.map(|own| own.fastest), &mut most);
-        if let Some(rounds) = self.halos.too_shallow(most[0] as usize) {
-            self.fit_halos(problem, rounds);
-            return Ok(None);
-        }
-        let mut fastest = fastest?;
-        // Such a sweep has also advanced cells of the halo, whose speeds cannot be trusted.
-        if self.halos.along(axis).is_some_and(Halo::allows_repairs) {
-            let (team, result) = (&problem.team, self.next.view_mut());
-            fastest = problem.visit(None).run(team, &mut self.visitors, None, result)?;
-        }
-        let faces = if most[1] > 0.0 { grid.count_all(faces as usize) } else { 0 };
-        Ok(Some(Outcome { fastest, safeguarded_faces: faces as u64 }))
     }
 
     /// The first half of the source term, on `from`, or else the second, on the result of the sweeps.
@@ -407,7 +356,7 @@ impl Stepper {
     ) -> Result<Fastest, Setback> {
         let half = 0.5 * step.duration;
         let start = if from.is_some() { step.time } else { step.time + half };
-        let to = self.sweepers.kicked().filter(|_| from.is_some()).unwrap_or(&mut self.next);
+        let to = &mut self.engine.next;
         let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
         for piece in 0..step.source_pieces {
             let source = Some((start + f64::from(piece) * length, length));

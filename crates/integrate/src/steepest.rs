@@ -27,12 +27,13 @@ impl Grid {
                     (found, most) = (Some((axis, cell)), jump);
                 }
             };
-            let (stride, [lower, upper]) = (self.stride(axis), fringe.layers());
+            let stride = self.stride(axis);
             let sheet = stride * self.count(axis);
             for first in (0..values.len()).step_by(sheet) {
                 let last = first + sheet - stride;
                 (first..last).for_each(|cell| consider(cell, values[cell + stride]));
-                (last..last + upper * stride).for_each(|c| consider(c, fringe.at(lower, row, c)));
+                let beyond = (last..last + stride).map_while(|c| Some((c, fringe.at(1, row, c)?)));
+                beyond.for_each(|(cell, next)| consider(cell, next));
             }
         }
         let key =

@@ -1,9 +1,9 @@
 //! The choice of each step: its length, and what to try if it fails.
 
 use crate::cleaning::Cleaning;
+use crate::engine::inspection::Fastest;
 use crate::error::Fault;
-use crate::field::Field;
-use crate::inspection::Fastest;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::splitting::{Advance, Setback, Step, Stepper};
 use crate::watch::{Moment, Watch};
@@ -68,7 +68,7 @@ impl Run {
     /// Two steps with their sweeps in opposite orders cancel each other's splitting error only if
     /// they are equally long. So a run ends with such a pair.
     fn opens_last_pair(&self, allowed: f64, end: f64) -> bool {
-        self.problem.grid.axes().len() > 1
+        self.problem.is_split()
             && self.progress.steps.is_multiple_of(2)
             && 2.0 * self.reach(allowed, end) >= end - self.progress.time
     }
@@ -114,7 +114,7 @@ impl Run {
             self.problem.widen_range(&self.state, times, &mut self.progress.reached_range);
             match self.stepper.advance(&self.problem, &self.state, step) {
                 Ok(Advance { outcome, is_unbalanced }) => {
-                    std::mem::swap(&mut self.state, &mut self.stepper.next);
+                    std::mem::swap(&mut self.state, &mut self.stepper.engine.next);
                     // The next step reports a boundary that has failed by now.
                     let driven = self.problem.driven_waves(&self.state, step.end);
                     self.fastest = outcome.fastest.max(driven.unwrap_or_default());
@@ -131,7 +131,7 @@ impl Run {
                             &mut self.progress.reached_range,
                         );
                     }
-                    self.stepper.review_halos(&self.problem);
+                    self.stepper.engine.review_rounds(self.problem.domain(&self.problem.system));
                     let Self { problem, state, watch, .. } = self;
                     let (fastest, time, cfl) = (self.fastest, step.end, self.cfl);
                     watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });

@@ -9,9 +9,9 @@ use ndarray::{ArrayView2, Axis};
 
 use crate::Place;
 use crate::block::{Block, Span};
-use crate::field::Field;
-use crate::field::row_of;
 use crate::grid::Brief;
+use crate::mesh::field::Field;
+use crate::mesh::field::row_of;
 use crate::problem::Problem;
 
 /// The equal parts into which the way between two neighbouring cells is cut.

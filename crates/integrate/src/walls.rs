@@ -5,7 +5,7 @@
 
 use hllx_core::Axis;
 
-use crate::field::Field;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::{ExactSum, Fringe, Grid, SetupError};
 

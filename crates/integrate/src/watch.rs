@@ -1,8 +1,8 @@
 //! What a run has noticed that may make its result wrong.
 
-use crate::field::Field;
+use crate::engine::inspection::Fastest;
 use crate::growth::Scales;
-use crate::inspection::Fastest;
+use crate::mesh::field::Field;
 use crate::net_flux::NetFlux;
 use crate::problem::Problem;
 use crate::{Progress, stiffness};
@@ -88,7 +88,7 @@ impl Watch {
             )
         });
         let Problem { system, grid, .. } = now.problem;
-        let is_cleaned = system.cleaning_potential.is_some() && grid.axes().len() > 1;
+        let is_cleaned = system.cleaning_potential.is_some() && now.problem.is_split();
         let ripples = (is_cleaned && now.cfl > MOST_CLEANED_CFL).then(|| {
             format!(
                 "with a divergence to clean, the sweeps are stable only up to a CFL number of \

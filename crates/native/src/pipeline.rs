@@ -32,7 +32,6 @@ pub struct Pipeline {
     given: Vec<Option<usize>>,
     results: Vec<usize>,
     size: usize,
-    reach: usize,
 }
 
 impl Pipeline {
@@ -41,7 +40,7 @@ impl Pipeline {
         // An odd number of cache lines keeps the rows out of each other's sets.
         let pitch = ((points + 2 * stencil.reach * stride + MAX_BLOCK).div_ceil(LINE) | 1) * LINE;
         let outputs = stencil.passes.iter().flat_map(|pass| &pass.outputs);
-        let rows = outputs.max().map_or(stencil.is_read.len(), |last| last + 1);
+        let rows = outputs.max().map_or(stencil.reaches.len(), |last| last + 1);
         let mut last_reader = vec![None; rows];
         for (index, pass) in stencil.passes.iter().enumerate() {
             pass.inputs.iter().for_each(|input| last_reader[input.row] = Some(index));
@@ -57,7 +56,7 @@ impl Pipeline {
             })
         };
         let given: Vec<_> =
-            stencil.is_read.iter().map(|is_read| is_read.then(|| take(&mut free))).collect();
+            stencil.reaches.iter().map(|reach| reach.map(|_| take(&mut free))).collect();
         for (start, place) in starts.iter_mut().zip(&given) {
             *start = (place.unwrap_or(0), -stencil.reach.cast_signed());
         }
@@ -89,7 +88,7 @@ impl Pipeline {
             free.extend(dead.map(|row| starts[row].0));
         }
         let results = stencil.results.iter().map(|&row| place(&starts, row, 0)).collect();
-        Self { passes, given, results, size, reach: stencil.reach }
+        Self { passes, given, results, size }
     }
 
     /// How many numbers it works in.
@@ -97,13 +96,8 @@ impl Pipeline {
         self.size
     }
 
-    /// That of its stencil.
-    pub fn reach(&self) -> usize {
-        self.reach
-    }
-
     /// Where each given row starts, if it is read. Its first points are those within the
-    /// [reach](Self::reach) before the results. No pass overwrites it.
+    /// [reach](Stencil::reach) before the results. No pass overwrites it.
     pub fn given(&self) -> &[Option<usize>] {
         &self.given
     }

@@ -46,10 +46,8 @@ impl Demand<'_> {
     /// What grows with the grid. Setting up the initial data takes no more.
     fn grid_bytes(&self, threads: NonZeroUsize) -> f64 {
         let cells = self.grid.cells() as f64;
-        // The state and the next. On a line, also the state after half of the source term.
-        let is_kicked = self.grid.extents().len() == 1 && self.system.has_source();
-        let copies = if is_kicked { 3.0 } else { 2.0 };
-        let states = copies * cells + self.scheme.buffered_states(self.grid, threads);
+        let states =
+            cells + self.scheme.buffered_states(self.grid, self.system.has_source(), threads);
         let values = states * self.variables()
             + cells * self.result_values
             + self.system.values_at_sides(self.grid);

@@ -211,7 +211,7 @@ impl Fields {
             let side = [0, extents[axis].cells - 1].iter().position(|&end| end == indices[axis])?;
             let mut in_line = indices;
             in_line[axis] = self.grid.part()[axis].start;
-            Some(sides.at(side, field, self.grid.cell_with(in_line)?))
+            sides.at(side, field, self.grid.cell_with(in_line)?)
         })
     }
 

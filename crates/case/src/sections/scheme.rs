@@ -1,7 +1,7 @@
 //! `[scheme]`: the numerical method.
 
 use hllx_flux::{Flux, FluxError, Omega, Probe};
-use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError};
+use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError, Splitting};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Constants, Node, Section, Value};
@@ -9,7 +9,7 @@ use crate::error::Result;
 use crate::model;
 use crate::names::{self, name_of};
 
-pub(crate) const KEYS: [&str; 9] = [
+pub(crate) const KEYS: [&str; 10] = [
     "flux",
     "omega",
     "probe",
@@ -17,6 +17,7 @@ pub(crate) const KEYS: [&str; 9] = [
     "limiter",
     "automatic",
     "integrator",
+    "splitting",
     "cfl",
     "safeguard",
 ];
@@ -52,6 +53,9 @@ pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
     ("ssprk3", Integrator::Ssprk3),
 ];
 
+pub(crate) const SPLITTINGS: [(&str, Splitting); 2] =
+    [("strang", Splitting::Strang), ("none", Splitting::None)];
+
 /// The fluxes of all models together.
 pub(crate) fn flux_names() -> Vec<&'static str> {
     let fluxes = Flux::all(&model::own_fluxes(), Omega::default(), Probe::default());
@@ -75,6 +79,7 @@ pub(crate) fn read(
         scheme = scheme.with_reconstruction(reconstruction);
     }
     scheme.integrator = section.read("integrator", |n| n.choice(&INTEGRATORS))?.unwrap_or_default();
+    scheme.splitting = section.read("splitting", |node| node.choice(&SPLITTINGS))?;
     scheme.cfl = section.read("cfl", |node| node.number(constants))?;
     scheme.safeguard = section.read("safeguard", Node::boolean)?.unwrap_or(scheme.safeguard);
     let shape = match scheme.resolved().reconstruction {
@@ -85,7 +90,7 @@ pub(crate) fn read(
         let key = if matches!(error, SetupError::Cfl(_)) { "cfl" } else { "integrator" };
         section.or_empty(key).error(error)
     })?;
-    let description = json!({
+    let mut description = json!({
         "flux": flux.name(),
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
@@ -96,6 +101,9 @@ pub(crate) fn read(
         "cfl": cfl,
         "safeguard": scheme.safeguard,
     });
+    scheme
+        .splitting
+        .inspect(|chosen| description["splitting"] = name_of(&SPLITTINGS, chosen).into());
     Ok((scheme, description))
 }
 

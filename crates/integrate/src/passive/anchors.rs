@@ -123,7 +123,9 @@ impl<'a> Column<'a> {
         let (last, stride) = (values(cell), grid.stride(axis));
         let inner = match grid.count(axis) > 1 {
             true => values(if end == 0 { cell + stride } else { cell - stride }),
-            false => std::array::from_fn(|row| self.fringe.at(0, row, cell)),
+            false => {
+                std::array::from_fn(|row| self.fringe.at(1 - end, row, cell).unwrap_or(f64::NAN))
+            }
         };
         let weight = 0.5 * (last[0] + inner[0]) * ((last[2] - inner[2]) - self.fall);
         if weight == 0.0 { 0.0 } else { support((inner[1] - last[1]) / weight) }

@@ -12,12 +12,15 @@
 
 mod anchors;
 
+use std::ops::Range;
+
 use hllx_core::Axis;
 use hllx_core::sweep::Fluid;
-use ndarray::{Array2, ArrayView2, aview1};
+use ndarray::{Array2, aview1};
 
 use crate::ends::End;
-use crate::field::Field;
+use crate::engine::register::Register;
+use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::system::Direction;
 use crate::terms::Acoustics;
@@ -31,7 +34,11 @@ const OTHER_WAVES: f64 = 1e-6;
 const CORNER_ROUNDS: usize = 12;
 
 /// The sides with such an outflow.
-pub(crate) struct PassiveSides(Vec<Side>);
+pub(crate) struct PassiveSides {
+    sides: Vec<Side>,
+    /// In an unsplit step, one for each of them, which tells the change across it from those along it.
+    pub(crate) registers: Vec<Register>,
+}
 
 /// Its arrays have a row for each cell beside it, which holds the stress of a fluid, or else the state.
 struct Side {
@@ -39,6 +46,8 @@ struct Side {
     /// Whether the bed and the fields are [level](Layer::is_level) there.
     is_level: bool,
     latest: Array2<f64>,
+    /// In an unsplit step, the state at its start.
+    start: Vec<Vec<f64>>,
     /// The changes in this step, by the sweep across the side and by those along it.
     changes: [Array2<f64>; 2],
     /// Those of the equilibrium, which are no waves.
@@ -84,16 +93,25 @@ impl PassiveSides {
                 let latest =
                     Array2::zeros((layer.cells(problem).count(), system.observed_values()));
                 let changes = [latest.clone(), latest.clone()];
-                Side { layer, is_level, changes, latest, drifts: None }
+                Side { layer, is_level, changes, latest, start: Vec::new(), drifts: None }
             })
         };
         let open = layers.filter(|layer| ends[layer.axis.index()].has_outflow(layer.end));
-        Self(open.filter_map(side).collect())
+        let sides: Vec<_> = open.filter_map(side).collect();
+        let register = |&Side { layer: Layer { axis, end }, .. }: &Side| {
+            let index = [0, grid.all().upper[axis.index()] - 1][end];
+            let cells = grid.all().with(axis.index(), index..index + 1).intersection(grid.own());
+            Register::new(axis.index(), cells, system.variables().len())
+        };
+        Self {
+            registers: sides.iter().filter(|_| problem.is_unsplit()).map(register).collect(),
+            sides,
+        }
     }
 
     /// Whether the whole grid has none.
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.sides.is_empty()
     }
 
     /// What to say if one of them holds up a plasma. Collective.
@@ -105,48 +123,53 @@ impl PassiveSides {
                 |cell| column.as_ref().is_some_and(|column| column.support(&state, cell) > 0.0);
             problem.grid.anywhere(layer.cells(problem).any(is_held))
         };
-        self.0.iter().any(holds).then(|| {
+        self.sides.iter().any(holds).then(|| {
             "an outflow holds up a plasma against gravity; in 2-D and 3-D it does not keep the field \
              free of divergence, and waves along it can grow without bound; a wall there is stable"
                 .to_owned()
         })
     }
 
-    /// Notes the `state` before the sweeps, or after that along the axis `swept`.
-    pub(crate) fn observe(
-        &mut self,
-        problem: &Problem,
-        state: &ArrayView2<'_, f64>,
-        swept: Option<Axis>,
-    ) {
-        for Side { layer, latest, changes, .. } in &mut self.0 {
-            let direction = problem.system.direction(layer.axis);
-            let change = &mut changes[usize::from(swept != Some(layer.axis))];
-            for (place, cell) in layer.cells(problem).enumerate() {
-                let mut values = direction.turned(&state.column(cell));
-                if let Some(fluid) = direction.physics.fluid() {
-                    values[0] = Acoustics::of(&*direction.physics, fluid, &values).stress;
-                }
-                for ((change, latest), value) in
-                    change.row_mut(place).into_iter().zip(latest.row_mut(place)).zip(values)
-                {
-                    *change += value - std::mem::replace(latest, value);
-                }
-            }
-            if swept.is_none() {
-                changes.iter_mut().for_each(|change| change.fill(0.0));
-            }
+    /// Notes the `state` before the transports.
+    pub(crate) fn start(&mut self, problem: &Problem, state: &Field) {
+        let column = |cell: usize| state.view().column(cell).to_vec();
+        for side in &mut self.sides {
+            side.observe(problem, 0, |_, cell| column(cell));
+            side.changes.iter_mut().for_each(|change| change.fill(0.0));
+            side.start.clear();
+            side.start
+                .extend(side.layer.cells(problem).filter(|_| problem.is_unsplit()).map(column));
+        }
+    }
+
+    /// Notes the `state` after a transport along these `axes`.
+    pub(crate) fn observe(&mut self, problem: &Problem, state: &Field, axes: &Range<usize>) {
+        for (side, register) in self.sides.iter_mut().zip(&self.registers) {
+            let mut start = std::mem::take(&mut side.start);
+            side.observe(problem, 0, |place, cell| {
+                let (mut state, kept) =
+                    (std::mem::take(&mut start[place]), register.of(problem.grid.own().cell(cell)));
+                let changes = kept.iter().take(problem.system.variables().len());
+                state.iter_mut().zip(changes).for_each(|(value, change)| *value += change);
+                state
+            });
+        }
+        for side in &mut self.sides {
+            let is_across = *axes == (side.layer.axis.index()..side.layer.axis.index() + 1);
+            side.observe(problem, usize::from(!is_across), |_, cell| {
+                state.view().column(cell).to_vec()
+            });
         }
     }
 
     /// Takes the changes that have been observed for those of the equilibrium.
     pub(crate) fn keep_as_drifts(&mut self) {
-        self.0.iter_mut().for_each(|side| side.drifts = Some(side.changes.clone()));
+        self.sides.iter_mut().for_each(|side| side.drifts = Some(side.changes.clone()));
     }
 
     /// Corrects the `state` after the sweeps of a step that is half done at this `time`. Collective.
     pub(crate) fn correct(&mut self, problem: &Problem, state: &mut Field, time: f64) {
-        for side in &mut self.0 {
+        for side in &mut self.sides {
             side.changes
                 .iter_mut()
                 .zip(side.drifts.iter().flatten())
@@ -159,7 +182,7 @@ impl PassiveSides {
                 side.correct(problem, state, [place, cell], anchor, time);
             }
         }
-        let typed = self.0.iter().filter(|_| problem.system.fluid().is_none());
+        let typed = self.sides.iter().filter(|_| problem.system.fluid().is_none());
         let corners = typed.flat_map(|side| {
             let cells = side.layer.cells(problem).enumerate();
             cells
@@ -176,6 +199,27 @@ impl PassiveSides {
 }
 
 impl Side {
+    /// Adds to one `kind` of its changes those that lead to the `state` of each cell, by its place and its number.
+    fn observe(
+        &mut self,
+        problem: &Problem,
+        kind: usize,
+        mut state: impl FnMut(usize, usize) -> Vec<f64>,
+    ) {
+        let direction = problem.system.direction(self.layer.axis);
+        for (place, cell) in self.layer.cells(problem).enumerate() {
+            let mut values = direction.turned(&state(place, cell));
+            if let Some(fluid) = direction.physics.fluid() {
+                values[0] = Acoustics::of(&*direction.physics, fluid, &values).stress;
+            }
+            let rows =
+                self.changes[kind].row_mut(place).into_iter().zip(self.latest.row_mut(place));
+            for ((change, latest), value) in rows.zip(values) {
+                *change += value - std::mem::replace(latest, value);
+            }
+        }
+    }
+
     /// Corrects the `cell` at this `place` of the side, if it lies at an outflow.
     fn correct(
         &self,

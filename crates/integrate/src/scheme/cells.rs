@@ -1,5 +1,6 @@
 //! What the steps of the scheme and its terms hand to each other.
 
+use std::array;
 use std::collections::HashMap;
 use std::sync::Arc;
 
@@ -11,8 +12,8 @@ use hllx_graph::{Mask, Passes, Traced};
 use super::choice::Reconstruction;
 use super::flattening::Flattening;
 use super::slopes::Shape;
-use crate::patch::Patch;
 use crate::physics::Physics;
+use crate::window::Window;
 
 /// A system along one axis, and the choices that decide how it is advanced.
 pub(crate) struct Discretisation {
@@ -33,13 +34,15 @@ pub(crate) struct Discretisation {
     pub(crate) terms: Vec<Box<dyn Term>>,
 }
 
-/// A row of a patch that the scheme may read.
+/// A row that the scheme may read.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) enum Given {
     /// This row of the conserved state.
     State(usize),
-    /// The same at the start of the sweep, with which a Runge–Kutta stage is blended.
+    /// The same at the start of the transport, with which a Runge–Kutta stage is blended.
     Start(usize),
+    /// This row of the result of the operator along this axis, in an unsplit step.
+    Swept(usize, usize),
     /// The area of the lower or the upper face, over the cell's mean area.
     Area(usize),
     /// How many cells a ghost lies beyond an outflow, negative below the grid; and 0 for any other cell.
@@ -55,32 +58,50 @@ pub(crate) enum Given {
 /// The numbers that change from step to step, and so are arguments of the compiled scheme.
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Step<T> {
+    /// The one argument of the equations.
     pub(crate) cleaning_speed: T,
     pub(crate) dt_over_dx: T,
-    /// The share of this Euler step in a blend with the start of the sweep.
+    /// The same over the weight of this axis. It is the ratio of the update, and so of every bound on that.
+    pub(crate) weighted_ratio: T,
+    /// The share of this Euler step in a blend with the start of the transport.
     pub(crate) share: T,
-    /// The factor on the cleaning potential of the result.
-    pub(crate) damping: T,
+    /// 1 if no other stage follows in this step, and else 0.
+    pub(crate) ends_step: T,
     /// When the fluxes are taken, when the step ends, and the first of these for the boundaries.
     pub(crate) times: [T; 3],
-    /// The range that a scalar law must keep.
-    pub(crate) range: [T; 2],
+    /// The weight of each axis in an unsplit step.
+    pub(crate) weights: [T; 3],
     /// Along each axis, the speed that the slowest wave of a new state should not outrun.
     pub(crate) runaway: [T; 3],
+    /// Those that only terms read.
+    pub(crate) for_terms: [T; 3],
 }
 
 impl<T: Copy> Step<T> {
     /// The cleaning speed has its [place](hllx_core::equations::CLEANING_SPEED).
-    pub(crate) fn arguments(self) -> [T; 12] {
-        let Self { times: [a, b, c], range: [d, e], runaway: [f, g, h], .. } = self;
-        [self.cleaning_speed, self.dt_over_dx, self.share, self.damping, a, b, c, d, e, f, g, h]
+    pub(crate) fn arguments(self) -> [T; 17] {
+        let singles =
+            [self.cleaning_speed, self.dt_over_dx, self.weighted_ratio, self.share, self.ends_step];
+        let triples = [self.times, self.weights, self.runaway, self.for_terms];
+        array::from_fn(|k| if k < 5 { singles[k] } else { triples.as_flattened()[k - 5] })
     }
 
-    pub(crate) fn from_arguments(argument: impl FnMut(usize) -> T) -> Self {
-        let [cleaning_speed, dt_over_dx, share, damping, a, b, c, d, e, f, g, h] =
-            std::array::from_fn(argument);
-        let (times, range, runaway) = ([a, b, c], [d, e], [f, g, h]);
-        Self { cleaning_speed, dt_over_dx, share, damping, times, range, runaway }
+    pub(crate) fn from_arguments(mut argument: impl FnMut(usize) -> T) -> Self {
+        let [cleaning_speed, dt_over_dx, weighted_ratio, share, ends_step] =
+            array::from_fn(&mut argument);
+        let [times, weights, runaway, for_terms] =
+            array::from_fn(|triple| array::from_fn(|k| argument(5 + 3 * triple + k)));
+        Self {
+            cleaning_speed,
+            dt_over_dx,
+            weighted_ratio,
+            share,
+            ends_step,
+            times,
+            weights,
+            runaway,
+            for_terms,
+        }
     }
 }
 
@@ -90,6 +111,8 @@ pub(crate) struct Cells<'a> {
     pub(crate) scheme: Arc<Discretisation>,
     pub(crate) step: Step<Traced<'a>>,
     pub(crate) given: HashMap<Given, Traced<'a>>,
+    /// How many rows of the state are variables, with any that the equations lack.
+    pub(crate) variables: usize,
     pub(crate) mean: State<'a>,
     /// Those of the mean.
     pub(crate) speeds: Speeds<Traced<'a>>,
@@ -98,7 +121,6 @@ pub(crate) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    /// The state has so many `variables`, with any that the equations lack.
     pub(crate) fn new(
         (passes, scheme): (&'a Passes<'a>, Arc<Discretisation>),
         step: Step<Traced<'a>>,
@@ -115,7 +137,7 @@ impl<'a> Cells<'a> {
         let speeds = Speeds { min: kept[0], max: kept[1] };
         let flattens = scheme.reconstruction == Reconstruction::Parabolic && variables > 1;
         let flattening = flattens.then(|| Flattening::of(passes, speeds, step.dt_over_dx));
-        Self { passes, scheme, step, given, mean, speeds, flattening }
+        Self { passes, scheme, step, given, variables, mean, speeds, flattening }
     }
 
     pub(crate) fn constant(&self, value: f64) -> Traced<'a> {
@@ -146,9 +168,25 @@ impl<'a> Cells<'a> {
         [0, 1].map(|end| self.given[&Given::Area(end)])
     }
 
-    /// The conserved state after a `loss` has acted for this `ratio` of a time to the length of the cell.
-    pub(crate) fn after(&self, loss: &[Traced<'a>], ratio: Traced<'a>) -> Vec<Traced<'a>> {
-        self.mean.conserved.iter().zip(loss).map(|(&state, &loss)| state - loss * ratio).collect()
+    /// What a `row` of the state gains in half a step along the other axes. It is 0 unless they act at the same time.
+    pub(crate) fn gain_across(&self, row: usize) -> Traced<'a> {
+        let swept = (0..3).filter_map(|axis| self.given.get(&Given::Swept(axis, row)));
+        let gains = swept.map(|&swept| swept - self.given[&Given::State(row)]);
+        gains.fold(self.constant(0.0), |sum, gain| sum + gain) * 0.5
+    }
+
+    /// The conserved state after that gain.
+    pub(crate) fn carried_across(&self) -> Vec<Traced<'a>> {
+        let mut state = self.mean.conserved.clone();
+        let components = state.iter_mut().zip(&self.scheme.order);
+        components.for_each(|(value, &row)| *value = *value + self.gain_across(row));
+        state
+    }
+
+    /// The conserved state that the fluxes belong to, when a `loss` has acted until then.
+    pub(crate) fn midway(&self, loss: &[Traced<'a>]) -> Vec<Traced<'a>> {
+        let states = self.carried_across().into_iter().zip(loss);
+        states.map(|(state, &loss)| state - loss * self.half_ratio()).collect()
     }
 }
 
@@ -175,6 +213,9 @@ pub(crate) struct Faces<'a> {
 pub(crate) struct Update<'a> {
     /// Every row of its conserved state.
     pub(crate) state: Vec<Traced<'a>>,
+    /// For each variable, what an Euler step of `Δt` adds to it, and its flux through the lower face.
+    pub(crate) change: Vec<Traced<'a>>,
+    pub(crate) fluxes: Vec<Traced<'a>>,
     /// Whether the safeguard should redo its faces, although it may be admissible.
     pub(crate) is_suspect: Mask<'a>,
 }
@@ -193,8 +234,13 @@ pub(crate) trait Term: Send + Sync {
         &[]
     }
 
-    /// Writes the `row` of this `name` for each cell of a `patch`.
-    fn load(&self, name: &str, patch: &Patch<'_>, row: &mut [f64]) {}
+    /// Writes the `row` of this `name` for each cell of a `window`.
+    fn load(&self, name: &str, window: &Window<'_>, row: &mut [f64]) {}
+
+    /// How many cells beyond the window it reads for that.
+    fn reach_of_load(&self) -> usize {
+        0
+    }
 
     /// One of those rows that is reconstructed with the variables.
     fn field(&self) -> Option<&'static str> {

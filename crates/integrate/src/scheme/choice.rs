@@ -1,6 +1,7 @@
 //! The choice of numerical method.
 
 use std::fmt;
+use std::ops::Range;
 
 use hllx_flux::Flux;
 
@@ -106,6 +107,16 @@ impl Integrator {
     }
 }
 
+/// How a step treats the axes of a grid that has several.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Splitting {
+    /// One after another, in an order that alternates (Strang 1968). Each axis bears the whole CFL number.
+    Strang,
+    /// All at once, so that none is favoured. The CFL number then limits the sum over the axes.
+    None,
+}
+
 /// A numerical method. The default is HLLXω with the parabola, Hancock's predictor and the safeguard.
 ///
 /// The default's parabola gives way to MUSCL with the MC limiter under another integrator, or a flux
@@ -119,6 +130,8 @@ pub struct Scheme {
     pub reconstruction: Reconstruction,
     /// The method in time.
     pub integrator: Integrator,
+    /// How the axes are combined. If that is left open, they are split.
+    pub splitting: Option<Splitting>,
     /// The share of a cell that the fastest wave crosses in a step, along each axis, at most 1.
     /// `None` takes the integrator's [default](Integrator::default_cfl).
     pub cfl: Option<f64>,
@@ -132,7 +145,8 @@ pub struct Scheme {
 /// Schemes are equal if they compute the same.
 impl PartialEq for Scheme {
     fn eq(&self, other: &Self) -> bool {
-        let parts = |s: Self| (s.flux, s.reconstruction, s.integrator, s.cfl, s.safeguard);
+        let parts =
+            |s: Self| (s.flux, s.reconstruction, s.integrator, s.is_unsplit(), s.cfl, s.safeguard);
         parts(self.resolved()) == parts(other.resolved())
     }
 }
@@ -143,6 +157,7 @@ impl Default for Scheme {
             flux: Flux::default(),
             reconstruction: Reconstruction::Parabolic,
             integrator: Integrator::default(),
+            splitting: None,
             cfl: None,
             safeguard: true,
             is_chosen: false,
@@ -175,6 +190,12 @@ impl Scheme {
         Self { integrator, ..self }
     }
 
+    /// The same scheme with this splitting.
+    #[must_use]
+    pub fn with_splitting(self, splitting: Splitting) -> Self {
+        Self { splitting: Some(splitting), ..self }
+    }
+
     /// The same scheme at another CFL number.
     #[must_use]
     pub fn with_cfl(self, cfl: f64) -> Self {
@@ -197,6 +218,20 @@ impl Scheme {
         } else {
             self
         }
+    }
+
+    pub(crate) fn has_stages(&self) -> bool {
+        !self.integrator.later_stages().is_empty()
+    }
+
+    pub(crate) fn is_unsplit(&self) -> bool {
+        self.splitting == Some(Splitting::None)
+    }
+
+    /// The groups of so many `axes` along which it advances at once.
+    pub(crate) fn axes_at_once(&self, axes: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let size = if self.is_unsplit() { axes } else { 1 };
+        (0..axes).step_by(size).map(move |first| first..first + size)
     }
 
     /// Whether the engine may choose the reconstruction.

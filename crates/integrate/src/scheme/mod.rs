@@ -29,7 +29,7 @@ mod standing;
 mod update;
 
 pub(crate) use cells::{Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at};
-pub use choice::{Integrator, Limiter, Reconstruction, Scheme};
+pub use choice::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
 pub(crate) use faces::first_order;
 pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;

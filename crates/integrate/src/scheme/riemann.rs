@@ -88,7 +88,7 @@ impl<'a> Riemann<'a, '_> {
     ) -> Vec<Traced<'a>> {
         let [left, right] = sides;
         let fan = left.speeds.union(right.speeds);
-        let weights = self.keep(polynomial.faded_weights(fan, self.step.dt_over_dx, kept));
+        let weights = self.keep(polynomial.faded_weights(fan, self.step.weighted_ratio, kept));
         let states = |k: usize| [left.state.conserved[k], right.state.conserved[k]];
         let fluxes = |k: usize| [left.flux[k], right.flux[k]];
         // A term may have solved some components, and given both sides the result.
@@ -129,7 +129,7 @@ impl<'a> Riemann<'a, '_> {
                 states,
                 sides.each_ref().map(|side| side.flux[k]),
                 first[k],
-                self.step.dt_over_dx,
+                self.step.weighted_ratio,
             )
         };
         let opened = [0, 1].map(|side| {
@@ -154,7 +154,7 @@ impl<'a> Riemann<'a, '_> {
 
     fn by_matrix(self, matrix: Matrix, sides: &[Side<'a>; 2]) -> Vec<Traced<'a>> {
         let (rows, physics) = (self.equations.rows, Arc::clone(self.physics));
-        let mut operands = vec![self.step.cleaning_speed, self.step.dt_over_dx];
+        let mut operands = vec![self.step.cleaning_speed, self.step.weighted_ratio];
         for Side { state, flux, speeds } in sides {
             operands.extend(
                 [speeds.min, speeds.max]

@@ -57,7 +57,7 @@ pub(super) fn replace<'a>(
     let Some(jumps) = jumps.reduce(|any, jumps| any | jumps) else { return };
 
     let wave = Standing::new(cells, sides);
-    let (found, inner) = wave.solve(nearest_polynomial(method), cells.step.dt_over_dx, across);
+    let (found, inner) = wave.solve(nearest_polynomial(method), cells.step.weighted_ratio, across);
     let admits = |state: &Vec<_>| {
         let state = equations.conserved_state(state);
         equations.admits(&state, equations.speeds_of(&state))
@@ -123,7 +123,7 @@ impl<'a, 'b> Standing<'a, 'b> {
         Self {
             sides,
             fan,
-            hll: Polynomial::Hll.weights(fan, cells.step.dt_over_dx),
+            hll: Polynomial::Hll.weights(fan, cells.step.weighted_ratio),
             per_width: reciprocal((-fan.min).max(zero) + fan.max.max(zero)),
             residual: (0..count).map(|k| sides[1].flux[k] - sides[0].flux[k]).collect(),
             responses: [left, right],

@@ -14,15 +14,17 @@ pub(crate) fn advance<'a>(cells: &Cells<'a>, rows: usize) -> (Update<'a>, Faces<
     scheme.terms.iter().for_each(|term| term.loss(cells, &faces, &mut loss));
 
     let mut state: Vec<_> = (0..rows).map(|row| cells.given[&Given::State(row)]).collect();
-    for (&row, loss) in scheme.order[..scheme.variables].iter().zip(loss) {
-        let loss = loss * cells.step.dt_over_dx;
+    let [mut change, mut fluxes] = [(); 2].map(|()| vec![cells.constant(0.0); cells.variables]);
+    for (k, &row) in scheme.order[..scheme.variables].iter().enumerate() {
+        (change[row], fluxes[row]) = (-(loss[k] * cells.step.dt_over_dx), faces.flux[k]);
+        let loss = loss[k] * cells.step.weighted_ratio;
         state[row] = match cells.given.get(&Given::Start(row)) {
             None => state[row] - loss,
             // As a change from the start, so that a steady cell keeps its bits.
             Some(&start) => start + ((state[row] - start) - loss) * cells.step.share,
         };
     }
-    let mut update = Update { state, is_suspect: cells.constant(0.0).holds() };
+    let mut update = Update { state, change, fluxes, is_suspect: cells.constant(0.0).holds() };
     scheme.terms.iter().for_each(|term| term.update(cells, &faces, &mut update));
     (update, faces)
 }

@@ -2,6 +2,7 @@
 
 use hllx_graph::Traced;
 
+use super::arguments::Arguments;
 use crate::scheme::{Cells, Edges, Faces, Term, Update, all_at};
 
 pub(super) struct Cleaning {
@@ -24,7 +25,7 @@ impl Term for Cleaning {
     fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let equations = &cells.scheme.equations;
         let Some(product) = &equations.extras.cleaning_product else { return };
-        let midway = equations.conserved_state(&cells.after(loss, cells.half_ratio()));
+        let midway = equations.conserved_state(&cells.midway(loss));
         let ends = all_at(&faces.sides[0], 1).into_iter().zip(&faces.sides[1]);
         let change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
         let product = equations.apply(product, [&midway.primitive, &change]);
@@ -32,6 +33,8 @@ impl Term for Cleaning {
     }
 
     fn update<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, update: &mut Update<'a>) {
-        update.state[self.potential] = update.state[self.potential] * cells.step.damping;
+        let (one, step) = (cells.constant(1.0), cells.step);
+        let damping = step.ends_step.holds().select(Arguments::of(step).damping, one);
+        update.state[self.potential] = update.state[self.potential] * damping;
     }
 }

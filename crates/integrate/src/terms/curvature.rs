@@ -32,7 +32,7 @@ impl Term for CurvedWalls {
     /// the two edges would be unstable beside an axis, from a Courant number of about 0.8.
     fn loss<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let ([lower, upper], zero) = (cells.areas(), cells.constant(0.0));
-        let mut midway = cells.after(loss, cells.half_ratio());
+        let mut midway = cells.midway(loss);
         midway[1] =
             midway[1] + cells.mean.primitive[self.energy] * (upper - lower) * cells.half_ratio();
         let midway = cells.scheme.equations.conserved_state(&midway).primitive;

@@ -8,8 +8,8 @@ use hllx_graph::{Callback, Mask, Traced};
 use crate::System;
 use crate::driven::Driven;
 use crate::ends::{End, Ends};
-use crate::patch::Patch;
 use crate::scheme::{Cells, Edges, Faces, Given, Term};
+use crate::window::Window;
 
 /// −1 at a driven face of the lower side, 1 at one of the upper, and else 0; and the point of that face.
 const ROWS: [&str; 4] = ["driven side", "x of the side", "y of the side", "z of the side"];
@@ -110,10 +110,10 @@ impl Term for DrivenSides {
         &ROWS
     }
 
-    fn load(&self, name: &str, patch: &Patch<'_>, row: &mut [f64]) {
+    fn load(&self, name: &str, window: &Window<'_>, row: &mut [f64]) {
         let axis = ROWS[1..].iter().position(|known| *known == name);
         row.fill(0.0);
-        for (face, side, point) in patch.driven_faces() {
+        for (face, side, point) in window.driven_faces() {
             row[face] = axis.map_or([-1.0, 1.0][side], |axis| point[axis]);
         }
     }

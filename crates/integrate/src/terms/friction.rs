@@ -56,7 +56,7 @@ impl Manning {
         let (state, ratio, zero) =
             (&cells.mean.conserved, cells.step.dt_over_dx, cells.constant(0.0));
         let lead = if cells.scheme.is_one_step { 0.5 } else { 0.0 };
-        let gain = |k: usize| -(loss[k] * ratio);
+        let gain = |k: usize| cells.gain_across(cells.scheme.order[k]) * 2.0 - loss[k] * ratio;
         let depth = state[0] + gain(0).max(-state[0]) * lead;
         let velocity = |k: usize| match k < cells.scheme.variables {
             true => fraction(state[k] + gain(k) * lead, depth),

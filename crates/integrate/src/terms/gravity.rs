@@ -6,8 +6,8 @@ use hllx_core::sweep::Fluid;
 use hllx_graph::{Mask, Traced};
 
 use super::outlet::{Outlet, SUPPORTED, support};
-use crate::patch::Patch;
 use crate::scheme::{Cells, Faces, Given, Ramp, Reconstruction, Shape, Term, all_at, limit};
+use crate::window::Window;
 
 /// By how much the potential rises from the lower face of a cell to its centre, and from there to its upper face.
 const RISES: [&str; 2] = ["lower rise", "upper rise"];
@@ -50,12 +50,17 @@ impl Term for Gravity {
         &RISES
     }
 
-    fn load(&self, name: &str, patch: &Patch<'_>, row: &mut [f64]) {
+    fn load(&self, name: &str, window: &Window<'_>, row: &mut [f64]) {
         let (end, half) = (usize::from(name == RISES[1]), |rise: f64| 0.5 * (rise - self.fall));
         match self.potential {
-            None => patch.write_halves(end, -1.0, row, |_, _| half(0.0)),
-            Some(potential) => patch.write_rises(potential, end, row, half),
+            None => window.write_halves(end, -1.0, row, |_, _| half(0.0)),
+            Some(potential) => window.write_rises(potential, end, row, half),
         }
+    }
+
+    /// The rise at the outer face of a ghost cell may need two more.
+    fn reach_of_load(&self) -> usize {
+        if self.potential.is_some() { 2 } else { 0 }
     }
 
     /// Only the departure from balance is limited (Käppeli and Mishra 2014), as far as the gas is near that
@@ -109,7 +114,7 @@ impl Term for Gravity {
     fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let (equations, rises, areas) = (&cells.scheme.equations, rises(cells), cells.areas());
         let Some(weight) = &equations.extras.weight else { return };
-        let (midway, rise) = (cells.after(loss, cells.half_ratio()), rises[0] + rises[1]);
+        let (midway, rise) = (cells.midway(loss), rises[0] + rises[1]);
         let [lower, upper] = [0, 1].map(|end| {
             let flux = all_at(&faces.flux, end as isize).into_iter().map(|flux| flux * areas[end]);
             equations.apply(weight, [&midway, &Vec::from_iter(flux)])
@@ -121,12 +126,13 @@ impl Term for Gravity {
         let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
 
         if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
-            let (mean, ratio) = (&cells.mean.conserved, cells.step.dt_over_dx);
+            let (mean, ratio) = (&cells.mean.conserved, cells.step.weighted_ratio);
             weight[energy] = if self.keeps_heat {
                 let momentum = mean[1] - (loss[1] + weight[1] * 0.5) * ratio;
                 weight[1] * momentum / (mean[0] - loss[0] * ratio)
             } else {
-                let on_momentum = (mean[1] - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
+                let carried = cells.carried_across()[1];
+                let on_momentum = (carried - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
                 let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise);
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;
                 is_cold.branch(&[spared], &[weight[energy]])[0]

@@ -2,6 +2,7 @@
 //! loop, no thread and no other term.
 
 mod acoustics;
+pub(crate) mod arguments;
 mod cleaning;
 mod curvature;
 mod driven;

@@ -128,7 +128,9 @@ impl<'a> Outlet<'a> {
     /// bed beyond the cell may change that, to balance the friction.
     pub(super) fn keep_invariant(&self, cells: &Cells<'a>, loss: &mut [Traced<'a>]) {
         let (before, ratio) = (self.last, cells.step.dt_over_dx);
-        let after = cells.scheme.equations.conserved_state(&cells.after(loss, ratio));
+        let after =
+            cells.mean.conserved.iter().zip(&*loss).map(|(&mean, &loss)| mean - loss * ratio);
+        let after = cells.scheme.equations.conserved_state(&Vec::from_iter(after));
         let after = acoustics(cells, self.fluid, &after);
         let impedance = (before.impedance() + after.impedance()) * 0.5;
         let gain = ((after.stress - before.stress) / impedance + self.fall * ratio)

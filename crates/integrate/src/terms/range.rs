@@ -4,6 +4,7 @@ use hllx_core::equations::State;
 use hllx_core::{Real, Speeds};
 use hllx_graph::Traced;
 
+use super::arguments::Arguments;
 use crate::scalar::Inflection;
 use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral};
 
@@ -29,7 +30,10 @@ impl ScalarRange {
         });
         let varies = varies.fold(cells.constant(0.0).holds(), |any, varies| any | varies);
         [0, 1].map(|end| {
-            varies.select(cells.constant(self.steady_bounds[end]), cells.step.range[end])
+            varies.select(
+                cells.constant(self.steady_bounds[end]),
+                Arguments::of(cells.step).range[end],
+            )
         })
     }
 }
@@ -54,7 +58,8 @@ impl Term for ScalarRange {
         if !self.keeps_range {
             return;
         }
-        let (safe, ratio, zero) = (first_order(cells), cells.step.dt_over_dx, cells.constant(0.0));
+        let (safe, ratio, zero) =
+            (first_order(cells), cells.step.weighted_ratio, cells.constant(0.0));
         // What leaves the left cell, and what enters the right one.
         let [leaving, entering] = [0.5, -0.5].map(|share| safe.flux[0] + safe.across[0] * share);
         let monotone = cells.mean.conserved[0] - (leaving.at(1) - entering) * ratio;

@@ -28,19 +28,26 @@ impl Term for Tracers {
             cells.keep(&Vec::from_iter(self.rows.clone().map(|row| fraction(amount(row), mass))));
 
         let (is_forward, one) = (moved.greater(cells.constant(0.0)), cells.constant(1.0));
-        let outflow = moved.abs() * is_forward.select(upper.at(-1), lower) * cells.step.dt_over_dx;
-        let leaving = fraction(outflow, is_forward.select(mass.at(-1), mass)).min(one);
+        let outflow = moved.abs() * is_forward.select(upper.at(-1), lower);
+        let [leaving, drained] = [cells.step.dt_over_dx, cells.step.weighted_ratio]
+            .map(|ratio| fraction(outflow * ratio, is_forward.select(mass.at(-1), mass)).min(one));
         // How many times the difference behind its cell an offset may be, for what stays to make up for it.
-        let room = leaving.max(cells.constant(0.25)).recip() - 1.0;
-        let upwind =
-            fractions.iter().map(|&fraction| look_upwind(cells, fraction, moved, [leaving, room]));
+        let room = drained.max(cells.constant(0.25)).recip() - 1.0;
+        let carried = |row: usize| amount(row) + cells.gain_across(row);
+        let upwind = self.rows.clone().zip(&fractions).map(|(row, &own)| {
+            let across =
+                (carried(row) != amount(row)).then(|| fraction(carried(row), carried(0)) - own);
+            look_upwind(cells, (own, across), moved, [leaving, room])
+        });
         let upwind: Vec<_> = upwind.collect();
         let values = upwind.iter().zip(groups::reconciled(&upwind, room));
         let fluxes = cells
             .keep(&Vec::from_iter(values.map(|(tracer, offset)| moved * (tracer[0] + offset))));
 
         for ((row, own), flux) in self.rows.clone().zip(fractions).zip(fluxes) {
-            let mut new = amount(row) - (flux.at(1) * upper - flux * lower) * cells.step.dt_over_dx;
+            let loss = flux.at(1) * upper - flux * lower;
+            (update.change[row], update.fluxes[row]) = (-(loss * cells.step.dt_over_dx), flux);
+            let mut new = amount(row) - loss * cells.step.weighted_ratio;
             let mut sources = Vec::from([-1, 0, 1].map(|k| [own.at(k), mass.at(k)]));
             if let [Some(&start), Some(&mass)] =
                 [row, 0].map(|row| cells.given.get(&Given::Start(row)))
@@ -58,10 +65,11 @@ impl Term for Tracers {
     }
 }
 
-/// A `fraction` on the upwind side of a face, through which this mass has `moved`.
+/// A `fraction` on the upwind side of a face, through which this mass has `moved`. In an unsplit step it comes with what
+/// it gains meanwhile along the other axes.
 fn look_upwind<'a>(
     cells: &Cells<'a>,
-    fraction: Traced<'a>,
+    (fraction, gain): (Traced<'a>, Option<Traced<'a>>),
     moved: Traced<'a>,
     [leaving, room]: [Traced<'a>; 2],
 ) -> Upwind<Traced<'a>> {
@@ -82,7 +90,10 @@ fn look_upwind<'a>(
     let offset = if cells.scheme.is_one_step {
         let mean_slope =
             (shape.slope() + shape.curvature() * 3.0) * 0.5 - shape.curvature() * leaving;
-        shape.upper - leaving * mean_slope
+        let offset = shape.upper - leaving * mean_slope;
+        gain.map_or(offset, |gain| {
+            minmod(offset + is_forward.select(gain.at(-1), gain), minmod(ahead, behind * room))
+        })
     } else {
         // A stage takes the edge itself, as far as what stays can make up for it.
         minmod(shape.upper, behind * room)

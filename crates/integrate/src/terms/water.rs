@@ -10,10 +10,10 @@ use hllx_graph::Traced;
 use super::friction::Manning;
 use super::outlet::Outlet;
 use crate::additions::{BED, fraction, holds_mass};
-use crate::patch::Patch;
 use crate::scheme::{
     Cells, Edges, Faces, Given, Ramp, Reconstruction, Shape, Term, limit, minmod, shape,
 };
+use crate::window::Window;
 
 /// Open water thinner than this share of the bed's height is lost in the round-off of the surface, which
 /// could dam it on a slope where it would then gain speed for ever. So it does not flow.
@@ -65,16 +65,16 @@ impl Term for Water {
 
     /// Beyond an outflow the bed goes on as far as friction calls for its slope. A level bed would dam a river
     /// there, and the whole slope would drain a lake.
-    fn load(&self, _: &str, patch: &Patch<'_>, row: &mut [f64]) {
+    fn load(&self, _: &str, window: &Window<'_>, row: &mut [f64]) {
         let Some(bed) = self.bed else { return row.fill(0.0) };
-        patch.write_state(bed, row);
+        window.write_state(bed, row);
         let Some(friction) = self.friction else { return };
-        for (ghost, beyond) in patch.beyond_outflows() {
-            let state = |row: usize| patch.value(row, ghost.lane, ghost.original());
+        for (ghost, beyond) in window.beyond_outflows() {
+            let state = |row: usize| window.value(row, ghost.lane, ghost.original());
             let velocity = |k: usize| {
                 self.discharges.get(k).map_or(0.0, |&row| fraction(state(row), state(0)))
             };
-            let slope = patch.rise(bed, ghost.lane, ghost.original() + usize::from(beyond > 0.0));
+            let slope = window.rise(bed, ghost.lane, ghost.original() + usize::from(beyond > 0.0));
             let balanced = minmod(-friction.fall(state(0), [velocity(0), velocity(1)]), slope);
             let draw = if balanced * beyond < 0.0 {
                 DRAW * (balanced / (slope * RIVER)).min(1.0)
@@ -179,7 +179,7 @@ impl Term for Water {
         let ([open0, open1], [lower, upper]) = (at_edges(&faces.sides, 0), cells.areas());
         let pressures = (lower * open0.squared() - upper * open1.squared()) * (0.5 * self.gravity);
         // As for a gas, curved walls feel the level of the cell when half the fluxes have acted.
-        let level = cells.after(loss, cells.half_ratio())[0] + bed(cells);
+        let level = cells.midway(loss)[0] + bed(cells);
         let lag = (((h0 + h1) + (b0 + b1)) * 0.5 - level) * (upper - lower);
         let slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * self.gravity);
         // Water that can leave through neither face is stopped by its banks.

@@ -2,10 +2,10 @@
 
 use hllx_core::{Requirement, Violation};
 
-use super::Ranks;
 use crate::Grid;
+use crate::engine::inspection::Fastest;
 use crate::error::Fault;
-use crate::inspection::Fastest;
+use crate::mesh::ranks::Ranks;
 
 const REQUIREMENTS: [Requirement; 4] =
     [Requirement::Finite, Requirement::Positive, Requirement::NonNegative, Requirement::Solvable];

@@ -10,6 +10,7 @@ use ndarray::{
 use crate::SetupError;
 
 /// Numbers with up to [`MAX_LANES`] unused before them.
+#[derive(Default)]
 pub(crate) struct Aligned {
     storage: Vec<f64>,
     start: usize,
@@ -45,11 +46,12 @@ impl DerefMut for Aligned {
 
 /// The distance between rows of so many `cells`: an odd number of cache lines, so that a power of two of cells
 /// does not put every variable into the same cache set.
-pub(crate) fn pitch(cells: usize) -> usize {
+fn pitch(cells: usize) -> usize {
     (cells.div_ceil(MAX_LANES) | 1).saturating_mul(MAX_LANES)
 }
 
 /// `[variable, cell]`, with x running fastest.
+#[derive(Default)]
 pub(crate) struct Field {
     values: Aligned,
     variables: usize,
@@ -59,11 +61,31 @@ pub(crate) struct Field {
 
 impl Field {
     pub(crate) fn zeros(variables: usize, cells: usize) -> Result<Self, SetupError> {
-        let pitch = pitch(cells);
-        let (count, mut storage) = (variables.saturating_mul(pitch), Vec::new());
-        let room = storage.try_reserve_exact(count.saturating_add(MAX_LANES));
-        room.map_err(|_| SetupError::OutOfMemory)?;
-        Ok(Self { values: Aligned::within(storage, count), variables, cells, pitch })
+        let mut field = Self::default();
+        field.reshape(variables, cells).map(|()| field)
+    }
+
+    /// Gives it another shape, in which its values mean nothing. It keeps its memory if that is enough.
+    pub(crate) fn reshape(&mut self, variables: usize, cells: usize) -> Result<(), SetupError> {
+        let count = variables.saturating_mul(pitch(cells));
+        if count > self.values.len() {
+            *self = Self::default();
+            let mut storage = Vec::new();
+            let room = storage.try_reserve_exact(count.saturating_add(MAX_LANES));
+            room.map_err(|_| SetupError::OutOfMemory)?;
+            self.values = Aligned::within(storage, count);
+        }
+        (self.variables, self.cells, self.pitch) = (variables, cells, pitch(cells));
+        Ok(())
+    }
+
+    pub(crate) fn rows(&self) -> usize {
+        self.variables
+    }
+
+    #[inline]
+    pub(crate) fn row(&self, row: usize) -> &[f64] {
+        &self.values[row * self.pitch..][..self.cells]
     }
 
     pub(crate) fn view(&self) -> ArrayView2<'_, f64> {
@@ -74,9 +96,9 @@ impl Field {
         self.shaped_mut(Ix2(self.variables, self.cells))
     }
 
-    /// All its memory, as one run.
-    pub(crate) fn values_mut(&mut self) -> &mut [f64] {
-        &mut self.values
+    /// All its memory as one run, and how far apart its rows lie in that.
+    pub(super) fn values(&self) -> (&[f64], usize) {
+        (&self.values, self.pitch)
     }
 
     /// The largest magnitude of each variable.

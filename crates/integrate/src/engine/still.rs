@@ -40,27 +40,31 @@ fn same_at_end(first: &[f64], second: &[f64]) -> usize {
     }
 }
 
-/// How many cells at the lower and at the upper end of some `rows` are all alike, or a few fewer.
-/// Neighbours lie a `stride` apart, and each row has `cells` of them.
-pub(crate) fn uniform_ends<'a>(
-    rows: impl Iterator<Item = &'a [f64]>,
+/// How many of so many `cells` are still at the lower and at the upper end, or a few fewer. Neighbours lie a `stride`
+/// apart. Each of the `rows` comes with how many more cells are read of it on each side.
+pub(crate) fn still_ends<'a>(
+    rows: impl Iterator<Item = (&'a [f64], usize)>,
     cells: usize,
     stride: usize,
 ) -> [usize; 2] {
-    // The points, counted from each end, that equal their neighbour in every row so far.
-    let all = (cells - 1) * stride;
-    let [mut lower, mut upper] = [all; 2];
-    for row in rows {
+    let [mut lower, mut upper] = [cells; 2];
+    for (row, reach) in rows {
+        // The points that must equal their neighbour for so many still cells, and the inverse.
+        let points = |still: usize| (still + 2 * reach).saturating_sub(1) * stride;
+        let still = |points: usize| (points / stride + 1).saturating_sub(2 * reach);
+        let all = points(cells);
         let (here, ahead) = (&row[..all], &row[stride..][..all]);
-        lower = same_at_start(&here[..lower], &ahead[..lower]);
-        if lower < all {
-            upper = same_at_end(&here[all - upper..], &ahead[all - upper..]);
+        let same = same_at_start(&here[..points(lower)], &ahead[..points(lower)]);
+        lower = lower.min(still(same));
+        if same < all {
+            let from = all - points(upper);
+            upper = upper.min(still(same_at_end(&here[from..], &ahead[from..])));
         }
         if lower == 0 && upper == 0 {
             break;
         }
     }
-    [lower, upper].map(|points| points / stride + 1)
+    [lower, upper]
 }
 
 /// Which of `count` cells must be advanced if so many are `still` at each end. The cells before the
@@ -80,6 +84,7 @@ pub(crate) fn spread(row: &mut [f64], moving: &Range<usize>, lanes: usize) {
         row[moving.end..].fill(upper);
     }
     match lanes {
+        _ if moving.len() == row.len() => {}
         1 => fill(row, moving.clone()),
         _ => fill(row.as_chunks_mut::<MAX_LANES>().0, moving.start / lanes..moving.end / lanes),
     }
@@ -90,17 +95,17 @@ mod tests {
     use super::*;
 
     #[test]
-    fn uniform_ends_never_reach_past_a_change_in_any_row() {
+    fn still_ends_never_reach_past_a_change_in_any_row() {
         for stride in [1, MAX_LANES] {
             for changed in 0..40 {
                 let (flat, mut bumped) = (vec![1.0; 40 * stride], vec![0.0; 40 * stride]);
                 bumped[changed * stride + stride / 2] = -0.0;
-                let rows = [&flat[..], &bumped, &flat].into_iter();
-                let exact = [changed, 39 - changed].map(|cells| cells.max(1));
-                for (found, exact) in uniform_ends(rows, 40, stride).into_iter().zip(exact) {
+                let rows = [(&flat[stride..], 0), (&bumped, 1), (&flat, 1)].into_iter();
+                let exact = [changed, 39 - changed].map(|cells: usize| cells.saturating_sub(2));
+                for (found, exact) in still_ends(rows, 38, stride).into_iter().zip(exact) {
                     assert!(found <= exact && exact - found < MAX_LANES / stride, "{changed}");
                 }
-                assert_eq!(uniform_ends([&flat[..]].into_iter(), 40, stride), [40; 2]);
+                assert_eq!(still_ends([(&flat[..], 1)].into_iter(), 38, stride), [38; 2]);
             }
         }
     }

@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
-use hllx_core::Axis;
-
-use super::Ranks;
+use super::index_box::{Cell, IndexBox};
+use super::ranks::Ranks;
 use crate::Grid;
 
 /// What a face of a part costs in a step, in updates of a cell. A cut across x also shortens the rows
@@ -106,9 +105,60 @@ impl Grid {
         &self.part
     }
 
-    /// Whether other ranks hold some of each line along `axis`.
-    pub(crate) fn is_cut(&self, axis: Axis) -> bool {
-        self.parts()[axis.index()] > 1
+    /// The number of this part.
+    pub(crate) fn rank(&self) -> usize {
+        self.ranks().map_or(0, |ranks| ranks.rank())
+    }
+
+    /// The cells of this part.
+    pub(crate) fn own(&self) -> IndexBox {
+        IndexBox::of(&self.part)
+    }
+
+    /// Those of the whole.
+    pub(crate) fn all(&self) -> IndexBox {
+        IndexBox::of(&[0, 1, 2].map(|axis| 0..self.length(axis)))
+    }
+
+    /// The cell of the grid that a `cell` is, if it comes round from the other end.
+    pub(crate) fn wrapped(&self, cell: Cell) -> Cell {
+        std::array::from_fn(|axis| cell[axis].rem_euclid(self.length(axis).cast_signed()))
+    }
+
+    /// Cuts some `cells` where they come round an axis that this part spans. Each piece has its shift into the grid.
+    pub(crate) fn by_period(&self, cells: IndexBox) -> impl Iterator<Item = (IndexBox, Cell)> {
+        let (periods, parts) = (self.all().upper, self.parts());
+        let shift = move |axis: usize, index: isize| {
+            (parts[axis] == 1).then(|| index.rem_euclid(periods[axis]) - index)
+        };
+        let end = move |axis, index| shift(axis, index).map_or(isize::MAX, |by| periods[axis] - by);
+        cells.cut(end).map(move |piece| {
+            (piece, std::array::from_fn(|axis| shift(axis, piece.lower[axis]).unwrap_or(0)))
+        })
+    }
+
+    /// Cuts some `cells` into pieces that each lie in one part, and gives each with its rank.
+    pub(crate) fn by_owner(&self, cells: IndexBox) -> impl Iterator<Item = (usize, IndexBox)> {
+        // The place of the part that holds an index along an axis, and where that part ends.
+        let holder = move |axis: usize, index: isize| {
+            let within = index.rem_euclid(self.length(axis).cast_signed()).cast_unsigned();
+            let place = self.partition.map_or(0, |partition| partition.place_of(axis, within));
+            let end = self.partition.map_or(self.length(axis), |all| all.range(axis, place).end);
+            (place, index + (end - within).cast_signed())
+        };
+        cells.cut(move |axis, index| holder(axis, index).1).map(move |piece| {
+            let places = std::array::from_fn(|axis| holder(axis, piece.lower[axis]).0);
+            (self.partition.map_or(0, |partition| partition.rank_at(places)), piece)
+        })
+    }
+
+    /// The other parts that lie in line with this one along these `axes`, each with its rank.
+    pub(crate) fn parts_in_line(
+        &self,
+        axes: Range<usize>,
+    ) -> impl Iterator<Item = (usize, IndexBox)> {
+        let line = axes.fold(self.own(), |line, axis| line.with(axis, self.all().range(axis)));
+        self.by_owner(line).filter(|&(rank, _)| rank != self.rank())
     }
 
     /// The cells of the whole along an `axis`, which it need not have.

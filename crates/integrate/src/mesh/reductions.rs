@@ -4,7 +4,7 @@
 use ndarray::Array2;
 
 use crate::Grid;
-use crate::field::Field;
+use crate::mesh::field::Field;
 
 impl Grid {
     /// Replaces each of the `values` by the greatest over all parts.

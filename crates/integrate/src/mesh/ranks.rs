@@ -1,20 +1,7 @@
-//! A grid shared among several processes, or *ranks*, each of which holds one part of it.
-//!
-//! A function is *collective* if every rank must call it, in the same order. On a grid that is not
-//! shared such a function sends nothing.
-
-mod consensus;
-mod fringe;
-mod halo;
-mod partition;
-mod reductions;
+//! The messages between the processes that share a grid.
 
 use std::fmt;
 use std::panic::RefUnwindSafe;
-
-pub use fringe::Fringe;
-pub(crate) use halo::{Cone, Halo, Halos};
-pub(crate) use partition::Partition;
 
 /// The messages between ranks. Only the thread that drives the solver sends any.
 ///

@@ -1,0 +1,255 @@
+//! The scheme along one axis with the terms of a problem, compiled for a tile of cells.
+
+use std::collections::HashMap;
+use std::sync::{Arc, OnceLock};
+
+use hllx_core::{Axis, Real};
+use hllx_graph::{Mask, Passes, Stencil, Traced};
+use hllx_native::{Pipeline, Target};
+
+use super::domain::Domain;
+use super::inspection::Inspection;
+use crate::Grid;
+use crate::block::target;
+use crate::scheme::{Cells, Discretisation, Faces, Given, Step, Update, advance, all_at, minmod};
+
+/// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
+/// to their ghost layers and to the start of each pass.
+pub(super) const TILE_POINTS: usize = 512;
+
+/// The flags in the result that follows the new state. The measures of its speeds come after that.
+pub(super) mod defect {
+    /// The safeguard should redo the faces of the cell, unless it has.
+    pub(crate) const SUSPECT: u8 = 1;
+    pub(crate) const INADMISSIBLE: u8 = 2;
+    /// A side of the lower or of the upper face is inadmissible.
+    pub(crate) const FACES: [u8; 2] = [4, 8];
+}
+
+/// The place of an operator in a [transport](super::transport).
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum Role {
+    /// It is the only one, and its result is inspected.
+    Whole,
+    /// Its result tells the partial steps along the other axes how the state changes meanwhile.
+    Predictor,
+    /// Its result is one of those that are averaged.
+    Partial,
+    /// It averages those, and its result is inspected. It reads no neighbour.
+    Mean,
+}
+
+/// Which of its forms an operator runs in.
+#[derive(Clone, Copy, Default)]
+pub(super) struct Form {
+    /// Whether it can demote a face.
+    pub(super) is_guarded: bool,
+    /// Whether its last results are those for a [register](super::register).
+    pub(super) keeps: bool,
+}
+
+/// The stencil of one form, and its code for one line and for several side by side.
+type Code = (Stencil, [OnceLock<Pipeline>; 2]);
+
+/// One Euler step along an axis. Its code is made when it is first needed.
+pub(crate) struct Operator {
+    pub(super) scheme: Arc<Discretisation>,
+    pub(super) axis: Axis,
+    pub(super) role: Role,
+    pub(super) inspection: Inspection,
+    /// The rows that it may read. Those that only the safeguard needs come last, after so many others.
+    pub(super) given: Vec<Given>,
+    unguarded: usize,
+    rows: usize,
+    time_row: Option<usize>,
+    target: Target,
+    margin: OnceLock<usize>,
+    codes: [[OnceLock<Code>; 2]; 2],
+}
+
+impl Operator {
+    pub(super) fn new(
+        (domain, inspection): (Domain<'_>, &Inspection),
+        (axis, scheme): (Axis, &Arc<Discretisation>),
+        role: Role,
+    ) -> Self {
+        let Domain { system, grid, ends, .. } = domain;
+        let (rows, variables, time_row) = (system.rows(), inspection.variables, system.time_row());
+        let swept = |axis: usize, rows: usize| (0..rows).map(move |row| Given::Swept(axis, row));
+        let mut given = Vec::new();
+        if role == Role::Mean {
+            given.extend((0..grid.axes().len()).flat_map(|axis| swept(axis, rows)));
+        } else {
+            given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
+            if !scheme.is_one_step {
+                given.extend((0..variables).map(Given::Start));
+            } else if role == Role::Partial {
+                let others = (0..grid.axes().len()).filter(|&other| other != axis.index());
+                given.extend(others.flat_map(|other| swept(other, variables)));
+            }
+            given.extend((0..2).map(Given::Area).filter(|_| grid.is_curved(axis)));
+            let has_outflow = (0..2).any(|end| ends[axis.index()].has_outflow(end));
+            given.extend(has_outflow.then_some(Given::BeyondOutflow));
+            let names = scheme.terms.iter().flat_map(|term| term.rows());
+            given.extend(names.map(|&name| Given::Term(name)));
+        }
+        let unguarded = given.len();
+        if domain.scheme.safeguard && role != Role::Mean {
+            given.push(Given::Demoted);
+            given.extend(
+                (0..scheme.variables).flat_map(|k| [0, 1].map(|end| Given::FluxLimit(end, k))),
+            );
+        }
+        Self {
+            scheme: Arc::clone(scheme),
+            axis,
+            role,
+            inspection: inspection.clone(),
+            given,
+            unguarded,
+            rows,
+            time_row,
+            target: target(domain.width),
+            margin: OnceLock::new(),
+            codes: Default::default(),
+        }
+    }
+
+    /// How many cells on each side the new state of a cell depends on. With the safeguard's flux that is no more,
+    /// but at least one.
+    pub(super) fn margin(&self) -> usize {
+        let beyond = self.scheme.terms.iter().map(|term| term.reach_of_load());
+        *self.margin.get_or_init(|| match self.role {
+            Role::Mean => 0,
+            _ => self.stencil(Form::default()).reach.max(1) + beyond.max().unwrap_or(0),
+        })
+    }
+
+    /// The same for the results of the operators before it alone.
+    pub(super) fn reach_in_swept(&self) -> usize {
+        let reaches = self.given.iter().zip(&self.stencil(Form::default()).reaches);
+        let swept = reaches.filter(|(given, _)| matches!(given, Given::Swept(..)));
+        swept.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
+    }
+
+    /// Its arguments on this `grid`, from those of a `step` that have `Δt` for their ratios.
+    pub(super) fn arguments(&self, mut step: Step<f64>, grid: &Grid) -> Step<f64> {
+        step.dt_over_dx /= grid.extents()[self.axis.index()].spacing();
+        step.weighted_ratio = step.dt_over_dx;
+        match self.role {
+            Role::Partial => step.weighted_ratio /= step.weights[self.axis.index()],
+            Role::Predictor => step.ends_step = 0.0,
+            Role::Whole | Role::Mean => {}
+        }
+        step
+    }
+
+    /// The code for so many `lanes`, which are one or a whole vector.
+    pub(super) fn pipeline(&self, form: Form, lanes: usize) -> &Pipeline {
+        let (stencil, pipelines) = self.code(form);
+        pipelines[usize::from(lanes > 1)]
+            .get_or_init(|| Pipeline::new(stencil, self.target, lanes, TILE_POINTS))
+    }
+
+    pub(super) fn stencil(&self, form: Form) -> &Stencil {
+        &self.code(form).0
+    }
+
+    fn code(&self, Form { is_guarded, keeps }: Form) -> &Code {
+        let given = if is_guarded { &self.given } else { &self.given[..self.unguarded] };
+        self.codes[usize::from(given.len() > self.unguarded)][usize::from(keeps)].get_or_init(
+            || {
+                let stencil =
+                    Stencil::record(given.len(), |passes| self.record(passes, given, keeps));
+                (stencil, Default::default())
+            },
+        )
+    }
+
+    fn record<'a>(&self, passes: &'a Passes<'a>, given: &[Given], keeps: bool) -> Vec<Traced<'a>> {
+        let recorder = passes.recorder();
+        let (mut step, zero) =
+            (Step::from_arguments(|index| recorder.argument(index)), recorder.constant(0.0));
+        if self.role != Role::Partial {
+            step.weighted_ratio = step.dt_over_dx;
+        }
+        let mut rows = HashMap::from([
+            (Given::Area(0), zero + 1.0),
+            (Given::Area(1), zero + 1.0),
+            (Given::BeyondOutflow, zero),
+        ]);
+        rows.extend(self.time_row.map(|row| (Given::State(row), step.times[0])));
+        rows.extend(given.iter().enumerate().map(|(row, &given)| (given, passes.given(row))));
+
+        let (state, mut flags, kept) = if self.role == Role::Mean {
+            (self.mean(&rows, step), Vec::new(), Vec::new())
+        } else {
+            let scheme = Arc::clone(&self.scheme);
+            let cells = Cells::new((passes, scheme), step, rows, self.inspection.variables);
+            let (mut update, faces) = advance(&cells, self.rows);
+            self.time_row.inspect(|&row| update.state[row] = step.times[1]);
+            let flags = self.defects(&faces, &mut update);
+            let passed = |end| all_at(&update.fluxes, end).into_iter().map(|f| f * step.dt_over_dx);
+            let kept = update.change.iter().copied().chain(passed(0)).chain(passed(1));
+            let kept = if keeps { kept.collect() } else { Vec::new() };
+            (update.state, flags, kept)
+        };
+        let mut measures = Vec::new();
+        if matches!(self.role, Role::Whole | Role::Mean) {
+            let verdict = self.inspection.verdict(&state);
+            flags.push((verdict.is_runaway(step.runaway), defect::SUSPECT));
+            flags.push((!verdict.is_admissible, defect::INADMISSIBLE));
+            measures = verdict.measures;
+        }
+        let flag = |bit: u8| {
+            let masks = flags.iter().filter(|flag| flag.1 == bit);
+            let holds = masks.fold(zero.holds(), |any, flag| any | flag.0);
+            holds.select(zero.constant(bit.into()), zero)
+        };
+        let defects = (0..4).fold(zero, |sum, place| sum + flag(1 << place));
+        [state, vec![defects], measures, kept].concat()
+    }
+
+    /// The weighted mean of the partial steps. It is counted from the one nearest to 0, so that a steady cell keeps its
+    /// bits, a drained one does not fall below 0, and in two dimensions neither axis comes first.
+    fn mean<'a>(
+        &self,
+        rows: &HashMap<Given, Traced<'a>>,
+        step: Step<Traced<'a>>,
+    ) -> Vec<Traced<'a>> {
+        let mean = |row: usize| {
+            let partials = (0..3).map_while(|axis| rows.get(&Given::Swept(axis, row)).copied());
+            let first = rows[&Given::Swept(0, row)];
+            if row >= self.inspection.variables {
+                return first;
+            }
+            let base = partials.clone().skip(1).fold(first, minmod);
+            let rests =
+                partials.zip(step.weights).map(|(partial, weight)| (partial - base) * weight);
+            base + rests.fold(base.constant(0.0), |sum, rest| sum + rest)
+        };
+        (0..self.rows).map(mean).collect()
+    }
+
+    /// What is wrong with an `update` before it is inspected. With no safeguard, a cell whose lower or upper face is
+    /// unsound takes on that side for its new state, and so reports what is wrong with it.
+    fn defects<'a>(&self, faces: &Faces<'a>, update: &mut Update<'a>) -> Vec<(Mask<'a>, u8)> {
+        let is_unsound = [0, 1].map(|face| !faces.is_sound[1].at(face));
+        if self.given.len() > self.unguarded {
+            let faces = is_unsound.into_iter().zip(defect::FACES);
+            return faces.chain([(update.is_suspect, defect::SUSPECT)]).collect();
+        }
+        let conserved =
+            |side: usize| self.scheme.equations.primitive_state(&faces.sides[side]).conserved;
+        let sides = conserved(0).into_iter().zip(conserved(1));
+        let side: Vec<_> =
+            sides.map(|(left, right)| faces.is_sound[0].select(right, left)).collect();
+        let mut taken = update.state.clone();
+        for ((&row, &lower), upper) in self.scheme.order.iter().zip(&side).zip(all_at(&side, 1)) {
+            taken[row] = is_unsound[0].select(lower, upper);
+        }
+        let is_lost = is_unsound[0] | is_unsound[1];
+        update.state = is_lost.branch(&taken, &update.state);
+        vec![(is_lost, defect::INADMISSIBLE)]
+    }
+}

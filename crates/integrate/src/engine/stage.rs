@@ -1,0 +1,204 @@
+//! One Euler step of a transport on the whole part, whose patches are shared among the threads.
+
+use ndarray::{ArrayView4, ArrayViewMut4};
+
+use super::domain::Domain;
+use super::inspection::Fastest;
+use super::layout::Layout;
+use super::operator::Operator;
+use super::register::Register;
+use super::rounds::Rounds;
+use super::safeguard::{Negligible, Safeguard};
+use super::tile::{Sweep, Tile};
+use super::transport::Transport;
+use crate::error::Fault;
+use crate::ghosts::Sides;
+use crate::mesh::field::Field;
+use crate::mesh::halo::Halo;
+use crate::mesh::index_box::IndexBox;
+use crate::mesh::patch::{Patch, Rows, fill};
+use crate::scheme::Step;
+use crate::team::pieces;
+
+/// What a successful pass over some cells has to say.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Outcome {
+    pub(crate) fastest: Fastest,
+    pub(crate) safeguarded_faces: u64,
+}
+
+impl Outcome {
+    pub(crate) fn merge(&mut self, other: Self) {
+        self.fastest = self.fastest.max(other.fastest);
+        self.safeguarded_faces += other.safeguarded_faces;
+    }
+}
+
+pub(super) struct Stage<'a> {
+    pub(super) domain: Domain<'a>,
+    pub(super) transport: &'a Transport,
+    /// The arguments of the operators, with `Δt` itself for its ratios to the length of a cell.
+    pub(super) step: Step<f64>,
+    /// The time of the sides when the cells have their state.
+    pub(super) time: f64,
+    /// The state, unless it is advanced in place; and that with which the result is blended.
+    pub(super) from: Option<&'a Field>,
+    pub(super) start: Option<&'a Field>,
+    /// What other ranks hold of those two, and then of the solids.
+    pub(super) halo: Option<&'a Halo>,
+    pub(super) margin: usize,
+    pub(super) rounds: &'a Rounds,
+    pub(super) negligible: Negligible<'a>,
+    pub(super) registers: &'a [Register],
+}
+
+/// The working memory of one thread.
+#[derive(Default)]
+pub(super) struct Worker {
+    /// The state of a patch, its start and its solids.
+    pub(super) stored: [Field; 3],
+    /// The results of the predictors and of the partial steps.
+    swept: [[Field; 3]; 2],
+    tile: Tile,
+    safeguard: Safeguard,
+    waves: Vec<Fastest>,
+    outcome: Outcome,
+}
+
+impl Stage<'_> {
+    /// Advances every patch into `to`.
+    pub(super) fn run(&self, workers: &mut [Worker], to: &mut Field) -> Result<Outcome, Fault> {
+        let Domain { system, grid, team, .. } = self.domain;
+        let (part, layout) = (grid.own(), Layout::new(grid, &self.transport.axes, team.size()));
+        let cut = |axis: usize| {
+            move |(cells, view): (IndexBox, _)| {
+                pieces(view, 3 - axis, layout.patch[axis]).map(
+                    move |(offset, view): (_, ArrayViewMut4<'_, _>)| {
+                        let first = cells.lower[axis] + offset.cast_signed();
+                        (
+                            cells.with(axis, first..first + view.shape()[3 - axis].cast_signed()),
+                            view,
+                        )
+                    },
+                )
+            }
+        };
+        let all = (part, to.shaped_mut(part.shape(system.rows())));
+        let patches = cut(2)(all).flat_map(cut(1)).flat_map(cut(0));
+        let workers = &mut workers[..layout.takers];
+        team.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
+        let (mut outcome, mut first) = (Outcome::default(), None);
+        for worker in workers {
+            outcome.merge(std::mem::take(&mut worker.outcome));
+            worker.safeguard.fault.take().into_iter().for_each(|fault| fault.record(&mut first));
+        }
+        first.map_or(Ok(outcome), Err)
+    }
+
+    /// The patch of some `own` cells, whose state is in `to` if it is advanced in place. It copies into the `stored`
+    /// fields whatever it cannot read where that lies.
+    fn patch<'a>(
+        &'a self,
+        (own, to): (IndexBox, ArrayView4<'_, f64>),
+        stored: &'a mut [Field; 3],
+    ) -> Patch<'a> {
+        let (Domain { system, grid, solids, .. }, axes) = (self.domain, &self.transport.axes);
+        let (part, rows, [state, start, marks]) = (grid.own(), system.rows(), stored);
+        let cells = self.domain.around(own, axes.clone(), self.margin + self.rounds.allowed);
+        let halo = |first: usize, count: usize| self.halo.map(|halo| (halo, first..first + count));
+        let of_field = |field: &'a Field, cells: IndexBox, first: usize, copy: &'a mut Field| {
+            // Lines across the rows are read much faster from a copy.
+            if axes.start == 0 && cells.intersection(part) == cells {
+                return Rows::new(field, part);
+            }
+            fill((copy, cells), grid, (part, field.shaped(part.shape(rows))), halo(first, rows));
+            Rows::new(copy, cells)
+        };
+        let state = match self.from {
+            Some(from) => of_field(from, cells, 0, state),
+            None => {
+                fill((state, cells), grid, (own, to), halo(0, rows));
+                Rows::new(state, cells)
+            }
+        };
+        let advanced = self.domain.around(own, axes.clone(), self.rounds.allowed);
+        let start = self.start.map(|field| of_field(field, advanced, rows, start));
+        let solids = solids.marks().map(|solids| {
+            let solids = ArrayView4::from_shape(part.shape(1), solids).expect("each cell has one");
+            let first = rows * (1 + usize::from(start.is_some()));
+            fill((marks, cells), grid, (part, solids), halo(first, 1));
+            Rows::new(marks, cells)
+        });
+        Patch { own, cells, state, start, solids }
+    }
+
+    fn sweep<'a>(
+        &'a self,
+        operator: &'a Operator,
+        patch: Patch<'a>,
+        swept: &'a [Field; 3],
+    ) -> Sweep<'a> {
+        let (Domain { system, scheme, grid, ends, skips, .. }, axis) = (self.domain, operator.axis);
+        let (ends, times) = (&ends[axis.index()], [self.time, self.step.times[2]]);
+        Sweep {
+            operator,
+            sides: Sides { system, scheme, grid, axis, ends, times },
+            step: operator.arguments(self.step, grid),
+            patch,
+            swept: swept.each_ref().map(|field| Rows::new(field, patch.cells)),
+            registers: self.registers,
+            skips,
+        }
+    }
+
+    /// Advances the patch of some `own` cells into `to`. If its ghost layers turn out too shallow, it notes that, and
+    /// the result means nothing.
+    fn advance(&self, worker: &mut Worker, own: IndexBox, mut to: ArrayViewMut4<'_, f64>) {
+        let Worker { stored, swept: [predicted, partial], tile, safeguard, waves, outcome } =
+            worker;
+        let Transport { axes, predictors, partials, last } = self.transport;
+        let (patch, rounds) = (self.patch((own, to.view()), stored), self.rounds.allowed);
+        let (cells, rows) = (patch.cells, self.domain.system.rows());
+        let region = own.grown(axes.clone(), rounds).intersection(cells);
+        let into = |work: (&mut Tile, &mut Safeguard),
+                    sweep: Sweep<'_>,
+                    region,
+                    field: &mut Field| {
+            field.reshape(rows, cells.count()).expect("a patch fits in memory");
+            sweep.run(work, region, Some((cells, &mut field.shaped_mut(cells.shape(rows)))), None);
+        };
+        safeguard.start(cells, axes.clone());
+        waves.clear();
+
+        for (axis, (operator, field)) in predictors.iter().zip(&mut *predicted).enumerate() {
+            let reach = partials.iter().map(Operator::reach_in_swept).max().unwrap_or(0);
+            let region =
+                region.grown(axes.clone().filter(|&k| k != axis), reach).intersection(cells);
+            into((tile, safeguard), self.sweep(operator, patch, partial), region, field);
+        }
+        // The repairs of these cells change nothing that a neighbour advances.
+        let unseen = axes.clone().fold(own, |unseen, axis| {
+            let depth = |is_cut: bool| if is_cut { rounds.cast_signed() + 1 } else { 0 };
+            let lower = own.lower[axis] + depth(cells.lower[axis] < own.lower[axis]);
+            unseen.with(axis, lower..own.upper[axis] - depth(cells.upper[axis] > own.upper[axis]))
+        });
+        loop {
+            for (operator, field) in partials.iter().zip(&mut *partial) {
+                into((tile, safeguard), self.sweep(operator, patch, predicted), region, field);
+            }
+            let sweep = self.sweep(last, patch, partial);
+            sweep.run((tile, safeguard), own, Some((own, &mut to)), Some(waves));
+            region.without(own).for_each(|ghosts| sweep.run((tile, safeguard), ghosts, None, None));
+
+            let trusted = own.grown(axes.clone(), rounds.saturating_sub(safeguard.rounds));
+            let failing = safeguard.review((self.domain, &patch), trusted, self.negligible);
+            let is_near_cut = failing.iter().any(|&cell| !unseen.contains(cell));
+            if failing.is_empty() || (is_near_cut && !self.rounds.allow(safeguard.rounds + 1)) {
+                break;
+            }
+            safeguard.repair(failing);
+        }
+        let fastest = waves.iter().fold(Fastest::default(), |all, &tile| all.max(tile));
+        outcome.merge(Outcome { fastest, safeguarded_faces: safeguard.demoted_faces(&patch) });
+    }
+}

@@ -1,0 +1,216 @@
+//! The Runge–Kutta stages of a transport, over the whole grid.
+
+use std::sync::OnceLock;
+
+use super::domain::Domain;
+use super::inspection::Fastest;
+use super::layout::Layout;
+use super::operator::Form;
+use super::register::Register;
+use super::rounds::Rounds;
+pub(crate) use super::stage::Outcome;
+use super::stage::{Stage, Worker};
+use super::sweep::lanes;
+use super::transport::Transport;
+use crate::SetupError;
+use crate::error::Fault;
+use crate::mesh::field::Field;
+use crate::mesh::halo::Halo;
+use crate::scheme::Step;
+
+/// A cell that falls below zero by less than this share of a variable's largest value is empty, and
+/// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
+const EMPTY: f64 = 1e-8;
+
+/// What a transport is to do.
+pub(crate) struct Task<'a> {
+    pub(crate) domain: Domain<'a>,
+    pub(crate) transport: &'a Transport,
+    /// The arguments of its last stage, with `Δt` itself for its ratios to the length of a cell, and with the start of
+    /// the step for the time of the fluxes.
+    pub(crate) step: Step<f64>,
+    /// The times of the sides at the start and at the end of the step.
+    pub(crate) times: [f64; 2],
+    /// The state at the start of the step, and whether the transport starts from that.
+    pub(crate) state: &'a Field,
+    pub(crate) is_first: bool,
+    /// The largest magnitude of each variable in that state, once it is known.
+    pub(crate) largest: &'a OnceLock<Vec<f64>>,
+    /// How often the step has been halved.
+    pub(crate) halvings: i32,
+}
+
+/// The working memory of the transports.
+pub(crate) struct Stepper {
+    /// The latest result of a step.
+    pub(crate) next: Field,
+    /// Each of these is empty unless it is needed.
+    spare: [Field; 2],
+    workers: Vec<Worker>,
+    rounds: Rounds,
+    /// By the first axis of each transport, its margin and its halo, if other ranks hold some of that.
+    layers: Vec<(usize, Option<Halo>)>,
+}
+
+impl Stepper {
+    /// That for some `transports` in a system that may have a source.
+    pub(crate) fn new(
+        domain: Domain<'_>,
+        (transports, has_source): (&[Transport], bool),
+        next: Field,
+    ) -> Result<Self, SetupError> {
+        let Domain { system, scheme, grid, team, .. } = domain;
+        let (rows, mut workers) = (system.rows(), team.workers(Worker::default));
+        for transport in transports {
+            let layout = Layout::new(grid, &transport.axes, team.size());
+            // The time of a step is then that of the scheme alone.
+            for operator in transport.operators() {
+                operator.pipeline(Form::default(), lanes(operator.axis.index(), layout.patch[0]));
+            }
+            let cells = layout.cells(&transport.axes, transport.margin());
+            for worker in &mut workers[..layout.takers] {
+                worker.stored[0].reshape(rows, cells)?;
+            }
+        }
+        let fields = scheme.fields(grid, has_source);
+        let spare = |k: usize| Field::zeros(if k < fields { rows } else { 0 }, grid.cells());
+        let layers = transports.iter().map(|transport| (transport.margin(), None)).collect();
+        let mut stepper = Self {
+            next,
+            spare: [spare(1)?, spare(2)?],
+            workers,
+            rounds: Rounds::default(),
+            layers,
+        };
+        stepper.allow_rounds(domain, 0);
+        Ok(stepper)
+    }
+
+    /// Makes the halos deep enough for so many `rounds` of repairs.
+    fn allow_rounds(&mut self, domain: Domain<'_>, rounds: usize) {
+        let Domain { system, scheme, grid, solids, .. } = domain;
+        let states = 1 + usize::from(scheme.has_stages());
+        let rows = states * system.rows() + usize::from(!solids.is_empty());
+        self.rounds = Rounds::new(rounds);
+        for (axes, (margin, halo)) in scheme.axes_at_once(grid.axes().len()).zip(&mut self.layers) {
+            let cut = axes.clone().filter(|&axis| grid.parts()[axis] > 1);
+            let wanted = |part| {
+                let grow = |cells, axis| domain.around(cells, axis..axis + 1, *margin + rounds);
+                cut.clone().fold(part, grow).without(part).collect()
+            };
+            *halo = cut.clone().next().map(|_| Halo::new(grid, (axes, rows), wanted));
+        }
+    }
+
+    /// Lets the ghost layers shrink after a step, once the safeguard has calmed down.
+    pub(crate) fn review_rounds(&mut self, domain: Domain<'_>) {
+        self.rounds.too_many().inspect(|&rounds| self.allow_rounds(domain, rounds));
+    }
+
+    /// Advances the state of a `task`, or else the latest result, into [`next`](Self::next), and fills those of the
+    /// `registers` that lie along its axes. It gives no outcome if the ghost layers have had to be made deeper, and
+    /// the step must be taken again. Collective.
+    pub(crate) fn advance(
+        &mut self,
+        task: &Task<'_>,
+        registers: &mut [Register],
+    ) -> Result<Option<Outcome>, Fault> {
+        let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
+        let Domain { system, scheme, grid, solids, team, .. } = domain;
+        let is_in_place = Layout::new(grid, &transport.axes, team.size()).is_in_place;
+        // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
+        let is_shared = grid.parts() != [1; 3];
+        if is_shared && self.rounds.allowed > 0 {
+            largest.get_or_init(|| grid.largest(state));
+        }
+        let later = scheme.integrator.later_stages();
+        // The latest result must outlast the stages that read it.
+        let is_set_aside = !task.is_first && (!is_in_place || !later.is_empty());
+        if is_set_aside {
+            std::mem::swap(&mut self.next, &mut self.spare[0]);
+        }
+        // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
+        let (mut outcome, mut progress) =
+            (Outcome::default(), if later.is_empty() { 0.5 } else { 0.0 });
+        for (done, &share) in [1.0].iter().chain(later).enumerate() {
+            let Self { next, spare: [first, second], workers, rounds, layers } = self;
+            let (start, other) = match is_set_aside {
+                true => (Some(&*first), second),
+                false => (task.is_first.then_some(state), first),
+            };
+            let from = if done == 0 {
+                start
+            } else if is_in_place {
+                None
+            } else {
+                std::mem::swap(next, other);
+                Some(&*other)
+            };
+            let start = start.filter(|_| !later.is_empty());
+            let (margin, halo) = &mut layers[transport.axes.start];
+            if let Some(halo) = halo {
+                let (rows, states) = (system.rows(), [Some(from.unwrap_or(next)), start]);
+                halo.fill(grid, |row, cell| match states.get(row / rows).copied().flatten() {
+                    Some(state) => state.row(row % rows)[cell],
+                    None => f64::from(solids.contains(cell)),
+                });
+            }
+            // A true deficit shrinks with the step, so the threshold must shrink too.
+            let negligible = |variable: usize| match !is_shared || rounds.allow(1) {
+                true => {
+                    let share = EMPTY * 0.5_f64.powi(task.halvings);
+                    share * largest.get_or_init(|| state.largest())[variable]
+                }
+                false => 0.0,
+            };
+            let (Step { times: [first, last, _], .. }, at_sides) =
+                (step, begin + progress * (end - begin));
+            let step = Step {
+                share,
+                ends_step: if done == later.len() { step.ends_step } else { 0.0 },
+                times: [first + progress * (last - first), last, at_sides],
+                ..step
+            };
+            let stage = Stage {
+                domain,
+                transport,
+                step,
+                time: if later.is_empty() { begin } else { at_sides },
+                from,
+                start,
+                halo: halo.as_ref(),
+                margin: *margin,
+                rounds,
+                negligible: &negligible,
+                registers,
+            };
+            let found = stage.run(workers, next);
+            let Some(found) = self.conclude(domain, found)? else { return Ok(None) };
+            outcome.fastest = Fastest::default();
+            outcome.merge(found);
+            let along = registers.iter_mut().filter(|kept| transport.axes.contains(&kept.axis));
+            along.for_each(|register| register.end_stage(done, share));
+            progress = share * (progress + 1.0);
+        }
+        Ok(Some(outcome))
+    }
+
+    /// The outcome of a stage for the whole grid, from what it has `found` in this part; or none if the ghost layers
+    /// have had to be made deeper.
+    fn conclude(
+        &mut self,
+        domain: Domain<'_>,
+        found: Result<Outcome, Fault>,
+    ) -> Result<Option<Outcome>, Fault> {
+        let faces = found.as_ref().map_or(0, |own| own.safeguarded_faces);
+        let mut most = [self.rounds.take_needed() as f64, faces as f64];
+        let fastest = domain.grid.agree(found.map(|own| own.fastest), &mut most);
+        if let Some(rounds) = self.rounds.too_few(most[0] as usize) {
+            self.allow_rounds(domain, rounds);
+            return Ok(None);
+        }
+        let fastest = fastest?;
+        let faces = if most[1] > 0.0 { domain.grid.count_all(faces as usize) } else { 0 };
+        Ok(Some(Outcome { fastest, safeguarded_faces: faces as u64 }))
+    }
+}

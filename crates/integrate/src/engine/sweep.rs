@@ -1,0 +1,166 @@
+//! One operator on a box of cells, a tile at a time.
+//!
+//! Lines along y and z run side by side in the lanes of a vector, so nothing is transposed.
+
+use hllx_core::lanes::MAX_LANES;
+use ndarray::ArrayViewMut4;
+
+use super::inspection::Fastest;
+use super::operator::TILE_POINTS;
+use super::safeguard::Safeguard;
+use super::still::are_same;
+use super::tile::{Sweep, Tile};
+use crate::ghosts::{Limit, Reach};
+use crate::mesh::index_box::{IndexBox, with_index};
+use crate::scheme::Given;
+use crate::window::for_each_run;
+
+/// An array for the new state, and the cells that it holds.
+pub(super) type Results<'a, 'b> = Option<(IndexBox, &'a mut ArrayViewMut4<'b, f64>)>;
+
+/// How many lines along `axis` run side by side in a box of this `width` along x.
+pub(super) fn lanes(axis: usize, width: usize) -> usize {
+    if axis > 0 && width >= MAX_LANES { MAX_LANES } else { 1 }
+}
+
+/// The tiles of a `region` along `axis`. Those that lie side by side follow each other.
+fn tiles(region: IndexBox, axis: usize) -> impl Iterator<Item = IndexBox> {
+    let (length, lanes) = (region.lengths()[axis], lanes(axis, region.lengths()[0]));
+    let points = length.div_ceil(length.div_ceil(TILE_POINTS / lanes).max(1)) * lanes;
+    let (cells, lanes) = (points.next_multiple_of(MAX_LANES) / lanes, lanes.cast_signed());
+    let stretches =
+        region.cut(move |k, at| if k == axis { at + cells.cast_signed() } else { isize::MAX });
+    let width = move |k: usize| if k == 0 { lanes } else { 1 };
+    let tiles = stretches.flat_map(move |lines| {
+        lines.cut(move |k, at| if k == axis { isize::MAX } else { at + width(k) })
+    });
+    // The last lanes of a row repeat some of those before them, and so fill a vector.
+    tiles.map(move |tile| tile.with(0, tile.lower[0].min(tile.upper[0] - lanes)..tile.upper[0]))
+}
+
+impl Sweep<'_> {
+    /// Advances a `region`, or after repairs the tiles that they change. It keeps the fastest `waves` of each tile.
+    pub(super) fn run(
+        &self,
+        (tile, safeguard): (&mut Tile, &mut Safeguard),
+        region: IndexBox,
+        mut to: Results<'_, '_>,
+        mut waves: Option<&mut Vec<Fastest>>,
+    ) {
+        // The cells whose results the tile holds, if others may copy those.
+        let mut held: Option<(IndexBox, Fastest)> = None;
+        let copies = self.skips && safeguard.rounds == 0 && self.sides.ends.are_even();
+        for (index, cells) in tiles(region, self.axis()).enumerate() {
+            if safeguard.rounds > 0 && !safeguard.touches(cells) {
+                continue;
+            }
+            let fastest = if self.has_solids(cells) {
+                held = None;
+                self.advance_between_solids((tile, safeguard), cells, &mut to)
+            } else {
+                let twin = held.filter(|&(twin, _)| self.are_twins(twin, cells));
+                let (fastest, is_sound) = twin.map_or_else(
+                    || tile.advance(self, (cells, self.reach(cells)), safeguard),
+                    |(_, fastest)| (fastest, true),
+                );
+                held = (copies && is_sound).then_some((cells, fastest));
+                to.iter_mut().for_each(|(region, to)| tile.store(self, cells, (*region, to)));
+                fastest
+            };
+            if let Some(waves) = &mut waves {
+                waves.resize(waves.len().max(index + 1), fastest);
+                waves[index] = fastest;
+            }
+        }
+    }
+
+    /// The cells of the patch that the operator reads for these `cells`.
+    fn read_for(&self, cells: IndexBox) -> IndexBox {
+        cells.grown([self.axis()], self.operator.margin()).intersection(self.patch.cells)
+    }
+
+    /// Those of their first line. Only at a side does the patch end sooner than the operator reads.
+    fn reach(&self, cells: IndexBox) -> Reach {
+        let (axis, read) = (self.axis(), self.read_for(cells));
+        let spare = [cells.lower[axis] - read.lower[axis], read.upper[axis] - cells.upper[axis]];
+        let is_side = |spare: isize| spare.cast_unsigned() < self.operator.margin();
+        let limits = spare.map(|spare| if is_side(spare) { Limit::Side } else { Limit::Cut });
+        Reach { first: read.lower, length: read.lengths()[axis], limits }
+    }
+
+    fn has_solids(&self, cells: IndexBox) -> bool {
+        self.patch.solids.is_some() && self.read_for(cells).cells().any(|k| self.patch.is_solid(k))
+    }
+
+    /// Whether the operator reads the same bits for two tiles.
+    fn are_twins(&self, first: IndexBox, second: IndexBox) -> bool {
+        let (axis, stencil) = (self.axis(), self.operator.stencil(self.form(false)));
+        let lanes = first.count() / first.lengths()[axis];
+        let is_same = |(given, reach): (_, &Option<usize>)| {
+            let Some((rows, row)) = self.stored(given) else { return true };
+            // A term may read more of the state than the stencil does.
+            let is_state = matches!(given, Given::State(_));
+            let Some(reach) = is_state.then(|| self.operator.margin()).or(*reach) else {
+                return true;
+            };
+            let [first, second] = [first, second]
+                .map(|cells| cells.grown([axis], reach).intersection(self.patch.cells));
+            let (length, mut is_same) = (first.lengths()[axis], true);
+            let [first, second] = [first, second].map(|cells| rows.from(row, cells.lower));
+            for_each_run((length, rows.stride(axis), lanes), |places, _| {
+                is_same = is_same && are_same(&first[places.clone()], &second[places]);
+            });
+            is_same
+        };
+        first.range(axis) == second.range(axis)
+            && self.operator.given.iter().copied().zip(&stencil.reaches).all(is_same)
+    }
+
+    /// Advances each run of fluid among some `cells`, and copies the solids. Lines stay side by side if they have the
+    /// same solids.
+    fn advance_between_solids(
+        &self,
+        (tile, safeguard): (&mut Tile, &mut Safeguard),
+        cells: IndexBox,
+        to: &mut Results<'_, '_>,
+    ) -> Fastest {
+        let (axis, is_solid) = (self.axis(), |cell| self.patch.is_solid(cell));
+        let is_like_first = |cell| is_solid(cell) == is_solid(with_index(cell, 0, cells.lower[0]));
+        let stay = axis == 0 || self.read_for(cells).cells().all(is_like_first);
+        let mut fastest = Fastest::default();
+        for lines in cells.cut(|k, at| if k == 0 && !stay { at + 1 } else { isize::MAX }) {
+            let (whole, read) = (self.reach(lines), self.read_for(lines));
+            let is_solid = |index: isize| is_solid(with_index(lines.lower, axis, index));
+            let end = |k: usize, at: isize| {
+                let others = (at..read.upper[k]).filter(|_| k == axis);
+                others
+                    .into_iter()
+                    .find(|&next| is_solid(next) != is_solid(at))
+                    .unwrap_or(isize::MAX)
+            };
+            for run in read.cut(end).filter(|run| run.intersection(lines).count() > 0) {
+                let cells = run.intersection(lines);
+                if is_solid(run.lower[axis]) {
+                    to.iter_mut()
+                        .for_each(|(held, to)| self.copy(cells, held.select(to.view_mut(), cells)));
+                    continue;
+                }
+                let is_whole = [run.lower == read.lower, run.upper == read.upper];
+                let limits =
+                    [0, 1].map(|k| if is_whole[k] { whole.limits[k] } else { Limit::Solid });
+                let reach = Reach { first: run.lower, length: run.lengths()[axis], limits };
+                fastest = fastest.max(tile.advance(self, (cells, reach), safeguard).0);
+                to.iter_mut().for_each(|(held, to)| tile.store(self, cells, (*held, to)));
+            }
+        }
+        fastest
+    }
+
+    /// Writes the state of some `cells` as it is.
+    fn copy(&self, cells: IndexBox, mut to: ArrayViewMut4<'_, f64>) {
+        for (row, mut to) in to.outer_iter_mut().enumerate() {
+            let values = cells.cells().map(|cell| self.patch.state.from(row, cell)[0]);
+            to.iter_mut().zip(values).for_each(|(to, value)| *to = value);
+        }
+    }
+}

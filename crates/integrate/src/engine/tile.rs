@@ -1,0 +1,236 @@
+//! One operator on one tile: a stretch of a few lines that is short enough to stay in the cache.
+
+use std::ops::Range;
+
+use hllx_core::lanes::MAX_LANES;
+use hllx_graph::aligned;
+use ndarray::{ArrayViewMut4, Axis, Ix4};
+
+use super::inspection::{Fastest, largest};
+use super::operator::{Form, Operator, Role, defect};
+use super::register::Register;
+use super::safeguard::Safeguard;
+use super::still::{moving, spread, still_ends};
+use crate::ghosts::{Ghosts, Reach, Sides};
+use crate::mesh::index_box::{Cell, IndexBox, with_index};
+use crate::mesh::patch::{Patch, Rows};
+use crate::scheme::{Given, Step};
+use crate::window::{GhostPoint, Lines, Window};
+
+/// One operator on one patch.
+pub(super) struct Sweep<'a> {
+    pub(super) operator: &'a Operator,
+    pub(super) sides: Sides<'a>,
+    pub(super) step: Step<f64>,
+    pub(super) patch: Patch<'a>,
+    /// The results of the operators before it, by their axes.
+    pub(super) swept: [Rows<'a>; 3],
+    pub(super) registers: &'a [Register],
+    /// Whether [still](super::still) cells and lines may copy their neighbours.
+    pub(super) skips: bool,
+}
+
+impl<'a> Sweep<'a> {
+    pub(super) fn axis(&self) -> usize {
+        self.operator.axis.index()
+    }
+
+    fn registers(&self) -> impl Iterator<Item = &Register> {
+        let keeps = matches!(self.operator.role, Role::Whole | Role::Partial);
+        self.registers.iter().filter(move |register| keeps && register.axis == self.axis())
+    }
+
+    /// The operator's form, which `is_guarded` or not.
+    pub(super) fn form(&self, is_guarded: bool) -> Form {
+        Form { is_guarded, keeps: self.registers().next().is_some() }
+    }
+
+    /// Where a `given` row is stored, if it is one of some state.
+    pub(super) fn stored(&self, given: Given) -> Option<(Rows<'a>, usize)> {
+        match given {
+            Given::State(row) => Some((self.patch.state, row)),
+            Given::Start(row) => Some((self.patch.start?, row)),
+            Given::Swept(axis, row) => Some((self.swept[axis], row)),
+            _ => None,
+        }
+    }
+
+    /// Writes a `given` row of a `window` on a `reach`. The operator reads all but so many `spared` cells at its ends.
+    fn load(
+        &self,
+        (window, reach, safeguard): (&Window<'_>, Reach, &Safeguard),
+        (given, spared): (Given, usize),
+        row: &mut [f64],
+    ) {
+        let (scheme, grid, axis) = (&self.operator.scheme, self.sides.grid, self.axis());
+        let areas = |x: isize| grid.faces_per_volume(x.cast_unsigned());
+        // The point of a face of the cell at a point.
+        let face = |point: usize, end: usize| point + end * window.lanes();
+        match given {
+            Given::Area(half) => window.write_halves(half, 1.0, row, |cell, half| {
+                areas(reach.first[0] + cell.cast_signed())[half]
+            }),
+            Given::BeyondOutflow => {
+                row.fill(0.0);
+                window.beyond_outflows().for_each(|(ghost, cells)| row[ghost.point] = cells);
+            }
+            Given::Demoted => {
+                row.fill(0.0);
+                for (cell, point) in window.cells_inside() {
+                    for end in (0..2).filter(|&end| safeguard.is_demoted(cell, axis, end)) {
+                        row.get_mut(face(point, end)).into_iter().for_each(|mark| *mark = 1.0);
+                    }
+                }
+            }
+            Given::FluxLimit(end, component) => {
+                let outward = [-1.0, 1.0][end];
+                row.fill(outward * f64::INFINITY);
+                for cap in safeguard.caps.iter().filter(|c| c.variable == scheme.order[component]) {
+                    let area = if axis == 0 { areas(cap.cell[0].max(0))[1] } else { 1.0 };
+                    // Less than half for each face.
+                    let most = 0.499 * cap.held / (self.step.weighted_ratio * area);
+                    let limit = window.point_of(cap.cell).and_then(|k| row.get_mut(face(k, end)));
+                    limit.into_iter().for_each(|limit| *limit = outward * most);
+                }
+            }
+            Given::Term(name) => {
+                let mut owners = scheme.terms.iter().filter(|term| term.rows().contains(&name));
+                owners.next().expect("a term has named the row").load(name, window, row);
+            }
+            Given::State(_) | Given::Start(_) | Given::Swept(..) => {
+                window.write_row(self.stored(given).expect("a stage has its start"), spared, row);
+            }
+        }
+    }
+}
+
+/// The working memory of one thread. It holds the results of the tile that was advanced last.
+#[derive(Default)]
+pub(super) struct Tile {
+    memory: Vec<f64>,
+    ghosts: Vec<Ghosts>,
+    outside: Vec<GhostPoint>,
+    form: Form,
+    lanes: usize,
+}
+
+impl Tile {
+    /// Advances some `cells`, whose first line lies in this `reach`. Returns their fastest waves, and whether all are
+    /// without a defect.
+    pub(super) fn advance(
+        &mut self,
+        sweep: &Sweep<'_>,
+        (cells, reach): (IndexBox, Reach),
+        safeguard: &mut Safeguard,
+    ) -> (Fastest, bool) {
+        let Sweep { operator, sides, patch, .. } = sweep;
+        let (axis, points, rows) = (sweep.axis(), cells.count(), sides.system.rows());
+        self.lanes = points / cells.lengths()[axis];
+        let distinct =
+            if sides.ends.are_even() && !sides.system.has_fields() { 1 } else { self.lanes };
+        self.ghosts.resize(self.ghosts.len().max(distinct), Ghosts::default());
+        for (x, ghosts) in (reach.first[0]..).zip(&mut self.ghosts[..distinct]) {
+            ghosts.prepare(
+                sides,
+                Reach { first: with_index(reach.first, 0, x), ..reach },
+                patch.state,
+            );
+        }
+
+        let mut is_guarded = safeguard.rounds > 0;
+        let (moving, worst) = loop {
+            self.form = sweep.form(is_guarded);
+            let (moving, worst) = self.run(sweep, (cells, reach, distinct), safeguard);
+            if is_guarded || worst < defect::FACES[0] {
+                break (moving, worst);
+            }
+            is_guarded = true;
+        };
+        let (pipeline, lanes) = (operator.pipeline(self.form, self.lanes), self.lanes);
+        let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
+        let measured =
+            results.len() - if self.form.keeps { 3 * operator.inspection.variables } else { 0 };
+        let measures = results[rows + 1..measured].iter().map(|&at| &memory[at..][moving.clone()]);
+        let fastest = operator.inspection.fastest(measures);
+        for &place in results[..rows + usize::from(worst > 0)].iter().chain(&results[measured..]) {
+            spread(&mut memory[place..][..points], &moving, lanes);
+        }
+        // The partial steps find for themselves whatever a safeguard can mend.
+        let heeded = if operator.role == Role::Predictor { defect::INADMISSIBLE } else { u8::MAX };
+        for point in (0..points).filter(|_| worst > 0) {
+            let defects = memory[results[rows] + point] as u8 & heeded;
+            if defects != 0 {
+                let state = || results[..rows].iter().map(|place| memory[place + point]).collect();
+                safeguard.note((cells.cell(point), axis), defects, state);
+            }
+        }
+        (fastest, worst == 0)
+    }
+
+    /// Loads the rows and runs the code. Returns the points that it has computed, and the greatest of their defects.
+    fn run(
+        &mut self,
+        sweep: &Sweep<'_>,
+        (cells, reach, distinct): (IndexBox, Reach, usize),
+        safeguard: &Safeguard,
+    ) -> (Range<usize>, u8) {
+        let (Sweep { operator, sides, .. }, axis, lanes) = (sweep, sweep.axis(), self.lanes);
+        let (stencil, pipeline) =
+            (operator.stencil(self.form), operator.pipeline(self.form, lanes));
+        let period = sides.ends.are_periodic().then(|| sides.grid.length(axis));
+        let ghosts = &self.ghosts[..distinct];
+        let lines = Lines { state: sweep.patch.state, axis, reach, lanes, ghosts, period };
+        let shown = cells.grown([axis], stencil.reach).range(axis);
+        let shown = shown.start - reach.first[axis]..shown.end - reach.first[axis];
+        let window = Window::new(lines, shown, &mut self.outside);
+
+        let memory = aligned(&mut self.memory, pipeline.size());
+        let rows = operator.given.iter().zip(pipeline.given().iter().zip(&stencil.reaches));
+        let rows = rows.filter_map(|(&given, (&place, &reach))| Some((given, place?, reach?)));
+        for (given, place, own) in rows.clone() {
+            let row = &mut memory[place..][..window.points()];
+            sweep.load((&window, reach, safeguard), (given, stencil.reach - own), row);
+        }
+        let mut points = 0..cells.count();
+        if sweep.skips {
+            let read =
+                rows.map(|(_, at, own)| (&memory[at + (stencil.reach - own) * lanes..], own));
+            let length = cells.lengths()[axis];
+            let moving = moving(length, still_ends(read, length, lanes));
+            points = moving.start * lanes / MAX_LANES * MAX_LANES
+                ..points.end.min((moving.end * lanes).next_multiple_of(MAX_LANES));
+        }
+        pipeline.run(memory, points.clone(), &sweep.step.arguments());
+        let defects = pipeline.results()[sides.system.rows()];
+        (points.clone(), largest(&memory[defects..][points]) as u8)
+    }
+
+    /// Writes its results as those of some `cells` into an array for the box `held`, and into the registers.
+    pub(super) fn store(
+        &mut self,
+        sweep: &Sweep<'_>,
+        cells: IndexBox,
+        (held, to): (IndexBox, &mut ArrayViewMut4<'_, f64>),
+    ) {
+        let pipeline = sweep.operator.pipeline(self.form, self.lanes);
+        let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
+        let rows = results.iter().map(|&place| &memory[place..][..cells.count()]);
+        let order = [Ix4(0, 1, 3, 2), Ix4(0, 1, 2, 3), Ix4(0, 2, 1, 3)][sweep.axis()];
+        let mut to = held.select(to.view_mut(), cells).permuted_axes(order).remove_axis(Axis(1));
+        for (mut to, row) in to.outer_iter_mut().zip(rows) {
+            if let Some(to) = to.as_slice_mut() {
+                to.copy_from_slice(row);
+            } else if self.lanes == 1 {
+                to.column_mut(0).iter_mut().zip(row).for_each(|(to, &value)| *to = value);
+            } else {
+                let to = to.outer_iter_mut().filter_map(|to| to.into_slice()?.first_chunk_mut());
+                to.zip(row.as_chunks::<MAX_LANES>().0).for_each(|(to, lanes)| *to = *lanes);
+            }
+        }
+        for register in sweep.registers() {
+            let kept = &results[results.len() - 3 * sweep.operator.inspection.variables..];
+            let value = |row: usize, cell: Cell| memory[kept[row] + cells.place(cell)];
+            register.write(cells.intersection(sweep.patch.own), value);
+        }
+    }
+}

@@ -1,0 +1,102 @@
+//! A box of cells with its ghost cells, corners included.
+//!
+//! A patch stores the ghost cells that are other cells of the grid: those of its neighbours in this part, those of
+//! other ranks, and those that come round a periodic axis. What lies beyond a side or inside a solid depends on the
+//! axis from which it is seen, since a corner of a wall has two mirror images. So an operator makes those as it reads.
+
+use std::ops::Range;
+
+use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, ShapeBuilder};
+
+use super::field::Field;
+use super::halo::Halo;
+use super::index_box::{Cell, IndexBox};
+use crate::Grid;
+
+/// Rows of values in a box of cells.
+#[derive(Clone, Copy)]
+pub(crate) struct Rows<'a> {
+    field: &'a Field,
+    cells: IndexBox,
+}
+
+impl<'a> Rows<'a> {
+    pub(crate) fn new(field: &'a Field, cells: IndexBox) -> Self {
+        Self { field, cells }
+    }
+
+    /// A `row`, from a `cell` on.
+    #[inline]
+    pub(crate) fn from(self, row: usize, cell: Cell) -> &'a [f64] {
+        &self.field.row(row)[self.cells.place(cell)..]
+    }
+
+    /// How far apart neighbours along `axis` lie in a row.
+    pub(crate) fn stride(self, axis: usize) -> usize {
+        self.cells.stride(axis)
+    }
+
+    /// `[row, cell]` for a line of this `length` along `axis`, from its `first` cell on.
+    pub(crate) fn line(self, first: Cell, axis: usize, length: usize) -> ArrayView2<'a, f64> {
+        let (values, pitch) = self.field.values();
+        let layout = (self.field.rows(), length).strides((pitch, self.stride(axis)));
+        ArrayView2::from_shape(layout, &values[self.cells.place(first)..])
+            .expect("the line lies in the box")
+    }
+}
+
+/// The cells that a stage reads.
+#[derive(Clone, Copy)]
+pub(crate) struct Patch<'a> {
+    /// Those whose new state it gives.
+    pub(crate) own: IndexBox,
+    /// The same with their ghost cells. Where it has none, it ends at a side.
+    pub(crate) cells: IndexBox,
+    pub(crate) state: Rows<'a>,
+    /// The state with which a Runge–Kutta stage is blended.
+    pub(crate) start: Option<Rows<'a>>,
+    /// One row that is 1 in a solid cell, if the grid has any.
+    pub(crate) solids: Option<Rows<'a>>,
+}
+
+impl Patch<'_> {
+    pub(crate) fn is_solid(&self, cell: Cell) -> bool {
+        self.solids.is_some_and(|solids| solids.from(0, cell)[0] > 0.0)
+    }
+}
+
+/// Fills a `field` with the values in some `cells`. They come from a `source` in this part of the `grid`, or else
+/// from these rows of the `halo`.
+pub(crate) fn fill<T: Copy + Into<f64>>(
+    (field, cells): (&mut Field, IndexBox),
+    grid: &Grid,
+    (held, source): (IndexBox, ArrayView4<'_, T>),
+    halo: Option<(&Halo, Range<usize>)>,
+) {
+    let rows = source.len_of(Axis(0));
+    field.reshape(rows, cells.count()).expect("a patch fits in memory");
+    let mut to = field.shaped_mut(cells.shape(rows));
+    for (piece, shift) in grid.by_period(cells) {
+        let (image, cells) = (piece.shifted(shift), cells.shifted(shift));
+        copy(image, (held, source), (cells, &mut to));
+        if let Some((halo, rows)) = &halo {
+            for (held, values) in halo.boxes() {
+                let values = values.slice_axis_move(Axis(0), rows.clone().into());
+                copy(image, (held, values), (cells, &mut to));
+            }
+        }
+    }
+}
+
+/// Copies what one box holds of the `wanted` cells into another.
+fn copy<T: Copy + Into<f64>>(
+    wanted: IndexBox,
+    (held, from): (IndexBox, ArrayView4<'_, T>),
+    (cells, to): (IndexBox, &mut ArrayViewMut4<'_, f64>),
+) {
+    let common = wanted.intersection(held);
+    if common.count() > 0 {
+        let (from, mut to) = (held.select(from, common), cells.select(to.view_mut(), common));
+        to.zip_mut_with(&from, |to, &from| *to = from.into());
+    }
+}
