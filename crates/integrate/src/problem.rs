@@ -27,6 +27,10 @@ const RESONANCE_MARGIN: f64 = 1.5;
 /// An unsplit step divides by the weight of an axis, and a force may act along one that has no waves yet.
 const LEAST_WEIGHT: f64 = 0.01;
 
+/// An unsplit step lacks the term that couples three axes. By von Neumann analysis the parabola then bears a fast
+/// diagonal stream up to a Courant number of 2/3, which is the default times this share.
+const DIAGONAL_SHARE: f64 = 0.74;
+
 pub(crate) struct Problem {
     /// The model in the form that is swept.
     pub(crate) system: System,
@@ -130,6 +134,11 @@ impl Problem {
     pub(crate) fn crossing_time(&self, fastest: Fastest, share: f64) -> f64 {
         let share = share * self.grid.stable_share();
         if self.is_unsplit() {
+            let Scheme { reconstruction, .. } = self.scheme;
+            let is_diagonal = self.grid.axes().len() == 3
+                && reconstruction == Reconstruction::Parabolic
+                && !self.scheme.has_stages();
+            let share = if is_diagonal { share * DIAGONAL_SHARE } else { share };
             return share / self.crossing_rates(fastest).iter().sum::<f64>();
         }
         let (Fastest { waves, in_flow, .. }, extents) =

@@ -15,7 +15,7 @@ const BUNDLE: [usize; 2] = [16, 64];
 const BUNDLE_CELLS: usize = 4096;
 
 /// The longest sides of any other patch, in one, two and three dimensions.
-const SIDES: [[usize; 3]; 3] = [[4096, 1, 1], [256, 32, 1], [64, 16, 16]];
+const SIDES: [[usize; 3]; 3] = [[4096, 1, 1], [256, 32, 1], [64, 24, 24]];
 
 #[derive(Clone, Copy)]
 pub(super) struct Layout {

@@ -5,8 +5,9 @@
 //! sum of the Courant numbers. The new state is the mean of those steps with these weights, so whatever bounds each
 //! of them keeps, it keeps too (Zhang and Shu 2010).
 //!
-//! In a one-step scheme each axis also needs the state of the half step. A plain step along each of the others
-//! predicts their part of that, as in Colella's (1990) corner transport.
+//! In a one-step scheme each axis also needs the state of the half step. So it reconstructs the state after half
+//! of a plain step along each of the others (Leonard, Lock and MacVean 1996). Adding that change to the edges alone,
+//! as corner transport does, would let long waves grow by up to 5e-6 a step with the parabola.
 
 use std::ops::Range;
 use std::sync::Arc;

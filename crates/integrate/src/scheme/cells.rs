@@ -4,8 +4,8 @@ use std::array;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use hllx_core::Speeds;
 use hllx_core::equations::{Equations, State};
+use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::Method;
 use hllx_graph::{Mask, Passes, Traced};
 
@@ -113,6 +113,9 @@ pub(crate) struct Cells<'a> {
     pub(crate) given: HashMap<Given, Traced<'a>>,
     /// How many rows of the state are variables, with any that the equations lack.
     pub(crate) variables: usize,
+    /// The state that is updated, and so the one that any bound on the update starts from.
+    pub(crate) old: State<'a>,
+    /// The state that is reconstructed. It is the old one with any [gain across](Self::gain_across).
     pub(crate) mean: State<'a>,
     /// Those of the mean.
     pub(crate) speeds: Speeds<Traced<'a>>,
@@ -129,15 +132,20 @@ impl<'a> Cells<'a> {
     ) -> Self {
         let rows = scheme.order.iter().map(|&row| Given::State(row));
         let rows = rows.chain(scheme.terms.iter().filter_map(|term| term.field()).map(Given::Term));
-        let mut mean =
-            scheme.equations.conserved_state(&Vec::from_iter(rows.map(|row| given[&row])));
+        let old = Vec::from_iter(rows.map(|row| given[&row]));
+        let mut carried = old.clone();
+        let components = carried.iter_mut().zip(&scheme.order);
+        components.for_each(|(value, &row)| *value = *value + gain_across(&given, row));
+        let mut mean = scheme.equations.conserved_state(&carried);
         let Speeds { min, max } = scheme.equations.speeds_of(&mean);
         let mut kept = passes.keep(&[&[min, max], &mean.primitive[..]].concat());
         mean.primitive = kept.split_off(2);
+        let old =
+            if old == carried { mean.clone() } else { scheme.equations.conserved_state(&old) };
         let speeds = Speeds { min: kept[0], max: kept[1] };
         let flattens = scheme.reconstruction == Reconstruction::Parabolic && variables > 1;
         let flattening = flattens.then(|| Flattening::of(passes, speeds, step.dt_over_dx));
-        Self { passes, scheme, step, given, variables, mean, speeds, flattening }
+        Self { passes, scheme, step, given, variables, old, mean, speeds, flattening }
     }
 
     pub(crate) fn constant(&self, value: f64) -> Traced<'a> {
@@ -170,24 +178,20 @@ impl<'a> Cells<'a> {
 
     /// What a `row` of the state gains in half a step along the other axes. It is 0 unless they act at the same time.
     pub(crate) fn gain_across(&self, row: usize) -> Traced<'a> {
-        let swept = (0..3).filter_map(|axis| self.given.get(&Given::Swept(axis, row)));
-        let gains = swept.map(|&swept| swept - self.given[&Given::State(row)]);
-        gains.fold(self.constant(0.0), |sum, gain| sum + gain) * 0.5
-    }
-
-    /// The conserved state after that gain.
-    pub(crate) fn carried_across(&self) -> Vec<Traced<'a>> {
-        let mut state = self.mean.conserved.clone();
-        let components = state.iter_mut().zip(&self.scheme.order);
-        components.for_each(|(value, &row)| *value = *value + self.gain_across(row));
-        state
+        gain_across(&self.given, row)
     }
 
     /// The conserved state that the fluxes belong to, when a `loss` has acted until then.
     pub(crate) fn midway(&self, loss: &[Traced<'a>]) -> Vec<Traced<'a>> {
-        let states = self.carried_across().into_iter().zip(loss);
-        states.map(|(state, &loss)| state - loss * self.half_ratio()).collect()
+        let states = self.mean.conserved.iter().zip(loss);
+        states.map(|(&state, &loss)| state - loss * self.half_ratio()).collect()
     }
+}
+
+fn gain_across<'a>(given: &HashMap<Given, Traced<'a>>, row: usize) -> Traced<'a> {
+    let old = given[&Given::State(row)];
+    let swept = (0..3).filter_map(|axis| given.get(&Given::Swept(axis, row)));
+    swept.fold(old.constant(0.0), |sum, &swept| sum + (swept - old)) * 0.5
 }
 
 /// The primitive states at the lower and the upper edge of a cell.

@@ -38,7 +38,7 @@ pub(super) fn solve<'a>(cells: &Cells<'a>, edges: Edges<'a>) -> Faces<'a> {
 
 /// The safeguard's flux: first-order HLL.
 pub(crate) fn first_order<'a>(cells: &Cells<'a>) -> Faces<'a> {
-    between(cells, [(); 2].map(|()| cells.mean.primitive.clone()), true)
+    between(cells, [(); 2].map(|()| cells.old.primitive.clone()), true)
 }
 
 fn parts<'a, 'b>(faces: &'b mut Faces<'a>) -> [&'b mut Vec<Traced<'a>>; 6] {
@@ -59,7 +59,7 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
     let of_means = [-1, 0].map(|shift| [cells.speeds.min.at(shift), cells.speeds.max.at(shift)]);
     let own = [0, 1].map(|side| {
         let Speeds { min, max } = scheme.equations.speeds_of(&states[side]);
-        if is_mean(cells, &sides, side) { of_means[side] } else { [min, max] }
+        if is_from(&cells.mean, &sides, side) { of_means[side] } else { [min, max] }
     });
     let mut speeds = pair(&is_rough.holds().branch(own.as_flattened(), of_means.as_flattened()));
     let [left, right] = [0, 1].map(|side| scheme.equations.admits(&states[side], speeds[side]));
@@ -87,18 +87,20 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
     Faces { edges, reconstructed, sides, flux, across, is_sound, is_demoted: zero.holds() }
 }
 
-/// Whether the left or the right of two `sides` is the mean of its cell, of which all is known.
-fn is_mean<'a>(cells: &Cells<'a>, sides: &[Vec<Traced<'a>>; 2], side: usize) -> bool {
-    sides[side] == all_at(&cells.mean.primitive, side as isize - 1)
+/// Whether the left or the right of two `sides` is this `state` of its cell, of which all is known.
+fn is_from<'a>(state: &State<'a>, sides: &[Vec<Traced<'a>>; 2], side: usize) -> bool {
+    sides[side] == all_at(&state.primitive, side as isize - 1)
 }
 
 fn states_of<'a>(cells: &Cells<'a>, sides: &[Vec<Traced<'a>>; 2]) -> [State<'a>; 2] {
-    [0, 1].map(|side| match is_mean(cells, sides, side) {
-        true => State {
-            conserved: all_at(&cells.mean.conserved, side as isize - 1),
-            primitive: sides[side].clone(),
-        },
-        false => cells.scheme.equations.primitive_state(&sides[side]),
+    [0, 1].map(|side| {
+        match [&cells.mean, &cells.old].into_iter().find(|cell| is_from(cell, sides, side)) {
+            Some(cell) => State {
+                conserved: all_at(&cell.conserved, side as isize - 1),
+                primitive: sides[side].clone(),
+            },
+            None => cells.scheme.equations.primitive_state(&sides[side]),
+        }
     })
 }
 

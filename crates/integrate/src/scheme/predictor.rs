@@ -8,8 +8,7 @@
 //! ```
 //!
 //! For `c = 0` that is Hancock's predictor in primitive variables (Toro 1997, section 14.4). In
-//! conserved variables its error in the kinetic energy would swamp the pressure of a fast stream. In an
-//! unsplit step `W` has already gained its half step along the other axes.
+//! conserved variables its error in the kinetic energy would swamp the pressure of a fast stream.
 
 use hllx_graph::Traced;
 
@@ -19,10 +18,7 @@ use super::slopes::Shape;
 
 pub(super) fn edges<'a>(cells: &Cells<'a>, shapes: &[Shape<Traced<'a>>]) -> Edges<'a> {
     let (scheme, half_ratio) = (&cells.scheme, cells.half_ratio());
-    let mut centre = match cells.carried_across() {
-        state if state == cells.mean.conserved => cells.mean.primitive.clone(),
-        state => scheme.equations.conserved_state(&state).primitive,
-    };
+    let mut centre = cells.mean.primitive.clone();
     scheme.terms.iter().for_each(|term| term.centre(cells, &mut centre));
     let times_matrix = |change: Vec<Traced<'a>>| {
         if change.iter().all(|change| change.as_constant() == Some(0.0)) {

@@ -121,7 +121,7 @@ impl Term for DrivenSides {
     /// The outer edge is made from the inner one. Where that is inadmissible the edge of the ghost cell stays, as
     /// it does at first order, where that cell is the state outside already.
     fn sides<'a>(&self, cells: &Cells<'a>, edges: &Edges<'a>, sides: &mut [Vec<Traced<'a>>; 2]) {
-        if edges[0] == cells.mean.primitive {
+        if [&cells.mean, &cells.old].iter().any(|cell| edges[0] == cell.primitive) {
             return;
         }
         let (equations, mark) = (&cells.scheme.equations, cells.given[&Given::Term(ROWS[0])]);

@@ -54,7 +54,7 @@ impl Manning {
     /// and damp any other however stiff it is.
     pub(super) fn add<'a>(self, cells: &Cells<'a>, loss: &mut [Traced<'a>]) {
         let (state, ratio, zero) =
-            (&cells.mean.conserved, cells.step.dt_over_dx, cells.constant(0.0));
+            (&cells.old.conserved, cells.step.dt_over_dx, cells.constant(0.0));
         let lead = if cells.scheme.is_one_step { 0.5 } else { 0.0 };
         let gain = |k: usize| cells.gain_across(cells.scheme.order[k]) * 2.0 - loss[k] * ratio;
         let depth = state[0] + gain(0).max(-state[0]) * lead;

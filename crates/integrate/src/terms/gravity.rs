@@ -126,12 +126,12 @@ impl Term for Gravity {
         let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
 
         if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
-            let (mean, ratio) = (&cells.mean.conserved, cells.step.weighted_ratio);
+            let (old, ratio) = (&cells.old.conserved, cells.step.weighted_ratio);
             weight[energy] = if self.keeps_heat {
-                let momentum = mean[1] - (loss[1] + weight[1] * 0.5) * ratio;
-                weight[1] * momentum / (mean[0] - loss[0] * ratio)
+                let momentum = old[1] - (loss[1] + weight[1] * 0.5) * ratio;
+                weight[1] * momentum / (old[0] - loss[0] * ratio)
             } else {
-                let carried = cells.carried_across()[1];
+                let carried = cells.mean.conserved[1];
                 let on_momentum = (carried - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
                 let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise);
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;

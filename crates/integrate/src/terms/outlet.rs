@@ -50,12 +50,12 @@ impl<'a> Outlet<'a> {
     fn new(cells: &Cells<'a>, fluid: Fluid, side: usize) -> Self {
         let (outward, zero) = ([-1, 1][side], cells.constant(0.0));
         let [conserved, primitive] =
-            [&cells.mean.conserved, &cells.mean.primitive].map(|set| all_at(set, -outward));
+            [&cells.old.conserved, &cells.old.primitive].map(|set| all_at(set, -outward));
         Self {
             fluid,
             side: side.cast_signed(),
             is_last: cells.given[&Given::BeyondOutflow].at(outward).equal(zero + outward as f64),
-            last: acoustics(cells, fluid, &cells.mean),
+            last: acoustics(cells, fluid, &cells.old),
             inner: acoustics(cells, fluid, &State { conserved, primitive }),
             share: zero + 1.0,
             fall: zero,
@@ -119,7 +119,7 @@ impl<'a> Outlet<'a> {
         let dammed =
             (self.last.velocity * -outward).max(zero) * (bed.at(-self.outward()) - bed).max(zero);
         let excess = (mass_flux - mass_flux.at(1)).min(dammed);
-        let carried = cells.mean.conserved.iter().map(|&amount| fraction(amount, self.last.mass));
+        let carried = cells.old.conserved.iter().map(|&amount| fraction(amount, self.last.mass));
         let gain: Vec<_> = carried.map(|carried| excess * outward * carried).collect();
         self.add_flux(faces, !self.is_subsonic() & excess.greater(zero), &gain);
     }
@@ -129,7 +129,7 @@ impl<'a> Outlet<'a> {
     pub(super) fn keep_invariant(&self, cells: &Cells<'a>, loss: &mut [Traced<'a>]) {
         let (before, ratio) = (self.last, cells.step.dt_over_dx);
         let after =
-            cells.mean.conserved.iter().zip(&*loss).map(|(&mean, &loss)| mean - loss * ratio);
+            cells.old.conserved.iter().zip(&*loss).map(|(&mean, &loss)| mean - loss * ratio);
         let after = cells.scheme.equations.conserved_state(&Vec::from_iter(after));
         let after = acoustics(cells, self.fluid, &after);
         let impedance = (before.impedance() + after.impedance()) * 0.5;

@@ -62,7 +62,7 @@ impl Term for ScalarRange {
             (first_order(cells), cells.step.weighted_ratio, cells.constant(0.0));
         // What leaves the left cell, and what enters the right one.
         let [leaving, entering] = [0.5, -0.5].map(|share| safe.flux[0] + safe.across[0] * share);
-        let monotone = cells.mean.conserved[0] - (leaving.at(1) - entering) * ratio;
+        let monotone = cells.old.conserved[0] - (leaving.at(1) - entering) * ratio;
 
         let behind = [&cells.mean.primitive, &faces.edges[0]].map(|state| all_at(state, -1));
         let [_, above] = halves(cells, &behind[0], [&behind[1], &faces.sides[0]]);

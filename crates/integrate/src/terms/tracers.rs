@@ -22,7 +22,7 @@ pub(super) struct Tracers {
 
 impl Term for Tracers {
     fn update<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, update: &mut Update<'a>) {
-        let (mass, moved, [lower, upper]) = (cells.mean.conserved[0], faces.flux[0], cells.areas());
+        let (mass, moved, [lower, upper]) = (cells.old.conserved[0], faces.flux[0], cells.areas());
         let amount = |row: usize| cells.given[&Given::State(row)];
         let fractions =
             cells.keep(&Vec::from_iter(self.rows.clone().map(|row| fraction(amount(row), mass))));
@@ -73,7 +73,7 @@ fn look_upwind<'a>(
     moved: Traced<'a>,
     [leaving, room]: [Traced<'a>; 2],
 ) -> Upwind<Traced<'a>> {
-    let (mass, zero) = (cells.mean.conserved[0], cells.constant(0.0));
+    let (mass, zero) = (cells.old.conserved[0], cells.constant(0.0));
     let (is_forward, is_wet) = (moved.greater(zero), holds_mass(mass.at(-1).min(mass)));
     let mean = is_forward.select(fraction.at(-1), fraction);
     let across = cells.keep(&[is_wet.select(fraction - fraction.at(-1), zero)])[0];
