@@ -22,7 +22,7 @@ pub(crate) const NOISE: f64 = 2e-14;
 pub fn euler(gamma: f64, left: [f64; 3], right: [f64; 3]) -> Result<Solution, Error> {
     let system = System::Euler { gamma };
     system.check_problem(&left, &right)?;
-    pattern(gamma, left, right)?.into_solution(system)
+    Solution::new(system, pattern(gamma, left, right)?)
 }
 
 pub(crate) fn pattern(gamma: f64, left: [f64; 3], right: [f64; 3]) -> Result<Pattern, Error> {

@@ -3,7 +3,7 @@
 use crate::mhd::{MagnetosonicFan, effective_bx};
 use crate::pattern::{State, padded};
 use crate::system::System;
-use crate::{Solution, WaveKind};
+use crate::{Wave, WaveKind};
 
 /// A state as a function of `x/t`.
 pub(crate) enum Fan {
@@ -14,7 +14,12 @@ pub(crate) enum Fan {
 
 impl Fan {
     /// The wave with this `index`, or `None` if the system has no such fan between its two states.
-    pub(crate) fn new(Solution { system, states, waves }: &Solution, index: usize) -> Option<Self> {
+    pub(crate) fn new(
+        system: System,
+        states: &[Vec<f64>],
+        waves: &[Wave],
+        index: usize,
+    ) -> Option<Self> {
         let (wave, sides) = (&waves[index], [index, index + 1].map(|k| padded(&states[k])));
         // A fan runs into the denser state.
         let ahead = usize::from(sides[1][0] > sides[0][0]);
@@ -26,7 +31,7 @@ impl Fan {
             slope.is_finite().then_some(Self::Polytropic(fan))
         };
         let gas = |gamma: f64, p: usize| polytropic(gamma, (gamma * head[p] / head[0]).sqrt(), p);
-        match (*system, wave.kind) {
+        match (system, wave.kind) {
             (System::Burgers, WaveKind::Rarefaction) => Some(Self::Burgers),
             // Water is a gas with γ = 2. Its pressure slot is padding, which holds zero.
             (System::ShallowWater { gravity }, WaveKind::Rarefaction) => {

@@ -1,7 +1,6 @@
 //! A solution under construction.
 
-use crate::system::System;
-use crate::{Error, Solution, Wave};
+use crate::Wave;
 
 /// The primitive variables of any system, padded with zeros.
 pub(crate) type State = [f64; 7];
@@ -68,22 +67,6 @@ impl Pattern {
             }
         }
         self
-    }
-
-    pub(crate) fn into_solution(mut self, system: System) -> Result<Solution, Error> {
-        let speeds = self.waves.iter().flat_map(|wave| &wave.speeds);
-        if !self.states.iter().flatten().chain(speeds).all(|value| value.is_finite()) {
-            return Err(Error::OutOfRange);
-        }
-        // Rounding can exchange waves that travel together, such as a switch-on shock and a rotation.
-        let mut previous = f64::NEG_INFINITY;
-        for speed in self.waves.iter_mut().flat_map(|wave| &mut wave.speeds) {
-            *speed = speed.max(previous);
-            previous = *speed;
-        }
-        let count = system.variables().len();
-        let states = self.states.iter().map(|state| state[..count].to_vec()).collect();
-        Ok(Solution { system, states, waves: self.waves })
     }
 }
 

@@ -4,15 +4,15 @@ use serde::{Deserialize, Serialize};
 
 use crate::fan::Fan;
 use crate::system::System;
-use crate::{Error, Solution, Wave};
+use crate::{Error, Wave};
 
 /// A solution as it is written, and as it is read before it has been checked.
 #[derive(Serialize, Deserialize)]
 pub(crate) struct Record {
-    system: System,
-    variables: Vec<String>,
-    states: Vec<Vec<f64>>,
-    waves: Vec<Wave>,
+    pub(crate) system: System,
+    pub(crate) variables: Vec<String>,
+    pub(crate) states: Vec<Vec<f64>>,
+    pub(crate) waves: Vec<Wave>,
 }
 
 /// Why a record is not a solution.
@@ -32,17 +32,10 @@ pub(crate) enum Malformed {
     Problem(#[from] Error),
 }
 
-impl From<Solution> for Record {
-    fn from(Solution { system, states, waves }: Solution) -> Self {
-        let variables = system.variables().iter().map(|&name| name.to_owned()).collect();
-        Self { system, variables, states, waves }
-    }
-}
-
-impl TryFrom<Record> for Solution {
-    type Error = Malformed;
-
-    fn try_from(Record { system, variables, states, waves }: Record) -> Result<Self, Malformed> {
+impl Record {
+    /// Tests that it is well formed, so that it can be sampled.
+    pub(crate) fn check(&self) -> Result<(), Malformed> {
+        let Self { system, variables, states, waves } = self;
         let names = system.variables();
         if variables != names {
             return Err(Malformed::Variables(names));
@@ -69,12 +62,11 @@ impl TryFrom<Record> for Solution {
             }
             previous = right;
         }
-        let solution = Self { system, states, waves };
-        for (index, wave) in solution.waves.iter().enumerate() {
-            if wave.kind.is_fan() && Fan::new(&solution, index).is_none() {
+        for (index, wave) in waves.iter().enumerate() {
+            if wave.kind.is_fan() && Fan::new(*system, states, waves, index).is_none() {
                 return Err(Malformed::Fan(index));
             }
         }
-        Ok(solution)
+        Ok(())
     }
 }

@@ -31,5 +31,5 @@ fn single_wave(system: System, wave: Wave, left: f64, right: f64) -> Result<Solu
     if left != right {
         pattern = pattern.then(wave, padded(&[right]));
     }
-    pattern.into_solution(system)
+    Solution::new(system, pattern)
 }

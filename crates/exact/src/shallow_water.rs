@@ -20,7 +20,7 @@ pub fn shallow_water(gravity: f64, left: [f64; 2], right: [f64; 2]) -> Result<So
     let separation = right.vx - left.vx;
     let escape = 2.0 * (left.celerity + right.celerity);
     if left.h == 0.0 || right.h == 0.0 || separation >= escape {
-        return left.run_dry().join(None, right.run_dry()).into_solution(system);
+        return Solution::new(system, left.run_dry().join(None, right.run_dry()));
     }
 
     // The unknown is ln(h/h_left), and `offset` turns it into ln(h/h_right).
@@ -45,7 +45,7 @@ pub fn shallow_water(gravity: f64, left: [f64; 2], right: [f64; 2]) -> Result<So
         relative_change(a[0], b[0]).max((a[1] - b[1]).abs() / (escape + a[1].abs()))
     };
     let waves = left.wave(level, middle).join(None, right.wave(level + offset, middle));
-    waves.without_null_waves(NOISE, strength).into_solution(system)
+    Solution::new(system, waves.without_null_waves(NOISE, strength))
 }
 
 /// One initial state, and the wave that runs into it.

@@ -3,11 +3,12 @@
 use ndarray::{Array2, ArrayView1};
 use serde::{Deserialize, Serialize};
 
+use crate::Wave;
 use crate::error::{Error, require};
-use crate::record::Record;
+use crate::pattern::Pattern;
+use crate::record::{Malformed, Record};
 use crate::sampler::Sampler;
 use crate::system::System;
-use crate::{Wave, mhd};
 
 /// The self-similar solution of a Riemann problem whose jump is at `x = 0` when `t = 0`.
 ///
@@ -25,6 +26,25 @@ pub struct Solution {
 }
 
 impl Solution {
+    pub(crate) fn new(
+        system: System,
+        Pattern { states, mut waves }: Pattern,
+    ) -> Result<Self, Error> {
+        let speeds = waves.iter().flat_map(|wave| &wave.speeds);
+        if !states.iter().flatten().chain(speeds).all(|value| value.is_finite()) {
+            return Err(Error::OutOfRange);
+        }
+        // Rounding can exchange waves that travel together, such as a switch-on shock and a rotation.
+        let mut previous = f64::NEG_INFINITY;
+        for speed in waves.iter_mut().flat_map(|wave| &mut wave.speeds) {
+            *speed = speed.max(previous);
+            previous = *speed;
+        }
+        let count = system.variables().len();
+        let states = states.iter().map(|state| state[..count].to_vec()).collect();
+        Ok(Self { system, states, waves })
+    }
+
     /// The names of the primitive variables, in the order of every state.
     pub fn variables(&self) -> &'static [&'static str] {
         self.system.variables()
@@ -50,48 +70,12 @@ impl Solution {
         self.states.iter().any(|state| self.system.is_vacuum(state))
     }
 
-    /// Whether this solves coplanar MHD data with a rotation by 180°.
-    ///
-    /// A finite-volume scheme keeps such data in their plane, so it cannot turn the field. It
-    /// converges to the [`compound`](Self::compound) solution, and its distance from this one does
-    /// not tend to zero.
-    pub fn has_coplanar_rotation(&self) -> bool {
-        mhd::reversed_direction(&self.states, &self.waves).is_some()
-    }
-
-    /// The solution of the same problem that vanishing viscosity selects, and that finite-volume
-    /// schemes converge to. It is this one unless this one
-    /// [has a coplanar rotation](Self::has_coplanar_rotation).
-    ///
-    /// Then an [intermediate shock](crate::WaveKind::IntermediateShock) reverses the field instead,
-    /// alone or attached to a fan. The result is checked as that of [`mhd()`](crate::mhd()) is.
-    ///
-    /// ```
-    /// use hllx_exact::{WaveKind, mhd};
-    ///
-    /// // Brio and Wu's tube.
-    /// let left = [1.0, 0.0, 0.0, 0.0, 1.0, 1.0, 0.0];
-    /// let right = [0.125, 0.0, 0.0, 0.0, 0.1, -1.0, 0.0];
-    /// let solution = mhd(2.0, 0.75, left, right)?.compound()?;
-    /// let [shock, fan] = [1, 2].map(|k| solution.waves()[k]);
-    /// assert_eq!((shock.kind, fan.kind), (WaveKind::IntermediateShock, WaveKind::SlowRarefaction));
-    /// assert_eq!(shock.speeds[1], fan.speeds[0]);
-    /// # Ok::<(), hllx_exact::Error>(())
-    /// ```
-    ///
-    /// # Errors
-    /// [`Error::NoConvergence`], [`Error::Unverified`] or [`Error::OutOfRange`] if none is found
-    /// that passes the check. The work is bounded.
-    pub fn compound(&self) -> Result<Self, Error> {
-        mhd::compound(self).unwrap_or_else(|| Ok(self.clone()))
-    }
-
     /// The state at `x/t = speed`; exactly on a discontinuity, the state to its right.
     ///
     /// A NaN gives NaNs. For many points [`profile`](Self::profile) is faster, because it traces
     /// each MHD fan once.
     pub fn sample(&self, speed: f64) -> Vec<f64> {
-        Sampler::new(self).state(speed)[..self.variables().len()].to_vec()
+        self.sampler().state(speed)[..self.variables().len()].to_vec()
     }
 
     /// The states at `points` and `time`, indexed `[variable, point]`.
@@ -100,7 +84,7 @@ impl Solution {
     /// If a point or the time is not finite, or the time is negative.
     pub fn profile(&self, points: ArrayView1<'_, f64>, time: f64) -> Result<Array2<f64>, Error> {
         require("time", time, time >= 0.0, "positive or zero")?;
-        let sampler = Sampler::new(self);
+        let sampler = self.sampler();
         let mut profile = Array2::zeros((self.variables().len(), points.len()));
         for (index, (&x, mut column)) in points.iter().zip(profile.columns_mut()).enumerate() {
             require(format_args!("points[{index}]"), x, true, "finite")?;
@@ -129,12 +113,32 @@ impl Solution {
             let increasing = width > 0.0 && width.is_finite();
             require(format_args!("edges[{index}]"), edge, increasing, "finite and increasing")?;
         }
-        let sampler = Sampler::new(self);
+        let sampler = self.sampler();
         let mut averages = Array2::zeros((self.variables().len(), edges.len().saturating_sub(1)));
         for (cell, mut column) in averages.columns_mut().into_iter().enumerate() {
             let mean = sampler.mean([edges[cell], edges[cell + 1]], time);
             column.iter_mut().zip(mean).for_each(|(slot, value)| *slot = value);
         }
         Ok(averages)
+    }
+
+    fn sampler(&self) -> Sampler<'_> {
+        Sampler::new(self.system, &self.states, &self.waves)
+    }
+}
+
+impl From<Solution> for Record {
+    fn from(Solution { system, states, waves }: Solution) -> Self {
+        let variables = system.variables().iter().map(|&name| name.to_owned()).collect();
+        Self { system, variables, states, waves }
+    }
+}
+
+impl TryFrom<Record> for Solution {
+    type Error = Malformed;
+
+    fn try_from(record: Record) -> Result<Self, Malformed> {
+        record.check()?;
+        Ok(Self { system: record.system, states: record.states, waves: record.waves })
     }
 }

@@ -5,7 +5,6 @@
 //! `e` is the direction of `W`, and `|W| = G` remains: no angle is ever searched for.
 
 use super::intermediate::Reversal;
-use super::nested::Equations;
 use super::plasma::{Passage, Plasma, direction};
 use super::problem::{Problem, Side, evacuated};
 use super::slow::{Chart, SlowPassage, SlowWaves};
@@ -134,6 +133,20 @@ impl<'a> Matching<'a> {
         let half = half.then(Wave::jump(WaveKind::Rotation, speed), turned);
         problem.slow_wave(side, half, &flank.slow.wave, inner)
     }
+}
+
+/// What depends on how the transverse field changes its direction.
+pub(super) trait Equations {
+    fn matching(&self) -> &Matching<'_>;
+
+    /// A flank that starts with a fast wave of this `strength` on the side with this index. Its
+    /// [end field](Matching::end_field) is `field` only if it ends there and at `station`, and is
+    /// greater if the fast wave is too strong.
+    fn aim(&self, side: usize, strength: f64, station: f64, field: f64) -> Option<Flank>;
+
+    /// The jump in transverse velocity at the contact, which grows with the field there, and is not
+    /// positive without one.
+    fn transverse_mismatch(&self, flanks: &[Flank; 2]) -> f64;
 }
 
 impl Equations for Matching<'_> {

@@ -1,5 +1,6 @@
 //! Ideal magnetohydrodynamics.
 
+mod compound;
 mod curve;
 mod fan;
 mod fast;
@@ -19,14 +20,14 @@ mod verify;
 
 pub(crate) use fan::MagnetosonicFan;
 use matching::Matching;
-use planar::Planar;
-use plasma::{Plasma, direction};
+use plasma::Plasma;
+pub(crate) use plasma::effective_bx;
 use problem::{Problem, Side};
 use verify::Laws;
 
-use crate::pattern::{Pattern, State, padded, relative_change};
+use crate::pattern::{Pattern, State, relative_change};
 use crate::system::System;
-use crate::{Error, Solution, Wave, WaveKind, euler};
+use crate::{Error, Solution, euler};
 
 /// The relative strength below which a wave is within the error of the search.
 const NOISE: f64 = 1e-11;
@@ -50,22 +51,9 @@ pub fn mhd(gamma: f64, bx: f64, left: [f64; 7], right: [f64; 7]) -> Result<Solut
     let system = System::Mhd { gamma, bx };
     system.check_problem(&left, &right)?;
     if left == right {
-        return Pattern::new(left).into_solution(system);
+        return Solution::new(system, Pattern::new(left));
     }
     solve_at_rest(gamma, bx, [left, right], solve)
-}
-
-/// The solution within the plane of the data, or `None` if the `regular` one lies in it already.
-pub(crate) fn compound(regular: &Solution) -> Option<Result<Solution, Error>> {
-    let System::Mhd { gamma, bx } = regular.system else { return None };
-    // Both solutions have the same waves if the field vanishes at the contact. So the mismatch
-    // there, which decides the direction of that field, is the same too.
-    let middle = reversed_direction(&regular.states, &regular.waves)?;
-    let data = [0, regular.waves.len()].map(|k| padded(&regular.states[k]));
-    Some(solve_at_rest(gamma, bx, data, |problem| {
-        let planar = Planar { matching: Matching::new(problem), middle };
-        verified(problem, nested::search(&planar).map(|flanks| planar.pattern(&flanks)))
-    }))
 }
 
 /// Lets `solve` work in the frame of one of the two states.
@@ -88,14 +76,7 @@ fn solve_at_rest(
     }
     pattern.states[pattern.waves.len()] = right;
     pattern.states[0] = left;
-    pattern.into_solution(System::Mhd { gamma, bx })
-}
-
-/// `bx`, or zero if the Alfvén speed is lost in the rounding of the fast speed in both states.
-pub(crate) fn effective_bx(bx: f64, states: [State; 2]) -> f64 {
-    let [left, right] = states.map(|state| Plasma::of(&state).total_pressure());
-    let stress = left.min(right);
-    if bx.abs() <= 4.0 * f64::EPSILON * stress.sqrt() { 0.0 } else { bx }
+    Solution::new(System::Mhd { gamma, bx }, pattern)
 }
 
 /// `state` with `sign` times the velocity of `observer` added.
@@ -152,31 +133,4 @@ fn strength(problem: &Problem, a: &State, b: &State) -> f64 {
     let kinetic = [1, 2, 3].map(|k| (a[k] - b[k]).abs() / speed);
     let magnetic = [5, 6].map(|k| (a[k] - b[k]).abs() / field);
     thermal.into_iter().chain(kinetic).chain(magnetic).fold(0.0, f64::max)
-}
-
-/// The direction of the field behind a rotation that reverses it, if the initial fields and the
-/// jump in velocity all lie in the plane of that field.
-pub(crate) fn reversed_direction(states: &[Vec<f64>], waves: &[Wave]) -> Option<[f64; 2]> {
-    /// The angle, in radians, up to which two directions count as one.
-    const ANGLE: f64 = 1e-9;
-    if states[0].len() != 7 {
-        return None;
-    }
-    let (left, right) = (&states[0], &states[waves.len()]);
-    let speed = waves.iter().flat_map(|wave| wave.speeds).map(|speed| (speed - left[1]).abs());
-    let speed = speed.fold(0.0, f64::max);
-    let reverses = |pair: &[Vec<f64>]| {
-        let Some([y, z]) = direction([pair[0][5], pair[0][6]]) else { return false };
-        let in_plane =
-            |a: f64, b: f64, floor: f64| (a * z - b * y).abs() <= ANGLE * (a.hypot(b) + floor);
-        pair[1][5] * y + pair[1][6] * z < 0.0
-            && in_plane(left[5], left[6], 0.0)
-            && in_plane(right[5], right[6], 0.0)
-            && in_plane(right[2] - left[2], right[3] - left[3], speed)
-    };
-    let mut neighbours = waves.iter().zip(states.windows(2));
-    let (rotation, pair) =
-        neighbours.find(|(wave, pair)| wave.kind == WaveKind::Rotation && reverses(pair))?;
-    let behind = &pair[usize::from(rotation.speeds[0] < pair[0][1])];
-    direction([behind[5], behind[6]])
 }

@@ -3,7 +3,7 @@
 //! From the inside out: the strength of each fast wave makes its flank end at a given pressure and
 //! field; the pressure makes `vx` continuous; the field makes the transverse velocity continuous.
 
-use super::matching::{Flank, Matching};
+use super::matching::{Equations, Flank};
 use crate::numerics::root::{self, Tolerance};
 
 /// The number of flanks after which the search gives up.
@@ -13,20 +13,6 @@ const BUDGET: u32 = 100_000;
 const STRENGTH: Tolerance = Tolerance { x: 1e-17, value: 1e-15 };
 const PRESSURE: Tolerance = Tolerance { x: 1e-16, value: 2e-15 };
 const FIELD: Tolerance = Tolerance { x: 1e-16, value: 1e-14 };
-
-/// What depends on how the transverse field changes its direction.
-pub(super) trait Equations {
-    fn matching(&self) -> &Matching<'_>;
-
-    /// A flank that starts with a fast wave of this `strength` on the side with this index. Its
-    /// [end field](Matching::end_field) is `field` only if it ends there and at `station`, and is
-    /// greater if the fast wave is too strong.
-    fn aim(&self, side: usize, strength: f64, station: f64, field: f64) -> Option<Flank>;
-
-    /// The jump in transverse velocity at the contact, which grows with the field there, and is not
-    /// positive without one.
-    fn transverse_mismatch(&self, flanks: &[Flank; 2]) -> f64;
-}
 
 pub(super) fn search(equations: &dyn Equations) -> Option<[Flank; 2]> {
     let mut search = Search { equations, strengths: [0.0; 2], pressure: 0.0, budget: BUDGET };

@@ -1,7 +1,6 @@
 //! The quick search: damped Newton iteration on both fast strengths and the common station.
 
-use super::matching::{Flank, Matching};
-use super::nested::Equations;
+use super::matching::{Equations, Flank, Matching};
 
 const MAX_ITERATIONS: usize = 30;
 const MAX_HALVINGS: i32 = 8;

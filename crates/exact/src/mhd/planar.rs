@@ -10,8 +10,7 @@
 //! intermediate one, a single slower shock replaces both.
 
 use super::intermediate::{IntermediateShocks, Pace, Reversal};
-use super::matching::{Flank, Matching, meeting};
-use super::nested::Equations;
+use super::matching::{Equations, Flank, Matching, meeting};
 use super::plasma::Passage;
 use super::problem::Side;
 use super::slow::SlowPassage;

@@ -83,3 +83,10 @@ pub(super) struct Passage {
     /// The speeds of the leading and the trailing edge.
     pub(super) edges: [f64; 2],
 }
+
+/// `bx`, or zero if the Alfvén speed is lost in the rounding of the fast speed in both states.
+pub(crate) fn effective_bx(bx: f64, states: [State; 2]) -> f64 {
+    let [left, right] = states.map(|state| Plasma::of(&state).total_pressure());
+    let stress = left.min(right);
+    if bx.abs() <= 4.0 * f64::EPSILON * stress.sqrt() { 0.0 } else { bx }
+}

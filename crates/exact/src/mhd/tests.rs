@@ -1,6 +1,8 @@
 //! What the public interface cannot show: that the check refuses, and that both searches agree.
 
 use super::*;
+use crate::pattern::padded;
+use crate::{Wave, WaveKind};
 
 const GAMMA: f64 = 5.0 / 3.0;
 
