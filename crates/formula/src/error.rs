@@ -1,6 +1,6 @@
 //! What can be wrong with the text of a formula.
 
-use crate::Formula;
+use crate::limits::{MAX_LENGTH, MAX_NESTING};
 
 /// Why a formula was refused, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -17,11 +17,11 @@ pub struct FormulaError {
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 #[non_exhaustive]
 pub enum FormulaErrorKind {
-    /// The text exceeds [`Formula::MAX_LENGTH`].
-    #[error("a formula may have at most {} characters", Formula::MAX_LENGTH)]
+    /// The text exceeds [`Formula::MAX_LENGTH`](crate::Formula::MAX_LENGTH).
+    #[error("a formula may have at most {} characters", MAX_LENGTH)]
     TooLong,
-    /// The text exceeds [`Formula::MAX_NESTING`].
-    #[error("brackets, signs and powers may nest at most {} deep", Formula::MAX_NESTING)]
+    /// The text exceeds [`Formula::MAX_NESTING`](crate::Formula::MAX_NESTING).
+    #[error("brackets, signs and powers may nest at most {} deep", MAX_NESTING)]
     TooDeep,
     /// A character that the language does not have.
     #[error("{0:?} has no meaning in a formula{hint}", hint = character_hint(*.0))]

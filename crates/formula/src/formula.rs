@@ -2,8 +2,7 @@
 
 use hllx_graph::{Graph, Node, Tape};
 
-use crate::FormulaError;
-use crate::syntax::Expression;
+use crate::{FormulaError, limits, syntax};
 
 /// A compiled function of named variables.
 #[derive(Clone, Debug)]
@@ -14,10 +13,10 @@ pub struct Formula {
 
 impl Formula {
     /// The most characters in a formula.
-    pub const MAX_LENGTH: usize = 10_000;
+    pub const MAX_LENGTH: usize = limits::MAX_LENGTH;
 
     /// The most brackets, signs, `not`s and powers that may be open at one place in a formula.
-    pub const MAX_NESTING: usize = 64;
+    pub const MAX_NESTING: usize = limits::MAX_NESTING;
 
     /// Compiles `text` as a function of `variables`, in which `constants` may also appear.
     ///
@@ -31,7 +30,7 @@ impl Formula {
         variables: &[&str],
         constants: &[(&str, f64)],
     ) -> Result<Self, FormulaError> {
-        let expression = Expression::parse(text)?;
+        let expression = syntax::parse(text)?;
         let mut graph = Graph::default();
         let mut inputs = Vec::new();
         for name in &expression.names {

@@ -27,6 +27,7 @@
 mod chain;
 mod error;
 mod formula;
+mod limits;
 mod model;
 mod program;
 mod source;

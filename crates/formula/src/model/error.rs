@@ -4,8 +4,9 @@ use std::fmt;
 
 use hllx_core::Axis;
 
+use crate::FormulaError;
 use crate::error::suggestion;
-use crate::{FormulaError, FormulaModel};
+use crate::limits::{MAX_OPERATIONS, MAX_VARIABLES};
 
 /// A part of a model's description. It displays as the key in a case file, such as `flux_y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -90,11 +91,11 @@ pub enum ModelErrorKind {
     /// A formula is malformed or holds an unknown name.
     #[error(transparent)]
     Formula(#[from] FormulaError),
-    /// There are no variables, or more than [`FormulaModel::MAX_VARIABLES`].
-    #[error("a model has 1 to {max} variables, not {0}", max = FormulaModel::MAX_VARIABLES)]
+    /// There are no variables, or more than [`FormulaModel::MAX_VARIABLES`](crate::FormulaModel::MAX_VARIABLES).
+    #[error("a model has 1 to {max} variables, not {0}", max = MAX_VARIABLES)]
     VariableCount(usize),
-    /// The formulas exceed [`FormulaModel::MAX_OPERATIONS`].
-    #[error("a model's formulas may hold at most {} operations", FormulaModel::MAX_OPERATIONS)]
+    /// The formulas exceed [`FormulaModel::MAX_OPERATIONS`](crate::FormulaModel::MAX_OPERATIONS).
+    #[error("a model's formulas may hold at most {} operations", MAX_OPERATIONS)]
     TooLarge,
     /// No formula could refer to this name.
     #[error(
@@ -164,11 +165,8 @@ pub enum ModelErrorKind {
     /// The Jacobian of the conserved variables by the primitive ones is singular everywhere.
     #[error("the conserved variables do not determine the primitive ones")]
     Singular,
-    /// There are more fields than [`FormulaModel::MAX_VARIABLES`].
-    #[error(
-        "a model may use at most {} fields and distinct functions of position",
-        FormulaModel::MAX_VARIABLES
-    )]
+    /// There are more fields than [`FormulaModel::MAX_VARIABLES`](crate::FormulaModel::MAX_VARIABLES).
+    #[error("a model may use at most {} fields and distinct functions of position", MAX_VARIABLES)]
     FieldCount,
     /// A name in the list for a wall, or among the conserved formulas, is not a variable.
     #[error("`{name}` is not a variable{}", suggestion(nearest.as_deref()))]

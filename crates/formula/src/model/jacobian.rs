@@ -2,7 +2,8 @@
 
 use hllx_graph::{Graph, Id, Slope, Tape, Unsolvable};
 
-use super::{FormulaModel, Key, ModelError, ModelErrorKind};
+use super::{Key, ModelError, ModelErrorKind};
+use crate::limits::MAX_OPERATIONS;
 
 /// The derivatives of the first `size` outputs of `tape` by as many of its `inputs`, row by row.
 pub(super) fn jacobian(
@@ -29,7 +30,7 @@ pub(super) fn solve(
     matrix: &[Vec<Slope>],
     right: &[Slope],
 ) -> Result<Vec<Slope>, ModelError> {
-    graph.solve(matrix, right, FormulaModel::MAX_OPERATIONS).map_err(|reason| match reason {
+    graph.solve(matrix, right, MAX_OPERATIONS).map_err(|reason| match reason {
         Unsolvable::Singular => ModelErrorKind::Singular.in_whole(Key::Conserved),
         Unsolvable::TooLarge => ModelErrorKind::TooLarge.in_whole(Key::Conserved),
     })

@@ -29,6 +29,7 @@ pub use builder::FormulaModelBuilder;
 pub use error::{Key, ModelError, ModelErrorKind};
 pub use round_trip::{Returned, RoundTrip};
 
+use crate::limits;
 use crate::source::Source;
 use conditions::Conditions;
 use conversion::Conversion;
@@ -70,10 +71,10 @@ pub struct FormulaModel {
 
 impl FormulaModel {
     /// The most variables in a model.
-    pub const MAX_VARIABLES: usize = 200;
+    pub const MAX_VARIABLES: usize = limits::MAX_VARIABLES;
 
     /// The most distinct operations, numbers and variables in all the formulas of a model.
-    pub const MAX_OPERATIONS: usize = 250_000;
+    pub const MAX_OPERATIONS: usize = limits::MAX_OPERATIONS;
 
     /// Whether formulas give the wave speeds along `axis`. If not, they come from the eigenvalues of
     /// the flux Jacobian at every point, which is much slower.

@@ -8,7 +8,7 @@ use std::collections::HashMap;
 use hllx_graph::{Graph, Id, Node, Operation};
 
 use super::{FormulaModel, Key, ModelError, ModelErrorKind};
-use crate::syntax::{Expression, is_name};
+use crate::syntax::{Expression, is_name, parse_with_slopes};
 
 /// A user's own name hides one of these.
 const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
@@ -83,7 +83,7 @@ impl<'a> Scope<'a> {
             scope
                 .declare(definition.name, definition.key)
                 .map_err(|kind| definition.error(kind))?;
-            let expression = Expression::parse_with_slopes(definition.text);
+            let expression = parse_with_slopes(definition.text);
             expressions.push(expression.map_err(|error| definition.error(error.into()))?);
         }
         for (index, name) in fields.iter().enumerate() {
@@ -98,7 +98,7 @@ impl<'a> Scope<'a> {
     /// The nodes of the formulas under `key`.
     pub(super) fn compile(&mut self, key: Key, texts: &[String]) -> Result<Vec<Id>, ModelError> {
         let mut compile = |text: &str| {
-            let value = self.lower(&Expression::parse_with_slopes(text)?)?;
+            let value = self.lower(&parse_with_slopes(text)?)?;
             self.check(key, value).map(|()| value.id)
         };
         let entries = texts.iter().enumerate();

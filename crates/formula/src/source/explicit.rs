@@ -10,7 +10,7 @@ use hllx_graph::Operation::{Add, Greatest, Multiply};
 use hllx_graph::{Graph, Id, Tape};
 use ndarray::{ArrayViewMut2, Axis};
 
-use super::{Source, TOLERANCE, step_factor};
+use super::step_size::{TOLERANCE, step_factor};
 use crate::program::Program;
 
 /// The most steps, accepted or not, before a point counts as stiff. So many on vector lanes still
@@ -105,9 +105,12 @@ thread_local! {
     static WORK: RefCell<(Vec<f64>, Vec<Progress>)> = const { RefCell::new((Vec::new(), Vec::new())) };
 }
 
-/// Advances the points that it can, and calls `give_up` with each of the others, unchanged.
+/// Advances the points that it can, and calls `give_up` with each of the others, unchanged. The
+/// `program` is one step, which reads the rows in `order` and changes the `moving_rows`.
 pub(super) fn advance(
-    source: &Source,
+    program: &Program,
+    moving_rows: &[usize],
+    order: &[usize],
     states: &mut ArrayViewMut2<'_, f64>,
     step: &SourceStep<&[f64]>,
     width: VectorWidth,
@@ -115,13 +118,13 @@ pub(super) fn advance(
 ) {
     const SHAPE: &str = "the buffer was sized for these rows";
     let (variables, points) = states.dim();
-    let (moving, time, length) = (source.moving.len(), variables + 3, variables + 4);
+    let (moving, time, length) = (moving_rows.len(), variables + 3, variables + 4);
     WORK.with_borrow_mut(|(buffer, active)| {
         buffer.resize(buffer.len().max((length + moving + 2) * points), 0.0);
         let (inputs, outputs) = buffer.split_at_mut((length + 1) * points);
         let mut inputs = ArrayViewMut2::from_shape((length + 1, points), inputs).expect(SHAPE);
         let mut outputs = ArrayViewMut2::from_shape((moving + 1, points), outputs).expect(SHAPE);
-        for (place, &k) in source.order.iter().enumerate() {
+        for (place, &k) in order.iter().enumerate() {
             inputs.row_mut(place).assign(&states.row(k));
         }
         for (axis, coordinates) in step.position.iter().enumerate() {
@@ -130,9 +133,9 @@ pub(super) fn advance(
         inputs.row_mut(time).fill(step.time);
         inputs.row_mut(length).fill(step.duration);
 
-        source.explicit_step.run(inputs.view(), outputs.view_mut(), None, width);
+        program.run(inputs.view(), outputs.view_mut(), None, width);
         if outputs.row(moving).fold(true, |all, &error| all & (error <= TOLERANCE)) {
-            for (place, &k) in source.moving.iter().enumerate() {
+            for (place, &k) in moving_rows.iter().enumerate() {
                 states.row_mut(k).assign(&outputs.row(place));
             }
             return;
@@ -147,7 +150,7 @@ pub(super) fn advance(
                 let verdict = progress.judge(outputs[(moving, column)], attempts_left);
                 match verdict {
                     Verdict::Finished => {
-                        for (place, &k) in source.moving.iter().enumerate() {
+                        for (place, &k) in moving_rows.iter().enumerate() {
                             states[(k, progress.point)] = outputs[(place, column)];
                         }
                     }
@@ -169,7 +172,7 @@ pub(super) fn advance(
             active.truncate(kept);
             inputs.slice_axis_inplace(Axis(1), (..kept).into());
             outputs.slice_axis_inplace(Axis(1), (..kept).into());
-            source.explicit_step.run(inputs.view(), outputs.view_mut(), None, width);
+            program.run(inputs.view(), outputs.view_mut(), None, width);
         }
     });
 }

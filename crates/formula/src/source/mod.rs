@@ -5,6 +5,7 @@
 
 mod explicit;
 mod rosenbrock;
+mod step_size;
 mod stiff;
 
 use hllx_core::{SourceStep, VectorWidth};
@@ -12,9 +13,6 @@ use hllx_graph::{Graph, Id, Tape};
 use ndarray::ArrayViewMut2;
 
 use crate::program::Program;
-
-/// The error allowed in one step, relative to the size of each variable.
-const TOLERANCE: f64 = 1e-7;
 
 #[derive(Clone, Debug)]
 pub(crate) struct Source {
@@ -59,24 +57,27 @@ impl Source {
             return;
         }
         let mut solver = None;
-        explicit::advance(self, &mut states, step, width, |states, point| {
-            let mut state = states.column_mut(point);
-            if !state.iter().all(|value| value.is_finite()) {
-                return;
-            }
-            let solver = solver.get_or_insert_with(|| stiff::Solver::new(&self.rates, step));
-            let variables = self.order.iter().map(|&k| state[k]);
-            let position = step.position.map(|coordinates| coordinates[point]);
-            let end = solver.solve(variables.chain(position));
-            for (place, &k) in self.moving.iter().enumerate() {
-                state[k] = end.map_or(f64::NAN, |end| end[place]);
-            }
-        });
+        let (moving, order) = (&self.moving, &self.order);
+        explicit::advance(
+            &self.explicit_step,
+            moving,
+            order,
+            &mut states,
+            step,
+            width,
+            |states, point| {
+                let mut state = states.column_mut(point);
+                if !state.iter().all(|value| value.is_finite()) {
+                    return;
+                }
+                let solver = solver.get_or_insert_with(|| stiff::Solver::new(&self.rates, step));
+                let variables = self.order.iter().map(|&k| state[k]);
+                let position = step.position.map(|coordinates| coordinates[point]);
+                let end = solver.solve(variables.chain(position));
+                for (place, &k) in self.moving.iter().enumerate() {
+                    state[k] = end.map_or(f64::NAN, |end| end[place]);
+                }
+            },
+        );
     }
-}
-
-/// The factor on the length of a step whose error was `ratio` times that allowed and grows with at
-/// most its fifth power. Square roots are cheap and the same on every platform.
-fn step_factor(ratio: f64) -> f64 {
-    if ratio.is_nan() { 0.1 } else { (0.85 / ratio.sqrt().sqrt()).clamp(0.1, 6.0) }
 }

@@ -176,12 +176,12 @@ impl<'a> Stepper<'a> {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::syntax::Expression;
+    use crate::syntax::parse;
 
     /// u' = −2tu² has the solution 1/(1 + t²).
     #[test]
     fn a_step_has_order_four_and_its_estimate_order_three() {
-        let rates = Expression::parse("-2*u^2*t").unwrap().tape;
+        let rates = parse("-2*u^2*t").unwrap().tape;
         let exact = |t: f64| 1.0 / (1.0 + t * t);
         let mut stepper = Stepper::new(&rates, 0.7, 0.02);
         stepper.start_at(&[exact(0.7), 0.7]).unwrap();

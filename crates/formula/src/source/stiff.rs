@@ -11,7 +11,7 @@ use hllx_graph::Tape;
 use hllx_spectrum::Eigenvalue;
 
 use super::rosenbrock::Stepper;
-use super::{TOLERANCE, step_factor};
+use super::step_size::{TOLERANCE, step_factor};
 
 /// The most steps for one point, accepted or not.
 const MAX_ATTEMPTS: usize = 4000;

@@ -1,54 +1,20 @@
 //! From the text of a formula to an expression over the names in it.
 
 mod call;
+mod expression;
 mod grammar;
 mod token;
 
-use hllx_graph::Tape;
+use crate::FormulaError;
 
-use crate::error::nearest;
-use crate::{FormulaError, FormulaErrorKind};
-
+pub(crate) use expression::{Expression, Name};
 pub(crate) use token::is_name;
 
-/// A parsed formula: input `k` of the tape is `names[k]`, and there is one output.
-pub(crate) struct Expression<'a> {
-    pub(crate) tape: Tape,
-    pub(crate) names: Vec<Name<'a>>,
+pub(crate) fn parse(text: &str) -> Result<Expression<'_>, FormulaError> {
+    grammar::parse(&token::split(text)?, false)
 }
 
-impl<'a> Expression<'a> {
-    pub(crate) fn parse(text: &'a str) -> Result<Self, FormulaError> {
-        grammar::parse(&token::split(text)?, false)
-    }
-
-    /// A formula of a model, in which `d(…)` is a function too.
-    pub(crate) fn parse_with_slopes(text: &'a str) -> Result<Self, FormulaError> {
-        grammar::parse(&token::split(text)?, true)
-    }
-}
-
-/// A name and the place of its first use.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Name<'a> {
-    pub(crate) text: &'a str,
-    pub(crate) position: usize,
-}
-
-impl Name<'_> {
-    /// The value that the name has unless the user gives it another.
-    pub(crate) fn built_in(self) -> Option<f64> {
-        (self.text.eq_ignore_ascii_case("pi") || self.text == "π").then_some(std::f64::consts::PI)
-    }
-
-    /// The error for this name where only the `valid` and the built-in ones exist.
-    pub(crate) fn unknown<'v>(self, valid: impl Iterator<Item = &'v str>) -> FormulaError {
-        let name = self.text.to_owned();
-        if call::is_function(self.text) {
-            let expected = "a function with its arguments in brackets";
-            return FormulaErrorKind::Syntax { expected, found: Some(name) }.at(self.position);
-        }
-        let nearest = nearest(self.text, valid.chain(["pi"]));
-        FormulaErrorKind::UnknownName { name, nearest }.at(self.position)
-    }
+/// A formula of a model, in which `d(…)` is a function too.
+pub(crate) fn parse_with_slopes(text: &str) -> Result<Expression<'_>, FormulaError> {
+    grammar::parse(&token::split(text)?, true)
 }

@@ -5,7 +5,8 @@ use winnow::error::EmptyError;
 use winnow::prelude::*;
 use winnow::token::{one_of, take_while};
 
-use crate::{Formula, FormulaError, FormulaErrorKind};
+use crate::limits::{MAX_LENGTH, MAX_NESTING};
+use crate::{FormulaError, FormulaErrorKind};
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) enum Kind {
@@ -71,8 +72,8 @@ const KEYWORDS: [(&str, Kind); 3] = [("and", Kind::And), ("or", Kind::Or), ("not
 
 /// The tokens of `text`, of which the last is [`Kind::End`].
 pub(super) fn split(text: &str) -> Result<Vec<Token<'_>>, FormulaError> {
-    if text.chars().nth(Formula::MAX_LENGTH).is_some() {
-        return Err(FormulaErrorKind::TooLong.at(Formula::MAX_LENGTH + 1));
+    if text.chars().nth(MAX_LENGTH).is_some() {
+        return Err(FormulaErrorKind::TooLong.at(MAX_LENGTH + 1));
     }
     let (mut rest, mut position, mut tokens) = (text, 1, Vec::new());
     while let Some(first) = rest.chars().next() {
@@ -147,7 +148,7 @@ fn check_nesting(tokens: &[Token<'_>]) -> Result<(), FormulaError> {
             }
             _ => while open.pop_if(|kind| !matches!(kind, Kind::Open | Kind::Not)).is_some() {},
         }
-        if open.len() > Formula::MAX_NESTING {
+        if open.len() > MAX_NESTING {
             return Err(FormulaErrorKind::TooDeep.at(token.position));
         }
         after_operand = matches!(token.kind, Kind::Number(_) | Kind::Name | Kind::Close);
