@@ -2,17 +2,17 @@
 
 use std::io::{self, Write};
 
-use crate::Snapshot;
+use crate::contents::Contents;
 
-pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
-    let axes = snapshot.axes().map(|(name, _)| name);
-    out.write_all(csv_header(axes.chain(snapshot.fields().map(|(name, _)| name))).as_bytes())?;
+pub(crate) fn encode(contents: &Contents<'_>, out: &mut impl Write) -> io::Result<()> {
+    let axes = contents.axes().map(|(name, _)| name);
+    out.write_all(csv_header(axes.chain(contents.fields().map(|(name, _)| name))).as_bytes())?;
 
-    let [nx, ny, nz] = [0, 1, 2].map(|axis| snapshot.extents.get(axis).map_or(1, |e| e.cells));
-    let mut fields: Vec<_> = snapshot.fields().map(|(_, field)| field.iter()).collect();
+    let [nx, ny, nz] = [0, 1, 2].map(|axis| contents.extents.get(axis).map_or(1, |e| e.cells));
+    let mut fields: Vec<_> = contents.fields().map(|(_, field)| field.iter()).collect();
     let mut row = String::new();
     for (k, j, i) in ndarray::indices((nz, ny, nx)) {
-        let centre = snapshot.extents.iter().zip([i, j, k]).map(|(axis, cell)| axis.centre(cell));
+        let centre = contents.extents.iter().zip([i, j, k]).map(|(axis, cell)| axis.centre(cell));
         row.clear();
         push_csv_row(&mut row, centre.chain(fields.iter_mut().filter_map(Iterator::next)));
         out.write_all(row.as_bytes())?;

@@ -7,7 +7,8 @@ use serde::ser::SerializeMap;
 use serde::{Serialize, Serializer};
 use serde_json::Value;
 
-use crate::{Extent, Snapshot};
+use crate::Extent;
+use crate::contents::Contents;
 
 const FORMAT_VERSION: u32 = 1;
 
@@ -21,7 +22,7 @@ struct Document<'a, 'values> {
     axes: Vec<AxisEntry>,
     variables: &'a [String],
     #[serde(serialize_with = "fields_by_name")]
-    data: &'a Snapshot<'values>,
+    data: &'a Contents<'values>,
 }
 
 #[derive(Serialize)]
@@ -55,35 +56,35 @@ fn centres<S: Serializer>(extent: &Extent, serializer: S) -> Result<S::Ok, S::Er
     serializer.collect_seq(extent.centres())
 }
 
-fn fields_by_name<S: Serializer>(snapshot: &Snapshot<'_>, to: S) -> Result<S::Ok, S::Error> {
-    let (mut fields, shape) = (to.serialize_map(None)?, &snapshot.field_shape());
-    for (name, field) in snapshot.fields() {
+fn fields_by_name<S: Serializer>(contents: &Contents<'_>, to: S) -> Result<S::Ok, S::Error> {
+    let (mut fields, shape) = (to.serialize_map(None)?, &contents.field_shape());
+    for (name, field) in contents.fields() {
         fields.serialize_entry(name, &Nested { values: &RefCell::new(field.iter()), shape })?;
     }
     fields.end()
 }
 
-pub(crate) fn encode(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(crate) fn encode(contents: &Contents<'_>, out: &mut impl Write) -> io::Result<()> {
     // serde_json would write `null` without a word.
-    for (name, field) in snapshot.fields().take(snapshot.primary) {
+    for (name, field) in contents.fields().take(contents.primary) {
         if let Some(value) = field.iter().find(|value| !value.is_finite()) {
             let message = format!("{name} has the value {value}, which JSON cannot hold");
             return Err(io::Error::new(io::ErrorKind::InvalidData, message));
         }
     }
-    let axes = snapshot.axes().map(|(name, extent)| {
+    let axes = contents.axes().map(|(name, extent)| {
         let Extent { lower, upper, cells } = extent;
         AxisEntry { name, lower, upper, cells, centres: extent }
     });
     let document = Document {
         format: "hllx-result",
         format_version: FORMAT_VERSION,
-        case: &snapshot.case,
-        summary: &snapshot.summary,
-        time: snapshot.time,
+        case: &contents.case,
+        summary: &contents.summary,
+        time: contents.time,
         axes: axes.collect(),
-        variables: &snapshot.names,
-        data: snapshot,
+        variables: &contents.names,
+        data: contents,
     };
     serde_json::to_writer(&mut *out, &document)?;
     writeln!(out)

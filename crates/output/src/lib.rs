@@ -22,8 +22,10 @@ mod atomic;
 mod binary;
 mod checkpoint;
 mod collection;
+mod contents;
 mod csv;
 mod error;
+mod extent;
 mod format;
 mod identity;
 mod json;
@@ -36,9 +38,10 @@ mod vtk;
 pub use atomic::{probe, write_bytes};
 pub use checkpoint::{Checkpoint, read_checkpoint, write_checkpoint};
 pub use error::{CheckpointError, CheckpointFault, SnapshotError, UnknownFormat, WriteError};
+pub use extent::Extent;
 pub use format::Format;
 pub use series::{Series, numbered_path};
-pub use snapshot::{Extent, Snapshot};
+pub use snapshot::Snapshot;
 #[doc(hidden)]
 pub use {
     atomic::{directory_of, is_stream, open_stream},

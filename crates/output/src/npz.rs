@@ -5,8 +5,8 @@ use std::io::{self, Seek, SeekFrom, Write};
 use zip::write::SimpleFileOptions;
 use zip::{CompressionMethod, ZipWriter};
 
-use crate::Snapshot;
 use crate::binary::write_values;
+use crate::contents::Contents;
 
 /// The name of the array that holds the time.
 pub(crate) const TIME: &str = "time";
@@ -17,26 +17,26 @@ const NPY_ALIGNMENT: usize = 64;
 
 /// Writes to an empty file, and goes back to put the size and checksum of each member in its header.
 /// Readers that take the members in turn, as Java's and cnpy's do, need them there.
-pub(crate) fn write(snapshot: &Snapshot<'_>, file: impl Write + Seek) -> io::Result<()> {
+pub(crate) fn write(contents: &Contents<'_>, file: impl Write + Seek) -> io::Result<()> {
     let mut out = FirstFailure::of(file);
-    fill(ZipWriter::new(&mut out), snapshot)?;
+    fill(ZipWriter::new(&mut out), contents)?;
     out.failure.map_or(Ok(()), Err)
 }
 
 /// Writes to a stream, in which they can only follow the member.
-pub(crate) fn encode(snapshot: &Snapshot<'_>, stream: impl Write) -> io::Result<()> {
+pub(crate) fn encode(contents: &Contents<'_>, stream: impl Write) -> io::Result<()> {
     let mut out = FirstFailure::of(stream);
-    fill(ZipWriter::new_stream(&mut out), snapshot)?;
+    fill(ZipWriter::new_stream(&mut out), contents)?;
     out.failure.map_or(Ok(()), Err)
 }
 
-fn fill(mut archive: ZipWriter<impl Write + Seek>, snapshot: &Snapshot<'_>) -> io::Result<()> {
-    add_array(&mut archive, TIME, &[], [snapshot.time])?;
-    for (name, extent) in snapshot.axes() {
+fn fill(mut archive: ZipWriter<impl Write + Seek>, contents: &Contents<'_>) -> io::Result<()> {
+    add_array(&mut archive, TIME, &[], [contents.time])?;
+    for (name, extent) in contents.axes() {
         add_array(&mut archive, name, &[extent.cells], extent.centres())?;
     }
-    for (name, field) in snapshot.fields() {
-        add_array(&mut archive, name, &snapshot.field_shape(), field.iter())?;
+    for (name, field) in contents.fields() {
+        add_array(&mut archive, name, &contents.field_shape(), field.iter())?;
     }
     archive.finish()?;
     Ok(())

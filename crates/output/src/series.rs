@@ -81,7 +81,7 @@ impl Series {
     /// If the file or the collection cannot be written. The series then does not advance.
     pub fn write(&mut self, snapshot: &Snapshot<'_>) -> Result<PathBuf, WriteError> {
         let path = self.write_member(self.times.len(), snapshot)?;
-        self.times.push(snapshot.time);
+        self.times.push(snapshot.time());
         Ok(path)
     }
 
@@ -125,7 +125,8 @@ impl Series {
         let path = self.member(number);
         snapshot.write(self.format, &path)?;
         if let Some(collection) = &mut self.collection {
-            collection.add(number, snapshot.time, |number| numbered_path(&self.pattern, number))?;
+            collection
+                .add(number, snapshot.time(), |number| numbered_path(&self.pattern, number))?;
         }
         Ok(path)
     }

@@ -9,48 +9,14 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::atomic::Sink;
+use crate::contents::{AXIS_NAMES, Contents};
 use crate::values::{Fetch, Values};
-use crate::{Format, SnapshotError, WriteError, atomic, csv, json, npz, vtk};
-
-const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
-
-/// One axis of a uniform grid.
-#[derive(Clone, Copy, Debug, PartialEq)]
-pub struct Extent {
-    /// The lower face of the first cell.
-    pub lower: f64,
-    /// The upper face of the last cell.
-    pub upper: f64,
-    /// The number of cells.
-    pub cells: usize,
-}
-
-impl Extent {
-    pub(crate) fn spacing(self) -> f64 {
-        (self.upper - self.lower) / self.cells as f64
-    }
-
-    /// The solver's own expression, so that a file's coordinates match its grid to the bit.
-    pub(crate) fn centre(self, cell: usize) -> f64 {
-        self.lower + (cell as f64 + 0.5) * self.spacing()
-    }
-
-    pub(crate) fn centres(self) -> impl Iterator<Item = f64> {
-        (0..self.cells).map(move |cell| self.centre(cell))
-    }
-}
+use crate::{Extent, Format, SnapshotError, WriteError, atomic, csv, json, npz, vtk};
 
 /// Named fields on a uniform grid at one time. It borrows the values and never copies them.
 #[derive(Clone, Debug)]
 pub struct Snapshot<'a> {
-    pub(crate) time: f64,
-    pub(crate) extents: Vec<Extent>,
-    pub(crate) names: Vec<String>,
-    values: Vec<Values<'a>>,
-    /// How many of the fields precede the [derived](Self::with_derived) ones.
-    pub(crate) primary: usize,
-    pub(crate) case: Value,
-    pub(crate) summary: Value,
+    contents: Contents<'a>,
 }
 
 impl<'a> Snapshot<'a> {
@@ -68,7 +34,7 @@ impl<'a> Snapshot<'a> {
         names: &[impl AsRef<str>],
         values: ArrayView<'a, f64, D>,
     ) -> Result<Self, SnapshotError> {
-        let blank = Self::blank(time, extents, names)?;
+        let blank = blank(time, extents, names)?;
         let mut expected = vec![names.len()];
         expected.extend(extents.iter().rev().map(|extent| extent.cells));
         if values.shape() != expected {
@@ -80,7 +46,8 @@ impl<'a> Snapshot<'a> {
         }
         let values: ArrayView4<'a, f64> =
             values.into_dimensionality().expect("the array was padded to four axes");
-        Ok(Self { values: values.into_outer_iter().map(Values::Held).collect(), ..blank })
+        let values = values.into_outer_iter().map(Values::Held).collect();
+        Ok(Self { contents: Contents { values, ..blank } })
     }
 
     /// Describes fields that are fetched a piece at a time while they are written. Those after the `primary`
@@ -99,23 +66,7 @@ impl<'a> Snapshot<'a> {
         let cells = extents.iter().map(|extent| extent.cells).product();
         let values =
             (0..names.len()).map(|field| Values::Fetched { fetch, field, cells }).collect();
-        Ok(Self { values, primary, ..Self::blank(time, extents, names)? })
-    }
-
-    /// One that still lacks its values.
-    fn blank(
-        time: f64,
-        extents: &[Extent],
-        names: &[impl AsRef<str>],
-    ) -> Result<Self, SnapshotError> {
-        if !time.is_finite() {
-            return Err(SnapshotError::Time(time));
-        }
-        check_extents(extents)?;
-        let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
-        check_names(&names, &AXIS_NAMES[..extents.len()])?;
-        let (extents, values, primary) = (extents.to_vec(), Vec::new(), names.len());
-        Ok(Self { time, extents, names, values, primary, case: Value::Null, summary: Value::Null })
+        Ok(Self { contents: Contents { values, primary, ..blank(time, extents, names)? } })
     }
 
     /// Appends fields that lie in another array. [`Format::Json`] writes `null` for those of their
@@ -130,10 +81,11 @@ impl<'a> Snapshot<'a> {
         names: &[impl AsRef<str>],
         values: ArrayView<'a, f64, D>,
     ) -> Result<Self, SnapshotError> {
-        let derived = Self::new(self.time, &self.extents, names, values)?;
-        self.names.extend(derived.names);
-        self.values.extend(derived.values);
-        check_names(&self.names, &[]).map(|()| self)
+        let contents = &mut self.contents;
+        let derived = Self::new(contents.time, &contents.extents, names, values)?.contents;
+        contents.names.extend(derived.names);
+        contents.values.extend(derived.values);
+        check_names(&contents.names, &[]).map(|()| self)
     }
 
     /// Attaches the resolved case, which [`Format::Json`] records.
@@ -142,7 +94,7 @@ impl<'a> Snapshot<'a> {
     ///
     /// If `case` has no JSON form.
     pub fn with_case(self, case: &impl Serialize) -> Result<Self, SnapshotError> {
-        Ok(Self { case: to_json(case)?, ..self })
+        Ok(Self { contents: Contents { case: to_json(case)?, ..self.contents } })
     }
 
     /// Attaches a summary of the run, which [`Format::Json`] records.
@@ -151,7 +103,7 @@ impl<'a> Snapshot<'a> {
     ///
     /// If `summary` has no JSON form.
     pub fn with_summary(self, summary: &impl Serialize) -> Result<Self, SnapshotError> {
-        Ok(Self { summary: to_json(summary)?, ..self })
+        Ok(Self { contents: Contents { summary: to_json(summary)?, ..self.contents } })
     }
 
     /// Writes a file, as atomically as [`write_bytes`](crate::write_bytes) does.
@@ -161,7 +113,7 @@ impl<'a> Snapshot<'a> {
     /// If the path cannot be written, or as [`encode`](Self::encode).
     pub fn write(&self, format: Format, path: impl AsRef<Path>) -> Result<(), WriteError> {
         atomic::write_with(path.as_ref(), |out| match (format, out) {
-            (Format::Npz, Sink::File(file)) => npz::write(self, file),
+            (Format::Npz, Sink::File(file)) => npz::write(&self.contents, file),
             (_, Sink::File(file)) => self.encode(format, file),
             (_, Sink::Stream(stream)) => self.encode(format, stream),
         })
@@ -176,25 +128,32 @@ impl<'a> Snapshot<'a> {
     /// format is JSON and a value is NaN or infinite.
     pub fn encode(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         match format {
-            Format::Csv => csv::encode(self, &mut out),
-            Format::Json => json::encode(self, &mut out),
-            Format::Npz => npz::encode(self, &mut out),
-            Format::Vti => vtk::encode_image(self, &mut out),
+            Format::Csv => csv::encode(&self.contents, &mut out),
+            Format::Json => json::encode(&self.contents, &mut out),
+            Format::Npz => npz::encode(&self.contents, &mut out),
+            Format::Vti => vtk::encode_image(&self.contents, &mut out),
         }
     }
 
-    pub(crate) fn axes(&self) -> impl Iterator<Item = (&'static str, Extent)> {
-        AXIS_NAMES.into_iter().zip(self.extents.iter().copied())
+    pub(crate) fn time(&self) -> f64 {
+        self.contents.time
     }
+}
 
-    pub(crate) fn fields(&self) -> impl Iterator<Item = (&str, Values<'a>)> {
-        self.names.iter().map(String::as_str).zip(self.values.iter().copied())
+/// Checked contents that still lack their values.
+fn blank<'a>(
+    time: f64,
+    extents: &[Extent],
+    names: &[impl AsRef<str>],
+) -> Result<Contents<'a>, SnapshotError> {
+    if !time.is_finite() {
+        return Err(SnapshotError::Time(time));
     }
-
-    /// The shape of one field, with x last.
-    pub(crate) fn field_shape(&self) -> Vec<usize> {
-        self.extents.iter().rev().map(|extent| extent.cells).collect()
-    }
+    check_extents(extents)?;
+    let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
+    check_names(&names, &AXIS_NAMES[..extents.len()])?;
+    let (extents, values, primary) = (extents.to_vec(), Vec::new(), names.len());
+    Ok(Contents { time, extents, names, values, primary, case: Value::Null, summary: Value::Null })
 }
 
 fn to_json(value: &impl Serialize) -> Result<Value, SnapshotError> {

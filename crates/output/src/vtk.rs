@@ -2,19 +2,20 @@
 
 use std::io::{self, Write};
 
+use crate::Extent;
 use crate::binary::write_values;
-use crate::{Extent, Snapshot};
+use crate::contents::Contents;
 
-pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io::Result<()> {
+pub(crate) fn encode_image(contents: &Contents<'_>, out: &mut impl Write) -> io::Result<()> {
     let triple = |absent: &str, present: fn(Extent) -> String| {
-        let part = |axis: usize| snapshot.extents.get(axis).copied().map(present);
+        let part = |axis: usize| contents.extents.get(axis).copied().map(present);
         [0, 1, 2].map(|axis| part(axis).unwrap_or_else(|| absent.to_owned())).join(" ")
     };
     let points = triple("0 0", |extent| format!("0 {}", extent.cells));
     let origin = triple("0", |extent| format!("{:?}", extent.lower));
     let spacing = triple("1", |extent| format!("{:?}", extent.spacing()));
-    let time = snapshot.time;
-    let scalars = snapshot.names.first().map(|name| escape(name)).unwrap_or_default();
+    let time = contents.time;
+    let scalars = contents.names.first().map(|name| escape(name)).unwrap_or_default();
     write!(
         out,
         r#"<?xml version="1.0"?>
@@ -29,8 +30,8 @@ pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io:
     )?;
 
     // Each appended block is its length in bytes, then the values.
-    let field_bytes = 8 * snapshot.field_shape().iter().product::<usize>() as u64;
-    for (index, name) in (0..).zip(&snapshot.names) {
+    let field_bytes = 8 * contents.field_shape().iter().product::<usize>() as u64;
+    for (index, name) in (0..).zip(&contents.names) {
         let (name, offset) = (escape(name), index * (8 + field_bytes));
         writeln!(
             out,
@@ -39,7 +40,7 @@ pub(crate) fn encode_image(snapshot: &Snapshot<'_>, out: &mut impl Write) -> io:
     }
     out.write_all(b"      </CellData>\n    </Piece>\n  </ImageData>\n")?;
     out.write_all(b"  <AppendedData encoding=\"raw\">\n_")?;
-    for (_, field) in snapshot.fields() {
+    for (_, field) in contents.fields() {
         out.write_all(&field_bytes.to_le_bytes())?;
         write_values(out, field.iter())?;
     }
