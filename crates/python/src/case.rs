@@ -10,7 +10,7 @@ use pyo3::prelude::*;
 use pyo3::types::PyDict;
 
 use crate::figure::Figure;
-use crate::outcome::json;
+use crate::json::json;
 use crate::setting::{copied, entries, setting};
 use crate::work::{Failure, Relay, detached, quietly};
 

@@ -9,6 +9,7 @@
 mod case;
 mod figure;
 mod job;
+mod json;
 mod outcome;
 mod pairs;
 mod setting;

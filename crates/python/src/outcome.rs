@@ -4,11 +4,10 @@ use hllx::command::{exact_text, run_text};
 use hllx::ndarray::ArrayD;
 use hllx::run::{Error, Frame, Job, Options, Report, Source};
 use numpy::IntoPyArray;
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use serde::Serialize;
 
 use crate::case::Case;
+use crate::json::json;
 use crate::work::{Failure, Relay, detached};
 
 /// An array that NumPy takes over.
@@ -39,10 +38,6 @@ pub(crate) struct Outcome {
     summary: String,
     /// What the command prints otherwise.
     text: String,
-}
-
-pub(crate) fn json(value: &impl Serialize) -> PyResult<String> {
-    serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))
 }
 
 impl Outcome {

@@ -9,7 +9,7 @@ use pyo3::prelude::*;
 use crate::case::Case;
 use crate::figure::Figure;
 use crate::job::options;
-use crate::outcome::json;
+use crate::json::json;
 use crate::work::detached;
 
 /// What a `Report` is made of. It becomes a dict.

@@ -4,7 +4,6 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use crate::case::CaseError;
-use crate::command::terminal;
 use crate::run::text::rounded;
 use crate::run::{Error, Saved};
 
@@ -20,20 +19,6 @@ pub(crate) enum Failure {
     Interrupted { signal: u8, message: String },
     /// The reader of a pipe has all it wants, which is no fault.
     ClosedPipe,
-}
-
-impl Failure {
-    /// Prints the message, and returns the status.
-    pub(crate) fn report(self) -> u8 {
-        let (status, label, message) = match self {
-            Self::BadInput(message) => (2, "error", message),
-            Self::Failed(message) => (1, "error", message),
-            Self::Interrupted { signal, message } => (128 + signal, "interrupted", message),
-            Self::ClosedPipe => return 0,
-        };
-        terminal::remark(label, &message);
-        status
-    }
 }
 
 impl From<CaseError> for Failure {

@@ -5,7 +5,7 @@
 
 use std::ffi::OsString;
 
-use crate::command::failure::{Failure, Outcome};
+use crate::command::failure::Outcome;
 use crate::command::terminal;
 
 /// The variables that a launcher sets.
@@ -81,7 +81,7 @@ impl Launch {
             Ok(None) => {
                 self.work_alone("the launcher does not suit the MPI library of this hllx", work)
             }
-            Err(failure) => failure.report(),
+            Err(failure) => terminal::report(failure),
         }
     }
 
@@ -100,6 +100,6 @@ impl Launch {
             );
             terminal::remark("warning", &warning);
         }
-        work().map_or_else(Failure::report, |()| 0)
+        work().map_or_else(terminal::report, |()| 0)
     }
 }

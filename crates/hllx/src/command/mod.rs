@@ -15,9 +15,9 @@ mod world;
 
 use std::ffi::OsString;
 
-use clap::{Parser, Subcommand};
+use clap::{CommandFactory, Parser, Subcommand};
 
-use crate::command::failure::{Failure, Outcome};
+use crate::command::failure::Outcome;
 use crate::command::launcher::Launch;
 use crate::command::subcommands::{
     check, compare, completions, converge, exact, list, resume, run, show,
@@ -66,7 +66,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Cli { command } = Cli::parse_from(&arguments);
     match (&command, Launch::find()) {
         (_, None) | (Command::List(_) | Command::Show(_) | Command::Completions(_), _) => {
-            execute(command).map_or_else(Failure::report, |()| 0)
+            execute(command).map_or_else(terminal::report, |()| 0)
         }
         (Command::Run(_) | Command::Resume(_), Some(launch)) => {
             launch.share(&arguments, || execute(command))
@@ -87,6 +87,6 @@ fn execute(command: Command) -> Outcome {
         Command::Resume(arguments) => resume::execute(arguments),
         Command::List(arguments) => list::execute(arguments),
         Command::Show(arguments) => show::execute(arguments),
-        Command::Completions(arguments) => completions::execute(arguments),
+        Command::Completions(arguments) => completions::execute(arguments, Cli::command()),
     }
 }

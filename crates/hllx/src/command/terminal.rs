@@ -48,6 +48,18 @@ pub(crate) fn remark(label: &str, message: &str) {
     print_aside(&format!("{label}: {}\n", printable(message)));
 }
 
+/// Prints the message of a `failure`, and returns the status.
+pub(crate) fn report(failure: Failure) -> u8 {
+    let (status, label, message) = match failure {
+        Failure::BadInput(message) => (2, "error", message),
+        Failure::Failed(message) => (1, "error", message),
+        Failure::Interrupted { signal, message } => (128 + signal, "interrupted", message),
+        Failure::ClosedPipe => return 0,
+    };
+    remark(label, &message);
+    status
+}
+
 /// A user's text without the characters that a terminal would obey.
 pub(crate) fn printable(text: &str) -> String {
     text.replace(char::is_control, " ")

@@ -18,6 +18,7 @@ use crate::Ranks;
 use crate::case::share_among;
 use crate::command::failure::{Failure, Outcome};
 use crate::command::signals::LATEST;
+use crate::command::terminal;
 
 /// The values that one reduction carries. All are alike, so that a rank can join any to say that it ends.
 const VALUES: usize = 14;
@@ -74,7 +75,7 @@ impl Session {
         share_among(world);
         let failure = work().err();
         let is_first = world.reduce(&mut [], true) == Some(world.rank);
-        let status = failure.filter(|_| is_first).map_or(0, Failure::report);
+        let status = failure.filter(|_| is_first).map_or(0, terminal::report);
         SESSION.take();
         status
     }

@@ -190,7 +190,7 @@ impl Job {
         audience.note_interpreter();
         audience.warn(self.warnings());
         let summary = summary.unwrap_or_else(|| self.summary());
-        Ok(Report::new(summary, self, audience.warnings))
+        Ok(self.report(summary, audience.warnings))
     }
 
     fn advance_to(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
@@ -256,6 +256,21 @@ impl Job {
     fn summary(&mut self) -> Summary {
         self.give(Order::Summary);
         Summary::new(&self.header.case, &mut self.solver, &self.totals)
+    }
+
+    fn report(&self, summary: Summary, warnings: Vec<String>) -> Report {
+        let (updates, seconds) = (summary.steps as f64 * summary.cells as f64, self.header.seconds);
+        let history = self.history.as_ref().map(|history| history.path().to_owned());
+        Report {
+            summary,
+            seconds,
+            cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
+            threads: self.solver.threads(),
+            ranks: Some(crew::size(self.case().part())).filter(|&ranks| ranks > 1),
+            files: self.results.written.iter().cloned().chain(history).collect(),
+            checkpoint: self.saver.last.clone(),
+            warnings,
+        }
     }
 
     /// Returns the summary, if a result needed one.

@@ -4,8 +4,8 @@ use std::path::PathBuf;
 
 use serde::Serialize;
 
-use super::{Job, Summary};
-use crate::{Saved, crew, json};
+use super::Summary;
+use crate::{Saved, json};
 
 /// The summary of a finished run, with what it cost and wrote.
 #[derive(Clone, Debug, PartialEq, Serialize)]
@@ -30,21 +30,4 @@ pub struct Report {
     pub checkpoint: Option<Saved>,
     /// The warnings that the observer was given.
     pub warnings: Vec<String>,
-}
-
-impl Report {
-    pub(super) fn new(summary: Summary, job: &Job, warnings: Vec<String>) -> Self {
-        let (updates, seconds) = (summary.steps as f64 * summary.cells as f64, job.header.seconds);
-        let history = job.history.as_ref().map(|history| history.path().to_owned());
-        Self {
-            summary,
-            seconds,
-            cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
-            threads: job.solver.threads(),
-            ranks: Some(crew::size(job.case().part())).filter(|&ranks| ranks > 1),
-            files: job.results.written.iter().cloned().chain(history).collect(),
-            checkpoint: job.saver.last.clone(),
-            warnings,
-        }
-    }
 }

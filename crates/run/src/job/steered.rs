@@ -112,7 +112,8 @@ impl Steered {
             audience.note_interpreter();
             audience.warn(job.solver.warnings());
         });
-        Report::new(self.job.summary(), &self.job, self.told.warnings.clone())
+        let summary = self.job.summary();
+        self.job.report(summary, self.told.warnings.clone())
     }
 
     /// Writes a checkpoint for [`Job::resume`].

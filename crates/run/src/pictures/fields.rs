@@ -5,9 +5,10 @@ use hllx_integrate::Extent;
 use hllx_plot::{ColourMap, Figure, PlotError};
 use ndarray::{ArrayD, ArrayViewD, Axis, CowArray, Ix2, IxDyn};
 
+use super::PlotStyle;
 use super::panel::Panel;
 use super::profile::Profiles;
-use super::{MOST_PANELS, PlotStyle, chosen_or_varying};
+use super::selection::{MOST_PANELS, chosen_or_varying};
 use crate::crew::{Order, gather};
 use crate::error::{Error, Result};
 use crate::event::Audience;

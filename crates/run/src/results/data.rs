@@ -7,7 +7,8 @@ use std::path::{Path, PathBuf};
 use hllx_output::{Extent, Fetch, Format, Series, Snapshot, SnapshotError};
 use serde::Serialize;
 
-use super::{Destination, is_collection};
+use super::Destination;
+use super::extension::is_collection;
 use crate::crew::gather;
 use crate::error::{Error, Result};
 use crate::event::Audience;

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use hllx_output::{Identity, directory_of};
 use serde::{Deserialize, Serialize};
 
+use super::extension::is_collection;
 use crate::stream::is_stream;
 
 /// What a run may do to the files that it finds at a destination.
@@ -151,7 +152,7 @@ impl Destination {
 
 /// `out.pvd` and `out.vti` name one series.
 fn series_name(path: &Path) -> PathBuf {
-    if super::is_collection(path) { path.with_extension("vti") } else { path.to_owned() }
+    if is_collection(path) { path.with_extension("vti") } else { path.to_owned() }
 }
 
 /// The canonical folder of a file, which need not exist itself.

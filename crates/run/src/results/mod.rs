@@ -3,6 +3,7 @@
 mod claims;
 mod data;
 mod destination;
+mod extension;
 mod in_use;
 mod numbering;
 mod picture;
@@ -33,14 +34,6 @@ pub(crate) struct Results {
     style: PlotStyle,
     /// The files written since this was made.
     pub(crate) written: Vec<PathBuf>,
-}
-
-fn has_extension(path: &Path, extension: &str) -> bool {
-    path.extension().is_some_and(|end| end.eq_ignore_ascii_case(extension))
-}
-
-fn is_collection(path: &Path) -> bool {
-    has_extension(path, "pvd")
 }
 
 /// A link that leads nowhere counts too.

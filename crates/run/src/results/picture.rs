@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use hllx_output::{numbered_path, write_bytes};
 use hllx_plot::{Figure, PlotError};
 
-use super::{Claims, Destination, has_extension};
+use super::extension::has_extension;
+use super::{Claims, Destination};
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::Frame;

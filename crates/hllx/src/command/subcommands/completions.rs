@@ -1,10 +1,9 @@
 //! `hllx completions`
 
-use clap::CommandFactory;
 use clap_complete::Shell;
 
 use crate::command::failure::Outcome;
-use crate::command::{Cli, terminal};
+use crate::command::terminal;
 
 /// Print a script that completes hllx's arguments in a shell
 #[derive(clap::Args)]
@@ -14,9 +13,9 @@ pub(crate) struct Arguments {
     shell: Shell,
 }
 
-pub(crate) fn execute(arguments: Arguments) -> Outcome {
+pub(crate) fn execute(arguments: Arguments, mut command: clap::Command) -> Outcome {
     // The generator panics if its writer fails, as a closed pipe would make it.
     let mut script = Vec::new();
-    clap_complete::generate(arguments.shell, &mut Cli::command(), "hllx", &mut script);
+    clap_complete::generate(arguments.shell, &mut command, "hllx", &mut script);
     terminal::print(script)
 }
