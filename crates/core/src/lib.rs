@@ -44,12 +44,13 @@ pub mod lanes;
 mod model;
 mod parameter;
 mod real;
+mod state_check;
 #[doc(hidden)]
 pub mod sweep;
 #[doc(hidden)]
 pub mod tracing;
 
-pub use admissibility::{Check, Requirement, Violation, check_state};
+pub use admissibility::{Check, Requirement, Violation};
 pub use axis::Axis;
 pub use batch::BatchModel;
 pub use dual::flux_derivative;
@@ -57,3 +58,4 @@ pub use lanes::VectorWidth;
 pub use model::{Model, Side, SourceStep, Speeds};
 pub use parameter::ParameterError;
 pub use real::Real;
+pub use state_check::check_state;

@@ -129,7 +129,8 @@ impl Figure {
         let (cell_width, frame_height) = if columns == 1 { (640.0, 360.0) } else { (480.0, 280.0) };
         let cell_width = grid.as_ref().map_or(cell_width, |grid| grid.cell_width);
 
-        let mut styles = Styles::new(self.panels.iter().filter_map(Panel::lines));
+        let plots = self.panels.iter().filter_map(Panel::lines);
+        let mut styles = Styles::new(plots.flat_map(|plot| &plot.series));
         let mut legends = Vec::new();
         let mut plots = Vec::new();
         for plot in self.panels.iter().map(Panel::lines) {

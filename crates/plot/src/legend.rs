@@ -1,9 +1,9 @@
 //! Legends, which lie below the axes so that they never cover data.
 
+use crate::Series;
 use crate::scene::{Anchor, Rect, Scene};
 use crate::style::{Kind, Style, shade};
 use crate::text::{self, LEGEND_SIZE};
-use crate::{LinePlot, Series};
 
 const SAMPLE_WIDTH: f64 = 32.0;
 const SAMPLE_GAP: f64 = 7.0;
@@ -31,9 +31,9 @@ pub(crate) struct Styles<'a> {
 }
 
 impl<'a> Styles<'a> {
-    pub(crate) fn new(plots: impl Iterator<Item = &'a LinePlot>) -> Self {
+    pub(crate) fn new(all: impl Iterator<Item = &'a Series>) -> Self {
         let mut styles = Self::default();
-        for series in plots.flat_map(|plot| &plot.series) {
+        for series in all {
             if let Some(index) = series.style {
                 styles.numbering(series).0.push((&series.label, index));
             }

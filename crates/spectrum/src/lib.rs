@@ -14,10 +14,12 @@
 //! ```
 
 mod balance;
+mod error;
 mod schur;
 mod sign;
 
 use balance::Balanced;
+pub use error::SpectrumError;
 use nalgebra::DMatrix;
 use schur::Schur;
 
@@ -28,35 +30,6 @@ pub struct Eigenvalue {
     pub re: f64,
     /// The imaginary part.
     pub im: f64,
-}
-
-/// Why a matrix could not be analysed.
-#[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-#[non_exhaustive]
-pub enum SpectrumError {
-    /// The slice is empty, or its length is not a square.
-    #[error("{entries} entries do not make a square matrix")]
-    NotSquare {
-        /// The length of the slice.
-        entries: usize,
-    },
-    /// The vector does not fit the matrix.
-    #[error("the matrix has {rows} rows but the vector has {entries} entries")]
-    VectorLength {
-        /// The order of the matrix.
-        rows: usize,
-        /// The length of the vector.
-        entries: usize,
-    },
-    /// The input holds an infinity or a NaN.
-    #[error("the matrix or the vector holds a value that is not finite")]
-    NotFinite,
-    /// The result is too large for an `f64`.
-    #[error("the result is too large to represent")]
-    Overflow,
-    /// The QR iteration reached its limit.
-    #[error("the eigenvalue iteration did not converge")]
-    NoConvergence,
 }
 
 /// The eigenvalues of a row-major square matrix, in order of real part.

@@ -3,8 +3,8 @@
 use anyhow::Result;
 use hllx_integrate::Scheme;
 
-use super::Track;
 use super::report::Unit;
+use super::track::Track;
 use super::workload::{Span, Workload, muscl};
 use crate::problems::Problem;
 

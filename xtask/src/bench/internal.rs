@@ -6,8 +6,8 @@ use anyhow::Result;
 use hllx_core::VectorWidth;
 use hllx_integrate::Scheme;
 
-use super::Track;
 use super::report::{Comparison, Unit};
+use super::track::Track;
 use super::workload::{Span, Workload, first_order};
 use crate::problems::Problem;
 

@@ -11,6 +11,7 @@ mod process;
 mod pyclaw;
 mod race;
 mod report;
+mod track;
 mod workload;
 
 use std::num::NonZeroUsize;
@@ -19,13 +20,12 @@ use std::path::PathBuf;
 use anyhow::{Context, Result};
 use clap::{Args, ValueEnum};
 
-use athena::{Athena, Method};
+use athena::Athena;
 use cores::Cores;
 use earlier::Earlier;
 use pyclaw::PyClaw;
-use race::{Runner, Timing};
-use report::{Comparison, Report, Unit};
-use workload::Workload;
+use report::Report;
+use track::Track;
 
 /// The arguments of `cargo xtask bench`.
 #[derive(Args, Debug)]
@@ -95,17 +95,6 @@ enum Row {
     Vectors,
 }
 
-/// What every row needs.
-struct Track {
-    athenas: Vec<Athena>,
-    pyclaw: Option<PyClaw>,
-    earlier: Option<Earlier>,
-    cores: Cores,
-    rounds: Option<NonZeroUsize>,
-    directory: PathBuf,
-    report: Report,
-}
-
 impl Bench {
     /// Times the chosen rows, prints each as it ends, and writes them all to `results.json`.
     ///
@@ -161,42 +150,5 @@ impl Row {
             Self::LargeGrid => internal::large_grid(track),
             Self::Vectors => internal::vectors(track),
         }
-    }
-}
-
-impl Track {
-    /// The best timing of each runner, over the `usual_rounds` unless the user chose a number.
-    fn race(&self, usual_rounds: usize, runners: &[Runner<'_>]) -> Result<Vec<Timing>> {
-        race::best(&self.cores, self.rounds.map_or(usual_rounds, NonZeroUsize::get), runners)
-    }
-
-    /// Races the named `peers` and each of `ours`, and sets each of ours beside all the peers.
-    fn compare(
-        &self,
-        usual_rounds: usize,
-        unit: Unit,
-        ours: &[(&str, Workload<'_>)],
-        peers: Vec<(String, Runner<'_>)>,
-    ) -> Result<Vec<Comparison>> {
-        let (names, mut runners): (Vec<_>, Vec<_>) = peers.into_iter().unzip();
-        runners.extend(ours.iter().map(|(_, workload)| workload.runner()));
-        let timings = self.race(usual_rounds, &runners)?;
-        let mut costs = timings.into_iter().map(|timing| match unit {
-            Unit::Seconds => timing.seconds,
-            _ => timing.seconds_per_update(),
-        });
-        let others: Vec<_> = names.into_iter().zip(&mut costs).collect();
-        let comparison = |(&(work, _), ours): (&(&str, _), _)| Comparison {
-            work: work.to_owned(),
-            unit,
-            ours,
-            others: others.clone(),
-        };
-        Ok(ours.iter().zip(costs).map(comparison).collect())
-    }
-
-    /// The binaries of Athena++ that solve this problem by this method.
-    fn athenas(&self, problem: &str, method: Method) -> Vec<&Athena> {
-        Athena::select(&self.athenas, problem, method)
     }
 }

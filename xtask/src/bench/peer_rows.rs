@@ -3,9 +3,9 @@
 use anyhow::Result;
 use hllx_integrate::Scheme;
 
-use super::Track;
 use super::athena::{Input, LINEAR_WAVE, Method, ORSZAG_TANG, SHOCK_TUBE};
 use super::report::Unit;
+use super::track::Track;
 use super::workload::{Span, Workload, first_order};
 use crate::problems::Problem;
 

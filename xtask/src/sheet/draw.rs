@@ -2,10 +2,10 @@
 
 use hllx_plot::{Figure, LinePlot, Region, Series};
 
-use super::{Axis, Curve, Look, Panel, Sheet};
+use super::panel::{Axis, Curve, Look, Panel};
 
-pub(super) fn figure(sheet: &Sheet) -> Figure {
-    sheet.panels.iter().map(plot).fold(Figure::new(&sheet.title).columns(2), Figure::panel)
+pub(super) fn figure(title: &str, panels: &[Panel]) -> Figure {
+    panels.iter().map(plot).fold(Figure::new(title).columns(2), Figure::panel)
 }
 
 fn plot(panel: &Panel) -> LinePlot {

@@ -10,9 +10,9 @@ use hllx_integrate::Scheme;
 use ndarray::Array1;
 
 use super::course::{Course, Plot, mean_distance};
-use crate::bench::Track;
 use crate::bench::athena::{ALFVEN_WAVE, Input, Method, Variable};
 use crate::bench::report::Comparison;
+use crate::bench::track::Track;
 use crate::problems::Problem;
 
 /// Most of the error at the default CFL number is that of the splitting, which falls with its square.

@@ -4,10 +4,10 @@ use anyhow::{Context, Result};
 use hllx_integrate::{Scheme, Solver};
 use ndarray::Array1;
 
-use crate::bench::Track;
 use crate::bench::athena::{Athena, Input, Variable};
 use crate::bench::race::Runner;
 use crate::bench::report::{Comparison, Unit};
+use crate::bench::track::Track;
 use crate::bench::workload::{Span, Workload};
 use crate::cost::cost_of;
 use crate::problems::Problem;

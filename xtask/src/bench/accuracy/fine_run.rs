@@ -10,8 +10,8 @@ use anyhow::{Context, Result, ensure};
 use hllx_integrate::Scheme;
 use ndarray::{Array1, Array2};
 
-use crate::bench::Track;
 use crate::bench::athena::{Input, Method, ORSZAG_TANG, Variable};
+use crate::bench::track::Track;
 use crate::problems::{Problem, values};
 
 /// Along each axis.

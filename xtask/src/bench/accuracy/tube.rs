@@ -5,8 +5,8 @@ use hllx_flux::{Flux, Omega, Probe};
 use hllx_integrate::Scheme;
 
 use super::course::{Course, Plot, mean_distance};
-use crate::bench::Track;
 use crate::bench::athena::{Input, Method, SHOCK_TUBE, Variable};
+use crate::bench::track::Track;
 use crate::bench::workload::muscl;
 use crate::problems::Problem;
 

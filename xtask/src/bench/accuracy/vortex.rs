@@ -5,8 +5,8 @@ use hllx_integrate::Scheme;
 
 use super::course::{Course, Plot, mean_distance};
 use super::fine_run::FineRun;
-use crate::bench::Track;
 use crate::bench::athena::{Input, Method, ORSZAG_TANG, Variable};
+use crate::bench::track::Track;
 use crate::bench::workload::muscl;
 use crate::problems::{Problem, values};
 
