@@ -1,5 +1,6 @@
 //! Boundaries that vary, that come in pieces, or that give only some variables.
 
+use hllx_case::internal;
 use hllx_core::Axis;
 use hllx_integrate::{Boundary, RunError, SetupError};
 
@@ -98,12 +99,14 @@ fn a_formula_that_turns_inadmissible_names_the_side_the_place_and_the_time() {
 
 #[test]
 fn an_omission_is_noted_and_a_wrong_name_or_piece_refused() {
-    let notes = case("dam-break", "grid.boundary.left={h=2}").notes();
+    let notes = internal::notes(&case("dam-break", "grid.boundary.left={h=2}"));
     assert!(
         notes.len() == 1 && notes[0].starts_with("`grid.boundary.left` sets vx to 0"),
         "{notes:?}"
     );
-    assert!(case("dam-break", "grid.boundary.left={h=2,others='outflow'}").notes().is_empty());
+    assert!(
+        internal::notes(&case("dam-break", "grid.boundary.left={h=2,others='outflow'}")).is_empty()
+    );
     let sod = case("sod", "");
     let refusal = |left| {
         sod.builder().ends(Axis::X, left, Boundary::Wall).averages(|_, s| s.fill(1.0)).unwrap_err()

@@ -1,6 +1,6 @@
 //! The flux between pairs of states that belong to no grid, against that of one pair.
 
-use hllx_case::{Pairs, Setting};
+use hllx_case::internal::{Pairs, Setting};
 use hllx_core::Model;
 use hllx_euler::Euler;
 use hllx_flux::{Flux, Omega, Probe};

@@ -84,7 +84,7 @@ fn every_flux_is_traced<const N: usize>(model: impl Model<N>, positive: [usize; 
     let pairs: Vec<_> = (0..POINTS).map(|_| [state(), state()]).collect();
     let points: Vec<_> = pairs.iter().map(|pair| pair.concat()).collect();
     for flux in Flux::all(model.own_fluxes(), Omega::default(), Probe::default()) {
-        let method = flux.method(model.own_fluxes()).unwrap();
+        let method = Method::of(flux, model.own_fluxes()).unwrap();
         if matches!(method, Method::Own(_) | Method::Polynomial(_)) {
             let tape = traced(Face(model.clone(), method), 2 * N);
             assert!(!calls_back(&tape));

@@ -10,7 +10,6 @@ use serde_json::{Value as Json, json};
 
 use crate::document::{Node, Override, Section, present};
 use crate::error::{Origin, Result};
-use crate::file_kind::is_named_as_raster;
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
 use crate::sections::condition::Side;
@@ -153,32 +152,8 @@ impl Case {
             checkpoints,
             most_threads: NonZeroUsize::MIN,
         };
-        case.leave_room(0.0, 0.0)?;
+        leave_room(&mut case, 0.0, 0.0)?;
         Ok(case)
-    }
-
-    /// Makes a run leave room for this many further `values` a cell and for a fixed number of
-    /// `bytes`, if need be with fewer threads.
-    ///
-    /// # Errors
-    /// If the run and that room do not fit in the memory.
-    #[doc(hidden)]
-    pub fn leave_room(&mut self, values: f64, bytes: f64) -> Result<()> {
-        let Self { system, part: grid, variables, .. } = &*self;
-        let values = values + self.derived_variables().len() as f64;
-        let writes_table = self.table_path().is_some() && self.schedule.times()[0] == 0.0;
-        let copies_result = writes_table || !variables.are_first_rows();
-        let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
-        // An equilibrium is held twice, like the state.
-        let steady_values = if self.equilibrium.is_some() { 2 * system.rows() } else { 0 };
-        let given_values = self.fields.names().len() + self.initial.arrays().count();
-        let result_values = result_values + (steady_values + given_values) as f64;
-        let demand =
-            Demand { system, grid, scheme: self.scheme, result_values, result_bytes: bytes };
-        let domain = self.document.child("grid").unwrap_or(&self.document);
-        let cells = domain.child("cells").unwrap_or(domain);
-        self.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;
-        Ok(())
     }
 
     /// The `title` key, or else the name of the file or the bundled case.
@@ -227,16 +202,6 @@ impl Case {
         }
     }
 
-    /// In words, a table or an array that fixes the number of cells, if there is one.
-    #[doc(hidden)]
-    pub fn fixing_table(&self) -> Option<&'static str> {
-        let of_fields = self.fields.tables().find(|table| !is_named_as_raster(&table.path));
-        let of_fields = of_fields.map(|_| "a table in `fields`");
-        let array = (self.fields.has_array() || self.initial.arrays().next().is_some())
-            .then_some("an array");
-        self.table_path().map(|_| "`initial.file`").or(of_fields).or(array)
-    }
-
     /// The numerical method. [`Solver::scheme`](hllx_integrate::Solver::scheme) may differ for a flux
     /// that is not convex.
     pub fn scheme(&self) -> Scheme {
@@ -256,14 +221,6 @@ impl Case {
     /// When a run saves its state, if the case asks for that.
     pub fn checkpoints(&self) -> Option<&Checkpoints> {
         self.checkpoints.as_ref()
-    }
-
-    /// What the user may not expect, though it is no fault: variables that a boundary sets to 0, and cells
-    /// without a bed. Collective.
-    #[doc(hidden)]
-    pub fn notes(&self) -> Vec<String> {
-        let omissions = self.sides.iter().flatten().flat_map(|side| &side.notes);
-        omissions.cloned().chain(self.fields.note()).collect()
     }
 
     /// What is valid, but may not be what the user wants.
@@ -295,6 +252,28 @@ impl Case {
         }
         warnings
     }
+}
+
+/// Makes a run of the `case` leave room for this many further `values` a cell and for a fixed number of
+/// `bytes`, if need be with fewer threads.
+///
+/// # Errors
+/// If the run and that room do not fit in the memory.
+pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
+    let Case { system, part: grid, variables, .. } = &*case;
+    let values = values + case.derived_variables().len() as f64;
+    let writes_table = case.table_path().is_some() && case.schedule.times()[0] == 0.0;
+    let copies_result = writes_table || !variables.are_first_rows();
+    let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
+    // An equilibrium is held twice, like the state.
+    let steady_values = if case.equilibrium.is_some() { 2 * system.rows() } else { 0 };
+    let given_values = case.fields.names().len() + case.initial.arrays().count();
+    let result_values = result_values + (steady_values + given_values) as f64;
+    let demand = Demand { system, grid, scheme: case.scheme, result_values, result_bytes: bytes };
+    let domain = case.document.child("grid").unwrap_or(&case.document);
+    let cells = domain.child("cells").unwrap_or(domain);
+    case.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;
+    Ok(())
 }
 
 /// Whether an override has changed the problem since `initial.exact` was stated.

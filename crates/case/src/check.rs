@@ -85,17 +85,7 @@ impl Case {
     /// # Errors
     /// As [`start`](Self::start), or if a state's Jacobian is not finite.
     pub fn check_speeds(&self) -> Result<Vec<SpeedCheck>, CaseError> {
-        self.check_speeds_of(&mut self.solver(Some(NonZeroUsize::MIN))?)
-    }
-
-    /// [`check_speeds`](Self::check_speeds) on a `solver` of this case at time 0, for a caller that
-    /// has already set up the initial data.
-    ///
-    /// # Errors
-    /// If a state's Jacobian is not finite.
-    #[doc(hidden)]
-    pub fn check_speeds_of(&self, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
-        self.check_data(&flat_fields(solver.primitive_with_fields()), THOROUGH)
+        check_speeds_of(self, &mut self.solver(Some(NonZeroUsize::MIN))?)
     }
 
     /// [`check_speeds`](Self::check_speeds) on the initial `fields`, in at most about `most` cells.
@@ -219,4 +209,13 @@ impl Jump {
 /// The check with the largest discrepancy.
 pub(crate) fn worst(checks: impl IntoIterator<Item = (SpeedCheck, f64)>) -> Option<SpeedCheck> {
     checks.into_iter().max_by(|a, b| a.1.total_cmp(&b.1)).map(|worst| worst.0)
+}
+
+/// [`Case::check_speeds`] on a `solver` of the `case` at time 0, for a caller that
+/// has already set up the initial data.
+///
+/// # Errors
+/// If a state's Jacobian is not finite.
+pub fn check_speeds_of(case: &Case, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
+    case.check_data(&flat_fields(solver.primitive_with_fields()), THOROUGH)
 }

@@ -11,7 +11,7 @@ impl Case {
     /// The columns that follow the [`variables`](Self::variables) in a result: those of
     /// `output.derived`, and then `solid` if the grid has solid cells.
     pub fn derived_variables(&self) -> Vec<String> {
-        let solid = self.has_solid().then(|| SOLID.to_owned());
+        let solid = self.fields.has_solid().then(|| SOLID.to_owned());
         self.output.derived.names.iter().cloned().chain(solid).collect()
     }
 
@@ -35,28 +35,6 @@ impl Case {
         let derived = self.derive(places, fields, time)?;
         let shape = self.part.shape(derived.nrows());
         Ok(derived.into_shape_with_order(shape).expect("the rows are contiguous"))
-    }
-
-    /// The same for a `profile` of the variables at the points `x` of a grid in one dimension.
-    ///
-    /// # Errors
-    /// If a table of `[fields]` cannot be read.
-    #[doc(hidden)]
-    pub fn derived_profile(
-        &self,
-        x: ArrayView1<'_, f64>,
-        profile: ArrayView2<'_, f64>,
-        time: f64,
-    ) -> Result<Array2<f64>, CaseError> {
-        let points = x.iter().map(|&x| [x, 0.0, 0.0]);
-        let places = points.map(|at| (at, self.fields.at(at)));
-        self.derive(places, profile.into_dyn(), time)
-    }
-
-    /// Whether the last of the [`derived_variables`](Self::derived_variables) marks solid cells.
-    #[doc(hidden)]
-    pub fn has_solid(&self) -> bool {
-        self.fields.has_solid()
     }
 
     /// The derived variables as `[variable, place]`, for the `states` at these points and in these fields.
@@ -91,6 +69,21 @@ impl Case {
         let (indices, extents) = (self.grid.whole_indices(cell), self.grid.extents());
         [0, 1, 2].map(|axis| extents.get(axis).map_or(0.0, |extent| extent.centre(indices[axis])))
     }
+}
+
+/// [`Case::derived_fields`] for a `profile` of the variables at the points `x` of a grid in one dimension.
+///
+/// # Errors
+/// If a table of `[fields]` cannot be read.
+pub fn derived_profile(
+    case: &Case,
+    x: ArrayView1<'_, f64>,
+    profile: ArrayView2<'_, f64>,
+    time: f64,
+) -> Result<Array2<f64>, CaseError> {
+    let points = x.iter().map(|&x| [x, 0.0, 0.0]);
+    let places = points.map(|at| (at, case.fields.at(at)));
+    case.derive(places, profile.into_dyn(), time)
 }
 
 #[cfg(test)]

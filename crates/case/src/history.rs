@@ -40,76 +40,6 @@ impl Case {
         self.output.history.as_deref().map(Path::new)
     }
 
-    /// The names of the values in a [`history_row`](Self::history_row).
-    #[doc(hidden)]
-    pub fn history_columns(&self) -> Vec<String> {
-        let totals = self.total_rows().map(|row| self.system.conserved_variables()[row].clone());
-        let readings = self.output.gauges.iter().flat_map(|gauge| {
-            let variables = self.variables().iter().chain(&self.output.derived.names);
-            variables.map(|variable| format!("{}.{variable}", gauge.name))
-        });
-        ["time".to_owned()].into_iter().chain(totals).chain(readings).collect()
-    }
-
-    /// Finds the cells around each gauge.
-    ///
-    /// # Errors
-    /// If one lies inside a solid, or a table of `[fields]` cannot be read.
-    #[doc(hidden)]
-    pub fn gauges(&self) -> Result<Gauges, CaseError> {
-        let mut gauges = Gauges { neighbours: Vec::new(), fields: Vec::new(), places: Vec::new() };
-        for gauge in &self.output.gauges {
-            self.fields.values()?;
-            let around = self.cells_around(gauge);
-            let fields = self.fields.collect(&Vec::from_iter(around.iter().map(|near| near.cell)));
-            let around =
-                around.into_iter().zip(fields.axis_iter(Axis(1)).map(|cell| cell.to_vec()));
-            let (around, fields): (Vec<_>, Vec<_>) =
-                around.filter(|(_, fields)| !self.fields.mark_solid(fields)).unzip();
-            gauges.fields.extend(fields);
-            if !around.iter().any(|neighbour| neighbour.holds_gauge) {
-                return Err(gauge.node.error("this gauge lies inside a solid"));
-            }
-            let first = gauges.neighbours.len();
-            gauges.places.push(first..first + around.len());
-            gauges.neighbours.extend(around);
-        }
-        Ok(gauges)
-    }
-
-    /// The present row of a `solver` of this case, whose [`gauges`](Self::gauges) these are.
-    #[doc(hidden)]
-    pub fn history_row(&self, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
-        let time = solver.progress().time;
-        let mut row = vec![time];
-        let totals = solver.totals();
-        row.extend(self.total_rows().map(|row| totals[row]));
-        if gauges.neighbours.is_empty() {
-            return row;
-        }
-        let cells = Vec::from_iter(gauges.neighbours.iter().map(|near| near.cell));
-        let states = self.states_in(&cells, solver);
-        let places = cells.iter().zip(&gauges.fields);
-        let places =
-            places.map(|(&cell, fields)| (self.centre_in_files(cell), fields.iter().copied()));
-        let derived = self.derive(places, states.view().into_dyn(), time);
-        let derived = derived.expect("placing the gauges found the fields");
-        for places in &gauges.places {
-            let read = self.places_to_read(gauges, places.clone(), states.row(0));
-            let weight = |k: usize| gauges.neighbours[k].weight;
-            let total: f64 = read.iter().map(|&k| weight(k)).sum();
-            let derived = derived.outer_iter().take(self.output.derived.names.len());
-            row.extend(states.outer_iter().chain(derived).map(|values| {
-                // Differences keep a uniform state to the bit, which the sum of the weights may not.
-                let first = values[read[0]];
-                read[1..]
-                    .iter()
-                    .fold(first, |sum, &k| sum + weight(k) / total * (values[k] - first))
-            }));
-        }
-        row
-    }
-
     /// Those of a gauge's `places` that no shore parts from it. Only shallow water has one, and its first
     /// variable is the `depth`.
     fn places_to_read(
@@ -131,13 +61,6 @@ impl Case {
         };
         let is_read = on_side_of_gauge(&Vec::from_iter(places.clone().map(column)));
         places.zip(is_read).filter_map(|(k, is_read)| is_read.then_some(k)).collect()
-    }
-
-    /// The rows of the totals that are reported: all but the cleaning potential of MHD, which is not
-    /// conserved.
-    #[doc(hidden)]
-    pub fn total_rows(&self) -> impl Iterator<Item = usize> {
-        self.variables.places().map(|(row, _)| row)
     }
 
     /// The variables of files in these `cells`, as `[variable, cell]`.
@@ -169,6 +92,75 @@ impl Case {
     }
 }
 
+/// The names of the values in a [`history_row`].
+pub fn history_columns(case: &Case) -> Vec<String> {
+    let totals = total_rows(case).map(|row| case.system.conserved_variables()[row].clone());
+    let readings = case.output.gauges.iter().flat_map(|gauge| {
+        let variables = case.variables().iter().chain(&case.output.derived.names);
+        variables.map(|variable| format!("{}.{variable}", gauge.name))
+    });
+    ["time".to_owned()].into_iter().chain(totals).chain(readings).collect()
+}
+
+/// Finds the cells around each gauge.
+///
+/// # Errors
+/// If one lies inside a solid, or a table of `[fields]` cannot be read.
+pub fn place_gauges(case: &Case) -> Result<Gauges, CaseError> {
+    let mut gauges = Gauges { neighbours: Vec::new(), fields: Vec::new(), places: Vec::new() };
+    for gauge in &case.output.gauges {
+        case.fields.values()?;
+        let around = case.cells_around(gauge);
+        let fields = case.fields.collect(&Vec::from_iter(around.iter().map(|near| near.cell)));
+        let around = around.into_iter().zip(fields.axis_iter(Axis(1)).map(|cell| cell.to_vec()));
+        let (around, fields): (Vec<_>, Vec<_>) =
+            around.filter(|(_, fields)| !case.fields.mark_solid(fields)).unzip();
+        gauges.fields.extend(fields);
+        if !around.iter().any(|neighbour| neighbour.holds_gauge) {
+            return Err(gauge.node.error("this gauge lies inside a solid"));
+        }
+        let first = gauges.neighbours.len();
+        gauges.places.push(first..first + around.len());
+        gauges.neighbours.extend(around);
+    }
+    Ok(gauges)
+}
+
+/// The present row of a `solver` of the `case`, whose `gauges` these are.
+pub fn history_row(case: &Case, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
+    let time = solver.progress().time;
+    let mut row = vec![time];
+    let totals = solver.totals();
+    row.extend(total_rows(case).map(|row| totals[row]));
+    if gauges.neighbours.is_empty() {
+        return row;
+    }
+    let cells = Vec::from_iter(gauges.neighbours.iter().map(|near| near.cell));
+    let states = case.states_in(&cells, solver);
+    let places = cells.iter().zip(&gauges.fields);
+    let places = places.map(|(&cell, fields)| (case.centre_in_files(cell), fields.iter().copied()));
+    let derived = case.derive(places, states.view().into_dyn(), time);
+    let derived = derived.expect("placing the gauges found the fields");
+    for places in &gauges.places {
+        let read = case.places_to_read(gauges, places.clone(), states.row(0));
+        let weight = |k: usize| gauges.neighbours[k].weight;
+        let total: f64 = read.iter().map(|&k| weight(k)).sum();
+        let derived = derived.outer_iter().take(case.output.derived.names.len());
+        row.extend(states.outer_iter().chain(derived).map(|values| {
+            // Differences keep a uniform state to the bit, which the sum of the weights may not.
+            let first = values[read[0]];
+            read[1..].iter().fold(first, |sum, &k| sum + weight(k) / total * (values[k] - first))
+        }));
+    }
+    row
+}
+
+/// The rows of the totals that are reported: all but the cleaning potential of MHD, which is not
+/// conserved.
+pub fn total_rows(case: &Case) -> impl Iterator<Item = usize> {
+    case.variables.places().map(|(row, _)| row)
+}
+
 /// The one or two cells between whose centres `at` lies. Beyond the last centre that cell stands alone,
 /// unless the axis is periodic.
 fn neighbours(extent: &Extent, at: f64, is_periodic: bool) -> Vec<Neighbour> {
@@ -195,8 +187,8 @@ mod tests {
                     time.end = 1\noutput.history = 'h.csv'";
         let case = Case::from_toml(text, &[&format!("output.gauges.a={point}")])?;
         let solver = case.solver(None)?;
-        let row = case.history_row(&case.gauges()?, &solver);
-        assert_eq!(row.len(), case.history_columns().len());
+        let row = history_row(&case, &place_gauges(&case)?, &solver);
+        assert_eq!(row.len(), history_columns(&case).len());
         Ok(row[5])
     }
 

@@ -31,6 +31,8 @@ mod exact;
 mod file_kind;
 mod flat;
 mod history;
+#[doc(hidden)]
+pub mod internal;
 mod load;
 mod memory;
 mod model;
@@ -51,18 +53,10 @@ pub use case::Case;
 pub use check::{SpeedCheck, SpeedFault};
 pub use choices::{Choice, choices};
 pub use divergence::Divergence;
-#[doc(hidden)]
-pub use document::{Label, Setting};
 pub use error::{CaseError, CaseErrorKind};
 pub use exact::Exact;
-#[doc(hidden)]
-pub use history::Gauges;
 pub use no_exact::NoExact;
 pub use norms::Norms;
-#[doc(hidden)]
-pub use pairs::Pairs;
-#[doc(hidden)]
-pub use raster::NoData;
 pub use sections::schedule::{Checkpoints, Schedule};
 #[doc(hidden)]
 pub use sharing::{share_among, sharing_ranks};

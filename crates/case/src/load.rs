@@ -24,29 +24,6 @@ impl Case {
         Self::find(name.as_ref(), overrides)
     }
 
-    /// The same with `overrides` as dotted keys and their values.
-    ///
-    /// # Errors
-    /// As [`load`](Self::load).
-    #[doc(hidden)]
-    pub fn load_with(name: &Path, overrides: &[(String, Setting)]) -> Result<Self, CaseError> {
-        Self::find(name, overrides)
-    }
-
-    /// Reads a table shaped like a case file, with `overrides` as for [`load_with`](Self::load_with).
-    ///
-    /// # Errors
-    /// If the case is invalid.
-    #[doc(hidden)]
-    pub fn from_setting(
-        table: &Setting,
-        overrides: &[(String, Setting)],
-    ) -> Result<Self, CaseError> {
-        let mut document = table.node(String::new(), &Origin::new("the case"));
-        document.apply(overrides)?;
-        Self::resolve(document, "case".to_owned(), PathBuf::new())
-    }
-
     fn find(path: &Path, overrides: &[impl Override]) -> Result<Self, CaseError> {
         let exists = path.try_exists().unwrap_or(true);
         match Bundled::named(&path.to_string_lossy()) {
@@ -113,24 +90,27 @@ impl Case {
         case.path.clone_from(&self.path);
         Ok(case)
     }
+}
 
-    /// The name of the bundled case, or that of the file without its extension.
-    #[doc(hidden)]
-    pub fn name(&self) -> &str {
-        &self.name
-    }
+/// [`Case::load`] with `overrides` as dotted keys and their values.
+///
+/// # Errors
+/// As [`Case::load`].
+pub fn load_with(name: &Path, overrides: &[(String, Setting)]) -> Result<Case, CaseError> {
+    Case::find(name, overrides)
+}
 
-    /// The case file, if the case is read from one.
-    #[doc(hidden)]
-    pub fn path(&self) -> Option<&Path> {
-        self.path.as_deref()
-    }
-
-    /// The tables and rasters of its fields.
-    #[doc(hidden)]
-    pub fn field_paths(&self) -> impl Iterator<Item = &Path> {
-        self.fields.tables().map(|table| &*table.path)
-    }
+/// Reads a table shaped like a case file, with `overrides` as for [`load_with`].
+///
+/// # Errors
+/// If the case is invalid.
+pub fn case_from_setting(
+    table: &Setting,
+    overrides: &[(String, Setting)],
+) -> Result<Case, CaseError> {
+    let mut document = table.node(String::new(), &Origin::new("the case"));
+    document.apply(overrides)?;
+    Case::resolve(document, "case".to_owned(), PathBuf::new())
 }
 
 fn check_size(bytes: usize, origin: &Origin) -> Result<(), CaseError> {

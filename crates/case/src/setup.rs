@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 use hllx_core::Axis;
 use hllx_core::general::Set;
 use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder, StateError};
-use ndarray::{ArrayD, ArrayViewD, CowArray, IxDyn, Slice};
+use ndarray::{ArrayD, CowArray, IxDyn, Slice};
 
 use crate::case::Case;
 use crate::document::{Node, blame};
@@ -18,38 +18,7 @@ impl Case {
     /// The settings of the solver, which lack only the initial data. They also lack any field whose
     /// values cannot be found, of which [`start`](Self::start) gives the cause.
     pub fn builder(&self) -> SolverBuilder {
-        self.builder_with(None)
-    }
-
-    /// The same, with `threads` as for [`solver`](Self::solver).
-    #[doc(hidden)]
-    pub fn builder_with(&self, threads: Option<NonZeroUsize>) -> SolverBuilder {
-        let cores = || {
-            let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
-            let sharing = self.part.ranks().map_or(1, |ranks| ranks.sharing_cores());
-            NonZeroUsize::new(cores / sharing).unwrap_or(NonZeroUsize::MIN)
-        };
-        self.fields.fetch_sides();
-        let mut builder = Solver::builder(self.system.clone(), self.part.clone())
-            .scheme(self.scheme)
-            .max_step(self.max_step.unwrap_or(f64::INFINITY))
-            .threads(threads.unwrap_or_else(cores).min(self.most_threads));
-        for (name, values) in self.fields.names().zip(self.fields.values().unwrap_or_default()) {
-            builder = builder.with_field(name, values.clone());
-        }
-        if self.fields.has_solid() {
-            let fields = self.fields.clone();
-            builder = builder.solid(move |point| fields.is_solid(fields.cell_at(point)));
-        }
-        if let Some(steady) = self.equilibrium.clone() {
-            let variables = self.variables.clone();
-            builder = builder.equilibrium_in(steady.set, move |points, states| {
-                steady.write(&variables, points, states)
-            });
-        }
-        Axis::ALL.into_iter().zip(&self.sides).fold(builder, |builder, (axis, [lower, upper])| {
-            builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
-        })
+        builder_with(self, None)
     }
 
     /// A solver at time 0, with at most this many `threads`; by default one for each core. It has
@@ -58,7 +27,7 @@ impl Case {
     /// # Errors
     /// As [`start`](Self::start).
     pub fn solver(&self, threads: Option<NonZeroUsize>) -> Result<Solver, CaseError> {
-        self.start(self.builder_with(threads))
+        self.start(builder_with(self, threads))
     }
 
     /// Gives the initial data to a [`builder`](Self::builder) whose settings may have been changed.
@@ -95,28 +64,6 @@ impl Case {
         };
         let mut solver = solver.map_err(|error| suspect(self.locate(error)))?;
         self.check_round_trip(&mut solver).map(|()| solver)
-    }
-
-    /// The values of the fields that come from tables or arrays, which a checkpoint must hold.
-    #[doc(hidden)]
-    pub fn tabulated_fields(&self) -> Vec<ArrayViewD<'_, f64>> {
-        self.fields.tabulated()
-    }
-
-    /// Takes the [`tabulated_fields`](Self::tabulated_fields) off the end of a `stored` array, in which they
-    /// follow so many `rows`. Then no table is read.
-    ///
-    /// # Errors
-    /// If the array has not the shape that this calls for.
-    #[doc(hidden)]
-    pub fn restore_fields(&self, stored: &mut ArrayD<f64>, rows: usize) -> Result<(), SetupError> {
-        let expected = self.part.shape(rows + self.fields.tabulated_count());
-        if stored.shape() != expected {
-            return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
-        }
-        self.fields.restore(&stored.slice_axis(ndarray::Axis(0), Slice::from(rows..)));
-        stored.slice_axis_inplace(ndarray::Axis(0), Slice::from(..rows));
-        Ok(())
     }
 
     /// A `state` in the solver's variables, followed by its other rows in `cell`.
@@ -254,4 +201,34 @@ impl Case {
     fn section(&self, key: &str) -> &Node {
         self.document.child(key).unwrap_or(&self.document)
     }
+}
+
+/// [`Case::builder`], with `threads` as for [`Case::solver`].
+pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder {
+    let cores = || {
+        let cores = std::thread::available_parallelism().map_or(1, NonZeroUsize::get);
+        let sharing = case.part.ranks().map_or(1, |ranks| ranks.sharing_cores());
+        NonZeroUsize::new(cores / sharing).unwrap_or(NonZeroUsize::MIN)
+    };
+    case.fields.fetch_sides();
+    let mut builder = Solver::builder(case.system.clone(), case.part.clone())
+        .scheme(case.scheme)
+        .max_step(case.max_step.unwrap_or(f64::INFINITY))
+        .threads(threads.unwrap_or_else(cores).min(case.most_threads));
+    for (name, values) in case.fields.names().zip(case.fields.values().unwrap_or_default()) {
+        builder = builder.with_field(name, values.clone());
+    }
+    if case.fields.has_solid() {
+        let fields = case.fields.clone();
+        builder = builder.solid(move |point| fields.is_solid(fields.cell_at(point)));
+    }
+    if let Some(steady) = case.equilibrium.clone() {
+        let variables = case.variables.clone();
+        builder = builder.equilibrium_in(steady.set, move |points, states| {
+            steady.write(&variables, points, states)
+        });
+    }
+    Axis::ALL.into_iter().zip(&case.sides).fold(builder, |builder, (axis, [lower, upper])| {
+        builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
+    })
 }

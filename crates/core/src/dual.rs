@@ -16,7 +16,6 @@ pub fn flux_derivative<M: Model<N>, const N: usize>(
 }
 
 /// The change in the primitive variables that goes with a small `change` in the `conserved` ones.
-#[doc(hidden)]
 #[inline(always)]
 pub fn primitive_change<T: Real, const N: usize>(
     model: &impl Model<N>,
@@ -38,7 +37,6 @@ pub(crate) fn quasilinear<T: Real, const N: usize>(
 
 /// `(∂f/∂W + B)(∂W/∂U)` at the `primitive` state, times a `change` in the conserved variables. The
 /// fields stay as they are.
-#[doc(hidden)]
 pub fn matrix_times<M: Model<N>, T: Real, const N: usize>(
     model: &M,
     primitive: [T; N],

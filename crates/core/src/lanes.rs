@@ -30,6 +30,12 @@ impl VectorWidth {
 }
 
 impl Chosen {
+    /// The instruction set of this `width`.
+    #[inline]
+    pub fn of(width: VectorWidth) -> Self {
+        width.0
+    }
+
     /// The numbers in a vector.
     pub fn lanes(self) -> usize {
         match self {
@@ -84,7 +90,7 @@ macro_rules! with_lanes {
         $crate::with_lanes!(@each $width, |$zero| $body, Baseline Avx2 Avx512)
     };
     (@each $width:expr, $kernel:expr, $($variant:ident)*) => {
-        match $width.chosen() {
+        match $crate::lanes::Chosen::of($width) {
             $($crate::lanes::Chosen::$variant(proof) => $crate::lanes::Lanes::enable(
                 proof,
                 #[inline(always)]

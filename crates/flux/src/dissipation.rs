@@ -19,7 +19,7 @@ impl Flux {
             let quadratic = 2.0 * weights.probe * weights.reach;
             2.0 * weights.jump + (weights.left - weights.right) * nu + quadratic * nu * nu
         };
-        Some(match self.method(&[]).ok()? {
+        Some(match Method::of(self, &[]).ok()? {
             Method::Polynomial(polynomial) => of(polynomial),
             Method::Musta1 => 0.25 + nu * nu - 0.25 * nu.powi(4),
             Method::Matrix(Matrix::Upwind { omega }) => omega * nu * nu + (1.0 - omega) * nu.abs(),

@@ -32,7 +32,7 @@ impl Flux {
         check_state(model, right).map_err(FluxError::Right)?;
         let (left, right) = model.resolve_cleaning(left, right);
         let sides = [Side::new(model, left), Side::new(model, right)];
-        let flux = match self.method(model.own_fluxes())? {
+        let flux = match Method::of(self, model.own_fluxes())? {
             Method::Polynomial(polynomial) => polynomial.between(model, &sides, dt_over_dx),
             Method::Musta1 => musta1(model, &sides, dt_over_dx),
             Method::Own(index) => model.own_flux(index, &sides[0], &sides[1]),

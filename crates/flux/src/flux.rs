@@ -83,14 +83,50 @@ pub enum Flux {
 }
 
 /// How a flux is computed.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub enum Method {
+    /// By weights that depend on the two speeds alone.
     Polynomial(Polynomial),
+    /// By FORCE, twice.
     Musta1,
+    /// By products with the flux Jacobian.
     Matrix(Matrix),
     /// The place among the model's own fluxes.
     Own(usize),
+}
+
+impl Method {
+    /// That of a `flux`, for a model with these `own_fluxes`.
+    ///
+    /// # Errors
+    /// If the model lacks this flux.
+    pub fn of(flux: Flux, own_fluxes: &[&'static str]) -> Result<Self, FluxError> {
+        let omega = flux.omega().map_or(0.0, Omega::get);
+        Ok(match flux {
+            Flux::LaxFriedrichs => Self::Polynomial(Polynomial::LaxFriedrichs),
+            Flux::Rusanov => Self::Polynomial(Polynomial::Rusanov),
+            Flux::Hll => Self::Polynomial(Polynomial::Hll),
+            Flux::HllOmega(_) => Self::Polynomial(Polynomial::HllOmega { omega }),
+            Flux::LaxWendroff => Self::Polynomial(Polynomial::LaxWendroff),
+            Flux::Force => Self::Polynomial(Polynomial::Force),
+            Flux::Musta1 => Self::Musta1,
+            Flux::Hllx(probe) | Flux::HllxOmega(_, probe) => match probe {
+                Probe::Local => Self::Polynomial(Polynomial::HllxLocal { omega }),
+                Probe::Step => Self::Polynomial(Polynomial::HllxStep { omega }),
+                Probe::FiniteDifference => Self::Matrix(Matrix::HllxDifferences { omega }),
+                Probe::Jacobian => Self::Matrix(Matrix::HllxJacobian { omega }),
+            },
+            Flux::Upwind | Flux::UpwindOmega(_) => Self::Matrix(Matrix::Upwind { omega }),
+            Flux::Own(name) => {
+                let index = own_fluxes.iter().position(|&own| own == name);
+                Self::Own(index.ok_or_else(|| {
+                    let all = Flux::all(own_fluxes, Omega::default(), Probe::default());
+                    let available = all.into_iter().map(Flux::name).collect();
+                    FluxError::Unavailable { name: name.to_owned(), available }
+                })?)
+            }
+        })
+    }
 }
 
 impl Flux {
@@ -142,31 +178,7 @@ impl Flux {
 
     #[doc(hidden)]
     pub fn method(self, own_fluxes: &[&'static str]) -> Result<Method, FluxError> {
-        let omega = self.omega().map_or(0.0, Omega::get);
-        Ok(match self {
-            Self::LaxFriedrichs => Method::Polynomial(Polynomial::LaxFriedrichs),
-            Self::Rusanov => Method::Polynomial(Polynomial::Rusanov),
-            Self::Hll => Method::Polynomial(Polynomial::Hll),
-            Self::HllOmega(_) => Method::Polynomial(Polynomial::HllOmega { omega }),
-            Self::LaxWendroff => Method::Polynomial(Polynomial::LaxWendroff),
-            Self::Force => Method::Polynomial(Polynomial::Force),
-            Self::Musta1 => Method::Musta1,
-            Self::Hllx(probe) | Self::HllxOmega(_, probe) => match probe {
-                Probe::Local => Method::Polynomial(Polynomial::HllxLocal { omega }),
-                Probe::Step => Method::Polynomial(Polynomial::HllxStep { omega }),
-                Probe::FiniteDifference => Method::Matrix(Matrix::HllxDifferences { omega }),
-                Probe::Jacobian => Method::Matrix(Matrix::HllxJacobian { omega }),
-            },
-            Self::Upwind | Self::UpwindOmega(_) => Method::Matrix(Matrix::Upwind { omega }),
-            Self::Own(name) => {
-                let index = own_fluxes.iter().position(|&own| own == name);
-                Method::Own(index.ok_or_else(|| {
-                    let all = Self::all(own_fluxes, Omega::default(), Probe::default());
-                    let available = all.into_iter().map(Self::name).collect();
-                    FluxError::Unavailable { name: name.to_owned(), available }
-                })?)
-            }
-        })
+        Method::of(self, own_fluxes)
     }
 }
 

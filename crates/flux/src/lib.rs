@@ -34,9 +34,7 @@ mod dissipation;
 mod error;
 mod face;
 mod flux;
-#[doc(hidden)]
 mod matrix;
-#[doc(hidden)]
 mod polynomial;
 
 pub use error::FluxError;

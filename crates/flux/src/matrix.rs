@@ -4,15 +4,29 @@ use hllx_core::Speeds;
 
 use crate::polynomial::{Fan, Polynomial};
 
+/// A flux that applies the Jacobian.
 #[derive(Clone, Copy, Debug)]
 pub enum Matrix {
-    Upwind { omega: f64 },
-    HllxDifferences { omega: f64 },
-    HllxJacobian { omega: f64 },
+    /// `|A|`, blended with Lax–Wendroff.
+    Upwind {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
+    /// HLLXω, with `A²ΔU` from finite differences.
+    HllxDifferences {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
+    /// HLLXω, with `A²ΔU` from exact products.
+    HllxJacobian {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
 }
 
 /// A conservation law of any size, on conserved states.
 pub trait Law {
+    /// The physical flux.
     fn flux(&self, state: &[f64]) -> Vec<f64>;
 
     /// The Jacobian at `state` times `direction`.
@@ -36,8 +50,11 @@ pub trait Law {
 /// One side of a face.
 #[derive(Clone, Copy, Debug)]
 pub struct SliceSide<'a> {
+    /// The conserved state.
     pub conserved: &'a [f64],
+    /// Its physical flux.
     pub flux: &'a [f64],
+    /// The bounds on its wave speeds.
     pub speeds: Speeds,
 }
 

@@ -5,16 +5,34 @@
 
 use hllx_core::{Model, Real, Side, Speeds};
 
+/// A flux whose dissipation is a polynomial in the Jacobian.
 #[derive(Clone, Copy, Debug)]
 pub enum Polynomial {
+    /// `d(ν) = 1`.
     LaxFriedrichs,
+    /// `d(ν) = max |ν|`.
     Rusanov,
+    /// The chord of `|ν|`.
     Hll,
-    HllOmega { omega: f64 },
+    /// The chord of `ων² + (1 − ω)|ν|`.
+    HllOmega {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
+    /// `d(ν) = ν²`.
     LaxWendroff,
+    /// `d(ν) = (1 + ν²)/2`.
     Force,
-    HllxLocal { omega: f64 },
-    HllxStep { omega: f64 },
+    /// HLLXω, probed half the face's own crossing time ahead.
+    HllxLocal {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
+    /// HLLXω, probed half a time step ahead.
+    HllxStep {
+        /// The weight ω of Lax–Wendroff.
+        omega: f64,
+    },
 }
 
 /// `F = left·f_L + right·f_R − jump·ΔU + probe·f(Ū − reach·Δf)`.
@@ -23,10 +41,15 @@ pub enum Polynomial {
 /// ignore its downwind side exactly: no round-off from a full cell lands in an empty one.
 #[derive(Clone, Copy, Debug)]
 pub struct Weights<T> {
+    /// The weight of the flux on the left.
     pub left: T,
+    /// The weight of the flux on the right.
     pub right: T,
+    /// The weight of the jump in the state.
     pub jump: T,
+    /// The weight of the flux of the probed state.
     pub probe: T,
+    /// How far ahead that state lies, as a time over Δx.
     pub reach: T,
 }
 
@@ -164,6 +187,7 @@ impl Polynomial {
         !matches!(self, Self::LaxFriedrichs | Self::Rusanov | Self::Hll | Self::HllOmega { .. })
     }
 
+    /// The weights at a face whose waves lie between these `speeds`.
     #[inline(always)]
     pub fn weights<T: Real>(self, speeds: Speeds<T>, dt_over_dx: T) -> Weights<T> {
         self.faded_weights(speeds, dt_over_dx, speeds.min.constant(1.0))

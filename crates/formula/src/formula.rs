@@ -1,6 +1,6 @@
 //! One formula, evaluated a point at a time.
 
-use hllx_graph::{Graph, Node, Tape};
+use hllx_graph::{Graph, Tape};
 
 use crate::{FormulaError, limits, syntax};
 
@@ -61,12 +61,6 @@ impl Formula {
         let mut value = [0.0];
         self.tape.evaluate(point, &mut value);
         value[0]
-    }
-
-    /// Whether it uses the variable at this place.
-    #[doc(hidden)]
-    pub fn uses(&self, variable: usize) -> bool {
-        self.tape.nodes().contains(&Node::Input(variable))
     }
 
     /// The value, if the formula uses no variable.

@@ -27,6 +27,8 @@
 mod chain;
 mod error;
 mod formula;
+#[doc(hidden)]
+pub mod internal;
 mod limits;
 mod model;
 mod program;
@@ -35,9 +37,6 @@ mod syntax;
 
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;
-pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
 #[doc(hidden)]
-pub use {
-    chain::Chain,
-    model::{Returned, RoundTrip},
-};
+pub use model::RoundTrip;
+pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};

@@ -3,6 +3,7 @@
 use std::cell::Cell;
 
 use hllx_core::VectorWidth;
+use hllx_core::lanes::Chosen;
 use hllx_graph::Tape;
 use hllx_native::{Kernel, Target};
 use ndarray::{ArrayView2, ArrayViewMut2};
@@ -38,7 +39,7 @@ impl Program {
         let outputs =
             first.outer_iter_mut().chain(second.iter_mut().flat_map(|a| a.outer_iter_mut()));
         self.0.run(
-            Target::with_lanes(width.chosen().lanes()),
+            Target::with_lanes(Chosen::of(width).lanes()),
             inputs,
             &[],
             outputs.map(|row| row.into_slice().expect(CONTIGUOUS)),

@@ -93,7 +93,7 @@ fn compare<const I: usize, const O: usize>(name: &str, function: impl Fixed<I, O
     });
     let kernel = Kernel::new(Tape::record(I, |r, inputs| record(r, Recorded(function), inputs)));
     for width in VectorWidth::available() {
-        let native = match width.chosen() {
+        let native = match Chosen::of(width) {
             Chosen::Baseline(_) => Target::Neon,
             Chosen::Avx2(_) => Target::Avx2,
             Chosen::Avx512(_) => Target::Avx512,
@@ -132,7 +132,7 @@ fn compare<const I: usize, const O: usize>(name: &str, function: impl Fixed<I, O
 
 fn main() {
     let model = Mhd::new(5.0 / 3.0, 0.75).expect("these are valid");
-    let Ok(Method::Polynomial(flux)) = Flux::default().method(&[]) else {
+    let Ok(Method::Polynomial(flux)) = Method::of(Flux::default(), &[]) else {
         unreachable!("HLLXω is a polynomial");
     };
     compare("MHD flux and speeds", FluxAndSpeeds(model), &model);

@@ -28,8 +28,11 @@ mod error;
 mod extent;
 mod format;
 mod identity;
+#[doc(hidden)]
+pub mod internal;
 mod json;
 mod npz;
+mod numbered;
 mod series;
 mod snapshot;
 mod values;
@@ -40,13 +43,6 @@ pub use checkpoint::{Checkpoint, read_checkpoint, write_checkpoint};
 pub use error::{CheckpointError, CheckpointFault, SnapshotError, UnknownFormat, WriteError};
 pub use extent::Extent;
 pub use format::Format;
-pub use series::{Series, numbered_path};
+pub use numbered::numbered_path;
+pub use series::Series;
 pub use snapshot::Snapshot;
-#[doc(hidden)]
-pub use {
-    atomic::{directory_of, is_stream, open_stream},
-    checkpoint::{amend_header, read_checkpoint_part, write_fetched_checkpoint},
-    csv::{csv_header, push_csv_row},
-    identity::Identity,
-    values::Fetch,
-};

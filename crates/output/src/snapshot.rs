@@ -50,44 +50,6 @@ impl<'a> Snapshot<'a> {
         Ok(Self { contents: Contents { values, ..blank } })
     }
 
-    /// Describes fields that are fetched a piece at a time while they are written. Those after the `primary`
-    /// ones are [derived](Self::with_derived).
-    ///
-    /// # Errors
-    ///
-    /// As [`new`](Self::new).
-    #[doc(hidden)]
-    pub fn fetched(
-        time: f64,
-        extents: &[Extent],
-        (names, primary): (&[impl AsRef<str>], usize),
-        fetch: Fetch<'a>,
-    ) -> Result<Self, SnapshotError> {
-        let cells = extents.iter().map(|extent| extent.cells).product();
-        let values =
-            (0..names.len()).map(|field| Values::Fetched { fetch, field, cells }).collect();
-        Ok(Self { contents: Contents { values, primary, ..blank(time, extents, names)? } })
-    }
-
-    /// Appends fields that lie in another array. [`Format::Json`] writes `null` for those of their
-    /// values that are not finite, so the caller must report them.
-    ///
-    /// # Errors
-    ///
-    /// As [`new`](Self::new).
-    #[doc(hidden)]
-    pub fn with_derived<D: Dimension>(
-        mut self,
-        names: &[impl AsRef<str>],
-        values: ArrayView<'a, f64, D>,
-    ) -> Result<Self, SnapshotError> {
-        let contents = &mut self.contents;
-        let derived = Self::new(contents.time, &contents.extents, names, values)?.contents;
-        contents.names.extend(derived.names);
-        contents.values.extend(derived.values);
-        check_names(&contents.names, &[]).map(|()| self)
-    }
-
     /// Attaches the resolved case, which [`Format::Json`] records.
     ///
     /// # Errors
@@ -138,6 +100,41 @@ impl<'a> Snapshot<'a> {
     pub(crate) fn time(&self) -> f64 {
         self.contents.time
     }
+}
+
+/// Describes fields that are fetched a piece at a time while they are written. Those after the `primary`
+/// ones are [derived](with_derived).
+///
+/// # Errors
+///
+/// As [`Snapshot::new`].
+pub fn fetched_snapshot<'a>(
+    time: f64,
+    extents: &[Extent],
+    (names, primary): (&[impl AsRef<str>], usize),
+    fetch: Fetch<'a>,
+) -> Result<Snapshot<'a>, SnapshotError> {
+    let cells = extents.iter().map(|extent| extent.cells).product();
+    let values = (0..names.len()).map(|field| Values::Fetched { fetch, field, cells }).collect();
+    Ok(Snapshot { contents: Contents { values, primary, ..blank(time, extents, names)? } })
+}
+
+/// Appends fields that lie in another array. [`Format::Json`] writes `null` for those of their
+/// values that are not finite, so the caller must report them.
+///
+/// # Errors
+///
+/// As [`Snapshot::new`].
+pub fn with_derived<'a, D: Dimension>(
+    mut snapshot: Snapshot<'a>,
+    names: &[impl AsRef<str>],
+    values: ArrayView<'a, f64, D>,
+) -> Result<Snapshot<'a>, SnapshotError> {
+    let contents = &mut snapshot.contents;
+    let derived = Snapshot::new(contents.time, &contents.extents, names, values)?.contents;
+    contents.names.extend(derived.names);
+    contents.values.extend(derived.values);
+    check_names(&contents.names, &[]).map(|()| snapshot)
 }
 
 /// Checked contents that still lack their values.

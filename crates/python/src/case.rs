@@ -2,8 +2,10 @@
 
 use std::path::PathBuf;
 
+use hllx::case::internal::{case_from_setting, load_with, restore_fields, tabulated_fields};
 use hllx::ndarray::{ArrayD, Axis};
-use hllx::run::{Frame, InUse, PlotStyle, Source, column_names};
+use hllx::run::PlotStyle;
+use hllx::run::internal::{Frame, InUse, Source, column_names};
 use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -28,7 +30,7 @@ impl From<hllx::Case> for Case {
 #[pyfunction]
 pub(crate) fn load_case(name: PathBuf, overrides: &Bound<'_, PyDict>) -> PyResult<Case> {
     let (py, overrides) = (overrides.py(), entries(overrides)?);
-    quietly(py, || Ok(hllx::Case::load_with(&name, &overrides)?.into()))
+    quietly(py, || Ok(load_with(&name, &overrides)?.into()))
 }
 
 #[pyfunction]
@@ -37,7 +39,7 @@ pub(crate) fn case_from_table(
     overrides: &Bound<'_, PyDict>,
 ) -> PyResult<Case> {
     let (py, table, overrides) = (table.py(), setting(table)?, entries(overrides)?);
-    quietly(py, || Ok(hllx::Case::from_setting(&table, &overrides)?.into()))
+    quietly(py, || Ok(case_from_setting(&table, &overrides)?.into()))
 }
 
 /// The variables of a result, their time, whether they are exact, and whether compound.
@@ -63,7 +65,7 @@ impl Case {
             let case: hllx::Case = serde_json::from_str(description).map_err(damaged)?;
             // An exact solution may have had no need to read them.
             if !tabulated.is_empty() {
-                case.restore_fields(&mut tabulated, 0).map_err(damaged)?;
+                restore_fields(&case, &mut tabulated, 0).map_err(damaged)?;
             }
             Ok(match in_use {
                 Some(files) => Self(case, serde_json::from_str(files).map_err(damaged)?),
@@ -76,7 +78,7 @@ impl Case {
         &self,
         py: Python<'py>,
     ) -> PyResult<(String, Bound<'py, PyArrayDyn<f64>>, String)> {
-        let fields = self.0.tabulated_fields();
+        let fields = tabulated_fields(&self.0);
         let mut tabulated = ArrayD::zeros(self.0.grid().shape(fields.len()));
         tabulated.axis_iter_mut(Axis(0)).zip(&fields).for_each(|(mut to, from)| to.assign(from));
         Ok((self.description()?, tabulated.into_pyarray(py), json(&self.1)?))

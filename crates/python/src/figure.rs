@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use hllx::run::{InUse, save_figure};
+use hllx::run::internal::{InUse, save_figure};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 

@@ -5,8 +5,10 @@ use std::path::PathBuf;
 use std::process;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
+use hllx::case::internal::leave_room;
 use hllx::ndarray::Axis;
-use hllx::run::{Job, Options, Steered};
+use hllx::run::internal::{Steered, forgo_saving_if_stopped};
+use hllx::run::{Job, Options};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -25,7 +27,8 @@ pub(crate) fn options(output: Option<PathBuf>, threads: Option<NonZeroUsize>) ->
 /// The case, if the memory holds a run of it beside the copy of its state that Python gets.
 fn with_room_for_result(Case(case, _): &Case) -> Result<hllx::Case, Failure> {
     let mut case = case.clone();
-    case.leave_room(case.variables().len() as f64, 0.0)?;
+    let values = case.variables().len() as f64;
+    leave_room(&mut case, values, 0.0)?;
     Ok(case)
 }
 
@@ -40,7 +43,7 @@ pub(crate) fn run(
         let options = options(output, threads);
         let mut job = Job::new(with_room_for_result(case)?, &options)?;
         if options.output.is_none() && job.case().checkpoints().is_none() {
-            job.forgo_saving_if_stopped();
+            forgo_saving_if_stopped(&mut job);
         }
         finish(job, relay)
     })

@@ -2,7 +2,8 @@
 
 use hllx::command::{exact_text, run_text};
 use hllx::ndarray::ArrayD;
-use hllx::run::{Error, Frame, Job, Options, Report, Source};
+use hllx::run::internal::{Frame, Source, files_in_use};
+use hllx::run::{Error, Job, Options, Report};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
 
@@ -48,7 +49,7 @@ impl Outcome {
     ) -> Result<Self, Failure> {
         let (fields, time) = (job.fields().into_owned(), report.summary.time);
         Ok(Self {
-            case: Case(job.case().clone(), job.files_in_use()),
+            case: Case(job.case().clone(), files_in_use(job)),
             time,
             is_exact: false,
             is_compound: false,

@@ -1,6 +1,6 @@
 //! A flux, and the exact solution, between arrays of states.
 
-use hllx::case::{Pairs, Setting};
+use hllx::case::internal::{Pairs, Setting};
 use hllx::ndarray::{Array3, s};
 use numpy::{PyReadonlyArray2, PyUntypedArrayMethods};
 use pyo3::exceptions::PyRuntimeError;

@@ -1,6 +1,6 @@
 //! Values from Python, after `_settings.py` and `_arrays.py` have made them plain.
 
-use hllx::case::{Label, NoData, Setting};
+use hllx::case::internal::{Label, NoData, Setting};
 use hllx::ndarray::ArrayD;
 use numpy::{IntoPyArray, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::{PyMemoryError, PyValueError};

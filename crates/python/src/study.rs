@@ -4,6 +4,7 @@ use std::num::NonZeroUsize;
 
 use hllx::command::{check_fault, check_text, compare_text, converge_text};
 use hllx::run::Reference;
+use hllx::run::internal::{comparison_figure, convergence_figure};
 use pyo3::prelude::*;
 
 use crate::case::Case;
@@ -44,7 +45,7 @@ pub(crate) fn compare(
             text: compare_text(&case.0, &found),
             faults: breakdowns.map(ToString::to_string).collect(),
             figure: (found.reference != Reference::Nothing)
-                .then(|| Figure(found.figure, case.1.clone())),
+                .then(|| Figure(comparison_figure(found), case.1.clone())),
         })
     })
 }
@@ -65,7 +66,7 @@ pub(crate) fn converge(
         Ok(Findings {
             report,
             text,
-            figure: Some(Figure(found.figure, case.1.clone())),
+            figure: Some(Figure(convergence_figure(found), case.1.clone())),
             faults: Vec::new(),
         })
     })

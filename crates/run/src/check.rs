@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use hllx_case::internal::{check_speeds_of, place_gauges};
 use hllx_case::{Case, SpeedCheck};
 use hllx_integrate::Scheme;
 use serde::Serialize;
@@ -39,8 +40,8 @@ pub fn check(
     let mut audience = Audience::new(&mut observer);
     audience.warn(case.warnings());
     let mut solver = case.solver(options.threads)?;
-    case.gauges()?;
-    let speeds = case.check_speeds_of(&mut solver)?;
+    place_gauges(case)?;
+    let speeds = check_speeds_of(case, &mut solver)?;
     let ok = speeds.iter().all(|check| check.fault.is_none());
     if ok {
         audience.before_run(case, &mut solver);

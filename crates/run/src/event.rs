@@ -4,6 +4,7 @@ use std::collections::HashSet;
 use std::ops::ControlFlow;
 
 use hllx_case::Case;
+use hllx_case::internal::notes;
 use hllx_integrate::{RunError, Solver};
 
 use crate::Error;
@@ -101,7 +102,7 @@ impl<'a> Audience<'a> {
     /// Says what there is to say before the first step.
     pub(crate) fn before_run(&mut self, case: &Case, solver: &mut Solver) {
         self.warn(case.warnings());
-        self.note(case.notes());
+        self.note(notes(case));
         self.note(solver.note().map(str::to_owned));
         self.note_interpreter();
         self.warn(case.data_warnings(solver));

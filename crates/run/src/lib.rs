@@ -42,6 +42,8 @@ mod exact;
 mod frame;
 mod held;
 mod history;
+#[doc(hidden)]
+pub mod internal;
 mod job;
 mod json;
 mod options;
@@ -49,25 +51,16 @@ mod pictures;
 mod results;
 mod stream;
 mod study;
-#[doc(hidden)]
-pub mod text;
+mod text;
 mod yardstick;
 
 pub use check::{CheckReport, check};
 pub use error::{Error, Saved};
 pub use event::Event;
 pub use exact::{ExactReport, exact};
-#[doc(hidden)]
-pub use frame::{Frame, Source, column_names};
-#[doc(hidden)]
-pub use held::save_figure;
-#[doc(hidden)]
-pub use job::{Follower, Steered};
 pub use job::{Job, Report, Summary};
 pub use options::Options;
 pub use pictures::PlotStyle;
-#[doc(hidden)]
-pub use results::InUse;
 pub use study::{
     Comparison, Convergence, Entry, Level, Measurement, Orders, Reference, compare, converge,
 };

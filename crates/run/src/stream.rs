@@ -21,7 +21,7 @@ pub(crate) fn is_stdout(path: &Path) -> bool {
 }
 
 pub(crate) fn is_stream(path: &Path) -> bool {
-    is_stdout(path) || hllx_output::is_stream(path)
+    is_stdout(path) || hllx_output::internal::is_stream(path)
 }
 
 /// Writes `contents` through another thread. If the observer asks to stop while that thread is
@@ -55,8 +55,11 @@ fn deliver(
     chunks: Receiver<Vec<u8>>,
     receipts: &Sender<io::Result<()>>,
 ) -> io::Result<()> {
-    let mut stream =
-        if is_stdout(path) { Box::new(io::stdout()) } else { hllx_output::open_stream(path)? };
+    let mut stream = if is_stdout(path) {
+        Box::new(io::stdout())
+    } else {
+        hllx_output::internal::open_stream(path)?
+    };
     for chunk in chunks {
         stream.write_all(&chunk).and_then(|()| stream.flush())?;
         let _ = receipts.send(Ok(()));

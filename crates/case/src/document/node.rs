@@ -1,5 +1,6 @@
 //! One value of the tree, and the types that it may be read as.
 
+use hllx_formula::internal::uses_variable;
 use hllx_formula::{Formula, ModelErrorKind};
 use ndarray::{ArcArray, IxDyn};
 
@@ -113,7 +114,8 @@ impl Node {
 
     /// Tests that a formula can use the `name` that this entry introduces.
     pub(crate) fn check_usable(&self, name: &str) -> Result<()> {
-        let is_usable = Formula::new(name, &[name], &[]).is_ok_and(|formula| formula.uses(0));
+        let is_usable =
+            Formula::new(name, &[name], &[]).is_ok_and(|formula| uses_variable(&formula, 0));
         if is_usable {
             Ok(())
         } else {

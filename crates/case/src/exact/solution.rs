@@ -129,7 +129,7 @@ impl Exact<'_> {
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
         let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
         let is_solid =
-            |cell| self.case.has_solid() && self.case.fields.is_solid(grid.in_whole(cell));
+            |cell| self.case.fields.has_solid() && self.case.fields.is_solid(grid.in_whole(cell));
         let sampled = self.sample(&grid, time, &shifts, |first, piece| {
             let cells = piece.columns().into_iter().zip(first..);
             for (exact, cell) in cells.filter(|&(_, cell)| !is_solid(cell)) {

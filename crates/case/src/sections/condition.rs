@@ -2,7 +2,8 @@
 
 use hllx_core::Axis;
 use hllx_core::general::Set;
-use hllx_formula::{Chain, Formula};
+use hllx_formula::Formula;
+use hllx_formula::internal::Chain;
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::{Value as Json, json};
 

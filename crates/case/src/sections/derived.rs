@@ -1,7 +1,7 @@
 //! `output.derived`: further columns of a result, as formulas.
 
 use hllx_core::general::Set;
-use hllx_formula::Chain;
+use hllx_formula::internal::Chain;
 use serde_json::Value as Json;
 
 use super::fields::SOLID;

@@ -5,7 +5,7 @@ use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use hllx_core::Requirement;
-use hllx_formula::Chain;
+use hllx_formula::internal::Chain;
 use hllx_integrate::{Fringe, Grid, SetupError};
 use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};

@@ -1,7 +1,7 @@
 //! A state as a formula, or an array, for each variable.
 
 use hllx_core::general::Set;
-use hllx_formula::Chain;
+use hllx_formula::internal::Chain;
 use hllx_integrate::Grid;
 use ndarray::{Array2, Axis, Slice};
 use serde_json::{Value as Json, json};

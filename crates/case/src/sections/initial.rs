@@ -2,6 +2,7 @@
 
 use std::path::Path;
 
+use hllx_formula::internal::uses_variable;
 use serde_json::{Value as Json, json};
 
 use super::array::CellArray;
@@ -135,7 +136,7 @@ fn jump_as_formulas(section: &Section<'_>, scope: &Scope<'_>, split: f64) -> Res
         let mut text = |node: Option<&Node>, side: &Section<'_>| {
             let Some(node) = node else { return Ok("0".to_owned()) };
             let formula = compile(node, &fields, scope.constants)?;
-            names_field |= (0..fields.len()).any(|field| formula.uses(field));
+            names_field |= (0..fields.len()).any(|field| uses_variable(&formula, field));
             let is_surface = variables.has_surface
                 && side.get(SURFACE).is_some_and(|given| std::ptr::eq(given, node));
             node.formula()

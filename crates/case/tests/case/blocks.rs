@@ -2,7 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use hllx_case::{Case, Setting};
+use hllx_case::Case;
+use hllx_case::internal::{Setting, builder_with, load_with};
 use hllx_formula::Formula;
 use ndarray::Array1;
 
@@ -27,7 +28,7 @@ fn averages_have_the_bits_of_a_function_of_one_point() {
     ] {
         let defined = format!("initial.define.d={DENSITY}");
         let case = gas(&[grid, &[&defined, "initial.rho=d", "initial.vx=d/4"]].concat());
-        let expected = case.builder_with(NonZeroUsize::new(1)).averages(|point, state| {
+        let expected = builder_with(&case, NonZeroUsize::new(1)).averages(|point, state| {
             let density = density.evaluate(&point);
             state[..2].copy_from_slice(&[density, density / 4.0]);
             state[state.len() - 1] = 1.0;
@@ -47,7 +48,7 @@ fn arrays_mix_with_formulas_and_with_constants() {
             ("initial.vx", Setting::Text(velocity.to_owned())),
         ];
         let settings = settings.map(|(key, value)| (key.to_owned(), value));
-        let case = Case::load_with("density-wave".as_ref(), &settings).unwrap();
+        let case = load_with("density-wave".as_ref(), &settings).unwrap();
         let solver = case.solver(None).unwrap();
         let (state, centres) = (solver.conserved(), solver.grid().extents()[0].centres());
         for cell in 0..601 {

@@ -1,5 +1,6 @@
 //! No case file, override or table makes the reader panic.
 
+use hllx_case::internal::check_speeds_of;
 use hllx_case::{Bundled, Case, CaseError};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
@@ -34,7 +35,7 @@ fn exercise(case: Result<Case, CaseError>) {
     assert_eq!(stored.grid(), case.grid());
     let _ = case.warnings();
     if let Ok(mut solver) = case.solver(None) {
-        let _ = (case.check_speeds_of(&mut solver), solver.step_towards(case.end_time()));
+        let _ = (check_speeds_of(&case, &mut solver), solver.step_towards(case.end_time()));
         assert_eq!(case.fields(&mut solver).shape(), case.grid().shape(case.variables().len()));
         let _ = (case.divergence(&solver), case.exact().map(|exact| exact.errors(&mut solver)));
     }

@@ -1,5 +1,6 @@
 //! Valid cases: defaults, spellings, overrides and the serialised form.
 
+use hllx_case::internal::check_speeds_of;
 use hllx_case::{Bundled, Case};
 use serde_json::json;
 
@@ -12,7 +13,7 @@ fn every_bundled_case_is_sound_and_survives_serialisation() {
         assert_eq!(case.warnings(), [""; 0]);
         let checks = case.check_speeds().unwrap();
         assert!(checks.iter().all(|check| check.fault.is_none()));
-        assert_eq!(case.check_speeds_of(&mut case.solver(None).unwrap()), Ok(checks));
+        assert_eq!(check_speeds_of(&case, &mut case.solver(None).unwrap()), Ok(checks));
 
         let copy: Case = serde_json::from_str(&serde_json::to_string(&case).unwrap()).unwrap();
         assert_eq!(json!(copy), json!(case));

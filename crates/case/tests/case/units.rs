@@ -1,6 +1,7 @@
 //! Custom models in any units: right formulas are accepted, and wrong ones refused.
 
-use hllx_case::{Case, CaseError, Pairs, Setting};
+use hllx_case::internal::{Pairs, Setting};
+use hllx_case::{Case, CaseError};
 
 use crate::assert_mentions;
 

@@ -118,22 +118,13 @@ impl FormulaModelBuilder {
     /// # Errors
     /// The first fault found, with the entry that has it.
     pub fn build(self) -> Result<FormulaModel, ModelError> {
-        let (model, round_trip) = self.build_for_data()?;
+        let (model, round_trip) = build_for_data(self)?;
         round_trip.map_or(Ok(()), |round_trip| round_trip.check(&[])).map(|()| model)
     }
 
-    /// The same for a caller that has data, and will test at their scales that any formulas for the two
-    /// sets of variables invert each other.
-    ///
-    /// # Errors
-    /// As [`build`](Self::build).
     #[doc(hidden)]
     pub fn build_for_data(self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
-        let count = self.variables.len();
-        if !(1..=FormulaModel::MAX_VARIABLES).contains(&count) {
-            return Err(ModelErrorKind::VariableCount(count).in_whole(Key::Variables));
-        }
-        self.assemble()
+        build_for_data(self)
     }
 
     fn list(mut self, key: Key, entries: impl IntoIterator<Item: Into<String>>) -> Self {
@@ -171,4 +162,19 @@ impl FormulaModelBuilder {
         }
         Ok(Some(odd))
     }
+}
+
+/// Builds a model for a caller that has data, and will test at their scales that any formulas for the two
+/// sets of variables invert each other.
+///
+/// # Errors
+/// As [`FormulaModelBuilder::build`].
+pub fn build_for_data(
+    builder: FormulaModelBuilder,
+) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
+    let count = builder.variables.len();
+    if !(1..=FormulaModel::MAX_VARIABLES).contains(&count) {
+        return Err(ModelErrorKind::VariableCount(count).in_whole(Key::Variables));
+    }
+    builder.assemble()
 }

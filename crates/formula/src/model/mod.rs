@@ -25,7 +25,7 @@ use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violatio
 use hllx_graph::Tape;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-pub use builder::FormulaModelBuilder;
+pub use builder::{FormulaModelBuilder, build_for_data};
 pub use error::{Key, ModelError, ModelErrorKind};
 pub use round_trip::{Returned, RoundTrip};
 

@@ -29,7 +29,6 @@ const ROUGH: f64 = 1e-4;
 const MARGIN: f64 = 8.0;
 
 /// The formulas that lead from each set of variables to the other and back.
-#[doc(hidden)]
 #[derive(Clone, Debug)]
 pub struct RoundTrip {
     to_conserved: Tape,
@@ -44,7 +43,6 @@ pub struct RoundTrip {
 }
 
 /// A variable that has been converted to the other set and back.
-#[doc(hidden)]
 #[derive(Clone, Copy, Debug)]
 pub struct Returned {
     /// What it has become.

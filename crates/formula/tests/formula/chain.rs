@@ -1,6 +1,7 @@
 //! Chains of formulas against the same formulas taken one by one.
 
-use hllx_formula::{Chain, Formula};
+use hllx_formula::Formula;
+use hllx_formula::internal::Chain;
 use ndarray::{Array2, array};
 
 use crate::bits;

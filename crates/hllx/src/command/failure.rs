@@ -4,7 +4,7 @@ use std::io::ErrorKind;
 use std::path::Path;
 
 use crate::case::CaseError;
-use crate::run::text::rounded;
+use crate::run::internal::rounded;
 use crate::run::{Error, Saved};
 
 pub(crate) type Outcome<T = ()> = Result<T, Failure>;

@@ -6,7 +6,8 @@ use crate::case::sharing_ranks;
 use crate::command::failure::{Failure, Outcome, how_to_resume};
 use crate::command::signals::Signals;
 use crate::command::{progress, report, terminal};
-use crate::run::{Error, Event, Follower, Job};
+use crate::run::internal::Follower;
+use crate::run::{Error, Event, Job};
 
 fn catch_signals() -> Outcome<Signals> {
     Signals::catch().map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))

@@ -2,7 +2,7 @@
 
 use crate::command::terminal::{printable, row, small, table};
 use crate::run::Report;
-use crate::run::text::{cells, rounded};
+use crate::run::internal::{cells, rounded};
 use crate::{Boundary, Case, Scheme};
 
 /// The title, and a line that names the model, the grid and the scheme.

@@ -142,7 +142,8 @@ fn a_reader_never_meets_a_half_written_checkpoint() {
 fn an_amended_header_keeps_the_values_and_hides_no_damage() {
     let directory = tempfile::tempdir().unwrap();
     let (path, values) = (directory.path().join("c"), ndarray::array![[0.1, -0.0], [3.0, 1e-310]]);
-    let amend = || hllx_output::amend_header(&path, |header: &mut String| header.push('!'));
+    let amend =
+        || hllx_output::internal::amend_header(&path, |header: &mut String| header.push('!'));
     write_checkpoint(&path, &"a".to_owned(), values.view()).unwrap();
     amend().unwrap();
     let read = read_checkpoint::<String>(&path).unwrap();

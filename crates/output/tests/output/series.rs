@@ -1,14 +1,18 @@
 use std::fs;
 use std::path::Path;
 
+use hllx_output::internal::NumberedFiles;
 use hllx_output::{Extent, Series, Snapshot, numbered_path};
 
 use crate::names_in;
 
-fn write(series: &mut Series, time: f64) {
-    let values = ndarray::array![[time]];
+fn snapshot(time: f64, value: &[f64; 1]) -> Snapshot<'_> {
     let x = Extent { lower: 0.0, upper: 1.0, cells: 1 };
-    series.write(&Snapshot::new(time, &[x], &["u"], values.view()).unwrap()).unwrap();
+    Snapshot::new(time, &[x], &["u"], ndarray::aview2(std::slice::from_ref(value))).unwrap()
+}
+
+fn write(series: &mut Series, time: f64) {
+    series.write(&snapshot(time, &[time])).unwrap();
 }
 
 #[test]
@@ -73,9 +77,9 @@ fn a_later_member_does_not_rewrite_the_collection() {
 fn a_collection_lists_no_missing_file() {
     let directory = tempfile::tempdir().unwrap();
     let path = directory.path().join("a.pvd");
-    let mut series = Series::new(&path).unwrap().after(&[0.0]);
-    series.list([(0, 0.0)].into());
-    write(&mut series, 0.5);
+    let mut files = NumberedFiles::new(&path).unwrap();
+    files.list([(0, 0.0)].into());
+    files.write_member(1, &snapshot(0.5, &[0.5])).unwrap();
     let collection = fs::read_to_string(path).unwrap();
     assert!(collection.contains("a-0001.vti") && !collection.contains("a-0000.vti"));
 }

@@ -7,9 +7,10 @@ use std::fs::File;
 use std::path::{self, Path, PathBuf};
 use std::sync::Arc;
 
-use hllx_case::{Case, Gauges};
+use hllx_case::Case;
+use hllx_case::internal::{Gauges, history_columns, history_row, place_gauges};
 use hllx_integrate::Solver;
-use hllx_output::{csv_header, push_csv_row};
+use hllx_output::internal::{csv_header, push_csv_row};
 
 use self::log::Contents;
 pub(crate) use self::plan::{Bookmark, Plan};
@@ -38,13 +39,13 @@ pub(crate) struct History {
 impl History {
     /// A history up to the present state of the `solver`.
     pub(crate) fn new(plan: Plan, case: &Case, solver: &Solver) -> Result<Self> {
-        let (Plan { path, earlier, copy, warning }, columns) = (plan, case.history_columns());
+        let (Plan { path, earlier, copy, warning }, columns) = (plan, history_columns(case));
         let (header, begins) = (csv_header(columns.iter().map(String::as_str)), earlier.is_none());
         Order::Gauges.give(case.part());
         let mut history = Self {
             place: live_history(path::absolute(&path).map_err(|cause| Error::write(&path, cause))?),
             path,
-            gauges: case.gauges()?,
+            gauges: place_gauges(case)?,
             contents: earlier.unwrap_or_default(),
             file: None,
             copy,
@@ -69,7 +70,7 @@ impl History {
 
     /// Adds the row of the present state, for the next [`write`](Self::write).
     pub(crate) fn record(&mut self, case: &Case, solver: &Solver) {
-        let row = case.history_row(&self.gauges, solver);
+        let row = history_row(case, &self.gauges, solver);
         for (watched, value) in self.watched.iter_mut().zip(&row) {
             if let Some(name) = watched.take_if(|_| !value.is_finite()) {
                 let time = rounded(solver.progress().time, 6);

@@ -3,7 +3,9 @@
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
-use hllx_output::{Format, Identity};
+use hllx_case::internal::history_columns;
+use hllx_output::Format;
+use hllx_output::internal::Identity;
 use serde::{Deserialize, Serialize};
 
 use super::log::Contents;
@@ -53,7 +55,7 @@ impl Plan {
         let home =
             homes.into_iter().flatten().find(|file| contents.are_in(file)).map(Path::to_owned);
         let is_own = home.as_ref().is_some_and(|home| Identity::of(home) == Identity::of(&path));
-        let has_same_columns = saved.history_columns() == case.history_columns();
+        let has_same_columns = history_columns(saved) == history_columns(case);
 
         if is_own && !has_same_columns {
             let reason = "its columns would change; give `output.history` another name";

@@ -4,7 +4,8 @@ use std::convert::Infallible;
 use std::ops::ControlFlow;
 use std::path::Path;
 
-use hllx_case::{Case, Gauges};
+use hllx_case::Case;
+use hllx_case::internal::{Gauges, history_row, place_gauges};
 use hllx_integrate::Solver;
 use ndarray::ArrayViewD;
 
@@ -62,10 +63,10 @@ impl Follower {
         let (audience, mut next) = (&mut Audience::new(&mut deaf), None);
         loop {
             let record =
-                |solver: &Solver| drop(gauges.as_ref().map(|g| case.history_row(g, solver)));
+                |solver: &Solver| drop(gauges.as_ref().map(|g| history_row(&case, g, solver)));
             match next.take().unwrap_or_else(|| Order::take(case.part())) {
                 Order::Totals => drop(Totals::of(&solver)),
-                Order::Gauges => gauges = Some(case.gauges()?),
+                Order::Gauges => gauges = Some(place_gauges(&case)?),
                 Order::HistoryRow => record(&solver),
                 Order::BeforeRun => audience.before_run(&case, &mut solver),
                 Order::Step { goal } => {

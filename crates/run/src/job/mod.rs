@@ -15,6 +15,7 @@ use std::ops::ControlFlow;
 use std::time::Instant;
 
 use hllx_case::Case;
+use hllx_case::internal::case_name;
 use hllx_integrate::{RunError, Solver};
 use ndarray::{ArrayD, CowArray, IxDyn};
 
@@ -59,7 +60,7 @@ impl Job {
     pub fn new(case: Case, options: &Options) -> Result<Self, Error> {
         let saver = match case.checkpoints().and_then(|checkpoints| checkpoints.file.as_ref()) {
             Some(file) => Saver::named(file.into()),
-            None => Saver::by_default(case.name(), options.output.as_deref()),
+            None => Saver::by_default(case_name(&case), options.output.as_deref()),
         };
         let claims = Claims::of_inputs(&case);
         let destinations = [&options.output, &options.plot].map(Destination::named);
@@ -137,23 +138,9 @@ impl Job {
         Ok(case.derived_fields(case.fields(&mut self.solver).view(), time)?)
     }
 
-    /// Its inputs, its history and its checkpoint, which no other write may replace.
-    #[doc(hidden)]
-    pub fn files_in_use(&self) -> InUse {
-        let inputs = self.header.inputs.clone().unwrap_or_default();
-        let with_history = inputs.with(self.history.as_ref().map(History::place), Role::History);
-        with_history.with(self.saver.own_file(), Role::Checkpoint)
-    }
-
     /// Whether the result goes to standard output, where nothing else should then be printed.
     pub fn takes_stdout(&self) -> bool {
         self.header.request.output.as_deref().is_some_and(is_stdout)
-    }
-
-    /// Makes a stop leave no checkpoint, for a caller that has asked for no file.
-    #[doc(hidden)]
-    pub fn forgo_saving_if_stopped(&mut self) {
-        self.is_saved_if_stopped = false;
     }
 
     /// Runs to the end, and writes the results and checkpoints that fall due on the way. A
@@ -339,9 +326,23 @@ impl Job {
         let places = self.results.places();
         if places.iter().any(Option::is_some) {
             // Without this the checkpoint is as good, but after a move `resume` asks for the names.
-            let _ = hllx_output::amend_header(&saved.file, |old: &mut Header| old.places = places);
+            let _ = hllx_output::internal::amend_header(&saved.file, |old: &mut Header| {
+                old.places = places
+            });
         }
     }
+}
+
+/// The inputs, the history and the checkpoint of a `job`, which no other write may replace.
+pub fn files_in_use(job: &Job) -> InUse {
+    let inputs = job.header.inputs.clone().unwrap_or_default();
+    let with_history = inputs.with(job.history.as_ref().map(History::place), Role::History);
+    with_history.with(job.saver.own_file(), Role::Checkpoint)
+}
+
+/// Makes a stop leave no checkpoint, for a caller that has asked for no file.
+pub fn forgo_saving_if_stopped(job: &mut Job) {
+    job.is_saved_if_stopped = false;
 }
 
 impl fmt::Debug for Job {

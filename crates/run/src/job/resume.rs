@@ -3,9 +3,11 @@
 use std::iter::once;
 use std::path::{Path, PathBuf};
 
+use hllx_case::internal::{builder_with, restore_fields};
 use hllx_case::{Case, sharing_ranks};
 use hllx_integrate::{Progress, Solver};
-use hllx_output::{Checkpoint, Identity, directory_of, read_checkpoint, read_checkpoint_part};
+use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
+use hllx_output::{Checkpoint, read_checkpoint};
 use ndarray::ArrayD;
 use serde_json::json;
 
@@ -91,9 +93,9 @@ impl<'a> Stored<'a> {
 
     pub(super) fn solver(self, case: &Case, options: &Options) -> Result<Solver> {
         let Self { path, mut values, progress } = self;
-        let restored = case.restore_fields(&mut values, case.system().variables().len());
+        let restored = restore_fields(case, &mut values, case.system().variables().len());
         let solver =
-            restored.and_then(|()| case.builder_with(options.threads).resume(values, progress));
+            restored.and_then(|()| builder_with(case, options.threads).resume(values, progress));
         solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
     }
 }

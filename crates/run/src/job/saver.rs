@@ -5,8 +5,10 @@ use std::io::ErrorKind;
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
+use hllx_case::internal::tabulated_fields;
 use hllx_integrate::Solver;
-use hllx_output::{WriteError, probe, write_fetched_checkpoint};
+use hllx_output::internal::write_fetched_checkpoint;
+use hllx_output::{WriteError, probe};
 use ndarray::ArrayViewD;
 
 use super::header::Header;
@@ -101,7 +103,7 @@ impl Saver {
 
 /// The entries of a checkpoint's array: the conserved state, and the fields that came from tables.
 pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<ArrayViewD<'a, f64>> {
-    solver.conserved().into_outer_iter().chain(case.tabulated_fields()).collect()
+    solver.conserved().into_outer_iter().chain(tabulated_fields(case)).collect()
 }
 
 fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {

@@ -8,7 +8,7 @@ use std::path::Path;
 use hllx_case::Case;
 
 use super::saver::Saver;
-use super::{Job, Report};
+use super::{Job, Report, files_in_use};
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::results::Claims;
@@ -127,7 +127,7 @@ impl Steered {
     ) -> Result<(), Error> {
         self.attended(observer, |job, audience| {
             let mut saver = Saver::named(path.to_owned());
-            saver.reserve(true, &mut Claims::of(&job.files_in_use().with_live_histories()))?;
+            saver.reserve(true, &mut Claims::of(&files_in_use(job).with_live_histories()))?;
             job.update_header(audience);
             saver.save(&mut job.header, &job.solver, audience).map(drop)
         })

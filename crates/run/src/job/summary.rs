@@ -1,5 +1,6 @@
 //! The figures that describe a state. None depends on the machine, so result files can hold them.
 
+use hllx_case::internal::total_rows;
 use hllx_case::{Case, Divergence, Norms};
 use hllx_integrate::Solver;
 use serde::{Deserialize, Serialize};
@@ -68,7 +69,7 @@ impl Summary {
         let names = case.system().conserved_variables();
         let drifts: Vec<_> = Totals::of(solver).drift_since(before).collect();
         let drift_of = |row: usize| Some((names[row].clone(), *drifts.get(row)?));
-        let drift = case.total_rows().filter_map(drift_of).collect();
+        let drift = total_rows(case).filter_map(drift_of).collect();
         let mut notes = Vec::new();
         let errors = Yardstick::of(case).and_then(|Yardstick { exact, note }| {
             let errors = exact.errors(solver)?;

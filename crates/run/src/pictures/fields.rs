@@ -1,6 +1,7 @@
 //! Pictures of fields.
 
 use hllx_case::Case;
+use hllx_case::internal::{has_solid, leave_room};
 use hllx_integrate::Extent;
 use hllx_plot::{ColourMap, Figure, PlotError};
 use ndarray::{ArrayD, ArrayViewD, Axis, CowArray, Ix2, IxDyn};
@@ -31,7 +32,7 @@ pub(crate) fn figure(
     let (case, columns, names) = (frame.case, frame.columns(), column_names(frame.case));
     let extents = case.grid().extents();
     let layer = extents.get(2).map(|z| (z.cells / 2, z.centre(z.cells / 2)));
-    let candidates = columns.len() - usize::from(case.has_solid());
+    let candidates = columns.len() - usize::from(has_solid(case));
     let extremes = (0..candidates).map(|column| {
         Order::Extremes { column }.give(case.part());
         extremes(case, &columns, column)
@@ -45,7 +46,7 @@ pub(crate) fn figure(
     });
     let layers: Vec<_> = layers.collect();
     let layers: Vec<_> = layers.iter().map(|layer| layer.view()).collect();
-    let panel = |place| Panel::new(&layers, place, case.has_solid());
+    let panel = |place| Panel::new(&layers, place, has_solid(case));
     if style.log && !style.schlieren {
         let is_unsigned = |place: &usize| {
             let [low, high] = panel(*place).extremes();
@@ -74,7 +75,7 @@ pub(crate) fn figure(
 
 /// Those of the panel of one of the `columns`, over all of the grid. Collective.
 pub(crate) fn extremes(case: &Case, columns: &[ArrayViewD<'_, f64>], column: usize) -> [f64; 2] {
-    case.part().widest(Panel::new(columns, column, case.has_solid()).extremes())
+    case.part().widest(Panel::new(columns, column, has_solid(case)).extremes())
 }
 
 /// A `column` in all of the grid, or in its layer of z at `index` if one is given.
@@ -129,5 +130,5 @@ pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: Pl
     let share = layer_cells as f64 / case.part().cells() as f64;
     let values = (layers as f64 + masks as f64 / size_of::<f64>() as f64) * share;
     let bytes = PANEL_BYTES + style.contours.map_or(0.0, |_| CONTOUR_BYTES);
-    Ok(case.leave_room(values, panels as f64 * bytes)?)
+    Ok(leave_room(case, values, panels as f64 * bytes)?)
 }

@@ -1,5 +1,6 @@
 //! Pictures of fields in one dimension.
 
+use hllx_case::internal::{derived_profile, has_solid};
 use hllx_case::{Case, Exact};
 use hllx_exact::{Solution, WaveKind};
 use hllx_integrate::Extent;
@@ -50,7 +51,7 @@ impl<'a> Profiles<'a> {
             }
         };
         if let Some(exact) = &mut exact {
-            let derived = case.derived_profile(points.view(), exact.view(), time)?;
+            let derived = derived_profile(case, points.view(), exact.view(), time)?;
             exact.append(ndarray::Axis(0), derived.view()).expect("both have the same points");
         }
         Ok(Self { case, source, points, exact, label })
@@ -69,7 +70,7 @@ impl<'a> Profiles<'a> {
         });
         let exact = self.exact.as_ref().map(|exact| {
             let columns: Vec<_> = exact.outer_iter().map(|row| row.into_dyn()).collect();
-            let mask = Panel::new(&columns, place, case.has_solid()).mask();
+            let mask = Panel::new(&columns, place, has_solid(case)).mask();
             let mask = mask.map(|mask| mask.into_flat());
             mask.iter()
                 .fold(Series::reference(self.label, &self.points, exact.row(place)), Series::mask)

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
-use hllx_output::Identity;
+use hllx_output::internal::Identity;
 
 use super::in_use::{InUse, Role};
 use crate::error::{Error, Result};

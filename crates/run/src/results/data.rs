@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hllx_output::{Extent, Fetch, Format, Series, Snapshot, SnapshotError};
+use hllx_output::internal::{Fetch, NumberedFiles, fetched_snapshot, with_derived};
+use hllx_output::{Extent, Format, Snapshot, SnapshotError};
 use serde::Serialize;
 
 use super::Destination;
@@ -23,7 +24,7 @@ pub(super) struct Data {
 enum Form {
     Stream(Format),
     Single(Format),
-    Series(Series),
+    Series(NumberedFiles),
 }
 
 impl Data {
@@ -32,7 +33,7 @@ impl Data {
         let form = if stream::is_stdout(path) {
             Form::Stream(Format::Csv)
         } else if is_collection(path) || (is_series && !stream::is_stream(path)) {
-            Form::Series(Series::new(path)?)
+            Form::Series(NumberedFiles::new(path)?)
         } else if stream::is_stream(path) {
             Form::Stream(Format::of(path)?)
         } else {
@@ -104,10 +105,12 @@ fn snapshot<'a>(
     let extents: Vec<_> = extents.collect();
     let snapshot = match case.part().ranks() {
         Some(_) => {
-            Snapshot::fetched(*time, &extents, (&column_names(case), case.variables().len()), fetch)
+            fetched_snapshot(*time, &extents, (&column_names(case), case.variables().len()), fetch)
         }
-        None => Snapshot::new(*time, &extents, case.variables(), fields.view())?
-            .with_derived(&case.derived_variables(), derived.view()),
+        None => {
+            let primary = Snapshot::new(*time, &extents, case.variables(), fields.view())?;
+            with_derived(primary, &case.derived_variables(), derived.view())
+        }
     };
     snapshot?.with_case(case)?.with_summary(summary)
 }

@@ -4,7 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader};
 use std::path::{Path, PathBuf};
 
-use hllx_output::{Identity, directory_of};
+use hllx_output::internal::{Identity, directory_of};
 use serde::{Deserialize, Serialize};
 
 use super::extension::is_collection;

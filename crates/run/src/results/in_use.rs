@@ -4,6 +4,7 @@ use std::path::{self, Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError, Weak};
 
 use hllx_case::Case;
+use hllx_case::internal::{case_path, field_paths};
 use serde::{Deserialize, Serialize, Serializer};
 
 use super::destination::{Journey, absolute};
@@ -62,9 +63,9 @@ impl InUse {
     /// Adds the inputs of a `case` whose relative paths start from this `directory`.
     fn with_inputs(self, case: &Case, directory: &Path) -> Self {
         let place = |path: &Path| directory.join(path);
-        self.with(case.path().map(place), Role::CaseFile)
+        self.with(case_path(case).map(place), Role::CaseFile)
             .with(case.table_path().map(place), Role::InitialTable)
-            .with(case.field_paths().map(place), Role::FieldTable)
+            .with(field_paths(case).map(place), Role::FieldTable)
     }
 
     pub(crate) fn with(

@@ -3,6 +3,7 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
+use hllx_case::internal::{fixing_table, leave_room};
 use hllx_case::{Case, Norms};
 use hllx_plot::{Axis, Figure, LinePlot, Series};
 use ndarray::ArrayD;
@@ -39,9 +40,8 @@ pub struct Comparison {
     #[serde(skip)]
     pub plot_error: Option<Error>,
     /// The picture, whether or not it was written.
-    #[doc(hidden)]
     #[serde(skip)]
-    pub figure: Figure,
+    pub(crate) figure: Figure,
 }
 
 /// One flux on one grid.
@@ -86,7 +86,7 @@ pub fn compare(
     let (reference, fine, places) = if notes.is_ok() {
         let fields = Yardstick::of(case)?.exact.field(case.end_time())?;
         (Reference::Exact, None, shown(&chosen, &fields.view()))
-    } else if case.fixing_table().is_some() {
+    } else if fixing_table(case).is_some() {
         (Reference::Nothing, None, Vec::new())
     } else {
         let finer = finer(&grids[grids.len() - 1])?;
@@ -120,7 +120,7 @@ pub fn compare(
 
 /// The case on each grid, coarsest first.
 fn grids(case: &Case, cells: &[usize], is_plotted: bool, has_exact: bool) -> Result<Vec<Case>> {
-    if case.fixing_table().is_some() && is_plotted {
+    if fixing_table(case).is_some() && is_plotted {
         return Err(Error::argument(
             "plot",
             "data from a table or an array gives no errors to draw",
@@ -145,7 +145,8 @@ fn finer(finest: &Case) -> Result<Case> {
     let mut finer =
         resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?;
     // Its fields outlive its solver.
-    finer.leave_room(finer.variables().len() as f64, 0.0)?;
+    let values = finer.variables().len() as f64;
+    leave_room(&mut finer, values, 0.0)?;
     Ok(finer)
 }
 

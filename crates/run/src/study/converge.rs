@@ -2,6 +2,7 @@
 
 use std::ops::ControlFlow;
 
+use hllx_case::internal::{fixing_table, leave_room};
 use hllx_case::{Case, Norms};
 use hllx_plot::{Axis, Figure, LinePlot, Series};
 use ndarray::ArrayD;
@@ -33,9 +34,8 @@ pub struct Convergence {
     #[serde(skip)]
     pub plot_error: Option<Error>,
     /// The picture, whether or not it was written.
-    #[doc(hidden)]
     #[serde(skip)]
-    pub figure: Figure,
+    pub(crate) figure: Figure,
 }
 
 /// The run on one grid.
@@ -87,7 +87,7 @@ pub fn converge(
     let chosen = measured(&options.variables, case)?;
     let notes = exact_notes(case);
     let mut cases = ladder(case, cells, notes.is_ok())?;
-    leave_room(&mut cases, notes.is_ok())?;
+    leave_room_for_fields(&mut cases, notes.is_ok())?;
     let picture = picture(case, options)?;
 
     let (mut runs, mut places): (Vec<Measurement>, _) = (Vec::new(), Vec::new());
@@ -129,7 +129,7 @@ pub fn converge(
 
 /// The case on each grid, coarsest first.
 fn ladder(case: &Case, cells: &[usize], has_exact: bool) -> Result<Vec<Case>> {
-    if let Some(table) = case.fixing_table() {
+    if let Some(table) = fixing_table(case) {
         let reason = format!("{table} fixes the grid, so this case cannot be refined");
         return Err(Error::argument("cells", reason));
     }
@@ -155,11 +155,11 @@ fn ladder(case: &Case, cells: &[usize], has_exact: bool) -> Result<Vec<Case>> {
 
 /// Refuses a ladder whose runs would not fit in the memory beside the fields that measure them: on
 /// the first grid those of the exact solution, or else their own and those of the grid before.
-fn leave_room(cases: &mut [Case], has_exact: bool) -> Result {
+fn leave_room_for_fields(cases: &mut [Case], has_exact: bool) -> Result {
     let mut coarser = 0.0;
     for case in cases.iter_mut().take(if has_exact { 1 } else { usize::MAX }) {
         let cells = case.grid().cells() as f64;
-        case.leave_room(case.variables().len() as f64 * (1.0 + coarser / cells), 0.0)?;
+        leave_room(case, case.variables().len() as f64 * (1.0 + coarser / cells), 0.0)?;
         coarser = cells;
     }
     Ok(())

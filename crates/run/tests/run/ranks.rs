@@ -7,7 +7,8 @@ use std::sync::atomic::Ordering::Relaxed;
 
 use hllx_case::{Bundled, Case};
 use hllx_integrate::Ranks;
-use hllx_run::{Error, Event, Follower, Job, Options};
+use hllx_run::internal::Follower;
+use hllx_run::{Error, Event, Job, Options};
 use serde_json::Value;
 
 use crate::threads::on_ranks;

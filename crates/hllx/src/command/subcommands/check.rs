@@ -6,7 +6,7 @@ use crate::command::failure::{Failure, Outcome};
 use crate::command::progress::observer;
 use crate::command::report::heading;
 use crate::command::terminal::{self, row, table};
-use crate::run::text::rounded;
+use crate::run::internal::rounded;
 use crate::run::{CheckReport, check};
 
 const EXAMPLES: &str = "\

@@ -5,7 +5,7 @@ use crate::command::arguments::{CaseArguments, ReportArguments, ThreadArguments,
 use crate::command::failure::{Failure, Outcome};
 use crate::command::progress::observer;
 use crate::command::terminal::{self, printable, row, small, table};
-use crate::run::text::cells;
+use crate::run::internal::cells;
 use crate::run::{Comparison, Entry, Reference, compare};
 
 const EXAMPLES: &str = "\

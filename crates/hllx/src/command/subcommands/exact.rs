@@ -6,7 +6,7 @@ use crate::command::failure::Outcome;
 use crate::command::progress::observer;
 use crate::command::terminal::{self, printable, row, table};
 use crate::exact::Solution;
-use crate::run::text::rounded;
+use crate::run::internal::rounded;
 use crate::run::{ExactReport, exact};
 
 const EXAMPLES: &str = "\

@@ -5,7 +5,8 @@ use crate::command::arguments::{
 };
 use crate::command::failure::Outcome;
 use crate::command::job;
-use crate::run::{Follower, Job};
+use crate::run::Job;
+use crate::run::internal::Follower;
 
 const EXAMPLES: &str = "\
 Examples:

@@ -1,0 +1,80 @@
+//! What `hllx-run`, the command and the Python package need of a case beyond its documented
+//! interface. Any release may change it.
+
+use std::path::Path;
+
+use hllx_integrate::SetupError;
+use ndarray::{ArrayD, ArrayViewD, Slice};
+
+use crate::case::Case;
+use crate::file_kind::is_named_as_raster;
+
+pub use crate::case::leave_room;
+pub use crate::check::check_speeds_of;
+pub use crate::derived::derived_profile;
+pub use crate::document::{Label, Setting};
+pub use crate::history::{Gauges, history_columns, history_row, place_gauges, total_rows};
+pub use crate::load::{case_from_setting, load_with};
+pub use crate::pairs::Pairs;
+pub use crate::raster::NoData;
+pub use crate::setup::builder_with;
+
+/// The name of the bundled case, or that of the file without its extension.
+pub fn case_name(case: &Case) -> &str {
+    &case.name
+}
+
+/// The case file, if the case is read from one.
+pub fn case_path(case: &Case) -> Option<&Path> {
+    case.path.as_deref()
+}
+
+/// The tables and rasters of the fields.
+pub fn field_paths(case: &Case) -> impl Iterator<Item = &Path> {
+    case.fields.tables().map(|table| &*table.path)
+}
+
+/// In words, a table or an array that fixes the number of cells, if there is one.
+pub fn fixing_table(case: &Case) -> Option<&'static str> {
+    let of_fields = case.fields.tables().find(|table| !is_named_as_raster(&table.path));
+    let of_fields = of_fields.map(|_| "a table in `fields`");
+    let array =
+        (case.fields.has_array() || case.initial.arrays().next().is_some()).then_some("an array");
+    case.table_path().map(|_| "`initial.file`").or(of_fields).or(array)
+}
+
+/// What the user may not expect, though it is no fault: variables that a boundary sets to 0, and cells
+/// without a bed. Collective.
+pub fn notes(case: &Case) -> Vec<String> {
+    let omissions = case.sides.iter().flatten().flat_map(|side| &side.notes);
+    omissions.cloned().chain(case.fields.note()).collect()
+}
+
+/// Whether the last of the [`derived_variables`](Case::derived_variables) marks solid cells.
+pub fn has_solid(case: &Case) -> bool {
+    case.fields.has_solid()
+}
+
+/// The values of the fields that come from tables or arrays, which a checkpoint must hold.
+pub fn tabulated_fields(case: &Case) -> Vec<ArrayViewD<'_, f64>> {
+    case.fields.tabulated()
+}
+
+/// Takes the [`tabulated_fields`] off the end of a `stored` array, in which they
+/// follow so many `rows`. Then no table is read.
+///
+/// # Errors
+/// If the array has not the shape that this calls for.
+pub fn restore_fields(
+    case: &Case,
+    stored: &mut ArrayD<f64>,
+    rows: usize,
+) -> Result<(), SetupError> {
+    let expected = case.part.shape(rows + case.fields.tabulated_count());
+    if stored.shape() != expected {
+        return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
+    }
+    case.fields.restore(&stored.slice_axis(ndarray::Axis(0), Slice::from(rows..)));
+    stored.slice_axis_inplace(ndarray::Axis(0), Slice::from(..rows));
+    Ok(())
+}

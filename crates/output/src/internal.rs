@@ -1,0 +1,11 @@
+//! What `hllx-run` needs beyond the documented interface: streams, the identity of a file, the rows
+//! of a history, and results and checkpoints whose values lie on several ranks. Any release may
+//! change it.
+
+pub use crate::atomic::{directory_of, is_stream, open_stream};
+pub use crate::checkpoint::{amend_header, read_checkpoint_part, write_fetched_checkpoint};
+pub use crate::csv::{csv_header, push_csv_row};
+pub use crate::identity::Identity;
+pub use crate::numbered::NumberedFiles;
+pub use crate::snapshot::{fetched_snapshot, with_derived};
+pub use crate::values::Fetch;
