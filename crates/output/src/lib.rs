@@ -22,12 +22,17 @@ mod atomic;
 mod binary;
 mod checkpoint;
 mod collection;
+mod contents;
 mod csv;
 mod error;
+mod extent;
 mod format;
 mod identity;
+#[doc(hidden)]
+pub mod internal;
 mod json;
 mod npz;
+mod numbered;
 mod series;
 mod snapshot;
 mod values;
@@ -36,14 +41,8 @@ mod vtk;
 pub use atomic::{probe, write_bytes};
 pub use checkpoint::{Checkpoint, read_checkpoint, write_checkpoint};
 pub use error::{CheckpointError, CheckpointFault, SnapshotError, UnknownFormat, WriteError};
+pub use extent::Extent;
 pub use format::Format;
-pub use series::{Series, numbered_path};
-pub use snapshot::{Extent, Snapshot};
-#[doc(hidden)]
-pub use {
-    atomic::{directory_of, is_stream, open_stream},
-    checkpoint::{amend_header, read_checkpoint_part, write_fetched_checkpoint},
-    csv::{csv_header, push_csv_row},
-    identity::Identity,
-    values::Fetch,
-};
+pub use numbered::numbered_path;
+pub use series::Series;
+pub use snapshot::Snapshot;

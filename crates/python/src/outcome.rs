@@ -2,13 +2,13 @@
 
 use hllx::command::{exact_text, run_text};
 use hllx::ndarray::ArrayD;
-use hllx::run::{Error, Frame, Job, Options, Report, Source};
+use hllx::run::internal::{Frame, Source, files_in_use};
+use hllx::run::{Error, Job, Options, Report};
 use numpy::IntoPyArray;
-use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
-use serde::Serialize;
 
 use crate::case::Case;
+use crate::json::json;
 use crate::work::{Failure, Relay, detached};
 
 /// An array that NumPy takes over.
@@ -41,10 +41,6 @@ pub(crate) struct Outcome {
     text: String,
 }
 
-pub(crate) fn json(value: &impl Serialize) -> PyResult<String> {
-    serde_json::to_string(value).map_err(|error| PyRuntimeError::new_err(error.to_string()))
-}
-
 impl Outcome {
     pub(crate) fn of_job(
         job: &mut Job,
@@ -53,7 +49,7 @@ impl Outcome {
     ) -> Result<Self, Failure> {
         let (fields, time) = (job.fields().into_owned(), report.summary.time);
         Ok(Self {
-            case: Case(job.case().clone(), job.files_in_use()),
+            case: Case(job.case().clone(), files_in_use(job)),
             time,
             is_exact: false,
             is_compound: false,
