@@ -11,7 +11,7 @@ use super::safeguard::Safeguard;
 use super::still::are_same;
 use super::tile::{Sweep, Tile};
 use crate::ghosts::{Limit, Reach};
-use crate::mesh::index_box::{IndexBox, with_index};
+use crate::mesh::index_box::IndexBox;
 use crate::scheme::Given;
 use crate::window::for_each_run;
 
@@ -54,9 +54,14 @@ impl Sweep<'_> {
             if safeguard.rounds > 0 && !safeguard.touches(cells) {
                 continue;
             }
-            let fastest = if self.has_solids(cells) {
+            let [has_solids, are_alike] = self.solids(cells);
+            let fastest = if has_solids {
                 held = None;
-                self.advance_between_solids((tile, safeguard), cells, &mut to)
+                let lines =
+                    cells.cut(|k, at| if k == 0 && !are_alike { at + 1 } else { isize::MAX });
+                lines.fold(Fastest::default(), |all, lines| {
+                    all.max(self.advance_between_solids((tile, safeguard), lines, &mut to))
+                })
             } else {
                 let twin = held.filter(|&(twin, _)| self.are_twins(twin, cells));
                 let (fastest, is_sound) = twin.map_or_else(
@@ -88,8 +93,19 @@ impl Sweep<'_> {
         Reach { first: read.lower, length: read.lengths()[axis], limits }
     }
 
-    fn has_solids(&self, cells: IndexBox) -> bool {
-        self.patch.solids.is_some() && self.read_for(cells).cells().any(|k| self.patch.is_solid(k))
+    /// Whether the operator reads any solid for some `cells`, and whether all their lines have the same.
+    fn solids(&self, cells: IndexBox) -> [bool; 2] {
+        let Some(solids) = self.patch.solids else { return [false, true] };
+        let (axis, read) = (self.axis(), self.read_for(cells));
+        let (marks, length) = (solids.from(0, read.lower), read.lengths()[axis]);
+        let (lanes, mut count, mut are_alike) = (read.count() / length, 0, true);
+        for_each_run((length, solids.stride(axis), lanes), |places, _| {
+            for marks in marks[places].chunks(if lanes > 1 { lanes } else { length }) {
+                let solid = marks.iter().filter(|&&mark| mark > 0.0).count();
+                (count, are_alike) = (count + solid, are_alike && solid % lanes == 0);
+            }
+        });
+        [count > 0, are_alike]
     }
 
     /// Whether the operator reads the same bits for two tiles.
@@ -116,51 +132,37 @@ impl Sweep<'_> {
             && self.operator.given.iter().copied().zip(&stencil.reaches).all(is_same)
     }
 
-    /// Advances each run of fluid among some `cells`, and copies the solids. Lines stay side by side if they have the
-    /// same solids.
+    /// Advances each run of fluid in some `lines` that have the same solids, and copies those.
     fn advance_between_solids(
         &self,
         (tile, safeguard): (&mut Tile, &mut Safeguard),
-        cells: IndexBox,
+        lines: IndexBox,
         to: &mut Results<'_, '_>,
     ) -> Fastest {
-        let (axis, is_solid) = (self.axis(), |cell| self.patch.is_solid(cell));
-        let is_like_first = |cell| is_solid(cell) == is_solid(with_index(cell, 0, cells.lower[0]));
-        let stay = axis == 0 || self.read_for(cells).cells().all(is_like_first);
+        let (axis, whole, read) = (self.axis(), self.reach(lines), self.read_for(lines));
+        let solids = self.patch.solids.expect("the patch has solids");
+        let (marks, stride) = (solids.from(0, read.lower), solids.stride(axis));
+        let is_solid = |index: isize| marks[index.abs_diff(read.lower[axis]) * stride] > 0.0;
+        let end = |k: usize, at: isize| match k == axis {
+            true => (at..read.upper[k]).find(|&next| is_solid(next) != is_solid(at)),
+            false => None,
+        };
         let mut fastest = Fastest::default();
-        for lines in cells.cut(|k, at| if k == 0 && !stay { at + 1 } else { isize::MAX }) {
-            let (whole, read) = (self.reach(lines), self.read_for(lines));
-            let is_solid = |index: isize| is_solid(with_index(lines.lower, axis, index));
-            let end = |k: usize, at: isize| {
-                let others = (at..read.upper[k]).filter(|_| k == axis);
-                others
-                    .into_iter()
-                    .find(|&next| is_solid(next) != is_solid(at))
-                    .unwrap_or(isize::MAX)
-            };
-            for run in read.cut(end).filter(|run| run.intersection(lines).count() > 0) {
-                let cells = run.intersection(lines);
-                if is_solid(run.lower[axis]) {
-                    to.iter_mut()
-                        .for_each(|(held, to)| self.copy(cells, held.select(to.view_mut(), cells)));
-                    continue;
-                }
+        for run in read.cut(|k, at| end(k, at).unwrap_or(isize::MAX)) {
+            let cells = run.intersection(lines);
+            if cells.count() == 0 {
+                continue;
+            } else if !is_solid(run.lower[axis]) {
                 let is_whole = [run.lower == read.lower, run.upper == read.upper];
                 let limits =
                     [0, 1].map(|k| if is_whole[k] { whole.limits[k] } else { Limit::Solid });
                 let reach = Reach { first: run.lower, length: run.lengths()[axis], limits };
                 fastest = fastest.max(tile.advance(self, (cells, reach), safeguard).0);
                 to.iter_mut().for_each(|(held, to)| tile.store(self, cells, (*held, to)));
+            } else if let Some((held, to)) = to {
+                held.select(to.view_mut(), cells).assign(&self.patch.state.select(cells));
             }
         }
         fastest
-    }
-
-    /// Writes the state of some `cells` as it is.
-    fn copy(&self, cells: IndexBox, mut to: ArrayViewMut4<'_, f64>) {
-        for (row, mut to) in to.outer_iter_mut().enumerate() {
-            let values = cells.cells().map(|cell| self.patch.state.from(row, cell)[0]);
-            to.iter_mut().zip(values).for_each(|(to, value)| *to = value);
-        }
     }
 }

@@ -36,6 +36,11 @@ impl<'a> Rows<'a> {
         self.cells.stride(axis)
     }
 
+    /// `[row, z, y, x]` for some of its `cells`.
+    pub(crate) fn select(self, cells: IndexBox) -> ArrayView4<'a, f64> {
+        self.cells.select(self.field.shaped(self.cells.shape(self.field.rows())), cells)
+    }
+
     /// `[row, cell]` for a line of this `length` along `axis`, from its `first` cell on.
     pub(crate) fn line(self, first: Cell, axis: usize, length: usize) -> ArrayView2<'a, f64> {
         let (values, pitch) = self.field.values();
