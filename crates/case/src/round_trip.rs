@@ -31,7 +31,7 @@ impl Case {
         for (conserved, primitive) in conserved.iter_mut().zip(&primitive) {
             conserved.extend(&primitive[conserved.len()..]);
         }
-        let count = self.system.variables().len();
+        let count = inversion.tracers.start;
         let fullest = |states: &[Vec<f64>], k: usize| {
             let sizes = states.iter().map(|state| state[k].abs()).enumerate();
             sizes.max_by(|a, b| a.1.total_cmp(&b.1)).unwrap_or_default()
@@ -41,7 +41,7 @@ impl Case {
                 Set::Primitive => (&primitive[at], self.system.variables()),
                 Set::Conserved => (&conserved[at], self.system.conserved_variables()),
             };
-            let back = inversion.round_trip.send(set, state);
+            let back = inversion.round_trip.send(set, &inversion.own(state));
             match tolerances.iter().find(|&&(k, most)| !back[k].is_within(most, state[k])) {
                 Some(&(k, _)) => Err(inversion.stated.error(format!(
                     "`primitive` does not invert `conserved`: at {}, {} = {:?} comes back as {:?}",

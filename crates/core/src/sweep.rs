@@ -12,6 +12,8 @@ pub struct Products {
     pub carries_cleaning: bool,
     /// A constant acceleration.
     pub pull: f64,
+    /// Whether it has a [`weight`](crate::Model::weight). Its state then starts with its mass and its momentum.
+    pub has_weight: bool,
 }
 
 /// How a wall reflects a model whose field crosses it.
@@ -63,7 +65,7 @@ impl Gravity {
     pub fn take_up(&mut self, axes: usize) -> Products {
         let pull = if axes > 0 { self.0[0] } else { 0.0 };
         self.0[..axes].fill(0.0);
-        Products { carries_cleaning: false, pull }
+        Products { carries_cleaning: false, pull, has_weight: true }
     }
 }
 

@@ -1,13 +1,14 @@
 //! What a fluid may gain besides its model: tracers, a potential, a bed and friction.
 //!
-//! Tracers and fields are rows after the model's own, which it never sees.
+//! Tracers are rows between the model's variables and its fields, and heights come last. It sees neither.
 
-use std::ops::Range;
+use std::ops::{IndexMut, Range};
 
 use hllx_core::general::{FieldRow, FieldSource};
 use hllx_core::sweep::Fluid;
-use hllx_core::{Axis, Real};
+use hllx_core::{Axis, Real, VectorWidth};
 
+use crate::system::Direction;
 use crate::{SetupError, System};
 
 pub(crate) const BED: &str = "bed";
@@ -23,23 +24,47 @@ pub(crate) fn holds_mass<T: Real>(mass: T) -> T::Mask {
 }
 
 impl System {
-    /// Adds fractions that move with the mass of a gas, a plasma or shallow water, and keep their
-    /// bounds. They follow the model's variables. The conserved form of `dye` is `rho_dye` or `h_dye`.
+    /// Names the conserved variable that carries [tracers](Self::with_tracers). It must never be negative.
     ///
     /// # Errors
-    /// If the model is another, or a name is taken.
+    /// If there is none of this name, its equation has a product, or the model has another mass.
+    pub fn with_mass(mut self, name: &str) -> Result<Self, SetupError> {
+        let is_conserved = |row: usize, along: &Direction| {
+            let equations = along.physics.equations(VectorWidth::default());
+            along.order.iter().position(|&own| own == row).is_some_and(|k| equations.conserves(k))
+        };
+        let mass = self.conserved_variables.iter().position(|known| known == name);
+        let mass = mass.filter(|&row| self.directions.iter().all(|along| is_conserved(row, along)));
+        if mass.is_none() || self.mass.is_some_and(|known| Some(known) != mass) {
+            let needs = "to be one conserved variable, whose equation has no product";
+            return Err(SetupError::Addition { addition: "the mass", needs });
+        }
+        self.mass = mass;
+        Ok(self)
+    }
+
+    /// Adds fractions that move with the mass of a built-in fluid, or with a [named](Self::with_mass) one, and keep
+    /// their bounds. They follow the model's variables. The conserved form of `dye` is `rho_dye` or `h_dye`.
+    ///
+    /// # Errors
+    /// If the model has no mass, or a name is taken.
     pub fn with_tracers(
         mut self,
         names: impl IntoIterator<Item: Into<String>>,
     ) -> Result<Self, SetupError> {
         for name in names.into_iter().map(Into::into) {
-            let needs = "a gas, a plasma or shallow water";
-            self.fluid().ok_or(SetupError::Addition { addition: "a tracer", needs })?;
-            let conserved = format!("{}_{name}", self.conserved_variables[0]);
+            let needs = "a gas, a plasma, shallow water or a model that names its `mass`";
+            let mass = self.mass.ok_or(SetupError::Addition { addition: "a tracer", needs })?;
+            let conserved = format!("{}_{name}", self.conserved_variables[mass]);
             let known = self.variables.iter().chain(&self.conserved_variables);
             let mut known = known.chain(self.fields.iter().map(|field| &field.name));
             if let Some(taken) = known.find(|&known| *known == name || *known == conserved) {
                 return Err(SetupError::NameTaken(taken.clone()));
+            }
+            let new = self.variables.len();
+            for Direction { order, odd_at_wall, .. } in &mut self.directions {
+                order.iter_mut().for_each(|row| *row += usize::from(*row >= new));
+                odd_at_wall.iter_mut().for_each(|odd| odd.insert(new, false));
             }
             self.variables.push(name);
             self.conserved_variables.push(conserved);
@@ -52,10 +77,8 @@ impl System {
     /// # Errors
     /// If the model is another.
     pub fn with_potential(self) -> Result<Self, SetupError> {
-        match self.fluid() {
-            Some(Fluid::Gas { .. }) => Ok(self.with_height(POTENTIAL)),
-            _ => Err(SetupError::Addition { addition: "a potential", needs: "a gas or a plasma" }),
-        }
+        let error = SetupError::Addition { addition: "a potential", needs: "a gas or a plasma" };
+        self.has_weight.then(|| self.with_height(POTENTIAL)).ok_or(error)
     }
 
     /// Puts shallow water over the [field](Self::fields) `bed`, which may fall dry.
@@ -103,6 +126,30 @@ impl System {
     /// The rows of the tracers.
     pub(crate) fn tracers(&self) -> Range<usize> {
         self.model_variables..self.variables.len()
+    }
+
+    /// The row that carries them.
+    pub(crate) fn mass_row(&self) -> usize {
+        self.mass.unwrap_or(0)
+    }
+
+    /// Sets a `row` of a conserved `state`, whose tracers keep their fractions.
+    pub(crate) fn set<S>(&self, state: &mut S, row: usize, value: f64)
+    where
+        S: IndexMut<usize, Output = f64> + ?Sized,
+    {
+        if row == self.mass_row() && value != state[row] {
+            self.tracers().for_each(|k| state[k] = fraction(state[k], state[row]) * value);
+        }
+        state[row] = value;
+    }
+
+    /// Does some `work` on those `rows` of a state that the model knows.
+    pub(crate) fn on_own_rows<T>(&self, rows: &mut [T], work: impl FnOnce(&mut [T])) {
+        let (tracers, own) = (self.tracers(), self.direction(Axis::X).order.len());
+        rows[tracers.start..own + tracers.len()].rotate_left(tracers.len());
+        work(&mut rows[..own]);
+        rows[tracers.start..own + tracers.len()].rotate_right(tracers.len());
     }
 
     /// The row of the bed or the potential.

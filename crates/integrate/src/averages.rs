@@ -245,7 +245,7 @@ impl Problem {
                 .view_mut()
                 .slice_mut(variables)
                 .scaled_add(1.0, &equilibrium.state.view().slice(variables));
-            if self.system.fluid().is_some() {
+            if self.system.fluid().is_some() || !self.system.tracers().is_empty() {
                 let mut plain = Field::zeros(self.system.rows(), self.grid.cells())?;
                 plain.view_mut().assign(&field.view());
                 self.average_less(data, None, &mut plain)?;

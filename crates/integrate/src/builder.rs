@@ -278,7 +278,7 @@ impl SolverBuilder {
         let (scalar, remark, equilibrium) = (None, None, None);
         let inspection = Inspection::new(&swept, grid.axes(), width);
         let problem = Problem {
-            kernels: Kernels::new(&inspection, swept.rows()),
+            kernels: Kernels::new(&inspection, &swept),
             inspection,
             system: swept,
             with_split_forces,

@@ -36,8 +36,8 @@ impl Equilibrium {
     /// Replaces `drifted`, the equilibrium after a step, by the state after it less that drift. Tracers keep
     /// their fractions, and so their bounds. Returns whether that has wetted a dry cell, which has none to keep.
     pub(crate) fn correct(&self, system: &System, stepped: &Field, drifted: &mut Field) -> bool {
-        let (steady, stepped, mut drifted) =
-            (self.state.view(), stepped.view(), drifted.view_mut());
+        let (steady, stepped, mut drifted, m) =
+            (self.state.view(), stepped.view(), drifted.view_mut(), system.mass_row());
         for (k, mut row) in drifted.outer_iter_mut().enumerate() {
             if k < system.model_variables {
                 Zip::from(row).and(steady.row(k)).and(stepped.row(k)).for_each(
@@ -50,8 +50,8 @@ impl Equilibrium {
             }
         }
         for k in system.tracers() {
-            let (tracer, mass) = drifted.multi_slice_mut((s![k, ..], s![0, ..]));
-            Zip::from(tracer).and(&mass).and(stepped.row(0)).for_each(|tracer, mass, &before| {
+            let (tracer, mass) = drifted.multi_slice_mut((s![k, ..], s![m, ..]));
+            Zip::from(tracer).and(&mass).and(stepped.row(m)).for_each(|tracer, mass, &before| {
                 *tracer = fraction(*tracer, before) * mass;
             });
         }
@@ -75,11 +75,11 @@ impl Equilibrium {
     pub(crate) fn mend_averages(&self, system: &System, plain: &Field, state: &mut Field) {
         let (steady, plain, mut state) = (self.state.view(), plain.view(), state.view_mut());
         for (cell, mut state) in state.columns_mut().into_iter().enumerate() {
-            let plain = plain.column(cell);
-            if plain[0] < THIN * steady[(0, cell)] {
+            let (plain, m) = (plain.column(cell), system.mass_row());
+            if plain[m] < THIN * steady[(m, cell)] {
                 state.assign(&plain);
             } else {
-                system.tracers().for_each(|k| state[k] = fraction(plain[k], plain[0]) * state[0]);
+                system.tracers().for_each(|k| state[k] = fraction(plain[k], plain[m]) * state[m]);
             }
         }
     }

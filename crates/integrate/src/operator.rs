@@ -123,7 +123,7 @@ impl Operator {
         rows.extend(self.time_row.map(|row| (Given::State(row), step.times[0])));
         rows.extend(given.iter().enumerate().map(|(row, &given)| (given, passes.given(row))));
         let cells =
-            Cells::new((passes, Arc::clone(&self.scheme)), step, rows, self.inspection.variables);
+            Cells::new((passes, Arc::clone(&self.scheme)), step, rows, self.scheme.variables);
 
         let (mut update, faces) = advance(&cells, self.rows);
         self.time_row.inspect(|&row| update.state[row] = step.times[1]);

@@ -25,17 +25,18 @@ pub(crate) struct Kernels {
 }
 
 impl Kernels {
-    /// Those of a state of so many `rows`.
-    pub(crate) fn new(inspection: &Inspection, rows: usize) -> Self {
+    pub(crate) fn new(inspection: &Inspection, system: &System) -> Self {
+        let (rows, mass) = (system.rows(), system.mass_row());
         let verdict = Tape::record(rows, |_, state| {
             let verdict = inspection.verdict(state);
             [vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
         });
         let primitive = Tape::record(rows, |_, state| {
-            let equations = &inspection.axes[0].0;
-            let mut primitive = equations.conserved_state(state).primitive;
-            (equations.rows..inspection.variables)
-                .for_each(|row| primitive[row] = fraction(state[row], state[0]));
+            let (equations, mut primitive) = (&inspection.axes[0].0, state.to_vec());
+            system.on_own_rows(&mut primitive, |own| {
+                own.copy_from_slice(&equations.conserved_state(own).primitive);
+            });
+            system.tracers().for_each(|row| primitive[row] = fraction(state[row], state[mass]));
             primitive
         });
         Self { verdict: Kernel::new(verdict), primitive: Kernel::new(primitive) }

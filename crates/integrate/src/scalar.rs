@@ -47,7 +47,7 @@ impl ScalarLaw {
     /// `None` for a system. The `known` range of an earlier state holds if this one can stem from it.
     pub(crate) fn new(problem: &Problem, state: &Field, known: Option<[f64; 2]>) -> Option<Self> {
         let Problem { system, grid, ends, .. } = problem;
-        if system.variables().len() != 1 {
+        if system.model_variables != 1 {
             return None;
         }
         let found = range_of(grid, ends, state);

@@ -56,15 +56,14 @@ impl System {
     /// Advances conserved states under the added source, between two halves of the model's own.
     pub(crate) fn apply_source(&self, span: Span, states: &mut [Row], step: &SourceStep<&Row>) {
         let own = &self.direction(Axis::X).physics;
-        let Some(added) = &self.source else { return own.apply_source(span, states, step) };
+        let apply_own = |states: &mut [Row], step: &SourceStep<&Row>| {
+            self.on_own_rows(states, |rows| own.apply_source(span, rows, step));
+        };
+        let Some(added) = &self.source else { return apply_own(states, step) };
         let half = |states: &mut [Row], share: f64| {
             let time = step.time + share * step.duration;
             if own.has_source() {
-                own.apply_source(
-                    span,
-                    states,
-                    &SourceStep::new(step.position, time, 0.5 * step.duration),
-                );
+                apply_own(states, &SourceStep::new(step.position, time, 0.5 * step.duration));
             }
         };
         half(states, 0.0);

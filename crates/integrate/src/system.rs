@@ -5,7 +5,7 @@ use std::ops::Index;
 use std::sync::Arc;
 
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
-use hllx_core::sweep::{Fluid, Products, TiedWall};
+use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
 
@@ -25,6 +25,10 @@ pub struct System {
     pub(crate) directions: Vec<Direction>,
     /// How many variables are the model's own. Any others are tracers.
     pub(crate) model_variables: usize,
+    /// The variable that carries those, if one is known.
+    pub(crate) mass: Option<usize>,
+    /// Whether the model says how a potential pulls it.
+    pub(crate) has_weight: bool,
     /// The field that is a bed or a potential.
     pub(crate) height: Option<&'static str>,
     /// Manning's coefficient, or 0.
@@ -95,6 +99,7 @@ impl System {
             }
         };
         // A model is written for x, whatever `along` says.
+        let has_weight = model.clone().take_up_products(0).has_weight;
         let x = (model.clone(), Axis::X.exchange(&[]));
         let others = [Axis::Y, Axis::Z].into_iter().map_while(|axis| model.along(axis));
         Self {
@@ -107,6 +112,8 @@ impl System {
             cleaning_speed: 0.0,
             keeps_heat: false,
             model_variables: count,
+            mass: (has_weight || model.fluid().is_some()).then_some(0),
+            has_weight,
             height: None,
             manning: 0.0,
             source: None,
@@ -148,6 +155,8 @@ impl System {
             cleaning_speed: 0.0,
             keeps_heat: false,
             model_variables: model.variables().len(),
+            mass: None,
+            has_weight: false,
             height: None,
             manning: 0.0,
             source: None,
@@ -246,11 +255,12 @@ impl System {
     /// Converts a state with all its [`rows`](Self::rows) in place, from the other set into this one.
     #[doc(hidden)]
     pub fn convert(&self, to: Set, state: &mut [f64]) {
-        self.direction(Axis::X).physics.convert(to, state);
+        let (mass, before) = (self.mass_row(), state[self.mass_row()]);
+        self.on_own_rows(state, |own| self.direction(Axis::X).physics.convert(to, own));
         for row in self.tracers() {
             state[row] = match to {
-                Set::Primitive => fraction(state[row], state[0]),
-                Set::Conserved => state[row] * state[0],
+                Set::Primitive => fraction(state[row], before),
+                Set::Conserved => state[row] * state[mass],
             };
         }
     }
@@ -320,9 +330,7 @@ impl System {
     }
 
     pub(crate) fn is_pulled_along(&self, axis: Axis) -> bool {
-        let has_potential =
-            self.height.is_some() && matches!(self.fluid(), Some(Fluid::Gas { .. }));
-        has_potential || self.direction(axis).products.pull != 0.0
+        (self.height.is_some() && self.has_weight) || self.direction(axis).products.pull != 0.0
     }
 
     /// Whether there are cleaning waves, and the flow carries them.

@@ -1,4 +1,4 @@
-//! The keys of `[model]` that add to a built-in model: tracers, a source, a potential, a bed and friction.
+//! The keys of `[model]` that add to a model: tracers and their mass, a source, a potential, a bed and friction.
 
 use std::sync::Arc;
 
@@ -33,9 +33,11 @@ const RESERVED: [&str; 15] = [
     "others",
 ];
 
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
 pub(crate) struct Additions {
     pub(crate) tracers: Vec<(String, Node)>,
+    /// The variable of a custom model that carries them.
+    mass: Option<(String, Node)>,
     /// The key `bed` or `potential`, which is also the name of its field, and its value.
     pub(crate) height: Option<(&'static str, Node)>,
     manning: Option<(f64, Node)>,
@@ -75,7 +77,13 @@ impl Additions {
             fields.push((*name).to_owned());
         }
         let manning = section.read("manning", |node| Ok((node.number(&[])?, node.clone())))?;
-        Ok(Self { tracers, height, manning, source: section.get("source").cloned(), fields })
+        let mass = section.read("mass", |node| Ok((node.text()?.to_owned(), node.clone())))?;
+        let source = section.get("source").filter(|_| !physics.reads_source()).cloned();
+        Ok(Self { tracers, mass, height, manning, source, fields })
+    }
+
+    pub(super) fn mass(&self) -> Option<&str> {
+        self.mass.as_ref().map(|mass| mass.0.as_str())
     }
 
     pub(crate) fn has_bed(&self) -> bool {
@@ -89,6 +97,9 @@ impl Additions {
         physics: &dyn Physics,
         bx: f64,
     ) -> Result<System> {
+        if let Some((name, node)) = &self.mass {
+            system = system.with_mass(name).map_err(|error| node.error(error))?;
+        }
         for (name, node) in &self.tracers {
             system = system.with_tracers([name]).map_err(|error| node.error(error))?;
         }
@@ -142,6 +153,9 @@ impl Additions {
 
     /// Adds the keys to the `description` of the model, but for a height, which is a field.
     pub(super) fn describe(&self, description: &mut Json) {
+        if let Some(mass) = self.mass() {
+            description["mass"] = json!(mass);
+        }
         if !self.tracers.is_empty() {
             description["tracers"] = self.tracers.iter().map(|tracer| tracer.0.as_str()).collect();
         }

@@ -22,7 +22,7 @@ pub(super) const ENTRY: Entry = Entry {
     read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 22] = [
     "variables",
     "parameters",
     "define",
@@ -40,6 +40,8 @@ const KEYS: [&str; 20] = [
     "positive",
     "non_negative",
     "source",
+    "mass",
+    "tracers",
     "odd_at_wall",
     "odd_at_wall_y",
     "odd_at_wall_z",
@@ -95,8 +97,10 @@ impl Custom {
         }
         let (model, round_trip) =
             builder.build_for_data().map_err(|error| locate(error, section, fields))?;
-        let inversion = round_trip
-            .map(|round_trip| Inversion { round_trip, stated: section.or_empty("primitive") });
+        let (count, tracers) = (model.variables().len(), section.get("tracers"));
+        let tracers = count..count + tracers.map_or(0, |node| node.list().len());
+        let stated = section.or_empty("primitive");
+        let inversion = round_trip.map(|round_trip| Inversion { round_trip, stated, tracers });
         if let Some(&axis) = Axis::ALL[..dimensions].get(model.dimensions()) {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
@@ -112,7 +116,7 @@ impl Custom {
             };
             Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
         };
-        let still = (0..model.variables().len()).filter(is_still).collect();
+        let still = (0..count).filter(is_still).collect();
         Ok(Self { model, inversion, dimensions, still, parameters, description })
     }
 }
@@ -138,6 +142,10 @@ impl Physics for Custom {
 
     fn constants(&self) -> Box<Constants> {
         self.parameters.clone().into()
+    }
+
+    fn reads_source(&self) -> bool {
+        true
     }
 
     fn warnings(&self) -> Vec<String> {

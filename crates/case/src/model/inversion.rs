@@ -1,5 +1,7 @@
 //! A custom model's formulas between its two sets of variables, which only the data can judge.
 
+use std::ops::Range;
+
 use hllx_core::general::Set;
 use hllx_formula::RoundTrip;
 use hllx_integrate::{SetupError, System};
@@ -19,12 +21,20 @@ pub(crate) struct Inversion {
     pub(crate) round_trip: RoundTrip,
     /// The table `primitive`.
     pub(crate) stated: Node,
+    /// The rows of a state that the formulas do not know.
+    pub(crate) tracers: Range<usize>,
 }
 
 impl Inversion {
+    /// A `state` without its tracers.
+    pub(crate) fn own(&self, state: &[f64]) -> Vec<f64> {
+        [&state[..self.tracers.start], &state[self.tracers.end..]].concat()
+    }
+
     /// Tests the formulas at the scales of some `primitive` states.
     pub(crate) fn check(&self, primitive: &[Vec<f64>]) -> Result<()> {
-        self.round_trip.check(primitive).map_err(|error| {
+        let primitive: Vec<_> = primitive.iter().map(|state| self.own(state)).collect();
+        self.round_trip.check(&primitive).map_err(|error| {
             let entry = error.index.and_then(|index| self.stated.children().nth(index));
             entry.unwrap_or(&self.stated).error(error.kind)
         })
@@ -50,6 +60,7 @@ impl Inversion {
 
     /// Whether this one `primitive` state comes back.
     pub(crate) fn hold_in(&self, primitive: &[f64]) -> bool {
+        let primitive = &self.own(primitive);
         let mut back = self.round_trip.send(Set::Primitive, primitive).into_iter().zip(primitive);
         back.all(|(back, &sent)| back.is_within(TOLERANCE * sent.abs(), sent))
     }

@@ -83,10 +83,7 @@ impl Model {
         let section = node.section(&[&["name"], (entry.keys)(dimensions)].concat())?;
         let physics = (entry.read)(&section, &Context { dimensions, fields })?;
         let bx = parameters::number(&section, "Bx")?;
-        let additions = match entry.name == custom::ENTRY.name {
-            true => Additions::default(),
-            false => Additions::read(&section, &*physics, fields)?,
-        };
+        let additions = Additions::read(&section, &*physics, fields)?;
         let model = Self { name: entry.name, physics, bx, additions, node: node.clone() };
         // A bad parameter is reported here, before it spoils the formulas that use it.
         model.system().map(|_| model)
@@ -94,7 +91,11 @@ impl Model {
 
     pub(crate) fn variables(&self) -> Variables {
         let mut variables = self.physics.variables();
-        variables.names.extend(self.additions.tracers.iter().map(|tracer| tracer.0.clone()));
+        let tracers = self.additions.tracers.iter().map(|tracer| &tracer.0);
+        variables.names.extend(tracers.clone().cloned());
+        if let Some(mass) = self.additions.mass().filter(|_| !variables.conserved.is_empty()) {
+            variables.conserved.extend(tracers.map(|name| format!("{mass}_{name}")));
+        }
         Variables { has_surface: self.additions.has_bed(), ..variables }
     }
 

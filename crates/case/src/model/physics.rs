@@ -59,6 +59,11 @@ pub(crate) trait Physics: Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Whether the key `source` is its own, and no addition.
+    fn reads_source(&self) -> bool {
+        false
+    }
+
     /// What is valid in its keys, but may not be what the user wants.
     fn warnings(&self) -> Vec<String> {
         Vec::new()

@@ -14,7 +14,7 @@ use super::variables::{VELOCITY, Variables};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "r13",
-    keys: |_| &["gravity", "relaxation_time", "source"],
+    keys: |_| &["gravity", "relaxation_time", "potential", "tracers", "source"],
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, .. }| {

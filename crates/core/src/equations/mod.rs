@@ -87,6 +87,12 @@ impl Equations {
         conditions.holds() & (speeds.max - speeds.min).is_finite()
     }
 
+    /// Whether the equation of this `component` has no product.
+    pub fn conserves(&self, component: usize) -> bool {
+        let product = |tape: &Tape| tape.nodes()[tape.outputs()[component]].as_constant();
+        self.extras.products.as_ref().is_none_or(|tape| product(tape) == Some(0.0))
+    }
+
     /// The outputs of a `tape` of two `states`, and zeros after them up to the length of those.
     pub fn apply<'a>(&self, tape: &Tape, states: [&[Traced<'a>]; 2]) -> Vec<Traced<'a>> {
         let recorder = states[0][0].recorder();

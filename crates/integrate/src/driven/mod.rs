@@ -91,7 +91,7 @@ impl Driven {
         let own = || targets.iter().map(|t| t.row()).filter(|&row| row < system.model_variables);
         let is_tangential =
             |row| !is_odd(axis.index(), row) && (0..3).any(|axis| is_odd(axis, row));
-        let others = if is_conserved { conserved } else { primitive };
+        let others = &(if is_conserved { conserved } else { primitive })[..system.model_variables];
         let others = others.iter().filter(|name| !is_fluid && !names.contains(name));
         let free: Option<_> = others.map(|name| place(conserved, name)).collect();
         Ok(Self {
@@ -151,9 +151,10 @@ impl Driven {
             }
             system.convert(Set::Conserved, state);
         }
-        for (target, value) in given() {
+        let mass = given().filter(|(target, _)| target.row() == system.mass_row());
+        for (target, value) in mass.chain(given()) {
             if let Target::Conserved(row) = target {
-                state[row] = value;
+                system.set(state, row, value);
             }
         }
     }
@@ -204,12 +205,12 @@ impl Driven {
                 self.follow_wave(system, &inward(0).to_vec(), ghosts, (point, then));
             }
         } else if !system.tracers().is_empty() {
-            let mut later = inward(0).to_vec();
+            let (mut later, m) = (inward(0).to_vec(), system.mass_row());
             if self.impose(system, &mut later, point, then).is_ok() {
                 for ghost in ghosts.chunks_mut(rows) {
                     system
                         .tracers()
-                        .for_each(|k| ghost[k] = fraction(later[k], later[0]) * ghost[0]);
+                        .for_each(|k| ghost[k] = fraction(later[k], later[m]) * ghost[m]);
                 }
             }
         }

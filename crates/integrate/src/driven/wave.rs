@@ -81,7 +81,8 @@ impl Driven {
         let jump = DVector::from_fn(count, |row, _| outside[row] - inside[row]);
         let excess = factors.solve(&(rows * jump)).filter(|_| is_driven && fastest > 0.0)?;
         let mut next = outside.to_vec();
-        self.free.iter().zip(&excess).for_each(|(&row, excess)| next[row] -= excess);
+        let free = self.free.iter().zip(&excess);
+        free.for_each(|(&row, excess)| system.set(&mut next, row, outside[row] - excess));
         Some(next)
     }
 }

@@ -60,14 +60,14 @@ impl System {
         let has_waves = grid.axes().len() > 1 && self.model_variables > 1;
         grid.axes().iter().copied().filter(move |&axis| {
             let Direction { products, swept_fields, .. } = self.direction(axis);
-            let is_pulled = self.fluid().is_some() && products.pull != 0.0;
-            let varies = is_pulled || self.height.is_some() || !swept_fields.is_empty();
+            let is_pulled = products.pull != 0.0 || self.height.is_some();
+            let varies = (is_pulled && self.fluid().is_some()) || !swept_fields.is_empty();
             has_waves && varies && grid.length(axis.index()) > 1
         })
     }
 
     fn observed_values(&self) -> usize {
-        if self.fluid().is_some() { 1 } else { self.rows() }
+        if self.fluid().is_some() { 1 } else { self.direction(Axis::X).order.len() }
     }
 }
 
@@ -206,7 +206,8 @@ impl Side {
             }
         };
         if let Some(after) = after.filter(|after| direction.physics.examine(after).is_ok()) {
-            direction.order.iter().zip(after).for_each(|(&row, value)| state[(row, cell)] = value);
+            let (rows, mut state) = (direction.order.iter().zip(after), state.column_mut(cell));
+            rows.for_each(|(&row, value)| problem.system.set(&mut state, row, value));
         }
     }
 }

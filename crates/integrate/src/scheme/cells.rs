@@ -98,7 +98,7 @@ pub(crate) struct Cells<'a> {
 }
 
 impl<'a> Cells<'a> {
-    /// The state has so many `variables`, with any that the equations lack.
+    /// The model has so many `variables`.
     pub(crate) fn new(
         (passes, scheme): (&'a Passes<'a>, Arc<Discretisation>),
         step: Step<Traced<'a>>,

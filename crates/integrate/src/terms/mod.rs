@@ -59,7 +59,7 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         terms.push(Box::new(range::ScalarRange { inflections, keeps_range, steady_bounds }));
     }
     if !system.tracers().is_empty() {
-        terms.push(Box::new(tracers::Tracers { rows: system.tracers() }));
+        terms.push(Box::new(tracers::Tracers { rows: system.tracers(), mass: system.mass_row() }));
     }
     terms
 }

@@ -18,11 +18,14 @@ const ROUND_OFF: f64 = 1e-13;
 
 pub(super) struct Tracers {
     pub(super) rows: Range<usize>,
+    /// The row that carries them.
+    pub(super) mass: usize,
 }
 
 impl Term for Tracers {
     fn update<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, update: &mut Update<'a>) {
-        let (mass, moved, [lower, upper]) = (cells.mean.conserved[0], faces.flux[0], cells.areas());
+        let k = cells.scheme.order.iter().take_while(|&&row| row != self.mass).count();
+        let (mass, moved, [lower, upper]) = (cells.mean.conserved[k], faces.flux[k], cells.areas());
         let amount = |row: usize| cells.given[&Given::State(row)];
         let fractions =
             cells.keep(&Vec::from_iter(self.rows.clone().map(|row| fraction(amount(row), mass))));
@@ -32,8 +35,9 @@ impl Term for Tracers {
         let leaving = fraction(outflow, is_forward.select(mass.at(-1), mass)).min(one);
         // How many times the difference behind its cell an offset may be, for what stays to make up for it.
         let room = leaving.max(cells.constant(0.25)).recip() - 1.0;
-        let upwind =
-            fractions.iter().map(|&fraction| look_upwind(cells, fraction, moved, [leaving, room]));
+        let upwind = fractions
+            .iter()
+            .map(|&fraction| look_upwind(cells, fraction, [mass, moved, leaving, room]));
         let upwind: Vec<_> = upwind.collect();
         let values = upwind.iter().zip(groups::reconciled(&upwind, room));
         let fluxes = cells
@@ -43,14 +47,14 @@ impl Term for Tracers {
             let mut new = amount(row) - (flux.at(1) * upper - flux * lower) * cells.step.dt_over_dx;
             let mut sources = Vec::from([-1, 0, 1].map(|k| [own.at(k), mass.at(k)]));
             if let [Some(&start), Some(&mass)] =
-                [row, 0].map(|row| cells.given.get(&Given::Start(row)))
+                [row, self.mass].map(|row| cells.given.get(&Given::Start(row)))
             {
                 sources.push([fraction(start, mass), mass]);
                 new = start + (new - start) * cells.step.share;
             }
             // In a cell that is almost drained round-off alone would pass the bounds, and is taken off. More takes
             // a flux of more mass than the cell holds.
-            let (within, noise) = bounded(new, update.state[0], &sources);
+            let (within, noise) = bounded(new, update.state[self.mass], &sources);
             let is_out = (within - new).abs().greater(noise);
             update.state[row] = is_out.select(new, within);
             update.is_suspect = update.is_suspect | is_out;
@@ -58,14 +62,13 @@ impl Term for Tracers {
     }
 }
 
-/// A `fraction` on the upwind side of a face, through which this mass has `moved`.
+/// A `fraction` on the upwind side of a face, through which some of the `mass` has `moved`.
 fn look_upwind<'a>(
     cells: &Cells<'a>,
     fraction: Traced<'a>,
-    moved: Traced<'a>,
-    [leaving, room]: [Traced<'a>; 2],
+    [mass, moved, leaving, room]: [Traced<'a>; 4],
 ) -> Upwind<Traced<'a>> {
-    let (mass, zero) = (cells.mean.conserved[0], cells.constant(0.0));
+    let zero = cells.constant(0.0);
     let (is_forward, is_wet) = (moved.greater(zero), holds_mass(mass.at(-1).min(mass)));
     let mean = is_forward.select(fraction.at(-1), fraction);
     let across = cells.keep(&[is_wet.select(fraction - fraction.at(-1), zero)])[0];
