@@ -1,7 +1,7 @@
 //! How far a magnetic field is from free of divergence.
 
 use hllx_core::Axis;
-use hllx_integrate::{Boundary, Fringe, Solver};
+use hllx_integrate::{Boundary, Fringe, Geometry, Solver};
 use serde::Serialize;
 
 use crate::case::Case;
@@ -44,6 +44,9 @@ impl Case {
                 }
                 let [below, above] = fringes[k].beside(0, cell, component(k));
                 sum += 0.5 * (above? - below?) * (smallest / extent.spacing());
+            }
+            if part.geometry() == Geometry::Cylindrical {
+                sum += field[0][cell] * smallest / extents[0].centre(part.indices(cell)[0]);
             }
             Some(sum).filter(|sum| !sum.is_nan() && !solver.is_solid(cell))
         };

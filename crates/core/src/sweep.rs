@@ -34,11 +34,61 @@ pub enum Fluid {
         /// The place of the energy, and of the pressure.
         energy: usize,
         gamma: f64,
-        /// Whether its only stress is that pressure.
-        is_isotropic: bool,
+        /// The places of `Bx`, `By` and `Bz`, as far as they are variables.
+        field: [Option<usize>; 3],
+        /// `Bx` where it is a constant, and else 0.
+        normal_field: f64,
     },
     /// A layer with the pressure `gh²/2`.
     Water { gravity: f64 },
+}
+
+impl Fluid {
+    /// That of a gas with three velocities.
+    pub fn swirl(self) -> Option<Swirl> {
+        if let Self::Gas { energy: 4, field, .. } = self { Some(Swirl { field }) } else { None }
+    }
+}
+
+/// What a gas with three velocities, and any magnetic field, gains in a cylinder, where x is the radius `r` and z
+/// points around the axis. These are the terms in `1/r` of `∇·(ρvv − BB)` and `∇×(v×B)`.
+#[derive(Clone, Copy, Debug)]
+pub struct Swirl {
+    /// As in [`Fluid::Gas`].
+    pub field: [Option<usize>; 3],
+}
+
+impl Swirl {
+    /// The components that point around the axis. They change sign across it.
+    pub fn azimuthal(self) -> impl Iterator<Item = usize> {
+        [3].into_iter().chain(self.field[2])
+    }
+
+    /// The components whose flux `F` has the divergence `∂(rⁿF)/rⁿ∂r` with an `n` other than 1, each with its `n`.
+    /// The swirl keeps its angular momentum, the toroidal field its flux, and the radial field feels a gradient.
+    pub fn powers(self) -> impl Iterator<Item = (usize, usize)> {
+        let unweighted = [self.field[0], self.field[2]].into_iter().flatten();
+        unweighted.map(|k| (k, 0)).chain([(3, 2)])
+    }
+
+    /// The stress around the axis in a `primitive` state, less the gas pressure: `ρv_z² + B²/2 − B_z²`.
+    pub fn hoop_stress<T: Real>(self, primitive: &[T]) -> T {
+        let [bx, by, bz] = self.field_of(primitive);
+        primitive[0] * primitive[3].squared() + (bx.squared() + by.squared() - bz.squared()) * 0.5
+    }
+
+    /// What some `primitive` variables gain in unit time, times `r`, besides expansion and the terms in `∇·B`.
+    pub fn rates<T: Real>(self, primitive: &[T]) -> impl Iterator<Item = (usize, T)> {
+        let ([bx, by, bz], vx, vz) = (self.field_of(primitive), primitive[1], primitive[3]);
+        let tension = bz / primitive[0];
+        let field = [(self.field[1], -(vx * by)), (self.field[2], -(vz * bx))];
+        let field = field.into_iter().filter_map(|(k, rate)| Some((k?, rate)));
+        field.chain([(1, vz.squared() - bz * tension), (3, bx * tension - vx * vz)])
+    }
+
+    fn field_of<T: Real>(self, state: &[T]) -> [T; 3] {
+        self.field.map(|k| k.map_or(state[0].constant(0.0), |k| state[k]))
+    }
 }
 
 /// A constant acceleration along x, y and z, as far as it acts in a model's source term.

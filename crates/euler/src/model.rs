@@ -172,7 +172,7 @@ impl<const N: usize> Model<N> for Euler<N> {
     }
 
     fn fluid(&self) -> Option<Fluid> {
-        Some(Fluid::Gas { energy: N - 1, gamma: self.gamma, is_isotropic: true })
+        Some(Fluid::Gas { energy: N - 1, gamma: self.gamma, field: [None; 3], normal_field: 0.0 })
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

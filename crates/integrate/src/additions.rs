@@ -81,6 +81,29 @@ impl System {
         self.has_weight.then(|| self.with_height(POTENTIAL)).ok_or(error)
     }
 
+    /// States the geometric source of a model that is no built-in fluid. With `H` the flux along x of `stress`, it is
+    /// `H/r` in a cylinder and `2H/r` in a sphere. For a gas, `H` is the pressure in the row of the radial momentum.
+    ///
+    /// # Errors
+    /// If the model is a built-in fluid, or `stress` has other variables or fields.
+    pub fn with_hoop_stress(mut self, stress: &Self) -> Result<Self, SetupError> {
+        let (count, rows) = (self.model_variables, self.direction(Axis::X).order.len());
+        let place = |field: &FieldRow| {
+            let place = self.fields[..rows - count].iter().position(|own| own.name == field.name);
+            Some(count + place.filter(|_| field.source != FieldSource::Position)?)
+        };
+        let places: Option<Vec<_>> =
+            (0..count).map(Some).chain(stress.fields.iter().map(place)).collect();
+        let is_alike = stress.variables == self.variables[..count]
+            && stress.conserved_variables == self.conserved_variables[..count];
+        let needs = "a custom model, and only its variables and the fields that it uses elsewhere";
+        let places = places.filter(|_| is_alike && self.fluid().is_none());
+        let places = places.ok_or(SetupError::Addition { addition: "a hoop stress", needs })?;
+        let equations = stress.direction(Axis::X).physics.equations(VectorWidth::default());
+        self.hoop_stress = Some(equations.flux_within(rows, &places).into());
+        Ok(self)
+    }
+
     /// Puts shallow water over the [field](Self::fields) `bed`, which may fall dry.
     ///
     /// # Errors

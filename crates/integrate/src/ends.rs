@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use hllx_core::Axis;
 use hllx_core::general::Set;
+use hllx_core::sweep::Swirl;
 
 use crate::boundary::Test;
 use crate::driven::Driven;
@@ -78,7 +79,8 @@ impl Setup<'_> {
         Ok(Side::Whole(match boundary {
             Boundary::Outflow => End::Outflow,
             Boundary::Periodic => End::Periodic,
-            Boundary::Wall => self.wall()?,
+            Boundary::Wall if self.grid.is_centre(self.axis, end) => self.centre()?,
+            Boundary::Wall => End::Wall(self.odd_at_wall()?),
             Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
             Boundary::Driven(names, values) => {
@@ -94,10 +96,19 @@ impl Setup<'_> {
         }))
     }
 
-    fn wall(&self) -> Result<End, SetupError> {
+    fn odd_at_wall(&self) -> Result<Vec<bool>, SetupError> {
         let odd = self.system.direction(self.axis).odd_at_wall.clone();
         let mut odd = odd.ok_or(SetupError::NoWall(self.axis))?;
         odd.resize(self.system.rows(), false);
+        Ok(odd)
+    }
+
+    /// The mirror at a radius of 0, across which what points around the axis changes sign too.
+    fn centre(&self) -> Result<End, SetupError> {
+        let needs = "x to start above 0, or a model with `odd_at_wall` for the mirror there";
+        let mut odd = self.odd_at_wall().map_err(|_| self.grid.geometry.needs(needs))?;
+        let swirl = self.grid.swirl(self.axis, self.system);
+        swirl.into_iter().flat_map(Swirl::azimuthal).for_each(|row| odd[row] = true);
         Ok(End::Wall(odd))
     }
 
@@ -143,7 +154,7 @@ impl Ends {
         Ok(Self {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,
-            solid: (!solids.is_empty()).then(|| setup.wall()).transpose()?,
+            solid: (!solids.is_empty()).then(|| setup.odd_at_wall().map(End::Wall)).transpose()?,
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })

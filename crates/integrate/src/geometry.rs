@@ -4,19 +4,19 @@ use std::f64::consts::PI;
 use std::fmt;
 
 use hllx_core::Axis;
-use hllx_core::sweep::Fluid;
+use hllx_core::sweep::{Fluid, Swirl};
 
 use crate::{Boundary, Grid, SetupError, System};
 
-/// What the axes of a grid mean. The two that are curved are for the Euler equations, and the
-/// cylindrical one for shallow water too, in one dimension.
+/// What the axes of a grid mean. Where they are curved, a model that is no built-in fluid gets the divergence of its
+/// flux, and states its own [hoop stress](System::with_hoop_stress).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Geometry {
     /// They are straight.
     #[default]
     Cartesian,
-    /// x is the distance from an axis, and y, if the grid has it, runs along that.
+    /// x is the distance from an axis, and y, if the grid has it, runs along that. Components along z point around it.
     Cylindrical,
     /// x is the distance from a centre.
     Spherical,
@@ -33,7 +33,7 @@ impl fmt::Display for Geometry {
 }
 
 impl Geometry {
-    fn needs(self, needs: &'static str) -> SetupError {
+    pub(crate) fn needs(self, needs: &'static str) -> SetupError {
         SetupError::Geometry { geometry: self, needs }
     }
 
@@ -43,14 +43,25 @@ impl Geometry {
     /// If its curved form would need terms that the engine does not know.
     #[doc(hidden)]
     pub fn check(self, system: &System) -> Result<(), SetupError> {
-        match (self, system.fluid()) {
-            (Self::Cartesian, _) | (_, Some(Fluid::Gas { is_isotropic: true, .. })) => Ok(()),
-            (Self::Cylindrical, Some(Fluid::Water { .. })) if system.dimensions() == 1 => Ok(()),
-            (Self::Cylindrical, _) => {
-                Err(self.needs("the Euler equations, or shallow water in one dimension"))
+        Err(self.needs(match (self, system.fluid()) {
+            (Self::Cartesian, _) => return Ok(()),
+            (Self::Cylindrical, Some(Fluid::Water { .. })) if system.dimensions() == 1 => {
+                return Ok(());
             }
-            (Self::Spherical, _) => Err(self.needs("the Euler equations")),
-        }
+            (_, Some(Fluid::Water { .. })) => {
+                "a gas: shallow water has only rings, in one dimension"
+            }
+            (Self::Spherical, Some(Fluid::Gas { field: [.., Some(_)], .. })) => {
+                "a gas without a magnetic field, since only a monopole has that symmetry"
+            }
+            (_, Some(Fluid::Gas { normal_field, .. })) if normal_field != 0.0 => {
+                "Bx = 0 in one dimension, since a constant radial field has a divergence"
+            }
+            (_, None) if system.has_weight || system.cleaning_potential.is_some() => {
+                "another model: the curved terms of this one's moments or cleaning are not known"
+            }
+            _ => return Ok(()),
+        }))
     }
 
     /// The area at `radius`, up to a constant.
@@ -101,6 +112,19 @@ impl Grid {
         axis == Axis::X && self.geometry != Geometry::Cartesian
     }
 
+    /// Whether the lower or the upper `end` of `axis` lies at a radius of 0.
+    pub(crate) fn is_centre(&self, axis: Axis, end: usize) -> bool {
+        self.is_curved(axis) && end == 0 && self.extents()[0].lower == 0.0
+    }
+
+    /// That of a `system`, if `axis` is the radius of a cylinder.
+    pub(crate) fn swirl(&self, axis: Axis, system: &System) -> Option<Swirl> {
+        system
+            .fluid()?
+            .swirl()
+            .filter(|_| axis == Axis::X && self.geometry == Geometry::Cylindrical)
+    }
+
     /// The `boundaries` along `axis`, with a mirror where the radius is 0.
     pub(crate) fn with_axis(
         &self,
@@ -112,7 +136,7 @@ impl Grid {
             return Ok(boundaries);
         } else if boundaries.contains(&Boundary::Periodic) {
             return Err(geometry.needs("ends of the radius that are not periodic"));
-        } else if self.extents()[0].lower == 0.0 {
+        } else if self.is_centre(axis, 0) {
             if !matches!(boundaries[0], Boundary::Outflow | Boundary::Wall) {
                 return Err(geometry.needs("x to start above 0 for a state on the left"));
             }

@@ -30,9 +30,10 @@ impl NetFlux {
         {
             return None;
         }
-        // A total is a flux times a length only along a direction in which the grid has no end.
+        // A total is a flux times a length only along a direction in which the grid has no end, and one length.
+        let is_straight = !problem.grid.is_curved(Axis::X);
         let is_endless =
-            |&axis: &usize| problem.ends.get(axis).is_none_or(|ends| ends.are_periodic());
+            |&axis: &usize| problem.ends.get(axis).map_or(is_straight, |ends| ends.are_periodic());
         let [totals, sizes] = [|b| b, f64::abs].map(|of| problem.totals(state, *field, of));
         let totals = (0..3).filter(is_endless).map(|axis| (field[axis], totals[axis])).collect();
         Some(Self { totals, size: sizes.sum() })

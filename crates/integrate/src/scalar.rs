@@ -55,6 +55,7 @@ impl ScalarLaw {
             let slack = ROUND_OFF * least.abs().max(most.abs());
             let may_leave = system.has_source
                 || system.has_fields()
+                || grid.is_curved(Axis::X)
                 || problem.is_driven()
                 || problem.equilibrium.is_some();
             slack.is_finite()

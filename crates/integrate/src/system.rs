@@ -7,6 +7,7 @@ use std::sync::Arc;
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
 use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
+use hllx_graph::Tape;
 use hllx_spectrum::Eigenvalue;
 
 use crate::StateError;
@@ -31,6 +32,8 @@ pub struct System {
     pub(crate) has_weight: bool,
     /// The field that is a bed or a potential.
     pub(crate) height: Option<&'static str>,
+    /// What pushes a ring or a shell of a model that is no built-in fluid.
+    pub(crate) hoop_stress: Option<Arc<Tape>>,
     /// Manning's coefficient, or 0.
     pub(crate) manning: f64,
     /// A source besides the model's own.
@@ -114,6 +117,7 @@ impl System {
             model_variables: count,
             mass: (has_weight || model.fluid().is_some()).then_some(0),
             has_weight,
+            hoop_stress: None,
             height: None,
             manning: 0.0,
             source: None,
@@ -157,6 +161,7 @@ impl System {
             model_variables: model.variables().len(),
             mass: None,
             has_weight: false,
+            hoop_stress: None,
             height: None,
             manning: 0.0,
             source: None,

@@ -27,7 +27,7 @@ impl Problem {
         for &axis in self.grid.axes() {
             let (field, odd) = self.system.direction(axis).tied_wall.as_ref()?;
             let walls = self.ends[axis.index()].walls();
-            for end in (0..2).filter(|&end| walls[end]) {
+            for end in (0..2).filter(|&end| walls[end] && !self.grid.is_centre(axis, end)) {
                 let is_crossed = known.map(|known| known[axis.index()][end]);
                 let is_crossed =
                     is_crossed.unwrap_or_else(|| self.crosses(state, *field, axis, end));

@@ -230,7 +230,7 @@ impl Model<9> for GlmMhd {
     }
 
     fn fluid(&self) -> Option<Fluid> {
-        Some(self.plasma.fluid())
+        Some(self.plasma.fluid([BX, BX + 1, BX + 2].map(Some), 0.0))
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

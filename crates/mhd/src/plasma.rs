@@ -31,8 +31,8 @@ impl Plasma {
         Self { gravity: self.gravity.along(axis), ..self }
     }
 
-    pub(crate) fn fluid(&self) -> Fluid {
-        Fluid::Gas { energy: ENERGY, gamma: self.gamma, is_isotropic: false }
+    pub(crate) fn fluid(&self, field: [Option<usize>; 3], normal_field: f64) -> Fluid {
+        Fluid::Gas { energy: ENERGY, gamma: self.gamma, field, normal_field }
     }
 
     pub(crate) fn has_gravity(&self) -> bool {

@@ -104,7 +104,7 @@ impl Model<7> for Mhd {
     }
 
     fn fluid(&self) -> Option<Fluid> {
-        Some(self.plasma.fluid())
+        Some(self.plasma.fluid([None, Some(5), Some(6)], self.bx))
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {

@@ -22,7 +22,7 @@ pub(super) const ENTRY: Entry = Entry {
     read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 22] = [
+const KEYS: [&str; 23] = [
     "variables",
     "parameters",
     "define",
@@ -40,6 +40,7 @@ const KEYS: [&str; 22] = [
     "positive",
     "non_negative",
     "source",
+    "hoop_stress",
     "mass",
     "tracers",
     "odd_at_wall",
@@ -52,6 +53,7 @@ const MAX_PARAMETERS: usize = 10_000;
 #[derive(Debug)]
 struct Custom {
     model: FormulaModel,
+    system: System,
     inversion: Option<Inversion>,
     dimensions: usize,
     still: Vec<usize>,
@@ -77,6 +79,7 @@ impl Custom {
             builder = builder.define(name, node.formula()?);
         }
         builder = with_sets(builder, section, dimensions, &mut description)?;
+        let bare = builder.clone();
         let by_axis =
             [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
         for key in
@@ -117,7 +120,18 @@ impl Custom {
             Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
         };
         let still = (0..count).filter(is_still).collect();
-        Ok(Self { model, inversion, dimensions, still, parameters, description })
+        let mut system = System::from_batch(model.clone());
+        if let Some(node) = section.get("hoop_stress") {
+            let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
+            description["hoop_stress"] = json!(entries);
+            let stress = bare.flux(Axis::X, entries).speeds(Axis::X, ["0"]).build_for_data();
+            let (stress, _) = stress.map_err(|error| {
+                error.index.and_then(|k| node.list().get(k)).unwrap_or(node).error(error.kind)
+            })?;
+            let stress = System::from_batch(stress);
+            system = system.with_hoop_stress(&stress).map_err(|error| node.error(error))?;
+        }
+        Ok(Self { model, system, inversion, dimensions, still, parameters, description })
     }
 }
 
@@ -133,7 +147,7 @@ impl Physics for Custom {
     }
 
     fn system(&self, _: f64) -> Result<System, ParameterError> {
-        Ok(System::from_batch(self.model.clone()))
+        Ok(self.system.clone())
     }
 
     fn describe(&self) -> Json {

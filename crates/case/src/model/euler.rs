@@ -11,17 +11,19 @@ use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
-use crate::document::Constants;
+use crate::document::{Constants, Node};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "euler",
-    keys: |_| &["gamma", "gravity", "potential", "tracers", "source"],
+    keys: |_| &["gamma", "gravity", "swirl", "potential", "tracers", "source"],
     choices: &[],
     own_fluxes: &["roe", "hllc"],
     read: |section, &Context { dimensions, .. }| {
         let gamma = number(section, "gamma")?.unwrap_or(1.4);
         let gravity = acceleration(section, dimensions, dimensions)?;
-        Ok(Arc::new(Gas { gamma, gravity, dimensions }))
+        let has_swirl = section.read("swirl", Node::boolean)?.unwrap_or(false);
+        let velocities = if has_swirl { 3 } else { dimensions };
+        Ok(Arc::new(Gas { gamma, gravity, has_swirl, velocities }))
     },
 };
 
@@ -29,23 +31,24 @@ pub(super) const ENTRY: Entry = Entry {
 struct Gas {
     gamma: f64,
     gravity: Option<[f64; 3]>,
-    dimensions: usize,
+    has_swirl: bool,
+    velocities: usize,
 }
 
 impl Gas {
     fn pressure(&self, state: &[f64]) -> f64 {
-        state[1 + self.dimensions]
+        state[1 + self.velocities]
     }
 }
 
 impl Physics for Gas {
     fn variables(&self) -> Variables {
-        Variables::new(&[&["rho"], &VELOCITY[..self.dimensions], &["p"]].concat(), &["rho", "p"])
+        Variables::new(&[&["rho"], &VELOCITY[..self.velocities], &["p"]].concat(), &["rho", "p"])
     }
 
     fn system(&self, _: f64) -> Result<System, ParameterError> {
         let gas = Euler::new(self.gamma)?.with_gravity(self.gravity.unwrap_or_default())?;
-        Ok(match self.dimensions {
+        Ok(match self.velocities {
             1 => System::new(gas),
             2 => System::new(gas.in_2d()),
             _ => System::new(gas.in_3d()),
@@ -53,7 +56,7 @@ impl Physics for Gas {
     }
 
     fn describe(&self) -> Json {
-        json!({ "gamma": self.gamma, "gravity": self.gravity })
+        json!({ "gamma": self.gamma, "gravity": self.gravity, "swirl": self.has_swirl.then_some(true) })
     }
 
     fn constants(&self) -> Box<Constants> {
@@ -61,7 +64,7 @@ impl Physics for Gas {
     }
 
     fn primitive_formulas(&self, _: f64) -> Vec<(String, String)> {
-        let velocities = &VELOCITY[..self.dimensions];
+        let velocities = &VELOCITY[..self.velocities];
         let mut formulas = velocity_formulas("rho", velocities);
         let pressure = format!("(gamma - 1)*(E - rho*({}^2)/2)", velocities.join("^2 + "));
         formulas.push(("p".to_owned(), pressure));

@@ -93,6 +93,15 @@ impl Equations {
         self.extras.products.as_ref().is_none_or(|tape| product(tape) == Some(0.0))
     }
 
+    /// The flux as a tape of `U` and `W` of another system, which has so many `rows`, and these rows at the `places`.
+    pub fn flux_within(&self, rows: usize, places: &[usize]) -> Tape {
+        Tape::record(2 * rows, |_, both| {
+            let [conserved, primitive] =
+                [0, rows].map(|first| places.iter().map(|k| both[first + k]).collect());
+            self.flux_of(&State { conserved, primitive })
+        })
+    }
+
     /// The outputs of a `tape` of two `states`, and zeros after them up to the length of those.
     pub fn apply<'a>(&self, tape: &Tape, states: [&[Traced<'a>]; 2]) -> Vec<Traced<'a>> {
         let recorder = states[0][0].recorder();

@@ -7,9 +7,20 @@ use crate::scheme::{Cells, Edges, Faces, Term, Update, all_at};
 pub(super) struct Cleaning {
     /// The row that is damped.
     pub(super) potential: usize,
+    /// In a cylinder, the component whose divergence is `∂(rB)/r∂r`.
+    pub(super) radial: Option<usize>,
 }
 
 impl Term for Cleaning {
+    fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {
+        let (Some(radial), [lower, upper]) = (self.radial, cells.areas()) else { return };
+        let (equations, mean) = (&cells.scheme.equations, &cells.mean.primitive);
+        let mut change = vec![cells.constant(0.0); mean.len()];
+        change[radial] = mean[radial] * (upper - lower) * cells.half_ratio();
+        let losses = equations.apply(&equations.quasilinear, [mean, &change]);
+        centre.iter_mut().zip(losses).for_each(|(centre, loss)| *centre = *centre - loss);
+    }
+
     /// They are a linear system of their own, which is solved exactly.
     fn sides<'a>(&self, cells: &Cells<'a>, _: &Edges<'a>, sides: &mut [Vec<Traced<'a>>; 2]) {
         let equations = &cells.scheme.equations;
@@ -26,7 +37,10 @@ impl Term for Cleaning {
         let Some(product) = &equations.extras.cleaning_product else { return };
         let midway = equations.conserved_state(&cells.after(loss, cells.half_ratio()));
         let ends = all_at(&faces.sides[0], 1).into_iter().zip(&faces.sides[1]);
-        let change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
+        let mut change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
+        if let (Some(k), [lower, upper]) = (self.radial, cells.areas()) {
+            change[k] = faces.sides[0][k].at(1) * upper - faces.sides[1][k] * lower;
+        }
         let product = equations.apply(product, [&midway.primitive, &change]);
         loss.iter_mut().zip(product).for_each(|(loss, product)| *loss = *loss + product);
     }

@@ -4,6 +4,7 @@
 //! walls push it with `p Δa`. A gas at rest has `F = p`, and so stays at rest.
 
 use hllx_core::Real;
+use hllx_core::sweep::Swirl;
 use hllx_graph::Traced;
 
 use crate::scheme::{Cells, Faces, Term};
@@ -17,6 +18,7 @@ pub(super) struct CurvedWalls {
     /// The place of the energy, and of the pressure.
     pub(super) energy: usize,
     pub(super) gamma: f64,
+    pub(super) swirl: Option<Swirl>,
 }
 
 impl Term for CurvedWalls {
@@ -32,13 +34,16 @@ impl Term for CurvedWalls {
     /// the two edges would be unstable beside an axis, from a Courant number of about 0.8.
     fn loss<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let ([lower, upper], zero) = (cells.areas(), cells.constant(0.0));
+        let stress = |state: &[_]| self.swirl.map_or(zero, |swirl| swirl.hoop_stress(state));
+        let before = cells.mean.primitive[self.energy] + stress(&cells.mean.primitive);
+        // A swirl has pushed with that already, as an estimate for the terms in between.
+        let estimate = self.swirl.map_or(zero, |_| before);
         let mut midway = cells.after(loss, cells.half_ratio());
-        midway[1] =
-            midway[1] + cells.mean.primitive[self.energy] * (upper - lower) * cells.half_ratio();
+        midway[1] = midway[1] + (before - estimate) * (upper - lower) * cells.half_ratio();
         let midway = cells.scheme.equations.conserved_state(&midway).primitive;
         let inward = lower.greater(zero).select(zero, midway[1].min(zero));
         // A cell that this takes to a negative pressure fails in the update, if it fails at all.
         let pressure = midway[self.energy].max(zero) + midway[0] * inward.squared() * RAM;
-        loss[1] = loss[1] + pressure * (lower - upper);
+        loss[1] = loss[1] + (pressure + stress(&midway) - estimate) * (lower - upper);
     }
 }

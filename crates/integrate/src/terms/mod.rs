@@ -9,8 +9,10 @@ mod excess;
 mod friction;
 mod gravity;
 mod groups;
+mod hoop;
 mod outlet;
 mod range;
+mod swirl;
 mod tracers;
 mod water;
 
@@ -28,15 +30,19 @@ use crate::scheme::Term;
 pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<dyn Term>> {
     let (direction, ends) = (system.direction(axis), &problem.ends[axis.index()]);
     let (fluid, height, pull) = (system.fluid(), system.height_row(), direction.products.pull);
-    let is_curved = problem.grid.is_curved(axis);
+    let (is_curved, swirl) = (problem.grid.is_curved(axis), problem.grid.swirl(axis, system));
     let spacing = problem.grid.extents()[axis.index()].spacing();
 
     let mut terms: Vec<Box<dyn Term>> = Vec::new();
     if ends.driven != [false; 2] {
         terms.push(Box::new(driven::DrivenSides::new(system, axis, ends)));
     }
+    if let Some(swirl) = swirl {
+        terms.push(Box::new(swirl));
+    }
     if let Some(potential) = system.cleaning_potential {
-        terms.push(Box::new(cleaning::Cleaning { potential }));
+        let radial = swirl.and_then(|swirl| swirl.field[0]);
+        terms.push(Box::new(cleaning::Cleaning { potential, radial }));
     }
     match fluid {
         Some(Fluid::Water { gravity }) if is_curved || height.is_some() || system.manning > 0.0 => {
@@ -47,7 +53,9 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         _ => terms.push(Box::new(excess::ExcessEnergy)),
     }
     if let (Some(Fluid::Gas { energy, gamma, .. }), true) = (fluid, is_curved) {
-        terms.push(Box::new(curvature::CurvedWalls { energy, gamma }));
+        terms.push(Box::new(curvature::CurvedWalls { energy, gamma, swirl }));
+    } else if is_curved && fluid.is_none() {
+        terms.push(Box::new(hoop::HoopStress(system.hoop_stress.clone())));
     }
     if system.is_pulled_along(axis) {
         let (fall, keeps_heat) = (pull * spacing, system.keeps_heat);
