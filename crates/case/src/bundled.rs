@@ -31,7 +31,8 @@ const ALL: &[Bundled] = bundle! {
     "moment-dam-break", "relativistic-blast-1", "relativistic-blast-2", "atmosphere", "orszag-tang", "rotor",
     "magnetised-blast", "quadrants", "kelvin-helmholtz", "isentropic-vortex", "sedov",
     "double-mach", "forward-step", "solid-block", "shock-bubble", "rayleigh-taylor", "sedov-spherical",
-    "sedov-cylindrical", "noh-spherical", "driven-wave", "planet", "island", "island-2d",
+    "sedov-cylindrical", "noh-spherical", "z-pinch", "magnetised-noh",
+    "driven-wave", "planet", "island", "island-2d",
     "bump-subcritical", "bump-transcritical", "bump-shock", "macdonald", "thacker",
 };
 

@@ -269,7 +269,7 @@ impl Case {
     /// What is valid, but may not be what the user wants.
     pub fn warnings(&self) -> Vec<String> {
         let mut warnings = Vec::from_iter(self.scheme.warning());
-        warnings.extend(self.model.physics.warnings());
+        warnings.extend(self.model.physics.warnings(self.grid.geometry()));
         let has_field = |name| self.fields.names().any(|field| field == name);
         if self.model.name == "shallow-water" && has_field("bed") && !self.model.additions.has_bed()
         {

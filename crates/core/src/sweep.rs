@@ -44,50 +44,20 @@ pub enum Fluid {
 }
 
 impl Fluid {
-    /// That of a gas with three velocities.
-    pub fn swirl(self) -> Option<Swirl> {
-        if let Self::Gas { energy: 4, field, .. } = self { Some(Swirl { field }) } else { None }
-    }
-}
-
-/// What a gas with three velocities, and any magnetic field, gains in a cylinder, where x is the radius `r` and z
-/// points around the axis. These are the terms in `1/r` of `∇·(ρvv − BB)` and `∇×(v×B)`.
-#[derive(Clone, Copy, Debug)]
-pub struct Swirl {
-    /// As in [`Fluid::Gas`].
-    pub field: [Option<usize>; 3],
-}
-
-impl Swirl {
-    /// The components that point around the axis. They change sign across it.
-    pub fn azimuthal(self) -> impl Iterator<Item = usize> {
-        [3].into_iter().chain(self.field[2])
-    }
-
-    /// The components whose flux `F` has the divergence `∂(rⁿF)/rⁿ∂r` with an `n` other than 1, each with its `n`.
-    /// The swirl keeps its angular momentum, the toroidal field its flux, and the radial field feels a gradient.
-    pub fn powers(self) -> impl Iterator<Item = (usize, usize)> {
-        let unweighted = [self.field[0], self.field[2]].into_iter().flatten();
-        unweighted.map(|k| (k, 0)).chain([(3, 2)])
-    }
-
-    /// The stress around the axis in a `primitive` state, less the gas pressure: `ρv_z² + B²/2 − B_z²`.
-    pub fn hoop_stress<T: Real>(self, primitive: &[T]) -> T {
-        let [bx, by, bz] = self.field_of(primitive);
-        primitive[0] * primitive[3].squared() + (bx.squared() + by.squared() - bz.squared()) * 0.5
-    }
-
-    /// What some `primitive` variables gain in unit time, times `r`, besides expansion and the terms in `∇·B`.
-    pub fn rates<T: Real>(self, primitive: &[T]) -> impl Iterator<Item = (usize, T)> {
-        let ([bx, by, bz], vx, vz) = (self.field_of(primitive), primitive[1], primitive[3]);
-        let tension = bz / primitive[0];
-        let field = [(self.field[1], -(vx * by)), (self.field[2], -(vz * bx))];
-        let field = field.into_iter().filter_map(|(k, rate)| Some((k?, rate)));
-        field.chain([(1, vz.squared() - bz * tension), (3, bx * tension - vx * vz)])
-    }
-
-    fn field_of<T: Real>(self, state: &[T]) -> [T; 3] {
-        self.field.map(|k| k.map_or(state[0].constant(0.0), |k| state[k]))
+    /// What it lacks to fill rings, or else shells, if it has so many `dimensions`.
+    pub fn lacks_for_radius(self, is_spherical: bool, dimensions: usize) -> Option<&'static str> {
+        match self {
+            Self::Water { .. } if is_spherical || dimensions > 1 => {
+                Some("a gas: shallow water has only rings, in one dimension")
+            }
+            Self::Gas { field: [.., Some(_)], .. } if is_spherical => {
+                Some("a gas without a magnetic field, since only a monopole has that symmetry")
+            }
+            Self::Gas { normal_field, .. } if normal_field != 0.0 => {
+                Some("Bx = 0 in one dimension, since a constant radial field has a divergence")
+            }
+            _ => None,
+        }
     }
 }
 

@@ -2,8 +2,9 @@
 //!
 //! Tracers are rows between the model's variables and its fields, and heights come last. It sees neither.
 
-use std::ops::{IndexMut, Range};
+use std::ops::Range;
 
+use hllx_core::equations::HoopStress;
 use hllx_core::general::{FieldRow, FieldSource};
 use hllx_core::sweep::Fluid;
 use hllx_core::{Axis, Real, VectorWidth};
@@ -29,13 +30,12 @@ impl System {
     /// # Errors
     /// If there is none of this name, its equation has a product, or the model has another mass.
     pub fn with_mass(mut self, name: &str) -> Result<Self, SetupError> {
-        let is_conserved = |row: usize, along: &Direction| {
-            let equations = along.physics.equations(VectorWidth::default());
-            along.order.iter().position(|&own| own == row).is_some_and(|k| equations.conserves(k))
-        };
         let mass = self.conserved_variables.iter().position(|known| known == name);
-        let mass = mass.filter(|&row| self.directions.iter().all(|along| is_conserved(row, along)));
-        if mass.is_none() || self.mass.is_some_and(|known| Some(known) != mass) {
+        let conserves = |along: &Direction| {
+            let component = along.order.iter().position(|&row| Some(row) == mass);
+            component.is_some_and(|k| along.physics.equations(VectorWidth::default()).conserves(k))
+        };
+        if !self.directions.iter().all(conserves) || self.mass.or(mass) != mass {
             let needs = "to be one conserved variable, whose equation has no product";
             return Err(SetupError::Addition { addition: "the mass", needs });
         }
@@ -78,7 +78,11 @@ impl System {
     /// If the model is another.
     pub fn with_potential(self) -> Result<Self, SetupError> {
         let error = SetupError::Addition { addition: "a potential", needs: "a gas or a plasma" };
-        self.has_weight.then(|| self.with_height(POTENTIAL)).ok_or(error)
+        self.direction(Axis::X)
+            .products
+            .has_weight
+            .then(|| self.with_height(POTENTIAL))
+            .ok_or(error)
     }
 
     /// States the geometric source of a model that is no built-in fluid. With `H` the flux along x of `stress`, it is
@@ -87,20 +91,16 @@ impl System {
     /// # Errors
     /// If the model is a built-in fluid, or `stress` has other variables or fields.
     pub fn with_hoop_stress(mut self, stress: &Self) -> Result<Self, SetupError> {
-        let (count, rows) = (self.model_variables, self.direction(Axis::X).order.len());
-        let place = |field: &FieldRow| {
-            let place = self.fields[..rows - count].iter().position(|own| own.name == field.name);
-            Some(count + place.filter(|_| field.source != FieldSource::Position)?)
-        };
-        let places: Option<Vec<_>> =
-            (0..count).map(Some).chain(stress.fields.iter().map(place)).collect();
+        let (count, own) = (self.model_variables, self.direction(Axis::X));
         let is_alike = stress.variables == self.variables[..count]
             && stress.conserved_variables == self.conserved_variables[..count];
-        let needs = "a custom model, and only its variables and the fields that it uses elsewhere";
-        let places = places.filter(|_| is_alike && self.fluid().is_none());
-        let places = places.ok_or(SetupError::Addition { addition: "a hoop stress", needs })?;
         let equations = stress.direction(Axis::X).physics.equations(VectorWidth::default());
-        self.hoop_stress = Some(equations.flux_within(rows, &places).into());
+        let (fields, odd) = (&self.fields[..own.order.len() - count], own.odd_at_wall.as_deref());
+        let needs = "a custom model, and only its variables and the fields that it uses elsewhere";
+        self.hoop_stress = (is_alike && self.fluid().is_none())
+            .then(|| HoopStress::new((&equations, &stress.fields), fields, odd))
+            .flatten()
+            .ok_or(SetupError::Addition { addition: "a hoop stress", needs })?;
         Ok(self)
     }
 
@@ -157,10 +157,7 @@ impl System {
     }
 
     /// Sets a `row` of a conserved `state`, whose tracers keep their fractions.
-    pub(crate) fn set<S>(&self, state: &mut S, row: usize, value: f64)
-    where
-        S: IndexMut<usize, Output = f64> + ?Sized,
-    {
+    pub(crate) fn set(&self, state: &mut [f64], row: usize, value: f64) {
         if row == self.mass_row() && value != state[row] {
             self.tracers().for_each(|k| state[k] = fraction(state[k], state[row]) * value);
         }

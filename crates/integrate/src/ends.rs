@@ -4,7 +4,6 @@ use std::sync::Arc;
 
 use hllx_core::Axis;
 use hllx_core::general::Set;
-use hllx_core::sweep::Swirl;
 
 use crate::boundary::Test;
 use crate::driven::Driven;
@@ -79,8 +78,7 @@ impl Setup<'_> {
         Ok(Side::Whole(match boundary {
             Boundary::Outflow => End::Outflow,
             Boundary::Periodic => End::Periodic,
-            Boundary::Wall if self.grid.is_centre(self.axis, end) => self.centre()?,
-            Boundary::Wall => End::Wall(self.odd_at_wall()?),
+            Boundary::Wall => self.wall(self.grid.is_centre(self.axis, end))?,
             Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
             Boundary::Driven(names, values) => {
@@ -96,19 +94,14 @@ impl Setup<'_> {
         }))
     }
 
-    fn odd_at_wall(&self) -> Result<Vec<bool>, SetupError> {
-        let odd = self.system.direction(self.axis).odd_at_wall.clone();
-        let mut odd = odd.ok_or(SetupError::NoWall(self.axis))?;
+    /// One that `is_centre` lies at a radius of 0, where what points around the axis changes sign too.
+    fn wall(&self, is_centre: bool) -> Result<End, SetupError> {
+        let no_mirror = self.grid.geometry.needs("`odd_at_wall` for the mirror at x = 0");
+        let lack = if is_centre { no_mirror } else { SetupError::NoWall(self.axis) };
+        let mut odd = self.system.direction(self.axis).odd_at_wall.clone().ok_or(lack)?;
         odd.resize(self.system.rows(), false);
-        Ok(odd)
-    }
-
-    /// The mirror at a radius of 0, across which what points around the axis changes sign too.
-    fn centre(&self) -> Result<End, SetupError> {
-        let needs = "x to start above 0, or a model with `odd_at_wall` for the mirror there";
-        let mut odd = self.odd_at_wall().map_err(|_| self.grid.geometry.needs(needs))?;
-        let swirl = self.grid.swirl(self.axis, self.system);
-        swirl.into_iter().flat_map(Swirl::azimuthal).for_each(|row| odd[row] = true);
+        let swirl = self.grid.swirl(self.axis, self.system).filter(|_| is_centre);
+        swirl.inspect(|swirl| swirl.azimuthal().for_each(|row| odd[row] = true));
         Ok(End::Wall(odd))
     }
 
@@ -154,7 +147,7 @@ impl Ends {
         Ok(Self {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,
-            solid: (!solids.is_empty()).then(|| setup.odd_at_wall().map(End::Wall)).transpose()?,
+            solid: (!solids.is_empty()).then(|| setup.wall(false)).transpose()?,
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })

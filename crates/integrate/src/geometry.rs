@@ -4,7 +4,7 @@ use std::f64::consts::PI;
 use std::fmt;
 
 use hllx_core::Axis;
-use hllx_core::sweep::{Fluid, Swirl};
+use hllx_core::equations::Swirl;
 
 use crate::{Boundary, Grid, SetupError, System};
 
@@ -43,25 +43,14 @@ impl Geometry {
     /// If its curved form would need terms that the engine does not know.
     #[doc(hidden)]
     pub fn check(self, system: &System) -> Result<(), SetupError> {
-        Err(self.needs(match (self, system.fluid()) {
-            (Self::Cartesian, _) => return Ok(()),
-            (Self::Cylindrical, Some(Fluid::Water { .. })) if system.dimensions() == 1 => {
-                return Ok(());
-            }
-            (_, Some(Fluid::Water { .. })) => {
-                "a gas: shallow water has only rings, in one dimension"
-            }
-            (Self::Spherical, Some(Fluid::Gas { field: [.., Some(_)], .. })) => {
-                "a gas without a magnetic field, since only a monopole has that symmetry"
-            }
-            (_, Some(Fluid::Gas { normal_field, .. })) if normal_field != 0.0 => {
-                "Bx = 0 in one dimension, since a constant radial field has a divergence"
-            }
-            (_, None) if system.has_weight || system.cleaning_potential.is_some() => {
-                "another model: the curved terms of this one's moments or cleaning are not known"
-            }
-            _ => return Ok(()),
-        }))
+        let has_moments = system.direction(Axis::X).products.has_weight;
+        let lack = match system.fluid() {
+            Some(fluid) => fluid.lacks_for_radius(self == Self::Spherical, system.dimensions()),
+            None => (has_moments || system.cleaning_potential.is_some()).then_some(
+                "another model: the curved terms of its moments or cleaning are unknown",
+            ),
+        };
+        lack.filter(|_| self != Self::Cartesian).map_or(Ok(()), |lack| Err(self.needs(lack)))
     }
 
     /// The area at `radius`, up to a constant.
@@ -119,10 +108,8 @@ impl Grid {
 
     /// That of a `system`, if `axis` is the radius of a cylinder.
     pub(crate) fn swirl(&self, axis: Axis, system: &System) -> Option<Swirl> {
-        system
-            .fluid()?
-            .swirl()
-            .filter(|_| axis == Axis::X && self.geometry == Geometry::Cylindrical)
+        let is_ring = axis == Axis::X && self.geometry == Geometry::Cylindrical;
+        system.fluid().filter(|_| is_ring).and_then(Swirl::of)
     }
 
     /// The `boundaries` along `axis`, with a mirror where the radius is 0.
@@ -153,10 +140,7 @@ impl Grid {
 
     /// The area there, up to a constant.
     pub(crate) fn area(&self, cell: usize, shift: f64) -> f64 {
-        match self.geometry {
-            Geometry::Cartesian => 1.0,
-            curved => curved.area(self.radius(cell, shift)),
-        }
+        self.geometry.area(self.radius(cell, shift))
     }
 
     /// The areas of the lower and the upper face of `cell` along x, over its mean area.
@@ -187,10 +171,8 @@ impl Grid {
 
     /// The volume of each cell along x, in units of [`unit_volume`](Self::unit_volume).
     pub(crate) fn relative_volumes(&self) -> impl Iterator<Item = f64> + Clone {
-        self.part[0].clone().map(|cell| match self.geometry {
-            Geometry::Cartesian => 1.0,
-            curved => curved.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5)),
-        })
+        let mean = |cell| self.geometry.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5));
+        self.part[0].clone().map(mean)
     }
 
     pub(crate) fn unit_volume(&self) -> f64 {

@@ -4,10 +4,10 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
+use hllx_core::equations::HoopStress;
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
 use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
-use hllx_graph::Tape;
 use hllx_spectrum::Eigenvalue;
 
 use crate::StateError;
@@ -28,12 +28,10 @@ pub struct System {
     pub(crate) model_variables: usize,
     /// The variable that carries those, if one is known.
     pub(crate) mass: Option<usize>,
-    /// Whether the model says how a potential pulls it.
-    pub(crate) has_weight: bool,
     /// The field that is a bed or a potential.
     pub(crate) height: Option<&'static str>,
     /// What pushes a ring or a shell of a model that is no built-in fluid.
-    pub(crate) hoop_stress: Option<Arc<Tape>>,
+    pub(crate) hoop_stress: HoopStress,
     /// Manning's coefficient, or 0.
     pub(crate) manning: f64,
     /// A source besides the model's own.
@@ -85,6 +83,7 @@ impl System {
         };
         let fields: Vec<_> = model.variables()[count..].iter().map(field).collect();
         let owned = |names: [&str; N]| names.map(str::to_owned)[..count].to_vec();
+        let has_weight = model.clone().take_up_products(0).has_weight;
         let direction = |(model, order): (M, [usize; N])| {
             let turn_back = |turned: [bool; N]| {
                 (0..N).map(|variable| (0..N).any(|k| order[k] == variable && turned[k])).collect()
@@ -94,15 +93,13 @@ impl System {
                 order: order.to_vec(),
                 odd_at_wall: model.odd_at_wall().map(turn_back),
                 tied_wall: model.tied_wall().map(tie),
-                products: Products::default(),
+                products: Products { has_weight, ..Products::default() },
                 has_path_products: M::HAS_PRODUCTS,
                 swept_fields: swept_fields(&order, &fields),
-
                 physics: Box::new(Fixed(model)),
             }
         };
         // A model is written for x, whatever `along` says.
-        let has_weight = model.clone().take_up_products(0).has_weight;
         let x = (model.clone(), Axis::X.exchange(&[]));
         let others = [Axis::Y, Axis::Z].into_iter().map_while(|axis| model.along(axis));
         Self {
@@ -116,8 +113,7 @@ impl System {
             keeps_heat: false,
             model_variables: count,
             mass: (has_weight || model.fluid().is_some()).then_some(0),
-            has_weight,
-            hoop_stress: None,
+            hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
             source: None,
@@ -160,8 +156,7 @@ impl System {
             keeps_heat: false,
             model_variables: model.variables().len(),
             mass: None,
-            has_weight: false,
-            hoop_stress: None,
+            hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
             source: None,
@@ -335,7 +330,8 @@ impl System {
     }
 
     pub(crate) fn is_pulled_along(&self, axis: Axis) -> bool {
-        (self.height.is_some() && self.has_weight) || self.direction(axis).products.pull != 0.0
+        let Products { has_weight, pull, .. } = self.direction(axis).products;
+        (self.height.is_some() && has_weight) || pull != 0.0
     }
 
     /// Whether there are cleaning waves, and the flow carries them.

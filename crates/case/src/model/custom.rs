@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hllx_core::general::GeneralModel;
 use hllx_core::{Axis, BatchModel, ParameterError};
 use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
-use hllx_integrate::System;
+use hllx_integrate::{Geometry, System};
 use serde_json::{Value as Json, json};
 
 use super::inversion::Inversion;
@@ -162,7 +162,7 @@ impl Physics for Custom {
         true
     }
 
-    fn warnings(&self) -> Vec<String> {
+    fn warnings(&self, geometry: Geometry) -> Vec<String> {
         let axes = Axis::ALL.into_iter().take(self.dimensions);
         let warning = |axis| {
             format!(
@@ -171,7 +171,19 @@ impl Physics for Custom {
                 Key::Speeds(axis)
             )
         };
-        axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning).collect()
+        let slow = axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning);
+        let has_momentum = self.model.odd_at_wall(Axis::X).is_none_or(|odd| odd.contains(&true));
+        let may_lack_stress = geometry != Geometry::Cartesian
+            && has_momentum
+            && self.model.variables().len() > 1
+            && self.description.get("hoop_stress").is_none();
+        let unbalanced = may_lack_stress.then(|| {
+            "on a curved grid, give a geometric source such as `p/x` as `p` in `model.hoop_stress`, or \
+             zeros there if there is none; in `model.source` it stirs a gas at rest, and is wrong \
+             near x = 0"
+                .to_owned()
+        });
+        slow.chain(unbalanced).collect()
     }
 
     fn lacks_wall(&self, axis: Axis) -> Option<String> {

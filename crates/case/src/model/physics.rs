@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use hllx_core::{Axis, ParameterError};
 use hllx_exact::Solution;
-use hllx_integrate::System;
+use hllx_integrate::{Geometry, System};
 use serde_json::Value as Json;
 
 use super::inversion::Inversion;
@@ -65,7 +65,7 @@ pub(crate) trait Physics: Debug + Send + Sync {
     }
 
     /// What is valid in its keys, but may not be what the user wants.
-    fn warnings(&self) -> Vec<String> {
+    fn warnings(&self, _: Geometry) -> Vec<String> {
         Vec::new()
     }
 

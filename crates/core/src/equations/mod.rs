@@ -3,9 +3,11 @@
 
 mod batch;
 mod fixed;
+mod rings;
 
 use hllx_graph::{Mask, Tape, Traced};
 
+pub use self::rings::{HoopStress, RAM, Swirl};
 use crate::Speeds;
 
 /// The argument of a tape that is the speed of the cleaning waves.
@@ -89,17 +91,7 @@ impl Equations {
 
     /// Whether the equation of this `component` has no product.
     pub fn conserves(&self, component: usize) -> bool {
-        let product = |tape: &Tape| tape.nodes()[tape.outputs()[component]].as_constant();
-        self.extras.products.as_ref().is_none_or(|tape| product(tape) == Some(0.0))
-    }
-
-    /// The flux as a tape of `U` and `W` of another system, which has so many `rows`, and these rows at the `places`.
-    pub fn flux_within(&self, rows: usize, places: &[usize]) -> Tape {
-        Tape::record(2 * rows, |_, both| {
-            let [conserved, primitive] =
-                [0, rows].map(|first| places.iter().map(|k| both[first + k]).collect());
-            self.flux_of(&State { conserved, primitive })
-        })
+        self.extras.products.as_ref().is_none_or(|tape| is_zero(tape, component))
     }
 
     /// The outputs of a `tape` of two `states`, and zeros after them up to the length of those.
@@ -113,4 +105,9 @@ impl Equations {
     fn convert<'a>(&self, tape: &Tape, state: &[Traced<'a>]) -> Vec<Traced<'a>> {
         [&state[0].recorder().import(tape, state), &state[self.rows..]].concat()
     }
+}
+
+/// Whether this `output` of a `tape` is the constant 0.
+fn is_zero(tape: &Tape, output: usize) -> bool {
+    tape.nodes()[tape.outputs()[output]].as_constant() == Some(0.0)
 }

@@ -206,8 +206,9 @@ impl Side {
             }
         };
         if let Some(after) = after.filter(|after| direction.physics.examine(after).is_ok()) {
-            let (rows, mut state) = (direction.order.iter().zip(after), state.column_mut(cell));
-            rows.for_each(|(&row, value)| problem.system.set(&mut state, row, value));
+            let (rows, mut new) = (direction.order.iter().zip(after), state.column(cell).to_vec());
+            rows.for_each(|(&row, value)| problem.system.set(&mut new, row, value));
+            state.column_mut(cell).assign(&aview1(&new));
         }
     }
 }

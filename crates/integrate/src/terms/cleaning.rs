@@ -12,15 +12,6 @@ pub(super) struct Cleaning {
 }
 
 impl Term for Cleaning {
-    fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {
-        let (Some(radial), [lower, upper]) = (self.radial, cells.areas()) else { return };
-        let (equations, mean) = (&cells.scheme.equations, &cells.mean.primitive);
-        let mut change = vec![cells.constant(0.0); mean.len()];
-        change[radial] = mean[radial] * (upper - lower) * cells.half_ratio();
-        let losses = equations.apply(&equations.quasilinear, [mean, &change]);
-        centre.iter_mut().zip(losses).for_each(|(centre, loss)| *centre = *centre - loss);
-    }
-
     /// They are a linear system of their own, which is solved exactly.
     fn sides<'a>(&self, cells: &Cells<'a>, _: &Edges<'a>, sides: &mut [Vec<Traced<'a>>; 2]) {
         let equations = &cells.scheme.equations;

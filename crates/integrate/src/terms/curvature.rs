@@ -4,15 +4,10 @@
 //! walls push it with `p Δa`. A gas at rest has `F = p`, and so stays at rest.
 
 use hllx_core::Real;
-use hllx_core::sweep::Swirl;
+use hllx_core::equations::{RAM, Swirl};
 use hllx_graph::Traced;
 
 use crate::scheme::{Cells, Faces, Term};
-
-/// Gas that falls onto an axis meets itself, but no face there has the area to stop it. So the first cell
-/// adds this share of its `ρu²` to the pressure. Without it Noh's implosion leaves a cold lump of twice the
-/// true density.
-const RAM: f64 = 0.5;
 
 pub(super) struct CurvedWalls {
     /// The place of the energy, and of the pressure.
@@ -34,16 +29,17 @@ impl Term for CurvedWalls {
     /// the two edges would be unstable beside an axis, from a Courant number of about 0.8.
     fn loss<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let ([lower, upper], zero) = (cells.areas(), cells.constant(0.0));
-        let stress = |state: &[_]| self.swirl.map_or(zero, |swirl| swirl.hoop_stress(state));
-        let before = cells.mean.primitive[self.energy] + stress(&cells.mean.primitive);
-        // A swirl has pushed with that already, as an estimate for the terms in between.
-        let estimate = self.swirl.map_or(zero, |_| before);
-        let mut midway = cells.after(loss, cells.half_ratio());
-        midway[1] = midway[1] + (before - estimate) * (upper - lower) * cells.half_ratio();
+        let (mean, mut midway) = (&cells.mean.primitive, cells.after(loss, cells.half_ratio()));
+        // A swirl has pushed already with its stress before the step, so that the terms in between see a push.
+        let estimate = self.swirl.map_or(zero, |swirl| swirl.hoop_stress(mean));
+        if self.swirl.is_none() {
+            midway[1] = midway[1] + mean[self.energy] * (upper - lower) * cells.half_ratio();
+        }
         let midway = cells.scheme.equations.conserved_state(&midway).primitive;
         let inward = lower.greater(zero).select(zero, midway[1].min(zero));
         // A cell that this takes to a negative pressure fails in the update, if it fails at all.
         let pressure = midway[self.energy].max(zero) + midway[0] * inward.squared() * RAM;
-        loss[1] = loss[1] + (pressure + stress(&midway) - estimate) * (lower - upper);
+        let more = self.swirl.map_or(zero, |own| own.hoop_stress(&midway) - midway[self.energy]);
+        loss[1] = loss[1] + (pressure + more - estimate) * (lower - upper);
     }
 }

@@ -9,10 +9,9 @@ mod excess;
 mod friction;
 mod gravity;
 mod groups;
-mod hoop;
 mod outlet;
 mod range;
-mod swirl;
+mod rings;
 mod tracers;
 mod water;
 
@@ -37,9 +36,7 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
     if ends.driven != [false; 2] {
         terms.push(Box::new(driven::DrivenSides::new(system, axis, ends)));
     }
-    if let Some(swirl) = swirl {
-        terms.push(Box::new(swirl));
-    }
+    terms.extend(swirl.map(|swirl| Box::new(swirl) as Box<dyn Term>));
     if let Some(potential) = system.cleaning_potential {
         let radial = swirl.and_then(|swirl| swirl.field[0]);
         terms.push(Box::new(cleaning::Cleaning { potential, radial }));
@@ -55,7 +52,7 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
     if let (Some(Fluid::Gas { energy, gamma, .. }), true) = (fluid, is_curved) {
         terms.push(Box::new(curvature::CurvedWalls { energy, gamma, swirl }));
     } else if is_curved && fluid.is_none() {
-        terms.push(Box::new(hoop::HoopStress(system.hoop_stress.clone())));
+        terms.push(Box::new(system.hoop_stress.clone()));
     }
     if system.is_pulled_along(axis) {
         let (fall, keeps_heat) = (pull * spacing, system.keeps_heat);
