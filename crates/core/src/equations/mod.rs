@@ -94,6 +94,21 @@ impl Equations {
         self.extras.products.as_ref().is_none_or(|tape| is_zero(tape, component))
     }
 
+    /// The mean rate at which a `conserved` state loses in this `time`, if its velocity falls at this `rate` and no
+    /// other primitive variable changes. It must start with a mass and its momentum.
+    pub fn kick<'a>(
+        &self,
+        conserved: &[Traced<'a>],
+        rate: Traced<'a>,
+        time: Traced<'a>,
+    ) -> Vec<Traced<'a>> {
+        let mut primitive = self.conserved_state(conserved).primitive;
+        let before = self.primitive_state(&primitive).conserved;
+        primitive[1] = primitive[1] - rate * time;
+        let after = self.primitive_state(&primitive).conserved;
+        before.into_iter().zip(after).map(|(before, after)| (before - after) / time).collect()
+    }
+
     /// The outputs of a `tape` of two `states`, and zeros after them up to the length of those.
     pub fn apply<'a>(&self, tape: &Tape, states: [&[Traced<'a>]; 2]) -> Vec<Traced<'a>> {
         let recorder = states[0][0].recorder();

@@ -39,11 +39,23 @@ impl Swirl {
         [VZ].into_iter().chain(self.field[2])
     }
 
-    /// The components whose flux `F` has the divergence `∂(rⁿF)/rⁿ∂r` with an `n` other than 1, each with its `n`.
-    /// The swirl keeps its angular momentum, the toroidal field its flux, and the radial field feels a gradient.
-    pub fn powers(self) -> impl Iterator<Item = (usize, usize)> {
-        let unweighted = [self.field[0], self.field[2]].into_iter().flatten();
-        unweighted.map(|k| (k, 0)).chain([(VZ, 2)])
+    /// What some components lose beyond `Δ(aF)`, from the `fluxes` through the two faces of a ring, and their `areas`
+    /// `a` over its mean area.
+    ///
+    /// The radial field feels a gradient and the toroidal field keeps its flux, so neither has an area. The swirl
+    /// keeps its angular momentum, with the lever `∫r³dr / ∫r²dr` that is exact for a rigid rotation. With the middle
+    /// of the ring for a lever, first-order HLL would be unstable on the axis.
+    pub fn outflows<T: Real>(self, fluxes: [&[T]; 2], areas: [T; 2]) -> Vec<(usize, T)> {
+        let squares = areas.map(Real::squared);
+        let sum = squares[0] + squares[1];
+        let per_lever = (sum + areas[0] * areas[1]) / (sum * 1.5);
+        let plain = [self.field[0], self.field[2]].into_iter().flatten();
+        let plain = plain.map(|k| (k, [sum.constant(1.0); 2]));
+        let outflow = |(k, weights): (usize, [T; 2])| {
+            let [lower, upper] = [0, 1].map(|end| fluxes[end][k] * (weights[end] - areas[end]));
+            (k, upper - lower)
+        };
+        plain.chain([(VZ, squares.map(|square| square * per_lever))]).map(outflow).collect()
     }
 
     /// The stress around the axis in a `primitive` state: `p + ρv_z² + B²/2 − B_z²`.

@@ -119,9 +119,9 @@ impl Term for Gravity {
             false => lower[k] * rises[0] + upper[k] * rises[1],
         };
         let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
+        let (mean, ratio) = (&cells.mean.conserved, cells.step.dt_over_dx);
 
         if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
-            let (mean, ratio) = (&cells.mean.conserved, cells.step.dt_over_dx);
             weight[energy] = if self.keeps_heat {
                 let momentum = mean[1] - (loss[1] + weight[1] * 0.5) * ratio;
                 weight[1] * momentum / (mean[0] - loss[0] * ratio)
@@ -131,6 +131,8 @@ impl Term for Gravity {
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;
                 is_cold.branch(&[spared], &[weight[energy]])[0]
             };
+        } else if self.keeps_heat {
+            weight = equations.kick(&cells.after(loss, ratio), rise, ratio);
         }
         loss.iter_mut().zip(weight).for_each(|(loss, weight)| *loss = *loss + weight);
         self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));

@@ -4,7 +4,7 @@
 use hllx_core::equations::{HoopStress, Swirl};
 use hllx_graph::Traced;
 
-use crate::scheme::{Cells, Faces, Term};
+use crate::scheme::{Cells, Faces, Term, all_at};
 
 /// Some `values` less `Δa` times a `rate`.
 fn less<'a>(cells: &Cells<'a>, values: &[Traced<'a>], rate: Vec<Traced<'a>>) -> Vec<Traced<'a>> {
@@ -19,13 +19,10 @@ impl Term for Swirl {
         centre.copy_from_slice(&less(cells, centre, losses));
     }
 
-    /// An area is the radius of a face over that of the cell's middle, so its square conserves `rρv_z`.
     fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
-        let [lower, upper] = cells.areas();
-        for (k, power) in self.powers() {
-            let more = |area: Traced<'a>| [cells.constant(1.0), area, area * area][power] - area;
-            loss[k] = loss[k] + (faces.flux[k].at(1) * more(upper) - faces.flux[k] * more(lower));
-        }
+        let areas @ [lower, upper] = cells.areas();
+        let outflows = self.outflows([&faces.flux, &all_at(&faces.flux, 1)], areas);
+        outflows.into_iter().for_each(|(k, outflow)| loss[k] = loss[k] + outflow);
         loss[1] = loss[1] + self.hoop_stress(&cells.mean.primitive) * (lower - upper);
     }
 }
