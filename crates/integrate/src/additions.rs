@@ -96,11 +96,10 @@ impl System {
             && stress.conserved_variables == self.conserved_variables[..count];
         let equations = stress.direction(Axis::X).physics.equations(VectorWidth::default());
         let (fields, odd) = (&self.fields[..own.order.len() - count], own.odd_at_wall.as_deref());
+        let found = (is_alike && self.fluid().is_none()).then_some((&*equations, &*stress.fields));
+        let found = found.and_then(|stress| HoopStress::new(stress, fields, odd));
         let needs = "a custom model, and only its variables and the fields that it uses elsewhere";
-        self.hoop_stress = (is_alike && self.fluid().is_none())
-            .then(|| HoopStress::new((&equations, &stress.fields), fields, odd))
-            .flatten()
-            .ok_or(SetupError::Addition { addition: "a hoop stress", needs })?;
+        self.hoop_stress = found.ok_or(SetupError::Addition { addition: "hoop stress", needs })?;
         Ok(self)
     }
 
@@ -124,13 +123,9 @@ impl System {
     }
 
     fn require_water(&self, addition: &'static str) -> Result<(), SetupError> {
-        match self.fluid() {
-            Some(Fluid::Water { .. }) if self.dimensions() < 3 => Ok(()),
-            _ => Err(SetupError::Addition {
-                addition,
-                needs: "shallow water in one or two dimensions",
-            }),
-        }
+        let needs = "shallow water in one or two dimensions";
+        let is_water = matches!(self.fluid(), Some(Fluid::Water { .. })) && self.dimensions() < 3;
+        is_water.then_some(()).ok_or(SetupError::Addition { addition, needs })
     }
 
     fn with_height(mut self, name: &'static str) -> Self {

@@ -140,16 +140,13 @@ impl System {
             swept_fields: swept_fields(&order, fields),
         };
         let primitive = general.and_then(GeneralModel::primitive_variables);
+        let axes = Axis::ALL.into_iter().take(model.dimensions().max(1));
         Self {
             variables: primitive.unwrap_or(model.variables()).to_vec(),
             fields: fields.to_vec(),
             conserved_variables: model.variables().to_vec(),
             own_fluxes: &[],
-            directions: Axis::ALL
-                .into_iter()
-                .take(model.dimensions().max(1))
-                .map(direction)
-                .collect(),
+            directions: axes.map(direction).collect(),
             has_source: model.has_source(),
             cleaning_potential: None,
             cleaning_speed: 0.0,

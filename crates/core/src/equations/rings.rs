@@ -39,23 +39,29 @@ impl Swirl {
         [VZ].into_iter().chain(self.field[2])
     }
 
-    /// What some components lose beyond `Δ(aF)`, from the `fluxes` through the two faces of a ring, and their `areas`
-    /// `a` over its mean area.
+    /// Completes a ring's `loss`, which is `Δ(aF)`, from the `fluxes` through its faces and their `areas` `a` over its
+    /// mean area. The hoop stress is that of the `primitive` state.
     ///
     /// The radial field feels a gradient and the toroidal field keeps its flux, so neither has an area. The swirl
     /// keeps its angular momentum, with the lever `∫r³dr / ∫r²dr` that is exact for a rigid rotation. With the middle
     /// of the ring for a lever, first-order HLL would be unstable on the axis.
-    pub fn outflows<T: Real>(self, fluxes: [&[T]; 2], areas: [T; 2]) -> Vec<(usize, T)> {
+    pub fn add_outflows<T: Real>(
+        self,
+        primitive: &[T],
+        fluxes: [&[T]; 2],
+        areas: [T; 2],
+        loss: &mut [T],
+    ) {
         let squares = areas.map(Real::squared);
         let sum = squares[0] + squares[1];
         let per_lever = (sum + areas[0] * areas[1]) / (sum * 1.5);
         let plain = [self.field[0], self.field[2]].into_iter().flatten();
         let plain = plain.map(|k| (k, [sum.constant(1.0); 2]));
-        let outflow = |(k, weights): (usize, [T; 2])| {
+        for (k, weights) in plain.chain([(VZ, squares.map(|square| square * per_lever))]) {
             let [lower, upper] = [0, 1].map(|end| fluxes[end][k] * (weights[end] - areas[end]));
-            (k, upper - lower)
-        };
-        plain.chain([(VZ, squares.map(|square| square * per_lever))]).map(outflow).collect()
+            loss[k] = loss[k] + (upper - lower);
+        }
+        loss[VX] = loss[VX] + self.hoop_stress(primitive) * (areas[0] - areas[1]);
     }
 
     /// The stress around the axis in a `primitive` state: `p + ρv_z² + B²/2 − B_z²`.
@@ -132,7 +138,13 @@ impl HoopStress {
         }
     }
 
-    /// The same with the [`RAM`] of a cell whose `inner` face has no area. For `ρu²` it takes the flux of the
+    /// What the conserved variables of a `state` lose in unit time, times `r` in a cylinder: the flux less the stress.
+    pub fn losses<'a>(&self, equations: &Equations, state: &State<'a>) -> Vec<Traced<'a>> {
+        let flux = equations.flux_of(state).into_iter();
+        flux.zip(self.of(equations, state)).map(|(flux, stress)| flux - stress).collect()
+    }
+
+    /// The stress with the [`RAM`] of a cell whose `inner` face has no area. For `ρu²` it takes the flux of the
     /// momentum, less its stress.
     pub fn with_ram<'a>(
         &self,
@@ -142,7 +154,7 @@ impl HoopStress {
     ) -> Vec<Traced<'a>> {
         let (mut stress, zero) = (self.of(equations, state), inner.constant(0.0));
         if let Some(k) = self.momentum {
-            let ram = (equations.flux_of(state)[k] - stress[k]).max(zero) * RAM;
+            let ram = self.losses(equations, state)[k].max(zero) * RAM;
             let falls = inner.equal(zero) & state.conserved[k].less(zero);
             stress[k] = falls.select(stress[k] + ram, stress[k]);
         }

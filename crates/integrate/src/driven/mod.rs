@@ -208,9 +208,8 @@ impl Driven {
             let (mut later, m) = (inward(0).to_vec(), system.mass_row());
             if self.impose(system, &mut later, point, then).is_ok() {
                 for ghost in ghosts.chunks_mut(rows) {
-                    system
-                        .tracers()
-                        .for_each(|k| ghost[k] = fraction(later[k], later[m]) * ghost[m]);
+                    let tracers = system.tracers();
+                    tracers.for_each(|k| ghost[k] = fraction(later[k], later[m]) * ghost[m]);
                 }
             }
         }

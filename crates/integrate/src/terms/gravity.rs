@@ -26,6 +26,8 @@ pub(super) struct Gravity {
     /// Whether the work is just the gain in kinetic energy. That keeps the pressure of a cold gas
     /// positive, but is not quite the change in potential energy.
     pub(super) keeps_heat: bool,
+    /// Whether it orbits an axis. That makes no cold stream: mass that spreads needs the work to keep its orbit.
+    pub(super) orbits: bool,
 }
 
 fn rises<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
@@ -127,7 +129,7 @@ impl Term for Gravity {
                 weight[1] * momentum / (mean[0] - loss[0] * ratio)
             } else {
                 let on_momentum = (mean[1] - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
-                let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise);
+                let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise, self.orbits);
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;
                 is_cold.branch(&[spared], &[weight[energy]])[0]
             };
@@ -146,10 +148,12 @@ fn coldness<'a>(
     gas: &State<'a>,
     (energy, gamma): (usize, f64),
     rise: Traced<'a>,
+    orbits: bool,
 ) -> (Mask<'a>, Traced<'a>) {
     let motions = (1..energy).rev().map(|k| gas.conserved[k] * gas.primitive[k]);
     let motion = motions.fold(rise.constant(0.0), |sum, motion| sum + motion);
     let pressure = (gas.conserved[energy] - motion * 0.5) * (gamma - 1.0);
+    let motion = if orbits { motion - gas.conserved[3] * gas.primitive[3] } else { motion };
     let steep = STEEP.of(gas.conserved[0] * rise.abs() * pressure.recip());
     (motion.greater(pressure * HYPERSONIC.0), steep * HYPERSONIC.of(motion * pressure.recip()))
 }

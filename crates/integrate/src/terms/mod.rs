@@ -55,8 +55,9 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         terms.push(Box::new(system.hoop_stress.clone()));
     }
     if system.is_pulled_along(axis) {
-        let (fall, keeps_heat) = (pull * spacing, system.keeps_heat);
-        terms.push(Box::new(gravity::Gravity { fall, potential: height, gas: fluid, keeps_heat }));
+        let (fall, keeps_heat, orbits) = (pull * spacing, system.keeps_heat, swirl.is_some());
+        let (potential, gas) = (height, fluid);
+        terms.push(Box::new(gravity::Gravity { fall, potential, gas, keeps_heat, orbits }));
     }
     if let Some(law) = &problem.scalar {
         let (inflections, steady_bounds) = (law.inflections[axis.index()].clone(), law.bounds);

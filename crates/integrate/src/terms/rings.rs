@@ -6,42 +6,37 @@ use hllx_graph::Traced;
 
 use crate::scheme::{Cells, Faces, Term, all_at};
 
-/// Some `values` less `Δa` times a `rate`.
-fn less<'a>(cells: &Cells<'a>, values: &[Traced<'a>], rate: Vec<Traced<'a>>) -> Vec<Traced<'a>> {
-    let [lower, upper] = cells.areas();
-    values.iter().zip(rate).map(|(&value, rate)| value - rate * (upper - lower)).collect()
+fn less<'a>(values: &[Traced<'a>], rates: Vec<Traced<'a>>, factor: Traced<'a>) -> Vec<Traced<'a>> {
+    values.iter().zip(rates).map(|(&value, rate)| value - rate * factor).collect()
 }
 
 impl Term for Swirl {
     fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {
-        let losses = self.losses(&cells.scheme.equations, &cells.mean.primitive).into_iter();
-        let losses = losses.map(|loss| loss * cells.half_ratio()).collect();
-        centre.copy_from_slice(&less(cells, centre, losses));
+        let [lower, upper] = cells.areas();
+        let losses = self.losses(&cells.scheme.equations, &cells.mean.primitive);
+        centre.copy_from_slice(&less(centre, losses, (upper - lower) * cells.half_ratio()));
     }
 
     fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
-        let areas @ [lower, upper] = cells.areas();
-        let outflows = self.outflows([&faces.flux, &all_at(&faces.flux, 1)], areas);
-        outflows.into_iter().for_each(|(k, outflow)| loss[k] = loss[k] + outflow);
-        loss[1] = loss[1] + self.hoop_stress(&cells.mean.primitive) * (lower - upper);
+        let fluxes = [&faces.flux[..], &all_at(&faces.flux, 1)];
+        self.add_outflows(&cells.mean.primitive, fluxes, cells.areas(), loss);
     }
 }
 
 impl Term for HoopStress {
     fn centre<'a>(&self, cells: &Cells<'a>, centre: &mut [Traced<'a>]) {
         let (equations, [lower, upper]) = (&cells.scheme.equations, cells.areas());
-        let flux = equations.flux_of(&cells.mean).into_iter().zip(self.of(equations, &cells.mean));
-        let spread = Vec::from_iter(flux.map(|(flux, stress)| (flux - stress) * (upper - lower)));
+        let losses = self.losses(equations, &cells.mean);
+        let midway = cells.after(&losses, (upper - lower) * cells.half_ratio());
         if cells.scheme.is_one_step {
-            let midway = equations.conserved_state(&cells.after(&spread, cells.half_ratio()));
-            centre.copy_from_slice(&midway.primitive);
+            centre.copy_from_slice(&equations.conserved_state(&midway).primitive);
         }
     }
 
     fn loss<'a>(&self, cells: &Cells<'a>, _: &Faces<'a>, loss: &mut [Traced<'a>]) {
-        let (equations, [inner, _]) = (&cells.scheme.equations, cells.areas());
-        let first = less(cells, loss, self.of(equations, &cells.mean));
+        let (equations, [lower, upper]) = (&cells.scheme.equations, cells.areas());
+        let first = less(loss, self.of(equations, &cells.mean), upper - lower);
         let midway = equations.conserved_state(&cells.after(&first, cells.half_ratio()));
-        loss.copy_from_slice(&less(cells, loss, self.with_ram(equations, &midway, inner)));
+        loss.copy_from_slice(&less(loss, self.with_ram(equations, &midway, lower), upper - lower));
     }
 }
