@@ -20,7 +20,7 @@ const SOUND: &str = "name = 'custom', variables = ['rho', 'vx', 'vy'], define.K 
     flux_y = ['K*vy', '0', 'rho'], speeds_y = ['-sqrt(K)', 'sqrt(K)'], odd_at_wall_y = ['vy']";
 
 /// Water whose pressure is a product.
-const LAYER: &str = "name = 'custom', variables = ['rho', 'vx', 'vy'], positive = ['rho'], \
+const LAYER: &str = "name = 'custom', variables = ['rho', 'vx', 'vy'], positive = ['rho'], mass = 'rho', \
     flux = ['vx', 'vx^2/rho', 'vx*vy/rho'], products = ['0', 'rho*d(rho)', '0'], odd_at_wall = ['vx'], \
     flux_y = ['vy', 'vx*vy/rho', 'vy^2/rho'], products_y = ['0', '0', 'rho*d(rho)'], odd_at_wall_y = ['vy'], \
     speeds = ['vx/rho - sqrt(rho)', 'vx/rho + sqrt(rho)'], speeds_y = ['vy/rho - sqrt(rho)', 'vy/rho + sqrt(rho)']";
@@ -85,7 +85,7 @@ impl Combination {
                     "rho = '1 + w/9', p = '1 + j/9'",
                     "rho = 1, p = 1",
                     GAS,
-                    &[GRAVITY, SOLID],
+                    &[GRAVITY, POTENTIAL, TRACERS, SOLID],
                     &[],
                 ),
                 4 | 5 => (
@@ -97,7 +97,7 @@ impl Combination {
                     &[],
                 ),
                 6 => (SOUND, "rho = 'w + j'", "rho = 1", TYPED, &[SOLID], &[]),
-                _ => (LAYER, "rho = '1 + w/3 + j'", "rho = 1", TYPED, &[SOLID], &[]),
+                _ => (LAYER, "rho = '1 + w/3 + j'", "rho = 1", TYPED, &[TRACERS, SOLID], &[]),
             };
         let terms: Vec<_> = terms.iter().copied().filter(|_| rng.bool()).collect();
         let has_bed = terms.iter().any(|term| term.starts_with("model.bed"));

@@ -96,6 +96,8 @@ fn a_resumed_run() {
         ("macdonald", ""),
         ("shock-bubble", "grid.cells=12"),
         ("planet", "grid.cells=15 initial.vx=0.1"),
+        ("z-pinch", "grid.y=[0,1] grid.cells=12 initial.By=1 initial.vz=x*y"),
+        ("lake-at-rest", "model.parameters.wave=0.1 model.mass=h model.tracers=['a'] initial.a=x"),
     ] {
         let case = case(name, settings);
         let half = after(7, &case, case.builder());

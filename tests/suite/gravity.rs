@@ -3,7 +3,9 @@
 use hllx_integrate::Solver;
 use ndarray::Axis;
 
-use crate::support::{assert_order, case, finish, run, stored, variable};
+use crate::support::{
+    assert_near, assert_order, case, distance, finish, largest, run, stored, variable,
+};
 
 /// The energy plus the potential energy under the acceleration `gravity`.
 fn energy(solver: &Solver, gravity: &[f64]) -> f64 {
@@ -107,4 +109,27 @@ fn a_closed_atmosphere_in_a_potential_keeps_its_energy() {
     let [start, end] =
         [case.solver(None).unwrap(), finish(&case)].map(|solver| energy(&solver, &[-1.0]));
     assert!((end / start - 1.0).abs() < 1e-12, "{start} {end}");
+}
+
+const MOMENTS: &str = "model.name = 'r13'\ntime.end = 1\ngrid = { x = [0, 1], cells = 32, boundary = 'periodic' }\n\
+    initial = { rho = '1 + 0.2*sin(2*pi*x)', p = 1, vy = 0.5, vz = -0.2 }";
+
+#[test]
+fn thirteen_moments_fall_in_a_potential_as_under_constant_gravity() {
+    let [constant, potential] =
+        ["model.gravity=-1", "model.potential=x"].map(|pull| run(MOMENTS, pull));
+    assert!(distance(&constant.conserved(), &potential.conserved()) < 1e-13);
+    let cold = run(MOMENTS, "model.potential=x initial.p=1e-6");
+    assert_near(variable(&cold, "vx").mean().unwrap(), -1.0, 1e-6);
+}
+
+#[test]
+fn thirteen_moments_keep_boltzmanns_balance_while_they_slide() {
+    let layers = "model.potential=0.3*cos(2*pi*x) initial.rho=exp(-0.3*cos(2*pi*x)) initial.p=exp(-0.3*cos(2*pi*x))";
+    for name in ["vx", "qx"] {
+        assert_order(1.9, [32, 128], |cells| {
+            largest(&run(MOMENTS, &format!("{layers} grid.cells={cells}")), name)
+        });
+    }
+    assert!(largest(&run(MOMENTS, layers), "pxy") < 1e-14);
 }

@@ -39,6 +39,7 @@ mod solids;
 mod sources;
 mod still;
 mod support;
+mod swirl;
 mod tracers;
 mod tracing;
 mod warnings;

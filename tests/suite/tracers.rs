@@ -2,6 +2,7 @@
 
 use std::f64::consts::PI;
 
+use hllx_case::Case;
 use ndarray::{Axis, s};
 
 use crate::support::*;
@@ -16,6 +17,7 @@ fn a_tracer_changes_no_bit_of_any_flux() {
         ("vacuum", "hllx-omega"),
         ("brio-wu", "hlld"),
         ("dam-break", "hll"),
+        ("r13-tube", "hllx-omega"),
     ] {
         let plain = run(name, &format!("scheme.flux={flux}"));
         let dyed = run(name, &format!("scheme.flux={flux} {DYE} initial.left.dye=1"));
@@ -136,4 +138,58 @@ fn a_tracer_outside_a_mixture_is_as_sharp_as_alone() {
         &format!("model.tracers=['a','b','c','dye'] initial.a=0 initial.b=0 initial.c=0 {dye}"),
     );
     assert!(distance(&variable(&together, "dye"), &variable(&alone, "dye")) < 1e-12);
+}
+
+#[test]
+fn a_custom_model_carries_tracers_with_the_mass_that_it_names() {
+    for (name, mass) in
+        [("ten-moment", "rho"), ("relativistic-blast-1", "D"), ("buckley-leverett", "s")]
+    {
+        let dyed =
+            run(name, &format!("model.mass={mass} {DYE} initial.left.dye=1 initial.right.dye=1"));
+        assert_eq!(
+            dyed.conserved().slice(s![..-1, ..]).into_dyn(),
+            run(name, "").conserved(),
+            "{name}"
+        );
+    }
+    for (settings, cause) in [
+        (DYE, "names its `mass`"),
+        ("model.mass=hu", "no product"),
+        ("model.mass=b", "one conserved"),
+    ] {
+        let error = Case::load("lake-at-rest", &[settings]).unwrap_err().to_string();
+        assert!(error.contains(cause), "{error}");
+    }
+}
+
+/// Its mass comes last, and its field and its source stand behind the tracers.
+const LAKE: &str = "fields.b = '0.2*x + 0.1*y'\ngrid = { x = [0, 1], y = [0, 1], cells = 12 }\ntime.end = 1\n\
+    initial = { h = '1 - b + 0.1*cos(5*x*y)', dye = '2 + (x < 0.5)', all = 0.7 }\n\
+    [model]\nname = 'custom'\nvariables = ['hu', 'hv', 'h']\nmass = 'h'\ntracers = ['dye', 'all']\n\
+    primitive = { u = 'hu/h', v = 'hv/h' }\nconserved = { hu = 'h*u', hv = 'h*v' }\npositive = ['h']\n\
+    flux = ['hu*u + h^2/2', 'hu*v', 'hu']\nflux_y = ['hu*v', 'hv*v + h^2/2', 'hv']\n\
+    products = ['h*d(b)', '0', '0']\nproducts_y = ['0', 'h*d(b)', '0']\nsource = ['-b*hu', '0', '0']\n\
+    speeds = ['u - sqrt(h)', 'u + sqrt(h)']\nspeeds_y = ['v - sqrt(h)', 'v + sqrt(h)']\n\
+    odd_at_wall = ['hu']\nodd_at_wall_y = ['hv']";
+
+#[test]
+fn those_tracers_keep_their_bounds_at_every_kind_of_side() {
+    for settings in [
+        "",
+        "grid.boundary.left={hu='0.2*t',others='outflow'}",
+        "grid.boundary.left={h='1+0.1*t',dye=3,others='outflow'}",
+        "equilibrium.h=1-b scheme.integrator=ssprk3",
+    ] {
+        let solver = run(LAKE, settings);
+        assert!(
+            (variable(&solver, "dye") - 2.5).abs().iter().all(|&gap| gap < 0.5 + 1e-12),
+            "{settings}"
+        );
+        assert!(
+            (variable(&solver, "all") - 0.7).abs().iter().all(|&gap| gap < 1e-13),
+            "{settings}"
+        );
+    }
+    assert_conserves(&case(LAKE, "grid.boundary=wall"), Some(&[2, 3, 4]));
 }
