@@ -41,6 +41,7 @@ mod solids;
 mod sources;
 mod still;
 mod support;
+mod swirl;
 mod tracers;
 mod tracing;
 mod warnings;

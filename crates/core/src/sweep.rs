@@ -12,6 +12,8 @@ pub struct Products {
     pub carries_cleaning: bool,
     /// A constant acceleration.
     pub pull: f64,
+    /// Whether it has a [`weight`](crate::Model::weight). Its state then starts with its mass and its momentum.
+    pub has_weight: bool,
 }
 
 /// How a wall reflects a model whose field crosses it.
@@ -32,11 +34,31 @@ pub enum Fluid {
         /// The place of the energy, and of the pressure.
         energy: usize,
         gamma: f64,
-        /// Whether its only stress is that pressure.
-        is_isotropic: bool,
+        /// The places of `Bx`, `By` and `Bz`, as far as they are variables.
+        field: [Option<usize>; 3],
+        /// `Bx` where it is a constant, and else 0.
+        normal_field: f64,
     },
     /// A layer with the pressure `gh²/2`.
     Water { gravity: f64 },
+}
+
+impl Fluid {
+    /// What it lacks to fill rings, or else shells, if it has so many `dimensions`.
+    pub fn lacks_for_radius(self, is_spherical: bool, dimensions: usize) -> Option<&'static str> {
+        match self {
+            Self::Water { .. } if is_spherical || dimensions > 1 => {
+                Some("a gas: shallow water has only rings, in one dimension")
+            }
+            Self::Gas { field: [.., Some(_)], .. } if is_spherical => {
+                Some("a gas without a magnetic field, since only a monopole has that symmetry")
+            }
+            Self::Gas { normal_field, .. } if normal_field != 0.0 => {
+                Some("Bx = 0 in one dimension, since a constant radial field has a divergence")
+            }
+            _ => None,
+        }
+    }
 }
 
 /// A constant acceleration along x, y and z, as far as it acts in a model's source term.
@@ -63,7 +85,7 @@ impl Gravity {
     pub fn take_up(&mut self, axes: usize) -> Products {
         let pull = if axes > 0 { self.0[0] } else { 0.0 };
         self.0[..axes].fill(0.0);
-        Products { carries_cleaning: false, pull }
+        Products { carries_cleaning: false, pull, has_weight: true }
     }
 }
 

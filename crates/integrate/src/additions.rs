@@ -1,13 +1,15 @@
 //! What a fluid may gain besides its model: tracers, a potential, a bed and friction.
 //!
-//! Tracers and fields are rows after the model's own, which it never sees.
+//! Tracers are rows between the model's variables and its fields, and heights come last. It sees neither.
 
 use std::ops::Range;
 
+use hllx_core::equations::HoopStress;
 use hllx_core::general::{FieldRow, FieldSource};
 use hllx_core::sweep::Fluid;
-use hllx_core::{Axis, Real};
+use hllx_core::{Axis, Real, VectorWidth};
 
+use crate::system::Direction;
 use crate::{SetupError, System};
 
 pub(crate) const BED: &str = "bed";
@@ -23,23 +25,46 @@ pub(crate) fn holds_mass<T: Real>(mass: T) -> T::Mask {
 }
 
 impl System {
-    /// Adds fractions that move with the mass of a gas, a plasma or shallow water, and keep their
-    /// bounds. They follow the model's variables. The conserved form of `dye` is `rho_dye` or `h_dye`.
+    /// Names the conserved variable that carries [tracers](Self::with_tracers). It must never be negative.
     ///
     /// # Errors
-    /// If the model is another, or a name is taken.
+    /// If there is none of this name, its equation has a product, or the model has another mass.
+    pub fn with_mass(mut self, name: &str) -> Result<Self, SetupError> {
+        let mass = self.conserved_variables.iter().position(|known| known == name);
+        let conserves = |along: &Direction| {
+            let component = along.order.iter().position(|&row| Some(row) == mass);
+            component.is_some_and(|k| along.physics.equations(VectorWidth::default()).conserves(k))
+        };
+        if !self.directions.iter().all(conserves) || self.mass.or(mass) != mass {
+            let needs = "to be one conserved variable, whose equation has no product";
+            return Err(SetupError::Addition { addition: "the mass", needs });
+        }
+        self.mass = mass;
+        Ok(self)
+    }
+
+    /// Adds fractions that move with the mass of a built-in fluid, or with a [named](Self::with_mass) one, and keep
+    /// their bounds. They follow the model's variables. The conserved form of `dye` is `rho_dye` or `h_dye`.
+    ///
+    /// # Errors
+    /// If the model has no mass, or a name is taken.
     pub fn with_tracers(
         mut self,
         names: impl IntoIterator<Item: Into<String>>,
     ) -> Result<Self, SetupError> {
         for name in names.into_iter().map(Into::into) {
-            let needs = "a gas, a plasma or shallow water";
-            self.fluid().ok_or(SetupError::Addition { addition: "a tracer", needs })?;
-            let conserved = format!("{}_{name}", self.conserved_variables[0]);
+            let needs = "a gas, a plasma, shallow water or a model that names its `mass`";
+            let mass = self.mass.ok_or(SetupError::Addition { addition: "a tracer", needs })?;
+            let conserved = format!("{}_{name}", self.conserved_variables[mass]);
             let known = self.variables.iter().chain(&self.conserved_variables);
             let mut known = known.chain(self.fields.iter().map(|field| &field.name));
             if let Some(taken) = known.find(|&known| *known == name || *known == conserved) {
                 return Err(SetupError::NameTaken(taken.clone()));
+            }
+            let new = self.variables.len();
+            for Direction { order, odd_at_wall, .. } in &mut self.directions {
+                order.iter_mut().for_each(|row| *row += usize::from(*row >= new));
+                odd_at_wall.iter_mut().for_each(|odd| odd.insert(new, false));
             }
             self.variables.push(name);
             self.conserved_variables.push(conserved);
@@ -52,10 +77,30 @@ impl System {
     /// # Errors
     /// If the model is another.
     pub fn with_potential(self) -> Result<Self, SetupError> {
-        match self.fluid() {
-            Some(Fluid::Gas { .. }) => Ok(self.with_height(POTENTIAL)),
-            _ => Err(SetupError::Addition { addition: "a potential", needs: "a gas or a plasma" }),
-        }
+        let error = SetupError::Addition { addition: "a potential", needs: "a gas or a plasma" };
+        self.direction(Axis::X)
+            .products
+            .has_weight
+            .then(|| self.with_height(POTENTIAL))
+            .ok_or(error)
+    }
+
+    /// States the geometric source of a model that is no built-in fluid. With `H` the flux along x of `stress`, it is
+    /// `H/r` in a cylinder and `2H/r` in a sphere. For a gas, `H` is the pressure in the row of the radial momentum.
+    ///
+    /// # Errors
+    /// If the model is a built-in fluid, or `stress` has other variables or fields.
+    pub fn with_hoop_stress(mut self, stress: &Self) -> Result<Self, SetupError> {
+        let (count, own) = (self.model_variables, self.direction(Axis::X));
+        let is_alike = stress.variables == self.variables[..count]
+            && stress.conserved_variables == self.conserved_variables[..count];
+        let equations = stress.direction(Axis::X).physics.equations(VectorWidth::default());
+        let (fields, odd) = (&self.fields[..own.order.len() - count], own.odd_at_wall.as_deref());
+        let found = (is_alike && self.fluid().is_none()).then_some((&*equations, &*stress.fields));
+        let found = found.and_then(|stress| HoopStress::new(stress, fields, odd));
+        let needs = "a custom model, and only its variables and the fields that it uses elsewhere";
+        self.hoop_stress = found.ok_or(SetupError::Addition { addition: "hoop stress", needs })?;
+        Ok(self)
     }
 
     /// Puts shallow water over the [field](Self::fields) `bed`, which may fall dry.
@@ -78,13 +123,9 @@ impl System {
     }
 
     fn require_water(&self, addition: &'static str) -> Result<(), SetupError> {
-        match self.fluid() {
-            Some(Fluid::Water { .. }) if self.dimensions() < 3 => Ok(()),
-            _ => Err(SetupError::Addition {
-                addition,
-                needs: "shallow water in one or two dimensions",
-            }),
-        }
+        let needs = "shallow water in one or two dimensions";
+        let is_water = matches!(self.fluid(), Some(Fluid::Water { .. })) && self.dimensions() < 3;
+        is_water.then_some(()).ok_or(SetupError::Addition { addition, needs })
     }
 
     fn with_height(mut self, name: &'static str) -> Self {
@@ -103,6 +144,27 @@ impl System {
     /// The rows of the tracers.
     pub(crate) fn tracers(&self) -> Range<usize> {
         self.model_variables..self.variables.len()
+    }
+
+    /// The row that carries them.
+    pub(crate) fn mass_row(&self) -> usize {
+        self.mass.unwrap_or(0)
+    }
+
+    /// Sets a `row` of a conserved `state`, whose tracers keep their fractions.
+    pub(crate) fn set(&self, state: &mut [f64], row: usize, value: f64) {
+        if row == self.mass_row() && value != state[row] {
+            self.tracers().for_each(|k| state[k] = fraction(state[k], state[row]) * value);
+        }
+        state[row] = value;
+    }
+
+    /// Does some `work` on those `rows` of a state that the model knows.
+    pub(crate) fn on_own_rows<T>(&self, rows: &mut [T], work: impl FnOnce(&mut [T])) {
+        let (tracers, own) = (self.tracers(), self.direction(Axis::X).order.len());
+        rows[tracers.start..own + tracers.len()].rotate_left(tracers.len());
+        work(&mut rows[..own]);
+        rows[tracers.start..own + tracers.len()].rotate_right(tracers.len());
     }
 
     /// The row of the bed or the potential.

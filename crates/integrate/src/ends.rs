@@ -78,7 +78,7 @@ impl Setup<'_> {
         Ok(Side::Whole(match boundary {
             Boundary::Outflow => End::Outflow,
             Boundary::Periodic => End::Periodic,
-            Boundary::Wall => self.wall()?,
+            Boundary::Wall => self.wall(self.grid.is_centre(self.axis, end))?,
             Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
             Boundary::Driven(names, values) => {
@@ -94,10 +94,14 @@ impl Setup<'_> {
         }))
     }
 
-    fn wall(&self) -> Result<End, SetupError> {
-        let odd = self.system.direction(self.axis).odd_at_wall.clone();
-        let mut odd = odd.ok_or(SetupError::NoWall(self.axis))?;
+    /// One that `is_centre` lies at a radius of 0, where what points around the axis changes sign too.
+    fn wall(&self, is_centre: bool) -> Result<End, SetupError> {
+        let no_mirror = self.grid.geometry.needs("`odd_at_wall` for the mirror at x = 0");
+        let lack = if is_centre { no_mirror } else { SetupError::NoWall(self.axis) };
+        let mut odd = self.system.direction(self.axis).odd_at_wall.clone().ok_or(lack)?;
         odd.resize(self.system.rows(), false);
+        let swirl = self.grid.swirl(self.axis, self.system).filter(|_| is_centre);
+        swirl.inspect(|swirl| swirl.azimuthal().for_each(|row| odd[row] = true));
         Ok(End::Wall(odd))
     }
 
@@ -143,7 +147,7 @@ impl Ends {
         Ok(Self {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,
-            solid: (!solids.is_empty()).then(|| setup.wall()).transpose()?,
+            solid: (!solids.is_empty()).then(|| setup.wall(false)).transpose()?,
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })

@@ -4,19 +4,19 @@ use std::f64::consts::PI;
 use std::fmt;
 
 use hllx_core::Axis;
-use hllx_core::sweep::Fluid;
+use hllx_core::equations::Swirl;
 
 use crate::{Boundary, Grid, SetupError, System};
 
-/// What the axes of a grid mean. The two that are curved are for the Euler equations, and the
-/// cylindrical one for shallow water too, in one dimension.
+/// What the axes of a grid mean. Where they are curved, a model that is no built-in fluid gets the divergence of its
+/// flux, and states its own [hoop stress](System::with_hoop_stress).
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub enum Geometry {
     /// They are straight.
     #[default]
     Cartesian,
-    /// x is the distance from an axis, and y, if the grid has it, runs along that.
+    /// x is the distance from an axis, and y, if the grid has it, runs along that. Components along z point around it.
     Cylindrical,
     /// x is the distance from a centre.
     Spherical,
@@ -33,7 +33,7 @@ impl fmt::Display for Geometry {
 }
 
 impl Geometry {
-    fn needs(self, needs: &'static str) -> SetupError {
+    pub(crate) fn needs(self, needs: &'static str) -> SetupError {
         SetupError::Geometry { geometry: self, needs }
     }
 
@@ -43,14 +43,14 @@ impl Geometry {
     /// If its curved form would need terms that the engine does not know.
     #[doc(hidden)]
     pub fn check(self, system: &System) -> Result<(), SetupError> {
-        match (self, system.fluid()) {
-            (Self::Cartesian, _) | (_, Some(Fluid::Gas { is_isotropic: true, .. })) => Ok(()),
-            (Self::Cylindrical, Some(Fluid::Water { .. })) if system.dimensions() == 1 => Ok(()),
-            (Self::Cylindrical, _) => {
-                Err(self.needs("the Euler equations, or shallow water in one dimension"))
-            }
-            (Self::Spherical, _) => Err(self.needs("the Euler equations")),
-        }
+        let has_moments = system.direction(Axis::X).products.has_weight;
+        let lack = match system.fluid() {
+            Some(fluid) => fluid.lacks_for_radius(self == Self::Spherical, system.dimensions()),
+            None => (has_moments || system.cleaning_potential.is_some()).then_some(
+                "another model: the curved terms of its moments or cleaning are unknown",
+            ),
+        };
+        lack.filter(|_| self != Self::Cartesian).map_or(Ok(()), |lack| Err(self.needs(lack)))
     }
 
     /// The area at `radius`, up to a constant.
@@ -101,6 +101,17 @@ impl Grid {
         axis == Axis::X && self.geometry != Geometry::Cartesian
     }
 
+    /// Whether the lower or the upper `end` of `axis` lies at a radius of 0.
+    pub(crate) fn is_centre(&self, axis: Axis, end: usize) -> bool {
+        self.is_curved(axis) && end == 0 && self.extents()[0].lower == 0.0
+    }
+
+    /// That of a `system`, if `axis` is the radius of a cylinder.
+    pub(crate) fn swirl(&self, axis: Axis, system: &System) -> Option<Swirl> {
+        let is_ring = axis == Axis::X && self.geometry == Geometry::Cylindrical;
+        system.fluid().filter(|_| is_ring).and_then(Swirl::of)
+    }
+
     /// The `boundaries` along `axis`, with a mirror where the radius is 0.
     pub(crate) fn with_axis(
         &self,
@@ -112,7 +123,7 @@ impl Grid {
             return Ok(boundaries);
         } else if boundaries.contains(&Boundary::Periodic) {
             return Err(geometry.needs("ends of the radius that are not periodic"));
-        } else if self.extents()[0].lower == 0.0 {
+        } else if self.is_centre(axis, 0) {
             if !matches!(boundaries[0], Boundary::Outflow | Boundary::Wall) {
                 return Err(geometry.needs("x to start above 0 for a state on the left"));
             }
@@ -129,10 +140,7 @@ impl Grid {
 
     /// The area there, up to a constant.
     pub(crate) fn area(&self, cell: usize, shift: f64) -> f64 {
-        match self.geometry {
-            Geometry::Cartesian => 1.0,
-            curved => curved.area(self.radius(cell, shift)),
-        }
+        self.geometry.area(self.radius(cell, shift))
     }
 
     /// The areas of the lower and the upper face of `cell` along x, over its mean area.
@@ -163,10 +171,8 @@ impl Grid {
 
     /// The volume of each cell along x, in units of [`unit_volume`](Self::unit_volume).
     pub(crate) fn relative_volumes(&self) -> impl Iterator<Item = f64> + Clone {
-        self.part[0].clone().map(|cell| match self.geometry {
-            Geometry::Cartesian => 1.0,
-            curved => curved.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5)),
-        })
+        let mean = |cell| self.geometry.mean_area(self.radius(cell, -0.5), self.radius(cell, 0.5));
+        self.part[0].clone().map(mean)
     }
 
     pub(crate) fn unit_volume(&self) -> f64 {

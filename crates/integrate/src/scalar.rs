@@ -47,7 +47,7 @@ impl ScalarLaw {
     /// `None` for a system. The `known` range of an earlier state holds if this one can stem from it.
     pub(crate) fn new(problem: &Problem, state: &Field, known: Option<[f64; 2]>) -> Option<Self> {
         let Problem { system, grid, ends, .. } = problem;
-        if system.variables().len() != 1 {
+        if system.model_variables != 1 {
             return None;
         }
         let found = range_of(grid, ends, state);
@@ -55,6 +55,7 @@ impl ScalarLaw {
             let slack = ROUND_OFF * least.abs().max(most.abs());
             let may_leave = system.has_source
                 || system.has_fields()
+                || grid.is_curved(Axis::X)
                 || problem.is_driven()
                 || problem.equilibrium.is_some();
             slack.is_finite()

@@ -4,8 +4,9 @@ use std::fmt;
 use std::ops::Index;
 use std::sync::Arc;
 
+use hllx_core::equations::HoopStress;
 use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
-use hllx_core::sweep::{Fluid, Products, TiedWall};
+use hllx_core::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
 use hllx_spectrum::Eigenvalue;
 
@@ -25,8 +26,12 @@ pub struct System {
     pub(crate) directions: Vec<Direction>,
     /// How many variables are the model's own. Any others are tracers.
     pub(crate) model_variables: usize,
+    /// The variable that carries those, if one is known.
+    pub(crate) mass: Option<usize>,
     /// The field that is a bed or a potential.
     pub(crate) height: Option<&'static str>,
+    /// What pushes a ring or a shell of a model that is no built-in fluid.
+    pub(crate) hoop_stress: HoopStress,
     /// Manning's coefficient, or 0.
     pub(crate) manning: f64,
     /// A source besides the model's own.
@@ -78,6 +83,7 @@ impl System {
         };
         let fields: Vec<_> = model.variables()[count..].iter().map(field).collect();
         let owned = |names: [&str; N]| names.map(str::to_owned)[..count].to_vec();
+        let has_weight = model.clone().take_up_products(0).has_weight;
         let direction = |(model, order): (M, [usize; N])| {
             let turn_back = |turned: [bool; N]| {
                 (0..N).map(|variable| (0..N).any(|k| order[k] == variable && turned[k])).collect()
@@ -87,10 +93,9 @@ impl System {
                 order: order.to_vec(),
                 odd_at_wall: model.odd_at_wall().map(turn_back),
                 tied_wall: model.tied_wall().map(tie),
-                products: Products::default(),
+                products: Products { has_weight, ..Products::default() },
                 has_path_products: M::HAS_PRODUCTS,
                 swept_fields: swept_fields(&order, &fields),
-
                 physics: Box::new(Fixed(model)),
             }
         };
@@ -107,6 +112,8 @@ impl System {
             cleaning_speed: 0.0,
             keeps_heat: false,
             model_variables: count,
+            mass: (has_weight || model.fluid().is_some()).then_some(0),
+            hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
             source: None,
@@ -133,21 +140,20 @@ impl System {
             swept_fields: swept_fields(&order, fields),
         };
         let primitive = general.and_then(GeneralModel::primitive_variables);
+        let axes = Axis::ALL.into_iter().take(model.dimensions().max(1));
         Self {
             variables: primitive.unwrap_or(model.variables()).to_vec(),
             fields: fields.to_vec(),
             conserved_variables: model.variables().to_vec(),
             own_fluxes: &[],
-            directions: Axis::ALL
-                .into_iter()
-                .take(model.dimensions().max(1))
-                .map(direction)
-                .collect(),
+            directions: axes.map(direction).collect(),
             has_source: model.has_source(),
             cleaning_potential: None,
             cleaning_speed: 0.0,
             keeps_heat: false,
             model_variables: model.variables().len(),
+            mass: None,
+            hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
             source: None,
@@ -246,11 +252,12 @@ impl System {
     /// Converts a state with all its [`rows`](Self::rows) in place, from the other set into this one.
     #[doc(hidden)]
     pub fn convert(&self, to: Set, state: &mut [f64]) {
-        self.direction(Axis::X).physics.convert(to, state);
+        let (mass, before) = (self.mass_row(), state[self.mass_row()]);
+        self.on_own_rows(state, |own| self.direction(Axis::X).physics.convert(to, own));
         for row in self.tracers() {
             state[row] = match to {
-                Set::Primitive => fraction(state[row], state[0]),
-                Set::Conserved => state[row] * state[0],
+                Set::Primitive => fraction(state[row], before),
+                Set::Conserved => state[row] * state[mass],
             };
         }
     }
@@ -320,9 +327,8 @@ impl System {
     }
 
     pub(crate) fn is_pulled_along(&self, axis: Axis) -> bool {
-        let has_potential =
-            self.height.is_some() && matches!(self.fluid(), Some(Fluid::Gas { .. }));
-        has_potential || self.direction(axis).products.pull != 0.0
+        let Products { has_weight, pull, .. } = self.direction(axis).products;
+        (self.height.is_some() && has_weight) || pull != 0.0
     }
 
     /// Whether there are cleaning waves, and the flow carries them.

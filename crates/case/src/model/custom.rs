@@ -5,7 +5,7 @@ use std::sync::Arc;
 use hllx_core::general::GeneralModel;
 use hllx_core::{Axis, BatchModel, ParameterError};
 use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
-use hllx_integrate::System;
+use hllx_integrate::{Geometry, System};
 use serde_json::{Value as Json, json};
 
 use super::inversion::Inversion;
@@ -22,7 +22,7 @@ pub(super) const ENTRY: Entry = Entry {
     read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 20] = [
+const KEYS: [&str; 23] = [
     "variables",
     "parameters",
     "define",
@@ -40,6 +40,9 @@ const KEYS: [&str; 20] = [
     "positive",
     "non_negative",
     "source",
+    "hoop_stress",
+    "mass",
+    "tracers",
     "odd_at_wall",
     "odd_at_wall_y",
     "odd_at_wall_z",
@@ -50,6 +53,7 @@ const MAX_PARAMETERS: usize = 10_000;
 #[derive(Debug)]
 struct Custom {
     model: FormulaModel,
+    system: System,
     inversion: Option<Inversion>,
     dimensions: usize,
     still: Vec<usize>,
@@ -75,6 +79,7 @@ impl Custom {
             builder = builder.define(name, node.formula()?);
         }
         builder = with_sets(builder, section, dimensions, &mut description)?;
+        let bare = builder.clone();
         let by_axis =
             [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
         for key in
@@ -95,8 +100,10 @@ impl Custom {
         }
         let (model, round_trip) =
             builder.build_for_data().map_err(|error| locate(error, section, fields))?;
-        let inversion = round_trip
-            .map(|round_trip| Inversion { round_trip, stated: section.or_empty("primitive") });
+        let (count, tracers) = (model.variables().len(), section.get("tracers"));
+        let tracers = count..count + tracers.map_or(0, |node| node.list().len());
+        let stated = section.or_empty("primitive");
+        let inversion = round_trip.map(|round_trip| Inversion { round_trip, stated, tracers });
         if let Some(&axis) = Axis::ALL[..dimensions].get(model.dimensions()) {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
@@ -112,8 +119,19 @@ impl Custom {
             };
             Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
         };
-        let still = (0..model.variables().len()).filter(is_still).collect();
-        Ok(Self { model, inversion, dimensions, still, parameters, description })
+        let still = (0..count).filter(is_still).collect();
+        let mut system = System::from_batch(model.clone());
+        if let Some(node) = section.get("hoop_stress") {
+            let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
+            description["hoop_stress"] = json!(entries);
+            let stress = bare.flux(Axis::X, entries).speeds(Axis::X, ["0"]).build_for_data();
+            let (stress, _) = stress.map_err(|error| {
+                error.index.and_then(|k| node.list().get(k)).unwrap_or(node).error(error.kind)
+            })?;
+            let stress = System::from_batch(stress);
+            system = system.with_hoop_stress(&stress).map_err(|error| node.error(error))?;
+        }
+        Ok(Self { model, system, inversion, dimensions, still, parameters, description })
     }
 }
 
@@ -129,7 +147,7 @@ impl Physics for Custom {
     }
 
     fn system(&self, _: f64) -> Result<System, ParameterError> {
-        Ok(System::from_batch(self.model.clone()))
+        Ok(self.system.clone())
     }
 
     fn describe(&self) -> Json {
@@ -140,7 +158,11 @@ impl Physics for Custom {
         self.parameters.clone().into()
     }
 
-    fn warnings(&self) -> Vec<String> {
+    fn reads_source(&self) -> bool {
+        true
+    }
+
+    fn warnings(&self, geometry: Geometry) -> Vec<String> {
         let axes = Axis::ALL.into_iter().take(self.dimensions);
         let warning = |axis| {
             format!(
@@ -149,7 +171,19 @@ impl Physics for Custom {
                 Key::Speeds(axis)
             )
         };
-        axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning).collect()
+        let slow = axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning);
+        let has_momentum = self.model.odd_at_wall(Axis::X).is_none_or(|odd| odd.contains(&true));
+        let may_lack_stress = geometry != Geometry::Cartesian
+            && has_momentum
+            && self.model.variables().len() > 1
+            && self.description.get("hoop_stress").is_none();
+        let unbalanced = may_lack_stress.then(|| {
+            "on a curved grid, give a geometric source such as `p/x` as `p` in `model.hoop_stress`, or \
+             zeros there if there is none; in `model.source` it stirs a gas at rest, and is wrong \
+             near x = 0"
+                .to_owned()
+        });
+        slow.chain(unbalanced).collect()
     }
 
     fn lacks_wall(&self, axis: Axis) -> Option<String> {

@@ -3,9 +3,11 @@
 
 mod batch;
 mod fixed;
+mod rings;
 
 use hllx_graph::{Mask, Tape, Traced};
 
+pub use self::rings::{HoopStress, RAM, Swirl};
 use crate::Speeds;
 
 /// The argument of a tape that is the speed of the cleaning waves.
@@ -87,6 +89,26 @@ impl Equations {
         conditions.holds() & (speeds.max - speeds.min).is_finite()
     }
 
+    /// Whether the equation of this `component` has no product.
+    pub fn conserves(&self, component: usize) -> bool {
+        self.extras.products.as_ref().is_none_or(|tape| is_zero(tape, component))
+    }
+
+    /// The mean rate at which a `conserved` state loses in this `time`, if its velocity falls at this `rate` and no
+    /// other primitive variable changes. It must start with a mass and its momentum.
+    pub fn kick<'a>(
+        &self,
+        conserved: &[Traced<'a>],
+        rate: Traced<'a>,
+        time: Traced<'a>,
+    ) -> Vec<Traced<'a>> {
+        let mut primitive = self.conserved_state(conserved).primitive;
+        let before = self.primitive_state(&primitive).conserved;
+        primitive[1] = primitive[1] - rate * time;
+        let after = self.primitive_state(&primitive).conserved;
+        before.into_iter().zip(after).map(|(before, after)| (before - after) / time).collect()
+    }
+
     /// The outputs of a `tape` of two `states`, and zeros after them up to the length of those.
     pub fn apply<'a>(&self, tape: &Tape, states: [&[Traced<'a>]; 2]) -> Vec<Traced<'a>> {
         let recorder = states[0][0].recorder();
@@ -98,4 +120,9 @@ impl Equations {
     fn convert<'a>(&self, tape: &Tape, state: &[Traced<'a>]) -> Vec<Traced<'a>> {
         [&state[0].recorder().import(tape, state), &state[self.rows..]].concat()
     }
+}
+
+/// Whether this `output` of a `tape` is the constant 0.
+fn is_zero(tape: &Tape, output: usize) -> bool {
+    tape.nodes()[tape.outputs()[output]].as_constant() == Some(0.0)
 }

@@ -143,7 +143,7 @@ impl<'a> Cells<'a> {
         let old =
             if old == carried { mean.clone() } else { scheme.equations.conserved_state(&old) };
         let speeds = Speeds { min: kept[0], max: kept[1] };
-        let flattens = scheme.reconstruction == Reconstruction::Parabolic && variables > 1;
+        let flattens = scheme.reconstruction == Reconstruction::Parabolic && scheme.variables > 1;
         let flattening = flattens.then(|| Flattening::of(passes, speeds, step.dt_over_dx));
         Self { passes, scheme, step, given, variables, old, mean, speeds, flattening }
     }

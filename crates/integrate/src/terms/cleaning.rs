@@ -8,6 +8,8 @@ use crate::scheme::{Cells, Edges, Faces, Term, Update, all_at};
 pub(super) struct Cleaning {
     /// The row that is damped.
     pub(super) potential: usize,
+    /// In a cylinder, the component whose divergence is `∂(rB)/r∂r`.
+    pub(super) radial: Option<usize>,
 }
 
 impl Term for Cleaning {
@@ -27,7 +29,10 @@ impl Term for Cleaning {
         let Some(product) = &equations.extras.cleaning_product else { return };
         let midway = equations.conserved_state(&cells.midway(loss));
         let ends = all_at(&faces.sides[0], 1).into_iter().zip(&faces.sides[1]);
-        let change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
+        let mut change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
+        if let (Some(k), [lower, upper]) = (self.radial, cells.areas()) {
+            change[k] = faces.sides[0][k].at(1) * upper - faces.sides[1][k] * lower;
+        }
         let product = equations.apply(product, [&midway.primitive, &change]);
         loss.iter_mut().zip(product).for_each(|(loss, product)| *loss = *loss + product);
     }

@@ -26,6 +26,8 @@ pub(super) struct Gravity {
     /// Whether the work is just the gain in kinetic energy. That keeps the pressure of a cold gas
     /// positive, but is not quite the change in potential energy.
     pub(super) keeps_heat: bool,
+    /// Whether it orbits an axis. That makes no cold stream: mass that spreads needs the work to keep its orbit.
+    pub(super) orbits: bool,
 }
 
 fn rises<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
@@ -124,19 +126,22 @@ impl Term for Gravity {
             false => lower[k] * rises[0] + upper[k] * rises[1],
         };
         let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
+        let (old, ratio) = (&cells.old.conserved, cells.step.weighted_ratio);
 
         if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
-            let (old, ratio) = (&cells.old.conserved, cells.step.weighted_ratio);
             weight[energy] = if self.keeps_heat {
                 let momentum = old[1] - (loss[1] + weight[1] * 0.5) * ratio;
                 weight[1] * momentum / (old[0] - loss[0] * ratio)
             } else {
                 let carried = cells.mean.conserved[1];
                 let on_momentum = (carried - (loss[1] + weight[1]) * cells.half_ratio()) * rise;
-                let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise);
+                let (is_cold, share) = coldness(&cells.mean, (energy, gamma), rise, self.orbits);
                 let spared = weight[energy] + (on_momentum - weight[energy]) * share;
                 is_cold.branch(&[spared], &[weight[energy]])[0]
             };
+        } else if self.keeps_heat {
+            let moved = old.iter().zip(&*loss).map(|(&old, &loss)| old - loss * ratio);
+            weight = equations.kick(&Vec::from_iter(moved), rise, ratio);
         }
         loss.iter_mut().zip(weight).for_each(|(loss, weight)| *loss = *loss + weight);
         self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));
@@ -150,10 +155,12 @@ fn coldness<'a>(
     gas: &State<'a>,
     (energy, gamma): (usize, f64),
     rise: Traced<'a>,
+    orbits: bool,
 ) -> (Mask<'a>, Traced<'a>) {
     let motions = (1..energy).rev().map(|k| gas.conserved[k] * gas.primitive[k]);
     let motion = motions.fold(rise.constant(0.0), |sum, motion| sum + motion);
     let pressure = (gas.conserved[energy] - motion * 0.5) * (gamma - 1.0);
+    let motion = if orbits { motion - gas.conserved[3] * gas.primitive[3] } else { motion };
     let steep = STEEP.of(gas.conserved[0] * rise.abs() * pressure.recip());
     (motion.greater(pressure * HYPERSONIC.0), steep * HYPERSONIC.of(motion * pressure.recip()))
 }

@@ -12,6 +12,7 @@ mod gravity;
 mod groups;
 mod outlet;
 mod range;
+mod rings;
 mod tracers;
 mod water;
 
@@ -29,15 +30,17 @@ use crate::scheme::Term;
 pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<dyn Term>> {
     let (direction, ends) = (system.direction(axis), &problem.ends[axis.index()]);
     let (fluid, height, pull) = (system.fluid(), system.height_row(), direction.products.pull);
-    let is_curved = problem.grid.is_curved(axis);
+    let (is_curved, swirl) = (problem.grid.is_curved(axis), problem.grid.swirl(axis, system));
     let spacing = problem.grid.extents()[axis.index()].spacing();
 
     let mut terms: Vec<Box<dyn Term>> = Vec::new();
     if ends.driven != [false; 2] {
         terms.push(Box::new(driven::DrivenSides::new(system, axis, ends)));
     }
+    terms.extend(swirl.map(|swirl| Box::new(swirl) as Box<dyn Term>));
     if let Some(potential) = system.cleaning_potential {
-        terms.push(Box::new(cleaning::Cleaning { potential }));
+        let radial = swirl.and_then(|swirl| swirl.field[0]);
+        terms.push(Box::new(cleaning::Cleaning { potential, radial }));
     }
     match fluid {
         Some(Fluid::Water { gravity }) if is_curved || height.is_some() || system.manning > 0.0 => {
@@ -48,11 +51,14 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         _ => terms.push(Box::new(excess::ExcessEnergy)),
     }
     if let (Some(Fluid::Gas { energy, gamma, .. }), true) = (fluid, is_curved) {
-        terms.push(Box::new(curvature::CurvedWalls { energy, gamma }));
+        terms.push(Box::new(curvature::CurvedWalls { energy, gamma, swirl }));
+    } else if is_curved && fluid.is_none() {
+        terms.push(Box::new(system.hoop_stress.clone()));
     }
     if system.is_pulled_along(axis) {
-        let (fall, keeps_heat) = (pull * spacing, system.keeps_heat);
-        terms.push(Box::new(gravity::Gravity { fall, potential: height, gas: fluid, keeps_heat }));
+        let (fall, keeps_heat, orbits) = (pull * spacing, system.keeps_heat, swirl.is_some());
+        let (potential, gas) = (height, fluid);
+        terms.push(Box::new(gravity::Gravity { fall, potential, gas, keeps_heat, orbits }));
     }
     if let Some(law) = &problem.scalar {
         let (inflections, steady_bounds) = (law.inflections[axis.index()].clone(), law.bounds);
@@ -60,7 +66,7 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         terms.push(Box::new(range::ScalarRange { inflections, keeps_range, steady_bounds }));
     }
     if !system.tracers().is_empty() {
-        terms.push(Box::new(tracers::Tracers { rows: system.tracers() }));
+        terms.push(Box::new(tracers::Tracers { rows: system.tracers(), mass: system.mass_row() }));
     }
     terms
 }

@@ -18,11 +18,14 @@ const ROUND_OFF: f64 = 1e-13;
 
 pub(super) struct Tracers {
     pub(super) rows: Range<usize>,
+    /// The row that carries them.
+    pub(super) mass: usize,
 }
 
 impl Term for Tracers {
     fn update<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, update: &mut Update<'a>) {
-        let (mass, moved, [lower, upper]) = (cells.old.conserved[0], faces.flux[0], cells.areas());
+        let k = cells.scheme.order.iter().take_while(|&&row| row != self.mass).count();
+        let (mass, moved, [lower, upper]) = (cells.old.conserved[k], faces.flux[k], cells.areas());
         let amount = |row: usize| cells.given[&Given::State(row)];
         let fractions =
             cells.keep(&Vec::from_iter(self.rows.clone().map(|row| fraction(amount(row), mass))));
@@ -35,9 +38,9 @@ impl Term for Tracers {
         let room = drained.max(cells.constant(0.25)).recip() - 1.0;
         let carried = |row: usize| amount(row) + cells.gain_across(row);
         let upwind = self.rows.clone().zip(&fractions).map(|(row, &own)| {
-            let across =
-                (carried(row) != amount(row)).then(|| fraction(carried(row), carried(0)) - own);
-            look_upwind(cells, (own, across), moved, [leaving, room])
+            let across = (carried(row) != amount(row))
+                .then(|| fraction(carried(row), carried(self.mass)) - own);
+            look_upwind(cells, (own, across), [mass, moved, leaving, room])
         });
         let upwind: Vec<_> = upwind.collect();
         let values = upwind.iter().zip(groups::reconciled(&upwind, room));
@@ -50,14 +53,14 @@ impl Term for Tracers {
             let mut new = amount(row) - loss * cells.step.weighted_ratio;
             let mut sources = Vec::from([-1, 0, 1].map(|k| [own.at(k), mass.at(k)]));
             if let [Some(&start), Some(&mass)] =
-                [row, 0].map(|row| cells.given.get(&Given::Start(row)))
+                [row, self.mass].map(|row| cells.given.get(&Given::Start(row)))
             {
                 sources.push([fraction(start, mass), mass]);
                 new = start + (new - start) * cells.step.share;
             }
             // In a cell that is almost drained round-off alone would pass the bounds, and is taken off. More takes
             // a flux of more mass than the cell holds.
-            let (within, noise) = bounded(new, update.state[0], &sources);
+            let (within, noise) = bounded(new, update.state[self.mass], &sources);
             let is_out = (within - new).abs().greater(noise);
             update.state[row] = is_out.select(new, within);
             update.is_suspect = update.is_suspect | is_out;
@@ -65,15 +68,14 @@ impl Term for Tracers {
     }
 }
 
-/// A `fraction` on the upwind side of a face, through which this mass has `moved`. In an unsplit step it comes with what
+/// A `fraction` on the upwind side of a face, through which some of the `mass` has `moved`. In an unsplit step it comes with what
 /// it gains meanwhile along the other axes.
 fn look_upwind<'a>(
     cells: &Cells<'a>,
     (fraction, gain): (Traced<'a>, Option<Traced<'a>>),
-    moved: Traced<'a>,
-    [leaving, room]: [Traced<'a>; 2],
+    [mass, moved, leaving, room]: [Traced<'a>; 4],
 ) -> Upwind<Traced<'a>> {
-    let (mass, zero) = (cells.old.conserved[0], cells.constant(0.0));
+    let zero = cells.constant(0.0);
     let (is_forward, is_wet) = (moved.greater(zero), holds_mass(mass.at(-1).min(mass)));
     let mean = is_forward.select(fraction.at(-1), fraction);
     let across = cells.keep(&[is_wet.select(fraction - fraction.at(-1), zero)])[0];
