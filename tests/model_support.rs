@@ -4,7 +4,7 @@
 
 use std::array::from_fn;
 
-use hllx_core::sweep::primitive_change;
+use hllx_core::internal::sweep::primitive_change;
 use hllx_core::{Model, Real, Side, Speeds, flux_derivative};
 use proptest::prelude::ProptestConfig;
 

@@ -9,6 +9,7 @@ use ndarray::Axis;
 
 use crate::determinism::{after, assert_same_bits};
 use crate::support::{case, distance, mirrored};
+use hllx_integrate::internal::skipping;
 
 const STEPS: u64 = 6;
 
@@ -107,10 +108,11 @@ impl Combination {
         Self {
             model,
             settings: format!(
-                "{} {} scheme.flux={}",
+                "{} {} scheme.flux={} scheme.splitting={}",
                 terms.join(" "),
                 pick(rng, &SHAPES),
-                pick(rng, &fluxes)
+                pick(rng, &fluxes),
+                pick(rng, &["strang", "none"])
             ),
             flow: format!("{flow}, vx = '0.2*sin(4*x)', vy = '0.2*w'"),
             rest: if open == WATER && !has_bed { "h = 1" } else { rest },
@@ -200,7 +202,7 @@ fn a_restart_without_skipping_at_another_width_has_the_same_bits() {
         let case = problem.case(&problem.flow, problem.any_sides(rng), cells(rng));
         let half = after(STEPS / 2, &case, case.builder());
         let builder =
-            case.builder().skipping(false).vector_width(pick(rng, &VectorWidth::available()));
+            skipping(case.builder(), false).vector_width(pick(rng, &VectorWidth::available()));
         let mut resumed = builder.resume(half.conserved().to_owned(), half.progress()).unwrap();
         (0..STEPS / 2).for_each(|_| resumed.step_towards(1e3).unwrap());
         assert_same_bits(&resumed, &after(STEPS, &case, case.builder()), "resumed");
@@ -212,10 +214,10 @@ fn a_restart_without_skipping_at_another_width_has_the_same_bits() {
 fn threads_change_no_bit() {
     for_each(400..412, |rng, problem| {
         let case = problem.case(&problem.flow, problem.any_sides(rng), [45, 900]);
-        let [alone, team] = [1, 3].map(|threads| {
+        let [alone, shared] = [1, 3].map(|threads| {
             after(2, &case, case.builder().threads(NonZeroUsize::new(threads).unwrap()))
         });
-        assert_eq!(team.threads(), 3);
-        assert_same_bits(&team, &alone, "threads");
+        assert_eq!(shared.threads(), 3);
+        assert_same_bits(&shared, &alone, "threads");
     });
 }

@@ -11,7 +11,7 @@ use crate::support::{
 fn pulses(solver: &Solver) -> [f64; 2] {
     let (stress, mut heights) = (variable(solver, "sigma"), [0.0_f64; 2]);
     for (cell, &value) in stress.iter().enumerate() {
-        let height = &mut heights[usize::from(solver.grid().centre(cell)[0] > 0.0)];
+        let height = &mut heights[usize::from(solver.grid().extents()[0].centre(cell) > 0.0)];
         *height = if value.abs() > height.abs() { value } else { *height };
     }
     heights

@@ -57,7 +57,8 @@ impl Crate {
         imports.keys().filter_map(|file| circle_through(file, &imports)).min_by_key(Vec::len)
     }
 
-    fn imports(&self) -> BTreeMap<&Path, BTreeSet<&Path>> {
+    /// The files that each file imports.
+    pub(crate) fn imports(&self) -> BTreeMap<&Path, BTreeSet<&Path>> {
         let mut imports = BTreeMap::<&Path, BTreeSet<&Path>>::new();
         for (index, module) in self.modules.iter().enumerate() {
             let files = (module.paths.iter())

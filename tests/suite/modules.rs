@@ -45,8 +45,6 @@ fn circle(root: &Path, read: &dyn Fn(&Path) -> Option<String>) -> Option<String>
 #[test]
 fn no_module_is_on_a_circle_of_imports() {
     let circles: Vec<_> = (source_folders().into_iter())
-        .filter(|folder| !folder.ends_with("integrate/src"))
-        .filter(|folder| !folder.ends_with("core/src") && !folder.ends_with("euler/src"))
         .flat_map(|folder| [folder.join("lib.rs"), folder.join("main.rs")])
         .filter(|root| root.exists())
         .filter_map(|root| {
@@ -55,6 +53,33 @@ fn no_module_is_on_a_circle_of_imports() {
         })
         .collect();
     assert!(circles.is_empty(), "{}", circles.join("\n"));
+}
+
+#[test]
+fn each_layer_of_the_solver_imports_only_from_those_before_it() {
+    const LAYERS: [&str; 10] = [
+        "mesh", "system", "sides", "scheme", "engine", "terms", "problem", "watch", "step",
+        "solver",
+    ];
+    let source = workspace().join("crates/integrate/src");
+    // The files at the top lie below all layers.
+    let height = |file: &Path| {
+        let mut folders = file.strip_prefix(&source).unwrap().parent().unwrap().iter();
+        folders.next().map(|folder| LAYERS.iter().position(|layer| folder == *layer).unwrap())
+    };
+    let modules = Crate::parse(&source.join("lib.rs"), &|file| fs::read_to_string(file).ok());
+    for (file, imported) in
+        modules.imports().iter().filter(|(file, _)| !file.ends_with("internal.rs"))
+    {
+        for other in imported {
+            assert!(
+                height(other) <= height(file),
+                "{} imports {}",
+                file.display(),
+                other.display()
+            );
+        }
+    }
 }
 
 /// The circle in a crate whose `a.rs` uses `B`, if `b/mod.rs` defines `B` and also holds `code`.
@@ -118,7 +143,6 @@ impl Visit<'_> for Hidden {
 }
 
 #[test]
-#[ignore = "the engine hides too many items"]
 fn at_most_twenty_items_are_hidden_from_the_documentation() {
     let counts: Vec<_> = (source_folders().into_iter().flat_map(files_under))
         .filter(|file| file.extension().is_some_and(|extension| extension == "rs"))

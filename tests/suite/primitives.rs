@@ -1,9 +1,10 @@
 //! Custom models whose primitive variables are found by Newton's method.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use proptest::prelude::*;
 
 use crate::support::{case, distance, range, run, seeded, variable};
+use hllx_integrate::internal::convert;
 
 /// The exact values for both blasts are an independent computation, from the jump conditions and the
 /// invariant of the fan.
@@ -69,8 +70,8 @@ fn relativistic_states_come_back_in_any_units() {
         let rho = 10_f64.powf(unit);
         let primitive = [rho, f64::tanh(rapidity), rho * 10_f64.powf(heat)];
         let mut state = primitive;
-        system.convert(Set::Conserved, &mut state);
-        system.convert(Set::Primitive, &mut state);
+        convert(&system, Set::Conserved, &mut state);
+        convert(&system, Set::Primitive, &mut state);
         for (k, size) in [rho, 1.0, primitive[2]].into_iter().enumerate() {
             prop_assert!((state[k] - primitive[k]).abs() < 1e-6 * size, "{primitive:?}: {state:?}");
         }

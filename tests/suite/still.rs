@@ -9,6 +9,7 @@ use hllx_integrate::{Boundary, Grid, Solver, System};
 
 use crate::determinism::{after, assert_same_bits};
 use crate::support::{FIRST_ORDER, MUSCL, case, stored};
+use hllx_integrate::internal::skipping;
 
 #[test]
 fn skipping_changes_no_bit() {
@@ -38,7 +39,7 @@ fn skipping_changes_no_bit() {
     for (name, settings) in cases {
         let case = case(name, settings);
         let [skipped, whole] =
-            [true, false].map(|skips| after(12, &case, case.builder().skipping(skips)));
+            [true, false].map(|skips| after(12, &case, skipping(case.builder(), skips)));
         assert_same_bits(&skipped, &whole, &format!("{name} {settings}"));
     }
 }
@@ -111,7 +112,8 @@ fn a_small_disturbance_costs_a_small_share_of_the_work() {
         let grid = grid.unwrap();
         let [skipped, whole] = [true, false].map(|skips| {
             let model = Counted::default();
-            let builder = Solver::builder(System::new(model.clone()), grid.clone()).skipping(skips);
+            let builder =
+                skipping(Solver::builder(System::new(model.clone()), grid.clone()), skips);
             let pulse =
                 |[x, y, _]: [f64; 3], state: &mut [f64]| state[0] = f64::from(x.hypot(y) < 0.05);
             let mut solver = builder.averages(pulse).unwrap();

@@ -1,6 +1,6 @@
 //! Rust models and fluxes, recorded into a graph and compiled, against the same code on plain numbers.
 
-use hllx_core::tracing::{PointFunction, record};
+use hllx_core::internal::tracing::{PointFunction, record};
 use hllx_core::{Model, Real, Side, Speeds, flux_derivative};
 use hllx_euler::Euler;
 use hllx_flux::kernel::Method;

@@ -1,6 +1,6 @@
 //! The shallow-water equations.
 
-use hllx_core::sweep::Fluid;
+use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Speeds};
 
 /// Shallow water with `N − 1` velocity components: `h`, `vx` (`vy`, `vz`).

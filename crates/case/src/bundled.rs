@@ -1,9 +1,5 @@
 //! The cases that come with hllx.
 
-use std::path::PathBuf;
-
-use crate::case::Case;
-use crate::document::Override;
 use crate::error::{CaseError, CaseErrorKind, Origin};
 use crate::names;
 
@@ -65,18 +61,5 @@ impl Bundled {
     /// Its case file, with comments.
     pub fn text(self) -> &'static str {
         self.text
-    }
-
-    /// The case, with `overrides` as for [`Case::load`].
-    ///
-    /// # Errors
-    /// If the overrides make it invalid.
-    pub fn case(self, overrides: &[&str]) -> Result<Case, CaseError> {
-        self.case_with(overrides)
-    }
-
-    pub(crate) fn case_with(self, overrides: &[impl Override]) -> Result<Case, CaseError> {
-        let origin = Origin::new(format!("bundled case {}", self.name));
-        Case::parse(self.text, &origin, self.name, PathBuf::new(), overrides)
     }
 }

@@ -8,7 +8,7 @@ use hllx_integrate::{Boundary, Grid, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
-use crate::document::{Node, Override, Section, present};
+use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
@@ -19,7 +19,7 @@ use crate::sections::initial::Initial;
 use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
 use crate::sections::{boundary, equilibrium, grid, root, scheme};
-use crate::sharing::part_of;
+use hllx_integrate::internal::{Part, Ranks, has_fields, resolved, rows};
 
 /// A problem and the method to solve it.
 ///
@@ -41,7 +41,7 @@ pub struct Case {
     pub(crate) system: System,
     pub(crate) grid: Grid,
     /// What this process holds of it. Cells are counted in the whole unless they index a field.
-    pub(crate) part: Grid,
+    pub(crate) part: Part,
     pub(crate) sides: Vec<[Side; 2]>,
     pub(crate) fields: Fields,
     pub(crate) initial: Initial,
@@ -58,19 +58,24 @@ pub struct Case {
 }
 
 impl Case {
-    pub(crate) fn parse(
-        text: &str,
-        origin: &Origin,
-        name: &str,
+    /// The case that a `document` poses, if this one of the `ranks` has the memory for its part.
+    pub(crate) fn resolve(
+        document: Node,
+        name: String,
         directory: PathBuf,
-        overrides: &[impl Override],
+        ranks: Option<&'static dyn Ranks>,
     ) -> Result<Self> {
-        let mut document = Node::from_toml(text, origin)?;
-        document.apply(overrides)?;
-        Self::resolve(document, name.to_owned(), directory)
+        let mut case = Self::describe(document, name, directory, ranks)?;
+        leave_room(&mut case, 0.0, 0.0).map(|()| case)
     }
 
-    pub(crate) fn resolve(document: Node, name: String, directory: PathBuf) -> Result<Self> {
+    /// The same whatever its size.
+    fn describe(
+        document: Node,
+        name: String,
+        directory: PathBuf,
+        ranks: Option<&'static dyn Ranks>,
+    ) -> Result<Self> {
         let root = root::read(&document)?;
         let title = root.read("title", Node::text)?.unwrap_or(&name).to_owned();
         let model = root.require("model")?;
@@ -80,7 +85,7 @@ impl Case {
         let mut model = Model::read(model, dimensions, &fields)?;
         let (variables, constants) = (model.variables(), model.physics.constants());
         let grid = grid::read(&domain, &constants)?;
-        let part = part_of(&grid);
+        let part = Part::new(grid.clone(), ranks);
         let fields = Fields::read(
             &fields,
             (model.additions.height.as_ref(), domain.get("solid")),
@@ -98,7 +103,7 @@ impl Case {
             fields: &fields,
             bx: model.bx,
         };
-        let mut initial = Initial::read(start, &scope, system.has_fields(), &directory)?;
+        let mut initial = Initial::read(start, &scope, has_fields(&system), &directory)?;
         if variables.layout == Layout::WithoutBx && model.bx.is_none() {
             model.bx = Some(initial.bx(start, &variables)?);
             system = model.system()?;
@@ -128,7 +133,7 @@ impl Case {
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
         let output = Output::read(&root.or_empty("output"), &scope)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
-        let mut case = Self {
+        Ok(Self {
             document,
             directory,
             name,
@@ -151,9 +156,7 @@ impl Case {
             output,
             checkpoints,
             most_threads: NonZeroUsize::MIN,
-        };
-        leave_room(&mut case, 0.0, 0.0)?;
-        Ok(case)
+        })
     }
 
     /// The `title` key, or else the name of the file or the bundled case.
@@ -182,13 +185,6 @@ impl Case {
         &self.grid
     }
 
-    /// What this process holds of the grid: all, unless the case is [shared](crate::share_among). A solver and
-    /// the fields of a result have its shape.
-    #[doc(hidden)]
-    pub fn part(&self) -> &Grid {
-        &self.part
-    }
-
     /// The condition on each side: the lower and the upper end of x, then of y, then of z.
     pub fn boundaries(&self) -> impl Iterator<Item = &Boundary> {
         self.sides.iter().flatten().map(|side| &side.boundary)
@@ -205,7 +201,7 @@ impl Case {
     /// The numerical method. [`Solver::scheme`](hllx_integrate::Solver::scheme) may differ for a flux
     /// that is not convex.
     pub fn scheme(&self) -> Scheme {
-        self.scheme.resolved()
+        resolved(self.scheme)
     }
 
     /// The time at which a run ends.
@@ -260,16 +256,16 @@ impl Case {
 /// # Errors
 /// If the run and that room do not fit in the memory.
 pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
-    let Case { system, part: grid, variables, .. } = &*case;
+    let Case { system, part, variables, .. } = &*case;
     let values = values + case.derived_variables().len() as f64;
     let writes_table = case.table_path().is_some() && case.schedule.times()[0] == 0.0;
     let copies_result = writes_table || !variables.are_first_rows();
     let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
     // An equilibrium is held twice, like the state.
-    let steady_values = if case.equilibrium.is_some() { 2 * system.rows() } else { 0 };
+    let steady_values = if case.equilibrium.is_some() { 2 * rows(system) } else { 0 };
     let given_values = case.fields.names().len() + case.initial.arrays().count();
     let result_values = result_values + (steady_values + given_values) as f64;
-    let demand = Demand { system, grid, scheme: case.scheme, result_values, result_bytes: bytes };
+    let demand = Demand { system, part, scheme: case.scheme, result_values, result_bytes: bytes };
     let domain = case.document.child("grid").unwrap_or(&case.document);
     let cells = domain.child("cells").unwrap_or(domain);
     case.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;
@@ -307,9 +303,19 @@ impl Serialize for Case {
 
 impl<'de> Deserialize<'de> for Case {
     fn deserialize<D: Deserializer<'de>>(deserializer: D) -> Result<Self, D::Error> {
-        let json = Json::deserialize(deserializer)?;
-        Node::from_json(&json, String::new(), &Origin::new("the stored case"))
-            .and_then(|document| Self::resolve(document, "case".to_owned(), PathBuf::new()))
-            .map_err(serde::de::Error::custom)
+        let mut case = deserialize_any_size(deserializer)?;
+        leave_room(&mut case, 0.0, 0.0).map(|()| case).map_err(serde::de::Error::custom)
     }
+}
+
+/// A stored case, even if it is too large for one process. It must be [shared](crate::internal::shared_among)
+/// before it is run.
+///
+/// # Errors
+/// If it is invalid.
+pub fn deserialize_any_size<'de, D: Deserializer<'de>>(deserializer: D) -> Result<Case, D::Error> {
+    let json = Json::deserialize(deserializer)?;
+    Node::from_json(&json, String::new(), &Origin::new("the stored case"))
+        .and_then(|document| Case::describe(document, "case".to_owned(), PathBuf::new(), None))
+        .map_err(serde::de::Error::custom)
 }

@@ -11,6 +11,8 @@ use crate::error::CaseError;
 use crate::flat::{flat_fields, states_in};
 use crate::model::State;
 use crate::sections::initial::Initial;
+use hllx_integrate::internal::has_fields;
+use hllx_integrate::internal::primitive_with_fields;
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
 /// 6e-6 of the fastest speed. Less than this share is therefore no evidence of a fault.
@@ -142,7 +144,7 @@ impl Case {
     /// Those of the boundaries. With fields one differs from cell to cell, and the solver has tested each.
     pub(crate) fn fixed_states(&self) -> impl Iterator<Item = &State> {
         let fixed = self.sides.iter().flatten().flat_map(|side| &side.state);
-        fixed.filter(|_| !self.system.has_fields())
+        fixed.filter(|_| !has_fields(&self.system))
     }
 
     /// The jump of the initial data, or else the steepest of each variable in `fields`.
@@ -179,7 +181,7 @@ impl Case {
             return (0..cells).collect();
         }
         let extremes = fields.iter().flat_map(|row| self.part.extreme_cells(row));
-        extremes.take(count).chain(self.grid.spread(count)).collect()
+        extremes.take(count).chain(self.part.spread(count)).collect()
     }
 
     pub(crate) fn place(&self, cell: usize) -> String {
@@ -217,5 +219,5 @@ pub(crate) fn worst(checks: impl IntoIterator<Item = (SpeedCheck, f64)>) -> Opti
 /// # Errors
 /// If a state's Jacobian is not finite.
 pub fn check_speeds_of(case: &Case, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
-    case.check_data(&flat_fields(solver.primitive_with_fields()), THOROUGH)
+    case.check_data(&flat_fields(primitive_with_fields(solver)), THOROUGH)
 }

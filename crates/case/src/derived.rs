@@ -66,7 +66,7 @@ impl Case {
 
     /// The centre of a `cell`, to the bit as results give it.
     pub(crate) fn centre_in_files(&self, cell: usize) -> [f64; 3] {
-        let (indices, extents) = (self.grid.whole_indices(cell), self.grid.extents());
+        let (indices, extents) = (self.part.whole_indices(cell), self.grid.extents());
         [0, 1, 2].map(|axis| extents.get(axis).map_or(0.0, |extent| extent.centre(indices[axis])))
     }
 }

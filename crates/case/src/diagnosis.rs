@@ -8,6 +8,7 @@ use crate::check::{SpeedCheck, SpeedFault, worst};
 use crate::flat::{flat_fields, states_in};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
+use hllx_integrate::internal::primitive_with_fields;
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
@@ -37,7 +38,7 @@ impl Case {
             }
         }
         if self.may_miss_speeds() {
-            let fields = flat_fields(solver.primitive_with_fields());
+            let fields = flat_fields(primitive_with_fields(solver));
             warnings.extend(self.speed_warning(&fields));
             warnings.extend(self.outrun_warning(&fields));
             warnings.extend(self.still_warning(&flat_fields(solver.conserved())));
@@ -48,7 +49,7 @@ impl Case {
     /// The message of an `error` that `solver` has just returned, with its cause and what may help,
     /// where the last good state shows them.
     pub fn explain(&self, solver: &mut Solver, error: &RunError) -> String {
-        let fields = flat_fields(solver.primitive_with_fields());
+        let fields = flat_fields(primitive_with_fields(solver));
         let cells = match error {
             _ if !self.may_miss_speeds() => Vec::new(),
             RunError::Inadmissible { place, .. } => self.cells_near(place),

@@ -11,6 +11,7 @@ use crate::error::{CaseError, Result};
 use crate::model::Layout;
 use crate::sections::output::Gauge;
 use crate::shore::{Column, on_side_of_gauge};
+use hllx_integrate::internal::primitive_in;
 
 /// A gauge within this share of a cell of a centre or a face is on it.
 const ROUND_OFF: f64 = 1e-9;
@@ -54,7 +55,7 @@ impl Case {
         let bed = self.fields.names().position(|name| name == "bed");
         let bed = bed.filter(|_| self.model.additions.has_bed());
         let column = |k: usize| Column {
-            indices: self.grid.whole_indices(gauges.neighbours[k].cell),
+            indices: self.part.whole_indices(gauges.neighbours[k].cell),
             bed: bed.map_or(0.0, |field| gauges.fields[k][field]),
             depth: depth[k],
             holds_gauge: gauges.neighbours[k].holds_gauge,
@@ -68,7 +69,7 @@ impl Case {
         let bx = self.model.bx.filter(|_| self.variables.layout == Layout::WithoutBx);
         let shape = (self.variables().len(), cells.len());
         let mut states = Array2::from_elem(shape, bx.unwrap_or(0.0));
-        let primitive = solver.primitive_in(cells);
+        let primitive = primitive_in(solver, cells);
         for (row, place) in self.variables.places() {
             states.row_mut(place).assign(&primitive.row(row));
         }

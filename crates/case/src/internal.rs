@@ -8,16 +8,23 @@ use ndarray::{ArrayD, ArrayViewD, Slice};
 
 use crate::case::Case;
 use crate::file_kind::is_named_as_raster;
+use hllx_integrate::internal::Part;
 
-pub use crate::case::leave_room;
+pub use crate::case::{deserialize_any_size, leave_room};
 pub use crate::check::check_speeds_of;
 pub use crate::derived::derived_profile;
 pub use crate::document::{Label, Setting};
 pub use crate::history::{Gauges, history_columns, history_row, place_gauges, total_rows};
-pub use crate::load::{case_from_setting, load_with};
+pub use crate::load::{case_from_setting, load_on, load_with, shared_among};
 pub use crate::pairs::Pairs;
 pub use crate::raster::NoData;
 pub use crate::setup::builder_with;
+
+/// What this process holds of the grid: all, unless the case is [shared](shared_among). A solver and the fields of a
+/// result have its shape.
+pub fn part(case: &Case) -> &Part {
+    &case.part
+}
 
 /// The name of the bundled case, or that of the file without its extension.
 pub fn case_name(case: &Case) -> &str {

@@ -44,7 +44,6 @@ mod raster;
 mod round_trip;
 mod sections;
 mod setup;
-mod sharing;
 mod shore;
 mod table;
 
@@ -58,5 +57,3 @@ pub use exact::Exact;
 pub use no_exact::NoExact;
 pub use norms::Norms;
 pub use sections::schedule::{Checkpoints, Schedule};
-#[doc(hidden)]
-pub use sharing::{share_among, sharing_ranks};

@@ -1,6 +1,7 @@
 //! The size of the difference between two fields.
 
-use hllx_integrate::{ExactSum, Grid};
+use hllx_integrate::internal::ExactSum;
+use hllx_integrate::internal::Part;
 use ndarray::{ArrayViewD, IxDyn};
 use serde::Serialize;
 
@@ -67,7 +68,7 @@ impl Sums {
     }
 
     /// Those over all parts of the grid. Collective.
-    pub(crate) fn joined(mut self, part: &Grid) -> Self {
+    pub(crate) fn joined(mut self, part: &Part) -> Self {
         ExactSum::join(part, [&mut self.magnitudes, &mut self.squares]);
         part.maximise(std::slice::from_mut(&mut self.max));
         Self { count: part.count_all(self.count), ..self }

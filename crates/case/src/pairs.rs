@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use hllx_core::Requirement;
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_flux::FluxError;
 use hllx_integrate::{SetupError, System};
 use ndarray::{Array2, ArrayView1, Dimension, IxDyn, aview1, s};
@@ -15,6 +15,10 @@ use crate::memory::check_room;
 use crate::model::{BX, Layout, Model, Variables, blame_state, varying_bx};
 use crate::no_exact::NoExact;
 use crate::sections::scheme;
+use hllx_integrate::internal::admitted;
+use hllx_integrate::internal::check_flux;
+use hllx_integrate::internal::flux_between;
+use hllx_integrate::internal::has_fields;
 
 const SIDES: [&str; 2] = ["left", "right"];
 
@@ -96,7 +100,7 @@ impl Pairs {
                 .0
                 .flux;
         let refusal = |error: FluxError| self.origin.error("", SetupError::Flux(error));
-        self.system.check_flux(flux, dt_over_dx).map_err(refusal)?;
+        check_flux(&self.system, flux, dt_over_dx).map_err(refusal)?;
 
         let mut found = Array2::zeros((self.conserved_variables().len(), self.states[0].nrows()));
         self.in_runs(|system, run| {
@@ -108,7 +112,7 @@ impl Pairs {
             }
             let (sides, to) =
                 (conserved.each_ref().map(|side| side.view()), found.slice_mut(s![.., run]));
-            system.flux_between(flux, sides, dt_over_dx, to).map_err(refusal)
+            flux_between(system, flux, sides, dt_over_dx, to).map_err(refusal)
         })?;
         match found.columns().into_iter().position(|flux| flux.iter().any(|f| !f.is_finite())) {
             Some(pair) => Err(self.origin.error("", self.at(pair, FluxError::NotFinite))),
@@ -124,7 +128,7 @@ impl Pairs {
         let lacking = |reason: NoExact| Err(self.origin.error("model", reason.to_string()));
         if self.model.physics.riemann_solver().is_none() {
             return lacking(NoExact::Model(self.model.name));
-        } else if self.system.has_source() || self.system.has_fields() {
+        } else if self.system.has_source() || has_fields(&self.system) {
             return lacking(NoExact::Source);
         }
         self.in_runs(|system, run| {
@@ -171,8 +175,7 @@ impl Pairs {
 
     fn admitted(&self, system: &System, side: usize, pair: usize) -> Result<Vec<f64>> {
         let state = self.variables.for_solver(self.state(side, pair));
-        system
-            .admitted(self.set, &state)
+        admitted(system, self.set, &state)
             .map_err(|fault| blame_state(&self.nodes[side], &fault, self.at(pair, &fault).into()))
     }
 

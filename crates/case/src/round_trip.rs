@@ -1,11 +1,12 @@
 //! The test, on the initial data, that a custom model's two sets of variables invert each other.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_integrate::Solver;
 
 use crate::case::Case;
 use crate::error::Result;
 use crate::flat::{flat_fields, states_in};
+use hllx_integrate::internal::primitive_with_fields;
 
 const SAMPLES: usize = 1024;
 
@@ -21,7 +22,7 @@ impl Case {
     /// cells themselves, which may take other branches.
     pub(crate) fn check_round_trip(&self, solver: &mut Solver) -> Result<()> {
         let Some(inversion) = self.model.physics.inversion() else { return Ok(()) };
-        let primitive = flat_fields(solver.primitive_with_fields());
+        let primitive = flat_fields(primitive_with_fields(solver));
         let cells = self.sample(&primitive, SAMPLES);
         let primitive = states_in(&self.part, &primitive, &cells);
         let fixed = self.fixed_states().map(|state| self.variables.for_solver(&state.values));

@@ -3,7 +3,7 @@
 use std::num::NonZeroUsize;
 
 use hllx_core::Axis;
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder, StateError};
 use ndarray::{ArrayD, CowArray, IxDyn, Slice};
 
@@ -13,6 +13,12 @@ use crate::error::{CaseError, CaseErrorKind};
 use crate::model::{BX, Variables, varying_bx};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
+use hllx_integrate::internal::admitted;
+use hllx_integrate::internal::averages_in;
+use hllx_integrate::internal::builder_on;
+use hllx_integrate::internal::centres_in;
+use hllx_integrate::internal::completed_at;
+use hllx_integrate::internal::equilibrium_in;
 
 impl Case {
     /// The settings of the solver, which lack only the initial data. They also lack any field whose
@@ -53,9 +59,9 @@ impl Case {
                 let states_at =
                     |points: &[_], states: &mut [_]| formulas.write(variables, points, states);
                 if formulas.has_only_arrays_and_constants() {
-                    builder.centres_in(formulas.set, states_at)
+                    centres_in(builder, formulas.set, states_at)
                 } else {
-                    builder.averages_in(formulas.set, states_at)
+                    averages_in(builder, formulas.set, states_at)
                 }
             }
             Initial::Table(table) => {
@@ -76,7 +82,7 @@ impl Case {
             let mut fields = self.fields.names().zip(self.fields.in_cell(cell));
             state.extend(fields.find(|field| field.0 == name).map(|field| field.1));
         }
-        self.system.completed_at(self.grid.centre(cell), &state)
+        completed_at(&self.system, self.part.whole().centre(cell), &state)
     }
 
     /// The entry that is at fault.
@@ -150,7 +156,7 @@ impl Case {
 
     /// The conserved state in `cell` of one that a table gives in this `set`.
     fn conserved_in(&self, cell: usize, set: Set, state: &[f64]) -> Result<Vec<f64>, StateError> {
-        self.system.admitted(set, &self.with_fields(cell, self.variables.for_solver(state))?)
+        admitted(&self.system, set, &self.with_fields(cell, self.variables.for_solver(state))?)
     }
 
     /// The conserved states of a table, which holds the primitive variables or else the conserved ones.
@@ -211,7 +217,7 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
         NonZeroUsize::new(cores / sharing).unwrap_or(NonZeroUsize::MIN)
     };
     case.fields.fetch_sides();
-    let mut builder = Solver::builder(case.system.clone(), case.part.clone())
+    let mut builder = builder_on(case.system.clone(), case.part.clone())
         .scheme(case.scheme)
         .max_step(case.max_step.unwrap_or(f64::INFINITY))
         .threads(threads.unwrap_or_else(cores).min(case.most_threads));
@@ -224,7 +230,7 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
     }
     if let Some(steady) = case.equilibrium.clone() {
         let variables = case.variables.clone();
-        builder = builder.equilibrium_in(steady.set, move |points, states| {
+        builder = equilibrium_in(builder, steady.set, move |points, states| {
             steady.write(&variables, points, states)
         });
     }

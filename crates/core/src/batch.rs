@@ -2,7 +2,7 @@
 
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::general::GeneralModel;
+use crate::internal::general::GeneralModel;
 use crate::{Axis, SourceStep, VectorWidth, Violation};
 
 /// A system of any size, evaluated up to a few hundred points at a time.

@@ -1,68 +1,9 @@
-//! Exact derivatives of a model's functions, by dual numbers.
+//! Dual numbers, which give exact derivatives.
 
 use std::ops::{Add, Div, Mul, Neg, Sub};
 
+use crate::Real;
 use crate::real::sealed::Sealed;
-use crate::{Model, Real};
-
-/// The flux Jacobian at the conserved `state` times `direction`, exact to round-off.
-pub fn flux_derivative<M: Model<N>, const N: usize>(
-    model: &M,
-    state: [f64; N],
-    direction: [f64; N],
-) -> [f64; N] {
-    let conserved = varying(state, direction);
-    slopes(model.flux(conserved, model.to_primitive(conserved)))
-}
-
-/// The change in the primitive variables that goes with a small `change` in the `conserved` ones.
-#[inline(always)]
-pub fn primitive_change<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    conserved: [T; N],
-    change: [T; N],
-) -> [T; N] {
-    slopes(model.to_primitive(varying(conserved, change)))
-}
-
-/// `(∂W/∂U)(∂f/∂W + B)` at the `primitive` state `W`, times `change`.
-#[inline(always)]
-pub(crate) fn quasilinear<T: Real, const N: usize>(
-    model: &impl Model<N>,
-    primitive: [T; N],
-    change: [T; N],
-) -> [T; N] {
-    primitive_change(model, model.to_conserved(primitive), transport(model, primitive, change))
-}
-
-/// `(∂f/∂W + B)(∂W/∂U)` at the `primitive` state, times a `change` in the conserved variables. The
-/// fields stay as they are.
-pub fn matrix_times<M: Model<N>, T: Real, const N: usize>(
-    model: &M,
-    primitive: [T; N],
-    mut change: [T; N],
-) -> [T; N] {
-    change[N - M::FIELDS..].fill(primitive[0].constant(0.0));
-    transport(model, primitive, primitive_change(model, model.to_conserved(primitive), change))
-}
-
-/// `∂f/∂W + B` at the `primitive` state, times `change`.
-#[inline(always)]
-fn transport<M: Model<N>, T: Real, const N: usize>(
-    model: &M,
-    primitive: [T; N],
-    change: [T; N],
-) -> [T; N] {
-    let along = varying(primitive, change);
-    let mut sum = slopes(model.flux(model.to_conserved(along), along));
-    if M::HAS_PRODUCTS {
-        let products = model.products(primitive, change);
-        for k in 0..N {
-            sum[k] = sum[k] + products[k];
-        }
-    }
-    sum
-}
 
 #[derive(Clone, Copy)]
 pub(crate) struct Dual<T> {
@@ -71,7 +12,7 @@ pub(crate) struct Dual<T> {
 }
 
 #[inline(always)]
-fn varying<T: Real, const N: usize>(values: [T; N], slopes: [T; N]) -> [Dual<T>; N] {
+pub(crate) fn varying<T: Real, const N: usize>(values: [T; N], slopes: [T; N]) -> [Dual<T>; N] {
     let mut duals = [Dual { value: values[0], slope: slopes[0] }; N];
     for k in 0..N {
         duals[k] = Dual { value: values[k], slope: slopes[k] };
@@ -80,7 +21,7 @@ fn varying<T: Real, const N: usize>(values: [T; N], slopes: [T; N]) -> [Dual<T>;
 }
 
 #[inline(always)]
-fn slopes<T: Real, const N: usize>(duals: [Dual<T>; N]) -> [T; N] {
+pub(crate) fn slopes<T: Real, const N: usize>(duals: [Dual<T>; N]) -> [T; N] {
     let mut slopes = [duals[0].slope; N];
     for k in 0..N {
         slopes[k] = duals[k].slope;

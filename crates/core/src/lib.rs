@@ -36,25 +36,18 @@ mod axis;
 mod batch;
 mod dual;
 #[doc(hidden)]
-pub mod equations;
-#[doc(hidden)]
-pub mod general;
-#[doc(hidden)]
-pub mod lanes;
+pub mod internal;
+mod jacobian;
 mod model;
 mod parameter;
 mod real;
 mod state_check;
-#[doc(hidden)]
-pub mod sweep;
-#[doc(hidden)]
-pub mod tracing;
 
 pub use admissibility::{Check, Requirement, Violation};
 pub use axis::Axis;
 pub use batch::BatchModel;
-pub use dual::flux_derivative;
-pub use lanes::VectorWidth;
+pub use internal::lanes::VectorWidth;
+pub use jacobian::flux_derivative;
 pub use model::{Model, Side, SourceStep, Speeds};
 pub use parameter::ParameterError;
 pub use real::Real;

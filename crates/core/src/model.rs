@@ -1,6 +1,7 @@
 //! A system of conservation laws of fixed size.
 
-use crate::sweep::{Fluid, Products, TiedWall};
+use crate::dual::{slopes, varying};
+use crate::internal::sweep::{Fluid, Products};
 use crate::{Axis, Check, Real, Requirement, Violation};
 
 /// Bounds on the wave speeds of a state: no eigenvalue of the flux Jacobian lies outside them.
@@ -148,7 +149,7 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// A closed form is faster.
     #[inline(always)]
     fn quasilinear<T: Real>(&self, primitive: [T; N], change: [T; N]) -> [T; N] {
-        crate::dual::quasilinear(self, primitive, change)
+        primitive_change(self, self.to_conserved(primitive), transport(self, primitive, change))
     }
 
     /// States the conditions on a state. By default it need only be finite.
@@ -238,10 +239,32 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     fn fluid(&self) -> Option<Fluid> {
         None
     }
+}
 
-    /// What replaces [`odd_at_wall`](Model::odd_at_wall) where a field crosses the wall.
-    #[doc(hidden)]
-    fn tied_wall(&self) -> Option<TiedWall<N>> {
-        None
+/// The change in the primitive variables that goes with a small `change` in the `conserved` ones.
+#[inline(always)]
+pub fn primitive_change<T: Real, const N: usize>(
+    model: &impl Model<N>,
+    conserved: [T; N],
+    change: [T; N],
+) -> [T; N] {
+    slopes(model.to_primitive(varying(conserved, change)))
+}
+
+/// `∂f/∂W + B` at the `primitive` state, times `change`.
+#[inline(always)]
+pub(crate) fn transport<M: Model<N>, T: Real, const N: usize>(
+    model: &M,
+    primitive: [T; N],
+    change: [T; N],
+) -> [T; N] {
+    let along = varying(primitive, change);
+    let mut sum = slopes(model.flux(model.to_conserved(along), along));
+    if M::HAS_PRODUCTS {
+        let products = model.products(primitive, change);
+        for k in 0..N {
+            sum[k] = sum[k] + products[k];
+        }
     }
+    sum
 }

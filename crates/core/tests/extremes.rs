@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 
-use hllx_core::lanes::{Lanes, MAX_LANES};
+use hllx_core::internal::lanes::{Lanes, MAX_LANES};
 use hllx_core::{Real, VectorWidth, with_lanes};
 
 const SIGNALLING_NAN: f64 = f64::from_bits(0x7ff0_0000_0000_0001);

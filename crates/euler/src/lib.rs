@@ -21,5 +21,6 @@
 mod hllc;
 mod model;
 mod roe;
+mod vectors;
 
 pub use model::Euler;

@@ -1,8 +1,9 @@
 //! The equations.
 
-use hllx_core::sweep::{Fluid, Gravity, Products, adiabatic_step, gas_weight};
+use hllx_core::internal::sweep::{Fluid, Gravity, Products, adiabatic_step, gas_weight};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
+use crate::vectors::dot;
 use crate::{hllc, roe};
 
 /// An ideal gas with `N − 2` velocity components.
@@ -11,9 +12,9 @@ use crate::{hllc, roe};
 /// momentum and total energy, `p/(γ − 1) + ρv²/2`.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub struct Euler<const N: usize = 3> {
-    pub(crate) gamma: f64,
+    gamma: f64,
     /// `1/(γ − 1)`, kept so that no kernel divides by it.
-    pub(crate) energy_per_pressure: f64,
+    energy_per_pressure: f64,
     gravity: Gravity,
 }
 
@@ -49,17 +50,6 @@ impl Euler {
         let Self { gamma, energy_per_pressure, gravity } = self;
         Euler { gamma, energy_per_pressure, gravity }
     }
-}
-
-/// The scalar product of the vectors that stand between the first and last components. The y and z
-/// terms are added first, so that exchanging them changes no bit.
-#[inline(always)]
-pub(crate) fn dot<T: Real, const N: usize>(a: &[T; N], b: &[T; N]) -> T {
-    let mut sum = a[N - 2] * b[N - 2];
-    for k in (1..N - 2).rev() {
-        sum = sum + a[k] * b[k];
-    }
-    sum
 }
 
 fn names<const N: usize>(all: [&'static str; 5]) -> [&'static str; N] {
@@ -168,7 +158,7 @@ impl<const N: usize> Model<N> for Euler<N> {
 
     #[inline(always)]
     fn own_flux<T: Real>(&self, index: usize, left: &Side<T, N>, right: &Side<T, N>) -> [T; N] {
-        if index == 0 { roe::flux(self, left, right) } else { hllc::flux(left, right) }
+        if index == 0 { roe::flux(self.gamma, left, right) } else { hllc::flux(left, right) }
     }
 
     fn fluid(&self) -> Option<Fluid> {

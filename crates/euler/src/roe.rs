@@ -5,11 +5,11 @@
 
 use hllx_core::{Real, Side};
 
-use crate::model::{Euler, dot};
+use crate::vectors::dot;
 
 #[inline(always)]
 pub(crate) fn flux<T: Real, const N: usize>(
-    gas: &Euler<N>,
+    gamma: f64,
     left: &Side<T, N>,
     right: &Side<T, N>,
 ) -> [T; N] {
@@ -26,8 +26,8 @@ pub(crate) fn flux<T: Real, const N: usize>(
     }
 
     // ρc² as a sum of positive terms: enthalpy less kinetic energy would cancel at high Mach numbers.
-    let stiffness = (l[N - 1] * weight_r + r[N - 1] * weight_l) * gas.gamma
-        + rho * (weight_l * weight_r) * dot(&jump, &jump) * (0.5 * (gas.gamma - 1.0));
+    let stiffness = (l[N - 1] * weight_r + r[N - 1] * weight_l) * gamma
+        + rho * (weight_l * weight_r) * dot(&jump, &jump) * (0.5 * (gamma - 1.0));
     let impedance = (rho * stiffness).sqrt();
     let per_impedance = impedance.recip();
     let sound = stiffness * per_impedance;
@@ -50,7 +50,7 @@ pub(crate) fn flux<T: Real, const N: usize>(
     for k in 2..N - 1 {
         dissipation[k] = jump[k] * (rho * drift);
     }
-    dissipation[N - 1] = acoustic * sound.squared() * gas.energy_per_pressure
+    dissipation[N - 1] = acoustic * sound.squared() * (1.0 / (gamma - 1.0))
         + dot(&mean, &dissipation)
         + mass * dot(&mean, &mean) * 0.5;
     for k in 1..N - 1 {

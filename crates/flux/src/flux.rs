@@ -175,11 +175,6 @@ impl Flux {
             _ => None,
         }
     }
-
-    #[doc(hidden)]
-    pub fn method(self, own_fluxes: &[&'static str]) -> Result<Method, FluxError> {
-        Method::of(self, own_fluxes)
-    }
 }
 
 impl Default for Flux {

@@ -37,6 +37,4 @@ mod syntax;
 
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;
-#[doc(hidden)]
-pub use model::RoundTrip;
 pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};

@@ -3,7 +3,7 @@
 use std::cell::Cell;
 
 use hllx_core::VectorWidth;
-use hllx_core::lanes::Chosen;
+use hllx_core::internal::lanes::Chosen;
 use hllx_graph::Tape;
 use hllx_native::{Kernel, Target};
 use ndarray::{ArrayView2, ArrayViewMut2};

@@ -4,8 +4,8 @@
 use std::hint::black_box;
 use std::time::{Duration, Instant};
 
-use hllx_core::lanes::{Chosen, Lanes};
-use hllx_core::tracing::{PointFunction, record};
+use hllx_core::internal::lanes::{Chosen, Lanes};
+use hllx_core::internal::tracing::{PointFunction, record};
 use hllx_core::{Model, Real, Side, VectorWidth, with_lanes};
 use hllx_flux::Flux;
 use hllx_flux::kernel::{Method, Polynomial};

@@ -4,8 +4,8 @@ use hllx_core::{Axis, Violation};
 use hllx_flux::FluxError;
 use hllx_spectrum::SpectrumError;
 
-use crate::grid::Brief;
-use crate::{Geometry, Grid, Place};
+use crate::place::Brief;
+use crate::{Geometry, Place};
 
 /// A single state does not suit a system.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
@@ -240,7 +240,7 @@ pub enum RunError {
     },
 }
 
-/// An inadmissible state in a cell, counted along a line, through a part or through the whole grid.
+/// An inadmissible state in a cell, counted through a part or through the whole grid.
 #[derive(Debug)]
 pub(crate) struct Fault {
     pub(crate) cell: usize,
@@ -248,15 +248,16 @@ pub(crate) struct Fault {
 }
 
 impl Fault {
-    /// The same for a cell that was counted within this part of a `grid`.
-    pub(crate) fn in_whole(self, grid: &Grid) -> Self {
-        Self { cell: grid.in_whole(self.cell), ..self }
-    }
-
     /// Keeps the fault in the lowest cell, so that the report does not depend on the threads.
     pub(crate) fn record(self, first: &mut Option<Self>) {
         if first.as_ref().is_none_or(|first| self.cell < first.cell) {
             *first = Some(self);
         }
+    }
+}
+
+impl Geometry {
+    pub(crate) fn needs(self, needs: &'static str) -> SetupError {
+        SetupError::Geometry { geometry: self, needs }
     }
 }

@@ -16,60 +16,44 @@
 //! # Ok::<(), Box<dyn std::error::Error>>(())
 //! ```
 
-mod additions;
-mod averages;
-mod block;
-mod boundary;
-mod builder;
-mod cleaning;
-mod driven;
-mod ends;
-mod engine;
-mod equilibrium;
+// Each layer imports only from the files at the top, and from the layers before it.
+mod arithmetic;
+mod choice;
 mod error;
 mod geometry;
-mod ghosts;
-mod given;
-mod grid;
-mod growth;
-mod initial;
-mod mesh;
-mod net_flux;
-mod outlook;
-mod pairs;
-mod passive;
-mod physics;
-mod pointwise;
-mod problem;
-mod range;
-mod samples;
-mod scalar;
-mod scheme;
-mod solids;
-mod solver;
-mod source;
-mod splitting;
-mod steepest;
-mod stepping;
-mod stiffness;
-mod sum;
-mod system;
-mod team;
-mod terms;
-mod walls;
-mod watch;
-mod window;
+mod place;
+mod progress;
 
-pub use boundary::Boundary;
-pub use builder::SolverBuilder;
+mod mesh;
+
+mod system;
+
+mod sides;
+
+mod scheme;
+
+mod engine;
+
+mod terms;
+
+mod problem;
+
+mod watch;
+
+mod step;
+
+mod solver;
+
+#[doc(hidden)]
+pub mod internal;
+
+pub use choice::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
 pub use error::{BoundaryFault, RunError, SetupError, StateError};
 pub use geometry::Geometry;
-pub use grid::{Extent, Grid, Place};
-pub use scheme::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
-pub use solver::{Progress, Solver};
+pub use mesh::grid::{Extent, Grid};
+pub use place::Place;
+pub use progress::Progress;
+pub use sides::boundary::Boundary;
+pub use solver::Solver;
+pub use solver::builder::SolverBuilder;
 pub use system::{System, Waves};
-#[doc(hidden)]
-pub use {
-    mesh::{fringe::Fringe, ranks::Ranks},
-    sum::ExactSum,
-};

@@ -1,6 +1,6 @@
 //! MHD in two and three dimensions, with divergence cleaning.
 
-use hllx_core::sweep::{Fluid, Products, TiedWall, adiabatic_step, gas_weight};
+use hllx_core::internal::sweep::{Fluid, Products, adiabatic_step, gas_weight};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};
@@ -259,10 +259,5 @@ impl Model<9> for GlmMhd {
 
     fn steady_change<T: Real>(&self, primitive: [T; 9], rise: T) -> [T; 9] {
         adiabatic_step(primitive, ENERGY, self.plasma.gamma, rise)
-    }
-
-    fn tied_wall(&self) -> Option<TiedWall<9>> {
-        let odd = std::array::from_fn(|k| matches!(k, 1..=3 | PSI));
-        Some(TiedWall { field: [BX, BX + 1, BX + 2], odd })
     }
 }

@@ -2,7 +2,7 @@
 //!
 //! Schmidtmann and Torrilhon, section 7.2. The energy here leaves out `Bx²/2`.
 
-use hllx_core::sweep::{Fluid, Gravity};
+use hllx_core::internal::sweep::{Fluid, Gravity};
 use hllx_core::{Axis, ParameterError, Real, Speeds};
 
 /// The place of the energy in a conserved state, and of the pressure in a primitive one.

@@ -1,6 +1,6 @@
 //! MHD in one dimension.
 
-use hllx_core::sweep::{Fluid, Products, adiabatic_step, gas_weight};
+use hllx_core::internal::sweep::{Fluid, Products, adiabatic_step, gas_weight};
 use hllx_core::{Check, Model, ParameterError, Real, Side, SourceStep, Speeds};
 
 use crate::hlld::{self, State};

@@ -1,6 +1,6 @@
 //! The equations.
 
-use hllx_core::sweep::{Gravity, Products, pressure_step};
+use hllx_core::internal::sweep::{Gravity, Products, pressure_step};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
 use hllx_graph::Function;
 

@@ -7,6 +7,7 @@ use crate::error::Result;
 use crate::event::Audience;
 use crate::text::rounded;
 use crate::yardstick::Yardstick;
+use hllx_case::internal::part;
 
 /// Where fields come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,11 +82,11 @@ impl<'a> Frame<'a> {
     /// Warns of each derived variable the first time that it is not finite. Collective.
     pub(crate) fn report_faults(&self, audience: &mut Audience<'_>) {
         for (name, field) in self.case.derived_variables().iter().zip(self.derived.outer_iter()) {
-            let (part, is_faulty) = (self.case.part(), |value: &f64| !value.is_finite());
+            let (part, is_faulty) = (part(self.case), |value: &f64| !value.is_finite());
             let Some(cell) = part.first(field.iter().position(is_faulty)) else { continue };
             let value = part
                 .collect(1, &[cell], |_, cell| field.iter().nth(cell).map_or(0.0, |v| *v))[(0, 0)];
-            let (place, time) = (self.case.grid().place(cell), rounded(self.time, 6));
+            let (place, time) = (part.whole().place(cell), rounded(self.time, 6));
             let count = part.count_all(field.iter().filter(|value| is_faulty(value)).count());
             let cells = self.case.grid().cells();
             let warning = format!(

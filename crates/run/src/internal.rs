@@ -8,7 +8,7 @@ use crate::{Comparison, Convergence};
 
 pub use crate::frame::{Frame, Source, column_names};
 pub use crate::held::save_figure;
-pub use crate::job::{Follower, Steered, files_in_use, forgo_saving_if_stopped};
+pub use crate::job::{Follower, Steered, files_in_use, forgo_saving_if_stopped, resume_on};
 pub use crate::results::InUse;
 pub use crate::text::{cells, rounded};
 

@@ -35,7 +35,6 @@
 //! ```
 
 mod check;
-mod crew;
 mod error;
 mod event;
 mod exact;
@@ -48,6 +47,7 @@ mod job;
 mod json;
 mod options;
 mod pictures;
+mod ranks;
 mod results;
 mod stream;
 mod study;

@@ -13,6 +13,7 @@ use ndarray::ArrayD;
 
 use super::race::{Runner, Timing};
 use crate::problems::Problem;
+use hllx_integrate::internal::skipping;
 
 /// The default scheme without its reconstruction.
 pub(super) fn first_order() -> Scheme {
@@ -88,7 +89,7 @@ impl<'a> Workload<'a> {
         let Self { problem, scheme, cells, span, threads, width, skips } = self;
         let case = problem.with_cells(cells)?;
         let builder =
-            case.builder().scheme(scheme).threads(threads).vector_width(width).skipping(skips);
+            skipping(case.builder().scheme(scheme).threads(threads).vector_width(width), skips);
         if let Some(state) = initial.get() {
             return Ok(builder.resume(state.clone(), Progress::default())?);
         }

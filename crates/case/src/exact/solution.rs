@@ -1,8 +1,9 @@
 //! Which exact solution a case has, and its values on a grid.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_exact::Solution;
-use hllx_integrate::{Boundary, Extent, Grid, Solver};
+use hllx_integrate::internal::Part;
+use hllx_integrate::{Boundary, Extent, Solver};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
 
 use super::tube::Tube;
@@ -11,6 +12,8 @@ use crate::flat::flat_fields;
 use crate::no_exact::NoExact;
 use crate::norms::{Norms, Sums};
 use crate::sections::initial::Initial;
+use hllx_integrate::internal::convert;
+use hllx_integrate::internal::{gauss_shifts, part_of};
 
 /// The solution is sampled this many cells at a time, so that errors need no copy of the state.
 const PIECE: usize = 1 << 10;
@@ -94,7 +97,7 @@ impl Exact<'_> {
     /// # Errors
     /// If the time is negative, or it, a point or the solution is not finite.
     pub fn profile(&self, x: ArrayView1<'_, f64>, time: f64) -> Result<Array2<f64>, NoExact> {
-        let extents = self.case.grid.extents();
+        let extents = self.case.part.extents();
         let middle = |axis: usize| extents.get(axis).map_or(0.0, Extent::middle);
         self.line(x, [middle(1), middle(2)], time)
     }
@@ -104,12 +107,12 @@ impl Exact<'_> {
     /// # Errors
     /// As [`profile`](Self::profile).
     pub fn field(&self, time: f64) -> Result<ArrayD<f64>, NoExact> {
-        let (grid, count) = (&self.case.grid, self.case.variables.names.len());
-        let mut field = Array2::zeros((count, grid.cells()));
-        self.sample(grid, time, &[[0.0; 3]], |first, piece| {
+        let (part, count) = (&self.case.part, self.case.variables.names.len());
+        let mut field = Array2::zeros((count, part.cells()));
+        self.sample(part, time, &[[0.0; 3]], |first, piece| {
             field.slice_mut(s![.., first..first + piece.ncols()]).assign(&piece);
         })?;
-        Ok(field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous"))
+        Ok(field.into_shape_with_order(part.shape(count)).expect("the field is contiguous"))
     }
 
     /// The error of a solver of this case, at its time. There is one for each variable but the
@@ -121,16 +124,16 @@ impl Exact<'_> {
     /// # Errors
     /// If the solution no longer [holds](Self::holds_at), or is not finite.
     pub fn errors(&self, solver: &mut Solver) -> Result<Vec<Norms>, NoExact> {
-        let (time, grid) = (solver.progress().time, solver.grid().clone());
+        let (time, part) = (solver.progress().time, part_of(solver).clone());
         self.holds_at(time)?;
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
-        let shifts = if is_smooth { grid.gauss_shifts() } else { vec![[0.0; 3]] };
+        let shifts = if is_smooth { gauss_shifts(part.grid()) } else { vec![[0.0; 3]] };
         let is_solid =
-            |cell| self.case.fields.has_solid() && self.case.fields.is_solid(grid.in_whole(cell));
-        let sampled = self.sample(&grid, time, &shifts, |first, piece| {
+            |cell| self.case.fields.has_solid() && self.case.fields.is_solid(part.in_whole(cell));
+        let sampled = self.sample(&part, time, &shifts, |first, piece| {
             let cells = piece.columns().into_iter().zip(first..);
             for (exact, cell) in cells.filter(|&(_, cell)| !is_solid(cell)) {
                 for ((row, place), sums) in &mut sums {
@@ -142,11 +145,11 @@ impl Exact<'_> {
         let is_lost =
             |name: &String| matches!(&sampled, Err(NoExact::NotFinite(lost)) if lost == name);
         let lost = variables.names.iter().position(is_lost);
-        if let Some([place]) = grid.greatest(lost.map(|place| [place as f64])) {
+        if let Some([place]) = part.greatest(lost.map(|place| [place as f64])) {
             return Err(NoExact::NotFinite(variables.names[place as usize].clone()));
         }
         let norms = |((_, place), sums): ((_, usize), Sums)| {
-            sums.joined(&grid).finish(&variables.names[place])
+            sums.joined(&part).finish(&variables.names[place])
         };
         sampled.map(|()| sums.into_iter().map(norms).collect())
     }
@@ -155,18 +158,18 @@ impl Exact<'_> {
     /// has the mean over the points at these `shifts` from its centre.
     fn sample(
         &self,
-        grid: &Grid,
+        part: &Part,
         time: f64,
         shifts: &[[f64; 3]],
         mut take: impl FnMut(usize, ArrayView2<'_, f64>),
     ) -> Result<(), NoExact> {
-        let (x, part) = (grid.extents()[0], grid.part());
+        let (x, ranges) = (part.extents()[0], part.ranges());
         let centres = |axis: usize| {
-            let extent = grid.extents().get(axis);
-            part[axis].clone().map(move |k| extent.map_or(0.0, |e| e.centre(k)))
+            let extent = part.extents().get(axis);
+            ranges[axis].clone().map(move |k| extent.map_or(0.0, |e| e.centre(k)))
         };
-        for first in part[0].clone().step_by(PIECE) {
-            let cells = first..part[0].end.min(first + PIECE);
+        for first in ranges[0].clone().step_by(PIECE) {
+            let cells = first..ranges[0].end.min(first + PIECE);
             let xs: ndarray::Array1<_> = cells.map(|i| x.centre(i)).collect();
             let mut piece = Array2::zeros((0, 0));
             for (line, [y, z]) in
@@ -180,7 +183,7 @@ impl Exact<'_> {
                     piece = lines.try_fold(first, |sum, line| line.map(|line| sum + line))?
                         / shifts.len() as f64;
                 }
-                take(line * part[0].len() + first - part[0].start, piece.view());
+                take(line * ranges[0].len() + first - ranges[0].start, piece.view());
             }
         }
         Ok(())
@@ -206,7 +209,7 @@ impl Exact<'_> {
                         let rows =
                             self.case.with_fields(self.case.fields.cell_at(point), state.to_vec());
                         let mut rows = rows.expect("the case has every field of its model");
-                        self.case.system.convert(Set::Primitive, &mut rows);
+                        convert(&self.case.system, Set::Primitive, &mut rows);
                         state.assign(&ndarray::aview1(&rows[..names.len()]));
                     }
                 }
@@ -235,7 +238,7 @@ impl Exact<'_> {
     /// The point at which the initial data gives the solution at `point` and `time`.
     fn trace_back(&self, mut point: [f64; 3], time: f64) -> [f64; 3] {
         let Form::Carried(velocity) = self.form else { return point };
-        for ((x, speed), extent) in point.iter_mut().zip(velocity).zip(self.case.grid.extents()) {
+        for ((x, speed), extent) in point.iter_mut().zip(velocity).zip(self.case.part.extents()) {
             let period = extent.upper - extent.lower;
             *x = extent.lower + (*x - speed * time - extent.lower).rem_euclid(period);
         }

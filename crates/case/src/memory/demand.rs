@@ -2,7 +2,8 @@
 
 use std::num::NonZeroUsize;
 
-use hllx_integrate::{Grid, Scheme, System};
+use hllx_integrate::internal::{Part, has_fields, rows, solver_values};
+use hllx_integrate::{Scheme, System};
 
 use super::limits::Limit;
 
@@ -15,7 +16,7 @@ const SCRATCH_WITH_FIELDS: f64 = 192e3;
 /// What decides the memory of a run.
 pub(crate) struct Demand<'a> {
     pub(crate) system: &'a System,
-    pub(crate) grid: &'a Grid,
+    pub(crate) part: &'a Part,
     pub(crate) scheme: Scheme,
     /// The values a cell beyond the solver's two states: fields, an equilibrium, results and pictures.
     pub(crate) result_values: f64,
@@ -28,7 +29,7 @@ impl Demand<'_> {
     pub(crate) fn most_threads(&self, limits: &[Limit]) -> Result<NonZeroUsize, String> {
         let exceeded = limits.iter().filter(|limit| !self.fits(limit, NonZeroUsize::MIN));
         if let Some(limit) =
-            exceeded.min_by(|a, b| a.share(self.grid).total_cmp(&b.share(self.grid)))
+            exceeded.min_by(|a, b| a.share(self.part).total_cmp(&b.share(self.part)))
         {
             return Err(self.refusal(limit));
         }
@@ -45,12 +46,9 @@ impl Demand<'_> {
 
     /// What grows with the grid. Setting up the initial data takes no more.
     fn grid_bytes(&self, threads: NonZeroUsize) -> f64 {
-        let cells = self.grid.cells() as f64;
-        let states =
-            cells + self.scheme.buffered_states(self.grid, self.system.has_source(), threads);
-        let values = states * self.variables()
-            + cells * self.result_values
-            + self.system.values_at_sides(self.grid);
+        let cells = self.part.cells() as f64;
+        let values = solver_values(self.system, self.scheme, self.part, threads)
+            + cells * self.result_values;
         // A byte a cell covers the marks of cells in initial data, and the speeds of each tile.
         values * size_of::<f64>() as f64 + cells
     }
@@ -59,19 +57,19 @@ impl Demand<'_> {
     fn room(&self, limit: &Limit, threads: NonZeroUsize) -> f64 {
         let threads = threads.get() as f64;
         let per_variable =
-            if self.system.has_fields() { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
+            if has_fields(self.system) { SCRATCH_WITH_FIELDS } else { SCRATCH_PER_VARIABLE };
         let scratch = (threads + 1.0) * self.variables() * per_variable;
-        limit.room(self.grid, threads) - self.result_bytes - scratch
+        limit.room(self.part, threads) - self.result_bytes - scratch
     }
 
     fn variables(&self) -> f64 {
-        self.system.rows() as f64
+        rows(self.system) as f64
     }
 
     fn refusal(&self, limit: &Limit) -> String {
-        let (cells, one) = (self.grid.cells() as f64, NonZeroUsize::MIN);
+        let (cells, one) = (self.part.cells() as f64, NonZeroUsize::MIN);
         let per_cell = self.grid_bytes(one) / cells;
-        let (whose, share) = match self.grid.ranks() {
+        let (whose, share) = match self.part.ranks() {
             Some(_) => (" for one rank", "its share of "),
             None => ("", ""),
         };
@@ -88,22 +86,24 @@ impl Demand<'_> {
 #[cfg(test)]
 mod tests {
     use hllx_basic::Burgers;
+    use hllx_integrate::Grid;
 
     use super::*;
 
     #[test]
     fn threads_give_way_before_a_case_is_refused() {
-        // The state takes 320 MB, twice, and each of up to four threads holds two lines of 80 MB.
+        // The state takes 320 MB, twice, and each of up to four threads holds a line of 80 MB.
         let grid = Grid::new([(0.0..1.0, 4), (0.0..1.0, 10_000_000)]).unwrap();
         let (system, scheme) = (&System::new(Burgers), Scheme::default());
-        let demand = Demand { system, grid: &grid, scheme, result_values: 0.0, result_bytes: 0.0 };
+        let part = &Part::new(grid, None);
+        let demand = Demand { system, part, scheme, result_values: 0.0, result_bytes: 0.0 };
         let threads = |megabytes: u64| {
             let limits =
                 [Limit::on_use(1 << 40, "memory"), Limit::on_use(megabytes * 1_000_000, "quota")];
             demand.most_threads(&limits).map(NonZeroUsize::get)
         };
-        assert!(threads(800).unwrap_err().ends_with("21 bytes a cell in the 0.80 GB of quota"));
-        assert_eq!([threads(900), threads(1100), threads(1300)], [Ok(1), Ok(2), Ok(3)]);
-        assert!(threads(1400).unwrap() > 256);
+        assert!(threads(750).unwrap_err().ends_with("19 bytes a cell in the 0.75 GB of quota"));
+        assert_eq!([threads(800), threads(900), threads(1000)], [Ok(1), Ok(2), Ok(3)]);
+        assert!(threads(1100).unwrap() > 256);
     }
 }

@@ -4,7 +4,7 @@ use std::fs;
 use std::path::Path;
 use std::sync::LazyLock;
 
-use hllx_integrate::Grid;
+use hllx_integrate::internal::Part;
 
 use super::cgroup;
 
@@ -39,16 +39,16 @@ impl Limit {
         Self { bytes: bytes as f64, reserved_per_thread: 0.0, is_shared: true, name }
     }
 
-    /// The bytes that are this process's, which holds this part of a `grid`.
-    pub(super) fn share(&self, grid: &Grid) -> f64 {
-        let ranks = grid.ranks().filter(|_| self.is_shared);
+    /// The bytes that are this process's, which holds this `part`.
+    pub(super) fn share(&self, part: &Part) -> f64 {
+        let ranks = part.ranks().filter(|_| self.is_shared);
         self.bytes / ranks.map_or(1, |ranks| ranks.sharing_memory()) as f64
     }
 
     /// What the program leaves of those. Of the `threads` one is the caller's, which reserves nothing,
     /// but a program may have another to watch for signals.
-    pub(super) fn room(&self, grid: &Grid, threads: f64) -> f64 {
-        self.share(grid) - PROGRAM - threads * self.reserved_per_thread
+    pub(super) fn room(&self, part: &Part, threads: f64) -> f64 {
+        self.share(part) - PROGRAM - threads * self.reserved_per_thread
     }
 }
 
@@ -79,14 +79,14 @@ pub(crate) fn check_room(values: f64) -> Result<(), String> {
     )
 }
 
-/// An empty buffer for so many `values`, which are held beside some `fields` on a `grid` before a run
+/// An empty buffer for so many `values`, which are held beside some `fields` on a `part` before a run
 /// begins.
-pub(crate) fn buffer_beside(values: f64, fields: usize, grid: &Grid) -> Result<Vec<f64>, String> {
-    let bytes = (values + fields as f64 * grid.cells() as f64) * size_of::<f64>() as f64;
+pub(crate) fn buffer_beside(values: f64, fields: usize, part: &Part) -> Result<Vec<f64>, String> {
+    let bytes = (values + fields as f64 * part.cells() as f64) * size_of::<f64>() as f64;
     let refusal = |cause: &str| format!("this needs {:.3e} GB, {cause}", bytes / 1e9);
-    let tightest = LIMITS.iter().min_by(|a, b| a.room(grid, 1.0).total_cmp(&b.room(grid, 1.0)));
-    if let Some(limit) = tightest.filter(|limit| bytes > limit.room(grid, 1.0)) {
-        let (room, whole) = (limit.room(grid, 1.0).max(0.0) / 1e9, limit.bytes / 1e9);
+    let tightest = LIMITS.iter().min_by(|a, b| a.room(part, 1.0).total_cmp(&b.room(part, 1.0)));
+    if let Some(limit) = tightest.filter(|limit| bytes > limit.room(part, 1.0)) {
+        let (room, whole) = (limit.room(part, 1.0).max(0.0) / 1e9, limit.bytes / 1e9);
         let cause = format!("and {room:.2} GB are left of the {whole:.2} GB of {}", limit.name);
         return Err(refusal(&cause));
     }

@@ -11,6 +11,7 @@ use super::physics::Physics;
 use super::variables::{INITIAL_KEYS, SURFACE};
 use crate::document::{Node, Section};
 use crate::error::Result;
+use hllx_integrate::internal::with_source_of;
 
 const MAX_TRACERS: usize = 100;
 
@@ -105,7 +106,7 @@ impl Additions {
         }
         if let Some(node) = &self.source {
             let source = Arc::new(self.source_model(node, &system, physics, bx)?);
-            system = system.with_source_of(source).map_err(|error| node.error(error))?;
+            system = with_source_of(system, source).map_err(|error| node.error(error))?;
         }
         if let Some((_, node)) = &self.height {
             let raised = if self.has_bed() { system.with_bed() } else { system.with_potential() };

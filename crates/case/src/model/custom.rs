@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hllx_core::general::GeneralModel;
+use hllx_core::internal::general::GeneralModel;
 use hllx_core::{Axis, BatchModel, ParameterError};
 use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
 use hllx_integrate::{Geometry, System};
@@ -13,6 +13,7 @@ use super::physics::{Context, Entry, Physics};
 use super::variables::{INITIAL_KEYS, Variables};
 use crate::document::{Constants, Node, Section, Value};
 use crate::error::{CaseError, Result};
+use hllx_formula::internal::build_for_data;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "custom",
@@ -99,7 +100,7 @@ impl Custom {
             };
         }
         let (model, round_trip) =
-            builder.build_for_data().map_err(|error| locate(error, section, fields))?;
+            build_for_data(builder).map_err(|error| locate(error, section, fields))?;
         let (count, tracers) = (model.variables().len(), section.get("tracers"));
         let tracers = count..count + tracers.map_or(0, |node| node.list().len());
         let stated = section.or_empty("primitive");
@@ -124,7 +125,7 @@ impl Custom {
         if let Some(node) = section.get("hoop_stress") {
             let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
             description["hoop_stress"] = json!(entries);
-            let stress = bare.flux(Axis::X, entries).speeds(Axis::X, ["0"]).build_for_data();
+            let stress = build_for_data(bare.flux(Axis::X, entries).speeds(Axis::X, ["0"]));
             let (stress, _) = stress.map_err(|error| {
                 error.index.and_then(|k| node.list().get(k)).unwrap_or(node).error(error.kind)
             })?;

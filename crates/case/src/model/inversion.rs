@@ -2,13 +2,15 @@
 
 use std::ops::Range;
 
-use hllx_core::general::Set;
-use hllx_formula::RoundTrip;
+use hllx_core::internal::general::Set;
+use hllx_formula::internal::RoundTrip;
 use hllx_integrate::{SetupError, System};
 use ndarray::Array2;
 
 use crate::document::Node;
 use crate::error::{CaseError, CaseErrorKind, Result};
+use hllx_integrate::internal::completed_at;
+use hllx_integrate::internal::convert;
 
 /// Those of a table that set the scales.
 const MOST_ROWS: usize = 1024;
@@ -50,10 +52,11 @@ impl Inversion {
         let mut states = Vec::new();
         for table in tables {
             let rows = table.outer_iter().step_by(table.nrows().div_ceil(MOST_ROWS).max(1));
-            states.extend(rows.filter_map(|row| system.completed_at([0.0; 3], &row.to_vec()).ok()));
+            states
+                .extend(rows.filter_map(|row| completed_at(system, [0.0; 3], &row.to_vec()).ok()));
         }
         if set == Set::Conserved {
-            states.iter_mut().for_each(|state| system.convert(Set::Primitive, state));
+            states.iter_mut().for_each(|state| convert(system, Set::Primitive, state));
         }
         self.check(&states)
     }

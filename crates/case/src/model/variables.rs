@@ -1,12 +1,15 @@
 //! The variables of case files and result files, and their places in the solver's state.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_integrate::{StateError, System};
 use serde_json::Value as Json;
 
 use crate::document::{Constants, Node, Section, blame};
 use crate::error::{CaseError, CaseErrorKind, Result};
 use crate::names::owned;
+use hllx_integrate::internal::admitted;
+use hllx_integrate::internal::convert;
+use hllx_integrate::internal::has_fields;
 
 /// The keys of `[initial]` besides the variables, which therefore cannot have these names.
 pub(crate) const INITIAL_KEYS: [&str; 6] = ["split", "left", "right", "file", "define", "exact"];
@@ -236,14 +239,14 @@ impl State {
     /// Tests the state, and makes it a primitive one. With fields both depend on the cell, and are left
     /// to the solver.
     pub(crate) fn admit(&mut self, variables: &Variables, system: &System) -> Result<()> {
-        if system.has_fields() {
+        if has_fields(system) {
             return Ok(());
         }
-        let admitted = system.admitted(self.set, &variables.for_solver(&self.values));
+        let admitted = admitted(system, self.set, &variables.for_solver(&self.values));
         let conserved = admitted.map_err(|error| self.error(error))?;
         if self.set == Set::Conserved {
             (self.values, self.set) = (conserved, Set::Primitive);
-            system.convert(Set::Primitive, &mut self.values);
+            convert(system, Set::Primitive, &mut self.values);
         }
         Ok(())
     }

@@ -4,7 +4,7 @@ use std::fs::File;
 use std::io::BufReader;
 use std::path::Path;
 
-use hllx_integrate::Grid;
+use hllx_integrate::internal::Part;
 
 use super::header::{Header, Span};
 use super::no_data::{NoData, number};
@@ -19,7 +19,7 @@ use crate::memory::buffer_beside;
 pub(crate) fn read(
     path: &Path,
     node: &Node,
-    grid: &Grid,
+    part: &Part,
     fields: usize,
 ) -> Result<Option<Vec<f64>>> {
     let origin = Origin::new(path.display());
@@ -50,7 +50,7 @@ pub(crate) fn read(
                     return Ok(None);
                 }
                 let spans = header.spans().map_err(fault)?;
-                let opened = Rows::new(spans, header.no_data(), grid, fields);
+                let opened = Rows::new(spans, header.no_data(), part, fields);
                 rows.insert(opened.map_err(|reason| node.error(reason))?)
             }
         };
@@ -86,10 +86,10 @@ struct Rows {
 }
 
 impl Rows {
-    fn new(spans: [Span; 2], no_data: NoData, grid: &Grid, fields: usize) -> Result<Self, String> {
-        let sampling = Sampling::new(spans, grid)?;
+    fn new(spans: [Span; 2], no_data: NoData, part: &Part, fields: usize) -> Result<Self, String> {
+        let sampling = Sampling::new(spans, part)?;
         let [columns, rows] = sampling.window.each_ref().map(ExactSizeIterator::len);
-        let kept = buffer_beside(columns as f64 * rows as f64, fields, grid).map_err(|reason| {
+        let kept = buffer_beside(columns as f64 * rows as f64, fields, part).map_err(|reason| {
             format!(
                 "the ESRI grid is too large: for the {columns} × {rows} values that lie under the \
                  grid, {reason}; coarsen it first"

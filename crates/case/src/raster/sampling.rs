@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use hllx_integrate::Grid;
+use hllx_integrate::internal::Part;
 
 use super::header::Span;
 
@@ -34,8 +34,8 @@ struct Points {
 impl Points {
     const OF_ONE_ROW: Self = Self { cells: 0..1, parts: 1, lower: 0.0, width: 1.0, last: 0.0 };
 
-    fn new(Span { count, start, spacing }: Span, axis: usize, grid: &Grid) -> Result<Self, String> {
-        let (extent, count) = (grid.extents()[axis], count as f64);
+    fn new(Span { count, start, spacing }: Span, axis: usize, part: &Part) -> Result<Self, String> {
+        let (extent, count) = (part.extents()[axis], count as f64);
         let [lower, upper] = [extent.lower, extent.upper].map(|at| (at - start) / spacing);
         if lower < -OVERHANG || upper > count + OVERHANG {
             let (name, end) = (["x", "y"][axis], start + count * spacing);
@@ -45,7 +45,7 @@ impl Points {
             ));
         }
         let width = (upper - lower) / extent.cells as f64;
-        let (cells, parts) = (grid.part()[axis].clone(), (width.round() as usize).max(1));
+        let (cells, parts) = (part.ranges()[axis].clone(), (width.round() as usize).max(1));
         Ok(Self { cells, parts, lower, width, last: count - 1.0 })
     }
 
@@ -67,10 +67,10 @@ impl Points {
 }
 
 impl Sampling {
-    pub(super) fn new([columns, rows]: [Span; 2], grid: &Grid) -> Result<Self, String> {
-        let points = match grid.extents() {
-            [_] if rows.count == 1 => [Points::new(columns, 0, grid)?, Points::OF_ONE_ROW],
-            [_, _] => [Points::new(columns, 0, grid)?, Points::new(rows, 1, grid)?],
+    pub(super) fn new([columns, rows]: [Span; 2], part: &Part) -> Result<Self, String> {
+        let points = match part.extents() {
+            [_] if rows.count == 1 => [Points::new(columns, 0, part)?, Points::OF_ONE_ROW],
+            [_, _] => [Points::new(columns, 0, part)?, Points::new(rows, 1, part)?],
             _ => {
                 return Err(
                     "an ESRI grid needs a grid in x and y, or one row for a grid in x".to_owned()

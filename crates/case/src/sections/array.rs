@@ -24,7 +24,7 @@ pub(crate) struct CellArray {
 impl CellArray {
     /// The array in `node`, or the mark of one, if it holds either.
     pub(crate) fn read(node: &Node, grid: &Grid) -> Result<Option<Self>> {
-        let shape = grid.whole().shape(1)[1..].to_vec();
+        let shape = grid.shape(1)[1..].to_vec();
         let fits =
             |values: &Values| values.ndim() == shape.len() && values.broadcast(&*shape).is_some();
         if let Value::Array(_, labels) = &node.value

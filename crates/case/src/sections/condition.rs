@@ -1,7 +1,7 @@
 //! The condition on one side: a kind, a state, or pieces of those.
 
 use hllx_core::Axis;
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_formula::Formula;
 use hllx_formula::internal::Chain;
 use hllx_integrate::{Boundary, SetupError, System};

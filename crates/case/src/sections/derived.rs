@@ -1,6 +1,6 @@
 //! `output.derived`: further columns of a result, as formulas.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_formula::internal::Chain;
 use serde_json::Value as Json;
 

@@ -6,7 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use hllx_core::Requirement;
 use hllx_formula::internal::Chain;
-use hllx_integrate::{Fringe, Grid, SetupError};
+use hllx_integrate::SetupError;
+use hllx_integrate::internal::Part;
+use hllx_integrate::internal::ThinHalo;
 use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};
 
@@ -46,10 +48,10 @@ struct Field {
 pub(crate) struct Fields {
     fields: Arc<[Field]>,
     /// The part of the grid that they are held on. Cells are counted in the whole.
-    grid: Grid,
+    part: Part,
     values: Arc<OnceLock<Result<Vec<Values>>>>,
     /// Along each axis, the values beside the two sides of the grid, if ranks share it.
-    sides: Arc<OnceLock<Vec<Fringe>>>,
+    sides: Arc<OnceLock<Vec<ThinHalo>>>,
     /// The same on the whole grid, for the few exact solutions that look outside the part.
     everywhere: Arc<OnceLock<Self>>,
 }
@@ -60,12 +62,12 @@ impl Fields {
     pub(crate) fn read(
         node: &Node,
         (height, solid): (Option<&(&str, Node)>, Option<&Node>),
-        grid: &Grid,
+        part: &Part,
         constants: &Constants,
         directory: &Path,
     ) -> Result<Self> {
-        let constants = with_spacings(constants, grid);
-        let mut inputs = ["x", "y", "z"][..grid.extents().len()].to_vec();
+        let constants = with_spacings(constants, part.grid());
+        let mut inputs = ["x", "y", "z"][..part.extents().len()].to_vec();
         let mut fields: Vec<Field> = Vec::new();
         let listed = node.table()?;
         // Where a raster or an array has no bed the cell is solid, even if no other is.
@@ -96,7 +98,7 @@ impl Fields {
             }
             node.check_usable(name)?;
 
-            let source = if let Some(array) = CellArray::read(node, grid)? {
+            let source = if let Some(array) = CellArray::read(node, part.grid())? {
                 Source::Array(array)
             } else if let Value::Table(_) = node.value {
                 let table = TableFile::named(node.section(&["file"])?.require("file")?, directory)?;
@@ -113,12 +115,12 @@ impl Fields {
             inputs.push(name);
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
-        Ok(Self::on(fields.into(), grid.clone()))
+        Ok(Self::on(fields.into(), part.clone()))
     }
 
-    fn on(fields: Arc<[Field]>, grid: Grid) -> Self {
+    fn on(fields: Arc<[Field]>, part: Part) -> Self {
         let (values, sides, everywhere) = Default::default();
-        Self { fields, grid, values, sides, everywhere }
+        Self { fields, part, values, sides, everywhere }
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -158,7 +160,7 @@ impl Fields {
 
     /// The cell that holds `point`, or the nearest.
     pub(crate) fn cell_at(&self, point: [f64; 3]) -> usize {
-        self.grid.extents().iter().zip(point).rev().fold(0, |cell, (extent, at)| {
+        self.part.extents().iter().zip(point).rev().fold(0, |cell, (extent, at)| {
             let index = ((at - extent.lower) / extent.spacing()) as usize;
             cell * extent.cells + index.min(extent.cells - 1)
         })
@@ -176,25 +178,25 @@ impl Fields {
 
     /// The same for some `cells` of any part, as `[field, cell]`. Collective.
     pub(crate) fn collect(&self, cells: &[usize]) -> Array2<f64> {
-        self.grid.collect(self.fields.len(), cells, |field, cell| self.held(field, cell))
+        self.part.collect(self.fields.len(), cells, |field, cell| self.held(field, cell))
     }
 
     /// Fetches what the formulas of the boundaries may need from other ranks. Collective.
     pub(crate) fn fetch_sides(&self) {
         let (rows, held) = (self.fields.len(), |field, cell| self.held(field, cell));
-        if self.grid.ranks().is_some() && rows > 0 {
-            let axes = &hllx_core::Axis::ALL[..self.grid.extents().len()];
-            let sides = |&axis| Fringe::of_sides((&self.grid, axis), rows, held);
+        if self.part.ranks().is_some() && rows > 0 {
+            let axes = &hllx_core::Axis::ALL[..self.part.extents().len()];
+            let sides = |&axis| ThinHalo::of_sides((&self.part, axis), rows, held);
             self.sides.get_or_init(|| axes.iter().map(sides).collect());
         }
     }
 
     fn value(&self, field: usize, cell: usize) -> f64 {
-        let held = if self.grid.ranks().is_some() { self.grid.in_part(cell) } else { Some(cell) };
+        let held = if self.part.ranks().is_some() { self.part.in_part(cell) } else { Some(cell) };
         held.map(|cell| self.held(field, cell))
             .or_else(|| self.on_side(field, cell))
             .unwrap_or_else(|| {
-                let whole = || Self::on(Arc::clone(&self.fields), self.grid.whole());
+                let whole = || Self::on(Arc::clone(&self.fields), self.part.whole());
                 self.everywhere.get_or_init(whole).held(field, cell)
             })
     }
@@ -206,12 +208,12 @@ impl Fields {
 
     /// Its value in a `cell` that lies beside a side of the grid and in line with the part.
     fn on_side(&self, field: usize, cell: usize) -> Option<f64> {
-        let (indices, extents) = (self.grid.whole_indices(cell), self.grid.extents());
+        let (indices, extents) = (self.part.whole_indices(cell), self.part.extents());
         self.sides.get()?.iter().enumerate().find_map(|(axis, sides)| {
             let side = [0, extents[axis].cells - 1].iter().position(|&end| end == indices[axis])?;
             let mut in_line = indices;
-            in_line[axis] = self.grid.part()[axis].start;
-            sides.at(side, field, self.grid.cell_with(in_line)?)
+            in_line[axis] = self.part.ranges()[axis].start;
+            sides.at(side, field, self.part.cell_with(in_line)?)
         })
     }
 
@@ -234,7 +236,7 @@ impl Fields {
     pub(crate) fn note(&self) -> Option<String> {
         let mut all = self.fields.iter().zip(self.values().ok()?);
         let (field, values) = all.find(|(field, _)| field.is_tabulated_bed())?;
-        let count = self.grid.count_all(values.iter().filter(|value| value.is_nan()).count());
+        let count = self.part.count_all(values.iter().filter(|value| value.is_nan()).count());
         (count > 0).then(|| {
             format!("`{}` has no data in {count} of the cells, which are solid", field.node.key)
         })
@@ -276,7 +278,7 @@ impl Fields {
             }
             let places: Vec<_> =
                 (first..found.len()).filter(|&k| tabulated[k].1.path == table.path).collect();
-            let sampled = raster::read(&table.path, &field.node, &self.grid, self.fields.len())?;
+            let sampled = raster::read(&table.path, &field.node, &self.part, self.fields.len())?;
             if let Some(values) = sampled.map(|values| self.shaped(values)) {
                 places.into_iter().for_each(|place| found[place] = Some(values.clone()));
                 continue;
@@ -284,7 +286,7 @@ impl Fields {
             let names: Vec<_> = places.iter().map(|&k| &tabulated[k].0.name).collect();
             let (columns, zeros) = (Variables::of_fields(&names), vec![0.0; names.len()]);
             let read =
-                table.field(&field.node, &columns, &self.grid, &zeros, names.len(), |_, row| {
+                table.field(&field.node, &columns, &self.part, &zeros, names.len(), |_, row| {
                     Ok(row.to_vec())
                 })?;
             let read = read.into_shared();
@@ -298,16 +300,16 @@ impl Fields {
     /// All the values, given the `tabulated` ones. A formula is taken at the centre of each cell, so that
     /// a jump in it makes no mixed material.
     fn complete(&self, tabulated: Vec<Values>) -> Result<Vec<Values>> {
-        let (grid, mut tabulated) = (&self.grid, tabulated.into_iter());
+        let (part, mut tabulated) = (&self.part, tabulated.into_iter());
         let mut found = Vec::new();
         for field in self.fields.iter() {
             let values = if let Source::Formula(formula) = &field.source {
                 let earlier: Vec<_> = found.iter().map(flat).collect();
-                let inputs = (0..grid.cells()).map(|cell| {
-                    let centre = grid.centre(cell).into_iter().take(grid.extents().len());
+                let inputs = (0..part.cells()).map(|cell| {
+                    let centre = part.centre(cell).into_iter().take(part.extents().len());
                     centre.chain(earlier.iter().map(move |values| values[cell]))
                 });
-                let mut values = vec![0.0; grid.cells()];
+                let mut values = vec![0.0; part.cells()];
                 formula.tabulate(inputs, aview_mut1(&mut values).insert_axis(Axis(0)));
                 self.shaped(values)
             } else {
@@ -321,7 +323,7 @@ impl Fields {
                 flat(values).iter().enumerate().filter(|c| solid.get(c.0) != Some(&1.0))
             {
                 Requirement::Finite.check(&field.name, value).map_err(|violation| {
-                    let place = grid.place(cell);
+                    let place = part.place(cell);
                     match field.table() {
                         Some(_) => field.node.error(format!(
                             "the ESRI grid has no data at {place}, which is not solid"
@@ -347,7 +349,7 @@ impl Fields {
     }
 
     fn shaped(&self, values: Vec<f64>) -> Values {
-        let shaped = ArrayD::from_shape_vec(&self.grid.shape(1)[1..], values);
+        let shaped = ArrayD::from_shape_vec(&self.part.shape(1)[1..], values);
         shaped.expect("each cell has a value").into_shared()
     }
 }

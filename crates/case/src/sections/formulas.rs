@@ -1,6 +1,6 @@
 //! A state as a formula, or an array, for each variable.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_formula::internal::Chain;
 use hllx_integrate::Grid;
 use ndarray::{Array2, Axis, Slice};

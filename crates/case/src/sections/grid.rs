@@ -8,6 +8,7 @@ use serde_json::{Value as Json, json};
 
 use crate::document::{Constants, Node, Section, Value};
 use crate::error::Result;
+use hllx_integrate::internal;
 
 pub(crate) const KEYS: [&str; 7] = ["x", "y", "z", "cells", "boundary", "geometry", "solid"];
 
@@ -49,7 +50,8 @@ pub(crate) fn read(section: &Section<'_>, constants: &Constants) -> Result<Grid>
 
 /// Tests that the `system` suits the geometry of the `grid` in `section`.
 pub(crate) fn check_geometry(section: &Section<'_>, grid: &Grid, system: &System) -> Result<()> {
-    grid.geometry().check(system).map_err(|error| section.or_empty("geometry").error(error))
+    internal::check_geometry(system, grid.geometry())
+        .map_err(|error| section.or_empty("geometry").error(error))
 }
 
 fn interval(node: &Node, constants: &Constants) -> Result<Range<f64>> {

@@ -8,6 +8,8 @@ use crate::document::{Constants, Node, Section, Value};
 use crate::error::Result;
 use crate::model;
 use crate::names::{self, name_of};
+use hllx_integrate::internal::limiter_name;
+use hllx_integrate::internal::resolved;
 
 pub(crate) const KEYS: [&str; 10] = [
     "flux",
@@ -43,7 +45,7 @@ pub(crate) const RECONSTRUCTIONS: [(&str, Reconstruction); 3] = [
 
 pub(crate) fn limiters() -> [(&'static str, Limiter); 5] {
     [Limiter::Mc, Limiter::Minmod, Limiter::VanLeer, Limiter::Superbee, Limiter::None]
-        .map(|limiter| (limiter.name(), limiter))
+        .map(|limiter| (limiter_name(limiter), limiter))
 }
 
 pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
@@ -82,7 +84,7 @@ pub(crate) fn read(
     scheme.splitting = section.read("splitting", |node| node.choice(&SPLITTINGS))?;
     scheme.cfl = section.read("cfl", |node| node.number(constants))?;
     scheme.safeguard = section.read("safeguard", Node::boolean)?.unwrap_or(scheme.safeguard);
-    let shape = match scheme.resolved().reconstruction {
+    let shape = match resolved(scheme).reconstruction {
         Reconstruction::Muscl(_) => MUSCL,
         other => other,
     };
@@ -95,7 +97,7 @@ pub(crate) fn read(
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
         "reconstruction": name_of(&RECONSTRUCTIONS, &shape),
-        "limiter": limiter.name(),
+        "limiter": limiter_name(limiter),
         "automatic": chosen.is_none(),
         "integrator": name_of(&INTEGRATORS, &scheme.integrator),
         "cfl": cfl,

@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use hllx_integrate::Grid;
+use hllx_integrate::internal::Part;
 use ndarray::ArrayD;
 
 use super::rows::{Rows, Source};
@@ -37,14 +37,14 @@ impl TableFile {
         &self,
         initial: &Node,
         variables: &Variables,
-        grid: &Grid,
+        part: &Part,
         defaults: &[f64],
         count: usize,
         convert: impl Fn(usize, &[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<ArrayD<f64>> {
         let source =
-            Source { path: &self.path, initial, variables, dimensions: grid.extents().len() };
-        let (field, doubts) = read(&source, |rows| rows.field(grid, defaults, count, &convert))?;
+            Source { path: &self.path, initial, variables, dimensions: part.extents().len() };
+        let (field, doubts) = read(&source, |rows| rows.field(part, defaults, count, &convert))?;
         *self.doubts.lock().unwrap_or_else(PoisonError::into_inner) = doubts;
         Ok(field)
     }

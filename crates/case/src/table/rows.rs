@@ -5,7 +5,8 @@ use std::io::{self, BufReader};
 use std::path::Path;
 
 use hllx_core::Axis;
-use hllx_integrate::{Extent, Grid};
+use hllx_integrate::Extent;
+use hllx_integrate::internal::Part;
 use ndarray::{Array2, ArrayD};
 
 use super::cells::{Separator, has_content};
@@ -97,26 +98,26 @@ impl Rows {
     }
 
     /// A field of the `count` values that `convert` makes of each row's cell and state, and a warning for
-    /// each choice between two readings. Rows for cells outside this part of the `grid` are passed over.
+    /// each choice between two readings. Rows for cells outside this part of the `part` are passed over.
     pub(super) fn field(
         mut self,
-        grid: &Grid,
+        part: &Part,
         defaults: &[f64],
         count: usize,
         convert: impl Fn(usize, &[f64]) -> Result<Vec<f64>, CaseErrorKind>,
     ) -> Result<(ArrayD<f64>, Vec<String>)> {
-        let mut field = Array2::zeros((count, grid.cells()));
-        let mut filled = vec![false; grid.cells()];
+        let mut field = Array2::zeros((count, part.cells()));
+        let mut filled = vec![false; part.cells()];
         let (mut rows, mut misplaced) = (0, None);
         while let Some(row) = self.next_row(defaults)? {
             let error = |kind| self.origin.on_line(row.line).error("", kind);
-            let cell = cell_of(&row.coordinates, rows, grid);
-            let held = cell.as_ref().ok().and_then(|&cell| grid.in_part(cell));
+            let cell = cell_of(&row.coordinates, rows, part);
+            let held = cell.as_ref().ok().and_then(|&cell| part.in_part(cell));
             rows += 1;
             if cell.is_ok() && held.is_none() {
                 continue;
             }
-            let values = convert(grid.in_whole(held.unwrap_or(0)), &row.state).map_err(error)?;
+            let values = convert(part.in_whole(held.unwrap_or(0)), &row.state).map_err(error)?;
             let cell = cell.map(|_| held.unwrap_or(0));
             match cell {
                 Ok(cell) if !std::mem::replace(&mut filled[cell], true) => {
@@ -130,7 +131,7 @@ impl Rows {
             }
         }
         // A wrong number of rows explains a misplaced one, so it is reported first.
-        let cells = grid.whole().cells();
+        let cells = part.grid().cells();
         if rows != cells {
             let reason = format!("the table has {rows} rows, but `grid.cells` gives {cells} cells");
             return Err(self.origin.error("", reason));
@@ -138,7 +139,7 @@ impl Rows {
         let doubts = self.doubts()?;
         misplaced.map_or(Ok(()), Err)?;
         let field =
-            field.into_shape_with_order(grid.shape(count)).expect("the field is contiguous");
+            field.into_shape_with_order(part.shape(count)).expect("the field is contiguous");
         Ok((field, doubts))
     }
 
@@ -210,9 +211,9 @@ fn lines(path: &Path) -> io::Result<Records> {
 }
 
 /// The cell at these coordinates. Along an axis that has none, it is that of row number `row`.
-fn cell_of(coordinates: &[Option<f64>], row: usize, grid: &Grid) -> Result<usize, String> {
+fn cell_of(coordinates: &[Option<f64>], row: usize, part: &Part) -> Result<usize, String> {
     let (mut cell, mut stride) = (0, 1);
-    for ((axis, extent), coordinate) in Axis::ALL.into_iter().zip(grid.extents()).zip(coordinates) {
+    for ((axis, extent), coordinate) in Axis::ALL.into_iter().zip(part.extents()).zip(coordinates) {
         let in_order = Ok(row / stride % extent.cells);
         cell += stride * coordinate.map_or(in_order, |value| index_of(value, axis, extent))?;
         stride *= extent.cells;

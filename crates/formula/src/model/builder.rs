@@ -122,11 +122,6 @@ impl FormulaModelBuilder {
         round_trip.map_or(Ok(()), |round_trip| round_trip.check(&[])).map(|()| model)
     }
 
-    #[doc(hidden)]
-    pub fn build_for_data(self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
-        build_for_data(self)
-    }
-
     fn list(mut self, key: Key, entries: impl IntoIterator<Item: Into<String>>) -> Self {
         self.lists.insert(key, entries.into_iter().map(Into::into).collect());
         self

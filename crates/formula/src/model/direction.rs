@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use hllx_core::Speeds;
-use hllx_core::equations::{Equations, Extras};
+use hllx_core::internal::equations::{Equations, Extras};
 use hllx_graph::{Graph, Id, Operation, Slope, Tape, Traced};
 
 use super::ModelError;

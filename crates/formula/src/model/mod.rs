@@ -19,8 +19,8 @@ mod spectrum;
 use std::cell::RefCell;
 use std::sync::Arc;
 
-use hllx_core::equations::Equations;
-use hllx_core::general::{FieldRow, FieldSource, GeneralModel, Set};
+use hllx_core::internal::equations::Equations;
+use hllx_core::internal::general::{FieldRow, FieldSource, GeneralModel, Set};
 use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violation};
 use hllx_graph::Tape;
 use ndarray::{ArrayView2, ArrayViewMut2};

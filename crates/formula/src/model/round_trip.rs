@@ -3,7 +3,7 @@
 //! A formula may be cut off below some size, or hold only up to one. So it passes if one state comes
 //! back in which all its terms matter: a made-up one, or else one at the scales of the data.
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 use hllx_graph::{Graph, Tangent, Tape};
 
 use super::conditions::Conditions;

@@ -5,7 +5,7 @@
 
 use std::collections::HashMap;
 
-use hllx_core::general::{FieldRow, FieldSource, TIME};
+use hllx_core::internal::general::{FieldRow, FieldSource, TIME};
 use hllx_graph::{Graph, Id, Node, Operation, Tape};
 
 use super::{FormulaModel, Key, ModelError, ModelErrorKind};

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use hllx_core::general::Set;
+use hllx_core::internal::general::Set;
 
 use super::RoundTrip;
 

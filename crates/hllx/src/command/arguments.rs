@@ -4,6 +4,8 @@ use std::num::NonZeroUsize;
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
+use hllx_case::internal::load_on;
+use hllx_integrate::internal::Ranks;
 
 use crate::Case;
 use crate::command::failure::Outcome;
@@ -24,8 +26,17 @@ pub(crate) struct CaseArguments {
 impl CaseArguments {
     /// Loads the case with `--set` and then `further` overrides.
     pub(crate) fn load(&self, further: &[String]) -> Outcome<Case> {
+        self.load_on(further, None)
+    }
+
+    /// The same on one of some `ranks`.
+    pub(crate) fn load_on(
+        &self,
+        further: &[String],
+        ranks: Option<&'static dyn Ranks>,
+    ) -> Outcome<Case> {
         let overrides: Vec<_> = self.set.iter().chain(further).map(String::as_str).collect();
-        Ok(Case::load(&self.case, &overrides)?)
+        Ok(load_on(&self.case, &overrides, ranks)?)
     }
 }
 

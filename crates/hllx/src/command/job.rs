@@ -2,20 +2,26 @@
 
 use std::ops::ControlFlow;
 
-use crate::case::sharing_ranks;
+use hllx_integrate::internal::Ranks;
+
 use crate::command::failure::{Failure, Outcome, how_to_resume};
 use crate::command::signals::Signals;
 use crate::command::{progress, report, terminal};
 use crate::run::internal::Follower;
 use crate::run::{Error, Event, Job};
 
+/// A subcommand, which is given the ranks that share it.
+pub(crate) trait Work: FnOnce(Option<&'static dyn Ranks>) -> Outcome {}
+
+impl<F: FnOnce(Option<&'static dyn Ranks>) -> Outcome> Work for F {}
+
 fn catch_signals() -> Outcome<Signals> {
     Signals::catch().map_err(|cause| Failure::Failed(format!("cannot catch signals: {cause}")))
 }
 
-/// Whether another rank runs the job.
-pub(crate) fn is_follower() -> bool {
-    sharing_ranks().is_some_and(|ranks| ranks.rank() > 0)
+/// Whether another of the `ranks` runs the job.
+pub(crate) fn is_follower(ranks: Option<&'static dyn Ranks>) -> bool {
+    ranks.is_some_and(|ranks| ranks.rank() > 0)
 }
 
 /// The ranks pass a signal on to the one that runs the job.

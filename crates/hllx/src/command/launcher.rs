@@ -5,7 +5,7 @@
 
 use std::ffi::OsString;
 
-use crate::command::failure::Outcome;
+use crate::command::job::Work;
 use crate::command::terminal;
 
 /// The variables that a launcher sets.
@@ -70,7 +70,7 @@ impl Launch {
     /// Does the `work` with the tasks that have the same `arguments` if it can, or else alone. Returns the
     /// exit status of this task.
     #[cfg(feature = "mpi")]
-    pub(crate) fn share(self, arguments: &[OsString], work: impl FnOnce() -> Outcome) -> u8 {
+    pub(crate) fn share(self, arguments: &[OsString], work: impl Work) -> u8 {
         // To start MPI here may end the process.
         if self.variable == SRUN.rank {
             let cause = "`srun` has started it without MPI, which `--mpi=pmix` would give";
@@ -86,12 +86,12 @@ impl Launch {
     }
 
     #[cfg(not(feature = "mpi"))]
-    pub(crate) fn share(self, _: &[OsString], work: impl FnOnce() -> Outcome) -> u8 {
+    pub(crate) fn share(self, _: &[OsString], work: impl Work) -> u8 {
         self.work_alone("this hllx is built without MPI, which `--features mpi` would give", work)
     }
 
     /// Does all of the `work`, which for this `cause` cannot be shared, and returns the exit status.
-    pub(crate) fn work_alone(self, cause: &str, work: impl FnOnce() -> Outcome) -> u8 {
+    pub(crate) fn work_alone(self, cause: &str, work: impl Work) -> u8 {
         if self.has_company {
             let Self { variable, rank, .. } = self;
             let warning = format!(
@@ -100,6 +100,6 @@ impl Launch {
             );
             terminal::remark("warning", &warning);
         }
-        work().map_or_else(terminal::report, |()| 0)
+        work(None).map_or_else(terminal::report, |()| 0)
     }
 }

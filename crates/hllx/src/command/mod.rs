@@ -16,6 +16,7 @@ mod world;
 use std::ffi::OsString;
 
 use clap::{CommandFactory, Parser, Subcommand};
+use hllx_integrate::internal::Ranks;
 
 use crate::command::failure::Outcome;
 use crate::command::launcher::Launch;
@@ -66,25 +67,26 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
     let Cli { command } = Cli::parse_from(&arguments);
     match (&command, Launch::find()) {
         (_, None) | (Command::List(_) | Command::Show(_) | Command::Completions(_), _) => {
-            execute(command).map_or_else(terminal::report, |()| 0)
+            execute(command, None).map_or_else(terminal::report, |()| 0)
         }
         (Command::Run(_) | Command::Resume(_), Some(launch)) => {
-            launch.share(&arguments, || execute(command))
+            launch.share(&arguments, |ranks| execute(command, ranks))
         }
-        (_, Some(launch)) => {
-            launch.work_alone("only `run` and `resume` share their work", || execute(command))
-        }
+        (_, Some(launch)) => launch
+            .work_alone("only `run` and `resume` share their work", |ranks| {
+                execute(command, ranks)
+            }),
     }
 }
 
-fn execute(command: Command) -> Outcome {
+fn execute(command: Command, ranks: Option<&'static dyn Ranks>) -> Outcome {
     match command {
-        Command::Run(arguments) => run::execute(arguments),
+        Command::Run(arguments) => run::execute(arguments, ranks),
         Command::Exact(arguments) => exact::execute(arguments),
         Command::Compare(arguments) => compare::execute(arguments),
         Command::Converge(arguments) => converge::execute(arguments),
         Command::Check(arguments) => check::execute(arguments),
-        Command::Resume(arguments) => resume::execute(arguments),
+        Command::Resume(arguments) => resume::execute(arguments, ranks),
         Command::List(arguments) => list::execute(arguments),
         Command::Show(arguments) => show::execute(arguments),
         Command::Completions(arguments) => completions::execute(arguments, Cli::command()),

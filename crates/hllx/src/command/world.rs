@@ -7,6 +7,7 @@ use std::sync::Once;
 use std::sync::atomic::Ordering::Relaxed;
 use std::{env, fs, panic, process};
 
+use hllx_integrate::internal::Ranks;
 use mpi::Threading;
 use mpi::collective::SystemOperation;
 use mpi::environment::Universe;
@@ -14,9 +15,8 @@ use mpi::request::{self, WaitGuard};
 use mpi::topology::{Color, SimpleCommunicator};
 use mpi::traits::{Communicator, CommunicatorCollectives, Destination, Source};
 
-use crate::Ranks;
-use crate::case::share_among;
 use crate::command::failure::{Failure, Outcome};
+use crate::command::job::Work;
 use crate::command::signals::LATEST;
 use crate::command::terminal;
 
@@ -32,7 +32,7 @@ const PANIC_STATUS: i32 = 101;
 /// The communicator comes first, since it must be dropped first.
 pub(super) struct Session {
     /// The ranks that take part; none on a rank that has been left out.
-    crew: Option<SimpleCommunicator>,
+    group: Option<SimpleCommunicator>,
     universe: Universe,
 }
 
@@ -49,7 +49,7 @@ struct World {
 }
 
 impl Session {
-    /// Starts MPI. The crew is the ranks that have these `arguments` and this working directory, since those
+    /// Starts MPI. The group is the ranks that have these `arguments` and this working directory, since those
     /// of a farm have other work. There is no session if MPI knows of no other rank.
     pub(super) fn open(arguments: &[OsString]) -> Outcome<Option<Self>> {
         // A thread that panics calls MPI, while the first waits for it.
@@ -62,18 +62,17 @@ impl Session {
         }
         let is_alike = alike(&all, (without_threads(arguments), env::current_dir().ok()));
         let first = is_alike.iter().take_while(|&&is_alike| !is_alike).count();
-        let crew = all.split_by_color(Color::with_value(first as i32));
-        Ok(Some(Self { crew, universe }))
+        let group = all.split_by_color(Color::with_value(first as i32));
+        Ok(Some(Self { group, universe }))
     }
 
-    /// Does the `work` of this rank. The first of a crew to return from its work ends all the others.
-    pub(super) fn run(self, work: impl FnOnce() -> Outcome) -> u8 {
+    /// Does the `work` of this rank. The first of a group to return from its work ends all the others.
+    pub(super) fn run(self, work: impl Work) -> u8 {
         abort_on_panic();
-        let crew = self.crew.as_ref().expect("every rank has a colour");
-        let world: &World = Box::leak(Box::new(World::new(crew, &self.universe.world())));
+        let group = self.group.as_ref().expect("every rank has a colour");
+        let world: &World = Box::leak(Box::new(World::new(group, &self.universe.world())));
         SESSION.set(Some(self));
-        share_among(world);
-        let failure = work().err();
+        let failure = work(Some(world)).err();
         let is_first = world.reduce(&mut [], true) == Some(world.rank);
         let status = failure.filter(|_| is_first).map_or(0, terminal::report);
         SESSION.take();
@@ -107,19 +106,19 @@ fn alike(ranks: &SimpleCommunicator, value: impl Hash) -> Vec<bool> {
     hashes.into_iter().map(|hash| hash == own).collect()
 }
 
-fn with_crew<T>(work: impl FnOnce(&SimpleCommunicator) -> T) -> Option<T> {
-    SESSION.with_borrow(|session| session.as_ref()?.crew.as_ref().map(work))
+fn with_group<T>(work: impl FnOnce(&SimpleCommunicator) -> T) -> Option<T> {
+    SESSION.with_borrow(|session| session.as_ref()?.group.as_ref().map(work))
 }
 
 impl World {
-    /// A `crew` shares its machines with `all` the ranks.
-    fn new(crew: &SimpleCommunicator, all: &SimpleCommunicator) -> Self {
+    /// A `group` shares its machines with `all` the ranks.
+    fn new(group: &SimpleCommunicator, all: &SimpleCommunicator) -> Self {
         let status = fs::read_to_string("/proc/self/status").unwrap_or_default();
         let cores = status.lines().find(|line| line.starts_with("Cpus_allowed:"));
         let neighbours = alike(&all.split_shared(all.rank()), cores);
         Self {
-            rank: crew.rank() as usize,
-            count: crew.size() as usize,
+            rank: group.rank() as usize,
+            count: group.size() as usize,
             sharing_memory: neighbours.len(),
             sharing_cores: neighbours.iter().filter(|&&has_same_cores| has_same_cores).count(),
         }
@@ -132,7 +131,7 @@ impl World {
         own[..values.len()].copy_from_slice(values);
         own[VALUES] = LATEST.load(Relaxed) as f64;
         own[VALUES + 1] = if is_ending { (self.count - self.rank) as f64 } else { 0.0 };
-        with_crew(|crew| crew.all_reduce_into(&own[..], &mut all[..], SystemOperation::max()))?;
+        with_group(|group| group.all_reduce_into(&own[..], &mut all[..], SystemOperation::max()))?;
         values.copy_from_slice(&all[..values.len()]);
         let [.., signal, ending] = all.map(|value| value as usize);
         LATEST.fetch_max(signal, Relaxed);
@@ -167,15 +166,15 @@ impl Ranks for World {
         self.meet(&mut []);
         let own = values.to_vec();
         if !own.is_empty() {
-            with_crew(|crew| crew.all_reduce_into(&own[..], values, SystemOperation::sum()));
+            with_group(|group| group.all_reduce_into(&own[..], values, SystemOperation::sum()));
         }
     }
 
     fn exchange(&self, sends: &[(usize, &[f64])], receives: &mut [(usize, &mut [f64])]) {
-        with_crew(|crew| {
+        with_group(|group| {
             request::scope(|scope| {
                 let (peer, mut pending) =
-                    (|rank: usize| crew.process_at_rank(rank as i32), Vec::new());
+                    (|rank: usize| group.process_at_rank(rank as i32), Vec::new());
                 for (rank, message) in receives {
                     let receive = |piece| peer(*rank).immediate_receive_into(scope, piece);
                     pending.extend(
@@ -193,8 +192,8 @@ impl Ranks for World {
     fn retain(&self, count: usize) {
         self.meet(&mut []);
         let colour = if self.rank < count { Color::with_value(0) } else { Color::undefined() };
-        let crew = with_crew(|crew| crew.split_by_color(colour)).flatten();
-        SESSION.with_borrow_mut(|session| session.as_mut().map(|session| session.crew = crew));
+        let group = with_group(|group| group.split_by_color(colour)).flatten();
+        SESSION.with_borrow_mut(|session| session.as_mut().map(|session| session.group = group));
     }
 
     fn sharing_memory(&self) -> usize {

@@ -2,15 +2,15 @@
 
 use hllx_core::{Requirement, Violation};
 
-use crate::Grid;
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
+use crate::mesh::part::Part;
 use crate::mesh::ranks::Ranks;
 
 const REQUIREMENTS: [Requirement; 4] =
     [Requirement::Finite, Requirement::Positive, Requirement::NonNegative, Requirement::Solvable];
 
-impl Grid {
+impl Part {
     /// The fastest waves that any part has `found`, or else the first fault. It takes one reduction unless
     /// there is a fault, in which two `others` are [maximised](Self::maximise) too. Collective.
     pub(crate) fn agree(

@@ -4,21 +4,22 @@ use std::ops::Range;
 
 use hllx_core::VectorWidth;
 
-use crate::ends::Ends;
 use crate::mesh::index_box::IndexBox;
-use crate::solids::Solids;
-use crate::team::Team;
-use crate::{Grid, Scheme, System};
+use crate::mesh::part::Part;
+use crate::mesh::solids::Solids;
+use crate::mesh::threads::Threads;
+use crate::sides::ends::Ends;
+use crate::{Scheme, System};
 
 #[derive(Clone, Copy)]
 pub(crate) struct Domain<'a> {
     pub(crate) system: &'a System,
     pub(crate) scheme: &'a Scheme,
-    pub(crate) grid: &'a Grid,
+    pub(crate) part: &'a Part,
     /// Those of each axis.
     pub(crate) ends: &'a [Ends],
     pub(crate) solids: &'a Solids,
-    pub(crate) team: &'a Team,
+    pub(crate) threads: &'a Threads,
     pub(crate) width: VectorWidth,
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(crate) skips: bool,
@@ -28,6 +29,6 @@ impl Domain<'_> {
     /// Some `cells` with so many more `layers` along these `axes`, as far as the grid goes on.
     pub(super) fn around(&self, cells: IndexBox, axes: Range<usize>, layers: usize) -> IndexBox {
         let periodic = axes.clone().filter(|&axis| self.ends[axis].are_periodic());
-        cells.grown(axes, layers).intersection(self.grid.all().grown(periodic, layers))
+        cells.grown(axes, layers).intersection(self.part.grid.all().grown(periodic, layers))
     }
 }

@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use hllx_core::equations::Equations;
-use hllx_core::lanes::MAX_LANES;
+use hllx_core::internal::equations::Equations;
+use hllx_core::internal::lanes::MAX_LANES;
 use hllx_core::{Axis, Real, Speeds, VectorWidth};
 use hllx_graph::{Mask, Traced};
 
@@ -13,7 +13,7 @@ use crate::System;
 #[derive(Clone, Copy, Debug, Default)]
 pub(crate) struct Fastest {
     pub(crate) waves: [f64; 3],
-    /// That of the flow alone, if there are cleaning waves.
+    /// That of the flow alone, which is the middle of the fan, if that is measured.
     pub(crate) flow: [f64; 3],
     /// That of the waves relative to the flow, likewise.
     pub(crate) in_flow: [f64; 3],
@@ -60,18 +60,24 @@ pub(crate) struct Inspection {
     pub(crate) axes: Vec<(Arc<Equations>, Vec<usize>)>,
     /// How many rows of a state are variables.
     pub(crate) variables: usize,
-    pub(crate) has_cleaning: bool,
+    /// Whether the speed of the flow is wanted too.
+    measures_flow: bool,
 }
 
 impl Inspection {
-    pub(crate) fn new(system: &System, axes: &[Axis], width: VectorWidth) -> Self {
+    pub(crate) fn new(
+        system: &System,
+        axes: &[Axis],
+        width: VectorWidth,
+        measures_flow: bool,
+    ) -> Self {
         let directions = axes.iter().map(|&axis| system.direction(axis));
         Self {
             axes: directions
                 .map(|along| (along.physics.equations(width), along.order.clone()))
                 .collect(),
             variables: system.variables().len(),
-            has_cleaning: system.cleaning_potential.is_some(),
+            measures_flow,
         }
     }
 
@@ -97,7 +103,7 @@ impl Inspection {
             measures.extend(
                 [((min + max) * 0.5).abs(), (max - min) * 0.5]
                     .into_iter()
-                    .filter(|_| self.has_cleaning),
+                    .filter(|_| self.measures_flow),
             );
         }
         Verdict { is_admissible: state[0].recorder().all(masks), speeds: all_speeds, measures }
@@ -106,7 +112,7 @@ impl Inspection {
     /// The fastest waves of some states, from the `rows` of their [`measures`](Verdict::measures). They mean nothing
     /// if a state is inadmissible.
     pub(crate) fn fastest<'a>(&self, rows: impl Iterator<Item = &'a [f64]>) -> Fastest {
-        let (mut found, kinds) = ([[0.0; 3]; 3], if self.has_cleaning { 3 } else { 1 });
+        let (mut found, kinds) = ([[0.0; 3]; 3], if self.measures_flow { 3 } else { 1 });
         rows.enumerate()
             .for_each(|(index, row)| found[index % kinds][index / kinds] = largest(row));
         let [waves, flow, in_flow] = found;

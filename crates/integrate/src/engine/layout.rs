@@ -3,9 +3,10 @@
 use std::num::NonZeroUsize;
 use std::ops::Range;
 
-use hllx_core::lanes::MAX_LANES;
+use hllx_core::internal::lanes::MAX_LANES;
 
-use crate::{Grid, Scheme};
+use crate::Scheme;
+use crate::mesh::part::Part;
 
 /// How many whole lines a patch has if they are long, and if they are short. The more lie side by side, the better
 /// memory is read; but a patch should stay in the second-level cache.
@@ -29,14 +30,14 @@ pub(super) struct Layout {
 
 impl Layout {
     /// That for a transport along these `axes`.
-    pub(super) fn new(grid: &Grid, axes: &Range<usize>, threads: usize) -> Self {
-        let (lengths, dimensions) = (grid.own().lengths(), grid.axes().len());
+    pub(super) fn new(part: &Part, axes: &Range<usize>, threads: usize) -> Self {
+        let (lengths, dimensions) = (part.own().lengths(), part.axes().len());
         let (mut patch, is_in_place) = (lengths, axes.len() < dimensions);
         if is_in_place {
             let length = lengths[axes.start];
             // Several patches for each thread balance the load and keep the buffers small.
             let most = (BUNDLE_CELLS / length).clamp(BUNDLE[0], BUNDLE[1]);
-            let mut lines = (grid.cells() / length / 4 / threads).clamp(1, most);
+            let mut lines = (part.cells() / length / 4 / threads).clamp(1, most);
             lines -= if lines > MAX_LANES { lines % MAX_LANES } else { 0 };
             for axis in (0..3).filter(|axis| !axes.contains(axis)) {
                 patch[axis] = lines.min(lengths[axis]);
@@ -61,34 +62,38 @@ impl Layout {
 
 impl Scheme {
     /// How many fields a step on this `grid` writes, in a system that `has_source` or not.
-    pub(super) fn fields(&self, grid: &Grid, has_source: bool) -> usize {
-        let is_in_place = self.axes_at_once(grid.axes().len()).count() > 1;
+    pub(super) fn fields(&self, part: &Part, has_source: bool) -> usize {
+        let is_in_place = self.axes_at_once(part.axes().len()).count() > 1;
         1 + usize::from(self.has_stages()) + usize::from(has_source && !is_in_place)
     }
 
     /// How many states a step on this `grid` holds besides that at its start, when so many `threads` share it.
-    #[doc(hidden)]
-    pub fn buffered_states(&self, grid: &Grid, has_source: bool, threads: NonZeroUsize) -> f64 {
+    pub(crate) fn buffered_states(
+        &self,
+        part: &Part,
+        has_source: bool,
+        threads: NonZeroUsize,
+    ) -> f64 {
         let (states, layers) =
             (1 + usize::from(self.has_stages()), self.reconstruction.ghost_layers());
         let (mut halos, mut patches) = (0.0, Vec::new());
-        for axes in self.axes_at_once(grid.axes().len()) {
-            let layout = Layout::new(grid, &axes, threads.get());
+        for axes in self.axes_at_once(part.axes().len()) {
+            let layout = Layout::new(part, &axes, threads.get());
             let swept = if axes.len() > 1 { axes.len() * (3 - states) } else { 0 };
             patches.push((
                 layout.takers,
                 (states + swept) as f64 * layout.cells(&axes, layers) as f64,
             ));
             // The halo, and its copy for the other ranks.
-            let cut = axes.filter(|&axis| grid.parts()[axis] > 1);
-            let grown = grid.own().grown(cut, layers).lengths().map(|length| length as f64);
-            halos += 2.0 * states as f64 * (grown.iter().product::<f64>() - grid.cells() as f64);
+            let cut = axes.filter(|&axis| part.parts()[axis] > 1);
+            let grown = part.own().grown(cut, layers).lengths().map(|length| length as f64);
+            halos += 2.0 * states as f64 * (grown.iter().product::<f64>() - part.cells() as f64);
         }
         // Each thread keeps the largest patch that it takes.
         patches.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (_, patches) = patches.iter().fold((0, 0.0), |(served, sum), &(takers, size)| {
             (takers.max(served), sum + takers.saturating_sub(served) as f64 * size)
         });
-        self.fields(grid, has_source) as f64 * grid.cells() as f64 + patches + halos
+        self.fields(part, has_source) as f64 * part.cells() as f64 + patches + halos
     }
 }

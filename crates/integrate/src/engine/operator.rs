@@ -9,9 +9,10 @@ use hllx_native::{Pipeline, Target};
 
 use super::domain::Domain;
 use super::inspection::Inspection;
-use crate::Grid;
-use crate::block::target;
-use crate::scheme::{Cells, Discretisation, Faces, Given, Step, Update, advance, all_at, minmod};
+use crate::arithmetic::minmod;
+use crate::mesh::block::target;
+use crate::mesh::part::Part;
+use crate::scheme::{Cells, Discretisation, Faces, Given, Step, Update, advance, all_at};
 
 /// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
 /// to their ghost layers and to the start of each pass.
@@ -73,21 +74,21 @@ impl Operator {
         (axis, scheme): (Axis, &Arc<Discretisation>),
         role: Role,
     ) -> Self {
-        let Domain { system, grid, ends, .. } = domain;
+        let Domain { system, part, ends, .. } = domain;
         let (rows, variables, time_row) = (system.rows(), inspection.variables, system.time_row());
         let swept = |axis: usize, rows: usize| (0..rows).map(move |row| Given::Swept(axis, row));
         let mut given = Vec::new();
         if role == Role::Mean {
-            given.extend((0..grid.axes().len()).flat_map(|axis| swept(axis, rows)));
+            given.extend((0..part.axes().len()).flat_map(|axis| swept(axis, rows)));
         } else {
             given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
             if !scheme.is_one_step {
                 given.extend((0..variables).map(Given::Start));
             } else if role == Role::Partial {
-                let others = (0..grid.axes().len()).filter(|&other| other != axis.index());
+                let others = (0..part.axes().len()).filter(|&other| other != axis.index());
                 given.extend(others.flat_map(|other| swept(other, variables)));
             }
-            given.extend((0..2).map(Given::Area).filter(|_| grid.is_curved(axis)));
+            given.extend((0..2).map(Given::Area).filter(|_| part.grid.is_curved(axis)));
             let has_outflow = (0..2).any(|end| ends[axis.index()].has_outflow(end));
             given.extend(has_outflow.then_some(Given::BeyondOutflow));
             let names = scheme.terms.iter().flat_map(|term| term.rows());
@@ -133,8 +134,8 @@ impl Operator {
     }
 
     /// Its arguments on this `grid`, from those of a `step` that have `Δt` for their ratios.
-    pub(super) fn arguments(&self, mut step: Step<f64>, grid: &Grid) -> Step<f64> {
-        step.dt_over_dx /= grid.extents()[self.axis.index()].spacing();
+    pub(super) fn arguments(&self, mut step: Step<f64>, part: &Part) -> Step<f64> {
+        step.dt_over_dx /= part.extents()[self.axis.index()].spacing();
         step.weighted_ratio = step.dt_over_dx;
         match self.role {
             Role::Partial => step.weighted_ratio /= step.weights[self.axis.index()],

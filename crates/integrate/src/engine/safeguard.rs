@@ -141,11 +141,11 @@ impl Safeguard {
     /// (Bollermann, Noelle and Lukáčová-Medviďová 2011). Otherwise it notes the fault, and returns false.
     fn cap(
         &mut self,
-        (Domain { system, scheme, grid, .. }, patch): (Domain<'_>, &Patch<'_>),
+        (Domain { system, scheme, part, .. }, patch): (Domain<'_>, &Patch<'_>),
         (cell, state): (Cell, &[f64]),
         negligible: Negligible<'_>,
     ) -> bool {
-        let violation = system.violation(grid.axes(), state);
+        let violation = system.violation(part.axes(), state);
         let is_empty = |&variable: &usize| {
             scheme.safeguard
                 && violation.requirement == Requirement::NonNegative
@@ -156,7 +156,7 @@ impl Safeguard {
             system.conserved_variables().iter().position(|name| *name == violation.variable);
         let Some(variable) = named.filter(is_empty) else {
             if patch.own.contains(cell) {
-                Fault { cell: grid.all().place(cell), violation }.record(&mut self.fault);
+                Fault { cell: part.grid.all().place(cell), violation }.record(&mut self.fault);
             }
             return false;
         };

@@ -12,13 +12,13 @@ use super::safeguard::{Negligible, Safeguard};
 use super::tile::{Sweep, Tile};
 use super::transport::Transport;
 use crate::error::Fault;
-use crate::ghosts::Sides;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::patch::{Patch, Rows, fill};
+use crate::mesh::threads::pieces;
 use crate::scheme::Step;
-use crate::team::pieces;
+use crate::sides::ghosts::Sides;
 
 /// What a successful pass over some cells has to say.
 #[derive(Clone, Copy, Default)]
@@ -68,8 +68,8 @@ pub(super) struct Worker {
 impl Stage<'_> {
     /// Advances every patch into `to`.
     pub(super) fn run(&self, workers: &mut [Worker], to: &mut Field) -> Result<Outcome, Fault> {
-        let Domain { system, grid, team, .. } = self.domain;
-        let (part, layout) = (grid.own(), Layout::new(grid, &self.transport.axes, team.size()));
+        let Domain { system, part, threads, .. } = self.domain;
+        let (held, layout) = (part.own(), Layout::new(part, &self.transport.axes, threads.size()));
         let cut = |axis: usize| {
             move |(cells, view): (IndexBox, _)| {
                 pieces(view, 3 - axis, layout.patch[axis]).map(
@@ -83,10 +83,10 @@ impl Stage<'_> {
                 )
             }
         };
-        let all = (part, to.shaped_mut(part.shape(system.rows())));
+        let all = (held, to.shaped_mut(held.shape(system.rows())));
         let patches = cut(2)(all).flat_map(cut(1)).flat_map(cut(0));
         let workers = &mut workers[..layout.takers];
-        team.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
+        threads.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
         let (mut outcome, mut first) = (Outcome::default(), None);
         for worker in workers {
             outcome.merge(std::mem::take(&mut worker.outcome));
@@ -102,31 +102,31 @@ impl Stage<'_> {
         (own, to): (IndexBox, ArrayView4<'_, f64>),
         stored: &'a mut [Field; 3],
     ) -> Patch<'a> {
-        let (Domain { system, grid, solids, .. }, axes) = (self.domain, &self.transport.axes);
-        let (part, rows, [state, start, marks]) = (grid.own(), system.rows(), stored);
+        let (Domain { system, part, solids, .. }, axes) = (self.domain, &self.transport.axes);
+        let (held, rows, [state, start, marks]) = (part.own(), system.rows(), stored);
         let cells = self.domain.around(own, axes.clone(), self.margin + self.rounds.allowed);
         let halo = |first: usize, count: usize| self.halo.map(|halo| (halo, first..first + count));
         let of_field = |field: &'a Field, cells: IndexBox, first: usize, copy: &'a mut Field| {
             // Lines across the rows are read much faster from a copy.
-            if axes.start == 0 && cells.intersection(part) == cells {
-                return Rows::new(field, part);
+            if axes.start == 0 && cells.intersection(held) == cells {
+                return Rows::new(field, held);
             }
-            fill((copy, cells), grid, (part, field.shaped(part.shape(rows))), halo(first, rows));
+            fill((copy, cells), part, (held, field.shaped(held.shape(rows))), halo(first, rows));
             Rows::new(copy, cells)
         };
         let state = match self.from {
             Some(from) => of_field(from, cells, 0, state),
             None => {
-                fill((state, cells), grid, (own, to), halo(0, rows));
+                fill((state, cells), part, (own, to), halo(0, rows));
                 Rows::new(state, cells)
             }
         };
         let advanced = self.domain.around(own, axes.clone(), self.rounds.allowed);
         let start = self.start.map(|field| of_field(field, advanced, rows, start));
         let solids = solids.marks().map(|solids| {
-            let solids = ArrayView4::from_shape(part.shape(1), solids).expect("each cell has one");
+            let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
             let first = rows * (1 + usize::from(start.is_some()));
-            fill((marks, cells), grid, (part, solids), halo(first, 1));
+            fill((marks, cells), part, (held, solids), halo(first, 1));
             Rows::new(marks, cells)
         });
         Patch { own, cells, state, start, solids }
@@ -138,12 +138,12 @@ impl Stage<'_> {
         patch: Patch<'a>,
         swept: &'a [Field; 3],
     ) -> Sweep<'a> {
-        let (Domain { system, scheme, grid, ends, skips, .. }, axis) = (self.domain, operator.axis);
+        let (Domain { system, scheme, part, ends, skips, .. }, axis) = (self.domain, operator.axis);
         let (ends, times) = (&ends[axis.index()], [self.time, self.step.times[2]]);
         Sweep {
             operator,
-            sides: Sides { system, scheme, grid, axis, ends, times },
-            step: operator.arguments(self.step, grid),
+            sides: Sides { system, scheme, grid: &part.grid, axis, ends, times },
+            step: operator.arguments(self.step, part),
             patch,
             swept: swept.each_ref().map(|field| Rows::new(field, patch.cells)),
             registers: self.registers,

@@ -59,10 +59,10 @@ impl Stepper {
         (transports, has_source): (&[Transport], bool),
         next: Field,
     ) -> Result<Self, SetupError> {
-        let Domain { system, scheme, grid, team, .. } = domain;
-        let (rows, mut workers) = (system.rows(), team.workers(Worker::default));
+        let Domain { system, scheme, part, threads, .. } = domain;
+        let (rows, mut workers) = (system.rows(), threads.workers(Worker::default));
         for transport in transports {
-            let layout = Layout::new(grid, &transport.axes, team.size());
+            let layout = Layout::new(part, &transport.axes, threads.size());
             // The time of a step is then that of the scheme alone.
             for operator in transport.operators() {
                 operator.pipeline(Form::default(), lanes(operator.axis.index(), layout.patch[0]));
@@ -72,8 +72,8 @@ impl Stepper {
                 worker.stored[0].reshape(rows, cells)?;
             }
         }
-        let fields = scheme.fields(grid, has_source);
-        let spare = |k: usize| Field::zeros(if k < fields { rows } else { 0 }, grid.cells());
+        let fields = scheme.fields(part, has_source);
+        let spare = |k: usize| Field::zeros(if k < fields { rows } else { 0 }, part.cells());
         let layers = transports.iter().map(|transport| (transport.margin(), None)).collect();
         let mut stepper = Self {
             next,
@@ -88,17 +88,17 @@ impl Stepper {
 
     /// Makes the halos deep enough for so many `rounds` of repairs.
     fn allow_rounds(&mut self, domain: Domain<'_>, rounds: usize) {
-        let Domain { system, scheme, grid, solids, .. } = domain;
+        let Domain { system, scheme, part, solids, .. } = domain;
         let states = 1 + usize::from(scheme.has_stages());
         let rows = states * system.rows() + usize::from(!solids.is_empty());
         self.rounds = Rounds::new(rounds);
-        for (axes, (margin, halo)) in scheme.axes_at_once(grid.axes().len()).zip(&mut self.layers) {
-            let cut = axes.clone().filter(|&axis| grid.parts()[axis] > 1);
-            let wanted = |part| {
+        for (axes, (margin, halo)) in scheme.axes_at_once(part.axes().len()).zip(&mut self.layers) {
+            let cut = axes.clone().filter(|&axis| part.parts()[axis] > 1);
+            let wanted = |own| {
                 let grow = |cells, axis| domain.around(cells, axis..axis + 1, *margin + rounds);
-                cut.clone().fold(part, grow).without(part).collect()
+                cut.clone().fold(own, grow).without(own).collect()
             };
-            *halo = cut.clone().next().map(|_| Halo::new(grid, (axes, rows), wanted));
+            *halo = cut.clone().next().map(|_| Halo::new(part, (axes, rows), wanted));
         }
     }
 
@@ -116,12 +116,12 @@ impl Stepper {
         registers: &mut [Register],
     ) -> Result<Option<Outcome>, Fault> {
         let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
-        let Domain { system, scheme, grid, solids, team, .. } = domain;
-        let is_in_place = Layout::new(grid, &transport.axes, team.size()).is_in_place;
+        let Domain { system, scheme, part, solids, threads, .. } = domain;
+        let is_in_place = Layout::new(part, &transport.axes, threads.size()).is_in_place;
         // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
-        let is_shared = grid.parts() != [1; 3];
+        let is_shared = part.parts() != [1; 3];
         if is_shared && self.rounds.allowed > 0 {
-            largest.get_or_init(|| grid.largest(state));
+            largest.get_or_init(|| part.largest(state));
         }
         let later = scheme.integrator.later_stages();
         // The latest result must outlast the stages that read it.
@@ -150,7 +150,7 @@ impl Stepper {
             let (margin, halo) = &mut layers[transport.axes.start];
             if let Some(halo) = halo {
                 let (rows, states) = (system.rows(), [Some(from.unwrap_or(next)), start]);
-                halo.fill(grid, |row, cell| match states.get(row / rows).copied().flatten() {
+                halo.fill(part, |row, cell| match states.get(row / rows).copied().flatten() {
                     Some(state) => state.row(row % rows)[cell],
                     None => f64::from(solids.contains(cell)),
                 });
@@ -204,13 +204,13 @@ impl Stepper {
     ) -> Result<Option<Outcome>, Fault> {
         let faces = found.as_ref().map_or(0, |own| own.safeguarded_faces);
         let mut most = [self.rounds.take_needed() as f64, faces as f64];
-        let fastest = domain.grid.agree(found.map(|own| own.fastest), &mut most);
+        let fastest = domain.part.agree(found.map(|own| own.fastest), &mut most);
         if let Some(rounds) = self.rounds.too_few(most[0] as usize) {
             self.allow_rounds(domain, rounds);
             return Ok(None);
         }
         let fastest = fastest?;
-        let faces = if most[1] > 0.0 { domain.grid.count_all(faces as usize) } else { 0 };
+        let faces = if most[1] > 0.0 { domain.part.count_all(faces as usize) } else { 0 };
         Ok(Some(Outcome { fastest, safeguarded_faces: faces as u64 }))
     }
 }

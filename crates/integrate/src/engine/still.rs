@@ -6,39 +6,8 @@
 
 use std::ops::Range;
 
-use hllx_core::lanes::MAX_LANES;
-
-/// Whether two runs of equal length hold the same bits.
-#[inline]
-pub(crate) fn are_same(first: &[f64], second: &[f64]) -> bool {
-    same_at_start(first, second) == first.len()
-}
-
-/// With no early exit, so that it is vectorised.
-#[inline(always)]
-fn is_same_chunk(first: &[f64], second: &[f64]) -> bool {
-    first.iter().zip(second).fold(0, |changed, (a, b)| changed | (a.to_bits() ^ b.to_bits())) == 0
-}
-
-/// How many values at the start of two runs of equal length hold the same bits: all, or whole vectors.
-#[inline]
-fn same_at_start(first: &[f64], second: &[f64]) -> usize {
-    let [(a, a_rest), (b, b_rest)] = [first, second].map(<[f64]>::as_chunks::<MAX_LANES>);
-    match a.iter().zip(b).position(|(a, b)| !is_same_chunk(a, b)) {
-        None if is_same_chunk(a_rest, b_rest) => first.len(),
-        changed => changed.unwrap_or(a.len()) * MAX_LANES,
-    }
-}
-
-/// The same at their end.
-#[inline]
-fn same_at_end(first: &[f64], second: &[f64]) -> usize {
-    let [(a_rest, a), (b_rest, b)] = [first, second].map(<[f64]>::as_rchunks::<MAX_LANES>);
-    match a.iter().zip(b).rev().position(|(a, b)| !is_same_chunk(a, b)) {
-        None if is_same_chunk(a_rest, b_rest) => first.len(),
-        changed => changed.unwrap_or(a.len()) * MAX_LANES,
-    }
-}
+use crate::arithmetic::{same_at_end, same_at_start};
+use hllx_core::internal::lanes::MAX_LANES;
 
 /// How many of so many `cells` are still at the lower and at the upper end, or a few fewer. Neighbours lie a `stride`
 /// apart. Each of the `rows` comes with how many more cells are read of it on each side.

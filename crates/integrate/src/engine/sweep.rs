@@ -2,18 +2,18 @@
 //!
 //! Lines along y and z run side by side in the lanes of a vector, so nothing is transposed.
 
-use hllx_core::lanes::MAX_LANES;
+use hllx_core::internal::lanes::MAX_LANES;
 use ndarray::ArrayViewMut4;
 
 use super::inspection::Fastest;
 use super::operator::TILE_POINTS;
 use super::safeguard::Safeguard;
-use super::still::are_same;
 use super::tile::{Sweep, Tile};
-use crate::ghosts::{Limit, Reach};
+use crate::arithmetic::are_same;
 use crate::mesh::index_box::IndexBox;
 use crate::scheme::Given;
-use crate::window::for_each_run;
+use crate::sides::ghosts::{Limit, Reach};
+use crate::sides::window::for_each_run;
 
 /// An array for the new state, and the cells that it holds.
 pub(super) type Results<'a, 'b> = Option<(IndexBox, &'a mut ArrayViewMut4<'b, f64>)>;

@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use hllx_core::lanes::MAX_LANES;
+use hllx_core::internal::lanes::MAX_LANES;
 use hllx_graph::aligned;
 use ndarray::{ArrayViewMut4, Axis, Ix4};
 
@@ -11,11 +11,11 @@ use super::operator::{Form, Operator, Role, defect};
 use super::register::Register;
 use super::safeguard::Safeguard;
 use super::still::{moving, spread, still_ends};
-use crate::ghosts::{Ghosts, Reach, Sides};
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
-use crate::window::{GhostPoint, Lines, Window};
+use crate::sides::ghosts::{Ghosts, Reach, Sides};
+use crate::sides::window::{GhostPoint, Lines, Window};
 
 /// One operator on one patch.
 pub(super) struct Sweep<'a> {

@@ -34,7 +34,7 @@ impl Transport {
         schemes: &[Arc<Discretisation>],
     ) -> Vec<Self> {
         let operator = |axis: usize, role| {
-            Operator::new((domain, inspection), (domain.grid.axes()[axis], &schemes[axis]), role)
+            Operator::new((domain, inspection), (domain.part.axes()[axis], &schemes[axis]), role)
         };
         let transport = |axes: Range<usize>| {
             let is_unsplit = axes.len() > 1;

@@ -2,7 +2,7 @@
 
 use std::ops::{Deref, DerefMut};
 
-use hllx_core::lanes::MAX_LANES;
+use hllx_core::internal::lanes::MAX_LANES;
 use ndarray::{
     ArrayView, ArrayView2, ArrayViewMut, ArrayViewMut2, Dimension, Ix2, ShapeBuilder, StrideShape,
 };

@@ -5,7 +5,7 @@ use std::ops::Range;
 use ndarray::ArrayView4;
 
 use super::index_box::{Cell, IndexBox};
-use crate::Grid;
+use crate::mesh::part::Part;
 
 /// A box of cells that one rank holds, or needs.
 #[derive(Debug)]
@@ -31,20 +31,20 @@ impl Halo {
     /// Room for the boxes that are `wanted` by a part, which lie in line with it along these `axes`. An index past
     /// either end of the grid comes round from the other.
     pub(crate) fn new(
-        grid: &Grid,
+        part: &Part,
         (axes, rows): (Range<usize>, usize),
         wanted: impl Fn(IndexBox) -> Vec<IndexBox>,
     ) -> Self {
-        let sources_of = |part: IndexBox| {
-            let pieces = wanted(part).into_iter().flat_map(|cells| grid.by_owner(cells));
+        let sources_of = |own: IndexBox| {
+            let pieces = wanted(own).into_iter().flat_map(|cells| part.by_owner(cells));
             pieces.map(|(rank, cells)| Message { rank, cells })
         };
-        let targets = grid.parts_in_line(axes).flat_map(|(rank, part)| {
-            let needed = sources_of(part).filter(|source| source.rank == grid.rank());
+        let targets = part.parts_in_line(axes).flat_map(|(rank, own)| {
+            let needed = sources_of(own).filter(|source| source.rank == part.rank());
             needed.map(move |source| Message { rank, cells: source.cells })
         });
         let (sources, targets): (Vec<_>, Vec<_>) =
-            (sources_of(grid.own()).collect(), targets.collect());
+            (sources_of(part.own()).collect(), targets.collect());
         let [values, outgoing] = [&sources, &targets].map(|messages| {
             vec![0.0; rows * messages.iter().map(|message| message.cells.count()).sum::<usize>()]
         });
@@ -52,12 +52,12 @@ impl Halo {
     }
 
     /// Fetches them in one exchange. Each part gives the `value` of a row in its own cells. Collective.
-    pub(crate) fn fill(&mut self, grid: &Grid, value: impl Fn(usize, usize) -> f64) {
+    pub(crate) fn fill(&mut self, part: &Part, value: impl Fn(usize, usize) -> f64) {
         let pack = |cells: IndexBox, to: &mut [f64]| {
             let lines = cells.with(0, cells.lower[0]..cells.lower[0] + 1);
             for (row, to) in to.chunks_mut(cells.count()).enumerate() {
                 for (first, to) in lines.cells().zip(to.chunks_mut(cells.lengths()[0])) {
-                    let places = grid.own().place(grid.wrapped(first))..;
+                    let places = part.own().place(part.grid.wrapped(first))..;
                     to.iter_mut().zip(places).for_each(|(to, place)| *to = value(row, place));
                 }
             }
@@ -72,12 +72,12 @@ impl Halo {
         let (mut room, mut receives) = (&mut self.values[..], Vec::new());
         for &Message { rank, cells } in &self.sources {
             let message = room.split_off_mut(..self.rows * cells.count()).expect(FITS);
-            match rank == grid.rank() {
+            match rank == part.rank() {
                 true => pack(cells, message),
                 false => receives.push((rank, message)),
             }
         }
-        grid.ranks().inspect(|ranks| ranks.exchange(&sends, &mut receives));
+        part.ranks().inspect(|ranks| ranks.exchange(&sends, &mut receives));
     }
 
     fn stored(&self) -> impl Iterator<Item = (IndexBox, &[f64])> {

@@ -1,13 +1,22 @@
-//! Where the cells are: boxes, patches, and the parts of a grid that several processes, or *ranks*, share.
+//! Where the cells are: grids, boxes, patches, and the parts that several processes, or *ranks*, hold.
 //!
 //! A function is *collective* if every rank must call it, in the same order. On a grid that is not
 //! shared such a function sends nothing.
 
+pub(crate) mod block;
 pub(crate) mod field;
-pub(crate) mod fringe;
+pub(crate) mod grid;
 pub(crate) mod halo;
 pub(crate) mod index_box;
-pub(crate) mod partition;
+mod owners;
+pub(crate) mod part;
+mod partition;
 pub(crate) mod patch;
 pub(crate) mod ranks;
 mod reductions;
+mod rings;
+pub(crate) mod solids;
+mod steepest;
+pub(crate) mod sum;
+pub(crate) mod thin_halo;
+pub(crate) mod threads;

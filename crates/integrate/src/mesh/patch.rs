@@ -11,7 +11,7 @@ use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, ShapeBuilder};
 use super::field::Field;
 use super::halo::Halo;
 use super::index_box::{Cell, IndexBox};
-use crate::Grid;
+use crate::mesh::part::Part;
 
 /// Rows of values in a box of cells.
 #[derive(Clone, Copy)]
@@ -74,14 +74,14 @@ impl Patch<'_> {
 /// from these rows of the `halo`.
 pub(crate) fn fill<T: Copy + Into<f64>>(
     (field, cells): (&mut Field, IndexBox),
-    grid: &Grid,
+    part: &Part,
     (held, source): (IndexBox, ArrayView4<'_, T>),
     halo: Option<(&Halo, Range<usize>)>,
 ) {
     let rows = source.len_of(Axis(0));
     field.reshape(rows, cells.count()).expect("a patch fits in memory");
     let mut to = field.shaped_mut(cells.shape(rows));
-    for (piece, shift) in grid.by_period(cells) {
+    for (piece, shift) in part.by_period(cells) {
         let (image, cells) = (piece.shifted(shift), cells.shifted(shift));
         copy(image, (held, source), (cells, &mut to));
         if let Some((halo, rows)) = &halo {

@@ -3,18 +3,16 @@
 
 use ndarray::Array2;
 
-use crate::Grid;
 use crate::mesh::field::Field;
+use crate::mesh::part::Part;
 
-impl Grid {
+impl Part {
     /// Replaces each of the `values` by the greatest over all parts.
-    #[doc(hidden)]
     pub fn maximise(&self, values: &mut [f64]) {
         self.ranks().inspect(|ranks| ranks.maximise(values));
     }
 
     /// The sum of a `count` over all parts.
-    #[doc(hidden)]
     pub fn count_all(&self, count: usize) -> usize {
         let mut count = [count as i64];
         self.ranks().inspect(|ranks| ranks.add(&mut count));
@@ -22,7 +20,6 @@ impl Grid {
     }
 
     /// Whether something `holds` in any part.
-    #[doc(hidden)]
     pub fn anywhere(&self, holds: bool) -> bool {
         let mut holds = [f64::from(holds)];
         self.maximise(&mut holds);
@@ -30,7 +27,6 @@ impl Grid {
     }
 
     /// The least and the greatest of the `ends` of all parts. A zero is positive.
-    #[doc(hidden)]
     pub fn widest(&self, [least, most]: [f64; 2]) -> [f64; 2] {
         let mut ends = [-least, most];
         self.maximise(&mut ends);
@@ -38,7 +34,6 @@ impl Grid {
     }
 
     /// The greatest `key` that any part has, in the order of a dictionary.
-    #[doc(hidden)]
     pub fn greatest<const N: usize>(&self, mut key: Option<[f64; N]>) -> Option<[f64; N]> {
         let mut best = [f64::NEG_INFINITY; N];
         for place in 0..N {
@@ -50,14 +45,12 @@ impl Grid {
     }
 
     /// The first of the cells that the parts have `found`, counted in the whole.
-    #[doc(hidden)]
     pub fn first(&self, found: Option<usize>) -> Option<usize> {
         let key = found.map(|cell| [-(self.in_whole(cell) as f64)]);
         self.greatest(key).map(|[cell]| -cell as usize)
     }
 
     /// The first cell with the least of some `values` and the last with the greatest, counted in the whole.
-    #[doc(hidden)]
     pub fn extreme_cells(&self, values: &[f64]) -> [usize; 2] {
         let order = |a: &usize, b: &usize| values[*a].total_cmp(&values[*b]);
         let (least, most) = ((0..values.len()).min_by(order), (0..values.len()).max_by(order));
@@ -75,7 +68,6 @@ impl Grid {
 
     /// So many `rows` of some `cells`, which are counted in the whole, as `[row, cell]`. The part that has
     /// a cell gives its `value` in a row.
-    #[doc(hidden)]
     pub fn collect(
         &self,
         rows: usize,

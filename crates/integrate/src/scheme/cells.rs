@@ -4,16 +4,16 @@ use std::array;
 use std::collections::HashMap;
 use std::sync::Arc;
 
-use hllx_core::equations::{Equations, State};
+use hllx_core::internal::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::Method;
 use hllx_graph::{Mask, Passes, Traced};
 
-use super::choice::Reconstruction;
 use super::flattening::Flattening;
 use super::slopes::Shape;
-use crate::physics::Physics;
-use crate::window::Window;
+use crate::Reconstruction;
+use crate::sides::window::Window;
+use crate::system::physics::Physics;
 
 /// A system along one axis, and the choices that decide how it is advanced.
 pub(crate) struct Discretisation {
@@ -59,7 +59,7 @@ pub(crate) enum Given {
 #[derive(Clone, Copy, Default)]
 pub(crate) struct Step<T> {
     /// The one argument of the equations.
-    pub(crate) cleaning_speed: T,
+    pub(crate) for_equations: T,
     pub(crate) dt_over_dx: T,
     /// The same over the weight of this axis. It is the ratio of the update, and so of every bound on that.
     pub(crate) weighted_ratio: T,
@@ -78,21 +78,21 @@ pub(crate) struct Step<T> {
 }
 
 impl<T: Copy> Step<T> {
-    /// The cleaning speed has its [place](hllx_core::equations::CLEANING_SPEED).
+    /// That of the equations has its [place](hllx_core::internal::equations::CLEANING_SPEED).
     pub(crate) fn arguments(self) -> [T; 17] {
         let singles =
-            [self.cleaning_speed, self.dt_over_dx, self.weighted_ratio, self.share, self.ends_step];
+            [self.for_equations, self.dt_over_dx, self.weighted_ratio, self.share, self.ends_step];
         let triples = [self.times, self.weights, self.runaway, self.for_terms];
         array::from_fn(|k| if k < 5 { singles[k] } else { triples.as_flattened()[k - 5] })
     }
 
     pub(crate) fn from_arguments(mut argument: impl FnMut(usize) -> T) -> Self {
-        let [cleaning_speed, dt_over_dx, weighted_ratio, share, ends_step] =
+        let [for_equations, dt_over_dx, weighted_ratio, share, ends_step] =
             array::from_fn(&mut argument);
         let [times, weights, runaway, for_terms] =
             array::from_fn(|triple| array::from_fn(|k| argument(5 + 3 * triple + k)));
         Self {
-            cleaning_speed,
+            for_equations,
             dt_over_dx,
             weighted_ratio,
             share,

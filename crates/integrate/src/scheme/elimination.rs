@@ -1,7 +1,7 @@
 //! A small linear system at each point.
 
 use hllx_core::Real;
-use hllx_core::tracing::{PointFunction, call_back, record};
+use hllx_core::internal::tracing::{PointFunction, call_back, record};
 use hllx_graph::Traced;
 
 /// The nodes of a system grow with the cube of its size. A larger one is solved a point at a time.

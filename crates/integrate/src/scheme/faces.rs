@@ -1,6 +1,6 @@
 //! From the edges of the cells to the flux through the face between them.
 
-use hllx_core::equations::State;
+use hllx_core::internal::equations::State;
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::{Method, Polynomial};
 use hllx_graph::Traced;

@@ -14,7 +14,6 @@
 //! The scheme names no physics. Each [`Term`] may add to these steps.
 
 mod cells;
-mod choice;
 mod elimination;
 mod faces;
 mod flattening;
@@ -29,11 +28,10 @@ mod standing;
 mod update;
 
 pub(crate) use cells::{Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at};
-pub use choice::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
 pub(crate) use faces::first_order;
 pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;
 pub(crate) use reconstruction::{limit, shape};
 pub(crate) use riemann::Riemann;
-pub(crate) use slopes::{Shape, minmod};
+pub(crate) use slopes::Shape;
 pub(crate) use update::advance;

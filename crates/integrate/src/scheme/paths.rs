@@ -2,7 +2,7 @@
 //! (Dal Maso, LeFloch and Murat 1995).
 
 use hllx_core::Real;
-use hllx_core::equations::Equations;
+use hllx_core::internal::equations::Equations;
 use hllx_graph::Traced;
 
 /// Gauss's three-point rule: each point from the middle, which is `√(3/20)`, and its weight. The middle

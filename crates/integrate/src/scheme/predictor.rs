@@ -13,8 +13,8 @@
 use hllx_graph::Traced;
 
 use super::cells::{Cells, Edges};
-use super::choice::Reconstruction;
 use super::slopes::Shape;
+use crate::Reconstruction;
 
 pub(super) fn edges<'a>(cells: &Cells<'a>, shapes: &[Shape<Traced<'a>>]) -> Edges<'a> {
     let (scheme, half_ratio) = (&cells.scheme, cells.half_ratio());

@@ -4,10 +4,10 @@ use hllx_core::Real;
 use hllx_graph::Traced;
 
 use super::cells::{Cells, all_at};
-use super::choice::Reconstruction;
 use super::flattening::Flattening;
 use super::parabola;
 use super::slopes::{Shape, half_slope};
+use crate::Reconstruction;
 
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
 const JUMP: f64 = 2.0;

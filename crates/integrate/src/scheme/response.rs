@@ -6,12 +6,12 @@
 
 use std::sync::Arc;
 
-use hllx_core::equations::{CLEANING_SPEED, Equations, State};
+use hllx_core::internal::equations::{CLEANING_SPEED, Equations, State};
 use hllx_graph::{Callback, Graph, Traced};
 use hllx_native::{Kernel, Target};
 
 use super::paths;
-use super::slopes::minmod;
+use crate::arithmetic::minmod;
 
 /// Each column records the model's formulas again. Beyond so many nodes in all, one kernel is run for each instead.
 const MOST_RECORDED: usize = 1_000_000;

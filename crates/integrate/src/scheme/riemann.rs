@@ -6,14 +6,14 @@
 
 use std::sync::Arc;
 
-use hllx_core::equations::{Equations, State};
+use hllx_core::internal::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, SliceSide, Weights, musta_states};
 use hllx_graph::{Callback, Passes, Traced};
 
 use super::cells::Step;
 use super::paths::integral;
-use crate::physics::Physics;
+use crate::system::physics::Physics;
 
 /// A state with all that a Riemann solver asks about it.
 pub(crate) struct Side<'a> {
@@ -154,7 +154,7 @@ impl<'a> Riemann<'a, '_> {
 
     fn by_matrix(self, matrix: Matrix, sides: &[Side<'a>; 2]) -> Vec<Traced<'a>> {
         let (rows, physics) = (self.equations.rows, Arc::clone(self.physics));
-        let mut operands = vec![self.step.cleaning_speed, self.step.weighted_ratio];
+        let mut operands = vec![self.step.for_equations, self.step.weighted_ratio];
         for Side { state, flux, speeds } in sides {
             operands.extend(
                 [speeds.min, speeds.max]

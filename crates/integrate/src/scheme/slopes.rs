@@ -3,7 +3,8 @@
 use hllx_core::Real;
 use hllx_graph::{Mask, Traced};
 
-use super::choice::Limiter;
+use crate::Limiter;
+use crate::arithmetic::minmod;
 
 /// How far the edges of a cell lie from its mean.
 #[derive(Clone, Copy)]
@@ -60,12 +61,6 @@ impl<'a> Shape<Traced<'a>> {
             [then, otherwise].map(|shapes| Vec::from_iter(shapes.iter().flat_map(Self::edges)));
         mask.branch(&then, &otherwise).chunks(2).map(Self::of).collect()
     }
-}
-
-/// The point nearest to `value` between 0 and `bound`.
-pub(crate) fn minmod<T: Real>(value: T, bound: T) -> T {
-    let zero = value.constant(0.0);
-    value.max(bound.min(zero)).min(bound.max(zero))
 }
 
 /// Symmetric in the two differences and odd in both together, to the last bit.

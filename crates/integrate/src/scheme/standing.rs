@@ -20,7 +20,7 @@
 //! and sound between two materials gets its exact solution. Where they are alike, `δ = A⁻¹R`, as in
 //! Castro and Fernández-Nieto (2012).
 
-use hllx_core::equations::{Equations, State};
+use hllx_core::internal::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::{Matrix, Method, Polynomial, Weights};
 use hllx_graph::Traced;

@@ -1,11 +1,11 @@
 //! What the fastest waves along an axis see of a fluid.
 
 use hllx_core::Real;
-use hllx_core::general::Set;
-use hllx_core::sweep::Fluid;
+use hllx_core::internal::general::Set;
+use hllx_core::internal::sweep::Fluid;
 
-use crate::additions::fraction;
-use crate::physics::Physics;
+use crate::arithmetic::fraction;
+use crate::system::physics::Physics;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Acoustics<T = f64> {

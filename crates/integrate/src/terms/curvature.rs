@@ -4,7 +4,7 @@
 //! walls push it with `p Δa`. A gas at rest has `F = p`, and so stays at rest.
 
 use hllx_core::Real;
-use hllx_core::equations::{RAM, Swirl};
+use hllx_core::internal::equations::{RAM, Swirl};
 use hllx_graph::Traced;
 
 use crate::scheme::{Cells, Faces, Term};

@@ -1,4 +1,4 @@
-//! The faces of [driven](crate::driven) sides, whose functions are called back.
+//! The faces of [driven](crate::sides::driven) sides, whose functions are called back.
 
 use std::sync::Arc;
 
@@ -6,10 +6,10 @@ use hllx_core::{Axis, Speeds};
 use hllx_graph::{Callback, Mask, Traced};
 
 use crate::System;
-use crate::driven::Driven;
-use crate::ends::{End, Ends};
 use crate::scheme::{Cells, Edges, Faces, Given, Term};
-use crate::window::Window;
+use crate::sides::driven::Driven;
+use crate::sides::ends::{End, Ends};
+use crate::sides::window::Window;
 
 /// −1 at a driven face of the lower side, 1 at one of the upper, and else 0; and the point of that face.
 const ROWS: [&str; 4] = ["driven side", "x of the side", "y of the side", "z of the side"];

@@ -6,7 +6,7 @@
 use hllx_core::Real;
 use hllx_graph::{Function, Operation, Traced};
 
-use crate::additions::fraction;
+use crate::arithmetic::fraction;
 use crate::scheme::Cells;
 
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.

@@ -1,13 +1,14 @@
 //! The pull of a constant acceleration and of a potential.
 
 use hllx_core::Real;
-use hllx_core::equations::State;
-use hllx_core::sweep::Fluid;
+use hllx_core::internal::equations::State;
+use hllx_core::internal::sweep::Fluid;
 use hllx_graph::{Mask, Traced};
 
 use super::outlet::{Outlet, SUPPORTED, support};
-use crate::scheme::{Cells, Faces, Given, Ramp, Reconstruction, Shape, Term, all_at, limit};
-use crate::window::Window;
+use crate::Reconstruction;
+use crate::scheme::{Cells, Faces, Given, Ramp, Shape, Term, all_at, limit};
+use crate::sides::window::Window;
 
 /// By how much the potential rises from the lower face of a cell to its centre, and from there to its upper face.
 const RISES: [&str; 2] = ["lower rise", "upper rise"];

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use hllx_core::Real;
 use hllx_graph::{Callback, Traced};
 
-use crate::scheme::minmod;
+use crate::arithmetic::minmod;
 
 /// Of so many tracers any may form a group. Of more, a group starts with the first or ends with the last,
 /// so that the work grows only with their number.

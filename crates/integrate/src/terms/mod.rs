@@ -6,6 +6,7 @@ pub(crate) mod arguments;
 mod cleaning;
 mod curvature;
 mod driven;
+pub(crate) mod equilibrium;
 mod excess;
 mod friction;
 mod gravity;
@@ -13,25 +14,32 @@ mod groups;
 mod outlet;
 mod range;
 mod rings;
+pub(crate) mod scalar_law;
 mod tracers;
 mod water;
 
 use hllx_core::Axis;
-use hllx_core::sweep::Fluid;
+use hllx_core::internal::sweep::Fluid;
 
 pub(crate) use acoustics::Acoustics;
 pub(crate) use outlet::support;
 
-use crate::System;
-use crate::problem::Problem;
+use self::scalar_law::ScalarLaw;
+use crate::engine::domain::Domain;
 use crate::scheme::Term;
 
-/// Those of a `system` in this `problem` along `axis`, in the order in which they act.
-pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<dyn Term>> {
-    let (direction, ends) = (system.direction(axis), &problem.ends[axis.index()]);
+/// Those of a `domain` along `axis`, in the order in which they act. A scalar `law` comes with whether the scheme
+/// must keep its range.
+pub(crate) fn along(
+    domain: Domain<'_>,
+    axis: Axis,
+    law: Option<(&ScalarLaw, bool)>,
+) -> Vec<Box<dyn Term>> {
+    let (system, grid) = (domain.system, &domain.part.grid);
+    let (direction, ends) = (system.direction(axis), &domain.ends[axis.index()]);
     let (fluid, height, pull) = (system.fluid(), system.height_row(), direction.products.pull);
-    let (is_curved, swirl) = (problem.grid.is_curved(axis), problem.grid.swirl(axis, system));
-    let spacing = problem.grid.extents()[axis.index()].spacing();
+    let (is_curved, swirl) = (grid.is_curved(axis), system.swirl(grid, axis));
+    let spacing = grid.extents()[axis.index()].spacing();
 
     let mut terms: Vec<Box<dyn Term>> = Vec::new();
     if ends.driven != [false; 2] {
@@ -60,9 +68,8 @@ pub(crate) fn along(problem: &Problem, system: &System, axis: Axis) -> Vec<Box<d
         let (potential, gas) = (height, fluid);
         terms.push(Box::new(gravity::Gravity { fall, potential, gas, keeps_heat, orbits }));
     }
-    if let Some(law) = &problem.scalar {
+    if let Some((law, keeps_range)) = law {
         let (inflections, steady_bounds) = (law.inflections[axis.index()].clone(), law.bounds);
-        let keeps_range = problem.kept_range().is_some();
         terms.push(Box::new(range::ScalarRange { inflections, keeps_range, steady_bounds }));
     }
     if !system.tracers().is_empty() {

@@ -7,12 +7,12 @@
 //! leaves, `dσ = ρc du` (Hedstrom 1979).
 
 use hllx_core::Real;
-use hllx_core::equations::State;
-use hllx_core::sweep::Fluid;
+use hllx_core::internal::equations::State;
+use hllx_core::internal::sweep::Fluid;
 use hllx_graph::{Mask, Traced};
 
 use super::acoustics::Acoustics;
-use crate::additions::{fraction, holds_mass};
+use crate::arithmetic::{fraction, holds_mass};
 use crate::scheme::{Cells, Faces, Given, Ramp, all_at};
 
 /// The shares of its weight from which a gas is held up in part, and wholly.

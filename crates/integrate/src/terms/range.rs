@@ -1,12 +1,12 @@
 //! What a scalar law adds: the waves between two states, and the range of its data.
 
-use hllx_core::equations::State;
+use hllx_core::internal::equations::State;
 use hllx_core::{Real, Speeds};
 use hllx_graph::Traced;
 
 use super::arguments::Arguments;
-use crate::scalar::Inflection;
 use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral};
+use crate::terms::scalar_law::Inflection;
 
 /// The share of a cell's room that each of its two faces may use, with a margin for round-off.
 const ROOM_PER_FACE: f64 = 0.499;

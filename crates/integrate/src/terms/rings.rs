@@ -1,7 +1,7 @@
 //! Swirl around an axis, and the hoop stress `H` of a model that is no built-in fluid. That pushes with `H Δa`, as
 //! the pressure of a [gas](super::curvature) does, so a uniform state in which it equals the flux stays as it is.
 
-use hllx_core::equations::{HoopStress, Swirl};
+use hllx_core::internal::equations::{HoopStress, Swirl};
 use hllx_graph::Traced;
 
 use crate::scheme::{Cells, Faces, Term, all_at};

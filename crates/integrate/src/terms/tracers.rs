@@ -10,8 +10,9 @@ use hllx_core::Real;
 use hllx_graph::Traced;
 
 use super::groups::{self, Upwind};
-use crate::additions::{fraction, holds_mass};
-use crate::scheme::{Cells, Faces, Given, Shape, Term, Update, minmod, shape};
+use crate::arithmetic::minmod;
+use crate::arithmetic::{fraction, holds_mass};
+use crate::scheme::{Cells, Faces, Given, Shape, Term, Update, shape};
 
 /// The share of the amounts in a cell and its neighbours that is round-off.
 const ROUND_OFF: f64 = 1e-13;

@@ -9,11 +9,12 @@ use hllx_graph::Traced;
 
 use super::friction::Manning;
 use super::outlet::Outlet;
-use crate::additions::{BED, fraction, holds_mass};
-use crate::scheme::{
-    Cells, Edges, Faces, Given, Ramp, Reconstruction, Shape, Term, limit, minmod, shape,
-};
-use crate::window::Window;
+use crate::Reconstruction;
+use crate::arithmetic::minmod;
+use crate::arithmetic::{fraction, holds_mass};
+use crate::scheme::{Cells, Edges, Faces, Given, Ramp, Shape, Term, limit, shape};
+use crate::sides::window::Window;
+use crate::system::additions::BED;
 
 /// Open water thinner than this share of the bed's height is lost in the round-off of the surface, which
 /// could dam it on a slope where it would then gain speed for ever. So it does not flow.

@@ -31,7 +31,7 @@ fn passes_and_strides_change_no_bit() {
     for (kept, stride, cells) in (0..8).flat_map(|kept| [(kept, 1, 1), (kept, 1, 45), (kept, 8, 9)])
     {
         let stencil = stencil(kept);
-        assert_eq!((stencil.reach, &stencil.reaches[..]), (3, &[Some(3), Some(1), None][..]));
+        assert_eq!((stencil.reach, &stencil.reaches[..]), (3, &[Some(3), Some(0), None][..]));
         assert_eq!(stencil.passes.len(), 1 + kept.count_ones() as usize);
 
         let (points, margin) = (cells * stride, 3 * stride);

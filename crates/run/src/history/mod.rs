@@ -14,11 +14,12 @@ use hllx_output::internal::{csv_header, push_csv_row};
 
 use self::log::Contents;
 pub(crate) use self::plan::{Bookmark, Plan};
-use crate::crew::Order;
 use crate::error::{Error, Result};
 use crate::event::Audience;
+use crate::ranks::Order;
 use crate::results::{Place, live_history};
 use crate::text::rounded;
+use hllx_case::internal::part;
 
 pub(crate) struct History {
     path: PathBuf,
@@ -41,7 +42,7 @@ impl History {
     pub(crate) fn new(plan: Plan, case: &Case, solver: &Solver) -> Result<Self> {
         let (Plan { path, earlier, copy, warning }, columns) = (plan, history_columns(case));
         let (header, begins) = (csv_header(columns.iter().map(String::as_str)), earlier.is_none());
-        Order::Gauges.give(case.part());
+        Order::Gauges.give(part(case));
         let mut history = Self {
             place: live_history(path::absolute(&path).map_err(|cause| Error::write(&path, cause))?),
             path,
@@ -54,7 +55,7 @@ impl History {
         };
         if begins {
             history.contents.pending = header;
-            Order::HistoryRow.give(case.part());
+            Order::HistoryRow.give(part(case));
             history.record(case, solver);
         }
         Ok(history)

@@ -12,13 +12,16 @@ use ndarray::ArrayViewD;
 use super::resume::Stored;
 use super::saver::columns_to_save;
 use super::summary::{Summary, Totals};
-use crate::crew::{self, Order};
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
+use crate::ranks::{self, Order};
 use crate::{Event, Options, pictures};
+use hllx_case::internal::part;
+use hllx_integrate::internal::Ranks;
+use hllx_integrate::internal::step_observed;
 
-/// One part of a [shared](hllx_case::share_among) case, whose [`Job`](super::Job) the first rank runs.
+/// One part of a [shared](hllx_case::internal::load_on) case, whose [`Job`](super::Job) the first rank runs.
 #[derive(Debug)]
 pub struct Follower {
     case: Case,
@@ -43,17 +46,18 @@ impl Follower {
         checkpoint: &Path,
         overrides: &[&str],
         options: &Options,
+        ranks: Option<&'static dyn Ranks>,
     ) -> Result<Option<Self>, Error> {
-        let (_, case, stored) = Stored::read(checkpoint, overrides)?;
+        let (_, case, stored) = Stored::read(checkpoint, overrides, ranks)?;
         Self::open(case, |case| stored.solver(case, options))
     }
 
     fn open(case: Case, solver: impl FnOnce(&Case) -> Result<Solver>) -> Result<Option<Self>> {
-        let solver = crew::enlist(case.part()).then(|| solver(&case)).transpose()?;
+        let solver = ranks::enlist(part(&case)).then(|| solver(&case)).transpose()?;
         Ok(solver.map(|solver| Self { case, solver, gauges: None }))
     }
 
-    /// Does what the first rank asks, until the [ranks](hllx_integrate::Ranks) end this one.
+    /// Does what the first rank asks, until the [`Ranks`] end this one.
     ///
     /// # Errors
     /// If a gauge lies in a solid.
@@ -64,13 +68,13 @@ impl Follower {
         loop {
             let record =
                 |solver: &Solver| drop(gauges.as_ref().map(|g| history_row(&case, g, solver)));
-            match next.take().unwrap_or_else(|| Order::take(case.part())) {
+            match next.take().unwrap_or_else(|| Order::take(part(&case))) {
                 Order::Totals => drop(Totals::of(&solver)),
                 Order::Gauges => gauges = Some(place_gauges(&case)?),
                 Order::HistoryRow => record(&solver),
                 Order::BeforeRun => audience.before_run(&case, &mut solver),
                 Order::Step { goal } => {
-                    if let Err(cause) = solver.step_observed(goal, record) {
+                    if let Err(cause) = step_observed(&mut solver, goal, record) {
                         audience.breakdown("", &case, &mut solver, cause);
                     }
                 }
@@ -92,8 +96,8 @@ impl Follower {
 /// Answers the orders that concern these `columns`, and returns the first other.
 fn serve(case: &Case, columns: &[ArrayViewD<'_, f64>]) -> Order {
     loop {
-        match Order::take(case.part()) {
-            Order::Send { column, cells } => crew::hand_over(case.part(), &columns[column], cells),
+        match Order::take(part(case)) {
+            Order::Send { column, cells } => ranks::hand_over(part(case), &columns[column], cells),
             Order::Extremes { column } => _ = pictures::extremes(case, columns, column),
             other => return other,
         }

@@ -15,6 +15,7 @@ use crate::{Options, PlotStyle, json};
 /// tables. Version 1 of the format has these fields, so a new one needs a default.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
+    #[serde(deserialize_with = "hllx_case::internal::deserialize_any_size")]
     pub(super) case: Case,
     time: f64,
     steps: u64,

@@ -23,18 +23,22 @@ pub use self::follower::Follower;
 use self::header::{Cut, Header};
 use self::intervals::Intervals;
 pub use self::report::Report;
+pub use self::resume::resume_on;
 use self::saver::Saver;
 pub use self::steered::Steered;
 pub use self::summary::Summary;
 use self::summary::Totals;
-use crate::crew::{self, Order};
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
 use crate::history::{History, Plan};
+use crate::ranks::{self, Order};
 use crate::results::{Claims, Destination, InUse, Results, Role};
 use crate::stream::is_stdout;
 use crate::{Event, Options};
+use hllx_case::internal::part;
+use hllx_integrate::internal::is_cut_by;
+use hllx_integrate::internal::step_observed;
 
 /// A case with its solver, and the results and checkpoints that are still to be written.
 pub struct Job {
@@ -91,10 +95,10 @@ impl Job {
         saver.reserve(case.checkpoints().is_some(), &mut claims)?;
 
         results.claim_memory(case)?;
-        crew::enlist(case.part());
+        ranks::enlist(part(case));
         let solver = solver(case)?;
         let first_totals = || {
-            Order::Totals.give(case.part());
+            Order::Totals.give(part(case));
             Totals::of(&solver)
         };
         let totals = totals.get_or_insert_with(first_totals).clone();
@@ -158,7 +162,7 @@ impl Job {
             let warning = "the case has output times, but neither a result nor a plot is asked for";
             audience.warn([warning.to_owned()]);
         }
-        audience.note(crew::note(self.case().part()));
+        audience.note(ranks::note(part(self.case())));
         audience.note(self.header.drop_stale_cut());
         self.give(Order::BeforeRun);
         audience.before_run(&self.header.case, &mut self.solver);
@@ -198,7 +202,7 @@ impl Job {
     /// Takes a step, after any checkpoint that is due and before its row of the history.
     fn step_with_files(&mut self, goal: f64, audience: &mut Audience<'_>) -> Result {
         let progress = self.solver.progress();
-        let is_cut = goal == self.case().end_time() && self.solver.is_cut_by(goal);
+        let is_cut = goal == self.case().end_time() && is_cut_by(&self.solver, goal);
         let first_cut = self.header.first_cut.map(|cut| cut.steps);
         if self.intervals.is_due(progress, goal, first_cut, is_cut) {
             self.save_in_passing(audience);
@@ -217,8 +221,8 @@ impl Job {
     /// The time that the history takes is not counted as that of a step.
     fn step_towards(&mut self, goal: f64) -> Result<(), RunError> {
         let (Header { case, seconds, .. }, mut started) = (&mut self.header, Instant::now());
-        Order::Step { goal }.give(case.part());
-        self.solver.step_observed(goal, |solver| {
+        Order::Step { goal }.give(part(case));
+        step_observed(&mut self.solver, goal, |solver| {
             *seconds += started.elapsed().as_secs_f64();
             if let Some(history) = &mut self.history {
                 history.record(case, solver);
@@ -232,7 +236,7 @@ impl Job {
     }
 
     fn give(&self, order: Order) {
-        order.give(self.case().part());
+        order.give(part(self.case()));
     }
 
     fn warnings(&self) -> Vec<String> {
@@ -253,7 +257,7 @@ impl Job {
             seconds,
             cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
             threads: self.solver.threads(),
-            ranks: Some(crew::size(self.case().part())).filter(|&ranks| ranks > 1),
+            ranks: Some(ranks::size(part(self.case()))).filter(|&ranks| ranks > 1),
             files: self.results.written.iter().cloned().chain(history).collect(),
             checkpoint: self.saver.last.clone(),
             warnings,

@@ -3,8 +3,10 @@
 use std::iter::once;
 use std::path::{Path, PathBuf};
 
+use hllx_case::Case;
+use hllx_case::internal::shared_among;
 use hllx_case::internal::{builder_with, restore_fields};
-use hllx_case::{Case, sharing_ranks};
+use hllx_integrate::internal::{Part, Ranks};
 use hllx_integrate::{Progress, Solver};
 use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
 use hllx_output::{Checkpoint, read_checkpoint};
@@ -33,38 +35,50 @@ impl Job {
         overrides: &[&str],
         options: &Options,
     ) -> Result<Self, Error> {
-        let path = checkpoint.as_ref();
-        let (mut header, case, stored) = Stored::read(path, overrides)?;
-        let progress = header.progress();
-
-        let (journey, request) = (journey(&header, path), &header.request);
-        let [output, plot] = header.places.each_ref().map(Option::as_ref);
-        let output = Destination::resumed(&options.output, &request.output, output, &journey);
-        let plot = Destination::resumed(&options.plot, &request.plot, plot, &journey);
-
-        let (cases, is_named) = ([&header.case, &case], names_history(&header.case, overrides));
-        let history = Plan::resumed(cases, header.history.take(), &journey, is_named)?;
-
-        let next = overridden_file(&header.case, overrides).unwrap_or_else(|| path.to_owned());
-        let inputs = InUse::resumed(header.inputs.take(), &case, &journey, directory_of(path));
-        let mut claims = Claims::of(header.inputs.insert(inputs));
-        if Identity::of(&next) != Identity::of(path) {
-            claims.claim(path, "checkpoint to resume")?;
-        }
-        header.numbering.get_or_insert_with(|| {
-            Numbering::regular(&header.output_times, header.case.schedule().times(), progress.time)
-        });
-        if !options.variables.is_empty() {
-            header.request.variables.clone_from(&options.variables);
-        }
-        if plot.is_none() || options.plot.is_some() || options.style.first_option().is_some() {
-            header.request.style = options.style;
-        }
-        header.case = case;
-        Self::open(header, [output, plot], history, Saver::named(next), claims, |case| {
-            stored.solver(case, options)
-        })
+        resume_on(checkpoint.as_ref(), overrides, options, None)
     }
+}
+
+/// [`Job::resume`] on the first of some `ranks`.
+///
+/// # Errors
+/// As [`Job::resume`].
+pub fn resume_on(
+    path: &Path,
+    overrides: &[&str],
+    options: &Options,
+    ranks: Option<&'static dyn Ranks>,
+) -> Result<Job, Error> {
+    let (mut header, case, stored) = Stored::read(path, overrides, ranks)?;
+    let progress = header.progress();
+
+    let (journey, request) = (journey(&header, path), &header.request);
+    let [output, plot] = header.places.each_ref().map(Option::as_ref);
+    let output = Destination::resumed(&options.output, &request.output, output, &journey);
+    let plot = Destination::resumed(&options.plot, &request.plot, plot, &journey);
+
+    let (cases, is_named) = ([&header.case, &case], names_history(&header.case, overrides));
+    let history = Plan::resumed(cases, header.history.take(), &journey, is_named)?;
+
+    let next = overridden_file(&header.case, overrides).unwrap_or_else(|| path.to_owned());
+    let inputs = InUse::resumed(header.inputs.take(), &case, &journey, directory_of(path));
+    let mut claims = Claims::of(header.inputs.insert(inputs));
+    if Identity::of(&next) != Identity::of(path) {
+        claims.claim(path, "checkpoint to resume")?;
+    }
+    header.numbering.get_or_insert_with(|| {
+        Numbering::regular(&header.output_times, header.case.schedule().times(), progress.time)
+    });
+    if !options.variables.is_empty() {
+        header.request.variables.clone_from(&options.variables);
+    }
+    if plot.is_none() || options.plot.is_some() || options.style.first_option().is_some() {
+        header.request.style = options.style;
+    }
+    header.case = case;
+    Job::open(header, [output, plot], history, Saver::named(next), claims, |case| {
+        stored.solver(case, options)
+    })
 }
 
 /// The state in a checkpoint, or this rank's part of it.
@@ -76,16 +90,22 @@ pub(super) struct Stored<'a> {
 
 impl<'a> Stored<'a> {
     /// It comes after the header, and the case with the `overrides`.
-    pub(super) fn read(path: &'a Path, overrides: &[&str]) -> Result<(Header, Case, Self)> {
+    pub(super) fn read(
+        path: &'a Path,
+        overrides: &[&str],
+        ranks: Option<&'static dyn Ranks>,
+    ) -> Result<(Header, Case, Self)> {
         let part = |header: &Header, shape: &[usize]| {
-            let (&entries, case) = (shape.first()?, &header.case);
-            let cells = case.part().part()[..case.grid().extents().len()].iter().rev().cloned();
-            (shape == case.grid().shape(entries)).then(|| once(0..entries).chain(cells).collect())
+            let (&entries, grid) = (shape.first()?, header.case.grid());
+            let part = Part::new(grid.clone(), ranks);
+            let cells = part.ranges()[..grid.extents().len()].iter().rev().cloned();
+            (shape == grid.shape(entries)).then(|| once(0..entries).chain(cells).collect())
         };
-        let Checkpoint { header, values, .. } = match sharing_ranks() {
+        let Checkpoint { mut header, values, .. } = match ranks {
             Some(ranks) => read_checkpoint_part(path, ranks.rank() == 0, part)?,
             None => read_checkpoint::<Header>(path)?,
         };
+        header.case = shared_among(&header.case, ranks)?;
         let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
         check_continues(&header.case, &case, progress.time)?;
         Ok((header, case, Self { path, values, progress }))

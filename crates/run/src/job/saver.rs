@@ -12,10 +12,11 @@ use hllx_output::{WriteError, probe};
 use ndarray::ArrayViewD;
 
 use super::header::Header;
-use crate::crew::{Order, gather};
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
+use crate::ranks::{Order, gather};
 use crate::results::{Claims, Role, folder_of};
+use hllx_case::internal::part;
 
 pub(super) struct Saver {
     path: PathBuf,
@@ -108,7 +109,7 @@ pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<Arr
 
 fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {
     let (case, columns) = (&header.case, columns_to_save(&header.case, solver));
-    let part = case.part();
+    let part = part(case);
     Order::Checkpoint.give(part);
     let fetch = |column: usize, cells| gather(part, (column, &columns[column]), cells);
     write_fetched_checkpoint(file, header, &case.grid().shape(columns.len()), &fetch)

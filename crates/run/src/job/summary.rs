@@ -7,6 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use crate::json;
 use crate::yardstick::Yardstick;
+use hllx_integrate::internal::totals_of;
 
 /// The most that the measure of a drift may grow in a run.
 const MOST_GROWTH: f64 = 1e4;
@@ -20,7 +21,7 @@ pub(super) struct Totals {
 
 impl Totals {
     pub(super) fn of(solver: &Solver) -> Self {
-        Self { signed: solver.totals().to_vec(), magnitudes: solver.totals_of(f64::abs).to_vec() }
+        Self { signed: solver.totals().to_vec(), magnitudes: totals_of(solver, f64::abs).to_vec() }
     }
 
     /// The change in each total, over the integral of its magnitude: momentum often totals 0.

@@ -10,11 +10,12 @@ use super::PlotStyle;
 use super::panel::Panel;
 use super::profile::Profiles;
 use super::selection::{MOST_PANELS, chosen_or_varying};
-use crate::crew::{Order, gather};
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
+use crate::ranks::{Order, gather};
 use crate::text::rounded;
+use hllx_case::internal::part;
 
 /// The canvas under a panel, the colours of a map and their share of the file, with some to spare.
 const PANEL_BYTES: f64 = 10e6;
@@ -34,7 +35,7 @@ pub(crate) fn figure(
     let layer = extents.get(2).map(|z| (z.cells / 2, z.centre(z.cells / 2)));
     let candidates = columns.len() - usize::from(has_solid(case));
     let extremes = (0..candidates).map(|column| {
-        Order::Extremes { column }.give(case.part());
+        Order::Extremes { column }.give(part(case));
         extremes(case, &columns, column)
     });
     let mut places = chosen_or_varying(chosen, extremes);
@@ -75,7 +76,7 @@ pub(crate) fn figure(
 
 /// Those of the panel of one of the `columns`, over all of the grid. Collective.
 pub(crate) fn extremes(case: &Case, columns: &[ArrayViewD<'_, f64>], column: usize) -> [f64; 2] {
-    case.part().widest(Panel::new(columns, column, has_solid(case)).extremes())
+    part(case).widest(Panel::new(columns, column, has_solid(case)).extremes())
 }
 
 /// A `column` in all of the grid, or in its layer of z at `index` if one is given.
@@ -84,13 +85,13 @@ fn layer_of<'a>(
     (column, values): (usize, &'a ArrayViewD<'_, f64>),
     index: Option<usize>,
 ) -> CowArray<'a, f64, IxDyn> {
-    if case.part().ranks().is_none() {
+    if part(case).ranks().is_none() {
         return index.map_or(values.view(), |index| values.index_axis(Axis(0), index)).into();
     }
     let shape = case.grid().shape(1).split_off(1 + usize::from(index.is_some()));
     let cells: usize = shape.iter().product();
     let first = index.unwrap_or(0) * cells;
-    let values = gather(case.part(), (column, values), first..first + cells);
+    let values = gather(part(case), (column, values), first..first + cells);
     ArrayD::from_shape_vec(shape, values).expect("each cell has a value").into()
 }
 
@@ -126,8 +127,8 @@ pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: Pl
         _ => (0, case.grid().cells()),
     };
     // The first rank also holds what it has gathered from the others, and one message from each.
-    let layers = layers + if case.part().ranks().is_some() { panels + 2 } else { 0 };
-    let share = layer_cells as f64 / case.part().cells() as f64;
+    let layers = layers + if part(case).ranks().is_some() { panels + 2 } else { 0 };
+    let share = layer_cells as f64 / part(case).cells() as f64;
     let values = (layers as f64 + masks as f64 / size_of::<f64>() as f64) * share;
     let bytes = PANEL_BYTES + style.contours.map_or(0.0, |_| CONTOUR_BYTES);
     Ok(leave_room(case, values, panels as f64 * bytes)?)

@@ -10,11 +10,12 @@ use serde::Serialize;
 
 use super::Destination;
 use super::extension::is_collection;
-use crate::crew::gather;
 use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
+use crate::ranks::gather;
 use crate::stream;
+use hllx_case::internal::part;
 
 pub(super) struct Data {
     pub(super) destination: Destination,
@@ -79,7 +80,7 @@ impl Data {
         audience: &mut Audience<'_>,
     ) -> Result<PathBuf> {
         let path = &self.destination.path;
-        let (part, columns) = (frame.case.part(), frame.columns());
+        let (part, columns) = (part(frame.case), frame.columns());
         let fetch = |column: usize, cells| gather(part, (column, &columns[column]), cells);
         let snapshot = snapshot(frame, summary, &fetch);
         let snapshot = snapshot.map_err(|error| Error::write(path, io::Error::other(error)))?;
@@ -103,7 +104,7 @@ fn snapshot<'a>(
     let extents = case.grid().extents().iter();
     let extents = extents.map(|e| Extent { lower: e.lower, upper: e.upper, cells: e.cells });
     let extents: Vec<_> = extents.collect();
-    let snapshot = match case.part().ranks() {
+    let snapshot = match part(case).ranks() {
         Some(_) => {
             fetched_snapshot(*time, &extents, (&column_names(case), case.variables().len()), fetch)
         }

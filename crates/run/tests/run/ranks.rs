@@ -5,14 +5,15 @@ use std::ops::ControlFlow;
 use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
+use hllx_case::internal::shared_among;
 use hllx_case::{Bundled, Case};
-use hllx_integrate::Ranks;
-use hllx_run::internal::Follower;
+use hllx_integrate::internal::Ranks;
+use hllx_run::internal::{Follower, resume_on};
 use hllx_run::{Error, Event, Job, Options};
 use serde_json::Value;
 
 use crate::threads::on_ranks;
-use crate::{case, stop_after, unwatched};
+use crate::{stop_after, unwatched};
 
 /// A hot spot that crosses a ring in cold gas, and keeps the safeguard busy.
 const HOT_SPOT: &str = r#"
@@ -23,8 +24,10 @@ const HOT_SPOT: &str = r#"
     time.end = 1
 "#;
 
-const SCHEMES: [&str; 4] = [
+const SCHEMES: [&str; 6] = [
     "",
+    "scheme.splitting=none",
+    "scheme.splitting=none scheme.integrator=ssprk3",
     "scheme.reconstruction=constant",
     "scheme.reconstruction=muscl scheme.integrator=heun",
     "scheme.integrator=ssprk3",
@@ -46,24 +49,27 @@ impl Seen {
     }
 }
 
+type Shared = Option<&'static dyn Ranks>;
+
 /// A bundled case or the text of one, with `settings` that spaces separate.
-fn load(source: &str, settings: &str) -> Result<Case, Error> {
+fn load(source: &str, settings: &str, ranks: Shared) -> Result<Case, Error> {
     let settings: Vec<_> = settings.split_whitespace().collect();
-    Ok(if source.contains('=') {
+    let case = if source.contains('=') {
         Case::from_toml(source, &settings)
     } else {
         Case::load(source, &settings)
-    }?)
+    }?;
+    Ok(shared_among(&case, ranks)?)
 }
 
 /// Runs what `start` opens, with `follow` on any other `ranks`, and returns the warnings and the first error.
 fn run_on(
     ranks: usize,
-    start: impl Fn() -> Result<Job, Error> + Sync,
-    follow: impl Fn() -> Result<Option<Follower>, Error> + Sync,
+    start: impl Fn(Shared) -> Result<Job, Error> + Sync,
+    follow: impl Fn(Shared) -> Result<Option<Follower>, Error> + Sync,
     last_step: u64,
 ) -> (Vec<String>, Option<String>) {
-    let lead = || {
+    let lead = |ranks| {
         let (mut warnings, mut stop) = (Vec::new(), stop_after(last_step));
         let observer = |event: Event<'_>| -> ControlFlow<()> {
             if let Event::Warning(warning) = event {
@@ -71,16 +77,16 @@ fn run_on(
             }
             stop(event)
         };
-        let error = start().and_then(|mut job| job.run(observer)).err();
+        let error = start(ranks).and_then(|mut job| job.run(observer)).err();
         (warnings, error.map(|error| error.to_string()))
     };
     if ranks == 1 {
-        return lead();
+        return lead(None);
     }
     let outcomes = on_ranks(ranks, |rank| match rank.rank() {
-        0 => Some(lead()),
+        0 => Some(lead(Some(rank))),
         _ => {
-            let outcome = follow().and_then(|one| one.map(Follower::follow).transpose());
+            let outcome = follow(Some(rank)).and_then(|one| one.map(Follower::follow).transpose());
             outcome.err().map(|error| (Vec::new(), Some(error.to_string())))
         }
     });
@@ -113,8 +119,8 @@ fn alike_with(ranks: &[usize], source: &str, settings: &str, names: [&str; 2]) -
     let options = options(folder.path(), names);
     let history = format!("output.history='{}' {settings}", folder.path().join("h.csv").display());
     let seen = |ranks| {
-        let start = || Job::new(load(source, &history)?, &options);
-        let follow = || Follower::new(load(source, &history)?, &options);
+        let start = |ranks| Job::new(load(source, &history, ranks)?, &options);
+        let follow = |ranks| Follower::new(load(source, &history, ranks)?, &options);
         let (warnings, error) = run_on(ranks, start, follow, u64::MAX);
         Seen { files: take_files(folder.path()), warnings, error }
     };
@@ -359,12 +365,16 @@ fn tables_are_read_in_parts_and_a_checkpoint_resumes_on_any_ranks() {
     let (options, saved) = (options(folder.path(), ["r.npz", ""]), folder.path().join("r.ckpt"));
     let history = format!("output.history='{}'", folder.path().join("h.csv").display());
     for [first, second, third] in [[1, 4, 3], [6, 1, 2]] {
-        let start = || Job::new(load(&lake, &history)?, &options);
-        run_on(first, start, || Follower::new(load(&lake, &history)?, &options), 3);
+        let start = |ranks| Job::new(load(&lake, &history, ranks)?, &options);
+        run_on(first, start, |ranks| Follower::new(load(&lake, &history, ranks)?, &options), 3);
         for (ranks, last_step) in [(second, 6), (third, u64::MAX)] {
-            let resume = || Job::resume(&saved, &[], &Options::default());
-            let (_, error) =
-                run_on(ranks, resume, || Follower::resume(&saved, &[], &options), last_step);
+            let resume = |ranks| resume_on(&saved, &[], &Options::default(), ranks);
+            let (_, error) = run_on(
+                ranks,
+                resume,
+                |ranks| Follower::resume(&saved, &[], &options, ranks),
+                last_step,
+            );
             assert_eq!(error.is_some(), last_step == 6, "{error:?}");
         }
         assert!(take_files(folder.path()) == unbroken.files);
@@ -377,7 +387,8 @@ fn an_ordinary_step_takes_one_exchange_and_one_reduction_a_sweep_and_one_order()
         let settings =
             format!("grid.cells=8 grid.y=[0,1] grid.z=[0,1] time.max_step=0.01 time.end={end}");
         let outcomes = on_ranks(8, |rank| {
-            let (case, options) = (case("density-wave", &settings), Options::default());
+            let (case, options) =
+                (load("density-wave", &settings, Some(rank)).unwrap(), Options::default());
             if rank.rank() > 0 {
                 Follower::new(case, &options).unwrap().unwrap().follow().unwrap();
             } else {

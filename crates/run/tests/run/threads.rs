@@ -6,8 +6,7 @@ use std::sync::atomic::Ordering::Relaxed;
 use std::sync::mpsc::{Receiver, Sender, channel};
 use std::{panic, thread};
 
-use hllx_case::share_among;
-use hllx_integrate::Ranks;
+use hllx_integrate::internal::Ranks;
 
 /// None says that its sender has ended.
 type Message = Option<Vec<u64>>;
@@ -35,7 +34,7 @@ impl Drop for Farewell {
 }
 
 /// Does the `work` on so many ranks, and returns what those have returned that no other has ended.
-pub(crate) fn on_ranks<T: Send>(count: usize, work: impl Fn(&Rank) -> T + Sync) -> Vec<T> {
+pub(crate) fn on_ranks<T: Send>(count: usize, work: impl Fn(&'static Rank) -> T + Sync) -> Vec<T> {
     let mut from: Vec<Vec<_>> = (0..count).map(|_| Vec::new()).collect();
     let mut connect = |other: usize| {
         let (sender, receiver) = channel();
@@ -50,7 +49,6 @@ pub(crate) fn on_ranks<T: Send>(count: usize, work: impl Fn(&Rank) -> T + Sync) 
                 Box::leak(Box::new(Rank { rank, retained: count.into(), to, from, calls }));
             scope.spawn(move || {
                 let _farewell = Farewell(rank);
-                share_among(rank);
                 work(rank)
             })
         };

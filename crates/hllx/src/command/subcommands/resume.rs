@@ -2,13 +2,14 @@
 
 use std::path::PathBuf;
 
+use hllx_integrate::internal::Ranks;
+
 use crate::command::arguments::{
     OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments,
 };
 use crate::command::failure::Outcome;
 use crate::command::job;
-use crate::run::Job;
-use crate::run::internal::Follower;
+use crate::run::internal::{Follower, resume_on};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -38,13 +39,13 @@ pub(crate) struct Arguments {
     schedule: ScheduleArguments,
 }
 
-pub(crate) fn execute(arguments: Arguments) -> Outcome {
+pub(crate) fn execute(arguments: Arguments, ranks: Option<&'static dyn Ranks>) -> Outcome {
     let Arguments { path, set, output, report, threads, schedule } = arguments;
     let overrides = [set, schedule.overrides()].concat();
     let overrides: Vec<_> = overrides.iter().map(String::as_str).collect();
     let options = output.added_to(report.options(&threads));
-    if job::is_follower() {
-        return job::follow(Follower::resume(&path, &overrides, &options)?);
+    if job::is_follower(ranks) {
+        return job::follow(Follower::resume(&path, &overrides, &options, ranks)?);
     }
-    job::finish(Job::resume(path, &overrides, &options)?, report.json)
+    job::finish(resume_on(&path, &overrides, &options, ranks)?, report.json)
 }

@@ -1,5 +1,7 @@
 //! `hllx run`
 
+use hllx_integrate::internal::Ranks;
+
 use crate::command::arguments::{
     CaseArguments, OutputArguments, ReportArguments, ScheduleArguments, ThreadArguments,
 };
@@ -33,10 +35,11 @@ pub(crate) struct Arguments {
     schedule: ScheduleArguments,
 }
 
-pub(crate) fn execute(Arguments { case, output, report, threads, schedule }: Arguments) -> Outcome {
+pub(crate) fn execute(arguments: Arguments, ranks: Option<&'static dyn Ranks>) -> Outcome {
+    let Arguments { case, output, report, threads, schedule } = arguments;
     let options = output.added_to(report.options(&threads));
-    let case = case.load(&schedule.overrides())?;
-    if job::is_follower() {
+    let case = case.load_on(&schedule.overrides(), ranks)?;
+    if job::is_follower(ranks) {
         return job::follow(Follower::new(case, &options)?);
     }
     job::finish(Job::new(case, &options)?, report.json)

@@ -1,0 +1,73 @@
+//! What `hllx-case` and `hllx-run` need beyond the documented interface: the parts that ranks hold, states with
+//! their fields, and the working memory of a solver. Any release may change it.
+
+use std::num::NonZeroUsize;
+
+use hllx_core::internal::general::Set;
+
+use crate::{Limiter, Scheme, StateError, System};
+
+pub use crate::mesh::grid::gauss_shifts;
+pub use crate::mesh::part::Part;
+pub use crate::mesh::ranks::Ranks;
+pub use crate::mesh::sum::ExactSum;
+pub use crate::mesh::thin_halo::ThinHalo;
+pub use crate::solver::builder::{averages_in, builder_on, centres_in, equilibrium_in, skipping};
+pub use crate::solver::pairs::{check_flux, flux_between};
+pub use crate::solver::{
+    is_cut_by, is_solid, part_of, primitive_in, primitive_with_fields, step_observed, totals_of,
+};
+pub use crate::system::curved::check_geometry;
+pub use crate::system::source::with_source_of;
+
+/// How many values a cell of a `system` holds: the variables, and then every field.
+pub fn rows(system: &System) -> usize {
+    system.rows()
+}
+
+/// Whether there is any field among those.
+pub fn has_fields(system: &System) -> bool {
+    system.has_fields()
+}
+
+/// All [`rows`] of a state at `position`, which may be `given` with only its variables and its
+/// [`fields`](System::fields).
+///
+/// # Errors
+/// If it has the wrong length.
+pub fn completed_at(
+    system: &System,
+    position: [f64; 3],
+    given: &[f64],
+) -> Result<Vec<f64>, StateError> {
+    system.completed_at(position, given)
+}
+
+/// The same for the conserved state, at the origin, of one that is `given` in this `set`.
+///
+/// # Errors
+/// If it has the wrong length or is inadmissible.
+pub fn admitted(system: &System, set: Set, given: &[f64]) -> Result<Vec<f64>, StateError> {
+    system.admitted(set, given)
+}
+
+/// Converts a `state` with all its [`rows`] in place, from the other set into this one.
+pub fn convert(system: &System, to: Set, state: &mut [f64]) {
+    system.convert(to, state);
+}
+
+/// The `scheme` with the reconstruction that it runs with, unless the data call for another.
+pub fn resolved(scheme: Scheme) -> Scheme {
+    scheme.resolved()
+}
+
+/// The name of a `limiter` in case files and messages.
+pub fn limiter_name(limiter: Limiter) -> &'static str {
+    limiter.name()
+}
+
+/// The most values that a solver holds on a `part` with so many `threads`, but for their tiles and any equilibrium.
+pub fn solver_values(system: &System, scheme: Scheme, part: &Part, threads: NonZeroUsize) -> f64 {
+    let states = part.cells() as f64 + scheme.buffered_states(part, system.has_source(), threads);
+    states * system.rows() as f64 + system.values_at_sides(part)
+}

@@ -1,0 +1,167 @@
+//! The cells of a grid that one rank holds.
+
+use std::ops::Range;
+
+use hllx_core::Axis;
+
+use super::index_box::IndexBox;
+use super::partition::Partition;
+use super::ranks::Ranks;
+use crate::{Extent, Grid, Place};
+
+/// A box of the cells of a grid. A cell is counted within the part, with x running fastest, unless it is said to be
+/// counted in the whole. Its *indices* are always those in the whole.
+#[derive(Clone, Debug, PartialEq)]
+pub struct Part {
+    pub(crate) grid: Grid,
+    ranges: [Range<usize>; 3],
+    pub(super) partition: Option<Partition>,
+}
+
+impl Part {
+    /// What this one of the `ranks` holds of a `grid`, which is all of it if there are none.
+    ///
+    /// There may be fewer [parts](Self::parts) than ranks. The ranks left over must not use theirs.
+    pub fn new(grid: Grid, ranks: Option<&'static dyn Ranks>) -> Self {
+        let cells = grid.all().lengths();
+        let partition = ranks.map(|ranks| Partition::new(cells, ranks));
+        let ranges = partition.map_or(cells.map(|cells| 0..cells), |partition| partition.own());
+        Self { grid, ranges, partition }
+    }
+
+    /// The whole grid, as the part of a rank that is alone.
+    #[must_use]
+    pub fn whole(&self) -> Self {
+        Self::new(self.grid.clone(), None)
+    }
+
+    /// The grid of which it is a part.
+    pub fn grid(&self) -> &Grid {
+        &self.grid
+    }
+
+    /// Those of the grid.
+    pub fn extents(&self) -> &[Extent] {
+        self.grid.extents()
+    }
+
+    pub(crate) fn axes(&self) -> &'static [Axis] {
+        self.grid.axes()
+    }
+
+    /// Those that share the grid, if any do.
+    pub fn ranks(&self) -> Option<&'static dyn Ranks> {
+        self.partition.map(|partition| partition.ranks)
+    }
+
+    /// The number of this part.
+    pub fn rank(&self) -> usize {
+        self.ranks().map_or(0, |ranks| ranks.rank())
+    }
+
+    /// Into how many parts the grid is cut along x, y and z.
+    pub fn parts(&self) -> [usize; 3] {
+        self.partition.map_or([1; 3], |partition| partition.parts)
+    }
+
+    /// The indices along x, y and z of its cells.
+    pub fn ranges(&self) -> &[Range<usize>; 3] {
+        &self.ranges
+    }
+
+    /// The same as a box.
+    pub(crate) fn own(&self) -> IndexBox {
+        IndexBox::of(&self.ranges)
+    }
+
+    /// The number of its cells.
+    pub fn cells(&self) -> usize {
+        self.ranges.iter().map(Range::len).product()
+    }
+
+    /// The shape of a field on it with this many `variables`.
+    pub fn shape(&self, variables: usize) -> Vec<usize> {
+        let cells = self.ranges[..self.axes().len()].iter().rev().map(Range::len);
+        [variables].into_iter().chain(cells).collect()
+    }
+
+    /// The cells of a line along `axis`.
+    pub(crate) fn count(&self, axis: Axis) -> usize {
+        self.ranges[axis.index()].len()
+    }
+
+    /// How far apart neighbours along `axis` lie in a field.
+    pub(crate) fn stride(&self, axis: Axis) -> usize {
+        self.ranges[..axis.index()].iter().map(Range::len).product()
+    }
+
+    /// The first cell of each line along `axis`.
+    pub(crate) fn lines(&self, axis: Axis) -> impl Iterator<Item = usize> + use<> {
+        let stride = self.stride(axis);
+        let sheets = (0..self.cells()).step_by(stride * self.count(axis));
+        sheets.flat_map(move |first| first..first + stride)
+    }
+
+    /// The cells beside the lower or the upper `end` of `axis`.
+    pub(crate) fn beside(&self, axis: Axis, end: usize) -> impl Iterator<Item = usize> + use<> {
+        let range = &self.ranges[axis.index()];
+        let is_there = [range.start == 0, range.end == self.grid.length(axis.index())][end];
+        let across = end * (range.len() - 1) * self.stride(axis);
+        self.lines(axis).take_while(move |_| is_there).map(move |first| first + across)
+    }
+
+    /// The middle of the face on the lower or the upper `end` of `axis`, in line with a `cell`.
+    pub(crate) fn side(&self, cell: usize, axis: Axis, end: usize) -> [f64; 3] {
+        self.grid.side_at(self.indices(cell), axis, end)
+    }
+
+    /// Those of a `cell` along x, y and z.
+    pub fn indices(&self, mut cell: usize) -> [usize; 3] {
+        let mut indices = [0; 3];
+        for (index, range) in indices.iter_mut().zip(&self.ranges[..self.axes().len()]) {
+            (*index, cell) = (range.start + cell % range.len(), cell / range.len());
+        }
+        indices
+    }
+
+    /// The same for a `cell` that is counted in the whole.
+    pub fn whole_indices(&self, cell: usize) -> [usize; 3] {
+        self.grid.indices(cell)
+    }
+
+    /// The cell with these `indices`, if this part has it.
+    pub fn cell_with(&self, indices: [usize; 3]) -> Option<usize> {
+        self.ranges.iter().zip(indices).rev().try_fold(0, |cell, (range, index)| {
+            range.contains(&index).then(|| cell * range.len() + index - range.start)
+        })
+    }
+
+    /// A `cell`, counted in the whole.
+    pub fn in_whole(&self, cell: usize) -> usize {
+        self.grid.all().place(self.indices(cell).map(usize::cast_signed))
+    }
+
+    /// The inverse of [`in_whole`](Self::in_whole), if this part has the cell.
+    pub fn in_part(&self, cell: usize) -> Option<usize> {
+        self.cell_with(self.whole_indices(cell))
+    }
+
+    /// The centre of a `cell`, with 0 along an axis that the grid lacks.
+    pub fn centre(&self, cell: usize) -> [f64; 3] {
+        self.grid.centre_at(self.indices(cell))
+    }
+
+    /// A `cell`, as errors name it.
+    pub fn place(&self, cell: usize) -> Place {
+        self.grid.place(self.in_whole(cell))
+    }
+
+    /// At most `count` cells from all over the grid, counted in the whole.
+    pub fn spread(&self, count: usize) -> impl Iterator<Item = usize> + use<> {
+        let cells = self.grid.cells();
+        // Multiples of the golden ratio spread evenly without lining up with the rows of the grid.
+        let golden =
+            move |k: usize| ((k as f64 * 0.618_033_988_749_895).fract() * cells as f64) as usize;
+        (0..count.min(cells)).map(move |k| if count < cells { golden(k) } else { k })
+    }
+}

@@ -1,0 +1,79 @@
+//! Sharing work among threads.
+
+use std::num::NonZeroUsize;
+use std::sync::{Mutex, PoisonError};
+
+use ndarray::{ArrayViewMut, Axis, Dimension};
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+use crate::SetupError;
+
+/// A thread pays for its waking only with about this many values to update.
+const VALUES_PER_THREAD: usize = 40_000;
+
+/// The calling thread and any others that work with it.
+pub(crate) struct Threads {
+    others: Option<ThreadPool>,
+}
+
+impl Threads {
+    pub(crate) const SOLO: Self = Self { others: None };
+
+    /// As many threads as gain on a field of this many `values`, up to `limit` or else the cores.
+    pub(crate) fn new(limit: Option<NonZeroUsize>, values: usize) -> Result<Self, SetupError> {
+        let mut threads = values / VALUES_PER_THREAD;
+        if threads > 1 {
+            let limit = limit.or_else(|| std::thread::available_parallelism().ok());
+            threads = threads.min(limit.map_or(1, NonZeroUsize::get));
+        }
+        if threads <= 1 {
+            return Ok(Self::SOLO);
+        }
+        let others = ThreadPoolBuilder::new().num_threads(threads - 1).build();
+        Ok(Self { others: Some(others.map_err(|error| SetupError::Threads(error.to_string()))?) })
+    }
+
+    pub(crate) fn size(&self) -> usize {
+        1 + self.others.as_ref().map_or(0, ThreadPool::current_num_threads)
+    }
+
+    /// One worker for each thread.
+    pub(crate) fn workers<W>(&self, new: impl FnMut() -> W) -> Vec<W> {
+        std::iter::repeat_with(new).take(self.size()).collect()
+    }
+
+    /// Does `job` for every item, each on whichever of the `workers` is free. Whatever a job leaves
+    /// in its worker must be merged in a way that ignores which one that was.
+    pub(crate) fn share<W: Send, I: Iterator + Send>(
+        &self,
+        workers: &mut [W],
+        items: I,
+        job: impl Fn(&mut W, I::Item) + Sync,
+    ) {
+        let (own, rest) = workers.split_first_mut().expect("each thread has a worker");
+        let Some(pool) = &self.others else { return items.for_each(|item| job(own, item)) };
+        let queue = Mutex::new(items);
+        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let work = |worker: &mut W| std::iter::from_fn(next).for_each(|item| job(worker, item));
+        pool.in_place_scope(|scope| {
+            for worker in rest {
+                scope.spawn(|_| work(worker));
+            }
+            work(own);
+        });
+    }
+}
+
+/// `view` cut along `axis` into pieces of `size`, each with the index at which it starts.
+pub(crate) fn pieces<D: Dimension>(
+    view: ArrayViewMut<'_, f64, D>,
+    axis: usize,
+    size: usize,
+) -> impl Iterator<Item = (usize, ArrayViewMut<'_, f64, D>)> + Send {
+    let (length, mut rest) = (view.len_of(Axis(axis)), Some(view));
+    (0..length).step_by(size).map_while(move |start| {
+        let (piece, tail) = rest.take()?.split_at(Axis(axis), size.min(length - start));
+        rest = Some(tail);
+        Some((start, piece))
+    })
+}

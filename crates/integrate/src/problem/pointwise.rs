@@ -1,0 +1,178 @@
+//! What is done to each cell alone: inspection, the source term and conversion.
+
+use hllx_core::{SourceStep, VectorWidth};
+use hllx_graph::Tape;
+use hllx_native::Kernel;
+use ndarray::{ArrayView2, ArrayViewMut2, s};
+
+use crate::System;
+use crate::arithmetic::fraction;
+use crate::engine::inspection::{Fastest, Inspection, largest};
+use crate::error::Fault;
+use crate::mesh::block::{BLOCK_POINTS, Block, Span};
+use crate::mesh::field::row_of;
+use crate::mesh::part::Part;
+use crate::mesh::solids::Solids;
+use crate::mesh::threads::{Threads, pieces};
+
+/// How many cells a thread takes at a time.
+pub(crate) const CELLS_PER_SHARE: usize = 16 * BLOCK_POINTS;
+
+/// Functions of a conserved state. Their argument is the cleaning speed.
+pub(crate) struct Kernels {
+    /// 1 if it is inadmissible, and then the measures of its speeds.
+    verdict: Kernel,
+    primitive: Kernel,
+}
+
+impl Kernels {
+    pub(crate) fn new(inspection: &Inspection, system: &System) -> Self {
+        let (rows, mass) = (system.rows(), system.mass_row());
+        let verdict = Tape::record(rows, |_, state| {
+            let verdict = inspection.verdict(state);
+            [vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
+        });
+        let primitive = Tape::record(rows, |_, state| {
+            let (equations, mut primitive) = (&inspection.axes[0].0, state.to_vec());
+            system.on_own_rows(&mut primitive, |own| {
+                own.copy_from_slice(&equations.conserved_state(own).primitive);
+            });
+            system.tracers().for_each(|row| primitive[row] = fraction(state[row], state[mass]));
+            primitive
+        });
+        Self { verdict: Kernel::new(verdict), primitive: Kernel::new(primitive) }
+    }
+
+    /// Writes the primitive variables from `first_variable` on, as many as `to` has rows.
+    pub(crate) fn write_primitive(
+        &self,
+        (system, width): (&System, VectorWidth),
+        conserved: ArrayView2<'_, f64>,
+        first_variable: usize,
+        to: ArrayViewMut2<'_, f64>,
+    ) {
+        let mut primitive = Block::new(conserved.nrows());
+        for (first, mut to) in pieces(to, 1, BLOCK_POINTS) {
+            let rows = (0..conserved.nrows()).map(|row| &row_of(&conserved, row)[first..]);
+            primitive.compute(
+                (&self.primitive, Span::new(to.ncols(), width)),
+                rows,
+                &[system.cleaning_speed],
+            );
+            for (mut to, row) in to.outer_iter_mut().zip(&primitive[first_variable..]) {
+                to.iter_mut().zip(row).for_each(|(to, &value)| *to = value);
+            }
+        }
+    }
+}
+
+/// One pass over every cell that is not solid.
+pub(crate) struct Visit<'a> {
+    pub(crate) system: &'a System,
+    pub(crate) inspection: &'a Inspection,
+    pub(crate) kernels: &'a Kernels,
+    pub(crate) part: &'a Part,
+    pub(crate) solids: &'a Solids,
+    pub(crate) width: VectorWidth,
+    /// The start and the duration of the source term, if it acts.
+    pub(crate) source: Option<(f64, f64)>,
+    /// The time to give the cells of a model that depends on it, if they are not to keep theirs.
+    pub(crate) time: Option<f64>,
+}
+
+/// The working memory of one thread.
+pub(crate) struct Visitor {
+    states: Block,
+    positions: Block,
+    verdict: Block,
+    fastest: Fastest,
+    fault: Option<Fault>,
+}
+
+impl Visitor {
+    pub(crate) fn new(variables: usize) -> Self {
+        let [states, positions, verdict] = [variables, 3, 10].map(Block::new);
+        Self { states, positions, verdict, fastest: Fastest::default(), fault: None }
+    }
+
+    /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
+    fn visit(&mut self, visit: &Visit<'_>, first: usize, mut to: ArrayViewMut2<'_, f64>) {
+        let span = Span::new(to.ncols(), visit.width);
+        if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
+            self.states[row].fill(time);
+        }
+        if let Some((time, duration)) = visit.source {
+            self.locate(visit.part, first, span.points);
+            let position = [0, 1, 2].map(|axis| &self.positions[axis]);
+            let step = SourceStep::new(position, time, duration);
+            visit.system.apply_source(span, &mut self.states, &step);
+        }
+        let Self { states, verdict, fault, .. } = self;
+        let (kernel, rows) = (&visit.kernels.verdict, states.iter().map(|row| &row[..]));
+        verdict.compute((kernel, span), rows, &[visit.system.cleaning_speed]);
+        states.write(&mut to);
+        let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
+        if largest(&marks[..span.points]) > 0.0
+            && let Some(point) = marks.iter().position(|&mark| mark > 0.0)
+        {
+            let violation = visit.system.violation(visit.part.axes(), &states.column(point));
+            Fault { cell: first + point, violation }.record(fault);
+        }
+        let measures = measures.iter().map(|row| &row[..span.points]);
+        self.fastest = self.fastest.max(visit.inspection.fastest(measures));
+    }
+
+    fn locate(&mut self, part: &Part, first: usize, points: usize) {
+        let (x, mut done) = (&part.extents()[0], 0);
+        while done < points {
+            let indices = part.indices(first + done);
+            let run = done..points.min(done + part.ranges()[0].end - indices[0]);
+            for (cell, at) in (indices[0]..).zip(&mut self.positions[0][run.clone()]) {
+                *at = x.point(cell, 0.0);
+            }
+            for (axis, extent) in part.extents().iter().enumerate().skip(1) {
+                self.positions[axis][run.clone()].fill(extent.point(indices[axis], 0.0));
+            }
+            done = run.end;
+        }
+    }
+}
+
+impl Visit<'_> {
+    /// Takes every cell of `from`, or else of `to`, into `to`. Collective.
+    pub(crate) fn run(
+        &self,
+        threads: &Threads,
+        visitors: &mut [Visitor],
+        from: Option<ArrayView2<'_, f64>>,
+        to: ArrayViewMut2<'_, f64>,
+    ) -> Result<Fastest, Fault> {
+        threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
+            for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
+                let is_solid = |index| self.solids.contains(offset + start + index);
+                for (run, is_solid) in self.solids.runs(tile.ncols(), is_solid) {
+                    let (first, points) = (offset + start + run.start, run.len());
+                    let mut to = tile.slice_mut(s![.., run]);
+                    match &from {
+                        Some(from) => visitor.states.read(from, first..first + points),
+                        None => visitor.states.read(&to.view(), 0..points),
+                    }
+                    if is_solid {
+                        visitor.states.write(&mut to);
+                    } else {
+                        visitor.visit(self, first, to);
+                    }
+                }
+            }
+        });
+        let (mut fastest, mut first) = (Fastest::default(), None);
+        for visitor in visitors {
+            fastest = fastest.max(std::mem::take(&mut visitor.fastest));
+            if let Some(fault) = visitor.fault.take() {
+                fault.record(&mut first);
+            }
+        }
+        let first = first.map(|fault| Fault { cell: self.part.in_whole(fault.cell), ..fault });
+        self.part.agree(first.map_or(Ok(fastest), Err), &mut [0.0; 2])
+    }
+}

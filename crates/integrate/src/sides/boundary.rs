@@ -1,0 +1,81 @@
+//! What may lie beyond a side of the grid.
+
+use std::fmt;
+use std::sync::Arc;
+
+/// The condition on one side of the grid.
+#[derive(Clone, Debug, Default, PartialEq)]
+#[non_exhaustive]
+pub enum Boundary {
+    /// The nearest cell continues outwards.
+    #[default]
+    Outflow,
+    /// The opposite side follows. It must be periodic too.
+    Periodic,
+    /// A mirror.
+    Wall,
+    /// This primitive state lies outside, in the fields of the nearest cell.
+    Fixed(Vec<f64>),
+    /// The same for a state in conserved variables.
+    FixedConserved(Vec<f64>),
+    /// See [`Boundary::driven`].
+    #[doc(hidden)]
+    Driven(Vec<String>, Shared<ValuesAt>),
+    /// See [`Boundary::when`].
+    #[doc(hidden)]
+    When(Shared<Test>, Box<[Boundary; 2]>),
+}
+
+pub(crate) type ValuesAt = dyn Fn([f64; 3], f64, &mut [f64]) + Send + Sync;
+pub(crate) type Test = dyn Fn([f64; 3], f64) -> bool + Send + Sync;
+
+impl Boundary {
+    /// Gives the variables of these `names` the values that `values_at` writes for a point
+    /// `[x, y, z]` of the side and a time. The others follow the interior.
+    ///
+    /// A name is that of a primitive or a conserved variable, or `surface` over a
+    /// [bed](crate::System::with_bed). A discharge of water without a depth enters with at least its
+    /// critical depth, and draws out no more than the depth inside can carry.
+    pub fn driven(
+        names: impl IntoIterator<Item: Into<String>>,
+        values_at: impl Fn([f64; 3], f64, &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self::Driven(names.into_iter().map(Into::into).collect(), Shared(Arc::new(values_at)))
+    }
+
+    /// A side in pieces: `then` where a point `[x, y, z]` and a time pass the `test`, and `otherwise`
+    /// elsewhere. Neither may be periodic.
+    pub fn when(
+        test: impl Fn([f64; 3], f64) -> bool + Send + Sync + 'static,
+        then: Self,
+        otherwise: Self,
+    ) -> Self {
+        Self::When(Shared(Arc::new(test)), Box::new([then, otherwise]))
+    }
+}
+
+/// A function that equals only its own clones.
+pub struct Shared<F: ?Sized>(pub(crate) Arc<F>);
+
+impl<F: ?Sized> Clone for Shared<F> {
+    fn clone(&self) -> Self {
+        Self(Arc::clone(&self.0))
+    }
+}
+
+impl<F: ?Sized> PartialEq for Shared<F> {
+    fn eq(&self, other: &Self) -> bool {
+        Arc::ptr_eq(&self.0, &other.0)
+    }
+}
+
+impl<F: ?Sized> fmt::Debug for Shared<F> {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str("a function")
+    }
+}
+
+// `Boundary` has these traits, which a function in a box would take from it. No step can leave a
+// `Fn` half changed that its own code does not.
+impl<F: ?Sized> std::panic::UnwindSafe for Shared<F> {}
+impl<F: ?Sized> std::panic::RefUnwindSafe for Shared<F> {}

@@ -1,0 +1,230 @@
+//! The conditions at the two ends of an axis, checked against a model.
+
+use std::sync::Arc;
+
+use hllx_core::Axis;
+use hllx_core::internal::general::Set;
+
+use crate::Grid;
+use crate::mesh::field::Field;
+use crate::mesh::part::Part;
+use crate::mesh::solids::Solids;
+use crate::sides::boundary::Test;
+use crate::sides::driven::Driven;
+use crate::{Boundary, SetupError, StateError, System};
+
+/// The condition at one end of a line, at one time.
+#[derive(Clone)]
+pub(crate) enum End {
+    Outflow,
+    Periodic,
+    /// Which rows change sign.
+    Wall(Vec<bool>),
+    /// The variables in one of the sets.
+    Fixed(Set, Vec<f64>),
+    Driven(Driven),
+}
+
+/// The condition on a side.
+#[derive(Clone)]
+enum Side {
+    Whole(End),
+    Pieces(Arc<Test>, Box<[Side; 2]>),
+}
+
+impl Side {
+    fn has(&self, test: &impl Fn(&End) -> bool) -> bool {
+        match self {
+            Self::Whole(end) => test(end),
+            Self::Pieces(_, pieces) => pieces.iter().any(|piece| piece.has(test)),
+        }
+    }
+
+    fn tie(&mut self, odd: &[bool]) {
+        match self {
+            Self::Whole(End::Wall(old)) => old[..odd.len()].copy_from_slice(odd),
+            Self::Whole(_) => {}
+            Self::Pieces(_, pieces) => pieces.iter_mut().for_each(|piece| piece.tie(odd)),
+        }
+    }
+}
+
+/// The two ends of every line along one axis.
+#[derive(Clone)]
+pub(crate) struct Ends {
+    sides: [Side; 2],
+    /// The face of a solid cell, if there are any.
+    solid: Option<End>,
+    /// Conserved states with their fields: those outside the fixed ends of this part, and some of the
+    /// driven ones.
+    pub(crate) outer_states: Vec<Vec<f64>>,
+    /// The fastest wave of the fixed ones.
+    pub(crate) fastest: f64,
+    /// Whether a piece of the lower and of the upper side is driven.
+    pub(crate) driven: [bool; 2],
+}
+
+/// What the two sides share while they are checked.
+struct Setup<'a> {
+    system: &'a System,
+    part: &'a Part,
+    axis: Axis,
+    blank: &'a Field,
+    solids: &'a Solids,
+    fixed_states: Vec<Vec<f64>>,
+    fastest: f64,
+}
+
+impl Setup<'_> {
+    fn side(&mut self, end: usize, boundary: &Boundary) -> Result<Side, SetupError> {
+        Ok(Side::Whole(match boundary {
+            Boundary::Outflow => End::Outflow,
+            Boundary::Periodic => End::Periodic,
+            Boundary::Wall => self.wall(self.part.grid.is_centre(self.axis, end))?,
+            Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
+            Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
+            Boundary::Driven(names, values) => {
+                End::Driven(Driven::new(self.system, (self.axis, end), names, &values.0)?)
+            }
+            Boundary::When(_, pieces) if pieces.contains(&Boundary::Periodic) => {
+                return Err(SetupError::PeriodicPiece(self.axis));
+            }
+            Boundary::When(test, pieces) => {
+                let pieces = [self.side(end, &pieces[0])?, self.side(end, &pieces[1])?];
+                return Ok(Side::Pieces(Arc::clone(&test.0), Box::new(pieces)));
+            }
+        }))
+    }
+
+    /// One that `is_centre` lies at a radius of 0, where what points around the axis changes sign too.
+    fn wall(&self, is_centre: bool) -> Result<End, SetupError> {
+        let no_mirror = self.part.grid.geometry.needs("`odd_at_wall` for the mirror at x = 0");
+        let lack = if is_centre { no_mirror } else { SetupError::NoWall(self.axis) };
+        let mut odd = self.system.direction(self.axis).odd_at_wall.clone().ok_or(lack)?;
+        odd.resize(self.system.rows(), false);
+        let swirl = self.system.swirl(&self.part.grid, self.axis).filter(|_| is_centre);
+        swirl.inspect(|swirl| swirl.azimuthal().for_each(|row| odd[row] = true));
+        Ok(End::Wall(odd))
+    }
+
+    /// Tests the state in the fields of each cell beside the `end`.
+    fn fixed(&mut self, end: usize, set: Set, given: &[f64]) -> Result<End, SetupError> {
+        let &mut Self { system, part, axis, blank, solids, .. } = self;
+        let invalid = |error| SetupError::FixedState(axis, error);
+        let (expected, found) = (system.variables().len(), given.len());
+        if found != expected {
+            return Err(invalid(StateError::Length { expected, found }));
+        }
+        let (blank, mut last) = (blank.view(), Vec::new());
+        for cell in part.beside(axis, end).filter(|&cell| !solids.contains(cell)) {
+            let fields = blank.column(cell).into_iter().skip(found);
+            let state: Vec<_> = given.iter().chain(fields).copied().collect();
+            if state != last {
+                let conserved = system.admitted(set, &state).map_err(invalid)?;
+                let speeds = system.direction(axis).examine(&conserved);
+                self.fastest = self.fastest.max(speeds.map_err(|e| invalid(e.into()))?.fastest());
+                self.fixed_states.push(conserved);
+                last = state;
+            }
+        }
+        Ok(End::Fixed(set, given.to_vec()))
+    }
+}
+
+/// The `boundaries` along `axis`, with a mirror where the radius is 0.
+fn with_centre(
+    grid: &Grid,
+    axis: Axis,
+    mut boundaries: [Boundary; 2],
+) -> Result<[Boundary; 2], SetupError> {
+    let geometry = grid.geometry;
+    if !grid.is_curved(axis) {
+        return Ok(boundaries);
+    } else if boundaries.contains(&Boundary::Periodic) {
+        return Err(geometry.needs("ends of the radius that are not periodic"));
+    } else if grid.is_centre(axis, 0) {
+        if !matches!(boundaries[0], Boundary::Outflow | Boundary::Wall) {
+            return Err(geometry.needs("x to start above 0 for a state on the left"));
+        }
+        boundaries[0] = Boundary::Wall;
+    }
+    Ok(boundaries)
+}
+
+impl Ends {
+    /// `blank` is a state with the fields of every cell.
+    pub(crate) fn new(
+        system: &System,
+        (part, axis): (&Part, Axis),
+        boundaries: [Boundary; 2],
+        (blank, solids): (&Field, &Solids),
+    ) -> Result<Self, SetupError> {
+        let [lower, upper] = &with_centre(&part.grid, axis, boundaries)?;
+        if (*lower == Boundary::Periodic) != (*upper == Boundary::Periodic) {
+            return Err(SetupError::HalfPeriodic(axis));
+        }
+        let mut setup =
+            Setup { system, part, axis, blank, solids, fixed_states: Vec::new(), fastest: 0.0 };
+        let sides = [setup.side(0, lower)?, setup.side(1, upper)?];
+        part.maximise(std::slice::from_mut(&mut setup.fastest));
+        Ok(Self {
+            driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
+            sides,
+            solid: (!solids.is_empty()).then(|| setup.wall(false)).transpose()?,
+            outer_states: setup.fixed_states,
+            fastest: setup.fastest,
+        })
+    }
+
+    /// The condition at the lower or the upper `end`, at a `time` and a `point` that is found only if
+    /// it matters.
+    pub(crate) fn at(&self, end: usize, point: impl Fn() -> [f64; 3], time: f64) -> &End {
+        let mut side = &self.sides[end];
+        loop {
+            match side {
+                Side::Whole(end) => return end,
+                Side::Pieces(test, pieces) => side = &pieces[usize::from(!test(point(), time))],
+            }
+        }
+    }
+
+    /// The condition on the face of a solid cell.
+    pub(crate) fn at_solid(&self) -> &End {
+        self.solid.as_ref().expect("a line ends at a solid only if there is one")
+    }
+
+    /// Whether each side has one condition, which is the same at every point and time.
+    pub(crate) fn are_even(&self) -> bool {
+        self.driven == [false; 2] && self.sides.iter().all(|side| matches!(side, Side::Whole(_)))
+    }
+
+    pub(crate) fn are_periodic(&self) -> bool {
+        matches!(self.sides[0], Side::Whole(End::Periodic))
+    }
+
+    pub(crate) fn has_outflow(&self, end: usize) -> bool {
+        self.sides[end].has(&|end| matches!(end, End::Outflow))
+    }
+
+    /// Whether they are periodic, or all wall.
+    pub(crate) fn are_closed(&self) -> bool {
+        let is_open = |end: &End| !matches!(end, End::Periodic | End::Wall(_));
+        !self.sides.iter().any(|side| side.has(&is_open))
+    }
+
+    /// Makes any wall on the lower or the upper `end` change the sign of these variables.
+    pub(crate) fn tie(&mut self, end: usize, odd: &[bool]) {
+        self.sides[end].tie(odd);
+    }
+
+    /// Whether a wall changes the sign of `variable`.
+    pub(crate) fn reverses(&self, variable: usize) -> bool {
+        let reverses = |end: &End| matches!(end, End::Wall(odd) if odd[variable]);
+        self.sides.iter().any(|side| side.has(&reverses)) || self.solid.iter().any(reverses)
+    }
+
+    /// Whether the lower and the upper end have walls.
+    pub(crate) fn walls(&self) -> [bool; 2] {
+        self.sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Wall(_))))
+    }
+}

@@ -1,0 +1,320 @@
+//! Setting up a solver.
+
+use std::fmt;
+use std::num::NonZeroUsize;
+use std::sync::Arc;
+
+use hllx_core::internal::general::Set;
+use hllx_core::{Axis, VectorWidth};
+use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
+
+use crate::Grid;
+use crate::engine::inspection::Inspection;
+use crate::mesh::field::Field;
+use crate::mesh::part::Part;
+use crate::mesh::solids::Solids;
+use crate::mesh::threads::Threads;
+use crate::problem::Problem;
+use crate::problem::given::{Given, blank_state};
+use crate::problem::pointwise::Kernels;
+use crate::problem::samples::Data;
+use crate::sides::boundary::Shared;
+use crate::sides::ends::Ends;
+use crate::system::curved::check_geometry;
+use crate::{Boundary, Progress, Scheme, SetupError, Solver, System};
+use hllx_flux::kernel::Method;
+
+/// The settings of a [`Solver`]. Giving the initial data finishes it.
+///
+/// Each finishing method fails if the grid, the scheme or a boundary does not suit the model, or
+/// the initial data is inadmissible.
+#[derive(Clone, Debug)]
+#[must_use]
+pub struct SolverBuilder {
+    system: System,
+    part: Part,
+    scheme: Scheme,
+    boundaries: [Option<[Boundary; 2]>; 3],
+    threads: Option<NonZeroUsize>,
+    width: VectorWidth,
+    skips: bool,
+    max_step: f64,
+    fields: Given,
+    equilibrium: Option<Steady>,
+    solid: Option<Region>,
+}
+
+/// The points that are solid.
+type Region = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
+
+type StatesAt = dyn Fn(&[[f64; 3]], &mut [f64]) + Send + Sync;
+
+/// An equilibrium, as a function of position.
+#[derive(Clone)]
+struct Steady(Set, Arc<StatesAt>);
+
+impl Steady {
+    fn data(&self) -> Data<'_> {
+        Data { set: self.0, states_at: &*self.1 }
+    }
+}
+
+impl fmt::Debug for Steady {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.debug_tuple("Steady").field(&self.0).finish_non_exhaustive()
+    }
+}
+
+impl Solver {
+    /// Begins to set up a solver: the default scheme with outflow on every side.
+    pub fn builder(system: System, grid: Grid) -> SolverBuilder {
+        builder_on(system, Part::new(grid, None))
+    }
+}
+
+impl SolverBuilder {
+    /// The numerical method, in place of the default [`Scheme`].
+    pub fn scheme(self, scheme: Scheme) -> Self {
+        Self { scheme, ..self }
+    }
+
+    /// The condition on every side, in place of outflow.
+    pub fn boundary(self, boundary: Boundary) -> Self {
+        let axes = self.part.axes().iter();
+        axes.fold(self, |builder, &axis| builder.ends(axis, boundary.clone(), boundary.clone()))
+    }
+
+    /// The conditions at the two ends of one axis.
+    pub fn ends(mut self, axis: Axis, lower: Boundary, upper: Boundary) -> Self {
+        self.boundaries[axis.index()] = Some([lower, upper]);
+        self
+    }
+
+    /// The most threads to use, in place of one for each core. Small grids use fewer.
+    pub fn threads(self, threads: NonZeroUsize) -> Self {
+        Self { threads: Some(threads), ..self }
+    }
+
+    /// The vector instructions to use, in place of the widest.
+    pub fn vector_width(self, width: VectorWidth) -> Self {
+        Self { width, ..self }
+    }
+
+    /// A limit on the time step besides the CFL condition.
+    pub fn max_step(self, max_step: f64) -> Self {
+        Self { max_step, ..self }
+    }
+
+    /// The value in each cell of one of the model's [fields](System::fields): `[x]`, `[y, x]` or
+    /// `[z, y, x]`. A field that the model does not use is passed over.
+    pub fn with_field<D: Dimension>(
+        mut self,
+        name: &str,
+        values: impl Into<ArcArray<f64, D>>,
+    ) -> Self {
+        self.fields.push((name.to_owned(), values.into().into_dyn()));
+        self
+    }
+
+    /// Makes the cells solid whose centres `[x, y, z]` pass this test. Their faces are walls, and the
+    /// [totals](Solver::totals) leave them out. They keep their initial state, or that of a fluid cell
+    /// if it is inadmissible, and their fields need not be finite.
+    pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
+        Self { solid: Some(Shared(Arc::new(is_solid))), ..self }
+    }
+
+    /// A steady state to keep to round-off, given as for [`averages`](Self::averages). Each step then
+    /// takes twice the work.
+    pub fn equilibrium(
+        self,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        equilibrium_in(self, Set::Primitive, point_by_point(state_at))
+    }
+
+    /// Starts from the primitive state `left` for `x < split` and `right` beyond. A cell that the
+    /// jump cuts holds the mean of the conserved states.
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    pub fn jump(self, split: f64, left: &[f64], right: &[f64]) -> Result<Solver, SetupError> {
+        self.finish(Progress::default(), |problem, state| problem.jump(split, [left, right], state))
+    }
+
+    /// Starts from the cell averages, to fourth order, of the primitive state that `state_at` writes
+    /// for a point `[x, y, z]`. Variables that it leaves alone are 0. Cells in which it jumps are
+    /// sampled more finely.
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    pub fn averages(
+        self,
+        state_at: impl Fn([f64; 3], &mut [f64]) + Sync,
+    ) -> Result<Solver, SetupError> {
+        averages_in(self, Set::Primitive, point_by_point(state_at))
+    }
+
+    /// Starts from a field of primitive states, in the [shape](Grid::shape) of the grid.
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    pub fn field(self, primitive: ArrayViewD<'_, f64>) -> Result<Solver, SetupError> {
+        self.finish(Progress::default(), |problem, state| problem.convert(&primitive, state))
+    }
+
+    /// Continues, to the same bits, a solver with these settings from its
+    /// [`conserved`](Solver::conserved) state and its [`progress`](Solver::progress).
+    ///
+    /// # Errors
+    /// See [`SolverBuilder`].
+    pub fn resume(self, conserved: ArrayD<f64>, progress: Progress) -> Result<Solver, SetupError> {
+        if !progress.time.is_finite() {
+            return Err(SetupError::Time(progress.time));
+        }
+        self.finish(progress, |problem, state| {
+            problem.check_shape(conserved.shape())?;
+            state.view_mut().iter_mut().zip(conserved).for_each(|(to, from)| *to = from);
+            Ok(())
+        })
+    }
+
+    /// `initial` writes the variables of a state that has its fields.
+    fn finish(
+        self,
+        progress: Progress,
+        initial: impl FnOnce(&Problem, &mut Field) -> Result<(), SetupError>,
+    ) -> Result<Solver, SetupError> {
+        let max_step = self.max_step;
+        if max_step.is_nan() || max_step <= 0.0 {
+            return Err(SetupError::MaxStep(max_step));
+        }
+        let cfl = self.scheme.stable_cfl()?;
+        let steady = self.equilibrium.clone();
+        let (mut problem, mut state) = self.into_problem()?;
+        if let Some(steady) = steady {
+            problem.keep(steady.data(), &state)?;
+        }
+        initial(&problem, &mut state)?;
+        problem.fill_solids(&mut state);
+        if let Some(row) = problem.system.time_row() {
+            state.view_mut().row_mut(row).fill(progress.time);
+        }
+        Solver::new(problem, state, progress, cfl, max_step)
+    }
+
+    /// The problem, and a state with its fields.
+    fn into_problem(self) -> Result<(Problem, Field), SetupError> {
+        let Self { system, part, scheme, boundaries, threads, width, skips, fields, solid, .. } =
+            self;
+        check_geometry(&system, part.grid.geometry)?;
+        let solids = solid.map_or(Ok(Solids::default()), |solid| Solids::new(&part, &*solid.0))?;
+        let blank = blank_state(&system, &part, &fields, &solids)?;
+        let mut ends = Vec::new();
+        for (axis, boundaries) in Axis::ALL.into_iter().zip(boundaries) {
+            if !part.axes().contains(&axis) {
+                boundaries.map_or(Ok(()), |_| Err(SetupError::StrayBoundary(axis)))?;
+            } else if axis.index() < system.dimensions() {
+                let boundaries = boundaries.unwrap_or_default();
+                ends.push(Ends::new(&system, (&part, axis), boundaries, (&blank, &solids))?);
+            } else {
+                return Err(SetupError::Direction(axis));
+            }
+        }
+        let method = Method::of(scheme.flux, system.own_fluxes())?;
+        let values = part.cells().saturating_mul(system.variables().len());
+        let threads = Threads::new(threads, values)?;
+        let swept = system.swept(part.axes().len());
+        let with_split_forces = swept.is_pulled().then(|| system.swept(0));
+        let (scalar, remark, equilibrium) = (None, None, None);
+        let inspection =
+            Inspection::new(&swept, part.axes(), width, swept.cleaning_potential.is_some());
+        let problem = Problem {
+            kernels: Kernels::new(&inspection, &swept),
+            inspection,
+            system: swept,
+            with_split_forces,
+            part,
+            scheme,
+            method,
+            ends,
+            solids,
+            scalar,
+            remark,
+            width,
+            skips,
+            threads,
+            equilibrium,
+        };
+        Ok((problem, blank))
+    }
+}
+
+/// The states at several points, from the state at one.
+fn point_by_point(state_at: impl Fn([f64; 3], &mut [f64])) -> impl Fn(&[[f64; 3]], &mut [f64]) {
+    move |points, states| {
+        let states = states.chunks_exact_mut(states.len() / points.len());
+        points.iter().zip(states).for_each(|(&point, state)| state_at(point, state));
+    }
+}
+
+/// Whether uniform stretches and repeated lines are computed only once, as they are by default. That
+/// changes no bit of the result.
+pub fn skipping(builder: SolverBuilder, skips: bool) -> SolverBuilder {
+    SolverBuilder { skips, ..builder }
+}
+
+/// [`SolverBuilder::equilibrium`], given as for [`averages_in`].
+pub fn equilibrium_in(
+    builder: SolverBuilder,
+    set: Set,
+    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Send + Sync + 'static,
+) -> SolverBuilder {
+    SolverBuilder { equilibrium: Some(Steady(set, Arc::new(states_at))), ..builder }
+}
+
+/// [`SolverBuilder::averages`] in either set of variables, from a function that writes the states at several points,
+/// one after another.
+///
+/// # Errors
+/// See [`SolverBuilder`].
+pub fn averages_in(
+    builder: SolverBuilder,
+    set: Set,
+    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
+) -> Result<Solver, SetupError> {
+    let (data, steady) = (Data { set, states_at: &states_at }, builder.equilibrium.clone());
+    builder.finish(Progress::default(), |problem, state| {
+        problem.average(data, steady.as_ref().map(Steady::data), state)
+    })
+}
+
+/// The same for a state that is constant within each cell, and so is sampled only at its centre.
+///
+/// # Errors
+/// See [`SolverBuilder`].
+pub fn centres_in(
+    builder: SolverBuilder,
+    set: Set,
+    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
+) -> Result<Solver, SetupError> {
+    let data = Data { set, states_at: &states_at };
+    builder.finish(Progress::default(), |problem, state| problem.sample_centres(data, state))
+}
+
+/// [`Solver::builder`] for a `part` of a grid. The fields of that solver have the shape of the part, and whatever
+/// looks at its state is collective.
+pub fn builder_on(system: System, part: Part) -> SolverBuilder {
+    SolverBuilder {
+        system,
+        part,
+        scheme: Scheme::default(),
+        boundaries: Default::default(),
+        threads: None,
+        width: VectorWidth::default(),
+        skips: true,
+        max_step: f64::INFINITY,
+        fields: Vec::new(),
+        equilibrium: None,
+        solid: None,
+    }
+}

@@ -1,0 +1,242 @@
+//! A problem being solved: its state, its clock and the choice of each step.
+
+pub(crate) mod builder;
+pub(crate) mod pairs;
+
+use std::fmt;
+
+use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
+
+use crate::mesh::field::Field;
+use crate::mesh::part::Part;
+use crate::problem::Problem;
+use crate::problem::pointwise::Visitor;
+use crate::step::control::Run;
+use crate::step::splitting::Stepper;
+use crate::terms::scalar_law::Remark;
+use crate::watch::{Moment, Watch};
+use crate::{Grid, Progress, RunError, Scheme, SetupError};
+
+/// A system on a grid, advanced in time.
+pub struct Solver {
+    run: Run,
+}
+
+impl Solver {
+    pub(crate) fn new(
+        mut problem: Problem,
+        state: Field,
+        mut progress: Progress,
+        cfl: f64,
+        max_step: f64,
+    ) -> Result<Self, SetupError> {
+        let (mut next, rows) =
+            (Field::zeros(problem.system.rows(), problem.part.cells())?, problem.system.rows());
+        let mut visitors = problem.threads.workers(|| Visitor::new(rows));
+        let fastest = problem.visit(None).run(
+            &problem.threads,
+            &mut visitors,
+            Some(state.view()),
+            next.view_mut(),
+        );
+        let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
+        let time = progress.time;
+        let fastest = match problem.driven_waves(&state, time) {
+            Err(fault) if progress.steps == 0 => return Err(SetupError::Boundary(fault)),
+            driven => fastest.max(driven.unwrap_or_default()),
+        };
+        problem.settle(&state, &mut progress)?;
+        let mut stepper = Stepper::new(&problem, &state, next, visitors)?;
+        let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
+        watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
+        watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
+        let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
+        Ok(Self { run })
+    }
+
+    /// Takes steps until the time is exactly `end`.
+    ///
+    /// # Errors
+    /// As [`step_towards`](Solver::step_towards).
+    pub fn advance_to(&mut self, end: f64) -> Result<(), RunError> {
+        while self.run.progress.time != end {
+            self.step_towards(end)?;
+        }
+        Ok(())
+    }
+
+    /// Takes one step, as long as the CFL number allows but not past `end`; none if that is now.
+    ///
+    /// Where the axes are split, the last two steps to `end` are equally long, and one call takes
+    /// both.
+    ///
+    /// # Errors
+    /// If a cell or a driven boundary becomes inadmissible, or `end` has passed, is not finite or is out of reach.
+    pub fn step_towards(&mut self, end: f64) -> Result<(), RunError> {
+        step_observed(self, end, |_| {})
+    }
+
+    /// The scheme that runs. It differs from the one asked for where that left the choice open.
+    pub fn scheme(&self) -> Scheme {
+        self.run.problem.scheme
+    }
+
+    /// Why the data called for another [`scheme`](Solver::scheme), if they did.
+    pub fn note(&self) -> Option<&str> {
+        match &self.run.problem.remark {
+            Some(Remark::Adapted(note)) => Some(note),
+            _ => None,
+        }
+    }
+
+    /// What may make the result so far wrong: a scheme that does not suit the data, a source too
+    /// stiff for its front, an equilibrium that is none, or growth without bound. This reads the whole state.
+    pub fn warnings(&self) -> Vec<String> {
+        let unsuited = match &self.run.problem.remark {
+            Some(Remark::Unsuited(warning)) => Some(warning.clone()),
+            _ => None,
+        };
+        unsuited
+            .into_iter()
+            .chain(self.run.watch.warnings(self.run.now(), self.progress()))
+            .collect()
+    }
+
+    /// How far the run has come.
+    pub fn progress(&self) -> Progress {
+        self.run.progress
+    }
+
+    /// The grid.
+    pub fn grid(&self) -> &Grid {
+        &self.run.problem.part.grid
+    }
+
+    /// The names of the primitive variables.
+    pub fn variables(&self) -> &[String] {
+        self.run.problem.system.variables()
+    }
+
+    /// How many threads share a step.
+    pub fn threads(&self) -> usize {
+        self.run.problem.threads.size()
+    }
+
+    /// The cell averages of the conserved variables, in the [shape](Grid::shape) of the grid.
+    pub fn conserved(&self) -> ArrayViewD<'_, f64> {
+        self.run.state.shaped(self.shape())
+    }
+
+    /// The primitive variables, in the [shape](Grid::shape) of the grid.
+    pub fn primitive(&self) -> ArrayD<f64> {
+        self.primitive_rows(0, self.variables().len())
+    }
+
+    /// [`primitive`](Solver::primitive) in the solver's working memory, which saves a copy of the state.
+    pub fn primitive_view(&mut self) -> ArrayViewD<'_, f64> {
+        let variables = ..self.variables().len();
+        primitive_with_fields(self).slice_axis_move(ndarray::Axis(0), variables.into())
+    }
+
+    /// The primitive variable of this `name`, if there is one: `[x]`, `[y, x]` or `[z, y, x]`.
+    pub fn variable(&self, name: &str) -> Option<ArrayD<f64>> {
+        let index = self.variables().iter().position(|variable| variable == name)?;
+        Some(self.primitive_rows(index, 1).remove_axis(ndarray::Axis(0)))
+    }
+
+    /// The integral of each conserved variable over the cells that are not solid. In a
+    /// [geometry](crate::Geometry) with a radius these are whole rings or shells.
+    pub fn totals(&self) -> Array1<f64> {
+        totals_of(self, |value| value)
+    }
+
+    fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
+        let Problem { system, width, part, kernels, .. } = &self.run.problem;
+        let mut rows = Array2::zeros((count, part.cells()));
+        kernels.write_primitive((system, *width), self.run.state.view(), first, rows.view_mut());
+        rows.into_shape_with_order(part.shape(count)).expect("the rows are contiguous")
+    }
+
+    fn shape(&self) -> IxDyn {
+        IxDyn(&self.run.problem.part.shape(self.variables().len()))
+    }
+}
+
+impl fmt::Debug for Solver {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let Problem { system, part, scheme, .. } = &self.run.problem;
+        let mut fields = f.debug_struct("Solver");
+        fields.field("system", system).field("grid", &part.grid).field("scheme", scheme);
+        fields.field("progress", &self.run.progress).finish_non_exhaustive()
+    }
+}
+
+/// [`Solver::step_towards`], which shows the solver to `observe` after each step, and so also between the two of a pair.
+///
+/// # Errors
+/// As [`step_towards`](Solver::step_towards).
+pub fn step_observed(
+    solver: &mut Solver,
+    end: f64,
+    mut observe: impl FnMut(&Solver),
+) -> Result<(), RunError> {
+    let time = solver.run.progress.time;
+    if !(end.is_finite() && end >= time) {
+        return Err(RunError::End { time, end });
+    }
+    for _ in 0..=usize::from(solver.run.is_at_last_pair(end)) {
+        if solver.run.progress.time != end {
+            solver.run.step(end)?;
+            observe(solver);
+        }
+    }
+    Ok(())
+}
+
+/// Whether the next step towards `end` may differ from that towards a later time. It need not
+/// reach `end`, since it may be taken again at a part of its length.
+pub fn is_cut_by(solver: &Solver, end: f64) -> bool {
+    solver.run.is_cut_by(end)
+}
+
+/// [`Solver::primitive_view`] with the fields too.
+pub fn primitive_with_fields(solver: &mut Solver) -> ArrayViewD<'_, f64> {
+    let Problem { system, width, kernels, .. } = &solver.run.problem;
+    kernels.write_primitive(
+        (system, *width),
+        solver.run.state.view(),
+        0,
+        solver.run.stepper.engine.next.view_mut(),
+    );
+    solver.run.stepper.engine.next.shaped(IxDyn(&solver.run.problem.part.shape(system.rows())))
+}
+
+/// The primitive variables of these `cells` alone, which are counted in the whole grid, as
+/// `[variable, cell]`.
+pub fn primitive_in(solver: &Solver, cells: &[usize]) -> Array2<f64> {
+    let problem = &solver.run.problem;
+    let conserved = problem.part.states(&solver.run.state, cells);
+    let mut primitive = Array2::zeros((solver.variables().len(), cells.len()));
+    problem.kernels.write_primitive(
+        (&problem.system, problem.width),
+        conserved.view(),
+        0,
+        primitive.view_mut(),
+    );
+    primitive
+}
+
+/// [`Solver::totals`] of a `function` of each variable.
+pub fn totals_of(solver: &Solver, function: impl Fn(f64) -> f64) -> Array1<f64> {
+    solver.run.problem.totals(&solver.run.state, 0..solver.variables().len(), function)
+}
+
+/// Whether a cell, counted with x running fastest, is solid.
+pub fn is_solid(solver: &Solver, cell: usize) -> bool {
+    solver.run.problem.solids.contains(cell)
+}
+
+/// What this process holds of the grid of a `solver`.
+pub fn part_of(solver: &Solver) -> &Part {
+    &solver.run.problem.part
+}

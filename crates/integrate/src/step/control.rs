@@ -1,0 +1,160 @@
+//! The choice of each step: its length, and what to try if it fails.
+
+use crate::engine::inspection::Fastest;
+use crate::error::Fault;
+use crate::mesh::field::Field;
+use crate::problem::Problem;
+use crate::step::cleaning::Cleaning;
+use crate::step::splitting::{Advance, Setback, Step, Stepper};
+use crate::watch::{Moment, Watch};
+use crate::{Progress, RunError};
+
+/// How often a step that fails is halved before the run gives up.
+const MAX_HALVINGS: i32 = 12;
+
+/// A step may stretch by this share to land on the end, rather than leave a sliver of round-off:
+/// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
+const STRETCH: f64 = 1e-10;
+
+/// The round-off in the clock grows with the steps, and the share with it, but only to this.
+const MOST_STRETCH: f64 = 1e-3;
+
+/// The pieces of each half of the source term in a step that no wave limits. Such a step may span the
+/// whole run, and one piece would sample the source too thinly to find a pulse in it. Speeds and
+/// boundaries that depend on time are sampled as often.
+const PIECES_AT_REST: u32 = 32;
+
+/// A state, and all that it takes to advance it.
+pub(crate) struct Run {
+    pub(crate) problem: Problem,
+    pub(crate) stepper: Stepper,
+    /// The conserved variables, which are always admissible.
+    pub(crate) state: Field,
+    pub(crate) fastest: Fastest,
+    pub(crate) progress: Progress,
+    pub(crate) cfl: f64,
+    pub(crate) max_step: f64,
+    pub(crate) watch: Watch,
+}
+
+impl Run {
+    /// Whether the next two steps are the pair that reaches `end`.
+    pub(crate) fn is_at_last_pair(&self, end: f64) -> bool {
+        self.opens_last_pair(self.allowed(), end)
+    }
+
+    /// Whether the next step is first tried at a length that `end` decides. No other step depends on it.
+    pub(crate) fn is_cut_by(&self, end: f64) -> bool {
+        let allowed = self.allowed();
+        self.opens_last_pair(allowed, end) || self.reach(allowed, end) >= end - self.progress.time
+    }
+
+    pub(crate) fn now(&self) -> Moment<'_> {
+        let Self { problem, state, fastest, progress, cfl, .. } = self;
+        Moment { problem, state, fastest: *fastest, time: progress.time, cfl: *cfl }
+    }
+
+    fn allowed(&self) -> f64 {
+        self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
+    }
+
+    /// The longest step that may land on `end`. Each step so far has rounded the time by at most half
+    /// a unit in its last place.
+    fn reach(&self, allowed: f64, end: f64) -> f64 {
+        let round_off = 0.5 * f64::EPSILON * end.abs() * self.progress.steps as f64;
+        (allowed * (1.0 + STRETCH)).max(allowed + round_off.min(MOST_STRETCH * allowed))
+    }
+
+    /// Two steps with their sweeps in opposite orders cancel each other's splitting error only if
+    /// they are equally long. So a run ends with such a pair.
+    fn opens_last_pair(&self, allowed: f64, end: f64) -> bool {
+        self.problem.is_split()
+            && self.progress.steps.is_multiple_of(2)
+            && 2.0 * self.reach(allowed, end) >= end - self.progress.time
+    }
+
+    /// The length of a step of at most `allowed` towards `end`, and the time after it.
+    fn fit(&self, allowed: f64, end: f64) -> Result<(f64, f64), RunError> {
+        let time = self.progress.time;
+        let (left, reach) = (end - time, self.reach(allowed, end));
+        let half_way = time + 0.5 * left;
+        if self.opens_last_pair(allowed, end) && time < half_way && half_way < end {
+            Ok((0.5 * left, half_way))
+        } else if reach >= left {
+            Ok((left, end))
+        } else if time + allowed == time || end - allowed == end {
+            Err(RunError::Stalled { time, step: allowed, end })
+        } else {
+            Ok((allowed, time + allowed))
+        }
+    }
+
+    /// Takes one step towards a later `end`.
+    pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
+        let (time, mut allowed) = (self.progress.time, self.allowed());
+        // The waves would allow one step for the run so far and this one. What follows must not count.
+        let is_at_rest = self.problem.crossing_time(self.fastest, self.cfl)
+            > time.abs() + allowed.min(end - time);
+        let mut step = Step {
+            time,
+            duration: 0.0,
+            end: time,
+            is_drift: false,
+            fastest: self.fastest,
+            reversed: self.progress.steps % 2 == 1,
+            cleaning: Cleaning::start(&mut self.problem, self.fastest),
+            source_pieces: if is_at_rest { PIECES_AT_REST } else { 1 },
+            splits_forces: false,
+            halvings: 0,
+        };
+        let mut retakes = 0;
+        loop {
+            (step.duration, step.end) = self.fit(allowed, end)?;
+            let times = [time, time + 0.5 * step.duration, step.end];
+            self.problem.widen_range(&self.state, times, &mut self.progress.reached_range);
+            match self.stepper.advance(&self.problem, &self.state, step) {
+                Ok(Advance { outcome, is_unbalanced }) => {
+                    std::mem::swap(&mut self.state, &mut self.stepper.engine.next);
+                    // The next step reports a boundary that has failed by now.
+                    let driven = self.problem.driven_waves(&self.state, step.end);
+                    self.fastest = outcome.fastest.max(driven.unwrap_or_default());
+                    self.progress.time = step.end;
+                    self.progress.steps += 1;
+                    self.progress.safeguarded_faces += outcome.safeguarded_faces;
+                    self.progress.retaken_steps += retakes;
+                    self.watch.split_steps += u64::from(step.splits_forces);
+                    self.watch.unbalanced_steps += u64::from(is_unbalanced);
+                    if let Some(scalar) = &mut self.problem.scalar {
+                        scalar.follow(
+                            &self.problem.part,
+                            &self.state,
+                            &mut self.progress.reached_range,
+                        );
+                    }
+                    self.stepper.engine.review_rounds(self.problem.domain(&self.problem.system));
+                    let Self { problem, state, watch, .. } = self;
+                    let (fastest, time, cfl) = (self.fastest, step.end, self.cfl);
+                    watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
+                    return Ok(());
+                }
+                // Waves that a source creates slow down with the step, so halving may be enough.
+                Err(Setback::TooFast(fastest)) => {
+                    allowed =
+                        self.problem.crossing_time(fastest, self.cfl).max(0.5 * step.duration);
+                }
+                Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
+                Err(Setback::Inadmissible(Fault { cell, violation })) => {
+                    if !self.problem.scheme.safeguard || step.halvings == MAX_HALVINGS {
+                        let place = self.problem.part.grid.place(cell);
+                        return Err(RunError::Inadmissible { time, place, violation });
+                    } else if self.problem.with_split_forces.is_some() && !step.splits_forces {
+                        step.splits_forces = true;
+                    } else {
+                        (allowed, step.halvings) = (0.5 * step.duration, step.halvings + 1);
+                    }
+                }
+            }
+            retakes += 1;
+        }
+    }
+}

@@ -1,0 +1,6 @@
+//! One time step of a problem: how long it is, and how its source, its transports and its equilibrium are composed.
+
+mod cleaning;
+pub(crate) mod control;
+pub(crate) mod passive;
+pub(crate) mod splitting;

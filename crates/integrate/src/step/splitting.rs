@@ -1,0 +1,367 @@
+//! One time step as a sequence of sweeps and source terms.
+
+use std::sync::{Arc, OnceLock};
+
+use crate::engine::inspection::Fastest;
+use crate::engine::stepper::{self, Outcome, Task};
+use crate::engine::transport::Transport;
+use crate::error::Fault;
+use crate::mesh::field::Field;
+use crate::problem::Problem;
+use crate::problem::pointwise::{Visit, Visitor};
+use crate::scheme::Discretisation;
+use crate::step::cleaning::Cleaning;
+use crate::step::passive::PassiveSides;
+use crate::terms::arguments::Arguments;
+use crate::terms::equilibrium::Equilibrium;
+use crate::watch::imbalance;
+use crate::{BoundaryFault, SetupError, System, scheme, terms};
+
+/// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
+/// start past this Courant number is not attempted, and a source may not end a step past it.
+const MAX_COURANT: f64 = 1.1;
+
+/// The Courant number that speeds which depend on time may reach in the middle of a step. A step is
+/// stretched by up to 1e-3 to land on its end.
+const FORESEEN_COURANT: f64 = 1.002;
+
+impl Problem {
+    /// Along each axis, the speed beyond which a cell runs away in a sweep that starts with the waves `before`, in a
+    /// step that starts with those of the cells and the driven boundaries, `at_start`.
+    fn runaway(&self, before: Fastest, at_start: Fastest) -> [f64; 3] {
+        let before = if self.is_driven() { before.max(at_start) } else { before };
+        // A scalar law has one wave, so there the mildest overshoot would count as a runaway.
+        // So would any rise in speeds that depend on time.
+        let watches =
+            self.scheme.safeguard && self.scalar.is_none() && self.system.time_row().is_none();
+        if watches { self.with_unseen(before).waves } else { [f64::INFINITY; 3] }
+    }
+
+    fn check_courant(&self, fastest: Fastest, step: &Step) -> Result<(), Setback> {
+        let is_too_fast = self.crossing_time(fastest, MAX_COURANT) < step.duration;
+        if is_too_fast { Err(Setback::TooFast(fastest)) } else { Ok(()) }
+    }
+}
+
+/// A step to attempt.
+#[derive(Clone, Copy)]
+pub(crate) struct Step {
+    pub(crate) time: f64,
+    pub(crate) duration: f64,
+    /// The time after it.
+    pub(crate) end: f64,
+    /// Whether it advances the equilibrium, whose boundaries stay as they are at time 0.
+    pub(crate) is_drift: bool,
+    /// The fastest waves at the start.
+    pub(crate) fastest: Fastest,
+    /// Whether the sweeps run from the last axis to the first. Two steps in opposite orders are
+    /// Strang's (1968) second-order splitting, at the cost of first-order splitting.
+    pub(crate) reversed: bool,
+    pub(crate) cleaning: Cleaning,
+    /// Into how many pieces each half of the source term is cut.
+    pub(crate) source_pieces: u32,
+    /// Whether to use [`Problem::with_split_forces`].
+    pub(crate) splits_forces: bool,
+    /// How often this step has been halved.
+    pub(crate) halvings: i32,
+}
+
+/// A step that has succeeded.
+pub(crate) struct Advance {
+    pub(crate) outcome: Outcome,
+    /// Whether it has had to go without the equilibrium.
+    pub(crate) is_unbalanced: bool,
+}
+
+/// Why a step must be shorter.
+pub(crate) enum Setback {
+    Inadmissible(Fault),
+    /// These waves arose within the step.
+    TooFast(Fastest),
+    /// No shorter step would help for long.
+    Boundary(Box<BoundaryFault>),
+}
+
+impl From<Fault> for Setback {
+    fn from(fault: Fault) -> Self {
+        Self::Inadmissible(fault)
+    }
+}
+
+/// The fastest waves of the driven boundaries at the times that the `step` samples, if it suits them.
+fn foresee_boundaries(problem: &Problem, state: &Field, step: &Step) -> Result<Fastest, Setback> {
+    let pieces = if problem.is_driven() { step.source_pieces } else { 0 };
+    let middles = (0..pieces).map(|piece| (f64::from(piece) + 0.5) / f64::from(pieces));
+    let end = (problem.is_driven() && problem.scheme.has_stages()).then_some(1.0);
+    middles.chain(end).try_fold(Fastest::default(), |all, share| {
+        let driven = problem.driven_waves(state, step.time + share * step.duration);
+        let driven = driven.map_err(Setback::Boundary)?;
+        if problem.crossing_time(driven, FORESEEN_COURANT) < step.duration {
+            return Err(Setback::TooFast(driven));
+        }
+        Ok(all.max(driven))
+    })
+}
+
+/// The transports of a `system` in this `problem`.
+fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
+    let law = problem.scalar.as_ref().map(|law| (law, problem.kept_range().is_some()));
+    let along = |&axis| {
+        let direction = system.direction(axis);
+        Arc::new(Discretisation {
+            equations: Arc::clone(problem.equations(axis)),
+            physics: direction.physics.boxed_clone().into(),
+            order: direction.order.clone(),
+            variables: system.model_variables,
+            swept_fields: direction.swept_fields.clone(),
+            is_convex: problem.scalar.iter().all(|law| law.inflections[axis.index()].is_empty()),
+            method: problem.method,
+            reconstruction: problem.scheme.reconstruction,
+            is_one_step: !problem.scheme.has_stages(),
+            terms: terms::along(problem.domain(system), axis, law),
+        })
+    };
+    let schemes: Vec<_> = problem.part.axes().iter().map(along).collect();
+    Transport::all(problem.domain(system), &problem.inspection, &schemes)
+}
+
+/// The working memory of a step.
+pub(crate) struct Stepper {
+    /// It holds the result of the last attempt. The state before it is kept until that succeeds.
+    pub(crate) engine: stepper::Stepper,
+    /// The equilibrium after the same step, if there is one.
+    drifted: Field,
+    /// Those of a step, and those [with split forces](Problem::with_split_forces).
+    transports: [Vec<Transport>; 2],
+    visitors: Vec<Visitor>,
+    pub(crate) passive_sides: PassiveSides,
+}
+
+impl Stepper {
+    /// The `state` supplies the fields.
+    pub(crate) fn new(
+        problem: &Problem,
+        state: &Field,
+        next: Field,
+        visitors: Vec<Visitor>,
+    ) -> Result<Self, SetupError> {
+        let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
+        let transports = [Some(system), split]
+            .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
+        let kinds = (&transports[0][..], split.unwrap_or(system).has_source);
+        let drifted = if problem.equilibrium.is_some() { problem.part.cells() } else { 0 };
+        Ok(Self {
+            engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
+            drifted: Field::zeros(system.rows(), drifted)?,
+            transports,
+            visitors,
+            passive_sides: PassiveSides::new(problem, state),
+        })
+    }
+
+    /// Advances `state` into the engine, less the drift of the equilibrium.
+    pub(crate) fn advance(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        mut step: Step,
+    ) -> Result<Advance, Setback> {
+        step.fastest = step.fastest.max(foresee_boundaries(problem, state, &step)?);
+        self.foresee(problem, state, &step)?;
+        let Some(equilibrium) = &problem.equilibrium else {
+            return Ok(Advance {
+                outcome: self.attempt(problem, state, step)?,
+                is_unbalanced: false,
+            });
+        };
+        self.drift(problem, equilibrium, step)?;
+        let mut outcome = self.attempt(problem, state, step)?;
+        let has_wetted = equilibrium.correct(&problem.system, &self.engine.next, &mut self.drifted);
+        let has_wetted = !problem.system.tracers().is_empty() && problem.part.anywhere(has_wetted);
+        let judged = problem.visit(None).run(
+            &problem.threads,
+            &mut self.visitors,
+            None,
+            self.drifted.view_mut(),
+        );
+        // In a cell that is all but empty the drift can make waves that would shrink the step to nothing.
+        let uncorrected = problem.crossing_time(outcome.fastest, 1.0);
+        let is_sound =
+            |&fastest: &Fastest| problem.crossing_time(fastest, MAX_COURANT) >= uncorrected;
+        let judged = judged.ok().filter(|fastest| !has_wetted && is_sound(fastest));
+        if let Some(fastest) = judged {
+            std::mem::swap(&mut self.engine.next, &mut self.drifted);
+            outcome.fastest = fastest;
+        }
+        Ok(Advance { outcome, is_unbalanced: judged.is_none() })
+    }
+
+    /// What to say if the equilibrium is not steady.
+    pub(crate) fn judge_equilibrium(
+        &mut self,
+        problem: &mut Problem,
+        cfl: f64,
+        max_step: f64,
+    ) -> Option<String> {
+        let fastest = problem.equilibrium.as_ref()?.fastest;
+        let duration = problem.crossing_time(fastest, cfl).min(max_step);
+        let cleaning = Cleaning::start(problem, fastest);
+        let (equilibrium, reversed, splits_forces) = (problem.equilibrium.as_ref()?, false, false);
+        let step = Step {
+            time: 0.0,
+            duration,
+            end: duration,
+            is_drift: true,
+            fastest,
+            reversed,
+            cleaning,
+            source_pieces: 1,
+            splits_forces,
+            halvings: 0,
+        };
+        duration.is_finite().then(|| self.drift(problem, equilibrium, step).ok())??;
+        imbalance::warning(equilibrium, problem, &self.drifted, duration)
+    }
+
+    /// Advances the `equilibrium` into `drifted`. Its step lies around time 0, so that whatever drives
+    /// the state later is not subtracted with it.
+    fn drift(
+        &mut self,
+        problem: &Problem,
+        equilibrium: &Equilibrium,
+        step: Step,
+    ) -> Result<(), Setback> {
+        let (end, fastest) = (0.5 * step.duration, equilibrium.fastest);
+        self.attempt(
+            problem,
+            &equilibrium.state,
+            Step { time: -end, end, is_drift: true, fastest, ..step },
+        )?;
+        std::mem::swap(&mut self.engine.next, &mut self.drifted);
+        Ok(())
+    }
+
+    /// Tests that speeds which depend on time allow the `step` in the middle of each of its pieces.
+    fn foresee(&mut self, problem: &Problem, state: &Field, step: &Step) -> Result<(), Setback> {
+        for piece in (0..step.source_pieces).filter(|_| problem.system.time_row().is_some()) {
+            let share = (f64::from(piece) + 0.5) / f64::from(step.source_pieces);
+            let (visit, to) = (
+                problem.visit(Some(step.time + share * step.duration)),
+                self.engine.next.view_mut(),
+            );
+            let fastest =
+                visit.run(&problem.threads, &mut self.visitors, Some(state.view()), to)?;
+            if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
+                return Err(Setback::TooFast(fastest));
+            }
+        }
+        Ok(())
+    }
+
+    /// Advances `state` into `next`: half the source term, a sweep along each axis, and the other half.
+    fn attempt(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Outcome, Setback> {
+        loop {
+            if let Some(outcome) = self.attempt_within_layers(problem, state, step)? {
+                return Ok(outcome);
+            }
+        }
+    }
+
+    /// The same, unless the ghost layers turn out too shallow. They are then made deeper.
+    fn attempt_within_layers(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Option<Outcome>, Setback> {
+        let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
+        let system = split.unwrap_or(&problem.system);
+        let mut outcome = Outcome { fastest: step.fastest, safeguarded_faces: 0 };
+        if system.has_source {
+            outcome.fastest = self.kick(problem, system, &step, Some(state))?;
+        }
+        let (transports, largest) =
+            (&self.transports[usize::from(split.is_some())], OnceLock::new());
+        let times = if step.is_drift { [0.0; 2] } else { [step.time, step.end] };
+        let for_terms = Arguments {
+            damping: step.cleaning.decay(step.duration),
+            range: problem.kept_range().unwrap_or_default(),
+        };
+        let start = if system.has_source { &self.engine.next } else { state };
+        self.passive_sides.start(problem, start);
+        for place in 0..transports.len() {
+            problem.check_courant(outcome.fastest, &step)?;
+            let transport =
+                &transports[if step.reversed { transports.len() - 1 - place } else { place }];
+            let task = Task {
+                domain: problem.domain(system),
+                transport,
+                step: scheme::Step {
+                    for_equations: system.cleaning_speed,
+                    dt_over_dx: step.duration,
+                    ends_step: f64::from(place + 1 == transports.len()),
+                    times: [step.time, step.end, times[0]],
+                    weights: problem.weights(outcome.fastest.max(step.fastest)),
+                    runaway: problem.runaway(outcome.fastest, step.fastest),
+                    for_terms: for_terms.listed(),
+                    ..scheme::Step::default()
+                },
+                times,
+                state,
+                is_first: place == 0 && !system.has_source,
+                largest: &largest,
+                halvings: step.halvings,
+            };
+            let found = self.engine.advance(&task, &mut self.passive_sides.registers)?;
+            let Some(found) = found else { return Ok(None) };
+            outcome.fastest = Fastest::default();
+            outcome.merge(found);
+            self.passive_sides.observe(problem, &self.engine.next, &transport.axes);
+        }
+        if step.is_drift {
+            self.passive_sides.keep_as_drifts();
+        } else if !self.passive_sides.is_empty() {
+            self.passive_sides.correct(
+                problem,
+                &mut self.engine.next,
+                step.time + 0.5 * step.duration,
+            );
+            let (threads, result) = (&problem.threads, self.engine.next.view_mut());
+            outcome.fastest = problem.visit(None).run(threads, &mut self.visitors, None, result)?;
+        }
+        if system.has_source {
+            outcome.fastest = self.kick(problem, system, &step, None)?;
+        } else if system.is_pulled() || system.has_fields() || problem.is_driven() {
+            // A jump in a field or at a side makes waves that can be faster than those of either side.
+            problem.check_courant(outcome.fastest, &step)?;
+        }
+        Ok(Some(outcome))
+    }
+
+    /// The first half of the source term, on `from`, or else the second, on the result of the sweeps.
+    fn kick(
+        &mut self,
+        problem: &Problem,
+        system: &System,
+        step: &Step,
+        mut from: Option<&Field>,
+    ) -> Result<Fastest, Setback> {
+        let half = 0.5 * step.duration;
+        let start = if from.is_some() { step.time } else { step.time + half };
+        let to = &mut self.engine.next;
+        let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
+        for piece in 0..step.source_pieces {
+            let source = Some((start + f64::from(piece) * length, length));
+            let visit = Visit { system, source, ..problem.visit(None) };
+            let from = from.take().map(Field::view);
+            fastest = visit.run(&problem.threads, &mut self.visitors, from, to.view_mut())?;
+            problem.check_courant(fastest, step)?;
+        }
+        Ok(fastest)
+    }
+}
