@@ -44,4 +44,5 @@ mod support;
 mod swirl;
 mod tracers;
 mod tracing;
+mod unsplit;
 mod warnings;

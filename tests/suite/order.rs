@@ -124,7 +124,7 @@ fn second_order_on_the_isentropic_vortex() {
 }
 
 /// Tóth's (2000) circularly polarised wave, at an angle whose tangent is 2.
-const OBLIQUE_ALFVEN_WAVE: &str = r#"
+pub(crate) const OBLIQUE_ALFVEN_WAVE: &str = r#"
     model = { name = "mhd", gamma = "5/3" }
     grid = { x = [0, "sqrt(5)"], y = [0, "sqrt(5)/2"], cells = [64, 32], boundary = "periodic" }
     time.end = 0.5

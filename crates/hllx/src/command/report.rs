@@ -3,19 +3,20 @@
 use crate::command::terminal::{printable, row, small, table};
 use crate::run::Report;
 use crate::run::internal::{cells, rounded};
-use crate::{Boundary, Case, Scheme};
+use crate::{Boundary, Case, Scheme, Splitting};
 
 /// The title, and a line that names the model, the grid and the scheme.
 pub(crate) fn heading(case: &Case, scheme: Scheme) -> String {
     let keys = &serde_json::json!(case)["scheme"];
     format!(
-        "{}\n{} on {} cells; {}, {}, {}, CFL {}\n",
+        "{}\n{} on {} cells; {}, {}, {}{}, CFL {}\n",
         printable(case.title()),
         case.model_name(),
         cells(case.grid()),
         scheme.flux,
         scheme.reconstruction,
         keys["integrator"].as_str().unwrap_or_default(),
+        if scheme.splitting == Some(Splitting::None) { ", unsplit" } else { "" },
         keys["cfl"]
     )
 }

@@ -13,7 +13,7 @@ use hllx_run::{Error, Event, Job, Options};
 use serde_json::Value;
 
 use crate::threads::on_ranks;
-use crate::{stop_after, unwatched};
+use crate::{case, stop_after, unwatched};
 
 /// A hot spot that crosses a ring in cold gas, and keeps the safeguard busy.
 const HOT_SPOT: &str = r#"
