@@ -1,7 +1,5 @@
 //! What the engine needs to know of a problem.
 
-use std::ops::Range;
-
 use hllx_core::VectorWidth;
 
 use crate::mesh::index_box::IndexBox;
@@ -27,7 +25,12 @@ pub(crate) struct Domain<'a> {
 
 impl Domain<'_> {
     /// Some `cells` with so many more `layers` along these `axes`, as far as the grid goes on.
-    pub(super) fn around(&self, cells: IndexBox, axes: Range<usize>, layers: usize) -> IndexBox {
+    pub(super) fn around(
+        &self,
+        cells: IndexBox,
+        axes: impl Iterator<Item = usize> + Clone,
+        layers: usize,
+    ) -> IndexBox {
         let periodic = axes.clone().filter(|&axis| self.ends[axis].are_periodic());
         cells.grown(axes, layers).intersection(self.part.grid.all().grown(periodic, layers))
     }

@@ -94,10 +94,8 @@ impl Stepper {
         self.rounds = Rounds::new(rounds);
         for (axes, (margin, halo)) in scheme.axes_at_once(part.axes().len()).zip(&mut self.layers) {
             let cut = axes.clone().filter(|&axis| part.parts()[axis] > 1);
-            let wanted = |own| {
-                let grow = |cells, axis| domain.around(cells, axis..axis + 1, *margin + rounds);
-                cut.clone().fold(own, grow).without(own).collect()
-            };
+            let wanted =
+                |own| domain.around(own, cut.clone(), *margin + rounds).without(own).collect();
             *halo = cut.clone().next().map(|_| Halo::new(part, (axes, rows), wanted));
         }
     }
