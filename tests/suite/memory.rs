@@ -64,8 +64,8 @@ fn the_limit_counts_what_a_run_holds() {
         ("sod", "grid.y=[0,1] scheme.integrator=heun", "[2,N/2]"),
         ("sod", "grid.y=[0,1] model.gravity=1", "[N/2,2]"),
         ("sod", "grid.y=[0,1] grid.z=[0,1]", "[2,2,N/4]"),
-        ("sod", "grid.y=[0,1] scheme.splitting=none", "[500,N/500]"),
-        ("sod", "grid.y=[0,1] scheme.splitting=none scheme.integrator=heun", "[500,N/500]"),
+        ("sod", "grid.y=[0,1] scheme.splitting=none", "[2000,N/400]"),
+        ("sod", "grid.y=[0,1] scheme.splitting=none scheme.integrator=heun", "[2000,N/400]"),
     ] {
         let with_cells = |count: &str| format!("grid.cells={}", cells.replace('N', count));
         let case = case(name, &format!("{settings} {}", with_cells("200000")));

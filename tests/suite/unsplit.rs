@@ -19,7 +19,7 @@ const SCHEMES: [&str; 4] = [
 #[test]
 fn second_order_on_a_vortex_and_an_oblique_alfven_wave() {
     for scheme in SCHEMES {
-        assert_order(1.85, [64, 128], |n| {
+        assert_order(1.85, [96, 192], |n| {
             error_of("isentropic-vortex", &format!("{scheme} time.end=1 grid.cells={n}"), "rho")
         });
         assert_order(1.85, [24, 48], |n| {

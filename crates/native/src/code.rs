@@ -57,9 +57,18 @@ pub(crate) const MAX_BLOCK: usize = 8 * MAX_COPIES;
 #[derive(Default)]
 pub(crate) struct Buffers {
     addresses: Vec<usize>,
-    slots: Vec<f64>,
+    pub(crate) slots: Vec<f64>,
     /// A block of each row, for rows that are shorter.
     padded: Vec<f64>,
+}
+
+/// Where the code of a pass finds what it reads and writes.
+#[derive(Clone, Copy)]
+pub(crate) struct Within<'a> {
+    /// The word of one memory at which each input and then each output starts.
+    pub(crate) places: &'a [usize],
+    /// How many slots hold arguments. The code leaves them alone, so several passes can share them.
+    pub(crate) arguments: usize,
 }
 
 /// A compiled tape. Its memory is freed with it.
@@ -77,15 +86,15 @@ pub(crate) struct Code {
 }
 
 impl Code {
-    /// The code for a `tape`, or `None` if this processor lacks the `target`. If its rows lie within one
-    /// memory, `places` has the word at which each input and then each output starts.
+    /// The code for a `tape`, or `None` if this processor lacks the `target`. Its rows may lie `within`
+    /// one memory.
     ///
     /// # Errors
     /// If the system gives no executable memory, or the code would be too long for its jumps.
     pub(crate) fn new(
         tape: &Tape,
         target: Target,
-        places: Option<&[usize]>,
+        within: Option<Within<'_>>,
     ) -> Option<io::Result<Self>> {
         match target {
             _ if !target.is_available() => None,
@@ -93,11 +102,11 @@ impl Code {
             Target::Avx2 | Target::Avx512 => Some(Self::assemble(
                 tape,
                 target,
-                places,
+                within,
                 crate::x86::X86::new(target == Target::Avx512),
             )),
             #[cfg(target_arch = "aarch64")]
-            Target::Neon => Some(Self::assemble(tape, target, places, crate::neon::Neon::new())),
+            Target::Neon => Some(Self::assemble(tape, target, within, crate::neon::Neon::new())),
             _ => None,
         }
     }
@@ -105,10 +114,11 @@ impl Code {
     fn assemble(
         tape: &Tape,
         target: Target,
-        places: Option<&[usize]>,
+        within: Option<Within<'_>>,
         mut assembler: impl Assembler,
     ) -> io::Result<Self> {
-        let signature = Signature::of(tape);
+        let (mut signature, places) = (Signature::of(tape), within.map(|within| within.places));
+        signature.arguments = signature.arguments.max(within.map_or(0, |within| within.arguments));
         let program = schedule(&tape.lowered(), signature, places, &assembler);
         let slots = allocate(&program, &mut assembler);
         let Program { pool, calls, copies, .. } = program;
@@ -138,7 +148,7 @@ impl Code {
         assert!(self.last_row.is_none(), "this code takes the address of each row");
         let points = self.signature.check(inputs, arguments, outputs);
         let Buffers { addresses, slots, padded } = buffers;
-        let slots = self.slots_with(arguments, slots);
+        let slots = slots_with(arguments, (self.slots, self.lanes), slots);
         addresses.clear();
         if points >= self.block {
             addresses.extend(inputs.iter().map(|row| row.as_ptr().expose_provenance()));
@@ -165,33 +175,24 @@ impl Code {
         }
     }
 
-    /// Writes the outputs at so many `points` of the rows within a `memory`, and at no fewer than a block.
+    /// How many slots it works in, and how many numbers each has.
+    pub(crate) fn slots(&self) -> (usize, usize) {
+        (self.slots, self.lanes)
+    }
+
+    /// Writes the outputs at so many `points` of the rows within a `memory`, and at no fewer than a block. The
+    /// `slots` start with the arguments.
     ///
     /// # Panics
-    /// Unless the memory holds those points and all arguments are there, or if a callback panics.
-    pub(crate) fn run_within(
-        &self,
-        memory: &mut [f64],
-        points: usize,
-        arguments: &[f64],
-        buffers: &mut Buffers,
-    ) {
+    /// Unless the memory holds those points and the slots are enough, or if a callback panics.
+    #[inline]
+    pub(crate) fn run_within(&self, memory: &mut [f64], points: usize, slots: &mut [f64]) {
         let points = points.max(self.block);
         let rest = self.last_row.and_then(|last| memory.len().checked_sub(last));
         assert!(rest.is_some_and(|rest| rest >= points), "the rows lie within the memory");
-        let slots = self.slots_with(&arguments[..self.signature.arguments], &mut buffers.slots);
         // SAFETY: this code reads no address, and its last row has `points` in a memory that is borrowed
         // uniquely.
         unsafe { self.enter((&[], memory.as_mut_ptr().expose_provenance()), slots, points) };
-    }
-
-    fn slots_with<'a>(&self, arguments: &[f64], buffer: &'a mut Vec<f64>) -> &'a mut [f64] {
-        let slots = aligned(buffer, self.slots * self.lanes);
-        slots
-            .chunks_exact_mut(self.lanes)
-            .zip(arguments)
-            .for_each(|(slot, &value)| slot.fill(value));
-        slots
     }
 
     /// Runs the whole blocks, and then one that ends at the last point and so repeats some.
@@ -211,7 +212,8 @@ impl Code {
         dynasmrt::cache_control::prepare_for_execution(&self.memory);
         // SAFETY: the memory starts with a function of this type, for a target that the processor has.
         let entry = unsafe { std::mem::transmute::<*const u8, Entry>(self.memory.as_ptr()) };
-        let whole = points - points % self.block;
+        // A block is a power of two.
+        let whole = points & !(self.block - 1);
         let last = (whole < points).then(|| points - self.block..points);
         for blocks in std::iter::once(0..whole).chain(last) {
             let [start, end] =
@@ -226,6 +228,17 @@ impl Code {
             resume_unwind(panic);
         }
     }
+}
+
+/// So many slots of so many lanes in a `buffer`, of which the first hold the `arguments`.
+pub(crate) fn slots_with<'a>(
+    arguments: &[f64],
+    (count, lanes): (usize, usize),
+    buffer: &'a mut Vec<f64>,
+) -> &'a mut [f64] {
+    let slots = aligned(buffer, count * lanes);
+    slots.chunks_exact_mut(lanes).zip(arguments).for_each(|(slot, &value)| slot.fill(value));
+    slots
 }
 
 impl Caller<'_> {

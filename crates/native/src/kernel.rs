@@ -7,7 +7,7 @@ use std::{fmt, io};
 
 use hllx_graph::Tape;
 
-use crate::code::{Buffers, Code};
+use crate::code::{Buffers, Code, Within};
 use crate::program::Signature;
 use crate::target::Target;
 
@@ -101,9 +101,9 @@ impl Kernel {
 }
 
 /// The code of a `tape`, unless it must be interpreted. See [`Code::new`].
-pub(crate) fn compile(tape: &Tape, target: Target, places: Option<&[usize]>) -> Option<Code> {
+pub(crate) fn compile(tape: &Tape, target: Target, within: Option<Within<'_>>) -> Option<Code> {
     let tape = Some(tape).filter(|tape| tape.lowered_size() <= MAX_LOWERED_NODES)?;
-    Code::new(tape, target, places)?.map_err(|error| REFUSAL.set(error)).ok()
+    Code::new(tape, target, within)?.map_err(|error| REFUSAL.set(error)).ok()
 }
 
 /// Lends this thread's buffers to a `run`.

@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use hllx_graph::{Callback, Neighbour, Shared, Stencil, Work, aligned};
 
-use crate::code::{Code, MAX_BLOCK};
+use crate::code::{Code, MAX_BLOCK, Within, slots_with};
 use crate::kernel::{Kernel, compile, with_buffers};
 use crate::program::Signature;
 use crate::target::Target;
@@ -30,8 +30,12 @@ pub struct Pipeline {
     /// Each with the points that it computes besides those of the results.
     passes: Vec<(Loop, usize)>,
     given: Vec<Option<usize>>,
+    computed_from: usize,
     results: Vec<usize>,
     size: usize,
+    /// How many arguments its passes read, and the most slots that one needs.
+    arguments: usize,
+    slots: (usize, usize),
 }
 
 impl Pipeline {
@@ -63,6 +67,11 @@ impl Pipeline {
         let place = |starts: &[(usize, isize)], Neighbour { row, offset }, first: isize| {
             starts[row].0 + (first + offset - starts[row].1).cast_unsigned() * stride
         };
+        let tapes = stencil
+            .passes
+            .iter()
+            .filter_map(|pass| if let Work::Tape(tape) = &pass.work { Some(tape) } else { None });
+        let arguments = tapes.map(|tape| Signature::of(tape).arguments).max().unwrap_or(0);
         let mut passes = Vec::new();
         for (index, pass) in stencil.passes.iter().enumerate() {
             let (first, last) = pass.offsets.clone().into_inner();
@@ -75,7 +84,8 @@ impl Pipeline {
                 Work::Tape(tape) => {
                     inputs.truncate(Signature::of(tape).inputs);
                     let places = [inputs, outputs];
-                    let code = compile(tape, target, Some(&places.concat()));
+                    let code =
+                        compile(tape, target, Some(Within { places: &places.concat(), arguments }));
                     code.map_or_else(
                         || Loop::Interpreted(Kernel::new(tape.clone()), places),
                         Loop::Native,
@@ -88,7 +98,12 @@ impl Pipeline {
             free.extend(dead.map(|row| starts[row].0));
         }
         let results = stencil.results.iter().map(|&row| place(&starts, row, 0)).collect();
-        Self { passes, given, results, size }
+        let codes = passes.iter().filter_map(|(body, _)| {
+            if let Loop::Native(code) = body { Some(code.slots()) } else { None }
+        });
+        let slots = codes.max().unwrap_or((0, 1));
+        let computed_from = given.iter().flatten().count() * pitch;
+        Self { passes, given, computed_from, results, size, arguments, slots }
     }
 
     /// How many numbers it works in.
@@ -100,6 +115,11 @@ impl Pipeline {
     /// [reach](Stencil::reach) before the results. No pass overwrites it.
     pub fn given(&self) -> &[Option<usize>] {
         &self.given
+    }
+
+    /// Where the given rows end, and those that it writes begin.
+    pub fn computed_from(&self) -> usize {
+        self.computed_from
     }
 
     /// Where each result starts.
@@ -114,10 +134,11 @@ impl Pipeline {
     pub fn run(&self, memory: &mut [f64], points: Range<usize>, arguments: &[f64]) {
         let memory = &mut memory[points.start..];
         with_buffers(|buffers| {
+            let slots = slots_with(&arguments[..self.arguments], self.slots, &mut buffers.slots);
             for (body, extra) in &self.passes {
                 let count = points.len() + extra;
                 match body {
-                    Loop::Native(code) => code.run_within(memory, count, arguments, buffers),
+                    Loop::Native(code) => code.run_within(memory, count, slots),
                     Loop::Interpreted(kernel, places) => {
                         on_copies(places, memory, count, |inputs, outputs| {
                             kernel.run(

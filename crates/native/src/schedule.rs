@@ -51,11 +51,11 @@ pub(crate) fn schedule(
 
 /// A processor overlaps only a hundred or so instructions. Where they wait for each other, the same work
 /// on a second vector keeps it busy, and a long chain such as a power needs four. A tape with much to do
-/// side by side has better use for the registers. The bounds are from measurements on a Zen 4, and for
+/// side by side has better use for the registers. The bounds are from measurements on a Zen 5, and for
 /// few `registers` on a Zen 2.
 fn copies(tape: &Tape, registers: u8) -> usize {
     let (latency, work) = cycles(tape);
-    if (if registers < 16 { 3 } else { 10 }) * latency < 2 * work {
+    if (if registers < 16 { 3 } else { 5 }) * latency < 2 * work {
         1
     } else if latency > 200 && 4 * latency > 3 * work {
         MAX_COPIES

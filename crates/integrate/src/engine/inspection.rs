@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use hllx_core::internal::equations::Equations;
-use hllx_core::internal::lanes::MAX_LANES;
-use hllx_core::{Axis, Real, Speeds, VectorWidth};
+use hllx_core::internal::lanes::{Lanes, MAX_LANES};
+use hllx_core::{Axis, Real, Speeds, VectorWidth, with_lanes};
 use hllx_graph::{Mask, Traced};
 
 use crate::System;
@@ -62,6 +62,7 @@ pub(crate) struct Inspection {
     pub(crate) variables: usize,
     /// Whether the speed of the flow is wanted too.
     measures_flow: bool,
+    width: VectorWidth,
 }
 
 impl Inspection {
@@ -78,6 +79,7 @@ impl Inspection {
                 .collect(),
             variables: system.variables().len(),
             measures_flow,
+            width,
         }
     }
 
@@ -114,18 +116,29 @@ impl Inspection {
     pub(crate) fn fastest<'a>(&self, rows: impl Iterator<Item = &'a [f64]>) -> Fastest {
         let (mut found, kinds) = ([[0.0; 3]; 3], if self.measures_flow { 3 } else { 1 });
         rows.enumerate()
-            .for_each(|(index, row)| found[index % kinds][index / kinds] = largest(row));
+            .for_each(|(index, row)| found[index % kinds][index / kinds] = self.largest(row));
         let [waves, flow, in_flow] = found;
         Fastest { waves, flow, in_flow }
     }
+
+    /// The largest of some `values` and 0, whatever NaN there is among them.
+    pub(crate) fn largest(&self, values: &[f64]) -> f64 {
+        let (vectors, rest) = values.as_chunks::<MAX_LANES>();
+        let mut most = [0.0; MAX_LANES];
+        with_lanes!(self.width, zero => raise(zero, &mut most, vectors));
+        most.iter().chain(rest).fold(0.0, |most, &value| Real::max(value, most))
+    }
 }
 
-/// The largest of some `values` and 0, whatever NaN there is among them.
-pub(crate) fn largest(values: &[f64]) -> f64 {
-    let (vectors, rest) = values.as_chunks::<{ 2 * MAX_LANES }>();
-    let mut most = [0.0; 2 * MAX_LANES];
+#[inline(always)]
+fn raise<L: Lanes>(zero: L, most: &mut [f64; MAX_LANES], vectors: &[[f64; MAX_LANES]]) {
+    let mut found = [zero; MAX_LANES];
     for vector in vectors {
-        most.iter_mut().zip(vector).for_each(|(most, &value)| *most = Real::max(value, *most));
+        for (found, lanes) in found.iter_mut().zip(vector.chunks_exact(L::COUNT)) {
+            *found = zero.load(lanes).max(*found);
+        }
     }
-    most.iter().chain(rest).fold(0.0, |most, &value| Real::max(value, most))
+    for (most, found) in most.chunks_exact_mut(L::COUNT).zip(found) {
+        found.store(most);
+    }
 }

@@ -5,7 +5,7 @@
 //! | `stepper.rs` | the grid | composes the Runge–Kutta stages of a transport, and fetches the halos |
 //! | `stage.rs` | each patch | fills it, runs the operators of the transport, and calls the safeguard |
 //! | `sweep.rs` | a box of the patch | cuts it into tiles, and these at solids |
-//! | `tile.rs` | 512 points | loads their rows, and runs the code of one operator |
+//! | `tile.rs` | up to 1024 points | loads their rows, and runs the code of one operator |
 
 pub(crate) mod consensus;
 pub(crate) mod domain;

@@ -14,9 +14,12 @@ use crate::mesh::block::target;
 use crate::mesh::part::Part;
 use crate::scheme::{Cells, Discretisation, Faces, Given, Step, Update, advance, all_at};
 
-/// The most points that are advanced at a time. Fewer would fit the first-level cache, but lose more than that gains
-/// to their ghost layers and to the start of each pass.
-pub(super) const TILE_POINTS: usize = 512;
+/// The most points that are advanced at a time, in so many `lanes`. Fewer would fit the first-level cache, but lose
+/// more than that gains to their ghost layers and to the start of each pass. Lines that lie side by side share the
+/// second-level cache with the copy of their patch.
+pub(super) fn tile_points(lanes: usize) -> usize {
+    if lanes > 1 { 512 } else { 1024 }
+}
 
 /// The flags in the result that follows the new state. The measures of its speeds come after that.
 pub(super) mod defect {
@@ -58,6 +61,8 @@ pub(crate) struct Operator {
     pub(super) axis: Axis,
     pub(super) role: Role,
     pub(super) inspection: Inspection,
+    /// Whether some term [keeps a vacuum](crate::scheme::Term::keeps_vacuum).
+    pub(super) keeps_vacuum: bool,
     /// The rows that it may read. Those that only the safeguard needs come last, after so many others.
     pub(super) given: Vec<Given>,
     unguarded: usize,
@@ -106,6 +111,7 @@ impl Operator {
             axis,
             role,
             inspection: inspection.clone(),
+            keeps_vacuum: scheme.terms.iter().any(|term| term.keeps_vacuum()),
             given,
             unguarded,
             rows,
@@ -124,6 +130,19 @@ impl Operator {
             Role::Mean => 0,
             _ => self.stencil(Form::default()).reach.max(1) + beyond.max().unwrap_or(0),
         })
+    }
+
+    /// Whether a `given` row holds a variable, or else a field. Any other gives neither.
+    pub(super) fn is_variable(&self, given: Given) -> Option<bool> {
+        match given {
+            Given::State(row) | Given::Start(row) | Given::Swept(_, row) => {
+                Some(row < self.inspection.variables)
+            }
+            Given::Term(name) => {
+                self.scheme.terms.iter().any(|term| term.field() == Some(name)).then_some(false)
+            }
+            _ => None,
+        }
     }
 
     /// The same for the results of the operators before it alone.
@@ -149,7 +168,7 @@ impl Operator {
     pub(super) fn pipeline(&self, form: Form, lanes: usize) -> &Pipeline {
         let (stencil, pipelines) = self.code(form);
         pipelines[usize::from(lanes > 1)]
-            .get_or_init(|| Pipeline::new(stencil, self.target, lanes, TILE_POINTS))
+            .get_or_init(|| Pipeline::new(stencil, self.target, lanes, tile_points(lanes)))
     }
 
     pub(super) fn stencil(&self, form: Form) -> &Stencil {

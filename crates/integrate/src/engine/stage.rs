@@ -148,6 +148,7 @@ impl Stage<'_> {
             swept: swept.each_ref().map(|field| Rows::new(field, patch.cells)),
             registers: self.registers,
             skips,
+            is_in_place: self.from.is_none(),
         }
     }
 

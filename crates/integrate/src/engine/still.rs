@@ -6,12 +6,42 @@
 
 use std::ops::Range;
 
+use super::operator::Operator;
 use crate::arithmetic::{same_at_end, same_at_start};
+use crate::scheme::Given;
 use hllx_core::internal::lanes::MAX_LANES;
+
+impl Operator {
+    /// [`still_ends`] for the given `rows`. In a vacuum that it keeps, the fields may differ.
+    pub(super) fn still_ends<'a>(
+        &self,
+        rows: impl Iterator<Item = (Given, &'a [f64], usize)> + Clone,
+        cells: usize,
+        lanes: usize,
+    ) -> [usize; 2] {
+        let mut still = still_ends(rows.clone().map(|(_, row, reach)| (row, reach)), cells, lanes);
+        if !self.keeps_vacuum || still[0] == cells {
+            return still;
+        }
+        let variables = rows.clone().filter(|row| self.is_variable(row.0) == Some(true));
+        let is_empty = [0, 1].map(|end| {
+            variables.clone().all(|(_, row, reach)| {
+                let last = (cells + 2 * reach - 1) * lanes;
+                row[end * last..][..lanes].iter().all(|value| value.to_bits() == 0)
+            })
+        });
+        if is_empty != [false; 2] {
+            let rows = rows.filter(|row| self.is_variable(row.0) != Some(false));
+            let empty = still_ends(rows.map(|(_, row, reach)| (row, reach)), cells, lanes);
+            (0..2).filter(|&end| is_empty[end]).for_each(|end| still[end] = empty[end]);
+        }
+        still
+    }
+}
 
 /// How many of so many `cells` are still at the lower and at the upper end, or a few fewer. Neighbours lie a `stride`
 /// apart. Each of the `rows` comes with how many more cells are read of it on each side.
-pub(crate) fn still_ends<'a>(
+fn still_ends<'a>(
     rows: impl Iterator<Item = (&'a [f64], usize)>,
     cells: usize,
     stride: usize,

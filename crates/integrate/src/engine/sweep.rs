@@ -6,7 +6,7 @@ use hllx_core::internal::lanes::MAX_LANES;
 use ndarray::ArrayViewMut4;
 
 use super::inspection::Fastest;
-use super::operator::TILE_POINTS;
+use super::operator::tile_points;
 use super::safeguard::Safeguard;
 use super::tile::{Sweep, Tile};
 use crate::arithmetic::are_same;
@@ -26,7 +26,7 @@ pub(super) fn lanes(axis: usize, width: usize) -> usize {
 /// The tiles of a `region` along `axis`. Those that lie side by side follow each other.
 fn tiles(region: IndexBox, axis: usize) -> impl Iterator<Item = IndexBox> {
     let (length, lanes) = (region.lengths()[axis], lanes(axis, region.lengths()[0]));
-    let points = length.div_ceil(length.div_ceil(TILE_POINTS / lanes).max(1)) * lanes;
+    let points = length.div_ceil(length.div_ceil(tile_points(lanes) / lanes).max(1)) * lanes;
     let (cells, lanes) = (points.next_multiple_of(MAX_LANES) / lanes, lanes.cast_signed());
     let stretches =
         region.cut(move |k, at| if k == axis { at + cells.cast_signed() } else { isize::MAX });

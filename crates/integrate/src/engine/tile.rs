@@ -6,11 +6,12 @@ use hllx_core::internal::lanes::MAX_LANES;
 use hllx_graph::aligned;
 use ndarray::{ArrayViewMut4, Axis, Ix4};
 
-use super::inspection::{Fastest, largest};
+use super::inspection::Fastest;
 use super::operator::{Form, Operator, Role, defect};
 use super::register::Register;
 use super::safeguard::Safeguard;
-use super::still::{moving, spread, still_ends};
+use super::still::{moving, spread};
+use crate::arithmetic::are_same;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
@@ -28,6 +29,8 @@ pub(super) struct Sweep<'a> {
     pub(super) registers: &'a [Register],
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(super) skips: bool,
+    /// Whether the array for its results holds the state already.
+    pub(super) is_in_place: bool,
 }
 
 impl<'a> Sweep<'a> {
@@ -112,6 +115,8 @@ pub(super) struct Tile {
     outside: Vec<GhostPoint>,
     form: Form,
     lanes: usize,
+    /// Whether its results are what their array holds, as in fluid at rest.
+    is_stored: bool,
 }
 
 impl Tile {
@@ -152,7 +157,21 @@ impl Tile {
             results.len() - if self.form.keeps { 3 * operator.inspection.variables } else { 0 };
         let measures = results[rows + 1..measured].iter().map(|&at| &memory[at..][moving.clone()]);
         let fastest = operator.inspection.fastest(measures);
-        for &place in results[..rows + usize::from(worst > 0)].iter().chain(&results[measured..]) {
+        let is_unchanged = |row: usize| {
+            let old = pipeline.given()[row].filter(|_| operator.given[row] == Given::State(row));
+            let old = old.map(|place| place + operator.stencil(self.form).reach * lanes);
+            old.is_some_and(|old| {
+                are_same(&memory[old..][moving.clone()], &memory[results[row]..][moving.clone()])
+            })
+        };
+        self.is_stored = sweep.is_in_place && safeguard.rounds == 0 && (0..rows).all(is_unchanged);
+        // A result that is a given row, as a field is, holds every point already.
+        let is_computed = |place: &&usize| **place >= pipeline.computed_from();
+        for &place in results[..rows + usize::from(worst > 0)]
+            .iter()
+            .chain(&results[measured..])
+            .filter(is_computed)
+        {
             spread(&mut memory[place..][..points], &moving, lanes);
         }
         // The partial steps find for themselves whatever a safeguard can mend.
@@ -193,16 +212,17 @@ impl Tile {
         }
         let mut points = 0..cells.count();
         if sweep.skips {
-            let read =
-                rows.map(|(_, at, own)| (&memory[at + (stencil.reach - own) * lanes..], own));
+            let read = rows.map(|(given, at, own)| {
+                (given, &memory[at + (stencil.reach - own) * lanes..], own)
+            });
             let length = cells.lengths()[axis];
-            let moving = moving(length, still_ends(read, length, lanes));
+            let moving = moving(length, operator.still_ends(read, length, lanes));
             points = moving.start * lanes / MAX_LANES * MAX_LANES
                 ..points.end.min((moving.end * lanes).next_multiple_of(MAX_LANES));
         }
         pipeline.run(memory, points.clone(), &sweep.step.arguments());
         let defects = pipeline.results()[sides.system.rows()];
-        (points.clone(), largest(&memory[defects..][points]) as u8)
+        (points.clone(), operator.inspection.largest(&memory[defects..][points]) as u8)
     }
 
     /// Writes its results as those of some `cells` into an array for the box `held`, and into the registers.
@@ -214,23 +234,34 @@ impl Tile {
     ) {
         let pipeline = sweep.operator.pipeline(self.form, self.lanes);
         let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
-        let rows = results.iter().map(|&place| &memory[place..][..cells.count()]);
-        let order = [Ix4(0, 1, 3, 2), Ix4(0, 1, 2, 3), Ix4(0, 2, 1, 3)][sweep.axis()];
-        let mut to = held.select(to.view_mut(), cells).permuted_axes(order).remove_axis(Axis(1));
-        for (mut to, row) in to.outer_iter_mut().zip(rows) {
-            if let Some(to) = to.as_slice_mut() {
-                to.copy_from_slice(row);
-            } else if self.lanes == 1 {
-                to.column_mut(0).iter_mut().zip(row).for_each(|(to, &value)| *to = value);
-            } else {
-                let to = to.outer_iter_mut().filter_map(|to| to.into_slice()?.first_chunk_mut());
-                to.zip(row.as_chunks::<MAX_LANES>().0).for_each(|(to, lanes)| *to = *lanes);
-            }
+        if !self.is_stored {
+            let rows = results.iter().map(|&place| &memory[place..][..cells.count()]);
+            scatter(rows, (sweep.axis(), self.lanes), held.select(to.view_mut(), cells));
         }
         for register in sweep.registers() {
             let kept = &results[results.len() - 3 * sweep.operator.inspection.variables..];
             let value = |row: usize, cell: Cell| memory[kept[row] + cells.place(cell)];
             register.write(cells.intersection(sweep.patch.own), value);
+        }
+    }
+}
+
+/// Copies the `rows` of a tile with so many `lanes` along `axis` into an array of its shape.
+fn scatter<'a>(
+    rows: impl Iterator<Item = &'a [f64]>,
+    (axis, lanes): (usize, usize),
+    to: ArrayViewMut4<'_, f64>,
+) {
+    let order = [Ix4(0, 1, 3, 2), Ix4(0, 1, 2, 3), Ix4(0, 2, 1, 3)][axis];
+    let mut to = to.permuted_axes(order).remove_axis(Axis(1));
+    for (mut to, row) in to.outer_iter_mut().zip(rows) {
+        if let Some(to) = to.as_slice_mut() {
+            to.copy_from_slice(row);
+        } else if lanes == 1 {
+            to.column_mut(0).iter_mut().zip(row).for_each(|(to, &value)| *to = value);
+        } else {
+            let to = to.outer_iter_mut().filter_map(|to| to.into_slice()?.first_chunk_mut());
+            to.zip(row.as_chunks::<MAX_LANES>().0).for_each(|(to, lanes)| *to = *lanes);
         }
     }
 }

@@ -70,9 +70,26 @@ impl Patch<'_> {
     }
 }
 
+/// A value that a patch stores as a number.
+pub(crate) trait Stored: Copy + Into<f64> {
+    #[inline]
+    fn copy(to: &mut [f64], from: &[Self]) {
+        to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
+    }
+}
+
+impl Stored for bool {}
+
+impl Stored for f64 {
+    #[inline]
+    fn copy(to: &mut [f64], from: &[Self]) {
+        to.copy_from_slice(from);
+    }
+}
+
 /// Fills a `field` with the values in some `cells`. They come from a `source` in this part of the `grid`, or else
 /// from these rows of the `halo`.
-pub(crate) fn fill<T: Copy + Into<f64>>(
+pub(crate) fn fill<T: Stored>(
     (field, cells): (&mut Field, IndexBox),
     part: &Part,
     (held, source): (IndexBox, ArrayView4<'_, T>),
@@ -94,14 +111,34 @@ pub(crate) fn fill<T: Copy + Into<f64>>(
 }
 
 /// Copies what one box holds of the `wanted` cells into another.
-fn copy<T: Copy + Into<f64>>(
+fn copy<T: Stored>(
     wanted: IndexBox,
     (held, from): (IndexBox, ArrayView4<'_, T>),
     (cells, to): (IndexBox, &mut ArrayViewMut4<'_, f64>),
 ) {
     let common = wanted.intersection(held);
-    if common.count() > 0 {
-        let (from, mut to) = (held.select(from, common), cells.select(to.view_mut(), common));
-        to.zip_mut_with(&from, |to, &from| *to = from.into());
+    if common.count() == 0 {
+        return;
+    }
+    let (mut from, mut to) = (held.select(from, common), cells.select(to.view_mut(), common));
+    // The longest runs, and as few planes of them as may be.
+    if [from.strides(), to.strides()]
+        .iter()
+        .all(|strides| strides[2] == common.range(0).len().cast_signed())
+    {
+        from.merge_axes(Axis(2), Axis(3));
+        to.merge_axes(Axis(2), Axis(3));
+    }
+    if from.len_of(Axis(2)) == 1 {
+        from.swap_axes(1, 2);
+        to.swap_axes(1, 2);
+    }
+    for (mut to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
+        for (mut to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
+            for (to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
+                const RUNS: &str = "x runs fastest";
+                T::copy(to.into_slice().expect(RUNS), from.to_slice().expect(RUNS));
+            }
+        }
     }
 }

@@ -7,7 +7,7 @@ use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::System;
 use crate::arithmetic::fraction;
-use crate::engine::inspection::{Fastest, Inspection, largest};
+use crate::engine::inspection::{Fastest, Inspection};
 use crate::error::Fault;
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
 use crate::mesh::field::row_of;
@@ -112,7 +112,7 @@ impl Visitor {
         verdict.compute((kernel, span), rows, &[visit.system.cleaning_speed]);
         states.write(&mut to);
         let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
-        if largest(&marks[..span.points]) > 0.0
+        if visit.inspection.largest(&marks[..span.points]) > 0.0
             && let Some(point) = marks.iter().position(|&mark| mark > 0.0)
         {
             let violation = visit.system.violation(visit.part.axes(), &states.column(point));

@@ -251,6 +251,11 @@ pub(crate) trait Term: Send + Sync {
         None
     }
 
+    /// Whether cells whose variables are all 0 stay so, whatever their fields are. They can then be skipped.
+    fn keeps_vacuum(&self) -> bool {
+        false
+    }
+
     /// Changes the limited `shapes` of the primitive variables, which have these `differences` at a face.
     fn shapes<'a>(
         &self,
@@ -274,6 +279,9 @@ pub(crate) trait Term: Send + Sync {
 
     /// Widens the `speeds` on the left of a face between these `states`.
     fn speeds<'a>(&self, states: &[State<'a>; 2], speeds: &mut Speeds<Traced<'a>>) {}
+
+    /// Changes the `flux` of the Riemann solver, from nothing but itself.
+    fn solved<'a>(&self, flux: &mut [Traced<'a>]) {}
 
     /// Changes the flux that the Riemann solver or the safeguard has found.
     fn flux<'a>(&self, cells: &Cells<'a>, faces: &mut Faces<'a>) {}

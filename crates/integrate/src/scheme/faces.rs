@@ -80,7 +80,9 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
     let (solved, mut across) = riemann.sides(states_of(cells, &sides), pair(&bounds));
     let method = if is_safe { Method::Polynomial(Polynomial::Hll) } else { scheme.method };
     let lost = flattening.map_or(zero, |shares| shares.lost_omega.at(-1).max(shares.lost_omega));
-    let mut flux = cells.keep(&riemann.flux(method, &solved, zero + 1.0 - lost));
+    let mut flux = riemann.flux(method, &solved, zero + 1.0 - lost);
+    scheme.terms.iter().for_each(|term| term.solved(&mut flux));
+    cells.keep_all([&mut flux]);
     standing::replace(cells, (method, is_safe), &solved, [&mut flux, &mut across]);
     cells.keep_all([&mut flux, &mut across]);
     let is_sound = [marks[0].holds(), marks[1].holds()];

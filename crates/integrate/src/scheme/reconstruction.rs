@@ -18,11 +18,7 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     let differences = without_steps(cells, differences.collect());
     let mut shapes = limit(cells, &differences);
     cells.scheme.terms.iter().for_each(|term| term.shapes(cells, &differences, &mut shapes));
-    if cells.scheme.reconstruction != Reconstruction::Parabolic {
-        return shapes;
-    }
-    let edges = cells.keep(&Vec::from_iter(shapes.iter().flat_map(|shape| shape.edges())));
-    edges.chunks(2).map(Shape::of).collect()
+    shapes
 }
 
 /// The shapes of variables that have these `differences` at each face, flattened where the waves call for that.

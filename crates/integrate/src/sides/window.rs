@@ -203,7 +203,8 @@ impl<'a> Window<'a> {
             (state.from(row, self.lines.cell(faces.start - 1)), state.stride(axis));
         let inner = &mut to[self.point(faces.start - face)..];
         for_each_run((faces.len(), stride, lanes), |places, points| {
-            let pairs = line[places.clone()].iter().zip(line.iter().skip(stride + places.start));
+            let above = line.get(stride + places.start..stride + places.end).unwrap_or_default();
+            let pairs = line[places].iter().zip(above);
             let inner = inner[points].iter_mut();
             inner.zip(pairs).for_each(|(to, (below, above))| *to = function(above - below));
         });

@@ -240,3 +240,42 @@ pub fn is_solid(solver: &Solver, cell: usize) -> bool {
 pub fn part_of(solver: &Solver) -> &Part {
     &solver.run.problem.part
 }
+
+#[cfg(test)]
+mod tests {
+    use hllx_euler::Euler;
+
+    use super::*;
+    use crate::engine::register::Register;
+    use crate::{Integrator, Splitting};
+
+    /// A finer level corrects a coarser one by these fluxes, so they must be all that a step has done.
+    #[test]
+    fn the_kept_fluxes_add_up_to_the_step() {
+        for splitting in [Splitting::Strang, Splitting::None] {
+            for integrator in [Integrator::Hancock, Integrator::Ssprk3] {
+                let scheme = Scheme { splitting: Some(splitting), integrator, ..Scheme::default() };
+                let grid = Grid::new([(0.0..1.0, 19), (0.0..2.0, 12)]).unwrap();
+                let state = ArrayD::from_shape_fn(grid.shape(4), |index| {
+                    1.0 + 0.4 * ((index[0] + 3 * index[1] + index[2].pow(2)) as f64).sin()
+                });
+                let system = System::new(Euler::new(1.4).unwrap().in_2d());
+                let builder = Solver::builder(system, grid.clone()).scheme(scheme);
+                let mut solver = builder.field(state.view()).unwrap();
+                let (cells, old) = (grid.all(), solver.conserved().to_owned());
+                solver.run.stepper.passive_sides.registers =
+                    Vec::from([0, 1].map(|axis| Register::new(axis, cells, 4)));
+                solver.step_towards(1.0).unwrap();
+
+                let change = &solver.conserved() - old;
+                for (cell, k) in cells.cells().flat_map(|cell| (0..4).map(move |k| (cell, k))) {
+                    let kept =
+                        solver.run.stepper.passive_sides.registers.iter().map(|kept| kept.of(cell));
+                    let inflow: f64 = kept.map(|kept| kept[4 + k] - kept[8 + k]).sum();
+                    let [x, y, _] = cell.map(isize::cast_unsigned);
+                    assert!((inflow - change[[k, y, x]]).abs() < 1e-14, "{scheme:?} at {cell:?}");
+                }
+            }
+        }
+    }
+}

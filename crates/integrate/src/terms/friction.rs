@@ -12,6 +12,9 @@ use crate::scheme::Cells;
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.
 const LEAST_DEPTH: f64 = 1e-50;
 
+/// Up to this drag in half a step, one Newton iteration finds it to 1e-12.
+const MILD: f64 = 0.01;
+
 #[derive(Clone, Copy)]
 pub(super) struct Manning {
     gravity: f64,
@@ -78,16 +81,19 @@ impl Manning {
 
 /// `d = κ|v|` after an implicit Euler step that slows the `free` velocity along the axis to `u/(1 + d)`.
 /// `κ` is `k` times its length.
-fn drag<T: Real>(kappa: T, free: [T; 2]) -> T {
+fn drag<'a>(kappa: Traced<'a>, free: [Traced<'a>; 2]) -> Traced<'a> {
     let (along, across) = (kappa * free[0].abs(), kappa * free[1].abs());
-    // The root of a quadratic if nothing moves across, and otherwise within a factor of √2.
-    let mut drag = (along * 2.0 / ((along * 4.0 + 1.0).sqrt() + 1.0)).max(across);
-    for _ in 0..3 {
+    let least = kappa.constant(f64::MIN_POSITIVE);
+    let newton = |drag: Traced<'a>| {
         let per_drag = (drag + 1.0).recip();
         let slowed = (along * per_drag).squared();
         let speed = (slowed + across.squared()).sqrt();
-        let slope = (speed + slowed * per_drag).max(kappa.constant(f64::MIN_POSITIVE));
-        drag = drag - (drag - speed) * (speed / slope);
-    }
-    drag
+        drag - (drag - speed) * (speed / (speed + slowed * per_drag).max(least))
+    };
+    // To second order in the drag on the free velocity, so one iteration leaves its sixth power.
+    let square = along.squared() + across.squared();
+    let mild = square / (square.sqrt() + along.squared()).max(least);
+    // The root of a quadratic if nothing moves across, and otherwise within a factor of √2.
+    let stiff = (along * 2.0 / ((along * 4.0 + 1.0).sqrt() + 1.0)).max(across);
+    newton(square.greater(kappa.constant(MILD * MILD)).branch(&[newton(newton(stiff))], &[mild])[0])
 }

@@ -15,6 +15,7 @@ mod outlet;
 mod range;
 mod rings;
 pub(crate) mod scalar_law;
+mod shear;
 mod tracers;
 mod water;
 
@@ -57,6 +58,11 @@ pub(crate) fn along(
             terms.push(Box::new(water::Water { gravity, bed: height, discharges, friction }));
         }
         _ => terms.push(Box::new(excess::ExcessEnergy)),
+    }
+    if let Some(fluid) = fluid.filter(|_| grid.extents().len() > 1) {
+        let end =
+            if let Fluid::Gas { energy, .. } = fluid { energy } else { system.model_variables };
+        terms.push(Box::new(shear::ShearRoundOff { across: 2..end }));
     }
     if let (Some(Fluid::Gas { energy, gamma, .. }), true) = (fluid, is_curved) {
         terms.push(Box::new(curvature::CurvedWalls { energy, gamma, swirl }));

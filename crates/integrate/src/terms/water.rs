@@ -90,6 +90,10 @@ impl Term for Water {
         Some(BED)
     }
 
+    fn keeps_vacuum(&self) -> bool {
+        true
+    }
+
     /// The depth is what lies between the surface and a bed whose shape never changes. Limited apart, the two would
     /// move the bed, and that keeps up ripples in a flow near its critical speed.
     fn shapes<'a>(
