@@ -69,7 +69,6 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
     let mut bounds =
         Vec::from_iter(speeds.iter().flat_map(|side| [side.min * widening, side.max * widening]));
     let mut marks = vec![left.as_number(), (left & right).as_number()];
-    cells.keep_all(sides.iter_mut().chain([&mut bounds, &mut marks]));
 
     let riemann = Riemann {
         passes: cells.passes,
@@ -77,10 +76,21 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
         physics: &scheme.physics,
         step: cells.step,
     };
-    let (solved, mut across) = riemann.sides(states_of(cells, &sides), pair(&bounds));
     let method = if is_safe { Method::Polynomial(Polynomial::Hll) } else { scheme.method };
     let lost = flattening.map_or(zero, |shares| shares.lost_omega.at(-1).max(shares.lost_omega));
-    let mut flux = riemann.flux(method, &solved, zero + 1.0 - lost);
+    let mut weights = match method {
+        Method::Polynomial(polynomial) => {
+            riemann.weights(polynomial, pair(&bounds), zero + 1.0 - lost)
+        }
+        _ => Vec::new(),
+    };
+    cells.keep_all(sides.iter_mut().chain([&mut bounds, &mut marks, &mut weights]));
+
+    let (solved, mut across) = riemann.sides(states_of(cells, &sides), pair(&bounds));
+    let mut flux = match method {
+        Method::Polynomial(_) => riemann.weighted(&weights, &solved),
+        _ => riemann.flux(method, &solved, zero + 1.0 - lost),
+    };
     scheme.terms.iter().for_each(|term| term.solved(&mut flux));
     cells.keep_all([&mut flux]);
     standing::replace(cells, (method, is_safe), &solved, [&mut flux, &mut across]);

@@ -86,9 +86,27 @@ impl<'a> Riemann<'a, '_> {
         sides: &[Side<'a>; 2],
         kept: Traced<'a>,
     ) -> Vec<Traced<'a>> {
-        let [left, right] = sides;
-        let fan = left.speeds.union(right.speeds);
-        let weights = self.keep(polynomial.faded_weights(fan, self.step.weighted_ratio, kept));
+        let speeds = sides.each_ref().map(|side| side.speeds);
+        self.weighted(&self.passes.keep(&self.weights(polynomial, speeds, kept)), sides)
+    }
+
+    /// Those of a `polynomial` between two sides with these speeds. They should be kept: in the pass of the flux,
+    /// their division would make one chain of dependent instructions too long for a processor to overlap with the next.
+    pub(super) fn weights(
+        self,
+        polynomial: Polynomial,
+        [left, right]: [Speeds<Traced<'a>>; 2],
+        kept: Traced<'a>,
+    ) -> Vec<Traced<'a>> {
+        let Weights { left, right, jump, probe, reach } =
+            polynomial.faded_weights(left.union(right), self.step.weighted_ratio, kept);
+        vec![left, right, jump, probe, reach]
+    }
+
+    /// The flux with those [`weights`](Self::weights).
+    pub(super) fn weighted(self, weights: &[Traced<'a>], sides: &[Side<'a>; 2]) -> Vec<Traced<'a>> {
+        let [left, right, jump, probe, reach] = std::array::from_fn(|k| weights[k]);
+        let (weights, [left, right]) = (Weights { left, right, jump, probe, reach }, sides);
         let states = |k: usize| [left.state.conserved[k], right.state.conserved[k]];
         let fluxes = |k: usize| [left.flux[k], right.flux[k]];
         // A term may have solved some components, and given both sides the result.
@@ -108,16 +126,6 @@ impl<'a> Riemann<'a, '_> {
             }
         };
         (0..left.flux.len()).map(flux).collect()
-    }
-
-    /// In the pass of the flux, their division would make one chain of dependent instructions too long for
-    /// a processor to overlap with the next.
-    fn keep(
-        self,
-        Weights { left, right, jump, probe, reach }: Weights<Traced<'a>>,
-    ) -> Weights<Traced<'a>> {
-        let kept = self.passes.keep(&[left, right, jump, probe, reach]);
-        Weights { left: kept[0], right: kept[1], jump: kept[2], probe: kept[3], reach: kept[4] }
     }
 
     /// FORCE, after one FORCE update of the two states (Toro 2006).
