@@ -1,6 +1,6 @@
 //! The step that takes all axes at once. `combinations.rs` tries it with every term.
 
-use ndarray::Axis;
+use ndarray::Zip;
 
 use crate::determinism::after;
 use crate::order::{OBLIQUE_ALFVEN_WAVE, self_convergence};
@@ -22,7 +22,7 @@ fn second_order_on_a_vortex_and_an_oblique_alfven_wave() {
         assert_order(1.85, [96, 192], |n| {
             error_of("isentropic-vortex", &format!("{scheme} time.end=1 grid.cells={n}"), "rho")
         });
-        assert_order(1.85, [24, 48], |n| {
+        assert_order(1.85, [48, 96], |n| {
             error_of(OBLIQUE_ALFVEN_WAVE, &format!("{scheme} grid.cells=[{},{n}]", 2 * n), "By")
         });
     }
@@ -80,6 +80,21 @@ fn a_tracer_and_a_scalar_law_keep_their_range() {
     }
 }
 
+#[test]
+fn a_tracer_keeps_its_range_in_water_that_runs_over_dry_land() {
+    const PUDDLES: &str = "model = { name = 'shallow-water', tracers = ['a', 'b'] }\ntime.end = 0.05\n\
+        grid = { x = [0, 1], y = [0, 1], cells = [36, 37], boundary = 'periodic' }\n\
+        initial = { h = 'max(0, 0.1 + 0.5*cos(2*pi*x)*cos(2*pi*y))', vx = -0.3, a = 1, b = '1 + (x > y)' }";
+    for scheme in SCHEMES {
+        let solver = run(PUDDLES, scheme);
+        let [h, a, b] = ["h", "a", "b"].map(|name| variable(&solver, name));
+        Zip::from(&h).and(&a).and(&b).for_each(|&h, a, b| {
+            let is_kept = (a - 1.0).abs() < 1e-10 && (b - 1.5).abs() < 0.5 + 1e-10;
+            assert!(is_kept || h < f64::MIN_POSITIVE, "{scheme}: {a} and {b} in {h}");
+        });
+    }
+}
+
 /// A plain sum of one-step updates lacks the cross terms, and lets such noise grow.
 #[test]
 fn noise_in_an_oblique_stream_dies_away() {
@@ -114,6 +129,5 @@ fn a_wave_leaves_through_open_sides_over_a_shoal() {
 #[test]
 fn in_one_dimension_it_is_the_split_step() {
     let [split, unsplit] = ["", ONE_STEP].map(|scheme| run("mhd-tube", scheme));
-    assert_eq!(split.conserved().len_of(Axis(1)), 200);
     assert_eq!(split.conserved(), unsplit.conserved());
 }

@@ -247,14 +247,15 @@ mod tests {
 
     use super::*;
     use crate::engine::register::Register;
-    use crate::{Integrator, Splitting};
+    use crate::{Integrator, Splitting, System};
 
     /// A finer level corrects a coarser one by these fluxes, so they must be all that a step has done.
     #[test]
     fn the_kept_fluxes_add_up_to_the_step() {
         for splitting in [Splitting::Strang, Splitting::None] {
             for integrator in [Integrator::Hancock, Integrator::Ssprk3] {
-                let scheme = Scheme { splitting: Some(splitting), integrator, ..Scheme::default() };
+                let mut scheme = Scheme::default();
+                (scheme.splitting, scheme.integrator) = (Some(splitting), integrator);
                 let grid = Grid::new([(0.0..1.0, 19), (0.0..2.0, 12)]).unwrap();
                 let state = ArrayD::from_shape_fn(grid.shape(4), |index| {
                     1.0 + 0.4 * ((index[0] + 3 * index[1] + index[2].pow(2)) as f64).sin()

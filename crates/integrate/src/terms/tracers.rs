@@ -48,6 +48,13 @@ impl Term for Tracers {
         let fluxes = cells
             .keep(&Vec::from_iter(values.map(|(tracer, offset)| moved * (tracer[0] + offset))));
 
+        // In an unsplit step a face may draw on mass that the other axes bring meanwhile. Its fraction is not known here.
+        if carried(self.mass) != mass {
+            let (zero, outflow) = (cells.constant(0.0), moved.at(1).max(-moved));
+            let is_overdrawn =
+                update.state[self.mass].less(zero) | (holds_mass(outflow) & !holds_mass(mass));
+            update.is_suspect = update.is_suspect | is_overdrawn;
+        }
         for ((row, own), flux) in self.rows.clone().zip(fractions).zip(fluxes) {
             let loss = flux.at(1) * upper - flux * lower;
             (update.change[row], update.fluxes[row]) = (-(loss * cells.step.dt_over_dx), flux);
