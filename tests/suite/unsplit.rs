@@ -83,7 +83,7 @@ fn a_tracer_and_a_scalar_law_keep_their_range() {
 #[test]
 fn a_tracer_keeps_its_range_in_water_that_runs_over_dry_land() {
     const PUDDLES: &str = "model = { name = 'shallow-water', tracers = ['a', 'b'] }\ntime.end = 0.05\n\
-        grid = { x = [0, 1], y = [0, 1], cells = [36, 37], boundary = 'periodic' }\n\
+        grid = { x = [0, 1], y = [0, 1], cells = [36, 37] }\n\
         initial = { h = 'max(0, 0.1 + 0.5*cos(2*pi*x)*cos(2*pi*y))', vx = -0.3, a = 1, b = '1 + (x > y)' }";
     for scheme in SCHEMES {
         let solver = run(PUDDLES, scheme);
@@ -92,6 +92,23 @@ fn a_tracer_keeps_its_range_in_water_that_runs_over_dry_land() {
             let is_kept = (a - 1.0).abs() < 1e-10 && (b - 1.5).abs() < 0.5 + 1e-10;
             assert!(is_kept || h < f64::MIN_POSITIVE, "{scheme}: {a} and {b} in {h}");
         });
+    }
+}
+
+/// A bank or friction stops a film while the other axis drains it. Together they must not reverse it.
+#[test]
+fn a_film_does_not_outrun_the_flood() {
+    const FLOOD: &str = "model = { name = 'shallow-water', manning = 0.065, \
+            bed = '0.16*sin(2*pi*x)*cos(2*pi*y) + 0.3*(x > y)' }\ntime.end = 0.3\n\
+        grid = { x = [0, 1], y = [0, 1], cells = [38, 21], boundary = { x = 'periodic', y = 'wall' } }\n\
+        [initial]\ndefine.hump = '(x - 0.52)^2 + (y - 0.7)^2 < 0.04'\n\
+        vx = '-2.748*cos(5*y)'\nvy = '-4.709 - 3.833*hump'\nsurface = '0.32 + hump'";
+    for depth in ["", "initial.surface=2*hump"] {
+        let split = run(FLOOD, depth).progress().steps;
+        for scheme in SCHEMES {
+            let steps = run(FLOOD, &format!("{scheme} {depth}")).progress().steps;
+            assert!(steps < 3 * split, "{scheme} {depth}: {steps} steps for {split}");
+        }
     }
 }
 

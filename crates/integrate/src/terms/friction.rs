@@ -7,7 +7,7 @@ use hllx_core::Real;
 use hllx_graph::{Function, Operation, Traced};
 
 use crate::arithmetic::fraction;
-use crate::scheme::Cells;
+use crate::scheme::{Cells, Faces};
 
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.
 const LEAST_DEPTH: f64 = 1e-50;
@@ -55,7 +55,7 @@ impl Manning {
 
     /// Adds the friction to a `loss` that holds all the other forces. Both forms keep a steady flow exactly,
     /// and damp any other however stiff it is.
-    pub(super) fn add<'a>(self, cells: &Cells<'a>, loss: &mut [Traced<'a>]) {
+    pub(super) fn add<'a>(self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let (state, ratio, zero) =
             (&cells.old.conserved, cells.step.dt_over_dx, cells.constant(0.0));
         let lead = if cells.scheme.is_one_step { 0.5 } else { 0.0 };
@@ -75,7 +75,17 @@ impl Manning {
             let decay = kappa * 2.0 * (free[0].squared() + free[1].squared()).sqrt();
             (decay, (decay * 2.0).max(zero + 1.0).recip())
         };
-        loss[1] = loss[1] + (gain(1) - (gain(1) - decay * state[1]) * share) / ratio;
+        let friction = (gain(1) - (gain(1) - decay * state[1]) * share) / ratio;
+        // In an unsplit step that may take momentum which another axis carries off too, and reverse a film. So the
+        // safeguard only slows what its own partial step leaves.
+        let (partial, old) = (cells.step.weighted_ratio, &cells.old.primitive);
+        let speed =
+            old[1..cells.scheme.variables].iter().fold(zero, |sum, v| sum + v.squared()).sqrt();
+        let decay = self.over_half_step(cells, state[0]) * 2.0 * speed;
+        let slowed = (state[1] - loss[1] * partial) * decay / (ratio + decay * partial);
+        let is_safe = faces.is_demoted & faces.is_demoted.at(1);
+        loss[1] =
+            loss[1] + if partial == ratio { friction } else { is_safe.select(slowed, friction) };
     }
 }
 

@@ -189,11 +189,11 @@ impl Term for Water {
         let slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * self.gravity);
         // Water that can leave through neither face is stopped by its banks.
         let is_held = (open0 + open1).at_most(cells.constant(0.0));
-        let stop = cells.old.conserved[1] * cells.step.dt_over_dx.recip();
+        let stop = cells.old.conserved[1] * cells.step.weighted_ratio.recip();
         loss[1] = loss[1] + (pressures + is_held.select(stop, slope));
 
         self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));
-        self.friction.inspect(|friction| friction.add(cells, loss));
+        self.friction.inspect(|friction| friction.add(cells, faces, loss));
     }
 }
 
