@@ -235,7 +235,13 @@ impl Tile {
         let pipeline = sweep.operator.pipeline(self.form, self.lanes);
         let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
         if !self.is_stored {
-            let rows = results.iter().map(|&place| &memory[place..][..cells.count()]);
+            // The fields come last, and in place need no copy.
+            let is_new = |&place: &usize| !sweep.is_in_place || place >= pipeline.computed_from();
+            let count = results[..sweep.sides.system.rows()]
+                .iter()
+                .rposition(is_new)
+                .map_or(0, |last| last + 1);
+            let rows = results[..count].iter().map(|&place| &memory[place..][..cells.count()]);
             scatter(rows, (sweep.axis(), self.lanes), held.select(to.view_mut(), cells));
         }
         for register in sweep.registers() {

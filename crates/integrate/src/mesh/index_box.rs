@@ -102,6 +102,7 @@ impl IndexBox {
     }
 
     /// Where a `cell` is stored.
+    #[inline]
     pub(crate) fn place(self, cell: Cell) -> usize {
         let [x, y, z] = array::from_fn(|axis| (cell[axis] - self.lower[axis]).cast_unsigned());
         let [width, height, _] = self.lengths();

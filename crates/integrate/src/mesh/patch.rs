@@ -26,7 +26,7 @@ impl<'a> Rows<'a> {
     }
 
     /// A `row`, from a `cell` on.
-    #[inline]
+    #[inline(always)]
     pub(crate) fn from(self, row: usize, cell: Cell) -> &'a [f64] {
         &self.field.row(row)[self.cells.place(cell)..]
     }

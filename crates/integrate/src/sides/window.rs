@@ -79,6 +79,14 @@ pub(crate) fn for_each_run(
     }
 }
 
+/// Writes a `function` of each difference. As arguments the runs are known not to overlap the result.
+#[inline(always)]
+fn differences(to: &mut [f64], [below, above]: [&[f64]; 2], function: impl Fn(f64) -> f64) {
+    to.iter_mut()
+        .zip(below.iter().zip(above))
+        .for_each(|(to, (below, above))| *to = function(above - below));
+}
+
 impl<'a> Window<'a> {
     /// That of some `cells`, which may pass the ends of the `lines`. It lists its ghosts in `outside`.
     pub(crate) fn new(
@@ -203,10 +211,13 @@ impl<'a> Window<'a> {
             (state.from(row, self.lines.cell(faces.start - 1)), state.stride(axis));
         let inner = &mut to[self.point(faces.start - face)..];
         for_each_run((faces.len(), stride, lanes), |places, points| {
-            let above = line.get(stride + places.start..stride + places.end).unwrap_or_default();
-            let pairs = line[places].iter().zip(above);
-            let inner = inner[points].iter_mut();
-            inner.zip(pairs).for_each(|(to, (below, above))| *to = function(above - below));
+            if !places.is_empty() {
+                differences(
+                    &mut inner[points],
+                    [&line[places.clone()], &line[stride..][places]],
+                    &function,
+                );
+            }
         });
 
         let irregular = [0, length].into_iter().chain(self.seams());

@@ -50,8 +50,10 @@ impl Term for Tracers {
 
         // In an unsplit step a face may draw on mass that the other axes bring meanwhile. Its fraction is not known here.
         if carried(self.mass) != mass {
-            let is_from_dry = holds_mass(outflow) & !holds_mass(is_forward.select(mass.at(-1), mass));
-            let is_overdrawn = update.state[self.mass].less(cells.constant(0.0)) | is_from_dry | is_from_dry.at(1);
+            let is_from_dry =
+                holds_mass(outflow) & !holds_mass(is_forward.select(mass.at(-1), mass));
+            let is_overdrawn =
+                update.state[self.mass].less(cells.constant(0.0)) | is_from_dry | is_from_dry.at(1);
             update.is_suspect = update.is_suspect | is_overdrawn;
         }
         for ((row, own), flux) in self.rows.clone().zip(fractions).zip(fluxes) {
