@@ -61,13 +61,13 @@ impl Layout {
 }
 
 impl Scheme {
-    /// How many fields a step on this `grid` writes, in a system that `has_source` or not.
+    /// How many fields a step on this `part` writes, in a system that `has_source` or not.
     pub(super) fn fields(&self, part: &Part, has_source: bool) -> usize {
         let is_in_place = self.axes_at_once(part.axes().len()).count() > 1;
         1 + usize::from(self.has_stages()) + usize::from(has_source && !is_in_place)
     }
 
-    /// How many states a step on this `grid` holds besides that at its start, when so many `threads` share it.
+    /// How many states a step on this `part` holds besides that at its start, when so many `threads` share it.
     pub(crate) fn buffered_states(
         &self,
         part: &Part,

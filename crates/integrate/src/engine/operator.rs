@@ -132,6 +132,13 @@ impl Operator {
         })
     }
 
+    /// The same for the results of the operators before it alone.
+    pub(super) fn reach_in_swept(&self) -> usize {
+        let reaches = self.given.iter().zip(&self.stencil(Form::default()).reaches);
+        let swept = reaches.filter(|(given, _)| matches!(given, Given::Swept(..)));
+        swept.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
+    }
+
     /// Whether a `given` row holds a variable, or else a field. Any other gives neither.
     pub(super) fn is_variable(&self, given: Given) -> Option<bool> {
         match given {
@@ -145,14 +152,7 @@ impl Operator {
         }
     }
 
-    /// The same for the results of the operators before it alone.
-    pub(super) fn reach_in_swept(&self) -> usize {
-        let reaches = self.given.iter().zip(&self.stencil(Form::default()).reaches);
-        let swept = reaches.filter(|(given, _)| matches!(given, Given::Swept(..)));
-        swept.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
-    }
-
-    /// Its arguments on this `grid`, from those of a `step` that have `Δt` for their ratios.
+    /// Its arguments on this `part`, from those of a `step` that have `Δt` for their ratios.
     pub(super) fn arguments(&self, mut step: Step<f64>, part: &Part) -> Step<f64> {
         step.dt_over_dx /= part.extents()[self.axis.index()].spacing();
         step.weighted_ratio = step.dt_over_dx;

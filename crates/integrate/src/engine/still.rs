@@ -6,10 +6,11 @@
 
 use std::ops::Range;
 
+use hllx_core::internal::lanes::MAX_LANES;
+
 use super::operator::Operator;
 use crate::arithmetic::{same_at_end, same_at_start};
 use crate::scheme::Given;
-use hllx_core::internal::lanes::MAX_LANES;
 
 impl Operator {
     /// [`still_ends`] for the given `rows`. In a vacuum that it keeps, the fields may differ.

@@ -87,7 +87,7 @@ impl Stored for f64 {
     }
 }
 
-/// Fills a `field` with the values in some `cells`. They come from a `source` in this part of the `grid`, or else
+/// Fills a `field` with the values in some `cells`. They come from a `source` in this `part`, or else
 /// from these rows of the `halo`.
 pub(crate) fn fill<T: Stored>(
     (field, cells): (&mut Field, IndexBox),

@@ -36,7 +36,7 @@ impl Solids {
         self.0.get(cell) == Some(&true)
     }
 
-    /// Whether each of some `cells`, which are counted in the whole `grid`, is solid. Collective.
+    /// Whether each of some `cells`, which are counted in the whole grid, is solid. Collective.
     pub(crate) fn among(&self, part: &Part, cells: &[usize]) -> Vec<bool> {
         let marks = part.collect(1, cells, |_, cell| f64::from(self.contains(cell)));
         marks.iter().map(|&mark| mark > 0.0).collect()

@@ -51,7 +51,7 @@ impl ExactSum {
         }
     }
 
-    /// Makes each of the `sums` that over all parts of a `grid`. Collective.
+    /// Makes each of the `sums` that over this `part` and all the others. Collective.
     pub fn join<'a>(part: &Part, sums: impl IntoIterator<Item = &'a mut Self>) {
         let Some(ranks) = part.ranks() else { return };
         let (mut sums, mut words) = (Vec::from_iter(sums), Vec::new());

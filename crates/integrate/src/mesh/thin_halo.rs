@@ -17,7 +17,7 @@ pub struct ThinHalo {
 }
 
 impl ThinHalo {
-    /// The layers `of` a part, where they lie in the grid or that `is_periodic`.
+    /// The layers `of` a part, unless they lie beyond an axis that is not periodic.
     fn new(
         (part, axis): (&Part, usize),
         (rows, is_periodic): (usize, bool),

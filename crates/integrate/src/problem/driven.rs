@@ -50,7 +50,7 @@ impl Problem {
         }
         let (part, state, mut outside) = (&self.part, state.view(), Vec::new());
         // A fault is counted through the whole grid once for each side, so that the first side's is the first.
-        let cells = (0..3).map(|axis| part.grid.length(axis)).product::<usize>();
+        let cells = part.grid.cells();
         let mut sides = self.driven_sides();
         let found = sides.try_fold(Fastest::default(), |mut fastest, (axis, side)| {
             let wave = &mut fastest.waves[axis.index()];

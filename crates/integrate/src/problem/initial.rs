@@ -8,7 +8,7 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::mesh::threads::pieces;
 use crate::problem::Problem;
-use crate::problem::pointwise::{CELLS_PER_SHARE, Visitor};
+use crate::problem::pointwise::CELLS_PER_SHARE;
 use crate::problem::samples::{Data, Rule, Samples};
 use crate::terms::equilibrium::Equilibrium;
 use crate::{Extent, SetupError, StateError};
@@ -156,15 +156,12 @@ impl Problem {
 
     /// Makes the averages of `steady` the equilibrium, in the fields of `blank`.
     pub(crate) fn keep(&mut self, steady: Data<'_>, blank: &Field) -> Result<(), SetupError> {
-        let Self { system, part, threads, .. } = &*self;
-        let mut state = Field::zeros(system.rows(), part.cells())?;
+        let mut state = Field::zeros(self.system.rows(), self.part.cells())?;
         state.view_mut().assign(&blank.view());
         let fastest = self.average(steady, None, &mut state).and_then(|()| {
             self.fill_solids(&mut state);
-            let visitors = &mut threads.workers(|| Visitor::new(system.rows()));
-            self.visit(None)
-                .run(threads, visitors, None, state.view_mut())
-                .map_err(|fault| self.inadmissible(fault))
+            let fastest = self.visit(None).run(&mut self.visitors(), None, &mut state);
+            fastest.map_err(|fault| self.inadmissible(fault))
         });
         let fastest = fastest.map_err(|error| match error {
             SetupError::Inadmissible { place, violation } => {

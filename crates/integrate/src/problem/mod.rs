@@ -5,6 +5,7 @@ mod courant;
 mod driven;
 pub(crate) mod given;
 mod initial;
+pub(crate) mod kernels;
 pub(crate) mod pointwise;
 pub(crate) mod samples;
 mod scalar;
@@ -17,7 +18,7 @@ use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use ndarray::Array1;
 
-use self::pointwise::{Kernels, Visit};
+use self::kernels::Kernels;
 use crate::engine::domain::Domain;
 use crate::engine::inspection::Inspection;
 use crate::mesh::field::Field;
@@ -62,12 +63,6 @@ impl Problem {
     pub(crate) fn domain<'a>(&'a self, system: &'a System) -> Domain<'a> {
         let Self { scheme, part, ends, solids, threads, .. } = self;
         Domain { system, scheme, part, ends, solids, threads, width: self.width, skips: self.skips }
-    }
-
-    /// A pass that judges the cells, at another `time` if one is given.
-    pub(crate) fn visit(&self, time: Option<f64>) -> Visit<'_> {
-        let Self { system, inspection, kernels, part, solids, width, .. } = self;
-        Visit { system, inspection, kernels, part, solids, width: *width, source: None, time }
     }
 
     /// Whether a step takes several axes one after another.

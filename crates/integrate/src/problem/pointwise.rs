@@ -1,52 +1,34 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
-use hllx_core::{SourceStep, VectorWidth};
-use hllx_graph::Tape;
-use hllx_native::Kernel;
+use hllx_core::SourceStep;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::System;
-use crate::arithmetic::fraction;
-use crate::engine::inspection::{Fastest, Inspection};
+use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
-use crate::mesh::field::row_of;
+use crate::mesh::field::{Field, row_of};
 use crate::mesh::part::Part;
-use crate::mesh::solids::Solids;
-use crate::mesh::threads::{Threads, pieces};
+use crate::mesh::threads::pieces;
+use crate::problem::Problem;
 
 /// How many cells a thread takes at a time.
 pub(crate) const CELLS_PER_SHARE: usize = 16 * BLOCK_POINTS;
 
-/// Functions of a conserved state. Their argument is the cleaning speed.
-pub(crate) struct Kernels {
-    /// 1 if it is inadmissible, and then the measures of its speeds.
-    verdict: Kernel,
-    primitive: Kernel,
-}
+impl Problem {
+    /// A pass that judges the cells, at another `time` if one is given.
+    pub(crate) fn visit(&self, time: Option<f64>) -> Visit<'_> {
+        Visit { problem: self, system: &self.system, source: None, time }
+    }
 
-impl Kernels {
-    pub(crate) fn new(inspection: &Inspection, system: &System) -> Self {
-        let (rows, mass) = (system.rows(), system.mass_row());
-        let verdict = Tape::record(rows, |_, state| {
-            let verdict = inspection.verdict(state);
-            [vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
-        });
-        let primitive = Tape::record(rows, |_, state| {
-            let (equations, mut primitive) = (&inspection.axes[0].0, state.to_vec());
-            system.on_own_rows(&mut primitive, |own| {
-                own.copy_from_slice(&equations.conserved_state(own).primitive);
-            });
-            system.tracers().for_each(|row| primitive[row] = fraction(state[row], state[mass]));
-            primitive
-        });
-        Self { verdict: Kernel::new(verdict), primitive: Kernel::new(primitive) }
+    /// One for each thread.
+    pub(crate) fn visitors(&self) -> Vec<Visitor> {
+        self.threads.workers(|| Visitor::new(self.system.rows()))
     }
 
     /// Writes the primitive variables from `first_variable` on, as many as `to` has rows.
     pub(crate) fn write_primitive(
         &self,
-        (system, width): (&System, VectorWidth),
         conserved: ArrayView2<'_, f64>,
         first_variable: usize,
         to: ArrayViewMut2<'_, f64>,
@@ -54,11 +36,8 @@ impl Kernels {
         let mut primitive = Block::new(conserved.nrows());
         for (first, mut to) in pieces(to, 1, BLOCK_POINTS) {
             let rows = (0..conserved.nrows()).map(|row| &row_of(&conserved, row)[first..]);
-            primitive.compute(
-                (&self.primitive, Span::new(to.ncols(), width)),
-                rows,
-                &[system.cleaning_speed],
-            );
+            let kernel = (&self.kernels.primitive, Span::new(to.ncols(), self.width));
+            primitive.compute(kernel, rows, &[self.system.cleaning_speed]);
             for (mut to, row) in to.outer_iter_mut().zip(&primitive[first_variable..]) {
                 to.iter_mut().zip(row).for_each(|(to, &value)| *to = value);
             }
@@ -68,12 +47,9 @@ impl Kernels {
 
 /// One pass over every cell that is not solid.
 pub(crate) struct Visit<'a> {
+    pub(crate) problem: &'a Problem,
+    /// The form of its system whose source acts.
     pub(crate) system: &'a System,
-    pub(crate) inspection: &'a Inspection,
-    pub(crate) kernels: &'a Kernels,
-    pub(crate) part: &'a Part,
-    pub(crate) solids: &'a Solids,
-    pub(crate) width: VectorWidth,
     /// The start and the duration of the source term, if it acts.
     pub(crate) source: Option<(f64, f64)>,
     /// The time to give the cells of a model that depends on it, if they are not to keep theirs.
@@ -90,36 +66,37 @@ pub(crate) struct Visitor {
 }
 
 impl Visitor {
-    pub(crate) fn new(variables: usize) -> Self {
+    fn new(variables: usize) -> Self {
         let [states, positions, verdict] = [variables, 3, 10].map(Block::new);
         Self { states, positions, verdict, fastest: Fastest::default(), fault: None }
     }
 
     /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
     fn visit(&mut self, visit: &Visit<'_>, first: usize, mut to: ArrayViewMut2<'_, f64>) {
-        let span = Span::new(to.ncols(), visit.width);
+        let Problem { inspection, kernels, part, width, .. } = visit.problem;
+        let span = Span::new(to.ncols(), *width);
         if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
             self.states[row].fill(time);
         }
         if let Some((time, duration)) = visit.source {
-            self.locate(visit.part, first, span.points);
+            self.locate(part, first, span.points);
             let position = [0, 1, 2].map(|axis| &self.positions[axis]);
             let step = SourceStep::new(position, time, duration);
             visit.system.apply_source(span, &mut self.states, &step);
         }
         let Self { states, verdict, fault, .. } = self;
-        let (kernel, rows) = (&visit.kernels.verdict, states.iter().map(|row| &row[..]));
+        let (kernel, rows) = (&kernels.verdict, states.iter().map(|row| &row[..]));
         verdict.compute((kernel, span), rows, &[visit.system.cleaning_speed]);
         states.write(&mut to);
         let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
-        if visit.inspection.largest(&marks[..span.points]) > 0.0
+        if inspection.largest(&marks[..span.points]) > 0.0
             && let Some(point) = marks.iter().position(|&mark| mark > 0.0)
         {
-            let violation = visit.system.violation(visit.part.axes(), &states.column(point));
+            let violation = visit.system.violation(part.axes(), &states.column(point));
             Fault { cell: first + point, violation }.record(fault);
         }
         let measures = measures.iter().map(|row| &row[..span.points]);
-        self.fastest = self.fastest.max(visit.inspection.fastest(measures));
+        self.fastest = self.fastest.max(inspection.fastest(measures));
     }
 
     fn locate(&mut self, part: &Part, first: usize, points: usize) {
@@ -142,15 +119,16 @@ impl Visit<'_> {
     /// Takes every cell of `from`, or else of `to`, into `to`. Collective.
     pub(crate) fn run(
         &self,
-        threads: &Threads,
         visitors: &mut [Visitor],
-        from: Option<ArrayView2<'_, f64>>,
-        to: ArrayViewMut2<'_, f64>,
+        from: Option<&Field>,
+        to: &mut Field,
     ) -> Result<Fastest, Fault> {
+        let Problem { part, solids, threads, .. } = self.problem;
+        let (from, to) = (from.map(Field::view), to.view_mut());
         threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
             for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
-                let is_solid = |index| self.solids.contains(offset + start + index);
-                for (run, is_solid) in self.solids.runs(tile.ncols(), is_solid) {
+                let is_solid = |index| solids.contains(offset + start + index);
+                for (run, is_solid) in solids.runs(tile.ncols(), is_solid) {
                     let (first, points) = (offset + start + run.start, run.len());
                     let mut to = tile.slice_mut(s![.., run]);
                     match &from {
@@ -172,7 +150,7 @@ impl Visit<'_> {
                 fault.record(&mut first);
             }
         }
-        let first = first.map(|fault| Fault { cell: self.part.in_whole(fault.cell), ..fault });
-        self.part.agree(first.map_or(Ok(fastest), Err), &mut [0.0; 2])
+        let first = first.map(|fault| Fault { cell: part.in_whole(fault.cell), ..fault });
+        part.agree(first.map_or(Ok(fastest), Err), &mut [0.0; 2])
     }
 }

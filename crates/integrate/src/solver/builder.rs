@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use hllx_core::internal::general::Set;
 use hllx_core::{Axis, VectorWidth};
+use hllx_flux::kernel::Method;
 use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
-use crate::Grid;
 use crate::engine::inspection::Inspection;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
@@ -16,13 +16,12 @@ use crate::mesh::solids::Solids;
 use crate::mesh::threads::Threads;
 use crate::problem::Problem;
 use crate::problem::given::{Given, blank_state};
-use crate::problem::pointwise::Kernels;
+use crate::problem::kernels::Kernels;
 use crate::problem::samples::Data;
 use crate::sides::boundary::Shared;
 use crate::sides::ends::Ends;
 use crate::system::curved::check_geometry;
-use crate::{Boundary, Progress, Scheme, SetupError, Solver, System};
-use hllx_flux::kernel::Method;
+use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
 
 /// The settings of a [`Solver`]. Giving the initial data finishes it.
 ///

@@ -10,7 +10,6 @@ use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 use crate::problem::Problem;
-use crate::problem::pointwise::Visitor;
 use crate::step::control::Run;
 use crate::step::splitting::Stepper;
 use crate::terms::scalar_law::Remark;
@@ -30,15 +29,8 @@ impl Solver {
         cfl: f64,
         max_step: f64,
     ) -> Result<Self, SetupError> {
-        let (mut next, rows) =
-            (Field::zeros(problem.system.rows(), problem.part.cells())?, problem.system.rows());
-        let mut visitors = problem.threads.workers(|| Visitor::new(rows));
-        let fastest = problem.visit(None).run(
-            &problem.threads,
-            &mut visitors,
-            Some(state.view()),
-            next.view_mut(),
-        );
+        let mut next = Field::zeros(problem.system.rows(), problem.part.cells())?;
+        let fastest = problem.visit(None).run(&mut problem.visitors(), Some(&state), &mut next);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         let time = progress.time;
         let fastest = match problem.driven_waves(&state, time) {
@@ -46,7 +38,7 @@ impl Solver {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(&state, &mut progress)?;
-        let mut stepper = Stepper::new(&problem, &state, next, visitors)?;
+        let mut stepper = Stepper::new(&problem, &state, next)?;
         let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
@@ -151,10 +143,10 @@ impl Solver {
     }
 
     fn primitive_rows(&self, first: usize, count: usize) -> ArrayD<f64> {
-        let Problem { system, width, part, kernels, .. } = &self.run.problem;
-        let mut rows = Array2::zeros((count, part.cells()));
-        kernels.write_primitive((system, *width), self.run.state.view(), first, rows.view_mut());
-        rows.into_shape_with_order(part.shape(count)).expect("the rows are contiguous")
+        let Run { problem, state, .. } = &self.run;
+        let mut rows = Array2::zeros((count, problem.part.cells()));
+        problem.write_primitive(state.view(), first, rows.view_mut());
+        rows.into_shape_with_order(problem.part.shape(count)).expect("the rows are contiguous")
     }
 
     fn shape(&self) -> IxDyn {
@@ -201,14 +193,9 @@ pub fn is_cut_by(solver: &Solver, end: f64) -> bool {
 
 /// [`Solver::primitive_view`] with the fields too.
 pub fn primitive_with_fields(solver: &mut Solver) -> ArrayViewD<'_, f64> {
-    let Problem { system, width, kernels, .. } = &solver.run.problem;
-    kernels.write_primitive(
-        (system, *width),
-        solver.run.state.view(),
-        0,
-        solver.run.stepper.engine.next.view_mut(),
-    );
-    solver.run.stepper.engine.next.shaped(IxDyn(&solver.run.problem.part.shape(system.rows())))
+    let Run { problem, state, stepper, .. } = &mut solver.run;
+    problem.write_primitive(state.view(), 0, stepper.engine.next.view_mut());
+    stepper.engine.next.shaped(IxDyn(&problem.part.shape(problem.system.rows())))
 }
 
 /// The primitive variables of these `cells` alone, which are counted in the whole grid, as
@@ -217,12 +204,7 @@ pub fn primitive_in(solver: &Solver, cells: &[usize]) -> Array2<f64> {
     let problem = &solver.run.problem;
     let conserved = problem.part.states(&solver.run.state, cells);
     let mut primitive = Array2::zeros((solver.variables().len(), cells.len()));
-    problem.kernels.write_primitive(
-        (&problem.system, problem.width),
-        conserved.view(),
-        0,
-        primitive.view_mut(),
-    );
+    problem.write_primitive(conserved.view(), 0, primitive.view_mut());
     primitive
 }
 

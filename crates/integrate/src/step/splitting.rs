@@ -139,12 +139,7 @@ pub(crate) struct Stepper {
 
 impl Stepper {
     /// The `state` supplies the fields.
-    pub(crate) fn new(
-        problem: &Problem,
-        state: &Field,
-        next: Field,
-        visitors: Vec<Visitor>,
-    ) -> Result<Self, SetupError> {
+    pub(crate) fn new(problem: &Problem, state: &Field, next: Field) -> Result<Self, SetupError> {
         let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
         let transports = [Some(system), split]
             .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
@@ -154,7 +149,7 @@ impl Stepper {
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
             drifted: Field::zeros(system.rows(), drifted)?,
             transports,
-            visitors,
+            visitors: problem.visitors(),
             passive_sides: PassiveSides::new(problem, state),
         })
     }
@@ -178,12 +173,7 @@ impl Stepper {
         let mut outcome = self.attempt(problem, state, step)?;
         let has_wetted = equilibrium.correct(&problem.system, &self.engine.next, &mut self.drifted);
         let has_wetted = !problem.system.tracers().is_empty() && problem.part.anywhere(has_wetted);
-        let judged = problem.visit(None).run(
-            &problem.threads,
-            &mut self.visitors,
-            None,
-            self.drifted.view_mut(),
-        );
+        let judged = problem.visit(None).run(&mut self.visitors, None, &mut self.drifted);
         // In a cell that is all but empty the drift can make waves that would shrink the step to nothing.
         let uncorrected = problem.crossing_time(outcome.fastest, 1.0);
         let is_sound =
@@ -245,12 +235,8 @@ impl Stepper {
     fn foresee(&mut self, problem: &Problem, state: &Field, step: &Step) -> Result<(), Setback> {
         for piece in (0..step.source_pieces).filter(|_| problem.system.time_row().is_some()) {
             let share = (f64::from(piece) + 0.5) / f64::from(step.source_pieces);
-            let (visit, to) = (
-                problem.visit(Some(step.time + share * step.duration)),
-                self.engine.next.view_mut(),
-            );
-            let fastest =
-                visit.run(&problem.threads, &mut self.visitors, Some(state.view()), to)?;
+            let visit = problem.visit(Some(step.time + share * step.duration));
+            let fastest = visit.run(&mut self.visitors, Some(state), &mut self.engine.next)?;
             if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
                 return Err(Setback::TooFast(fastest));
             }
@@ -326,13 +312,9 @@ impl Stepper {
         if step.is_drift {
             self.passive_sides.keep_as_drifts();
         } else if !self.passive_sides.is_empty() {
-            self.passive_sides.correct(
-                problem,
-                &mut self.engine.next,
-                step.time + 0.5 * step.duration,
-            );
-            let (threads, result) = (&problem.threads, self.engine.next.view_mut());
-            outcome.fastest = problem.visit(None).run(threads, &mut self.visitors, None, result)?;
+            let result = &mut self.engine.next;
+            self.passive_sides.correct(problem, result, step.time + 0.5 * step.duration);
+            outcome.fastest = problem.visit(None).run(&mut self.visitors, None, result)?;
         }
         if system.has_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
@@ -353,13 +335,11 @@ impl Stepper {
     ) -> Result<Fastest, Setback> {
         let half = 0.5 * step.duration;
         let start = if from.is_some() { step.time } else { step.time + half };
-        let to = &mut self.engine.next;
         let (length, mut fastest) = (half / f64::from(step.source_pieces), step.fastest);
         for piece in 0..step.source_pieces {
             let source = Some((start + f64::from(piece) * length, length));
-            let visit = Visit { system, source, ..problem.visit(None) };
-            let from = from.take().map(Field::view);
-            fastest = visit.run(&problem.threads, &mut self.visitors, from, to.view_mut())?;
+            let visit = Visit { problem, system, source, time: None };
+            fastest = visit.run(&mut self.visitors, from.take(), &mut self.engine.next)?;
             problem.check_courant(fastest, step)?;
         }
         Ok(fastest)

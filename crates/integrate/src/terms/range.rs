@@ -5,8 +5,8 @@ use hllx_core::{Real, Speeds};
 use hllx_graph::Traced;
 
 use super::arguments::Arguments;
+use super::scalar_law::Inflection;
 use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral};
-use crate::terms::scalar_law::Inflection;
 
 /// The share of a cell's room that each of its two faces may use, with a margin for round-off.
 const ROOM_PER_FACE: f64 = 0.499;

@@ -10,8 +10,7 @@ use hllx_core::Real;
 use hllx_graph::Traced;
 
 use super::groups::{self, Upwind};
-use crate::arithmetic::minmod;
-use crate::arithmetic::{fraction, holds_mass};
+use crate::arithmetic::{fraction, holds_mass, minmod};
 use crate::scheme::{Cells, Faces, Given, Shape, Term, Update, shape};
 
 /// The share of the amounts in a cell and its neighbours that is round-off.

@@ -56,7 +56,7 @@ struct Side {
 }
 
 impl System {
-    /// The most values that the outflows of a `grid` hold, which matter only if it is thin.
+    /// The most values that the outflows of a `part` hold, which matter only if it is thin.
     pub(crate) fn values_at_sides(&self, part: &Part) -> f64 {
         let swept = self.swept(part.axes().len());
         let cells =
