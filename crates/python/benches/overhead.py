@@ -11,7 +11,7 @@ from time import perf_counter
 import hllx
 
 ROUNDS = 15
-CELLS = {"mhd-tube": 7000, "orszag-tang": 112}
+CELLS = {"mhd-tube": 20_000, "orszag-tang": 256}
 
 
 def seconds(work: Callable[[], object]) -> float:
