@@ -28,7 +28,12 @@ fn assert_keeps_energy(settings: &str, gravity: &[f64]) -> Solver {
     let case = case(stored!("atmosphere"), &format!("{settings} model.gravity=[{list}]"));
     let (start, end) = (case.solver(None).unwrap(), finish(&case));
     let change = energy(&end, gravity) / energy(&start, gravity) - 1.0;
-    assert!(change.abs() < 1e-12 && end.warnings().is_empty(), "{settings}: {change:e}");
+    // Stages split the collisions of `r13` from its transport, and constant cells diffuse more than those do.
+    let is_quiet = end
+        .warnings()
+        .iter()
+        .all(|warning| settings.contains("scheme.") && warning.contains("diffusion"));
+    assert!(change.abs() < 1e-12 && is_quiet, "{settings}: {change:e}");
     end
 }
 

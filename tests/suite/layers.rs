@@ -9,8 +9,8 @@ use serde_json::Value;
 const LAYERS: [&[&str]; 8] = [
     &["hllx-graph", "hllx-spectrum"],
     &["hllx-core", "hllx-native"],
-    &["hllx-basic", "hllx-euler", "hllx-flux", "hllx-formula", "hllx-mhd", "hllx-r13"],
-    &["hllx-exact", "hllx-integrate"],
+    &["hllx-basic", "hllx-euler", "hllx-flux", "hllx-mhd", "hllx-r13", "hllx-source"],
+    &["hllx-exact", "hllx-formula", "hllx-integrate"],
     &["hllx-case", "hllx-output", "hllx-plot"],
     &["hllx-run"],
     &["hllx", "hllx-xtask"],

@@ -23,6 +23,8 @@ pub enum Requirement {
     NonNegative,
     /// Primitive variables can be found for a conserved state. No number alone fails this.
     Solvable,
+    /// A source term can be followed through a step. No number alone fails this.
+    Integrable,
 }
 
 impl fmt::Display for Requirement {
@@ -32,6 +34,10 @@ impl fmt::Display for Requirement {
             Self::Positive => "positive",
             Self::NonNegative => "zero or positive",
             Self::Solvable => "a state for which Newton's method finds primitive variables",
+            Self::Integrable => {
+                "defined and bounded along its way, and neither jump nor oscillate hundreds of \
+                 times in a step"
+            }
         })
     }
 }
@@ -67,7 +73,7 @@ impl Requirement {
             Self::Finite => value.is_finite(),
             Self::Positive => value > 0.0,
             Self::NonNegative => value >= 0.0,
-            Self::Solvable => true,
+            Self::Solvable | Self::Integrable => true,
         };
         if met { Ok(()) } else { Err(Violation::new(variable, value, self)) }
     }

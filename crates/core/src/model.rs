@@ -104,11 +104,6 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
     /// Whether [`products`](Model::products) does anything.
     const HAS_PRODUCTS: bool = false;
 
-    /// The components that [`resolve_cleaning`](Model::resolve_cleaning) makes equal on both sides, if it
-    /// keeps all other primitive variables. They must be the same in both sets of variables.
-    #[doc(hidden)]
-    const CLEANED: &'static [usize] = &[];
-
     /// The names of the primitive variables: those that users give and get, and that are reconstructed.
     fn variables(&self) -> [&'static str; N];
 
@@ -169,12 +164,25 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         None
     }
 
+    /// A source term as the rates of the conserved variables, at a `position` and a `time`; 0 for a field. The solver
+    /// integrates them at any stiffness, and couples them to the transport where that is needed.
+    fn source_rates<T: Real>(
+        &self,
+        conserved: [T; N],
+        _primitive: [T; N],
+        _position: [T; 3],
+        _time: T,
+    ) -> [T; N] {
+        [conserved[0].constant(0.0); N]
+    }
+
     /// Whether [`apply_source`](Model::apply_source) does anything.
     fn has_source(&self) -> bool {
         false
     }
 
-    /// Advances a conserved state under the source term alone, to second order or better.
+    /// Advances a conserved state under a source term alone, to second order or better. It acts besides any
+    /// [`source_rates`](Model::source_rates), and apart from the transport, so it suits no stiff relaxation.
     #[inline(always)]
     fn apply_source<T: Real>(&self, conserved: [T; N], _step: &SourceStep<T>) -> [T; N] {
         conserved
@@ -214,7 +222,7 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         Products::default()
     }
 
-    /// The terms beside the flux of that form that multiply a `change` in the [cleaned](Model::CLEANED)
+    /// The terms beside the flux of that form that multiply a `change` in the [cleaned](Products::cleaned)
     /// components. [`quasilinear`](Model::quasilinear) must include them.
     #[doc(hidden)]
     fn cleaning_product<T: Real>(&self, _primitive: [T; N], change: [T; N]) -> [T; N] {

@@ -32,7 +32,6 @@ pub mod internal;
 mod limits;
 mod model;
 mod program;
-mod source;
 mod syntax;
 
 pub use error::{FormulaError, FormulaErrorKind};

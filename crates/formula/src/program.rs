@@ -14,6 +14,10 @@ thread_local! {
     static STATE: Cell<Vec<f64>> = const { Cell::new(Vec::new()) };
 }
 
+pub(crate) fn target(width: VectorWidth) -> Target {
+    Target::with_lanes(Chosen::of(width).lanes())
+}
+
 /// A compiled tape.
 #[derive(Clone, Debug)]
 pub(crate) struct Program(Kernel);
@@ -39,7 +43,7 @@ impl Program {
         let outputs =
             first.outer_iter_mut().chain(second.iter_mut().flat_map(|a| a.outer_iter_mut()));
         self.0.run(
-            Target::with_lanes(Chosen::of(width).lanes()),
+            target(width),
             inputs,
             &[],
             outputs.map(|row| row.into_slice().expect(CONTIGUOUS)),

@@ -68,6 +68,39 @@ impl Graph {
         tape.outputs.iter().map(|&id| duals[id]).collect()
     }
 
+    /// First-order bounds on the errors of the outputs of `tape`, from rounding its `inputs` and each operation
+    /// (Higham 2002, section 3.3).
+    pub fn round_off(&mut self, tape: &Tape, inputs: &[Id]) -> Vec<Id> {
+        use Operation::{Abs, Compare, Greatest, Least, Max, Min, Test};
+        let (epsilon, mut duals) = (self.constant(f64::EPSILON), Vec::<(Id, Slope)>::new());
+        for node in &tape.nodes {
+            let value = match *node {
+                Node::Input(index) => inputs[index],
+                _ => self.add(node.renumbered(|id| duals[id].0)),
+            };
+            let is_exact = matches!(
+                node,
+                Node::Apply(Negate | Abs | Min | Max | Least | Greatest | If | Select, _)
+                    | Node::Apply(Test(_) | Compare(_), _)
+                    | Node::Invoke(..)
+            );
+            let size =
+                (!is_exact && self.as_constant(value).is_none()).then(|| self.apply(Abs, &[value]));
+            let mut bound = self.scaled(size, epsilon);
+            if let Node::Apply(operation, ids) = *node {
+                for place in (0..operation.arity()).filter(|&k| duals[ids[k]].1.is_some()) {
+                    let mut operands = ids.map(|id| (duals[id].0, None));
+                    operands[place] = duals[ids[place]];
+                    let term = self.slope(operation, operands, value, false);
+                    let term = term.map(|term| self.apply(Abs, &[term]));
+                    bound = self.sum(bound, term);
+                }
+            }
+            duals.push((value, bound));
+        }
+        tape.outputs.iter().map(|&id| self.or_zero(duals[id].1)).collect()
+    }
+
     /// The tape of these `outputs`, and of zeros after them up to so many `rows`.
     pub fn padded_tape(&mut self, outputs: &[Slope], rows: usize) -> Tape {
         let outputs: Vec<_> =

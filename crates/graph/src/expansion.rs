@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 
 use crate::graph::Graph;
-use crate::operation::Operation::{Add, Divide, Multiply, Negate, Subtract};
+use crate::operation::Operation::{Add, Divide, If, Multiply, Negate, Select, Subtract};
 use crate::tape::{Id, Node, Tape};
 
 /// The most terms in one sum, and in all of them. A tape that needs more is left as it is.
@@ -41,10 +41,78 @@ impl Tape {
 
 /// Each node as a sum, unless they grow too long or a number leaves its range.
 fn expand(graph: &Graph) -> Option<Vec<Sum>> {
-    let (mut sums, mut total): (Vec<Sum>, _) = (Vec::new(), 0);
-    let factor = |id, power| Sum::from([(Powers::from([(id, power)]), 1.0)]);
+    let mut expansion = Expansion::default();
     for id in 0..graph.size() {
-        let sum = match *graph.node(id) {
+        let sum = expansion.of(graph.node(id), id)?;
+        expansion.push(sum);
+    }
+    Some(expansion.sums)
+}
+
+fn factor(id: Id, power: i32) -> Sum {
+    Sum::from([(Powers::from([(id, power)]), 1.0)])
+}
+
+/// The nodes of a graph multiplied out, which shows identities between them. It may miss one, and claims none that fails
+/// by more than round-off.
+#[derive(Default)]
+pub struct Expansion {
+    sums: Vec<Sum>,
+    terms: usize,
+}
+
+impl Expansion {
+    /// Takes in the nodes that the `graph` has gained. One that is too long stays a factor.
+    pub fn follow(&mut self, graph: &Graph) {
+        for id in self.sums.len()..graph.size() {
+            let sum = match *graph.node(id) {
+                Node::Apply(If | Select, operands) => self.choice(operands),
+                ref node => self.of(node, id),
+            };
+            self.push(sum.unwrap_or_else(|| factor(id, 1)));
+        }
+    }
+
+    /// The number that the product of two `factors` must be multiplied by to give `node`, if there is one.
+    pub fn ratio(&self, node: Id, factors: [Id; 2]) -> Option<f64> {
+        let Some((powers, leading)) = self.sums[node].first_key_value() else { return Some(0.0) };
+        let whole = product(&self.sums[factors[0]], &self.sums[factors[1]])?;
+        let ratio = leading / whole.get(powers)?;
+        added(self.sums[node].clone(), &whole, -ratio).is_empty().then_some(ratio)
+    }
+
+    /// Each of some `nodes` as a sum of independent ones with weights, by their places. A node is independent, and so
+    /// its own sum, unless those before it suffice.
+    pub fn combinations(&self, nodes: &[Id]) -> Vec<Vec<(usize, f64)>> {
+        // Gaussian elimination. A pivot keeps what it is made of, as a sum whose factors are the places.
+        let mut pivots: Vec<(Sum, Sum)> = Vec::new();
+        let combination = |(place, &node): (usize, &Id)| {
+            let (mut rest, mut taken) = (self.sums[node].clone(), Sum::new());
+            for (pivot, parts) in &pivots {
+                let (powers, leading) = pivot.first_key_value().expect("a pivot has a term");
+                if let Some(weight) = rest.get(powers).map(|own| own / leading) {
+                    (rest, taken) = (added(rest, pivot, -weight), added(taken, parts, weight));
+                }
+            }
+            if rest.is_empty() {
+                let parts = taken.into_iter();
+                return parts.flat_map(|(key, c)| key.into_keys().map(move |k| (k, c))).collect();
+            }
+            pivots.push((rest, added(factor(place, 1), &taken, -1.0)));
+            vec![(place, 1.0)]
+        };
+        nodes.iter().enumerate().map(combination).collect()
+    }
+
+    fn push(&mut self, sum: Sum) {
+        self.terms += sum.len();
+        self.sums.push(sum);
+    }
+
+    /// That of the next `node`, which has this `id`.
+    fn of(&self, node: &Node, id: Id) -> Option<Sum> {
+        let sums = &self.sums;
+        self.checked(match *node {
             Node::Constant(0) => Sum::new(),
             Node::Constant(bits) => Sum::from([(Powers::new(), f64::from_bits(bits))]),
             Node::Apply(Negate, [a, ..]) => added(Sum::new(), &sums[a], -1.0),
@@ -55,15 +123,20 @@ fn expand(graph: &Graph) -> Option<Vec<Sum>> {
                 product(&sums[a], &reciprocal(&sums[b]).unwrap_or_else(|| factor(b, -1)))?
             }
             _ => factor(id, 1),
-        };
-        total += sum.len();
-        if sum.len() > MAX_TERMS || total > MAX_TOTAL_TERMS || !sum.values().all(|c| c.is_normal())
-        {
-            return None;
-        }
-        sums.push(sum);
+        })
     }
-    Some(sums)
+
+    /// `otherwise + (then − otherwise)·m`, where the factor `m` stands for whether the `condition` holds.
+    fn choice(&self, [condition, then, otherwise]: [Id; 3]) -> Option<Sum> {
+        let jump = added(self.sums[then].clone(), &self.sums[otherwise], -1.0);
+        let gain = product(&jump, &factor(Id::MAX - condition, 1))?;
+        self.checked(added(gain, &self.sums[otherwise], 1.0))
+    }
+
+    fn checked(&self, sum: Sum) -> Option<Sum> {
+        let fits = sum.len() <= MAX_TERMS && self.terms + sum.len() <= MAX_TOTAL_TERMS;
+        (fits && sum.values().all(|c| c.is_normal())).then_some(sum)
+    }
 }
 
 fn add_term(sum: &mut Sum, powers: Powers, coefficient: f64) {

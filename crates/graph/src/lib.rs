@@ -41,6 +41,7 @@ mod tangent;
 mod tape;
 
 pub use derivative::Slope;
+pub use expansion::Expansion;
 pub use function::Function;
 pub use graph::Graph;
 pub use interpreter::aligned;

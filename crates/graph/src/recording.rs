@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::graph::Graph;
 use crate::number::{Bitwise, Number};
 use crate::operation::{Operation, Relation};
-use crate::tape::{Callback, Id, Routine, Shared, Tape};
+use crate::tape::{Callback, Id, Node, Routine, Shared, Tape};
 
 /// Inputs from this one on stand for the state of a loop, while its body is being recorded.
 const FIRST_CARRIED: usize = usize::MAX / 2;
@@ -36,6 +36,17 @@ impl Graph {
         *self = recorder.0.into_inner();
         result
     }
+
+    /// [`Tape::record`] by the rules of this graph.
+    pub fn into_tape(
+        mut self,
+        inputs: usize,
+        function: impl for<'a> FnOnce(&'a Recorder, &[Traced<'a>]) -> Vec<Traced<'a>>,
+    ) -> Tape {
+        let inputs = self.inputs(0, inputs);
+        let outputs = self.record(|recorder| ids(&function(recorder, &recorder.each(inputs))));
+        self.tape(&outputs)
+    }
 }
 
 impl Tape {
@@ -44,10 +55,7 @@ impl Tape {
         inputs: usize,
         function: impl for<'a> FnOnce(&'a Recorder, &[Traced<'a>]) -> Vec<Traced<'a>>,
     ) -> Self {
-        let mut graph = Graph::default();
-        let inputs = graph.inputs(0, inputs);
-        let outputs = graph.record(|recorder| ids(&function(recorder, &recorder.each(inputs))));
-        graph.tape(&outputs)
+        Graph::default().into_tape(inputs, function)
     }
 }
 
@@ -96,6 +104,31 @@ impl Recorder {
     /// The outputs of `tape` at these `inputs`.
     pub fn import(&self, tape: &Tape, inputs: &[Traced<'_>]) -> Vec<Traced<'_>> {
         self.each(self.0.borrow_mut().import(tape, &ids(inputs)))
+    }
+
+    /// The same, but a `replacement` may give another value to any operation, from its node and its operands.
+    pub fn import_with<'a>(
+        &'a self,
+        tape: &Tape,
+        inputs: &[Traced<'a>],
+        mut replacement: impl FnMut(Id, Operation, [Traced<'a>; 3]) -> Option<Traced<'a>>,
+    ) -> Vec<Traced<'a>> {
+        let mut values: Vec<Traced<'a>> = Vec::with_capacity(tape.nodes.len());
+        for (id, node) in tape.nodes.iter().enumerate() {
+            let replaced = match *node {
+                Node::Input(index) => Some(inputs[index]),
+                Node::Apply(operation, ids) => replacement(id, operation, ids.map(|id| values[id])),
+                _ => None,
+            };
+            let copy = || self.node(|graph| graph.add(node.renumbered(|id| values[id].id)));
+            values.push(replaced.unwrap_or_else(copy));
+        }
+        tape.outputs.iter().map(|&id| values[id]).collect()
+    }
+
+    /// Bounds on their [round-off](Graph::round_off).
+    pub fn round_off(&self, tape: &Tape, inputs: &[Traced<'_>]) -> Vec<Traced<'_>> {
+        self.each(self.in_graph(|graph| graph.round_off(tape, &ids(inputs))))
     }
 
     /// How fast they change, if the inputs do so at these `rates`.

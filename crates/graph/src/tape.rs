@@ -196,6 +196,11 @@ impl Tape {
         &self.outputs
     }
 
+    /// Whether it uses this `input`.
+    pub fn reads(&self, input: usize) -> bool {
+        self.nodes.contains(&Node::Input(input))
+    }
+
     /// The value of this `output`, if it is a constant.
     pub fn as_constant(&self, output: usize) -> Option<f64> {
         self.nodes[self.outputs[output]].as_constant()

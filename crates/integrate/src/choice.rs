@@ -129,7 +129,7 @@ pub struct Scheme {
     pub reconstruction: Reconstruction,
     /// The method in time.
     pub integrator: Integrator,
-    /// How the axes are combined. If that is left open, they are split.
+    /// How the axes are combined. If that is left open, they are split unless a source is stiff.
     pub splitting: Option<Splitting>,
     /// The share of a cell that the fastest wave crosses in a step, along each axis, at most 1.
     /// `None` takes the integrator's [default](Integrator::default_cfl).

@@ -5,7 +5,7 @@ use std::num::NonZeroUsize;
 
 use hllx_core::internal::general::Set;
 
-use crate::{Limiter, Scheme, StateError, System};
+use crate::{Limiter, Scheme, Splitting, StateError, System};
 
 pub use crate::mesh::grid::gauss_shifts;
 pub use crate::mesh::part::Part;
@@ -68,6 +68,16 @@ pub fn limiter_name(limiter: Limiter) -> &'static str {
 
 /// The most values that a solver holds on a `part` with so many `threads`, but for their tiles and any equilibrium.
 pub fn solver_values(system: &System, scheme: Scheme, part: &Part, threads: NonZeroUsize) -> f64 {
-    let states = part.cells() as f64 + scheme.buffered_states(part, system.has_source(), threads);
+    let mut buffers = scheme.buffered_states(part, system.has_source(), threads);
+    if system.has_source() && scheme.splitting.is_none() && !scheme.has_stages() {
+        // A source that turns out stiff is coupled, in an unsplit step.
+        let swept = system.swept(part.axes().len());
+        let (stated, unsplit) =
+            (swept.stated_rates().count(), scheme.with_splitting(Splitting::None));
+        let splits_any = stated > 1 || swept.has_coded_source() || swept.is_pulled();
+        let coupled = (stated > 0).then(|| unsplit.buffered_states(part, splits_any, threads));
+        buffers = buffers.max(coupled.unwrap_or(0.0));
+    }
+    let states = part.cells() as f64 + buffers;
     states * system.rows() as f64 + system.values_at_sides(part)
 }

@@ -20,4 +20,6 @@ pub struct Progress {
     /// For MHD between walls, whether the initial field crosses the lower and the upper end of x, y
     /// and z. A run that resumes without this judges by its state.
     pub tied_walls: Option<[[bool; 2]; 3]>,
+    /// Whether the source has been found stiff, and so is coupled to the transport from then on.
+    pub is_coupled: bool,
 }

@@ -106,8 +106,6 @@ fn nine_conserved<T: Real>(seven: [T; 7], bx: T, psi: T) -> [T; 9] {
 }
 
 impl Model<9> for GlmMhd {
-    const CLEANED: &'static [usize] = &[BX, PSI];
-
     fn variables(&self) -> [&'static str; 9] {
         ["rho", "vx", "vy", "vz", "p", "Bx", "By", "Bz", "psi"]
     }
@@ -238,7 +236,7 @@ impl Model<9> for GlmMhd {
         if carries_cleaning {
             self.induction = Induction::Galilean;
         }
-        Products { carries_cleaning, ..self.plasma.gravity.take_up(axes) }
+        Products { carries_cleaning, cleaned: &[BX, PSI], ..self.plasma.gravity.take_up(axes) }
     }
 
     /// `v ∂Bx/∂x` for `B` (Janhunen 2000) and `vx ∂ψ/∂x` for `ψ` (Derigs et al. 2018).

@@ -20,7 +20,12 @@ use crate::{quasilinear, source, speeds};
 pub struct R13 {
     gravity: Gravity,
     relaxation_time: Option<f64>,
+    /// In the form that a solver sweeps, the collisions are rates, and no part of `apply_source`.
+    collision_rate: f64,
 }
+
+/// A shorter relaxation time counts as this one, whose rate can still be squared.
+const INSTANT: f64 = 1e-100;
 
 impl R13 {
     /// A gas without collisions or gravity.
@@ -158,6 +163,15 @@ impl Model<13> for R13 {
         Some(self.variables().map(|name| odd.contains(&name)))
     }
 
+    fn source_rates<T: Real>(&self, _: [T; 13], primitive: [T; 13], _: [T; 3], _: T) -> [T; 13] {
+        let mut rates = [primitive[0].constant(0.0); 13];
+        if self.collision_rate > 0.0 {
+            let departure = source::departure(primitive);
+            (4..13).for_each(|k| rates[k] = departure[k] * -self.collision_rate);
+        }
+        rates
+    }
+
     fn has_source(&self) -> bool {
         self.relaxation_time.is_some() || self.gravity.0 != [0.0; 3]
     }
@@ -166,7 +180,8 @@ impl Model<13> for R13 {
     fn apply_source<T: Real>(&self, mut conserved: [T; 13], step: &SourceStep<T>) -> [T; 13] {
         if let Some(tau) = self.relaxation_time {
             let left = if tau > 0.0 { Function::Exp.value(-step.duration / tau) } else { 0.0 };
-            conserved = source::relax(conserved, self.to_primitive(conserved), 1.0 - left);
+            let departure = source::departure(self.to_primitive(conserved));
+            conserved = difference(conserved, scaled(departure, conserved[0].constant(1.0 - left)));
         }
         if self.gravity.0 != [0.0; 3] {
             conserved = source::fall(conserved, self.gravity.0, step.duration);
@@ -175,6 +190,9 @@ impl Model<13> for R13 {
     }
 
     fn take_up_products(&mut self, axes: usize) -> Products {
+        if let Some(tau) = self.relaxation_time.take() {
+            self.collision_rate = tau.max(INSTANT).recip();
+        }
         self.gravity.take_up(axes)
     }
 

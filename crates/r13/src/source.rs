@@ -4,19 +4,17 @@
 
 use hllx_core::Real;
 
-use crate::moments::{ENTRIES, apply, difference, dot, join, scaled, split, sum, trace};
+use crate::moments::{ENTRIES, apply, dot, join, scaled, split, sum, trace};
 
-/// BGK collisions: stress deviator and heat flux lose the fraction `lost` of their values.
+/// How far the conserved moments lie from those of the gas's Maxwellian. BGK collisions let just this decay.
 #[inline(always)]
-pub(crate) fn relax<T: Real>(conserved: [T; 13], primitive: [T; 13], lost: f64) -> [T; 13] {
-    let (rho, momentum, second, third) = split(conserved);
-    let (_, v, pressure, q) = split(primitive);
+pub(crate) fn departure<T: Real>(primitive: [T; 13]) -> [T; 13] {
+    let (rho, v, pressure, q) = split(primitive);
     let [xx, xy, xz, yy, yz, zz] = pressure;
     let p = trace(pressure) * (1.0 / 3.0);
     let deviator = [xx - p, xy, xz, yy - p, yz, zz - p];
-    let lost = rho.constant(lost);
-    let second = difference(second, scaled(deviator, lost));
-    join(rho, momentum, second, difference(third, scaled(sum(q, apply(deviator, v)), lost)))
+    let zero = rho.constant(0.0);
+    join(zero, [zero; 3], deviator, sum(q, apply(deviator, v)))
 }
 
 /// Free fall: the moments of a gas whose every particle gains the velocity `gravity × duration`.

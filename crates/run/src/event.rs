@@ -89,8 +89,9 @@ impl<'a> Audience<'a> {
         }
     }
 
-    /// A kernel is compiled when it first runs, so this may be news at any time.
-    pub(crate) fn note_interpreter(&mut self) {
+    /// Says what may be news at any time: a source can become stiff, and a kernel is compiled when it first runs.
+    pub(crate) fn note_changes(&mut self, solver: &Solver) {
+        self.note(solver.note().map(str::to_owned));
         self.note(hllx_native::refusal().map(|cause| {
             format!(
                 "the scheme is interpreted, which is several times slower and gives the same results, \
@@ -103,8 +104,7 @@ impl<'a> Audience<'a> {
     pub(crate) fn before_run(&mut self, case: &Case, solver: &mut Solver) {
         self.warn(case.warnings());
         self.note(notes(case));
-        self.note(solver.note().map(str::to_owned));
-        self.note_interpreter();
+        self.note_changes(solver);
         self.warn(case.data_warnings(solver));
         self.warn(solver.warnings());
     }

@@ -1,7 +1,5 @@
 //! The keys of `[model]` that add to a model: tracers and their mass, a source, a potential, a bed and friction.
 
-use std::sync::Arc;
-
 use hllx_core::Axis;
 use hllx_formula::{FormulaModel, Key};
 use hllx_integrate::System;
@@ -105,8 +103,8 @@ impl Additions {
             system = system.with_tracers([name]).map_err(|error| node.error(error))?;
         }
         if let Some(node) = &self.source {
-            let source = Arc::new(self.source_model(node, &system, physics, bx)?);
-            system = with_source_of(system, source).map_err(|error| node.error(error))?;
+            let source = self.source_model(node, &system, physics, bx)?;
+            system = with_source_of(system, &source).map_err(|error| node.error(error))?;
         }
         if let Some((_, node)) = &self.height {
             let raised = if self.has_bed() { system.with_bed() } else { system.with_potential() };

@@ -7,7 +7,7 @@
 use std::sync::Arc;
 
 use crate::Axis;
-use crate::internal::equations::Equations;
+use crate::internal::equations::{Equations, Rates};
 
 /// The name of the field that holds the time.
 pub const TIME: &str = "t";
@@ -53,4 +53,7 @@ pub trait GeneralModel {
     fn convert(&self, to: Set, state: &mut [f64]);
 
     fn equations(&self, axis: Axis) -> &Arc<Equations>;
+
+    /// The source that [`apply_source`](crate::BatchModel::apply_source) integrates.
+    fn rates(&self) -> &Rates;
 }

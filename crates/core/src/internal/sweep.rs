@@ -10,6 +10,9 @@ pub struct Products {
     /// Whether it has a [`cleaning_product`](crate::Model::cleaning_product), so that the flow carries the
     /// cleaning waves.
     pub carries_cleaning: bool,
+    /// The components that [`resolve_cleaning`](crate::Model::resolve_cleaning) makes equal on both sides, if it
+    /// keeps all other primitive variables. They must be the same in both sets of variables.
+    pub cleaned: &'static [usize],
     /// A constant acceleration.
     pub pull: f64,
     /// Whether it has a [`weight`](crate::Model::weight). Its state then starts with its mass and its momentum.
@@ -95,7 +98,7 @@ impl Gravity {
     pub fn take_up(&mut self, axes: usize) -> Products {
         let pull = if axes > 0 { self.0[0] } else { 0.0 };
         self.0[..axes].fill(0.0);
-        Products { carries_cleaning: false, pull, has_weight: true }
+        Products { pull, has_weight: true, ..Products::default() }
     }
 }
 

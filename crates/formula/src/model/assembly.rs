@@ -1,7 +1,8 @@
 //! From the texts of a model to its programs.
 
+use hllx_core::internal::equations::Rates;
 use hllx_core::{Axis, Requirement};
-use hllx_graph::{Graph, Id, Node};
+use hllx_graph::{Graph, Id, Node, Tape};
 
 use super::conditions::Conditions;
 use super::conversion::Conversion;
@@ -10,7 +11,6 @@ use super::rows::Rows;
 use super::scope::{Definition, Names, Scope};
 use super::sets::Sets;
 use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind, RoundTrip};
-use crate::source::Source;
 
 const CONDITIONS: [(Key, Requirement); 2] =
     [(Key::Positive, Requirement::Positive), (Key::NonNegative, Requirement::NonNegative)];
@@ -96,17 +96,8 @@ impl FormulaModelBuilder {
             directions.push(Direction::new(&terms, self.wall(axis)?)?);
         }
 
-        let (rates, mut graph) = (graph.tape_from(&direct.source, &in_source), Graph::default());
-        let inputs = graph.inputs(0, rows + 4);
-        let rates = graph.import(&rates, &inputs);
-        let mut rates: Vec<_> = rates.into_iter().map(|id| graph.unless_zero(id)).collect();
-        let driven = (0..count).filter(|&k| rates[k].is_some()).collect();
-        if let Some(implicit) = conversion.as_ref().filter(|c| c.is_implicit) {
-            rates = implicit.primitive_change(&mut graph, &inputs[..rows], &rates)?;
-        }
-        rates.resize(rows, None);
-        let rates: Vec<_> = rates.into_iter().map(|rate| graph.or_zero(rate)).collect();
-        let (source, variables) = (Source::new(&graph, &rates), self.variables.clone());
+        let rates = rates(graph.tape_from(&direct.source, &in_source), rows, conversion.as_ref())?;
+        let (source, variables) = (Default::default(), self.variables.clone());
         let model = FormulaModel {
             variables,
             fields,
@@ -114,8 +105,8 @@ impl FormulaModelBuilder {
             conversion,
             conditions,
             directions,
+            rates,
             source,
-            driven,
         };
         Ok((model, round_trip))
     }
@@ -183,4 +174,22 @@ impl FormulaModelBuilder {
             }
         }
     }
+}
+
+/// The source whose `tape` takes a [direct](Terms) state of so many `rows`.
+fn rates(tape: Tape, rows: usize, conversion: Option<&Conversion>) -> Result<Rates, ModelError> {
+    let Some(implicit) = conversion.filter(|conversion| conversion.is_implicit) else {
+        return Ok(Rates { rows, tape, in_primitive: None });
+    };
+    let (mut graph, [there, back]) =
+        (Graph::default(), [&implicit.inverse, &implicit.forward].map(|way| way.tape().clone()));
+    let inputs = graph.inputs(0, rows + 4);
+    let conserved = graph.import(&tape, &inputs).into_iter();
+    let conserved: Vec<_> = conserved.map(|id| graph.unless_zero(id)).collect();
+    let primitive = implicit.primitive_change(&mut graph, &inputs[..rows], &conserved)?;
+    let tape = Tape::record(rows + 4, |recorder, inputs| {
+        recorder.import(&tape, &[&recorder.import(&there, inputs), &inputs[rows..]].concat())
+    });
+    let primitive = graph.padded_tape(&primitive, conserved.len());
+    Ok(Rates { rows, tape, in_primitive: Some([there, primitive, back]) })
 }

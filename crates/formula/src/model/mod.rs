@@ -17,12 +17,13 @@ mod sets;
 mod spectrum;
 
 use std::cell::RefCell;
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
-use hllx_core::internal::equations::Equations;
+use hllx_core::internal::equations::{Equations, Rates};
 use hllx_core::internal::general::{FieldRow, FieldSource, GeneralModel, Set};
 use hllx_core::{Axis, BatchModel, Requirement, SourceStep, VectorWidth, Violation};
 use hllx_graph::Tape;
+use hllx_source::Source;
 use ndarray::{ArrayView2, ArrayViewMut2};
 
 pub use builder::{FormulaModelBuilder, build_for_data};
@@ -30,14 +31,14 @@ pub use error::{Key, ModelError, ModelErrorKind};
 pub use round_trip::{Returned, RoundTrip};
 
 use crate::limits;
-use crate::source::Source;
+use crate::program::target;
 use conditions::Conditions;
 use conversion::Conversion;
 use direction::Direction;
 use spectrum::Matrix;
 
 thread_local! {
-    /// Two blocks of states, for the results of Newton's method.
+    /// A block of states, for the results of Newton's method.
     static ROOTS: RefCell<Vec<f64>> = const { RefCell::new(Vec::new()) };
 }
 
@@ -63,10 +64,9 @@ pub struct FormulaModel {
     /// Those on a [direct](direction::Terms) state.
     conditions: Conditions,
     directions: Vec<Direction>,
-    /// The rates of the variables of a direct state.
-    source: Option<Source>,
-    /// The conserved variables that have a source.
-    driven: Vec<usize>,
+    rates: Rates,
+    /// The engine makes its own from the rates, so this is made at its first use.
+    source: OnceLock<Option<Arc<Source>>>,
 }
 
 impl FormulaModel {
@@ -102,7 +102,10 @@ impl FormulaModel {
         work: impl FnOnce(ArrayView2<'_, f64>),
     ) {
         let Some(implicit) = self.implicit() else { return work(states) };
-        with_blocks(states.dim(), |[mut primitive, _]| {
+        ROOTS.with_borrow_mut(|buffer| {
+            buffer.resize(states.len(), 0.0);
+            let primitive = ArrayViewMut2::from_shape(states.dim(), buffer);
+            let mut primitive = primitive.expect("it has that size");
             implicit.inverse.run(states, primitive.view_mut(), None, width);
             work(primitive.view());
         });
@@ -119,14 +122,6 @@ impl FormulaModel {
             self.matrix(axis).fill(states, speeds);
         }
     }
-}
-
-fn with_blocks(shape: (usize, usize), work: impl FnOnce([ArrayViewMut2<'_, f64>; 2])) {
-    ROOTS.with_borrow_mut(|buffer| {
-        buffer.resize(2 * shape.0 * shape.1, 0.0);
-        let halves: [&mut [f64]; 2] = buffer.split_at_mut(shape.0 * shape.1).into();
-        work(halves.map(|half| ArrayViewMut2::from_shape(shape, half).expect("it has that size")));
-    });
 }
 
 impl BatchModel for FormulaModel {
@@ -207,7 +202,7 @@ impl BatchModel for FormulaModel {
     }
 
     fn has_source(&self) -> bool {
-        self.source.is_some()
+        !self.rates.are_zero()
     }
 
     fn apply_source(
@@ -216,17 +211,17 @@ impl BatchModel for FormulaModel {
         step: &SourceStep<&[f64]>,
         width: VectorWidth,
     ) {
-        let Some(source) = &self.source else { return };
-        let Some(conversion) = self.implicit() else {
-            return source.advance(states, step, width);
-        };
-        // The primitive variables are integrated, so that no stage needs a root.
-        with_blocks(states.dim(), |[mut primitive, mut conserved]| {
-            conversion.inverse.run(states.view(), primitive.view_mut(), None, width);
-            source.advance(primitive.view_mut(), step, width);
-            conversion.forward.run(primitive.view(), conserved.view_mut(), None, width);
-            self.driven.iter().for_each(|&k| states.row_mut(k).assign(&conserved.row(k)));
+        let source = self.source.get_or_init(|| {
+            let non_negative = self.along(Axis::X).equations.non_negative();
+            Source::new(&self.rates, &non_negative, (0..self.rates.rows).collect()).map(Arc::new)
         });
+        let Some(source) = source else { return };
+        source.advance(&mut states, step, target(width));
+        for mut state in states.columns_mut() {
+            if !source.moving().all(|row| state[row].is_finite()) {
+                source.moving().for_each(|row| state[row] = f64::NAN);
+            }
+        }
     }
 }
 
@@ -256,5 +251,9 @@ impl GeneralModel for FormulaModel {
 
     fn equations(&self, axis: Axis) -> &Arc<Equations> {
         &self.along(axis).equations
+    }
+
+    fn rates(&self) -> &Rates {
+        &self.rates
     }
 }

@@ -1,6 +1,9 @@
 //! What the engine needs to know of a problem.
 
+use std::sync::Arc;
+
 use hllx_core::VectorWidth;
+use hllx_source::Source;
 
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::part::Part;
@@ -13,6 +16,8 @@ use crate::{Scheme, System};
 pub(crate) struct Domain<'a> {
     pub(crate) system: &'a System,
     pub(crate) scheme: &'a Scheme,
+    /// The source that acts within the transport, if one does.
+    pub(crate) coupled: &'a [Arc<Source>],
     pub(crate) part: &'a Part,
     /// Those of each axis.
     pub(crate) ends: &'a [Ends],

@@ -6,13 +6,16 @@ use std::sync::{Arc, OnceLock};
 use hllx_core::{Axis, Real};
 use hllx_graph::{Mask, Passes, Stencil, Traced};
 use hllx_native::{Pipeline, Target};
+use hllx_source::Coupling;
 
 use super::domain::Domain;
 use super::inspection::Inspection;
 use crate::arithmetic::minmod;
 use crate::mesh::block::target;
 use crate::mesh::part::Part;
-use crate::scheme::{Cells, Discretisation, Faces, Given, Step, Update, advance, all_at};
+use crate::scheme::{
+    Cells, Discretisation, Faces, Given, Step, Update, advance, all_at, interval, whole_state,
+};
 
 /// The most points that are advanced at a time, in so many `lanes`. Fewer would fit the first-level cache, but lose
 /// more than that gains to their ghost layers and to the start of each pass. Lines that lie side by side share the
@@ -83,10 +86,20 @@ impl Operator {
         let (rows, variables, time_row) = (system.rows(), inspection.variables, system.time_row());
         let swept = |axis: usize, rows: usize| (0..rows).map(move |row| Given::Swept(axis, row));
         let mut given = Vec::new();
+        if role != Role::Mean || scheme.coupling.is_some() {
+            given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
+        }
+        if let Some(Coupling { source, .. }) = &scheme.coupling {
+            given.extend(
+                (0..part.axes().len()).filter(|&k| source.reads_position(k)).map(Given::Position),
+            );
+            given.extend(
+                (0..variables).filter(|&row| ends[axis.index()].reverses(row)).map(Given::Parity),
+            );
+        }
         if role == Role::Mean {
             given.extend((0..part.axes().len()).flat_map(|axis| swept(axis, rows)));
         } else {
-            given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
             if !scheme.is_one_step {
                 given.extend((0..variables).map(Given::Start));
             } else if role == Role::Partial {
@@ -202,12 +215,13 @@ impl Operator {
         rows.extend(given.iter().enumerate().map(|(row, &given)| (given, passes.given(row))));
 
         let (state, mut flags, kept) = if self.role == Role::Mean {
-            (self.mean(&rows, step), Vec::new(), Vec::new())
+            (self.with_source(passes, &rows, step, self.mean(&rows, step)), Vec::new(), Vec::new())
         } else {
             let scheme = Arc::clone(&self.scheme);
             let cells = Cells::new((passes, scheme), step, rows, self.inspection.variables);
             let (mut update, faces) = advance(&cells, self.rows);
             self.time_row.inspect(|&row| update.state[row] = step.times[1]);
+            update.state = self.with_source(passes, &cells.given, step, update.state);
             let flags = self.defects(&faces, &mut update);
             let passed = |end| all_at(&update.fluxes, end).into_iter().map(|f| f * step.dt_over_dx);
             let kept = update.change.iter().copied().chain(passed(0)).chain(passed(1));
@@ -228,6 +242,22 @@ impl Operator {
         };
         let defects = (0..4).fold(zero, |sum, place| sum + flag(1 << place));
         [state, vec![defects], measures, kept].concat()
+    }
+
+    /// The new state under any coupled source, from the one that the transport alone has given.
+    fn with_source<'a>(
+        &self,
+        passes: &Passes<'a>,
+        rows: &HashMap<Given, Traced<'a>>,
+        step: Step<Traced<'a>>,
+        transported: Vec<Traced<'a>>,
+    ) -> Vec<Traced<'a>> {
+        let is_last = matches!(self.role, Role::Whole | Role::Mean);
+        let Some(coupling) = self.scheme.coupling.as_ref().filter(|_| is_last) else {
+            return transported;
+        };
+        let states = [whole_state(rows), passes.keep(&transported)];
+        passes.keep(&coupling.solve(&interval(rows, step, states)))
     }
 
     /// The weighted mean of the partial steps. It is counted from the one nearest to 0, so that a steady cell keeps its

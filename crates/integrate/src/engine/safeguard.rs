@@ -141,11 +141,12 @@ impl Safeguard {
     /// (Bollermann, Noelle and Lukáčová-Medviďová 2011). Otherwise it notes the fault, and returns false.
     fn cap(
         &mut self,
-        (Domain { system, scheme, part, .. }, patch): (Domain<'_>, &Patch<'_>),
+        (Domain { system, scheme, coupled, part, .. }, patch): (Domain<'_>, &Patch<'_>),
         (cell, state): (Cell, &[f64]),
         negligible: Negligible<'_>,
     ) -> bool {
-        let violation = system.violation(part.axes(), state);
+        let failure = system.source_failure(coupled, state);
+        let violation = failure.unwrap_or_else(|| system.violation(part.axes(), state));
         let is_empty = |&variable: &usize| {
             scheme.safeguard
                 && violation.requirement == Requirement::NonNegative

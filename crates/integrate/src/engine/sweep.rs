@@ -113,7 +113,9 @@ impl Sweep<'_> {
         let (axis, stencil) = (self.axis(), self.operator.stencil(self.form(false)));
         let lanes = first.count() / first.lengths()[axis];
         let is_same = |(given, reach): (_, &Option<usize>)| {
-            let Some((rows, row)) = self.stored(given) else { return true };
+            let Some((rows, row)) = self.stored(given) else {
+                return !matches!(given, Given::Position(along) if along != axis);
+            };
             // A term may read more of the state than the stencil does.
             let is_state = matches!(given, Given::State(_));
             let Some(reach) = is_state.then(|| self.operator.margin()).or(*reach) else {

@@ -77,6 +77,11 @@ impl<'a> Sweep<'a> {
                 row.fill(0.0);
                 window.beyond_outflows().for_each(|(ghost, cells)| row[ghost.point] = cells);
             }
+            Given::Position(along) => window.write_coordinates(along, row, |index| {
+                let extent = grid.extents()[along];
+                extent.point(index.rem_euclid(extent.cells.cast_signed()).cast_unsigned(), 0.0)
+            }),
+            Given::Parity(variable) => window.write_parities(variable, row),
             Given::Demoted => {
                 row.fill(0.0);
                 for (cell, point) in window.cells_inside() {

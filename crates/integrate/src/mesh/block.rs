@@ -51,10 +51,6 @@ impl Block {
         let outputs = self.iter_mut().map(|row| &mut row[..span.points]);
         kernel.run(target(span.width), inputs.map(|row| &row[..span.points]), arguments, outputs);
     }
-
-    pub(crate) fn column(&self, point: usize) -> Vec<f64> {
-        self.iter().map(|row| row[point]).collect()
-    }
 }
 
 impl Deref for Block {

@@ -9,6 +9,7 @@ pub(crate) mod kernels;
 pub(crate) mod pointwise;
 pub(crate) mod samples;
 mod scalar;
+mod sources;
 mod walls;
 
 use std::sync::Arc;
@@ -27,6 +28,7 @@ use crate::mesh::solids::Solids;
 use crate::mesh::sum::ExactSum;
 use crate::mesh::threads::Threads;
 use crate::sides::ends::Ends;
+use crate::system::stated::Sources;
 use crate::terms::equilibrium::Equilibrium;
 use crate::terms::scalar_law::{Remark, ScalarLaw};
 use crate::{Limiter, Progress, Reconstruction, Scheme, SetupError, System};
@@ -37,6 +39,7 @@ pub(crate) struct Problem {
     /// The same with its forces in the source term, if it has any. Their work then keeps the pressure
     /// of a cold gas positive, but is not quite the change in potential energy.
     pub(crate) with_split_forces: Option<System>,
+    pub(crate) sources: Sources,
     pub(crate) inspection: Inspection,
     pub(crate) kernels: Kernels,
     pub(crate) part: Part,
@@ -62,7 +65,19 @@ impl Problem {
     /// What the engine sees of it, with this form of its `system`.
     pub(crate) fn domain<'a>(&'a self, system: &'a System) -> Domain<'a> {
         let Self { scheme, part, ends, solids, threads, .. } = self;
-        Domain { system, scheme, part, ends, solids, threads, width: self.width, skips: self.skips }
+        let coupling = self.sources.coupling.as_ref();
+        let coupled = coupling.map_or(&[][..], |coupling| std::slice::from_ref(&coupling.source));
+        Domain {
+            system,
+            scheme,
+            coupled,
+            part,
+            ends,
+            solids,
+            threads,
+            width: self.width,
+            skips: self.skips,
+        }
     }
 
     /// Whether a step takes several axes one after another.

@@ -1,6 +1,10 @@
 //! What is done to each cell alone: inspection, the source term and conversion.
 
+use std::ops::Range;
+use std::sync::Arc;
+
 use hllx_core::SourceStep;
+use hllx_source::Source;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
 use crate::System;
@@ -58,7 +62,7 @@ pub(crate) struct Visit<'a> {
 
 /// The working memory of one thread.
 pub(crate) struct Visitor {
-    states: Block,
+    scratch: Block,
     positions: Block,
     verdict: Block,
     fastest: Fastest,
@@ -67,51 +71,58 @@ pub(crate) struct Visitor {
 
 impl Visitor {
     fn new(variables: usize) -> Self {
-        let [states, positions, verdict] = [variables, 3, 10].map(Block::new);
-        Self { states, positions, verdict, fastest: Fastest::default(), fault: None }
+        let [scratch, positions, verdict] = [variables, 3, 10].map(Block::new);
+        Self { scratch, positions, verdict, fastest: Fastest::default(), fault: None }
     }
 
-    /// Works on the loaded states, the first of which is that of cell `first`, and writes them.
-    fn visit(&mut self, visit: &Visit<'_>, first: usize, mut to: ArrayViewMut2<'_, f64>) {
-        let Problem { inspection, kernels, part, width, .. } = visit.problem;
-        let span = Span::new(to.ncols(), *width);
-        if let Some((row, time)) = visit.system.time_row().zip(visit.time) {
-            self.states[row].fill(time);
+    /// Works on some `states`, the first of which is that of cell `first`.
+    fn visit(&mut self, visit: &Visit<'_>, first: usize, mut states: ArrayViewMut2<'_, f64>) {
+        let Visit { problem, system, .. } = *visit;
+        let Problem { inspection, kernels, part, sources, width, .. } = problem;
+        let Self { scratch, positions, verdict, fault, .. } = self;
+        let span = Span::new(states.ncols(), *width);
+        if let Some((row, time)) = system.time_row().zip(visit.time) {
+            states.row_mut(row).fill(time);
         }
         if let Some((time, duration)) = visit.source {
-            self.locate(part, first, span.points);
-            let position = [0, 1, 2].map(|axis| &self.positions[axis]);
-            let step = SourceStep::new(position, time, duration);
-            visit.system.apply_source(span, &mut self.states, &step);
+            let reads_position =
+                |source: &Arc<Source>| (0..3).any(|axis| source.reads_position(axis));
+            if system.has_coded_source() || sources.split().iter().any(reads_position) {
+                locate(part, first..first + span.points, positions);
+            }
+            let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), time, duration);
+            problem.apply_sources((system, sources.split()), (&mut states, scratch), &step);
         }
-        let Self { states, verdict, fault, .. } = self;
-        let (kernel, rows) = (&kernels.verdict, states.iter().map(|row| &row[..]));
-        verdict.compute((kernel, span), rows, &[visit.system.cleaning_speed]);
-        states.write(&mut to);
+        let (kernel, states) = (&kernels.verdict, states.view());
+        let rows = (0..states.nrows()).map(|row| row_of(&states, row));
+        verdict.compute((kernel, span), rows, &[system.cleaning_speed]);
         let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
         if inspection.largest(&marks[..span.points]) > 0.0
             && let Some(point) = marks.iter().position(|&mark| mark > 0.0)
         {
-            let violation = visit.system.violation(part.axes(), &states.column(point));
+            let state = states.column(point).to_vec();
+            let failure = visit.source.and_then(|_| system.source_failure(sources.split(), &state));
+            let violation = failure.unwrap_or_else(|| system.violation(part.axes(), &state));
             Fault { cell: first + point, violation }.record(fault);
         }
         let measures = measures.iter().map(|row| &row[..span.points]);
         self.fastest = self.fastest.max(inspection.fastest(measures));
     }
+}
 
-    fn locate(&mut self, part: &Part, first: usize, points: usize) {
-        let (x, mut done) = (&part.extents()[0], 0);
-        while done < points {
-            let indices = part.indices(first + done);
-            let run = done..points.min(done + part.ranges()[0].end - indices[0]);
-            for (cell, at) in (indices[0]..).zip(&mut self.positions[0][run.clone()]) {
-                *at = x.point(cell, 0.0);
-            }
-            for (axis, extent) in part.extents().iter().enumerate().skip(1) {
-                self.positions[axis][run.clone()].fill(extent.point(indices[axis], 0.0));
-            }
-            done = run.end;
+/// Writes the `positions` of at most a block of `cells`.
+pub(crate) fn locate(part: &Part, cells: Range<usize>, positions: &mut Block) {
+    let (x, mut done) = (&part.extents()[0], 0);
+    while done < cells.len() {
+        let indices = part.indices(cells.start + done);
+        let run = done..cells.len().min(done + part.ranges()[0].end - indices[0]);
+        for (cell, at) in (indices[0]..).zip(&mut positions[0][run.clone()]) {
+            *at = x.point(cell, 0.0);
         }
+        for (axis, extent) in part.extents().iter().enumerate().skip(1) {
+            positions[axis][run.clone()].fill(extent.point(indices[axis], 0.0));
+        }
+        done = run.end;
     }
 }
 
@@ -127,18 +138,12 @@ impl Visit<'_> {
         let (from, to) = (from.map(Field::view), to.view_mut());
         threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
             for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
-                let is_solid = |index| solids.contains(offset + start + index);
-                for (run, is_solid) in solids.runs(tile.ncols(), is_solid) {
-                    let (first, points) = (offset + start + run.start, run.len());
-                    let mut to = tile.slice_mut(s![.., run]);
-                    match &from {
-                        Some(from) => visitor.states.read(from, first..first + points),
-                        None => visitor.states.read(&to.view(), 0..points),
-                    }
-                    if is_solid {
-                        visitor.states.write(&mut to);
-                    } else {
-                        visitor.visit(self, first, to);
+                let (first, points) = (offset + start, tile.ncols());
+                from.inspect(|from| tile.assign(&from.slice(s![.., first..first + points])));
+                for (run, is_solid) in solids.runs(points, |index| solids.contains(first + index)) {
+                    // A source that fails may take long about it, and only the first fault is reported.
+                    if !is_solid && visitor.fault.is_none() {
+                        visitor.visit(self, first + run.start, tile.slice_mut(s![.., run]));
                     }
                 }
             }

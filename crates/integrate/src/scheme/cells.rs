@@ -8,12 +8,16 @@ use hllx_core::internal::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::Method;
 use hllx_graph::{Mask, Passes, Traced};
+use hllx_source::{Coupling, Interval};
 
 use super::flattening::Flattening;
 use super::slopes::Shape;
 use crate::Reconstruction;
 use crate::sides::window::Window;
 use crate::system::physics::Physics;
+
+/// The share of its change by which a source may miss a state that only the fluxes are taken from.
+const PREDICTED: f64 = 1e-3;
 
 /// A system along one axis, and the choices that decide how it is advanced.
 pub(crate) struct Discretisation {
@@ -32,6 +36,8 @@ pub(crate) struct Discretisation {
     /// Whether a predictor looks half a step ahead. If not, this is a stage of a Runge–Kutta method.
     pub(crate) is_one_step: bool,
     pub(crate) terms: Vec<Box<dyn Term>>,
+    /// A source that acts together with the transport.
+    pub(crate) coupling: Option<Coupling>,
 }
 
 /// A row that the scheme may read.
@@ -47,6 +53,10 @@ pub(crate) enum Given {
     Area(usize),
     /// How many cells a ghost lies beyond an outflow, negative below the grid; and 0 for any other cell.
     BeyondOutflow,
+    /// The centre of the cell along this axis. A ghost has that of the cell which it stands for.
+    Position(usize),
+    /// −1 in a ghost in which a wall has changed the sign of this row of the state, and else 1.
+    Parity(usize),
     /// 1 at a face that the safeguard has demoted to first-order HLL.
     Demoted,
     /// The least or the greatest flux of this component that the safeguard allows at a face.
@@ -67,6 +77,8 @@ pub(crate) struct Step<T> {
     pub(crate) share: T,
     /// 1 if no other stage follows in this step, and else 0.
     pub(crate) ends_step: T,
+    /// When the step starts, and its length.
+    pub(crate) span: [T; 2],
     /// When the fluxes are taken, when the step ends, and the first of these for the boundaries.
     pub(crate) times: [T; 3],
     /// The weight of each axis in an unsplit step.
@@ -79,24 +91,26 @@ pub(crate) struct Step<T> {
 
 impl<T: Copy> Step<T> {
     /// That of the equations has its [place](hllx_core::internal::equations::CLEANING_SPEED).
-    pub(crate) fn arguments(self) -> [T; 17] {
+    pub(crate) fn arguments(self) -> [T; 19] {
+        let Self { for_equations, dt_over_dx, weighted_ratio, share, ends_step, span, .. } = self;
         let singles =
-            [self.for_equations, self.dt_over_dx, self.weighted_ratio, self.share, self.ends_step];
+            [for_equations, dt_over_dx, weighted_ratio, share, ends_step, span[0], span[1]];
         let triples = [self.times, self.weights, self.runaway, self.for_terms];
-        array::from_fn(|k| if k < 5 { singles[k] } else { triples.as_flattened()[k - 5] })
+        array::from_fn(|k| if k < 7 { singles[k] } else { triples.as_flattened()[k - 7] })
     }
 
     pub(crate) fn from_arguments(mut argument: impl FnMut(usize) -> T) -> Self {
-        let [for_equations, dt_over_dx, weighted_ratio, share, ends_step] =
+        let [for_equations, dt_over_dx, weighted_ratio, share, ends_step, start, duration] =
             array::from_fn(&mut argument);
         let [times, weights, runaway, for_terms] =
-            array::from_fn(|triple| array::from_fn(|k| argument(5 + 3 * triple + k)));
+            array::from_fn(|triple| array::from_fn(|k| argument(7 + 3 * triple + k)));
         Self {
             for_equations,
             dt_over_dx,
             weighted_ratio,
             share,
             ends_step,
+            span: [start, duration],
             times,
             weights,
             runaway,
@@ -115,7 +129,9 @@ pub(crate) struct Cells<'a> {
     pub(crate) variables: usize,
     /// The state that is updated, and so the one that any bound on the update starts from.
     pub(crate) old: State<'a>,
-    /// The state that is reconstructed. It is the old one with any [gain across](Self::gain_across).
+    /// The old conserved state with any [gain across](Self::gain_across).
+    pub(crate) carried: Vec<Traced<'a>>,
+    /// The state that is reconstructed. It is the carried one, which a coupled source has acted on meanwhile.
     pub(crate) mean: State<'a>,
     /// Those of the mean.
     pub(crate) speeds: Speeds<Traced<'a>>,
@@ -136,16 +152,41 @@ impl<'a> Cells<'a> {
         let mut carried = old.clone();
         let components = carried.iter_mut().zip(&scheme.order);
         components.for_each(|(value, &row)| *value = *value + gain_across(&given, row));
-        let mut mean = scheme.equations.conserved_state(&carried);
-        let Speeds { min, max } = scheme.equations.speeds_of(&mean);
-        let mut kept = passes.keep(&[&[min, max], &mean.primitive[..]].concat());
-        mean.primitive = kept.split_off(2);
-        let old =
-            if old == carried { mean.clone() } else { scheme.equations.conserved_state(&old) };
-        let speeds = Speeds { min: kept[0], max: kept[1] };
+        let old = scheme.equations.conserved_state(&old);
+        let (mean, speeds) = (old.clone(), scheme.equations.speeds_of(&old));
+        let mut cells = Self {
+            passes,
+            scheme,
+            step,
+            given,
+            variables,
+            old,
+            carried,
+            mean,
+            speeds,
+            flattening: None,
+        };
+        cells.find_mean();
+        cells
+    }
+
+    fn find_mean(&mut self) {
+        let (scheme, is_carried) = (&*self.scheme, self.carried != self.old.conserved);
+        let mean = match is_carried && scheme.coupling.is_some() {
+            true => self.keep(&self.with_source([&self.old.conserved, &self.carried])),
+            false => self.carried.clone(),
+        };
+        self.mean = scheme.equations.conserved_state(&mean);
+        let Speeds { min, max } = scheme.equations.speeds_of(&self.mean);
+        let mut kept = self.keep(&[&[min, max], &self.mean.primitive[..]].concat());
+        self.mean.primitive = kept.split_off(2);
+        if !is_carried {
+            self.old = self.mean.clone();
+        }
+        self.speeds = Speeds { min: kept[0], max: kept[1] };
         let flattens = scheme.reconstruction == Reconstruction::Parabolic && scheme.variables > 1;
-        let flattening = flattens.then(|| Flattening::of(passes, speeds, step.dt_over_dx));
-        Self { passes, scheme, step, given, variables, old, mean, speeds, flattening }
+        self.flattening =
+            flattens.then(|| Flattening::of(self.passes, self.speeds, self.step.dt_over_dx));
     }
 
     pub(crate) fn constant(&self, value: f64) -> Traced<'a> {
@@ -183,9 +224,54 @@ impl<'a> Cells<'a> {
 
     /// The conserved state that the fluxes belong to, when a `loss` has acted until then.
     pub(crate) fn midway(&self, loss: &[Traced<'a>]) -> Vec<Traced<'a>> {
-        let states = self.mean.conserved.iter().zip(loss);
-        states.map(|(&state, &loss)| state - loss * self.half_ratio()).collect()
+        let states = self.carried.iter().zip(loss);
+        let moved = Vec::from_iter(states.map(|(&state, &loss)| state - loss * self.half_ratio()));
+        self.with_source([&self.old.conserved, &moved])
     }
+
+    /// What the first of two conserved `states` becomes in half a step, under any coupled source and a transport that
+    /// alone would take it to the second.
+    pub(super) fn with_source(&self, states: [&[Traced<'a>]; 2]) -> Vec<Traced<'a>> {
+        let (Discretisation { order, terms, coupling, .. }, mut end) =
+            (&*self.scheme, states[1].to_vec());
+        let Some(coupling) = coupling else { return end };
+        // A source need not look the same in a mirror, so it acts on the cell that a ghost is the image of.
+        let turned = |row: usize, value: Traced<'a>| {
+            self.given.get(&Given::Parity(row)).map_or(value, |&sign| value * sign)
+        };
+        let [start, transported] = states.map(|state| {
+            let mut rows = whole_state(&self.given);
+            order.iter().zip(state).for_each(|(&row, &value)| rows[row] = value);
+            terms.iter().for_each(|term| term.complete(self, &mut rows));
+            Vec::from_iter(rows.into_iter().enumerate().map(|(row, value)| turned(row, value)))
+        });
+        let whole = interval(&self.given, self.step, [start, transported]);
+        let (duration, slack) = (whole.duration * 0.5, self.constant(PREDICTED));
+        let found = coupling.solve(&Interval { duration, slack, ..whole });
+        let moving = order
+            .iter()
+            .enumerate()
+            .filter(|&(_, &row)| coupling.source.moving().any(|k| k == row));
+        moving.for_each(|(k, &row)| end[k] = turned(row, found[row]));
+        end
+    }
+}
+
+/// Every row of the state that is `given`.
+pub(crate) fn whole_state<'a>(given: &HashMap<Given, Traced<'a>>) -> Vec<Traced<'a>> {
+    (0..).map_while(|row| given.get(&Given::State(row)).copied()).collect()
+}
+
+/// A `step`, in which a transport takes one whole state to another.
+pub(crate) fn interval<'a>(
+    given: &HashMap<Given, Traced<'a>>,
+    Step { span: [time, duration], .. }: Step<Traced<'a>>,
+    [start, transported]: [Vec<Traced<'a>>; 2],
+) -> Interval<'a> {
+    let zero = time.constant(0.0);
+    let position =
+        array::from_fn(|axis| given.get(&Given::Position(axis)).copied().unwrap_or(zero));
+    Interval { start, transported, position, time, duration, slack: zero }
 }
 
 fn gain_across<'a>(given: &HashMap<Given, Traced<'a>>, row: usize) -> Traced<'a> {
@@ -273,6 +359,9 @@ pub(crate) trait Term: Send + Sync {
 
     /// Changes the `edges` that have been predicted from these `shapes`.
     fn edges<'a>(&self, cells: &Cells<'a>, shapes: &[Shape<Traced<'a>>], edges: &mut Edges<'a>) {}
+
+    /// Writes those rows of a whole conserved `state` within the cell that the equations lack, for a coupled source.
+    fn complete<'a>(&self, cells: &Cells<'a>, state: &mut [Traced<'a>]) {}
 
     /// Changes the primitive `sides` of a face, which come from these `edges`.
     fn sides<'a>(&self, cells: &Cells<'a>, edges: &Edges<'a>, sides: &mut [Vec<Traced<'a>>; 2]) {}

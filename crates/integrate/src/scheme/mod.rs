@@ -27,7 +27,9 @@ mod slopes;
 mod standing;
 mod update;
 
-pub(crate) use cells::{Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at};
+pub(crate) use cells::{
+    Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at, interval, whole_state,
+};
 pub(crate) use faces::first_order;
 pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;

@@ -152,6 +152,13 @@ impl Ghosts {
         Ghost { original: cell.cast_unsigned(), given, reflections }
     }
 
+    /// Whether a `row` of a `ghost` has the other sign than in its original.
+    #[inline]
+    pub(crate) fn reverses(&self, ghost: Ghost, row: usize) -> bool {
+        let is_odd = |side: usize| ghost.reflections[side] && self.odd[side][row];
+        is_odd(0) != is_odd(1)
+    }
+
     /// Writes one `row` of a `ghost` in some lanes, whose original cells have the first of these `values`.
     #[inline]
     pub(crate) fn write(&self, ghost: Ghost, row: usize, values: &[f64], to: &mut [f64]) {
@@ -159,8 +166,7 @@ impl Ghosts {
             let states = &self.outside[side];
             states[(layer * self.rows).min(states.len() - self.rows) + row]
         });
-        let is_odd = |side: usize| ghost.reflections[side] && self.odd[side][row];
-        let is_reversed = is_odd(0) != is_odd(1);
+        let is_reversed = self.reverses(ghost, row);
         for (to, &value) in to.iter_mut().zip(values) {
             // A zero stays positive, so that gas at rest is still up to a wall.
             *to = if is_reversed { 0.0 - given.unwrap_or(value) } else { given.unwrap_or(value) };

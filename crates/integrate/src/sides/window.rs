@@ -168,6 +168,30 @@ impl<'a> Window<'a> {
         }
     }
 
+    /// Writes the coordinate `along` an axis of each cell, given that `of` an index. A ghost has that of its original.
+    pub(crate) fn write_coordinates(
+        &self,
+        along: usize,
+        to: &mut [f64],
+        of: impl Fn(isize) -> f64,
+    ) {
+        let of = |lane: usize, cell: usize| {
+            of(self.lines.cell(cell)[along] + if along == 0 { lane.cast_signed() } else { 0 })
+        };
+        let inner = to[self.point(self.inside.start)..].chunks_mut(self.lines.lanes);
+        for (cell, to) in self.inside.clone().zip(inner) {
+            to.iter_mut().enumerate().for_each(|(lane, to)| *to = of(lane, cell));
+        }
+        self.ghost_points().for_each(|ghost| to[ghost.point] = of(ghost.lane, ghost.original()));
+    }
+
+    /// Writes −1 for each ghost in which a `row` has changed its sign, and 1 for any other cell.
+    pub(crate) fn write_parities(&self, row: usize, to: &mut [f64]) {
+        to.fill(1.0);
+        let is_reversed = |at: &GhostPoint| self.lines.ghosts(at.lane).reverses(at.ghost, row);
+        self.ghost_points().filter(is_reversed).for_each(|ghost| to[ghost.point] = -1.0);
+    }
+
     /// Writes what the lower or the upper `half` of each cell has, given that `of` a cell of the reach and a half.
     /// In a mirror image the halves change places, and take the factor `mirrored`.
     pub(crate) fn write_halves(

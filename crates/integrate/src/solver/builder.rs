@@ -21,6 +21,7 @@ use crate::problem::samples::Data;
 use crate::sides::boundary::Shared;
 use crate::sides::ends::Ends;
 use crate::system::curved::check_geometry;
+use crate::system::stated::Sources;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
 
 /// The settings of a [`Solver`]. Giving the initial data finishes it.
@@ -229,6 +230,7 @@ impl SolverBuilder {
             Inspection::new(&swept, part.axes(), width, swept.cleaning_potential.is_some());
         let problem = Problem {
             kernels: Kernels::new(&inspection, &swept),
+            sources: Sources::new(&swept, &inspection.axes[0].0),
             inspection,
             system: swept,
             with_split_forces,

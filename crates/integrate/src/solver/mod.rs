@@ -38,8 +38,17 @@ impl Solver {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(&state, &mut progress)?;
+        let start = Moment { problem: &problem, state: &state, fastest, time, cfl, max_step };
+        let mut watch = Watch::new(start);
+        if progress.is_coupled || watch.calls_for_coupling(progress.steps, start) {
+            problem.couple();
+        }
+        progress.is_coupled = problem.sources.coupling.is_some();
+        watch.look(
+            progress.steps,
+            Moment { problem: &problem, state: &state, fastest, time, cfl, max_step },
+        );
         let mut stepper = Stepper::new(&problem, &state, next)?;
-        let mut watch = Watch::new(Moment { problem: &problem, state: &state, fastest, time, cfl });
         watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
         watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
         let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
@@ -73,7 +82,8 @@ impl Solver {
         self.run.problem.scheme
     }
 
-    /// Why the data called for another [`scheme`](Solver::scheme), if they did.
+    /// Why the data called for another [`scheme`](Solver::scheme), if they did. A source may become stiff, and call
+    /// for that, at any time.
     pub fn note(&self) -> Option<&str> {
         match &self.run.problem.remark {
             Some(Remark::Adapted(note)) => Some(note),
@@ -82,7 +92,7 @@ impl Solver {
     }
 
     /// What may make the result so far wrong: a scheme that does not suit the data, a source too
-    /// stiff for its front, an equilibrium that is none, or growth without bound. This reads the whole state.
+    /// stiff for its front or for the scheme, an equilibrium that is none, or growth without bound. This reads the whole state.
     pub fn warnings(&self) -> Vec<String> {
         let unsuited = match &self.run.problem.remark {
             Some(Remark::Unsuited(warning)) => Some(warning.clone()),

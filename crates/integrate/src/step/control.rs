@@ -1,5 +1,7 @@
 //! The choice of each step: its length, and what to try if it fails.
 
+use hllx_core::Requirement;
+
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
@@ -11,6 +13,10 @@ use crate::{Progress, RunError};
 
 /// How often a step that fails is halved before the run gives up.
 const MAX_HALVINGS: i32 = 12;
+
+/// The same if a source cannot be followed. It has taken thousands of substeps by then, and a run that went on in ever
+/// shorter steps would never end.
+const MAX_SOURCE_HALVINGS: i32 = 4;
 
 /// A step may stretch by this share to land on the end, rather than leave a sliver of round-off:
 /// Lax–Friedrichs and its relatives dissipate as much in a sliver as in a whole step.
@@ -50,8 +56,8 @@ impl Run {
     }
 
     pub(crate) fn now(&self) -> Moment<'_> {
-        let Self { problem, state, fastest, progress, cfl, .. } = self;
-        Moment { problem, state, fastest: *fastest, time: progress.time, cfl: *cfl }
+        let &Self { ref problem, ref state, fastest, progress, cfl, max_step, .. } = self;
+        Moment { problem, state, fastest, time: progress.time, cfl, max_step }
     }
 
     fn allowed(&self) -> f64 {
@@ -87,6 +93,19 @@ impl Run {
         } else {
             Ok((allowed, time + allowed))
         }
+    }
+
+    /// Shows the state to the watch, and couples the source if that finds it stiff.
+    fn look(&mut self) {
+        let &mut Self { ref mut problem, ref state, fastest, progress, cfl, max_step, .. } = self;
+        let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
+        if self.watch.calls_for_coupling(progress.steps, now) {
+            problem.couple();
+            self.progress.is_coupled = true;
+            self.stepper.renew(problem, state);
+        }
+        let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
+        self.watch.look(progress.steps, now);
     }
 
     /// Takes one step towards a later `end`.
@@ -132,9 +151,7 @@ impl Run {
                         );
                     }
                     self.stepper.engine.review_rounds(self.problem.domain(&self.problem.system));
-                    let Self { problem, state, watch, .. } = self;
-                    let (fastest, time, cfl) = (self.fastest, step.end, self.cfl);
-                    watch.look(self.progress.steps, Moment { problem, state, fastest, time, cfl });
+                    self.look();
                     return Ok(());
                 }
                 // Waves that a source creates slow down with the step, so halving may be enough.
@@ -144,7 +161,9 @@ impl Run {
                 }
                 Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
                 Err(Setback::Inadmissible(Fault { cell, violation })) => {
-                    if !self.problem.scheme.safeguard || step.halvings == MAX_HALVINGS {
+                    let is_source = violation.requirement == Requirement::Integrable;
+                    let most = if is_source { MAX_SOURCE_HALVINGS } else { MAX_HALVINGS };
+                    if !self.problem.scheme.safeguard || step.halvings >= most {
                         let place = self.problem.part.grid.place(cell);
                         return Err(RunError::Inadmissible { time, place, violation });
                     } else if self.problem.with_split_forces.is_some() && !step.splits_forces {

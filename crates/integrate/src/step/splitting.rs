@@ -119,6 +119,7 @@ fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
             reconstruction: problem.scheme.reconstruction,
             is_one_step: !problem.scheme.has_stages(),
             terms: terms::along(problem.domain(system), axis, law),
+            coupling: problem.sources.coupling.clone(),
         })
     };
     let schemes: Vec<_> = problem.part.axes().iter().map(along).collect();
@@ -143,7 +144,7 @@ impl Stepper {
         let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
         let transports = [Some(system), split]
             .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
-        let kinds = (&transports[0][..], split.unwrap_or(system).has_source);
+        let kinds = (&transports[0][..], problem.splits_source(split.unwrap_or(system)));
         let drifted = if problem.equilibrium.is_some() { problem.part.cells() } else { 0 };
         Ok(Self {
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
@@ -152,6 +153,13 @@ impl Stepper {
             visitors: problem.visitors(),
             passive_sides: PassiveSides::new(problem, state),
         })
+    }
+
+    /// Takes up a `problem` whose source has just been coupled.
+    pub(crate) fn renew(&mut self, problem: &Problem, state: &Field) {
+        self.drifted = Field::default();
+        let renewed = Self::new(problem, state, std::mem::take(&mut self.engine.next));
+        *self = renewed.expect("the patches fit in memory");
     }
 
     /// Advances `state` into the engine, less the drift of the equilibrium.
@@ -244,7 +252,7 @@ impl Stepper {
         Ok(())
     }
 
-    /// Advances `state` into `next`: half the source term, a sweep along each axis, and the other half.
+    /// Advances `state` into `next`: half of any split source, each transport, and the other half.
     fn attempt(
         &mut self,
         problem: &Problem,
@@ -268,7 +276,8 @@ impl Stepper {
         let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
         let system = split.unwrap_or(&problem.system);
         let mut outcome = Outcome { fastest: step.fastest, safeguarded_faces: 0 };
-        if system.has_source {
+        let splits_source = problem.splits_source(system);
+        if splits_source {
             outcome.fastest = self.kick(problem, system, &step, Some(state))?;
         }
         let (transports, largest) =
@@ -278,7 +287,7 @@ impl Stepper {
             damping: step.cleaning.decay(step.duration),
             range: problem.kept_range().unwrap_or_default(),
         };
-        let start = if system.has_source { &self.engine.next } else { state };
+        let start = if splits_source { &self.engine.next } else { state };
         self.passive_sides.start(problem, start);
         for place in 0..transports.len() {
             problem.check_courant(outcome.fastest, &step)?;
@@ -291,6 +300,7 @@ impl Stepper {
                     for_equations: system.cleaning_speed,
                     dt_over_dx: step.duration,
                     ends_step: f64::from(place + 1 == transports.len()),
+                    span: [step.time, step.duration],
                     times: [step.time, step.end, times[0]],
                     weights: problem.weights(outcome.fastest.max(step.fastest)),
                     runaway: problem.runaway(outcome.fastest, step.fastest),
@@ -299,7 +309,7 @@ impl Stepper {
                 },
                 times,
                 state,
-                is_first: place == 0 && !system.has_source,
+                is_first: place == 0 && !splits_source,
                 largest: &largest,
                 halvings: step.halvings,
             };
@@ -316,9 +326,13 @@ impl Stepper {
             self.passive_sides.correct(problem, result, step.time + 0.5 * step.duration);
             outcome.fastest = problem.visit(None).run(&mut self.visitors, None, result)?;
         }
-        if system.has_source {
+        if splits_source {
             outcome.fastest = self.kick(problem, system, &step, None)?;
-        } else if system.is_pulled() || system.has_fields() || problem.is_driven() {
+        } else if system.has_source
+            || system.is_pulled()
+            || system.has_fields()
+            || problem.is_driven()
+        {
             // A jump in a field or at a side makes waves that can be faster than those of either side.
             problem.check_courant(outcome.fastest, &step)?;
         }

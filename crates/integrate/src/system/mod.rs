@@ -5,11 +5,12 @@ pub(crate) mod curved;
 pub(crate) mod direction;
 pub(crate) mod physics;
 pub(crate) mod source;
+pub(crate) mod stated;
 
 use std::fmt;
 use std::sync::Arc;
 
-use hllx_core::internal::equations::HoopStress;
+use hllx_core::internal::equations::{HoopStress, Rates};
 use hllx_core::internal::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
 use hllx_core::internal::sweep::{Products, TiedWall};
 use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
@@ -18,7 +19,7 @@ use hllx_spectrum::Eigenvalue;
 use crate::StateError;
 use crate::arithmetic::fraction;
 use crate::system::direction::Direction;
-use crate::system::physics::{Batch, Fixed, Source};
+use crate::system::physics::{Added, Batch, Fixed};
 
 /// Any [`Model`] or [`BatchModel`], with its type erased.
 #[derive(Clone)]
@@ -40,7 +41,7 @@ pub struct System {
     /// Manning's coefficient, or 0.
     pub(crate) manning: f64,
     /// A source besides the model's own.
-    pub(crate) source: Option<Source>,
+    pub(crate) added: Option<Added>,
     pub(crate) has_source: bool,
     pub(crate) cleaning_potential: Option<usize>,
     pub(crate) cleaning_speed: f64,
@@ -94,7 +95,7 @@ impl System {
             conserved_variables: owned(model.conserved_variables()),
             own_fluxes: model.own_fluxes(),
             directions: [x].into_iter().chain(others).map(direction).collect(),
-            has_source: model.has_source(),
+            has_source: model.has_source() || !Rates::of_model(&model).are_zero(),
             cleaning_potential: model.cleaning_potential(),
             cleaning_speed: 0.0,
             keeps_heat: false,
@@ -103,7 +104,7 @@ impl System {
             hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
-            source: None,
+            added: None,
             fields,
         }
     }
@@ -143,7 +144,7 @@ impl System {
             hoop_stress: HoopStress::default(),
             height: None,
             manning: 0.0,
-            source: None,
+            added: None,
         }
     }
 
@@ -303,7 +304,10 @@ impl System {
         for direction in &mut swept.directions {
             direction.products = direction.physics.take_up_products(axes);
         }
-        swept.has_source = swept.direction(Axis::X).physics.has_source() || self.source.is_some();
+        let physics = &swept.direction(Axis::X).physics;
+        swept.has_source = physics.has_source()
+            || self.added.is_some()
+            || physics.rates().is_some_and(|rates| !rates.are_zero());
         swept
     }
 

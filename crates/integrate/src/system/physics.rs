@@ -3,7 +3,7 @@
 use std::array;
 use std::sync::Arc;
 
-use hllx_core::internal::equations::Equations;
+use hllx_core::internal::equations::{Equations, Rates};
 use hllx_core::internal::general::Set;
 use hllx_core::internal::lanes::{Lanes, MAX_LANES};
 use hllx_core::internal::sweep::{Fluid, Products, matrix_times};
@@ -43,6 +43,10 @@ pub(crate) trait Physics: Law + Send + Sync {
         None
     }
 
+    /// The source that it states as rates. They may all be 0.
+    fn rates(&self) -> Option<Rates>;
+
+    /// Whether it has a source besides those, which it integrates itself.
     fn has_source(&self) -> bool;
 
     fn apply_source(&self, span: Span, conserved: &mut [Row], step: &SourceStep<&Row>);
@@ -106,6 +110,10 @@ impl<M: Model<N>, const N: usize> Physics for Fixed<M, N> {
 
     fn fluid(&self) -> Option<Fluid> {
         self.0.fluid()
+    }
+
+    fn rates(&self) -> Option<Rates> {
+        Some(Rates::of_model(&self.0))
     }
 
     fn has_source(&self) -> bool {
@@ -183,14 +191,16 @@ impl Physics for Batch {
         Ok(Speeds { min: speeds[(0, 0)], max: speeds[(1, 0)] })
     }
 
+    fn rates(&self) -> Option<Rates> {
+        Some(self.model.general()?.rates().clone())
+    }
+
     fn has_source(&self) -> bool {
-        self.model.has_source()
+        self.model.has_source() && self.model.general().is_none()
     }
 
     fn apply_source(&self, span: Span, conserved: &mut [Row], step: &SourceStep<&Row>) {
-        // Formulas need no padding, on which an iteration would be slow.
-        let padding = if self.model.general().is_some() { 1 } else { MAX_LANES };
-        let points = span.points.next_multiple_of(padding);
+        let points = span.points.next_multiple_of(MAX_LANES);
         let shape = (conserved.len(), points).strides((ROW_LENGTH, 1));
         let states = ArrayViewMut2::from_shape(shape, conserved.as_flattened_mut());
         let step =
@@ -200,12 +210,12 @@ impl Physics for Batch {
 }
 
 /// For a point, a time and a primitive state, writes the rates of the conserved variables.
-pub(crate) type Rates = dyn Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync;
+pub(crate) type RatesAt = dyn Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync;
 
 /// A source term that is added to a model.
 #[derive(Clone)]
-pub(crate) enum Source {
+pub(crate) enum Added {
+    Function(Arc<RatesAt>),
+    /// Those of another model, whose state is the first rows.
     Rates(Arc<Rates>),
-    /// That of another model, which has so many of the first rows.
-    Borrowed(Batch, usize),
 }

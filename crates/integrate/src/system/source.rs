@@ -1,12 +1,14 @@
-//! A source term that is added to a model.
+//! The source terms of a system.
 
 use std::sync::Arc;
 
-use hllx_core::internal::general::{GeneralModel, Set};
-use hllx_core::{Axis, BatchModel, SourceStep};
+use hllx_core::internal::equations::Rates;
+use hllx_core::internal::general::Set;
+use hllx_core::{Axis, BatchModel, Requirement, SourceStep, Violation};
+use hllx_source::Source;
 
 use crate::mesh::block::{Row, Span};
-use crate::system::physics::{Batch, Physics, Rates, Source};
+use crate::system::physics::{Added, RatesAt};
 use crate::{SetupError, System};
 
 impl System {
@@ -15,39 +17,79 @@ impl System {
     /// are 0.
     ///
     /// Each half of a step takes one step of Kutta's third-order rule, so a source that is stiff needs
-    /// a [`max_step`](crate::SolverBuilder::max_step). Those of case files need none.
+    /// a [`max_step`](crate::SolverBuilder::max_step). Those of case files and a model's
+    /// [`source_rates`](hllx_core::Model::source_rates) need none.
     #[must_use]
     pub fn with_source(
         mut self,
         rates: impl Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        (self.source, self.has_source) = (Some(Source::Rates(Arc::new(rates))), true);
+        (self.added, self.has_source) = (Some(Added::Function(Arc::new(rates))), true);
         self
     }
 
-    /// Advances conserved states under the added source, between two halves of the model's own.
-    pub(crate) fn apply_source(&self, span: Span, states: &mut [Row], step: &SourceStep<&Row>) {
-        let own = &self.direction(Axis::X).physics;
-        let apply_own = |states: &mut [Row], step: &SourceStep<&Row>| {
-            self.on_own_rows(states, |rows| own.apply_source(span, rows, step));
+    /// The sources of a swept system that are stated as rates: the model's own, and then one that is added. Each
+    /// comes with the rows that are its components.
+    pub(crate) fn stated_rates(&self) -> impl Iterator<Item = (Rates, Vec<usize>)> {
+        let along = self.direction(Axis::X);
+        let added = match &self.added {
+            Some(Added::Rates(rates)) => Some((Rates::clone(rates), (0..rates.rows).collect())),
+            _ => None,
         };
-        let Some(added) = &self.source else { return apply_own(states, step) };
-        let half = |states: &mut [Row], share: f64| {
-            let time = step.time + share * step.duration;
+        let own = along.physics.rates().map(|rates| (rates, along.order.clone()));
+        own.into_iter().chain(added).filter(|(rates, _)| !rates.are_zero())
+    }
+
+    /// Whether a swept system has a source that only code of the user's can integrate.
+    pub(crate) fn has_coded_source(&self) -> bool {
+        self.direction(Axis::X).physics.has_source()
+            || matches!(self.added, Some(Added::Function(_)))
+    }
+
+    /// Advances conserved states under those: an added function, between two halves of the model's own.
+    pub(crate) fn apply_coded_source(
+        &self,
+        span: Span,
+        states: &mut [Row],
+        step: &SourceStep<&Row>,
+    ) {
+        let own = &self.direction(Axis::X).physics;
+        let apply_own = |states: &mut [Row], [from, share]: [f64; 2]| {
+            let time = step.time + from * step.duration;
+            let step = SourceStep::new(step.position, time, share * step.duration);
             if own.has_source() {
-                apply_own(states, &SourceStep::new(step.position, time, 0.5 * step.duration));
+                self.on_own_rows(states, |rows| own.apply_source(span, rows, &step));
             }
         };
-        half(states, 0.0);
-        match added {
-            Source::Rates(rates) => self.integrate(&**rates, span.points, states, step),
-            Source::Borrowed(model, rows) => model.apply_source(span, &mut states[..*rows], step),
-        }
-        half(states, 0.5);
+        let Some(Added::Function(rates)) = &self.added else {
+            return apply_own(states, [0.0, 1.0]);
+        };
+        apply_own(states, [0.0, 0.5]);
+        self.integrate(&**rates, span.points, states, step);
+        apply_own(states, [0.5, 0.5]);
+    }
+
+    /// What is wrong with a `state`, if one of these `sources` could not be followed and has marked it.
+    pub(crate) fn source_failure(
+        &self,
+        sources: &[Arc<Source>],
+        state: &[f64],
+    ) -> Option<Violation> {
+        let mut marked = (0..self.variables.len()).filter(|&row| !state[row].is_finite());
+        let is_moving = |row: usize| sources.iter().any(|source| source.moving().any(|k| k == row));
+        let row = marked.clone().next().filter(|_| marked.all(is_moving))?;
+        let term = format!("the source of `{}`", self.conserved_variables[row]);
+        Some(Violation::new(&term, state[row], Requirement::Integrable))
     }
 
     /// One step of Kutta's rule at each of the first `points`.
-    fn integrate(&self, rates: &Rates, points: usize, states: &mut [Row], step: &SourceStep<&Row>) {
+    fn integrate(
+        &self,
+        rates: &RatesAt,
+        points: usize,
+        states: &mut [Row],
+        step: &SourceStep<&Row>,
+    ) {
         /// For each stage, its share of the interval and the weights of the rates before it.
         const STAGES: [(f64, [f64; 2]); 3] =
             [(0.0, [0.0, 0.0]), (0.5, [0.5, 0.0]), (1.0, [-1.0, 2.0])];
@@ -72,23 +114,20 @@ impl System {
     }
 }
 
-/// Adds the source term of a model with the same conserved variables, and the fields that it uses.
+/// Adds the source term of a model in formulas with the same conserved variables, and the fields that it uses.
 /// No tracer may be added afterwards.
 ///
 /// # Errors
 /// If the variables differ, or this system has fields already.
-pub fn with_source_of(
-    mut system: System,
-    model: Arc<dyn BatchModel>,
-) -> Result<System, SetupError> {
+pub fn with_source_of(mut system: System, model: &dyn BatchModel) -> Result<System, SetupError> {
     if model.variables() != system.conserved_variables() || system.has_fields() {
         let needs = "a system of the same variables, without fields";
         return Err(SetupError::Addition { addition: "another model's source", needs });
     }
-    if model.has_source() {
-        system.fields = model.general().map_or(&[][..], GeneralModel::field_rows).to_vec();
-        let source = Source::Borrowed(Batch { model, axis: Axis::X }, system.rows());
-        (system.source, system.has_source) = (Some(source), true);
+    if let Some(model) = model.general().filter(|_| model.has_source()) {
+        system.fields = model.field_rows().to_vec();
+        (system.added, system.has_source) =
+            (Some(Added::Rates(Arc::new(model.rates().clone()))), true);
     }
     Ok(system)
 }

@@ -1,7 +1,8 @@
 //! Manning's friction, `∂q/∂t = −k |v| q` with `k = g n² / h^(4/3)`.
 //!
 //! Each sweep applies it to the discharge along its own axis, together with the forces that it balances.
-//! As a split source it would let a thin sheet fall freely for the whole of a sweep.
+//! As a split source it would let a thin sheet fall freely for the whole of a sweep. Where another source is coupled to
+//! the transport, the friction joins that one, since neither could find the balance alone.
 
 use hllx_core::Real;
 use hllx_graph::{Function, Operation, Traced};
@@ -16,7 +17,7 @@ const LEAST_DEPTH: f64 = 1e-50;
 const MILD: f64 = 0.01;
 
 #[derive(Clone, Copy)]
-pub(super) struct Manning {
+pub(crate) struct Manning {
     gravity: f64,
     /// `g n²`.
     factor: f64,
@@ -26,7 +27,7 @@ pub(super) struct Manning {
 
 impl Manning {
     /// The friction for the coefficient `n`, unless that is 0.
-    pub(super) fn new(gravity: f64, n: f64, spacing: f64) -> Option<Self> {
+    pub(crate) fn new(gravity: f64, n: f64, spacing: f64) -> Option<Self> {
         (n > 0.0).then_some(Self { gravity, factor: gravity * n * n, spacing })
     }
 
@@ -38,8 +39,21 @@ impl Manning {
 
     /// `k` times half a step.
     fn over_half_step<'a>(self, cells: &Cells<'a>, depth: Traced<'a>) -> Traced<'a> {
-        let cube_root = |depth: Traced<'a>| depth.with(Operation::Function(Function::Cbrt), depth);
         self.resistance(depth, cube_root) * (cells.step.dt_over_dx * (0.5 * self.spacing))
+    }
+
+    /// Adds it to the `rates` of a conserved `state` with so many `variables`.
+    pub(crate) fn add_rates<'a>(
+        self,
+        state: &[Traced<'a>],
+        variables: usize,
+        rates: &mut [Traced<'a>],
+    ) {
+        let squares =
+            state[1..variables].iter().map(|&discharge| fraction(discharge, state[0]).squared());
+        let speed = squares.fold(state[0].constant(0.0), |sum, square| sum + square).sqrt();
+        let decay = self.resistance(state[0], cube_root) * speed;
+        (1..variables).for_each(|k| rates[k] = rates[k] - decay * state[k]);
     }
 
     /// The fall of the surface over a cell that balances the friction on this velocity.
@@ -87,6 +101,10 @@ impl Manning {
         loss[1] =
             loss[1] + if partial == ratio { friction } else { is_safe.select(slowed, friction) };
     }
+}
+
+fn cube_root(depth: Traced<'_>) -> Traced<'_> {
+    depth.with(Operation::Function(Function::Cbrt), depth)
 }
 
 /// `d = κ|v|` after an implicit Euler step that slows the `free` velocity along the axis to `u/(1 + d)`.

@@ -23,6 +23,7 @@ use hllx_core::Axis;
 use hllx_core::internal::sweep::Fluid;
 
 pub(crate) use acoustics::Acoustics;
+pub(crate) use friction::Manning;
 pub(crate) use outlet::support;
 
 use self::scalar_law::ScalarLaw;

@@ -23,6 +23,13 @@ pub(super) struct Tracers {
 }
 
 impl Term for Tracers {
+    fn complete<'a>(&self, cells: &Cells<'a>, state: &mut [Traced<'a>]) {
+        let mass = cells.given[&Given::State(self.mass)];
+        self.rows
+            .clone()
+            .for_each(|row| state[row] = fraction(state[row], mass) * state[self.mass]);
+    }
+
     fn update<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, update: &mut Update<'a>) {
         let k = cells.scheme.order.iter().take_while(|&&row| row != self.mass).count();
         let (mass, moved, [lower, upper]) = (cells.old.conserved[k], faces.flux[k], cells.areas());

@@ -52,6 +52,11 @@ fn bed<'a>(cells: &Cells<'a>) -> Traced<'a> {
 }
 
 impl Water {
+    /// The friction, unless it has joined a coupled source.
+    fn own_friction(&self, cells: &Cells<'_>) -> Option<Manning> {
+        self.friction.filter(|_| cells.scheme.coupling.is_none())
+    }
+
     fn outlets<'a>(&self, cells: &Cells<'a>) -> impl Iterator<Item = Outlet<'a>> {
         let sides = if self.bed.is_some() { 0..2 } else { 0..0 };
         sides.map(|side| Outlet::of_water(cells, self.gravity, side, bed(cells)))
@@ -144,7 +149,8 @@ impl Term for Water {
             if v == zero { zero } else { held * EDDYING.of(fraction(v.abs(), u.abs() + v.abs())) };
         let fall = (h * u * (upper - lower) - held) * cells.half_ratio();
         let free = [(edges[0][1] + edges[1][1]) * 0.5, v];
-        let left = self.friction.map_or(zero + 1.0, |friction| friction.left_of(cells, free));
+        let left =
+            self.own_friction(cells).map_or(zero + 1.0, |friction| friction.left_of(cells, free));
         for edge in edges {
             (edge[0], edge[1]) = (edge[0] - fall, edge[1] * left);
         }
@@ -192,7 +198,7 @@ impl Term for Water {
         loss[1] = loss[1] + (pressures + is_held.select(stop, slope));
 
         self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));
-        self.friction.inspect(|friction| friction.add(cells, faces, loss));
+        self.own_friction(cells).inspect(|friction| friction.add(cells, faces, loss));
     }
 }
 

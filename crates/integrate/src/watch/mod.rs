@@ -1,27 +1,29 @@
 //! What a run has noticed that may make its result wrong.
 
+mod contact;
+mod diffusion;
 mod growth;
 pub(crate) mod imbalance;
 mod moment;
 mod net_flux;
+mod relaxation;
+mod sink;
+mod sources;
 mod stiffness;
 
 use self::growth::Scales;
 pub(crate) use self::moment::Moment;
 use self::net_flux::NetFlux;
+use self::sources::SourceWatch;
 use crate::Progress;
 use crate::problem::Problem;
-
-/// The steps between two searches for a stiff front. Each costs about as much as a step.
-const STEPS_PER_SEARCH: u64 = 64;
 
 const MOST_CLEANED_CFL: f64 = 0.9;
 
 pub(crate) struct Watch {
     scales: Scales,
     net_flux: Option<NetFlux>,
-    /// The first stiff front. It may have left the grid by the end.
-    stiff_front: Option<String>,
+    sources: SourceWatch,
     /// How many steps have had to take the forces as a source term.
     pub(crate) split_steps: u64,
     /// Why the equilibrium is none.
@@ -32,22 +34,12 @@ pub(crate) struct Watch {
     pub(crate) unbalanced_steps: u64,
 }
 
-impl Moment<'_> {
-    fn stiff_front(self) -> Option<String> {
-        let Self { problem, state, fastest, time, cfl } = self;
-        let step = problem.crossing_time(fastest, cfl);
-        (problem.system.has_source && step.is_finite())
-            .then(|| stiffness::warning(problem, state, &problem.part.largest(state), time, step))?
-    }
-}
-
 impl Watch {
     pub(crate) fn new(start: Moment<'_>) -> Self {
-        let scales = Scales::of(start.problem, start.state, start.fastest);
         Self {
-            scales,
+            scales: Scales::of(start.problem, start.state, start.fastest),
             net_flux: NetFlux::of(start),
-            stiff_front: start.stiff_front(),
+            sources: SourceWatch::new(start.problem),
             split_steps: 0,
             unsteady: None,
             open_plasma: None,
@@ -55,11 +47,15 @@ impl Watch {
         }
     }
 
-    /// Looks at the state after so many `steps`, if that is due.
+    /// Whether the source should be coupled from the state after so many `steps` on. That depends on nothing else, so a
+    /// run that resumes does the same. Collective.
+    pub(crate) fn calls_for_coupling(&mut self, steps: u64, now: Moment<'_>) -> bool {
+        self.sources.calls_for_coupling(steps, now)
+    }
+
+    /// Looks at that state, if that is due. Collective.
     pub(crate) fn look(&mut self, steps: u64, now: Moment<'_>) {
-        if self.stiff_front.is_none() && steps.is_multiple_of(STEPS_PER_SEARCH) {
-            self.stiff_front = now.stiff_front();
-        }
+        self.sources.look(steps, now, &self.scales);
     }
 
     pub(crate) fn warnings(
@@ -98,11 +94,9 @@ impl Watch {
              built-in shallow water has a bed that may fall dry"
                 .to_owned()
         });
-        let stiff_front = self.stiff_front.clone().or_else(|| now.stiff_front());
         [
             ripples,
             self.open_plasma.clone(),
-            stiff_front,
             split,
             self.unsteady.clone(),
             unbalanced,
@@ -112,5 +106,6 @@ impl Watch {
         ]
         .into_iter()
         .flatten()
+        .chain(self.sources.warnings(now, &self.scales))
     }
 }

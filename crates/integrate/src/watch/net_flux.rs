@@ -3,9 +3,9 @@
 //! Janhunen's term is no divergence, so the mean of the field drifts with the error in `∇·B`. In turbulence
 //! that error does not shrink with the mesh, and the net flux may be what drives the flow.
 
-use hllx_core::{Axis, SourceStep};
+use hllx_core::Axis;
 
-use crate::mesh::block::{BLOCK_POINTS, Block, Span};
+use crate::mesh::block::BLOCK_POINTS;
 use crate::watch::Moment;
 
 /// The share of the net flux that may be lost without a word.
@@ -64,17 +64,10 @@ impl NetFlux {
 
 /// Whether the source term changes this `row` in some cells. Collective.
 fn has_source(now: Moment<'_>, row: usize) -> bool {
-    let Moment { problem, state, fastest, time, cfl } = now;
-    let whole = problem.part.whole();
+    let (Moment { problem, state, time, .. }, whole) = (now, now.problem.part.whole());
     let cells: Vec<_> = whole.spread(BLOCK_POINTS).collect();
     let before = problem.part.states(state, &cells);
-    let (mut states, mut positions) = (Block::new(before.nrows()), Block::new(3));
-    for (point, &cell) in cells.iter().enumerate() {
-        states.iter_mut().zip(before.column(point)).for_each(|(row, &value)| row[point] = value);
-        positions.iter_mut().zip(whole.centre(cell)).for_each(|(row, x)| row[point] = x);
-    }
-    let positions = [0, 1, 2].map(|axis| &positions[axis]);
-    let step = SourceStep::new(positions, time, problem.crossing_time(fastest, cfl));
-    problem.system.apply_source(Span::new(cells.len(), problem.width), &mut states, &step);
-    before.row(row).iter().zip(&states[row]).any(|(before, after)| before != after)
+    let (mut after, position) = (before.clone(), |point: usize| whole.centre(cells[point]));
+    problem.try_sources(&problem.sources.stated, after.view_mut(), position, [time, now.step()]);
+    before.row(row) != after.row(row)
 }

@@ -27,6 +27,8 @@ pub(super) struct Header {
     reached_range: Option<[f64; 2]>,
     #[serde(default)]
     tied_walls: Option<[[bool; 2]; 3]>,
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    is_coupled: bool,
     /// The first of the steps so far that the end has cut.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) first_cut: Option<Cut>,
@@ -86,6 +88,7 @@ impl Header {
             data_range: None,
             reached_range: None,
             tied_walls: None,
+            is_coupled: false,
             first_cut: None,
             seconds: 0.0,
             totals: None,
@@ -104,7 +107,7 @@ impl Header {
         progress.safeguarded_faces = self.safeguarded_faces;
         progress.retaken_steps = self.retaken_steps;
         (progress.data_range, progress.tied_walls) = (self.data_range, self.tied_walls);
-        progress.reached_range = self.reached_range;
+        (progress.reached_range, progress.is_coupled) = (self.reached_range, self.is_coupled);
         progress
     }
 
@@ -113,7 +116,7 @@ impl Header {
         self.safeguarded_faces = progress.safeguarded_faces;
         self.retaken_steps = progress.retaken_steps;
         (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
-        self.reached_range = progress.reached_range;
+        (self.reached_range, self.is_coupled) = (progress.reached_range, progress.is_coupled);
     }
 
     /// Forgets a cut for an end that the case no longer has, and says what that means for the result.

@@ -178,7 +178,7 @@ impl Job {
             self.header.output_times.push(time);
         }
         self.mark_results();
-        audience.note_interpreter();
+        audience.note_changes(&self.solver);
         audience.warn(self.warnings());
         let summary = summary.unwrap_or_else(|| self.summary());
         Ok(self.report(summary, audience.warnings))

@@ -109,7 +109,7 @@ impl Steered {
     /// The report of a run that ended now.
     pub fn report(&mut self, observer: impl FnMut(Event<'_>) -> ControlFlow<()>) -> Report {
         self.attended(observer, |job, audience| {
-            audience.note_interpreter();
+            audience.note_changes(&job.solver);
             audience.warn(job.solver.warnings());
         });
         let summary = self.job.summary();

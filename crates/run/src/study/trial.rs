@@ -59,6 +59,7 @@ impl Trial {
         let mut solver = case.solver(threads)?;
         audience.before_run(case, &mut solver);
         let seconds = time_steps(case, &mut solver, audience)?;
+        audience.note_changes(&solver);
         audience.warn(solver.warnings());
         Ok(Self { solver, seconds })
     }

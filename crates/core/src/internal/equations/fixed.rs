@@ -7,6 +7,7 @@ use std::f64::consts::{LN_2, LOG10_2};
 use hllx_graph::Tape;
 
 use super::{CLEANING_SPEED, Equations, Extras};
+use crate::internal::sweep::Products;
 use crate::internal::tracing::{PointFunction, record};
 use crate::model::primitive_change;
 use crate::{Check, Model, Real, Side, Speeds};
@@ -157,10 +158,11 @@ impl<M: Model<N>, const N: usize> PointFunction for Function<M, N> {
 fn cleaned<M: Model<N>, T: Real, const N: usize>(model: &M, mut sides: [[T; N]; 2]) -> [[T; N]; 2] {
     let [left, right] = sides.map(|side| model.to_conserved(side));
     let (left, right) = model.resolve_cleaning(left, right);
-    if M::CLEANED.is_empty() {
+    let Products { cleaned, .. } = model.clone().take_up_products(0);
+    if cleaned.is_empty() {
         return [left, right].map(|side| model.to_primitive(side));
     }
-    M::CLEANED.iter().for_each(|&k| [sides[0][k], sides[1][k]] = [left[k], right[k]]);
+    cleaned.iter().for_each(|&k| [sides[0][k], sides[1][k]] = [left[k], right[k]]);
     sides
 }
 

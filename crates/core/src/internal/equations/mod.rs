@@ -2,10 +2,12 @@
 
 mod batch;
 mod fixed;
+mod rates;
 mod rings;
 
-use hllx_graph::{Mask, Tape, Traced};
+use hllx_graph::{Mask, Node, Operation, Relation, Tape, Traced};
 
+pub use self::rates::Rates;
 pub use self::rings::{HoopStress, RAM, Swirl};
 use crate::Speeds;
 
@@ -86,6 +88,25 @@ impl Equations {
     pub fn admits<'a>(&self, state: &State<'a>, speeds: Speeds<Traced<'a>>) -> Mask<'a> {
         let conditions = self.apply(&self.admissible, [&state.conserved, &state.primitive])[0];
         conditions.holds() & (speeds.max - speeds.min).is_finite()
+    }
+
+    /// The components that the conditions keep from falling below 0, and let reach it.
+    pub fn non_negative(&self) -> Vec<usize> {
+        let conditions = Tape::record(self.rows, |_, state| {
+            let state = self.conserved_state(state);
+            self.apply(&self.admissible, [&state.conserved, &state.primitive])
+        });
+        let nodes = conditions.nodes();
+        let component = |node: &Node| match *node {
+            Node::Apply(Operation::Compare(Relation::AtMost), [bound, value, _]) => {
+                match (&nodes[bound], &nodes[value]) {
+                    (Node::Constant(0), &Node::Input(component)) => Some(component),
+                    _ => None,
+                }
+            }
+            _ => None,
+        };
+        nodes.iter().filter_map(component).collect()
     }
 
     /// Whether the equation of this `component` has no product.

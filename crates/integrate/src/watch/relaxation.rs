@@ -1,0 +1,150 @@
+//! Finding a source that relaxes within a step, and the diffusion that it leaves.
+//!
+//! Near its equilibrium such a system is a smaller one with the matrix `PAP` and the diffusion `PA(−J)⁻¹(I − P)AP`, where
+//! `J` is the Jacobian of the source and `P` projects on what that leaves alone (Chen, Levermore and Liu 1994).
+
+use hllx_core::Axis;
+use hllx_graph::Tape;
+use hllx_native::Kernel;
+use hllx_source::Source;
+use nalgebra::DMatrix;
+
+use super::moment::{Moment, Peak};
+use crate::mesh::block::target;
+use crate::problem::Problem;
+
+/// A source is stiff if a variable's own rate times the step exceeds this. Its fastest mode is seldom over twice as fast,
+/// and splitting then adds 1.3 % to the diffusion.
+const STIFF: f64 = 0.2;
+
+/// `(I − tJ)⁻¹` stands for `P`, with `t` so many times the shortest time of relaxation.
+const SETTLED: f64 = 1e3;
+
+/// Below this share of `τc²` a diffusion is none. A variable that only decays or burns has that little.
+const DIFFUSIVE: f64 = 1e-4;
+
+/// How many cells from all over the grid are analysed besides the stiffest.
+const SAMPLES: usize = 4;
+
+/// A nonlinear source counts only if it is stiff in this share of the cells in which anything decays, or in a region so
+/// many cells thick. A thinner one, such as a shell that cools, is a front, whose diffusion the grid sets in any case.
+const LEAST_SHARE: f64 = 1.0 / 16.0;
+const THICK: usize = 12;
+
+/// The Jacobian of a source.
+pub(super) struct Stiffness {
+    is_linear: bool,
+    moving: Vec<usize>,
+    /// Both take a direction for their arguments from the second on. They give the Jacobian times that, and the
+    /// product of the two.
+    product: Kernel,
+    form: Kernel,
+}
+
+/// The limit of a system at one state, along one axis. Its matrices are for the components of the model's variables.
+pub(super) struct Limit {
+    /// The row that relaxes fastest, and its rate.
+    pub(super) row: usize,
+    pub(super) rate: f64,
+    /// The matrix of the waves that remain.
+    pub(super) waves: DMatrix<f64>,
+    /// About the greatest diffusivity, if there is any.
+    pub(super) diffusivity: Option<f64>,
+}
+
+impl Stiffness {
+    pub(super) fn of(source: &Source, rows: usize) -> Self {
+        let (moving, rates) = (Vec::from_iter(source.moving()), source.rates(rows));
+        let kernel = |is_form: bool| {
+            Kernel::new(Tape::record(rows + 4, |recorder, inputs| {
+                let zero = recorder.constant(0.0);
+                let varies = |row: usize| if is_form { moving.contains(&row) } else { row < rows };
+                let direction = (0..rows + 4)
+                    .map(|row| if varies(row) { recorder.argument(1 + row) } else { zero });
+                let direction = Vec::from_iter(direction);
+                let product = recorder.rates(&rates, inputs, &direction);
+                let form =
+                    moving.iter().fold(zero, |sum, &row| sum - product[row] * direction[row]);
+                if is_form { vec![form.is_finite().select(form, zero)] } else { product }
+            }))
+        };
+        Self { product: kernel(false), form: kernel(true), moving, is_linear: source.is_linear() }
+    }
+
+    /// A cell, counted in the whole, in which it is stiff and leaves a diffusion; and the limit there. Collective.
+    pub(super) fn find(&self, now: Moment<'_>) -> Option<(usize, Limit)> {
+        let (part, step) = (&now.problem.part, Some(now.step()).filter(|step| step.is_finite())?);
+        let directions = self.moving.iter().map(|&row| direction(now, row, (step / STIFF).sqrt()));
+        let Peak { cell, counts: [decaying, stiff], .. } =
+            now.peak(&self.form, &Vec::from_iter(directions));
+        let counts_anywhere = self.is_linear || stiff as f64 >= LEAST_SHARE * decaying as f64;
+        let cells =
+            Vec::from_iter([cell].into_iter().chain(part.spread(SAMPLES)).filter(|_| stiff > 0));
+        cells.into_iter().find_map(|cell| {
+            let mut limits = part.axes().iter().filter_map(|&axis| self.limit(now, axis, cell));
+            let limit = limits.find(|limit| limit.diffusivity.is_some())?;
+            (counts_anywhere || self.is_thick(now, cell)).then_some((cell, limit))
+        })
+    }
+
+    /// Whether it is still stiff [far](THICK) from a `cell`, on some side along each axis. Collective.
+    fn is_thick(&self, now: Moment<'_>, cell: usize) -> bool {
+        let whole = now.problem.part.whole();
+        whole.axes().iter().all(|&axis| {
+            let (index, way) = (whole.indices(cell)[axis.index()], THICK * whole.stride(axis));
+            let far = [
+                (index >= THICK).then(|| cell - way),
+                (index + THICK < whole.count(axis)).then(|| cell + way),
+            ];
+            far == [None; 2]
+                || far.into_iter().flatten().any(|far| self.limit(now, axis, far).is_some())
+        })
+    }
+
+    /// That in a `cell`, which is counted in the whole, if it holds fluid and the source is stiff there. Collective.
+    pub(super) fn limit(&self, now: Moment<'_>, axis: Axis, cell: usize) -> Option<Limit> {
+        let Problem { system, part, solids, .. } = now.problem;
+        let (state, grid) = (&part.states(now.state, &[cell]).column(0).to_vec()[..], &part.grid);
+        (!solids.among(part, &[cell])[0]).then_some(())?;
+        let (along, size) = (system.direction(axis), system.model_variables);
+        let inputs = [state, &grid.centre_at(grid.indices(cell)), &[now.time]].concat();
+        let (mut jacobian, mut column) = (DMatrix::zeros(size, size), vec![0.0; state.len()]);
+        for (j, &row) in along.order[..size].iter().enumerate() {
+            let arguments = direction(now, row, 1.0);
+            self.product.run(
+                target(now.problem.width),
+                inputs.chunks(1),
+                &arguments,
+                column.chunks_mut(1),
+            );
+            (0..size).for_each(|i| jacobian[(i, j)] = column[along.order[i]]);
+        }
+        let (fastest, rate) = (-jacobian.diagonal()).argmax();
+        (rate * now.step() > STIFF).then_some(())?;
+
+        let (identity, turned) = (DMatrix::identity(size, size), along.turned(state));
+        let slow = (&identity - jacobian * (SETTLED / rate)).try_inverse()?;
+        let matrix =
+            DMatrix::from_row_slice(turned.len(), turned.len(), &along.physics.jacobian(&turned));
+        let (matrix, speeds) =
+            (matrix.resize(size, size, 0.0), along.physics.examine(&turned).ok()?);
+        let centred = &matrix - &identity * (0.5 * (speeds.min + speeds.max));
+        // In units of the shortest time of relaxation.
+        let diffusion =
+            &slow * &centred * (&slow * (&identity - &slow) * SETTLED) * &centred * &slow;
+        let (square, least) = (
+            (&diffusion * &diffusion).trace(),
+            DIFFUSIVE * (0.5 * (speeds.max - speeds.min)).powi(2),
+        );
+        let is_diffusive = least > 0.0 && square.abs().sqrt() > least;
+        let diffusivity = is_diffusive.then(|| (square / diffusion.trace()).abs() / rate);
+        Some(Limit { row: along.order[fastest], rate, waves: &slow * matrix * &slow, diffusivity })
+    }
+}
+
+/// The arguments for a direction of this `length` along one `row`.
+fn direction(now: Moment<'_>, row: usize, length: f64) -> Vec<f64> {
+    let mut arguments = vec![0.0; 1 + now.state.rows()];
+    (arguments[0], arguments[1 + row]) = (now.problem.system.cleaning_speed, length);
+    arguments
+}

@@ -1,0 +1,128 @@
+//! What is watched of the source terms.
+
+use hllx_graph::Function;
+
+use super::contact::Contact;
+use super::growth::Scales;
+use super::moment::Moment;
+use super::relaxation::Stiffness;
+use super::sink::Sink;
+use super::{diffusion, stiffness};
+use crate::place::Brief;
+use crate::problem::Problem;
+
+/// The steps between two searches. Each costs about as much as a step.
+const STEPS_PER_SEARCH: u64 = 64;
+
+/// The searches for stiffness before the first of those.
+const EARLY_STEPS: [u64; 2] = [8, 32];
+
+/// A source that must stay split draws a warning once that makes its diffusion so many times as strong.
+const TOO_STRONG: f64 = 1.05;
+
+pub(super) struct SourceWatch {
+    /// That of each stated source.
+    stiffnesses: Vec<Stiffness>,
+    sink: Option<Sink>,
+    /// The first warning of each kind, whose cause may have passed by the end.
+    found: Warnings,
+}
+
+#[derive(Clone, Default)]
+struct Warnings {
+    split: Option<String>,
+    diffusion: Option<String>,
+    front: Option<String>,
+    contact: Option<String>,
+    sink: Option<String>,
+}
+
+impl SourceWatch {
+    pub(super) fn new(problem: &Problem) -> Self {
+        let stiffnesses = problem
+            .sources
+            .stated
+            .iter()
+            .map(|source| Stiffness::of(source, problem.system.rows()));
+        Self {
+            stiffnesses: stiffnesses.collect(),
+            sink: Sink::of(problem),
+            found: Warnings::default(),
+        }
+    }
+
+    pub(super) fn calls_for_coupling(&mut self, steps: u64, now: Moment<'_>) -> bool {
+        let is_due = steps.is_multiple_of(STEPS_PER_SEARCH) || EARLY_STEPS.contains(&steps);
+        is_due && judge_splitting(&self.stiffnesses, now, &mut self.found.split)
+    }
+
+    pub(super) fn look(&mut self, steps: u64, now: Moment<'_>, scales: &Scales) {
+        if now.problem.system.has_source && steps.is_multiple_of(STEPS_PER_SEARCH) {
+            self.found = self.search(now, scales);
+        }
+    }
+
+    /// Collective.
+    pub(super) fn warnings(
+        &self,
+        now: Moment<'_>,
+        scales: &Scales,
+    ) -> impl Iterator<Item = String> + use<> {
+        let found = now.problem.system.has_source.then(|| self.search(now, scales));
+        let Warnings { mut split, diffusion, front, contact, sink } = found.unwrap_or_default();
+        judge_splitting(&self.stiffnesses, now, &mut split);
+        [split, diffusion, front, contact, sink].into_iter().flatten()
+    }
+
+    /// The warnings so far, and any that the state adds.
+    fn search(&self, now: Moment<'_>, scales: &Scales) -> Warnings {
+        let Warnings { split, diffusion, front, contact, sink } = self.found.clone();
+        let mut pairs = now.steepest_pairs(0..now.state.rows());
+        let contacts = Vec::from_iter(pairs.iter().map(|&pair| Contact::at(now, pair)));
+        // The mixed states of a contact are not torn apart if there are none, and else have a warning of their own.
+        let mut is_settled = contacts.iter().map(|found| {
+            found.as_ref().is_some_and(|found| found.is_kept || found.warning.is_some())
+        });
+        pairs.retain(|_| is_settled.next() == Some(false));
+        Warnings {
+            split,
+            diffusion: diffusion
+                .or_else(|| diffusion::warning(now, self.stiffnesses.first()?, scales)),
+            front: front.or_else(|| stiffness::warning(now, &pairs)),
+            contact: contact.or_else(|| contacts.into_iter().find_map(|found| found?.warning)),
+            sink: sink.or_else(|| self.sink.as_ref()?.warning(now, scales)),
+        }
+    }
+}
+
+/// Whether to couple a source that is still split. It writes a `warning` for one that is stiff and must stay so.
+fn judge_splitting(
+    stiffnesses: &[Stiffness],
+    now: Moment<'_>,
+    warning: &mut Option<String>,
+) -> bool {
+    let (problem, coupled) = (now.problem, stiffnesses.len() - now.problem.sources.split().len());
+    for (place, stiffness) in stiffnesses.iter().enumerate().skip(coupled) {
+        let Some((cell, limit)) = stiffness.find(now) else { continue };
+        let remedy = match problem.bar_to_coupling() {
+            _ if place > 0 => {
+                "only the model's own source can be coupled, so type both in a custom model"
+            }
+            Some(bar) => bar,
+            None => return true,
+        };
+        let half = 0.5 * limit.rate * now.step();
+        let factor = half / Function::Tanh.value(half);
+        if factor > TOO_STRONG && warning.is_none() {
+            *warning = Some(format!(
+                "at t = {} the source relaxes `{}` at {} faster than a step and is split from the transport, which \
+                 makes the diffusion that it leaves {} times too strong; {remedy}",
+                Brief(now.time),
+                problem.system.conserved_variables()[limit.row],
+                problem.part.grid.place(cell),
+                if factor < 1e3 { format!("{factor:.2}") } else { format!("{factor:.0e}") }
+            ));
+        }
+    }
+    false
+}

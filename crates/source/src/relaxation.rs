@@ -1,0 +1,157 @@
+//! Linear relaxation, in which the source of each variable decays at a rate of its own: `dS/dt = λS`.
+//!
+//! That holds for a variable that decays to an equilibrium, for two that exchange, and for BGK collisions in any
+//! linear moments. With `z = λΔt` and the transported state `U*`, the end state is
+//!
+//! ```text
+//! U* + Δt (φ₁ − φ₂)(z) S(U) + Δt φ₂(z) S(U*),    φ₁ = (eᶻ − 1)/z,  φ₂ = (φ₁ − 1)/z
+//! ```
+//!
+//! (Hochbruck and Ostermann 2010, section 2). It is exact for constant coefficients, and else of second order. As `z`
+//! falls to −∞ it tends to the equilibrium of `U*`. Each term takes the rate of its own state.
+
+use std::collections::HashMap;
+
+use hllx_core::Real;
+use hllx_graph::{Expansion, Function, Graph, Id, Node, Operation, Tape, Traced};
+
+use crate::control::EMPTY;
+use crate::equation::{Equation, Interval};
+
+/// Up to this `|z|` a series gives φ₂ to round-off. Beyond it the quotient loses at most two digits.
+const SMALL: f64 = 0.1;
+const SERIES_TERMS: u32 = 9;
+
+pub(crate) struct Relaxation {
+    /// λ for each moving variable, from the inputs of the rates.
+    decays: Tape,
+    /// Whether its source is just λ times itself. It then keeps its digits however far it decays.
+    is_plain: Vec<bool>,
+}
+
+impl Relaxation {
+    /// That of an `equation`, if it is one.
+    pub(crate) fn of(equation: &Equation) -> Option<Self> {
+        is_linear(equation).then_some(())?;
+        let (mut graph, moving) = (Graph::without_zeros(), &equation.moving);
+        let inputs = graph.inputs(0, equation.rows + 4);
+        let (rates, [zero, one]) =
+            (graph.import(&equation.rates, &inputs), [0.0, 1.0].map(|value| graph.constant(value)));
+        let mut slopes = |along: &dyn Fn(usize) -> Option<Id>| {
+            let varying = Vec::from_iter(inputs.iter().enumerate().map(|(k, &id)| (id, along(k))));
+            Vec::from_iter(graph.import_varying(&equation.rates, &varying).iter().map(|d| d.1))
+        };
+        let changes = slopes(&|k| Some(rates[moving.iter().position(|&row| row == k)?]));
+        let columns = Vec::from_iter(moving.iter().map(|&j| slopes(&|k| (k == j).then_some(one))));
+
+        // A sink that does not fade with what it takes must stop, and then its partners must too.
+        let mut emptied = inputs.clone();
+        moving.iter().for_each(|&k| emptied[k] = zero);
+        let mut sinks = graph.import(&equation.rates, &emptied).into_iter();
+        let mut may_empty =
+            equation.is_non_negative.iter().map(|&is| sinks.next() != Some(zero) && is);
+        (moving.len() == 1 || !may_empty.any(|may| may)).then_some(())?;
+
+        let (mut expansion, mut decays, mut traces) =
+            (Expansion::default(), Vec::new(), HashMap::new());
+        for (k, &rate) in rates.iter().enumerate() {
+            let read = Vec::from_iter((0..moving.len()).filter(|&j| columns[j][k].is_some()));
+            let trace = *traces.entry(read).or_insert_with_key(|read: &Vec<usize>| {
+                read.iter().fold(None, |sum, &j| graph.sum(sum, columns[j][j]))
+            });
+            expansion.follow(&graph);
+            let candidates = decays.iter().copied().chain(columns[k][k]).chain(trace).chain([one]);
+            let (candidate, factor) = { candidates }.find_map(|candidate| {
+                Some((candidate, expansion.ratio(changes[k].unwrap_or(zero), [candidate, rate])?))
+            })?;
+            // Variables that share a rate must share its node, and so its exponential.
+            let is_same = (factor - 1.0).abs() <= 8.0 * f64::EPSILON;
+            let factor = if is_same { one } else { graph.constant(factor) };
+            decays.push(graph.apply(Operation::Multiply, &[candidate, factor]));
+        }
+        expansion.follow(&graph);
+        let is_plain = |k: usize| {
+            let ratio = expansion.ratio(rates[k], [decays[k], inputs[moving[k]]]);
+            ratio.is_some_and(|ratio| (ratio - 1.0).abs() <= 8.0 * f64::EPSILON)
+        };
+        Some(Self {
+            is_plain: (0..moving.len()).map(is_plain).collect(),
+            decays: graph.tape(&decays),
+        })
+    }
+
+    /// The moving variables at the end of an `interval`.
+    pub(crate) fn solve<'a>(
+        &self,
+        equation: &Equation,
+        interval: &Interval<'a>,
+    ) -> Vec<Traced<'a>> {
+        let &Interval { ref start, ref transported, time, duration, .. } = interval;
+        let (recorder, zero) = (time.recorder(), time.constant(0.0));
+        let [early, late] = [start, transported].map(|state| {
+            let inputs = interval.inputs(state, time);
+            let [rates, decays] =
+                [&equation.rates, &self.decays].map(|tape| recorder.import(tape, &inputs));
+            Vec::from_iter(
+                rates.into_iter().zip(decays).map(|(rate, decay)| (rate, phi(decay * duration))),
+            )
+        });
+        let end = |(k, &row): (usize, &usize)| {
+            let (first, [decay, phi_1, phi_2]) = early[k];
+            let (second, [_, late_1, late_2]) = late[k];
+            let end = match (self.is_plain[k], start == transported) {
+                (true, true) => start[row] * decay,
+                (true, false) => {
+                    start[row] * decay + (transported[row] * late_1 - start[row] * phi_1)
+                }
+                (false, true) => start[row] + first * (phi_1 * duration),
+                (false, false) => {
+                    let gain = first * ((phi_1 - phi_2) * duration) + second * (late_2 * duration);
+                    transported[row] + gain
+                }
+            };
+            // Emptying a variable that has partners would change their sum.
+            let film =
+                if early.len() == 1 && !self.is_plain[k] { start[row] * EMPTY } else { zero };
+            if equation.is_non_negative[k] { end.at_most(film).select(zero, end) } else { end }
+        };
+        equation.moving.iter().enumerate().map(end).collect()
+    }
+}
+
+/// `eᶻ`, `φ₁` and `φ₂`.
+fn phi(z: Traced<'_>) -> [Traced<'_>; 3] {
+    let coefficient = |power: u32| z.constant(f64::from((2..=power + 2).product::<u32>()).recip());
+    let terms = (0..SERIES_TERMS).rev().map(coefficient);
+    let second = terms.reduce(|sum, coefficient| sum * z + coefficient).unwrap_or(z);
+    let first = second * z + 1.0;
+    let (exponential, per_z) = (z.with(Operation::Function(Function::Exp), z), z.recip());
+    let quotient = (exponential - 1.0) * per_z;
+    let large = [exponential, quotient, (quotient - 1.0) * per_z];
+    let is_large = z.abs().greater(z.constant(SMALL));
+    let chosen = is_large.branch(&large, &[first * z + 1.0, first, second]);
+    [chosen[0], chosen[1], chosen[2]]
+}
+
+/// Whether the rates are linear in the moving variables, and free of the time.
+fn is_linear(equation: &Equation) -> bool {
+    use Operation::{Add, Divide, If, Multiply, Negate, Select, Subtract};
+    const NONLINEAR: u8 = 2;
+    let mut degrees: Vec<u8> = Vec::new();
+    for node in equation.rates.nodes() {
+        let most = node.operands().iter().map(|&id| degrees[id]).max().unwrap_or(0);
+        degrees.push(match *node {
+            Node::Input(k) if k == equation.rows + 3 => NONLINEAR,
+            Node::Input(k) => equation.moving.contains(&k).into(),
+            Node::Apply(Negate | Add | Subtract, _) => most,
+            Node::Apply(Multiply, [a, b, _]) => NONLINEAR.min(degrees[a] + degrees[b]),
+            Node::Apply(Divide, [_, fixed, _]) | Node::Apply(If | Select, [fixed, ..])
+                if degrees[fixed] == 0 =>
+            {
+                most
+            }
+            _ => NONLINEAR * u8::from(most > 0),
+        });
+    }
+    equation.rates.outputs().iter().all(|&id| degrees[id] < NONLINEAR)
+}

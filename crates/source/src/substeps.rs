@@ -1,0 +1,68 @@
+//! The methods with substeps, one after another.
+
+use std::cell::Cell;
+use std::sync::{Arc, OnceLock};
+
+use hllx_graph::Callback;
+use hllx_native::Target;
+
+use crate::attempts::Attempts;
+use crate::equation::Equation;
+use crate::{explicit, stiff};
+
+thread_local! {
+    static OPEN: Cell<Vec<usize>> = const { Cell::new(Vec::new()) };
+}
+
+/// Each is recorded when a point first needs it.
+pub(crate) struct Substeps {
+    equation: Arc<Equation>,
+    /// Whether a transport acts meanwhile.
+    is_forced: bool,
+    explicit: OnceLock<Attempts>,
+    stiff: OnceLock<Attempts>,
+}
+
+impl Substeps {
+    pub(crate) fn new(equation: &Arc<Equation>, is_forced: bool) -> Self {
+        let (explicit, stiff) = Default::default();
+        Self { equation: Arc::clone(equation), is_forced, explicit, stiff }
+    }
+
+    /// Writes the moving variables at those of so many `points` that are `wanted`, as for [`Attempts::run`]. Returns
+    /// whether all have come through.
+    pub(crate) fn run(
+        &self,
+        target: Target,
+        (operands, results, points): (&[f64], &mut [f64], usize),
+        wanted: impl Iterator<Item = usize>,
+    ) -> bool {
+        let mut open = OPEN.take();
+        open.clear();
+        open.extend(wanted);
+        let methods: [(_, fn(&Equation, bool) -> Attempts); 2] =
+            [(&self.explicit, explicit::attempts), (&self.stiff, stiff::attempts)];
+        for (method, record) in methods {
+            if !open.is_empty() {
+                let method = method.get_or_init(|| record(&self.equation, self.is_forced));
+                method.run(target, (operands, results, points), &mut open);
+            }
+        }
+        let has_come_through = open.is_empty();
+        OPEN.set(open);
+        has_come_through
+    }
+}
+
+/// The same as a node of a graph.
+pub(crate) struct Call(pub(crate) Arc<Substeps>, pub(crate) Target);
+
+impl Callback for Call {
+    fn results(&self) -> usize {
+        self.0.equation.moving.len()
+    }
+
+    fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
+        self.0.run(self.1, (operands, results, points), 0..points);
+    }
+}
