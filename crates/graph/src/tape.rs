@@ -196,6 +196,12 @@ impl Tape {
         &self.outputs
     }
 
+    /// The same with the value of each node for its outputs. That of a routine means nothing.
+    #[must_use]
+    pub fn with_every_node(&self) -> Self {
+        Self::new(self.nodes.clone(), (0..self.nodes.len()).collect())
+    }
+
     /// Whether it uses this `input`.
     pub fn reads(&self, input: usize) -> bool {
         self.nodes.contains(&Node::Input(input))

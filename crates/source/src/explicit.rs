@@ -4,6 +4,7 @@
 use hllx_core::Real;
 use hllx_graph::Traced;
 
+use crate::arms::merged;
 use crate::attempts::{Attempts, status};
 use crate::control::{EMPTY, allowed, step_factor, weighted};
 use crate::equation::{Equation, Interval};
@@ -58,9 +59,9 @@ fn attempt<'a>(
     let (gains, length) =
         (equation.moving_of(&interval.gains()), is_first.select(one, next.min(left)));
 
+    let tape = merged(&equation.rates, equation.rows + 4);
     let rates = |share: f64, values: &[Traced<'a>]| {
-        done.recorder()
-            .import(&equation.rates, &equation.inputs(interval, done + length * share, values))
+        done.recorder().import(&tape, &equation.inputs(interval, done + length * share, values))
     };
     // What the source adds to a variable, with `weights` that add up to `total`.
     let change = |slopes: &[Vec<Traced<'a>>], k: usize, (total, weights): (f64, &[f64])| {

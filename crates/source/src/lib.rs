@@ -12,6 +12,7 @@
 
 #![doc(hidden)]
 
+mod arms;
 mod attempts;
 mod control;
 mod equation;

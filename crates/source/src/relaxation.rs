@@ -22,6 +22,9 @@ use crate::equation::{Equation, Interval};
 const SMALL: f64 = 0.1;
 const SERIES_TERMS: u32 = 9;
 
+/// Below this `z` the exponential is 0.
+const UNDERFLOW: f64 = -746.0;
+
 pub(crate) struct Relaxation {
     /// λ for each moving variable, from the inputs of the rates.
     decays: Tape,
@@ -125,7 +128,10 @@ fn phi(z: Traced<'_>) -> [Traced<'_>; 3] {
     let terms = (0..SERIES_TERMS).rev().map(coefficient);
     let second = terms.reduce(|sum, coefficient| sum * z + coefficient).unwrap_or(z);
     let first = second * z + 1.0;
-    let (exponential, per_z) = (z.with(Operation::Function(Function::Exp), z), z.recip());
+    let exponential = z.with(Operation::Function(Function::Exp), z);
+    let has_decayed = z.less(z.constant(UNDERFLOW));
+    let (exponential, per_z) =
+        ((!has_decayed).branch(&[exponential], &[z.constant(0.0)])[0], z.recip());
     let quotient = (exponential - 1.0) * per_z;
     let large = [exponential, quotient, (quotient - 1.0) * per_z];
     let is_large = z.abs().greater(z.constant(SMALL));

@@ -7,6 +7,7 @@
 use hllx_core::Real;
 use hllx_graph::{Function, Id, Mask, Node, Operation, Tape, Traced};
 
+use crate::arms::{arms, merged};
 use crate::control::{EMPTY, TOLERANCE};
 use crate::equation::{Equation, Interval};
 
@@ -14,6 +15,9 @@ const ORDER: usize = 4;
 
 /// The most that the argument of an exponential may move, or the logarithm of that of a power.
 const NEAR: f64 = 0.125;
+
+/// The most of the way to a switch or a kink that the first two terms may go.
+const CLEAR: f64 = 0.9;
 
 /// The most that the last term may be of the one before. The first that is left out is about as much smaller again.
 const FALL: f64 = 1.0 / 16.0;
@@ -33,6 +37,7 @@ pub(crate) fn solve<'a>(equation: &Equation, interval: &Interval<'a>) -> Option<
         tape.nodes().iter().all(|node| !matches!(node, Node::Invoke(..) | Node::Lookup(..)));
     let pays = tape.lowered_size() > 2 * tape.nodes().len();
     (is_recorded && pays && !tape.reads(equation.rows + 3)).then_some(())?;
+    let tape = &merged(tape, equation.rows + 4);
 
     let mut inputs = Vec::from_iter(
         interval.inputs(&interval.start, interval.time).into_iter().map(|value| vec![value]),
@@ -87,7 +92,14 @@ impl<'a> Series<'a, '_> {
             let value = match *node {
                 Node::Input(index) => inputs[index][0],
                 Node::Apply(operation, ids) => {
-                    let value = zero.recorder().apply(operation, &ids.map(|id| self.terms[id][0]));
+                    let operands @ [a, b, _] = ids.map(|id| self.terms[id][0]);
+                    let of = |function, x: Traced<'a>| x.with(Operation::Function(function), x);
+                    // These forms lose a few bits, and take half the time.
+                    let value = match operation {
+                        Operation::Power => of(Function::Exp, of(Function::Log, a) * b),
+                        Operation::Divide => a * b.recip(),
+                        _ => zero.recorder().apply(operation, &operands),
+                    };
                     let is_costly = matches!(operation, Operation::Power | Operation::Function(_));
                     if is_costly { need.branch(&[value], &[zero + 1.0])[0] } else { value }
                 }
@@ -146,7 +158,8 @@ impl<'a> Series<'a, '_> {
             Operation::Least => a[0].less(b[0]).select(a[order], b[order]),
             Operation::Greatest => b[0].less(a[0]).select(a[order], b[order]),
             Operation::If => a[0].equal(zero).select(c[order], b[order]),
-            Operation::Test(_) => zero,
+            Operation::Select => a[0].holds().select(b[order], c[order]),
+            Operation::Test(_) | Operation::Compare(_) => zero,
             _ => return None,
         })
     }
@@ -166,28 +179,12 @@ impl<'a> Series<'a, '_> {
                 (way(a), a[0].abs() * NEAR)
             }
             Operation::Divide if !self.is_fixed(ids[1]) => (way(b), b[0].abs() * NEAR),
-            Operation::Abs => (way(a), a[0].abs() * 0.5),
-            Operation::Least | Operation::Greatest | Operation::Test(_) => {
-                (way(a) + way(b), (a[0] - b[0]).abs() * 0.5)
+            Operation::Abs => (way(a), a[0].abs() * CLEAR),
+            Operation::Least | Operation::Greatest | Operation::Test(_) | Operation::Compare(_) => {
+                (way(a) + way(b), (a[0] - b[0]).abs() * CLEAR)
             }
             _ => return None,
         };
         Some(moved.at_most(room))
     }
-}
-
-/// For each node, the arms of the `if`s that hold all its uses: their conditions, and whether it is where those hold.
-fn arms(tape: &Tape) -> Vec<Vec<(Id, bool)>> {
-    let mut arms: Vec<Option<Vec<(Id, bool)>>> = vec![None; tape.nodes().len()];
-    tape.outputs().iter().for_each(|&id| arms[id] = Some(Vec::new()));
-    for (id, node) in tape.nodes().iter().enumerate().rev() {
-        for (place, &operand) in node.operands().iter().enumerate() {
-            let mut here = arms[id].clone().unwrap_or_default();
-            if let (Node::Apply(Operation::If, [condition, ..]), 1..) = (node, place) {
-                here.push((*condition, place == 1));
-            }
-            arms[operand].get_or_insert_with(|| here.clone()).retain(|arm| here.contains(arm));
-        }
-    }
-    arms.into_iter().map(Option::unwrap_or_default).collect()
 }

@@ -26,6 +26,7 @@ thread_local! {
 pub struct Source {
     equation: Arc<Equation>,
     rows: Vec<usize>,
+    reads_position: [bool; 3],
     relaxation: Option<Relaxation>,
     /// A method that is one formula, for no transport. It gives the moving variables, and then 1 where they need
     /// substeps instead. Its arguments are the time and the duration.
@@ -60,6 +61,7 @@ impl Source {
         Some(Self {
             at_once: (!at_once.outputs().is_empty()).then(|| Kernel::new(at_once)),
             substeps: [false, true].map(|is_forced| Arc::new(Substeps::new(&equation, is_forced))),
+            reads_position: [0, 1, 2].map(|axis| equation.rates.reads(equation.rows + axis)),
             equation,
             rows,
             relaxation,
@@ -79,7 +81,7 @@ impl Source {
 
     /// Whether it depends on the coordinate along this `axis`.
     pub fn reads_position(&self, axis: usize) -> bool {
-        self.equation.rates.reads(self.equation.rows + axis)
+        self.reads_position[axis]
     }
 
     /// The rate of each of so many `rows`, from a state with those and then x, y, z and t.

@@ -11,7 +11,7 @@ use crate::System;
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
-use crate::mesh::field::{Field, row_of};
+use crate::mesh::field::{Field, row_of, row_of_mut};
 use crate::mesh::part::Part;
 use crate::mesh::threads::pieces;
 use crate::problem::Problem;
@@ -139,7 +139,12 @@ impl Visit<'_> {
         threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
             for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
                 let (first, points) = (offset + start, tile.ncols());
-                from.inspect(|from| tile.assign(&from.slice(s![.., first..first + points])));
+                for (from, row) in
+                    from.iter().flat_map(|from| (0..from.nrows()).map(move |row| (from, row)))
+                {
+                    row_of_mut(&mut tile, row)
+                        .copy_from_slice(&row_of(from, row)[first..][..points]);
+                }
                 for (run, is_solid) in solids.runs(points, |index| solids.contains(first + index)) {
                     // A source that fails may take long about it, and only the first fault is reported.
                     if !is_solid && visitor.fault.is_none() {

@@ -59,8 +59,9 @@ pub(super) fn edges<'a>(cells: &Cells<'a>, shapes: &[Shape<Traced<'a>>]) -> Edge
             let gain = |side: usize, k: usize| relaxed[side][k] - edges[side][k];
             let turn = |k: usize| (gain(1, k) - gain(0, k)) * 0.5 - bends[k] * (half_ratio * 3.0);
             let drifts = times_matrix((0..shapes.len()).map(turn).collect());
-            for (value, drift) in relaxed.iter_mut().flat_map(|edge| edge.iter_mut().zip(&drifts)) {
-                *value = *value - *drift * (half_ratio * (4.0 / 3.0));
+            for (value, &drift) in relaxed.iter_mut().flat_map(|edge| edge.iter_mut().zip(&drifts))
+            {
+                *value = *value - drift * (half_ratio * (4.0 / 3.0));
             }
         }
         edges = relaxed;

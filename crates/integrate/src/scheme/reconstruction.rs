@@ -4,13 +4,17 @@ use hllx_core::Real;
 use hllx_graph::Traced;
 
 use super::cells::{Cells, all_at};
-use super::flattening::Flattening;
+use super::flattening::{Flattening, Ramp};
 use super::parabola;
 use super::slopes::{Shape, half_slope};
 use crate::Reconstruction;
 
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
 const JUMP: f64 = 2.0;
+
+/// The lesser of the two outer differences over the greater of the inner ones. With a coupled source the parabola gives
+/// way to minmod as that falls. Its predictor is not monotone for the waves of the limit, which would overshoot by 7 %.
+const FRONT: Ramp = Ramp(0.2, 0.0);
 
 pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     let means = &cells.mean.primitive;
@@ -23,7 +27,9 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
 
 /// The shapes of variables that have these `differences` at each face, flattened where the waves call for that.
 pub(crate) fn limit<'a>(cells: &Cells<'a>, differences: &[Traced<'a>]) -> Vec<Shape<Traced<'a>>> {
-    let shapes: Vec<_> = differences.iter().map(|&difference| shape(cells, difference)).collect();
+    let is_coupled = cells.scheme.coupling.is_some();
+    let shapes: Vec<_> =
+        differences.iter().map(|&behind| limited(cells, behind, is_coupled)).collect();
     let Some(Flattening { flatness, .. }) = cells.flattening else { return shapes };
     let minmod = differences.iter().map(|&behind| Shape::minmod(behind, behind.at(1)));
     let flat: Vec<_> =
@@ -33,6 +39,11 @@ pub(crate) fn limit<'a>(cells: &Cells<'a>, differences: &[Traced<'a>]) -> Vec<Sh
 
 /// That of one variable, whatever the waves do.
 pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
+    limited(cells, difference, false)
+}
+
+/// The same for a variable whose parabola may be [eased at fronts](FRONT).
+fn limited<'a>(cells: &Cells<'a>, difference: Traced<'a>, is_eased: bool) -> Shape<Traced<'a>> {
     let (behind, ahead) = (difference, difference.at(1));
     match cells.scheme.reconstruction {
         Reconstruction::Constant => Shape::line(cells.constant(0.0)),
@@ -40,7 +51,12 @@ pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Trac
         Reconstruction::Parabolic => {
             let differences = [behind.at(-1), behind, ahead, behind.at(2)];
             let smooth = parabola::unlimited(differences);
-            let monotone = parabola::monotone(smooth, behind, ahead);
+            let mut monotone = parabola::monotone(smooth, behind, ahead);
+            if is_eased {
+                let [far_behind, near_behind, near_ahead, far_ahead] = differences.map(Traced::abs);
+                let share = FRONT.of(far_behind.min(far_ahead) / near_behind.max(near_ahead));
+                monotone = monotone.towards(Shape::minmod(behind, ahead), share);
+            }
             Shape::branch(!parabola::is_smooth(differences), &[monotone], &[smooth])[0]
         }
     }

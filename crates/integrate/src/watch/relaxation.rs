@@ -17,6 +17,10 @@ use crate::problem::Problem;
 /// and splitting then adds 1.3 % to the diffusion.
 const STIFF: f64 = 0.2;
 
+/// In 1-D a linear source costs little more when coupled. It counts as stiff too if the grid is so many mean free paths
+/// long, so that refining does not change the method.
+const OPAQUE: f64 = 10.0;
+
 /// `(I − tJ)⁻¹` stands for `P`, with `t` so many times the shortest time of relaxation.
 const SETTLED: f64 = 1e3;
 
@@ -74,7 +78,8 @@ impl Stiffness {
     /// A cell, counted in the whole, in which it is stiff and leaves a diffusion; and the limit there. Collective.
     pub(super) fn find(&self, now: Moment<'_>) -> Option<(usize, Limit)> {
         let (part, step) = (&now.problem.part, Some(now.step()).filter(|step| step.is_finite())?);
-        let directions = self.moving.iter().map(|&row| direction(now, row, (step / STIFF).sqrt()));
+        let directions =
+            self.moving.iter().map(|&row| direction(now, row, (step / self.threshold(now)).sqrt()));
         let Peak { cell, counts: [decaying, stiff], .. } =
             now.peak(&self.form, &Vec::from_iter(directions));
         let counts_anywhere = self.is_linear || stiff as f64 >= LEAST_SHARE * decaying as f64;
@@ -85,6 +90,14 @@ impl Stiffness {
             let limit = limits.find(|limit| limit.diffusivity.is_some())?;
             (counts_anywhere || self.is_thick(now, cell)).then_some((cell, limit))
         })
+    }
+
+    /// The rate times the step from which it counts as stiff.
+    fn threshold(&self, now: Moment<'_>) -> f64 {
+        match now.problem.part.extents() {
+            [line] if self.is_linear => STIFF.min(OPAQUE * now.cfl / line.cells as f64),
+            _ => STIFF,
+        }
     }
 
     /// Whether it is still stiff [far](THICK) from a `cell`, on some side along each axis. Collective.
@@ -120,7 +133,7 @@ impl Stiffness {
             (0..size).for_each(|i| jacobian[(i, j)] = column[along.order[i]]);
         }
         let (fastest, rate) = (-jacobian.diagonal()).argmax();
-        (rate * now.step() > STIFF).then_some(())?;
+        (rate * now.step() > self.threshold(now)).then_some(())?;
 
         let (identity, turned) = (DMatrix::identity(size, size), along.turned(state));
         let slow = (&identity - jacobian * (SETTLED / rate)).try_inverse()?;
