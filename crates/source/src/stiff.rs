@@ -25,8 +25,11 @@ const TRUSTED: f64 = 1e-3;
 /// That value is plausible if its rate would not give this many times more. A substep that blows up fails that.
 const PLAUSIBLE: f64 = 100.0;
 
-/// The share of its terms by which a sum may miss 0.
+/// The share of its size, or of that of its terms, by which a variable may miss 0.
 const ROUND_OFF: f64 = 1e-14;
+
+/// For that its size is at least this share of what its rate would take, so that the narrowest ramp of a switch is empty.
+const FILM: f64 = 1e-18;
 
 /// The factor on a substep that has missed a mode or a switch.
 const RETREAT: f64 = 0.25;
@@ -93,14 +96,18 @@ impl<'a> Trial<'a> {
         let end = equation.inputs(interval, done + length, &ends);
         let (is_past, suggested) = switches.review(&setting, (length, is_suggested), &end);
 
-        // A sink stops at empty, and what it has not taken reaches no other variable.
-        let emptied =
-            |k: usize, end: Traced<'a>, size: Traced<'a>| match equation.is_non_negative[k] {
-                true => end.at_most(size * EMPTY).select(zero, end),
-                false => end,
-            };
+        // A sink stops at empty, and what it has not taken reaches no other variable. A film is left until the
+        // end, since it may be what slides along a switch at 0.
+        let empty = (-done + 1.0).at_most(length).select(zero + EMPTY, zero + ROUND_OFF);
+        let hard = recorder.import(&equation.rates, &point.inputs());
+        let emptied = |k: usize| {
+            let film =
+                (hard[k] * interval.duration).abs() * if switches.count() > 0 { FILM } else { 0.0 };
+            let is_empty = ends[k].at_most(film.max(sizes[k]) * empty);
+            if equation.is_non_negative[k] { is_empty.select(zero, ends[k]) } else { ends[k] }
+        };
         let independent = || reduction.independent.iter().copied();
-        let spared = Vec::from_iter(independent().map(|k| emptied(k, ends[k], sizes[k]) - ends[k]));
+        let spared = Vec::from_iter(independent().map(|k| emptied(k) - ends[k]));
         let sums = reduction.spread_bounds(zero, &Vec::from_iter(independent().map(|k| sizes[k])));
         let mut is_sound = is_resolved & !is_past;
         for (k, spared) in reduction.spread(zero, &spared).into_iter().enumerate() {

@@ -68,10 +68,12 @@ impl Switch {
 
     fn side<'a>(&self, gap: Traced<'a>, width: Traced<'a>) -> Traced<'a> {
         let [zero, one] = [0.0, 1.0].map(|value| gap.constant(value));
-        let is_on = if self.is_strict { zero.less(gap) } else { zero.at_most(gap) };
-        let is_within =
-            self.offset(gap, width).abs().less(one * if self.has_ramp { 0.5 } else { 0.0 });
-        is_within.select(zero, is_on.select(one, -one))
+        let (is_on, [least, most]) = match self.is_strict {
+            true => (zero.less(gap), [zero, width]),
+            false => (zero.at_most(gap), [-width, zero]),
+        };
+        let side = is_on.select(one, -one);
+        if self.has_ramp { (least.less(gap) & gap.less(most)).select(zero, side) } else { side }
     }
 
     /// The offset at which a substep from this `side` should end.
@@ -149,7 +151,11 @@ impl Switches {
             if let Some(switch) = self.all.get(gaps.len()).filter(|switch| switch.node == id) {
                 let [width, side] = chosen(gaps.len(), b - a);
                 gaps.push(b - a);
-                let within = if switch.has_ramp { switch.offset(b - a, width) + 0.5 } else { zero };
+                let within = if switch.has_ramp {
+                    (b - a) / width + f64::from(!switch.is_strict)
+                } else {
+                    zero
+                };
                 return Some(side.equal(zero).select(within, zero.less(side).as_number()));
             }
             let is_first_soft = self.is_soft[rates.nodes()[id].operands()[0]];

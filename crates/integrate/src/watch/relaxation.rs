@@ -24,6 +24,9 @@ const OPAQUE: f64 = 10.0;
 /// `(I − tJ)⁻¹` stands for `P`, with `t` so many times the shortest time of relaxation.
 const SETTLED: f64 = 1e3;
 
+/// A source has run its course after so many times of relaxation.
+const COURSE: f64 = 30.0;
+
 /// Below this share of `τc²` a diffusion is none. A variable that only decays or burns has that little.
 const DIFFUSIVE: f64 = 1e-4;
 
@@ -88,6 +91,7 @@ impl Stiffness {
         cells.into_iter().find_map(|cell| {
             let mut limits = part.axes().iter().filter_map(|&axis| self.limit(now, axis, cell));
             let limit = limits.find(|limit| limit.diffusivity.is_some())?;
+            (self.is_linear || self.lasts(now, cell, &limit)).then_some(())?;
             (counts_anywhere || self.is_thick(now, cell)).then_some((cell, limit))
         })
     }
@@ -98,6 +102,25 @@ impl Stiffness {
             [line] if self.is_linear => STIFF.min(OPAQUE * now.cfl / line.cells as f64),
             _ => STIFF,
         }
+    }
+
+    /// Whether a `cell` with this `limit` still has a diffusion once the source has run its course, as a gas that has
+    /// burnt does not. Collective.
+    fn lasts(&self, now: Moment<'_>, cell: usize, limit: &Limit) -> bool {
+        let Problem { part, sources, .. } = now.problem;
+        let (mut state, position) =
+            (part.states(now.state, &[cell]), |_| part.whole().centre(cell));
+        now.problem.try_sources(
+            &sources.stated,
+            state.view_mut(),
+            position,
+            [now.time, COURSE / limit.rate],
+        );
+        let mut limits = part
+            .axes()
+            .iter()
+            .map(|&axis| self.limit_of(now, (axis, cell), &state.column(0).to_vec(), 0.0));
+        limits.any(|limit| limit.is_some_and(|limit| limit.diffusivity.is_some()))
     }
 
     /// Whether it is still stiff [far](THICK) from a `cell`, on some side along each axis. Collective.
@@ -116,9 +139,21 @@ impl Stiffness {
 
     /// That in a `cell`, which is counted in the whole, if it holds fluid and the source is stiff there. Collective.
     pub(super) fn limit(&self, now: Moment<'_>, axis: Axis, cell: usize) -> Option<Limit> {
-        let Problem { system, part, solids, .. } = now.problem;
-        let (state, grid) = (&part.states(now.state, &[cell]).column(0).to_vec()[..], &part.grid);
+        let Problem { part, solids, .. } = now.problem;
+        let state = part.states(now.state, &[cell]).column(0).to_vec();
         (!solids.among(part, &[cell])[0]).then_some(())?;
+        self.limit_of(now, (axis, cell), &state, self.threshold(now) / now.step())
+    }
+
+    /// That of any `state` in such a cell, if it relaxes at more than the `least` rate.
+    fn limit_of(
+        &self,
+        now: Moment<'_>,
+        (axis, cell): (Axis, usize),
+        state: &[f64],
+        least: f64,
+    ) -> Option<Limit> {
+        let (system, grid) = (&now.problem.system, &now.problem.part.grid);
         let (along, size) = (system.direction(axis), system.model_variables);
         let inputs = [state, &grid.centre_at(grid.indices(cell)), &[now.time]].concat();
         let (mut jacobian, mut column) = (DMatrix::zeros(size, size), vec![0.0; state.len()]);
@@ -133,7 +168,7 @@ impl Stiffness {
             (0..size).for_each(|i| jacobian[(i, j)] = column[along.order[i]]);
         }
         let (fastest, rate) = (-jacobian.diagonal()).argmax();
-        (rate * now.step() > self.threshold(now)).then_some(())?;
+        (rate > least).then_some(())?;
 
         let (identity, turned) = (DMatrix::identity(size, size), along.turned(state));
         let slow = (&identity - jacobian * (SETTLED / rate)).try_inverse()?;
