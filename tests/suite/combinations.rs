@@ -121,6 +121,29 @@ impl Combination {
         }
     }
 
+    /// The same with a stiff source that keeps the mass and the state at rest, under a scheme that couples it.
+    fn relaxing(mut self, rng: &mut Rng) -> Self {
+        let rate = format!("{}*(1+y*abs(x))", pick(rng, &["200", "1e8"]));
+        let drag =
+            |[x, y]: [&str; 2], more: &str| [x, y].map(|name| format!("-{rate}*{name}*({more})"));
+        let more = pick(rng, &["1", "1+vx^2+vy^2"]);
+        let source = match self.model.split('\'').nth(1) {
+            Some("euler" | "mhd") => format!("source.E={rate}*(1-p)*({more})"),
+            Some("r13") => format!("relaxation_time={}", pick(rng, &["0", "1e-3"])),
+            Some("shallow-water") => {
+                let [x, y] = drag(["h_vx", "h_vy"], more);
+                format!("source={{h_vx='{x}',h_vy='{y}'}}")
+            }
+            _ => format!("source=['0','{}']", drag(["vx", "vy"], more).join("','")),
+        };
+        let settings = self
+            .settings
+            .split(' ')
+            .filter(|key| !key.contains("integrator") && !key.contains("strang"));
+        self.settings = format!("{} model.{source}", Vec::from_iter(settings).join(" "));
+        self
+    }
+
     /// The `sides` are those along x and those along y.
     fn case(&self, initial: &str, [x, y]: [&str; 2], cells: [usize; 2]) -> Case {
         let text = format!(
@@ -147,10 +170,17 @@ fn cells(rng: &mut Rng) -> [usize; 2] {
     [pick(rng, &[6, 22, 44]), pick(rng, &[2, 9, 70])]
 }
 
+/// Every fourth problem is tested again with a stiff source.
 fn for_each(seeds: std::ops::Range<u64>, test: impl Fn(&mut Rng, Combination)) {
-    for mut rng in seeds.map(Rng::with_seed) {
-        let combination = Combination::draw(&mut rng);
-        test(&mut rng, combination);
+    let stiff = seeds
+        .clone()
+        .step_by(4)
+        .map(|seed| (seed, true));
+    for (seed, is_stiff) in seeds.map(|seed| (seed, false)).chain(stiff) {
+        let rng = &mut Rng::with_seed(seed);
+        let combination = Combination::draw(rng);
+        let combination = if is_stiff { combination.relaxing(rng) } else { combination };
+        test(rng, combination);
     }
 }
 

@@ -10,8 +10,20 @@ const RATES: [f64; 12] = [1e-3, 0.1, 1.0, 5.0, 30.0, 100.0, 300.0, 1e3, 1e4, 1e6
 
 /// Advances `u`, `v` and `w` from t = 2 to t = 3 at (x, y, z) = (5, 6, 7), with the parameter `k`.
 fn advance<const N: usize>(source: [&str; N], k: f64, state: [f64; N]) -> [f64; N] {
+    advance_with(source, k, state, &[])
+}
+
+/// The same where some variables are `non_negative`.
+fn advance_with<const N: usize>(
+    source: [&str; N],
+    k: f64,
+    state: [f64; N],
+    non_negative: &[&str],
+) -> [f64; N] {
     let names = &["u", "v", "w"][..N];
-    let model = FormulaModel::builder(names.to_vec()).flux(Axis::X, names.to_vec());
+    let model = FormulaModel::builder(names.to_vec())
+        .flux(Axis::X, names.to_vec())
+        .non_negative(non_negative.to_vec());
     let model = model.parameter("k", k).define("s", "t - 2").source(source).build().unwrap();
     assert!(model.has_source());
     let mut states = columns(&[state]);
@@ -50,8 +62,7 @@ fn relaxation_is_right_at_any_rate_and_in_any_units() {
         let [u, v] = advance(["k*(v - u)", "k*(u - v)"], k, [2.0, 0.0]);
         assert_close(u, 1.0 + (-2.0 * k).exp(), ACCURACY);
         assert_close(v, 1.0 - (-2.0 * k).exp(), ACCURACY);
-        // Round-off grows with the rate, until the step control holds it at 1e-10 a step.
-        assert_close(u + v, 2.0, f64::min(1e-14 * (1.0 + k), 1e-9));
+        assert_close(u + v, 2.0, 1e-15);
         let unit = 2f64.powi(-200);
         assert_eq!(advance(["k*(v - u)", "k*(u - v)"], k, [2.0 * unit, 0.0]), [u * unit, v * unit]);
     }
@@ -130,4 +141,93 @@ fn what_has_no_solution_is_nan() {
     }
     assert!(advance(["log(u)"], 0.0, [-1.0])[0].is_nan());
     assert!(advance(["-1/u"], 0.0, [1.0])[0].is_nan());
+}
+
+#[test]
+fn linear_relaxation_is_exact() {
+    for k in RATES {
+        assert_close(advance(["-k*u"], k, [1e-200])[0], 1e-200 * (-k).exp(), 1e-213 * (-k).exp());
+        // Drag between the momenta of two fluids, one of which has the density w.
+        let [u, v, _] = advance(["k*(v/w - u)", "k*(u - v/w)", "0"], k, [1.0, 0.0, 3.0]);
+        assert_close(u, 0.25 + 0.75 * (-k * 4.0 / 3.0).exp(), 1e-14);
+        assert_close(u + v, 1.0, 1e-15);
+    }
+}
+
+#[test]
+fn a_sum_that_a_nonlinear_source_conserves_is_kept_to_round_off() {
+    for k in RATES.into_iter().chain([1e20]) {
+        let [u, v, w] = advance(
+            ["2*k*(v - u^2)", "k*u^2 - k*v", "if(u > 0, k*(v - u^2), 0)"],
+            k,
+            [1.0, 0.0, 0.0],
+        );
+        assert_close(u + 2.0 * v, 1.0, 1e-14);
+        assert_close(v + w, 0.0, ACCURACY);
+        assert!(k < 30.0 || (u - 0.5).abs() < ACCURACY, "{k} {u}");
+    }
+}
+
+/// Slow ones are taken by their series. Each half of the first curve has an exact solution.
+#[test]
+fn a_curve_of_powers_is_right_at_any_rate() {
+    for k in [1e-4, 1e-2, 0.05, 0.1, 0.3, 1.0, 1e3, 1e9] {
+        for start in [0.9, 1.05, 2.0_f64] {
+            let at_one = ((start.powf(0.7) - 1.0) / 0.7).max(0.0);
+            let exact = match k < at_one {
+                true => (start.powf(0.7) - 0.7 * k).powf(1.0 / 0.7),
+                false => (start.min(1.0).powf(-1.3) + 1.3 * (k - at_one)).powf(-1.0 / 1.3),
+            };
+            assert_close(advance(["-k*if(u > 1, u^0.3, u^2.3)"], k, [start])[0], exact, ACCURACY);
+        }
+        assert_close(advance(["k*exp(-u)"], k, [1.0])[0], (k + 1f64.exp()).ln(), 10.0 * ACCURACY);
+        assert_close(advance(["-k*u*log(u)"], k, [3.0])[0], 3f64.powf((-k).exp()), 3.0 * ACCURACY);
+    }
+}
+
+#[test]
+fn a_state_slides_along_a_switch_that_holds_it() {
+    for k in [3.0, 1e3, 1e12] {
+        assert_close(advance(["-k*sign(u)"], k, [-1.0])[0], 0.0, ACCURACY);
+        // What cooling takes at the floor is just what the heating brings.
+        let [u, v] = advance(["1 - if(u > 0.5, k, 0)", "if(u > 0.5, k, 0)"], k, [1.0, 0.0]);
+        assert_close(u, 0.5, ACCURACY);
+        assert_close(v, 1.5, ACCURACY);
+        assert_close(advance(["k*sign(sin(s) - u)"], k, [0.5])[0], 1f64.sin(), ACCURACY);
+    }
+    // Friction holds a block until the pull exceeds it, at s = 1/2.
+    assert_close(advance(["2*s - sign(u)"], 0.0, [0.0])[0], 0.25, ACCURACY);
+}
+
+#[test]
+fn a_switch_that_the_state_passes_is_met_once() {
+    assert_close(advance(["if(u > 0.5, k, 1)"], 1e6, [0.0])[0], 0.5 + 0.5e6, 1e6 * ACCURACY);
+    assert_close(advance(["if(0.2 < u and not (u > 0.5), 3, 1)"], 0.0, [0.0])[0], 1.2, ACCURACY);
+}
+
+#[test]
+fn a_sink_stops_at_empty_and_takes_no_more_than_there_is() {
+    for k in [3.0, 1e3, 1e12] {
+        for rate in ["k", "k*(v > 0)", "k*sqrt(v)", "k*v^0.3"] {
+            let [u, v] = advance_with([rate, &format!("-{rate}")], k, [0.0, 1.0], &["v"]);
+            assert_eq!(v, 0.0, "{rate} at {k}");
+            assert_close(u, 1.0, 1e-14);
+        }
+    }
+}
+
+/// A source that couples so many variables is solved with a dense inverse.
+#[test]
+fn a_large_dense_source_reaches_its_equilibrium() {
+    let names: Vec<_> = (0..72).map(|k| format!("f{k}")).collect();
+    let source = names.iter().map(|name| format!("1e9*(1 + total/144 - {name}^2)"));
+    let model =
+        FormulaModel::builder(&names).flux(Axis::X, &names).define("total", names.join(" + "));
+    let (model, mut states) = (model.source(source).build().unwrap(), columns(&[[1.25; 72]]));
+    model.apply_source(
+        states.view_mut(),
+        &SourceStep::new([&[0.0][..]; 3], 0.0, 1.0),
+        VectorWidth::default(),
+    );
+    assert_close(states[(7, 0)], 0.25 + 17f64.sqrt() / 4.0, ACCURACY);
 }

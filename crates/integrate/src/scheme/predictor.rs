@@ -52,13 +52,13 @@ pub(super) fn edges<'a>(cells: &Cells<'a>, shapes: &[Shape<Traced<'a>>]) -> Edge
     }
     scheme.terms.iter().for_each(|term| term.edges(cells, shapes, &mut edges));
     if is_coupled {
-        cells.keep_all(&mut edges);
         let mut relaxed = [0, 1].map(|side| with_source(cells, shapes, side, &edges[side]));
         if scheme.reconstruction == Reconstruction::Parabolic {
-            cells.keep_all(&mut relaxed);
             let gain = |side: usize, k: usize| relaxed[side][k] - edges[side][k];
             let turn = |k: usize| (gain(1, k) - gain(0, k)) * 0.5 - bends[k] * (half_ratio * 3.0);
-            let drifts = times_matrix((0..shapes.len()).map(turn).collect());
+            let mut turns = (0..shapes.len()).map(turn).collect();
+            cells.keep_all(relaxed.iter_mut().chain([&mut turns]));
+            let drifts = times_matrix(turns);
             for (value, &drift) in relaxed.iter_mut().flat_map(|edge| edge.iter_mut().zip(&drifts))
             {
                 *value = *value - drift * (half_ratio * (4.0 / 3.0));

@@ -3,8 +3,9 @@
 use ndarray::{Array1, ArrayView1, Axis};
 
 use super::growth::Scales;
+use super::limit::Limit;
 use super::moment::Moment;
-use super::relaxation::{Limit, Stiffness};
+use super::relaxation::Stiffness;
 use crate::Reconstruction;
 use crate::place::Brief;
 

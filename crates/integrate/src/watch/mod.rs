@@ -4,6 +4,7 @@ mod contact;
 mod diffusion;
 mod growth;
 pub(crate) mod imbalance;
+mod limit;
 mod moment;
 mod net_flux;
 mod relaxation;

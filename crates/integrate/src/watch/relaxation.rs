@@ -1,16 +1,16 @@
-//! Finding a source that relaxes within a step, and the diffusion that it leaves.
-//!
-//! Near its equilibrium such a system is a smaller one with the matrix `PAP` and the diffusion `PA(−J)⁻¹(I − P)AP`, where
-//! `J` is the Jacobian of the source and `P` projects on what that leaves alone (Chen, Levermore and Liu 1994).
+//! Finding where a source relaxes within a step, and leaves a [diffusion](super::limit).
 
 use hllx_core::Axis;
 use hllx_graph::Tape;
 use hllx_native::Kernel;
 use hllx_source::Source;
 use nalgebra::DMatrix;
+use ndarray::Array2;
 
+use super::growth::Scales;
+use super::limit::Limit;
 use super::moment::{Moment, Peak};
-use crate::mesh::block::target;
+use crate::mesh::block::{BLOCK_POINTS, target};
 use crate::problem::Problem;
 
 /// A source is stiff if a variable's own rate times the step exceeds this. Its fastest mode is seldom over twice as fast,
@@ -21,14 +21,8 @@ const STIFF: f64 = 0.2;
 /// long, so that refining does not change the method.
 const OPAQUE: f64 = 10.0;
 
-/// `(I − tJ)⁻¹` stands for `P`, with `t` so many times the shortest time of relaxation.
-const SETTLED: f64 = 1e3;
-
 /// A source has run its course after so many times of relaxation.
 const COURSE: f64 = 30.0;
-
-/// Below this share of `τc²` a diffusion is none. A variable that only decays or burns has that little.
-const DIFFUSIVE: f64 = 1e-4;
 
 /// How many cells from all over the grid are analysed besides the stiffest.
 const SAMPLES: usize = 4;
@@ -38,6 +32,11 @@ const SAMPLES: usize = 4;
 const LEAST_SHARE: f64 = 1.0 / 16.0;
 const THICK: usize = 12;
 
+/// The shares of a step and of a variable's scale over which differences are taken. A rate that is faster still shows as
+/// one over that time.
+const INSTANT: f64 = 1e-3;
+const NUDGE: f64 = 1e-6;
+
 /// The Jacobian of a source.
 pub(super) struct Stiffness {
     is_linear: bool,
@@ -46,17 +45,6 @@ pub(super) struct Stiffness {
     /// product of the two.
     product: Kernel,
     form: Kernel,
-}
-
-/// The limit of a system at one state, along one axis. Its matrices are for the components of the model's variables.
-pub(super) struct Limit {
-    /// The row that relaxes fastest, and its rate.
-    pub(super) row: usize,
-    pub(super) rate: f64,
-    /// The matrix of the waves that remain.
-    pub(super) waves: DMatrix<f64>,
-    /// About the greatest diffusivity, if there is any.
-    pub(super) diffusivity: Option<f64>,
 }
 
 impl Stiffness {
@@ -167,27 +155,42 @@ impl Stiffness {
             );
             (0..size).for_each(|i| jacobian[(i, j)] = column[along.order[i]]);
         }
-        let (fastest, rate) = (-jacobian.diagonal()).argmax();
-        (rate > least).then_some(())?;
-
-        let (identity, turned) = (DMatrix::identity(size, size), along.turned(state));
-        let slow = (&identity - jacobian * (SETTLED / rate)).try_inverse()?;
-        let matrix =
-            DMatrix::from_row_slice(turned.len(), turned.len(), &along.physics.jacobian(&turned));
-        let (matrix, speeds) =
-            (matrix.resize(size, size, 0.0), along.physics.examine(&turned).ok()?);
-        let centred = &matrix - &identity * (0.5 * (speeds.min + speeds.max));
-        // In units of the shortest time of relaxation.
-        let diffusion =
-            &slow * &centred * (&slow * (&identity - &slow) * SETTLED) * &centred * &slow;
-        let (square, least) = (
-            (&diffusion * &diffusion).trace(),
-            DIFFUSIVE * (0.5 * (speeds.max - speeds.min)).powi(2),
-        );
-        let is_diffusive = least > 0.0 && square.abs().sqrt() > least;
-        let diffusivity = is_diffusive.then(|| (square / diffusion.trace()).abs() / rate);
-        Some(Limit { row: along.order[fastest], rate, waves: &slow * matrix * &slow, diffusivity })
+        Limit::of(along, state, &jacobian, least)
     }
+}
+
+/// [`Stiffness::find`] for the sources that only the user's code can integrate. Their Jacobian is taken from differences, in
+/// a few cells. Collective.
+pub(super) fn find_in_code(now: Moment<'_>, Scales(scales): &Scales) -> Option<(usize, Limit)> {
+    let (Problem { system, part, solids, .. }, duration) = (now.problem, INSTANT * now.step());
+    let size = system.model_variables;
+    (system.has_coded_source() && duration.is_finite() && size < BLOCK_POINTS).then_some(())?;
+    let cells = Vec::from_iter(part.spread(SAMPLES));
+    let (states, are_solid) = (part.states(now.state, &cells), solids.among(part, &cells));
+    let nudge = |row: usize| NUDGE * if scales[row] > 0.0 { scales[row] } else { 1.0 };
+    (0..cells.len()).filter(|&k| !are_solid[k]).find_map(|k| {
+        // The last point is the state itself.
+        let nudged = |(row, point): (usize, usize)| {
+            states[(row, k)] + if row == point && row < size { nudge(row) } else { 0.0 }
+        };
+        let before = Array2::from_shape_fn((states.nrows(), size + 1), nudged);
+        let mut after = before.clone();
+        now.problem.try_sources(
+            &[],
+            after.view_mut(),
+            |_| part.whole().centre(cells[k]),
+            [now.time, duration],
+        );
+        let rates = (after - before) / duration;
+        part.axes().iter().find_map(|&axis| {
+            let (along, state) = (system.direction(axis), states.column(k).to_vec());
+            let entry = |i: usize, j: usize| (rates[(i, j)] - rates[(i, size)]) / nudge(j);
+            let jacobian =
+                DMatrix::from_fn(size, size, |i, j| entry(along.order[i], along.order[j]));
+            let limit = Limit::of(along, &state, &jacobian, STIFF / now.step())?;
+            limit.diffusivity.map(|_| (cells[k], limit))
+        })
+    })
 }
 
 /// The arguments for a direction of this `length` along one `row`.

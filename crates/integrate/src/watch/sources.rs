@@ -4,8 +4,9 @@ use hllx_graph::Function;
 
 use super::contact::Contact;
 use super::growth::Scales;
+use super::limit::Limit;
 use super::moment::Moment;
-use super::relaxation::Stiffness;
+use super::relaxation::{Stiffness, find_in_code};
 use super::sink::Sink;
 use super::{diffusion, stiffness};
 use crate::place::Brief;
@@ -84,8 +85,9 @@ impl SourceWatch {
             found.as_ref().is_some_and(|found| found.is_kept || found.warning.is_some())
         });
         pairs.retain(|_| is_settled.next() == Some(false));
+        let remedy = "a model that states it as `source_rates`, or in formulas, has it coupled";
         Warnings {
-            split,
+            split: split.or_else(|| split_warning(now, find_in_code(now, scales)?, remedy)),
             diffusion: diffusion
                 .or_else(|| diffusion::warning(now, self.stiffnesses.first()?, scales)),
             front: front.or_else(|| stiffness::warning(now, &pairs)),
@@ -111,18 +113,21 @@ fn judge_splitting(
             Some(bar) => bar,
             None => return true,
         };
-        let half = 0.5 * limit.rate * now.step();
-        let factor = half / Function::Tanh.value(half);
-        if factor > TOO_STRONG && warning.is_none() {
-            *warning = Some(format!(
-                "at t = {} the source relaxes `{}` at {} faster than a step and is split from the transport, which \
-                 makes the diffusion that it leaves {} times too strong; {remedy}",
-                Brief(now.time),
-                problem.system.conserved_variables()[limit.row],
-                problem.part.grid.place(cell),
-                if factor < 1e3 { format!("{factor:.2}") } else { format!("{factor:.0e}") }
-            ));
-        }
+        *warning = warning.take().or_else(|| split_warning(now, (cell, limit), remedy));
     }
     false
+}
+
+/// What to say of a source that is split, and has this `limit` in a `cell`.
+fn split_warning(now: Moment<'_>, (cell, limit): (usize, Limit), remedy: &str) -> Option<String> {
+    let half = 0.5 * limit.rate * now.step();
+    let factor = Some(half / Function::Tanh.value(half)).filter(|&factor| factor > TOO_STRONG)?;
+    Some(format!(
+        "at t = {} the source relaxes `{}` at {} within a step and is split from the transport, which makes the \
+         diffusion that it leaves {} times too strong; {remedy}",
+        Brief(now.time),
+        now.problem.system.conserved_variables()[limit.row],
+        now.problem.part.grid.place(cell),
+        if factor < 100.0 { format!("{factor:.2}") } else { "over 100".to_owned() }
+    ))
 }
