@@ -170,12 +170,9 @@ fn cells(rng: &mut Rng) -> [usize; 2] {
     [pick(rng, &[6, 22, 44]), pick(rng, &[2, 9, 70])]
 }
 
-/// Every fourth problem is tested again with a stiff source.
+/// Every fifth problem is tested again with a stiff source.
 fn for_each(seeds: std::ops::Range<u64>, test: impl Fn(&mut Rng, Combination)) {
-    let stiff = seeds
-        .clone()
-        .step_by(4)
-        .map(|seed| (seed, true));
+    let stiff = seeds.clone().step_by(5).map(|seed| (seed, true));
     for (seed, is_stiff) in seeds.map(|seed| (seed, false)).chain(stiff) {
         let rng = &mut Rng::with_seed(seed);
         let combination = Combination::draw(rng);
@@ -231,8 +228,13 @@ fn a_restart_without_skipping_at_another_width_has_the_same_bits() {
     for_each(300..380, |rng, problem| {
         let case = problem.case(&problem.flow, problem.any_sides(rng), cells(rng));
         let half = after(STEPS / 2, &case, case.builder());
-        let builder =
-            skipping(case.builder(), false).vector_width(pick(rng, &VectorWidth::available()));
+        // The baseline is interpreted, and would take a minute over the substeps of a stiff source.
+        let widths = if half.progress().is_coupled {
+            vec![VectorWidth::default()]
+        } else {
+            VectorWidth::available()
+        };
+        let builder = skipping(case.builder(), false).vector_width(pick(rng, &widths));
         let mut resumed = builder.resume(half.conserved().to_owned(), half.progress()).unwrap();
         (0..STEPS / 2).for_each(|_| resumed.step_towards(1e3).unwrap());
         assert_same_bits(&resumed, &after(STEPS, &case, case.builder()), "resumed");

@@ -55,8 +55,8 @@ fn time(
     let start = || {
         let builder = case.builder().scheme(scheme).vector_width(width).threads(NonZeroUsize::MIN);
         let mut solver = case.start(builder).expect("the wave is admissible");
-        // The first step touches the memory.
-        solver.step_towards(1.0).expect("the wave is smooth");
+        // The first steps touch the memory, and compile what only some cells need.
+        (0..10).for_each(|_| solver.step_towards(1.0).expect("the wave is smooth"));
         solver
     };
     group.bench_function(name, |bencher| {
@@ -102,6 +102,34 @@ fn formulas(criterion: &mut Criterion) {
     }
 }
 
+fn sources(criterion: &mut Criterion) {
+    const MOMENTS: &str = include_str!("ten-moments.toml");
+    const CURVE: &str = "if(p/rho < 0.9, (p/rho/0.9)^2.3, if(p/rho < 1.1, (p/rho/0.9)^0.3, 1.062*(p/rho/1.1)^-0.7))";
+    let mut group = group(criterion, "sources");
+    let mut measure = |name: &str, case: &Case, settings: &[&str]| {
+        let case = case.with_overrides(settings).unwrap_or_else(|error| panic!("{error}"));
+        time(&mut group, name, &case, Scheme::default(), VectorWidth::default());
+    };
+    let moments = with_wave(Case::from_toml(MOMENTS, &[]), "{ rho = '1 + w', theta = '1 + w' }");
+    measure("moments/none", &moments, &["model.source=[0, 0, 0, 0, 0, 0, 0, 0, 0, 0]"]);
+    for knudsen in ["0.05", "1e-4", "1e-8", "1e-12"] {
+        measure(
+            &format!("moments/{knudsen}"),
+            &moments,
+            &[&format!("model.parameters.Kn={knudsen}")],
+        );
+    }
+    let plane = ["grid.y=[0, 1]", "grid.cells=[64, 64]", "initial.define.w=0.1*sin(2*pi*(x + y))"];
+    for (grid, settings) in [("1-d", &[][..]), ("2-d", &plane)] {
+        let gas = built_in("euler");
+        measure(&format!("cooling/{grid}/none"), &gas, settings);
+        for (name, curve) in [("one-power", "(p/rho)^0.7"), ("three-powers", CURVE)] {
+            let source = format!("model.source.E=-0.1*rho^2*{curve}");
+            measure(&format!("cooling/{grid}/{name}"), &gas, &[settings, &[&source]].concat());
+        }
+    }
+}
+
 fn main() {
     let mut criterion = Criterion::default()
         .sample_size(10)
@@ -111,5 +139,6 @@ fn main() {
     fluxes(&mut criterion);
     widths(&mut criterion);
     formulas(&mut criterion);
+    sources(&mut criterion);
     criterion.final_summary();
 }

@@ -47,3 +47,15 @@ fn the_scheme_that_runs_is_named() {
     }
     assert_mentions(&desk.ends(0, "compare sod --cells 20").1, &["`hll` runs as muscl with mc"]);
 }
+
+#[test]
+fn a_source_that_becomes_stiff_is_noted_and_stays_coupled_after_a_restart() {
+    let desk = desk_with("typed-friction");
+    let run = "run case.toml --set grid.y=[0,10] --set grid.cells=50x2 --set time.end=";
+    assert_mentions(&desk.ends(0, &format!("{run}900 -o whole.csv")).1, &["note:", "unsplit"]);
+    desk.ends(0, &format!("{run}700 --checkpoint half.ckpt --checkpoint-steps 7"));
+    desk.ends(0, "resume half.ckpt --set time.end=900 -o resumed.csv");
+    let [whole, resumed] =
+        ["whole.csv", "resumed.csv"].map(|name| std::fs::read(desk.path(name)).unwrap());
+    assert!(whole == resumed);
+}

@@ -312,6 +312,25 @@ fn what_the_initial_data_decide_is_decided_by_all_parts() {
 }
 
 #[test]
+fn a_source_is_coupled_and_judged_by_all_parts() {
+    let collisions =
+        "model.relaxation_time=1e-4 grid.y=[0,1] grid.cells=20x9 initial.left.vz=0.1 time.end=0.3";
+    assert_eq!(alike(&[2, 6], "r13-tube", collisions).warnings, [""; 0]);
+    let split = alike(&[3], "r13-tube", &format!("{collisions} scheme.splitting=strang"));
+    assert!(split.warnings.concat().contains("is split"));
+    // The slope starts dry, so this friction becomes stiff during the run.
+    let slope = "model = { name = 'shallow-water', bed = '-0.05*x', manning = 0.03, \
+                 source = { h = 1e-5, h_vx = '-(1 + y/9)*abs(vx)*vx', h_vy = '-abs(vx)*vy' } }\n\
+                 grid = { x = [0, 100], y = [0, 30], cells = [20, 6], boundary = 'wall' }\n\
+                 initial.h = 0\ntime.end = 300";
+    assert!(alike(&[4], slope, "").summary()["notes"].to_string().contains("unsplit"));
+    let cloud = "model={name='euler',source.E='-rho^2*(0.02<p/rho<0.5)'} initial={rho='if(x<0.5,100,1)',p=1}";
+    assert!(
+        alike(&[2, 3], "sod", &format!("{cloud} grid.cells=30")).warnings.concat().contains("hllc")
+    );
+}
+
+#[test]
 fn a_failure_in_one_part_is_that_of_all() {
     let failures = [
         ("toro-3", "grid.cells=40 scheme.safeguard=false scheme.flux=lw", "became inadmissible"),
