@@ -190,6 +190,8 @@ fn typed_friction_finds_its_balance_and_resumes_to_the_same_bits() {
     let [h, vx] = ["h", "vx"].map(|name| variable(&solver, name)[75]);
     assert_near(h * vx, 377.5 * 0.05 / 3600.0, 1e-3);
     assert_near(h, (h * vx * 0.1 / 0.05_f64.sqrt()).powf(0.6), 5e-3);
+    // No pond stands before the outflow.
+    assert!(largest(&solver, "h") < 0.033, "{}", largest(&solver, "h"));
 
     // It starts dry, and so is coupled only later.
     let mut resumed = case.solver(None).unwrap();

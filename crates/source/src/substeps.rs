@@ -14,6 +14,9 @@ thread_local! {
     static OPEN: Cell<Vec<usize>> = const { Cell::new(Vec::new()) };
 }
 
+/// What records a method, with or without a transport.
+type Record = fn(&Equation, bool) -> Attempts;
+
 /// Each is recorded when a point first needs it.
 pub(crate) struct Substeps {
     equation: Arc<Equation>,
@@ -40,7 +43,7 @@ impl Substeps {
         let mut open = OPEN.take();
         open.clear();
         open.extend(wanted);
-        let methods: [(_, fn(&Equation, bool) -> Attempts); 2] =
+        let methods: [(_, Record); 2] =
             [(&self.explicit, explicit::attempts), (&self.stiff, stiff::attempts)];
         for (method, record) in methods {
             if !open.is_empty() {

@@ -144,6 +144,12 @@ impl<'a> Window<'a> {
         self.lines.state.from(row, self.lines.cell(cell))[lane]
     }
 
+    /// Those in the grid of a `cell` of the reach.
+    pub(crate) fn indices(&self, lane: usize, cell: usize) -> Cell {
+        let first = self.lines.cell(cell);
+        with_index(first, 0, first[0] + lane.cast_signed())
+    }
+
     /// Writes a row of the state.
     pub(crate) fn write_state(&self, row: usize, to: &mut [f64]) {
         self.write_row((self.lines.state, row), 0, to);
@@ -175,9 +181,7 @@ impl<'a> Window<'a> {
         to: &mut [f64],
         of: impl Fn(isize) -> f64,
     ) {
-        let of = |lane: usize, cell: usize| {
-            of(self.lines.cell(cell)[along] + if along == 0 { lane.cast_signed() } else { 0 })
-        };
+        let of = |lane: usize, cell: usize| of(self.indices(lane, cell)[along]);
         let inner = to[self.point(self.inside.start)..].chunks_mut(self.lines.lanes);
         for (cell, to) in self.inside.clone().zip(inner) {
             to.iter_mut().enumerate().for_each(|(lane, to)| *to = of(lane, cell));

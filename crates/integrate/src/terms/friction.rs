@@ -4,10 +4,13 @@
 //! As a split source it would let a thin sheet fall freely for the whole of a sweep. Where another source is coupled to
 //! the transport, the friction joins that one, since neither could find the balance alone.
 
-use hllx_core::Real;
-use hllx_graph::{Function, Operation, Traced};
+use hllx_core::{Axis, Real};
+use hllx_graph::{Function, Operation, Tape, Traced};
 
+use crate::Grid;
 use crate::arithmetic::fraction;
+use crate::engine::domain::Domain;
+use crate::mesh::index_box::Cell;
 use crate::scheme::{Cells, Faces};
 
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.
@@ -100,6 +103,45 @@ impl Manning {
         let is_safe = faces.is_demoted & faces.is_demoted.at(1);
         loss[1] =
             loss[1] + if partial == ratio { friction } else { is_safe.select(slowed, friction) };
+    }
+}
+
+/// The friction in a coupled source: what its rate for the discharge along an axis owes to the flow, at time 0.
+pub(super) struct Drag {
+    grid: Grid,
+    rows: usize,
+    /// The [fall](Manning::fall), from a state and its position.
+    fall: Tape,
+}
+
+impl Drag {
+    /// That of the source of a `domain`, if one is coupled.
+    pub(super) fn new(
+        Domain { system, part, coupled, .. }: Domain<'_>,
+        axis: Axis,
+        gravity: f64,
+    ) -> Option<Self> {
+        let (rows, along) = (system.rows(), system.direction(axis).order[1]);
+        let (rates, spacing) =
+            (coupled.first()?.rates(rows), part.extents()[axis.index()].spacing());
+        let fall = Tape::record(rows + 3, |recorder, inputs| {
+            let moving = [inputs, &[recorder.constant(0.0)]].concat();
+            let mut resting = moving.clone();
+            resting[1..system.model_variables].fill(recorder.constant(0.0));
+            let [moving, resting] =
+                [moving, resting].map(|inputs| recorder.import(&rates, &inputs)[along]);
+            let fall = fraction(resting - moving, inputs[0]) * (spacing / gravity);
+            vec![fall.is_number().select(fall, recorder.constant(0.0))]
+        });
+        Some(Self { grid: part.grid.clone(), rows, fall })
+    }
+
+    /// [`Manning::fall`] in a `cell` whose rows have this `state`.
+    pub(super) fn fall(&self, state: impl Fn(usize) -> f64, cell: Cell) -> f64 {
+        let position = self.grid.centre_at(self.grid.wrapped(cell).map(isize::cast_unsigned));
+        let mut fall = [0.0];
+        self.fall.evaluate(&Vec::from_iter((0..self.rows).map(state).chain(position)), &mut fall);
+        fall[0]
     }
 }
 

@@ -56,7 +56,8 @@ pub(crate) fn along(
         Some(Fluid::Water { gravity }) if is_curved || height.is_some() || system.manning > 0.0 => {
             let friction = friction::Manning::new(gravity, system.manning, spacing);
             let discharges = direction.order[1..].to_vec();
-            terms.push(Box::new(water::Water { gravity, bed: height, discharges, friction }));
+            let drag = friction::Drag::new(domain, axis, gravity);
+            terms.push(Box::new(water::Water { gravity, bed: height, discharges, friction, drag }));
         }
         _ => terms.push(Box::new(excess::ExcessEnergy)),
     }

@@ -7,7 +7,7 @@
 use hllx_core::Real;
 use hllx_graph::Traced;
 
-use super::friction::Manning;
+use super::friction::{Drag, Manning};
 use super::outlet::Outlet;
 use crate::Reconstruction;
 use crate::arithmetic::{fraction, holds_mass, minmod};
@@ -45,6 +45,8 @@ pub(super) struct Water {
     /// The rows of the discharge along the axis and, in two dimensions, across it.
     pub(super) discharges: Vec<usize>,
     pub(super) friction: Option<Manning>,
+    /// That of a coupled source, which includes the other.
+    pub(super) drag: Option<Drag>,
 }
 
 fn bed<'a>(cells: &Cells<'a>) -> Traced<'a> {
@@ -73,14 +75,22 @@ impl Term for Water {
     fn load(&self, _: &str, window: &Window<'_>, row: &mut [f64]) {
         let Some(bed) = self.bed else { return row.fill(0.0) };
         window.write_state(bed, row);
-        let Some(friction) = self.friction else { return };
+        if self.friction.is_none() && self.drag.is_none() {
+            return;
+        }
         for (ghost, beyond) in window.beyond_outflows() {
             let state = |row: usize| window.value(row, ghost.lane, ghost.original());
             let velocity = |k: usize| {
                 self.discharges.get(k).map_or(0.0, |&row| fraction(state(row), state(0)))
             };
             let slope = window.rise(bed, ghost.lane, ghost.original() + usize::from(beyond > 0.0));
-            let balanced = minmod(-friction.fall(state(0), [velocity(0), velocity(1)]), slope);
+            let fall = match (&self.drag, self.friction) {
+                (Some(drag), _) => drag.fall(state, window.indices(ghost.lane, ghost.original())),
+                (None, friction) => {
+                    friction.map_or(0.0, |own| own.fall(state(0), [velocity(0), velocity(1)]))
+                }
+            };
+            let balanced = minmod(-fall, slope);
             let draw = if balanced * beyond < 0.0 {
                 DRAW * (balanced / (slope * RIVER)).min(1.0)
             } else {
