@@ -51,7 +51,7 @@ fn the_scheme_that_runs_is_named() {
 #[test]
 fn a_source_that_becomes_stiff_is_noted_and_stays_coupled_after_a_restart() {
     let desk = desk_with("typed-friction");
-    let run = "run case.toml --set grid.y=[0,10] --set grid.cells=50x2 --set time.end=";
+    let run = "run case.toml --set grid.y=[0,10] --set grid.cells=50x2 --set time.max_step=20 --set time.end=";
     assert_mentions(&desk.ends(0, &format!("{run}900 -o whole.csv")).1, &["note:", "unsplit"]);
     desk.ends(0, &format!("{run}700 --checkpoint half.ckpt --checkpoint-steps 7"));
     desk.ends(0, "resume half.ckpt --set time.end=900 -o resumed.csv");

@@ -315,7 +315,7 @@ fn what_the_initial_data_decide_is_decided_by_all_parts() {
 fn a_source_is_coupled_and_judged_by_all_parts() {
     let collisions =
         "model.relaxation_time=1e-4 grid.y=[0,1] grid.cells=20x9 initial.left.vz=0.1 time.end=0.3";
-    assert_eq!(alike(&[2, 6], "r13-tube", collisions).warnings, [""; 0]);
+    assert!(alike(&[2, 6], "r13-tube", collisions).warnings.concat().contains("own diffusion"));
     let split = alike(&[3], "r13-tube", &format!("{collisions} scheme.splitting=strang"));
     assert!(split.warnings.concat().contains("is split"));
     // The slope starts dry, so this friction becomes stiff during the run.
