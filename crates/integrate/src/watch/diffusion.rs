@@ -21,7 +21,8 @@ const FRONT: f64 = 8.0;
 /// A source is instant if it relaxes so many times in a step. No diffusion is then meant.
 const INSTANT: f64 = 1e30;
 
-/// What to say if that is so for the variable that varies most, of those that the coupled source leaves alone. Collective.
+/// What to say if that is so for the variable that varies most, of those that the coupled source leaves alone. If
+/// there are none it judges the mass, or else all. Collective.
 pub(super) fn warning(
     now: Moment<'_>,
     stiffness: &Stiffness,
@@ -30,8 +31,11 @@ pub(super) fn warning(
     let (problem, source) = (now.problem, &now.problem.sources.coupling.as_ref()?.source);
     let (system, part) = (&problem.system, &problem.part);
     let moves_all = source.moving().count() == system.model_variables;
-    let slow =
-        (0..system.model_variables).filter(|&row| moves_all || source.moving().all(|k| k != row));
+    let is_slow = |&row: &usize| match moves_all {
+        true => system.mass.is_none_or(|mass| mass == row),
+        false => source.moving().all(|k| k != row),
+    };
+    let slow = (0..system.model_variables).filter(is_slow);
     let spread = |row: usize| {
         let [least, most] = part.range_of(now.state.row(row).iter().copied());
         Some((row, (most - least) / scales[row].max(most.abs())))

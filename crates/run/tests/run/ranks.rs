@@ -323,7 +323,8 @@ fn a_source_is_coupled_and_judged_by_all_parts() {
                  source = { h = 1e-5, h_vx = '-(1 + y/9)*abs(vx)*vx', h_vy = '-abs(vx)*vy' } }\n\
                  grid = { x = [0, 100], y = [0, 30], cells = [20, 6], boundary = 'wall' }\n\
                  initial.h = 0\ntime.end = 300";
-    assert!(alike(&[4], slope, "").summary()["notes"].to_string().contains("unsplit"));
+    let [coupled, split] = ["", "scheme.splitting=strang"].map(|scheme| alike(&[4], slope, scheme));
+    assert!(coupled.summary()["steps"] != split.summary()["steps"]);
     let cloud = "model={name='euler',source.E='-rho^2*(0.02<p/rho<0.5)'} initial={rho='if(x<0.5,100,1)',p=1}";
     assert!(
         alike(&[2, 3], "sod", &format!("{cloud} grid.cells=30")).warnings.concat().contains("hllc")
