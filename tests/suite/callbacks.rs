@@ -92,3 +92,48 @@ fn a_model_may_compute_with_its_cleaning_speed() {
         }
     }
 }
+
+/// Carries `u` at speed 1, and finds its primitive variable `2 u` by a closure. Its source is `−rate · 2 u`.
+#[derive(Clone)]
+struct Doubled {
+    rate: Option<f64>,
+}
+
+impl Model<1> for Doubled {
+    fn variables(&self) -> [&'static str; 1] {
+        ["w"]
+    }
+
+    fn to_primitive<T: Real>(&self, [u]: [T; 1]) -> [T; 1] {
+        [u.apply(|u| 2.0 * u, |_| 2.0)]
+    }
+
+    fn to_conserved<T: Real>(&self, [w]: [T; 1]) -> [T; 1] {
+        [w * 0.5]
+    }
+
+    fn flux<T: Real>(&self, conserved: [T; 1], _: [T; 1]) -> [T; 1] {
+        conserved
+    }
+
+    fn speeds<T: Real>(&self, [w]: [T; 1]) -> Speeds<T> {
+        Speeds::around(w.constant(0.0), w.constant(1.0))
+    }
+
+    fn source_rates<T: Real>(&self, _: [T; 1], [w]: [T; 1], _: [T; 3], _: T) -> [T; 1] {
+        [self.rate.map_or(w.constant(0.0), |rate| w * -rate)]
+    }
+}
+
+#[test]
+fn a_closure_in_the_conversion_neither_makes_a_source_nor_hides_one() {
+    assert!(!System::new(Doubled { rate: None }).has_source());
+
+    let (system, grid) = (System::new(Doubled { rate: Some(1.0) }), Grid::new([(0.0..1.0, 8)]));
+    let builder = Solver::builder(system, grid.unwrap()).boundary(Boundary::Periodic);
+    let mut solver = builder.averages(|_, state| state[0] = 1.0).unwrap();
+    solver.advance_to(0.5).unwrap();
+    // A uniform state decays as exp(−2 t).
+    let error = largest(&solver, "w") - (-1.0_f64).exp();
+    assert!(error.abs() < 1e-6, "{error}");
+}

@@ -4,7 +4,7 @@ use std::array;
 use std::cell::Cell;
 use std::f64::consts::{LN_2, LOG10_2};
 
-use hllx_graph::Tape;
+use hllx_graph::{Recorder, Tape, Traced};
 
 use super::{CLEANING_SPEED, Equations, Extras};
 use crate::internal::sweep::Products;
@@ -85,6 +85,16 @@ fn trace<M: Model<N>, const N: usize>(model: &M, part: Part) -> Tape {
     let [first, second] = TRIAL_SPEEDS.map(|trial| with(Some(trial), false));
     let is_same = first.nodes() == second.nodes() && first.outputs() == second.outputs();
     if is_same { first } else { with(None, true) }
+}
+
+/// The primitive variables of a conserved `state`, for a `model` with the cleaning speed that it holds.
+pub(super) fn record_primitive<'a, M: Model<N>, const N: usize>(
+    recorder: &'a Recorder,
+    model: &M,
+    state: &[Traced<'a>],
+) -> Vec<Traced<'a>> {
+    let function = Function { model: model.clone(), part: Part::ToPrimitive, reads_speed: false };
+    record(recorder, function, state)
 }
 
 struct Function<M, const N: usize> {

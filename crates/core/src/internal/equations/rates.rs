@@ -4,6 +4,7 @@ use std::array;
 
 use hllx_graph::Tape;
 
+use super::fixed::record_primitive;
 use crate::internal::tracing::{PointFunction, record};
 use crate::{Model, Real};
 
@@ -22,8 +23,11 @@ pub struct Rates {
 impl Rates {
     /// The [`source_rates`](Model::source_rates) of a `model`.
     pub fn of_model<M: Model<N>, const N: usize>(model: &M) -> Self {
-        let tape =
-            Tape::record(N + 4, |recorder, inputs| record(recorder, Stated(model.clone()), inputs));
+        let tape = Tape::record(N + 4, |recorder, inputs| {
+            // The conversion is recorded apart, since a closure in it would else hide that the rates are 0.
+            let primitive = record_primitive(recorder, model, &inputs[..N]);
+            record(recorder, Stated(model.clone()), &[&primitive, inputs].concat())
+        });
         Self { rows: N, tape, in_primitive: None }
     }
 
@@ -33,6 +37,7 @@ impl Rates {
     }
 }
 
+/// The rates from a primitive state, the conserved one, and then x, y, z and t.
 struct Stated<M, const N: usize>(M);
 
 impl<M: Model<N>, const N: usize> PointFunction for Stated<M, N> {
@@ -41,9 +46,9 @@ impl<M: Model<N>, const N: usize> PointFunction for Stated<M, N> {
     }
 
     fn evaluate<T: Real>(&self, operands: &[T], results: &mut [T]) {
-        let (Self(model), state) = (self, array::from_fn(|k| operands[k]));
-        let position = array::from_fn(|axis| operands[N + axis]);
-        let rates = model.source_rates(state, model.to_primitive(state), position, operands[N + 3]);
+        let [primitive, conserved] = [0, N].map(|first| array::from_fn(|k| operands[first + k]));
+        let position = array::from_fn(|axis| operands[2 * N + axis]);
+        let rates = self.0.source_rates(conserved, primitive, position, operands[2 * N + 3]);
         results.copy_from_slice(&rates[..N - M::FIELDS]);
     }
 }
