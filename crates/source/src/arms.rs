@@ -1,6 +1,6 @@
 //! What the arms of an `if` need not both compute.
 
-use hllx_graph::{Id, Node, Operation, Tape};
+use hllx_graph::{Id, Node, Operation, Tape, Traced};
 
 /// For each node, the arms of the `if`s that hold all its uses: their conditions, and whether it is where those hold.
 pub(crate) fn arms(tape: &Tape) -> Vec<Vec<(Id, bool)>> {
@@ -43,24 +43,25 @@ pub(crate) fn merged(tape: &Tape, inputs: usize) -> Tape {
             let (_, members) =
                 groups.iter().find(|group| group.1.iter().any(|member| member.0 == id))?;
             let operands = [0, 1].map(|place| {
-                members[1..].iter().fold(
-                    plain[members[0].1[place]],
-                    |others, &(member, operands)| {
-                        arms[member].iter().fold(
-                            plain[operands[place]],
-                            |own, &(condition, is_then)| {
-                                let [then, otherwise] =
-                                    if is_then { [own, others] } else { [others, own] };
-                                // An arm that is not taken may have any condition.
-                                plain[condition]
-                                    .equal(recorder.constant(0.0))
-                                    .select(otherwise, then)
-                            },
-                        )
-                    },
-                )
+                let first = plain[members[0].1[place]];
+                members[1..].iter().fold(first, |others, &(member, operands)| {
+                    within(&arms[member], &plain, [plain[operands[place]], others])
+                })
             });
             Some(recorder.apply(operation, &operands))
         })
+    })
+}
+
+/// `inside` where all these `arms` are taken, and else `outside`. Their conditions are among the `nodes`.
+fn within<'a>(
+    arms: &[(Id, bool)],
+    nodes: &[Traced<'a>],
+    [inside, outside]: [Traced<'a>; 2],
+) -> Traced<'a> {
+    arms.iter().fold(inside, |inside, &(condition, is_then)| {
+        let [then, otherwise] = if is_then { [inside, outside] } else { [outside, inside] };
+        // An arm that is not taken may have any condition.
+        nodes[condition].equal(inside.recorder().constant(0.0)).select(otherwise, then)
     })
 }

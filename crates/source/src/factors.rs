@@ -37,9 +37,10 @@ impl<'a> Factors<'a> {
             (pivots[k], entries[k][k]) = (entries[k][k], entries[k][k].recip());
             for &i in &order[place + 1..] {
                 entries[i][k] = entries[i][k] * entries[k][k];
-                for &j in
-                    order[place + 1..].iter().filter(|_| is_set(&entries[i][k])).collect::<Vec<_>>()
-                {
+                if !is_set(&entries[i][k]) {
+                    continue;
+                }
+                for &j in &order[place + 1..] {
                     entries[i][j] = entries[i][j] - entries[i][k] * entries[k][j];
                 }
             }

@@ -50,10 +50,12 @@ impl Relaxation {
         // A sink that does not fade with what it takes must stop, and then its partners must too.
         let mut emptied = inputs.clone();
         moving.iter().for_each(|&k| emptied[k] = zero);
-        let mut sinks = graph.import(&equation.rates, &emptied).into_iter();
-        let mut may_empty =
-            equation.is_non_negative.iter().map(|&is| sinks.next() != Some(zero) && is);
-        (moving.len() == 1 || !may_empty.any(|may| may)).then_some(())?;
+        let sinks = graph.import(&equation.rates, &emptied);
+        let may_empty =
+            sinks.iter().zip(&equation.is_non_negative).any(|(&sink, &is)| is && sink != zero);
+        if may_empty && moving.len() != 1 {
+            return None;
+        }
 
         let (mut expansion, mut decays, mut traces) =
             (Expansion::default(), Vec::new(), HashMap::new());

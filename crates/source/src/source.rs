@@ -101,16 +101,16 @@ impl Source {
     }
 
     /// Advances conserved `states`, as `[row, point]`, under the source alone. A point that it cannot follow gets NaN in
-    /// the variable at fault, and the result is then false.
+    /// the variable at fault.
     pub fn advance(
         &self,
         states: &mut ArrayViewMut2<'_, f64>,
         step: &SourceStep<&[f64]>,
         target: Target,
-    ) -> bool {
+    ) {
         let (points, count) = (states.ncols(), self.equation.moving.len());
         if step.duration == 0.0 || points == 0 {
-            return true;
+            return;
         } else if let Some((source, conversions)) = &self.in_primitive {
             return self.advance_primitive((source, conversions), states, step, target);
         }
@@ -126,17 +126,15 @@ impl Source {
             None => found[count * points..].fill(1.0),
         }
         let (results, marks) = found.split_at_mut(count * points);
-        let mut has_come_through = marks.iter().fold(0, |any, mark| any | mark.to_bits()) == 0;
-        if !has_come_through {
+        if marks.iter().fold(0, |any, mark| any | mark.to_bits()) != 0 {
             let mut rows = operands.chunks_mut(points);
             given.zip(&mut rows).for_each(|(from, to)| to.copy_from_slice(from));
             rows.zip(scalars).for_each(|(row, value)| row.fill(value));
             let wanted = (0..points).filter(|&point| marks[point] > 0.0);
-            has_come_through = self.substeps[0].run(target, (operands, results, points), wanted);
+            self.substeps[0].run(target, (operands, results, points), wanted);
         }
         self.write(states, results.chunks(points));
         ROWS.with(|rows| rows[0].set(buffer));
-        has_come_through
     }
 
     fn advance_primitive(
@@ -145,7 +143,7 @@ impl Source {
         states: &mut ArrayViewMut2<'_, f64>,
         step: &SourceStep<&[f64]>,
         target: Target,
-    ) -> bool {
+    ) {
         let (shape @ (count, points), view) = ((self.rows.len(), states.ncols()), states.view());
         let mut buffer = ROWS.with(|rows| rows[1].take());
         let (primitive, conserved) =
@@ -153,11 +151,10 @@ impl Source {
         let given = self.rows.iter().map(|&row| view.row(row).to_slice().expect(CONTIGUOUS));
         there.run(target, given, &[], primitive.chunks_mut(points));
         let mut moved = ArrayViewMut2::from_shape(shape, primitive).expect("it has that size");
-        let has_come_through = source.advance(&mut moved, step, target);
+        source.advance(&mut moved, step, target);
         back.run(target, primitive.chunks(points), &[], conserved.chunks_mut(points));
         self.write(states, self.equation.moving.iter().map(|k| &conserved[k * points..][..points]));
         ROWS.with(|rows| rows[1].set(buffer));
-        has_come_through
     }
 
     fn write<'a>(

@@ -32,14 +32,13 @@ impl Substeps {
         Self { equation: Arc::clone(equation), is_forced, explicit, stiff }
     }
 
-    /// Writes the moving variables at those of so many `points` that are `wanted`, as for [`Attempts::run`]. Returns
-    /// whether all have come through.
+    /// Writes the moving variables at those of so many `points` that are `wanted`, as for [`Attempts::run`].
     pub(crate) fn run(
         &self,
         target: Target,
         (operands, results, points): (&[f64], &mut [f64], usize),
         wanted: impl Iterator<Item = usize>,
-    ) -> bool {
+    ) {
         let mut open = OPEN.take();
         open.clear();
         open.extend(wanted);
@@ -51,9 +50,7 @@ impl Substeps {
                 method.run(target, (operands, results, points), &mut open);
             }
         }
-        let has_come_through = open.is_empty();
         OPEN.set(open);
-        has_come_through
     }
 }
 

@@ -139,11 +139,11 @@ impl Visit<'_> {
         threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
             for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
                 let (first, points) = (offset + start, tile.ncols());
-                for (from, row) in
-                    from.iter().flat_map(|from| (0..from.nrows()).map(move |row| (from, row)))
-                {
-                    row_of_mut(&mut tile, row)
-                        .copy_from_slice(&row_of(from, row)[first..][..points]);
+                if let Some(from) = &from {
+                    for row in 0..from.nrows() {
+                        row_of_mut(&mut tile, row)
+                            .copy_from_slice(&row_of(from, row)[first..][..points]);
+                    }
                 }
                 for (run, is_solid) in solids.runs(points, |index| solids.contains(first + index)) {
                     // A source that fails may take long about it, and only the first fault is reported.

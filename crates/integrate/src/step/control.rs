@@ -61,7 +61,7 @@ impl Run {
     }
 
     fn allowed(&self) -> f64 {
-        self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
+        self.now().step()
     }
 
     /// The longest step that may land on `end`. Each step so far has rounded the time by at most half

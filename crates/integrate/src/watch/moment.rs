@@ -32,7 +32,7 @@ pub(super) struct Peak {
 
 impl Moment<'_> {
     /// The length of the next step. It is infinite if nothing limits that.
-    pub(super) fn step(self) -> f64 {
+    pub(crate) fn step(self) -> f64 {
         self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
     }
 

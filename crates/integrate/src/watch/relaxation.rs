@@ -141,9 +141,9 @@ impl Stiffness {
         state: &[f64],
         least: f64,
     ) -> Option<Limit> {
-        let (system, grid) = (&now.problem.system, &now.problem.part.grid);
+        let (system, part) = (&now.problem.system, &now.problem.part);
         let (along, size) = (system.direction(axis), system.model_variables);
-        let inputs = [state, &grid.centre_at(grid.indices(cell)), &[now.time]].concat();
+        let inputs = [state, &part.whole().centre(cell), &[now.time]].concat();
         let (mut jacobian, mut column) = (DMatrix::zeros(size, size), vec![0.0; state.len()]);
         for (j, &row) in along.order[..size].iter().enumerate() {
             let arguments = direction(now, row, 1.0);

@@ -78,13 +78,15 @@ impl SourceWatch {
     /// The warnings so far, and any that the state adds.
     fn search(&self, now: Moment<'_>, scales: &Scales) -> Warnings {
         let Warnings { split, diffusion, front, contact, sink } = self.found.clone();
-        let mut pairs = now.steepest_pairs(0..now.state.rows());
+        let pairs = now.steepest_pairs(0..now.state.rows());
         let contacts = Vec::from_iter(pairs.iter().map(|&pair| Contact::at(now, pair)));
         // The mixed states of a contact are not torn apart if there are none, and else have a warning of their own.
-        let mut is_settled = contacts.iter().map(|found| {
-            found.as_ref().is_some_and(|found| found.is_kept || found.warning.is_some())
-        });
-        pairs.retain(|_| is_settled.next() == Some(false));
+        let is_settled = |found: &Contact| found.is_kept || found.warning.is_some();
+        let unsettled = pairs
+            .into_iter()
+            .zip(&contacts)
+            .filter(|(_, found)| !found.as_ref().is_some_and(is_settled));
+        let pairs = Vec::from_iter(unsettled.map(|(pair, _)| pair));
         let remedy = "a model that states it as `source_rates`, or in formulas, has it coupled";
         Warnings {
             split: split.or_else(|| split_warning(now, find_in_code(now, scales)?, remedy)),
