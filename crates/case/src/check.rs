@@ -11,12 +11,7 @@ use crate::error::CaseError;
 use crate::flat::{flat_fields, states_in};
 use crate::model::State;
 use crate::sections::initial::Initial;
-use hllx_integrate::internal::has_fields;
-use hllx_integrate::internal::primitive_with_fields;
-
-/// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
-/// 6e-6 of the fastest speed. Less than this share is therefore no evidence of a fault.
-const TOLERANCE: f64 = 5e-5;
+use hllx_integrate::internal::{discrepancies, has_fields, primitive_with_fields};
 
 /// The cells that a check samples, which takes about a second in a system of [`FULL_SAMPLE_SIZE`].
 const THOROUGH: usize = 4096;
@@ -60,19 +55,11 @@ impl SpeedCheck {
         let bounds = [waves.bounds.min, waves.bounds.max];
         let eigenvalues: Vec<_> =
             waves.eigenvalues.iter().map(|value| [value.re, value.im]).collect();
-        let greatest = |size: &dyn Fn(&[f64; 2]) -> f64| {
-            eigenvalues.iter().map(size).fold(f64::NEG_INFINITY, f64::max)
-        };
-        let scale = greatest(&|[re, im]| re.hypot(*im)).max(waves.bounds.fastest());
-        let imaginary = greatest(&|[_, im]| im.abs());
-        let outside = greatest(&|[re, _]| (bounds[0] - re).max(re - bounds[1]));
-        let (fault, size) = if imaginary > TOLERANCE * scale {
-            (Some(SpeedFault::Complex), imaginary)
-        } else {
-            ((outside > TOLERANCE * scale).then_some(SpeedFault::NotEnclosed), outside)
+        let (fault, share) = match discrepancies(waves) {
+            [(imaginary, true), _] => (Some(SpeedFault::Complex), imaginary),
+            [_, (outside, is_fault)] => (is_fault.then_some(SpeedFault::NotEnclosed), outside),
         };
         let (state, axis) = (state.to_owned(), axis.to_string());
-        let share = if scale > 0.0 { size / scale } else { f64::NEG_INFINITY };
         (Self { state, axis, bounds, eigenvalues, fault }, share)
     }
 }

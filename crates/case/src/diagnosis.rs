@@ -1,20 +1,17 @@
 //! What the state of a run says about its model: warnings at the start, and the cause of a failure.
 
-use hllx_core::Axis;
-use hllx_integrate::{Place, RunError, Solver};
+use hllx_core::{Axis, Requirement};
+use hllx_integrate::{RunError, Scheme, Solver};
 
 use crate::case::Case;
 use crate::check::{SpeedCheck, SpeedFault, worst};
 use crate::flat::{flat_fields, states_in};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
-use hllx_integrate::internal::primitive_with_fields;
+use hllx_integrate::internal::{MOST_EXAMINED, cells_near, may_fall_back, primitive_with_fields};
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
-
-/// How many cells from a failure its cause is looked for.
-const REACH: usize = 8;
 
 /// Waves between two states may be this many times faster than those of both. In a gas, whose flux is
 /// as good as convex, a mixture of two streams reaches 1.75.
@@ -52,7 +49,7 @@ impl Case {
         let fields = flat_fields(primitive_with_fields(solver));
         let cells = match error {
             _ if !self.may_miss_speeds() => Vec::new(),
-            RunError::Inadmissible { place, .. } => self.cells_near(place),
+            RunError::Inadmissible { place, .. } => cells_near(&self.grid, place),
             RunError::Stalled { .. } => self.sample(&fields, QUICK),
             _ => Vec::new(),
         };
@@ -65,11 +62,37 @@ impl Case {
         let cause = worst(probes.filter_map(check)).and_then(|check| self.cause(&check));
         let is_unguarded = !self.scheme.safeguard && matches!(error, RunError::Inadmissible { .. });
         let safeguard = is_unguarded.then(|| "`scheme.safeguard = true` may help".to_owned());
-        [error.to_string()].into_iter().chain(cause).chain(safeguard).collect::<Vec<_>>().join("; ")
+        let advice = cause.or_else(|| self.advice_on_products(error));
+        [error.to_string()]
+            .into_iter()
+            .chain(advice)
+            .chain(safeguard)
+            .collect::<Vec<_>>()
+            .join("; ")
+    }
+
+    /// What to say of a breakdown that the waves do not explain, in a system with products.
+    fn advice_on_products(&self, error: &RunError) -> Option<String> {
+        let is_breakdown = match error {
+            RunError::Inadmissible { violation, .. } => {
+                violation.requirement != Requirement::Integrable
+            }
+            error => matches!(error, RunError::Stalled { .. }),
+        };
+        let way_out = match may_fall_back(&self.system, self.scheme) {
+            true => {
+                "first-order HLL gets no further, so try fewer moments, smoother data, or more of a phase that is all but absent"
+            }
+            false => "without a `[scheme]` the run is repeated with more dissipation",
+        };
+        (is_breakdown && may_fall_back(&self.system, Scheme::default())).then(|| {
+            format!("with products no scheme is sure to keep a state admissible, and the equations themselves may blow up; {way_out}")
+        })
     }
 
     fn may_miss_speeds(&self) -> bool {
         self.model.physics.remedy_for_complex_speeds().is_some()
+            && self.system.variables().len() <= MOST_EXAMINED
     }
 
     fn cause(&self, check: &SpeedCheck) -> Option<String> {
@@ -86,17 +109,6 @@ impl Case {
             }
             fault => format!("at {place}, along {axis}, {fault}; wider speeds may help"),
         })
-    }
-
-    /// The cells in line with `place` along each axis, up to [`REACH`] away.
-    fn cells_near(&self, place: &Place) -> Vec<usize> {
-        let (mut centre, mut stride, mut shifts) = (0, 1, Vec::new());
-        for (extent, &index) in self.grid.extents().iter().zip(&place.cell) {
-            let near = index.saturating_sub(REACH)..extent.cells.min(index + REACH + 1);
-            shifts.extend(near.map(|other| (other * stride, index * stride)));
-            (centre, stride) = (centre + index * stride, stride * extent.cells);
-        }
-        shifts.into_iter().map(|(to, from)| centre - from + to).collect()
     }
 
     fn speed_warning(&self, fields: &[&[f64]]) -> Option<String> {

@@ -18,7 +18,7 @@ pub use crate::history::{Gauges, history_columns, history_row, place_gauges, tot
 pub use crate::load::{case_from_setting, load_on, load_with, shared_among};
 pub use crate::pairs::Pairs;
 pub use crate::raster::NoData;
-pub use crate::setup::builder_with;
+pub use crate::setup::{builder_with, origin_of};
 
 /// What this process holds of the grid: all, unless the case is [shared](shared_among). A solver and the fields of a
 /// result have its shape.

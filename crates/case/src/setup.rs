@@ -13,12 +13,10 @@ use crate::error::{CaseError, CaseErrorKind};
 use crate::model::{BX, Variables, varying_bx};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
-use hllx_integrate::internal::admitted;
-use hllx_integrate::internal::averages_in;
-use hllx_integrate::internal::builder_on;
-use hllx_integrate::internal::centres_in;
-use hllx_integrate::internal::completed_at;
-use hllx_integrate::internal::equilibrium_in;
+use hllx_integrate::internal::{
+    Origin, admitted, averages_in, builder_on, centres_in, completed_at, equilibrium_in,
+    into_origin, may_fall_back,
+};
 
 impl Case {
     /// The settings of the solver, which lack only the initial data. They also lack any field whose
@@ -237,4 +235,13 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
     Axis::ALL.into_iter().zip(&case.sides).fold(builder, |builder, (axis, [lower, upper])| {
         builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
     })
+}
+
+/// Where a run of this `case` starts, if it may fall back there. Data from a table or an array may have changed or be gone,
+/// so a run that resumes with those falls back to its checkpoint.
+pub fn origin_of(case: &Case) -> Option<Origin> {
+    let is_stated = case.table_path().is_none() && case.initial.arrays().next().is_none();
+    let start = (is_stated && may_fall_back(&case.system, case.scheme))
+        .then(|| case.solver(Some(NonZeroUsize::MIN)));
+    into_origin(start?.ok()?)
 }

@@ -1,6 +1,6 @@
 //! Forward differentiation of a tape into another, which then runs on vector lanes like any formula.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 use std::sync::Arc;
 
 use crate::graph::Graph;
@@ -10,6 +10,31 @@ use crate::tape::{Id, Node, Routine, Shared, Tape};
 
 /// The node of a rate of change, or `None` where that is known to be zero.
 pub type Slope = Option<Id>;
+
+/// The entries of a row of a matrix that are not known to be zero, each after its column.
+pub type SparseRow = Vec<(usize, Id)>;
+
+/// What the chain rule keeps of the nodes of a tape.
+struct Chain {
+    /// Whether each depends on a function that can be vertical.
+    steep: Vec<bool>,
+    rates_of_results: HashMap<Id, Vec<Id>>,
+}
+
+impl Chain {
+    fn of(tape: &Tape) -> Self {
+        use Operation::{Atan2, Function, Power, Sqrt};
+        let mut steep: Vec<bool> = Vec::with_capacity(tape.nodes.len());
+        for node in &tape.nodes {
+            steep.push(
+                node.operands().iter().any(|&id| steep[id])
+                    || matches!(node, Node::Apply(Sqrt | Power | Atan2 | Function(_), _))
+                    || matches!(node, Node::Invoke(..)),
+            );
+        }
+        Self { steep, rates_of_results: HashMap::new() }
+    }
+}
 
 impl Graph {
     /// Copies `tape` into this graph with `inputs` in place of its own, and returns its outputs. Each
@@ -25,47 +50,85 @@ impl Graph {
         inputs: &[(Id, Slope)],
         known: &[Id],
     ) -> Vec<(Id, Slope)> {
-        use Operation::{Atan2, Function, Power, Sqrt};
         let known: HashMap<_, _> = tape.outputs.iter().zip(known).collect();
         let mut duals: Vec<(Id, Slope)> = Vec::with_capacity(tape.nodes.len());
-        let mut rates_of_results = HashMap::new();
-        // Whether each node depends on a function that can be vertical.
-        let mut steep: Vec<bool> = Vec::with_capacity(tape.nodes.len());
+        let mut chain = Chain::of(tape);
         for (id, node) in tape.nodes.iter().enumerate() {
-            let is_steep = node.operands().iter().any(|&id| steep[id]);
-            steep.push(
-                is_steep
-                    || matches!(node, Node::Apply(Sqrt | Power | Atan2 | Function(_), _))
-                    || matches!(node, Node::Invoke(..)),
-            );
-            if let Node::Input(index) = *node {
-                duals.push(inputs[index]);
-                continue;
-            } else if let Node::Apply(Operation::Slope, [id, ..]) = *node {
-                duals.push((self.or_zero(duals[id].1), None));
-                continue;
-            }
             let value = match (node, known.get(&id)) {
+                (&Node::Input(index), _) => {
+                    duals.push(inputs[index]);
+                    continue;
+                }
+                (&Node::Apply(Operation::Slope, [id, ..]), _) => {
+                    duals.push((self.or_zero(duals[id].1), None));
+                    continue;
+                }
                 (Node::Apply(..), Some(&&value)) => value,
                 _ => self.add(node.renumbered(|id| duals[id].0)),
             };
-            let slope = match node {
-                _ if node.operands().iter().all(|&id| duals[id].1.is_none()) => None,
-                Node::Apply(operation, ids) => {
-                    self.slope(*operation, ids.map(|id| duals[id]), value, is_steep)
-                }
-                Node::Invoke(routine, ids) => {
-                    let operands: Vec<_> = ids.iter().map(|&id| duals[id]).collect();
-                    rates_of_results.insert(id, self.rates_of(routine, &operands));
-                    // Not a rate, but the sign that its results have them.
-                    Some(value)
-                }
-                Node::Result(routine, place) => Some(rates_of_results[routine][*place]),
-                _ => None,
-            };
-            duals.push((value, slope));
+            duals.push((value, self.rate((id, node), value, &duals, &mut chain)));
         }
         tape.outputs.iter().map(|&id| duals[id]).collect()
+    }
+
+    /// The derivatives of the outputs of `tape` at these `inputs`, by those that are its `columns`. Each output has the
+    /// places among those where it has one. A column costs only the nodes that depend on it.
+    pub fn jacobian(&mut self, tape: &Tape, inputs: &[Id], columns: &[usize]) -> Vec<SparseRow> {
+        let values = self.import(&tape.with_every_node(), inputs);
+        let mut duals = Vec::from_iter(values.into_iter().map(|value| (value, None)));
+        let [mut users, mut outputs] = [(); 2].map(|()| vec![Vec::new(); tape.nodes.len()]);
+        let mut leaves = HashMap::<_, Vec<_>>::new();
+        for (id, node) in tape.nodes.iter().enumerate() {
+            node.operands().iter().for_each(|&operand| users[operand].push(id));
+            if let Node::Input(index) = *node {
+                leaves.entry(index).or_default().push(id);
+            }
+        }
+        tape.outputs.iter().enumerate().for_each(|(row, &id)| outputs[id].push(row));
+
+        let (mut rows, mut chain) = (vec![Vec::new(); tape.outputs.len()], Chain::of(tape));
+        for (place, column) in columns.iter().enumerate() {
+            let mut open = BTreeSet::from_iter(leaves.get(column).into_iter().flatten().copied());
+            let mut varying = Vec::new();
+            while let Some(id) = open.pop_first() {
+                let slope = match &tape.nodes[id] {
+                    Node::Input(_) => Some(self.constant(1.0)),
+                    node => self.rate((id, node), duals[id].0, &duals, &mut chain),
+                };
+                let Some(slope) = slope.and_then(|slope| self.unless_zero(slope)) else { continue };
+                duals[id].1 = Some(slope);
+                varying.push(id);
+                open.extend(&users[id]);
+                outputs[id].iter().for_each(|&row| rows[row].push((place, slope)));
+            }
+            varying.into_iter().for_each(|id| duals[id].1 = None);
+        }
+        rows
+    }
+
+    /// That of a `node` of a tape, which has this `value`, from the `duals` of those before it.
+    fn rate(
+        &mut self,
+        (id, node): (Id, &Node),
+        value: Id,
+        duals: &[(Id, Slope)],
+        chain: &mut Chain,
+    ) -> Slope {
+        match node {
+            _ if node.operands().iter().all(|&id| duals[id].1.is_none()) => None,
+            Node::Apply(operation, ids) => {
+                let is_steep = node.operands().iter().any(|&id| chain.steep[id]);
+                self.slope(*operation, ids.map(|id| duals[id]), value, is_steep)
+            }
+            Node::Invoke(routine, ids) => {
+                let operands: Vec<_> = ids.iter().map(|&id| duals[id]).collect();
+                chain.rates_of_results.insert(id, self.rates_of(routine, &operands));
+                // Not a rate, but the sign that its results have them.
+                Some(value)
+            }
+            Node::Result(routine, place) => Some(chain.rates_of_results[routine][*place]),
+            _ => None,
+        }
     }
 
     /// First-order bounds on the errors of the outputs of `tape`, from rounding its `inputs` and each operation

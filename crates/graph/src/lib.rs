@@ -40,7 +40,7 @@ mod stencil;
 mod tangent;
 mod tape;
 
-pub use derivative::Slope;
+pub use derivative::{Slope, SparseRow};
 pub use expansion::Expansion;
 pub use function::Function;
 pub use graph::Graph;

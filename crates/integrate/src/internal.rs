@@ -7,7 +7,7 @@ use hllx_core::internal::general::Set;
 
 use crate::{Limiter, Scheme, Splitting, StateError, System};
 
-pub use crate::mesh::grid::gauss_shifts;
+pub use crate::mesh::grid::{cells_near, gauss_shifts};
 pub use crate::mesh::part::Part;
 pub use crate::mesh::ranks::Ranks;
 pub use crate::mesh::sum::ExactSum;
@@ -15,10 +15,13 @@ pub use crate::mesh::thin_halo::ThinHalo;
 pub use crate::solver::builder::{averages_in, builder_on, centres_in, equilibrium_in, skipping};
 pub use crate::solver::pairs::{check_flux, flux_between};
 pub use crate::solver::{
-    is_cut_by, is_solid, part_of, primitive_in, primitive_with_fields, step_observed, totals_of,
+    into_origin, is_cut_by, is_solid, part_of, primitive_in, primitive_with_fields, set_origin,
+    step_observed, totals_of,
 };
+pub use crate::step::fallback::{Origin, may_fall_back};
 pub use crate::system::curved::check_geometry;
 pub use crate::system::source::with_source_of;
+pub use crate::system::waves::{MOST_EXAMINED, discrepancies};
 
 /// How many values a cell of a `system` holds: the variables, and then every field.
 pub fn rows(system: &System) -> usize {
@@ -78,6 +81,8 @@ pub fn solver_values(system: &System, scheme: Scheme, part: &Part, threads: NonZ
         let coupled = (stated > 0).then(|| unsplit.buffered_states(part, splits_any, threads));
         buffers = buffers.max(coupled.unwrap_or(0.0));
     }
-    let states = part.cells() as f64 + buffers;
+    // A run that falls back holds the state that it started from, and for a while the one that failed.
+    let kept = if may_fall_back(system, scheme) { 3.0 } else { 1.0 };
+    let states = kept * part.cells() as f64 + buffers;
     states * system.rows() as f64 + system.values_at_sides(part)
 }

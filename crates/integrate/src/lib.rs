@@ -56,4 +56,5 @@ pub use progress::Progress;
 pub use sides::boundary::Boundary;
 pub use solver::Solver;
 pub use solver::builder::SolverBuilder;
-pub use system::{System, Waves};
+pub use system::System;
+pub use system::waves::Waves;

@@ -22,4 +22,7 @@ pub struct Progress {
     pub tied_walls: Option<[[bool; 2]; 3]>,
     /// Whether the source has been found stiff, and so is coupled to the transport from then on.
     pub is_coupled: bool,
+    /// The times at which the default scheme, and then minmod, broke down on a system with products. Each time the run
+    /// was repeated from its start with more dissipation, and the counts above are those of the last attempt.
+    pub breakdowns: [Option<f64>; 2],
 }

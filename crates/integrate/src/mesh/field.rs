@@ -79,6 +79,12 @@ impl Field {
         Ok(())
     }
 
+    pub(crate) fn try_clone(&self) -> Result<Self, SetupError> {
+        let mut copy = Self::zeros(self.variables, self.cells)?;
+        copy.view_mut().assign(&self.view());
+        Ok(copy)
+    }
+
     pub(crate) fn rows(&self) -> usize {
         self.variables
     }

@@ -155,6 +155,18 @@ impl Grid {
     }
 }
 
+/// The cells of a `grid` that are in line with a `place` along each axis, and near enough to have caused a failure there.
+pub fn cells_near(grid: &Grid, place: &Place) -> Vec<usize> {
+    const REACH: usize = 8;
+    let (mut centre, mut stride, mut shifts) = (0, 1, Vec::new());
+    for (extent, &index) in grid.extents().iter().zip(&place.cell) {
+        let near = index.saturating_sub(REACH)..extent.cells.min(index + REACH + 1);
+        shifts.extend(near.map(|other| (other * stride, index * stride)));
+        (centre, stride) = (centre + index * stride, stride * extent.cells);
+    }
+    shifts.into_iter().map(|(to, from)| centre - from + to).collect()
+}
+
 /// The points of Gauss's two-point rule along each axis of a `grid`, from the centre of a cell.
 pub fn gauss_shifts(grid: &Grid) -> Vec<[f64; 3]> {
     let shift = |corner: usize, axis: usize| {

@@ -6,13 +6,14 @@
 //!
 //! | Step | File |
 //! |---|---|
-//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs` and `flattening.rs` |
+//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs`, `flattening.rs` and `capacity.rs` |
 //! | Its two edges, half a step later | `predictor.rs` |
 //! | The flux at each face | `faces.rs`, with `riemann.rs`, `paths.rs` and `standing.rs` |
 //! | The new state | `update.rs` |
 //!
 //! The scheme names no physics. Each [`Term`] may add to these steps.
 
+mod capacity;
 mod cells;
 mod elimination;
 mod faces;

@@ -1,12 +1,12 @@
 //! The shape of the primitive variables inside a cell.
 
 use hllx_core::Real;
-use hllx_graph::Traced;
+use hllx_graph::{Mask, Traced};
 
 use super::cells::{Cells, all_at};
 use super::flattening::{Flattening, Ramp};
-use super::parabola;
 use super::slopes::{Shape, half_slope};
+use super::{capacity, parabola};
 use crate::Reconstruction;
 
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
@@ -20,21 +20,34 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     let means = &cells.mean.primitive;
     let differences = means.iter().zip(all_at(means, -1)).map(|(&here, behind)| here - behind);
     let differences = without_steps(cells, differences.collect());
-    let mut shapes = limit(cells, &differences);
+    let mut shapes = flattened(cells, &differences, |shapes| capacity::excess(cells, shapes));
     cells.scheme.terms.iter().for_each(|term| term.shapes(cells, &differences, &mut shapes));
     shapes
 }
 
 /// The shapes of variables that have these `differences` at each face, flattened where the waves call for that.
 pub(crate) fn limit<'a>(cells: &Cells<'a>, differences: &[Traced<'a>]) -> Vec<Shape<Traced<'a>>> {
+    let zero = cells.constant(0.0);
+    flattened(cells, differences, |_| (zero.holds(), zero))
+}
+
+/// The same if the shapes themselves may call for `more`: they say where, and how much.
+fn flattened<'a>(
+    cells: &Cells<'a>,
+    differences: &[Traced<'a>],
+    more: impl FnOnce(&[Shape<Traced<'a>>]) -> (Mask<'a>, Traced<'a>),
+) -> Vec<Shape<Traced<'a>>> {
     let is_coupled = cells.scheme.coupling.is_some();
     let shapes: Vec<_> =
         differences.iter().map(|&behind| limited(cells, behind, is_coupled)).collect();
     let Some(Flattening { flatness, .. }) = cells.flattening else { return shapes };
+    let (is_wanted, share) = more(&shapes);
+    let (is_flat, flatness) =
+        (flatness.greater(cells.constant(0.0)) | is_wanted, flatness.max(share));
     let minmod = differences.iter().map(|&behind| Shape::minmod(behind, behind.at(1)));
     let flat: Vec<_> =
         shapes.iter().zip(minmod).map(|(shape, minmod)| shape.towards(minmod, flatness)).collect();
-    Shape::branch(flatness.greater(cells.constant(0.0)), &flat, &shapes)
+    Shape::branch(is_flat, &flat, &shapes)
 }
 
 /// That of one variable, whatever the waves do.

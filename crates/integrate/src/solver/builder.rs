@@ -20,6 +20,7 @@ use crate::problem::kernels::Kernels;
 use crate::problem::samples::Data;
 use crate::sides::boundary::Shared;
 use crate::sides::ends::Ends;
+use crate::step::control::Run;
 use crate::system::curved::check_geometry;
 use crate::system::stated::Sources;
 use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
@@ -199,7 +200,7 @@ impl SolverBuilder {
         if let Some(row) = problem.system.time_row() {
             state.view_mut().row_mut(row).fill(progress.time);
         }
-        Solver::new(problem, state, progress, cfl, max_step)
+        Ok(Solver { run: Run::new(problem, state, progress, [cfl, max_step])? })
     }
 
     /// The problem, and a state with its fields.

@@ -7,14 +7,12 @@ use std::fmt;
 
 use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
-use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 use crate::problem::Problem;
 use crate::step::control::Run;
-use crate::step::splitting::Stepper;
+use crate::step::fallback::Origin;
 use crate::terms::scalar_law::Remark;
-use crate::watch::{Moment, Watch};
-use crate::{Grid, Progress, RunError, Scheme, SetupError};
+use crate::{Grid, Progress, RunError, Scheme};
 
 /// A system on a grid, advanced in time.
 pub struct Solver {
@@ -22,39 +20,6 @@ pub struct Solver {
 }
 
 impl Solver {
-    pub(crate) fn new(
-        mut problem: Problem,
-        state: Field,
-        mut progress: Progress,
-        cfl: f64,
-        max_step: f64,
-    ) -> Result<Self, SetupError> {
-        let mut next = Field::zeros(problem.system.rows(), problem.part.cells())?;
-        let fastest = problem.visit(None).run(&mut problem.visitors(), Some(&state), &mut next);
-        let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
-        let time = progress.time;
-        let fastest = match problem.driven_waves(&state, time) {
-            Err(fault) if progress.steps == 0 => return Err(SetupError::Boundary(fault)),
-            driven => fastest.max(driven.unwrap_or_default()),
-        };
-        problem.settle(&state, &mut progress)?;
-        let start = Moment { problem: &problem, state: &state, fastest, time, cfl, max_step };
-        let mut watch = Watch::new(start);
-        if progress.is_coupled || watch.calls_for_coupling(progress.steps, start) {
-            problem.couple();
-        }
-        progress.is_coupled = problem.sources.coupling.is_some();
-        watch.look(
-            progress.steps,
-            Moment { problem: &problem, state: &state, fastest, time, cfl, max_step },
-        );
-        let mut stepper = Stepper::new(&problem, &state, next)?;
-        watch.open_plasma = stepper.passive_sides.warning(&problem, &state);
-        watch.unsteady = stepper.judge_equilibrium(&mut problem, cfl, max_step);
-        let run = Run { problem, stepper, state, fastest, progress, cfl, max_step, watch };
-        Ok(Self { run })
-    }
-
     /// Takes steps until the time is exactly `end`.
     ///
     /// # Errors
@@ -69,7 +34,8 @@ impl Solver {
     /// Takes one step, as long as the CFL number allows but not past `end`; none if that is now.
     ///
     /// Where the axes are split, the last two steps to `end` are equally long, and one call takes
-    /// both.
+    /// both. If the default scheme breaks down on a system with products, the call repeats the run so far with
+    /// more dissipation, and [warns](Solver::warnings).
     ///
     /// # Errors
     /// If a cell or a driven boundary becomes inadmissible, or `end` has passed, is not finite or is out of reach.
@@ -100,6 +66,7 @@ impl Solver {
         };
         unsuited
             .into_iter()
+            .chain(self.run.fallback_warning())
             .chain(self.run.watch.warnings(self.run.now(), self.progress()))
             .collect()
     }
@@ -188,11 +155,21 @@ pub fn step_observed(
     }
     for _ in 0..=usize::from(solver.run.is_at_last_pair(end)) {
         if solver.run.progress.time != end {
-            solver.run.step(end)?;
+            solver.run.step_or_fall_back(end)?;
             observe(solver);
         }
     }
     Ok(())
+}
+
+/// Where a `solver` started, if it may fall back.
+pub fn into_origin(solver: Solver) -> Option<Origin> {
+    solver.run.origin
+}
+
+/// Lets a `solver` that has resumed fall back as far as the `origin` of its run.
+pub fn set_origin(solver: &mut Solver, origin: Origin) {
+    solver.run.origin = Some(origin);
 }
 
 /// Whether the next step towards `end` may differ from that towards a later time. It need not

@@ -7,12 +7,18 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::step::cleaning::Cleaning;
+use crate::step::fallback::Origin;
 use crate::step::splitting::{Advance, Setback, Step, Stepper};
 use crate::watch::{Moment, Watch};
-use crate::{Progress, RunError};
+use crate::{Progress, RunError, SetupError};
 
 /// How often a step that fails is halved before the run gives up.
 const MAX_HALVINGS: i32 = 12;
+
+/// The same for the first few steps with products. Beside a phase that is all but absent, those of a jump in the data
+/// are bearable only in a step as short as its share of the volume, until that has spread.
+const MAX_EARLY_HALVINGS: i32 = 40;
+const EARLY_STEPS: u64 = 16;
 
 /// The same if a source cannot be followed. It has taken thousands of substeps by then, and a run that went on in ever
 /// shorter steps would never end.
@@ -41,9 +47,66 @@ pub(crate) struct Run {
     pub(crate) cfl: f64,
     pub(crate) max_step: f64,
     pub(crate) watch: Watch,
+    /// It is there while the run may [fall back](super::fallback).
+    pub(crate) origin: Option<Origin>,
+}
+
+/// What a run finds from the state that it starts or goes on from.
+pub(super) struct Launch {
+    pub(super) stepper: Stepper,
+    pub(super) fastest: Fastest,
+    pub(super) watch: Watch,
+}
+
+impl Launch {
+    /// It settles the `problem` and the `progress`, and works in the field `next`.
+    pub(super) fn new(
+        problem: &mut Problem,
+        state: &Field,
+        progress: &mut Progress,
+        mut next: Field,
+        [cfl, max_step]: [f64; 2],
+    ) -> Result<Self, SetupError> {
+        let fastest = problem.visit(None).run(&mut problem.visitors(), Some(state), &mut next);
+        let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
+        let time = progress.time;
+        let fastest = match problem.driven_waves(state, time) {
+            Err(fault) if progress.steps == 0 => return Err(SetupError::Boundary(fault)),
+            driven => fastest.max(driven.unwrap_or_default()),
+        };
+        problem.settle(state, progress)?;
+        let start = Moment { problem, state, fastest, time, cfl, max_step };
+        let mut watch = Watch::new(start);
+        if progress.is_coupled || watch.calls_for_coupling(progress.steps, start) {
+            problem.couple();
+        }
+        progress.is_coupled = problem.sources.coupling.is_some();
+        watch.look(progress.steps, Moment { problem, state, fastest, time, cfl, max_step });
+        let mut stepper = Stepper::new(problem, state, next)?;
+        watch.open_plasma = stepper.passive_sides.warning(problem, state);
+        watch.unsteady = stepper.judge_equilibrium(problem, cfl, max_step);
+        Ok(Self { stepper, fastest, watch })
+    }
 }
 
 impl Run {
+    pub(crate) fn new(
+        mut problem: Problem,
+        state: Field,
+        mut progress: Progress,
+        limits @ [cfl, max_step]: [f64; 2],
+    ) -> Result<Self, SetupError> {
+        let origin = Origin::of((&problem.system, problem.scheme), &state, progress)?;
+        match &origin {
+            Some(origin) => problem.scheme = origin.scheme_after(progress.breakdowns),
+            None => progress.breakdowns = [None; 2],
+        }
+        let next = Field::zeros(problem.system.rows(), problem.part.cells())?;
+        let Launch { stepper, fastest, watch } =
+            Launch::new(&mut problem, &state, &mut progress, next, limits)?;
+        Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step, watch, origin })
+    }
+
     /// Whether the next two steps are the pair that reaches `end`.
     pub(crate) fn is_at_last_pair(&self, end: f64) -> bool {
         self.opens_last_pair(self.allowed(), end)
@@ -92,6 +155,16 @@ impl Run {
             Err(RunError::Stalled { time, step: allowed, end })
         } else {
             Ok((allowed, time + allowed))
+        }
+    }
+
+    /// How often the next step may be halved to meet a `requirement`.
+    fn most_halvings(&self, requirement: Requirement) -> i32 {
+        let has_products = self.problem.system.has_path_products();
+        match requirement {
+            Requirement::Integrable => MAX_SOURCE_HALVINGS,
+            _ if has_products && self.progress.steps < EARLY_STEPS => MAX_EARLY_HALVINGS,
+            _ => MAX_HALVINGS,
         }
     }
 
@@ -161,8 +234,7 @@ impl Run {
                 }
                 Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
                 Err(Setback::Inadmissible(Fault { cell, violation })) => {
-                    let is_source = violation.requirement == Requirement::Integrable;
-                    let most = if is_source { MAX_SOURCE_HALVINGS } else { MAX_HALVINGS };
+                    let most = self.most_halvings(violation.requirement);
                     if !self.problem.scheme.safeguard || step.halvings >= most {
                         let place = self.problem.part.grid.place(cell);
                         return Err(RunError::Inadmissible { time, place, violation });

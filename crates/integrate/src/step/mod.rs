@@ -2,5 +2,6 @@
 
 mod cleaning;
 pub(crate) mod control;
+pub(crate) mod fallback;
 pub(crate) mod passive;
 pub(crate) mod splitting;

@@ -6,6 +6,7 @@ pub(crate) mod direction;
 pub(crate) mod physics;
 pub(crate) mod source;
 pub(crate) mod stated;
+pub(crate) mod waves;
 
 use std::fmt;
 use std::sync::Arc;
@@ -13,8 +14,7 @@ use std::sync::Arc;
 use hllx_core::internal::equations::{HoopStress, Rates};
 use hllx_core::internal::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
 use hllx_core::internal::sweep::{Products, TiedWall};
-use hllx_core::{Axis, BatchModel, Model, Requirement, Speeds, Violation};
-use hllx_spectrum::Eigenvalue;
+use hllx_core::{Axis, BatchModel, Model, Requirement, Violation};
 
 use crate::StateError;
 use crate::arithmetic::fraction;
@@ -47,17 +47,6 @@ pub struct System {
     pub(crate) cleaning_speed: f64,
     /// Whether the work of a potential is just the gain in kinetic energy.
     pub(crate) keeps_heat: bool,
-}
-
-/// The waves of one state along one axis.
-#[derive(Clone, Debug, PartialEq)]
-#[non_exhaustive]
-pub struct Waves {
-    /// The bounds that the model states.
-    pub bounds: Speeds,
-    /// The eigenvalues of the flux Jacobian plus the matrix of the products, in order of real part,
-    /// without any cleaning waves.
-    pub eigenvalues: Vec<Eigenvalue>,
 }
 
 impl System {
@@ -249,28 +238,6 @@ impl System {
         }
     }
 
-    /// The stated bounds and the true speeds along `axis` of a primitive state, which is given as for
-    /// [`to_conserved`](Self::to_conserved).
-    ///
-    /// # Errors
-    /// If the state does not suit the model, the model lacks the axis, or the Jacobian is not finite.
-    pub fn waves(&self, axis: Axis, primitive: &[f64]) -> Result<Waves, StateError> {
-        let direction = self.directions.get(axis.index()).ok_or(StateError::Direction(axis))?;
-        let state = direction.turned(&self.admitted(Set::Primitive, primitive)?);
-        let (bounds, size) = (direction.physics.examine(&state)?, state.len());
-        let jacobian = direction.physics.jacobian(&state);
-        // Cleaning waves stand still outside a run, so their rows vanish.
-        let moves = |row: &usize| jacobian[row * size..][..size].iter().any(|&entry| entry != 0.0);
-        let kept: Vec<_> = (0..self.model_variables)
-            .filter(|row| self.cleaning_potential.is_none() || moves(row))
-            .collect();
-        let entries =
-            kept.iter().flat_map(|row| kept.iter().map(move |column| row * size + column));
-        let physical: Vec<_> = entries.map(|entry| jacobian[entry]).collect();
-        let eigenvalues = hllx_spectrum::eigenvalues(&physical).map_err(StateError::Spectrum)?;
-        Ok(Waves { bounds, eigenvalues })
-    }
-
     /// Makes a state that is given in this `set` a conserved one, if it is finite.
     pub(crate) fn conserve(&self, set: Set, state: &mut [f64]) -> Result<(), Violation> {
         let names = if set == Set::Primitive { &self.variables } else { &self.conserved_variables };
@@ -309,6 +276,11 @@ impl System {
             || self.added.is_some()
             || physics.rates().is_some_and(|rates| !rates.are_zero());
         swept
+    }
+
+    /// Whether the model states non-conservative products of its own.
+    pub(crate) fn has_path_products(&self) -> bool {
+        self.directions.iter().any(|direction| direction.has_path_products)
     }
 
     /// Whether the sweeps take up a force that does work.

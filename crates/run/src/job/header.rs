@@ -29,6 +29,8 @@ pub(super) struct Header {
     tied_walls: Option<[[bool; 2]; 3]>,
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     is_coupled: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    breakdowns: Option<[Option<f64>; 2]>,
     /// The first of the steps so far that the end has cut.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub(super) first_cut: Option<Cut>,
@@ -89,6 +91,7 @@ impl Header {
             reached_range: None,
             tied_walls: None,
             is_coupled: false,
+            breakdowns: None,
             first_cut: None,
             seconds: 0.0,
             totals: None,
@@ -108,6 +111,7 @@ impl Header {
         progress.retaken_steps = self.retaken_steps;
         (progress.data_range, progress.tied_walls) = (self.data_range, self.tied_walls);
         (progress.reached_range, progress.is_coupled) = (self.reached_range, self.is_coupled);
+        progress.breakdowns = self.breakdowns.unwrap_or_default();
         progress
     }
 
@@ -117,6 +121,7 @@ impl Header {
         self.retaken_steps = progress.retaken_steps;
         (self.data_range, self.tied_walls) = (progress.data_range, progress.tied_walls);
         (self.reached_range, self.is_coupled) = (progress.reached_range, progress.is_coupled);
+        self.breakdowns = progress.breakdowns[0].map(|_| progress.breakdowns);
     }
 
     /// Forgets a cut for an end that the case no longer has, and says what that means for the result.

@@ -42,10 +42,12 @@ impl Intervals {
     ) -> bool {
         let (Some(asked), (last, tried_at)) = (&self.asked, self.last) else { return false };
         let passed = |every: f64| (now.time / every).floor() > (last.time / every).floor();
+        // A run that falls back counts its steps afresh.
+        let taken = now.steps.abs_diff(last.steps);
         let is_spared = first_cut == Some(last.steps);
-        let is_kept = is_spared && now.steps - last.steps < KEPT_STEPS;
+        let is_kept = is_spared && taken < KEPT_STEPS;
         let has_passed = asked.every.is_some_and(passed)
-            || asked.steps.is_some_and(|steps| now.steps - last.steps >= steps as u64);
+            || asked.steps.is_some_and(|steps| taken >= steps as u64);
         (goal == self.end && !self.has_tried)
             || (is_cut && !is_spared)
             || (has_passed && !is_kept)

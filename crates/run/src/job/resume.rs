@@ -5,8 +5,8 @@ use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
 use hllx_case::internal::shared_among;
-use hllx_case::internal::{builder_with, restore_fields};
-use hllx_integrate::internal::{Part, Ranks};
+use hllx_case::internal::{builder_with, origin_of, restore_fields};
+use hllx_integrate::internal::{Part, Ranks, set_origin};
 use hllx_integrate::{Progress, Solver};
 use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
 use hllx_output::{Checkpoint, read_checkpoint};
@@ -114,8 +114,12 @@ impl<'a> Stored<'a> {
     pub(super) fn solver(self, case: &Case, options: &Options) -> Result<Solver> {
         let Self { path, mut values, progress } = self;
         let restored = restore_fields(case, &mut values, case.system().variables().len());
-        let solver =
-            restored.and_then(|()| builder_with(case, options.threads).resume(values, progress));
+        let solver = restored.and_then(|()| {
+            let origin = origin_of(case);
+            let mut solver = builder_with(case, options.threads).resume(values, progress)?;
+            origin.into_iter().for_each(|origin| set_origin(&mut solver, origin));
+            Ok(solver)
+        });
         solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
     }
 }
