@@ -30,6 +30,7 @@ const ALL: &[Bundled] = bundle! {
     "sedov-cylindrical", "noh-spherical", "z-pinch", "magnetised-noh",
     "driven-wave", "planet", "island", "island-2d",
     "bump-subcritical", "bump-transcritical", "bump-shock", "macdonald", "thacker",
+    "moment-tube", "pn-pulse", "shallow-moments", "gpr-shear", "baer-nunziato", "water-air-tube",
 };
 
 impl Bundled {

@@ -83,7 +83,9 @@ impl Case {
         let dimensions = grid::dimensions(&domain);
         let fields = root.or_empty("fields");
         let mut model = Model::read(model, dimensions, &fields)?;
-        let (variables, constants) = (model.variables(), model.physics.constants());
+        let (variables, constants) = (model.variables(), model.glossary.clone());
+        let keys = variables.keys();
+        let with_members = |node: &Node| node.with_members(&keys, &constants);
         let grid = grid::read(&domain, &constants)?;
         let part = Part::new(grid.clone(), ranks);
         let fields = Fields::read(
@@ -94,10 +96,12 @@ impl Case {
             &directory,
         )?;
 
-        let (start, mut system) = (root.require("initial")?, model.system()?);
+        let (start, mut system) = (&with_members(root.require("initial")?)?, model.system()?);
         grid::check_geometry(&domain, &grid, &system)?;
+        let conserved = system.conserved_variables().to_vec();
         let scope = Scope {
             variables: &variables,
+            conserved: &conserved,
             grid: &grid,
             constants: &constants,
             fields: &fields,
@@ -109,7 +113,8 @@ impl Case {
             system = model.system()?;
         }
         let scope = Scope { bx: model.bx, ..scope };
-        let equilibrium = root.read("equilibrium", |node| equilibrium::read(node, &scope))?;
+        let equilibrium =
+            root.read("equilibrium", |node| equilibrium::read(&with_members(node)?, &scope))?;
         let suspect = |error| model.physics.with_suspicion(error);
         match &mut initial {
             Initial::Jump { left, right, .. } => {
@@ -121,7 +126,7 @@ impl Case {
             Initial::Formulas(formulas) => formulas.exact &= !problem_changed(&root, &domain),
             Initial::Table(_) => {}
         }
-        let sides = domain.or_empty("boundary");
+        let sides = with_members(&domain.or_empty("boundary"))?;
         let sides = boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;

@@ -1,6 +1,10 @@
 //! The values of the columns that follow the variables in a result.
 
+use std::iter::repeat;
+
+use hllx_core::internal::general::Set;
 use hllx_integrate::SetupError;
+use hllx_integrate::internal::convert;
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, ArrayViewD, Axis};
 
 use crate::case::Case;
@@ -57,11 +61,30 @@ impl Case {
             if let Some(mark) = marks.next() {
                 *mark = f64::from(fields.clone().last() == Some(1.0));
             }
+            let conserved = match self.output.derived.reads_conserved {
+                true => self.conserved_at(point, &state.to_vec(), fields.clone()),
+                false => Vec::new(),
+            };
+            let conserved =
+                conserved.into_iter().chain(repeat(0.0)).take(self.system.variables().len());
             let place = point.into_iter().take(dimensions).chain([time]);
-            state.into_iter().copied().chain(place).chain(fields)
+            state.into_iter().copied().chain(conserved).chain(place).chain(fields)
         });
         self.output.derived.chain.tabulate(inputs, values);
         Ok(derived)
+    }
+
+    /// The conserved state of one in the variables of files, at a `point` and in these `fields`.
+    fn conserved_at(
+        &self,
+        point: [f64; 3],
+        state: &[f64],
+        fields: impl Iterator<Item = f64> + Clone,
+    ) -> Vec<f64> {
+        let state = self.with_fields_at(point, fields, self.variables.for_solver(state));
+        let mut state = state.expect("the state has every variable");
+        convert(&self.system, Set::Conserved, &mut state);
+        state
     }
 
     /// The centre of a `cell`, to the bit as results give it.

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use hllx_formula::internal::{Indices, where_indices};
 use hllx_formula::{FormulaError, ModelErrorKind};
 use hllx_integrate::{SetupError, StateError};
 
@@ -113,11 +114,13 @@ pub(crate) struct Origin {
     pub(crate) line: Option<usize>,
     /// 0 in the case itself, and one more for each override. The higher rank prevails.
     pub(crate) rank: usize,
+    /// Those of a key that stands for several members of a family.
+    pub(crate) indices: Indices,
 }
 
 impl Origin {
     pub(crate) fn new(input: impl ToString) -> Self {
-        Self { input: input.to_string().into(), line: None, rank: 0 }
+        Self { input: input.to_string().into(), line: None, rank: 0, indices: Indices::new() }
     }
 
     pub(crate) fn on_line(&self, line: usize) -> Self {
@@ -126,7 +129,7 @@ impl Origin {
 
     /// The error for a fault under `key`, which is empty for the input as a whole.
     pub(crate) fn error(&self, key: &str, kind: impl Into<CaseErrorKind>) -> CaseError {
-        let key = (!key.is_empty()).then(|| key.to_owned());
+        let key = (!key.is_empty()).then(|| key.to_owned() + &where_indices(&self.indices));
         CaseError { input: self.input.to_string(), line: self.line, key, kind: kind.into().into() }
     }
 

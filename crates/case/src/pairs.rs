@@ -95,10 +95,7 @@ impl Pairs {
         }
         let scheme = scheme.node("scheme".to_owned(), &self.origin);
         scheme.section(&scheme::FLUX_KEYS)?;
-        let flux =
-            scheme::read(&scheme, self.system.own_fluxes(), &self.model.physics.constants())?
-                .0
-                .flux;
+        let flux = scheme::read(&scheme, self.system.own_fluxes(), &self.model.glossary)?.0.flux;
         let refusal = |error: FluxError| self.origin.error("", SetupError::Flux(error));
         check_flux(&self.system, flux, dt_over_dx).map_err(refusal)?;
 
@@ -245,7 +242,7 @@ fn read_states(
                 .ok_or_else(|| entry.expected(&format!("the shape {shape:?}")))?;
             column.iter_mut().zip(values).for_each(|(to, &from)| *to = from);
         } else {
-            column.fill(entry.number(&model.physics.constants())?);
+            column.fill(entry.number(&model.glossary)?);
         }
     }
     Ok(states)

@@ -71,16 +71,22 @@ impl Case {
     }
 
     /// A `state` in the solver's variables, followed by its other rows in `cell`.
-    pub(crate) fn with_fields(
+    pub(crate) fn with_fields(&self, cell: usize, state: Vec<f64>) -> Result<Vec<f64>, StateError> {
+        self.with_fields_at(self.part.whole().centre(cell), self.fields.in_cell(cell), state)
+    }
+
+    /// The same at a `point` where the case's fields have these `values`.
+    pub(crate) fn with_fields_at(
         &self,
-        cell: usize,
+        point: [f64; 3],
+        values: impl Iterator<Item = f64> + Clone,
         mut state: Vec<f64>,
     ) -> Result<Vec<f64>, StateError> {
         for name in self.system.fields() {
-            let mut fields = self.fields.names().zip(self.fields.in_cell(cell));
+            let mut fields = self.fields.names().zip(values.clone());
             state.extend(fields.find(|field| field.0 == name).map(|field| field.1));
         }
-        completed_at(&self.system, self.part.whole().centre(cell), &state)
+        completed_at(&self.system, point, &state)
     }
 
     /// The entry that is at fault.

@@ -1,6 +1,8 @@
 //! What can be wrong with the text of a formula.
 
-use crate::limits::{MAX_LENGTH, MAX_NESTING};
+use crate::limits::{
+    MAX_INDEX, MAX_INDICES, MAX_LENGTH, MAX_MEMBERS, MAX_NESTING, MAX_OPERATIONS, MAX_TOKENS,
+};
 
 /// Why a formula was refused, and where.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
@@ -63,6 +65,65 @@ pub enum FormulaErrorKind {
         /// How many it was given.
         found: usize,
     },
+    /// Brackets follow a name that is no family.
+    #[error("`{name}` is not a family{}", family_hint(name, nearest.as_deref()))]
+    UnknownFamily {
+        /// The name as written.
+        name: String,
+        /// The family most like it, if there is any.
+        nearest: Option<String>,
+    },
+    /// A member has too few or too many indices.
+    #[error("the number of indices of `{family}` is {expected}, not {found}")]
+    IndexCount {
+        /// The name of the family.
+        family: String,
+        /// How many it has.
+        expected: usize,
+        /// How many it was given.
+        found: usize,
+    },
+    /// An index has this value, which it cannot take, or else it varies.
+    #[error("an index must be a whole number up to {MAX_INDEX} in size, but this {}", .0.as_ref().map_or("varies".to_owned(), |value| format!("is {value}")))]
+    Index(Option<String>),
+    /// Nothing shows which values this index of a key takes.
+    #[error("`{0}` is no parameter, and has no range; write one such as `{0} = 1..3`")]
+    NoRange(String),
+    /// A key names too many members.
+    #[error("a family may have at most {MAX_MEMBERS} members, and {MAX_INDICES} indices")]
+    TooManyMembers,
+    /// A key with brackets names this member, which has no place here.
+    #[error("this names `{0}`, which lies beyond its family")]
+    BeyondFamily(String),
+    /// Two keys name a member, and neither is the more specific.
+    #[error("`{}` and `{}` both give `{member}`, and neither is more specific", keys[0], keys[1])]
+    Ambiguous {
+        /// The name of the member.
+        member: String,
+        /// The keys as written.
+        keys: [String; 2],
+    },
+    /// The formulas are too large once their sums and families are written out.
+    #[error(
+        "written out, the formulas may have at most {MAX_TOKENS} symbols and {MAX_OPERATIONS} distinct operations"
+    )]
+    TooLarge,
+    /// Each of these definitions uses the next, and the last is the first again.
+    #[error("the definition depends on itself: {}", .0.join(" → "))]
+    Cycle(Vec<String>),
+    /// A definition with a free index uses ever further members.
+    #[error(
+        "this recurrence does not end; give its first member a key of its own, or its index a range"
+    )]
+    Endless,
+    /// A definition that is used here has this fault.
+    #[error("in the definition of `{name}`, {error}")]
+    InDefinition {
+        /// What it defines.
+        name: String,
+        /// The fault, and its place in that definition.
+        error: Box<FormulaError>,
+    },
 }
 
 impl FormulaErrorKind {
@@ -86,6 +147,13 @@ fn character_hint(character: char) -> &'static str {
 
 fn quoted_or_end(found: Option<&str>) -> String {
     found.map_or_else(|| "the end of the formula".to_owned(), |text| format!("`{text}`"))
+}
+
+fn family_hint(name: &str, nearest: Option<&str>) -> String {
+    match nearest {
+        Some(nearest) => format!("; the nearest family is `{nearest}`"),
+        None => format!("; declare one as `{name}[1..3]`, or use round brackets"),
+    }
 }
 
 fn name_hint(name: &str, nearest: Option<&str>) -> String {

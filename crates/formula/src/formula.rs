@@ -2,7 +2,10 @@
 
 use hllx_graph::{Graph, Tape};
 
-use crate::{FormulaError, limits, syntax};
+use crate::definitions::Definitions;
+use crate::scope::{Meaning, Scope, Vocabulary};
+use crate::syntax::Parameters;
+use crate::{FormulaError, limits};
 
 /// A compiled function of named variables.
 #[derive(Clone, Debug)]
@@ -30,25 +33,21 @@ impl Formula {
         variables: &[&str],
         constants: &[(&str, f64)],
     ) -> Result<Self, FormulaError> {
-        let expression = syntax::parse(text)?;
-        let mut graph = Graph::default();
-        let mut inputs = Vec::new();
-        for name in &expression.names {
-            let constant = constants.iter().find(|constant| constant.0 == name.text);
-            let constant = constant.map(|constant| constant.1).or(name.built_in());
-            let variable = variables.iter().position(|&variable| variable == name.text);
-            inputs.push(match (variable, constant) {
-                (Some(index), _) => graph.input(index),
-                (None, Some(value)) => graph.constant(value),
-                (None, None) => {
-                    graph.input(in_any_case(name.text, variables).ok_or_else(|| {
-                        name.unknown(variables.iter().copied().chain(constants.iter().map(|c| c.0)))
-                    })?)
-                }
-            });
-        }
-        let outputs = graph.import(&expression.tape, &inputs);
-        Ok(Self { tape: graph.tape(&outputs), variables: variables.len() })
+        let constants =
+            Vec::from_iter(constants.iter().map(|&(name, value)| (name.to_owned(), value)));
+        Self::among(text, &[], (variables, &constants), &Definitions::default())
+    }
+
+    /// The same with these `indices`, where `definitions` may appear too.
+    pub(crate) fn among(
+        text: &str,
+        indices: &[(String, i64)],
+        (variables, constants): (&[&str], &Parameters),
+        definitions: &Definitions,
+    ) -> Result<Self, FormulaError> {
+        let (mut graph, names) = (Graph::default(), Names { variables, constants });
+        let output = Scope::new(&mut graph, (&names, definitions), false).lower(text, indices)?;
+        Ok(Self { tape: graph.tape(&[output]), variables: variables.len() })
     }
 
     /// The value where the variables, in their order, have the values `point`. Outside the domain of
@@ -73,8 +72,27 @@ impl Formula {
     }
 }
 
-fn in_any_case(name: &str, variables: &[&str]) -> Option<usize> {
-    let name = name.to_lowercase();
-    let mut matches = (0..variables.len()).filter(|&k| variables[k].to_lowercase() == name);
-    matches.next().filter(|_| matches.next().is_none())
+struct Names<'a> {
+    variables: &'a [&'a str],
+    constants: &'a Parameters,
+}
+
+impl Vocabulary for Names<'_> {
+    fn meaning(&self, name: &str) -> Option<Meaning> {
+        let constant = || self.constants.iter().find(|constant| constant.0 == name);
+        let variable = self.variables.iter().position(|&variable| variable == name);
+        variable.map(Meaning::Input).or_else(|| Some(Meaning::Number(constant()?.1)))
+    }
+
+    /// The one variable that differs only in letter case.
+    fn last_resort(&self, name: &str) -> Option<Meaning> {
+        let (name, variables) = (name.to_lowercase(), self.variables);
+        let mut matches = (0..variables.len()).filter(|&k| variables[k].to_lowercase() == name);
+        matches.next().filter(|_| matches.next().is_none()).map(Meaning::Input)
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let constants = self.constants.iter().map(|constant| constant.0.as_str());
+        self.variables.iter().copied().filter(|name| !name.is_empty()).chain(constants).collect()
+    }
 }

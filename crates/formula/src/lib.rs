@@ -25,14 +25,19 @@
 //! ```
 
 mod chain;
+mod definitions;
 mod error;
+mod family;
 mod formula;
+mod glossary;
 #[doc(hidden)]
 pub mod internal;
 mod limits;
 mod model;
 mod program;
+mod scope;
 mod syntax;
+mod table;
 
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;

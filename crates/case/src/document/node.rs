@@ -1,14 +1,11 @@
 //! One value of the tree, and the types that it may be read as.
 
-use hllx_formula::internal::uses_variable;
+use hllx_formula::internal::{Glossary, Indices, uses_variable, with_indices_written};
 use hllx_formula::{Formula, ModelErrorKind};
 use ndarray::{ArcArray, IxDyn};
 
 use crate::error::{CaseError, CaseErrorKind, Origin, Result, excerpt};
 use crate::names;
-
-/// The named numbers that formulas may use.
-pub(crate) type Constants = [(String, f64)];
 
 #[derive(Clone, Debug)]
 pub(crate) enum Value {
@@ -44,14 +41,23 @@ pub(super) fn child_key(parent: &str, name: &str) -> String {
     if parent.is_empty() { excerpt(name) } else { format!("{parent}.{}", excerpt(name)) }
 }
 
-pub(crate) fn compile(node: &Node, variables: &[&str], constants: &Constants) -> Result<Formula> {
-    let constants: Vec<_> = constants.iter().map(|(name, value)| (name.as_str(), *value)).collect();
-    Formula::new(&node.formula()?, variables, &constants).map_err(|error| node.error(error))
+pub(crate) fn compile(node: &Node, variables: &[&str], constants: &Glossary) -> Result<Formula> {
+    let text = node.text().map(str::to_owned).or_else(|_| node.formula())?;
+    constants.formula(&text, &node.origin.indices, variables).map_err(|error| node.error(error))
 }
 
 impl Node {
     pub(crate) fn error(&self, kind: impl Into<CaseErrorKind>) -> CaseError {
         self.origin.error(&self.key, kind)
+    }
+
+    /// The error for the member of a family that has these `indices`.
+    pub(crate) fn error_where(
+        &self,
+        indices: Indices,
+        kind: impl Into<CaseErrorKind>,
+    ) -> CaseError {
+        Origin { indices, ..self.origin.clone() }.error(&self.key, kind)
     }
 
     pub(crate) fn expected(&self, what: &str) -> CaseError {
@@ -135,17 +141,18 @@ impl Node {
         }
     }
 
-    /// A number or a formula, as the text of a formula.
+    /// A number or a formula, as the text of a formula that needs no indices.
     pub(crate) fn formula(&self) -> Result<String> {
         match &self.value {
-            Value::Text(text) => Ok(text.clone()),
+            Value::Text(text) if self.origin.indices.is_empty() => Ok(text.clone()),
+            Value::Text(text) => Ok(with_indices_written(text, &self.origin.indices)),
             Value::Number(value) if value.is_finite() => Ok(format!("{value:?}")),
             _ => Err(self.expected("a finite number or a formula")),
         }
     }
 
     /// A finite number, or a formula of `constants` that gives one.
-    pub(crate) fn number(&self, constants: &Constants) -> Result<f64> {
+    pub(crate) fn number(&self, constants: &Glossary) -> Result<f64> {
         let value = match self.value {
             Value::Number(value) => value,
             _ => compile(self, &[], constants)?.evaluate(&[]),
@@ -153,19 +160,19 @@ impl Node {
         if value.is_finite() { Ok(value) } else { Err(self.expected("a finite number")) }
     }
 
-    pub(crate) fn positive(&self, constants: &Constants) -> Result<f64> {
+    pub(crate) fn positive(&self, constants: &Glossary) -> Result<f64> {
         let value = self.number(constants)?;
         if value > 0.0 { Ok(value) } else { Err(self.expected("a positive number")) }
     }
 
     /// A time from 0 on. −0 becomes 0.
-    pub(crate) fn time(&self, constants: &Constants) -> Result<f64> {
+    pub(crate) fn time(&self, constants: &Glossary) -> Result<f64> {
         let value = self.number(constants)?;
         if value >= 0.0 { Ok(value.abs()) } else { Err(self.expected("a time from 0 on")) }
     }
 
     /// A whole number from 1, which may be written as a real: `1e3`.
-    pub(crate) fn count(&self, constants: &Constants) -> Result<usize> {
+    pub(crate) fn count(&self, constants: &Glossary) -> Result<usize> {
         let value = self.number(constants)?;
         let whole = value >= 1.0 && value.fract() == 0.0;
         // The cast saturates, and a count that large is refused for its memory.

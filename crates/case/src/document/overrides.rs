@@ -25,11 +25,13 @@ impl Override for &str {
     }
 
     fn key(&self) -> Option<&str> {
-        self.split_once('=').filter(|(_, value)| !value.trim().is_empty()).map(|(key, _)| key)
+        let key = split_outside_indices(self, '=').next()?;
+        self.get(key.len() + 1..).filter(|value| !value.trim().is_empty()).map(|_| key)
     }
 
     fn value(&self, key: String, origin: &Origin) -> Node {
-        Node::from_value(self.split_once('=').unwrap_or_default().1.trim(), key, origin)
+        let value = Override::key(self).map_or("", |key| &self[key.len() + 1..]);
+        Node::from_value(value.trim(), key, origin)
     }
 }
 
@@ -54,8 +56,8 @@ impl Node {
         for (rank, change) in (self.latest_rank() + 1..).zip(overrides) {
             let origin =
                 Origin { rank, ..Origin::new(format!("override `{}`", excerpt(&change.text()))) };
-            let parts: Vec<_> =
-                change.key().unwrap_or_default().split('.').map(str::trim).collect();
+            let parts = split_outside_indices(change.key().unwrap_or_default(), '.');
+            let parts = Vec::from_iter(parts.map(|part| part.trim().trim_matches(['"', '\''])));
             if parts.len() > MAX_PARTS || parts.contains(&"") {
                 let form = "expected KEY=VALUE, such as grid.cells=800".to_owned();
                 return Err(origin.error("", CaseErrorKind::Syntax(form)));
@@ -76,7 +78,12 @@ impl Node {
             };
             let given = entries.iter().filter(|(_, node)| node.rank() == 0);
             let given: Vec<_> = given.map(|(name, _)| name.as_str()).collect();
-            if !given.is_empty() && !self.mentions(name) {
+            let is_member =
+                |key: &&str| key.split_once('[').is_some_and(|key| name.starts_with(key.0));
+            if !given.is_empty()
+                && (name.contains('[') || !given.iter().any(is_member))
+                && !self.mentions(name.split('[').next().unwrap_or(name))
+            {
                 return Err(origin.error(&child_key(key, name), names::unknown_key(name, &given)));
             }
         }
@@ -92,8 +99,13 @@ impl Node {
         let Value::Table(entries) = &mut self.value else { unreachable!("it was just opened") };
         // A last part spelt otherwise is added: only its section knows whether case matters.
         let existing: Vec<_> = entries.iter().map(|(name, _)| name.as_str()).collect();
-        let place =
-            names::find(name, &existing).filter(|&k| !rest.is_empty() || existing[k] == *name);
+        let is_same = |known: &&str| known.replace(' ', "") == name.replace(' ', "");
+        let place = match name.contains('[') {
+            true => existing.iter().position(is_same),
+            false => {
+                names::find(name, &existing).filter(|&k| !rest.is_empty() || existing[k] == *name)
+            }
+        };
         let empty = Self { key: key.clone(), origin: origin.clone(), value: Value::Table(vec![]) };
         let place = place.unwrap_or_else(|| {
             entries.push(((*name).to_owned(), empty));
@@ -120,11 +132,21 @@ impl Node {
     }
 
     fn mentions(&self, name: &str) -> bool {
-        match &self.value {
-            Value::Text(text) => {
-                text.split(|c: char| !(c.is_alphanumeric() || c == '_')).any(|word| word == name)
-            }
-            _ => self.children().any(|child| child.mentions(name)),
-        }
+        let has_word = |text: &str| {
+            text.split(|c: char| !(c.is_alphanumeric() || c == '_')).any(|word| word == name)
+        };
+        let mut keys = self.table().unwrap_or_default().iter();
+        self.text().is_ok_and(has_word)
+            || keys.any(|(key, _)| key.split_once('[').is_some_and(|key| has_word(key.1)))
+            || self.children().any(|child| child.mentions(name))
     }
+}
+
+/// The parts of `text` between each `separator` that is in no square brackets, as those of `u[k = 1..N]` are.
+fn split_outside_indices(text: &str, separator: char) -> impl Iterator<Item = &str> {
+    let mut depth = 0;
+    text.split(move |c| {
+        depth += i64::from(c == '[') - i64::from(c == ']');
+        c == separator && depth <= 0
+    })
 }

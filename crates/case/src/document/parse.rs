@@ -27,7 +27,11 @@ impl Node {
         parsed.unwrap_or_else(|| {
             // A shell has removed the quotes of `["wall", "5/3"]`.
             let bare = text.strip_prefix('[').and_then(|text| text.strip_suffix(']'));
-            let value = match bare.filter(|bare| !bare.contains(['[', '{'])) {
+            let is_nested = |bare: &str| {
+                bare.contains('{')
+                    || split_outside_brackets(bare).any(|entry| entry.trim().starts_with('['))
+            };
+            let value = match bare.filter(|bare| !is_nested(bare)) {
                 Some(bare) => {
                     let entry = |entry: &str| Self::from_value(entry.trim(), key.clone(), origin);
                     Value::List(split_outside_brackets(bare).map(entry).collect())
@@ -75,7 +79,7 @@ pub(crate) fn present(mut object: serde_json::Value) -> serde_json::Value {
 fn split_outside_brackets(text: &str) -> impl Iterator<Item = &str> {
     let mut depth = 0;
     text.split(move |c| {
-        depth += i64::from(c == '(') - i64::from(c == ')');
+        depth += i64::from("([".contains(c)) - i64::from(")]".contains(c));
         c == ',' && depth == 0
     })
 }
@@ -120,12 +124,20 @@ fn syntax(message: &str, line: &str) -> String {
     let value = line.split_once('=').map_or("", |(_, value)| value);
     let value = value.split('#').next().unwrap_or_default().trim();
     let is_number = |text: &str| text.parse::<f64>().is_ok();
+    let is_bare_member = |part: &str| {
+        part.trim()
+            .split_once('[')
+            .is_some_and(|(name, _)| !name.is_empty() && name.chars().all(char::is_alphanumeric))
+            && !line.contains(&format!("\"{}", part.trim()))
+    };
     let cure = if line.contains(['“', '”', '„', '‘', '’']) {
         "; use straight quotes"
     } else if line.contains(['\u{a0}', '\u{200b}', '\u{202f}']) {
         "; the line holds a non-breaking or invisible space"
     } else if line.starts_with("```") {
         "; remove the fences of Markdown"
+    } else if message.contains("key") && line.split(['=', '{', ',']).any(is_bare_member) {
+        "; a key with brackets needs quotes, as in \"u[k]\""
     } else if line.contains('−') {
         "; use a hyphen as the minus sign"
     } else if value.starts_with('"') && value.contains('\\') {

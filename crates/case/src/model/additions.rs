@@ -1,13 +1,14 @@
-//! The keys of `[model]` that add to a model: tracers and their mass, a source, a potential, a bed and friction.
+//! The keys of `[model]` that add to a model: tracers and their mass, a source with its definitions, a potential, a
+//! bed and friction.
 
 use hllx_core::Axis;
 use hllx_formula::{FormulaModel, Key};
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
-use super::physics::Physics;
+use super::physics::{Context, Physics};
 use super::variables::{INITIAL_KEYS, SURFACE};
-use crate::document::{Node, Section};
+use crate::document::{Glossary, Node, Section, Value};
 use crate::error::Result;
 use hllx_integrate::internal::with_source_of;
 
@@ -41,19 +42,22 @@ pub(crate) struct Additions {
     pub(crate) height: Option<(&'static str, Node)>,
     manning: Option<(f64, Node)>,
     source: Option<Node>,
+    /// The tables `parameters` and `define` of a built-in model, and all its named numbers.
+    names: Option<[Node; 2]>,
+    constants: Vec<(String, f64)>,
     /// The names of the case's fields.
     fields: Vec<String>,
 }
 
 impl Additions {
-    /// `fields` is the table `[fields]`.
     pub(super) fn read(
         section: &Section<'_>,
         physics: &dyn Physics,
-        fields: &Node,
+        &Context { fields, parameters, .. }: &Context<'_>,
     ) -> Result<Self> {
         let mut fields: Vec<_> = fields.table()?.iter().map(|field| field.0.clone()).collect();
-        let (variables, constants) = (physics.variables(), physics.constants());
+        let (variables, constants) =
+            (physics.variables(), [&physics.constants(), parameters.numbers()].concat());
         let mut tracers = Vec::new();
         for node in section.get("tracers").map_or(&[][..], Node::list) {
             let name = node.text()?;
@@ -75,10 +79,29 @@ impl Additions {
         {
             fields.push((*name).to_owned());
         }
-        let manning = section.read("manning", |node| Ok((node.number(&[])?, node.clone())))?;
+        let manning =
+            section.read("manning", |node| Ok((node.number(parameters)?, node.clone())))?;
         let mass = section.read("mass", |node| Ok((node.text()?.to_owned(), node.clone())))?;
-        let source = section.get("source").filter(|_| !physics.reads_source()).cloned();
-        Ok(Self { tracers, mass, height, manning, source, fields })
+        let is_built_in = physics.glossary().is_none();
+        let source = section.get("source").filter(|_| is_built_in).cloned();
+        let names = is_built_in.then(|| ["parameters", "define"].map(|key| section.or_empty(key)));
+        Ok(Self { tracers, mass, height, manning, source, names, constants, fields })
+    }
+
+    /// The names that a built-in model gives to the formulas of other sections.
+    pub(super) fn glossary(&self) -> Result<Glossary> {
+        let mut glossary = Glossary::default();
+        self.constants.iter().for_each(|(name, value)| glossary.add_number(name, *value));
+        glossary.define(&Vec::from_iter(self.surface())).expect("its key is a plain name");
+        self.names.iter().try_for_each(|[_, definitions]| definitions.define_in(&mut glossary))?;
+        Ok(glossary)
+    }
+
+    /// The definition of the surface, if there is a bed and the name is free.
+    fn surface(&self) -> Option<(String, String)> {
+        let tables = self.names.iter().flatten().flat_map(|node| node.table().unwrap_or_default());
+        let is_taken = tables.map(|entry| &entry.0).chain(&self.fields).any(|name| name == SURFACE);
+        (self.has_bed() && !is_taken).then(|| (SURFACE.to_owned(), "h + bed".to_owned()))
     }
 
     pub(super) fn mass(&self) -> Option<&str> {
@@ -102,9 +125,13 @@ impl Additions {
         for (name, node) in &self.tracers {
             system = system.with_tracers([name]).map_err(|error| node.error(error))?;
         }
-        if let Some(node) = &self.source {
-            let source = self.source_model(node, &system, physics, bx)?;
-            system = with_source_of(system, &source).map_err(|error| node.error(error))?;
+        let has_names = self.names.iter().flatten().any(|node| node.children().next().is_some());
+        if let Some(names) = self.names.as_ref().filter(|_| has_names || self.source.is_some()) {
+            // Without a source this tests the names.
+            let source = self.source_model(names, &system, physics, bx)?;
+            if let Some(node) = &self.source {
+                system = with_source_of(system, &source).map_err(|error| node.error(error))?;
+            }
         }
         if let Some((_, node)) = &self.height {
             let raised = if self.has_bed() { system.with_bed() } else { system.with_potential() };
@@ -116,15 +143,17 @@ impl Additions {
         }
     }
 
-    /// A model of the conserved variables of `system` that has only the source in `node`.
+    /// A model of the conserved variables of `system` that has only any source, with its `parameters` and `definitions`.
     fn source_model(
         &self,
-        node: &Node,
+        [parameters, definitions]: &[Node; 2],
         system: &System,
         physics: &dyn Physics,
         bx: f64,
     ) -> Result<FormulaModel> {
-        let names = system.conserved_variables();
+        let (names, empty) =
+            (system.conserved_variables(), parameters.with(Value::Table(Vec::new())));
+        let node = self.source.as_ref().unwrap_or(&empty);
         let section =
             node.section(&names.iter().filter(|&name| name != "psi").collect::<Vec<_>>())?;
         let rate = |name: &String| section.get(name).map_or(Ok("0".to_owned()), Node::formula);
@@ -133,20 +162,35 @@ impl Additions {
             .flux(Axis::X, vec!["0"; names.len()])
             .speeds(Axis::X, ["0"])
             .source(names.iter().map(rate).collect::<Result<Vec<_>>>()?);
-        for (name, value) in physics.constants() {
-            builder = builder.parameter(name, value);
+        for (name, value) in &self.constants {
+            builder = builder.parameter(name, *value);
         }
         let mass = &names[0];
         let fractions = self.tracers.iter().map(|(name, _)| (name.clone(), per_mass(mass, name)));
-        for (name, formula) in physics.primitive_formulas(bx).into_iter().chain(fractions) {
+        let own = Vec::from_iter(
+            physics.primitive_formulas(bx).into_iter().chain(fractions).chain(self.surface()),
+        );
+        for (name, entry) in parameters.table()?.iter().chain(definitions.table()?) {
+            if own
+                .iter()
+                .map(|own| &own.0)
+                .chain(names)
+                .chain(physics.constants().iter().map(|c| &c.0))
+                .any(|taken| taken == name)
+            {
+                return Err(entry.error("this name already has a meaning"));
+            }
+        }
+        for (name, formula) in own.into_iter().chain(definitions.formulas()?) {
             builder = builder.define(name, formula);
         }
         builder.build().map_err(|error| {
-            let entry = error
-                .index
-                .filter(|_| error.key == Key::Source)
-                .and_then(|k| section.get(&names[k]));
-            entry.unwrap_or(node).error(error.kind)
+            let entry = match (error.key, &error.name) {
+                (Key::Source, _) => error.index.and_then(|k| section.get(&names[k])),
+                (_, Some(name)) => definitions.child(name).or(parameters.child(name)),
+                _ => None,
+            };
+            entry.unwrap_or(node).error_where(error.indices, error.kind)
         })
     }
 
@@ -161,8 +205,14 @@ impl Additions {
         if let Some((n, _)) = self.manning {
             description["manning"] = json!(n);
         }
-        for (name, rate) in self.source.iter().flat_map(|node| node.table().unwrap_or_default()) {
-            description["source"][name] = json!(rate.formula().ok());
+        let tables = [
+            ("define", self.names.as_ref().map(|names| &names[1])),
+            ("source", self.source.as_ref()),
+        ];
+        for (key, node) in tables {
+            for (name, formula) in node.and_then(|node| node.formulas().ok()).unwrap_or_default() {
+                description[key][name] = json!(formula);
+            }
         }
     }
 }

@@ -16,8 +16,9 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["speed", "source"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, &Context { dimensions, .. }| {
-        let velocity = section.read("speed", |node| vector(node, Axis::X, dimensions))?;
+    read: |section, &Context { dimensions, parameters, .. }| {
+        let velocity =
+            section.read("speed", |node| vector(node, Axis::X, dimensions, parameters))?;
         Ok(Arc::new(Wind { velocity: velocity.unwrap_or([1.0, 0.0, 0.0]), dimensions }))
     },
 };

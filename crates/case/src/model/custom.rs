@@ -4,6 +4,9 @@ use std::sync::Arc;
 
 use hllx_core::internal::general::GeneralModel;
 use hllx_core::{Axis, BatchModel, ParameterError};
+use hllx_formula::internal::{
+    build_for_data, glossary_of, has_slow_speeds, still_variables, where_indices,
+};
 use hllx_formula::{FormulaModel, FormulaModelBuilder, Key, ModelError};
 use hllx_integrate::{Geometry, System};
 use serde_json::{Value as Json, json};
@@ -11,9 +14,8 @@ use serde_json::{Value as Json, json};
 use super::inversion::Inversion;
 use super::physics::{Context, Entry, Physics};
 use super::variables::{INITIAL_KEYS, Variables};
-use crate::document::{Constants, Node, Section, Value};
+use crate::document::{Glossary, Node, Section, Value};
 use crate::error::{CaseError, Result};
-use hllx_formula::internal::build_for_data;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "custom",
@@ -23,10 +25,9 @@ pub(super) const ENTRY: Entry = Entry {
     read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 23] = [
+const KEYS: [&str; 22] = [
     "variables",
-    "parameters",
-    "define",
+    "axis",
     "primitive",
     "conserved",
     "flux",
@@ -49,8 +50,6 @@ const KEYS: [&str; 23] = [
     "odd_at_wall_z",
 ];
 
-const MAX_PARAMETERS: usize = 10_000;
-
 #[derive(Debug)]
 struct Custom {
     model: FormulaModel,
@@ -58,26 +57,30 @@ struct Custom {
     inversion: Option<Inversion>,
     dimensions: usize,
     still: Vec<usize>,
-    parameters: Vec<(String, f64)>,
     description: Json,
 }
 
 impl Custom {
-    fn read(section: &Section<'_>, &Context { dimensions, fields }: &Context<'_>) -> Result<Self> {
+    fn read(
+        section: &Section<'_>,
+        &Context { dimensions, fields, parameters }: &Context<'_>,
+    ) -> Result<Self> {
         let names = section.require("variables")?.list().iter();
         let names = names.map(|node| variable(node, dimensions)).collect::<Result<Vec<_>>>()?;
         let mut description = json!({ "variables": names });
         let mut builder =
             FormulaModel::builder(names).fields(fields.table()?.iter().map(|field| &field.0));
 
-        let parameters = section.read("parameters", parameters)?.unwrap_or_default();
-        for (name, value) in &parameters {
-            description["parameters"][name] = json!(value);
+        for (name, value) in parameters.numbers() {
             builder = builder.parameter(name, *value);
         }
-        for (name, node) in section.read("define", Node::table)?.unwrap_or_default() {
-            description["define"][name] = node.formula()?.into();
-            builder = builder.define(name, node.formula()?);
+        for (name, formula) in section.or_empty("define").formulas()? {
+            description["define"][&name] = json!(formula);
+            builder = builder.define(name, formula);
+        }
+        if let Some(index) = section.read("axis", Node::text)? {
+            description["axis"] = json!(index);
+            builder = builder.axis_index(index, dimensions);
         }
         builder = with_sets(builder, section, dimensions, &mut description)?;
         let bare = builder.clone();
@@ -87,17 +90,7 @@ impl Custom {
             by_axis.into_iter().flatten().chain([Key::Positive, Key::NonNegative, Key::Source])
         {
             let Some(node) = section.get(&key.to_string()) else { continue };
-            let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
-            description[key.to_string()] = json!(entries);
-            builder = match key {
-                Key::Flux(axis) => builder.flux(axis, entries),
-                Key::Products(axis) => builder.products(axis, entries),
-                Key::Speeds(axis) => builder.speeds(axis, entries),
-                Key::OddAtWall(axis) => builder.odd_at_wall(axis, entries),
-                Key::Positive => builder.positive(entries),
-                Key::NonNegative => builder.non_negative(entries),
-                _ => builder.source(entries),
-            };
+            (builder, description[key.to_string()]) = with_entries(builder, key, node)?;
         }
         let (model, round_trip) =
             build_for_data(builder).map_err(|error| locate(error, section, fields))?;
@@ -109,30 +102,19 @@ impl Custom {
             let reason = format!("this key is required, since the grid extends along {axis}");
             return Err(section.or_empty(&Key::Flux(axis).to_string()).error(reason));
         }
-        let constant = |key: Key, variable: usize| match section.get(&key.to_string()) {
-            Some(node) => node.list().get(variable)?.number(&parameters).ok(),
-            None => Some(0.0),
-        };
-        let is_still = |&variable: &usize| {
-            let is_absent = |key| constant(key, variable) == Some(0.0);
-            let is_still_along = |&axis: &Axis| {
-                constant(Key::Flux(axis), variable).is_some() && is_absent(Key::Products(axis))
-            };
-            Axis::ALL[..dimensions].iter().all(is_still_along) && is_absent(Key::Source)
-        };
-        let still = (0..count).filter(is_still).collect();
+        let still = still_variables(&model, dimensions);
         let mut system = System::from_batch(model.clone());
         if let Some(node) = section.get("hoop_stress") {
-            let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
-            description["hoop_stress"] = json!(entries);
-            let stress = build_for_data(bare.flux(Axis::X, entries).speeds(Axis::X, ["0"]));
-            let (stress, _) = stress.map_err(|error| {
-                error.index.and_then(|k| node.list().get(k)).unwrap_or(node).error(error.kind)
+            let stress;
+            (stress, description["hoop_stress"]) = with_entries(bare, Key::Flux(Axis::X), node)?;
+            let (stress, _) = build_for_data(stress.speeds(Axis::X, ["0"])).map_err(|error| {
+                let entry = error.index.and_then(|k| node.children().nth(k));
+                entry.unwrap_or(node).error_where(error.indices, error.kind)
             })?;
             let stress = System::from_batch(stress);
             system = system.with_hoop_stress(&stress).map_err(|error| node.error(error))?;
         }
-        Ok(Self { model, system, inversion, dimensions, still, parameters, description })
+        Ok(Self { model, system, inversion, dimensions, still, description })
     }
 }
 
@@ -155,24 +137,20 @@ impl Physics for Custom {
         self.description.clone()
     }
 
-    fn constants(&self) -> Box<Constants> {
-        self.parameters.clone().into()
-    }
-
-    fn reads_source(&self) -> bool {
-        true
+    fn glossary(&self) -> Option<&Glossary> {
+        Some(glossary_of(&self.model))
     }
 
     fn warnings(&self, geometry: Geometry) -> Vec<String> {
         let axes = Axis::ALL.into_iter().take(self.dimensions);
         let warning = |axis| {
             format!(
-                "without `model.{}` the wave speeds come from the eigenvalues of the flux \
-                 Jacobian, which is much slower",
+                "without `model.{}` each cell has to find the eigenvalues of a large, full matrix, \
+                 which is much slower",
                 Key::Speeds(axis)
             )
         };
-        let slow = axes.filter(|&axis| !self.model.has_speeds(axis)).map(warning);
+        let slow = axes.filter(|&axis| has_slow_speeds(&self.model, axis)).map(warning);
         let has_momentum = self.model.odd_at_wall(Axis::X).is_none_or(|odd| odd.contains(&true));
         let may_lack_stress = geometry != Geometry::Cartesian
             && has_momentum
@@ -205,6 +183,38 @@ impl Physics for Custom {
     fn still_variables(&self) -> &[usize] {
         &self.still
     }
+}
+
+/// Adds the list or the table in `node` to the `builder`, and describes it.
+fn with_entries(
+    builder: FormulaModelBuilder,
+    key: Key,
+    node: &Node,
+) -> Result<(FormulaModelBuilder, Json)> {
+    if node.table().is_ok() {
+        let entries = node.formulas()?;
+        let description = entries.iter().cloned().collect();
+        let builder = match key {
+            Key::Flux(axis) => builder.flux_by_name(axis, entries),
+            Key::Products(axis) => builder.products_by_name(axis, entries),
+            Key::OddAtWall(axis) => builder.odd_at_wall_by_name(axis, entries),
+            Key::Source => builder.source_by_name(entries),
+            _ => return Err(node.expected("a list of formulas")),
+        };
+        return Ok((builder, description));
+    }
+    let entries = node.list().iter().map(Node::formula).collect::<Result<Vec<_>>>()?;
+    let description = json!(entries);
+    let builder = match key {
+        Key::Flux(axis) => builder.flux(axis, entries),
+        Key::Products(axis) => builder.products(axis, entries),
+        Key::Speeds(axis) => builder.speeds(axis, entries),
+        Key::OddAtWall(axis) => builder.odd_at_wall(axis, entries),
+        Key::Positive => builder.positive(entries),
+        Key::NonNegative => builder.non_negative(entries),
+        _ => builder.source(entries),
+    };
+    Ok((builder, description))
 }
 
 /// Adds `primitive` and `conserved` to the `builder` and to the `description`.
@@ -250,27 +260,16 @@ fn check_name<'a>(name: &'a str, node: &Node, dimensions: usize) -> Result<&'a s
     Ok(name)
 }
 
-/// Each may be a formula of those before it.
-fn parameters(node: &Node) -> Result<Vec<(String, f64)>> {
-    if node.table()?.len() > MAX_PARAMETERS {
-        return Err(node.error(format!("a model may have at most {MAX_PARAMETERS} parameters")));
-    }
-    let mut parameters = Vec::new();
-    for (name, entry) in node.table()? {
-        parameters.push((name.clone(), entry.number(&parameters)?));
-    }
-    Ok(parameters)
-}
-
 fn locate(error: ModelError, section: &Section<'_>, fields: &Node) -> CaseError {
     let whole = match error.key {
         Key::Fields => fields.clone(),
         key => section.or_empty(&key.to_string()),
     };
     let entry = error.index.and_then(|index| whole.children().nth(index));
-    let mut located = entry.unwrap_or(&whole).error(error.kind);
+    let mut located = entry.unwrap_or(&whole).error_where(error.indices.clone(), error.kind);
     if let (Some(index), None) = (error.index, error.name) {
-        located.key = Some(format!("{}, entry {}", whole.key, index + 1));
+        located.key =
+            Some(format!("{}, entry {}{}", whole.key, index + 1, where_indices(&error.indices)));
     }
     located
 }

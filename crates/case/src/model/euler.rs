@@ -11,16 +11,16 @@ use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
-use crate::document::{Constants, Node};
+use crate::document::Node;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "euler",
     keys: |_| &["gamma", "gravity", "swirl", "potential", "tracers", "source"],
     choices: &[],
     own_fluxes: &["roe", "hllc"],
-    read: |section, &Context { dimensions, .. }| {
-        let gamma = number(section, "gamma")?.unwrap_or(1.4);
-        let gravity = acceleration(section, dimensions, dimensions)?;
+    read: |section, &Context { dimensions, parameters, .. }| {
+        let gamma = number(section, "gamma", parameters)?.unwrap_or(1.4);
+        let gravity = acceleration(section, [dimensions, dimensions], parameters)?;
         let has_swirl = section.read("swirl", Node::boolean)?.unwrap_or(false);
         let velocities = if has_swirl { 3 } else { dimensions };
         Ok(Arc::new(Gas { gamma, gravity, has_swirl, velocities }))
@@ -59,7 +59,7 @@ impl Physics for Gas {
         json!({ "gamma": self.gamma, "gravity": self.gravity, "swirl": self.has_swirl.then_some(true) })
     }
 
-    fn constants(&self) -> Box<Constants> {
+    fn constants(&self) -> Vec<(String, f64)> {
         [("gamma".to_owned(), self.gamma)].into()
     }
 

@@ -11,7 +11,6 @@ use super::additions::velocity_formulas;
 use super::parameters::{acceleration, number};
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{BX, Layout, VELOCITY, Variables};
-use crate::document::Constants;
 use crate::names::name_of;
 use crate::no_exact::NoExact;
 
@@ -26,9 +25,9 @@ pub(super) const ENTRY: Entry = Entry {
     },
     choices: &[("model.induction", &[INDUCTIONS[0].0, INDUCTIONS[1].0])],
     own_fluxes: &["hlld"],
-    read: |section, &Context { dimensions, .. }| {
-        let gamma = number(section, "gamma")?.unwrap_or(5.0 / 3.0);
-        let gravity = acceleration(section, dimensions, 3)?;
+    read: |section, &Context { dimensions, parameters, .. }| {
+        let gamma = number(section, "gamma", parameters)?.unwrap_or(5.0 / 3.0);
+        let gravity = acceleration(section, [dimensions, 3], parameters)?;
         let induction = section.read("induction", |node| node.choice(&INDUCTIONS))?;
         let conserves_field = induction.unwrap_or(false);
         Ok(Arc::new(Plasma { gamma, gravity, conserves_field, is_tube: dimensions == 1 }))
@@ -66,7 +65,7 @@ impl Physics for Plasma {
         json!({ "gamma": self.gamma, "gravity": self.gravity, "induction": induction })
     }
 
-    fn constants(&self) -> Box<Constants> {
+    fn constants(&self) -> Vec<(String, f64)> {
         [("gamma".to_owned(), self.gamma)].into()
     }
 

@@ -26,11 +26,13 @@ use self::physics::{Context, Entry, Physics};
 pub(crate) use self::variables::{
     BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, blame_state, varying_bx,
 };
-use crate::document::{Node, blame, present};
+use crate::document::{Glossary, Node, blame, present};
 use crate::error::Result;
 
 const BUILT_IN: &[Entry] =
     &[euler::ENTRY, mhd::ENTRY, r13::ENTRY, advection::ENTRY, burgers::ENTRY, shallow_water::ENTRY];
+
+const COMMON_KEYS: [&str; 3] = ["name", "parameters", "define"];
 
 fn entries() -> impl Iterator<Item = &'static Entry> {
     BUILT_IN.iter().chain([&custom::ENTRY])
@@ -38,7 +40,7 @@ fn entries() -> impl Iterator<Item = &'static Entry> {
 
 /// The keys that any of `entries` has on any grid, each once.
 fn keys_of(entries: impl IntoIterator<Item = &'static Entry>) -> Vec<&'static str> {
-    let mut keys = vec!["name"];
+    let mut keys = COMMON_KEYS.to_vec();
     for key in entries.into_iter().flat_map(|entry| (1..=3).flat_map(entry.keys)) {
         if !keys.contains(key) {
             keys.push(key);
@@ -69,6 +71,9 @@ pub(crate) struct Model {
     /// The constant normal field of [`Layout::WithoutBx`], once it is known.
     pub(crate) bx: Option<f64>,
     pub(crate) additions: Additions,
+    /// What formulas in the other sections may name.
+    pub(crate) glossary: Glossary,
+    parameters: Glossary,
     node: Node,
 }
 
@@ -80,11 +85,22 @@ impl Model {
             None => node.section(&keys_of(entries()))?.require("name")?,
         };
         let entry = name.choice(&entries().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?;
-        let section = node.section(&[&["name"], (entry.keys)(dimensions)].concat())?;
-        let physics = (entry.read)(&section, &Context { dimensions, fields })?;
-        let bx = parameters::number(&section, "Bx")?;
-        let additions = Additions::read(&section, &*physics, fields)?;
-        let model = Self { name: entry.name, physics, bx, additions, node: node.clone() };
+        let section = node.section(&[&COMMON_KEYS, (entry.keys)(dimensions)].concat())?;
+        let parameters = parameters::read(&section.or_empty("parameters"))?;
+        let context = Context { dimensions, fields, parameters: &parameters };
+        let physics = (entry.read)(&section, &context)?;
+        let bx = parameters::number(&section, "Bx", &parameters)?;
+        let additions = Additions::read(&section, &*physics, &context)?;
+        let glossary = physics.glossary().cloned().map_or_else(|| additions.glossary(), Ok)?;
+        let model = Self {
+            name: entry.name,
+            physics,
+            bx,
+            additions,
+            glossary,
+            parameters,
+            node: node.clone(),
+        };
         // A bad parameter is reported here, before it spoils the formulas that use it.
         model.system().map(|_| model)
     }
@@ -115,6 +131,9 @@ impl Model {
     /// describes the field of a name.
     pub(crate) fn describe(&self, with_bx: bool, field: impl Fn(&str) -> Json) -> Json {
         let mut description = json!({ "name": self.name });
+        for (name, value) in self.parameters.numbers() {
+            description["parameters"][name] = json!(value);
+        }
         for (key, value) in self.physics.describe().as_object().into_iter().flatten() {
             description[key] = value.clone();
         }

@@ -10,7 +10,7 @@ use serde_json::Value as Json;
 
 use super::inversion::Inversion;
 use super::variables::Variables;
-use crate::document::{Constants, Node, Section};
+use crate::document::{Glossary, Node, Section};
 use crate::error::{CaseError, Result};
 use crate::no_exact::NoExact;
 
@@ -33,6 +33,8 @@ pub(super) struct Context<'a> {
     pub(super) dimensions: usize,
     /// The table `[fields]`.
     pub(super) fields: &'a Node,
+    /// The numbers in `parameters`.
+    pub(super) parameters: &'a Glossary,
 }
 
 /// Solves the Riemann problem along x between a left and a right state.
@@ -48,9 +50,9 @@ pub(crate) trait Physics: Debug + Send + Sync {
     /// Its keys besides `name` and `Bx`, with every default filled in. A null is left out.
     fn describe(&self) -> Json;
 
-    /// The parameters that formulas in the other sections may use.
-    fn constants(&self) -> Box<Constants> {
-        Box::default()
+    /// Those of its keys that formulas may use as numbers.
+    fn constants(&self) -> Vec<(String, f64)> {
+        Vec::new()
     }
 
     /// For a source: each variable of files that is not a conserved one, as a formula of those and of
@@ -59,9 +61,9 @@ pub(crate) trait Physics: Debug + Send + Sync {
         Vec::new()
     }
 
-    /// Whether the key `source` is its own, and no addition.
-    fn reads_source(&self) -> bool {
-        false
+    /// The names of its formulas, if it has any. The keys `source` and `define` are then its own, and no additions.
+    fn glossary(&self) -> Option<&Glossary> {
+        None
     }
 
     /// What is valid in its keys, but may not be what the user wants.

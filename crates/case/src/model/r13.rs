@@ -17,9 +17,12 @@ pub(super) const ENTRY: Entry = Entry {
     keys: |_| &["gravity", "relaxation_time", "potential", "tracers", "source"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, &Context { dimensions, .. }| {
-        let relaxation_time = number(section, "relaxation_time")?;
-        Ok(Arc::new(Moments { relaxation_time, gravity: acceleration(section, dimensions, 3)? }))
+    read: |section, &Context { dimensions, parameters, .. }| {
+        let relaxation_time = number(section, "relaxation_time", parameters)?;
+        Ok(Arc::new(Moments {
+            relaxation_time,
+            gravity: acceleration(section, [dimensions, 3], parameters)?,
+        }))
     },
 };
 

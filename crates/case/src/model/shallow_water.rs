@@ -11,15 +11,17 @@ use super::additions::velocity_formulas;
 use super::parameters::number;
 use super::physics::{Context, Entry, Physics, RiemannSolver};
 use super::variables::{VELOCITY, Variables};
-use crate::document::Constants;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "shallow-water",
     keys: |_| &["gravity", "bed", "manning", "tracers", "source"],
     choices: &[],
     own_fluxes: &[],
-    read: |section, &Context { dimensions, .. }| {
-        Ok(Arc::new(Water { gravity: number(section, "gravity")?.unwrap_or(9.81), dimensions }))
+    read: |section, &Context { dimensions, parameters, .. }| {
+        Ok(Arc::new(Water {
+            gravity: number(section, "gravity", parameters)?.unwrap_or(9.81),
+            dimensions,
+        }))
     },
 };
 
@@ -47,7 +49,7 @@ impl Physics for Water {
         json!({ "gravity": self.gravity })
     }
 
-    fn constants(&self) -> Box<Constants> {
+    fn constants(&self) -> Vec<(String, f64)> {
         [("gravity".to_owned(), self.gravity)].into()
     }
 

@@ -4,7 +4,7 @@ use hllx_core::internal::general::Set;
 use hllx_integrate::{StateError, System};
 use serde_json::Value as Json;
 
-use crate::document::{Constants, Node, Section, blame};
+use crate::document::{Glossary, Node, Section, blame};
 use crate::error::{CaseError, CaseErrorKind, Result};
 use crate::names::owned;
 use hllx_integrate::internal::admitted;
@@ -164,7 +164,7 @@ impl Variables {
     pub(crate) fn state(
         &self,
         node: &Node,
-        constants: &Constants,
+        constants: &Glossary,
         bx: Option<f64>,
     ) -> Result<State> {
         self.state_in(&node.section(&self.keys())?, constants, bx)
@@ -174,7 +174,7 @@ impl Variables {
     pub(crate) fn state_in(
         &self,
         section: &Section<'_>,
-        constants: &Constants,
+        constants: &Glossary,
         bx: Option<f64>,
     ) -> Result<State> {
         let set = self.set_of(&[section])?;

@@ -1,9 +1,11 @@
 //! The condition on one side: a kind, a state, or pieces of those.
 
+use std::ops::Range;
+
 use hllx_core::Axis;
 use hllx_core::internal::general::Set;
 use hllx_formula::Formula;
-use hllx_formula::internal::Chain;
+use hllx_formula::internal::{Chain, uses_any};
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::{Value as Json, json};
 
@@ -68,10 +70,16 @@ impl Reader<'_> {
         let mut side = whole.unwrap_or_else(|| Side::of_kind(Boundary::Outflow));
         let mut descriptions = vec![side.description.clone()];
         for (piece, place) in read.into_iter().rev() {
-            let test = self.function(&[self.compile(place)?]);
+            let test = self.compile(place)?;
+            if self.reads_state(&test) {
+                return Err(place.error(
+                    "`where` cannot use the state; give a variable as `if(…)` of it instead",
+                ));
+            }
+            let test = self.function(&[test]);
             let applies = move |point, time| {
                 let mut value = [0.0];
-                test(point, time, &mut value);
+                test(point, time, [&[], &[]], &mut value);
                 value[0].abs() > 0.0
             };
             let mut description = match piece.description {
@@ -202,16 +210,29 @@ impl Reader<'_> {
             description["others"] = "outflow".into();
         }
         omitted.retain(|name| description.get(name).is_some());
-        let boundary = Boundary::driven(names, self.function(&formulas));
+        let function = self.function(&formulas);
+        let boundary = match formulas.iter().any(|formula| self.reads_state(formula)) {
+            true => Boundary::responding(names, function),
+            false => Boundary::driven(names, move |point, time, values| {
+                function(point, time, [&[], &[]], values)
+            }),
+        };
         Ok(Side { boundary, state: None, notes: note(section.node, omitted), description })
     }
 
-    /// A formula in a point, a time and the fields. A parameter hides a coordinate of the same name.
+    /// A formula in a point, a time, the fields and both sets of variables. A parameter hides a coordinate of the same
+    /// name.
     fn compile(&self, node: &Node) -> Result<Formula> {
-        let constants = with_spacings(self.scope.constants, self.scope.grid);
-        let unless_hidden = |name| if constants.iter().any(|c| c.0 == name) { "" } else { name };
-        let inputs =
-            ["x", "y", "z", "t"].map(unless_hidden).into_iter().chain(self.scope.fields.names());
+        let mut constants = with_spacings(self.scope.constants, self.scope.grid);
+        self.scope.bx.inspect(|&bx| constants.add_number("Bx", bx));
+        let state = self
+            .system
+            .variables()
+            .iter()
+            .chain(self.system.conserved_variables())
+            .map(String::as_str);
+        let inputs = ["x", "y", "z", "t"].into_iter().chain(self.scope.fields.names()).chain(state);
+        let inputs = inputs.map(|name| if constants.has_number(name) { "" } else { name });
         let formula = compile(node, &inputs.collect::<Vec<_>>(), &constants)?;
         match formula.as_constant() {
             Some(value) if !value.is_finite() => Err(node.expected("a finite value")),
@@ -219,13 +240,30 @@ impl Reader<'_> {
         }
     }
 
-    /// What writes the values of the `formulas` at a point of the side and a time, in the fields of the
-    /// nearest cell.
-    fn function(&self, formulas: &[Formula]) -> impl Fn([f64; 3], f64, &mut [f64]) + use<> {
-        let fields = self.scope.fields.clone();
-        let chain = Chain::new(4 + fields.names().len(), &[], formulas);
-        move |point @ [x, y, z], time, values| {
-            chain.evaluate([x, y, z, time].into_iter().chain(fields.at(point)), values);
+    /// The inputs of such a formula that are variables.
+    fn state_inputs(&self) -> Range<usize> {
+        let first = 4 + self.scope.fields.names().len();
+        first..first + 2 * self.system.variables().len()
+    }
+
+    fn reads_state(&self, formula: &Formula) -> bool {
+        uses_any(formula, self.state_inputs())
+    }
+
+    /// What writes the values of the `formulas` at a point of the side and a time, in the fields of the nearest cell, and
+    /// for the two sets of variables inside.
+    fn function(
+        &self,
+        formulas: &[Formula],
+    ) -> impl Fn([f64; 3], f64, [&[f64]; 2], &mut [f64]) + use<> {
+        let (fields, chain) =
+            (self.scope.fields.clone(), Chain::new(self.state_inputs().end, &[], formulas));
+        move |point @ [x, y, z], time, inside, values| {
+            let inside = inside.into_iter().flatten().copied();
+            chain.evaluate(
+                [x, y, z, time].into_iter().chain(fields.at(point)).chain(inside),
+                values,
+            );
         }
     }
 }

@@ -14,7 +14,7 @@ use serde_json::{Value as Json, json};
 
 use super::array::{CellArray, Values};
 use super::spatial::{as_written, with_spacings};
-use crate::document::{Constants, Node, Value, compile};
+use crate::document::{Glossary, Node, Value, compile};
 use crate::error::Result;
 use crate::file_kind::is_named_as_raster;
 use crate::model::Variables;
@@ -63,7 +63,7 @@ impl Fields {
         node: &Node,
         (height, solid): (Option<&(&str, Node)>, Option<&Node>),
         part: &Part,
-        constants: &Constants,
+        constants: &Glossary,
         directory: &Path,
     ) -> Result<Self> {
         let constants = with_spacings(constants, part.grid());
@@ -92,8 +92,7 @@ impl Fields {
                 return Err(node.error(format!("`[fields]` has another `{name}`; rename that")));
             } else if fields.len() == MAX_FIELDS {
                 return Err(node.error(format!("a case may have at most {MAX_FIELDS} fields")));
-            } else if ["x", "y", "z", "t"].contains(&name) || constants.iter().any(|c| c.0 == *name)
-            {
+            } else if ["x", "y", "z", "t"].contains(&name) || constants.has_number(name) {
                 return Err(node.error("this name already has a meaning"));
             }
             node.check_usable(name)?;

@@ -1,5 +1,7 @@
 //! A state as a formula, or an array, for each variable.
 
+use std::collections::HashSet;
+
 use hllx_core::internal::general::Set;
 use hllx_formula::internal::Chain;
 use hllx_integrate::Grid;
@@ -9,7 +11,7 @@ use serde_json::{Value as Json, json};
 use super::array::CellArray;
 use super::fields::Fields;
 use super::spatial::{as_written, with_spacings};
-use crate::document::{Constants, Node, Section, Value, compile};
+use crate::document::{Glossary, Node, Section, Value, compile};
 use crate::error::Result;
 use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 
@@ -20,11 +22,22 @@ const CONSTANT_BX: &str = "a constant, since div B = 0 in one dimension";
 /// What the formulas for a state may name.
 pub(crate) struct Scope<'a> {
     pub(crate) variables: &'a Variables,
+    /// The conserved variables of the solver.
+    pub(crate) conserved: &'a [String],
     pub(crate) grid: &'a Grid,
-    pub(crate) constants: &'a Constants,
+    pub(crate) constants: &'a Glossary,
     pub(crate) fields: &'a Fields,
     /// In a tube `Bx` must be this, if it is known, and is so by default.
     pub(crate) bx: Option<f64>,
+}
+
+impl Scope<'_> {
+    /// The names of the conserved variables. One that has another meaning already is empty.
+    pub(super) fn conserved_names(&self) -> impl Iterator<Item = &str> {
+        let taken = self.variables.names.iter().map(String::as_str).chain(self.fields.names());
+        let taken = HashSet::<_>::from_iter(taken.chain(["x", "y", "z", "t", "dx", "dy", "dz"]));
+        self.conserved.iter().map(move |name| if taken.contains(name.as_str()) { "" } else { name })
+    }
 }
 
 /// What gives one variable.
@@ -63,16 +76,25 @@ impl Formulas {
 
         let (mut definitions, mut description) = (Vec::new(), json!({}));
         let entries = section.read("define", Node::table)?.unwrap_or_default();
-        for (index, (name, node)) in entries.iter().enumerate() {
+        let (families, entries): (Vec<_>, Vec<_>) =
+            entries.iter().partition(|entry| entry.0.contains('['));
+        for (key, node) in &families {
+            description["define"][key] = as_written(node)?;
+        }
+        section
+            .node
+            .with(Value::Table(families.into_iter().cloned().collect()))
+            .define_in(&mut constants)?;
+        for (index, (name, node)) in entries.into_iter().enumerate() {
             if index == MAX_DEFINITIONS {
                 return Err(node.error(format!("at most {MAX_DEFINITIONS} names may be defined")));
-            } else if inputs.contains(&name.as_str()) || constants.iter().any(|c| c.0 == *name) {
+            } else if inputs.contains(&name.as_str()) || constants.has_number(name) {
                 return Err(node.error("this name already has a meaning"));
             }
             let formula = compile(node, &inputs, &constants)?;
             description["define"][name] = as_written(node)?;
             match formula.as_constant() {
-                Some(value) => constants.push((name.clone(), value)),
+                Some(value) => constants.add_number(name, value),
                 None => {
                     definitions.push(formula);
                     inputs.push(name);

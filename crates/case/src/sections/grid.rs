@@ -6,7 +6,7 @@ use hllx_core::Axis;
 use hllx_integrate::{Geometry, Grid, SetupError, System};
 use serde_json::{Value as Json, json};
 
-use crate::document::{Constants, Node, Section, Value};
+use crate::document::{Glossary, Node, Section, Value};
 use crate::error::Result;
 use hllx_integrate::internal;
 
@@ -25,7 +25,7 @@ pub(crate) fn dimensions(section: &Section<'_>) -> usize {
     1 + KEYS[..3].iter().rposition(|axis| section.get(axis).is_some()).unwrap_or(0)
 }
 
-pub(crate) fn read(section: &Section<'_>, constants: &Constants) -> Result<Grid> {
+pub(crate) fn read(section: &Section<'_>, constants: &Glossary) -> Result<Grid> {
     let axes = &KEYS[..dimensions(section)];
     let intervals = axes.iter().map(|axis| interval(section.require(axis)?, constants));
     let intervals = intervals.collect::<Result<Vec<_>>>()?;
@@ -54,7 +54,7 @@ pub(crate) fn check_geometry(section: &Section<'_>, grid: &Grid, system: &System
         .map_err(|error| section.or_empty("geometry").error(error))
 }
 
-fn interval(node: &Node, constants: &Constants) -> Result<Range<f64>> {
+fn interval(node: &Node, constants: &Glossary) -> Result<Range<f64>> {
     match node.list() {
         [lower, upper] => Ok(lower.number(constants)?..upper.number(constants)?),
         _ => Err(node.expected("the two ends of an interval, such as [0, 1]")),
@@ -62,7 +62,7 @@ fn interval(node: &Node, constants: &Constants) -> Result<Range<f64>> {
 }
 
 /// One count for every axis, or one for each, as a list or as `200x100`.
-fn cells(node: &Node, dimensions: usize, constants: &Constants) -> Result<Vec<usize>> {
+fn cells(node: &Node, dimensions: usize, constants: &Glossary) -> Result<Vec<usize>> {
     let is_separator = |c| matches!(c, 'x' | '×' | ',');
     let entries = match &node.value {
         Value::List(entries) => entries.clone(),

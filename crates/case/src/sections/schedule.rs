@@ -3,7 +3,7 @@
 use serde::Serialize;
 use serde_json::{Value as Json, json};
 
-use crate::document::{Constants, Node, present};
+use crate::document::{Glossary, Node, present};
 use crate::error::Result;
 
 pub(crate) const TIME_KEYS: [&str; 2] = ["end", "max_step"];
@@ -22,7 +22,7 @@ impl Schedule {
     /// All the keys of `[output]`, of which the first two are read here.
     pub(crate) const KEYS: [&str; 5] = ["times", "every", "derived", "history", "gauges"];
 
-    pub(crate) fn read(node: &Node, end: f64, constants: &Constants) -> Result<Self> {
+    pub(crate) fn read(node: &Node, end: f64, constants: &Glossary) -> Result<Self> {
         let section = node.section(&Self::KEYS)?;
         let time = |node: &Node| node.time(constants);
         let chosen = section.read("times", |node| node.list().iter().map(time).collect())?;
@@ -93,7 +93,7 @@ impl Checkpoints {
     /// The interval of a case that gives none.
     const DEFAULT_SECONDS: f64 = 600.0;
 
-    pub(crate) fn read(node: &Node, constants: &Constants) -> Result<Self> {
+    pub(crate) fn read(node: &Node, constants: &Glossary) -> Result<Self> {
         let section = node.section(&Self::KEYS)?;
         let interval = |key| section.read(key, |node| node.positive(constants));
         let file = section.read("file", |node| node.text().map(str::to_owned))?;

@@ -4,7 +4,7 @@ use hllx_flux::{Flux, FluxError, Omega, Probe};
 use hllx_integrate::{Integrator, Limiter, Reconstruction, Scheme, SetupError, Splitting};
 use serde_json::{Value as Json, json};
 
-use crate::document::{Constants, Node, Section, Value};
+use crate::document::{Glossary, Node, Section, Value};
 use crate::error::Result;
 use crate::model;
 use crate::names::{self, name_of};
@@ -68,7 +68,7 @@ pub(crate) fn flux_names() -> Vec<&'static str> {
 pub(crate) fn read(
     node: &Node,
     own_fluxes: &[&'static str],
-    constants: &Constants,
+    constants: &Glossary,
 ) -> Result<(Scheme, Json)> {
     let section = node.section(&KEYS)?;
     let probe = section.read("probe", |node| node.choice(&PROBES))?.unwrap_or_default();
@@ -135,7 +135,7 @@ fn flux(
     section: &Section<'_>,
     own_fluxes: &[&'static str],
     probe: Probe,
-    constants: &Constants,
+    constants: &Glossary,
 ) -> Result<(Flux, Omega)> {
     let weight =
         |node: &Node| Omega::new(node.number(constants)?).map_err(|e| node.error(e.to_string()));

@@ -7,10 +7,14 @@ use hllx_graph::{Graph, Id, Node, Tape};
 use super::conditions::Conditions;
 use super::conversion::Conversion;
 use super::direction::{Direction, Terms};
+use super::entry::{Entry, Expansion};
 use super::rows::Rows;
-use super::scope::{Definition, Names, Scope};
-use super::sets::Sets;
+use super::scope::{Compiler, Names};
+use super::sets::{Named, Sets, names};
 use super::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind, RoundTrip};
+use crate::definitions::Definitions;
+use crate::glossary::Glossary;
+use crate::syntax::with_indices_written;
 
 const CONDITIONS: [(Key, Requirement); 2] =
     [(Key::Positive, Requirement::Positive), (Key::NonNegative, Requirement::NonNegative)];
@@ -20,7 +24,11 @@ const CONDITIONS: [(Key, Requirement); 2] =
 struct Lowered {
     /// The flux, the speeds and the products along each axis.
     axes: Vec<[Vec<Id>; 3]>,
+    /// The variables that change sign in a wall normal to each.
+    walls: Vec<Option<Vec<bool>>>,
     conditions: Vec<Id>,
+    /// The text of each of those, and what it requires.
+    stated: Vec<(String, Requirement)>,
     source: Vec<Id>,
     /// The variables of the other set.
     other: Vec<Id>,
@@ -34,30 +42,33 @@ impl Lowered {
 
 impl FormulaModelBuilder {
     pub(super) fn assemble(&self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
-        let (mut graph, count) = (Graph::default(), self.variables.len());
-        let sets = Sets::new(&self.variables, &self.primitive, &self.conserved)?;
-        let [direct, primitive] = self.lower_both(&mut graph, sets.as_ref())?;
+        let (mut graph, mut definitions) = (Graph::default(), Definitions::default());
+        let sets = Sets::new(self, &mut definitions.families)?;
+        let in_key = ModelError::in_key(Key::Define, |index| self.definitions[index].0.clone());
+        definitions.add(&self.definitions, &self.parameters).map_err(in_key)?;
+        let (variables, count) = (names(&sets.conserved), sets.conserved.len());
+        let [direct, primitive] = self.lower_both(&mut graph, &definitions, &sets)?;
         let swept: Vec<_> = direct.swept().chain(primitive.swept()).collect();
         let Rows { fields, placed, in_sweeps, in_source } =
             Rows::new(&mut graph, count, &self.fields, &swept, &direct.source)?;
         let (rows, tape) = (count + fields.len(), |ids: &[Id]| graph.tape_from(ids, &in_sweeps));
 
-        let stated = CONDITIONS.into_iter().flat_map(|(key, requirement)| {
-            self.entries(key).iter().map(move |text| (text.trim().to_owned(), requirement))
-        });
-        let conditions = Conditions { stated: stated.collect(), values: tape(&direct.conditions) };
+        let conditions =
+            Conditions { stated: direct.stated.clone(), values: tape(&direct.conditions) };
         let (mut conversion, mut round_trip) = (None, None);
-        if let Some(sets) = sets {
+        if let Some(set) = &sets.primitive {
             let on_primitive =
                 Conditions { values: tape(&primitive.conditions), ..conditions.clone() };
             let inverse = sets.to_primitive.is_some().then(|| tape(&direct.other));
             let tapes = (&tape(&primitive.other), inverse.as_ref());
-            let built =
-                conversion.insert(Conversion::new(sets.primitive, tapes, &on_primitive, rows)?);
+            let built = conversion.insert(Conversion::new(names(set), tapes, &on_primitive, rows)?);
             if !built.is_implicit {
                 let names = built.primitive_names.iter().chain(fields.iter().map(|row| &row.name));
                 let names = (names.cloned().collect(), count);
-                let entries = self.primitive.iter().map(|entry| entry.0.clone()).collect();
+                let entries = set
+                    .iter()
+                    .map(|(_, entry)| if entry.key == Key::Primitive { entry.index } else { 0 })
+                    .collect();
                 let maps = [built.forward.tape(), built.inverse.tape()];
                 round_trip = Some(RoundTrip::new(maps, on_primitive, names, entries));
             }
@@ -76,7 +87,7 @@ impl FormulaModelBuilder {
                 |id| !(in_sweeps.contains_key(&id) || graph.node(id).operands().is_empty());
             in_both.extend(derived.filter(|&(id, _)| is_new(id)));
         }
-        let direct_conditions = &direct.conditions;
+        let (direct_conditions, walls) = (&direct.conditions, &direct.walls);
 
         let mut directions = Vec::new();
         for (axis, (direct, primitive)) in
@@ -93,11 +104,12 @@ impl FormulaModelBuilder {
                 conversion: conversion.as_ref(),
                 rows,
             };
-            directions.push(Direction::new(&terms, self.wall(axis)?)?);
+            directions.push(Direction::new(&terms, axis, walls[axis.index()].clone())?);
         }
 
         let rates = rates(graph.tape_from(&direct.source, &in_source), rows, conversion.as_ref())?;
-        let (source, variables) = (Default::default(), self.variables.clone());
+        let (source, glossary) =
+            (Default::default(), Glossary::new(self.parameters.clone(), definitions));
         let model = FormulaModel {
             variables,
             fields,
@@ -107,6 +119,7 @@ impl FormulaModelBuilder {
             directions,
             rates,
             source,
+            glossary,
         };
         Ok((model, round_trip))
     }
@@ -115,64 +128,80 @@ impl FormulaModelBuilder {
     fn lower_both(
         &self,
         graph: &mut Graph,
-        sets: Option<&Sets<'_>>,
+        definitions: &Definitions,
+        sets: &Sets<'_>,
     ) -> Result<[Lowered; 2], ModelError> {
-        let conserved = (Key::Variables, &self.variables[..]);
-        let Some(Sets { primitive, to_primitive, to_conserved }) = sets else {
-            let lowered = self.lower(graph, conserved, &[], &[])?;
+        let (Sets { conserved, to_primitive, to_conserved, .. }, variables) =
+            (sets, names(&sets.conserved));
+        let families = &definitions.families;
+        let keys = Expansion {
+            builder: self,
+            variables: &variables,
+            families,
+            parameters: &self.parameters,
+        };
+        let mut lower = |own, conversions, other| {
+            self.lower(graph, &Names::new(self, definitions, own, conversions)?, &keys, other)
+        };
+        let Some(primitive) = &sets.primitive else {
+            let lowered = lower(conserved, &[], &[])?;
             return Ok([lowered.clone(), lowered]);
         };
-        let explicit =
-            to_primitive.as_ref().map(|formulas| self.lower(graph, conserved, formulas, primitive));
+        let explicit = to_primitive.as_ref().map(|formulas| lower(conserved, formulas, primitive));
         let explicit = explicit.transpose()?;
-        let primitive =
-            self.lower(graph, (Key::Primitive, primitive), to_conserved, &self.variables)?;
+        let primitive = lower(primitive, to_conserved, conserved)?;
         Ok([explicit.unwrap_or_else(|| primitive.clone()), primitive])
     }
 
-    /// The formulas as functions of `variables`, from which the `conversions` lead to the `other` set.
-    fn lower(
-        &self,
-        graph: &mut Graph,
-        variables: (Key, &[String]),
-        conversions: &[Definition<'_>],
-        other: &[String],
+    /// The formulas as functions of the variables among the `names`, which lead to the `other` set.
+    fn lower<'a>(
+        &'a self,
+        graph: &'a mut Graph,
+        names: &'a Names<'a>,
+        keys: &Expansion<'a, '_>,
+        other: &[Named<'_>],
     ) -> Result<Lowered, ModelError> {
-        let defined = self.definitions.iter().enumerate();
-        let defined =
-            defined.map(|(index, (name, text))| Definition { key: Key::Define, index, name, text });
-        let definitions = conversions.iter().copied().chain(defined).collect();
-        let names =
-            Names { variables, fields: &self.fields, parameters: &self.parameters, definitions };
-        let mut scope = Scope::new(graph, &names)?;
-        let mut conditions = Vec::new();
-        for (key, _) in CONDITIONS {
-            conditions.extend(scope.compile(key, self.entries(key))?);
+        let index = self.axes.as_ref().map(|axes| axes.0.as_str());
+        let mut compiler = Compiler::new(graph, names, index)?;
+        let each = |compiler: &mut Compiler<'a>, entries: Vec<Option<Entry<'a>>>| {
+            entries
+                .iter()
+                .map(|entry| compiler.compile(entry.as_ref()))
+                .collect::<Result<Vec<_>, _>>()
+        };
+        let other =
+            other.iter().map(|named| compiler.define(&named.0)).collect::<Result<_, _>>()?;
+        let (mut conditions, mut stated) = (Vec::new(), Vec::new());
+        for (key, requirement) in CONDITIONS {
+            for entry in keys.each(key, |name| names.has(name))? {
+                conditions.push(compiler.compile(Some(&entry))?);
+                stated.push((with_indices_written(entry.text.trim(), &entry.indices), requirement));
+            }
         }
-        let mut axes = Vec::new();
-        for &axis in &Axis::ALL[..self.dimensions()?] {
-            let flux = self.one_each(&mut scope, Key::Flux(axis))?;
-            let key = Key::Speeds(axis);
-            if self.lists.get(&key).is_some_and(Vec::is_empty) {
+        let (mut axes, mut walls) = (Vec::new(), Vec::new());
+        for (&axis, number) in Axis::ALL[..self.dimensions()?].iter().zip(1..) {
+            compiler.move_to(index.map(|name| (name, number)));
+            let mut parameters = self.parameters.clone();
+            parameters.extend(index.map(|name| (name.to_owned(), number as f64)));
+            let keys = Expansion { parameters: &parameters, ..*keys };
+            let flux = each(&mut compiler, keys.one_each(self.serving(Key::Flux, axis))?)?;
+            let key = self.serving(Key::Speeds, axis);
+            let speeds =
+                Vec::from_iter(keys.each(key, |name| names.has(name))?.into_iter().map(Some));
+            if speeds.is_empty() && self.lists.contains_key(&key) {
                 return Err(ModelErrorKind::NoSpeeds.in_whole(key));
             }
-            let speeds = scope.compile(key, self.entries(key))?;
-            axes.push([flux, speeds, self.one_each(&mut scope, Key::Products(axis))?]);
+            let speeds = each(&mut compiler, speeds)?;
+            let products = each(&mut compiler, keys.one_each(self.serving(Key::Products, axis))?)?;
+            axes.push([flux, speeds, products]);
+            let odd = |wall: Vec<Option<_>>| {
+                wall.iter().map(|entry| compiler.holds(entry.as_ref())).collect()
+            };
+            walls.push(keys.wall(axis)?.map(odd).transpose()?);
         }
-        let source = self.one_each(&mut scope, Key::Source)?;
-        Ok(Lowered { axes, conditions, source, other: scope.nodes(other) })
-    }
-
-    /// The nodes of a list with a formula for each variable, which are 0 if it is not given.
-    fn one_each(&self, scope: &mut Scope<'_>, key: Key) -> Result<Vec<Id>, ModelError> {
-        let expected = self.variables.len();
-        match self.lists.get(&key) {
-            None => Ok(vec![scope.graph.constant(0.0); expected]),
-            Some(texts) if texts.len() == expected => scope.compile(key, texts),
-            Some(texts) => {
-                Err(ModelErrorKind::Length { expected, found: texts.len() }.in_whole(key))
-            }
-        }
+        compiler.move_to(None);
+        let source = each(&mut compiler, keys.one_each(Key::Source)?)?;
+        Ok(Lowered { axes, walls, conditions, stated, source, other })
     }
 }
 

@@ -4,14 +4,27 @@ use std::collections::HashMap;
 
 use hllx_core::Axis;
 
-use super::sets::Named;
 use super::{FormulaModel, Key, ModelError, ModelErrorKind, RoundTrip};
-use crate::error::nearest;
 
 /// Collects the formulas of a [`FormulaModel`], in any order. A list given again replaces the first.
 ///
 /// Formulas may use both sets of variables, the fields, `x`, `y` and `z`. All but those between the two
 /// sets may use `t` too.
+///
+/// A name with brackets stands for members of a family. This is P₇ transport, whose variables are `u0` to `u7`:
+///
+/// ```
+/// use hllx_core::{Axis, BatchModel};
+/// use hllx_formula::FormulaModel;
+///
+/// let model = FormulaModel::builder(["u[0..N]"])
+///     .parameter("N", 7.0)
+///     .flux_by_name(Axis::X, [("u[k]", "(k*u[k-1] + (k + 1)*u[k+1])/(2*k + 1)")])
+///     .source_by_name([("u[k = 1..N]", "-u[k]")])
+///     .build()?;
+/// assert_eq!(model.variables().len(), 8);
+/// # Ok::<(), hllx_formula::ModelError>(())
+/// ```
 #[derive(Clone, Debug)]
 #[must_use]
 pub struct FormulaModelBuilder {
@@ -19,9 +32,20 @@ pub struct FormulaModelBuilder {
     pub(super) fields: Vec<String>,
     pub(super) parameters: Vec<(String, f64)>,
     pub(super) definitions: Vec<(String, String)>,
-    pub(super) primitive: Vec<Named>,
-    pub(super) conserved: Vec<Named>,
-    pub(super) lists: HashMap<Key, Vec<String>>,
+    /// Each with its formula, if it has one.
+    pub(super) primitive: Vec<(String, Option<String>)>,
+    pub(super) conserved: Vec<(String, String)>,
+    pub(super) lists: HashMap<Key, Entries>,
+    /// The index that counts the axes, and how many there are.
+    pub(super) axes: Option<(String, usize)>,
+}
+
+/// What stands under a key.
+#[derive(Clone, Debug)]
+pub(super) enum Entries {
+    Listed(Vec<String>),
+    /// Keys and formulas.
+    Named(Vec<(String, String)>),
 }
 
 impl FormulaModel {
@@ -35,6 +59,7 @@ impl FormulaModel {
             primitive: Vec::new(),
             conserved: Vec::new(),
             lists: HashMap::new(),
+            axes: None,
         }
     }
 }
@@ -71,7 +96,7 @@ impl FormulaModelBuilder {
 
     /// A conserved variable as a formula of the primitive ones.
     pub fn conserved(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
-        self.conserved.push((name.into(), Some(formula.into())));
+        self.conserved.push((name.into(), formula.into()));
         self
     }
 
@@ -87,7 +112,7 @@ impl FormulaModelBuilder {
     }
 
     /// Wave speeds along `axis`, of which the least and the greatest are the bounds. Without them
-    /// the bounds come from the eigenvalues of the flux Jacobian, which is much slower.
+    /// the bounds come from the flux Jacobian, which is slower.
     pub fn speeds(self, axis: Axis, formulas: impl IntoIterator<Item: Into<String>>) -> Self {
         self.list(Key::Speeds(axis), formulas)
     }
@@ -113,6 +138,48 @@ impl FormulaModelBuilder {
         self.list(Key::OddAtWall(axis), variables)
     }
 
+    /// The [`flux`](Self::flux) as pairs of a name and a formula. A variable that is left out gets 0, and of several
+    /// names that cover it the most specific counts.
+    pub fn flux_by_name(
+        self,
+        axis: Axis,
+        formulas: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.table(Key::Flux(axis), formulas)
+    }
+
+    /// The [`products`](Self::products) likewise.
+    pub fn products_by_name(
+        self,
+        axis: Axis,
+        formulas: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.table(Key::Products(axis), formulas)
+    }
+
+    /// The [`source`](Self::source) likewise.
+    pub fn source_by_name(
+        self,
+        formulas: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.table(Key::Source, formulas)
+    }
+
+    /// [`odd_at_wall`](Self::odd_at_wall) likewise, with a constant condition for each variable.
+    pub fn odd_at_wall_by_name(
+        self,
+        axis: Axis,
+        conditions: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.table(Key::OddAtWall(axis), conditions)
+    }
+
+    /// Lets what is given for x serve so many `axes`, unless they have their own. In it this `index` is 1 along x,
+    /// 2 along y and 3 along z.
+    pub fn axis_index(self, index: impl Into<String>, axes: usize) -> Self {
+        Self { axes: Some((index.into(), axes)), ..self }
+    }
+
     /// Checks and compiles the formulas.
     ///
     /// # Errors
@@ -123,17 +190,31 @@ impl FormulaModelBuilder {
     }
 
     fn list(mut self, key: Key, entries: impl IntoIterator<Item: Into<String>>) -> Self {
-        self.lists.insert(key, entries.into_iter().map(Into::into).collect());
+        self.lists.insert(key, Entries::Listed(entries.into_iter().map(Into::into).collect()));
         self
     }
 
-    pub(super) fn entries(&self, key: Key) -> &[String] {
-        self.lists.get(&key).map_or(&[], Vec::as_slice)
+    fn table(
+        mut self,
+        key: Key,
+        entries: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        let entries = entries.into_iter().map(|(name, formula)| (name.into(), formula.into()));
+        self.lists.insert(key, Entries::Named(entries.collect()));
+        self
+    }
+
+    /// The one of some `keys` that serves an `axis`.
+    pub(super) fn serving(&self, keys: fn(Axis) -> Key, axis: Axis) -> Key {
+        let is_shared = self.axes.as_ref().is_some_and(|axes| axis.index() < axes.1);
+        keys(if is_shared && !self.lists.contains_key(&keys(axis)) { Axis::X } else { axis })
     }
 
     pub(super) fn dimensions(&self) -> Result<usize, ModelError> {
         let given = |key: &Key| self.lists.contains_key(key);
-        let moves = |&axis: &Axis| given(&Key::Flux(axis)) || given(&Key::Products(axis));
+        let moves = |&axis: &Axis| {
+            [Key::Flux, Key::Products].into_iter().any(|keys| given(&self.serving(keys, axis)))
+        };
         let count = Axis::ALL.into_iter().take_while(moves).count();
         let keys = [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall];
         let mut keys = Axis::ALL[count..].iter().flat_map(|&axis| keys.map(|key| key(axis)));
@@ -141,21 +222,6 @@ impl FormulaModelBuilder {
             Some(key) => Err(ModelErrorKind::MissingFlux(Axis::ALL[count]).in_whole(key)),
             None => Ok(count),
         }
-    }
-
-    pub(super) fn wall(&self, axis: Axis) -> Result<Option<Vec<bool>>, ModelError> {
-        let key = Key::OddAtWall(axis);
-        let Some(names) = self.lists.get(&key) else { return Ok(None) };
-        let mut odd = vec![false; self.variables.len()];
-        for (index, name) in names.iter().enumerate() {
-            let Some(variable) = self.variables.iter().position(|known| known == name) else {
-                let nearest = nearest(name, self.variables.iter().map(String::as_str));
-                let kind = ModelErrorKind::NotAVariable { name: name.clone(), nearest };
-                return Err(kind.in_entry(key, index));
-            };
-            odd[variable] = true;
-        }
-        Ok(Some(odd))
     }
 }
 
@@ -167,9 +233,5 @@ impl FormulaModelBuilder {
 pub fn build_for_data(
     builder: FormulaModelBuilder,
 ) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
-    let count = builder.variables.len();
-    if !(1..=FormulaModel::MAX_VARIABLES).contains(&count) {
-        return Err(ModelErrorKind::VariableCount(count).in_whole(Key::Variables));
-    }
     builder.assemble()
 }

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use hllx_core::Speeds;
 use hllx_core::internal::equations::{Equations, Extras};
-use hllx_graph::{Graph, Id, Operation, Slope, Tape, Traced};
+use hllx_core::{Axis, Speeds};
+use hllx_graph::{Graph, Id, Node, Operation, Recorder, Slope, Tape, Traced};
 
-use super::ModelError;
 use super::conditions::Conditions;
 use super::conversion::Conversion;
-use super::products::with_changes;
-use super::spectrum::{Eigenvalues, Jacobian};
+use super::matrix::Jacobian;
+use super::speeds::Bounds;
+use super::{Key, ModelError, ModelErrorKind};
 use crate::program::Program;
 
 /// The formulas along an axis. Those of a *direct* state take the conserved variables, or the primitive
@@ -32,13 +32,15 @@ pub(super) struct Terms<'a> {
 #[derive(Clone, Debug)]
 pub(super) struct Direction {
     pub(super) flux: Program,
-    /// The two bounds, the lower NaN where the state is inadmissible. Both are otherwise zero if
-    /// the speeds are not stated.
+    /// The two bounds, the lower NaN where the state is inadmissible.
     pub(super) speeds: Program,
     pub(super) speeds_and_flux: Program,
     pub(super) equations: Arc<Equations>,
-    /// The two bounds of one state, if they are stated.
-    pub(super) bounds: Option<Tape>,
+    /// The two bounds of one state.
+    bounds: Tape,
+    /// Whether formulas give those, and whether each point has to find eigenvalues instead.
+    pub(super) has_speeds: bool,
+    pub(super) is_slow: bool,
     pub(super) jacobian: Jacobian,
     pub(super) odd_at_wall: Option<Vec<bool>>,
 }
@@ -46,6 +48,7 @@ pub(super) struct Direction {
 impl Direction {
     pub(super) fn new(
         terms: &Terms<'_>,
+        axis: Axis,
         odd_at_wall: Option<Vec<bool>>,
     ) -> Result<Self, ModelError> {
         let (mut graph, rows, count) =
@@ -53,18 +56,26 @@ impl Direction {
         let (state, zero) = (graph.inputs(0, rows), graph.constant(0.0));
         let mut flux = graph.import(&terms.direct_flux, &state);
         flux.resize(rows, zero);
-        let speeds = graph.import(&terms.direct_speeds, &state);
-        let [min, max] = graph.record(|recorder| {
-            extremes(&recorder.each(speeds.clone())).map(|speed| speed.map_or(zero, Traced::id))
-        });
         let primitive = match terms.conversion {
             Some(explicit) if !explicit.is_implicit => {
                 graph.import(explicit.inverse.tape(), &state)
             }
             _ => state.clone(),
         };
+        let (quasilinear, has_speeds) =
+            (terms.quasilinear()?, !terms.direct_speeds.outputs().is_empty());
+        let needed = || ModelErrorKind::SpeedsNeeded.in_whole(Key::Speeds(axis));
+        let derived =
+            (!has_speeds).then(|| Bounds::of(&quasilinear, count, rows).ok_or_else(needed));
+        let derived = derived.transpose()?;
+        let [min, max] = graph.record(|recorder| {
+            let [state, primitive] = [&state, &primitive].map(|ids| recorder.each(ids.clone()));
+            bounds(recorder, (&terms.direct_speeds, &state), derived.as_ref(), &primitive)
+                .map(Traced::id)
+        });
         let mut finite = state[..count].to_vec();
-        finite.extend(primitive.iter().filter(|id| !state.contains(id)).chain([&max, &min]));
+        let is_derived = |&&id: &&Id| !matches!(graph.node(id), Node::Input(_));
+        finite.extend(primitive.iter().filter(is_derived).chain([&max, &min]));
         let guarded = graph.record(|recorder| {
             let finite = recorder.all(finite.iter().map(|&id| recorder.traced(id).is_finite()));
             let admissible = finite & terms.direct_conditions.hold(recorder, &recorder.each(state));
@@ -83,29 +94,57 @@ impl Direction {
             flux: program(&[&flux]),
             speeds: program(&[&[guarded, max]]),
             speeds_and_flux: program(&[&[guarded, max], &flux]),
-            equations: Arc::new(terms.equations(has_products, &jacobian)?),
-            bounds: (!speeds.is_empty()).then(|| graph.tape(&[min, max])),
+            equations: Arc::new(terms.equations(has_products, quasilinear, derived.as_ref())?),
+            bounds: graph.tape(&[min, max]),
+            has_speeds,
+            is_slow: derived.is_some_and(|bounds| bounds.is_slow),
             jacobian,
             odd_at_wall,
         })
     }
 
-    /// The bounds that the formulas state for a direct `state`.
-    pub(super) fn stated_speeds(&self, state: &[f64]) -> Option<Speeds> {
+    /// The bounds of a direct `state`.
+    pub(super) fn speeds_of(&self, state: &[f64]) -> Speeds {
         let mut bounds = [0.0; 2];
-        self.bounds.as_ref()?.evaluate(state, &mut bounds);
-        Some(Speeds { min: bounds[0], max: bounds[1] })
+        self.bounds.evaluate(state, &mut bounds);
+        Speeds { min: bounds[0], max: bounds[1] }
     }
 }
 
-/// The least and the greatest of some `speeds`, or NaN if one is.
-fn extremes<'a>(speeds: &[Traced<'a>]) -> [Option<Traced<'a>>; 2] {
-    let extreme = |operation| speeds.iter().copied().reduce(|a, b| a.with(operation, b));
+/// The least and the greatest of the speeds that are `stated` as a function of some `inputs`, or NaN if one is. Failing
+/// those, the bounds that are `derived` from the `primitive` state.
+fn bounds<'a>(
+    recorder: &'a Recorder,
+    (stated, inputs): (&Tape, &[Traced<'a>]),
+    derived: Option<&Bounds>,
+    primitive: &[Traced<'a>],
+) -> [Traced<'a>; 2] {
+    if let Some(derived) = derived {
+        let found = recorder.import(&derived.tape, primitive);
+        return [found[0], found[1]];
+    }
+    let speeds = recorder.import(stated, inputs);
+    let extreme = |operation| speeds[1..].iter().fold(speeds[0], |a, &b| a.with(operation, b));
     [Operation::Least, Operation::Greatest].map(extreme)
 }
 
+/// The `products` as a function of a state of so many `rows` and then of a change in it.
+fn with_changes(products: &Tape, rows: usize) -> Tape {
+    let mut graph = Graph::default();
+    let varying: Vec<_> =
+        (0..rows).map(|k| (graph.input(k), Some(graph.input(rows + k)))).collect();
+    let values: Vec<_> =
+        graph.import_varying(products, &varying).iter().map(|dual| dual.0).collect();
+    graph.tape(&values)
+}
+
 impl Terms<'_> {
-    fn equations(&self, has_products: bool, jacobian: &Jacobian) -> Result<Equations, ModelError> {
+    fn equations(
+        &self,
+        has_products: bool,
+        quasilinear: Tape,
+        derived: Option<&Bounds>,
+    ) -> Result<Equations, ModelError> {
         let (rows, count) = (self.rows, self.primitive_flux.outputs().len());
         let [flux, speeds, conditions] = &self.of_both;
         let [to_primitive, to_conserved] = match self.conversion {
@@ -113,14 +152,7 @@ impl Terms<'_> {
             None => [(); 2].map(|()| Tape::record(rows, |_, state| state.to_vec())),
         };
         let speeds = Tape::record(2 * rows, |recorder, state| {
-            if let [Some(min), Some(max)] = extremes(&recorder.import(speeds, state)) {
-                return vec![min, max];
-            }
-            let (jacobian, conversion) = (jacobian.clone(), self.conversion.cloned());
-            recorder.call(
-                Arc::new(Eigenvalues { jacobian, conversion, variables: count }),
-                &state[..rows],
-            )
+            bounds(recorder, (speeds, state), derived, &state[rows..]).to_vec()
         });
         let conditions =
             Conditions { values: conditions.clone(), ..self.direct_conditions.clone() };
@@ -140,7 +172,7 @@ impl Terms<'_> {
             admissible: Tape::record(2 * rows, |recorder, state| {
                 vec![conditions.hold(recorder, state).as_number()]
             }),
-            quasilinear: self.quasilinear()?,
+            quasilinear,
             extras: Extras {
                 products: has_products.then(|| with_changes(&self.primitive_products, rows)),
                 primitive_change: (rows > count).then(primitive_change).transpose()?,

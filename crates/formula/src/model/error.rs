@@ -4,9 +4,11 @@ use std::fmt;
 
 use hllx_core::Axis;
 
-use crate::FormulaError;
 use crate::error::suggestion;
-use crate::limits::{MAX_OPERATIONS, MAX_VARIABLES};
+use crate::limits::{MAX_FIELDS, MAX_OPERATIONS, MAX_VARIABLES};
+use crate::syntax::where_indices;
+use crate::table::KeyError;
+use crate::{FormulaError, FormulaErrorKind};
 
 /// A part of a model's description. It displays as the key in a case file, such as `flux_y`.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -38,6 +40,8 @@ pub enum Key {
     Conserved,
     /// The products along an axis.
     Products(Axis),
+    /// The index that counts the axes.
+    AxisIndex,
 }
 
 impl fmt::Display for Key {
@@ -56,6 +60,7 @@ impl fmt::Display for Key {
             Self::Primitive => ("primitive", Axis::X),
             Self::Conserved => ("conserved", Axis::X),
             Self::Products(axis) => ("products", axis),
+            Self::AxisIndex => ("axis", Axis::X),
         };
         if axis == Axis::X { f.write_str(name) } else { write!(f, "{name}_{axis}") }
     }
@@ -63,7 +68,7 @@ impl fmt::Display for Key {
 
 /// Why a model could not be built, and which entry is at fault.
 #[derive(Clone, Debug, PartialEq, thiserror::Error)]
-#[error("{key}{}: {kind}", entry(*index, name.as_deref()))]
+#[error("{key}{}{}: {kind}", entry(*index, name.as_deref()), where_indices(indices))]
 #[non_exhaustive]
 pub struct ModelError {
     /// The part at fault.
@@ -72,6 +77,8 @@ pub struct ModelError {
     pub index: Option<usize>,
     /// The entry's name, if its part is a table of names.
     pub name: Option<String>,
+    /// The values of the indices, if the entry stands for several members or axes.
+    pub indices: Vec<(String, i64)>,
     /// The fault.
     pub kind: ModelErrorKind,
 }
@@ -165,9 +172,18 @@ pub enum ModelErrorKind {
     /// The Jacobian of the conserved variables by the primitive ones is singular everywhere.
     #[error("the conserved variables do not determine the primitive ones")]
     Singular,
-    /// There are more fields than [`FormulaModel::MAX_VARIABLES`](crate::FormulaModel::MAX_VARIABLES).
-    #[error("a model may use at most {} fields and distinct functions of position", MAX_VARIABLES)]
+    /// There are more than 200 fields.
+    #[error("a model may use at most {} fields and distinct functions of position", MAX_FIELDS)]
     FieldCount,
+    /// The key of an entry is at fault, and not its formula.
+    #[error("in the key, {0}")]
+    InKey(FormulaError),
+    /// Whether a variable changes sign depends on more than its indices and the parameters.
+    #[error("this must be a constant condition")]
+    NotConstant,
+    /// The matrix is too large to bound its eigenvalues in each cell.
+    #[error("a model with so many coupled variables needs this key")]
+    SpeedsNeeded,
     /// A name in the list for a wall, or among the conserved formulas, is not a variable.
     #[error("`{name}` is not a variable{}", suggestion(nearest.as_deref()))]
     NotAVariable {
@@ -180,7 +196,7 @@ pub enum ModelErrorKind {
 
 impl ModelErrorKind {
     pub(super) fn in_whole(self, key: Key) -> ModelError {
-        ModelError { key, index: None, name: None, kind: self }
+        ModelError { key, index: None, name: None, indices: Vec::new(), kind: self }
     }
 
     pub(super) fn in_entry(self, key: Key, index: usize) -> ModelError {
@@ -189,5 +205,23 @@ impl ModelErrorKind {
 
     pub(super) fn in_named(self, key: Key, index: usize, name: &str) -> ModelError {
         ModelError { name: Some(name.to_owned()), ..self.in_entry(key, index) }
+    }
+}
+
+impl ModelError {
+    /// The fault in a key of the table under `key`, whose entries have these `names`.
+    pub(super) fn in_key(key: Key, name: impl Fn(usize) -> String) -> impl Fn(KeyError) -> Self {
+        move |(index, error)| ModelErrorKind::InKey(error).in_named(key, index, &name(index))
+    }
+}
+
+impl ModelErrorKind {
+    /// That for a fault in a formula. Some concern the model as a whole, and have no place in the text.
+    pub(super) fn of(error: FormulaError, operations: usize) -> Self {
+        match error.kind {
+            FormulaErrorKind::Cycle(names) => Self::Cycle(names),
+            FormulaErrorKind::TooLarge if operations > MAX_OPERATIONS => Self::TooLarge,
+            _ => Self::Formula(error),
+        }
     }
 }

@@ -1,6 +1,6 @@
 //! The Jacobian of the conserved variables by the primitive ones, as nodes of a graph.
 
-use hllx_graph::{Graph, Id, Slope, Tape, Unsolvable};
+use hllx_graph::{Graph, Id, Slope, SparseRow, Tape, Unsolvable};
 
 use super::{Key, ModelError, ModelErrorKind};
 use crate::limits::MAX_OPERATIONS;
@@ -12,16 +12,13 @@ pub(super) fn jacobian(
     inputs: &[Id],
     size: usize,
 ) -> Vec<Vec<Slope>> {
-    let (one, mut rows) = (graph.constant(1.0), vec![Vec::new(); size]);
-    for column in 0..size {
-        let unit = inputs.iter().enumerate().map(|(k, &id)| (id, (k == column).then_some(one)));
-        for (row, (_, slope)) in
-            rows.iter_mut().zip(graph.import_varying(tape, &Vec::from_iter(unit)))
-        {
-            row.push(slope);
-        }
-    }
-    rows
+    let rows = graph.jacobian(tape, inputs, &Vec::from_iter(0..size));
+    let dense = |entries: &SparseRow| {
+        let mut row = vec![None; size];
+        entries.iter().for_each(|&(column, entry)| row[column] = Some(entry));
+        row
+    };
+    rows[..size].iter().map(dense).collect()
 }
 
 /// Solves a system with it.

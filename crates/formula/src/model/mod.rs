@@ -4,17 +4,19 @@ mod assembly;
 mod builder;
 mod conditions;
 mod conversion;
+mod dependence;
 mod direction;
+mod entry;
 mod error;
 mod jacobian;
+mod matrix;
 mod newton;
-mod products;
 mod round_trip;
 mod rows;
 mod scales;
 mod scope;
 mod sets;
-mod spectrum;
+mod speeds;
 
 use std::cell::RefCell;
 use std::sync::{Arc, OnceLock};
@@ -30,12 +32,12 @@ pub use builder::{FormulaModelBuilder, build_for_data};
 pub use error::{Key, ModelError, ModelErrorKind};
 pub use round_trip::{Returned, RoundTrip};
 
+use crate::glossary::Glossary;
 use crate::limits;
 use crate::program::target;
 use conditions::Conditions;
 use conversion::Conversion;
 use direction::Direction;
-use spectrum::Matrix;
 
 thread_local! {
     /// A block of states, for the results of Newton's method.
@@ -67,6 +69,7 @@ pub struct FormulaModel {
     rates: Rates,
     /// The engine makes its own from the rates, so this is made at its first use.
     source: OnceLock<Option<Arc<Source>>>,
+    glossary: Glossary,
 }
 
 impl FormulaModel {
@@ -76,18 +79,14 @@ impl FormulaModel {
     /// The most distinct operations, numbers and variables in all the formulas of a model.
     pub const MAX_OPERATIONS: usize = limits::MAX_OPERATIONS;
 
-    /// Whether formulas give the wave speeds along `axis`. If not, they come from the eigenvalues of
-    /// the flux Jacobian at every point, which is much slower.
+    /// Whether formulas give the wave speeds along `axis`. If not, they are bounded from the
+    /// flux Jacobian at every point, which is slower.
     pub fn has_speeds(&self, axis: Axis) -> bool {
-        self.directions.get(axis.index()).is_some_and(|direction| direction.bounds.is_some())
+        self.directions.get(axis.index()).is_some_and(|direction| direction.has_speeds)
     }
 
     fn along(&self, axis: Axis) -> &Direction {
         self.directions.get(axis.index()).unwrap_or_else(|| panic!("no flux along {axis}"))
-    }
-
-    fn matrix(&self, axis: Axis) -> Matrix<'_> {
-        Matrix::new(&self.along(axis).jacobian, self.conversion.as_ref(), self.variables.len())
     }
 
     fn implicit(&self) -> Option<&Conversion> {
@@ -110,18 +109,26 @@ impl FormulaModel {
             work(primitive.view());
         });
     }
+}
 
-    /// Writes the bounds of conserved `states` that the formulas leave out.
-    fn complete_speeds(
-        &self,
-        axis: Axis,
-        states: ArrayView2<'_, f64>,
-        speeds: ArrayViewMut2<'_, f64>,
-    ) {
-        if !self.has_speeds(axis) {
-            self.matrix(axis).fill(states, speeds);
-        }
-    }
+/// The parameters, the families and the definitions of a `model`.
+pub fn glossary_of(model: &FormulaModel) -> &Glossary {
+    &model.glossary
+}
+
+/// Whether the matrix of a `model` along `axis` is so large and full that each point has to find its eigenvalues.
+pub fn has_slow_speeds(model: &FormulaModel, axis: Axis) -> bool {
+    model.along(axis).is_slow
+}
+
+/// The variables of a `model` with no flux or product along so many `axes`, and no source.
+pub fn still_variables(model: &FormulaModel, axes: usize) -> Vec<usize> {
+    let is_still = |&k: &usize| {
+        let mut equations = model.directions[..axes].iter().map(|direction| &direction.equations);
+        equations.all(|along| along.flux.as_constant(k).is_some() && along.conserves(k))
+            && model.rates.tape.as_constant(k) == Some(0.0)
+    };
+    (0..model.variables.len()).filter(is_still).collect()
 }
 
 impl BatchModel for FormulaModel {
@@ -159,7 +166,6 @@ impl BatchModel for FormulaModel {
         self.with_direct(states, width, |direct| {
             program.run(direct, speeds.view_mut(), flux, width)
         });
-        self.complete_speeds(axis, states, speeds);
     }
 
     fn check_state(&self, axis: Axis, state: &[f64]) -> Result<(), Violation> {
@@ -181,16 +187,12 @@ impl BatchModel for FormulaModel {
         for (name, &value) in self.primitive_variables().into_iter().flatten().zip(&primitive) {
             Requirement::Finite.check(name, value)?;
         }
-        let stated = self.along(axis).stated_speeds(direct);
-        stated.unwrap_or_else(|| self.matrix(axis).speeds(state)).check()
+        self.along(axis).speeds_of(direct).check()
     }
 
     fn flux_derivative(&self, axis: Axis, state: &[f64], direction: &[f64]) -> Vec<f64> {
-        let (mut matrix, mut product) =
-            (self.matrix(axis), vec![0.0; self.variables.len() + self.fields.len()]);
-        matrix.move_to(state);
-        matrix.times(|k| direction[k], &mut product);
-        product
+        let model = (self.conversion.as_ref(), self.variables.len());
+        self.along(axis).jacobian.times(model, state, direction)
     }
 
     fn general(&self) -> Option<&dyn GeneralModel> {

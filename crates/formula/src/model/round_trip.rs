@@ -38,8 +38,8 @@ pub struct RoundTrip {
     conditions: Conditions,
     /// Those of the rows of a primitive state.
     names: Vec<String>,
-    /// The names in `primitive`, as they were given.
-    entries: Vec<String>,
+    /// The entry of `primitive` that gives each variable.
+    entries: Vec<usize>,
 }
 
 /// A variable that has been converted to the other set and back.
@@ -70,7 +70,7 @@ impl RoundTrip {
         [forward, inverse]: [&Tape; 2],
         conditions: Conditions,
         (names, count): (Vec<String>, usize),
-        entries: Vec<String>,
+        entries: Vec<usize>,
     ) -> Self {
         let chain = |maps: &[&Tape]| {
             let mut graph = Graph::default();
@@ -170,9 +170,8 @@ impl RoundTrip {
         let others = (0..names.len()).filter(|&k| k != wrong);
         let listed = [wrong].into_iter().chain(others).take(MOST_LISTED);
         let listed: Vec<_> = listed.map(|k| format!("{} = {:?}", names[k], state[k])).collect();
-        let index = entries.iter().position(|entry| *entry == names[wrong]).unwrap_or(0);
         let kind = ModelErrorKind::NotInverse { state: listed.join(", "), found };
-        kind.in_named(Key::Primitive, index, &names[wrong])
+        kind.in_named(Key::Primitive, entries[wrong], &names[wrong])
     }
 }
 

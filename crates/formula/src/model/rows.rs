@@ -8,7 +8,8 @@ use std::collections::HashMap;
 use hllx_core::internal::general::{FieldRow, FieldSource, TIME};
 use hllx_graph::{Graph, Id, Node, Operation, Tape};
 
-use super::{FormulaModel, Key, ModelError, ModelErrorKind};
+use super::{Key, ModelError, ModelErrorKind};
+use crate::limits::MAX_FIELDS;
 
 pub(super) struct Rows {
     pub(super) fields: Vec<FieldRow>,
@@ -50,7 +51,7 @@ impl Rows {
         let name = "a function of position in the model";
         rows.extend(placed.iter().map(|&id| row(id, name, FieldSource::Position)));
         rows.extend(is_swept[coordinates[3]].then(|| row(coordinates[3], TIME, FieldSource::Time)));
-        if rows.len() > FormulaModel::MAX_VARIABLES {
+        if rows.len() > MAX_FIELDS {
             return Err(ModelErrorKind::FieldCount.in_whole(Key::Fields));
         }
         let (ids, fields): (Vec<_>, Vec<_>) = rows.into_iter().unzip();

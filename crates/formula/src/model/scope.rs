@@ -3,207 +3,243 @@
 //! The graph's inputs are one set of variables, then the fields, then the [`COORDINATES`]. The other
 //! set is defined by formulas, so the same text can be compiled as a function of either.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use hllx_graph::{Graph, Id, Node, Operation};
+use hllx_graph::{Graph, Id};
 
-use super::{FormulaModel, Key, ModelError, ModelErrorKind};
-use crate::syntax::{Expression, is_name, parse_with_slopes};
+use super::dependence::Dependence;
+use super::entry::Entry;
+use super::sets::Named;
+use super::{FormulaModelBuilder, Key, ModelError, ModelErrorKind};
+use crate::definitions::Definitions;
+use crate::scope::{Fault, Meaning, Scope, Use, Vocabulary};
+use crate::syntax::{Indices, is_name};
+use crate::table::Choice;
 
 /// A user's own name hides one of these.
 const COORDINATES: [&str; 4] = ["x", "y", "z", "t"];
 
-/// A named formula, and the entry that gives it.
-#[derive(Clone, Copy)]
-pub(super) struct Definition<'a> {
-    pub(super) key: Key,
-    pub(super) index: usize,
-    pub(super) name: &'a str,
-    pub(super) text: &'a str,
-}
-
-impl Definition<'_> {
-    pub(super) fn error(&self, kind: ModelErrorKind) -> ModelError {
-        kind.in_named(self.key, self.index, self.name)
-    }
-}
-
-/// Everything that has a name.
+/// Everything that has a name, for formulas in one set of variables.
 pub(super) struct Names<'a> {
-    /// The set that the formulas are functions of, and the key that lists it.
-    pub(super) variables: (Key, &'a [String]),
-    pub(super) fields: &'a [String],
-    pub(super) parameters: &'a [(String, f64)],
-    pub(super) definitions: Vec<Definition<'a>>,
-}
-
-#[derive(Clone, Copy)]
-struct Value {
-    id: Id,
-    has_time: bool,
-    /// Whether it holds a `d(…)`.
-    has_slope: bool,
-}
-
-impl From<Id> for Value {
-    fn from(id: Id) -> Self {
-        Self { id, has_time: false, has_slope: false }
-    }
-}
-
-pub(super) struct Scope<'a> {
-    pub(super) graph: &'a mut Graph,
     /// The user's names in their order, which makes suggestions reproducible.
-    names: Vec<&'a str>,
-    keys: HashMap<&'a str, Key>,
-    values: HashMap<&'a str, Value>,
+    order: Vec<String>,
+    known: HashMap<String, (Key, Option<Meaning>)>,
     /// The input that is `x`.
     first_coordinate: usize,
+    /// Those of `define`, and then the conversions.
+    definitions: Definitions,
+    /// What each of those is in the builder.
+    entries: Vec<Entry<'a>>,
+    conversions: &'a [Named<'a>],
 }
 
-impl<'a> Scope<'a> {
-    pub(super) fn new(graph: &'a mut Graph, names: &Names<'a>) -> Result<Self, ModelError> {
-        let Names { variables, fields, parameters, definitions } = names;
-        let first_coordinate = variables.1.len() + fields.len();
-        let (names, keys, values) = Default::default();
-        let mut scope = Self { graph, names, keys, values, first_coordinate };
-        for (index, name) in variables.1.iter().enumerate() {
-            scope.declare(name, variables.0).map_err(|kind| kind.in_entry(variables.0, index))?;
-            scope.values.insert(name, scope.graph.input(index).into());
-        }
-        for (index, (name, value)) in parameters.iter().enumerate() {
-            let locate = |kind: ModelErrorKind| kind.in_named(Key::Parameters, index, name);
-            scope.declare(name, Key::Parameters).map_err(locate)?;
-            let id = scope.graph.constant(*value);
-            scope.check_finite(id).map_err(locate)?;
-            scope.values.insert(name, id.into());
-        }
-        let mut expressions = Vec::new();
-        for definition in definitions {
-            scope
-                .declare(definition.name, definition.key)
-                .map_err(|kind| definition.error(kind))?;
-            let expression = parse_with_slopes(definition.text);
-            expressions.push(expression.map_err(|error| definition.error(error.into()))?);
-        }
-        for (index, name) in fields.iter().enumerate() {
-            let declared = scope.declare(name, Key::Fields);
-            declared.map_err(|kind| kind.in_named(Key::Fields, index, name))?;
-            scope.values.insert(name, scope.graph.input(variables.1.len() + index).into());
-        }
-        scope.define(definitions, &expressions)?;
-        Ok(scope)
-    }
-
-    /// The nodes of the formulas under `key`.
-    pub(super) fn compile(&mut self, key: Key, texts: &[String]) -> Result<Vec<Id>, ModelError> {
-        let mut compile = |text: &str| {
-            let value = self.lower(&parse_with_slopes(text)?)?;
-            self.check(key, value).map(|()| value.id)
+impl<'a> Names<'a> {
+    /// Those of a `builder` with these `definitions`, where `conversions` lead from the `variables` to the other set.
+    pub(super) fn new(
+        builder: &'a FormulaModelBuilder,
+        definitions: &Definitions,
+        variables: &[Named<'_>],
+        conversions: &'a [Named<'a>],
+    ) -> Result<Self, ModelError> {
+        let defined = builder.definitions.iter().enumerate().map(|(index, (name, text))| Entry {
+            key: Key::Define,
+            index,
+            name: Some(name),
+            text,
+            indices: Indices::new(),
+        });
+        let entries = defined.chain(conversions.iter().map(|named| named.1.clone())).collect();
+        let mut names = Self {
+            order: Vec::new(),
+            known: HashMap::new(),
+            first_coordinate: variables.len() + builder.fields.len(),
+            definitions: definitions.clone(),
+            entries,
+            conversions,
         };
-        let entries = texts.iter().enumerate();
-        entries.map(|(k, text)| compile(text).map_err(|kind| kind.in_entry(key, k))).collect()
+        for (index, (name, entry)) in variables.iter().enumerate() {
+            names
+                .declare(name, entry.key, Some(Meaning::Input(index)))
+                .map_err(|kind| entry.error(kind))?;
+        }
+        for (index, (name, value)) in builder.parameters.iter().enumerate() {
+            let declared = names.declare(name, Key::Parameters, Some(Meaning::Number(*value)));
+            declared
+                .and(finite(Some(*value)))
+                .map_err(|kind| kind.in_named(Key::Parameters, index, name))?;
+        }
+        for (name, entry) in conversions {
+            names.declare(name, entry.key, None).map_err(|kind| entry.error(kind))?;
+            names.definitions.add_chosen(name, entry.text, entry.indices.clone());
+        }
+        // Several keys may name one member. The table itself tells if two are equally specific.
+        let mut seen = HashSet::new();
+        for (name, index) in definitions.listed().filter(|listed| seen.insert(&listed.0)) {
+            names
+                .declare(name, Key::Define, None)
+                .map_err(|kind| names.entries[*index].error(kind))?;
+        }
+        for (index, name) in builder.fields.iter().enumerate() {
+            let declared =
+                names.declare(name, Key::Fields, Some(Meaning::Input(variables.len() + index)));
+            declared.map_err(|kind| kind.in_named(Key::Fields, index, name))?;
+        }
+        if let Some((name, _)) = &builder.axes {
+            names
+                .declare(name, Key::AxisIndex, None)
+                .map_err(|kind| kind.in_whole(Key::AxisIndex))?;
+        }
+        Ok(names)
     }
 
-    /// The nodes of declared `names`.
-    pub(super) fn nodes(&self, names: &[String]) -> Vec<Id> {
-        names.iter().map(|name| self.values[name.as_str()].id).collect()
-    }
-
-    fn declare(&mut self, name: &'a str, key: Key) -> Result<(), ModelErrorKind> {
+    fn declare(
+        &mut self,
+        name: &str,
+        key: Key,
+        meaning: Option<Meaning>,
+    ) -> Result<(), ModelErrorKind> {
         if !is_name(name) {
             return Err(ModelErrorKind::InvalidName(name.to_owned()));
         }
-        self.names.push(name);
-        match self.keys.insert(name, key) {
-            Some(first) => Err(ModelErrorKind::Duplicate { name: name.to_owned(), first }),
+        self.order.push(name.to_owned());
+        match self.known.insert(name.to_owned(), (key, meaning)) {
+            Some((first, _)) => Err(ModelErrorKind::Duplicate { name: name.to_owned(), first }),
             None => Ok(()),
         }
     }
 
-    /// Lowers each definition after those it uses. A chain of them may be too long for recursion.
-    fn define(
-        &mut self,
-        definitions: &[Definition<'a>],
-        expressions: &[Expression<'_>],
-    ) -> Result<(), ModelError> {
-        let places: HashMap<_, _> = definitions.iter().map(|entry| entry.name).zip(0..).collect();
-        let mut entered = vec![false; definitions.len()];
-        for start in 0..definitions.len() {
-            // Each definition on the path, and the names in it that are yet to be looked at.
-            let mut path = Vec::new();
-            if !std::mem::replace(&mut entered[start], true) {
-                path.push((start, expressions[start].names.iter()));
-            }
-            while let Some((index, names)) = path.last_mut() {
-                let mut undefined = names.filter(|name| !self.values.contains_key(name.text));
-                let (index, next) = (*index, undefined.find_map(|name| places.get(name.text)));
-                match next.copied() {
-                    Some(used) if entered[used] => {
-                        let cycle = path.iter().map(|step| step.0).skip_while(|&k| k != used);
-                        let cycle = cycle.chain([used]).map(|k| definitions[k].name.to_owned());
-                        return Err(definitions[used].error(ModelErrorKind::Cycle(cycle.collect())));
-                    }
-                    Some(used) => {
-                        entered[used] = true;
-                        path.push((used, expressions[used].names.iter()));
-                    }
-                    None => {
-                        let definition = definitions[index];
-                        let locate = |kind| definition.error(kind);
-                        let value = self.lower(&expressions[index]).map_err(locate)?;
-                        if definition.key != Key::Define {
-                            self.check(definition.key, value).map_err(locate)?;
-                        }
-                        self.values.insert(definition.name, value);
-                        path.pop();
-                    }
-                }
-            }
-        }
-        Ok(())
+    pub(super) fn has(&self, name: &str) -> bool {
+        self.known.contains_key(name)
+    }
+}
+
+impl Vocabulary for Names<'_> {
+    fn meaning(&self, name: &str) -> Option<Meaning> {
+        self.known.get(name)?.1
     }
 
-    fn lower(&mut self, expression: &Expression<'_>) -> Result<Value, ModelErrorKind> {
-        let is_slope = |node: &Node| matches!(node, Node::Apply(Operation::Slope, _));
-        let (mut inputs, mut has_time) = (Vec::new(), false);
-        let mut has_slope = expression.tape.nodes().iter().any(is_slope);
-        for name in &expression.names {
-            let value = if let Some(&value) = self.values.get(name.text) {
-                value
-            } else if let Some(k) = COORDINATES.iter().position(|&known| known == name.text) {
-                let id = self.graph.input(self.first_coordinate + k);
-                Value { has_time: name.text == "t", ..id.into() }
-            } else if let Some(value) = name.built_in() {
-                self.graph.constant(value).into()
-            } else {
-                return Err(name.unknown(self.names.iter().copied().chain(COORDINATES)).into());
+    fn last_resort(&self, name: &str) -> Option<Meaning> {
+        let place = COORDINATES.iter().position(|&known| known == name)?;
+        Some(Meaning::Input(self.first_coordinate + place))
+    }
+
+    fn names(&self) -> Vec<&str> {
+        let usable = self.order.iter().filter(|&name| self.known[name].0 != Key::AxisIndex);
+        usable.map(String::as_str).chain(COORDINATES).collect()
+    }
+}
+
+/// Turns the entries of a model into nodes.
+pub(super) struct Compiler<'a> {
+    names: &'a Names<'a>,
+    scope: Scope<'a>,
+    dependence: Dependence,
+    /// The index of the axis that it is at, and its value.
+    axis: Option<(&'a str, i64)>,
+}
+
+impl<'a> Compiler<'a> {
+    /// It has tested every definition, with this index of the axes at 1.
+    pub(super) fn new(
+        graph: &'a mut Graph,
+        names: &'a Names<'a>,
+        axis: Option<&'a str>,
+    ) -> Result<Self, ModelError> {
+        let scope = Scope::new(graph, (names, &names.definitions), true);
+        let dependence = Dependence::new(names.first_coordinate + 3);
+        let mut compiler = Self { names, scope, dependence, axis: None };
+        for (name, entry) in names.conversions {
+            let id = compiler.define(name)?;
+            compiler.check(entry.key, id).map_err(|kind| entry.error(kind))?;
+        }
+        compiler.move_to(axis.map(|name| (name, 1)));
+        for (name, _) in names.definitions.listed() {
+            compiler.define(name)?;
+        }
+        compiler.move_to(None);
+        Ok(compiler)
+    }
+
+    /// Gives the index of the axes a value, or none.
+    pub(super) fn move_to(&mut self, axis: Option<(&'a str, i64)>) {
+        self.axis = axis;
+        self.scope.set_parameter(axis.map(|(name, value)| (name, value as f64)));
+    }
+
+    /// The node of an `entry`, which is 0 if there is none.
+    pub(super) fn compile(&mut self, entry: Option<&Entry<'a>>) -> Result<Id, ModelError> {
+        let Some(entry) = entry else { return Ok(self.scope.graph.constant(0.0)) };
+        let families = &self.names.definitions.families;
+        let found =
+            match self.axis.and_then(|(name, value)| families.lacking(entry.text, name, value)) {
+                Some(error) => Err(entry.error(error.into())),
+                None => self
+                    .scope
+                    .lower(entry.text, &entry.indices)
+                    .map_err(|fault| self.locate(fault, entry)),
             };
-            inputs.push(value.id);
-            (has_time, has_slope) = (has_time || value.has_time, has_slope || value.has_slope);
-        }
-        let id = self.graph.import(&expression.tape, &inputs)[0];
-        if self.graph.size() > FormulaModel::MAX_OPERATIONS {
-            return Err(ModelErrorKind::TooLarge);
-        }
-        Ok(Value { id, has_time, has_slope })
+        let checked = found.and_then(|id| {
+            self.check(entry.key, id).map(|()| id).map_err(|kind| entry.error(kind))
+        });
+        checked.map_err(|mut error| {
+            error.indices.extend(self.axis.map(|(name, value)| (name.to_owned(), value)));
+            error
+        })
     }
 
-    /// Tests that a `value` may stand under `key`.
-    fn check(&self, key: Key, value: Value) -> Result<(), ModelErrorKind> {
+    /// Whether the constant condition of an `entry` holds.
+    pub(super) fn holds(&mut self, entry: Option<&Entry<'a>>) -> Result<bool, ModelError> {
+        let id = self.compile(entry)?;
+        match (self.scope.graph.as_constant(id), entry) {
+            (None, Some(entry)) => Err(entry.error(ModelErrorKind::NotConstant)),
+            (value, _) => Ok(value != Some(0.0)),
+        }
+    }
+
+    /// The node of a variable of either set, or of a definition.
+    pub(super) fn define(&mut self, name: &str) -> Result<Id, ModelError> {
+        if let Some(Meaning::Input(index)) = self.names.meaning(name) {
+            return Ok(self.scope.graph.input(index));
+        }
+        let found = self.names.definitions.find(name);
+        let found = found.map_err(|(entry, error)| {
+            self.names.entries[entry].error(ModelErrorKind::InKey(error))
+        })?;
+        let choice = found.expect("a name that is no input is defined");
+        let entry = &self.names.entries[choice.entry];
+        self.scope
+            .define(Use { name: name.to_owned(), choice, position: 1 })
+            .map_err(|fault| self.locate(fault, entry))
+    }
+
+    /// The error for a `fault` that has been met in an `entry`.
+    fn locate(&self, Fault { error, within }: Fault, entry: &Entry<'_>) -> ModelError {
+        let kind = ModelErrorKind::of(error, self.scope.graph.size());
+        match within {
+            Some(Use { choice: Choice { entry, indices }, .. }) => {
+                ModelError { indices, ..self.names.entries[entry].error(kind) }
+            }
+            None => entry.error(kind),
+        }
+    }
+
+    /// Tests that a node may stand under `key`.
+    fn check(&mut self, key: Key, id: Id) -> Result<(), ModelErrorKind> {
+        self.dependence.follow(self.scope.graph);
         match key {
-            Key::Products(_) => super::products::check_linear(&self.graph.tape(&[value.id]))?,
-            _ if value.has_slope => return Err(ModelErrorKind::StraySlope),
-            Key::Primitive | Key::Conserved if value.has_time => {
+            Key::Products(_) => self.dependence.check_linear(id)?,
+            _ if self.dependence.has_slope(id) => return Err(ModelErrorKind::StraySlope),
+            Key::Primitive | Key::Conserved if self.dependence.has_time(id) => {
                 return Err(ModelErrorKind::Coordinate("t"));
             }
             _ => {}
         }
-        self.check_finite(value.id)
+        finite(self.scope.graph.as_constant(id))
     }
+}
 
-    fn check_finite(&self, id: Id) -> Result<(), ModelErrorKind> {
-        let constant = self.graph.as_constant(id).filter(|value| !value.is_finite());
-        constant.map_or(Ok(()), |value| Err(ModelErrorKind::NotFinite(value)))
-    }
+fn finite(constant: Option<f64>) -> Result<(), ModelErrorKind> {
+    constant
+        .filter(|value| !value.is_finite())
+        .map_or(Ok(()), |value| Err(ModelErrorKind::NotFinite(value)))
 }

@@ -37,6 +37,12 @@ fn meaning(name: &str) -> Option<Meaning> {
     other.map(|other| other.1).or(function.map(|f| Meaning::Operation(Operation::Function(f.1))))
 }
 
+/// The operation that joins the terms of the series of this `name`, if it is one.
+pub(super) fn series(name: &str) -> Option<Operation> {
+    let known = [("sum", Operation::Add), ("product", Operation::Multiply)];
+    known.into_iter().find(|series| series.0.eq_ignore_ascii_case(name)).map(|series| series.1)
+}
+
 pub(super) fn is_function(name: &str) -> bool {
     meaning(name).is_some()
 }
@@ -45,7 +51,7 @@ pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, Form
     let Some(meaning) = meaning(name) else {
         let functions =
             Function::NAMED.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
-        let nearest = nearest(name, functions).unwrap_or_default();
+        let nearest = nearest(name, functions.chain(["sum", "product"])).unwrap_or_default();
         return Err(FormulaErrorKind::UnknownFunction { name: name.to_owned(), nearest });
     };
     let expected = match (meaning, ids) {

@@ -1,20 +1,16 @@
-//! From the text of a formula to an expression over the names in it.
+//! From the text of a formula to the nodes of a graph, and from that of a key to the members that it names.
 
 mod call;
-mod expression;
 mod grammar;
+mod meanings;
+mod pattern;
+mod references;
 mod token;
 
-use crate::FormulaError;
-
-pub(crate) use expression::{Expression, Name};
+pub(crate) use grammar::lower;
+pub use meanings::{Indices, where_indices};
+pub(crate) use meanings::{Meanings, Name, SumKey};
+pub(crate) use pattern::{Parameters, Pattern, Specificity};
+pub use references::with_indices_written;
+pub(crate) use references::{Reference, references};
 pub(crate) use token::is_name;
-
-pub(crate) fn parse(text: &str) -> Result<Expression<'_>, FormulaError> {
-    grammar::parse(&token::split(text)?, false)
-}
-
-/// A formula of a model, in which `d(…)` is a function too.
-pub(crate) fn parse_with_slopes(text: &str) -> Result<Expression<'_>, FormulaError> {
-    grammar::parse(&token::split(text)?, true)
-}

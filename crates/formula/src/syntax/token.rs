@@ -1,10 +1,11 @@
 //! Splits a formula into tokens and holds it to the limits.
 
-use winnow::combinator::{alt, opt};
+use winnow::combinator::{alt, not, opt};
 use winnow::error::EmptyError;
 use winnow::prelude::*;
 use winnow::token::{one_of, take_while};
 
+use super::meanings::Name;
 use crate::limits::{MAX_LENGTH, MAX_NESTING};
 use crate::{FormulaError, FormulaErrorKind};
 
@@ -29,6 +30,10 @@ pub(super) enum Kind {
     Open,
     Close,
     Comma,
+    OpenIndex,
+    CloseIndex,
+    Assign,
+    To,
     End,
 }
 
@@ -40,7 +45,10 @@ pub(super) struct Token<'a> {
 }
 
 /// A symbol comes before any that it starts with.
-const SYMBOLS: [(&str, Kind); 25] = [
+const SYMBOLS: [(&str, Kind); 29] = [
+    ("..", Kind::To),
+    ("[", Kind::OpenIndex),
+    ("]", Kind::CloseIndex),
     ("**", Kind::Power),
     ("^", Kind::Power),
     ("+", Kind::Plus),
@@ -57,6 +65,7 @@ const SYMBOLS: [(&str, Kind); 25] = [
     ("≥", Kind::AtLeast),
     (">", Kind::Greater),
     ("==", Kind::Equal),
+    ("=", Kind::Assign),
     ("!=", Kind::Unequal),
     ("≠", Kind::Unequal),
     ("&&", Kind::And),
@@ -104,7 +113,9 @@ pub(crate) fn is_name(text: &str) -> bool {
 
 fn number(input: &mut &str) -> Result<Kind, EmptyError> {
     let digits = |least: usize| take_while(least.., '0'..='9');
-    let mantissa = alt(((digits(1), opt(('.', digits(0)))).void(), ('.', digits(1)).void()));
+    // Two points after a digit begin a range.
+    let mantissa =
+        alt(((digits(1), opt(('.', not('.'), digits(0)))).void(), ('.', digits(1)).void()));
     let exponent = (one_of(['e', 'E', 'd', 'D']), opt(one_of(['+', '-', '−'])), digits(1));
     (mantissa, opt(exponent))
         .take()
@@ -135,23 +146,54 @@ fn symbol(input: &mut &str) -> Result<Kind, EmptyError> {
 
 /// Bounds the parser's recursion, which deepens without limit only at a bracket, a prefix or a power.
 fn check_nesting(tokens: &[Token<'_>]) -> Result<(), FormulaError> {
+    let is_bracket = |kind: &Kind| matches!(kind, Kind::Open | Kind::OpenIndex);
     let mut open: Vec<Kind> = Vec::new();
     let mut after_operand = false;
     for token in tokens {
         match token.kind {
             Kind::Number(_) | Kind::Name | Kind::End => {}
-            Kind::Open | Kind::Not | Kind::Power => open.push(token.kind),
+            Kind::Open | Kind::OpenIndex | Kind::Not | Kind::Power => open.push(token.kind),
             Kind::Plus | Kind::Minus if !after_operand => open.push(token.kind),
-            Kind::Close => while open.pop().is_some_and(|kind| kind != Kind::Open) {},
-            Kind::And | Kind::Or | Kind::Comma => {
-                while open.pop_if(|kind| *kind != Kind::Open).is_some() {}
+            Kind::Close | Kind::CloseIndex => while open.pop().is_some_and(|k| !is_bracket(&k)) {},
+            Kind::And | Kind::Or | Kind::Comma | Kind::To => {
+                while open.pop_if(|kind| !is_bracket(kind)).is_some() {}
             }
-            _ => while open.pop_if(|kind| !matches!(kind, Kind::Open | Kind::Not)).is_some() {},
+            _ => while open.pop_if(|kind| !is_bracket(kind) && *kind != Kind::Not).is_some() {},
         }
         if open.len() > MAX_NESTING {
             return Err(FormulaErrorKind::TooDeep.at(token.position));
         }
-        after_operand = matches!(token.kind, Kind::Number(_) | Kind::Name | Kind::Close);
+        after_operand =
+            matches!(token.kind, Kind::Number(_) | Kind::Name | Kind::Close | Kind::CloseIndex);
     }
     Ok(())
+}
+
+/// How many of the `tokens` come before the first that is of one of these `kinds` and in no bracket, or before the end.
+pub(super) fn length_before(tokens: &[Token<'_>], kinds: &[Kind]) -> usize {
+    let mut depth = 0;
+    let is_last = |token: &Token<'_>| {
+        let is_found = token.kind == Kind::End || (depth == 0 && kinds.contains(&token.kind));
+        depth += i32::from(matches!(token.kind, Kind::Open | Kind::OpenIndex));
+        depth -= i32::from(matches!(token.kind, Kind::Close | Kind::CloseIndex));
+        is_found
+    };
+    tokens.iter().position(is_last).unwrap_or(tokens.len())
+}
+
+impl Token<'_> {
+    /// The error for this token where something `expected` should stand.
+    pub(super) fn unexpected(self, expected: &'static str) -> FormulaError {
+        match self.kind {
+            Kind::Assign => FormulaErrorKind::Character('='),
+            Kind::OpenIndex => FormulaErrorKind::Character('['),
+            Kind::End => FormulaErrorKind::Syntax { expected, found: None },
+            _ => FormulaErrorKind::Syntax { expected, found: Some(self.text.to_owned()) },
+        }
+        .at(self.position)
+    }
+
+    pub(super) fn name(&self) -> Name<'_> {
+        Name { text: self.text, position: self.position }
+    }
 }

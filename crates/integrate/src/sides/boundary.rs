@@ -18,15 +18,15 @@ pub enum Boundary {
     Fixed(Vec<f64>),
     /// The same for a state in conserved variables.
     FixedConserved(Vec<f64>),
-    /// See [`Boundary::driven`].
+    /// See [`Boundary::driven`], or [`Boundary::responding`] if it reads the state inside.
     #[doc(hidden)]
-    Driven(Vec<String>, Shared<ValuesAt>),
+    Driven(Vec<String>, Shared<ValuesAt>, bool),
     /// See [`Boundary::when`].
     #[doc(hidden)]
     When(Shared<Test>, Box<[Boundary; 2]>),
 }
 
-pub(crate) type ValuesAt = dyn Fn([f64; 3], f64, &mut [f64]) + Send + Sync;
+pub(crate) type ValuesAt = dyn Fn([f64; 3], f64, [&[f64]; 2], &mut [f64]) + Send + Sync;
 pub(crate) type Test = dyn Fn([f64; 3], f64) -> bool + Send + Sync;
 
 impl Boundary {
@@ -40,7 +40,22 @@ impl Boundary {
         names: impl IntoIterator<Item: Into<String>>,
         values_at: impl Fn([f64; 3], f64, &mut [f64]) + Send + Sync + 'static,
     ) -> Self {
-        Self::Driven(names.into_iter().map(Into::into).collect(), Shared(Arc::new(values_at)))
+        let values_at =
+            move |point, time, _: [&[f64]; 2], values: &mut [f64]| values_at(point, time, values);
+        Self::Driven(
+            names.into_iter().map(Into::into).collect(),
+            Shared(Arc::new(values_at)),
+            false,
+        )
+    }
+
+    /// The same as [`driven`](Self::driven), where `values_at` also takes the state just inside the side: its primitive
+    /// variables, and its conserved ones. That serves a condition on the waves that enter, such as Marshak's.
+    pub fn responding(
+        names: impl IntoIterator<Item: Into<String>>,
+        values_at: impl Fn([f64; 3], f64, [&[f64]; 2], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self::Driven(names.into_iter().map(Into::into).collect(), Shared(Arc::new(values_at)), true)
     }
 
     /// A side in pieces: `then` where a point `[x, y, z]` and a time pass the `test`, and `otherwise`

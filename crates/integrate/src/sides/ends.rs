@@ -83,9 +83,12 @@ impl Setup<'_> {
             Boundary::Wall => self.wall(self.part.grid.is_centre(self.axis, end))?,
             Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
-            Boundary::Driven(names, values) => {
-                End::Driven(Driven::new(self.system, (self.axis, end), names, &values.0)?)
-            }
+            Boundary::Driven(names, values, responds) => End::Driven(Driven::new(
+                self.system,
+                (self.axis, end),
+                names,
+                (&values.0, *responds),
+            )?),
             Boundary::When(_, pieces) if pieces.contains(&Boundary::Periodic) => {
                 return Err(SetupError::PeriodicPiece(self.axis));
             }
@@ -200,6 +203,13 @@ impl Ends {
 
     pub(crate) fn are_periodic(&self) -> bool {
         matches!(self.sides[0], Side::Whole(End::Periodic))
+    }
+
+    /// Whether a driven piece reads the state inside.
+    pub(crate) fn respond(&self) -> bool {
+        self.sides
+            .iter()
+            .any(|side| side.has(&|end| matches!(end, End::Driven(driven) if driven.responds)))
     }
 
     pub(crate) fn has_outflow(&self, end: usize) -> bool {

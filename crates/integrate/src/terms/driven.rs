@@ -149,7 +149,14 @@ impl Term for DrivenSides {
         let (flux, mark) =
             (&mut faces.flux[..cells.scheme.equations.rows], cells.given[&Given::Term(ROWS[0])]);
         let further = [&[faces.is_demoted.as_number()], &*flux].concat();
-        let (is_set, found) = self.call(cells, (Self::discharge, flux.len()), &[], &further);
+        // A discharge that depends on the state needs that at the face. Any other is only tested against its cell.
+        let edge = either(mark.holds(), &faces.sides[0], &faces.sides[1]);
+        let inside = if self.ends.respond() {
+            cells.scheme.equations.primitive_state(&edge).conserved
+        } else {
+            Vec::new()
+        };
+        let (is_set, found) = self.call(cells, (Self::discharge, flux.len()), &inside, &further);
         flux.copy_from_slice(&mark.abs().holds().branch(&either(is_set, &found, flux), flux));
     }
 }

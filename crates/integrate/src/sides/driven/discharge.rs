@@ -55,7 +55,7 @@ impl Driven {
         flux: &mut [f64],
     ) {
         let (direction, mut outside) = (system.direction(self.axis), inside.to_vec());
-        let Ok(values) = self.values(point, time) else { return };
+        let Ok(values) = self.values(system, inside, (point, time)) else { return };
         self.replace(system, &mut outside, &values, time);
         let may_leave = may_leave
             && direction.examine(inside).is_ok_and(|speeds| self.inward(speeds).max > 0.0);

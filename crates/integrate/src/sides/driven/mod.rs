@@ -1,4 +1,4 @@
-//! A boundary that gives some variables as functions of position and time.
+//! A boundary that gives some variables as functions of position, time and the state inside.
 //!
 //! The state outside a face is the one inside it with those variables replaced, at the time of the
 //! flux. That is of second order only if the last cell has its true slope, so the ghost cells continue
@@ -49,7 +49,9 @@ pub(crate) struct Driven {
     names: Vec<String>,
     targets: Vec<Target>,
     values_at: Arc<ValuesAt>,
-    /// Whether all the model's variables are given.
+    /// Whether that reads the state inside.
+    pub(crate) responds: bool,
+    /// Whether all the model's variables are given, whatever is inside.
     is_whole: bool,
     /// Whether one of them binds the fastest wave that enters.
     binds_waves: bool,
@@ -63,7 +65,7 @@ impl Driven {
         system: &System,
         (axis, side): (Axis, usize),
         names: &[String],
-        values_at: &Arc<ValuesAt>,
+        (values_at, responds): (&Arc<ValuesAt>, bool),
     ) -> Result<Self, SetupError> {
         let place = |set: &[String], name: &String| set.iter().position(|known| known == name);
         let (primitive, conserved) = (system.variables(), system.conserved_variables());
@@ -100,7 +102,8 @@ impl Driven {
             axis,
             side,
             names: names.to_vec(),
-            is_whole: own().count() == system.model_variables,
+            responds,
+            is_whole: !responds && own().count() == system.model_variables,
             binds_waves: !own().all(is_tangential),
             targets,
             values_at: Arc::clone(values_at),
@@ -115,13 +118,24 @@ impl Driven {
         point: [f64; 3],
         time: f64,
     ) -> Result<Speeds, Violation> {
-        self.replace(system, state, &self.values(point, time)?, time);
+        self.replace(system, state, &self.values(system, state, (point, time))?, time);
         system.direction(self.axis).examine(state)
     }
 
-    fn values(&self, point: [f64; 3], time: f64) -> Result<Vec<f64>, Violation> {
-        let mut values = vec![0.0; self.targets.len()];
-        (self.values_at)(point, time, &mut values);
+    /// Those of the targets, beside this conserved state `inside`.
+    fn values(
+        &self,
+        system: &System,
+        inside: &[f64],
+        (point, time): ([f64; 3], f64),
+    ) -> Result<Vec<f64>, Violation> {
+        let (mut values, mut primitive) = (vec![0.0; self.targets.len()], Vec::new());
+        if self.responds {
+            primitive = inside.to_vec();
+            system.convert(Set::Primitive, &mut primitive);
+            primitive.truncate(system.variables().len());
+        }
+        (self.values_at)(point, time, [&primitive, &inside[..primitive.len()]], &mut values);
         for (name, &value) in self.names.iter().zip(&values) {
             Requirement::Finite.check(name, value)?;
         }

@@ -29,7 +29,8 @@ impl Driven {
     ) {
         let direction = system.direction(self.axis);
         let variables = ..system.model_variables;
-        if self.free.is_empty() || inside[variables] == outside[variables] {
+        // A side that reads the state inside has said how the waves are to be split.
+        if self.responds || self.free.is_empty() || inside[variables] == outside[variables] {
             return;
         }
         let middle = |outside: &[f64]| -> Vec<f64> {
