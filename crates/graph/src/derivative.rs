@@ -1,6 +1,6 @@
 //! Forward differentiation of a tape into another, which then runs on vector lanes like any formula.
 
-use std::collections::{BTreeSet, HashMap};
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::graph::Graph;
@@ -11,18 +11,15 @@ use crate::tape::{Id, Node, Routine, Shared, Tape};
 /// The node of a rate of change, or `None` where that is known to be zero.
 pub type Slope = Option<Id>;
 
-/// The entries of a row of a matrix that are not known to be zero, each after its column.
-pub type SparseRow = Vec<(usize, Id)>;
-
 /// What the chain rule keeps of the nodes of a tape.
-struct Chain {
+pub(crate) struct Chain {
     /// Whether each depends on a function that can be vertical.
     steep: Vec<bool>,
     rates_of_results: HashMap<Id, Vec<Id>>,
 }
 
 impl Chain {
-    fn of(tape: &Tape) -> Self {
+    pub(crate) fn of(tape: &Tape) -> Self {
         use Operation::{Atan2, Function, Power, Sqrt};
         let mut steep: Vec<bool> = Vec::with_capacity(tape.nodes.len());
         for node in &tape.nodes {
@@ -71,43 +68,8 @@ impl Graph {
         tape.outputs.iter().map(|&id| duals[id]).collect()
     }
 
-    /// The derivatives of the outputs of `tape` at these `inputs`, by those that are its `columns`. Each output has the
-    /// places among those where it has one. A column costs only the nodes that depend on it.
-    pub fn jacobian(&mut self, tape: &Tape, inputs: &[Id], columns: &[usize]) -> Vec<SparseRow> {
-        let values = self.import(&tape.with_every_node(), inputs);
-        let mut duals = Vec::from_iter(values.into_iter().map(|value| (value, None)));
-        let [mut users, mut outputs] = [(); 2].map(|()| vec![Vec::new(); tape.nodes.len()]);
-        let mut leaves = HashMap::<_, Vec<_>>::new();
-        for (id, node) in tape.nodes.iter().enumerate() {
-            node.operands().iter().for_each(|&operand| users[operand].push(id));
-            if let Node::Input(index) = *node {
-                leaves.entry(index).or_default().push(id);
-            }
-        }
-        tape.outputs.iter().enumerate().for_each(|(row, &id)| outputs[id].push(row));
-
-        let (mut rows, mut chain) = (vec![Vec::new(); tape.outputs.len()], Chain::of(tape));
-        for (place, column) in columns.iter().enumerate() {
-            let mut open = BTreeSet::from_iter(leaves.get(column).into_iter().flatten().copied());
-            let mut varying = Vec::new();
-            while let Some(id) = open.pop_first() {
-                let slope = match &tape.nodes[id] {
-                    Node::Input(_) => Some(self.constant(1.0)),
-                    node => self.rate((id, node), duals[id].0, &duals, &mut chain),
-                };
-                let Some(slope) = slope.and_then(|slope| self.unless_zero(slope)) else { continue };
-                duals[id].1 = Some(slope);
-                varying.push(id);
-                open.extend(&users[id]);
-                outputs[id].iter().for_each(|&row| rows[row].push((place, slope)));
-            }
-            varying.into_iter().for_each(|id| duals[id].1 = None);
-        }
-        rows
-    }
-
     /// That of a `node` of a tape, which has this `value`, from the `duals` of those before it.
-    fn rate(
+    pub(crate) fn rate(
         &mut self,
         (id, node): (Id, &Node),
         value: Id,

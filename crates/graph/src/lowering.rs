@@ -26,13 +26,7 @@ impl Tape {
 
     /// Roughly how many nodes that has, with those of its loops.
     pub fn lowered_size(&self) -> usize {
-        let size = |node: &Node| match node {
-            Node::Apply(Operation::Power, _) => 125,
-            Node::Apply(Operation::Function(_), _) => 60,
-            Node::Invoke(Routine::Loop(body), _) => body.lowered_size(),
-            _ => 1,
-        };
-        self.nodes.iter().map(size).sum()
+        self.nodes.iter().map(Node::lowered_size).sum()
     }
 
     fn lower<'a>(&self, node: &Node, recorder: &'a Recorder, values: &[Traced<'a>]) -> Traced<'a> {
@@ -82,5 +76,17 @@ fn outcomes<'a>(relation: Relation, a: Traced<'a>, b: Traced<'a>) -> [Mask<'a>; 
         Relation::Less => [a.less(b), b.at_most(a)],
         Relation::AtMost => [a.at_most(b), b.less(a)],
         Relation::Equal => [a.equal(b), a.less(b) | b.less(a)],
+    }
+}
+
+impl Node {
+    /// Roughly how many nodes it is lowered to.
+    pub(crate) fn lowered_size(&self) -> usize {
+        match self {
+            Self::Apply(Operation::Power, _) => 125,
+            Self::Apply(Operation::Function(_), _) => 60,
+            Self::Invoke(Routine::Loop(body), _) => body.lowered_size(),
+            _ => 1,
+        }
     }
 }

@@ -6,7 +6,7 @@
 use std::cell::RefCell;
 use std::ops::RangeInclusive;
 
-use foldhash::{HashMap, HashSet};
+use foldhash::HashMap;
 
 use crate::graph::Graph;
 use crate::recording::{Mask, Recorder, Traced};
@@ -105,7 +105,7 @@ impl Rows {
         values: &[Id],
         is_at_hand: fn(&Node) -> bool,
     ) -> Vec<Id> {
-        for id in graph.ancestors(values, false) {
+        for id in graph.ancestors(values, false, |_| false) {
             if let Node::Invoke(Routine::Call(callback), operands) = graph.node(id).clone()
                 && !self.calls.contains_key(&id)
             {
@@ -215,12 +215,37 @@ impl Stencil {
             };
             let outputs: Vec<_> =
                 outputs.filter(|&row| callback.is_some() || needs[row].is_some()).collect();
-            let (work, inputs) = match callback {
-                Some(callback) => (Work::Call(callback), read(&nodes)),
-                None => graph.pass(&Vec::from_iter(outputs.iter().map(|row| nodes[row - first]))),
+            let pass = |(work, inputs), outputs| Pass {
+                work,
+                inputs,
+                outputs,
+                offsets: offsets[0]..=offsets[1],
             };
-            need(&mut needs, &inputs, offsets);
-            passes.push(Pass { work, inputs, outputs, offsets: offsets[0]..=offsets[1] });
+            let pieces = match callback {
+                Some(callback) => vec![pass((Work::Call(callback), read(&nodes)), outputs)],
+                None => {
+                    let wanted = Vec::from_iter(outputs.iter().map(|row| nodes[row - first]));
+                    let homes = HashMap::from_iter(wanted.iter().copied().zip(outputs));
+                    let (mut stored, mut pieces) = (HashMap::default(), Vec::new());
+                    for piece in graph.pieces(&wanted, |input| Neighbour::of(input).row) {
+                        let mut spare = || {
+                            needs.push(None);
+                            needs.len() - 1
+                        };
+                        let outputs = Vec::from_iter(
+                            piece
+                                .iter()
+                                .map(|id| homes.get(id).copied().unwrap_or_else(&mut spare)),
+                        );
+                        let work = graph.pass(&piece, &stored);
+                        stored.extend(piece.into_iter().zip(outputs.iter().copied()));
+                        pieces.push(pass(work, outputs));
+                    }
+                    pieces
+                }
+            };
+            pieces.iter().for_each(|piece| need(&mut needs, &piece.inputs, offsets));
+            passes.extend(pieces.into_iter().rev());
         }
         passes.reverse();
         let reach = |[a, b]: [isize; 2]| a.unsigned_abs().max(b.unsigned_abs());
@@ -239,37 +264,13 @@ impl Graph {
         if let Node::Input(input) = *self.node(id) { Some(Neighbour::of(input)) } else { None }
     }
 
-    /// The nodes that the `outputs` depend on, in order. Of a branch only the results that are used count, and
-    /// what it may skip only `with_branches`.
-    fn ancestors(&self, outputs: &[Id], with_branches: bool) -> Vec<Id> {
-        let (mut found, mut open) = (HashSet::default(), outputs.to_vec());
-        while let Some(id) = open.pop() {
-            if !found.insert(id) {
-                continue;
-            }
-            match self.node(id) {
-                Node::Invoke(Routine::Branch(_), operands) => open.push(operands[0]),
-                &Node::Result(routine, place) => {
-                    if let Node::Invoke(Routine::Branch(count), operands) = self.node(routine) {
-                        open.extend(with_branches.then_some(operands[1 + place]));
-                        open.push(operands[1 + count + place]);
-                    }
-                    open.push(routine);
-                }
-                node => open.extend(node.operands()),
-            }
-        }
-        let mut found = Vec::from_iter(found);
-        found.sort_unstable();
-        found
-    }
-
-    /// The tape of some `outputs`, and where its inputs lie.
-    fn pass(&self, outputs: &[Id]) -> (Work, Vec<Neighbour>) {
+    /// The tape of some `outputs`, and where its inputs lie. Some nodes have been `stored` in rows.
+    fn pass(&self, outputs: &[Id], stored: &HashMap<Id, usize>) -> (Work, Vec<Neighbour>) {
         let (mut graph, mut inputs, mut copies) = (Self::default(), Vec::new(), HashMap::default());
         let unused = graph.constant(0.0);
-        for id in self.ancestors(outputs, true) {
-            let copy = if let Some(neighbour) = self.neighbour(id) {
+        for id in self.ancestors(outputs, true, |id| stored.contains_key(&id)) {
+            let row = stored.get(&id).map(|&row| Neighbour { row, offset: 0 });
+            let copy = if let Some(neighbour) = row.or(self.neighbour(id)) {
                 inputs.push(neighbour);
                 graph.input(inputs.len() - 1)
             } else {
@@ -287,7 +288,7 @@ impl Graph {
         replacement: impl Fn(&Node) -> Option<Neighbour>,
     ) -> Vec<Id> {
         let mut copies = HashMap::default();
-        for id in self.ancestors(outputs, true) {
+        for id in self.ancestors(outputs, true, |_| false) {
             let copy = match replacement(self.node(id)) {
                 Some(neighbour) => self.input(neighbour.input()),
                 None => self.add(self.node(id).renumbered(|id| *copies.get(&id).unwrap_or(&id))),

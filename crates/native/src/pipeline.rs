@@ -1,6 +1,7 @@
 //! The passes of a stencil, compiled for rows at fixed places in one block of memory.
 
 use std::cell::Cell;
+use std::collections::BTreeSet;
 use std::ops::Range;
 
 use hllx_graph::{Callback, Neighbour, Shared, Stencil, Work, aligned};
@@ -94,8 +95,9 @@ impl Pipeline {
             };
             passes.push((body, (last - first).cast_unsigned() * stride));
             // A row that is used again is still in the cache.
-            let dead = (given.len()..rows).filter(|&row| last_reader[row] == Some(index));
-            free.extend(dead.map(|row| starts[row].0));
+            let read = BTreeSet::from_iter(pass.inputs.iter().map(|input| input.row));
+            let dead = read.range(given.len()..).filter(|&&row| last_reader[row] == Some(index));
+            free.extend(dead.map(|&row| starts[row].0));
         }
         let results = stencil.results.iter().map(|&row| place(&starts, row, 0)).collect();
         let codes = passes.iter().filter_map(|(body, _)| {

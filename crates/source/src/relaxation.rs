@@ -13,7 +13,7 @@
 use std::collections::HashMap;
 
 use hllx_core::Real;
-use hllx_graph::{Expansion, Function, Graph, Id, Node, Operation, Tape, Traced};
+use hllx_graph::{Expansion, Function, Graph, Node, Operation, Tape, Traced};
 
 use crate::control::EMPTY;
 use crate::equation::{Equation, Interval};
@@ -40,12 +40,12 @@ impl Relaxation {
         let inputs = graph.inputs(0, equation.rows + 4);
         let (rates, [zero, one]) =
             (graph.import(&equation.rates, &inputs), [0.0, 1.0].map(|value| graph.constant(value)));
-        let mut slopes = |along: &dyn Fn(usize) -> Option<Id>| {
-            let varying = Vec::from_iter(inputs.iter().enumerate().map(|(k, &id)| (id, along(k))));
-            Vec::from_iter(graph.import_varying(&equation.rates, &varying).iter().map(|d| d.1))
-        };
-        let changes = slopes(&|k| Some(rates[moving.iter().position(|&row| row == k)?]));
-        let columns = Vec::from_iter(moving.iter().map(|&j| slopes(&|k| (k == j).then_some(one))));
+        let mut varying = Vec::from_iter(inputs.iter().map(|&id| (id, None)));
+        moving.iter().zip(&rates).for_each(|(&row, &rate)| varying[row].1 = Some(rate));
+        let changes =
+            Vec::from_iter(graph.import_varying(&equation.rates, &varying).iter().map(|d| d.1));
+        let rows = graph.jacobian(&equation.rates, &inputs, moving)?;
+        let diagonal = |k: usize| rows[k].iter().find(|entry| entry.0 == k).map(|entry| entry.1);
 
         // A sink that does not fade with what it takes must stop, and then its partners must too.
         let mut emptied = inputs.clone();
@@ -60,12 +60,12 @@ impl Relaxation {
         let (mut expansion, mut decays, mut traces) =
             (Expansion::default(), Vec::new(), HashMap::new());
         for (k, &rate) in rates.iter().enumerate() {
-            let read = Vec::from_iter((0..moving.len()).filter(|&j| columns[j][k].is_some()));
+            let read = Vec::from_iter(rows[k].iter().map(|entry| entry.0));
             let trace = *traces.entry(read).or_insert_with_key(|read: &Vec<usize>| {
-                read.iter().fold(None, |sum, &j| graph.sum(sum, columns[j][j]))
+                read.iter().fold(None, |sum, &j| graph.sum(sum, diagonal(j)))
             });
             expansion.follow(&graph);
-            let candidates = decays.iter().copied().chain(columns[k][k]).chain(trace).chain([one]);
+            let candidates = decays.iter().copied().chain(diagonal(k)).chain(trace).chain([one]);
             let (candidate, factor) = { candidates }.find_map(|candidate| {
                 Some((candidate, expansion.ratio(changes[k].unwrap_or(zero), [candidate, rate])?))
             })?;

@@ -52,7 +52,7 @@ impl Schur {
     }
 }
 
-/// The factor T alone.
+/// A matrix whose diagonal is that of T.
 pub(crate) fn triangle(matrix: DMatrix<f64>) -> Result<DMatrix<C64>, SpectrumError> {
     let n = matrix.nrows();
     let mut t = hessenberg(matrix).unpack_h().map(C64::from);
@@ -70,7 +70,8 @@ fn hessenberg(mut matrix: DMatrix<f64>) -> Hessenberg<f64, nalgebra::Dyn> {
     Hessenberg::new(matrix)
 }
 
-/// Turns the column-major Hessenberg matrix `h` triangular, and gathers the rotations in `q`.
+/// Turns the column-major Hessenberg matrix `h` triangular, and gathers the rotations in `q`. Without that only
+/// its diagonal is right, which takes half the work.
 fn iterate(h: &mut [C64], mut q: Option<&mut [C64]>, n: usize) -> Result<(), SpectrumError> {
     let at = |i: usize, j: usize| i + n * j;
     for last in (1..n).rev() {
@@ -93,19 +94,20 @@ fn iterate(h: &mut [C64], mut q: Option<&mut [C64]>, n: usize) -> Result<(), Spe
             } else {
                 wilkinson_shift(h[at(last - 1, last - 1)], h[at(last - 1, last)] * below, corner)
             };
+            let (top, end) = if q.is_some() { (0, n) } else { (first, last + 1) };
             let mut rotation =
                 Rotation::zeroing(h[at(first, first)] - shift, h[at(first + 1, first)]);
             for k in first..last {
                 if k > first {
                     rotation = Rotation::zeroing(h[at(k, k - 1)], h[at(k + 1, k - 1)]);
                 }
-                rotation.mix_rows(&mut h[n * k.saturating_sub(1).max(first)..], n, k);
+                rotation.mix_rows(&mut h[n * k.saturating_sub(1).max(first)..n * end], n, k);
                 if k > first {
                     h[at(k + 1, k - 1)] = C64::from(0.0);
                 }
-                rotation.mix_columns(h, n, k, (k + 2).min(last) + 1);
+                rotation.mix_columns(h, n, k, top..(k + 2).min(last) + 1);
                 if let Some(q) = q.as_deref_mut() {
-                    rotation.mix_columns(q, n, k, n);
+                    rotation.mix_columns(q, n, k, 0..n);
                 }
             }
         }
@@ -148,10 +150,10 @@ impl Rotation {
         }
     }
 
-    /// Multiplies the top `rows` of columns k and k + 1 from the right by the inverse.
-    fn mix_columns(&self, matrix: &mut [C64], n: usize, k: usize, rows: usize) {
+    /// Multiplies some `rows` of columns k and k + 1 from the right by the inverse.
+    fn mix_columns(&self, matrix: &mut [C64], n: usize, k: usize, rows: Range<usize>) {
         let (left, right) = matrix[n * k..].split_at_mut(n);
-        for (x, y) in left[..rows].iter_mut().zip(right) {
+        for (x, y) in left[rows.clone()].iter_mut().zip(&mut right[rows]) {
             (*x, *y) = (*x * self.c + *y * self.s, *y * self.c.conj() - *x * self.s.conj());
         }
     }

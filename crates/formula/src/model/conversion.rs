@@ -50,7 +50,7 @@ impl Conversion {
         change: &[Slope],
     ) -> Result<Vec<Slope>, ModelError> {
         if self.is_implicit {
-            let matrix = jacobian(graph, self.forward.tape(), primitive, change.len());
+            let matrix = jacobian(graph, self.forward.tape(), primitive, change.len())?;
             return solve(graph, &matrix, change);
         }
         let conserved = graph.import(self.forward.tape(), primitive).into_iter();

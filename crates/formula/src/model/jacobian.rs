@@ -11,14 +11,15 @@ pub(super) fn jacobian(
     tape: &Tape,
     inputs: &[Id],
     size: usize,
-) -> Vec<Vec<Slope>> {
+) -> Result<Vec<Vec<Slope>>, ModelError> {
     let rows = graph.jacobian(tape, inputs, &Vec::from_iter(0..size));
+    let rows = rows.ok_or_else(|| ModelErrorKind::TooLarge.in_whole(Key::Conserved))?;
     let dense = |entries: &SparseRow| {
         let mut row = vec![None; size];
         entries.iter().for_each(|&(column, entry)| row[column] = Some(entry));
         row
     };
-    rows[..size].iter().map(dense).collect()
+    Ok(rows[..size].iter().map(dense).collect())
 }
 
 /// Solves a system with it.

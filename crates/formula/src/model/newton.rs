@@ -206,7 +206,7 @@ fn step(conserved: &Tape, rows: usize) -> Result<Tape, ModelError> {
     let values = graph.import(conserved, &state);
     let residuals: Vec<_> =
         (0..count).map(|k| graph.difference(Some(targets[k]), Some(values[k]))).collect();
-    let matrix = jacobian(&mut graph, conserved, &state, count);
+    let matrix = jacobian(&mut graph, conserved, &state, count)?;
     let steps = solve(&mut graph, &matrix, &residuals)?;
     let steps: Vec<_> = steps.into_iter().map(|step| graph.or_zero(step)).collect();
 

@@ -19,9 +19,13 @@ use crate::scheme::{
 
 /// The most points that are advanced at a time, in so many `lanes`. Fewer would fit the first-level cache, but lose
 /// more than that gains to their ghost layers and to the start of each pass. Lines that lie side by side share the
-/// second-level cache with the copy of their patch.
-pub(super) fn tile_points(lanes: usize) -> usize {
-    if lanes > 1 { 512 } else { 1024 }
+/// second-level cache with the copy of their patch, and a state of many `rows` would overflow that.
+pub(super) fn tile_points(lanes: usize, rows: usize) -> usize {
+    match (lanes, rows) {
+        (1, ..=16) => 1024,
+        (1, _) | (_, 33..) => 256,
+        _ => 512,
+    }
 }
 
 /// The flags in the result that follows the new state. The measures of its speeds come after that.
@@ -180,8 +184,9 @@ impl Operator {
     /// The code for so many `lanes`, which are one or a whole vector.
     pub(super) fn pipeline(&self, form: Form, lanes: usize) -> &Pipeline {
         let (stencil, pipelines) = self.code(form);
-        pipelines[usize::from(lanes > 1)]
-            .get_or_init(|| Pipeline::new(stencil, self.target, lanes, tile_points(lanes)))
+        pipelines[usize::from(lanes > 1)].get_or_init(|| {
+            Pipeline::new(stencil, self.target, lanes, tile_points(lanes, self.rows))
+        })
     }
 
     pub(super) fn stencil(&self, form: Form) -> &Stencil {

@@ -23,10 +23,10 @@ pub(super) fn lanes(axis: usize, width: usize) -> usize {
     if axis > 0 && width >= MAX_LANES { MAX_LANES } else { 1 }
 }
 
-/// The tiles of a `region` along `axis`. Those that lie side by side follow each other.
-fn tiles(region: IndexBox, axis: usize) -> impl Iterator<Item = IndexBox> {
+/// The tiles of a `region` along `axis`, for a state of so many `rows`. Those that lie side by side follow each other.
+fn tiles(region: IndexBox, axis: usize, rows: usize) -> impl Iterator<Item = IndexBox> {
     let (length, lanes) = (region.lengths()[axis], lanes(axis, region.lengths()[0]));
-    let points = length.div_ceil(length.div_ceil(tile_points(lanes) / lanes).max(1)) * lanes;
+    let points = length.div_ceil(length.div_ceil(tile_points(lanes, rows) / lanes).max(1)) * lanes;
     let (cells, lanes) = (points.next_multiple_of(MAX_LANES) / lanes, lanes.cast_signed());
     let stretches =
         region.cut(move |k, at| if k == axis { at + cells.cast_signed() } else { isize::MAX });
@@ -50,7 +50,7 @@ impl Sweep<'_> {
         // The cells whose results the tile holds, if others may copy those.
         let mut held: Option<(IndexBox, Fastest)> = None;
         let copies = self.skips && safeguard.rounds == 0 && self.sides.ends.are_even();
-        for (index, cells) in tiles(region, self.axis()).enumerate() {
+        for (index, cells) in tiles(region, self.axis(), self.sides.system.rows()).enumerate() {
             if safeguard.rounds > 0 && !safeguard.touches(cells) {
                 continue;
             }

@@ -43,7 +43,7 @@ pub(super) fn excess<'a>(
 fn capacities(equations: &Equations, variables: usize) -> Tape {
     let mut graph = Graph::without_zeros();
     let (state, columns) = (graph.inputs(0, equations.rows), Vec::from_iter(0..variables));
-    let mut rows = graph.jacobian(&equations.to_conserved, &state, &columns);
+    let mut rows = graph.jacobian(&equations.to_conserved, &state, &columns).unwrap_or_default();
     let (mut is_known, mut found) = (vec![false; variables], Vec::new());
     while !rows.is_empty() {
         let before = rows.len();

@@ -46,7 +46,7 @@ pub(super) fn warning(
     let (axis, line) = now.line(pair, REACH);
     let values = part.collect(1, &line, |_, cell| now.state.row(row)[cell]);
     let Limit { rate, waves, diffusivity, .. } = stiffness.limit(now, axis, pair[0])?;
-    let [height, slope, bend, turn] = mean_squares(values.row(0))?;
+    let (waves, [height, slope, bend, turn]) = (waves?, mean_squares(values.row(0))?);
 
     // Any scheme spreads a front that moves, as its user knows.
     let (fastest, squares) = (now.fastest.waves[axis.index()], &waves * &waves);

@@ -22,13 +22,25 @@ pub(super) struct Limit {
     /// The row that relaxes, and its rate.
     pub(super) row: usize,
     pub(super) rate: f64,
-    /// The matrix of the waves that remain.
-    pub(super) waves: DMatrix<f64>,
+    /// The matrix of the waves that remain, if it is known.
+    pub(super) waves: Option<DMatrix<f64>>,
     /// About the greatest diffusivity, if there is any.
     pub(super) diffusivity: Option<f64>,
 }
 
 impl Limit {
+    /// That of a system too large to analyse, in which a `row` relaxes at this `rate`. It is taken to leave a diffusion,
+    /// since coupling a source that leaves none costs only time.
+    pub(super) fn assumed(
+        along: &Direction,
+        state: &[f64],
+        (row, rate): (usize, f64),
+    ) -> Option<Self> {
+        let speeds = along.examine(state).ok()?;
+        let diffusivity = (0.5 * (speeds.max - speeds.min)).powi(2) / rate;
+        Some(Self { row, rate, waves: None, diffusivity: Some(diffusivity) })
+    }
+
     /// That of a conserved `state` whose source has this `jacobian`, if some variable relaxes at more than the `least`
     /// rate. Of several rates it takes the fastest that leaves a diffusion.
     pub(super) fn of(
@@ -57,7 +69,12 @@ impl Limit {
             let square = (&diffusion * &diffusion).trace();
             let is_diffusive = negligible > 0.0 && square.abs().sqrt() > negligible;
             let diffusivity = is_diffusive.then(|| (square / diffusion.trace()).abs() / rate);
-            Some(Self { row: along.order[k], rate, waves: &slow * &matrix * &slow, diffusivity })
+            Some(Self {
+                row: along.order[k],
+                rate,
+                waves: Some(&slow * &matrix * &slow),
+                diffusivity,
+            })
         });
         limits.min_by_key(|limit| limit.diffusivity.is_none())
     }

@@ -1,6 +1,6 @@
 //! What is watched, and the ways to look at it.
 
-use hllx_core::{Axis, Real};
+use hllx_core::Axis;
 use hllx_native::Kernel;
 
 use crate::engine::inspection::Fastest;
@@ -36,27 +36,21 @@ impl Moment<'_> {
         self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
     }
 
-    /// Measures each fluid cell by the greatest result of a `kernel` with any of these `arguments`. It reads a state and
+    /// Measures each fluid cell by the result of a `kernel` with these `arguments`. It reads a state and
     /// then x, y, z and t. Collective.
-    pub(super) fn peak(self, kernel: &Kernel, arguments: &[Vec<f64>]) -> Peak {
+    pub(super) fn peak(self, kernel: &Kernel, arguments: &[f64]) -> Peak {
         let (Problem { part, solids, width, .. }, rows) = (self.problem, self.state.rows());
         let [mut coordinates, mut found] = [4, 1].map(Block::new);
         let mut peak = Peak::default();
         coordinates[3].fill(self.time);
         for first in (0..part.cells()).step_by(BLOCK_POINTS) {
-            let (cells, mut most) =
-                (first..part.cells().min(first + BLOCK_POINTS), [0.0; BLOCK_POINTS]);
+            let cells = first..part.cells().min(first + BLOCK_POINTS);
             locate(part, cells.clone(), &mut coordinates);
-            for arguments in arguments {
-                let state = (0..rows).map(|row| &self.state.row(row)[first..]);
-                let inputs = state.chain(coordinates.iter().map(|row| &row[..]));
-                found.compute((kernel, Span::new(cells.len(), *width)), inputs, arguments);
-                most.iter_mut()
-                    .zip(&found[0])
-                    .for_each(|(most, &value)| *most = Real::max(value, *most));
-            }
+            let state = (0..rows).map(|row| &self.state.row(row)[first..]);
+            let inputs = state.chain(coordinates.iter().map(|row| &row[..]));
+            found.compute((kernel, Span::new(cells.len(), *width)), inputs, arguments);
             for (cell, value) in
-                cells.zip(most).filter(|&(cell, value)| value > 0.0 && !solids.contains(cell))
+                cells.zip(found[0]).filter(|&(cell, value)| value > 0.0 && !solids.contains(cell))
             {
                 peak.counts = [peak.counts[0] + 1, peak.counts[1] + usize::from(value > 1.0)];
                 if value > peak.value {

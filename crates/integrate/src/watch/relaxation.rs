@@ -1,7 +1,7 @@
 //! Finding where a source relaxes within a step, and leaves a [diffusion](super::limit).
 
-use hllx_core::Axis;
-use hllx_graph::Tape;
+use hllx_core::{Axis, Real};
+use hllx_graph::{Graph, Tape};
 use hllx_native::Kernel;
 use hllx_source::Source;
 use nalgebra::DMatrix;
@@ -12,6 +12,7 @@ use super::limit::Limit;
 use super::moment::{Moment, Peak};
 use crate::mesh::block::{BLOCK_POINTS, target};
 use crate::problem::Problem;
+use crate::system::waves::MOST_EXAMINED;
 
 /// A source is stiff if a variable's own rate times the step exceeds this. Its fastest mode is seldom over twice as fast,
 /// and splitting then adds 1.3 % to the diffusion.
@@ -41,38 +42,45 @@ const NUDGE: f64 = 1e-6;
 pub(super) struct Stiffness {
     is_linear: bool,
     moving: Vec<usize>,
-    /// Both take a direction for their arguments from the second on. They give the Jacobian times that, and the
-    /// product of the two.
+    /// The Jacobian times a direction, which is its arguments from the second on.
     product: Kernel,
-    form: Kernel,
+    /// The rate at which each moving variable decays by itself, and the greatest of those times the second argument.
+    rates: Kernel,
+    fastest: Kernel,
 }
 
 impl Stiffness {
     pub(super) fn of(source: &Source, rows: usize) -> Self {
         let (moving, rates) = (Vec::from_iter(source.moving()), source.rates(rows));
-        let kernel = |is_form: bool| {
-            Kernel::new(Tape::record(rows + 4, |recorder, inputs| {
-                let zero = recorder.constant(0.0);
-                let varies = |row: usize| if is_form { moving.contains(&row) } else { row < rows };
-                let direction = (0..rows + 4)
-                    .map(|row| if varies(row) { recorder.argument(1 + row) } else { zero });
-                let direction = Vec::from_iter(direction);
-                let product = recorder.rates(&rates, inputs, &direction);
-                let form =
-                    moving.iter().fold(zero, |sum, &row| sum - product[row] * direction[row]);
-                if is_form { vec![form.is_finite().select(form, zero)] } else { product }
-            }))
-        };
-        Self { product: kernel(false), form: kernel(true), moving, is_linear: source.is_linear() }
+        let product = Tape::record(rows + 4, |recorder, inputs| {
+            let direction = (0..rows).map(|row| recorder.argument(1 + row));
+            recorder.rates(
+                &rates,
+                inputs,
+                &Vec::from_iter(direction.chain([recorder.constant(0.0); 4])),
+            )
+        });
+        let mut graph = Graph::default();
+        let inputs = graph.inputs(0, rows + 4);
+        let diagonal = graph.diagonal(&rates, &inputs, &moving);
+        let decays =
+            Vec::from_iter(diagonal.into_iter().map(|entry| graph.difference(None, entry)));
+        let decays = graph.padded_tape(&decays, moving.len());
+        let fastest = Tape::record(rows + 4, |recorder, inputs| {
+            let (mut decays, zero) = (recorder.import(&decays, inputs), recorder.constant(0.0));
+            decays.dedup();
+            let finite = decays.into_iter().map(|rate| rate.is_finite().select(rate, zero));
+            vec![finite.fold(zero, Real::max) * recorder.argument(1)]
+        });
+        let [product, rates, fastest] = [product, decays, fastest].map(Kernel::new);
+        Self { product, rates, fastest, moving, is_linear: source.is_linear() }
     }
 
     /// A cell, counted in the whole, in which it is stiff and leaves a diffusion; and the limit there. Collective.
     pub(super) fn find(&self, now: Moment<'_>) -> Option<(usize, Limit)> {
         let (part, step) = (&now.problem.part, Some(now.step()).filter(|step| step.is_finite())?);
-        let directions =
-            self.moving.iter().map(|&row| direction(now, row, (step / self.threshold(now)).sqrt()));
-        let Peak { cell, counts: [decaying, stiff], .. } =
-            now.peak(&self.form, &Vec::from_iter(directions));
+        let arguments = [now.problem.system.cleaning_speed, step / self.threshold(now)];
+        let Peak { cell, counts: [decaying, stiff], .. } = now.peak(&self.fastest, &arguments);
         let counts_anywhere = self.is_linear || stiff as f64 >= LEAST_SHARE * decaying as f64;
         let cells =
             Vec::from_iter([cell].into_iter().chain(part.spread(SAMPLES)).filter(|_| stiff > 0));
@@ -144,9 +152,21 @@ impl Stiffness {
         let (system, part) = (&now.problem.system, &now.problem.part);
         let (along, size) = (system.direction(axis), system.model_variables);
         let inputs = [state, &part.whole().centre(cell), &[now.time]].concat();
+        if size > MOST_EXAMINED {
+            let (mut rates, arguments) = (vec![0.0; self.moving.len()], [system.cleaning_speed]);
+            self.rates.run(
+                target(now.problem.width),
+                inputs.chunks(1),
+                &arguments,
+                rates.chunks_mut(1),
+            );
+            let rates = self.moving.iter().copied().zip(rates).filter(|rate| rate.1 > least);
+            return Limit::assumed(along, state, rates.max_by(|a, b| a.1.total_cmp(&b.1))?);
+        }
         let (mut jacobian, mut column) = (DMatrix::zeros(size, size), vec![0.0; state.len()]);
         for (j, &row) in along.order[..size].iter().enumerate() {
-            let arguments = direction(now, row, 1.0);
+            let mut arguments = vec![0.0; 1 + state.len()];
+            (arguments[0], arguments[1 + row]) = (system.cleaning_speed, 1.0);
             self.product.run(
                 target(now.problem.width),
                 inputs.chunks(1),
@@ -191,11 +211,4 @@ pub(super) fn find_in_code(now: Moment<'_>, Scales(scales): &Scales) -> Option<(
             limit.diffusivity.map(|_| (cells[k], limit))
         })
     })
-}
-
-/// The arguments for a direction of this `length` along one `row`.
-fn direction(now: Moment<'_>, row: usize, length: f64) -> Vec<f64> {
-    let mut arguments = vec![0.0; 1 + now.state.rows()];
-    (arguments[0], arguments[1 + row]) = (now.problem.system.cleaning_speed, length);
-    arguments
 }

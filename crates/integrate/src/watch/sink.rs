@@ -65,12 +65,12 @@ impl Sink {
             (now.problem, now.fastest.waves.into_iter().fold(0.0, f64::max));
         let peak = now.peak(
             &self.kernel,
-            &[vec![
+            &[
                 system.cleaning_speed,
                 STEPS * now.step(),
                 AT_REST * fastest,
                 FILM * scales[self.mass],
-            ]],
+            ],
         );
         (peak.value > 1.0).then(|| {
             format!(

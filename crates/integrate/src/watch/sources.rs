@@ -18,6 +18,9 @@ const STEPS_PER_SEARCH: u64 = 64;
 /// The searches for stiffness before the first of those.
 const EARLY_STEPS: [u64; 2] = [8, 32];
 
+/// Fronts are looked for in so many variables, since each costs as much as all of them.
+const SEARCHED_VARIABLES: usize = 16;
+
 /// A source that must stay split draws a warning once that makes its diffusion so many times as strong.
 const TOO_STRONG: f64 = 1.05;
 
@@ -78,7 +81,9 @@ impl SourceWatch {
     /// The warnings so far, and any that the state adds.
     fn search(&self, now: Moment<'_>, scales: &Scales) -> Warnings {
         let Warnings { split, diffusion, front, contact, sink } = self.found.clone();
-        let pairs = now.steepest_pairs(0..now.state.rows());
+        let (variables, rows) = (now.problem.system.variables().len(), now.state.rows());
+        let searched = (0..variables.min(SEARCHED_VARIABLES)).chain(variables..rows);
+        let pairs = now.steepest_pairs(searched.filter(|_| front.is_none() || contact.is_none()));
         let contacts = Vec::from_iter(pairs.iter().map(|&pair| Contact::at(now, pair)));
         // The mixed states of a contact are not torn apart if there are none, and else have a warning of their own.
         let is_settled = |found: &Contact| found.is_kept || found.warning.is_some();

@@ -31,7 +31,7 @@ impl Bounds {
         let mut inputs = graph.inputs(0, rows);
         inputs.resize(2 * rows, graph.constant(1.0));
         let mut matrix =
-            graph.jacobian(quasilinear, &inputs, &Vec::from_iter(rows..rows + variables));
+            graph.jacobian(quasilinear, &inputs, &Vec::from_iter(rows..rows + variables))?;
         matrix.truncate(variables);
         let (mut budget, mut is_slow) = (MOST_PRODUCTS, false);
         let bounds = graph.record(|recorder| {
