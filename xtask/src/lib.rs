@@ -11,6 +11,7 @@
 pub mod bench;
 mod cost;
 pub mod figures;
+pub mod moments;
 mod problems;
 pub mod sheet;
 

@@ -8,6 +8,7 @@ use anyhow::{Result, ensure};
 use clap::{Args, Parser};
 use hllx_xtask::bench::Bench;
 use hllx_xtask::figures::{self, Entry};
+use hllx_xtask::moments::Moments;
 use hllx_xtask::output_directory;
 
 /// The figures of the paper and the benchmarks against peers.
@@ -18,6 +19,8 @@ enum Task {
     Figures(Figures),
     /// Time hllx on one core, in turn with any peers, and print the ratios.
     Bench(Bench),
+    /// Time HLLXω, HLL, Rusanov and the upwind flux to a given error, from 5 to 50 moments.
+    Moments(Moments),
 }
 
 #[derive(Args)]
@@ -69,6 +72,7 @@ impl Figures {
 fn main() -> ExitCode {
     let outcome = match Task::parse() {
         Task::Figures(figures) => figures.run(),
+        Task::Moments(moments) => moments.run().map(|()| ExitCode::SUCCESS),
         Task::Bench(bench) => bench.run().map(|()| ExitCode::SUCCESS),
     };
     outcome.unwrap_or_else(|error| {

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use crate::family::Families;
-use crate::syntax::{Indices, Parameters};
+use crate::syntax::{Indices, Parameters, Pattern};
 use crate::table::{Choice, KeyError, Table};
 
 /// Formulas that others may use by name. Each is an entry, counted through all the tables that were added.
@@ -58,6 +58,11 @@ impl Definitions {
             let mut patterns = table.open().filter(|(_, pattern)| pattern.family == family);
             patterns.any(|(_, pattern)| !matches!(pattern.matches(place, parameters), Ok(None)))
         })
+    }
+
+    /// The keys with a free index, each with its entry in its own table.
+    pub(crate) fn open(&self) -> impl Iterator<Item = (usize, &Pattern)> {
+        self.tables.iter().flat_map(|table| table.0.open())
     }
 
     /// The names that the keys list, each with its entry in its own table.

@@ -89,6 +89,11 @@ pub enum FormulaErrorKind {
     /// Nothing shows which values this index of a key takes.
     #[error("`{0}` is no parameter, and has no range; write one such as `{0} = 1..3`")]
     NoRange(String),
+    /// A key has a parameter where it seems to have a free index.
+    #[error(
+        "`{0}` is a parameter; call the index something else, or write `({0})` for that one member"
+    )]
+    IndexIsParameter(String),
     /// A key names too many members.
     #[error("a family may have at most {MAX_MEMBERS} members, and {MAX_INDICES} indices")]
     TooManyMembers,

@@ -102,8 +102,26 @@ impl<'a> Scope<'a> {
 
     /// The node of the formula in `text`, with these `indices`.
     pub(crate) fn lower(&mut self, text: &'a str, indices: &[(String, i64)]) -> Result<Id, Fault> {
+        self.read_through((text, false), indices)
+    }
+
+    /// Tests the form and the names of a formula whose `indices` have no values yet.
+    pub(crate) fn test(
+        &mut self,
+        text: &'a str,
+        indices: impl Iterator<Item = &'a str>,
+    ) -> Result<(), Fault> {
+        self.read_through((text, true), &Vec::from_iter(indices.map(|name| (name.to_owned(), 0))))
+            .map(drop)
+    }
+
+    fn read_through(
+        &mut self,
+        formula: (&'a str, bool),
+        indices: &[(String, i64)],
+    ) -> Result<Id, Fault> {
         loop {
-            let (found, wanted) = self.read(text, indices);
+            let (found, wanted) = self.read(formula, indices);
             if wanted.is_empty() {
                 return found.map_err(|error| Fault { error, within: None });
             }
@@ -135,8 +153,8 @@ impl<'a> Scope<'a> {
                 path.push((next, Vec::new()));
             } else if !self.values.contains_key(&used.name) {
                 let definitions = self.definitions;
-                let (found, wanted) =
-                    self.read(&definitions.formulas[used.choice.entry], &used.choice.indices);
+                let (found, wanted) = self
+                    .read((&definitions.formulas[used.choice.entry], false), &used.choice.indices);
                 if wanted.is_empty() {
                     let id = found.map_err(|error| fault(&used, error))?;
                     self.values.insert(used.name, id);
@@ -151,10 +169,10 @@ impl<'a> Scope<'a> {
     /// Reads a formula once. What it gives means nothing if it has wanted some definitions.
     fn read(
         &mut self,
-        text: &'a str,
+        formula: (&'a str, bool),
         indices: &[(String, i64)],
     ) -> (Result<Id, FormulaError>, Vec<Use>) {
-        let found = lower(text, indices, self);
+        let found = lower(formula, indices, self);
         let found = found.and_then(|id| self.spend(0).map(|()| id).map_err(|kind| kind.at(1)));
         (found, std::mem::take(&mut self.wanted))
     }

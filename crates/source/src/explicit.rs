@@ -8,6 +8,7 @@ use crate::arms::merged;
 use crate::attempts::{Attempts, status};
 use crate::control::{EMPTY, allowed, step_factor, weighted};
 use crate::equation::{Equation, Interval};
+use crate::stiff::MOST_VARIABLES;
 
 /// The time and the weights of each stage after the first. The last stage is at the new state.
 const STAGES: [(f64, &[f64]); 6] = [
@@ -37,7 +38,7 @@ const STABLE: f64 = 2.5;
 pub(crate) fn attempts(equation: &Equation, is_forced: bool) -> Attempts {
     // The stiff method factors a matrix in each attempt.
     let count = equation.moving.len();
-    let most = 8 + count * count / 8;
+    let most = 8 + count.min(MOST_VARIABLES).pow(2) / 8;
     let tape = equation.record((is_forced, count + 3), |_, interval, carried| {
         attempt(equation, interval, carried, most as f64)
     });

@@ -13,6 +13,9 @@ use crate::equation::{Equation, Interval};
 use crate::rosenbrock::{Point, Reduction, Substep};
 use crate::switches::Switches;
 
+/// The most variables that it takes. Its set-up grows as their cube.
+pub(crate) const MOST_VARIABLES: usize = 256;
+
 /// The most attempts for one point. That bounds the work on any source.
 const MOST_ATTEMPTS: usize = 4000;
 

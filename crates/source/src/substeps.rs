@@ -44,12 +44,14 @@ impl Substeps {
         open.extend(wanted);
         let methods: [(_, Record); 2] =
             [(&self.explicit, explicit::attempts), (&self.stiff, stiff::attempts)];
-        for (method, record) in methods {
+        let is_large = self.equation.moving.len() > stiff::MOST_VARIABLES;
+        for (method, record) in methods.into_iter().take(if is_large { 1 } else { 2 }) {
             if !open.is_empty() {
                 let method = method.get_or_init(|| record(&self.equation, self.is_forced));
                 method.run(target, (operands, results, points), &mut open);
             }
         }
+        open.iter().filter(|_| is_large).for_each(|&point| results[point] = f64::NAN);
         OPEN.set(open);
     }
 }

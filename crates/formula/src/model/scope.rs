@@ -156,6 +156,13 @@ impl<'a> Compiler<'a> {
         for (name, _) in names.definitions.listed() {
             compiler.define(name)?;
         }
+        for (entry, pattern) in names.definitions.open() {
+            let entry = &names.entries[entry];
+            compiler
+                .scope
+                .test(entry.text, pattern.names())
+                .map_err(|fault| compiler.locate(fault, entry))?;
+        }
         compiler.move_to(None);
         Ok(compiler)
     }

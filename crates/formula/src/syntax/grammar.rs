@@ -94,9 +94,9 @@ impl From<Id> for Value {
     }
 }
 
-/// The node of the formula in `text`, with these values of its `indices`.
+/// The node of the formula in `text`, with these values of its `indices`. One that `is_idle` is only read for its faults.
 pub(crate) fn lower(
-    text: &str,
+    (text, is_idle): (&str, bool),
     indices: &[(String, i64)],
     meanings: &mut dyn Meanings,
 ) -> Result<Id, FormulaError> {
@@ -104,7 +104,7 @@ pub(crate) fn lower(
     meanings.spend(tokens.len()).map_err(|kind| kind.at(1))?;
     let drops_zeros = !indices.is_empty()
         || tokens.iter().any(|token| matches!(token.kind, Kind::OpenIndex | Kind::To));
-    let state = State { meanings, indices: indices.to_vec(), drops_zeros, is_idle: false };
+    let state = State { meanings, indices: indices.to_vec(), drops_zeros, is_idle };
     let mut input = Input { input: &tokens, state };
     let root = formula(&mut input)?;
     take(&mut input, Kind::End, "an operator").map(|()| root)

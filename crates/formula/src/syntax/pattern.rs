@@ -17,6 +17,9 @@ pub(crate) type Parameters = [(String, f64)];
 /// more ranges, and then that with fewer members.
 pub(crate) type Specificity = (usize, usize, Reverse<usize>);
 
+/// A key in which a parameter has one of these names is too easily read as one for all members.
+const USUAL_INDICES: [&str; 3] = ["i", "j", "k"];
+
 /// What follows an index.
 const ENDS: [Kind; 2] = [Kind::Comma, Kind::CloseIndex];
 
@@ -58,6 +61,11 @@ impl Pattern {
             let is_word = rest[0].kind == Kind::Name && !is_bound;
             let is_named = is_word && rest[1].kind == Kind::Assign;
             let is_free = is_word && length == 1 && parameters.iter().all(|known| known.0 != word);
+            if is_word && length == 1 && !is_free && USUAL_INDICES.contains(&word) {
+                return Err(
+                    FormulaErrorKind::IndexIsParameter(word.to_owned()).at(rest[0].position)
+                );
+            }
             let (first, to) = (2 * usize::from(is_named), length_before(rest, &[Kind::To]));
             let range = [first, if to < length { to + 1 } else { first }].map(|k| at + 1 + k);
             let name = (is_named || is_free).then(|| word.to_owned());
@@ -79,6 +87,11 @@ impl Pattern {
 
     pub(crate) fn arity(&self) -> usize {
         self.subscripts.len()
+    }
+
+    /// What formulas call its indices.
+    pub(crate) fn names(&self) -> impl Iterator<Item = &str> {
+        self.subscripts.iter().filter_map(|subscript| subscript.name.as_deref())
     }
 
     /// The indices that take any value.

@@ -30,6 +30,9 @@ const ROUND_OFF: f64 = 1e-12;
 const BUDGET: usize = 1 << 20;
 const BUDGET_PER_CELL: usize = 16;
 
+/// A system with more variables than this gets fewer, in proportion.
+const BUDGETED_VARIABLES: usize = 32;
+
 /// The most samples in one cell, as a power of two.
 const MAX_SAMPLES_LOG: usize = 15;
 
@@ -288,7 +291,8 @@ impl Problem {
         // A curved jump can bulge into the next cell between two of its samples.
         let rough = widened(&self.part, rough.into_iter().map(AtomicBool::into_inner).collect());
         let count = self.part.count_all(rough.iter().filter(|&&rough| rough).count());
-        let Some(allowed) = BUDGET.max(BUDGET_PER_CELL * self.part.grid.cells()).checked_div(count)
+        let budget = BUDGET * BUDGETED_VARIABLES / variables.max(BUDGETED_VARIABLES);
+        let Some(allowed) = budget.max(BUDGET_PER_CELL * self.part.grid.cells()).checked_div(count)
         else {
             return Ok(());
         };

@@ -142,6 +142,26 @@ impl Driven {
         Ok(values)
     }
 
+    /// Whether it gives each variable the value that this has `inside`, as a valve does while it is open. It is then an
+    /// outflow, at which a slope would let a wave that enters grow for ever.
+    fn only_copies(&self, system: &System, inside: &[f64], event: ([f64; 3], f64)) -> bool {
+        let Some(Ok(values)) = self.responds.then(|| self.values(system, inside, event)) else {
+            return false;
+        };
+        let mut primitive = inside.to_vec();
+        system.convert(Set::Primitive, &mut primitive);
+        self.targets.iter().zip(values).all(|(&target, value)| {
+            value
+                == match target {
+                    Target::Primitive(row) => primitive[row],
+                    Target::Surface => {
+                        inside[0] + system.height_row().map_or(0.0, |bed| inside[bed])
+                    }
+                    Target::Momentum(row) | Target::Conserved(row) => inside[row],
+                }
+        })
+    }
+
     /// Gives a conserved `state` the `values` of the targets at this `time`.
     fn replace(&self, system: &System, state: &mut [f64], values: &[f64], time: f64) {
         system.time_row().inspect(|&row| state[row] = time);
@@ -201,7 +221,9 @@ impl Driven {
         let (rows, mut slope) = (ghosts.len(), Vec::new());
         // A scalar law needs no slope for its order, and one would pass its range.
         let is_sloped = self.binds_waves && last >= 2 && system.model_variables > 1;
-        if let Some(now) = now.filter(|_| is_sloped) {
+        if let Some(now) =
+            now.filter(|&now| is_sloped && !self.only_copies(system, ghosts, (point, now)))
+        {
             let [a, b, c] = [0, 1, 2].map(inward);
             let moves = |row| row < system.model_variables || Some(row) == system.height_row();
             let change =
