@@ -1,6 +1,6 @@
 //! The paper's claim where it matters most: what an error costs as a system grows.
 //!
-//! The problem is a pulse with sharp edges in Legendre moments, and a tube in the hyperbolic moment equations. Each runs to a
+//! The problem is a pulse with sharp edges in Legendre moments, and a weak shock tube in the hyperbolic moment equations. Each runs to a
 //! time at which its waves have parted. The reference is the default scheme on a much finer mesh.
 
 use std::num::NonZeroUsize;
@@ -53,15 +53,15 @@ const STUDIES: [Study; 2] = [
         case: "pn-pulse",
         settings: &["initial.u0=abs(x) < 0.3"],
         variable: "u0",
-        targets: [8e-3, 2e-3],
-        finest: 5120,
+        targets: [4e-3, 1e-3],
+        finest: 10_240,
     },
     Study {
         title: "Rarefied gas",
         case: "moment-tube",
-        settings: &["initial.left.rho=2", "time.end=0.1", "grid.x=[-0.5, 0.5]"],
+        settings: &["initial.left.rho=1.2", "time.end=0.1", "grid.x=[-0.5, 0.5]"],
         variable: "rho",
-        targets: [4e-3, 1e-3],
+        targets: [1.2e-3, 2e-4],
         finest: 2560,
     },
 ];

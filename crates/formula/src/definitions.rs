@@ -11,10 +11,18 @@ use crate::table::{Choice, KeyError, Table};
 pub(crate) struct Definitions {
     pub(crate) families: Families,
     pub(crate) formulas: Vec<String>,
-    /// Each with its first entry and the parameters of its keys. A later one hides those before it.
-    tables: Vec<(Table, usize, Vec<(String, f64)>)>,
+    /// A later one hides those before it.
+    tables: Vec<Added>,
     /// Those whose entry has been chosen beforehand.
     chosen: HashMap<String, Choice>,
+}
+
+#[derive(Clone, Debug)]
+struct Added {
+    table: Table,
+    /// Its first entry, and the parameters of its keys.
+    first: usize,
+    parameters: Vec<(String, f64)>,
 }
 
 impl Definitions {
@@ -26,7 +34,11 @@ impl Definitions {
     ) -> Result<(), KeyError> {
         let table =
             Table::declaring(entries.iter().map(|entry| &entry.0), &mut self.families, parameters)?;
-        self.tables.push((table, self.formulas.len(), parameters.to_vec()));
+        self.tables.push(Added {
+            table,
+            first: self.formulas.len(),
+            parameters: parameters.to_vec(),
+        });
         self.formulas.extend(entries.iter().map(|entry| entry.1.clone()));
         Ok(())
     }
@@ -42,7 +54,7 @@ impl Definitions {
         if let Some(choice) = self.chosen.get(name) {
             return Ok(Some(choice.clone()));
         }
-        for (table, first, parameters) in self.tables.iter().rev() {
+        for Added { table, first, parameters } in self.tables.iter().rev() {
             let found =
                 table.find(name, None, parameters).map_err(|(k, error)| (first + k, error))?;
             if let Some(Choice { entry, indices }) = found {
@@ -54,7 +66,7 @@ impl Definitions {
 
     /// Whether a key with a free index names the member of a `family` at this `place`.
     pub(crate) fn has_open_key(&self, family: &str, place: &[i64]) -> bool {
-        self.tables.iter().any(|(table, _, parameters)| {
+        self.tables.iter().any(|Added { table, parameters, .. }| {
             let mut patterns = table.open().filter(|(_, pattern)| pattern.family == family);
             patterns.any(|(_, pattern)| !matches!(pattern.matches(place, parameters), Ok(None)))
         })
@@ -62,11 +74,11 @@ impl Definitions {
 
     /// The keys with a free index, each with its entry in its own table.
     pub(crate) fn open(&self) -> impl Iterator<Item = (usize, &Pattern)> {
-        self.tables.iter().flat_map(|table| table.0.open())
+        self.tables.iter().flat_map(|added| added.table.open())
     }
 
     /// The names that the keys list, each with its entry in its own table.
     pub(crate) fn listed(&self) -> impl Iterator<Item = &(String, usize)> {
-        self.tables.iter().flat_map(|table| &table.0.listed)
+        self.tables.iter().flat_map(|added| &added.table.listed)
     }
 }

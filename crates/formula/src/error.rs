@@ -106,7 +106,7 @@ pub enum FormulaErrorKind {
         /// The name of the member.
         member: String,
         /// The keys as written.
-        keys: [String; 2],
+        keys: Box<[String; 2]>,
     },
     /// The formulas are too large once their sums and families are written out.
     #[error(

@@ -4,7 +4,7 @@ use hllx_graph::{Graph, Tape};
 
 use crate::definitions::Definitions;
 use crate::scope::{Meaning, Scope, Vocabulary};
-use crate::syntax::Parameters;
+use crate::syntax::{Name, Parameters};
 use crate::{FormulaError, limits};
 
 /// A compiled function of named variables.
@@ -81,7 +81,10 @@ impl Vocabulary for Names<'_> {
     fn meaning(&self, name: &str) -> Option<Meaning> {
         let constant = || self.constants.iter().find(|constant| constant.0 == name);
         let variable = self.variables.iter().position(|&variable| variable == name);
-        variable.map(Meaning::Input).or_else(|| Some(Meaning::Number(constant()?.1)))
+        let number = || {
+            constant().map(|constant| constant.1).or(Name { text: name, position: 1 }.built_in())
+        };
+        variable.map(Meaning::Input).or_else(|| number().map(Meaning::Number))
     }
 
     /// The one variable that differs only in letter case.

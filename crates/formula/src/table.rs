@@ -140,7 +140,7 @@ impl Table {
         claims.sort_by_key(|(specificity, choice)| (*specificity, choice.entry));
         match &claims[..] {
             [.., (a, first), (b, second)] if a == b => {
-                let keys = [first, second].map(|choice| self.keys[choice.entry].clone());
+                let keys = Box::new([first, second].map(|choice| self.keys[choice.entry].clone()));
                 Err((
                     second.entry,
                     FormulaErrorKind::Ambiguous { member: name.to_owned(), keys }.at(1),

@@ -126,14 +126,16 @@ impl Graph {
                     open.push((id, true));
                     open.extend(self.sources(id, true).map(|source| (source, false)));
                 }
+            } else if let Node::Result(routine, _) = node
+                && let Some(&place) = places.get(routine)
+            {
+                // The results of a loop come all at once, even those that only a branch needs.
+                places.insert(id, place);
             } else if always.contains(&id) && !matches!(node, Node::Invoke(Routine::Branch(_), _)) {
                 if size >= PIECE {
                     (size, piece) = (0, piece + 1);
                 }
-                // The results of a loop come all at once.
-                let routine =
-                    if let Node::Result(routine, _) = node { places.get(routine) } else { None };
-                places.insert(id, routine.copied().unwrap_or(piece));
+                places.insert(id, piece);
                 size += node.lowered_size();
             }
         }

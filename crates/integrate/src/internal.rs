@@ -18,7 +18,7 @@ pub use crate::solver::{
     into_origin, is_cut_by, is_solid, part_of, primitive_in, primitive_with_fields, set_origin,
     step_observed, totals_of,
 };
-pub use crate::step::fallback::{Origin, may_fall_back};
+pub use crate::step::origin::{Origin, may_fall_back};
 pub use crate::system::curved::check_geometry;
 pub use crate::system::source::with_source_of;
 pub use crate::system::waves::{MOST_EXAMINED, discrepancies};

@@ -1,6 +1,6 @@
 //! One value of the tree, and the types that it may be read as.
 
-use hllx_formula::internal::{Glossary, Indices, uses_variable, with_indices_written};
+use hllx_formula::internal::{Glossary, uses_variable, with_indices_written};
 use hllx_formula::{Formula, ModelErrorKind};
 use ndarray::{ArcArray, IxDyn};
 
@@ -54,10 +54,10 @@ impl Node {
     /// The error for the member of a family that has these `indices`.
     pub(crate) fn error_where(
         &self,
-        indices: Indices,
+        indices: &[(String, i64)],
         kind: impl Into<CaseErrorKind>,
     ) -> CaseError {
-        Origin { indices, ..self.origin.clone() }.error(&self.key, kind)
+        Origin { indices: indices.to_vec(), ..self.origin.clone() }.error(&self.key, kind)
     }
 
     pub(crate) fn expected(&self, what: &str) -> CaseError {

@@ -190,7 +190,7 @@ impl Additions {
                 (_, Some(name)) => definitions.child(name).or(parameters.child(name)),
                 _ => None,
             };
-            entry.unwrap_or(node).error_where(error.indices, error.kind)
+            entry.unwrap_or(node).error_where(&error.indices, error.kind)
         })
     }
 

@@ -109,7 +109,7 @@ impl Custom {
             (stress, description["hoop_stress"]) = with_entries(bare, Key::Flux(Axis::X), node)?;
             let (stress, _) = build_for_data(stress.speeds(Axis::X, ["0"])).map_err(|error| {
                 let entry = error.index.and_then(|k| node.children().nth(k));
-                entry.unwrap_or(node).error_where(error.indices, error.kind)
+                entry.unwrap_or(node).error_where(&error.indices, error.kind)
             })?;
             let stress = System::from_batch(stress);
             system = system.with_hoop_stress(&stress).map_err(|error| node.error(error))?;
@@ -266,7 +266,7 @@ fn locate(error: ModelError, section: &Section<'_>, fields: &Node) -> CaseError 
         key => section.or_empty(&key.to_string()),
     };
     let entry = error.index.and_then(|index| whole.children().nth(index));
-    let mut located = entry.unwrap_or(&whole).error_where(error.indices.clone(), error.kind);
+    let mut located = entry.unwrap_or(&whole).error_where(&error.indices, error.kind);
     if let (Some(index), None) = (error.index, error.name) {
         located.key =
             Some(format!("{}, entry {}{}", whole.key, index + 1, where_indices(&error.indices)));

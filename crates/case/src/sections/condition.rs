@@ -221,7 +221,7 @@ impl Reader<'_> {
     }
 
     /// A formula in a point, a time, the fields and both sets of variables. A parameter hides a coordinate of the same
-    /// name.
+    /// name, and no variable hides either of those or `pi`.
     fn compile(&self, node: &Node) -> Result<Formula> {
         let mut constants = with_spacings(self.scope.constants, self.scope.grid);
         self.scope.bx.inspect(|&bx| constants.add_number("Bx", bx));
@@ -230,7 +230,7 @@ impl Reader<'_> {
             .variables()
             .iter()
             .chain(self.system.conserved_variables())
-            .map(String::as_str);
+            .map(|name| if name == "pi" { "" } else { name.as_str() });
         let inputs = ["x", "y", "z", "t"].into_iter().chain(self.scope.fields.names()).chain(state);
         let inputs = inputs.map(|name| if constants.has_number(name) { "" } else { name });
         let formula = compile(node, &inputs.collect::<Vec<_>>(), &constants)?;

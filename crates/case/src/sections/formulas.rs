@@ -35,7 +35,8 @@ impl Scope<'_> {
     /// The names of the conserved variables. One that has another meaning already is empty.
     pub(super) fn conserved_names(&self) -> impl Iterator<Item = &str> {
         let taken = self.variables.names.iter().map(String::as_str).chain(self.fields.names());
-        let taken = HashSet::<_>::from_iter(taken.chain(["x", "y", "z", "t", "dx", "dy", "dz"]));
+        let taken =
+            HashSet::<_>::from_iter(taken.chain(["x", "y", "z", "t", "dx", "dy", "dz", "pi"]));
         self.conserved.iter().map(move |name| if taken.contains(name.as_str()) { "" } else { name })
     }
 }

@@ -5,6 +5,7 @@ mod exact;
 mod faults;
 mod fuzz;
 mod modules;
+mod names;
 mod output;
 mod rasters;
 mod reading;

@@ -165,7 +165,6 @@ fn variables_that_differ_only_in_case_stay_apart() {
     let overrides = ["model={name='custom', variables=['e', 'E'], flux=['E', 'e']}"];
     let case = load("sod", &[overrides[0], "initial={e=1}", "initial.E=2"]);
     assert_eq!(case.solver(None).unwrap().totals().to_vec(), [4.0, 8.0]);
-    assert!(case.warnings()[0].contains("slower"));
 }
 
 #[test]

@@ -27,7 +27,7 @@ impl<'a> Entry<'a> {
     }
 
     pub(super) fn error(&self, kind: ModelErrorKind) -> ModelError {
-        let (name, indices) = (self.name.map(str::to_owned), self.indices.clone());
+        let (name, indices) = (self.name.map(str::to_owned), self.indices[..].into());
         ModelError { name, indices, ..kind.in_entry(self.key, self.index) }
     }
 }

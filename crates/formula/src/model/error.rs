@@ -78,7 +78,7 @@ pub struct ModelError {
     /// The entry's name, if its part is a table of names.
     pub name: Option<String>,
     /// The values of the indices, if the entry stands for several members or axes.
-    pub indices: Vec<(String, i64)>,
+    pub indices: Box<[(String, i64)]>,
     /// The fault.
     pub kind: ModelErrorKind,
 }
@@ -196,7 +196,7 @@ pub enum ModelErrorKind {
 
 impl ModelErrorKind {
     pub(super) fn in_whole(self, key: Key) -> ModelError {
-        ModelError { key, index: None, name: None, indices: Vec::new(), kind: self }
+        ModelError { key, index: None, name: None, indices: Box::default(), kind: self }
     }
 
     pub(super) fn in_entry(self, key: Key, index: usize) -> ModelError {

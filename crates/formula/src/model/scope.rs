@@ -189,7 +189,8 @@ impl<'a> Compiler<'a> {
             self.check(entry.key, id).map(|()| id).map_err(|kind| entry.error(kind))
         });
         checked.map_err(|mut error| {
-            error.indices.extend(self.axis.map(|(name, value)| (name.to_owned(), value)));
+            let axis = self.axis.map(|(name, value)| (name.to_owned(), value));
+            error.indices = error.indices.into_iter().chain(axis).collect();
             error
         })
     }
@@ -224,7 +225,7 @@ impl<'a> Compiler<'a> {
         let kind = ModelErrorKind::of(error, self.scope.graph.size());
         match within {
             Some(Use { choice: Choice { entry, indices }, .. }) => {
-                ModelError { indices, ..self.names.entries[entry].error(kind) }
+                ModelError { indices: indices.into(), ..self.names.entries[entry].error(kind) }
             }
             None => entry.error(kind),
         }

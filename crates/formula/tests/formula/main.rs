@@ -1,12 +1,14 @@
 //! Formulas and formula models against closed forms and values derived by hand.
 
 mod chain;
+mod families;
 mod language;
 mod mhd;
 mod model;
 mod model_errors;
 mod properties;
 mod source;
+mod speeds;
 
 use hllx_core::{Axis, BatchModel, VectorWidth};
 use ndarray::Array2;

@@ -87,8 +87,11 @@ fn mhd_matches_its_closed_form_with_or_without_speeds() {
             let (sound, alfven) = ((mhd::GAMMA * p / rho).sqrt(), bx / rho.sqrt());
             let leg = |along: f64| (along * along + transverse / rho).sqrt();
             let fast = (leg(sound + alfven) + leg(sound - alfven)) / 2.0;
-            assert_close(speeds[(0, point)], u - fast, 1e-12);
-            assert_close(speeds[(1, point)], u + fast, 1e-12);
+            // Traces bound seven speeds, and do not give them.
+            let widest = if model.has_speeds(Axis::X) { 1e-12 } else { 0.05 * fast };
+            for excess in [u - fast - speeds[(0, point)], speeds[(1, point)] - (u + fast)] {
+                assert!((-1e-12..=widest).contains(&excess), "{excess} beside {fast}");
+            }
         }
     }
 }

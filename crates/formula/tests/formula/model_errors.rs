@@ -35,8 +35,8 @@ fn a_product_must_be_linear_in_its_derivatives() {
 fn an_error_names_the_entry_and_the_cause() {
     let none: [&str; 0] = [];
     for (builder, index, message) in [
-        (FormulaModel::builder(none), None, "variables: a model has 1 to 200 variables, not 0"),
-        (FormulaModel::builder(["u"; 201]), None, "variables: a model has 1 to 200 variables"),
+        (FormulaModel::builder(none), None, "variables: a model has 1 to 2000 variables, not 0"),
+        (FormulaModel::builder(["u"; 2001]), None, "variables: a model has 1 to 2000 variables"),
         (FormulaModel::builder(["u", "a b"]), Some(1), "variables, entry 2: \"a b\" cannot be"),
         (FormulaModel::builder(["u", "u"]), Some(1), "variables, entry 2: `u` is already in"),
         (FormulaModel::builder(["u"]), None, "flux: the model needs `flux`"),
@@ -95,7 +95,7 @@ fn an_error_names_the_entry_and_the_cause() {
 #[test]
 fn too_many_operations_are_refused() {
     let terms = |k: usize| (0..500).map(|j| format!("{}*h", 500 * k + j)).collect::<Vec<_>>();
-    let builder = (0..200).fold(valid(), |b, k| b.define(format!("d{k}"), terms(k).join("+")));
+    let builder = (0..400).fold(valid(), |b, k| b.define(format!("d{k}"), terms(k).join("+")));
     let error = builder.build().unwrap_err();
     assert_eq!((error.key, error.kind), (Key::Define, ModelErrorKind::TooLarge));
 }

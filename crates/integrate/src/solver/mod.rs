@@ -10,7 +10,7 @@ use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 use crate::mesh::part::Part;
 use crate::problem::Problem;
 use crate::step::control::Run;
-use crate::step::fallback::Origin;
+use crate::step::origin::Origin;
 use crate::terms::scalar_law::Remark;
 use crate::{Grid, Progress, RunError, Scheme};
 

@@ -7,7 +7,7 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::step::cleaning::Cleaning;
-use crate::step::fallback::Origin;
+use crate::step::origin::Origin;
 use crate::step::splitting::{Advance, Setback, Step, Stepper};
 use crate::watch::{Moment, Watch};
 use crate::{Progress, RunError, SetupError};

@@ -4,54 +4,16 @@
 //! waves are resolved, at the same time on every fine grid, and by then no repair of a few cells can help. Dissipation from
 //! the start keeps those waves together, as the gas itself does. So the run is repeated with more of it.
 
-use hllx_flux::Flux;
-
 use super::control::{Launch, Run};
+use super::origin::Origin;
 use crate::mesh::field::Field;
 use crate::mesh::grid::cells_near;
 use crate::place::Brief;
 use crate::system::waves::{MOST_EXAMINED, discrepancies};
-use crate::{Limiter, Progress, Reconstruction, RunError, Scheme, SetupError, System};
+use crate::{Progress, RunError};
 
 /// The variables at whose extremes the cause of a stall is looked for.
 const SEARCHED_ROWS: usize = 8;
-
-/// Where a run started.
-pub struct Origin {
-    state: Field,
-    progress: Progress,
-    /// As it was asked for.
-    scheme: Scheme,
-}
-
-impl Origin {
-    /// That of a run which starts from this `state`, if it may fall back.
-    pub(crate) fn of(
-        (system, scheme): (&System, Scheme),
-        state: &Field,
-        progress: Progress,
-    ) -> Result<Option<Self>, SetupError> {
-        let state = may_fall_back(system, scheme).then(|| state.try_clone()).transpose()?;
-        Ok(state.map(|state| Self { state, progress, scheme }))
-    }
-
-    /// The scheme that is left after some `breakdowns`.
-    pub(crate) fn scheme_after(&self, breakdowns: [Option<f64>; 2]) -> Scheme {
-        match breakdowns {
-            [None, _] => self.scheme,
-            [_, None] => self.scheme.with_reconstruction(Reconstruction::Muscl(Limiter::Minmod)),
-            _ => self.scheme.with_reconstruction(Reconstruction::Constant).with_flux(Flux::Hll),
-        }
-    }
-}
-
-/// Whether a run of this `system` may be repeated with another `scheme`. One that was chosen stays.
-pub fn may_fall_back(system: &System, scheme: Scheme) -> bool {
-    system.has_path_products()
-        && scheme.leaves_reconstruction_open()
-        && scheme.flux == Flux::default()
-        && scheme.safeguard
-}
 
 impl Run {
     /// Takes one step towards a later `end`. If that fails, it may come as far with another scheme.

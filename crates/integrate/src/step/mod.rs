@@ -2,6 +2,7 @@
 
 mod cleaning;
 pub(crate) mod control;
-pub(crate) mod fallback;
+mod fallback;
+pub(crate) mod origin;
 pub(crate) mod passive;
 pub(crate) mod splitting;

@@ -4,7 +4,7 @@ use std::sync::Arc;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
 
-use hllx_graph::{Callback, Stencil, Traced};
+use hllx_graph::{Callback, Stencil, Tape, Traced};
 use hllx_native::{Pipeline, Target};
 
 /// Two smoothing steps of the first row, and its upwind difference where the second is positive. Bit `k` of `kept`
@@ -103,4 +103,49 @@ fn a_callback_is_called_once_for_all_points_or_only_for_the_blocks_of_its_branch
 fn a_memory_that_is_too_small_is_refused() {
     let pipeline = Pipeline::new(&stencil(7), Target::default(), 1, 64);
     pipeline.run(&mut vec![0.0; pipeline.size() / 2], 0..64, &[0.3]);
+}
+
+/// A chain of rows, in which each result needs its neighbours, a branch, a loop and a sum over them all.
+fn chain<'a>(rows: &[[Traced<'a>; 2]]) -> Vec<Traced<'a>> {
+    let (recorder, zero) = (rows[0][0].recorder(), rows[0][0].recorder().constant(0.0));
+    let jumps = Vec::from_iter(
+        rows.iter().map(|&[here, ahead]| (0..12).fold(ahead - here, |x, _| x * here + ahead)),
+    );
+    let roots = recorder
+        .repeat(!zero.holds(), &jumps[..2], 3, |x| (vec![x[1] * 0.5, x[0] + x[1]], !zero.holds()));
+    let mixed = Vec::from_iter(jumps.windows(2).map(|pair| pair[0] * roots[0] + pair[1]));
+    let chosen = zero.less(rows[0][0]).branch(&mixed, &jumps[1..]);
+    let total = chosen.iter().fold(roots[1], |sum, &value| sum + value);
+    [chosen, jumps, vec![total, zero]].concat()
+}
+
+#[test]
+fn a_long_pass_is_cut_into_pieces_with_the_same_bits() {
+    const ROWS: usize = 200;
+    const POINTS: usize = 20;
+    let stencil = Stencil::record(ROWS, |passes| {
+        chain(&Vec::from_iter((0..ROWS).map(|row| [0, 1].map(|shift| passes.given(row).at(shift)))))
+    });
+    assert!(stencil.passes.len() > 4);
+    // The pieces hand little to each other besides the results.
+    assert!(stencil.passes.iter().map(|pass| pass.outputs.len()).sum::<usize>() < 3 * ROWS);
+    let whole = Tape::record(2 * ROWS, |_, inputs| chain(inputs.as_chunks().0));
+    let mut rng = fastrand::Rng::with_seed(5);
+    let given = Vec::from_iter((0..ROWS).map(|_| [(); POINTS + 2].map(|()| rng.f64() - 0.5)));
+    for target in Target::available() {
+        let pipeline = Pipeline::new(&stencil, target, 1, POINTS);
+        let mut memory = vec![f64::NAN; pipeline.size()];
+        for (row, place) in given.iter().zip(pipeline.given()) {
+            memory[place.unwrap()..][..row.len()].copy_from_slice(row);
+        }
+        pipeline.run(&mut memory, 0..POINTS, &[]);
+        for point in 0..POINTS {
+            let inputs =
+                Vec::from_iter(given.iter().flat_map(|row| [row[point + 1], row[point + 2]]));
+            let mut expected = vec![0.0; whole.outputs().len()];
+            whole.evaluate(&inputs, &mut expected);
+            let found = pipeline.results().iter().map(|place| memory[place + point]);
+            assert_eq!(Vec::from_iter(found), expected, "{target:?}");
+        }
+    }
 }

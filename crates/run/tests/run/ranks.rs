@@ -402,6 +402,28 @@ fn tables_are_read_in_parts_and_a_checkpoint_resumes_on_any_ranks() {
 }
 
 #[test]
+fn a_run_falls_back_alike_on_any_ranks_and_after_a_resume() {
+    let settings = "model.parameters.N=19 model.parameters.Kn=100 grid.x=[-0.25,0.25] time.end=0.1";
+    let unbroken = alike_with(&[3], "moment-tube", settings, ["r.npz", ""]);
+    assert!(unbroken.error.is_none() && unbroken.warnings[0].contains("first-order HLL"));
+
+    let folder = tempfile::tempdir().unwrap();
+    let (options, saved) = (options(folder.path(), ["r.npz", ""]), folder.path().join("r.ckpt"));
+    let settings = format!("{settings} output.history='{}'", folder.path().join("h.csv").display());
+    let start = |ranks| Job::new(load("moment-tube", &settings, ranks)?, &options);
+    run_on(1, start, |_| Ok(None), 5);
+    // The second stop comes between the two breakdowns.
+    for (ranks, last_step) in [(2, 120), (1, u64::MAX)] {
+        let resume = |ranks| resume_on(&saved, &[], &Options::default(), ranks);
+        let follow = |ranks| Follower::resume(&saved, &[], &options, ranks);
+        let (warnings, _) = run_on(ranks, resume, follow, last_step);
+        assert_eq!(warnings.last() == unbroken.warnings.last(), last_step > 120, "{warnings:?}");
+        assert!(warnings.concat().contains("broke down"));
+    }
+    assert!(take_files(folder.path()) == unbroken.files);
+}
+
+#[test]
 fn an_ordinary_step_takes_one_exchange_and_one_reduction_a_sweep_and_one_order() {
     let calls = |end: f64| {
         let settings =

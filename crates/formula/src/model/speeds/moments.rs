@@ -37,7 +37,7 @@ pub(super) fn bounds<'a>(
     let deviation = variance.max(zero).sqrt();
     // Without a deviation all eigenvalues are the mean, or else complex.
     let is_spread = variance.greater(zero);
-    let scale = is_spread.select(deviation.recip(), zero);
+    let scale = is_spread.select(deviation.recip(), zero + 1.0);
 
     let degree = DEGREE.min(block.size() - 1);
     let mut powers = vec![centred.map(|entry, _| entry * scale)];
@@ -58,7 +58,9 @@ pub(super) fn bounds<'a>(
         reach = recurrence.outermost(norm.min(reach[0]), size, is_spread & !is_complex);
     }
     let bounds = [mean - reach[0] * deviation, mean + reach[1] * deviation];
-    Some((bounds, variance.less(zero) | (is_spread & is_complex)))
+    let has_moment =
+        moments[3..].iter().fold(variance.less(zero), |any, &moment| any | !moment.equal(zero));
+    Some((bounds, (is_spread & is_complex) | (!is_spread & has_moment)))
 }
 
 fn product<'a>(left: &Block<'a>, right: &Block<'a>, budget: &mut usize) -> Option<Block<'a>> {

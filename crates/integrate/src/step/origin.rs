@@ -1,0 +1,43 @@
+//! What a run keeps so that it can [fall back](super::fallback).
+
+use hllx_flux::Flux;
+
+use crate::mesh::field::Field;
+use crate::{Limiter, Progress, Reconstruction, Scheme, SetupError, System};
+
+/// Where a run started.
+pub struct Origin {
+    pub(super) state: Field,
+    pub(super) progress: Progress,
+    /// As it was asked for.
+    scheme: Scheme,
+}
+
+impl Origin {
+    /// That of a run which starts from this `state`, if it may fall back.
+    pub(crate) fn of(
+        (system, scheme): (&System, Scheme),
+        state: &Field,
+        progress: Progress,
+    ) -> Result<Option<Self>, SetupError> {
+        let state = may_fall_back(system, scheme).then(|| state.try_clone()).transpose()?;
+        Ok(state.map(|state| Self { state, progress, scheme }))
+    }
+
+    /// The scheme that is left after some `breakdowns`.
+    pub(crate) fn scheme_after(&self, breakdowns: [Option<f64>; 2]) -> Scheme {
+        match breakdowns {
+            [None, _] => self.scheme,
+            [_, None] => self.scheme.with_reconstruction(Reconstruction::Muscl(Limiter::Minmod)),
+            _ => self.scheme.with_reconstruction(Reconstruction::Constant).with_flux(Flux::Hll),
+        }
+    }
+}
+
+/// Whether a run of this `system` may be repeated with another `scheme`. One that was chosen stays.
+pub fn may_fall_back(system: &System, scheme: Scheme) -> bool {
+    system.has_path_products()
+        && scheme.leaves_reconstruction_open()
+        && scheme.flux == Flux::default()
+        && scheme.safeguard
+}
