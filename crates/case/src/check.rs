@@ -11,7 +11,7 @@ use crate::error::CaseError;
 use crate::flat::{flat_fields, states_in};
 use crate::model::State;
 use crate::sections::initial::Initial;
-use hllx_integrate::internal::{discrepancies, has_fields, primitive_with_fields};
+use hllx_integrate::internal::{discrepancies, has_fields, is_examined, primitive_with_fields};
 
 /// The cells that a check samples, which takes about a second in a system of [`FULL_SAMPLE_SIZE`].
 const THOROUGH: usize = 4096;
@@ -69,7 +69,8 @@ impl Case {
     ///
     /// It reports on both states of a jump and on the states of fixed boundaries. Of other data it
     /// samples up to 4096 cells, fewer for a large system, and reports the worst. Last comes the
-    /// worst state between the two sides of the jump, or of the steepest jumps in other data.
+    /// worst state between the two sides of the jump, or of the steepest jumps in other data. Of a model with more
+    /// than 200 variables it reports nothing.
     ///
     /// # Errors
     /// As [`start`](Self::start), or if a state's Jacobian is not finite.
@@ -206,5 +207,8 @@ pub(crate) fn worst(checks: impl IntoIterator<Item = (SpeedCheck, f64)>) -> Opti
 /// # Errors
 /// If a state's Jacobian is not finite.
 pub fn check_speeds_of(case: &Case, solver: &mut Solver) -> Result<Vec<SpeedCheck>, CaseError> {
+    if !is_examined(&case.system) {
+        return Ok(Vec::new());
+    }
     case.check_data(&flat_fields(primitive_with_fields(solver)), THOROUGH)
 }

@@ -8,7 +8,7 @@ use crate::check::{SpeedCheck, SpeedFault, worst};
 use crate::flat::{flat_fields, states_in};
 use crate::sections::initial::Initial;
 use crate::table::TableFile;
-use hllx_integrate::internal::{MOST_EXAMINED, cells_near, may_fall_back, primitive_with_fields};
+use hllx_integrate::internal::{cells_near, is_examined, may_fall_back, primitive_with_fields};
 
 /// The cells that are sampled: few enough to delay no run.
 const QUICK: usize = 64;
@@ -91,8 +91,7 @@ impl Case {
     }
 
     fn may_miss_speeds(&self) -> bool {
-        self.model.physics.remedy_for_complex_speeds().is_some()
-            && self.system.variables().len() <= MOST_EXAMINED
+        self.model.physics.remedy_for_complex_speeds().is_some() && is_examined(&self.system)
     }
 
     fn cause(&self, check: &SpeedCheck) -> Option<String> {

@@ -167,6 +167,13 @@ impl Graph {
     fn simplify(&mut self, operation: Operation, [a, b, c]: [Id; 3]) -> Option<Id> {
         use Operation::{Add, And, Divide, Greatest, If, Least, Max, Min, Multiply, Negate};
         use Operation::{Not, Or, Power, Select, Subtract};
+        // This comes before the folding, so that a constant base gives the bits of a variable one.
+        if operation == Power
+            && let Some(product) =
+                self.as_constant(b).and_then(|exponent| self.product(a, exponent))
+        {
+            return Some(product);
+        }
         Some(match (operation, [a, b, c].map(|id| self.as_constant(id))) {
             (_, [Some(a), Some(b), Some(c)]) => self.constant(operation.value(a, b, c)),
             (Multiply | Divide, [Some(0.0), ..]) | (Add, [_, Some(0.0), _]) if self.drops_zeros => {
@@ -205,7 +212,6 @@ impl Graph {
                 [_, Some(b)] => self.apply(Subtract, &[a, b]),
                 [a, None] => self.apply(Subtract, &[b, a?]),
             },
-            (Power, [_, Some(exponent), _]) => self.product(a, exponent)?,
             _ => return None,
         })
     }

@@ -21,7 +21,7 @@ pub use crate::solver::{
 pub use crate::step::origin::{Origin, may_fall_back};
 pub use crate::system::curved::check_geometry;
 pub use crate::system::source::with_source_of;
-pub use crate::system::waves::{MOST_EXAMINED, discrepancies};
+pub use crate::system::waves::{MOST_EXAMINED, discrepancies, is_examined};
 
 /// How many values a cell of a `system` holds: the variables, and then every field.
 pub fn rows(system: &System) -> usize {

@@ -59,6 +59,12 @@ def test_fifty_moments_follow_their_eigenvectors():
     expected = (vectors * np.linalg.inv(vectors)[:, 0]) @ pulses
     assert np.abs(np.array(list(result.values())) - expected).max() < 2e-3
 
+    model["variables"] = [f"u[0..{count - 1}]"]
+    model["flux"] = {"u[k]": "(k*u[k-1] + (k + 1)*u[k+1])/(2*k + 1)"}
+    family = hllx.run(case, {"initial.u[k]": "(k == 0)*exp(-25*x^2)"})
+    assert list(family) == list(result)
+    assert max(np.abs(family[name] - result[name]).max() for name in result) < 1e-12
+
 
 @pytest.mark.parametrize(
     ("value", "message"),

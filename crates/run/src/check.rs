@@ -5,6 +5,7 @@ use std::ops::ControlFlow;
 use hllx_case::internal::{check_speeds_of, place_gauges};
 use hllx_case::{Case, SpeedCheck};
 use hllx_integrate::Scheme;
+use hllx_integrate::internal::{MOST_EXAMINED, is_examined};
 use serde::Serialize;
 
 use crate::event::Audience;
@@ -42,6 +43,11 @@ pub fn check(
     let mut solver = case.solver(options.threads)?;
     place_gauges(case)?;
     let speeds = check_speeds_of(case, &mut solver)?;
+    if !is_examined(case.system()) {
+        audience.warn([format!(
+            "the speeds of more than {MOST_EXAMINED} variables are not checked; check the same formulas with fewer"
+        )]);
+    }
     let ok = speeds.iter().all(|check| check.fault.is_none());
     if ok {
         audience.before_run(case, &mut solver);

@@ -46,7 +46,7 @@ impl Scope<'_> {
 enum Source {
     /// With its value, if that is constant.
     Formula(Option<f64>),
-    Array(CellArray),
+    Array(Box<CellArray>),
 }
 
 #[derive(Clone, Debug)]
@@ -119,7 +119,7 @@ impl Formulas {
                 )),
                 Some(array) => {
                     description[key] = array.describe();
-                    values.push(Source::Array(array));
+                    values.push(Source::Array(Box::new(array)));
                     outputs.push(compile(&default, &inputs, &constants)?);
                     continue;
                 }
@@ -177,7 +177,7 @@ impl Formulas {
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &CellArray> {
         self.values.iter().filter_map(|source| match source {
             Source::Formula(_) => None,
-            Source::Array(array) => Some(array),
+            Source::Array(array) => Some(&**array),
         })
     }
 

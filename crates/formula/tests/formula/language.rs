@@ -100,6 +100,14 @@ fn nothing_hides_a_nan() {
 }
 
 #[test]
+fn a_small_power_of_a_constant_is_a_product() {
+    for tenths in 1..30 {
+        let base = f64::from(tenths) / 10.0 * 3.0;
+        assert_eq!(value(&format!("({tenths}/10*x)^3")), base * (base * base));
+    }
+}
+
+#[test]
 fn functions_have_their_known_values() {
     for (text, expected) in [
         ("min(y, x, 5) + 10*max(x, y, -5)", 43.0),

@@ -28,6 +28,13 @@ fn check_catches_speeds_that_are_too_narrow() {
 }
 
 #[test]
+fn check_says_when_a_system_is_too_large_for_its_eigenvalues() {
+    let (printed, remarks) = Desk::new().ends(0, "check pn-pulse --set model.parameters.N=300");
+    assert_mentions(&printed, &["valid"]);
+    assert_mentions(&remarks, &["more than 200 variables are not checked"]);
+}
+
+#[test]
 fn compare_ranks_the_fluxes_as_the_paper_does() {
     let desk = Desk::new();
     let fluxes =

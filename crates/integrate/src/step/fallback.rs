@@ -9,7 +9,7 @@ use super::origin::Origin;
 use crate::mesh::field::Field;
 use crate::mesh::grid::cells_near;
 use crate::place::Brief;
-use crate::system::waves::{MOST_EXAMINED, discrepancies};
+use crate::system::waves::{discrepancies, is_examined};
 use crate::{Progress, RunError};
 
 /// The variables at whose extremes the cause of a stall is looked for.
@@ -58,8 +58,7 @@ impl Run {
             let waves = part.axes().iter().flat_map(|&axis| system.waves_of_conserved(axis, state));
             waves.flat_map(|waves| discrepancies(&waves)).any(|(_, is_fault)| is_fault)
         };
-        system.model_variables <= MOST_EXAMINED
-            && states.columns().into_iter().any(|state| is_faulty(&state.to_vec()))
+        is_examined(system) && states.columns().into_iter().any(|state| is_faulty(&state.to_vec()))
     }
 
     /// Goes on from a `state` that the run from this `origin` has had.

@@ -6,8 +6,13 @@ use hllx_spectrum::{Eigenvalue, eigenvalues};
 
 use crate::{StateError, System};
 
-/// The most variables whose eigenvalues are found unasked. That takes a third of a second a state.
+/// The most variables whose eigenvalues a run or a check looks at. The time for a state grows as their cube.
 pub const MOST_EXAMINED: usize = 200;
+
+/// Whether the model of this `system` has no more.
+pub fn is_examined(system: &System) -> bool {
+    system.model_variables <= MOST_EXAMINED
+}
 
 /// Round-off splits a triple eigenvalue that lacks eigenvectors by the cube root of the precision,
 /// 6e-6 of the fastest speed. Less than this share is therefore no evidence of a fault.

@@ -43,7 +43,9 @@ pub fn text(report: &CheckReport) -> String {
     let header = row(&["state", "axis", "stated speeds", "eigenvalues", ""], []);
     let rows: Vec<_> = [header].into_iter().chain(report.speeds.iter().map(describe)).collect();
     let verdict = if report.ok { "\nThe case is valid.\n" } else { "" };
-    format!("{}\n{}{verdict}", heading(&report.case, report.scheme), table(&rows, 5))
+    let speeds =
+        if report.speeds.is_empty() { String::new() } else { format!("\n{}", table(&rows, 5)) };
+    format!("{}{speeds}{verdict}", heading(&report.case, report.scheme))
 }
 
 /// The first fault in the speeds, in words.
