@@ -2,7 +2,8 @@
 
 use std::cell::RefCell;
 
-use hllx_integrate::RunError;
+use hllx_core::Axis;
+use hllx_integrate::{RunError, Solver};
 
 use crate::support::{MUSCL, case, range, run, stored, variable};
 
@@ -60,6 +61,10 @@ fn failure(source: &str, settings: &str) -> String {
 fn round_off_is_not_taken_for_lost_hyperbolicity() {
     let chosen = failure("moment-tube", &format!("{TWENTY_MOMENTS} {MUSCL}"));
     assert!(chosen.contains("without a `[scheme]`") && !chosen.contains("hyperbolic"), "{chosen}");
+    let cold = "model.parameters.Kn=0.03329345359432947 time.end=0.2 \
+                initial.left={rho=2.001378250800899,u=-0.7320526791647801,theta=0.583591245894703} \
+                initial.right={rho=0.4287804746241711,u=0.9777546865309503,theta=1.9316691168147835}";
+    assert!(run("moment-tube", cold).progress().breakdowns[0].is_some());
     let hopeless =
         failure("moment-tube", &format!("{TWENTY_MOMENTS} initial.left={{rho=1,theta=10}}"));
     assert!(hopeless.contains("first-order HLL gets no further"), "{hopeless}");
@@ -115,20 +120,35 @@ fn random_tube(seed: u64) -> (&'static str, String) {
     (name, format!("{model} {initial} grid={{x=[-1,1],cells=200}} time.end={end}"))
 }
 
-/// Asserts that the default finishes each of these tubes that first-order HLL does. Counts those that it finishes as it
-/// is, with minmod and at first order, and those that it does not.
+/// Whether some cell of a `solver` of the GPR model has speeds that are far from real.
+fn is_ill_posed(solver: &Solver) -> bool {
+    let (model, states) = (case("gpr-shear", ""), solver.primitive());
+    states.columns().into_iter().any(|state| {
+        let waves = model.system().waves(Axis::X, &state.to_vec()).unwrap();
+        waves.eigenvalues.iter().any(|value| value.im > 0.1)
+    })
+}
+
+/// Asserts that the default finishes each of these tubes that first-order HLL does, unless that ends ill posed, as the GPR
+/// model does under a strong shear. Counts those that it finishes as it is, with minmod and at first order, and those
+/// that it does not.
 fn survey(seeds: impl Iterator<Item = u64>) -> [usize; 4] {
     let mut counts = [0; 4];
     for (name, settings) in seeds.map(random_tube) {
         let finished = |scheme: &str| {
             let case = case(name, &format!("{settings} {scheme}"));
             let mut solver = case.solver(None).unwrap();
-            solver.advance_to(case.end_time()).ok().map(|()| solver.progress())
+            solver.advance_to(case.end_time()).ok().map(|()| solver)
         };
-        let progress = finished("");
-        assert!(progress.is_some() || finished(FIRST_ORDER_HLL).is_none(), "{name} {settings}");
-        let outcome = progress.map_or(3, |progress| progress.breakdowns.iter().flatten().count());
-        assert!(outcome == 0 || name == "moment-tube", "{name} {settings}");
+        let breakdowns = |solver: Solver| solver.progress().breakdowns.iter().flatten().count();
+        let outcome = finished("").map_or(3, breakdowns);
+        let is_expected = match (name, outcome) {
+            (_, 0) | ("moment-tube", 1 | 2) => true,
+            ("moment-tube", _) => finished(FIRST_ORDER_HLL).is_none(),
+            ("gpr-shear", 3) => finished(FIRST_ORDER_HLL).as_ref().is_some_and(is_ill_posed),
+            _ => false,
+        };
+        assert!(is_expected, "{name} {settings}");
         counts[outcome] += 1;
     }
     counts
@@ -140,7 +160,7 @@ fn the_default_finishes_each_tube_that_first_order_hll_does() {
 }
 
 #[test]
-#[ignore = "takes two minutes"]
+#[ignore = "takes a minute"]
 fn survey_of_large_systems() {
     println!("as it is, with minmod, at first order, not at all: {:?}", survey(0..1000));
 }

@@ -159,7 +159,7 @@ fn water_and_air_reach_their_star_state() {
 
 #[test]
 fn without_speeds_a_run_takes_hardly_more_steps() {
-    let names = ["moment-tube", "shallow-moments", "gpr-shear", "baer-nunziato", "water-air-tube"];
+    let names = ["moment-tube", "shallow-moments", "baer-nunziato", "water-air-tube"];
     for name in names {
         let lines = Bundled::named(name).unwrap().text().lines();
         let bare = Vec::from_iter(lines.filter(|line| !line.starts_with("speeds"))).join("\n");

@@ -70,9 +70,15 @@ impl System {
             let signs = (0_usize..).map(|k| [1.0, -1.0][k.count_ones() as usize % 2]);
             let nudged = matrix.iter().zip(signs).map(|(entry, sign)| entry * (1.0 + sign * NUDGE));
             let moved = eigenvalues(&Vec::from_iter(nudged)).map_err(StateError::Spectrum)?;
+            let gap = |a: &Eigenvalue, b: &Eigenvalue| (a.re - b.re).hypot(a.im - b.im);
+            let response =
+                |value| moved.iter().map(|to| gap(value, to)).fold(f64::INFINITY, f64::min);
+            let radii = Vec::from_iter(found.iter().map(|value| DOUBT * response(value)));
+            // One that stays put amid others that move is as doubtful as they are.
             discrepancies = measure(bounds, &found, |value| {
-                let gaps = moved.iter().map(|to| (to.re - value.re).hypot(to.im - value.im));
-                DOUBT * gaps.fold(f64::INFINITY, f64::min)
+                let left =
+                    found.iter().zip(&radii).map(|(other, radius)| radius - gap(value, other));
+                left.fold(0.0, f64::max)
             });
         }
         Ok(Waves { bounds, eigenvalues: found, discrepancies })
