@@ -57,8 +57,17 @@ fn no_module_is_on_a_circle_of_imports() {
 
 #[test]
 fn each_layer_of_the_solver_imports_only_from_those_before_it() {
-    const LAYERS: [&str; 10] = [
-        "mesh", "system", "sides", "scheme", "engine", "terms", "problem", "watch", "step",
+    const LAYERS: [&str; 11] = [
+        "mesh",
+        "system",
+        "sides",
+        "scheme",
+        "engine",
+        "diffusion",
+        "terms",
+        "problem",
+        "watch",
+        "step",
         "solver",
     ];
     let source = workspace().join("crates/integrate/src");

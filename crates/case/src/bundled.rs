@@ -31,6 +31,8 @@ const ALL: &[Bundled] = bundle! {
     "driven-wave", "planet", "island", "island-2d",
     "bump-subcritical", "bump-transcritical", "bump-shock", "macdonald", "thacker",
     "moment-tube", "pn-pulse", "shallow-moments", "gpr-shear", "baer-nunziato", "water-air-tube",
+    "becker-shock", "couette", "decaying-alfven-wave", "barenblatt", "lid-driven-cavity",
+    "viscous-kelvin-helmholtz", "resistive-orszag-tang", "r13-poiseuille", "r13-shock", "r13-cavity",
 };
 
 impl Bundled {

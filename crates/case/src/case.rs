@@ -12,12 +12,12 @@ use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
-use crate::sections::condition::Side;
 use crate::sections::fields::{Fields, SOLID};
 use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
 use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
+use crate::sections::side::Side;
 use crate::sections::{boundary, equilibrium, grid, root, scheme};
 use hllx_integrate::internal::{Part, Ranks, has_fields, resolved, rows};
 
@@ -43,6 +43,8 @@ pub struct Case {
     /// What this process holds of it. Cells are counted in the whole unless they index a field.
     pub(crate) part: Part,
     pub(crate) sides: Vec<[Side; 2]>,
+    /// The condition on the faces of the solids, if one is given.
+    pub(crate) on_solids: Option<Side>,
     pub(crate) fields: Fields,
     pub(crate) initial: Initial,
     pub(crate) equilibrium: Option<Formulas>,
@@ -127,7 +129,8 @@ impl Case {
             Initial::Table(_) => {}
         }
         let sides = with_members(&domain.or_empty("boundary"))?;
-        let sides = boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
+        let (sides, on_solids) =
+            boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
 
@@ -150,6 +153,7 @@ impl Case {
             grid,
             part,
             sides,
+            on_solids,
             fields,
             initial,
             equilibrium,
@@ -293,7 +297,7 @@ impl Serialize for Case {
         let description = json!({
             "title": self.title,
             "model": self.model.describe(matches!(self.initial, Initial::Table(_)), field),
-            "grid": grid::describe(&self.grid, boundary::describe(&self.sides), solid),
+            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, self.on_solids.as_ref()), solid),
             "fields": self.fields.describe(),
             "initial": self.initial.describe(&self.variables),
             "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),

@@ -2,7 +2,7 @@
 
 use crate::model;
 use crate::names::names_of;
-use crate::sections::{condition, grid, scheme};
+use crate::sections::{grid, scheme, side};
 
 /// A key whose value is one of a few names.
 #[derive(Clone, Debug, PartialEq, Eq, serde::Serialize)]
@@ -17,7 +17,7 @@ pub struct Choice {
 /// The models, fluxes, limiters and other choices of a case file.
 pub fn choices() -> Vec<Choice> {
     let others = [
-        ("grid.boundary", names_of(&condition::KINDS)),
+        ("grid.boundary", names_of(&side::KINDS)),
         ("grid.geometry", names_of(&grid::GEOMETRIES)),
         ("scheme.flux", scheme::flux_names()),
         ("scheme.probe", names_of(&scheme::PROBES)),

@@ -12,7 +12,7 @@ pub(crate) fn name_of<T: PartialEq>(table: &[(&'static str, T)], value: &T) -> &
 }
 
 /// Other spellings of names, both folded. One counts only where the name it stands for is valid.
-const SYNONYMS: [(&str, &str); 14] = [
+const SYNONYMS: [(&str, &str); 17] = [
     ("laxfriedrichs", "lf"),
     ("laxwendroff", "lw"),
     ("reflecting", "wall"),
@@ -22,6 +22,9 @@ const SYNONYMS: [(&str, &str); 14] = [
     ("fluxx", "flux"),
     ("speedsx", "speeds"),
     ("oddatwallx", "oddatwall"),
+    ("diffusivefluxx", "diffusiveflux"),
+    ("regularized", "regularised"),
+    ("solids", "solid"),
     ("boundaries", "boundary"),
     ("ρ", "rho"),
     ("γ", "gamma"),

@@ -13,6 +13,9 @@ pub enum NoExact {
     /// The equations have a source term.
     #[error("the equations have a source term")]
     Source,
+    /// The equations have a diffusive flux.
+    #[error("the equations have diffusion")]
+    Diffusion,
     /// The grid is cylindrical or spherical.
     #[error("the Riemann problem is solved only in a straight tube")]
     Curved,

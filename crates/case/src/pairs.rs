@@ -5,6 +5,7 @@ use std::ops::Range;
 use hllx_core::Requirement;
 use hllx_core::internal::general::Set;
 use hllx_flux::FluxError;
+use hllx_integrate::internal::has_diffusion;
 use hllx_integrate::{SetupError, System};
 use ndarray::{Array2, ArrayView1, Dimension, IxDyn, aview1, s};
 
@@ -125,6 +126,8 @@ impl Pairs {
         let lacking = |reason: NoExact| Err(self.origin.error("model", reason.to_string()));
         if self.model.physics.riemann_solver().is_none() {
             return lacking(NoExact::Model(self.model.name));
+        } else if has_diffusion(&self.system) {
+            return lacking(NoExact::Diffusion);
         } else if self.system.has_source() || has_fields(&self.system) {
             return lacking(NoExact::Source);
         }

@@ -98,7 +98,12 @@ impl Case {
             SetupError::Equilibrium { violation, .. } => {
                 blame(self.section("equilibrium"), &violation.variable, error.clone().into())
             }
-            SetupError::Field { .. } => self.section("model").error(error),
+            SetupError::Diffusion { violation, .. } if violation.variable.contains("wall") => {
+                blame(self.section("grid"), "boundary", error.clone().into())
+            }
+            SetupError::Field { .. } | SetupError::Diffusion { .. } => {
+                self.section("model").error(error)
+            }
             SetupError::FixedState(..) | SetupError::Boundary(_) | SetupError::Geometry { .. } => {
                 blame(self.section("grid"), "boundary", error.into())
             }
@@ -231,6 +236,9 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
     if case.fields.has_solid() {
         let fields = case.fields.clone();
         builder = builder.solid(move |point| fields.is_solid(fields.cell_at(point)));
+    }
+    if let Some(side) = &case.on_solids {
+        builder = builder.solid_boundary(side.boundary.clone());
     }
     if let Some(steady) = case.equilibrium.clone() {
         let variables = case.variables.clone();

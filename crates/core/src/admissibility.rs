@@ -25,6 +25,8 @@ pub enum Requirement {
     Solvable,
     /// A source term can be followed through a step. No number alone fails this.
     Integrable,
+    /// Exactly zero.
+    Zero,
 }
 
 impl fmt::Display for Requirement {
@@ -32,6 +34,7 @@ impl fmt::Display for Requirement {
         f.write_str(match self {
             Self::Finite => "finite",
             Self::Positive => "positive",
+            Self::Zero => "zero",
             Self::NonNegative => "zero or positive",
             Self::Solvable => "a state for which Newton's method finds primitive variables",
             Self::Integrable => {
@@ -72,6 +75,7 @@ impl Requirement {
         let met = match self {
             Self::Finite => value.is_finite(),
             Self::Positive => value > 0.0,
+            Self::Zero => value == 0.0,
             Self::NonNegative => value >= 0.0,
             Self::Solvable | Self::Integrable => true,
         };

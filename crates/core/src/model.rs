@@ -176,6 +176,20 @@ pub trait Model<const N: usize>: Clone + Send + Sync + 'static {
         [conserved[0].constant(0.0); N]
     }
 
+    /// A flux along x that is added to [`flux`](Model::flux), and may use first derivatives; 0 for a field. `gradient`
+    /// gives those along x, y and z of any function of the other arguments. The solver finds its limit on the step.
+    ///
+    /// In a model that is turned [`along`](Model::along) an axis the derivatives are turned too, and the `position` is not.
+    fn diffusive_flux<T: Real>(
+        &self,
+        primitive: [T; N],
+        _position: [T; 3],
+        _time: T,
+        _gradient: &mut impl FnMut(T) -> [T; 3],
+    ) -> [T; N] {
+        [primitive[0].constant(0.0); N]
+    }
+
     /// Whether [`apply_source`](Model::apply_source) does anything.
     fn has_source(&self) -> bool {
         false

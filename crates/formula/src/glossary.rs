@@ -29,6 +29,18 @@ impl Glossary {
         self.numbers.iter().any(|number| number.0 == name)
     }
 
+    /// Whether a number or a definition has it.
+    pub fn has(&self, name: &str) -> bool {
+        self.has_number(name) || !matches!(self.definitions.find(name), Ok(None))
+    }
+
+    /// Names a `formula`, unless that `name` has a meaning.
+    pub fn define_unless_defined(&mut self, name: &str, formula: &str) {
+        if !self.has(name) {
+            Arc::make_mut(&mut self.definitions).add_chosen(name, formula, Vec::new());
+        }
+    }
+
     /// Names one more number.
     pub fn add_number(&mut self, name: impl Into<String>, value: f64) {
         self.numbers.push((name.into(), value));

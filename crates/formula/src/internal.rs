@@ -3,7 +3,7 @@
 
 use std::ops::Range;
 
-use hllx_graph::Node;
+use hllx_graph::{Node, Tape};
 
 use crate::Formula;
 
@@ -23,4 +23,9 @@ pub fn uses_variable(formula: &Formula, variable: usize) -> bool {
 /// Whether it uses any of those at these `places`.
 pub fn uses_any(formula: &Formula, places: Range<usize>) -> bool {
     formula.tape().nodes().iter().any(|node| matches!(node, Node::Input(k) if places.contains(k)))
+}
+
+/// The graph of a `formula`, whose inputs are its variables.
+pub fn tape_of(formula: &Formula) -> &Tape {
+    formula.tape()
 }

@@ -72,7 +72,7 @@ pub(crate) struct Scope<'a> {
 }
 
 impl<'a> Scope<'a> {
-    /// `d(…)` is a function in one that `has_slopes`.
+    /// Derivatives are functions in one that `has_slopes`.
     pub(crate) fn new(
         graph: &'a mut Graph,
         (vocabulary, definitions): (&'a dyn Vocabulary, &'a Definitions),

@@ -208,7 +208,8 @@ impl Graph {
             Operation::Min | Operation::Least => self.where_less([a, b], da, db),
             Operation::Max | Operation::Greatest => self.where_less([b, a], da, db),
             If | Select => self.branch(operation, a, db, dc),
-            Compare(_) | Test(_) | And | Or | Not | Bitwise(_) | Operation::Slope => None,
+            Compare(_) | Test(_) | And | Or | Not | Bitwise(_) => None,
+            Operation::Slope | Operation::Derivative(_) => None,
             Operation::Sqrt => {
                 let half = self.constant(0.5);
                 let partial = self.apply(Divide, &[half, value]);

@@ -2,6 +2,9 @@
 
 use std::collections::{BTreeSet, HashMap};
 
+use petgraph::algo::kosaraju_scc;
+use petgraph::graph::{DiGraph, NodeIndex};
+
 use crate::derivative::{Chain, Slope};
 use crate::graph::Graph;
 use crate::tape::{Id, Node, Tape};
@@ -11,6 +14,21 @@ const MOST_NODES: usize = 2_000_000;
 
 /// The entries of a row of a matrix that are not known to be zero, each after its column.
 pub type SparseRow = Vec<(usize, Id)>;
+
+/// The diagonal blocks of the block triangular form of a square `matrix`, whose eigenvalues are theirs. Each is the
+/// numbers of its rows, in order.
+pub fn irreducible_blocks(matrix: &[SparseRow]) -> Vec<Vec<usize>> {
+    let mut links = DiGraph::<(), ()>::new();
+    let nodes = Vec::from_iter(matrix.iter().map(|_| links.add_node(())));
+    for (row, &node) in matrix.iter().zip(&nodes) {
+        links.extend_with_edges(row.iter().map(|&(column, _)| (node, nodes[column])));
+    }
+    let block = |mut members: Vec<NodeIndex>| {
+        members.sort_unstable();
+        members.into_iter().map(NodeIndex::index).collect()
+    };
+    kosaraju_scc(&links).into_iter().map(block).collect()
+}
 
 /// A tape in a graph, ready to be differentiated by one input after another.
 struct Columns<'a> {

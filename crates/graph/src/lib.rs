@@ -47,7 +47,7 @@ pub use expansion::Expansion;
 pub use function::Function;
 pub use graph::Graph;
 pub use interpreter::aligned;
-pub use jacobian::SparseRow;
+pub use jacobian::{SparseRow, irreducible_blocks};
 pub use linear::Unsolvable;
 pub use number::Bitwise;
 pub use operation::{Operation, Relation, small_power};

@@ -58,7 +58,7 @@ impl Tape {
                 }
                 _ => choose([a.equal(zero), a.is_number()], c, b),
             },
-            Operation::Slope => zero,
+            Operation::Slope | Operation::Derivative(_) => zero,
             Operation::Power => pow(a, b),
             Operation::Atan2 => a.pointwise(b, libm::atan2),
             Operation::Function(function) => match function.form() {

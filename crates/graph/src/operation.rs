@@ -68,6 +68,9 @@ pub enum Operation {
     /// `d(a)` in a product: the rate at which `a` changes. Differentiation replaces it, and it is 0 until
     /// then.
     Slope,
+    /// The derivative of `a` along the axis of this index, in a diffusive flux. An input takes its place, and it is 0
+    /// until then.
+    Derivative(u8),
     /// `a` to the power `b`.
     Power,
     /// The angle of the point `(b, a)`.
@@ -80,9 +83,8 @@ impl Operation {
     /// How many arguments it takes.
     pub fn arity(self) -> usize {
         match self {
-            Self::Negate | Self::Abs | Self::Sqrt | Self::Not | Self::Slope | Self::Function(_) => {
-                1
-            }
+            Self::Negate | Self::Abs | Self::Sqrt | Self::Not | Self::Function(_) => 1,
+            Self::Slope | Self::Derivative(_) => 1,
             Self::Bitwise(Bitwise::ShiftLeft(_) | Bitwise::ShiftRight(_)) => 1,
             Self::Select | Self::If => 3,
             _ => 2,
@@ -129,7 +131,7 @@ impl Operation {
             Self::Greatest => unless_nan(a, Number::max(a, b)),
             Self::Test(relation) => unless_nan(a, unless_nan(b, mask(relation.holds(a, b)))),
             Self::If => unless_nan(a, if a == 0.0 { c } else { b }),
-            Self::Slope => 0.0,
+            Self::Slope | Self::Derivative(_) => 0.0,
             Self::Power => pow(a, b),
             Self::Atan2 => libm::atan2(a, b),
             Self::Function(function) => function.value(a),

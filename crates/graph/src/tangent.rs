@@ -89,7 +89,7 @@ impl<'a> Tangent<'a> {
 
 /// The derivative of `value` by each operand. At a kink it is that of the branch taken.
 fn partials(operation: Operation, [a, b, _]: [f64; 3], value: f64) -> [f64; 3] {
-    use Operation::{And, Bitwise, Compare, Not, Or, Slope, Test};
+    use Operation::{And, Bitwise, Compare, Derivative, Not, Or, Slope, Test};
     let either = |first: bool| if first { [1.0, 0.0] } else { [0.0, 1.0] };
     let [by_a, by_b] = match operation {
         Operation::Negate => [-1.0, 0.0],
@@ -101,7 +101,7 @@ fn partials(operation: Operation, [a, b, _]: [f64; 3], value: f64) -> [f64; 3] {
         Operation::Divide => [1.0 / b, -value / b],
         Operation::Min | Operation::Least => either(a < b),
         Operation::Max | Operation::Greatest => either(b < a),
-        Compare(_) | Test(_) | And | Or | Not | Bitwise(_) | Slope => [0.0, 0.0],
+        Compare(_) | Test(_) | And | Or | Not | Bitwise(_) | Slope | Derivative(_) => [0.0, 0.0],
         Operation::If | Operation::Select => {
             let [then, otherwise] = either(operation.value(a, 1.0, 0.0) != 0.0);
             return [0.0, then, otherwise];

@@ -18,6 +18,14 @@ pub(crate) fn minmod<T: Real>(value: T, bound: T) -> T {
     value.max(bound.min(zero)).min(bound.max(zero))
 }
 
+/// That of two numbers of one sign, and else their arithmetic mean. Conductances in series add up in this way.
+pub(crate) fn harmonic_mean<T: Real>(a: T, b: T) -> T {
+    let (least, most, zero) = (a.min(b), a.max(b), a.constant(0.0));
+    let (sum, differ) = (a + b, least.less(zero) & most.greater(zero));
+    // The quotient comes first, so that neither a tiny product nor two equal numbers lose any digit.
+    T::select(differ | most.at_most(least), sum * 0.5, least * (most / sum * 2.0))
+}
+
 /// Whether two runs of equal length hold the same bits.
 #[inline]
 pub(crate) fn are_same(first: &[f64], second: &[f64]) -> bool {

@@ -1,6 +1,6 @@
 //! What can go wrong in setting up and running a solver.
 
-use hllx_core::{Axis, Violation};
+use hllx_core::{Axis, Requirement, Violation};
 use hllx_flux::FluxError;
 use hllx_spectrum::SpectrumError;
 
@@ -180,6 +180,20 @@ pub enum SetupError {
     /// A magnetic field crosses the faces of solid cells.
     #[error("the field crosses the solid's faces normal to {0}, and must run along them")]
     FieldThroughSolid(Axis),
+    /// The coefficient of this name is a number out of range.
+    #[error("the {0} must be {1}, but is {2}")]
+    Coefficient(&'static str, Requirement, f64),
+    /// A wall or a diffusive flux at a side is given a value that it has no use for, or one twice.
+    #[error("this boundary cannot take `{0}`: it has no such value, or is given that twice")]
+    SideValue(String),
+    /// A diffusivity is negative or not finite in the initial state, or a wall has an impossible value.
+    #[error("at {place}, {violation}")]
+    Diffusion {
+        /// The cell.
+        place: Place,
+        /// What is wrong there.
+        violation: Violation,
+    },
 }
 
 /// A driven boundary has an inadmissible state.

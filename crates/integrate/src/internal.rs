@@ -5,7 +5,9 @@ use std::num::NonZeroUsize;
 
 use hllx_core::internal::general::Set;
 
-use crate::{Limiter, Scheme, Splitting, StateError, System};
+use crate::sides::diffusive::DiffusiveSide;
+use crate::step::diffusion::MOST_STATES;
+use crate::{Boundary, Limiter, Scheme, SetupError, Splitting, StateError, System};
 
 pub use crate::mesh::grid::{cells_near, gauss_shifts};
 pub use crate::mesh::part::Part;
@@ -19,6 +21,7 @@ pub use crate::solver::{
     step_observed, totals_of,
 };
 pub use crate::step::origin::{Origin, may_fall_back};
+pub use crate::system::coefficient::coefficient_of;
 pub use crate::system::curved::check_geometry;
 pub use crate::system::source::with_source_of;
 pub use crate::system::waves::{MOST_EXAMINED, discrepancies, is_examined};
@@ -26,6 +29,19 @@ pub use crate::system::waves::{MOST_EXAMINED, discrepancies, is_examined};
 /// How many values a cell of a `system` holds: the variables, and then every field.
 pub fn rows(system: &System) -> usize {
     system.rows()
+}
+
+/// Whether the equations have a diffusive flux.
+pub fn has_diffusion(system: &System) -> bool {
+    system.has_diffusion()
+}
+
+/// Tests that a `boundary` suits a `system` in what it says about diffusion.
+///
+/// # Errors
+/// If it does not.
+pub fn check_diffusive_side(system: &System, boundary: &Boundary) -> Result<(), SetupError> {
+    DiffusiveSide::of(system, boundary).map(drop)
 }
 
 /// Whether there is any field among those.
@@ -83,6 +99,7 @@ pub fn solver_values(system: &System, scheme: Scheme, part: &Part, threads: NonZ
     }
     // A run that falls back holds the state that it started from, and for a while the one that failed.
     let kept = if may_fall_back(system, scheme) { 3.0 } else { 1.0 };
-    let states = kept * part.cells() as f64 + buffers;
+    let diffusing = if system.has_diffusion() || system.collides() { MOST_STATES } else { 0.0 };
+    let states = (kept + diffusing) * part.cells() as f64 + buffers;
     states * system.rows() as f64 + system.values_at_sides(part)
 }

@@ -34,6 +34,8 @@ mod scheme;
 
 mod engine;
 
+mod diffusion;
+
 mod terms;
 
 mod problem;
@@ -53,8 +55,9 @@ pub use geometry::Geometry;
 pub use mesh::grid::{Extent, Grid};
 pub use place::Place;
 pub use progress::Progress;
-pub use sides::boundary::Boundary;
+pub use sides::boundary::{Boundary, SideValues};
 pub use solver::Solver;
 pub use solver::builder::SolverBuilder;
 pub use system::System;
+pub use system::coefficient::Coefficient;
 pub use system::waves::Waves;

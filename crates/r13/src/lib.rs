@@ -54,10 +54,14 @@
 //! A numerical search for the least ratio found none below 1.002. The bound grows in proportion to
 //! a very large heat flux and the speeds only as its cube root, so it is several times too wide there.
 
+mod closure;
+mod grad;
+mod kinetics;
 mod model;
 mod moments;
 mod quasilinear;
 mod source;
 mod speeds;
+mod wall;
 
 pub use model::R13;

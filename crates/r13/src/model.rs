@@ -1,13 +1,12 @@
-//! The equations.
+//! The model.
 
 use hllx_core::internal::sweep::{Gravity, Products, pressure_step};
 use hllx_core::{Axis, Check, Model, ParameterError, Real, SourceStep, Speeds};
 use hllx_graph::Function;
 
-use crate::moments::{
-    Symmetric, Vector, apply, difference, dot, join, ram_pressure, scaled, split, sum, trace,
-};
-use crate::{quasilinear, source, speeds};
+use crate::kinetics::MaxwellMolecules;
+use crate::moments::{difference, join, scaled, split};
+use crate::{grad, quasilinear, source, speeds};
 
 /// A monatomic gas described by its density, velocity, pressure tensor and heat flux:
 /// `rho vx vy vz pxx pxy pxz pyy pyz pzz qx qy qz`.
@@ -54,12 +53,6 @@ impl R13 {
     }
 }
 
-/// `E vᵢ + pᵢₖvₖ`: the part of the energy flux that is not heat flux.
-#[inline(always)]
-fn convected<T: Real>(v: Vector<T>, pressure: Symmetric<T>, second: Symmetric<T>) -> Vector<T> {
-    sum(scaled(v, trace(second) * 0.5), apply(pressure, v))
-}
-
 impl Model<13> for R13 {
     fn variables(&self) -> [&'static str; 13] {
         ["rho", "vx", "vy", "vz", "pxx", "pxy", "pxz", "pyy", "pyz", "pzz", "qx", "qy", "qz"]
@@ -74,51 +67,17 @@ impl Model<13> for R13 {
 
     #[inline(always)]
     fn to_primitive<T: Real>(&self, conserved: [T; 13]) -> [T; 13] {
-        let (rho, momentum, second, third) = split(conserved);
-        let v = scaled(momentum, rho.recip());
-        let pressure = difference(second, ram_pressure(rho, momentum, v));
-        join(rho, v, pressure, difference(third, convected(v, pressure, second)))
+        grad::to_primitive(conserved)
     }
 
     #[inline(always)]
     fn to_conserved<T: Real>(&self, primitive: [T; 13]) -> [T; 13] {
-        let (rho, v, pressure, q) = split(primitive);
-        let momentum = scaled(v, rho);
-        let second = sum(pressure, ram_pressure(rho, momentum, v));
-        join(rho, momentum, second, sum(q, convected(v, pressure, second)))
+        grad::to_conserved(primitive)
     }
 
     #[inline(always)]
     fn flux<T: Real>(&self, conserved: [T; 13], primitive: [T; 13]) -> [T; 13] {
-        let (_, momentum, second, third) = split(conserved);
-        let (rho, v, pressure, q) = split(primitive);
-        let ([vx, vy, vz], [pxx, pxy, pxz, ..]) = (v, pressure);
-        let traction = [pxx, pxy, pxz];
-
-        // Grad's third moment is (2/5)(δᵢⱼqₖ + δⱼₖqᵢ + δₖᵢqⱼ).
-        let heat = scaled(q, rho.constant(0.4));
-        let second_flux = sum(
-            scaled(second, vx),
-            [
-                pxx * vx * 2.0 + heat[0] * 3.0,
-                (pxx * vy + pxy * vx) + heat[1],
-                (pxx * vz + pxz * vx) + heat[2],
-                pxy * vy * 2.0 + heat[0],
-                pxy * vz + pxz * vy,
-                pxz * vz * 2.0 + heat[0],
-            ],
-        );
-
-        // His fourth is (5p² δᵢⱼ + 7p σᵢⱼ)/2ρ, which is θ (7pᵢⱼ/2 − p δᵢⱼ) with θ = p/ρ.
-        let p = trace(pressure) * (1.0 / 3.0);
-        let theta = p * rho.recip();
-        let mut third_flux = sum(
-            sum(scaled(sum(third, heat), vx), scaled(v, dot(traction, v) + q[0] * 1.4)),
-            scaled(traction, dot(v, v) * 0.5 + theta * 3.5),
-        );
-        third_flux[0] = third_flux[0] + (dot(heat, v) - p * theta);
-
-        join(momentum[0], [second[0], second[1], second[2]], second_flux, third_flux)
+        grad::flux(conserved, primitive)
     }
 
     /// See [the bound on the speeds](crate#the-bound-on-the-speeds).
@@ -193,7 +152,7 @@ impl Model<13> for R13 {
         if let Some(tau) = self.relaxation_time.take() {
             self.collision_rate = tau.max(INSTANT).recip();
         }
-        self.gravity.take_up(axes)
+        Products { kinetics: Some(&MaxwellMolecules), ..self.gravity.take_up(axes) }
     }
 
     fn weight<T: Real>(&self, conserved: [T; 13], flux: [T; 13]) -> [T; 13] {

@@ -40,6 +40,18 @@ pub(crate) fn trace<T: Real>([xx, _, _, yy, _, zz]: Symmetric<T>) -> T {
     xx + (yy + zz)
 }
 
+/// A third of the trace, and the tensor without that.
+#[inline(always)]
+pub(crate) fn deviator<T: Real>(tensor: Symmetric<T>) -> (T, Symmetric<T>) {
+    let ([xx, xy, xz, yy, yz, zz], mean) = (tensor, trace(tensor) * (1.0 / 3.0));
+    (mean, [xx - mean, xy, xz, yy - mean, yz, zz - mean])
+}
+
+/// The rows of a symmetric tensor, whose entries may be anything.
+pub(crate) fn rows<E: Copy>([xx, xy, xz, yy, yz, zz]: Symmetric<E>) -> [Vector<E>; 3] {
+    [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]]
+}
+
 /// The tensor applied to a vector.
 #[inline(always)]
 pub(crate) fn apply<T: Real>([xx, xy, xz, yy, yz, zz]: Symmetric<T>, v: Vector<T>) -> Vector<T> {

@@ -4,17 +4,14 @@
 
 use hllx_core::Real;
 
-use crate::moments::{ENTRIES, apply, dot, join, scaled, split, sum, trace};
+use crate::moments::{ENTRIES, apply, deviator, dot, join, scaled, split, sum, trace};
 
 /// How far the conserved moments lie from those of the gas's Maxwellian. BGK collisions let just this decay.
 #[inline(always)]
 pub(crate) fn departure<T: Real>(primitive: [T; 13]) -> [T; 13] {
     let (rho, v, pressure, q) = split(primitive);
-    let [xx, xy, xz, yy, yz, zz] = pressure;
-    let p = trace(pressure) * (1.0 / 3.0);
-    let deviator = [xx - p, xy, xz, yy - p, yz, zz - p];
-    let zero = rho.constant(0.0);
-    join(zero, [zero; 3], deviator, sum(q, apply(deviator, v)))
+    let ((_, stress), zero) = (deviator(pressure), rho.constant(0.0));
+    join(zero, [zero; 3], stress, sum(q, apply(stress, v)))
 }
 
 /// Free fall: the moments of a gas whose every particle gains the velocity `gravity × duration`.

@@ -151,6 +151,14 @@ impl Node {
         }
     }
 
+    /// The same for a description, in which a number stays one.
+    pub(crate) fn as_written(&self) -> Result<serde_json::Value> {
+        match self.value {
+            Value::Number(value) => Ok(value.into()),
+            _ => self.formula().map(Into::into),
+        }
+    }
+
     /// A finite number, or a formula of `constants` that gives one.
     pub(crate) fn number(&self, constants: &Glossary) -> Result<f64> {
         let value = match self.value {

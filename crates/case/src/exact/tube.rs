@@ -2,6 +2,7 @@
 
 use hllx_core::Axis;
 use hllx_exact::Solution;
+use hllx_integrate::internal::has_diffusion;
 use hllx_integrate::{Boundary, Geometry};
 use ndarray::{Array2, ArrayView1};
 
@@ -23,6 +24,8 @@ impl Tube {
         let solve = case.model.physics.riemann_solver().ok_or(NoExact::Model(case.model.name))?;
         if case.system.has_source() {
             return Err(NoExact::Source);
+        } else if has_diffusion(&case.system) {
+            return Err(NoExact::Diffusion);
         } else if case.grid.geometry() != Geometry::Cartesian {
             return Err(NoExact::Curved);
         }

@@ -46,7 +46,7 @@ pub(crate) struct Additions {
     names: Option<[Node; 2]>,
     constants: Vec<(String, f64)>,
     /// The names of the case's fields.
-    fields: Vec<String>,
+    pub(super) fields: Vec<String>,
 }
 
 impl Additions {

@@ -25,7 +25,7 @@ pub(super) const ENTRY: Entry = Entry {
     read: |section, context| Ok(Arc::new(Custom::read(section, context)?)),
 };
 
-const KEYS: [&str; 22] = [
+const KEYS: [&str; 26] = [
     "variables",
     "axis",
     "primitive",
@@ -36,6 +36,9 @@ const KEYS: [&str; 22] = [
     "products",
     "products_y",
     "products_z",
+    "diffusive_flux",
+    "diffusive_flux_y",
+    "diffusive_flux_z",
     "speeds",
     "speeds_y",
     "speeds_z",
@@ -45,6 +48,7 @@ const KEYS: [&str; 22] = [
     "hoop_stress",
     "mass",
     "tracers",
+    "diffusivity",
     "odd_at_wall",
     "odd_at_wall_y",
     "odd_at_wall_z",
@@ -84,8 +88,8 @@ impl Custom {
         }
         builder = with_sets(builder, section, dimensions, &mut description)?;
         let bare = builder.clone();
-        let by_axis =
-            [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall].map(|key| Axis::ALL.map(key));
+        let by_axis = [Key::Flux, Key::Products, Key::DiffusiveFlux, Key::Speeds, Key::OddAtWall]
+            .map(|key| Axis::ALL.map(key));
         for key in
             by_axis.into_iter().flatten().chain([Key::Positive, Key::NonNegative, Key::Source])
         {
@@ -198,6 +202,7 @@ fn with_entries(
             Key::Flux(axis) => builder.flux_by_name(axis, entries),
             Key::Products(axis) => builder.products_by_name(axis, entries),
             Key::OddAtWall(axis) => builder.odd_at_wall_by_name(axis, entries),
+            Key::DiffusiveFlux(axis) => builder.diffusive_flux_by_name(axis, entries),
             Key::Source => builder.source_by_name(entries),
             _ => return Err(node.expected("a list of formulas")),
         };
@@ -208,6 +213,7 @@ fn with_entries(
     let builder = match key {
         Key::Flux(axis) => builder.flux(axis, entries),
         Key::Products(axis) => builder.products(axis, entries),
+        Key::DiffusiveFlux(axis) => builder.diffusive_flux(axis, entries),
         Key::Speeds(axis) => builder.speeds(axis, entries),
         Key::OddAtWall(axis) => builder.odd_at_wall(axis, entries),
         Key::Positive => builder.positive(entries),

@@ -15,7 +15,19 @@ use crate::document::Node;
 
 pub(super) const ENTRY: Entry = Entry {
     name: "euler",
-    keys: |_| &["gamma", "gravity", "swirl", "potential", "tracers", "source"],
+    keys: |_| {
+        &[
+            "gamma",
+            "gravity",
+            "swirl",
+            "potential",
+            "tracers",
+            "source",
+            "viscosity",
+            "conductivity",
+            "diffusivity",
+        ]
+    },
     choices: &[],
     own_fluxes: &["roe", "hllc"],
     read: |section, &Context { dimensions, parameters, .. }| {

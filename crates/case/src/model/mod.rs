@@ -7,6 +7,7 @@ mod additions;
 mod advection;
 mod burgers;
 mod custom;
+mod diffusivities;
 mod euler;
 mod inversion;
 mod mhd;
@@ -22,6 +23,7 @@ use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use self::additions::Additions;
+use self::diffusivities::Diffusivities;
 use self::physics::{Context, Entry, Physics};
 pub(crate) use self::variables::{
     BX, INITIAL_KEYS, Layout, SURFACE, State, Variables, blame_state, varying_bx,
@@ -71,6 +73,7 @@ pub(crate) struct Model {
     /// The constant normal field of [`Layout::WithoutBx`], once it is known.
     pub(crate) bx: Option<f64>,
     pub(crate) additions: Additions,
+    diffusivities: Diffusivities,
     /// What formulas in the other sections may name.
     pub(crate) glossary: Glossary,
     parameters: Glossary,
@@ -97,6 +100,7 @@ impl Model {
             physics,
             bx,
             additions,
+            diffusivities: Diffusivities::read(&section)?,
             glossary,
             parameters,
             node: node.clone(),
@@ -124,7 +128,14 @@ impl Model {
         let system = self.physics.system(bx);
         let system =
             system.map_err(|error| blame(&self.node, error.name, error.to_string().into()))?;
-        self.additions.extend(system, &*self.physics, bx)
+        let system = self.additions.extend(system, &*self.physics, bx)?;
+        let bx = (self.physics.variables().layout == Layout::WithoutBx).then_some(bx);
+        self.diffusivities.extend(
+            system,
+            &*self.physics,
+            (&self.glossary, &self.additions.fields),
+            bx,
+        )
     }
 
     /// `Bx` is included if the initial data, being in another file, does not state it. `field`
@@ -139,6 +150,7 @@ impl Model {
         }
         description["Bx"] = json!(self.bx.filter(|_| with_bx));
         self.additions.describe(&mut description);
+        self.diffusivities.describe(&mut description);
         if let Some((name, _)) = self.additions.height {
             description[name] = field(name);
         }

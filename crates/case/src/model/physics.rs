@@ -61,6 +61,11 @@ pub(crate) trait Physics: Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Further names that a coefficient may use, with their formulas. A name of the user's hides them.
+    fn shorthand_formulas(&self) -> &'static [(&'static str, &'static str)] {
+        &[]
+    }
+
     /// The names of its formulas, if it has any. The keys `source` and `define` are then its own, and no additions.
     fn glossary(&self) -> Option<&Glossary> {
         None

@@ -1,4 +1,4 @@
-//! `name = "r13"`: Grad's thirteen moments.
+//! `name = "r13"`: Grad's thirteen moments, or their regularisation R13.
 
 use std::sync::Arc;
 
@@ -14,13 +14,25 @@ use super::variables::{VELOCITY, Variables};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "r13",
-    keys: |_| &["gravity", "relaxation_time", "potential", "tracers", "source"],
+    keys: |_| {
+        &[
+            "gravity",
+            "relaxation_time",
+            "potential",
+            "tracers",
+            "source",
+            "viscosity",
+            "regularised",
+            "diffusivity",
+        ]
+    },
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, parameters, .. }| {
         let relaxation_time = number(section, "relaxation_time", parameters)?;
         Ok(Arc::new(Moments {
             relaxation_time,
+            has_viscosity: section.get("viscosity").is_some(),
             gravity: acceleration(section, [dimensions, 3], parameters)?,
         }))
     },
@@ -29,6 +41,7 @@ pub(super) const ENTRY: Entry = Entry {
 #[derive(Debug)]
 struct Moments {
     relaxation_time: Option<f64>,
+    has_viscosity: bool,
     gravity: Option<[f64; 3]>,
 }
 
@@ -59,8 +72,13 @@ impl Physics for Moments {
         formulas
     }
 
+    fn shorthand_formulas(&self) -> &'static [(&'static str, &'static str)] {
+        &[("p", "(pxx + (pyy + pzz))*(1/3)")]
+    }
+
     fn remedy_for_complex_speeds(&self) -> Option<&'static str> {
         Some(match self.relaxation_time {
+            None if self.has_viscosity => "a smaller `model.viscosity` may restore the run",
             None => {
                 "a `model.relaxation_time` keeps the gas nearer to equilibrium, and a short enough \
                  one restores the run"

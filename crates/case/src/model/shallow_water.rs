@@ -14,7 +14,7 @@ use super::variables::{VELOCITY, Variables};
 
 pub(super) const ENTRY: Entry = Entry {
     name: "shallow-water",
-    keys: |_| &["gravity", "bed", "manning", "tracers", "source"],
+    keys: |_| &["gravity", "bed", "manning", "tracers", "source", "viscosity", "diffusivity"],
     choices: &[],
     own_fluxes: &[],
     read: |section, &Context { dimensions, parameters, .. }| {

@@ -4,8 +4,10 @@ use hllx_core::Axis;
 use hllx_integrate::{Boundary, SetupError, System};
 use serde_json::Value as Json;
 
-use super::condition::{Reader, Side};
+use super::condition::Reader;
+use super::fields::SOLID;
 use super::formulas::Scope;
+use super::side::Side;
 use crate::document::{Node, Value};
 use crate::error::Result;
 use crate::model::Model;
@@ -31,6 +33,8 @@ struct Claims<'a> {
     dimensions: usize,
     has_variable_where: bool,
     claims: Vec<Claim<'a>>,
+    /// The entries for the faces of the solids.
+    solids: Vec<&'a Node>,
 }
 
 fn end_named(name: &str) -> Option<usize> {
@@ -53,7 +57,10 @@ impl<'a> Claims<'a> {
 
     fn keyed(&mut self, key: &str, node: &'a Node) -> Result<()> {
         let name = names::fold(key);
-        if name == "all" {
+        if names::find(key, &[SOLID]).is_some() {
+            self.solids.push(node);
+            return Ok(());
+        } else if name == "all" {
             return match node.value {
                 Value::Table(_) => {
                     (0..self.dimensions).try_for_each(|axis| self.axis(axis, 0, node))
@@ -77,7 +84,7 @@ impl<'a> Claims<'a> {
         for axis in &Axis::ALL[..self.dimensions] {
             valid.extend([axis.to_string(), format!("{axis}_lower"), format!("{axis}_upper")]);
         }
-        valid.push("all".to_owned());
+        valid.extend(["all", SOLID].map(str::to_owned));
         Err(node.error(names::unknown_key(key, &valid)))
     }
 
@@ -119,20 +126,21 @@ impl<'a> Claims<'a> {
     }
 }
 
-/// The lower and the upper side along each axis.
+/// The lower and the upper side along each axis, and the condition on the solids if one is given.
 pub(crate) fn read(
     node: &Node,
     model: &Model,
     system: &System,
     scope: &Scope<'_>,
-) -> Result<Vec<[Side; 2]>> {
+) -> Result<(Vec<[Side; 2]>, Option<Side>)> {
     let dimensions = scope.grid.extents().len();
     let has_variable_where = names::find("where", &scope.variables.keys()).is_some();
-    let mut claims = Claims { dimensions, has_variable_where, claims: Vec::new() };
+    let mut claims =
+        Claims { dimensions, has_variable_where, claims: Vec::new(), solids: Vec::new() };
     claims.whole(node)?;
     let side = |axis, node: Option<&Node>| match node {
         None => Ok(Side::of_kind(Boundary::Outflow)),
-        Some(node) => Reader { axis, model, system, scope }.side(node),
+        Some(node) => Reader { axis, model, system, scope, is_of_solids: false }.side(node),
     };
     let ends = |&axis: &Axis| {
         let nodes = [claims.prevailing(axis.index(), 0)?, claims.prevailing(axis.index(), 1)?];
@@ -143,10 +151,20 @@ pub(crate) fn read(
         }
         Ok(sides)
     };
-    Axis::ALL[..dimensions].iter().map(ends).collect()
+    let on_solids = |&node: &&Node| match scope.fields.has_solid() {
+        true => Reader { axis: Axis::X, model, system, scope, is_of_solids: true }.side(node),
+        false => Err(node.error("there is no `grid.solid` for this to apply to")),
+    };
+    let on_solids =
+        claims.solids.iter().max_by_key(|node| node.latest_rank()).map(on_solids).transpose()?;
+    Ok((Axis::ALL[..dimensions].iter().map(ends).collect::<Result<_>>()?, on_solids))
 }
 
-pub(crate) fn describe(sides: &[[Side; 2]]) -> Json {
-    let named = SIDES.as_flattened().iter().zip(sides.as_flattened());
+pub(crate) fn describe(sides: &[[Side; 2]], on_solids: Option<&Side>) -> Json {
+    let named = SIDES
+        .as_flattened()
+        .iter()
+        .zip(sides.as_flattened())
+        .chain([&SOLID].into_iter().zip(on_solids));
     named.map(|(&name, side)| (name, side.description.clone())).collect()
 }

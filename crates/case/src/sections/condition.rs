@@ -1,4 +1,4 @@
-//! The condition on one side: a kind, a state, or pieces of those.
+//! Reading the condition on one side: a kind, a state, or pieces of those.
 
 use std::ops::Range;
 
@@ -7,36 +7,17 @@ use hllx_core::internal::general::Set;
 use hllx_formula::Formula;
 use hllx_formula::internal::{Chain, uses_any};
 use hllx_integrate::{Boundary, SetupError, System};
-use serde_json::{Value as Json, json};
+use serde_json::json;
 
+use super::diffusive::{self, DiffusiveReader};
 use super::formulas::Scope;
-use super::spatial::{as_written, with_spacings};
-use crate::document::{Node, Section, Value, compile};
+use super::side::{KINDS, Side};
+use crate::document::{Node, Section, Value};
 use crate::error::Result;
-use crate::model::{Layout, Model, State, varying_bx};
-use crate::names::{self, name_of};
-
-pub(crate) const KINDS: [(&str, Boundary); 3] =
-    [("outflow", Boundary::Outflow), ("periodic", Boundary::Periodic), ("wall", Boundary::Wall)];
+use crate::model::{Layout, Model, varying_bx};
+use crate::names;
 
 const MAX_PIECES: usize = 100;
-
-#[derive(Clone, Debug)]
-pub(crate) struct Side {
-    pub(crate) boundary: Boundary,
-    /// The state of a side that is fixed as a whole, in the variables of files.
-    pub(crate) state: Option<State>,
-    /// What its states leave out.
-    pub(crate) notes: Vec<String>,
-    pub(super) description: Json,
-}
-
-impl Side {
-    pub(super) fn of_kind(boundary: Boundary) -> Self {
-        let description = name_of(&KINDS, &boundary).into();
-        Self { boundary, state: None, notes: Vec::new(), description }
-    }
-}
 
 /// Reads the conditions along one axis.
 pub(super) struct Reader<'a> {
@@ -44,6 +25,8 @@ pub(super) struct Reader<'a> {
     pub(super) model: &'a Model,
     pub(super) system: &'a System,
     pub(super) scope: &'a Scope<'a>,
+    /// Whether they are for the faces of the solids instead.
+    pub(super) is_of_solids: bool,
 }
 
 impl Reader<'_> {
@@ -82,11 +65,8 @@ impl Reader<'_> {
                 test(point, time, [&[], &[]], &mut value);
                 value[0].abs() > 0.0
             };
-            let mut description = match piece.description {
-                kind @ Json::String(_) => json!({ "others": kind }),
-                state => state,
-            };
-            description["where"] = as_written(place)?;
+            let mut description = piece.as_table();
+            description["where"] = place.as_written()?;
             descriptions.insert(0, description);
             side = Side {
                 boundary: Boundary::when(applies, piece.boundary, side.boundary),
@@ -106,27 +86,53 @@ impl Reader<'_> {
             wrapped.filter(|inner| entries.len() == 1 && inner.table().is_ok()).unwrap_or(node);
         let known = self.keys();
         // A variable of a custom model may have one of these names.
-        let words: Vec<_> =
+        let mut words: Vec<_> =
             ["where", "others"].into_iter().filter(|w| !known.contains(w)).collect();
+        words.extend(
+            diffusive::WORDS.into_iter().filter(|word| names::find(word, &known).is_none()),
+        );
         let section = node.section(&[&known[..], &words].concat())?;
         let word = |word| section.get(word).filter(|_| words.contains(&word));
         let given: Vec<_> = section.entries().filter(|(key, _)| !words.contains(key)).collect();
         let is_constant = |(key, node): &(&str, &Node)| {
             self.scope.variables.is_key_of_state(key) && node.number(self.scope.constants).is_ok()
         };
-        let side = match word("others") {
-            Some(others) => match self.kind(others)? {
-                side if side.boundary == Boundary::Periodic => {
-                    return Err(others.expected("\"outflow\" or \"wall\""));
-                }
-                side if given.is_empty() => side,
-                side if side.boundary == Boundary::Outflow => self.driven(&section, true)?,
-                _ => return Err(others.expected("\"outflow\" beside variables")),
-            },
-            None if given.iter().all(is_constant) => self.fixed(&section)?,
-            None => self.driven(&section, false)?,
+        let (others, diffusive) =
+            (word("others").map(|node| self.kind(node)).transpose()?, self.diffusive());
+        let of_wall = ["temperature", "accommodation"].map(|key| Some((key, word(key)?)));
+        let of_wall = Vec::from_iter(given.iter().copied().chain(of_wall.into_iter().flatten()));
+        let side = match (word("wall"), word("others").zip(others)) {
+            (Some(_), Some((others, _))) => {
+                return Err(others.error("this cannot stand beside `wall`"));
+            }
+            (Some(kind), None) => diffusive.wall(node, Some(kind), &of_wall)?,
+            (None, Some((others, side)))
+                if ![Boundary::Outflow, Boundary::Wall].contains(&side.boundary) =>
+            {
+                return Err(others.expected("\"outflow\" or \"wall\""));
+            }
+            (None, Some((_, side))) if of_wall.is_empty() => side,
+            (None, Some((_, side))) if side.boundary == Boundary::Wall => {
+                diffusive.wall(node, None, &of_wall)?
+            }
+            _ if of_wall.len() > given.len() => {
+                return Err(of_wall[given.len()].1.error("this belongs to a wall; give `wall`, or `others = \"wall\"` for one that slips"));
+            }
+            (None, Some(_)) => self.driven(&section, true)?,
+            (None, None) if given.is_empty() && word(diffusive::FLUX).is_some() => {
+                Side::of_kind(if self.is_of_solids { Boundary::Wall } else { Boundary::Outflow })
+            }
+            (None, None) if given.iter().all(is_constant) => self.fixed(&section)?,
+            (None, None) => self.driven(&section, false)?,
         };
+        let side = word(diffusive::FLUX)
+            .into_iter()
+            .try_fold(side, |side, flux| diffusive.with_influx(side, flux))?;
         Ok((side, word("where")))
+    }
+
+    fn diffusive(&self) -> DiffusiveReader<'_> {
+        DiffusiveReader { system: self.system, scope: self.scope, has_fields: !self.is_of_solids }
     }
 
     /// The names that a state may give.
@@ -144,6 +150,9 @@ impl Reader<'_> {
             return Err(
                 node.error("give the fixed state itself, as in left = { rho = 1, vx = 2, p = 1 }")
             );
+        }
+        if diffusive::is_wall(node.text()?) {
+            return self.diffusive().wall(node, Some(node), &[]);
         }
         match (node.choice(&KINDS)?, self.model.physics.lacks_wall(self.axis)) {
             (Boundary::Wall, Some(reason)) => Err(node.error(reason)),
@@ -197,7 +206,7 @@ impl Reader<'_> {
             formulas.push(self.compile(node)?);
             names.push(name);
             if variables.layout != Layout::WithPsi || name != "psi" {
-                description[name] = as_written(node)?;
+                description[name] = node.as_written()?;
             }
         }
         if let (Some(bx), Some(node)) = (self.scope.bx, section.get("Bx")) {
@@ -220,24 +229,10 @@ impl Reader<'_> {
         Ok(Side { boundary, state: None, notes: note(section.node, omitted), description })
     }
 
-    /// A formula in a point, a time, the fields and both sets of variables. A parameter hides a coordinate of the same
-    /// name, and no variable hides either of those or `pi`.
+    /// A formula in a point, a time, the fields and both sets of variables.
     fn compile(&self, node: &Node) -> Result<Formula> {
-        let mut constants = with_spacings(self.scope.constants, self.scope.grid);
-        self.scope.bx.inspect(|&bx| constants.add_number("Bx", bx));
-        let state = self
-            .system
-            .variables()
-            .iter()
-            .chain(self.system.conserved_variables())
-            .map(|name| if name == "pi" { "" } else { name.as_str() });
-        let inputs = ["x", "y", "z", "t"].into_iter().chain(self.scope.fields.names()).chain(state);
-        let inputs = inputs.map(|name| if constants.has_number(name) { "" } else { name });
-        let formula = compile(node, &inputs.collect::<Vec<_>>(), &constants)?;
-        match formula.as_constant() {
-            Some(value) if !value.is_finite() => Err(node.expected("a finite value")),
-            _ => Ok(formula),
-        }
+        let state = self.system.variables().iter().chain(self.system.conserved_variables());
+        self.scope.on_side(node, self.scope.fields.names().chain(state.map(String::as_str)))
     }
 
     /// The inputs of such a formula that are variables.

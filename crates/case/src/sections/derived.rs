@@ -6,7 +6,7 @@ use serde_json::Value as Json;
 
 use super::fields::SOLID;
 use super::formulas::Scope;
-use super::spatial::{as_written, with_spacings};
+use super::spatial::with_spacings;
 use crate::document::{Node, compile};
 use crate::error::Result;
 use crate::names;
@@ -72,7 +72,7 @@ impl Derived {
             inputs.push(name);
         }
         for (key, node) in node.table()? {
-            derived.description[key] = as_written(node)?;
+            derived.description[key] = node.as_written()?;
         }
         derived.chain = if scope.fields.has_solid() {
             Chain::finite_where_marked(given, &formulas)

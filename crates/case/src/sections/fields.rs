@@ -13,7 +13,7 @@ use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};
 
 use super::array::{CellArray, Values};
-use super::spatial::{as_written, with_spacings};
+use super::spatial::with_spacings;
 use crate::document::{Glossary, Node, Value, compile};
 use crate::error::Result;
 use crate::file_kind::is_named_as_raster;
@@ -364,7 +364,7 @@ impl Field {
 
     fn describe(&self) -> Json {
         match &self.source {
-            Source::Formula(_) => as_written(&self.node).unwrap_or_default(),
+            Source::Formula(_) => self.node.as_written().unwrap_or_default(),
             Source::Table(table) => json!({ "file": table.path.to_string_lossy() }),
             Source::Array(array) => array.describe(),
         }

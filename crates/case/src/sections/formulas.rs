@@ -3,6 +3,7 @@
 use std::collections::HashSet;
 
 use hllx_core::internal::general::Set;
+use hllx_formula::Formula;
 use hllx_formula::internal::Chain;
 use hllx_integrate::Grid;
 use ndarray::{Array2, Axis, Slice};
@@ -10,7 +11,7 @@ use serde_json::{Value as Json, json};
 
 use super::array::CellArray;
 use super::fields::Fields;
-use super::spatial::{as_written, with_spacings};
+use super::spatial::with_spacings;
 use crate::document::{Glossary, Node, Section, Value, compile};
 use crate::error::Result;
 use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
@@ -32,6 +33,25 @@ pub(crate) struct Scope<'a> {
 }
 
 impl Scope<'_> {
+    /// The formula of a boundary, in a point, a time and these further `inputs`. A parameter hides a coordinate of the same
+    /// name, and no input hides either of those or `pi`.
+    pub(super) fn on_side<'n>(
+        &self,
+        node: &Node,
+        inputs: impl Iterator<Item = &'n str>,
+    ) -> Result<Formula> {
+        let mut constants = with_spacings(self.constants, self.grid);
+        self.bx.inspect(|&bx| constants.add_number("Bx", bx));
+        let inputs = ["x", "y", "z", "t"].into_iter().chain(inputs);
+        let inputs =
+            inputs.map(|name| if name == "pi" || constants.has_number(name) { "" } else { name });
+        let formula = compile(node, &inputs.collect::<Vec<_>>(), &constants)?;
+        match formula.as_constant() {
+            Some(value) if !value.is_finite() => Err(node.expected("a finite value")),
+            _ => Ok(formula),
+        }
+    }
+
     /// The names of the conserved variables. One that has another meaning already is empty.
     pub(super) fn conserved_names(&self) -> impl Iterator<Item = &str> {
         let taken = self.variables.names.iter().map(String::as_str).chain(self.fields.names());
@@ -80,7 +100,7 @@ impl Formulas {
         let (families, entries): (Vec<_>, Vec<_>) =
             entries.iter().partition(|entry| entry.0.contains('['));
         for (key, node) in &families {
-            description["define"][key] = as_written(node)?;
+            description["define"][key] = node.as_written()?;
         }
         section
             .node
@@ -93,7 +113,7 @@ impl Formulas {
                 return Err(node.error("this name already has a meaning"));
             }
             let formula = compile(node, &inputs, &constants)?;
-            description["define"][name] = as_written(node)?;
+            description["define"][name] = node.as_written()?;
             match formula.as_constant() {
                 Some(value) => constants.add_number(name, value),
                 None => {
@@ -139,7 +159,7 @@ impl Formulas {
                 (constant, _) => values.push(Source::Formula(constant)),
             }
             outputs.push(formula);
-            description[key] = as_written(node)?;
+            description[key] = node.as_written()?;
         }
         if is_over_bed {
             let bed = section.node.with(Value::Text("bed".to_owned()));

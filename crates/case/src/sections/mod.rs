@@ -3,8 +3,9 @@
 
 pub(crate) mod array;
 pub(crate) mod boundary;
-pub(crate) mod condition;
+mod condition;
 mod derived;
+mod diffusive;
 pub(crate) mod equilibrium;
 pub(crate) mod fields;
 pub(crate) mod formulas;
@@ -14,4 +15,5 @@ pub(crate) mod output;
 pub(crate) mod root;
 pub(crate) mod schedule;
 pub(crate) mod scheme;
+pub(crate) mod side;
 mod spatial;

@@ -1,11 +1,12 @@
 //! What a sweep takes from a model beyond its flux.
 
+use crate::internal::kinetics::Kinetics;
 pub use crate::jacobian::matrix_times;
 pub use crate::model::primitive_change;
 use crate::{Axis, ParameterError, Real};
 
 /// What a model hands to the sweeps along x, besides its flux.
-#[derive(Clone, Copy, Debug, Default, PartialEq)]
+#[derive(Clone, Copy, Debug, Default)]
 pub struct Products {
     /// Whether it has a [`cleaning_product`](crate::Model::cleaning_product), so that the flow carries the
     /// cleaning waves.
@@ -17,6 +18,8 @@ pub struct Products {
     pub pull: f64,
     /// Whether it has a [`weight`](crate::Model::weight). Its state then starts with its mass and its momentum.
     pub has_weight: bool,
+    /// Its collisions and walls, if it is a model of moments.
+    pub kinetics: Option<&'static dyn Kinetics>,
 }
 
 /// How a wall reflects a model whose field crosses it.

@@ -6,6 +6,7 @@ use hllx_graph::{Graph, Id, Node, Tape};
 
 use super::conditions::Conditions;
 use super::conversion::Conversion;
+use super::diffusive;
 use super::direction::{Direction, Terms};
 use super::entry::{Entry, Expansion};
 use super::rows::Rows;
@@ -24,6 +25,8 @@ const CONDITIONS: [(Key, Requirement); 2] =
 struct Lowered {
     /// The flux, the speeds and the products along each axis.
     axes: Vec<[Vec<Id>; 3]>,
+    /// The diffusive flux along each.
+    diffusive: Vec<Vec<Id>>,
     /// The variables that change sign in a wall normal to each.
     walls: Vec<Option<Vec<bool>>>,
     conditions: Vec<Id>,
@@ -49,8 +52,9 @@ impl FormulaModelBuilder {
         let (variables, count) = (names(&sets.conserved), sets.conserved.len());
         let [direct, primitive] = self.lower_both(&mut graph, &definitions, &sets)?;
         let swept: Vec<_> = direct.swept().chain(primitive.swept()).collect();
+        let unswept = [direct.source.clone(), primitive.diffusive.concat()].concat();
         let Rows { fields, placed, in_sweeps, in_source } =
-            Rows::new(&mut graph, count, &self.fields, &swept, &direct.source)?;
+            Rows::new(&mut graph, count, &self.fields, &swept, &unswept)?;
         let (rows, tape) = (count + fields.len(), |ids: &[Id]| graph.tape_from(ids, &in_sweeps));
 
         let conditions =
@@ -89,7 +93,7 @@ impl FormulaModelBuilder {
         }
         let (direct_conditions, walls) = (&direct.conditions, &direct.walls);
 
-        let mut directions = Vec::new();
+        let (mut directions, diffusive) = (Vec::new(), &primitive.diffusive);
         for (axis, (direct, primitive)) in
             Axis::ALL.into_iter().zip(direct.axes.iter().zip(&primitive.axes))
         {
@@ -101,6 +105,11 @@ impl FormulaModelBuilder {
                     .map(|ids| graph.tape_from(ids, &in_both)),
                 primitive_flux: tape(&primitive[0]),
                 primitive_products: tape(&primitive[2]),
+                diffusive_flux: diffusive::cut(
+                    &graph,
+                    (axis, &diffusive[axis.index()]),
+                    (&in_source, rows),
+                ),
                 conversion: conversion.as_ref(),
                 rows,
             };
@@ -178,7 +187,7 @@ impl FormulaModelBuilder {
                 stated.push((with_indices_written(entry.text.trim(), &entry.indices), requirement));
             }
         }
-        let (mut axes, mut walls) = (Vec::new(), Vec::new());
+        let (mut axes, mut diffusive, mut walls) = (Vec::new(), Vec::new(), Vec::new());
         for (&axis, number) in Axis::ALL[..self.dimensions()?].iter().zip(1..) {
             compiler.move_to(index.map(|name| (name, number)));
             let mut parameters = self.parameters.clone();
@@ -194,6 +203,8 @@ impl FormulaModelBuilder {
             let speeds = each(&mut compiler, speeds)?;
             let products = each(&mut compiler, keys.one_each(self.serving(Key::Products, axis))?)?;
             axes.push([flux, speeds, products]);
+            let key = self.serving(Key::DiffusiveFlux, axis);
+            diffusive.push(each(&mut compiler, keys.one_each(key)?)?);
             let odd = |wall: Vec<Option<_>>| {
                 wall.iter().map(|entry| compiler.holds(entry.as_ref())).collect()
             };
@@ -201,7 +212,7 @@ impl FormulaModelBuilder {
         }
         compiler.move_to(None);
         let source = each(&mut compiler, keys.one_each(Key::Source)?)?;
-        Ok(Lowered { axes, walls, conditions, stated, source, other })
+        Ok(Lowered { axes, diffusive, walls, conditions, stated, source, other })
     }
 }
 

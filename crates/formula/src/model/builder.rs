@@ -49,7 +49,7 @@ pub(super) enum Entries {
 }
 
 impl FormulaModel {
-    /// Starts a model of the conserved `variables`. It needs at least a flux or products along x.
+    /// Starts a model of the conserved `variables`. It needs at least a flux, a diffusive flux or products along x.
     pub fn builder(variables: impl IntoIterator<Item: Into<String>>) -> FormulaModelBuilder {
         FormulaModelBuilder {
             variables: variables.into_iter().map(Into::into).collect(),
@@ -111,6 +111,16 @@ impl FormulaModelBuilder {
         self.list(Key::Flux(axis), formulas)
     }
 
+    /// A flux along `axis` that is added to the other, one formula for each variable. It may use `ddx(…)`, `ddy(…)` and
+    /// `ddz(…)` of any formula, and `d(…)` for the derivative along that axis.
+    pub fn diffusive_flux(
+        self,
+        axis: Axis,
+        formulas: impl IntoIterator<Item: Into<String>>,
+    ) -> Self {
+        self.list(Key::DiffusiveFlux(axis), formulas)
+    }
+
     /// Wave speeds along `axis`, of which the least and the greatest are the bounds. Without them
     /// the bounds come from the flux Jacobian, which is slower.
     pub fn speeds(self, axis: Axis, formulas: impl IntoIterator<Item: Into<String>>) -> Self {
@@ -155,6 +165,15 @@ impl FormulaModelBuilder {
         formulas: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
     ) -> Self {
         self.table(Key::Products(axis), formulas)
+    }
+
+    /// The [`diffusive_flux`](Self::diffusive_flux) likewise.
+    pub fn diffusive_flux_by_name(
+        self,
+        axis: Axis,
+        formulas: impl IntoIterator<Item = (impl Into<String>, impl Into<String>)>,
+    ) -> Self {
+        self.table(Key::DiffusiveFlux(axis), formulas)
     }
 
     /// The [`source`](Self::source) likewise.
@@ -213,10 +232,12 @@ impl FormulaModelBuilder {
     pub(super) fn dimensions(&self) -> Result<usize, ModelError> {
         let given = |key: &Key| self.lists.contains_key(key);
         let moves = |&axis: &Axis| {
-            [Key::Flux, Key::Products].into_iter().any(|keys| given(&self.serving(keys, axis)))
+            [Key::Flux, Key::Products, Key::DiffusiveFlux]
+                .into_iter()
+                .any(|keys| given(&self.serving(keys, axis)))
         };
         let count = Axis::ALL.into_iter().take_while(moves).count();
-        let keys = [Key::Flux, Key::Products, Key::Speeds, Key::OddAtWall];
+        let keys = [Key::Flux, Key::Products, Key::DiffusiveFlux, Key::Speeds, Key::OddAtWall];
         let mut keys = Axis::ALL[count..].iter().flat_map(|&axis| keys.map(|key| key(axis)));
         match keys.find(given).or((count == 0).then_some(Key::Flux(Axis::X))) {
             Some(key) => Err(ModelErrorKind::MissingFlux(Axis::ALL[count]).in_whole(key)),

@@ -1,4 +1,4 @@
-//! How the nodes of a model depend on the time and on `d(…)`, in which a product must be linear.
+//! How the nodes of a model depend on the time and on derivatives. A product must be linear in `d(…)`.
 
 use hllx_graph::Operation::{self, Add, Divide, If, Multiply, Negate, Subtract};
 use hllx_graph::{Graph, Id, Node};
@@ -21,7 +21,17 @@ const FREE_TERM: &str = "a term has none; move it to `source`";
 pub(super) struct Dependence {
     /// The input that is the time.
     time: usize,
-    nodes: Vec<(Degree, bool)>,
+    nodes: Vec<Facts>,
+}
+
+#[derive(Clone, Copy)]
+struct Facts {
+    degree: Degree,
+    has_time: bool,
+    /// Whether it has a derivative along a named axis.
+    has_derivative: bool,
+    /// The most derivatives of either kind that stand inside each other.
+    order: u8,
 }
 
 impl Dependence {
@@ -34,25 +44,46 @@ impl Dependence {
         for node in (self.nodes.len()..graph.size()).map(|id| graph.node(id)) {
             let has_time = node.operands().iter().any(|&id| self.has_time(id));
             let degree = match *node {
-                Node::Apply(operation, ids) => degree(operation, ids.map(|id| self.nodes[id].0)),
+                Node::Apply(operation, ids) => {
+                    degree(operation, ids.map(|id| self.nodes[id].degree))
+                }
                 _ if node.as_constant() == Some(0.0) => Degree::Zero,
                 _ => Degree::Free,
             };
-            self.nodes.push((degree, has_time || *node == Node::Input(self.time)));
+            let operands = node.operands().iter().map(|&id| self.nodes[id]);
+            let is_derivative = matches!(node, Node::Apply(Operation::Derivative(_), _));
+            let adds_order = is_derivative || matches!(node, Node::Apply(Operation::Slope, _));
+            let order = operands.clone().map(|operand| operand.order).max().unwrap_or(0);
+            let facts = Facts {
+                degree,
+                has_time: has_time || *node == Node::Input(self.time),
+                has_derivative: is_derivative
+                    || operands.into_iter().any(|operand| operand.has_derivative),
+                order: order.saturating_add(adds_order.into()),
+            };
+            self.nodes.push(facts);
         }
     }
 
     pub(super) fn has_time(&self, id: Id) -> bool {
-        self.nodes[id].1
+        self.nodes[id].has_time
+    }
+
+    pub(super) fn has_derivative(&self, id: Id) -> bool {
+        self.nodes[id].has_derivative
+    }
+
+    pub(super) fn has_second_derivative(&self, id: Id) -> bool {
+        self.nodes[id].order > 1
     }
 
     pub(super) fn has_slope(&self, id: Id) -> bool {
-        !matches!(self.nodes[id].0, Degree::Zero | Degree::Free)
+        !matches!(self.nodes[id].degree, Degree::Zero | Degree::Free)
     }
 
     /// Tests that a node is 0 or linear in its `d(…)`.
     pub(super) fn check_linear(&self, id: Id) -> Result<(), ModelErrorKind> {
-        match self.nodes[id].0 {
+        match self.nodes[id].degree {
             Degree::Zero | Degree::Linear => Ok(()),
             Degree::Free => Err(ModelErrorKind::NotLinear(FREE_TERM)),
             Degree::Other(reason) => Err(ModelErrorKind::NotLinear(reason)),

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use hllx_core::internal::equations::{Equations, Extras};
+use hllx_core::internal::equations::{DiffusiveFlux, Equations, Extras};
 use hllx_core::{Axis, Speeds};
 use hllx_graph::{Graph, Id, Node, Operation, Recorder, Slope, Tape, Traced};
 
@@ -23,6 +23,7 @@ pub(super) struct Terms<'a> {
     pub(super) of_both: [Tape; 3],
     pub(super) primitive_flux: Tape,
     pub(super) primitive_products: Tape,
+    pub(super) diffusive_flux: Option<DiffusiveFlux>,
     pub(super) conversion: Option<&'a Conversion>,
     /// The variables and the fields.
     pub(super) rows: usize,
@@ -176,6 +177,7 @@ impl Terms<'_> {
             extras: Extras {
                 products: has_products.then(|| with_changes(&self.primitive_products, rows)),
                 primitive_change: (rows > count).then(primitive_change).transpose()?,
+                diffusive_flux: self.diffusive_flux.clone(),
                 ..Extras::default()
             },
         })

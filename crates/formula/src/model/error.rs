@@ -42,6 +42,8 @@ pub enum Key {
     Products(Axis),
     /// The index that counts the axes.
     AxisIndex,
+    /// The diffusive flux along an axis.
+    DiffusiveFlux(Axis),
 }
 
 impl fmt::Display for Key {
@@ -61,6 +63,7 @@ impl fmt::Display for Key {
             Self::Conserved => ("conserved", Axis::X),
             Self::Products(axis) => ("products", axis),
             Self::AxisIndex => ("axis", Axis::X),
+            Self::DiffusiveFlux(axis) => ("diffusive_flux", axis),
         };
         if axis == Axis::X { f.write_str(name) } else { write!(f, "{name}_{axis}") }
     }
@@ -141,9 +144,15 @@ pub enum ModelErrorKind {
     /// A conversion between the two sets of variables uses the time, directly or through a definition.
     #[error("this depends on `{0}`, but the two sets of variables may not depend on the time")]
     Coordinate(&'static str),
-    /// Something other than a product uses `d(…)`, directly or through a definition.
-    #[error("only a product may hold `d(…)`")]
+    /// Something other than a product or a diffusive flux uses `d(…)`, directly or through a definition.
+    #[error("only a product or a diffusive flux may hold `d(…)`")]
     StraySlope,
+    /// Something other than a diffusive flux uses `ddx`, `ddy` or `ddz`, directly or through a definition.
+    #[error("only `diffusive_flux` may hold `ddx(…)`, `ddy(…)` or `ddz(…)`")]
+    StrayDerivative,
+    /// A diffusive flux has the derivative of a derivative.
+    #[error("a diffusive flux takes only first derivatives, but one stands inside another")]
+    SecondDerivative,
     /// A product is not a sum of terms that each have one `d(…)` as a factor.
     #[error("a product must be linear in `d(…)`, but {0}")]
     NotLinear(&'static str),

@@ -5,6 +5,7 @@ mod builder;
 mod conditions;
 mod conversion;
 mod dependence;
+mod diffusive;
 mod direction;
 mod entry;
 mod error;
@@ -121,12 +122,14 @@ pub fn has_slow_speeds(model: &FormulaModel, axis: Axis) -> bool {
     model.along(axis).is_slow
 }
 
-/// The variables of a `model` with no flux or product along so many `axes`, and no source.
+/// The variables of a `model` with no flux of either kind and no product along so many `axes`, and no source.
 pub fn still_variables(model: &FormulaModel, axes: usize) -> Vec<usize> {
     let is_still = |&k: &usize| {
         let mut equations = model.directions[..axes].iter().map(|direction| &direction.equations);
-        equations.all(|along| along.flux.as_constant(k).is_some() && along.conserves(k))
-            && model.rates.tape.as_constant(k) == Some(0.0)
+        equations.all(|along| {
+            let diffuses = along.extras.diffusive_flux.as_ref().is_some_and(|flux| flux.moves(k));
+            along.flux.as_constant(k).is_some() && along.conserves(k) && !diffuses
+        }) && model.rates.tape.as_constant(k) == Some(0.0)
     };
     (0..model.variables.len()).filter(is_still).collect()
 }

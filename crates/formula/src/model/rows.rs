@@ -17,12 +17,12 @@ pub(super) struct Rows {
     pub(super) placed: Tape,
     /// The row of each node that is a field.
     pub(super) in_sweeps: HashMap<Id, usize>,
-    /// The same for the source term, whose own coordinates follow the rows.
+    /// The same for the source term and the diffusive flux, whose own coordinates follow the rows.
     pub(super) in_source: HashMap<Id, usize>,
 }
 
 impl Rows {
-    /// The rows for the nodes that are `swept` and those of the `source`, in a graph whose inputs are
+    /// The rows for the nodes that are `swept` and those of the `source` and the diffusive flux, in a graph whose inputs are
     /// so many `variables`, the fields of these `names`, and the coordinates.
     pub(super) fn new(
         graph: &mut Graph,
@@ -68,7 +68,8 @@ fn of_position(graph: &Graph, position: &[Id]) -> Vec<bool> {
         is_placed.push(match *graph.node(id) {
             Node::Apply(operation, ids) => {
                 let is_fixed = |&id: &Id| is_placed[id] || graph.as_constant(id).is_some();
-                operation != Operation::Slope && ids.iter().all(is_fixed)
+                !matches!(operation, Operation::Slope | Operation::Derivative(_))
+                    && ids.iter().all(is_fixed)
             }
             _ => position.contains(&id),
         });

@@ -235,6 +235,11 @@ impl<'a> Compiler<'a> {
     fn check(&mut self, key: Key, id: Id) -> Result<(), ModelErrorKind> {
         self.dependence.follow(self.scope.graph);
         match key {
+            Key::DiffusiveFlux(_) if self.dependence.has_second_derivative(id) => {
+                return Err(ModelErrorKind::SecondDerivative);
+            }
+            Key::DiffusiveFlux(_) => {}
+            _ if self.dependence.has_derivative(id) => return Err(ModelErrorKind::StrayDerivative),
             Key::Products(_) => self.dependence.check_linear(id)?,
             _ if self.dependence.has_slope(id) => return Err(ModelErrorKind::StraySlope),
             Key::Primitive | Key::Conserved if self.dependence.has_time(id) => {

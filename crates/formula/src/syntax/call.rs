@@ -43,6 +43,12 @@ pub(super) fn series(name: &str) -> Option<Operation> {
     known.into_iter().find(|series| series.0.eq_ignore_ascii_case(name)).map(|series| series.1)
 }
 
+/// The derivative of this `name`, if it is one.
+pub(super) fn derivative(name: &str) -> Option<Operation> {
+    let along = (0..).zip(["ddx", "ddy", "ddz"]).find(|known| known.1.eq_ignore_ascii_case(name));
+    along.map(|(axis, _)| Operation::Derivative(axis)).or((name == "d").then_some(Operation::Slope))
+}
+
 pub(super) fn is_function(name: &str) -> bool {
     meaning(name).is_some()
 }

@@ -178,10 +178,8 @@ fn function(input: &mut Input<'_, '_>) -> Result<Id, FormulaError> {
     input.state.is_idle = was_idle;
     take(input, Kind::Close, "an operator, `,` or `)`")?;
     let meanings = &mut input.state.meanings;
-    match arguments[..] {
-        [varying] if meanings.has_slopes() && name.text == "d" => {
-            Ok(meanings.graph().apply(Operation::Slope, &[varying]))
-        }
+    match (&arguments[..], call::derivative(name.text).filter(|_| meanings.has_slopes())) {
+        (&[varying], Some(derivative)) => Ok(meanings.graph().apply(derivative, &[varying])),
         _ => call::call(meanings.graph(), name.text, &arguments).map_err(|e| e.at(name.position)),
     }
 }

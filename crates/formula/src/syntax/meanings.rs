@@ -52,7 +52,7 @@ pub(crate) trait Meanings {
     /// The member of a `family` at so many `indices`. They are unknown where its value cannot matter.
     fn member(&mut self, family: Name<'_>, indices: &[Option<i64>]) -> Result<Id, FormulaError>;
 
-    /// Whether `d` is a function.
+    /// Whether `d`, `ddx`, `ddy` and `ddz` are functions.
     fn has_slopes(&self) -> bool {
         false
     }

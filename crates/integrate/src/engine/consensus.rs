@@ -7,8 +7,13 @@ use crate::error::Fault;
 use crate::mesh::part::Part;
 use crate::mesh::ranks::Ranks;
 
-const REQUIREMENTS: [Requirement; 4] =
-    [Requirement::Finite, Requirement::Positive, Requirement::NonNegative, Requirement::Solvable];
+const REQUIREMENTS: [Requirement; 5] = [
+    Requirement::Finite,
+    Requirement::Positive,
+    Requirement::NonNegative,
+    Requirement::Solvable,
+    Requirement::Zero,
+];
 
 impl Part {
     /// The fastest waves that any part has `found`, or else the first fault. It takes one reduction unless

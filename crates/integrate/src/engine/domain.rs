@@ -30,7 +30,7 @@ pub(crate) struct Domain<'a> {
 
 impl Domain<'_> {
     /// Some `cells` with so many more `layers` along these `axes`, as far as the grid goes on.
-    pub(super) fn around(
+    pub(crate) fn around(
         &self,
         cells: IndexBox,
         axes: impl Iterator<Item = usize> + Clone,

@@ -15,8 +15,7 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::patch::{Patch, Rows, fill};
-use crate::mesh::threads::pieces;
+use crate::mesh::patch::{Patch, Rows, fill, patches_of};
 use crate::scheme::Step;
 use crate::sides::ghosts::Sides;
 
@@ -68,23 +67,9 @@ pub(super) struct Worker {
 impl Stage<'_> {
     /// Advances every patch into `to`.
     pub(super) fn run(&self, workers: &mut [Worker], to: &mut Field) -> Result<Outcome, Fault> {
-        let Domain { system, part, threads, .. } = self.domain;
+        let Domain { part, threads, .. } = self.domain;
         let (held, layout) = (part.own(), Layout::new(part, &self.transport.axes, threads.size()));
-        let cut = |axis: usize| {
-            move |(cells, view): (IndexBox, _)| {
-                pieces(view, 3 - axis, layout.patch[axis]).map(
-                    move |(offset, view): (_, ArrayViewMut4<'_, _>)| {
-                        let first = cells.lower[axis] + offset.cast_signed();
-                        (
-                            cells.with(axis, first..first + view.shape()[3 - axis].cast_signed()),
-                            view,
-                        )
-                    },
-                )
-            }
-        };
-        let all = (held, to.shaped_mut(held.shape(system.rows())));
-        let patches = cut(2)(all).flat_map(cut(1)).flat_map(cut(0));
+        let patches = patches_of((to, held), layout.patch);
         let workers = &mut workers[..layout.takers];
         threads.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
         let (mut outcome, mut first) = (Outcome::default(), None);

@@ -94,6 +94,16 @@ impl Field {
         &self.values[row * self.pitch..][..self.cells]
     }
 
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+        let cells = self.cells;
+        self.values.chunks_mut(self.pitch).take(self.variables).map(move |row| &mut row[..cells])
+    }
+
+    #[inline]
+    pub(crate) fn row_mut(&mut self, row: usize) -> &mut [f64] {
+        &mut self.values[row * self.pitch..][..self.cells]
+    }
+
     pub(crate) fn view(&self) -> ArrayView2<'_, f64> {
         self.shaped(Ix2(self.variables, self.cells))
     }

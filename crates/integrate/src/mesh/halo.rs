@@ -80,7 +80,8 @@ impl Halo {
         part.ranks().inspect(|ranks| ranks.exchange(&sends, &mut receives));
     }
 
-    fn stored(&self) -> impl Iterator<Item = (IndexBox, &[f64])> {
+    /// Each box with its values, row after row.
+    pub(crate) fn stored(&self) -> impl Iterator<Item = (IndexBox, &[f64])> {
         self.sources.iter().scan(&self.values[..], |rest, &Message { cells, .. }| {
             Some((cells, rest.split_off(..self.rows * cells.count())?))
         })

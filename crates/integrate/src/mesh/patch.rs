@@ -11,6 +11,7 @@ use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, ShapeBuilder};
 use super::field::Field;
 use super::halo::Halo;
 use super::index_box::{Cell, IndexBox};
+use super::threads::pieces;
 use crate::mesh::part::Part;
 
 /// Rows of values in a box of cells.
@@ -68,6 +69,25 @@ impl Patch<'_> {
     pub(crate) fn is_solid(&self, cell: Cell) -> bool {
         self.solids.is_some_and(|solids| solids.from(0, cell)[0] > 0.0)
     }
+}
+
+/// A `field` of the cells that are `held`, cut into boxes with at most these `sides`. They come with x running fastest.
+pub(crate) fn patches_of(
+    (field, held): (&mut Field, IndexBox),
+    sides: [usize; 3],
+) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {
+    let cut = move |axis: usize| {
+        move |(cells, view): (IndexBox, _)| {
+            pieces(view, 3 - axis, sides[axis]).map(
+                move |(offset, view): (_, ArrayViewMut4<'_, _>)| {
+                    let first = cells.lower[axis] + offset.cast_signed();
+                    (cells.with(axis, first..first + view.shape()[3 - axis].cast_signed()), view)
+                },
+            )
+        }
+    };
+    let all = (held, field.shaped_mut(held.shape(field.rows())));
+    cut(2)(all).flat_map(cut(1)).flat_map(cut(0))
 }
 
 /// A value that a patch stores as a number.

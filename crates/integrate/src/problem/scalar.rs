@@ -38,6 +38,7 @@ impl Problem {
         let holds = |&[least, most]: &[f64; 2]| {
             let slack = ROUND_OFF * least.abs().max(most.abs());
             let may_leave = system.has_source
+                || system.has_diffusion()
                 || system.has_fields()
                 || part.grid.is_curved(Axis::X)
                 || self.is_driven()

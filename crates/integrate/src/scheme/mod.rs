@@ -36,5 +36,5 @@ pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;
 pub(crate) use reconstruction::{limit, shape};
 pub(crate) use riemann::Riemann;
-pub(crate) use slopes::Shape;
+pub(crate) use slopes::{Shape, half_slope};
 pub(crate) use update::advance;

@@ -64,7 +64,7 @@ impl<'a> Shape<Traced<'a>> {
 }
 
 /// Symmetric in the two differences and odd in both together, to the last bit.
-pub(super) fn half_slope<T: Real>(limiter: Limiter, behind: T, ahead: T) -> T {
+pub(crate) fn half_slope<T: Real>(limiter: Limiter, behind: T, ahead: T) -> T {
     let zero = behind.constant(0.0);
     let (least, most) = (behind.min(ahead), behind.max(ahead));
     // A half slope between these makes no new extremum (Sweby 1984). At least one of them is 0.

@@ -18,6 +18,16 @@ pub enum Boundary {
     Fixed(Vec<f64>),
     /// The same for a state in conserved variables.
     FixedConserved(Vec<f64>),
+    /// A mirror for the waves, at which diffusion sees these values: of primitive variables, or of the `temperature` `p/ρ`
+    /// of a gas. The others have no gradient across it, or vanish on it if a mirror changes their sign.
+    Holding(SideValues),
+    /// The same for a viscous fluid that sticks to it. Any of `vx`, `vy` and `vz` that is not given is 0.
+    NoSlip(SideValues),
+    /// Maxwell's wall, for the thirteen moments with a [viscosity](crate::System::with_viscosity). It needs a
+    /// `temperature`, and may have a velocity and an `accommodation`, which is 1 by default.
+    Maxwell(SideValues),
+    /// Another condition, through which these diffusive fluxes of conserved variables enter the grid.
+    Influx(SideValues, Box<Boundary>),
     /// See [`Boundary::driven`], or [`Boundary::responding`] if it reads the state inside.
     #[doc(hidden)]
     Driven(Vec<String>, Shared<ValuesAt>, bool),
@@ -66,6 +76,41 @@ impl Boundary {
         otherwise: Self,
     ) -> Self {
         Self::When(Shared(Arc::new(test)), Box::new([then, otherwise]))
+    }
+}
+
+type SideValuesAt = dyn Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync;
+
+/// Named values on a side, for a condition on diffusion. By default there are none.
+#[derive(Clone, Debug, PartialEq)]
+pub struct SideValues {
+    pub(crate) names: Vec<String>,
+    pub(crate) values_at: Shared<SideValuesAt>,
+}
+
+impl SideValues {
+    /// Pairs of a name and a number.
+    pub fn constant(values: impl IntoIterator<Item = (impl Into<String>, f64)>) -> Self {
+        let (names, constants): (Vec<_>, Vec<_>) = values.into_iter().unzip();
+        Self::varying(names, move |_, _, _, values| values.copy_from_slice(&constants))
+    }
+
+    /// The values of these `names` that `values_at` writes for a point `[x, y, z]` of the side, a time, and the
+    /// primitive variables just inside.
+    pub fn varying(
+        names: impl IntoIterator<Item: Into<String>>,
+        values_at: impl Fn([f64; 3], f64, &[f64], &mut [f64]) + Send + Sync + 'static,
+    ) -> Self {
+        Self {
+            names: names.into_iter().map(Into::into).collect(),
+            values_at: Shared(Arc::new(values_at)),
+        }
+    }
+}
+
+impl Default for SideValues {
+    fn default() -> Self {
+        Self::constant([("", 0.0); 0])
     }
 }
 

@@ -10,6 +10,7 @@ use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 use crate::mesh::solids::Solids;
 use crate::sides::boundary::Test;
+use crate::sides::diffusive::{DiffusiveSide, WallKind};
 use crate::sides::driven::Driven;
 use crate::{Boundary, SetupError, StateError, System};
 
@@ -25,24 +26,44 @@ pub(crate) enum End {
     Driven(Driven),
 }
 
+/// The same with what it says about diffusion.
+#[derive(Clone)]
+pub(crate) struct Piece {
+    pub(crate) end: End,
+    pub(crate) diffusive: DiffusiveSide,
+}
+
+impl Piece {
+    pub(crate) fn wall_kind(&self) -> Option<WallKind> {
+        self.diffusive.wall.as_ref().map(|wall| wall.kind)
+    }
+}
+
 /// The condition on a side.
 #[derive(Clone)]
 enum Side {
-    Whole(End),
+    Whole(Piece),
     Pieces(Arc<Test>, Box<[Side; 2]>),
 }
 
 impl Side {
     fn has(&self, test: &impl Fn(&End) -> bool) -> bool {
         match self {
-            Self::Whole(end) => test(end),
+            Self::Whole(piece) => test(&piece.end),
             Self::Pieces(_, pieces) => pieces.iter().any(|piece| piece.has(test)),
+        }
+    }
+
+    fn pieces(&self) -> Vec<&Piece> {
+        match self {
+            Self::Whole(piece) => vec![piece],
+            Self::Pieces(_, sides) => sides.iter().flat_map(Self::pieces).collect(),
         }
     }
 
     fn tie(&mut self, odd: &[bool]) {
         match self {
-            Self::Whole(End::Wall(old)) => old[..odd.len()].copy_from_slice(odd),
+            Self::Whole(Piece { end: End::Wall(old), .. }) => old[..odd.len()].copy_from_slice(odd),
             Self::Whole(_) => {}
             Self::Pieces(_, pieces) => pieces.iter_mut().for_each(|piece| piece.tie(odd)),
         }
@@ -54,7 +75,7 @@ impl Side {
 pub(crate) struct Ends {
     sides: [Side; 2],
     /// The face of a solid cell, if there are any.
-    solid: Option<End>,
+    solid: Option<Piece>,
     /// Conserved states with their fields: those outside the fixed ends of this part, and some of the
     /// driven ones.
     pub(crate) outer_states: Vec<Vec<f64>>,
@@ -77,10 +98,26 @@ struct Setup<'a> {
 
 impl Setup<'_> {
     fn side(&mut self, end: usize, boundary: &Boundary) -> Result<Side, SetupError> {
-        Ok(Side::Whole(match boundary {
+        match boundary {
+            Boundary::When(_, pieces) if pieces.contains(&Boundary::Periodic) => {
+                Err(SetupError::PeriodicPiece(self.axis))
+            }
+            Boundary::When(test, pieces) => {
+                let pieces = [self.side(end, &pieces[0])?, self.side(end, &pieces[1])?];
+                Ok(Side::Pieces(Arc::clone(&test.0), Box::new(pieces)))
+            }
+            _ => {
+                let diffusive = DiffusiveSide::of(self.system, boundary)?;
+                Ok(Side::Whole(Piece { end: self.end(end, boundary)?, diffusive }))
+            }
+        }
+    }
+
+    /// What the waves see of a `boundary` that is not in pieces.
+    fn end(&mut self, end: usize, boundary: &Boundary) -> Result<End, SetupError> {
+        Ok(match boundary {
             Boundary::Outflow => End::Outflow,
             Boundary::Periodic => End::Periodic,
-            Boundary::Wall => self.wall(self.part.grid.is_centre(self.axis, end))?,
             Boundary::Fixed(given) => self.fixed(end, Set::Primitive, given)?,
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
             Boundary::Driven(names, values, responds) => End::Driven(Driven::new(
@@ -89,14 +126,22 @@ impl Setup<'_> {
                 names,
                 (&values.0, *responds),
             )?),
-            Boundary::When(_, pieces) if pieces.contains(&Boundary::Periodic) => {
-                return Err(SetupError::PeriodicPiece(self.axis));
-            }
-            Boundary::When(test, pieces) => {
-                let pieces = [self.side(end, &pieces[0])?, self.side(end, &pieces[1])?];
-                return Ok(Side::Pieces(Arc::clone(&test.0), Box::new(pieces)));
-            }
-        }))
+            Boundary::Influx(_, other) => self.end(end, other)?,
+            _ => self.wall(self.part.grid.is_centre(self.axis, end))?,
+        })
+    }
+
+    /// The faces of the solids, with this `boundary`.
+    fn solid(&self, boundary: &Boundary) -> Result<Piece, SetupError> {
+        let diffusive = DiffusiveSide::of(self.system, boundary)?;
+        let plain = if let Boundary::Influx(_, other) = boundary { other } else { boundary };
+        if diffusive.wall.is_none() && *plain != Boundary::Wall {
+            return Err(SetupError::Addition {
+                addition: "a solid",
+                needs: "one wall for all its faces",
+            });
+        }
+        Ok(Piece { end: self.wall(false)?, diffusive })
     }
 
     /// One that `is_centre` lies at a radius of 0, where what points around the axis changes sign too.
@@ -155,11 +200,11 @@ fn with_centre(
 }
 
 impl Ends {
-    /// `blank` is a state with the fields of every cell.
+    /// `blank` is a state with the fields of every cell. The faces of any `solids` have the boundary `on_solids`.
     pub(crate) fn new(
         system: &System,
         (part, axis): (&Part, Axis),
-        boundaries: [Boundary; 2],
+        (boundaries, on_solids): ([Boundary; 2], &Boundary),
         (blank, solids): (&Field, &Solids),
     ) -> Result<Self, SetupError> {
         let [lower, upper] = &with_centre(&part.grid, axis, boundaries)?;
@@ -173,7 +218,7 @@ impl Ends {
         Ok(Self {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,
-            solid: (!solids.is_empty()).then(|| setup.wall(false)).transpose()?,
+            solid: (!solids.is_empty()).then(|| setup.solid(on_solids)).transpose()?,
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })
@@ -182,27 +227,50 @@ impl Ends {
     /// The condition at the lower or the upper `end`, at a `time` and a `point` that is found only if
     /// it matters.
     pub(crate) fn at(&self, end: usize, point: impl Fn() -> [f64; 3], time: f64) -> &End {
+        &self.piece_at(end, point, time).end
+    }
+
+    /// The same with what it says about diffusion.
+    pub(crate) fn piece_at(&self, end: usize, point: impl Fn() -> [f64; 3], time: f64) -> &Piece {
         let mut side = &self.sides[end];
         loop {
             match side {
-                Side::Whole(end) => return end,
+                Side::Whole(piece) => return piece,
                 Side::Pieces(test, pieces) => side = &pieces[usize::from(!test(point(), time))],
             }
         }
     }
 
     /// The condition on the face of a solid cell.
-    pub(crate) fn at_solid(&self) -> &End {
+    pub(crate) fn at_solid(&self) -> &Piece {
         self.solid.as_ref().expect("a line ends at a solid only if there is one")
+    }
+
+    /// Those of the side at the lower or the upper `end`, or else that of the solids if there are any.
+    pub(crate) fn pieces(&self, end: Option<usize>) -> Vec<&Piece> {
+        end.map_or_else(|| self.solid.iter().collect(), |end| self.sides[end].pieces())
+    }
+
+    /// The kinds of the walls that are more than mirrors.
+    pub(crate) fn wall_kinds(&self) -> impl Iterator<Item = WallKind> {
+        [Some(0), Some(1), None]
+            .into_iter()
+            .flat_map(|end| self.pieces(end))
+            .filter_map(Piece::wall_kind)
+    }
+
+    /// Whether the side at the lower or the upper `end` is in one piece.
+    pub(crate) fn is_whole(&self, end: usize) -> bool {
+        matches!(self.sides[end], Side::Whole(_))
     }
 
     /// Whether each side has one condition, which is the same at every point and time.
     pub(crate) fn are_even(&self) -> bool {
-        self.driven == [false; 2] && self.sides.iter().all(|side| matches!(side, Side::Whole(_)))
+        self.driven == [false; 2] && (0..2).all(|end| self.is_whole(end))
     }
 
     pub(crate) fn are_periodic(&self) -> bool {
-        matches!(self.sides[0], Side::Whole(End::Periodic))
+        matches!(self.sides[0], Side::Whole(Piece { end: End::Periodic, .. }))
     }
 
     /// Whether a driven piece reads the state inside.
@@ -230,7 +298,8 @@ impl Ends {
     /// Whether a wall changes the sign of `variable`.
     pub(crate) fn reverses(&self, variable: usize) -> bool {
         let reverses = |end: &End| matches!(end, End::Wall(odd) if odd[variable]);
-        self.sides.iter().any(|side| side.has(&reverses)) || self.solid.iter().any(reverses)
+        self.sides.iter().any(|side| side.has(&reverses))
+            || self.solid.iter().any(|solid| reverses(&solid.end))
     }
 
     /// Whether the lower and the upper end have walls.

@@ -5,7 +5,8 @@ use hllx_core::internal::general::Set;
 
 use crate::mesh::index_box::Cell;
 use crate::mesh::patch::Rows;
-use crate::sides::ends::{End, Ends};
+use crate::sides::diffusive::WallKind;
+use crate::sides::ends::{End, Ends, Piece};
 use crate::{Grid, Reconstruction, Scheme, System};
 
 /// What ends a reach.
@@ -70,6 +71,8 @@ impl Ghost {
 #[derive(Clone, Default)]
 pub(crate) struct Ghosts {
     rules: [Rule; 2],
+    /// The kind of each wall that is more than a mirror.
+    pub(crate) walls: [Option<WallKind>; 2],
     /// The rows that change sign in each wall.
     odd: [Vec<bool>; 2],
     /// Beyond a fixed or a driven end, conserved states of so many `rows` from the nearest on. The last continues.
@@ -87,12 +90,13 @@ impl Ghosts {
             let point =
                 || grid.side_at(grid.wrapped(reach.first).map(isize::cast_unsigned), axis, side);
             let outside = &mut self.outside[side];
-            let end = match reach.limits[side] {
-                Limit::Side => Some(ends.at(side, point, time)),
+            let piece = match reach.limits[side] {
+                Limit::Side => Some(ends.piece_at(side, point, time)),
                 Limit::Solid => Some(ends.at_solid()),
                 Limit::Cut => None,
             };
-            self.rules[side] = match end {
+            self.walls[side] = piece.and_then(Piece::wall_kind);
+            self.rules[side] = match piece.map(|piece| &piece.end) {
                 None | Some(End::Periodic) => Rule::Cut,
                 Some(End::Outflow) => Rule::Outflow,
                 Some(End::Wall(odd)) => {

@@ -309,13 +309,18 @@ impl<'a> Window<'a> {
 
     /// The point of each driven face, with its side and its position.
     pub(crate) fn driven_faces(&self) -> impl Iterator<Item = (usize, usize, [f64; 3])> {
-        let faces = (0..self.lines.lanes).flat_map(|lane| [(lane, 0), (lane, 1)]);
-        faces.filter_map(|(lane, side)| {
-            let (position, face) =
-                (self.lines.ghosts(lane).driven_at(side)?, side * self.lines.reach.length);
-            self.cells
-                .contains(&face.cast_signed())
-                .then(|| (self.point(face) + lane, side, position))
-        })
+        self.end_faces()
+            .filter_map(|(point, side, ghosts)| Some((point, side, ghosts.driven_at(side)?)))
+    }
+
+    /// The point of each face that ends a reach, with its side and the ghosts of its lane.
+    pub(crate) fn end_faces(&self) -> impl Iterator<Item = (usize, usize, &Ghosts)> {
+        let faces = [(0, 0), (1, self.lines.reach.length)].into_iter();
+        faces.filter(|&(_, face)| self.cells.contains(&face.cast_signed())).flat_map(
+            move |(side, face)| {
+                (0..self.lines.lanes)
+                    .map(move |lane| (self.point(face) + lane, side, self.lines.ghosts(lane)))
+            },
+        )
     }
 }

@@ -23,7 +23,7 @@ use crate::sides::ends::Ends;
 use crate::step::control::Run;
 use crate::system::curved::check_geometry;
 use crate::system::stated::Sources;
-use crate::{Boundary, Grid, Progress, Scheme, SetupError, Solver, System};
+use crate::{Boundary, Grid, Progress, Scheme, SetupError, SideValues, Solver, System};
 
 /// The settings of a [`Solver`]. Giving the initial data finishes it.
 ///
@@ -43,6 +43,7 @@ pub struct SolverBuilder {
     fields: Given,
     equilibrium: Option<Steady>,
     solid: Option<Region>,
+    on_solids: Option<Boundary>,
 }
 
 /// The points that are solid.
@@ -122,6 +123,12 @@ impl SolverBuilder {
     /// if it is inadmissible, and their fields need not be finite.
     pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
         Self { solid: Some(Shared(Arc::new(is_solid))), ..self }
+    }
+
+    /// The wall that the faces of [solid](Self::solid) cells are. By default a gas or a plasma with a viscosity sticks to
+    /// them, and for any other model they are mirrors.
+    pub fn solid_boundary(self, on_solids: Boundary) -> Self {
+        Self { on_solids: Some(on_solids), ..self }
     }
 
     /// A steady state to keep to round-off, given as for [`averages`](Self::averages). Each step then
@@ -210,12 +217,14 @@ impl SolverBuilder {
         check_geometry(&system, part.grid.geometry)?;
         let solids = solid.map_or(Ok(Solids::default()), |solid| Solids::new(&part, &*solid.0))?;
         let blank = blank_state(&system, &part, &fields, &solids)?;
-        let mut ends = Vec::new();
+        let plain =
+            if system.sticks() { Boundary::NoSlip(SideValues::default()) } else { Boundary::Wall };
+        let (mut ends, on_solids) = (Vec::new(), self.on_solids.unwrap_or(plain));
         for (axis, boundaries) in Axis::ALL.into_iter().zip(boundaries) {
             if !part.axes().contains(&axis) {
                 boundaries.map_or(Ok(()), |_| Err(SetupError::StrayBoundary(axis)))?;
             } else if axis.index() < system.dimensions() {
-                let boundaries = boundaries.unwrap_or_default();
+                let boundaries = (boundaries.unwrap_or_default(), &on_solids);
                 ends.push(Ends::new(&system, (&part, axis), boundaries, (&blank, &solids))?);
             } else {
                 return Err(SetupError::Direction(axis));
@@ -318,5 +327,6 @@ pub fn builder_on(system: System, part: Part) -> SolverBuilder {
         fields: Vec::new(),
         equilibrium: None,
         solid: None,
+        on_solids: None,
     }
 }

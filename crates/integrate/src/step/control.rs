@@ -7,6 +7,7 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::step::cleaning::Cleaning;
+use crate::step::diffusion::Diffusion;
 use crate::step::origin::Origin;
 use crate::step::splitting::{Advance, Setback, Step, Stepper};
 use crate::watch::{Moment, Watch};
@@ -58,6 +59,18 @@ pub(super) struct Launch {
     pub(super) watch: Watch,
 }
 
+/// `max_step`, or less if a `diffusion` needs that after so many `steps`, in a state with these `fastest` waves.
+fn longest_step(
+    problem: &Problem,
+    diffusion: Option<&Diffusion>,
+    (fastest, steps): (Fastest, u64),
+    [cfl, max_step]: [f64; 2],
+) -> f64 {
+    diffusion.map_or(max_step, |diffusion| {
+        diffusion.limit(steps, problem.crossing_time(fastest, cfl).min(max_step))
+    })
+}
+
 impl Launch {
     /// It settles the `problem` and the `progress`, and works in the field `next`.
     pub(super) fn new(
@@ -75,6 +88,9 @@ impl Launch {
             driven => fastest.max(driven.unwrap_or_default()),
         };
         problem.settle(state, progress)?;
+        let diffusion = Diffusion::new(problem, state, time)?;
+        let max_step =
+            longest_step(problem, diffusion.as_ref(), (fastest, progress.steps), [cfl, max_step]);
         let start = Moment { problem, state, fastest, time, cfl, max_step };
         let mut watch = Watch::new(start);
         if progress.is_coupled || watch.calls_for_coupling(progress.steps, start) {
@@ -82,7 +98,7 @@ impl Launch {
         }
         progress.is_coupled = problem.sources.coupling.is_some();
         watch.look(progress.steps, Moment { problem, state, fastest, time, cfl, max_step });
-        let mut stepper = Stepper::new(problem, state, next)?;
+        let mut stepper = Stepper::new(problem, state, next, diffusion)?;
         watch.open_plasma = stepper.passive_sides.warning(problem, state);
         watch.unsteady = stepper.judge_equilibrium(problem, cfl, max_step);
         Ok(Self { stepper, fastest, watch })
@@ -119,8 +135,24 @@ impl Run {
     }
 
     pub(crate) fn now(&self) -> Moment<'_> {
-        let &Self { ref problem, ref state, fastest, progress, cfl, max_step, .. } = self;
-        Moment { problem, state, fastest, time: progress.time, cfl, max_step }
+        let &Self { ref problem, ref state, fastest, progress, cfl, .. } = self;
+        Moment {
+            problem,
+            state,
+            fastest,
+            time: progress.time,
+            cfl,
+            max_step: self.longest_step(fastest, progress.steps),
+        }
+    }
+
+    fn longest_step(&self, fastest: Fastest, steps: u64) -> f64 {
+        longest_step(
+            &self.problem,
+            self.stepper.diffusion.as_ref(),
+            (fastest, steps),
+            [self.cfl, self.max_step],
+        )
     }
 
     fn allowed(&self) -> f64 {
@@ -170,7 +202,8 @@ impl Run {
 
     /// Shows the state to the watch, and couples the source if that finds it stiff.
     fn look(&mut self) {
-        let &mut Self { ref mut problem, ref state, fastest, progress, cfl, max_step, .. } = self;
+        let max_step = self.longest_step(self.fastest, self.progress.steps);
+        let &mut Self { ref mut problem, ref state, fastest, progress, cfl, .. } = self;
         let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
         if self.watch.calls_for_coupling(progress.steps, now) {
             problem.couple();
@@ -181,12 +214,30 @@ impl Run {
         self.watch.look(progress.steps, now);
     }
 
+    /// Attempts a `step`, and finds the fastest waves of its result with those of the driven boundaries.
+    fn attempt(&mut self, step: Step) -> Result<Advance, Setback> {
+        let mut advance = self.stepper.advance(&self.problem, &self.state, step)?;
+        // The next step reports a boundary that has failed by now.
+        let driven = self.problem.driven_waves(&self.stepper.engine.next, step.end);
+        advance.outcome.fastest = advance.outcome.fastest.max(driven.unwrap_or_default());
+        let next = [step.end, self.longest_step(advance.outcome.fastest, self.progress.steps + 1)];
+        if let Some(diffusion) = &mut self.stepper.diffusion
+            && !diffusion.accept(&self.problem, &self.stepper.engine.next, step.duration, next)?
+        {
+            return Err(Setback::TooStiff);
+        }
+        Ok(advance)
+    }
+
     /// Takes one step towards a later `end`.
     pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
         let (time, mut allowed) = (self.progress.time, self.allowed());
-        // The waves would allow one step for the run so far and this one. What follows must not count.
-        let is_at_rest = self.problem.crossing_time(self.fastest, self.cfl)
-            > time.abs() + allowed.min(end - time);
+        // The waves and any diffusion would allow one step for the run so far and this one. What follows must not count.
+        let (crossing, diffusion) =
+            (self.problem.crossing_time(self.fastest, self.cfl), self.stepper.diffusion.as_ref());
+        let longest =
+            diffusion.map_or(crossing, |diffusion| diffusion.limit(self.progress.steps, crossing));
+        let is_at_rest = longest > time.abs() + allowed.min(end - time);
         let mut step = Step {
             time,
             duration: 0.0,
@@ -204,12 +255,10 @@ impl Run {
             (step.duration, step.end) = self.fit(allowed, end)?;
             let times = [time, time + 0.5 * step.duration, step.end];
             self.problem.widen_range(&self.state, times, &mut self.progress.reached_range);
-            match self.stepper.advance(&self.problem, &self.state, step) {
+            match self.attempt(step) {
                 Ok(Advance { outcome, is_unbalanced }) => {
                     std::mem::swap(&mut self.state, &mut self.stepper.engine.next);
-                    // The next step reports a boundary that has failed by now.
-                    let driven = self.problem.driven_waves(&self.state, step.end);
-                    self.fastest = outcome.fastest.max(driven.unwrap_or_default());
+                    self.fastest = outcome.fastest;
                     self.progress.time = step.end;
                     self.progress.steps += 1;
                     self.progress.safeguarded_faces += outcome.safeguarded_faces;
@@ -232,6 +281,7 @@ impl Run {
                     allowed =
                         self.problem.crossing_time(fastest, self.cfl).max(0.5 * step.duration);
                 }
+                Err(Setback::TooStiff) => allowed = 0.5 * step.duration,
                 Err(Setback::Boundary(fault)) => return Err(RunError::Boundary(fault)),
                 Err(Setback::Inadmissible(Fault { cell, violation })) => {
                     let most = self.most_halvings(violation.requirement);

@@ -1,8 +1,10 @@
-//! One time step of a problem: how long it is, and how its source, its transports and its equilibrium are composed.
+//! One time step of a problem: how long it is, and how its source, its transports, its diffusion and its equilibrium are composed.
 
 mod cleaning;
 pub(crate) mod control;
+pub(crate) mod diffusion;
 mod fallback;
 pub(crate) mod origin;
 pub(crate) mod passive;
 pub(crate) mod splitting;
+mod super_step;

@@ -1,4 +1,4 @@
-//! One time step as a sequence of sweeps and source terms.
+//! One time step as a sequence of sweeps, source terms and diffusion.
 
 use std::sync::{Arc, OnceLock};
 
@@ -11,6 +11,7 @@ use crate::problem::Problem;
 use crate::problem::pointwise::{Visit, Visitor};
 use crate::scheme::Discretisation;
 use crate::step::cleaning::Cleaning;
+use crate::step::diffusion::{Diffusion, Span};
 use crate::step::passive::PassiveSides;
 use crate::terms::arguments::Arguments;
 use crate::terms::equilibrium::Equilibrium;
@@ -66,6 +67,13 @@ pub(crate) struct Step {
     pub(crate) halvings: i32,
 }
 
+impl Step {
+    /// The times of the sides at its start and at its end.
+    fn times_of_sides(&self) -> [f64; 2] {
+        if self.is_drift { [0.0; 2] } else { [self.time, self.end] }
+    }
+}
+
 /// A step that has succeeded.
 pub(crate) struct Advance {
     pub(crate) outcome: Outcome,
@@ -78,6 +86,8 @@ pub(crate) enum Setback {
     Inadmissible(Fault),
     /// These waves arose within the step.
     TooFast(Fastest),
+    /// The diffusion has grown too stiff for the method of the step.
+    TooStiff,
     /// No shorter step would help for long.
     Boundary(Box<BoundaryFault>),
 }
@@ -136,11 +146,17 @@ pub(crate) struct Stepper {
     transports: [Vec<Transport>; 2],
     visitors: Vec<Visitor>,
     pub(crate) passive_sides: PassiveSides,
+    pub(super) diffusion: Option<Diffusion>,
 }
 
 impl Stepper {
     /// The `state` supplies the fields.
-    pub(crate) fn new(problem: &Problem, state: &Field, next: Field) -> Result<Self, SetupError> {
+    pub(super) fn new(
+        problem: &Problem,
+        state: &Field,
+        next: Field,
+        diffusion: Option<Diffusion>,
+    ) -> Result<Self, SetupError> {
         let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
         let transports = [Some(system), split]
             .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
@@ -152,13 +168,15 @@ impl Stepper {
             transports,
             visitors: problem.visitors(),
             passive_sides: PassiveSides::new(problem, state),
+            diffusion,
         })
     }
 
     /// Takes up a `problem` whose source has just been coupled.
     pub(crate) fn renew(&mut self, problem: &Problem, state: &Field) {
         self.drifted = Field::default();
-        let renewed = Self::new(problem, state, std::mem::take(&mut self.engine.next));
+        let renewed =
+            Self::new(problem, state, std::mem::take(&mut self.engine.next), self.diffusion.take());
         *self = renewed.expect("the patches fit in memory");
     }
 
@@ -252,22 +270,61 @@ impl Stepper {
         Ok(())
     }
 
-    /// Advances `state` into `next`: half of any split source, each transport, and the other half.
+    /// Advances `state` into `next`, with any [diffusion](super::diffusion) around the rest of the step.
     fn attempt(
         &mut self,
         problem: &Problem,
         state: &Field,
         step: Step,
     ) -> Result<Outcome, Setback> {
+        let Some(mut diffusion) = self.diffusion.take() else {
+            return self.transport(problem, state, step);
+        };
+        let outcome = self.diffuse(&mut diffusion, problem, state, step);
+        self.diffusion = Some(diffusion);
+        outcome
+    }
+
+    fn diffuse(
+        &mut self,
+        diffusion: &mut Diffusion,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Outcome, Setback> {
+        let span = Span { duration: step.duration, times: step.times_of_sides() };
+        let mut outcome;
+        if let Some(method) = diffusion.super_step(step.duration) {
+            self.transport(problem, state, step)?;
+            diffusion.predict_stiff(problem, [state, &self.engine.next], span)?;
+            outcome = self.transport(problem, &diffusion.predicted, step)?;
+            diffusion.finish_stiff(problem, state, &mut self.engine.next, (method, span))?;
+            outcome.fastest =
+                problem.visit(None).run(&mut self.visitors, None, &mut self.engine.next)?;
+        } else {
+            diffusion.predict_mild(problem, (state, !step.is_drift), span)?;
+            outcome = self.transport(problem, &diffusion.predicted, step)?;
+            outcome.fastest = diffusion.finish_mild(problem, state, &mut self.engine.next, span)?;
+        }
+        Ok(outcome)
+    }
+
+    /// Advances `state` into `next` without that: half of any split source, each transport, and the other half.
+    fn transport(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Outcome, Setback> {
         loop {
-            if let Some(outcome) = self.attempt_within_layers(problem, state, step)? {
+            if let Some(outcome) = self.transport_within_layers(problem, state, step)? {
                 return Ok(outcome);
             }
         }
     }
 
     /// The same, unless the ghost layers turn out too shallow. They are then made deeper.
-    fn attempt_within_layers(
+    fn transport_within_layers(
         &mut self,
         problem: &Problem,
         state: &Field,
@@ -282,7 +339,7 @@ impl Stepper {
         }
         let (transports, largest) =
             (&self.transports[usize::from(split.is_some())], OnceLock::new());
-        let times = if step.is_drift { [0.0; 2] } else { [step.time, step.end] };
+        let times = step.times_of_sides();
         let for_terms = Arguments {
             damping: step.cleaning.decay(step.duration),
             range: problem.kept_range().unwrap_or_default(),

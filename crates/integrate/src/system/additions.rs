@@ -1,6 +1,7 @@
 //! What a fluid may gain besides its model: tracers, a potential, a bed and friction.
 //!
-//! Tracers are rows between the model's variables and its fields, and heights come last. It sees neither.
+//! Tracers are rows between the model's variables and its fields, and heights and the fields of coefficients come last. It sees
+//! none of them.
 
 use std::ops::Range;
 
@@ -122,11 +123,20 @@ impl System {
 
     fn with_height(mut self, name: &'static str) -> Self {
         self.height = Some(name);
-        if self.height_row().is_none() {
+        self.add_field(name);
+        self
+    }
+
+    /// Gives a row to a field that the waves do not feel, unless it has one.
+    pub(super) fn add_field(&mut self, name: &str) {
+        if self.field_row(name).is_none() {
             let name = name.to_owned();
             self.fields.push(FieldRow { name, source: FieldSource::Given, is_swept: false });
         }
-        self
+    }
+
+    pub(super) fn field_row(&self, name: &str) -> Option<usize> {
+        Some(self.variables.len() + self.fields.iter().position(|field| field.name == name)?)
     }
 
     pub(crate) fn fluid(&self) -> Option<Fluid> {
@@ -161,7 +171,6 @@ impl System {
 
     /// The row of the bed or the potential.
     pub(crate) fn height_row(&self) -> Option<usize> {
-        let name = self.height?;
-        Some(self.variables.len() + self.fields.iter().position(|field| field.name == name)?)
+        self.field_row(self.height?)
     }
 }

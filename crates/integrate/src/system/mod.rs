@@ -1,7 +1,9 @@
 //! A model as the engine holds it.
 
 pub(crate) mod additions;
+pub(crate) mod coefficient;
 pub(crate) mod curved;
+pub(crate) mod diffusivities;
 pub(crate) mod direction;
 pub(crate) mod physics;
 pub(crate) mod source;
@@ -11,13 +13,16 @@ pub(crate) mod waves;
 use std::fmt;
 use std::sync::Arc;
 
-use hllx_core::internal::equations::{HoopStress, Rates};
+use hllx_core::internal::equations::{DiffusiveFlux, Equations, HoopStress, Rates};
 use hllx_core::internal::general::{FieldRow, FieldSource, GeneralModel, Set, TIME};
+use hllx_core::internal::kinetics::Kinetics;
 use hllx_core::internal::sweep::{Products, TiedWall};
-use hllx_core::{Axis, BatchModel, Model, Requirement, Violation};
+use hllx_core::{Axis, BatchModel, Model, Real, Requirement, Violation};
+use hllx_graph::Traced;
 
 use crate::StateError;
 use crate::arithmetic::fraction;
+use crate::system::diffusivities::Diffusivities;
 use crate::system::direction::Direction;
 use crate::system::physics::{Added, Batch, Fixed};
 
@@ -43,6 +48,11 @@ pub struct System {
     /// A source besides the model's own.
     pub(crate) added: Option<Added>,
     pub(crate) has_source: bool,
+    pub(crate) diffusivities: Diffusivities,
+    /// Whether the model states a diffusive flux of its own.
+    has_diffusive_flux: bool,
+    /// Its collisions and walls, if it is a model of moments.
+    pub(crate) kinetics: Option<&'static dyn Kinetics>,
     pub(crate) cleaning_potential: Option<usize>,
     pub(crate) cleaning_speed: f64,
     /// Whether the work of a potential is just the gain in kinetic energy.
@@ -60,7 +70,11 @@ impl System {
         };
         let fields: Vec<_> = model.variables()[count..].iter().map(field).collect();
         let owned = |names: [&str; N]| names.map(str::to_owned)[..count].to_vec();
-        let has_weight = model.clone().take_up_products(0).has_weight;
+        let Products { has_weight, kinetics, .. } = model.clone().take_up_products(0);
+        let has_diffusive_flux = Axis::ALL
+            .iter()
+            .filter_map(|&axis| model.along(axis))
+            .any(|(turned, _)| DiffusiveFlux::of_model(&turned).is_some());
         let direction = |(model, order): (M, [usize; N])| {
             let turn_back = |turned: [bool; N]| {
                 (0..N).map(|variable| (0..N).any(|k| order[k] == variable && turned[k])).collect()
@@ -94,6 +108,9 @@ impl System {
             height: None,
             manning: 0.0,
             added: None,
+            diffusivities: Diffusivities::default(),
+            has_diffusive_flux,
+            kinetics,
             fields,
         }
     }
@@ -118,6 +135,9 @@ impl System {
         };
         let primitive = general.and_then(GeneralModel::primitive_variables);
         let axes = Axis::ALL.into_iter().take(model.dimensions().max(1));
+        let has_diffusive_flux = general.is_some_and(|model| {
+            axes.clone().any(|axis| model.equations(axis).extras.diffusive_flux.is_some())
+        });
         Self {
             variables: primitive.unwrap_or(model.variables()).to_vec(),
             fields: fields.to_vec(),
@@ -134,6 +154,9 @@ impl System {
             height: None,
             manning: 0.0,
             added: None,
+            diffusivities: Diffusivities::default(),
+            has_diffusive_flux,
+            kinetics: None,
         }
     }
 
@@ -228,8 +251,29 @@ impl System {
 
     /// Converts a state with all its [`rows`](Self::rows) in place, from the other set into this one.
     pub(crate) fn convert(&self, to: Set, state: &mut [f64]) {
+        self.convert_with(to, state, |own| self.direction(Axis::X).physics.convert(to, own));
+    }
+
+    /// The same in a graph, with its `equations` along x.
+    pub(crate) fn converted<'a>(
+        &self,
+        equations: &Equations,
+        to: Set,
+        state: &[Traced<'a>],
+    ) -> Vec<Traced<'a>> {
+        let mut state = state.to_vec();
+        self.convert_with(to, &mut state, |own| {
+            own.copy_from_slice(&match to {
+                Set::Primitive => equations.conserved_state(own).primitive,
+                Set::Conserved => equations.primitive_state(own).conserved,
+            });
+        });
+        state
+    }
+
+    fn convert_with<T: Real>(&self, to: Set, state: &mut [T], convert_own: impl FnOnce(&mut [T])) {
         let (mass, before) = (self.mass_row(), state[self.mass_row()]);
-        self.on_own_rows(state, |own| self.direction(Axis::X).physics.convert(to, own));
+        self.on_own_rows(state, convert_own);
         for row in self.tracers() {
             state[row] = match to {
                 Set::Primitive => fraction(state[row], before),
@@ -274,6 +318,7 @@ impl System {
         let physics = &swept.direction(Axis::X).physics;
         swept.has_source = physics.has_source()
             || self.added.is_some()
+            || self.collides()
             || physics.rates().is_some_and(|rates| !rates.are_zero());
         swept
     }

@@ -28,7 +28,7 @@ impl System {
         self
     }
 
-    /// The sources of a swept system that are stated as rates: the model's own, and then one that is added. Each
+    /// The sources of a swept system that are stated as rates: the model's own or its collisions, and then one that is added. Each
     /// comes with the rows that are its components.
     pub(crate) fn stated_rates(&self) -> impl Iterator<Item = (Rates, Vec<usize>)> {
         let along = self.direction(Axis::X);
@@ -37,7 +37,8 @@ impl System {
             _ => None,
         };
         let own = along.physics.rates().map(|rates| (rates, along.order.clone()));
-        own.into_iter().chain(added).filter(|(rates, _)| !rates.are_zero())
+        let collisions = self.collisions().map(|rates| (rates, (0..self.rows()).collect()));
+        own.into_iter().chain(collisions).chain(added).filter(|(rates, _)| !rates.are_zero())
     }
 
     /// Whether a swept system has a source that only code of the user's can integrate.

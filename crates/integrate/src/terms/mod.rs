@@ -5,6 +5,7 @@ mod acoustics;
 pub(crate) mod arguments;
 mod cleaning;
 mod curvature;
+pub(crate) mod diffusive;
 mod driven;
 pub(crate) mod equilibrium;
 mod excess;
@@ -17,6 +18,7 @@ mod rings;
 pub(crate) mod scalar_law;
 mod shear;
 mod tracers;
+mod walls;
 mod water;
 
 use hllx_core::Axis;
@@ -76,6 +78,7 @@ pub(crate) fn along(
         let (potential, gas) = (height, fluid);
         terms.push(Box::new(gravity::Gravity { fall, potential, gas, keeps_heat, orbits }));
     }
+    terms.extend(walls::Walls::of(domain, axis).map(|walls| Box::new(walls) as Box<dyn Term>));
     if let Some((law, keeps_range)) = law {
         let (inflections, steady_bounds) = (law.inflections[axis.index()].clone(), law.bounds);
         terms.push(Box::new(range::ScalarRange { inflections, keeps_range, steady_bounds }));

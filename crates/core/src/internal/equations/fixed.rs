@@ -6,7 +6,7 @@ use std::f64::consts::{LN_2, LOG10_2};
 
 use hllx_graph::{Recorder, Tape, Traced};
 
-use super::{CLEANING_SPEED, Equations, Extras};
+use super::{CLEANING_SPEED, DiffusiveFlux, Equations, Extras};
 use crate::internal::sweep::Products;
 use crate::internal::tracing::{PointFunction, record};
 use crate::model::primitive_change;
@@ -54,6 +54,7 @@ impl Equations {
                 cleaning_product: cleans.then(|| tape(Part::CleaningProduct)),
                 weight: Some(tape(Part::Weight)),
                 steady_change: Some(tape(Part::SteadyChange)),
+                diffusive_flux: DiffusiveFlux::of_model(model),
             },
         }
     }

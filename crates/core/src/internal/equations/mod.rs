@@ -1,12 +1,14 @@
 //! A system along one axis as graphs, which is how the scheme takes every model.
 
 mod batch;
+mod diffusive;
 mod fixed;
 mod rates;
 mod rings;
 
 use hllx_graph::{Mask, Node, Operation, Relation, Tape, Traced};
 
+pub use self::diffusive::{DiffusiveFlux, Gradient};
 pub use self::rates::Rates;
 pub use self::rings::{HoopStress, RAM, Swirl};
 use crate::Speeds;
@@ -55,6 +57,7 @@ pub struct Extras {
     pub weight: Option<Tape>,
     /// [`Model::steady_change`](crate::Model::steady_change), from `W` and one number.
     pub steady_change: Option<Tape>,
+    pub diffusive_flux: Option<DiffusiveFlux>,
 }
 
 /// One state in both sets of variables. Only the parts that are used are computed.

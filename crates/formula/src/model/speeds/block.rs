@@ -2,9 +2,7 @@
 
 use std::collections::{BTreeMap, HashMap};
 
-use hllx_graph::{Callback, Recorder, SparseRow, Traced};
-use petgraph::algo::kosaraju_scc;
-use petgraph::graph::{DiGraph, NodeIndex};
+use hllx_graph::{Callback, Recorder, SparseRow, Traced, irreducible_blocks};
 
 /// The most rows of a block that is decomposed, which then takes a second.
 pub(super) const MOST_DECOMPOSED: usize = 256;
@@ -21,21 +19,14 @@ pub(super) struct Block<'a> {
 impl<'a> Block<'a> {
     /// The diagonal blocks of the block triangular form of a `matrix`.
     pub(super) fn all(recorder: &'a Recorder, matrix: &[SparseRow]) -> Vec<Self> {
-        let mut links = DiGraph::<(), ()>::new();
-        let nodes = Vec::from_iter(matrix.iter().map(|_| links.add_node(())));
-        for (row, &node) in matrix.iter().zip(&nodes) {
-            links.extend_with_edges(row.iter().map(|&(column, _)| (node, nodes[column])));
-        }
-        let block = |mut members: Vec<NodeIndex>| {
-            members.sort_unstable();
+        let block = |members: Vec<usize>| {
             let entry = |&(column, id): &(usize, _)| {
-                Some((members.binary_search(&nodes[column]).ok()?, recorder.traced(id)))
+                Some((members.binary_search(&column).ok()?, recorder.traced(id)))
             };
-            let rows =
-                members.iter().map(|row| matrix[row.index()].iter().filter_map(entry).collect());
+            let rows = members.iter().map(|&row| matrix[row].iter().filter_map(entry).collect());
             Self { rows: rows.collect(), zero: recorder.constant(0.0) }
         };
-        kosaraju_scc(&links).into_iter().map(block).collect()
+        irreducible_blocks(matrix).into_iter().map(block).collect()
     }
 
     pub(super) fn size(&self) -> usize {

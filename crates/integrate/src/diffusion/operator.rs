@@ -1,0 +1,153 @@
+//! One evaluation on the whole part.
+
+use super::bounding::Gathered;
+use super::law::Law;
+use super::pass::{Found, Pass, Rows};
+use super::plan::{self, Plan};
+use super::programs::{Form, InCell, Programs, argument};
+use super::stiffness::ROUND_OFF;
+use crate::SetupError;
+use crate::engine::domain::Domain;
+use crate::engine::inspection::{Fastest, Inspection};
+use crate::error::Fault;
+use crate::mesh::field::Field;
+use crate::mesh::halo::Halo;
+use crate::mesh::patch::patches_of;
+
+/// What an evaluation is to do.
+pub(crate) struct Stage<'a> {
+    pub(crate) form: Form,
+    /// The fields and the weights that the form names.
+    pub(crate) fields: &'a [&'a Field],
+    pub(crate) weights: [f64; 5],
+    pub(crate) time: f64,
+}
+
+/// What some evaluations have found in the whole grid.
+pub(crate) struct Findings {
+    /// The fastest waves of a closing.
+    pub(crate) fastest: Fastest,
+    /// The rate of the fastest mode of an opening.
+    pub(crate) stiffness: f64,
+}
+
+/// The working memory of one thread.
+#[derive(Default)]
+struct Worker {
+    rows: Rows,
+    gathered: Gathered,
+    found: Found,
+}
+
+/// The divergence of the diffusive fluxes of a problem.
+pub(crate) struct Divergence {
+    programs: Programs,
+    inspection: Inspection,
+    sides: [usize; 3],
+    plans: Vec<Plan>,
+    /// That of each form, if other ranks hold some cells.
+    halos: [Option<Halo>; 3],
+    along_x: [Vec<f64>; 3],
+    workers: Vec<Worker>,
+}
+
+impl Divergence {
+    /// That of some `laws`, unless every flux is 0. Collective.
+    pub(crate) fn new(
+        domain: Domain<'_>,
+        inspection: &Inspection,
+        laws: &[Box<dyn Law>],
+    ) -> Result<Option<Self>, SetupError> {
+        let Some(programs) = Programs::new(domain, inspection, laws)? else { return Ok(None) };
+        let fluxes = programs.faces.iter().map(|faces| faces[1].kernel.tape().outputs().len());
+        let rows = programs.values.len()
+            + programs.crossed.iter().map(Vec::len).chain(fluxes).sum::<usize>();
+        let (sides, grid) = (plan::sides(domain, rows), &domain.part.grid);
+        let (x, cells) = (grid.extents()[0], 0..grid.length(0));
+        let areas =
+            |end: usize| cells.clone().map(|cell| grid.faces_per_volume(cell)[end]).collect();
+        Ok(Some(Self {
+            inspection: inspection.clone(),
+            sides,
+            plans: Plan::all(domain, sides),
+            halos: programs.cells.each_ref().map(|program| plan::halo(domain, program.reads.len())),
+            along_x: [cells.clone().map(|cell| x.point(cell, 0.0)).collect(), areas(0), areas(1)],
+            workers: domain.threads.workers(Worker::default),
+            programs,
+        }))
+    }
+
+    /// The variables that have a flux.
+    pub(crate) fn diffused(&self) -> &[usize] {
+        &self.programs.diffused
+    }
+
+    /// Writes the results of a `stage` into a field. What it finds is kept for [`conclude`](Self::conclude). Collective.
+    pub(crate) fn run(
+        &mut self,
+        domain: Domain<'_>,
+        &Stage { form, fields, weights, time }: &Stage<'_>,
+        to: &mut Field,
+    ) {
+        let Self { programs, inspection, sides, plans, halos, along_x, workers } = self;
+        let halo = &mut halos[form as usize];
+        if let Some(halo) = halo {
+            let reads = &programs.cells[form as usize].reads;
+            halo.fill(domain.part, |row, cell| match reads[row] {
+                InCell::Field(field, row) => fields[field].row(row)[cell],
+                _ => 0.0,
+            });
+        }
+        let mut arguments = [domain.system.cleaning_speed; argument::COUNT];
+        arguments[argument::TIME] = time;
+        arguments[argument::WEIGHTS..].copy_from_slice(&weights);
+        let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len()));
+        let patches = plans.iter().zip(patches_of((to, domain.part.own()), *sides));
+        domain.threads.share(
+            &mut workers[..takers],
+            patches,
+            |Worker { rows, gathered, found }, (plan, (_, to))| {
+                let pass = Pass {
+                    domain,
+                    inspection,
+                    programs,
+                    plan,
+                    form,
+                    time,
+                    arguments,
+                    fields,
+                    halo,
+                    along_x,
+                };
+                pass.find_values(&mut rows.values);
+                pass.sort_faces(&rows.values, gathered, &mut found.fault);
+                pass.find_central(rows);
+                pass.mend_central(rows, gathered);
+                pass.find_fluxes(rows);
+                pass.mend_fluxes(rows, gathered);
+                pass.update(rows, to, found);
+            },
+        );
+    }
+
+    /// What all ranks have found since this was last called, or else the first fault. Collective.
+    pub(crate) fn conclude(&mut self, domain: Domain<'_>) -> Result<Findings, Fault> {
+        let (part, mut all) = (domain.part, Found::default());
+        for Found { fastest, stiffness, deficit, fault } in
+            self.workers.iter_mut().map(|worker| std::mem::take(&mut worker.found))
+        {
+            (all.fastest, all.stiffness) = (all.fastest.max(fastest), all.stiffness.max(stiffness));
+            all.note_deficit(deficit);
+            fault.into_iter().for_each(|fault| fault.record(&mut all.fault));
+        }
+        let mut most = [all.stiffness, all.deficit[0]];
+        let fastest = part.agree(all.fault.map_or(Ok(all.fastest), Err), &mut most)?;
+        let ([stiffness, deficit], spacings) =
+            (most, part.extents().iter().map(|extent| extent.spacing()));
+        let greatest = 0.25 * stiffness * spacings.fold(f64::INFINITY, f64::min).powi(2);
+        if deficit > ROUND_OFF * greatest || deficit.is_infinite() {
+            return Err(Found::fault_of(part.greatest(Some(all.deficit)).unwrap_or_default()));
+        }
+        Ok(Findings { fastest, stiffness })
+    }
+}

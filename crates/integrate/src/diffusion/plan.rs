@@ -1,0 +1,176 @@
+//! The geometry of each patch, which no step changes.
+
+use hllx_core::internal::lanes::MAX_LANES;
+use ndarray::ArrayView4;
+
+use super::condition::Border;
+use crate::engine::domain::Domain;
+use crate::mesh::field::Field;
+use crate::mesh::halo::Halo;
+use crate::mesh::index_box::{Cell, IndexBox, with_index};
+use crate::mesh::patch::fill;
+
+/// The values that the rows of a patch may hold together, so that they stay in the second-level cache.
+const VALUES_PER_PATCH: usize = 1 << 16;
+
+/// The longest side along x in two or three dimensions, and the shortest along any other axis.
+const WIDEST: usize = 512;
+const THINNEST: usize = 6;
+
+/// Some cells in a row along x.
+#[derive(Clone, Copy)]
+pub(super) struct Run {
+    /// The first of them, in the grid.
+    pub(super) first: Cell,
+    pub(super) length: usize,
+    /// Its place in the patch, and in the part or in the box of the halo that has this number.
+    pub(super) place: usize,
+    pub(super) from: usize,
+    pub(super) halo_box: Option<usize>,
+    pub(super) is_solid: bool,
+}
+
+/// A face that bounds the fluid.
+#[derive(Clone, Copy)]
+pub(super) struct BoundingFace {
+    /// The places in the patch of the nearest cell and of the next. They are the same if the next holds no fluid.
+    pub(super) cells: [usize; 2],
+    pub(super) point: [f64; 3],
+    /// The nearest cell, counted in the whole, if it is one of the patch's own.
+    pub(super) own: Option<usize>,
+}
+
+pub(super) struct Plan {
+    pub(super) own: IndexBox,
+    /// The same with one more layer, whether or not the grid has that.
+    pub(super) cells: IndexBox,
+    /// Those of them that the grid has.
+    pub(super) read: Vec<Run>,
+    /// The own cells, with the solid ones apart.
+    pub(super) written: Vec<Run>,
+    /// The faces of each [`Border`] that lie beside an own cell, or beside its neighbour along the border.
+    pub(super) faces: Vec<Vec<BoundingFace>>,
+}
+
+/// The longest sides of a patch that keeps so many `rows` for each cell.
+pub(super) fn sides(domain: Domain<'_>, rows: usize) -> [usize; 3] {
+    let (lengths, cells) =
+        (domain.part.own().lengths(), (VALUES_PER_PATCH / rows).max(8 * MAX_LANES));
+    let even = |axis: usize, most: usize| lengths[axis].div_ceil(lengths[axis].div_ceil(most));
+    let (x, across) = match domain.part.axes().len() {
+        1 => return [even(0, cells), 1, 1],
+        2 => (even(0, WIDEST.min(cells / THINNEST)), 1.0),
+        _ => (even(0, WIDEST.min(cells / THINNEST) / 2), 0.5),
+    };
+    let across = (((cells / x) as f64).powf(across) as usize).max(THINNEST);
+    [x, even(1, across), even(2, across)]
+}
+
+/// Room for so many `rows` of the cells that other ranks hold around this part, if there are any.
+pub(super) fn halo(domain: Domain<'_>, rows: usize) -> Option<Halo> {
+    let (part, axes) = (domain.part, 0..domain.part.axes().len());
+    let cut = axes.clone().filter(|&axis| part.parts()[axis] > 1);
+    let wanted = |own| domain.around(own, cut.clone(), 1).without(own).collect();
+    cut.clone().next().map(|_| Halo::new(part, (axes, rows), wanted))
+}
+
+impl Plan {
+    /// Those of the patches with these `sides`, with x running fastest. Collective.
+    pub(super) fn all(domain: Domain<'_>, sides: [usize; 3]) -> Vec<Self> {
+        let (Domain { part, solids, .. }, mut halo) = (domain, halo(domain, 1));
+        if let Some(halo) = &mut halo {
+            // This finds a rank that has given up.
+            part.maximise(&mut []);
+            halo.fill(part, |_, cell| f64::from(solids.contains(cell)));
+        }
+        let patches = part.own().cut(|axis, first| first + sides[axis].cast_signed());
+        patches.map(|own| Self::new(domain, own, halo.as_ref())).collect()
+    }
+
+    /// That of some `own` cells, given a `halo` that marks the solids.
+    fn new(domain: Domain<'_>, own: IndexBox, halo: Option<&Halo>) -> Self {
+        let (Domain { part, solids, .. }, axes) = (domain, 0..domain.part.axes().len());
+        let (cells, in_grid, held) =
+            (own.grown(axes.clone(), 1), domain.around(own, axes.clone(), 1), part.own());
+        let mut marks = Field::default();
+        if let Some(solids) = solids.marks() {
+            let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
+            fill((&mut marks, in_grid), part, (held, solids), halo.map(|halo| (halo, 0..1)));
+        }
+        let is_solid = |cell: Cell| !solids.is_empty() && marks.row(0)[in_grid.place(cell)] > 0.0;
+        let lines = |cells: IndexBox| {
+            cells.cut(|axis, first| if axis == 0 { isize::MAX } else { first + 1 })
+        };
+
+        let mut read = Vec::new();
+        let boxes = halo
+            .into_iter()
+            .flat_map(Halo::stored)
+            .enumerate()
+            .map(|(number, (cells, _))| (Some(number), cells));
+        for (halo_box, source) in [(None, held)].into_iter().chain(boxes) {
+            for (piece, shift) in part.by_period(in_grid) {
+                read.extend(lines(piece.shifted(shift).intersection(source)).map(|line| Run {
+                    first: part.grid.wrapped(line.lower),
+                    length: line.count(),
+                    place: cells.shifted(shift).place(line.lower),
+                    from: source.place(line.lower),
+                    halo_box,
+                    is_solid: false,
+                }));
+            }
+        }
+
+        let mut written = Vec::new();
+        for line in lines(own) {
+            let cell =
+                |offset: usize| with_index(line.lower, 0, line.lower[0] + offset.cast_signed());
+            written.extend(solids.runs(line.count(), |offset| is_solid(cell(offset))).map(
+                |(run, is_solid)| {
+                    let first = cell(run.start);
+                    Run {
+                        first,
+                        length: run.len(),
+                        place: cells.place(first),
+                        from: held.place(first),
+                        halo_box: None,
+                        is_solid,
+                    }
+                },
+            ));
+        }
+
+        let faces_of = |Border { axis, end, is_solid: is_of_solids }| {
+            let (outward, mut near) = ([-1, 1][end], in_grid.with(axis, own.range(axis)));
+            if !is_of_solids {
+                let last = [own.lower[axis], own.upper[axis] - 1][end];
+                near = near.with(axis, last..last + 1);
+            }
+            let face = |cell: Cell| {
+                let [beyond, next] =
+                    [outward, -outward].map(|by| with_index(cell, axis, cell[axis] + by));
+                let is_bounded = if in_grid.contains(beyond) {
+                    is_of_solids && is_solid(beyond)
+                } else {
+                    !is_of_solids
+                };
+                (is_bounded && !is_solid(cell)).then(|| {
+                    let (indices, extent) =
+                        (part.grid.wrapped(cell).map(isize::cast_unsigned), part.extents()[axis]);
+                    let mut point = part.grid.side_at(indices, part.axes()[axis], end);
+                    if is_of_solids {
+                        point[axis] = extent.point(indices[axis], 0.5 * outward as f64);
+                    }
+                    let next = if in_grid.contains(next) && !is_solid(next) { next } else { cell };
+                    let own = own.contains(cell).then(|| part.grid.all().place(cell));
+                    BoundingFace { cells: [cell, next].map(|cell| cells.place(cell)), point, own }
+                })
+            };
+            near.cells()
+                .take_while(|_| !is_of_solids || !solids.is_empty())
+                .filter_map(face)
+                .collect()
+        };
+        Self { own, cells, read, written, faces: Border::all(axes.len()).map(faces_of).collect() }
+    }
+}

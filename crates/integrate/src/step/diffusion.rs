@@ -1,0 +1,266 @@
+//! How diffusion joins a step.
+//!
+//! Let `D` be its rate, and let the rest of a step take a state `V` to `W`. That rest must see the state of the half step, and
+//! its own predictor adds only its own share. So `V` is the state `U` with what diffusion adds in half a step.
+//!
+//! | Diffusion | `V` | The new state |
+//! |---|---|---|
+//! | Mild | `U + D(U) Δt/2` | `W + D(W + V − U) Δt/2` |
+//! | Stiff | From a super-step of first order | A super-step of second order for `dU/dt = D + (W − V)/Δt` |
+//!
+//! Both are of second order, and keep a state in which diffusion balances the rest. Strang's splitting would not: it disturbs
+//! such a state at each wall. For that, the first super-step needs an estimate of the rest too, and so takes it twice.
+
+use super::super_step::{SuperStep, Weights};
+use crate::SetupError;
+use crate::diffusion::{Divergence, Findings, Form, Stage};
+use crate::engine::inspection::Fastest;
+use crate::error::Fault;
+use crate::mesh::field::Field;
+use crate::problem::Problem;
+use crate::terms::diffusive;
+
+/// How many states it holds at most.
+pub(crate) const MOST_STATES: f64 = 6.0;
+
+/// The greatest rate times Δt that a mild step bears, whatever the waves do.
+const MILD_REACH: f64 = 2.0;
+
+/// The share of a reach that is used. At its very end the shortest waves would not decay.
+const SAFETY: f64 = 0.9;
+
+/// A step may be stretched a little to land on its end.
+const STRETCH: f64 = 1.002;
+
+/// Up to so many mild steps are cheaper than one super-step.
+const CHEAPER: f64 = 2.0;
+
+/// The longest super-step. More stages would follow a boundary or a coefficient that varies in time too coarsely.
+const LONGEST: SuperStep = SuperStep::second_order(20);
+
+pub(crate) struct Diffusion {
+    divergence: Divergence,
+    /// The rate of the fastest mode of the run's state, and of any equilibrium.
+    stiffness: f64,
+    least_stiffness: f64,
+    /// `V`, and the length of the step if it is that of the run's state for a mild one.
+    pub(super) predicted: Field,
+    prepared: Option<f64>,
+    spare: Field,
+    /// Those of the latest stage, the one before and the first; and room for the next.
+    increments: [Field; 4],
+}
+
+impl Diffusion {
+    /// That of a `problem` in a `state` at this `time`, if it has any. Collective.
+    pub(super) fn new(
+        problem: &Problem,
+        state: &Field,
+        time: f64,
+    ) -> Result<Option<Self>, SetupError> {
+        let domain = problem.domain(&problem.system);
+        if !diffusive::has_any(domain) {
+            return Ok(None);
+        }
+        let Some(divergence) =
+            Divergence::new(domain, &problem.inspection, &diffusive::laws(domain))?
+        else {
+            return Ok(None);
+        };
+        let (rows, cells) = (problem.system.rows(), problem.part.cells());
+        let (predicted, spare) = (Field::zeros(rows, cells)?, Field::zeros(rows, cells)?);
+        let mut diffusion = Self {
+            divergence,
+            stiffness: 0.0,
+            least_stiffness: 0.0,
+            predicted,
+            prepared: None,
+            spare,
+            increments: Default::default(),
+        };
+        let located = |Fault { cell, violation }| SetupError::Diffusion {
+            place: problem.part.grid.place(cell),
+            violation,
+        };
+        if let Some(equilibrium) = &problem.equilibrium {
+            diffusion.least_stiffness =
+                diffusion.open(problem, &equilibrium.state, [0.0; 2]).map_err(located)?;
+        }
+        diffusion.stiffness = diffusion.open(problem, state, [time, 0.0]).map_err(located)?;
+        Ok(Some(diffusion))
+    }
+
+    /// The length of the step after so many `steps`, if nothing else would keep it below what is `wanted`.
+    ///
+    /// By the time `t` only wavenumbers up to `1/√(νt)` are left. For an error in time as small as that in space a step
+    /// may then grow as `Δx √(t/ν)`, which is by about one mild step in each. A jump in the data starts with mild ones.
+    pub(super) fn limit(&self, steps: u64, wanted: f64) -> f64 {
+        let mild = SAFETY * MILD_REACH / self.stiffness;
+        let longest = wanted.min(mild * (1.0 + steps as f64).min(LONGEST.reach() / MILD_REACH));
+        if longest <= CHEAPER * mild { longest.min(mild) } else { longest }
+    }
+
+    /// The method for a step of this `duration`, unless it is mild.
+    pub(super) fn super_step(&self, duration: f64) -> Option<SuperStep> {
+        let reach = self.stiffness * duration / (SAFETY * STRETCH);
+        (reach > MILD_REACH).then(|| SuperStep::reaching(reach, true))
+    }
+
+    /// Predicts a mild step of this `duration` from a `state` at a `time`, and returns the stiffness of that state.
+    fn open(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        [time, duration]: [f64; 2],
+    ) -> Result<f64, Fault> {
+        let (domain, weights) =
+            (problem.domain(&problem.system), [0.5 * duration, 0.0, 0.0, 0.0, 0.0]);
+        self.prepared = None;
+        self.divergence.run(
+            domain,
+            &Stage { form: Form::Opening, fields: &[state], weights, time },
+            &mut self.predicted,
+        );
+        Ok(self.divergence.conclude(domain)?.stiffness.max(self.least_stiffness))
+    }
+
+    /// Takes up the `state` after a step of this `duration`, unless that has become too stiff for its method. The `next` step
+    /// will start at this time, and is likely to be so long: the pass that finds the stiffness also predicts that.
+    pub(super) fn accept(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        duration: f64,
+        next: [f64; 2],
+    ) -> Result<bool, Fault> {
+        let stiffness = self.open(problem, state, next)?;
+        let is_stable =
+            stiffness * duration <= self.super_step(duration).map_or(MILD_REACH, SuperStep::reach);
+        if is_stable {
+            (self.stiffness, self.prepared) = (stiffness, Some(next[1]));
+        }
+        Ok(is_stable)
+    }
+
+    /// Writes `V` for a mild step from a `state`, over a `span` of time. It may be there already, if that is the run's.
+    pub(super) fn predict_mild(
+        &mut self,
+        problem: &Problem,
+        (state, is_own): (&Field, bool),
+        span: Span,
+    ) -> Result<(), Fault> {
+        if self.prepared.take().is_none_or(|prepared| !is_own || prepared != span.duration) {
+            self.open(problem, state, [span.at(0.0), span.duration])?;
+        }
+        Ok(())
+    }
+
+    /// Makes `W`, which is `transported`, the state after that step, and returns its fastest waves.
+    pub(super) fn finish_mild(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        transported: &mut Field,
+        span: Span,
+    ) -> Result<Fastest, Fault> {
+        let (domain, weights) =
+            (problem.domain(&problem.system), [0.5 * span.duration, 0.0, 0.0, 0.0, 0.0]);
+        let stage = Stage {
+            form: Form::Closing,
+            fields: &[state, &self.predicted, transported],
+            weights,
+            time: span.at(1.0),
+        };
+        self.divergence.run(domain, &stage, &mut self.spare);
+        std::mem::swap(transported, &mut self.spare);
+        self.divergence.conclude(domain).map(|Findings { fastest, .. }| fastest)
+    }
+
+    /// Writes `V` for a stiff step from a `state`, which the rest of the step alone has taken to an `estimate`.
+    pub(super) fn predict_stiff(
+        &mut self,
+        problem: &Problem,
+        [state, estimate]: [&Field; 2],
+        span: Span,
+    ) -> Result<(), Fault> {
+        let method = SuperStep::reaching(0.5 * self.stiffness * span.duration / SAFETY, false);
+        self.prepared = None;
+        self.integrate(problem, [state, state, estimate], (method, 0.5), span)?;
+        self.predicted.view_mut().assign(&state.view());
+        for (k, &row) in self.divergence.diffused().iter().enumerate() {
+            self.predicted
+                .row_mut(row)
+                .iter_mut()
+                .zip(self.increments[0].row(k))
+                .for_each(|(value, gain)| *value += gain);
+        }
+        Ok(())
+    }
+
+    /// Makes `W`, which is `transported`, the state after that step by this `method`.
+    pub(super) fn finish_stiff(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        transported: &mut Field,
+        (method, span): (SuperStep, Span),
+    ) -> Result<(), Fault> {
+        let predicted = std::mem::take(&mut self.predicted);
+        let found = self.integrate(problem, [state, &predicted, transported], (method, 1.0), span);
+        for (k, &row) in self.divergence.diffused().iter().enumerate() {
+            let gains =
+                state.row(row).iter().zip(predicted.row(row)).zip(self.increments[0].row(k));
+            transported.row_mut(row).iter_mut().zip(gains).for_each(
+                |(value, ((start, predicted), gain))| *value += gain - (predicted - start),
+            );
+        }
+        self.predicted = predicted;
+        found
+    }
+
+    /// Leaves in the first increment what diffusion adds in this `share` of a `span`, from the `states` `U`, `V` and `W`.
+    fn integrate(
+        &mut self,
+        problem: &Problem,
+        [u, v, w]: [&Field; 3],
+        (method, share): (SuperStep, f64),
+        span: Span,
+    ) -> Result<(), Fault> {
+        let (domain, rows) = (problem.domain(&problem.system), self.divergence.diffused().len());
+        for field in &mut self.increments {
+            field.reshape(rows, problem.part.cells()).expect("the memory limit counts these");
+            field.view_mut().fill(0.0);
+        }
+        let [latest, before, first, next] = &mut self.increments;
+        for (done, Weights { rate, earlier: [a, b, c], share: reached }) in
+            method.weights().enumerate()
+        {
+            let stage = Stage {
+                form: Form::Increment,
+                fields: &[u, v, w, latest, before, first],
+                weights: [rate * share * span.duration, a, b, c, reached * share],
+                time: span.at(reached * share),
+            };
+            self.divergence.run(domain, &stage, next);
+            std::mem::swap(before, next);
+            std::mem::swap(latest, before);
+            if done == 0 {
+                first.view_mut().assign(&latest.view());
+            }
+        }
+        self.divergence.conclude(domain).map(drop)
+    }
+}
+
+/// The length of a step, and the times that its sides and coefficients start and end at.
+#[derive(Clone, Copy)]
+pub(super) struct Span {
+    pub(super) duration: f64,
+    pub(super) times: [f64; 2],
+}
+
+impl Span {
+    fn at(self, share: f64) -> f64 {
+        self.times[0] + share * (self.times[1] - self.times[0])
+    }
+}
