@@ -8,7 +8,7 @@ use hllx_core::internal::kinetics::{Kinetics, MaxwellWall};
 use hllx_graph::Traced;
 
 use crate::closure::{Gas, Gradients, HigherMoments};
-use crate::moments::{apply, join, scaled, sum};
+use crate::moments::{apply, join};
 use crate::wall;
 
 /// The heat flux decays at this share of the rate of the stress.
@@ -23,11 +23,15 @@ fn gas_of<'a>(primitive: &[Traced<'a>]) -> Gas<Traced<'a>> {
 }
 
 impl Kinetics for MaxwellMolecules {
-    fn collisions<'a>(&self, primitive: &[Traced<'a>], viscosity: Traced<'a>) -> Vec<Traced<'a>> {
+    fn collisions<'a>(
+        &self,
+        primitive: &[Traced<'a>],
+        viscosity: Traced<'a>,
+    ) -> [(Vec<Traced<'a>>, Traced<'a>); 2] {
         let (Gas { v, p, sigma, q, .. }, zero) = (gas_of(primitive), viscosity.constant(0.0));
-        let rate = -(p / viscosity);
-        let heat = sum(apply(sigma, v), scaled(q, zero + PRANDTL));
-        join(zero, [zero; 3], scaled(sigma, rate), scaled(heat, rate)).to_vec()
+        let (stress, heat) =
+            (join(zero, [zero; 3], sigma, apply(sigma, v)), join(zero, [zero; 3], [zero; 6], q));
+        [(stress.to_vec(), p / viscosity), (heat.to_vec(), p / viscosity * PRANDTL)]
     }
 
     fn regularising_flux<'a>(

@@ -9,6 +9,8 @@
 //!
 //! (Hochbruck and Ostermann 2010, section 2). It is exact for constant coefficients, and else of second order. As `z`
 //! falls to −∞ it tends to the equilibrium of `U*`. Each term takes the rate of its own state.
+//!
+//! A source may also state that it is a sum of such parts, as collisions with a Prandtl number are. Their terms then add up.
 
 use std::collections::HashMap;
 
@@ -26,13 +28,31 @@ const SERIES_TERMS: u32 = 9;
 const UNDERFLOW: f64 = -746.0;
 
 pub(crate) struct Relaxation {
-    /// λ for each moving variable, from the inputs of the rates.
-    decays: Tape,
+    /// For each part of the source: its rate for each moving variable and then its λ for each, from the inputs of the rates.
+    parts: Vec<Tape>,
     /// Whether its source is just λ times itself. It then keeps its digits however far it decays.
     is_plain: Vec<bool>,
 }
 
 impl Relaxation {
+    /// That of an `equation` which states its [`modes`](hllx_core::internal::equations::Rates::modes), if it does.
+    pub(crate) fn stated(equation: &Equation, modes: &[Tape]) -> Option<Self> {
+        let part = |mode: &Tape| {
+            Tape::record(equation.rows + 4, |recorder, inputs| {
+                let outputs = recorder.import(mode, inputs);
+                [
+                    equation.moving_of(&outputs),
+                    vec![outputs[outputs.len() - 1]; equation.moving.len()],
+                ]
+                .concat()
+            })
+        };
+        (!modes.is_empty()).then(|| Self {
+            parts: modes.iter().map(part).collect(),
+            is_plain: vec![false; equation.moving.len()],
+        })
+    }
+
     /// That of an `equation`, if it is one.
     pub(crate) fn of(equation: &Equation) -> Option<Self> {
         is_linear(equation).then_some(())?;
@@ -79,9 +99,13 @@ impl Relaxation {
             let ratio = expansion.ratio(rates[k], [decays[k], inputs[moving[k]]]);
             ratio.is_some_and(|ratio| (ratio - 1.0).abs() <= 8.0 * f64::EPSILON)
         };
+        let (is_plain, decays) = ((0..moving.len()).map(is_plain).collect(), graph.tape(&decays));
         Some(Self {
-            is_plain: (0..moving.len()).map(is_plain).collect(),
-            decays: graph.tape(&decays),
+            is_plain,
+            parts: vec![Tape::record(equation.rows + 4, |recorder, inputs| {
+                [recorder.import(&equation.rates, inputs), recorder.import(&decays, inputs)]
+                    .concat()
+            })],
         })
     }
 
@@ -93,31 +117,31 @@ impl Relaxation {
     ) -> Vec<Traced<'a>> {
         let &Interval { ref start, ref transported, time, duration, .. } = interval;
         let (recorder, zero) = (time.recorder(), time.constant(0.0));
-        let [early, late] = [start, transported].map(|state| {
-            let inputs = interval.inputs(state, time);
-            let [rates, decays] =
-                [&equation.rates, &self.decays].map(|tape| recorder.import(tape, &inputs));
-            Vec::from_iter(
-                rates.into_iter().zip(decays).map(|(rate, decay)| (rate, phi(decay * duration))),
-            )
-        });
+        let count = equation.moving.len();
+        let terms = |part: &Tape| {
+            [start, transported].map(|state| {
+                let outputs = recorder.import(part, &interval.inputs(state, time));
+                Vec::from_iter((0..count).map(|k| (outputs[k], phi(outputs[count + k] * duration))))
+            })
+        };
+        let parts = Vec::from_iter(self.parts.iter().map(terms));
         let end = |(k, &row): (usize, &usize)| {
-            let (first, [decay, phi_1, phi_2]) = early[k];
-            let (second, [_, late_1, late_2]) = late[k];
-            let end = match (self.is_plain[k], start == transported) {
-                (true, true) => start[row] * decay,
-                (true, false) => {
-                    start[row] * decay + (transported[row] * late_1 - start[row] * phi_1)
+            let end = parts.iter().fold(transported[row], |end, [early, late]| {
+                let (first, [decay, phi_1, phi_2]) = early[k];
+                let (second, [_, late_1, late_2]) = late[k];
+                match (self.is_plain[k], start == transported) {
+                    (true, true) => start[row] * decay,
+                    (true, false) => {
+                        start[row] * decay + (transported[row] * late_1 - start[row] * phi_1)
+                    }
+                    (false, true) => end + first * (phi_1 * duration),
+                    (false, false) => {
+                        end + (first * ((phi_1 - phi_2) * duration) + second * (late_2 * duration))
+                    }
                 }
-                (false, true) => start[row] + first * (phi_1 * duration),
-                (false, false) => {
-                    let gain = first * ((phi_1 - phi_2) * duration) + second * (late_2 * duration);
-                    transported[row] + gain
-                }
-            };
+            });
             // Emptying a variable that has partners would change their sum.
-            let film =
-                if early.len() == 1 && !self.is_plain[k] { start[row] * EMPTY } else { zero };
+            let film = if count == 1 && !self.is_plain[k] { start[row] * EMPTY } else { zero };
             if equation.is_non_negative[k] { end.at_most(film).select(zero, end) } else { end }
         };
         equation.moving.iter().enumerate().map(end).collect()

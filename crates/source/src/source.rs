@@ -42,12 +42,13 @@ impl Source {
     /// in those that are `non_negative`.
     pub fn new(rates: &Rates, non_negative: &[usize], rows: Vec<usize>) -> Option<Self> {
         let in_primitive = rates.in_primitive.clone().and_then(|[there, tape, back]| {
-            let rates = Rates { rows: rates.rows, tape, in_primitive: None };
+            let rates = Rates { rows: rates.rows, tape, in_primitive: None, modes: Vec::new() };
             let source = Self::new(&rates, &[], (0..rates.rows).collect())?;
             Some((Box::new(source), [there, back].map(Kernel::new)))
         });
         let equation = Arc::new(Equation::new(&rates.tape, rates.rows, non_negative)?);
-        let relaxation = Relaxation::of(&equation);
+        let relaxation =
+            Relaxation::stated(&equation, &rates.modes).or_else(|| Relaxation::of(&equation));
         let at_once = equation.record((false, 0), |recorder, interval, _| {
             let [time, duration] = [0, 1].map(|index| recorder.argument(index));
             let interval = Interval { time, duration, ..interval.clone() };

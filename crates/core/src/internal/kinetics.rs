@@ -22,8 +22,12 @@ pub struct MaxwellWall<'a> {
 
 /// Each method takes a primitive state, and gives a value for each conserved variable. Fluxes are along x.
 pub trait Kinetics: Debug + Send + Sync {
-    /// The source term of the collisions.
-    fn collisions<'a>(&self, primitive: &[Traced<'a>], viscosity: Traced<'a>) -> Vec<Traced<'a>>;
+    /// The two departures from equilibrium that collisions let decay, each with its rate.
+    fn collisions<'a>(
+        &self,
+        primitive: &[Traced<'a>],
+        viscosity: Traced<'a>,
+    ) -> [(Vec<Traced<'a>>, Traced<'a>); 2];
 
     /// The flux that regularises the model's own.
     fn regularising_flux<'a>(

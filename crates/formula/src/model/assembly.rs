@@ -219,7 +219,7 @@ impl FormulaModelBuilder {
 /// The source whose `tape` takes a [direct](Terms) state of so many `rows`.
 fn rates(tape: Tape, rows: usize, conversion: Option<&Conversion>) -> Result<Rates, ModelError> {
     let Some(implicit) = conversion.filter(|conversion| conversion.is_implicit) else {
-        return Ok(Rates { rows, tape, in_primitive: None });
+        return Ok(Rates { rows, tape, in_primitive: None, modes: Vec::new() });
     };
     let (mut graph, [there, back]) =
         (Graph::default(), [&implicit.inverse, &implicit.forward].map(|way| way.tape().clone()));
@@ -231,5 +231,5 @@ fn rates(tape: Tape, rows: usize, conversion: Option<&Conversion>) -> Result<Rat
         recorder.import(&tape, &[&recorder.import(&there, inputs), &inputs[rows..]].concat())
     });
     let primitive = graph.padded_tape(&primitive, conserved.len());
-    Ok(Rates { rows, tape, in_primitive: Some([there, primitive, back]) })
+    Ok(Rates { rows, tape, in_primitive: Some([there, primitive, back]), modes: Vec::new() })
 }

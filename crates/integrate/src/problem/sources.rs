@@ -56,7 +56,7 @@ impl Problem {
                 friction.add_rates(inputs, system.model_variables, &mut rates);
                 rates
             });
-            let rates = Rates { rows, tape, in_primitive: None };
+            let rates = Rates { rows, tape, in_primitive: None, modes: Vec::new() };
             source = Source::new(&rates, &self.sources.non_negative, (0..rows).collect())
                 .map_or(source, Arc::new);
         }

@@ -3,7 +3,7 @@
 use hllx_core::internal::equations::Rates;
 use hllx_core::internal::general::Set;
 use hllx_core::internal::sweep::Fluid;
-use hllx_core::{Axis, Real, Requirement, VectorWidth};
+use hllx_core::{Axis, Requirement, VectorWidth};
 use hllx_graph::Graph;
 
 use crate::system::coefficient::Coefficient;
@@ -157,17 +157,26 @@ impl System {
         let (kinetics, viscosity) = self.kinetics.zip(self.diffusivities.viscosity.as_ref())?;
         let (rows, equations) =
             (self.rows(), self.direction(Axis::X).physics.equations(VectorWidth::default()));
+        let mode = |mode: usize| {
+            Graph::without_zeros().into_tape(rows + 4, |recorder, inputs| {
+                let primitive = self.converted(&equations, Set::Primitive, &inputs[..rows]);
+                let viscosity = viscosity.at(
+                    (self, &equations),
+                    &primitive,
+                    std::array::from_fn(|k| inputs[rows + k]),
+                );
+                let viscosity = viscosity.holds().select(viscosity, recorder.constant(f64::NAN));
+                let (departure, rate) = &kinetics.collisions(&primitive, viscosity)[mode];
+                departure.iter().map(|&departure| departure * -*rate).chain([-*rate]).collect()
+            })
+        };
+        let modes = [0, 1].map(mode);
         let tape = Graph::without_zeros().into_tape(rows + 4, |recorder, inputs| {
-            let primitive = self.converted(&equations, Set::Primitive, &inputs[..rows]);
-            let viscosity = viscosity.at(
-                (self, &equations),
-                &primitive,
-                std::array::from_fn(|k| inputs[rows + k]),
-            );
-            let is_positive = viscosity.greater(recorder.constant(0.0));
-            kinetics
-                .collisions(&primitive, is_positive.select(viscosity, recorder.constant(f64::NAN)))
+            let [stress, heat] = modes.each_ref().map(|mode| recorder.import(mode, inputs));
+            (0..self.model_variables).map(|k| stress[k] + heat[k]).collect()
         });
-        Some(Rates { rows, tape, in_primitive: None })
+        // A viscosity that varies in time has no constant rates.
+        let modes = if tape.reads(rows + 3) { Vec::new() } else { modes.to_vec() };
+        Some(Rates { rows, tape, in_primitive: None, modes })
     }
 }

@@ -18,6 +18,8 @@ pub struct Rates {
     /// Where Newton's method finds the primitive variables: those from a conserved state, their rates as in `tape`,
     /// and the way back. Integrating them spares a root at each stage.
     pub in_primitive: Option<[Tape; 3]>,
+    /// If `S` is known to be a sum of parts that each decay as `exp(λt)` under it: each part as in `tape`, and then its λ.
+    pub modes: Vec<Tape>,
 }
 
 impl Rates {
@@ -28,7 +30,7 @@ impl Rates {
             let primitive = record_primitive(recorder, model, &inputs[..N]);
             record(recorder, Stated(model.clone()), &[&primitive, inputs].concat())
         });
-        Self { rows: N, tape, in_primitive: None }
+        Self { rows: N, tape, in_primitive: None, modes: Vec::new() }
     }
 
     /// Whether all are 0.
