@@ -59,7 +59,7 @@ impl Divergence {
         laws: &[Box<dyn Law>],
     ) -> Result<Option<Self>, SetupError> {
         let Some(programs) = Programs::new(domain, inspection, laws)? else { return Ok(None) };
-        let fluxes = programs.faces.iter().map(|faces| faces[1].kernel.tape().outputs().len());
+        let fluxes = programs.results.iter().map(|results| results + 1);
         let rows = programs.values.len()
             + programs.crossed.iter().map(Vec::len).chain(fluxes).sum::<usize>();
         let (sides, grid) = (plan::sides(domain, rows), &domain.part.grid);

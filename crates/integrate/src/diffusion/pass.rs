@@ -3,8 +3,9 @@
 //! The patch keeps its rows with a layer of cells around it, so a neighbour along any axis lies a fixed number of places
 //! away, and one call of a kernel covers all faces along an axis. Those at the places that hold no fluid mean nothing.
 
+use hllx_core::internal::lanes::MAX_LANES;
 use hllx_core::{Requirement, Violation};
-use ndarray::{ArrayViewMut4, s};
+use ndarray::{ArrayView4, ArrayViewMut4, Axis};
 
 use super::plan::{Plan, Run};
 use super::programs::{AtFace, Form, InCell, Programs, argument};
@@ -14,6 +15,7 @@ use crate::error::Fault;
 use crate::mesh::block::target;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
+use crate::mesh::index_box::IndexBox;
 
 const FITS: &str = "a patch fits in memory";
 
@@ -24,7 +26,7 @@ pub(super) struct Rows {
     /// Along each axis: the central derivatives, and the results for the lower face of each cell.
     pub(super) central: [Field; 3],
     pub(super) fluxes: [Field; 3],
-    /// What the update of a run gives besides its state.
+    /// What the update of the own cells gives besides their state.
     measures: Field,
 }
 
@@ -48,15 +50,11 @@ impl Found {
 
     /// The fault that a `deficit` is.
     pub(super) fn fault_of([deficit, cell]: [f64; 2]) -> Fault {
-        let (value, requirement) = if deficit.is_finite() {
-            (-deficit, Requirement::NonNegative)
-        } else {
-            (f64::NAN, Requirement::Finite)
+        let violation = match deficit.is_finite() {
+            true => Violation::new("the diffusivity", -deficit, Requirement::NonNegative),
+            false => Violation::new("the diffusive flux", f64::NAN, Requirement::Finite),
         };
-        Fault {
-            cell: -cell as usize,
-            violation: Violation::new("the diffusivity", value, requirement),
-        }
+        Fault { cell: -cell as usize, violation }
     }
 }
 
@@ -78,6 +76,7 @@ pub(super) struct Pass<'a> {
 
 impl<'a> Pass<'a> {
     /// An `input` that is no flux, from the first cell of a `run` of this part on.
+    #[inline(always)]
     fn row(&self, input: InCell, run: &Run) -> &'a [f64] {
         match input {
             InCell::Field(field, row) => &self.fields[field].row(row)[run.from..],
@@ -104,49 +103,53 @@ impl<'a> Pass<'a> {
             let outputs = values.rows_mut().map(|row| &mut row[run.place..][..run.length]);
             program.kernel.run(target(self.domain.width), inputs, &arguments, outputs);
         }
+        for row in values.rows_mut() {
+            self.plan.copied.iter().for_each(|&[from, to]| row[to] = row[from]);
+        }
     }
 
-    /// Writes the central derivatives.
+    /// Writes the central derivatives of the own cells and the layer around them. Those across that layer mean nothing.
     pub(super) fn find_central(&self, Rows { values, central, .. }: &mut Rows) {
-        for (axis, (crossed, central)) in self.programs.crossed.iter().zip(central).enumerate() {
-            let (stride, factor) =
-                (self.plan.cells.stride(axis), 0.5 / self.domain.part.extents()[axis].spacing());
-            central.reshape(crossed.len(), self.plan.cells.count()).expect(FITS);
-            for (&value, central) in crossed.iter().zip(central.rows_mut()) {
-                let values = values.row(self.programs.row(value));
-                let inputs = [&values[..values.len() - 2 * stride], &values[2 * stride..]];
-                let output = &mut central[stride..][..inputs[0].len()];
-                self.programs.difference.run(
-                    target(self.domain.width),
-                    inputs,
-                    &[factor],
-                    [output],
-                );
-            }
+        let (Programs { crossed, central: program, .. }, Plan { own, cells, .. }) =
+            (self.programs, self.plan);
+        if program.reads.is_empty() {
+            return;
         }
+        let places = self.plan.places(own.grown(0..crossed.len(), 1));
+        let places = places.start - places.start % MAX_LANES..places.end;
+        let inputs = program.reads.iter().map(|&(value, axis, shift)| {
+            let first = places.start.wrapping_add_signed(shift * cells.stride(axis).cast_signed());
+            &values.row(self.programs.row(value))[first..][..places.len()]
+        });
+        let outputs = central.iter_mut().zip(crossed).flat_map(|(central, crossed)| {
+            central.reshape(crossed.len(), cells.count()).expect(FITS);
+            central.rows_mut().map(|row| &mut row[places.clone()])
+        });
+        program.kernel.run(target(self.domain.width), inputs, &[], outputs);
     }
 
     /// Writes the fluxes through the faces of the own cells, as if all lay between two cells of fluid.
     pub(super) fn find_fluxes(&self, Rows { values, central, fluxes, .. }: &mut Rows) {
-        let Plan { own, cells, .. } = self.plan;
-        let (first, last) = (cells.place(own.lower), cells.place(own.upper.map(|end| end - 1)));
-        for (axis, (programs, fluxes)) in self.programs.faces.iter().zip(fluxes).enumerate() {
-            let (program, stride) = (&programs[self.form.at_faces()], cells.stride(axis));
-            let count = last + stride + 1 - first;
-            let inputs = program.reads.iter().map(|&input| {
-                let (row, cell) = match input {
-                    AtFace::Value(value, cell) => (values.row(self.programs.row(value)), cell),
-                    AtFace::Central(value, along, cell) => {
-                        (central[along].row(self.programs.central_row(value, along)), cell)
-                    }
-                    AtFace::Point(_) | AtFace::Datum(_) => unreachable!("only a border has those"),
-                };
-                &row[first - stride + cell * stride..][..count]
-            });
-            fluxes.reshape(program.kernel.tape().outputs().len(), cells.count()).expect(FITS);
-            let outputs = fluxes.rows_mut().map(|row| &mut row[first..][..count]);
-            program.kernel.run(target(self.domain.width), inputs, &self.arguments, outputs);
-        }
+        let (Plan { own, cells, .. }, results) = (self.plan, &self.programs.results);
+        let (program, places) =
+            (&self.programs.faces[self.form.at_faces()], self.plan.places(*own));
+        let places = places.start..places.end + cells.stride(results.len() - 1);
+        let inputs = program.reads.iter().map(|&input| {
+            let (row, cell) = match input {
+                AtFace::Value(value, cell) => (values.row(self.programs.row(value)), cell),
+                AtFace::Central(value, along, cell) => {
+                    (central[along].row(self.programs.central_row(value, along)), cell)
+                }
+                AtFace::Point(_) | AtFace::Datum(_) => unreachable!("only a border has those"),
+            };
+            &row[places.start - cell.checked_sub(1).map_or(0, |axis| cells.stride(axis))..]
+                [..places.len()]
+        });
+        let outputs = fluxes.iter_mut().zip(results).flat_map(|(fluxes, results)| {
+            fluxes.reshape(results + self.form.at_faces(), cells.count()).expect(FITS);
+            fluxes.rows_mut().map(|row| &mut row[places.clone()])
+        });
+        program.kernel.run(target(self.domain.width), inputs, &self.arguments, outputs);
     }
 
     /// Writes the results of the own cells.
@@ -158,14 +161,25 @@ impl<'a> Pass<'a> {
     ) {
         let (program, Plan { own, cells, written, .. }) =
             (&self.programs.updates[self.form as usize], self.plan);
-        let extra = program.kernel.tape().outputs().len() - to.shape()[0];
+        let (extra, strides) = (
+            program.kernel.tape().outputs().len() - to.shape()[0],
+            [0, 1, 2].map(|axis| cells.stride(axis)),
+        );
+        measures.reshape(extra, own.count()).expect(FITS);
         for run in written {
             let [x, y, z] = std::array::from_fn(|axis| run.first[axis].abs_diff(own.lower[axis]));
-            let mut states = to.slice_mut(s![.., z, y, x..x + run.length]);
-            let outputs =
-                states.outer_iter_mut().map(|row| row.into_slice().expect("x runs fastest"));
+            let states = to
+                .view_mut()
+                .index_axis_move(Axis(1), z)
+                .index_axis_move(Axis(1), y)
+                .into_outer_iter_mut();
+            let states =
+                states.map(|row| &mut row.into_slice().expect("x runs fastest")[x..][..run.length]);
+            let measures =
+                measures.rows_mut().map(|row| &mut row[own.place(run.first)..][..run.length]);
             if run.is_solid {
-                outputs.enumerate().for_each(|(row, to)| match self.form {
+                measures.for_each(|row| row.fill(0.0));
+                states.enumerate().for_each(|(row, to)| match self.form {
                     Form::Increment => to.fill(0.0),
                     _ => to.copy_from_slice(
                         &self.row(InCell::Field(self.fields.len() - 1, row), run)[..run.length],
@@ -175,47 +189,55 @@ impl<'a> Pass<'a> {
             }
             let inputs = program.reads.iter().map(|&input| match input {
                 InCell::Flux { axis, output, end } => {
-                    &fluxes[axis].row(output)[run.place + end * cells.stride(axis)..][..run.length]
+                    &fluxes[axis].row(output)[run.place + end * strides[axis]..][..run.length]
                 }
                 _ => &self.row(input, run)[..run.length],
             });
-            measures.reshape(extra, run.length).expect(FITS);
             program.kernel.run(
                 target(self.domain.width),
                 inputs,
                 &self.arguments,
-                outputs.chain(measures.rows_mut()),
+                states.chain(measures),
             );
-            let (first, inspection) =
-                (self.domain.part.grid.all().place(run.first), self.inspection);
-            let worst = |row: usize| {
-                let (values, most) = (measures.row(row), inspection.largest(measures.row(row)));
-                Some((
-                    most,
+        }
+        self.review(measures, to.view(), found);
+    }
+
+    /// Notes what the `measures` of the own cells show, which have these new `states`.
+    fn review(&self, measures: &Field, states: ArrayView4<'_, f64>, found: &mut Found) {
+        let (Domain { system, part, .. }, own, inspection) =
+            (self.domain, self.plan.own, self.inspection);
+        let worst = |row: usize| {
+            let (values, most) = (measures.row(row), inspection.largest(measures.row(row)));
+            Some((
+                most,
+                own.cell(
                     values.iter().take_while(|_| most > 0.0).position(|&value| value == most)?,
-                ))
-            };
-            match self.form {
-                Form::Opening => {
-                    found.stiffness = found.stiffness.max(inspection.largest(measures.row(0)));
-                    worst(1).inspect(|&(deficit, point)| {
-                        found.note_deficit([deficit, -((first + point) as f64)])
-                    });
-                }
-                Form::Closing => {
-                    found.fastest = found
-                        .fastest
-                        .max(inspection.fastest((1..extra).map(|row| measures.row(row))));
-                    if let Some((_, point)) = worst(0) {
-                        let violation = self
-                            .domain
-                            .system
-                            .violation(self.domain.part.axes(), &states.column(point).to_vec());
-                        Fault { cell: first + point, violation }.record(&mut found.fault);
-                    }
-                }
-                Form::Increment => {}
+                ),
+            ))
+        };
+        match self.form {
+            Form::Opening => {
+                found.stiffness = found.stiffness.max(inspection.largest(measures.row(0)));
+                worst(1).inspect(|&(deficit, cell)| {
+                    found.note_deficit([deficit, -(part.grid.all().place(cell) as f64)])
+                });
             }
+            Form::Closing => {
+                found.fastest = found
+                    .fastest
+                    .max(inspection.fastest((1..measures.rows()).map(|row| measures.row(row))));
+                if let Some((_, cell)) = worst(0) {
+                    let state = own.select(
+                        states,
+                        IndexBox { lower: cell, upper: cell.map(|index| index + 1) },
+                    );
+                    let violation =
+                        system.violation(part.axes(), &Vec::from_iter(state.iter().copied()));
+                    Fault { cell: part.grid.all().place(cell), violation }.record(&mut found.fault);
+                }
+            }
+            Form::Increment => {}
         }
     }
 }

@@ -1,5 +1,7 @@
 //! The geometry of each patch, which no step changes.
 
+use std::ops::Range;
+
 use hllx_core::internal::lanes::MAX_LANES;
 use ndarray::ArrayView4;
 
@@ -42,10 +44,13 @@ pub(super) struct BoundingFace {
 
 pub(super) struct Plan {
     pub(super) own: IndexBox,
-    /// The same with one more layer, whether or not the grid has that.
+    /// The same with one more layer, whether or not the grid has that. Along x it has so many that each row of own cells
+    /// starts on a cache line, and along the last axis two, so that each cell of the first has places for its neighbours.
     pub(super) cells: IndexBox,
     /// Those of them that the grid has.
     pub(super) read: Vec<Run>,
+    /// The place of any other that comes round the x axis, after that of the own cell which it is.
+    pub(super) copied: Vec<[usize; 2]>,
     /// The own cells, with the solid ones apart.
     pub(super) written: Vec<Run>,
     /// The faces of each [`Border`] that lie beside an own cell, or beside its neighbour along the border.
@@ -56,7 +61,10 @@ pub(super) struct Plan {
 pub(super) fn sides(domain: Domain<'_>, rows: usize) -> [usize; 3] {
     let (lengths, cells) =
         (domain.part.own().lengths(), (VALUES_PER_PATCH / rows).max(8 * MAX_LANES));
-    let even = |axis: usize, most: usize| lengths[axis].div_ceil(lengths[axis].div_ceil(most));
+    let even = |axis: usize, most: usize| {
+        let side = lengths[axis].div_ceil(lengths[axis].div_ceil(most));
+        if axis == 0 { side.next_multiple_of(MAX_LANES) } else { side }
+    };
     let (x, across) = match domain.part.axes().len() {
         1 => return [even(0, cells), 1, 1],
         2 => (even(0, WIDEST.min(cells / THINNEST)), 1.0),
@@ -87,11 +95,21 @@ impl Plan {
         patches.map(|own| Self::new(domain, own, halo.as_ref())).collect()
     }
 
+    /// The places from the first cell of an `inner` box to its last.
+    pub(super) fn places(&self, inner: IndexBox) -> Range<usize> {
+        self.cells.place(inner.lower)..self.cells.place(inner.upper.map(|end| end - 1)) + 1
+    }
+
     /// That of some `own` cells, given a `halo` that marks the solids.
     fn new(domain: Domain<'_>, own: IndexBox, halo: Option<&Halo>) -> Self {
         let (Domain { part, solids, .. }, axes) = (domain, 0..domain.part.axes().len());
         let (cells, in_grid, held) =
             (own.grown(axes.clone(), 1), domain.around(own, axes.clone(), 1), part.own());
+        let [before, width] =
+            [1, own.lengths()[0] + 1].map(|cells| cells.next_multiple_of(MAX_LANES).cast_signed());
+        let cells = cells
+            .grown(axes.clone().last(), 1)
+            .with(0, own.lower[0] - before..own.lower[0] + width);
         let mut marks = Field::default();
         if let Some(solids) = solids.marks() {
             let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
@@ -102,7 +120,7 @@ impl Plan {
             cells.cut(|axis, first| if axis == 0 { isize::MAX } else { first + 1 })
         };
 
-        let mut read = Vec::new();
+        let (mut read, mut copied) = (Vec::new(), Vec::new());
         let boxes = halo
             .into_iter()
             .flat_map(Halo::stored)
@@ -110,10 +128,23 @@ impl Plan {
             .map(|(number, (cells, _))| (Some(number), cells));
         for (halo_box, source) in [(None, held)].into_iter().chain(boxes) {
             for (piece, shift) in part.by_period(in_grid) {
-                read.extend(lines(piece.shifted(shift).intersection(source)).map(|line| Run {
+                let (mut image, cells) =
+                    (piece.shifted(shift).intersection(source), cells.shifted(shift));
+                if shift[0] != 0 && own.range(0).contains(&image.lower[0]) {
+                    let places = |cell: Cell| {
+                        [with_index(cell, 0, cell[0] + shift[0]), cell]
+                            .map(|cell| cells.place(cell))
+                    };
+                    copied.extend(image.cells().map(places));
+                    continue;
+                } else if shift[0] == 0 && image.range(0).contains(&own.lower[0]) {
+                    // A few more cells cost less than stores that straddle cache lines.
+                    image.lower[0] = cells.lower[0].max(source.lower[0]);
+                }
+                read.extend(lines(image).map(|line| Run {
                     first: part.grid.wrapped(line.lower),
                     length: line.count(),
-                    place: cells.shifted(shift).place(line.lower),
+                    place: cells.place(line.lower),
                     from: source.place(line.lower),
                     halo_box,
                     is_solid: false,
@@ -171,6 +202,13 @@ impl Plan {
                 .filter_map(face)
                 .collect()
         };
-        Self { own, cells, read, written, faces: Border::all(axes.len()).map(faces_of).collect() }
+        Self {
+            own,
+            cells,
+            read,
+            copied,
+            written,
+            faces: Border::all(axes.len()).map(faces_of).collect(),
+        }
     }
 }

@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use hllx_core::internal::equations::Equations;
 use hllx_core::internal::general::Set;
 use hllx_core::{Axis, Real};
-use hllx_graph::{Graph, Node, Operation, Recorder, Tape, Traced};
-use hllx_native::Kernel;
+use hllx_graph::{Graph, Node, Recorder, Tape, Traced};
 
 use super::condition::{Condition, extrapolated, mean};
 use super::law::{Inputs, Law, Laws};
@@ -55,8 +54,8 @@ pub(super) enum Value {
     Primitive(usize),
     Position(usize),
     Quantity(usize),
-    /// The derivative of a quantity by a diffused variable. Only the stiffness needs these, and they come last.
-    Sensitivity(usize, usize),
+    /// One of the [`Sensitivities`]. Only the stiffness needs these, and they come last.
+    Sensitivity(usize),
 }
 
 /// An input of the values of a cell, or of its update.
@@ -75,7 +74,8 @@ pub(super) enum InCell {
     },
 }
 
-/// An input of the flux through a face. Its cells 0 and 1 lie below and above it; on a border they are the nearest and the next.
+/// An input of the flux through a face. Cell 0 lies above the face, and cell `1 + a` below that along axis `a`. On a
+/// border cell 0 is the nearest, and cell 1 the next.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
 pub(super) enum AtFace {
     Value(Value, usize),
@@ -103,15 +103,17 @@ pub(super) struct Programs {
     pub(super) values: Vec<Value>,
     /// Those whose central derivatives along each axis are needed.
     pub(super) crossed: Vec<Vec<Value>>,
+    /// That for all those. It reads a value so many cells ahead along an axis.
+    pub(super) central: Program<(Value, usize, isize)>,
     /// Those of each form.
     pub(super) cells: [Program<InCell>; 3],
     /// After the new rows, an opening gives the rate of the fastest mode and minus any negative diffusivity. A closing gives
     /// 1 for an inadmissible state, and the measures of its speeds.
     pub(super) updates: [Program<InCell>; 3],
-    pub(super) faces: Vec<[Program<AtFace>; 2]>,
+    /// That for the lower faces of a cell along all axes, and how many results it has along each without the stiffness.
+    pub(super) faces: [Program<AtFace>; 2],
+    pub(super) results: Vec<usize>,
     pub(super) borders: Vec<Bounding>,
-    /// The difference of two rows, times its one argument.
-    pub(super) difference: Kernel,
 }
 
 /// What the programs are recorded from.
@@ -184,13 +186,16 @@ fn try_record<R: Copy + Ord>(
 impl Recording<'_> {
     fn programs(self, fluxes: &[Tape], conditions: Vec<Condition>) -> Option<Programs> {
         let sensitivities = self.sensitivities()?;
-        let of_face = |(axis, flux)| {
-            let [plain, judging] = [None, Some(&sensitivities)].map(|known| {
-                try_record(|recorder, read| self.inner_flux(recorder, read, (axis, flux), known))
-            });
-            Some([plain?, judging?])
-        };
-        let faces: Vec<_> = fluxes.iter().enumerate().map(of_face).collect::<Option<_>>()?;
+        let [plain, judging] = [None, Some(&sensitivities)].map(|known| {
+            try_record(|recorder, read| {
+                let along_each = fluxes
+                    .iter()
+                    .enumerate()
+                    .map(|flux| self.inner_flux(recorder, read, flux, known));
+                Some(along_each.collect::<Option<Vec<_>>>()?.concat())
+            })
+        });
+        let faces = [plain?, judging?];
         let of_border = |condition| {
             let [plain, judging] = [false, true].map(|judges| {
                 try_record(|recorder, read| self.border_flux(recorder, read, condition, judges))
@@ -200,7 +205,8 @@ impl Recording<'_> {
         let through: Vec<_> = conditions.iter().map(of_border).collect::<Option<_>>()?;
 
         let (mut values, mut crossed) = (BTreeSet::new(), vec![BTreeSet::new(); fluxes.len()]);
-        for &read in faces.iter().chain(&through).flatten().flat_map(|program| &program.reads) {
+        for &read in faces.iter().chain(through.iter().flatten()).flat_map(|program| &program.reads)
+        {
             if let AtFace::Central(value, axis, _) = read {
                 crossed[axis].insert(value);
             }
@@ -229,19 +235,34 @@ impl Recording<'_> {
         });
         let updates = Form::ALL
             .map(|form| Program::record(|recorder, read| self.update(recorder, read, form)));
-        let difference = Kernel::new(Tape::record(2, |recorder, rows| {
-            vec![(rows[1] - rows[0]) * recorder.argument(0)]
-        }));
+        let central = Program::record(|_, read| {
+            let wanted = crossed
+                .iter()
+                .enumerate()
+                .flat_map(|(axis, values)| values.iter().map(move |&value| (axis, value)));
+            wanted
+                .map(|(axis, value)| {
+                    (read((value, axis, 1)) - read((value, axis, -1))) * (0.5 / self.spacing(axis))
+                })
+                .collect()
+        });
+        let results = (0..fluxes.len()).map(|axis| self.results(axis)).collect();
         Some(Programs {
             diffused: self.diffused,
             values,
             crossed,
+            central,
             cells,
             updates,
             faces,
+            results,
             borders,
-            difference,
         })
+    }
+
+    /// How many results the flux along `axis` has.
+    fn results(&self, axis: usize) -> usize {
+        self.diffused.len() * if self.domain.part.grid.is_curved(Axis::ALL[axis]) { 2 } else { 1 }
     }
 
     fn rows(&self) -> usize {
@@ -283,10 +304,9 @@ impl Recording<'_> {
         });
         let inputs = graph.inputs(0, rows + 4);
         let matrix = graph.jacobian(&of_conserved, &inputs, &self.diffused)?;
-        let entries = matrix.iter().enumerate().flat_map(|(quantity, row)| {
-            row.iter().map(move |&(column, id)| ((quantity, column), id))
-        });
-        let (places, nodes): (Vec<_>, Vec<_>) = entries.unzip();
+        let nodes = Vec::from_iter(BTreeSet::from_iter(matrix.iter().flatten().map(|&(_, id)| id)));
+        let place = |(column, id)| (column, nodes.partition_point(|&node| node < id));
+        let places = matrix.into_iter().map(|row| row.into_iter().map(place).collect()).collect();
         Some(Sensitivities { places, tape: graph.tape(&nodes) })
     }
 
@@ -336,10 +356,7 @@ impl Recording<'_> {
             Value::Primitive(row) => Some(primitive[row]),
             Value::Position(axis) => Some(event[axis]),
             Value::Quantity(quantity) => Some(quantities[quantity]),
-            Value::Sensitivity(quantity, column) => {
-                let place = sensitivities.places.binary_search(&(quantity, column)).ok();
-                place.filter(|_| form == Form::Opening).map(|place| entries[place])
-            }
+            Value::Sensitivity(place) => (form == Form::Opening).then(|| entries[place]),
         };
         wanted.iter().filter_map(value).collect()
     }
@@ -377,7 +394,7 @@ impl Recording<'_> {
 
     /// What a program for a face along `axis` gives of a whole `flux`.
     fn kept<T: Clone>(&self, axis: usize, flux: &[T]) -> Vec<T> {
-        let parts = if self.domain.part.grid.is_curved(Axis::ALL[axis]) { 2 } else { 1 };
+        let parts = self.results(axis) / self.diffused.len();
         let part = |part: usize| {
             self.diffused
                 .iter()
@@ -394,7 +411,8 @@ impl Recording<'_> {
         (axis, flux): (usize, &Tape),
         sensitivities: Option<&Sensitivities>,
     ) -> Option<Vec<Traced<'a>>> {
-        let [(left, _), (right, mut event)] = [0, 1].map(|cell| self.cell(recorder, read, cell));
+        let cells @ [below, above] = [1 + axis, 0];
+        let [(left, _), (right, mut event)] = cells.map(|cell| self.cell(recorder, read, cell));
         event[axis] = event[axis] - 0.5 * self.spacing(axis);
         // A field is mostly a coefficient here, and layers of those conduct in series.
         let mut state = mean([&left, &right]);
@@ -405,12 +423,12 @@ impl Recording<'_> {
                 let value = self.value_of(quantity);
                 match along == axis {
                     true => {
-                        (read(AtFace::Value(value, 1)) - read(AtFace::Value(value, 0)))
+                        (read(AtFace::Value(value, above)) - read(AtFace::Value(value, below)))
                             * self.spacing(axis).recip()
                     }
                     false => {
-                        (read(AtFace::Central(value, along, 0))
-                            + read(AtFace::Central(value, along, 1)))
+                        (read(AtFace::Central(value, along, below))
+                            + read(AtFace::Central(value, along, above)))
                             * 0.5
                     }
                 }
@@ -424,11 +442,10 @@ impl Recording<'_> {
                 &Vec::from_iter((0..count).map(|quantity| self.inputs.derivative(quantity, axis))),
             )?;
             let by_slopes = Vec::from_iter(self.diffused.iter().map(|&row| by_slopes[row].clone()));
-            let matrices = [0, 1].map(|cell| {
+            let matrices = cells.map(|cell| {
                 product(
                     &by_slopes,
-                    &sensitivities
-                        .matrix(recorder, count, |value| read(AtFace::Value(value, cell))),
+                    &sensitivities.matrix(recorder, |value| read(AtFace::Value(value, cell))),
                 )
             });
             let [greatest, least] = bounds(recorder, &matrices, -1.0);
@@ -522,7 +539,8 @@ impl Recording<'_> {
         if judges {
             let mut matrix = jacobian(&tape, &inputs, &self.diffused)?;
             matrix.truncate(self.diffused.len());
-            outputs.push(bounds(recorder, &[matrix], 0.5 * self.spacing(axis))[0]);
+            let [greatest, least] = bounds(recorder, &[matrix], 0.5 * self.spacing(axis));
+            outputs.push(greatest.max(-least));
         }
         Some(outputs)
     }
@@ -627,12 +645,16 @@ impl Recording<'_> {
     }
 
     /// The rate of the fastest mode of a cell by Gershgorin's theorem, and minus the least diffusivity at its faces. That is
-    /// infinite if the rate is not finite.
-    fn stiffness<'a>(&self, recorder: &'a Recorder, read: Read<'a, '_, InCell>) -> [Traced<'a>; 2] {
-        let (mut rate, mut deficit) = (recorder.constant(0.0), recorder.constant(0.0));
+    /// infinite unless the rate and the cell's `loss` are finite.
+    fn stiffness<'a>(
+        &self,
+        recorder: &'a Recorder,
+        read: Read<'a, '_, InCell>,
+        loss: Traced<'a>,
+    ) -> [Traced<'a>; 2] {
+        let (mut rate, mut least) = (recorder.constant(0.0), recorder.constant(0.0));
         for &axis in self.domain.part.axes() {
-            let output =
-                self.diffused.len() * if self.domain.part.grid.is_curved(axis) { 2 } else { 1 };
+            let output = self.results(axis.index());
             let [below, above] =
                 [0, 1].map(|end| read(InCell::Flux { axis: axis.index(), output, end }));
             let [lower, upper] = self.areas(recorder, read, axis);
@@ -642,9 +664,9 @@ impl Recording<'_> {
                 + (below.abs() * lower + above.abs() * upper)
                     * curved
                     * (2.0 / self.spacing(axis.index()).powi(2));
-            deficit = deficit.max(-below.with(Operation::Min, above));
+            least = least.min(below.min(above));
         }
-        [rate, rate.is_finite().select(deficit, recorder.constant(f64::INFINITY))]
+        [rate, (rate + loss).is_finite().select(-least, recorder.constant(f64::INFINITY))]
     }
 
     fn update<'a>(
@@ -654,7 +676,8 @@ impl Recording<'_> {
         form: Form,
     ) -> Vec<Traced<'a>> {
         let weights = [0, 1, 2, 3].map(|k| recorder.argument(argument::WEIGHTS + k));
-        let losses = self.losses(recorder, read).into_iter().map(|loss| loss * weights[0]);
+        let rates = self.losses(recorder, read);
+        let losses = rates.iter().map(|&rate| rate * weights[0]);
         if form == Form::Increment {
             let earlier = |k: usize| {
                 [1, 2, 3].map(|stage| read(InCell::Field(2 + stage, k)) * weights[stage])
@@ -668,7 +691,8 @@ impl Recording<'_> {
         let mut state = Vec::from_iter((0..self.rows()).map(|row| read(InCell::Field(field, row))));
         self.diffused.iter().zip(losses).for_each(|(&row, loss)| state[row] = state[row] - loss);
         if form == Form::Opening {
-            return [&state[..], &self.stiffness(recorder, read)].concat();
+            let sum = rates.iter().fold(recorder.constant(0.0), |sum, &rate| sum + rate);
+            return [&state[..], &self.stiffness(recorder, read, sum)].concat();
         }
         let verdict = self.inspection.verdict(&state);
         [state, vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
@@ -684,29 +708,24 @@ impl AtFace {
 
 /// The derivatives of the quantities by the diffused variables.
 struct Sensitivities {
-    /// The quantity and the column of each that is not 0, in order.
-    places: Vec<(usize, usize)>,
-    /// Those, from a conserved state and then x, y, z and t.
+    /// For each quantity, the columns in which it has one, each with its place among the outputs.
+    places: Vec<Vec<(usize, usize)>>,
+    /// The distinct ones, from a conserved state and then x, y, z and t.
     tape: Tape,
 }
 
 impl Sensitivities {
-    /// Their matrix for so many `quantities`, in a cell that keeps those as a `value` which are no constants.
+    /// Their matrix, in a cell that keeps as a `value` those which are no constants.
     fn matrix<'a>(
         &self,
         recorder: &'a Recorder,
-        quantities: usize,
         value: impl Fn(Value) -> Traced<'a>,
     ) -> Matrix<'a> {
-        let mut matrix = Matrix::from_iter((0..quantities).map(|_| Default::default()));
-        for (place, &(quantity, column)) in self.places.iter().enumerate() {
+        let entry = |&(column, place): &(usize, usize)| {
             let constant = self.tape.as_constant(place).map(|entry| recorder.constant(entry));
-            matrix[quantity].insert(
-                column,
-                constant.unwrap_or_else(|| value(Value::Sensitivity(quantity, column))),
-            );
-        }
-        matrix
+            (column, constant.unwrap_or_else(|| value(Value::Sensitivity(place))))
+        };
+        self.places.iter().map(|row| row.iter().map(entry).collect()).collect()
     }
 }
 

@@ -42,8 +42,8 @@ pub(super) fn product<'a>(left: &Matrix<'a>, right: &Matrix<'a>) -> Matrix<'a> {
     left.iter().map(row).collect()
 }
 
-/// For some square `matrices` times a `factor`: a bound on the size of their eigenvalues, and a number that is negative only
-/// if one of those is. Both are NaN if an entry is.
+/// For some square `matrices` times a `factor`: a bound above their eigenvalues, and a number that is negative only if one
+/// of those is.
 pub(super) fn bounds<'a>(
     recorder: &'a Recorder,
     matrices: &[Matrix<'a>],
@@ -59,7 +59,7 @@ pub(super) fn bounds<'a>(
             let entry = |i: usize, j: usize| matrix[i].get(&j).copied().unwrap_or(zero);
             let trace = block.iter().fold(zero, |sum, &k| sum + entry(k, k)) * factor;
             if block.len() == 1 {
-                greatest.push(trace.abs());
+                greatest.push(trace);
                 least.push(trace);
                 continue;
             }
@@ -74,7 +74,7 @@ pub(super) fn bounds<'a>(
             least.push(trace - root(|term| term));
         }
     }
-    [(greatest, Operation::Greatest), (least, Operation::Least)].map(|(mut all, operation)| {
+    [(greatest, Operation::Max), (least, Operation::Min)].map(|(mut all, operation)| {
         all.sort_by_key(|value| value.id());
         all.dedup();
         all.into_iter()
