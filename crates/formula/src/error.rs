@@ -55,6 +55,9 @@ pub enum FormulaErrorKind {
         /// The function most like it.
         nearest: String,
     },
+    /// A derivative of this name stands outside a model.
+    #[error("only the `diffusive_flux` of a custom model may hold `{0}(…)`")]
+    StrayDerivative(String),
     /// A call with too few or too many arguments.
     #[error("`{function}` takes {expected}, not {found}")]
     Arguments {

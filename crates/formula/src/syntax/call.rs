@@ -54,6 +54,16 @@ pub(super) fn is_function(name: &str) -> bool {
 }
 
 pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, FormulaErrorKind> {
+    if matches!(derivative(name), Some(Operation::Derivative(_))) {
+        return Err(match ids.len() {
+            1 => FormulaErrorKind::StrayDerivative(name.to_owned()),
+            found => FormulaErrorKind::Arguments {
+                function: name.to_owned(),
+                expected: "1 argument",
+                found,
+            },
+        });
+    }
     let Some(meaning) = meaning(name) else {
         let functions =
             Function::NAMED.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));

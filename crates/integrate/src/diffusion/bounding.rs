@@ -8,7 +8,8 @@ use super::condition::Condition;
 use super::pass::{Pass, Rows};
 use super::plan::BoundingFace;
 use super::program::Program;
-use super::programs::{AtFace, Bounding, Value};
+use super::programs::Bounding;
+use super::rows::{AtFace, Value};
 use crate::error::Fault;
 use crate::mesh::block::target;
 use crate::mesh::field::Field;
@@ -258,7 +259,7 @@ impl Pass<'_> {
                     .row_mut(results.rows() - 1)
                     .iter_mut()
                     .zip(responses)
-                    .for_each(|(bound, response)| *bound += response * length);
+                    .for_each(|(bound, response)| *bound += (response * length).copysign(*bound));
             }
             let shift = border.end * self.plan.cells.stride(border.axis);
             for (row, fluxes) in rows.fluxes[border.axis].rows_mut().enumerate() {

@@ -8,7 +8,8 @@ use hllx_core::{Requirement, Violation};
 use ndarray::{ArrayView4, ArrayViewMut4, Axis};
 
 use super::plan::{Plan, Run};
-use super::programs::{AtFace, Form, InCell, Programs, argument};
+use super::programs::Programs;
+use super::rows::{AtFace, Form, InCell, argument};
 use crate::engine::domain::Domain;
 use crate::engine::inspection::{Fastest, Inspection};
 use crate::error::Fault;

@@ -7,7 +7,7 @@
 use std::collections::BTreeMap;
 
 use hllx_core::Real;
-use hllx_graph::{Id, Operation, Recorder, SparseRow, Tape, Traced, irreducible_blocks};
+use hllx_graph::{Id, Node, Operation, Recorder, SparseRow, Tape, Traced, irreducible_blocks};
 
 /// A negative diffusivity below this share of the greatest is round-off.
 pub(super) const ROUND_OFF: f64 = 1e-8;
@@ -26,6 +26,25 @@ pub(super) fn jacobian<'a>(
     let rows = recorder.in_graph(|graph| graph.jacobian(tape, &ids, columns))?;
     let traced = |(column, id): (usize, Id)| (column, recorder.traced(id));
     Some(rows.into_iter().map(|row| row.into_iter().map(traced).collect()).collect())
+}
+
+/// Those of some `results` by some `values` that they have been computed from.
+pub(super) fn derivatives_by<'a>(
+    results: &[Traced<'a>],
+    values: &[Traced<'a>],
+) -> Option<Matrix<'a>> {
+    let (recorder, mut leaves) = (values[0].recorder(), values.to_vec());
+    let tape = recorder.in_graph(|graph| {
+        let inputs = (0..graph.size()).filter(|&id| matches!(graph.node(id), Node::Input(_)));
+        leaves.extend(
+            inputs
+                .filter(|&id| values.iter().all(|value| value.id() != id))
+                .map(|id| recorder.traced(id)),
+        );
+        let numbers = leaves.iter().map(|leaf| leaf.id()).zip(0..).collect();
+        graph.tape_from(&Vec::from_iter(results.iter().map(|result| result.id())), &numbers)
+    });
+    jacobian(&tape, &leaves, &Vec::from_iter(0..values.len()))
 }
 
 pub(super) fn product<'a>(left: &Matrix<'a>, right: &Matrix<'a>) -> Matrix<'a> {

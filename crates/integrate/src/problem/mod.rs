@@ -140,7 +140,6 @@ impl Problem {
         let keeps = is_limited
             && self.scheme.safeguard
             && !self.system.has_source
-            && !self.system.has_diffusion()
             && !self.part.grid.is_curved(Axis::X)
             && self.equilibrium.is_none();
         self.scalar.as_ref().filter(|_| keeps).map(|scalar| scalar.reached)

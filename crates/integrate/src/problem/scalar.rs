@@ -48,7 +48,11 @@ impl Problem {
         };
         let range = known.filter(holds).unwrap_or(found);
         let bound = |end: f64, none: f64| {
-            if !self.is_driven() && self.is_steady(state, end) { end } else { none }
+            if !self.is_driven() && !system.has_diffusion() && self.is_steady(state, end) {
+                end
+            } else {
+                none
+            }
         };
         let bounds = [bound(range[0], f64::NEG_INFINITY), bound(range[1], f64::INFINITY)];
         let cells = extreme_cells(system, part, state);

@@ -35,6 +35,9 @@ const STRETCH: f64 = 1.002;
 /// Up to so many mild steps are cheaper than one super-step.
 const CHEAPER: f64 = 2.0;
 
+/// The first steps grow to the length of a mild one in so many.
+const SHORT_STEPS: f64 = 4.0;
+
 /// The longest super-step. More stages would follow a boundary or a coefficient that varies in time too coarsely.
 const LONGEST: SuperStep = SuperStep::second_order(20);
 
@@ -93,10 +96,13 @@ impl Diffusion {
     /// The length of the step after so many `steps`, if nothing else would keep it below what is `wanted`.
     ///
     /// By the time `t` only wavenumbers up to `1/√(νt)` are left. For an error in time as small as that in space a step
-    /// may then grow as `Δx √(t/ν)`, which is by about one mild step in each. A jump in the data starts with mild ones.
+    /// may then grow as `Δx √(t/ν)`, which is by about one mild step in each. A jump in the data starts with a few
+    /// still shorter ones, in which it does not overshoot.
     pub(super) fn limit(&self, steps: u64, wanted: f64) -> f64 {
         let mild = SAFETY * MILD_REACH / self.stiffness;
-        let longest = wanted.min(mild * (1.0 + steps as f64).min(LONGEST.reach() / MILD_REACH));
+        let count = 1.0 + steps as f64;
+        let growth = (count / SHORT_STEPS).max(count - SHORT_STEPS);
+        let longest = wanted.min(mild * growth.min(LONGEST.reach() / MILD_REACH));
         if longest <= CHEAPER * mild { longest.min(mild) } else { longest }
     }
 
@@ -124,6 +130,21 @@ impl Diffusion {
         Ok(self.divergence.conclude(domain)?.stiffness.max(self.least_stiffness))
     }
 
+    /// Whether the method for a step of this `duration` bears such a `stiffness`.
+    fn bears(&self, stiffness: f64, duration: f64) -> bool {
+        stiffness * duration <= self.super_step(duration).map_or(MILD_REACH, SuperStep::reach)
+    }
+
+    /// Whether it bears that which a `state` would have at another `time`.
+    pub(super) fn foresee(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        [time, duration]: [f64; 2],
+    ) -> Result<bool, Fault> {
+        self.open(problem, state, [time, 0.0]).map(|stiffness| self.bears(stiffness, duration))
+    }
+
     /// Takes up the `state` after a step of this `duration`, unless that has become too stiff for its method. The `next` step
     /// will start at this time, and is likely to be so long: the pass that finds the stiffness also predicts that.
     pub(super) fn accept(
@@ -134,8 +155,7 @@ impl Diffusion {
         next: [f64; 2],
     ) -> Result<bool, Fault> {
         let stiffness = self.open(problem, state, next)?;
-        let is_stable =
-            stiffness * duration <= self.super_step(duration).map_or(MILD_REACH, SuperStep::reach);
+        let is_stable = self.bears(stiffness, duration);
         if is_stable {
             (self.stiffness, self.prepared) = (stiffness, Some(next[1]));
         }

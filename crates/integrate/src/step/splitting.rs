@@ -257,14 +257,26 @@ impl Stepper {
         Ok(())
     }
 
-    /// Tests that speeds which depend on time allow the `step` in the middle of each of its pieces.
+    /// Tests that speeds which depend on time allow the `step` in the middle of each of its pieces. So must a diffusion, if
+    /// there are several.
     fn foresee(&mut self, problem: &Problem, state: &Field, step: &Step) -> Result<(), Setback> {
-        for piece in (0..step.source_pieces).filter(|_| problem.system.time_row().is_some()) {
-            let share = (f64::from(piece) + 0.5) / f64::from(step.source_pieces);
-            let visit = problem.visit(Some(step.time + share * step.duration));
-            let fastest = visit.run(&mut self.visitors, Some(state), &mut self.engine.next)?;
-            if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
-                return Err(Setback::TooFast(fastest));
+        for piece in 0..step.source_pieces {
+            let time = step.time
+                + (f64::from(piece) + 0.5) / f64::from(step.source_pieces) * step.duration;
+            if problem.system.time_row().is_some() {
+                let fastest = problem.visit(Some(time)).run(
+                    &mut self.visitors,
+                    Some(state),
+                    &mut self.engine.next,
+                )?;
+                if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
+                    return Err(Setback::TooFast(fastest));
+                }
+            }
+            if let Some(diffusion) = self.diffusion.as_mut().filter(|_| step.source_pieces > 1)
+                && !diffusion.foresee(problem, state, [time, step.duration])?
+            {
+                return Err(Setback::TooStiff);
             }
         }
         Ok(())
