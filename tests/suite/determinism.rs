@@ -45,6 +45,8 @@ fn every_vector_width() {
         ("slotted-disc", "grid.cells=[43,37]"),
         ("magnetised-blast", "grid.cells=[43,37]"),
         ("sedov", "grid.cells=[13,10,17] scheme.flux=hllc"),
+        ("lid-driven-cavity", "grid.cells=[13,11] model.parameters.Re=1"),
+        ("r13-poiseuille", "grid.cells=19"),
     ];
     for (name, settings) in cases {
         let case = case(name, settings);
@@ -66,6 +68,7 @@ fn every_thread_count() {
         (stored!("rotating-wave"), "grid.cells=[450,447]"),
         ("lake-at-rest", "grid.cells=100003 model.parameters.wave=0.01"),
         ("shock-bubble", "grid.cells=[131,311] grid.solid=x+y<0.3"),
+        ("lid-driven-cavity", "grid.cells=[531,101] grid.solid=x+y<0.3 model.parameters.Re=10"),
     ];
     for (name, settings) in cases {
         let case = case(name, settings);
@@ -94,6 +97,10 @@ fn a_resumed_run() {
         ("driven-wave", "grid.boundary.left.vx=3*t"),
         ("burgers", "grid.boundary={left={u='3*sin(9*t)'},right='outflow'}"),
         ("macdonald", ""),
+        ("barenblatt", ""),
+        ("lid-driven-cavity", "grid.cells=12"),
+        ("r13-cavity", "grid.cells=9 model.parameters.Kn=1"),
+        ("planet", "grid.cells=15 initial.vx=0.1 model.viscosity=0.1*rho"),
         ("shock-bubble", "grid.cells=12"),
         ("planet", "grid.cells=15 initial.vx=0.1"),
         ("z-pinch", "grid.y=[0,1] grid.cells=12 initial.By=1 initial.vz=x*y"),

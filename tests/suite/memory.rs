@@ -12,6 +12,7 @@ fn a_step_allocates_nothing() {
         ("mhd-tube", FIRST_ORDER),
         ("r13-tube", "model.relaxation_time=1 scheme.integrator=ssprk3"),
         ("isothermal", ""),
+        ("lid-driven-cavity", "grid.cells=20"),
         ("orszag-tang", "grid.cells=[40,40]"),
         ("orszag-tang", "grid.cells=[40,40] scheme.splitting=none"),
     ];

@@ -6,7 +6,7 @@ use std::num::NonZeroUsize;
 use hllx_core::internal::general::Set;
 
 use crate::sides::diffusive::DiffusiveSide;
-use crate::step::diffusion::MOST_STATES;
+use crate::step::diffusion;
 use crate::{Boundary, Limiter, Scheme, SetupError, Splitting, StateError, System};
 
 pub use crate::mesh::grid::{cells_near, gauss_shifts};
@@ -99,7 +99,8 @@ pub fn solver_values(system: &System, scheme: Scheme, part: &Part, threads: NonZ
     }
     // A run that falls back holds the state that it started from, and for a while the one that failed.
     let kept = if may_fall_back(system, scheme) { 3.0 } else { 1.0 };
-    let diffusing = if system.has_diffusion() || system.collides() { MOST_STATES } else { 0.0 };
-    let states = (kept + diffusing) * part.cells() as f64 + buffers;
-    states * system.rows() as f64 + system.values_at_sides(part)
+    let states = kept * part.cells() as f64 + buffers;
+    states * system.rows() as f64
+        + system.values_at_sides(part)
+        + diffusion::most_values(system, part)
 }

@@ -145,3 +145,19 @@ def test_wrong_speeds_fail_a_check_aloud():
     with pytest.warns(hllx.RunWarning, match="do not enclose"):
         report = hllx.check("isothermal", {"model.speeds": ["u - c/2", "u + c/2"]})
     assert not report["ok"]
+
+
+def test_a_diffusive_flux_and_its_sides_are_given_as_dicts():
+    result = hllx.run(
+        {
+            "model": {"name": "custom", "variables": ["u"], "diffusive_flux": {"u": "-ddx(u)"}},
+            "grid": {
+                "x": [0, 1],
+                "cells": 10,
+                "boundary": {"left": {"diffusive_flux": {"u": 2}}, "right": {"u": 1}},
+            },
+            "initial": {"u": 0},
+            "time": {"end": 20},
+        }
+    )
+    np.testing.assert_allclose(result["u"], 3 - 2 * result.x, rtol=1e-12)

@@ -44,6 +44,35 @@ fn a_fault_in_a_file_names_its_line_and_key() {
 }
 
 #[test]
+fn a_fault_in_diffusion_names_its_cause() {
+    for (name, text, part) in [
+        ("sod", "model.viscosity=-1", "the viscosity must be zero or positive, but is -1"),
+        ("sod", "model.viscosity=ddx(vx)", "only the `diffusive_flux` of a custom model"),
+        ("sod", "model.diffusivity=1", "needs `tracers`"),
+        ("sod", "grid.boundary=no-slip", "with a `viscosity`"),
+        ("sod", "grid.boundary.solid=wall", "no `grid.solid`"),
+        ("sod", "grid.boundary.left={diffusive_flux={E=1}}", "a model with diffusion"),
+        ("couette", "grid.boundary.left.wall=sticky", "`no-slip`"),
+        ("couette", "grid.boundary.left.accommodation=1", "cannot take `accommodation`"),
+        ("couette", "grid.boundary.left.others=wall", "beside `wall`"),
+        ("couette", "grid.boundary.left.vx=1", "the wall's vx = 1.0, but must be zero"),
+        ("couette", "grid.boundary.left.temperature=-1", "the wall's temperature = -1.0"),
+        ("becker-shock", "grid.boundary.left={temperature=1}", "belongs to a wall"),
+        ("r13-tube", "model.regularised=true", "with a `viscosity`"),
+        ("r13-shock", "model.viscosity=0", "must be positive"),
+        ("r13-shock", "model.relaxation_time=1", "without a relaxation time"),
+        ("r13-shock", "grid.boundary=maxwell", "needs a `temperature`"),
+        ("r13-poiseuille", "grid.boundary.all.accommodation=1.5", "1 − the wall's accommodation"),
+        ("barenblatt", "model.diffusive_flux.u=ddx(d(u))", "only first derivatives"),
+        ("barenblatt", "model.diffusive_flux.u=-ddx(u)/u", "the diffusive flux = NaN"),
+        ("barenblatt", "model.source=['ddy(u)']", "only `diffusive_flux` may hold"),
+    ] {
+        let error = Case::load(name, &[text]).and_then(|case| case.solver(None)).unwrap_err();
+        assert_mentions(error, &[part]);
+    }
+}
+
+#[test]
 fn a_fault_in_an_override_names_it() {
     for (name, text, part) in [
         ("sod", "grid.cells", "KEY=VALUE"),

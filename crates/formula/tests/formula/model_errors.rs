@@ -62,7 +62,11 @@ fn an_error_names_the_entry_and_the_cause() {
         (valid().speeds(X, none), None, "speeds: give at least one speed"),
         (valid().speeds(X, ["u", "sqrt(-g)"]), Some(1), "speeds, entry 2: the value is NaN"),
         (valid().fields(["b", "u"]), Some(1), "fields.u: `u` is already in `define`"),
-        (valid().flux(X, ["d(h)", "h"]), Some(0), "flux, entry 1: only a product may hold `d(…)`"),
+        (
+            valid().flux(X, ["d(h)", "h"]),
+            Some(0),
+            "flux, entry 1: only a product or a diffusive flux may hold `d(…)`",
+        ),
         (valid().products(Z, ["0", "0"]), None, "products_z: the model needs `flux_y`"),
         (valid().primitive("v", "u"), None, "conserved: `hu` needs a formula in the primitive"),
         (valid().conserved("hu", "h"), None, "primitive: expected 2 primitive variables"),

@@ -191,7 +191,10 @@ fn with_centre(
     } else if boundaries.contains(&Boundary::Periodic) {
         return Err(geometry.needs("ends of the radius that are not periodic"));
     } else if grid.is_centre(axis, 0) {
-        if !matches!(boundaries[0], Boundary::Outflow | Boundary::Wall) {
+        // A wall that is given for all sides has no area here.
+        let is_wall =
+            matches!(boundaries[0], Boundary::Wall | Boundary::Holding(_) | Boundary::NoSlip(_));
+        if !is_wall && boundaries[0] != Boundary::Outflow {
             return Err(geometry.needs("x to start above 0 for a state on the left"));
         }
         boundaries[0] = Boundary::Wall;

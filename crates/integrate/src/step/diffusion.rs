@@ -12,16 +12,17 @@
 //! such a state at each wall. For that, the first super-step needs an estimate of the rest too, and so takes it twice.
 
 use super::super_step::{SuperStep, Weights};
-use crate::SetupError;
 use crate::diffusion::{Divergence, Findings, Form, Stage};
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
+use crate::mesh::part::Part;
 use crate::problem::Problem;
 use crate::terms::diffusive;
+use crate::{SetupError, System};
 
-/// How many states it holds at most.
-pub(crate) const MOST_STATES: f64 = 6.0;
+/// The room that the plans of the patches take for each line of cells along x, in values.
+const VALUES_PER_LINE: f64 = 48.0;
 
 /// The greatest rate times Δt that a mild step bears, whatever the waves do.
 const MILD_REACH: f64 = 2.0;
@@ -40,6 +41,18 @@ const SHORT_STEPS: f64 = 4.0;
 
 /// The longest super-step. More stages would follow a boundary or a coefficient that varies in time too coarsely.
 const LONGEST: SuperStep = SuperStep::second_order(20);
+
+/// The most values that the diffusion of a `system` holds on a `part`: two states, four increments, the plans, and the
+/// geometry of each cell along x.
+pub(crate) fn most_values(system: &System, part: &Part) -> f64 {
+    let (cells, variables) = (part.cells() as f64, system.variables().len());
+    let lines = cells / part.ranges()[0].len() as f64;
+    let values = cells * (2 * system.rows() + 4 * variables) as f64
+        + lines * VALUES_PER_LINE
+        + 3.0 * part.extents()[0].cells as f64;
+    // Collisions may come with Maxwell's walls.
+    if system.has_diffusion() || system.collides() { values } else { 0.0 }
+}
 
 pub(crate) struct Diffusion {
     divergence: Divergence,

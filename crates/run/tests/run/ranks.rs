@@ -332,6 +332,26 @@ fn a_source_is_coupled_and_judged_by_all_parts() {
 }
 
 #[test]
+fn diffusion_reaches_across_parts_and_their_corners() {
+    let solid = "grid.solid=(x-0.45)^2+(y-0.5)^2<0.05 grid.boundary.solid={wall='no-slip',temperature='80+x'}";
+    let pieces = "grid.boundary.bottom=[{where='x<0.4',diffusive_flux={E='p/9'}},'no-slip']";
+    for (name, settings) in [
+        (
+            "lid-driven-cavity",
+            format!("grid.cells=13x11 {solid} {pieces} model.parameters.Re=1 time.end=0.05"),
+        ),
+        (
+            "lid-driven-cavity",
+            "grid.z=[0,1] grid.cells=5x4x6 grid.boundary.z=periodic initial.vz=x*z time.end=0.1"
+                .to_owned(),
+        ),
+        ("r13-cavity", "grid.cells=4x3 model.parameters.Kn=1 time.end=0.5".to_owned()),
+    ] {
+        assert_eq!(alike(&[2, 6, 12], name, &settings).error, None);
+    }
+}
+
+#[test]
 fn a_failure_in_one_part_is_that_of_all() {
     let failures = [
         ("toro-3", "grid.cells=40 scheme.safeguard=false scheme.flux=lw", "became inadmissible"),
@@ -341,6 +361,7 @@ fn a_failure_in_one_part_is_that_of_all() {
             "right boundary is inadmissible",
         ),
         ("density-wave", "grid.cells=40 initial.p=if(x>0.9,-1,1)", "the initial state at"),
+        ("sod", "grid.cells=40 model.viscosity=0.01-t*(x>0.7)", "the diffusivity = -"),
     ];
     for (name, settings, cause) in failures {
         let error = alike(&[2, 4], name, settings).error.unwrap();
