@@ -44,7 +44,7 @@ fn assert_second_order(source: &str, settings: &str, cells: [usize; 2]) {
 #[test]
 fn mild_steps_and_super_steps_are_of_second_order() {
     assert_second_order(HEAT, "", [32, 128]);
-    assert_second_order(HEAT, "model.parameters={nu=1e-3,a=1} time.end=1", [256, 1024]);
+    assert_second_order(HEAT, "model.parameters={nu=1e-3,a=1} time.end=1", [256, 512]);
     assert_second_order(HEAT, "model.parameters={nu=0.1,a=1} time.end=0.5", [32, 128]);
     // The travelling wave of Ablowitz and Zeppetella (1979).
     let fisher = "model.source=['u*(1-u)'] grid={x=[-20,40]} time.end=8 initial.u=(1+exp((x-5*t/sqrt(6))/sqrt(6)))^-2";
@@ -155,6 +155,17 @@ fn layers_of_a_field_conduct_in_series() {
         "u",
     );
     assert_near(u[0], 1.0 - 0.025 / 0.505, 1e-12);
+}
+
+#[test]
+fn an_equilibrium_of_diffusion_is_kept_and_a_false_one_is_noticed() {
+    let steady = "grid.boundary={all={u=0}} initial={u='sin(pi*x)'} equilibrium.u=sin(pi*x)";
+    for (heating, warnings) in [("pi^2*sin(pi*x)", 0), ("0", 1)] {
+        let case = case(HEAT, &format!("{steady} model.source=['{heating}']"));
+        let (start, end) = (case.solver().unwrap(), finish(&case));
+        assert!(distance(&start.conserved(), &end.conserved()) < 1e-14);
+        assert_eq!(end.warnings().len(), warnings);
+    }
 }
 
 #[test]

@@ -5,7 +5,9 @@ use std::f64::consts::{PI, TAU};
 use hllx_spectrum::eigenvalues;
 use ndarray::{Axis, s};
 
-use crate::support::{assert_conserves, assert_near, case, distance, range, run, variable};
+use crate::support::{
+    assert_conserves, assert_near, assert_order, case, distance, largest, range, run, variable,
+};
 
 /// A gas at rest in units of its collisions, in a box of one wavelength.
 const WAVE: &str = r#"
@@ -165,4 +167,12 @@ fn the_cavity_settles_with_heat_flowing_from_cold_to_warm() {
         theta[[13, 12]] > theta[[13, 3]]
             && range(&variable(&settled, "qx").slice(s![13, 3..13]))[0] > 0.0
     );
+}
+
+#[test]
+fn an_atmosphere_between_walls_is_isothermal_at_second_order() {
+    assert_order(1.8, [16, 32], |cells| {
+        let settings = "model.gravity=-0.5 model.regularised=false time.end=20";
+        largest(&variable(&run("r13-poiseuille", &format!("{settings} grid.cells={cells}")), "qx"))
+    });
 }

@@ -127,7 +127,7 @@ fn stiff_conduction_leaves_isothermal_sound_at_second_order() {
 
 #[test]
 fn an_insulated_box_keeps_its_mass_and_its_energy() {
-    let plasma = "model.name=mhd model.resistivity=0.02 initial.Bz=x initial.Bx=0.1*sin(pi*x)*cos(pi*y) initial.By=-0.1*cos(pi*x)*sin(pi*y)";
+    let plasma = "model.name=mhd model.induction=conservative model.resistivity=0.02 initial.Bz=x initial.Bx=0.1*sin(pi*x)*cos(pi*y) initial.By=-0.1*cos(pi*x)*sin(pi*y)";
     for (settings, kept) in [
         ("", &[0, 3][..]),
         ("model.conductivity=3", &[0, 3]),

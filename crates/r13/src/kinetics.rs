@@ -3,7 +3,7 @@
 use std::array;
 
 use hllx_core::Real;
-use hllx_core::internal::equations::Gradient;
+use hllx_core::internal::gradient::Gradient;
 use hllx_core::internal::kinetics::{Kinetics, MaxwellWall};
 use hllx_graph::Traced;
 

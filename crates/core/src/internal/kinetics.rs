@@ -4,7 +4,7 @@ use std::fmt::Debug;
 
 use hllx_graph::Traced;
 
-use crate::internal::equations::Gradient;
+use crate::internal::gradient::Gradient;
 
 /// A wall normal to x at which some molecules are reflected like light, and the others leave with its temperature.
 #[derive(Clone, Copy, Debug)]

@@ -2,6 +2,7 @@
 
 pub mod equations;
 pub mod general;
+pub mod gradient;
 pub mod kinetics;
 pub mod lanes;
 pub mod sweep;

@@ -56,6 +56,15 @@ impl DiffusiveSide {
         Ok(Self { wall: Some(Wall::new(system, kind, values)?), influx: None })
     }
 
+    /// Whether it states a flux, or holds a variable that is no velocity.
+    pub(crate) fn is_open(&self) -> bool {
+        let mut held = self.wall.iter().flat_map(|wall| wall.held.iter().zip(&wall.values.names));
+        self.influx.is_some()
+            || held.any(|(held, name)| {
+                matches!(held, Held::Primitive(_)) && !VELOCITY.contains(&name.as_str())
+            })
+    }
+
     fn with_influx(
         system: &System,
         values: &SideValues,

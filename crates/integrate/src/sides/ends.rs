@@ -254,12 +254,13 @@ impl Ends {
         end.map_or_else(|| self.solid.iter().collect(), |end| self.sides[end].pieces())
     }
 
+    fn all_pieces(&self) -> impl Iterator<Item = &Piece> {
+        [Some(0), Some(1), None].into_iter().flat_map(|end| self.pieces(end))
+    }
+
     /// The kinds of the walls that are more than mirrors.
     pub(crate) fn wall_kinds(&self) -> impl Iterator<Item = WallKind> {
-        [Some(0), Some(1), None]
-            .into_iter()
-            .flat_map(|end| self.pieces(end))
-            .filter_map(Piece::wall_kind)
+        self.all_pieces().filter_map(Piece::wall_kind)
     }
 
     /// Whether the side at the lower or the upper `end` is in one piece.
@@ -287,10 +288,15 @@ impl Ends {
         self.sides[end].has(&|end| matches!(end, End::Outflow))
     }
 
-    /// Whether they are periodic, or all wall.
+    /// Whether some piece states a diffusive flux, or holds a variable that is no velocity.
+    pub(crate) fn passes_diffusion(&self) -> bool {
+        self.all_pieces().any(|piece| piece.diffusive.is_open())
+    }
+
+    /// Whether they are periodic, or all wall that passes nothing.
     pub(crate) fn are_closed(&self) -> bool {
         let is_open = |end: &End| !matches!(end, End::Periodic | End::Wall(_));
-        !self.sides.iter().any(|side| side.has(&is_open))
+        !self.sides.iter().any(|side| side.has(&is_open)) && !self.passes_diffusion()
     }
 
     /// Makes any wall on the lower or the upper `end` change the sign of these variables.

@@ -58,7 +58,8 @@ pub(crate) struct Diffusion {
     divergence: Divergence,
     /// The rate of the fastest mode of the run's state, and of any equilibrium.
     stiffness: f64,
-    least_stiffness: f64,
+    /// That of the equilibrium alone.
+    pub(super) least_stiffness: f64,
     /// `V`, and the length of the step if it is that of the run's state for a mild one.
     pub(super) predicted: Field,
     prepared: Option<f64>,

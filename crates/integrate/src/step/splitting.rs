@@ -220,7 +220,10 @@ impl Stepper {
         max_step: f64,
     ) -> Option<String> {
         let fastest = problem.equilibrium.as_ref()?.fastest;
-        let duration = problem.crossing_time(fastest, cfl).min(max_step);
+        let wanted = problem.crossing_time(fastest, cfl).min(max_step);
+        let (duration, stiffness) = (self.diffusion.as_ref()).map_or((wanted, 0.0), |diffusion| {
+            (diffusion.limit(0, wanted), diffusion.least_stiffness)
+        });
         let cleaning = Cleaning::start(problem, fastest);
         let (equilibrium, reversed, splits_forces) = (problem.equilibrium.as_ref()?, false, false);
         let step = Step {
@@ -236,7 +239,7 @@ impl Stepper {
             halvings: 0,
         };
         duration.is_finite().then(|| self.drift(problem, equilibrium, step).ok())??;
-        imbalance::warning(equilibrium, problem, &self.drifted, duration)
+        imbalance::warning(equilibrium, problem, &self.drifted, duration, stiffness)
     }
 
     /// Advances the `equilibrium` into `drifted`. Its step lies around time 0, so that whatever drives

@@ -37,9 +37,11 @@ impl Walls {
             direction.odd_at_wall.as_ref()?,
             &direction.physics.equations(domain.width).extras.steady_change,
         );
-        // A depth, and whatever holds the weight of a gas, keeps the shape of its balance.
+        // A depth, and whatever holds the weight of a gas, keeps the shape of its balance. Maxwell's wall needs the
+        // true slopes: its flux is that of the gas at the face, and has no image to cancel an error.
         let is_balanced = |k: usize| match system.fluid() {
             Some(Fluid::Water { .. }) => k == 0,
+            _ if has_maxwell => false,
             _ => is_pulled && steady.as_ref().is_some_and(|tape| tape.as_constant(k) != Some(0.0)),
         };
         let is_reflected =

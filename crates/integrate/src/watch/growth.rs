@@ -8,11 +8,12 @@ use crate::mesh::block::{BLOCK_POINTS, Block, Span};
 use crate::mesh::field::Field;
 use crate::mesh::field::row_of;
 use crate::problem::Problem;
+use crate::sides::ends::Ends;
 
 /// The factor by which a variable may outgrow its scale. Waves that focus gain far less.
 const ALLOWED: f64 = 1e6;
 
-/// A source or a force may fill a cell that starts all but empty.
+/// A source, a force or a side may fill a cell that starts all but empty.
 const ALLOWED_IF_DRIVEN: f64 = 1e12;
 
 /// For each conserved variable, the size that the data give it: its largest value, or the most that
@@ -69,6 +70,7 @@ impl Scales {
             || system.is_pulled()
             || system.height.is_some()
             || problem.is_driven()
+            || problem.ends.iter().any(Ends::passes_diffusion)
         {
             ALLOWED_IF_DRIVEN
         } else {

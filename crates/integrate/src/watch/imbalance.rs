@@ -13,15 +13,20 @@ const SAMPLES: usize = 512;
 /// reaches a few hundredths on 16 cells, most of it at the boundaries.
 const IMBALANCE: f64 = 0.1;
 
+/// A diffusion counts as a wave with the speed `νk`, where `k` times the length of the grid is this.
+const WAVENUMBER: f64 = 8.0;
+
 const ROUND_OFF: f64 = 1e-11;
 
 /// What to say if an `equilibrium` has `drifted` in a step of this `duration` by more than a truncation error.
-/// The measure is what the terms of each equation would move, were none to cancel another.
+/// The measure is what the terms of each equation would move, were none to cancel another. The `stiffness` of
+/// a diffusion is `4ν/Δx²`.
 pub(crate) fn warning(
     equilibrium: &Equilibrium,
     problem: &Problem,
     drifted: &Field,
     duration: f64,
+    stiffness: f64,
 ) -> Option<String> {
     let (Problem { system, part, solids, .. }, whole) = (problem, problem.part.whole());
     // Each sample is followed by a neighbour along each axis.
@@ -46,8 +51,10 @@ pub(crate) fn warning(
             let size = |k: usize| (state[(k, next)] - here[k]).abs() + ROUND_OFF * here[k].abs();
             let changes: Vec<_> = (0..here.len()).map(size).collect();
             let moved = system.direction(axis).gross_transport(&here, &changes);
+            let diffusing =
+                0.25 * stiffness * extent.spacing() * WAVENUMBER / whole.count(axis) as f64;
             for (k, terms) in terms.iter_mut().enumerate() {
-                let carried = equilibrium.fastest.waves[axis.index()] * changes[k];
+                let carried = (equilibrium.fastest.waves[axis.index()] + diffusing) * changes[k];
                 *terms += (moved[k] + carried) * duration / extent.spacing();
             }
         }

@@ -4,11 +4,9 @@ use std::array;
 
 use hllx_graph::{Tape, Traced};
 
+use crate::internal::gradient::Gradient;
 use crate::internal::tracing::{PointFunction, record};
 use crate::{Model, Real};
-
-/// The derivatives along x, y and z of a function of the state.
-pub type Gradient<'a, 'b> = &'b dyn Fn(Traced<'a>) -> [Traced<'a>; 3];
 
 /// That along one axis. Derivatives are counted with this axis and x exchanged.
 #[derive(Clone, Debug)]

@@ -8,7 +8,7 @@ mod rings;
 
 use hllx_graph::{Mask, Node, Operation, Relation, Tape, Traced};
 
-pub use self::diffusive::{DiffusiveFlux, Gradient};
+pub use self::diffusive::DiffusiveFlux;
 pub use self::rates::Rates;
 pub use self::rings::{HoopStress, RAM, Swirl};
 use crate::Speeds;

@@ -1,6 +1,6 @@
 //! The gradient terms of a model of moments, and Maxwell's wall.
 
-use hllx_core::internal::equations::Gradient;
+use hllx_core::internal::gradient::Gradient;
 use hllx_core::internal::kinetics::{Kinetics, MaxwellWall};
 use hllx_core::{Axis, Real};
 
