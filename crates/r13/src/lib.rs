@@ -1,7 +1,10 @@
-//! Grad's 13-moment equations: the hyperbolic part of the regularised system R13.
+//! Grad's 13-moment equations, and their regularisation R13.
 //!
-//! The equations are those of Schmidtmann and Torrilhon (arXiv:1607.05721, section 7.3), and R13's
-//! gradient terms are left out as they are there. The flux of `Qᵢ` includes Grad's term
+//! The model is the hyperbolic part, as in Schmidtmann and Torrilhon (arXiv:1607.05721, section 7.3). It
+//! also knows the collisions of Maxwell molecules, R13's closure and Maxwell's wall. In `hllx-integrate`,
+//! `System::with_viscosity`, `System::regularised` and `Boundary::Maxwell` turn those on.
+//!
+//! The flux of `Qᵢ` includes Grad's term
 //! `7 (p/ρ) σᵢₓ/2` in the stress deviator `σ`. The paper omits it, but without it the speeds at
 //! equilibrium are complex.
 //!

@@ -13,7 +13,7 @@ use crate::{grad, quasilinear, source, speeds};
 ///
 /// The conserved variables are `ρ`, `ρvᵢ`, `Pᵢⱼ = pᵢⱼ + ρvᵢvⱼ` and the energy flux
 /// `Qᵢ = qᵢ + E vᵢ + pᵢₖvₖ`, where `E = Pₖₖ/2` is the total energy. A state is admissible if its
-/// density is positive and its pressure tensor positive definite. A wall reflects specularly: it
+/// density is positive and its pressure tensor positive definite. A plain wall reflects specularly: it
 /// takes up neither shear nor heat.
 #[derive(Clone, Copy, Debug, Default, PartialEq)]
 pub struct R13 {
