@@ -162,7 +162,7 @@ fn an_equilibrium_of_diffusion_is_kept_and_a_false_one_is_noticed() {
     let steady = "grid.boundary={all={u=0}} initial={u='sin(pi*x)'} equilibrium.u=sin(pi*x)";
     for (heating, warnings) in [("pi^2*sin(pi*x)", 0), ("0", 1)] {
         let case = case(HEAT, &format!("{steady} model.source=['{heating}']"));
-        let (start, end) = (case.solver().unwrap(), finish(&case));
+        let (start, end) = (case.solver(None).unwrap(), finish(&case));
         assert!(distance(&start.conserved(), &end.conserved()) < 1e-14);
         assert_eq!(end.warnings().len(), warnings);
     }

@@ -173,6 +173,6 @@ fn the_cavity_settles_with_heat_flowing_from_cold_to_warm() {
 fn an_atmosphere_between_walls_is_isothermal_at_second_order() {
     assert_order(1.8, [16, 32], |cells| {
         let settings = "model.gravity=-0.5 model.regularised=false time.end=20";
-        largest(&variable(&run("r13-poiseuille", &format!("{settings} grid.cells={cells}")), "qx"))
+        largest(&run("r13-poiseuille", &format!("{settings} grid.cells={cells}")), "qx")
     });
 }

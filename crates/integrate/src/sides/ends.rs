@@ -30,7 +30,7 @@ pub(crate) enum End {
 #[derive(Clone)]
 pub(crate) struct Piece {
     pub(crate) end: End,
-    pub(crate) diffusive: DiffusiveSide,
+    pub(crate) diffusive: Box<DiffusiveSide>,
 }
 
 impl Piece {
@@ -107,7 +107,7 @@ impl Setup<'_> {
                 Ok(Side::Pieces(Arc::clone(&test.0), Box::new(pieces)))
             }
             _ => {
-                let diffusive = DiffusiveSide::of(self.system, boundary)?;
+                let diffusive = Box::new(DiffusiveSide::of(self.system, boundary)?);
                 Ok(Side::Whole(Piece { end: self.end(end, boundary)?, diffusive }))
             }
         }
@@ -133,7 +133,7 @@ impl Setup<'_> {
 
     /// The faces of the solids, with this `boundary`.
     fn solid(&self, boundary: &Boundary) -> Result<Piece, SetupError> {
-        let diffusive = DiffusiveSide::of(self.system, boundary)?;
+        let diffusive = Box::new(DiffusiveSide::of(self.system, boundary)?);
         let plain = if let Boundary::Influx(_, other) = boundary { other } else { boundary };
         if diffusive.wall.is_none() && *plain != Boundary::Wall {
             return Err(SetupError::Addition {
