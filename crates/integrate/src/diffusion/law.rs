@@ -118,7 +118,7 @@ impl<'a> Face<'a, '_> {
         coefficient: &Coefficient,
         state: &[Traced<'a>],
     ) -> Traced<'a> {
-        coefficient.at((self.system, self.laws.along(0)), state, self.event)
+        self.system.coefficient((coefficient, self.laws.along(0)), state, self.event)
     }
 
     pub(crate) fn conserved(&self, state: &[Traced<'a>]) -> Vec<Traced<'a>> {

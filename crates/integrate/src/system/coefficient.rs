@@ -3,11 +3,7 @@
 use std::fmt;
 use std::sync::Arc;
 
-use hllx_core::internal::equations::Equations;
-use hllx_core::internal::general::Set;
 use hllx_graph::{Callback, Tape, Traced};
-
-use crate::System;
 
 type ValueAt = dyn Fn([f64; 3], f64, &[f64]) -> f64 + Send + Sync;
 
@@ -21,6 +17,17 @@ enum Form {
     Function(Arc<ValueAt>),
     /// See [`coefficient_of`].
     Graph(Arc<Tape>, Vec<String>),
+}
+
+/// The coefficients that a built-in model has gained.
+#[derive(Clone, Default)]
+pub(crate) struct Diffusivities {
+    pub(crate) viscosity: Option<Coefficient>,
+    pub(crate) conductivity: Option<Coefficient>,
+    pub(crate) resistivity: Option<Coefficient>,
+    pub(crate) of_tracers: Option<Coefficient>,
+    /// Whether a model of moments has its gradient terms.
+    pub(crate) is_regularised: bool,
 }
 
 impl From<f64> for Coefficient {
@@ -56,29 +63,23 @@ impl Coefficient {
         read.map(|(_, name)| name.as_str()).collect()
     }
 
-    /// Its value for a whole `primitive` state of a `system` with these `equations` along x, at x, y, z and t.
-    pub(crate) fn at<'a>(
+    /// Its value at x, y, z and t, for both sets of variables and the `field` of each name.
+    pub(super) fn at<'a>(
         &self,
-        (system, equations): (&System, &Equations),
-        primitive: &[Traced<'a>],
         event: [Traced<'a>; 4],
+        [primitive, conserved]: [&[Traced<'a>]; 2],
+        field: impl Fn(&String) -> Traced<'a>,
     ) -> Traced<'a> {
-        let (recorder, variables) = (event[0].recorder(), ..system.variables().len());
+        let recorder = event[0].recorder();
         match &self.0 {
             &Form::Constant(value) => recorder.constant(value),
             Form::Function(value_at) => {
                 let callback = Arc::new(Called(Some(Arc::clone(value_at))));
-                recorder.call(callback, &[&event, &primitive[variables]].concat())[0]
+                recorder.call(callback, &[&event, primitive].concat())[0]
             }
             Form::Graph(tape, names) => {
-                let field =
-                    |name: &String| system.field_row(name).map_or(event[0], |row| primitive[row]);
                 let fields = Vec::from_iter(names.iter().map(field));
-                let conserved = system.converted(equations, Set::Conserved, primitive);
-                recorder.import(
-                    tape,
-                    &[&event, &fields[..], &primitive[variables], &conserved].concat(),
-                )[0]
+                recorder.import(tape, &[&event, &fields[..], primitive, conserved].concat())[0]
             }
         }
     }

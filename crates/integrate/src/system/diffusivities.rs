@@ -1,23 +1,13 @@
 //! The diffusion that a built-in model may gain.
 
-use hllx_core::internal::equations::Rates;
+use hllx_core::internal::equations::{Equations, Rates};
 use hllx_core::internal::general::Set;
 use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, Requirement, VectorWidth};
-use hllx_graph::Graph;
+use hllx_graph::{Graph, Traced};
 
-use crate::system::coefficient::Coefficient;
+use crate::system::coefficient::{Coefficient, Diffusivities};
 use crate::{SetupError, System};
-
-#[derive(Clone, Default)]
-pub(crate) struct Diffusivities {
-    pub(crate) viscosity: Option<Coefficient>,
-    pub(crate) conductivity: Option<Coefficient>,
-    pub(crate) resistivity: Option<Coefficient>,
-    pub(crate) of_tracers: Option<Coefficient>,
-    /// Whether a model of moments has its gradient terms.
-    pub(crate) is_regularised: bool,
-}
 
 impl System {
     /// Gives a gas or a plasma the dynamic viscosity μ, with no bulk viscosity, or shallow water a kinematic one. The
@@ -130,6 +120,18 @@ impl System {
         Ok(coefficient)
     }
 
+    /// The value of a `coefficient` for a whole `primitive` state, given the `equations` along x, at x, y, z and t.
+    pub(crate) fn coefficient<'a>(
+        &self,
+        (coefficient, equations): (&Coefficient, &Equations),
+        primitive: &[Traced<'a>],
+        event: [Traced<'a>; 4],
+    ) -> Traced<'a> {
+        let conserved = self.converted(equations, Set::Conserved, primitive);
+        let field = |name: &String| self.field_row(name).map_or(event[0], |row| primitive[row]);
+        coefficient.at(event, [&primitive[..self.variables().len()], &conserved], field)
+    }
+
     /// Whether the equations have a diffusive flux, though it may be 0.
     pub(crate) fn has_diffusion(&self) -> bool {
         let Diffusivities { viscosity, conductivity, resistivity, of_tracers, is_regularised } =
@@ -160,8 +162,8 @@ impl System {
         let mode = |mode: usize| {
             Graph::without_zeros().into_tape(rows + 4, |recorder, inputs| {
                 let primitive = self.converted(&equations, Set::Primitive, &inputs[..rows]);
-                let viscosity = viscosity.at(
-                    (self, &equations),
+                let viscosity = self.coefficient(
+                    (viscosity, &equations),
                     &primitive,
                     std::array::from_fn(|k| inputs[rows + k]),
                 );

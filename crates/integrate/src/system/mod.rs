@@ -22,7 +22,7 @@ use hllx_graph::Traced;
 
 use crate::StateError;
 use crate::arithmetic::fraction;
-use crate::system::diffusivities::Diffusivities;
+use crate::system::coefficient::Diffusivities;
 use crate::system::direction::Direction;
 use crate::system::physics::{Added, Batch, Fixed};
 

@@ -1,9 +1,9 @@
-//! Viscosity, conduction and resistivity (Landau and Lifshitz 1987, sections 15 and 49; 1984, section 65).
+//! Viscosity, conduction, resistivity and the spread of tracers (Landau and Lifshitz 1987, sections 15 and 49; 1984, section 65).
 
 use hllx_core::Real;
 use hllx_graph::Traced;
 
-use super::mass_at;
+use crate::arithmetic::harmonic_mean;
 use crate::diffusion::{Face, Flux, Law};
 use crate::sides::diffusive::{Held, velocity_rows};
 use crate::system::coefficient::Coefficient;
@@ -80,6 +80,26 @@ impl Law for Resistivity {
         flux.add_vector(self.field, of_field, eta * 0.0);
         flux.add(self.energy, sum_around(face.axis, |k| field[k] * of_field(k)));
     }
+}
+
+/// Fick's law for fractions of the mass.
+pub(super) struct Tracers(pub(super) Coefficient);
+
+impl Law for Tracers {
+    fn add<'a>(&self, face: &Face<'a, '_>, flux: &mut Flux<'a>) {
+        let conductance = face.coefficient(&self.0) * mass_at(face);
+        for row in face.system.tracers() {
+            flux.add(row, -(conductance * face.gradient(face.state[row])[face.axis]));
+        }
+    }
+}
+
+/// The mass that carries a flux through a `face`. It is at most twice that of either cell, so one that is all but empty
+/// is no stiffer than any other.
+fn mass_at<'a>(face: &Face<'a, '_>) -> Traced<'a> {
+    let system = face.system;
+    let [left, right] = face.sides.map(|side| face.conserved(side)[system.mass_row()]);
+    harmonic_mean(left, right)
 }
 
 /// The sum of a `term` over three axes. The two across this `axis` come first, so that neither is preferred.

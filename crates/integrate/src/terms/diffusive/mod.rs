@@ -4,13 +4,10 @@ mod fluid;
 mod moments;
 
 use hllx_core::internal::sweep::Fluid;
-use hllx_graph::Traced;
 
-use crate::arithmetic::harmonic_mean;
 use crate::diffusion::{Face, Flux, Law};
 use crate::engine::domain::Domain;
 use crate::sides::diffusive::WallKind;
-use crate::system::coefficient::Coefficient;
 
 /// Those of a `domain`.
 pub(crate) fn laws(domain: Domain<'_>) -> Vec<Box<dyn Law>> {
@@ -39,7 +36,9 @@ pub(crate) fn laws(domain: Domain<'_>) -> Vec<Box<dyn Law>> {
             given.resistivity.map(|resistivity| fluid::Resistivity { resistivity, energy, field });
         laws.extend(resistivity.map(|law| Box::new(law) as Box<dyn Law>));
     }
-    laws.extend(given.of_tracers.map(|diffusivity| Box::new(Tracers(diffusivity)) as Box<dyn Law>));
+    laws.extend(
+        given.of_tracers.map(|diffusivity| Box::new(fluid::Tracers(diffusivity)) as Box<dyn Law>),
+    );
     laws
 }
 
@@ -62,24 +61,4 @@ impl Law for Stated {
         let point = [face.turned_state(), face.event.to_vec()].concat();
         face.add_turned(stated.at(&point, &|quantity| face.turned_gradient(quantity)), flux);
     }
-}
-
-/// Fick's law for fractions of the mass.
-struct Tracers(Coefficient);
-
-impl Law for Tracers {
-    fn add<'a>(&self, face: &Face<'a, '_>, flux: &mut Flux<'a>) {
-        let conductance = face.coefficient(&self.0) * mass_at(face);
-        for row in face.system.tracers() {
-            flux.add(row, -(conductance * face.gradient(face.state[row])[face.axis]));
-        }
-    }
-}
-
-/// The mass that carries a flux through a `face`. It is at most twice that of either cell, so one that is all but empty
-/// is no stiffer than any other.
-fn mass_at<'a>(face: &Face<'a, '_>) -> Traced<'a> {
-    let system = face.system;
-    let [left, right] = face.sides.map(|side| face.conserved(side)[system.mass_row()]);
-    harmonic_mean(left, right)
 }
