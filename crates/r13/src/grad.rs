@@ -28,26 +28,33 @@ pub(crate) fn to_conserved<T: Real>(primitive: [T; 13]) -> [T; 13] {
     join(rho, momentum, second, sum(q, convected(v, pressure, second)))
 }
 
+/// `pᵢₓvⱼ + pⱼₓvᵢ` for the `traction` `pᵢₓ`, and Grad's third moment `δᵢⱼhₓ + δⱼₓhᵢ + δₓᵢhⱼ`, where `h` is 2/5 of the heat flux.
+#[inline(always)]
+pub(crate) fn work_and_heat<T: Real>(
+    traction: Vector<T>,
+    v: Vector<T>,
+    heat: Vector<T>,
+) -> Symmetric<T> {
+    let ([pxx, pxy, pxz], [vx, vy, vz]) = (traction, v);
+    [
+        pxx * vx * 2.0 + heat[0] * 3.0,
+        (pxx * vy + pxy * vx) + heat[1],
+        (pxx * vz + pxz * vx) + heat[2],
+        pxy * vy * 2.0 + heat[0],
+        pxy * vz + pxz * vy,
+        pxz * vz * 2.0 + heat[0],
+    ]
+}
+
 #[inline(always)]
 pub(crate) fn flux<T: Real>(conserved: [T; 13], primitive: [T; 13]) -> [T; 13] {
     let (_, momentum, second, third) = split(conserved);
     let (rho, v, pressure, q) = split(primitive);
-    let ([vx, vy, vz], [pxx, pxy, pxz, ..]) = (v, pressure);
+    let ([vx, ..], [pxx, pxy, pxz, ..]) = (v, pressure);
     let traction = [pxx, pxy, pxz];
 
-    // Grad's third moment is (2/5)(δᵢⱼqₖ + δⱼₖqᵢ + δₖᵢqⱼ).
     let heat = scaled(q, rho.constant(0.4));
-    let second_flux = sum(
-        scaled(second, vx),
-        [
-            pxx * vx * 2.0 + heat[0] * 3.0,
-            (pxx * vy + pxy * vx) + heat[1],
-            (pxx * vz + pxz * vx) + heat[2],
-            pxy * vy * 2.0 + heat[0],
-            pxy * vz + pxz * vy,
-            pxz * vz * 2.0 + heat[0],
-        ],
-    );
+    let second_flux = sum(scaled(second, vx), work_and_heat(traction, v, heat));
 
     // His fourth is (5p² δᵢⱼ + 7p σᵢⱼ)/2ρ, which is θ (7pᵢⱼ/2 − p δᵢⱼ) with θ = p/ρ.
     let p = trace(pressure) * (1.0 / 3.0);

@@ -3,6 +3,7 @@
 
 use hllx_core::Real;
 
+use crate::grad::work_and_heat;
 use crate::moments::{apply, difference, dot, join, scaled, split, sum, trace};
 
 /// `A · change`, where `∂W/∂t + A ∂W/∂x = 0`.
@@ -10,23 +11,13 @@ use crate::moments::{apply, difference, dot, join, scaled, split, sum, trace};
 pub(crate) fn rate<T: Real>(primitive: [T; 13], change: [T; 13]) -> [T; 13] {
     let (rho, [vx, ..], pressure, q) = split(primitive);
     let (d_rho, d_v, d_pressure, d_q) = split(change);
-    let ([pxx, pxy, pxz, ..], [d_vx, d_vy, d_vz]) = (pressure, d_v);
+    let ([pxx, pxy, pxz, ..], [d_vx, ..]) = (pressure, d_v);
     let (traction, d_traction) = ([pxx, pxy, pxz], [d_pressure[0], d_pressure[1], d_pressure[2]]);
     let volume = rho.recip();
     let force = scaled(d_traction, volume);
 
     let d_heat = scaled(d_q, rho.constant(0.4));
-    let straining = sum(
-        scaled(pressure, d_vx),
-        [
-            pxx * d_vx * 2.0 + d_heat[0] * 3.0,
-            (pxx * d_vy + pxy * d_vx) + d_heat[1],
-            (pxx * d_vz + pxz * d_vx) + d_heat[2],
-            pxy * d_vy * 2.0 + d_heat[0],
-            pxy * d_vz + pxz * d_vy,
-            pxz * d_vz * 2.0 + d_heat[0],
-        ],
-    );
+    let straining = sum(scaled(pressure, d_vx), work_and_heat(traction, d_v, d_heat));
 
     // The flux of heat flux is θ (7pᵢⱼ/2 − p δᵢⱼ), of which the acceleration takes back a part.
     let (p, d_p) = (trace(pressure) * (1.0 / 3.0), trace(d_pressure) * (1.0 / 3.0));

@@ -17,33 +17,27 @@ use crate::no_exact::NoExact;
 /// The forms of the induction equation, each with whether it conserves `B`.
 const INDUCTIONS: [(&str, bool); 2] = [("galilean", false), ("conservative", true)];
 
+/// The keys of every grid, with the `one` that depends on its dimensions.
+const fn keys_with(one: &'static str) -> [&'static str; 10] {
+    [
+        "gamma",
+        "gravity",
+        one,
+        "potential",
+        "tracers",
+        "source",
+        "viscosity",
+        "conductivity",
+        "resistivity",
+        "diffusivity",
+    ]
+}
+
 pub(super) const ENTRY: Entry = Entry {
     name: "mhd",
     keys: |dimensions| match dimensions {
-        1 => &[
-            "gamma",
-            "gravity",
-            "Bx",
-            "potential",
-            "tracers",
-            "source",
-            "viscosity",
-            "conductivity",
-            "resistivity",
-            "diffusivity",
-        ],
-        _ => &[
-            "gamma",
-            "gravity",
-            "induction",
-            "potential",
-            "tracers",
-            "source",
-            "viscosity",
-            "conductivity",
-            "resistivity",
-            "diffusivity",
-        ],
+        1 => &const { keys_with("Bx") },
+        _ => &const { keys_with("induction") },
     },
     choices: &[("model.induction", &[INDUCTIONS[0].0, INDUCTIONS[1].0])],
     own_fluxes: &["hlld"],

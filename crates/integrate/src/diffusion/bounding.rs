@@ -5,7 +5,7 @@ use hllx_core::internal::general::Set;
 use hllx_core::{Requirement, Violation};
 
 use super::condition::Condition;
-use super::pass::{Pass, Rows};
+use super::pass::{FITS, Pass, Rows};
 use super::plan::BoundingFace;
 use super::program::Program;
 use super::programs::Bounding;
@@ -170,7 +170,7 @@ impl Pass<'_> {
         for (field, count) in
             [(&mut *inputs, program.reads.len()), (outputs, program.kernel.tape().outputs().len())]
         {
-            field.reshape(count, faces.len()).expect("a patch fits in memory");
+            field.reshape(count, faces.len()).expect(FITS);
         }
         for (&read, to) in program.reads.iter().zip(inputs.rows_mut()) {
             let mut gather = |row: &[f64], cell: usize| {

@@ -156,7 +156,7 @@ impl Recording<'_> {
             let sum = rates.iter().fold(recorder.constant(0.0), |sum, &rate| sum + rate);
             return [&state[..], &self.stiffness(recorder, read, sum)].concat();
         }
-        let verdict = self.inspection.verdict(&state);
-        [state, vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
+        let verdict = self.inspection.verdict(&state).into_rows();
+        [state, verdict].concat()
     }
 }

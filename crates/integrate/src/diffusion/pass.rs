@@ -18,7 +18,7 @@ use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
 
-const FITS: &str = "a patch fits in memory";
+pub(super) const FITS: &str = "a patch fits in memory";
 
 /// The rows of a patch.
 #[derive(Default)]

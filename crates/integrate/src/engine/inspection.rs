@@ -40,6 +40,11 @@ pub(crate) struct Verdict<'a> {
 }
 
 impl<'a> Verdict<'a> {
+    /// As the results of a kernel: 1 if the state is inadmissible, and then the measures.
+    pub(crate) fn into_rows(self) -> Vec<Traced<'a>> {
+        [vec![(!self.is_admissible).as_number()], self.measures].concat()
+    }
+
     /// Whether even its slowest wave along some axis outruns the `limits`. Those of the waves before the update mark
     /// a cell which was almost drained, so that its velocity is the ratio of two errors. Where no positive pressure
     /// bounds the velocity, as in shallow water, such cells would shrink the time step to nothing.

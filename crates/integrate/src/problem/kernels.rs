@@ -17,10 +17,7 @@ pub(crate) struct Kernels {
 impl Kernels {
     pub(crate) fn new(inspection: &Inspection, system: &System) -> Self {
         let rows = system.rows();
-        let verdict = Tape::record(rows, |_, state| {
-            let verdict = inspection.verdict(state);
-            [vec![(!verdict.is_admissible).as_number()], verdict.measures].concat()
-        });
+        let verdict = Tape::record(rows, |_, state| inspection.verdict(state).into_rows());
         let primitive = Tape::record(rows, |_, state| {
             system.converted(&inspection.axes[0].0, Set::Primitive, state)
         });

@@ -142,12 +142,9 @@ impl Wall {
     pub(crate) fn check(&self, values: &[f64], fixed: &[bool]) -> Result<(), Violation> {
         for ((&held, name), &value) in self.held.iter().zip(&self.values.names).zip(values) {
             let check = |requirement: Requirement, value: f64, before: &str| {
-                let is_met = requirement.check("", value).is_ok();
-                if is_met {
-                    Ok(())
-                } else {
-                    requirement.check(&format!("{before}the wall's {name}"), value)
-                }
+                let named =
+                    |_| Violation::new(&format!("{before}the wall's {name}"), value, requirement);
+                requirement.check("", value).map_err(named)
             };
             check(Requirement::Finite, value, "")?;
             match held {

@@ -142,16 +142,16 @@ impl Run {
             fastest,
             time: progress.time,
             cfl,
-            max_step: self.longest_step(fastest, progress.steps),
+            max_step: self.longest_step(fastest, progress.steps, self.max_step),
         }
     }
 
-    fn longest_step(&self, fastest: Fastest, steps: u64) -> f64 {
+    fn longest_step(&self, fastest: Fastest, steps: u64, max_step: f64) -> f64 {
         longest_step(
             &self.problem,
             self.stepper.diffusion.as_ref(),
             (fastest, steps),
-            [self.cfl, self.max_step],
+            [self.cfl, max_step],
         )
     }
 
@@ -202,7 +202,7 @@ impl Run {
 
     /// Shows the state to the watch, and couples the source if that finds it stiff.
     fn look(&mut self) {
-        let max_step = self.longest_step(self.fastest, self.progress.steps);
+        let max_step = self.longest_step(self.fastest, self.progress.steps, self.max_step);
         let &mut Self { ref mut problem, ref state, fastest, progress, cfl, .. } = self;
         let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
         if self.watch.calls_for_coupling(progress.steps, now) {
@@ -220,7 +220,10 @@ impl Run {
         // The next step reports a boundary that has failed by now.
         let driven = self.problem.driven_waves(&self.stepper.engine.next, step.end);
         advance.outcome.fastest = advance.outcome.fastest.max(driven.unwrap_or_default());
-        let next = [step.end, self.longest_step(advance.outcome.fastest, self.progress.steps + 1)];
+        let next = [
+            step.end,
+            self.longest_step(advance.outcome.fastest, self.progress.steps + 1, self.max_step),
+        ];
         if let Some(diffusion) = &mut self.stepper.diffusion
             && !diffusion.accept(&self.problem, &self.stepper.engine.next, step.duration, next)?
         {
@@ -233,10 +236,8 @@ impl Run {
     pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
         let (time, mut allowed) = (self.progress.time, self.allowed());
         // The waves and any diffusion would allow one step for the run so far and this one. What follows must not count.
-        let (crossing, diffusion) =
-            (self.problem.crossing_time(self.fastest, self.cfl), self.stepper.diffusion.as_ref());
-        let longest =
-            diffusion.map_or(crossing, |diffusion| diffusion.limit(self.progress.steps, crossing));
+        let crossing = self.problem.crossing_time(self.fastest, self.cfl);
+        let longest = self.longest_step(self.fastest, self.progress.steps, crossing);
         let is_at_rest = longest > time.abs() + allowed.min(end - time);
         let mut step = Step {
             time,
