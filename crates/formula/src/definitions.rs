@@ -5,12 +5,15 @@ use std::collections::HashMap;
 use crate::family::Families;
 use crate::syntax::{Indices, Parameters, Pattern};
 use crate::table::{Choice, KeyError, Table};
+use crate::tabulated::Tabulated;
 
 /// Formulas that others may use by name. Each is an entry, counted through all the tables that were added.
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Definitions {
     pub(crate) families: Families,
     pub(crate) formulas: Vec<String>,
+    /// The tables that formulas may call.
+    pub(crate) functions: Vec<(String, Tabulated)>,
     /// A later one hides those before it.
     tables: Vec<Added>,
     /// Those whose entry has been chosen beforehand.

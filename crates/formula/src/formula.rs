@@ -3,6 +3,7 @@
 use hllx_graph::{Graph, Tape};
 
 use crate::definitions::Definitions;
+use crate::noise::Noise;
 use crate::scope::{Meaning, Scope, Vocabulary};
 use crate::syntax::{Name, Parameters};
 use crate::{FormulaError, limits};
@@ -35,17 +36,17 @@ impl Formula {
     ) -> Result<Self, FormulaError> {
         let constants =
             Vec::from_iter(constants.iter().map(|&(name, value)| (name.to_owned(), value)));
-        Self::among(text, &[], (variables, &constants), &Definitions::default())
+        Self::among(text, &[], (variables, &constants), (&Definitions::default(), None))
     }
 
-    /// The same with these `indices`, where `definitions` may appear too.
+    /// The same with these `indices`, where `definitions` may appear too, and any `noise`.
     pub(crate) fn among(
         text: &str,
         indices: &[(String, i64)],
         (variables, constants): (&[&str], &Parameters),
-        definitions: &Definitions,
+        (definitions, noise): (&Definitions, Option<(&Noise, &str)>),
     ) -> Result<Self, FormulaError> {
-        let (mut graph, names) = (Graph::default(), Names { variables, constants });
+        let (mut graph, names) = (Graph::default(), Names { variables, constants, noise });
         let output = Scope::new(&mut graph, (&names, definitions), false).lower(text, indices)?;
         Ok(Self { tape: graph.tape(&[output]), variables: variables.len() })
     }
@@ -75,6 +76,7 @@ impl Formula {
 struct Names<'a> {
     variables: &'a [&'a str],
     constants: &'a Parameters,
+    noise: Option<(&'a Noise, &'a str)>,
 }
 
 impl Vocabulary for Names<'_> {
@@ -97,5 +99,9 @@ impl Vocabulary for Names<'_> {
     fn names(&self) -> Vec<&str> {
         let constants = self.constants.iter().map(|constant| constant.0.as_str());
         self.variables.iter().copied().filter(|name| !name.is_empty()).chain(constants).collect()
+    }
+
+    fn noise(&self) -> Option<(&Noise, &str)> {
+        self.noise
     }
 }

@@ -3,20 +3,22 @@
 use std::sync::Arc;
 
 use crate::definitions::Definitions;
+use crate::noise::Noise;
 use crate::syntax::Name;
 use crate::table::{Choice, KeyError, Table};
-use crate::{Formula, FormulaError};
+use crate::{Formula, FormulaError, Tabulated};
 
 /// Named numbers, families and definitions. A definition is read where it is used, with the variables of that place.
 #[derive(Clone, Debug, Default)]
 pub struct Glossary {
     numbers: Vec<(String, f64)>,
     definitions: Arc<Definitions>,
+    noise: Option<Noise>,
 }
 
 impl Glossary {
     pub(crate) fn new(numbers: Vec<(String, f64)>, definitions: Definitions) -> Self {
-        Self { numbers, definitions: Arc::new(definitions) }
+        Self { numbers, definitions: Arc::new(definitions), noise: None }
     }
 
     /// The named numbers.
@@ -46,6 +48,22 @@ impl Glossary {
         self.numbers.push((name.into(), value));
     }
 
+    /// The tables that formulas may call.
+    pub fn functions(&self) -> &[(String, Tabulated)] {
+        &self.definitions.functions
+    }
+
+    /// Names one more.
+    pub fn add_function(&mut self, name: impl Into<String>, table: Tabulated) {
+        Arc::make_mut(&mut self.definitions).functions.push((name.into(), table));
+    }
+
+    /// Makes `random()` a function, on cells with this lower end and this spacing along each of the `axes`. The first variables
+    /// of each formula must be their coordinates.
+    pub fn add_noise(&mut self, axes: impl IntoIterator<Item = [f64; 2]>) {
+        self.noise = Some(Noise { axes: axes.into_iter().collect() });
+    }
+
     /// Adds a table of keys and formulas, which hides the definitions so far.
     ///
     /// # Errors
@@ -54,17 +72,19 @@ impl Glossary {
         Arc::make_mut(&mut self.definitions).add(entries, &self.numbers)
     }
 
-    /// [`Formula::new`] with these names, and these values of its `indices`.
+    /// [`Formula::new`] with these names, and these values of its `indices`. Its own `name` sets its random numbers apart from
+    /// those of others.
     ///
     /// # Errors
     /// As that.
     pub fn formula(
         &self,
-        text: &str,
+        (name, text): (&str, &str),
         indices: &[(String, i64)],
         variables: &[&str],
     ) -> Result<Formula, FormulaError> {
-        Formula::among(text, indices, (variables, &self.numbers), &self.definitions)
+        let noise = self.noise.as_ref().map(|noise| (noise, name));
+        Formula::among(text, indices, (variables, &self.numbers), (&self.definitions, noise))
     }
 
     /// The one of some `keys` that gives each of the `names`.

@@ -34,11 +34,14 @@ mod glossary;
 pub mod internal;
 mod limits;
 mod model;
+mod noise;
 mod program;
 mod scope;
 mod syntax;
 mod table;
+mod tabulated;
 
 pub use error::{FormulaError, FormulaErrorKind};
 pub use formula::Formula;
 pub use model::{FormulaModel, FormulaModelBuilder, Key, ModelError, ModelErrorKind};
+pub use tabulated::{Tabulated, TabulatedError};

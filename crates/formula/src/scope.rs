@@ -7,8 +7,10 @@ use hllx_graph::{Graph, Id};
 use crate::definitions::Definitions;
 use crate::family::member_name;
 use crate::limits::{MAX_MEMBERS, MAX_OPERATIONS, MAX_TOKENS};
+use crate::noise::Noise;
 use crate::syntax::{Meanings, Name, SumKey, lower};
 use crate::table::{Choice, KeyError};
+use crate::tabulated::Tabulated;
 use crate::{FormulaError, FormulaErrorKind};
 
 /// What a name stands for, if that is no formula.
@@ -28,6 +30,11 @@ pub(crate) trait Vocabulary {
 
     /// Those to suggest, in order.
     fn names(&self) -> Vec<&str>;
+
+    /// The cells of `random()` and the name of the formula, if that is a function here.
+    fn noise(&self) -> Option<(&Noise, &str)> {
+        None
+    }
 }
 
 /// A fault in a formula, or in a definition that it uses.
@@ -69,6 +76,8 @@ pub(crate) struct Scope<'a> {
     /// What the latest formula has had to go without.
     wanted: Vec<Use>,
     spent: usize,
+    /// The definition that is being read, if any is, and its calls of `random()` so far.
+    draws: (Option<String>, u64),
 }
 
 impl<'a> Scope<'a> {
@@ -89,6 +98,7 @@ impl<'a> Scope<'a> {
             sums,
             wanted,
             spent: 0,
+            draws: (None, 0),
         }
     }
 
@@ -121,6 +131,7 @@ impl<'a> Scope<'a> {
         indices: &[(String, i64)],
     ) -> Result<Id, Fault> {
         loop {
+            self.draws = (None, 0);
             let (found, wanted) = self.read(formula, indices);
             if wanted.is_empty() {
                 return found.map_err(|error| Fault { error, within: None });
@@ -153,6 +164,7 @@ impl<'a> Scope<'a> {
                 path.push((next, Vec::new()));
             } else if !self.values.contains_key(&used.name) {
                 let definitions = self.definitions;
+                self.draws = (Some(used.name.clone()), 0);
                 let (found, wanted) = self
                     .read((&definitions.formulas[used.choice.entry], false), &used.choice.indices);
                 if wanted.is_empty() {
@@ -255,6 +267,17 @@ impl Meanings for Scope<'_> {
             None
         };
         Ok(found.unwrap_or_else(|| self.graph.constant(0.0)))
+    }
+
+    fn graph_and_tables(&mut self) -> (&mut Graph, &[(String, Tabulated)]) {
+        (self.graph, &self.definitions.functions)
+    }
+
+    fn random(&mut self, seed: Id, position: usize) -> Result<Id, FormulaError> {
+        let (noise, own) = self.vocabulary.noise().ok_or(FormulaErrorKind::StrayRandom.at(position))?;
+        let operands = [vec![seed], self.graph.inputs(0, noise.axes.len())].concat();
+        self.draws.1 += 1;
+        Ok(noise.at(self.graph, (self.draws.0.as_deref().unwrap_or(own), self.draws.1), &operands))
     }
 
     fn has_slopes(&self) -> bool {

@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::operation::{Operation, small_power};
-use crate::tape::{Callback, Id, Node, Routine, Shared, Tape};
+use crate::tape::{Callback, Id, Node, Routine, Shared, Tape, entry};
 
 /// Nodes, each of which is made once.
 #[derive(Debug, Default)]
@@ -77,7 +77,10 @@ impl Graph {
 
     /// The entry of `table` at `index`, rounded down. NaN if there is none.
     pub fn lookup(&mut self, table: &Arc<[f64]>, index: Id) -> Id {
-        self.insert(Node::Lookup(Shared(Arc::clone(table)), index))
+        match self.as_constant(index) {
+            Some(index) => self.constant(entry(table, index)),
+            None => self.insert(Node::Lookup(Shared(Arc::clone(table)), index)),
+        }
     }
 
     /// The results of `callback`.
@@ -153,6 +156,7 @@ impl Graph {
     pub(crate) fn add(&mut self, node: Node) -> Id {
         match node {
             Node::Apply(operation, operands) => self.apply(operation, &operands),
+            Node::Lookup(table, index) => self.lookup(&table, index),
             _ => self.insert(node),
         }
     }

@@ -6,7 +6,7 @@ use fearless_simd::{Level, dispatch};
 
 use crate::function::Function;
 use crate::operation::{Operation, Relation};
-use crate::tape::{Id, Node, Routine, Tape};
+use crate::tape::{Id, Node, Routine, Tape, entry};
 
 /// The points of a row that are computed together: enough to hide the cost of choosing an operation.
 const BLOCK: usize = 64;
@@ -119,9 +119,7 @@ impl<const N: usize> Stack<'_, N> {
                 Node::Input(index) => self.values[slot(id)] = input(self.values, *index),
                 Node::Argument(index) => self.values[slot(id)] = [self.arguments[*index]; N],
                 Node::Lookup(table, index) => {
-                    let entry = |x: f64| table.get(x as usize).filter(|_| x >= 0.0).copied();
-                    self.values[slot(id)] =
-                        self.values[slot(*index)].map(|x| entry(x).unwrap_or(f64::NAN));
+                    self.values[slot(id)] = self.values[slot(*index)].map(|x| entry(table, x));
                 }
                 Node::Invoke(routine, ids) => {
                     let first = self.reserve(ids.len());

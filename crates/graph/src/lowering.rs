@@ -85,6 +85,7 @@ impl Node {
         match self {
             Self::Apply(Operation::Power, _) => 125,
             Self::Apply(Operation::Function(_), _) => 60,
+            Self::Lookup(..) => 15,
             Self::Invoke(Routine::Loop(body), _) => body.lowered_size(),
             _ => 1,
         }

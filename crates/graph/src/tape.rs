@@ -58,6 +58,12 @@ impl Node {
     }
 }
 
+/// The value of a [look-up](Node::Lookup).
+#[inline(always)]
+pub(crate) fn entry(table: &[f64], index: f64) -> f64 {
+    table.get(index as usize).filter(|_| index >= 0.0).map_or(f64::NAN, |&entry| entry)
+}
+
 /// What has any number of operands and results.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
 pub enum Routine {

@@ -154,6 +154,21 @@ pub enum SetupError {
     /// Manning's coefficient is negative or not finite.
     #[error("Manning's coefficient must be zero or positive, but is {0}")]
     Manning(f64),
+    /// The field of Manning's coefficient is negative somewhere.
+    #[error("Manning's coefficient must be zero or positive, but is {value} at {place}")]
+    #[non_exhaustive]
+    Roughness {
+        /// The first such cell.
+        place: Place,
+        /// Its value there.
+        value: f64,
+    },
+    /// A piece with a `discharge`, on the lower or the upper side of this axis, has no face beside a cell of fluid.
+    #[error("the `discharge` on the {} side of {} has no open face to pass through at the start", ["lower", "upper"][usize::from(*.1)], .0)]
+    ShutInlet(Axis, bool),
+    /// The body of this number, from 0, whose force is wanted, touches no fluid.
+    #[error("no solid cell of this body has a face beside the fluid")]
+    NoBody(usize),
     /// A tracer would have the name of another variable or of a field.
     #[error("the name `{0}` already has a meaning")]
     NameTaken(String),

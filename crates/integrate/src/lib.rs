@@ -28,6 +28,7 @@ mod mesh;
 
 mod system;
 
+mod shared;
 mod sides;
 
 mod scheme;

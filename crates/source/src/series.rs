@@ -33,8 +33,7 @@ struct Series<'a, 'b> {
 /// It gives nothing if the method does not suit the `equation`.
 pub(crate) fn solve<'a>(equation: &Equation, interval: &Interval<'a>) -> Option<Vec<Traced<'a>>> {
     let (tape, zero) = (&equation.rates, interval.time.constant(0.0));
-    let is_recorded =
-        tape.nodes().iter().all(|node| !matches!(node, Node::Invoke(..) | Node::Lookup(..)));
+    let is_recorded = tape.nodes().iter().all(|node| !matches!(node, Node::Invoke(..)));
     let pays = tape.lowered_size() > 2 * tape.nodes().len();
     (is_recorded && pays && !tape.reads(equation.rows + 3)).then_some(())?;
     let tape = &merged(tape, equation.rows + 4);
@@ -91,6 +90,7 @@ impl<'a> Series<'a, '_> {
             }));
             let value = match *node {
                 Node::Input(index) => inputs[index][0],
+                Node::Lookup(ref table, index) => self.terms[index][0].index(table),
                 Node::Apply(operation, ids) => {
                     let operands @ [a, b, _] = ids.map(|id| self.terms[id][0]);
                     let of = |function, x: Traced<'a>| x.with(Operation::Function(function), x);

@@ -46,6 +46,7 @@ impl Lowered {
 impl FormulaModelBuilder {
     pub(super) fn assemble(&self) -> Result<(FormulaModel, Option<RoundTrip>), ModelError> {
         let (mut graph, mut definitions) = (Graph::default(), Definitions::default());
+        definitions.functions.clone_from(&self.functions);
         let sets = Sets::new(self, &mut definitions.families)?;
         let in_key = ModelError::in_key(Key::Define, |index| self.definitions[index].0.clone());
         definitions.add(&self.definitions, &self.parameters).map_err(in_key)?;

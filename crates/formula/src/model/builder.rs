@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use hllx_core::Axis;
 
 use super::{FormulaModel, Key, ModelError, ModelErrorKind, RoundTrip};
+use crate::Tabulated;
 
 /// Collects the formulas of a [`FormulaModel`], in any order. A list given again replaces the first.
 ///
@@ -32,6 +33,7 @@ pub struct FormulaModelBuilder {
     pub(super) fields: Vec<String>,
     pub(super) parameters: Vec<(String, f64)>,
     pub(super) definitions: Vec<(String, String)>,
+    pub(super) functions: Vec<(String, Tabulated)>,
     /// Each with its formula, if it has one.
     pub(super) primitive: Vec<(String, Option<String>)>,
     pub(super) conserved: Vec<(String, String)>,
@@ -56,6 +58,7 @@ impl FormulaModel {
             fields: Vec::new(),
             parameters: Vec::new(),
             definitions: Vec::new(),
+            functions: Vec::new(),
             primitive: Vec::new(),
             conserved: Vec::new(),
             lists: HashMap::new(),
@@ -74,6 +77,12 @@ impl FormulaModelBuilder {
     /// Names a formula. It may use definitions that come later.
     pub fn define(mut self, name: impl Into<String>, formula: impl Into<String>) -> Self {
         self.definitions.push((name.into(), formula.into()));
+        self
+    }
+
+    /// Names a `table`, which formulas may call as `name(…)`. It hides a function of that name, such as `exp`.
+    pub fn function(mut self, name: impl Into<String>, table: Tabulated) -> Self {
+        self.functions.push((name.into(), table));
         self
     }
 

@@ -2,8 +2,8 @@
 
 use hllx_graph::{Function, Graph, Id, Operation, Relation};
 
-use crate::FormulaErrorKind;
-use crate::error::nearest;
+use crate::error::{FormulaErrorKind, nearest};
+use crate::tabulated::Tabulated;
 
 const ALIASES: [(&str, &str); 5] =
     [("ln", "log"), ("arcsin", "asin"), ("arccos", "acos"), ("arctan", "atan"), ("sgn", "sign")];
@@ -53,21 +53,36 @@ pub(super) fn is_function(name: &str) -> bool {
     meaning(name).is_some()
 }
 
-pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, FormulaErrorKind> {
+pub(super) fn is_random(name: &str) -> bool {
+    name.eq_ignore_ascii_case("random")
+}
+
+/// Whether the language has a use for this `name` before a bracket.
+pub fn is_built_in_function(name: &str) -> bool {
+    is_function(name) || is_random(name) || series(name).or(derivative(name)).is_some()
+}
+
+/// The node of a call of the function or the table of this `name`.
+pub(super) fn call(
+    (graph, tables): (&mut Graph, &[(String, Tabulated)]),
+    name: &str,
+    ids: &[Id],
+) -> Result<Id, FormulaErrorKind> {
+    let miscounted = |expected| FormulaErrorKind::Arguments { function: name.to_owned(), expected, found: ids.len() };
+    if let Some((_, table)) = tables.iter().rfind(|table| table.0 == name) {
+        return if let &[x] = ids { Ok(table.at(graph, x)) } else { Err(miscounted("1 argument")) };
+    }
     if matches!(derivative(name), Some(Operation::Derivative(_))) {
         return Err(match ids.len() {
             1 => FormulaErrorKind::StrayDerivative(name.to_owned()),
-            found => FormulaErrorKind::Arguments {
-                function: name.to_owned(),
-                expected: "1 argument",
-                found,
-            },
+            _ => miscounted("1 argument"),
         });
     }
     let Some(meaning) = meaning(name) else {
         let functions =
             Function::NAMED.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
-        let nearest = nearest(name, functions.chain(["sum", "product"])).unwrap_or_default();
+        let own = tables.iter().map(|table| table.0.as_str());
+        let nearest = nearest(name, own.chain(functions).chain(["sum", "product", "random"])).unwrap_or_default();
         return Err(FormulaErrorKind::UnknownFunction { name: name.to_owned(), nearest });
     };
     let expected = match (meaning, ids) {
@@ -78,7 +93,7 @@ pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, Form
             return Ok(rest.iter().fold(*first, |a, &b| graph.apply(operation, &[a, b])));
         }
         (Meaning::Sign, &[x]) => return Ok(sign(graph, x)),
-        (Meaning::Modulo, &[a, b]) => return modulo(graph, a, b),
+        (Meaning::Modulo, &[a, b]) => return Ok(modulo(graph, a, b)),
         (Meaning::Operation(operation), _) => {
             ["1 argument", "2 arguments", "3 arguments"][operation.arity() - 1]
         }
@@ -86,7 +101,7 @@ pub(super) fn call(graph: &mut Graph, name: &str, ids: &[Id]) -> Result<Id, Form
         (Meaning::Sign, _) => "1 argument",
         (Meaning::Modulo, _) => "2 arguments",
     };
-    Err(FormulaErrorKind::Arguments { function: name.to_owned(), expected, found: ids.len() })
+    Err(miscounted(expected))
 }
 
 fn sign(graph: &mut Graph, x: Id) -> Id {
@@ -97,11 +112,11 @@ fn sign(graph: &mut Graph, x: Id) -> Id {
 }
 
 /// `a − b·floor(a/b)`, which has the sign of `b`, as a periodic pattern needs.
-fn modulo(graph: &mut Graph, a: Id, b: Id) -> Result<Id, FormulaErrorKind> {
+fn modulo(graph: &mut Graph, a: Id, b: Id) -> Id {
     let quotient = graph.apply(Operation::Divide, &[a, b]);
-    let periods = call(graph, "floor", &[quotient])?;
+    let periods = graph.apply(Operation::Function(Function::Floor), &[quotient]);
     let whole = graph.apply(Operation::Multiply, &[b, periods]);
-    Ok(graph.apply(Operation::Subtract, &[a, whole]))
+    graph.apply(Operation::Subtract, &[a, whole])
 }
 
 pub(super) fn not(graph: &mut Graph, x: Id) -> Id {

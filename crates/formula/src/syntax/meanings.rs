@@ -4,6 +4,7 @@ use hllx_graph::{Graph, Id};
 
 use super::call;
 use crate::error::nearest;
+use crate::tabulated::Tabulated;
 use crate::{FormulaError, FormulaErrorKind};
 
 /// The value of each index that a key or a sum has bound.
@@ -51,6 +52,16 @@ pub(crate) trait Meanings {
 
     /// The member of a `family` at so many `indices`. They are unknown where its value cannot matter.
     fn member(&mut self, family: Name<'_>, indices: &[Option<i64>]) -> Result<Id, FormulaError>;
+
+    /// The graph, and the tables that are functions.
+    fn graph_and_tables(&mut self) -> (&mut Graph, &[(String, Tabulated)]) {
+        (self.graph(), &[])
+    }
+
+    /// The next `random(seed)` of the formula, at this `position`.
+    fn random(&mut self, _seed: Id, position: usize) -> Result<Id, FormulaError> {
+        Err(FormulaErrorKind::StrayRandom.at(position))
+    }
 
     /// Whether `d`, `ddx`, `ddy` and `ddz` are functions.
     fn has_slopes(&self) -> bool {

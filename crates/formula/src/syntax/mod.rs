@@ -7,10 +7,11 @@ mod pattern;
 mod references;
 mod token;
 
+pub use call::is_built_in_function;
 pub(crate) use grammar::lower;
 pub use meanings::{Indices, where_indices};
 pub(crate) use meanings::{Meanings, Name, SumKey};
 pub(crate) use pattern::{Parameters, Pattern, Specificity};
-pub use references::with_indices_written;
+pub use references::{calls, with_indices_written};
 pub(crate) use references::{Reference, references};
 pub(crate) use token::is_name;

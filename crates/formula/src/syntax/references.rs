@@ -1,4 +1,4 @@
-//! Where a formula uses indices, found without evaluating it.
+//! Where a formula uses indices and functions, found without evaluating it.
 
 use super::token::{Kind, length_before, split};
 
@@ -50,4 +50,17 @@ pub fn with_indices_written(text: &str, indices: &[(String, i64)]) -> String {
         copied = start + name.len();
     }
     written + &text[copied..]
+}
+
+/// Each function that the formula in `text` calls, with the text between its brackets.
+pub fn calls(text: &str) -> Vec<(&str, &str)> {
+    let tokens = split(text).unwrap_or_default();
+    let offset = |at: usize| tokens[at].text.as_ptr().addr() - text.as_ptr().addr();
+    let call = |open: usize| {
+        let close = open + 1 + length_before(&tokens[open + 1..], &[Kind::Close]);
+        (tokens.get(close)?.kind == Kind::Close)
+            .then(|| (tokens[open - 1].text, &text[offset(open) + 1..offset(close)]))
+    };
+    let opens = (1..tokens.len()).filter(|&at| (tokens[at - 1].kind, tokens[at].kind) == (Kind::Name, Kind::Open));
+    opens.filter_map(call).collect()
 }

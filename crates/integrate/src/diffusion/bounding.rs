@@ -1,6 +1,8 @@
 //! The faces of a patch that bound the fluid. They are few, so their rows are gathered, and their results put in place of
 //! those that the other faces' kernel has left there.
 
+use std::sync::PoisonError;
+
 use hllx_core::internal::general::Set;
 use hllx_core::{Requirement, Violation};
 
@@ -265,7 +267,11 @@ impl Pass<'_> {
             for (row, fluxes) in rows.fluxes[border.axis].rows_mut().enumerate() {
                 let own =
                     group.faces.iter().zip(results.row(row)).filter(|(face, _)| face.own.is_some());
-                own.for_each(|(face, &flux)| fluxes[face.cells[0] + shift] = flux);
+                own.clone().for_each(|(face, &flux)| fluxes[face.cells[0] + shift] = flux);
+                if let Some(kept) = self.at_solids.filter(|_| border.is_solid) {
+                    let entries = own.filter_map(|(face, &flux)| Some((((face.own?, border.axis, border.end), row), flux)));
+                    kept.lock().unwrap_or_else(PoisonError::into_inner).extend(entries);
+                }
             }
         }
     }

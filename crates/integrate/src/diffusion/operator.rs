@@ -1,8 +1,10 @@
 //! One evaluation on the whole part.
 
+use std::sync::PoisonError;
+
 use super::bounding::Gathered;
 use super::law::Law;
-use super::pass::{Found, Pass, Rows};
+use super::pass::{Found, Pass, Rows, SolidFluxes};
 use super::plan::{self, Plan};
 use super::programs::Programs;
 use super::rows::{Form, InCell, argument};
@@ -50,6 +52,7 @@ pub(crate) struct Divergence {
     halos: [Option<Halo>; 3],
     along_x: [Vec<f64>; 3],
     workers: Vec<Worker>,
+    at_solids: Option<SolidFluxes>,
 }
 
 impl Divergence {
@@ -75,12 +78,27 @@ impl Divergence {
             along_x: [cells.clone().map(|cell| x.point(cell, 0.0)).collect(), areas(0), areas(1)],
             workers: domain.threads.workers(Worker::default),
             programs,
+            at_solids: None,
         }))
     }
 
     /// The variables that have a flux.
     pub(crate) fn diffused(&self) -> &[usize] {
         &self.programs.diffused
+    }
+
+    /// Makes each opening keep its fluxes through the faces of the solids.
+    pub(crate) fn keep_fluxes_at_solids(&mut self) {
+        self.at_solids = Some(SolidFluxes::default());
+    }
+
+    /// That of a `variable` in the latest opening. The `face` is given by its cell of fluid, counted in the whole, its axis and its end.
+    pub(crate) fn flux_at_solid(&self, face: (usize, usize, usize), variable: usize) -> f64 {
+        let kept = |at_solids: &SolidFluxes| {
+            let row = self.diffused().iter().position(|&row| row == variable)?;
+            at_solids.lock().unwrap_or_else(PoisonError::into_inner).get(&(face, row)).copied()
+        };
+        self.at_solids.as_ref().and_then(kept).unwrap_or(0.0)
     }
 
     /// Writes the results of a `stage` into a field. What it finds is kept for [`conclude`](Self::conclude). Collective.
@@ -90,7 +108,8 @@ impl Divergence {
         &Stage { form, fields, weights, time }: &Stage<'_>,
         to: &mut Field,
     ) {
-        let Self { programs, inspection, sides, plans, halos, along_x, workers } = self;
+        let Self { programs, inspection, sides, plans, halos, along_x, workers, at_solids } = self;
+        let at_solids = at_solids.as_ref().filter(|_| matches!(form, Form::Opening));
         let halo = &mut halos[form as usize];
         if let Some(halo) = halo {
             let reads = &programs.cells[form as usize].reads;
@@ -119,6 +138,7 @@ impl Divergence {
                     fields,
                     halo,
                     along_x,
+                    at_solids,
                 };
                 pass.find_values(&mut rows.values);
                 pass.sort_faces(&rows.values, gathered, &mut found.fault);

@@ -3,6 +3,9 @@
 //! The patch keeps its rows with a layer of cells around it, so a neighbour along any axis lies a fixed number of places
 //! away, and one call of a kernel covers all faces along an axis. Those at the places that hold no fluid mean nothing.
 
+use std::collections::HashMap;
+use std::sync::Mutex;
+
 use hllx_core::internal::lanes::MAX_LANES;
 use hllx_core::{Requirement, Violation};
 use ndarray::{ArrayView4, ArrayViewMut4, Axis};
@@ -19,6 +22,9 @@ use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
 
 pub(super) const FITS: &str = "a patch fits in memory";
+
+/// The flux through a face of a solid, by its cell, axis and end, and by the row of the result.
+pub(super) type SolidFluxes = Mutex<HashMap<((usize, usize, usize), usize), f64>>;
 
 /// The rows of a patch.
 #[derive(Default)]
@@ -73,6 +79,7 @@ pub(super) struct Pass<'a> {
     pub(super) halo: Option<&'a Halo>,
     /// For each cell along x of the grid: its centre, and the areas of its faces.
     pub(super) along_x: &'a [Vec<f64>; 3],
+    pub(super) at_solids: Option<&'a SolidFluxes>,
 }
 
 impl<'a> Pass<'a> {

@@ -150,7 +150,7 @@ impl Stepper {
                 let (rows, states) = (system.rows(), [Some(from.unwrap_or(next)), start]);
                 halo.fill(part, |row, cell| match states.get(row / rows).copied().flatten() {
                     Some(state) => state.row(row % rows)[cell],
-                    None => f64::from(solids.contains(cell)),
+                    None => solids.mark(cell).into(),
                 });
             }
             // A true deficit shrinks with the step, so the threshold must shrink too.

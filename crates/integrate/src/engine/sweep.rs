@@ -11,6 +11,7 @@ use super::safeguard::Safeguard;
 use super::tile::{Sweep, Tile};
 use crate::arithmetic::are_same;
 use crate::mesh::index_box::IndexBox;
+use crate::mesh::solids::OUTLET;
 use crate::scheme::Given;
 use crate::sides::ghosts::{Limit, Reach};
 use crate::sides::window::for_each_run;
@@ -102,7 +103,8 @@ impl Sweep<'_> {
         for_each_run((length, solids.stride(axis), lanes), |places, _| {
             for marks in marks[places].chunks(if lanes > 1 { lanes } else { length }) {
                 let solid = marks.iter().filter(|&&mark| mark > 0.0).count();
-                (count, are_alike) = (count + solid, are_alike && solid % lanes == 0);
+                let is_even = solid == 0 || lanes == 1 || marks.iter().all(|&mark| mark == marks[0]);
+                (count, are_alike) = (count + solid, are_alike && is_even);
             }
         });
         [count > 0, are_alike]
@@ -110,7 +112,7 @@ impl Sweep<'_> {
 
     /// Whether the operator reads the same bits for two tiles.
     fn are_twins(&self, first: IndexBox, second: IndexBox) -> bool {
-        let (axis, stencil) = (self.axis(), self.operator.stencil(self.form(false)));
+        let (axis, stencil) = (self.axis(), self.operator.stencil(self.form([Limit::Cut; 2], false)));
         let lanes = first.count() / first.lengths()[axis];
         let is_same = |(given, reach): (_, &Option<usize>)| {
             let Some((rows, row)) = self.stored(given) else {
@@ -144,7 +146,8 @@ impl Sweep<'_> {
         let (axis, whole, read) = (self.axis(), self.reach(lines), self.read_for(lines));
         let solids = self.patch.solids.expect("the patch has solids");
         let (marks, stride) = (solids.from(0, read.lower), solids.stride(axis));
-        let is_solid = |index: isize| marks[index.abs_diff(read.lower[axis]) * stride] > 0.0;
+        let mark = |index: isize| marks[index.abs_diff(read.lower[axis]) * stride];
+        let is_solid = |index: isize| mark(index) > 0.0;
         let end = |k: usize, at: isize| match k == axis {
             true => (at..read.upper[k]).find(|&next| is_solid(next) != is_solid(at)),
             false => None,
@@ -156,8 +159,11 @@ impl Sweep<'_> {
                 continue;
             } else if !is_solid(run.lower[axis]) {
                 let is_whole = [run.lower == read.lower, run.upper == read.upper];
-                let limits =
-                    [0, 1].map(|k| if is_whole[k] { whole.limits[k] } else { Limit::Solid });
+                let limits = [0, 1].map(|k| match [run.lower[axis] - 1, run.upper[axis]][k] {
+                    _ if is_whole[k] => whole.limits[k],
+                    beyond if mark(beyond) == f64::from(OUTLET) => Limit::Outlet,
+                    _ => Limit::Solid,
+                });
                 let reach = Reach { first: run.lower, length: run.lengths()[axis], limits };
                 fastest = fastest.max(tile.advance(self, (cells, reach), safeguard).0);
                 to.iter_mut().for_each(|(held, to)| tile.store(self, cells, (*held, to)));

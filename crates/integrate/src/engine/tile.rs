@@ -15,7 +15,7 @@ use crate::arithmetic::are_same;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
-use crate::sides::ghosts::{Ghosts, Reach, Sides};
+use crate::sides::ghosts::{Ghosts, Limit, Reach, Sides};
 use crate::sides::window::{GhostPoint, Lines, Window};
 
 /// One operator on one patch.
@@ -43,9 +43,9 @@ impl<'a> Sweep<'a> {
         self.registers.iter().filter(move |register| keeps && register.axis == self.axis())
     }
 
-    /// The operator's form, which `is_guarded` or not.
-    pub(super) fn form(&self, is_guarded: bool) -> Form {
-        Form { is_guarded, keeps: self.registers().next().is_some() }
+    /// The operator's form for lines with these `limits`, which `is_guarded` or not.
+    pub(super) fn form(&self, limits: [Limit; 2], is_guarded: bool) -> Form {
+        Form { is_guarded, keeps: self.registers().any(|register| register.concerns(limits)) }
     }
 
     /// Where a `given` row is stored, if it is one of some state.
@@ -149,7 +149,7 @@ impl Tile {
 
         let mut is_guarded = safeguard.rounds > 0;
         let (moving, worst) = loop {
-            self.form = sweep.form(is_guarded);
+            self.form = sweep.form(reach.limits, is_guarded);
             let (moving, worst) = self.run(sweep, (cells, reach, distinct), safeguard);
             if is_guarded || worst < defect::FACES[0] {
                 break (moving, worst);
@@ -249,7 +249,7 @@ impl Tile {
             let rows = results[..count].iter().map(|&place| &memory[place..][..cells.count()]);
             scatter(rows, (sweep.axis(), self.lanes), held.select(to.view_mut(), cells));
         }
-        for register in sweep.registers() {
+        for register in sweep.registers().filter(|_| self.form.keeps) {
             let kept = &results[results.len() - 3 * sweep.operator.inspection.variables..];
             let value = |row: usize, cell: Cell| memory[kept[row] + cells.place(cell)];
             register.write(cells.intersection(sweep.patch.own), value);

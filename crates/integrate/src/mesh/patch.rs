@@ -61,7 +61,7 @@ pub(crate) struct Patch<'a> {
     pub(crate) state: Rows<'a>,
     /// The state with which a Runge–Kutta stage is blended.
     pub(crate) start: Option<Rows<'a>>,
-    /// One row that is 1 in a solid cell, if the grid has any.
+    /// One row with the marks of the solid cells, if the grid has any.
     pub(crate) solids: Option<Rows<'a>>,
 }
 
@@ -98,7 +98,7 @@ pub(crate) trait Stored: Copy + Into<f64> {
     }
 }
 
-impl Stored for bool {}
+impl Stored for u8 {}
 
 impl Stored for f64 {
     #[inline]

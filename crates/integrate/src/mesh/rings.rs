@@ -107,6 +107,13 @@ impl Grid {
         cells.map(mean)
     }
 
+    /// The true area of the face at the lower or the upper `end` of `axis`, for a `cell` along x.
+    pub(crate) fn face_area(&self, cell: usize, axis: usize, end: usize) -> f64 {
+        let volume = self.relative_volumes(cell..cell + 1).sum::<f64>() * self.unit_volume();
+        let widening = if axis == 0 { self.faces_per_volume(cell)[end] } else { 1.0 };
+        volume * widening / self.extents()[axis].spacing()
+    }
+
     pub(crate) fn unit_volume(&self) -> f64 {
         let straight: f64 = self.extents().iter().map(|extent| extent.spacing()).product();
         let angle = match self.geometry {

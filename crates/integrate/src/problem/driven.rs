@@ -1,5 +1,6 @@
-//! What the driven boundaries hold in store: their waves, their faults and their range.
+//! What the driven boundaries hold in store: their waves, their faults, their range and their shares of a discharge.
 
+use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, Speeds, Violation};
 use ndarray::ArrayView2;
 
@@ -8,6 +9,8 @@ use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
+use crate::sides::driven::Driven;
+use crate::sides::driven::conveyance::Station;
 use crate::sides::ends::End;
 
 impl Problem {
@@ -71,6 +74,52 @@ impl Problem {
             let (axis, is_upper) = (Axis::ALL[side / 2], side % 2 == 1);
             BoundaryFault { axis, is_upper, place, time, violation }.into()
         })
+    }
+
+    /// Shares each discharge among its faces, for a step from `state` over these `times`, of which the first is that of the flux. It
+    /// returns the axis and the end of one that has no open face, if any has none. Collective.
+    pub(crate) fn share_discharges(&self, state: &Field, times: &[f64]) -> Option<(Axis, usize)> {
+        let Some(Fluid::Water { gravity }) = self.system.fluid() else { return None };
+        let mut shut = None;
+        for (axis, side) in self.driven_sides() {
+            for piece in self.ends[axis.index()].pieces(Some(side)) {
+                if let End::Driven(driven @ Driven { discharge: Some((_, shares)), .. }) = &piece.end {
+                    let (stations, inflow) = self.stations(driven, (axis, side), state, times);
+                    shares.update(&stations, inflow, gravity);
+                    shut = shut.or(stations.is_empty().then_some((axis, side)));
+                }
+            }
+        }
+        shut
+    }
+
+    /// The open faces of an `inlet`, and its greatest inflow at those `times`. Collective.
+    fn stations(&self, inlet: &Driven, (axis, side): (Axis, usize), state: &Field, times: &[f64]) -> (Vec<Station>, f64) {
+        let (Self { system, part, solids, .. }, view) = (self, state.view());
+        let is_open = |cell: &usize| {
+            let end = self.ends[axis.index()].at(side, || part.side(*cell, axis, side), times[0]);
+            matches!(end, End::Driven(driven) if std::ptr::eq(driven, inlet)) && !solids.contains(*cell)
+        };
+        let (open, mut inflow) = (Vec::from_iter(part.beside(axis, side).filter(is_open)), [0.0_f64]);
+        for (&cell, &time) in open.iter().flat_map(|cell| times.iter().map(move |time| (cell, time))) {
+            // A value that is not finite is reported with the waves.
+            let stated = inlet.stated(system, &view.column(cell).to_vec(), (part.side(cell, axis, side), time));
+            let discharge = stated.ok().zip(inlet.discharge.as_ref()).map(|(values, (place, _))| values[*place]);
+            inflow[0] = inflow[0].max(discharge.unwrap_or(0.0));
+        }
+        part.maximise(&mut inflow);
+
+        let (cells, rows) = (Vec::from_iter(part.whole().beside(axis, side)), [Some(0), system.height_row(), system.roughness_row()]);
+        let found = part.collect(1 + rows.len(), &cells, |row, cell| match rows.get(row) {
+            Some(row) => row.map_or(0.0, |row| view[(row, cell)]),
+            None => open.binary_search(&cell).is_ok().into(),
+        });
+        let station = |place: usize| {
+            let width = part.grid.face_area(part.whole_indices(cells[place])[0], axis.index(), side);
+            let [depth, bed, roughness, is_open] = [0, 1, 2, 3].map(|row| found[(row, place)]);
+            (is_open > 0.0).then_some(Station { place, width, bed, depth, roughness })
+        };
+        ((0..cells.len()).filter_map(station).collect(), inflow[0])
     }
 
     /// Lets a scalar law reach the values that its driven boundaries have at these `times`, and keeps the

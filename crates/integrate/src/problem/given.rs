@@ -47,5 +47,9 @@ pub(crate) fn blank_state(
             finite.map_err(|violation| SetupError::Field { place: part.place(cell), violation })?;
         }
     }
-    Ok(state)
+    let roughness = system.roughness_row().map_or(&[][..], |row| state.row(row));
+    match (0..roughness.len()).find(|&cell| roughness[cell] < 0.0 && !solids.contains(cell)) {
+        Some(cell) => Err(SetupError::Roughness { place: part.place(cell), value: roughness[cell] }),
+        None => Ok(state),
+    }
 }

@@ -143,11 +143,11 @@ impl Problem {
     /// result is finite.
     pub(crate) fn fill_solids(&self, state: &mut Field) {
         let marks = self.solids.marks().unwrap_or_default();
-        let fluid = marks.iter().position(|is_solid| !is_solid);
+        let fluid = marks.iter().position(|&mark| mark == 0);
         let Some(fluid) = self.part.first(fluid) else { return };
         let stand_in = self.part.states(state, &[fluid]).into_flat();
         let mut state = state.view_mut();
-        for (mut column, _) in state.columns_mut().into_iter().zip(marks).filter(|c| *c.1) {
+        for (mut column, _) in state.columns_mut().into_iter().zip(marks).filter(|c| *c.1 > 0) {
             if self.system.admitted(Set::Conserved, &column.to_vec()).is_err() {
                 column.assign(&stand_in);
             }

@@ -11,7 +11,7 @@ use crate::engine::inspection::Inspection;
 pub(crate) struct Kernels {
     /// 1 if it is inadmissible, and then the measures of its speeds.
     pub(super) verdict: Kernel,
-    pub(super) primitive: Kernel,
+    pub(crate) primitive: Kernel,
 }
 
 impl Kernels {

@@ -1,15 +1,18 @@
 //! Everything about a problem that no step changes.
 
 mod averages;
+pub(crate) mod bodies;
 mod courant;
 mod driven;
 pub(crate) mod given;
 mod initial;
 pub(crate) mod kernels;
+pub(crate) mod observables;
 pub(crate) mod pointwise;
 pub(crate) mod samples;
 mod scalar;
 mod sources;
+pub(crate) mod timetable;
 mod walls;
 
 use std::sync::Arc;
@@ -19,7 +22,10 @@ use hllx_core::{Axis, VectorWidth};
 use hllx_flux::kernel::Method;
 use ndarray::Array1;
 
+use self::bodies::Bodies;
 use self::kernels::Kernels;
+use self::observables::Observer;
+use self::timetable::Timetable;
 use crate::engine::domain::Domain;
 use crate::engine::inspection::Inspection;
 use crate::mesh::field::Field;
@@ -55,6 +61,10 @@ pub(crate) struct Problem {
     pub(crate) skips: bool,
     pub(crate) threads: Threads,
     pub(crate) equilibrium: Option<Equilibrium>,
+    /// Those that no step may jump over.
+    pub(crate) timetables: Vec<Timetable>,
+    pub(crate) observer: Observer,
+    pub(crate) bodies: Bodies,
 }
 
 impl Problem {

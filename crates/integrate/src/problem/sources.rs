@@ -7,7 +7,6 @@ use std::sync::Arc;
 
 use hllx_core::SourceStep;
 use hllx_core::internal::equations::Rates;
-use hllx_core::internal::sweep::Fluid;
 use hllx_graph::Tape;
 use hllx_source::{Coupling, Source};
 use ndarray::ArrayViewMut2;
@@ -47,9 +46,7 @@ impl Problem {
             return;
         }
         let (system, mut source) = (&self.system, Arc::clone(&self.sources.stated[0]));
-        if let Some(Fluid::Water { gravity }) = system.fluid()
-            && let Some(friction) = Manning::new(gravity, system.manning, 0.0)
-        {
+        if let Some(friction) = Manning::new(system, 0.0) {
             let rows = system.rows();
             let tape = Tape::record(rows + 4, |recorder, inputs| {
                 let mut rates = recorder.import(&source.rates(rows), inputs);

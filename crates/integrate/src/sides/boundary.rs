@@ -1,7 +1,8 @@
 //! What may lie beyond a side of the grid.
 
-use std::fmt;
 use std::sync::Arc;
+
+use crate::shared::Shared;
 
 /// The condition on one side of the grid.
 #[derive(Clone, Debug, Default, PartialEq)]
@@ -46,6 +47,9 @@ impl Boundary {
     /// A name is that of a primitive or a conserved variable, or `surface` over a
     /// [bed](crate::System::with_bed). A discharge of water without a depth enters with at least its
     /// critical depth, and draws out no more than the depth inside can carry.
+    ///
+    /// For shallow water the name `discharge` gives the volume that enters in a unit of time through all the faces that have
+    /// this condition. They share it by their conveyance.
     pub fn driven(
         names: impl IntoIterator<Item: Into<String>>,
         values_at: impl Fn([f64; 3], f64, &mut [f64]) + Send + Sync + 'static,
@@ -113,29 +117,3 @@ impl Default for SideValues {
         Self::constant([("", 0.0); 0])
     }
 }
-
-/// A function that equals only its own clones.
-pub struct Shared<F: ?Sized>(pub(crate) Arc<F>);
-
-impl<F: ?Sized> Clone for Shared<F> {
-    fn clone(&self) -> Self {
-        Self(Arc::clone(&self.0))
-    }
-}
-
-impl<F: ?Sized> PartialEq for Shared<F> {
-    fn eq(&self, other: &Self) -> bool {
-        Arc::ptr_eq(&self.0, &other.0)
-    }
-}
-
-impl<F: ?Sized> fmt::Debug for Shared<F> {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str("a function")
-    }
-}
-
-// `Boundary` has these traits, which a function in a box would take from it. No step can leave a
-// `Fn` half changed that its own code does not.
-impl<F: ?Sized> std::panic::UnwindSafe for Shared<F> {}
-impl<F: ?Sized> std::panic::RefUnwindSafe for Shared<F> {}

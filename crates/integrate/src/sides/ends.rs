@@ -76,6 +76,8 @@ pub(crate) struct Ends {
     sides: [Side; 2],
     /// The face of a solid cell, if there are any.
     solid: Option<Piece>,
+    /// That of an outlet, beyond which lies a dry bed. Water then leaves at no less than its critical speed, and never enters.
+    pub(crate) outlet: Piece,
     /// Conserved states with their fields: those outside the fixed ends of this part, and some of the
     /// driven ones.
     pub(crate) outer_states: Vec<Vec<f64>>,
@@ -122,7 +124,7 @@ impl Setup<'_> {
             Boundary::FixedConserved(given) => self.fixed(end, Set::Conserved, given)?,
             Boundary::Driven(names, values, responds) => End::Driven(Driven::new(
                 self.system,
-                (self.axis, end),
+                (self.part, self.axis, end),
                 names,
                 (&values.0, *responds),
             )?),
@@ -222,6 +224,10 @@ impl Ends {
             driven: sides.each_ref().map(|side| side.has(&|end| matches!(end, End::Driven(_)))),
             sides,
             solid: (!solids.is_empty()).then(|| setup.solid(on_solids)).transpose()?,
+            outlet: Piece {
+                end: End::Fixed(Set::Conserved, vec![0.0; system.variables().len()]),
+                diffusive: Box::new(DiffusiveSide::of(system, &Boundary::Outflow)?),
+            },
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })

@@ -14,6 +14,8 @@ use crate::{Grid, Reconstruction, Scheme, System};
 pub(crate) enum Limit {
     Side,
     Solid,
+    /// A solid cell over whose edge the water falls.
+    Outlet,
     /// The line goes on, but no cell that is advanced lies near enough to read past it.
     Cut,
 }
@@ -93,6 +95,7 @@ impl Ghosts {
             let piece = match reach.limits[side] {
                 Limit::Side => Some(ends.piece_at(side, point, time)),
                 Limit::Solid => Some(ends.at_solid()),
+                Limit::Outlet => Some(&ends.outlet),
                 Limit::Cut => None,
             };
             self.walls[side] = piece.and_then(Piece::wall_kind);

@@ -12,13 +12,16 @@ use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 use crate::engine::inspection::Inspection;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
-use crate::mesh::solids::Solids;
+use crate::mesh::solids::{Region, Solids};
 use crate::mesh::threads::Threads;
 use crate::problem::Problem;
+use crate::problem::bodies::Bodies;
 use crate::problem::given::{Given, blank_state};
 use crate::problem::kernels::Kernels;
+use crate::problem::observables::{Observables, Observer};
 use crate::problem::samples::Data;
-use crate::sides::boundary::Shared;
+use crate::problem::timetable::Timetable;
+use crate::shared::Shared;
 use crate::sides::ends::Ends;
 use crate::step::control::Run;
 use crate::system::curved::check_geometry;
@@ -43,11 +46,12 @@ pub struct SolverBuilder {
     fields: Given,
     equilibrium: Option<Steady>,
     solid: Option<Region>,
+    outlets: Option<Region>,
     on_solids: Option<Boundary>,
+    timetables: Vec<Timetable>,
+    observables: Observables,
+    bodies: Vec<Region>,
 }
-
-/// The points that are solid.
-type Region = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
 type StatesAt = dyn Fn(&[[f64; 3]], &mut [f64]) + Send + Sync;
 
@@ -123,6 +127,12 @@ impl SolverBuilder {
     /// if it is inadmissible, and their fields need not be finite.
     pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
         Self { solid: Some(Shared(Arc::new(is_solid))), ..self }
+    }
+
+    /// Makes the cells outlets of shallow water whose centres pass this test. They are [solid](Self::solid), but the water falls
+    /// freely over their edge and is gone.
+    pub fn outlets(self, is_outlet: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
+        Self { outlets: Some(Shared(Arc::new(is_outlet))), ..self }
     }
 
     /// The wall that the faces of [solid](Self::solid) cells are. By default a gas or a plasma with a viscosity sticks to
@@ -215,7 +225,8 @@ impl SolverBuilder {
         let Self { system, part, scheme, boundaries, threads, width, skips, fields, solid, .. } =
             self;
         check_geometry(&system, part.grid.geometry)?;
-        let solids = solid.map_or(Ok(Solids::default()), |solid| Solids::new(&part, &*solid.0))?;
+        self.outlets.iter().try_for_each(|_| system.require_water("an outlet"))?;
+        let solids = Solids::new(&part, solid.as_ref(), self.outlets.as_ref())?;
         let blank = blank_state(&system, &part, &fields, &solids)?;
         let plain =
             if system.sticks() { Boundary::NoSlip(SideValues::default()) } else { Boundary::Wall };
@@ -238,8 +249,12 @@ impl SolverBuilder {
         let (scalar, remark, equilibrium) = (None, None, None);
         let inspection =
             Inspection::new(&swept, part.axes(), width, swept.cleaning_potential.is_some());
+        let (kernels, sizes) = (Kernels::new(&inspection, &swept), [swept.rows(), swept.variables().len()]);
         let problem = Problem {
-            kernels: Kernels::new(&inspection, &swept),
+            observer: Observer::new(self.observables, kernels.primitive.tape(), sizes),
+            bodies: Bodies::new(&self.bodies, (&swept, &part), (&ends, &solids))?,
+            timetables: self.timetables,
+            kernels,
             sources: Sources::new(&swept, &inspection.axes[0].0),
             inspection,
             system: swept,
@@ -272,6 +287,22 @@ fn point_by_point(state_at: impl Fn([f64; 3], &mut [f64])) -> impl Fn(&[[f64; 3]
 /// changes no bit of the result.
 pub fn skipping(builder: SolverBuilder, skips: bool) -> SolverBuilder {
     SolverBuilder { skips, ..builder }
+}
+
+/// Lets no step jump over a bend in one of these `timetables`.
+pub fn following(builder: SolverBuilder, timetables: Vec<Timetable>) -> SolverBuilder {
+    SolverBuilder { timetables, ..builder }
+}
+
+/// Lets a solver keep the [maps](super::maps_of) and give the [sums](super::sums_of) of some `observables`.
+pub fn observing(builder: SolverBuilder, observables: Observables) -> SolverBuilder {
+    SolverBuilder { observables, ..builder }
+}
+
+/// Adds to those sums the force on one more body: the solid cells whose centres pass a test.
+pub fn with_body(mut builder: SolverBuilder, belongs: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> SolverBuilder {
+    builder.bodies.push(Shared(Arc::new(belongs)));
+    builder
 }
 
 /// [`SolverBuilder::equilibrium`], given as for [`averages_in`].
@@ -327,6 +358,10 @@ pub fn builder_on(system: System, part: Part) -> SolverBuilder {
         fields: Vec::new(),
         equilibrium: None,
         solid: None,
+        outlets: None,
         on_solids: None,
+        timetables: Vec::new(),
+        observables: Observables::default(),
+        bodies: Vec::new(),
     }
 }

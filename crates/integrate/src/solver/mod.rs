@@ -200,6 +200,25 @@ pub fn totals_of(solver: &Solver, function: impl Fn(f64) -> f64) -> Array1<f64> 
     solver.run.problem.totals(&solver.run.state, 0..solver.variables().len(), function)
 }
 
+/// The maps over time of a `solver`: those of greatest values, and then those of first times. They mean nothing in a solid.
+pub fn maps_of(solver: &Solver) -> ArrayViewD<'_, f64> {
+    solver.run.maps.shaped(IxDyn(&solver.run.problem.part.shape(solver.run.maps.rows())))
+}
+
+/// Gives one of those the `values` that it had when the run was saved which this `solver` has just resumed.
+pub fn restore_map(solver: &mut Solver, map: usize, values: &ArrayViewD<'_, f64>) {
+    let Run { maps, origin, .. } = &mut solver.run;
+    for maps in [maps].into_iter().chain(origin.as_mut().map(|origin| &mut origin.maps)) {
+        maps.row_mut(map).iter_mut().zip(values).for_each(|(to, &from)| *to = from);
+    }
+}
+
+/// Each integral, each least and greatest value, and the force on each body along each axis. Collective.
+pub fn sums_of(solver: &Solver) -> Vec<f64> {
+    let Run { problem, state, progress, forces, .. } = &solver.run;
+    [&problem.sums((state, progress.time))[..], forces].concat()
+}
+
 /// Whether a cell, counted with x running fastest, is solid.
 pub fn is_solid(solver: &Solver, cell: usize) -> bool {
     solver.run.problem.solids.contains(cell)
@@ -233,14 +252,14 @@ mod tests {
                 let builder = Solver::builder(system, grid.clone()).scheme(scheme);
                 let mut solver = builder.field(state.view()).unwrap();
                 let (cells, old) = (grid.all(), solver.conserved().to_owned());
-                solver.run.stepper.passive_sides.registers =
+                solver.run.stepper.registers =
                     Vec::from([0, 1].map(|axis| Register::new(axis, cells, 4)));
                 solver.step_towards(1.0).unwrap();
 
                 let change = &solver.conserved() - old;
                 for (cell, k) in cells.cells().flat_map(|cell| (0..4).map(move |k| (cell, k))) {
                     let kept =
-                        solver.run.stepper.passive_sides.registers.iter().map(|kept| kept.of(cell));
+                        solver.run.stepper.registers.iter().map(|kept| kept.of(cell));
                     let inflow: f64 = kept.map(|kept| kept[4 + k] - kept[8 + k]).sum();
                     let [x, y, _] = cell.map(isize::cast_unsigned);
                     assert!((inflow - change[[k, y, x]]).abs() < 1e-14, "{scheme:?} at {cell:?}");

@@ -6,6 +6,7 @@ use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
+use crate::problem::observables::Scratch;
 use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::Diffusion;
 use crate::step::origin::Origin;
@@ -50,6 +51,11 @@ pub(crate) struct Run {
     pub(crate) watch: Watch,
     /// It is there while the run may [fall back](super::fallback).
     pub(crate) origin: Option<Origin>,
+    /// A row for each map over time, and the memory in which each thread updates those.
+    pub(crate) maps: Field,
+    scratch: Vec<Scratch>,
+    /// Those on the bodies in the latest step, and 0 before the first.
+    pub(crate) forces: Vec<f64>,
 }
 
 /// What a run finds from the state that it starts or goes on from.
@@ -83,6 +89,9 @@ impl Launch {
         let fastest = problem.visit(None).run(&mut problem.visitors(), Some(state), &mut next);
         let fastest = fastest.map_err(|fault| problem.inadmissible(fault))?;
         let time = progress.time;
+        if let (Some((axis, end)), 0) = (problem.share_discharges(state, &[time]), progress.steps) {
+            return Err(SetupError::ShutInlet(axis, end == 1));
+        }
         let fastest = match problem.driven_waves(state, time) {
             Err(fault) if progress.steps == 0 => return Err(SetupError::Boundary(fault)),
             driven => fastest.max(driven.unwrap_or_default()),
@@ -112,7 +121,8 @@ impl Run {
         mut progress: Progress,
         limits @ [cfl, max_step]: [f64; 2],
     ) -> Result<Self, SetupError> {
-        let origin = Origin::of((&problem.system, problem.scheme), &state, progress)?;
+        let (maps, scratch) = problem.first_maps(&state, progress.time)?;
+        let origin = Origin::of((&problem.system, problem.scheme), [&state, &maps], progress)?;
         match &origin {
             Some(origin) => problem.scheme = origin.scheme_after(progress.breakdowns),
             None => progress.breakdowns = [None; 2],
@@ -120,7 +130,8 @@ impl Run {
         let next = Field::zeros(problem.system.rows(), problem.part.cells())?;
         let Launch { stepper, fastest, watch } =
             Launch::new(&mut problem, &state, &mut progress, next, limits)?;
-        Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step, watch, origin })
+        let forces = vec![0.0; problem.bodies.count * problem.part.axes().len()];
+        Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step, watch, origin, maps, scratch, forces })
     }
 
     /// Whether the next two steps are the pair that reaches `end`.
@@ -216,7 +227,9 @@ impl Run {
 
     /// Attempts a `step`, and finds the fastest waves of its result with those of the driven boundaries.
     fn attempt(&mut self, step: Step) -> Result<Advance, Setback> {
+        self.problem.share_discharges(&self.state, &[step.time + 0.5 * step.duration, step.time, step.end]);
         let mut advance = self.stepper.advance(&self.problem, &self.state, step)?;
+        self.problem.share_discharges(&self.stepper.engine.next, &[step.end]);
         // The next step reports a boundary that has failed by now.
         let driven = self.problem.driven_waves(&self.stepper.engine.next, step.end);
         advance.outcome.fastest = advance.outcome.fastest.max(driven.unwrap_or_default());
@@ -272,6 +285,10 @@ impl Run {
                             &self.state,
                             &mut self.progress.reached_range,
                         );
+                    }
+                    self.problem.update_maps((&self.state, step.end), &mut self.maps, &mut self.scratch);
+                    if !self.forces.is_empty() {
+                        self.forces = self.stepper.forces(&self.problem, step.duration);
                     }
                     self.stepper.engine.review_rounds(self.problem.domain(&self.problem.system));
                     self.look();

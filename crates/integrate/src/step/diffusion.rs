@@ -55,7 +55,7 @@ pub(crate) fn most_values(system: &System, part: &Part) -> f64 {
 }
 
 pub(crate) struct Diffusion {
-    divergence: Divergence,
+    pub(super) divergence: Divergence,
     /// The rate of the fastest mode of the run's state, and of any equilibrium.
     stiffness: f64,
     /// That of the equilibrium alone.
@@ -79,11 +79,14 @@ impl Diffusion {
         if !diffusive::has_any(domain) {
             return Ok(None);
         }
-        let Some(divergence) =
+        let Some(mut divergence) =
             Divergence::new(domain, &problem.inspection, &diffusive::laws(domain))?
         else {
             return Ok(None);
         };
+        if problem.bodies.count > 0 {
+            divergence.keep_fluxes_at_solids();
+        }
         let (rows, cells) = (problem.system.rows(), problem.part.cells());
         let (predicted, spare) = (Field::zeros(rows, cells)?, Field::zeros(rows, cells)?);
         let mut diffusion = Self {

@@ -21,16 +21,16 @@ impl Run {
         let Err(error) = self.step(end) else { return Ok(()) };
         let Some(origin) = self.origin.take() else { return Err(error) };
         let is_lost = self.progress.breakdowns[1].is_some() || self.has_known_cause(&error);
-        let copy = self.state.try_clone();
+        let copy = self.state.try_clone().and_then(|state| Ok((state, self.maps.try_clone()?)));
         let is_lost = self.problem.part.anywhere(is_lost || copy.is_err());
-        let (Ok(state), progress, false) = (copy, self.progress, is_lost) else {
+        let (Ok((state, maps)), progress, false) = (copy, self.progress, is_lost) else {
             return Err(error);
         };
 
         let (mut breakdowns, mut time) = (progress.breakdowns, progress.time);
         while let Some(next) = breakdowns.iter_mut().find(|time| time.is_none()) {
             *next = Some(time);
-            self.return_to(&origin, &origin.state, Progress { breakdowns, ..origin.progress });
+            self.return_to(&origin, [&origin.state, &origin.maps], Progress { breakdowns, ..origin.progress });
             while self.progress.time <= progress.time && self.step(end).is_ok() {}
             time = self.progress.time;
             if time > progress.time {
@@ -38,7 +38,7 @@ impl Run {
                 return Ok(());
             }
         }
-        self.return_to(&origin, &state, progress);
+        self.return_to(&origin, [&state, &maps], progress);
         Err(error)
     }
 
@@ -61,12 +61,13 @@ impl Run {
         is_examined(system) && states.columns().into_iter().any(|state| is_faulty(&state.to_vec()))
     }
 
-    /// Goes on from a `state` that the run from this `origin` has had.
-    fn return_to(&mut self, origin: &Origin, state: &Field, mut progress: Progress) {
+    /// Goes on from a `state` that the run from this `origin` has had, and from the `maps` of that time.
+    fn return_to(&mut self, origin: &Origin, [state, maps]: [&Field; 2], mut progress: Progress) {
         let problem = &mut self.problem;
         problem.scheme = origin.scheme_after(progress.breakdowns);
         (problem.sources.coupling, problem.remark) = (None, None);
         self.state.view_mut().assign(&state.view());
+        self.maps.view_mut().assign(&maps.view());
         let next = std::mem::take(&mut self.stepper.engine.next);
         let launch = Launch::new(problem, state, &mut progress, next, [self.cfl, self.max_step]);
         let Launch { stepper, fastest, watch } = launch.expect("the run has had this state");

@@ -8,20 +8,21 @@ use crate::{Limiter, Progress, Reconstruction, Scheme, SetupError, System};
 /// Where a run started.
 pub struct Origin {
     pub(super) state: Field,
+    pub(crate) maps: Field,
     pub(super) progress: Progress,
     /// As it was asked for.
     scheme: Scheme,
 }
 
 impl Origin {
-    /// That of a run which starts from this `state`, if it may fall back.
+    /// That of a run which starts from this `state` with these `maps`, if it may fall back.
     pub(crate) fn of(
         (system, scheme): (&System, Scheme),
-        state: &Field,
+        [state, maps]: [&Field; 2],
         progress: Progress,
     ) -> Result<Option<Self>, SetupError> {
-        let state = may_fall_back(system, scheme).then(|| state.try_clone()).transpose()?;
-        Ok(state.map(|state| Self { state, progress, scheme }))
+        let origin = || Ok(Self { state: state.try_clone()?, maps: maps.try_clone()?, progress, scheme });
+        may_fall_back(system, scheme).then(origin).transpose()
     }
 
     /// The scheme that is left after some `breakdowns`.

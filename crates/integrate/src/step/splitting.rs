@@ -3,11 +3,13 @@
 use std::sync::{Arc, OnceLock};
 
 use crate::engine::inspection::Fastest;
+use crate::engine::register::Register;
 use crate::engine::stepper::{self, Outcome, Task};
 use crate::engine::transport::Transport;
 use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
+use crate::problem::bodies::WallFace;
 use crate::problem::pointwise::{Visit, Visitor};
 use crate::scheme::Discretisation;
 use crate::step::cleaning::Cleaning;
@@ -136,6 +138,10 @@ fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
     Transport::all(problem.domain(system), &problem.inspection, &schemes)
 }
 
+fn axes_with_bodies(problem: &Problem) -> usize {
+    if problem.bodies.count > 0 { problem.part.axes().len() } else { 0 }
+}
+
 /// The working memory of a step.
 pub(crate) struct Stepper {
     /// It holds the result of the last attempt. The state before it is kept until that succeeds.
@@ -146,6 +152,8 @@ pub(crate) struct Stepper {
     transports: [Vec<Transport>; 2],
     visitors: Vec<Visitor>,
     pub(crate) passive_sides: PassiveSides,
+    /// One along each axis for any bodies, and then those of the passive sides.
+    pub(crate) registers: Vec<Register>,
     pub(super) diffusion: Option<Diffusion>,
 }
 
@@ -162,12 +170,18 @@ impl Stepper {
             .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
         let kinds = (&transports[0][..], problem.splits_source(split.unwrap_or(system)));
         let drifted = if problem.equilibrium.is_some() { problem.part.cells() } else { 0 };
+        let passive_sides = PassiveSides::new(problem, state);
+        let at_bodies = (0..axes_with_bodies(problem)).map(|axis| {
+            let faces = problem.bodies.faces.iter().filter(|face| face.axis == axis);
+            Register::beside_solids(axis, faces.map(|face| face.cell), system.variables().len())
+        });
         Ok(Self {
+            registers: at_bodies.chain(passive_sides.registers(problem)).collect(),
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
             drifted: Field::zeros(system.rows(), drifted)?,
             transports,
             visitors: problem.visitors(),
-            passive_sides: PassiveSides::new(problem, state),
+            passive_sides,
             diffusion,
         })
     }
@@ -210,6 +224,17 @@ impl Stepper {
             outcome.fastest = fastest;
         }
         Ok(Advance { outcome, is_unbalanced: judged.is_none() })
+    }
+
+    /// The [forces](Problem::forces) in the step of this `duration` that has just been accepted. Collective.
+    pub(super) fn forces(&self, problem: &Problem, duration: f64) -> Vec<f64> {
+        let variables = problem.system.variables().len();
+        problem.forces(|&WallFace { cell, axis, end, .. }, row| {
+            let passed = self.registers[axis].of(cell)[(1 + end) * variables + row];
+            let face = (problem.part.grid.all().place(cell), axis, end);
+            let diffused = self.diffusion.as_ref().map_or(0.0, |diffusion| diffusion.divergence.flux_at_solid(face, row));
+            passed * (problem.part.extents()[axis].spacing() / duration) + diffused
+        })
     }
 
     /// What to say if the equilibrium is not steady.
@@ -385,11 +410,12 @@ impl Stepper {
                 largest: &largest,
                 halvings: step.halvings,
             };
-            let found = self.engine.advance(&task, &mut self.passive_sides.registers)?;
+            let found = self.engine.advance(&task, &mut self.registers)?;
             let Some(found) = found else { return Ok(None) };
             outcome.fastest = Fastest::default();
             outcome.merge(found);
-            self.passive_sides.observe(problem, &self.engine.next, &transport.axes);
+            let at_sides = &self.registers[axes_with_bodies(problem)..];
+            self.passive_sides.observe(problem, (&self.engine.next, at_sides), &transport.axes);
         }
         if step.is_drift {
             self.passive_sides.keep_as_drifts();

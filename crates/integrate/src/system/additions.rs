@@ -16,6 +16,15 @@ use crate::{SetupError, System};
 
 pub(crate) const BED: &str = "bed";
 const POTENTIAL: &str = "potential";
+const MANNING: &str = "manning";
+
+/// Manning's coefficient.
+#[derive(Clone, Copy)]
+pub(crate) enum Roughness {
+    /// A number above 0.
+    Uniform(f64),
+    Field,
+}
 
 impl System {
     /// Names the conserved variable that carries [tracers](Self::with_tracers). It must never be negative.
@@ -110,12 +119,28 @@ impl System {
     /// As [`with_bed`](Self::with_bed), or if `n` is negative or not finite.
     pub fn with_manning(mut self, n: f64) -> Result<Self, SetupError> {
         self.require_water("friction")?;
-        self.manning =
-            Some(n).filter(|n| n.is_finite() && *n >= 0.0).ok_or(SetupError::Manning(n))?;
+        let n = Some(n).filter(|n| n.is_finite() && *n >= 0.0).ok_or(SetupError::Manning(n))?;
+        self.roughness = (n > 0.0).then_some(Roughness::Uniform(n));
         Ok(self)
     }
 
-    fn require_water(&self, addition: &'static str) -> Result<(), SetupError> {
+    /// The same where the coefficient is the [field](Self::fields) `manning`.
+    ///
+    /// # Errors
+    /// As [`with_bed`](Self::with_bed).
+    pub fn with_manning_field(mut self) -> Result<Self, SetupError> {
+        self.require_water("friction")?;
+        self.roughness = Some(Roughness::Field);
+        self.add_field(MANNING);
+        Ok(self)
+    }
+
+    /// The row of that field, if the friction has it.
+    pub(crate) fn roughness_row(&self) -> Option<usize> {
+        self.field_row(MANNING).filter(|_| matches!(self.roughness, Some(Roughness::Field)))
+    }
+
+    pub(crate) fn require_water(&self, addition: &'static str) -> Result<(), SetupError> {
         let needs = "shallow water in one or two dimensions";
         let is_water = matches!(self.fluid(), Some(Fluid::Water { .. })) && self.dimensions() < 3;
         is_water.then_some(()).ok_or(SetupError::Addition { addition, needs })

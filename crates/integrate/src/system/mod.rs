@@ -22,6 +22,7 @@ use hllx_graph::Traced;
 
 use crate::StateError;
 use crate::arithmetic::fraction;
+use crate::system::additions::Roughness;
 use crate::system::coefficient::Diffusivities;
 use crate::system::direction::Direction;
 use crate::system::physics::{Added, Batch, Fixed};
@@ -43,8 +44,7 @@ pub struct System {
     pub(crate) height: Option<&'static str>,
     /// What pushes a ring or a shell of a model that is no built-in fluid.
     pub(crate) hoop_stress: HoopStress,
-    /// Manning's coefficient, or 0.
-    pub(crate) manning: f64,
+    pub(crate) roughness: Option<Roughness>,
     /// A source besides the model's own.
     pub(crate) added: Option<Added>,
     pub(crate) has_source: bool,
@@ -106,7 +106,7 @@ impl System {
             mass: (has_weight || model.fluid().is_some()).then_some(0),
             hoop_stress: HoopStress::default(),
             height: None,
-            manning: 0.0,
+            roughness: None,
             added: None,
             diffusivities: Diffusivities::default(),
             has_diffusive_flux,
@@ -152,7 +152,7 @@ impl System {
             mass: None,
             hoop_stress: HoopStress::default(),
             height: None,
-            manning: 0.0,
+            roughness: None,
             added: None,
             diffusivities: Diffusivities::default(),
             has_diffusive_flux,
@@ -198,7 +198,7 @@ impl System {
 
     /// Whether the equations have a source term.
     pub fn has_source(&self) -> bool {
-        self.has_source || self.manning > 0.0
+        self.has_source || self.roughness.is_some()
     }
 
     /// Converts a primitive state. The values of any [`fields`](Self::fields) follow its variables,

@@ -4,14 +4,16 @@
 //! As a split source it would let a thin sheet fall freely for the whole of a sweep. Where another source is coupled to
 //! the transport, the friction joins that one, since neither could find the balance alone.
 
+use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, Real};
 use hllx_graph::{Function, Operation, Tape, Traced};
 
-use crate::Grid;
 use crate::arithmetic::fraction;
 use crate::engine::domain::Domain;
 use crate::mesh::index_box::Cell;
-use crate::scheme::{Cells, Faces};
+use crate::scheme::{Cells, Faces, Given};
+use crate::system::additions::Roughness;
+use crate::{Grid, System};
 
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.
 const LEAST_DEPTH: f64 = 1e-50;
@@ -22,27 +24,34 @@ const MILD: f64 = 0.01;
 #[derive(Clone, Copy)]
 pub(crate) struct Manning {
     gravity: f64,
-    /// `g n²`.
+    /// `g n²`, unless `n` is the field in this `row`.
     factor: f64,
+    row: Option<usize>,
     /// The length of a cell.
     spacing: f64,
 }
 
 impl Manning {
-    /// The friction for the coefficient `n`, unless that is 0.
-    pub(crate) fn new(gravity: f64, n: f64, spacing: f64) -> Option<Self> {
-        (n > 0.0).then_some(Self { gravity, factor: gravity * n * n, spacing })
+    /// That of a `system`, if it has any.
+    pub(crate) fn new(system: &System, spacing: f64) -> Option<Self> {
+        let Some(Fluid::Water { gravity }) = system.fluid() else { return None };
+        let factor = match system.roughness? {
+            Roughness::Uniform(n) => gravity * n * n,
+            Roughness::Field => f64::NAN,
+        };
+        Some(Self { gravity, factor, row: system.roughness_row(), spacing })
     }
 
-    /// `k`.
-    fn resistance<T: Real>(self, depth: T, cube_root: impl Fn(T) -> T) -> T {
+    /// `k`, in a cell whose rows have this `state`.
+    fn resistance<T: Real>(self, depth: T, state: impl Fn(usize) -> T, cube_root: impl Fn(T) -> T) -> T {
         let depth = depth.max(depth.constant(LEAST_DEPTH));
-        depth.constant(self.factor) / (depth * cube_root(depth))
+        let factor = self.row.map(state).map_or_else(|| depth.constant(self.factor), |n| n * self.gravity * n);
+        factor / (depth * cube_root(depth))
     }
 
     /// `k` times half a step.
     fn over_half_step<'a>(self, cells: &Cells<'a>, depth: Traced<'a>) -> Traced<'a> {
-        self.resistance(depth, cube_root) * (cells.step.dt_over_dx * (0.5 * self.spacing))
+        self.resistance(depth, |row| cells.given[&Given::State(row)], cube_root) * (cells.step.dt_over_dx * (0.5 * self.spacing))
     }
 
     /// Adds it to the `rates` of a conserved `state` with so many `variables`.
@@ -55,13 +64,13 @@ impl Manning {
         let squares =
             state[1..variables].iter().map(|&discharge| fraction(discharge, state[0]).squared());
         let speed = squares.fold(state[0].constant(0.0), |sum, square| sum + square).sqrt();
-        let decay = self.resistance(state[0], cube_root) * speed;
+        let decay = self.resistance(state[0], |row| state[row], cube_root) * speed;
         (1..variables).for_each(|k| rates[k] = rates[k] - decay * state[k]);
     }
 
-    /// The fall of the surface over a cell that balances the friction on this velocity.
-    pub(super) fn fall(self, depth: f64, [along, across]: [f64; 2]) -> f64 {
-        let resistance = self.resistance(depth, |depth| Function::Cbrt.value(depth));
+    /// The fall of the surface over a cell that balances the friction on this velocity, where the rows have this `state`.
+    pub(super) fn fall(self, state: impl Fn(usize) -> f64, [along, across]: [f64; 2]) -> f64 {
+        let resistance = self.resistance(state(0), state, |depth| Function::Cbrt.value(depth));
         resistance * (along * along + across * across).sqrt() * along / self.gravity * self.spacing
     }
 

@@ -87,7 +87,7 @@ impl Term for Water {
             let fall = match (&self.drag, self.friction) {
                 (Some(drag), _) => drag.fall(state, window.indices(ghost.lane, ghost.original())),
                 (None, friction) => {
-                    friction.map_or(0.0, |own| own.fall(state(0), [velocity(0), velocity(1)]))
+                    friction.map_or(0.0, |own| own.fall(state, [velocity(0), velocity(1)]))
                 }
             };
             let balanced = minmod(-fall, slope);

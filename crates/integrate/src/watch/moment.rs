@@ -33,7 +33,8 @@ pub(super) struct Peak {
 impl Moment<'_> {
     /// The length of the next step. It is infinite if nothing limits that.
     pub(crate) fn step(self) -> f64 {
-        self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step)
+        let wanted = self.problem.crossing_time(self.fastest, self.cfl).min(self.max_step);
+        self.problem.timetables.iter().fold(wanted, |wanted, table| table.limit(self.time, wanted))
     }
 
     /// Measures each fluid cell by the result of a `kernel` with these `arguments`. It reads a state and

@@ -4,6 +4,7 @@
 //! flux. That is of second order only if the last cell has its true slope, so the ghost cells continue
 //! the interior in a straight line.
 
+pub(crate) mod conveyance;
 mod discharge;
 mod wave;
 
@@ -13,8 +14,10 @@ use hllx_core::internal::general::Set;
 use hllx_core::{Axis, Requirement, Speeds, Violation};
 use ndarray::ArrayView2;
 
+use self::conveyance::Shares;
 use crate::arithmetic::fraction;
 use crate::arithmetic::minmod;
+use crate::mesh::part::Part;
 use crate::sides::boundary::ValuesAt;
 use crate::system::additions::BED;
 use crate::{SetupError, System};
@@ -58,12 +61,14 @@ pub(crate) struct Driven {
     /// The rows of the variables that are not given, if the model is no built-in fluid and they are all
     /// conserved ones.
     free: Vec<usize>,
+    /// The place among the values of a `discharge` through the whole piece, and how the faces share it.
+    pub(crate) discharge: Option<(usize, Arc<Shares>)>,
 }
 
 impl Driven {
     pub(crate) fn new(
         system: &System,
-        (axis, side): (Axis, usize),
+        (part, axis, side): (&Part, Axis, usize),
         names: &[String],
         (values_at, responds): (&Arc<ValuesAt>, bool),
     ) -> Result<Self, SetupError> {
@@ -78,7 +83,7 @@ impl Driven {
         let has_all = |set: &[String]| names.iter().all(|name| set.contains(name));
         let is_conserved =
             !is_fluid && has_all(conserved) && (primitive == conserved || !has_all(primitive));
-        let mut targets: Vec<Target> = Vec::new();
+        let (mut targets, mut discharge) = (Vec::<Target>::new(), None);
         for name in names {
             let target = match (place(primitive, name), place(conserved, name)) {
                 (Some(row), _) if !is_conserved => Some(Target::Primitive(row)),
@@ -86,6 +91,11 @@ impl Driven {
                     Some(Target::Momentum(row))
                 }
                 (_, Some(row)) => Some(Target::Conserved(row)),
+                _ if name == "discharge" => {
+                    system.require_water("a discharge")?;
+                    discharge = Some((targets.len(), Arc::new(Shares::new(&part.grid, axis))));
+                    Some(Target::Momentum(1 + axis.index()))
+                }
                 _ => (name == "surface" && system.height == Some(BED)).then_some(Target::Surface),
             };
             let is_new = |new: &Target| targets.iter().all(|old| old.row() != new.row());
@@ -99,6 +109,7 @@ impl Driven {
         let free: Option<_> = others.map(|name| place(conserved, name)).collect();
         Ok(Self {
             free: free.unwrap_or_default(),
+            discharge,
             axis,
             side,
             names: names.to_vec(),
@@ -123,7 +134,16 @@ impl Driven {
     }
 
     /// Those of the targets, beside this conserved state `inside`.
-    fn values(
+    fn values(&self, system: &System, inside: &[f64], event: ([f64; 3], f64)) -> Result<Vec<f64>, Violation> {
+        let mut values = self.stated(system, inside, event)?;
+        if let Some((place, shares)) = &self.discharge {
+            values[*place] *= -self.outward() * shares.at(event.0);
+        }
+        Ok(values)
+    }
+
+    /// The same as they are given, with any discharge whole.
+    pub(crate) fn stated(
         &self,
         system: &System,
         inside: &[f64],

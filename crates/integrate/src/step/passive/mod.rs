@@ -37,8 +37,6 @@ const CORNER_ROUNDS: usize = 12;
 /// The sides with such an outflow.
 pub(crate) struct PassiveSides {
     sides: Vec<Side>,
-    /// In an unsplit step, one for each of them, which tells the change across it from those along it.
-    pub(crate) registers: Vec<Register>,
 }
 
 /// Its arrays have a row for each cell beside it, which holds the stress of a fluid, or else the state.
@@ -97,17 +95,19 @@ impl PassiveSides {
             })
         };
         let open = layers.filter(|layer| ends[layer.axis.index()].has_outflow(layer.end));
-        let sides: Vec<_> = open.filter_map(side).collect();
+        Self { sides: open.filter_map(side).collect() }
+    }
+
+    /// In an unsplit step, one for each side, which tells the change across it from those along it.
+    pub(crate) fn registers(&self, problem: &Problem) -> impl Iterator<Item = Register> {
+        let Problem { system, part, .. } = problem;
         let register = |&Side { layer: Layer { axis, end }, .. }: &Side| {
             let index = [0, part.grid.all().upper[axis.index()] - 1][end];
             let cells =
                 part.grid.all().with(axis.index(), index..index + 1).intersection(part.own());
             Register::new(axis.index(), cells, system.variables().len())
         };
-        Self {
-            registers: sides.iter().filter(|_| problem.is_unsplit()).map(register).collect(),
-            sides,
-        }
+        self.sides.iter().filter(|_| problem.is_unsplit()).map(register)
     }
 
     /// Whether the whole grid has none.
@@ -143,9 +143,9 @@ impl PassiveSides {
         }
     }
 
-    /// Notes the `state` after a transport along these `axes`.
-    pub(crate) fn observe(&mut self, problem: &Problem, state: &Field, axes: &Range<usize>) {
-        for (side, register) in self.sides.iter_mut().zip(&self.registers) {
+    /// Notes the `state` after a transport along these `axes`, which has filled its [`registers`](Self::registers).
+    pub(crate) fn observe(&mut self, problem: &Problem, (state, registers): (&Field, &[Register]), axes: &Range<usize>) {
+        for (side, register) in self.sides.iter_mut().zip(registers) {
             let mut start = std::mem::take(&mut side.start);
             side.observe(problem, 0, |place, cell| {
                 let (mut state, kept) =
