@@ -12,14 +12,17 @@ use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
 use crate::memory::{Demand, LIMITS};
 use crate::model::{Layout, Model, Variables};
+use crate::raster::Projection;
+use crate::sections::boundary::Boundaries;
 use crate::sections::fields::{Fields, SOLID};
 use crate::sections::formulas::{Formulas, Scope};
 use crate::sections::initial::Initial;
 use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
 use crate::sections::side::Side;
+use crate::sections::tables::{Tables, timetables};
 use crate::sections::{boundary, equilibrium, grid, root, scheme};
-use hllx_integrate::internal::{Part, Ranks, has_fields, resolved, rows};
+use hllx_integrate::internal::{Part, Ranks, Timetable, has_fields, may_fall_back, resolved, rows};
 
 /// A problem and the method to solve it.
 ///
@@ -45,6 +48,12 @@ pub struct Case {
     pub(crate) sides: Vec<[Side; 2]>,
     /// The condition on the faces of the solids, if one is given.
     pub(crate) on_solids: Option<Side>,
+    /// Whether the cells in which the bed has no data are outlets.
+    pub(crate) has_outlets: bool,
+    pub(crate) projection: Option<Projection>,
+    pub(crate) tables: Tables,
+    /// The uses of those that steps must follow.
+    pub(crate) timetables: Vec<Timetable>,
     pub(crate) fields: Fields,
     pub(crate) initial: Initial,
     pub(crate) equilibrium: Option<Formulas>,
@@ -81,19 +90,25 @@ impl Case {
         let root = root::read(&document)?;
         let title = root.read("title", Node::text)?.unwrap_or(&name).to_owned();
         let model = root.require("model")?;
-        let domain = root.require("grid")?.section(&grid::KEYS)?;
-        let dimensions = grid::dimensions(&domain);
-        let fields = root.or_empty("fields");
-        let mut model = Model::read(model, dimensions, &fields)?;
+        let domain = root.or_empty("grid");
+        let domain = domain.section(&grid::KEYS)?;
+        let defaults = grid::Defaults::read(&root, &domain, &directory)?;
+        if !defaults.has_cells() {
+            root.require("grid")?;
+        }
+        let (fields, tables) =
+            (root.or_empty("fields"), Tables::read(&root.or_empty("tables"), &directory)?);
+        let mut model =
+            Model::read(model, grid::dimensions(&domain, &defaults), &fields, &tables.glossary)?;
         let (variables, constants) = (model.variables(), model.glossary.clone());
         let keys = variables.keys();
         let with_members = |node: &Node| node.with_members(&keys, &constants);
-        let grid = grid::read(&domain, &constants)?;
+        let grid = grid::read(&domain, &defaults, &constants)?;
         let part = Part::new(grid.clone(), ranks);
         let fields = Fields::read(
             &fields,
-            (model.additions.height.as_ref(), domain.get("solid")),
-            &part,
+            (&model.additions.own_fields, domain.get("solid")),
+            (&part, defaults.projection.clone().unwrap_or_default()),
             &constants,
             &directory,
         )?;
@@ -129,7 +144,13 @@ impl Case {
             Initial::Table(_) => {}
         }
         let sides = with_members(&domain.or_empty("boundary"))?;
-        let (sides, on_solids) =
+        let has_time = variables.keys().iter().all(|&name| name != "t")
+            && !conserved.iter().any(|name| name == "t");
+        let timetables = timetables(
+            [root.require("model")?, &sides].into_iter().filter(|_| has_time),
+            &constants,
+        );
+        let Boundaries { sides, on_solids, has_outlets } =
             boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
@@ -154,6 +175,10 @@ impl Case {
             part,
             sides,
             on_solids,
+            has_outlets,
+            projection: defaults.projection,
+            tables,
+            timetables,
             fields,
             initial,
             equilibrium,
@@ -239,6 +264,15 @@ impl Case {
                 "the bed is flat: `fields.bed` acts only through `model.bed = \"bed\"`".to_owned(),
             );
         }
+        warnings.extend(self.tables.doubts.iter().cloned());
+        let has_gravity =
+            self.document.child("model").is_some_and(|model| model.child("gravity").is_some());
+        if self.model.name == "shallow-water"
+            && !has_gravity
+            && self.projection.as_ref().is_some_and(|own| !own.is_in_metres())
+        {
+            warnings.push("the raster is not in metres, but `model.gravity` is 9.81; give that and `manning` in its unit".to_owned());
+        }
         let x = self.grid.extents()[0];
         if let Initial::Jump { split, .. } = self.initial
             && !(x.lower < split && split < x.upper)
@@ -266,7 +300,11 @@ impl Case {
 /// If the run and that room do not fit in the memory.
 pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
     let Case { system, part, variables, .. } = &*case;
-    let values = values + case.derived_variables().len() as f64;
+    // The solver holds the maps too, and twice more if it may fall back.
+    let maps =
+        case.output.observed.maps.len() * if may_fall_back(system, case.scheme) { 3 } else { 1 };
+    let (values, bytes) =
+        (values + (case.derived_variables().len() + maps) as f64, bytes + case.tables.bytes());
     let writes_table = case.table_path().is_some() && case.schedule.times()[0] == 0.0;
     let copies_result = writes_table || !variables.are_first_rows();
     let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
@@ -285,8 +323,9 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
 fn problem_changed(root: &Section<'_>, domain: &Section<'_>) -> bool {
     let stated = root.get("initial").and_then(|initial| initial.child("exact"));
     let shape = domain.entries().filter(|(key, _)| *key != "cells").map(|(_, node)| node);
-    let mut parts =
-        shape.chain(["model", "fields", "initial"].into_iter().filter_map(|key| root.get(key)));
+    let mut parts = shape.chain(
+        ["model", "tables", "fields", "initial"].into_iter().filter_map(|key| root.get(key)),
+    );
     stated.is_some_and(|stated| parts.any(|part| part.latest_rank() > stated.rank()))
 }
 
@@ -294,10 +333,10 @@ impl Serialize for Case {
     fn serialize<S: Serializer>(&self, serializer: S) -> Result<S::Ok, S::Error> {
         let field = |name: &str| self.fields.describe_one(name);
         let solid = if self.fields.has_solid() { field(SOLID) } else { Json::Null };
-        let description = json!({
+        let mut description = json!({
             "title": self.title,
             "model": self.model.describe(matches!(self.initial, Initial::Table(_)), field),
-            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, self.on_solids.as_ref()), solid),
+            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, self.on_solids.as_ref(), self.has_outlets), solid, self.projection.as_ref()),
             "fields": self.fields.describe(),
             "initial": self.initial.describe(&self.variables),
             "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),
@@ -306,6 +345,7 @@ impl Serialize for Case {
             "output": self.output.describe(&self.schedule),
             "checkpoint": self.checkpoints.as_ref().map(Checkpoints::describe),
         });
+        description["tables"] = self.tables.describe();
         present(description).serialize(serializer)
     }
 }

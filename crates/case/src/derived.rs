@@ -13,14 +13,22 @@ use crate::sections::fields::SOLID;
 
 impl Case {
     /// The columns that follow the [`variables`](Self::variables) in a result: those of
-    /// `output.derived`, and then `solid` if the grid has solid cells.
+    /// `output.derived`, the maps of `output.greatest` and `output.first_time`, and then `solid` if the grid has solid cells.
     pub fn derived_variables(&self) -> Vec<String> {
         let solid = self.fields.has_solid().then(|| SOLID.to_owned());
-        self.output.derived.names.iter().cloned().chain(solid).collect()
+        self.output
+            .derived
+            .names
+            .iter()
+            .chain(&self.output.observed.maps)
+            .cloned()
+            .chain(solid)
+            .collect()
     }
 
     /// The [`derived_variables`](Self::derived_variables) of these [`fields`](Self::fields) at `time`,
-    /// in the shape of the grid. Outside solid cells a value may be NaN or infinite.
+    /// in the shape of the grid. Outside solid cells a value may be NaN or infinite. The maps belong to a whole run, and are
+    /// NaN here: `Job::derived_fields` has them.
     ///
     /// # Errors
     /// If `fields` has not the shape of the variables on the grid, or a table of `[fields]` cannot be read.
@@ -53,8 +61,9 @@ impl Case {
             return Ok(derived);
         }
         self.fields.values()?;
-        let (values, mut marks) =
-            derived.view_mut().split_at(Axis(0), self.output.derived.names.len());
+        let (values, rest) = derived.view_mut().split_at(Axis(0), self.output.derived.names.len());
+        let (mut maps, mut marks) = rest.split_at(Axis(0), self.output.observed.maps.len());
+        maps.fill(f64::NAN);
         let (mut marks, dimensions) = (marks.iter_mut(), self.grid.extents().len());
         let inputs = places.zip(states.lanes(Axis(0))).map(|((point, fields), state)| {
             // The field that marks solid cells is the last.

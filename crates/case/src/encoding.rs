@@ -1,60 +1,44 @@
 //! Text in the encodings and line ends that editors and spreadsheets save.
 
-use std::io::{self, BufRead, BufReader};
+use std::io::{self, BufRead, BufReader, Read};
 
-use encoding_rs::{Encoding, UTF_16BE, UTF_16LE, WINDOWS_1252};
+use chardetng::{EncodingDetector, Iso2022JpDetection, Utf8Detection};
+use encoding_rs::{UTF_16BE, UTF_16LE};
 use encoding_rs_io::DecodeReaderBytesBuilder;
 
 /// The most bytes of a line that are held at a time.
 const LONGEST: usize = 1 << 20;
 
-/// UTF-16 shows in its byte-order mark, or else in the zero bytes of ASCII characters.
-fn utf_16(start: &[u8]) -> Option<&'static Encoding> {
-    match start {
-        [0xFF, 0xFE, ..] | [1..=0x7F, 0, ..] => Some(UTF_16LE),
-        [0xFE, 0xFF, ..] | [0, 1..=0x7F, ..] => Some(UTF_16BE),
+/// The bytes of a `file`, with UTF-16 made UTF-8.
+fn narrowed(mut file: impl BufRead) -> io::Result<impl BufRead> {
+    // Releases have read UTF-16 without a byte-order mark, which the decoder must be told of.
+    let unmarked = match file.fill_buf()? {
+        [1..=0x7F, 0, ..] => Some(UTF_16LE),
+        [0, 1..=0x7F, ..] => Some(UTF_16BE),
         _ => None,
-    }
-}
-
-/// Decodes UTF-16, UTF-8 or Windows-1252.
-pub(crate) fn decode(bytes: &[u8]) -> String {
-    match utf_16(bytes) {
-        Some(encoding) => tidy(&encoding.decode(bytes).0),
-        None => tidy(&decode_8_bit(bytes)),
-    }
-}
-
-/// Whether [`decode`] has to guess at a code page for this `line`, counted from 1.
-pub(crate) fn guesses_at(bytes: &[u8], line: usize) -> bool {
-    let mut rest = bytes;
-    let next = || {
-        let mut written = Vec::new();
-        read_line(&mut rest, &mut written, usize::MAX).ok().map(|_| written)
     };
-    let written = std::iter::from_fn(next).nth(line - 1);
-    utf_16(bytes).is_none() && written.is_some_and(|written| str::from_utf8(&written).is_err())
+    Ok(BufReader::new(
+        DecodeReaderBytesBuilder::new().encoding(unmarked).utf8_passthru(true).build(file),
+    ))
 }
 
-/// Decodes UTF-8, whose stray bytes are taken for Windows-1252, or text that is all Windows-1252.
-fn decode_8_bit(bytes: &[u8]) -> String {
-    let windows = |bytes| WINDOWS_1252.decode_without_bom_handling(bytes).0;
-    if !is_utf_8(bytes) {
-        return windows(bytes).into_owned();
-    }
-    bytes.utf8_chunks().flat_map(|chunk| [chunk.valid().into(), windows(chunk.invalid())]).collect()
-}
-
-/// Whether text is UTF-8, but for some stray bytes. In Windows-1252 an accented letter before a
-/// quotation mark, as in `„Maß“`, is valid UTF-8 by chance, but stands for a rare character.
-fn is_utf_8(bytes: &[u8]) -> bool {
-    let is_telling = |c| {
-        // Latin, Greek, Cyrillic, punctuation and symbols, and the byte-order mark.
-        matches!(c, '\u{a0}'..='\u{17f}' | 'Α'..='ϵ' | 'Ѐ'..='џ' | '\u{2000}'..='\u{2bff}' | '\u{feff}')
+/// The text of such bytes. Each word is judged alone, since a file may have passed through several editors.
+fn text_of(bytes: &[u8]) -> String {
+    let word = |bytes| {
+        let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
+        detector.feed(bytes, true);
+        // A Western country makes it expect Windows-1252 of what is not UTF-8.
+        detector.guess(Some(b"uk"), Utf8Detection::Allow).decode_without_bom_handling(bytes).0
     };
-    let strays = bytes.utf8_chunks().filter(|chunk| !chunk.invalid().is_empty()).count();
-    let valid = || bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars());
-    strays == 0 || valid().any(is_telling) || valid().filter(|c| !c.is_ascii()).count() > strays
+    let is_plain = bytes.is_ascii();
+    bytes.split_inclusive(|byte| !is_plain && byte.is_ascii_whitespace()).map(word).collect()
+}
+
+/// The [tidy] text of a whole file.
+pub(crate) fn decode(file: &[u8]) -> String {
+    let mut bytes = Vec::new();
+    narrowed(file).and_then(|mut file| file.read_to_end(&mut bytes)).expect("memory can be read");
+    tidy(&text_of(&bytes))
 }
 
 fn without_marks(text: &str) -> &str {
@@ -84,15 +68,9 @@ pub(crate) fn lines(
 
 /// The same for a file whose lines may have any length.
 pub(crate) fn pieces(
-    mut file: impl BufRead + 'static,
+    file: impl BufRead + 'static,
 ) -> io::Result<impl Iterator<Item = io::Result<Piece>>> {
-    let mut source: Box<dyn BufRead> = match utf_16(file.fill_buf()?) {
-        None => Box::new(file),
-        utf_16 => {
-            Box::new(BufReader::new(DecodeReaderBytesBuilder::new().encoding(utf_16).build(file)))
-        }
-    };
-    let mut broken_word = Vec::new();
+    let (mut source, mut broken_word) = (narrowed(file)?, Vec::new());
     let mut next = move || {
         let mut bytes = std::mem::take(&mut broken_word);
         if bytes.is_empty() && source.fill_buf()?.is_empty() {
@@ -103,7 +81,7 @@ pub(crate) fn pieces(
             let gap = bytes.iter().rposition(u8::is_ascii_whitespace);
             broken_word = bytes.split_off(gap.ok_or_else(|| too_long("word"))? + 1);
         }
-        Ok(Some(Piece { text: without_marks(&decode_8_bit(&bytes)).to_owned(), ends_line }))
+        Ok(Some(Piece { text: without_marks(&text_of(&bytes)).to_owned(), ends_line }))
     };
     Ok(std::iter::from_fn(move || next().transpose()))
 }

@@ -1,4 +1,4 @@
-//! The columns of a history: the time, the conserved totals and the variables at each gauge.
+//! The columns of a history: the time, the conserved totals, the variables at each gauge, and the sums that the case asks for.
 
 use std::ops::Range;
 use std::path::Path;
@@ -11,7 +11,7 @@ use crate::error::{CaseError, Result};
 use crate::model::Layout;
 use crate::sections::output::Gauge;
 use crate::shore::{Column, on_side_of_gauge};
-use hllx_integrate::internal::primitive_in;
+use hllx_integrate::internal::{primitive_in, sums_of};
 
 /// A gauge within this share of a cell of a centre or a face is on it.
 const ROUND_OFF: f64 = 1e-9;
@@ -100,7 +100,12 @@ pub fn history_columns(case: &Case) -> Vec<String> {
         let variables = case.variables().iter().chain(&case.output.derived.names);
         variables.map(|variable| format!("{}.{variable}", gauge.name))
     });
-    ["time".to_owned()].into_iter().chain(totals).chain(readings).collect()
+    ["time".to_owned()]
+        .into_iter()
+        .chain(totals)
+        .chain(readings)
+        .chain(case.output.observed.sums.iter().cloned())
+        .collect()
 }
 
 /// Finds the cells around each gauge.
@@ -129,10 +134,14 @@ pub fn place_gauges(case: &Case) -> Result<Gauges, CaseError> {
 
 /// The present row of a `solver` of the `case`, whose `gauges` these are.
 pub fn history_row(case: &Case, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
-    let time = solver.progress().time;
-    let mut row = vec![time];
-    let totals = solver.totals();
-    row.extend(total_rows(case).map(|row| totals[row]));
+    let (time, totals) = (solver.progress().time, solver.totals());
+    let totals = Vec::from_iter(total_rows(case).map(|row| totals[row]));
+    [vec![time], totals, readings(case, gauges, solver), sums_of(solver)].concat()
+}
+
+/// Those of all the `gauges`.
+fn readings(case: &Case, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
+    let (time, mut row) = (solver.progress().time, Vec::new());
     if gauges.neighbours.is_empty() {
         return row;
     }

@@ -16,9 +16,10 @@ pub use crate::derived::derived_profile;
 pub use crate::document::{Label, Setting};
 pub use crate::history::{Gauges, history_columns, history_row, place_gauges, total_rows};
 pub use crate::load::{case_from_setting, load_on, load_with, shared_among};
+pub use crate::maps::{continued_maps, insert_maps, places_of_maps, restore_maps};
 pub use crate::pairs::Pairs;
 pub use crate::raster::NoData;
-pub use crate::setup::{builder_with, origin_of};
+pub use crate::setup::{builder_with, fields_and_maps, origin_of};
 
 /// What this process holds of the grid: all, unless the case is [shared](shared_among). A solver and the fields of a
 /// result have its shape.
@@ -36,9 +37,12 @@ pub fn case_path(case: &Case) -> Option<&Path> {
     case.path.as_deref()
 }
 
-/// The tables and rasters of the fields.
+/// The tables and rasters of the fields, and the files of `[tables]`.
 pub fn field_paths(case: &Case) -> impl Iterator<Item = &Path> {
-    case.fields.tables().map(|table| &*table.path)
+    case.fields
+        .tables()
+        .map(|table| &*table.path)
+        .chain(case.tables.paths.iter().map(|path| &**path))
 }
 
 /// In words, a table or an array that fixes the number of cells, if there is one.
@@ -54,12 +58,22 @@ pub fn fixing_table(case: &Case) -> Option<&'static str> {
 /// without a bed. Collective.
 pub fn notes(case: &Case) -> Vec<String> {
     let omissions = case.sides.iter().flatten().flat_map(|side| &side.notes);
-    omissions.cloned().chain(case.fields.note()).collect()
+    omissions.cloned().chain(case.fields.note(case.has_outlets)).collect()
 }
 
 /// Whether the last of the [`derived_variables`](Case::derived_variables) marks solid cells.
 pub fn has_solid(case: &Case) -> bool {
     case.fields.has_solid()
+}
+
+/// The three tags in which GeoTIFF states the projection of the grid. They are empty if it has none.
+pub fn projection(case: &Case) -> (&[u16], &[f64], &str) {
+    case.projection.as_ref().map_or((&[], &[], ""), |own| (&own.keys, &own.numbers, &own.text))
+}
+
+/// The code that EPSG has for that, if it has one.
+pub fn projection_code(case: &Case) -> Option<u16> {
+    case.projection.as_ref()?.code()
 }
 
 /// The values of the fields that come from tables or arrays, which a checkpoint must hold.

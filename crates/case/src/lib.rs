@@ -34,6 +34,7 @@ mod history;
 #[doc(hidden)]
 pub mod internal;
 mod load;
+mod maps;
 mod memory;
 mod model;
 mod names;

@@ -64,17 +64,12 @@ impl Case {
         }
         let name = path.file_stem().unwrap_or_default().to_string_lossy();
         let directory = path.parent().unwrap_or(path).to_owned();
-        let parsed = document(&text, &origin, overrides)
-            .and_then(|document| Self::resolve(document, name.into_owned(), directory, ranks));
-        let mut case = parsed.map_err(|mut error| {
-            if let CaseErrorKind::Syntax(reason) = &mut *error.kind
-                && *error.input == *origin.input
-                && error.line.is_some_and(|line| encoding::guesses_at(&bytes, line))
-            {
-                reason.push_str("; the line is not UTF-8, and was read as Windows-1252");
-            }
-            error
-        })?;
+        let mut case = Self::resolve(
+            document(&text, &origin, overrides)?,
+            name.into_owned(),
+            directory,
+            ranks,
+        )?;
         case.path = Some(path.to_owned());
         Ok(case)
     }

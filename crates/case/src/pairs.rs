@@ -9,7 +9,7 @@ use hllx_integrate::internal::has_diffusion;
 use hllx_integrate::{SetupError, System};
 use ndarray::{Array2, ArrayView1, Dimension, IxDyn, aview1, s};
 
-use crate::document::{Node, Section, Setting, Value, blame};
+use crate::document::{Glossary, Node, Section, Setting, Value, blame};
 use crate::error::{CaseError, Origin, Result};
 use crate::exact::tube::Tube;
 use crate::memory::check_room;
@@ -223,7 +223,9 @@ impl Pairs {
 
 /// The model in the fewest dimensions in which it has the variables that the `sides` name.
 fn model_for(node: &Node, sides: &[Node; 2]) -> Result<Model> {
-    let read = |dimensions| Model::read(node, dimensions, &node.with(Value::Table(Vec::new())));
+    let read = |dimensions| {
+        Model::read(node, dimensions, &node.with(Value::Table(Vec::new())), &Glossary::default())
+    };
     let suits =
         |model: &Model| sides.iter().all(|side| side.section(&model.variables().keys()).is_ok());
     (1..=3).filter_map(|dimensions| read(dimensions).ok()).find(suits).map_or_else(|| read(1), Ok)

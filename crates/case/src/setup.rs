@@ -5,17 +5,19 @@ use std::num::NonZeroUsize;
 use hllx_core::Axis;
 use hllx_core::internal::general::Set;
 use hllx_integrate::{Progress, SetupError, Solver, SolverBuilder, StateError};
-use ndarray::{ArrayD, CowArray, IxDyn, Slice};
+use ndarray::{ArrayD, ArrayViewD, CowArray, IxDyn, Slice};
 
 use crate::case::Case;
 use crate::document::{Node, blame};
 use crate::error::{CaseError, CaseErrorKind};
 use crate::model::{BX, Variables, varying_bx};
 use crate::sections::initial::Initial;
+use crate::sections::observed::Observed;
 use crate::table::TableFile;
 use hllx_integrate::internal::{
-    Origin, admitted, averages_in, builder_on, centres_in, completed_at, equilibrium_in,
-    into_origin, may_fall_back,
+    Observables, Origin, admitted, averages_in, builder_on, centres_in, completed_at,
+    equilibrium_in, following, into_origin, maps_of, may_fall_back, observing, primitive_and_maps,
+    with_body,
 };
 
 impl Case {
@@ -104,9 +106,12 @@ impl Case {
             SetupError::Field { .. } | SetupError::Diffusion { .. } => {
                 self.section("model").error(error)
             }
-            SetupError::FixedState(..) | SetupError::Boundary(_) | SetupError::Geometry { .. } => {
-                blame(self.section("grid"), "boundary", error.into())
-            }
+            SetupError::Roughness { .. } => blame(self.section("model"), "manning", error.into()),
+            &SetupError::NoBody(body) => self.output.observed.bodies[body].1.error(error),
+            SetupError::ShutInlet(..)
+            | SetupError::FixedState(..)
+            | SetupError::Boundary(_)
+            | SetupError::Geometry { .. } => blame(self.section("grid"), "boundary", error.into()),
             SetupError::AllSolid | SetupError::FieldThroughSolid(_) | SetupError::NoWall(_) => {
                 blame(self.section("grid"), "solid", error.into())
             }
@@ -119,11 +124,12 @@ impl Case {
     /// They lie in the solver's working memory where they can. Before the first step, data from a
     /// table comes back to the bit, which a conversion to conserved variables and back would not.
     pub fn fields<'a>(&self, solver: &'a mut Solver) -> CowArray<'a, f64, IxDyn> {
-        let count = self.variables.names.len();
-        if let Some(read) = self.unchanged_table(solver) {
-            return read.into();
-        }
-        let (variable, primitive) = (ndarray::Axis(0), solver.primitive_view());
+        fields_and_maps(self, solver).0
+    }
+
+    /// The variables of files, from the `primitive` rows of a solver.
+    fn in_files<'a>(&self, primitive: ArrayViewD<'a, f64>) -> CowArray<'a, f64, IxDyn> {
+        let (count, variable) = (self.variables.names.len(), ndarray::Axis(0));
         if self.variables.are_first_rows() {
             return primitive.slice_axis_move(variable, Slice::from(..count)).into();
         }
@@ -218,6 +224,18 @@ impl Case {
     }
 }
 
+/// [`Case::fields`], and the maps over time of the same `solver`.
+pub fn fields_and_maps<'a>(
+    case: &Case,
+    solver: &'a mut Solver,
+) -> (CowArray<'a, f64, IxDyn>, ArrayViewD<'a, f64>) {
+    if let Some(read) = case.unchanged_table(solver) {
+        return (read.into(), maps_of(solver));
+    }
+    let (primitive, maps) = primitive_and_maps(solver);
+    (case.in_files(primitive), maps)
+}
+
 /// [`Case::builder`], with `threads` as for [`Case::solver`].
 pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder {
     let cores = || {
@@ -237,6 +255,11 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
         let fields = case.fields.clone();
         builder = builder.solid(move |point| fields.is_solid(fields.cell_at(point)));
     }
+    if let Some(bed) = case.fields.bed_with_gaps().filter(|_| case.has_outlets) {
+        let fields = case.fields.clone();
+        builder = builder.outlets(move |point| fields.value(bed, fields.cell_at(point)).is_nan());
+    }
+    builder = watching(following(builder, case.timetables.clone()), case);
     if let Some(side) = &case.on_solids {
         builder = builder.solid_boundary(side.boundary.clone());
     }
@@ -248,6 +271,27 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
     }
     Axis::ALL.into_iter().zip(&case.sides).fold(builder, |builder, (axis, [lower, upper])| {
         builder.ends(axis, lower.boundary.clone(), upper.boundary.clone())
+    })
+}
+
+/// Gives a `builder` what the `case` asks to have taken at every step.
+fn watching(builder: SolverBuilder, case: &Case) -> SolverBuilder {
+    let (Observed { observables, bodies, .. }, Ok(fields)) =
+        (&case.output.observed, case.fields.values())
+    else {
+        return builder;
+    };
+    let builder =
+        observing(builder, Observables { fields: fields.to_vec(), ..observables.clone() });
+    bodies.iter().fold(builder, |builder, (condition, _)| {
+        let (condition, fields, dimensions) =
+            (condition.clone(), case.fields.clone(), case.grid.extents().len());
+        with_body(builder, move |point| {
+            let mut holds = [0.0];
+            condition
+                .evaluate(point.into_iter().take(dimensions).chain(fields.at(point)), &mut holds);
+            holds[0].abs() > 0.0
+        })
     })
 }
 

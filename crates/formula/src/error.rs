@@ -59,7 +59,9 @@ pub enum FormulaErrorKind {
     #[error("only the `diffusive_flux` of a custom model may hold `{0}(…)`")]
     StrayDerivative(String),
     /// `random()` stands in a formula that belongs to no cell, or is taken at every step.
-    #[error("only initial data, fields and an equilibrium may hold `random()`; give it in a field, and name that here")]
+    #[error(
+        "only initial data, fields and an equilibrium may hold `random()`; give it in a field, and name that here"
+    )]
     StrayRandom,
     /// A call with too few or too many arguments.
     #[error("`{function}` takes {expected}, not {found}")]

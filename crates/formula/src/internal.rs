@@ -12,7 +12,9 @@ pub use crate::glossary::Glossary;
 pub use crate::model::{
     Returned, RoundTrip, build_for_data, glossary_of, has_slow_speeds, still_variables,
 };
-pub use crate::syntax::{Indices, calls, is_built_in_function, where_indices, with_indices_written};
+pub use crate::syntax::{
+    Indices, calls, is_built_in_function, where_indices, with_indices_written,
+};
 pub use crate::table::{Choice, KeyError};
 pub use crate::tabulated::{columns_of, is_logarithmic};
 

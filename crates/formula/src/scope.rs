@@ -274,7 +274,8 @@ impl Meanings for Scope<'_> {
     }
 
     fn random(&mut self, seed: Id, position: usize) -> Result<Id, FormulaError> {
-        let (noise, own) = self.vocabulary.noise().ok_or(FormulaErrorKind::StrayRandom.at(position))?;
+        let (noise, own) =
+            self.vocabulary.noise().ok_or(FormulaErrorKind::StrayRandom.at(position))?;
         let operands = [vec![seed], self.graph.inputs(0, noise.axes.len())].concat();
         self.draws.1 += 1;
         Ok(noise.at(self.graph, (self.draws.0.as_deref().unwrap_or(own), self.draws.1), &operands))

@@ -103,7 +103,11 @@ impl Tabulated {
                 return Err(TabulatedError::TooSteep(row));
             }
         }
-        Ok(Self { line: Polyline::new(&knots, &values), columns: Arc::new(columns), is_logarithmic })
+        Ok(Self {
+            line: Polyline::new(&knots, &values),
+            columns: Arc::new(columns),
+            is_logarithmic,
+        })
     }
 
     /// The node of its value at the node `x`.
@@ -111,7 +115,8 @@ impl Tabulated {
         let arguments = &self.columns[0];
         graph.record(|recorder| {
             let [first, last] = [0, arguments.len() - 1].map(|k| recorder.constant(arguments[k]));
-            let x = recorder.traced(x).with(Operation::Greatest, first).with(Operation::Least, last);
+            let x =
+                recorder.traced(x).with(Operation::Greatest, first).with(Operation::Least, last);
             if !self.is_logarithmic {
                 return self.line.at(x).id();
             }

@@ -61,7 +61,8 @@ impl Polyline {
             return ((x - self.knots[1]) * density + (SHIFTER + 1.0)) - SHIFTER;
         }
         // A bisection. Beyond the table a look-up gives NaN, which passes no comparison.
-        let strides = (0..=(self.knots.len() - 3).ilog2()).rev().map(|power| (1_u64 << power) as f64);
+        let strides =
+            (0..=(self.knots.len() - 3).ilog2()).rev().map(|power| (1_u64 << power) as f64);
         strides.fold(x.recorder().constant(1.0), |below, stride| {
             (below + stride).index(&self.knots).at_most(x).select(below + stride, below)
         })

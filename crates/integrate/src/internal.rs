@@ -16,11 +16,13 @@ pub use crate::mesh::sum::ExactSum;
 pub use crate::mesh::thin_halo::ThinHalo;
 pub use crate::problem::observables::Observables;
 pub use crate::problem::timetable::Timetable;
-pub use crate::solver::builder::{averages_in, builder_on, centres_in, equilibrium_in, following, observing, skipping, with_body};
+pub use crate::solver::builder::{
+    averages_in, builder_on, centres_in, equilibrium_in, following, observing, skipping, with_body,
+};
 pub use crate::solver::pairs::{check_flux, flux_between};
 pub use crate::solver::{
-    into_origin, is_cut_by, is_solid, part_of, primitive_in, primitive_with_fields, set_origin,
-    maps_of, restore_map, step_observed, sums_of, totals_of,
+    into_origin, is_cut_by, is_solid, maps_of, part_of, primitive_and_maps, primitive_in,
+    primitive_with_fields, restore_map, set_origin, step_observed, sums_of, totals_of,
 };
 pub use crate::step::origin::{Origin, may_fall_back};
 pub use crate::system::coefficient::coefficient_of;

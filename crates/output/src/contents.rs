@@ -17,6 +17,15 @@ pub(crate) struct Contents<'a> {
     pub(crate) primary: usize,
     pub(crate) case: Value,
     pub(crate) summary: Value,
+    pub(crate) projection: Projection<'a>,
+}
+
+/// The three tags in which GeoTIFF states a coordinate system.
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Projection<'a> {
+    pub(crate) keys: &'a [u16],
+    pub(crate) numbers: &'a [f64],
+    pub(crate) text: &'a str,
 }
 
 impl<'a> Contents<'a> {

@@ -39,7 +39,9 @@ pub enum SnapshotError {
 
 /// A path's extension names no [`Format`](crate::Format).
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
-#[error("cannot tell the format of {path:?}: use .csv, .json, .npz or .vti (or .pvd for a series)")]
+#[error(
+    "cannot tell the format of {path:?}: use .csv, .json, .npz, .tif or .vti (or .pvd for a series)"
+)]
 #[non_exhaustive]
 pub struct UnknownFormat {
     /// The path as given.

@@ -16,6 +16,8 @@ pub enum Format {
     Npz,
     /// `.vti`: VTK image data, for ParaView.
     Vti,
+    /// `.tif` or `.tiff`: a GeoTIFF with a named band for each variable, of a grid in x and y.
+    GeoTiff,
 }
 
 impl Format {
@@ -33,6 +35,7 @@ impl Format {
             Some("json") => Ok(Self::Json),
             Some("npz") => Ok(Self::Npz),
             Some("vti") => Ok(Self::Vti),
+            Some("tif" | "tiff") => Ok(Self::GeoTiff),
             None if atomic::is_stream(path) => Ok(Self::Csv),
             _ => Err(UnknownFormat { path: path.to_owned() }),
         }

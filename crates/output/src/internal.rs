@@ -7,5 +7,5 @@ pub use crate::checkpoint::{amend_header, read_checkpoint_part, write_fetched_ch
 pub use crate::csv::{csv_header, push_csv_row};
 pub use crate::identity::Identity;
 pub use crate::numbered::NumberedFiles;
-pub use crate::snapshot::{fetched_snapshot, with_derived};
+pub use crate::snapshot::{fetched_snapshot, with_derived, with_projection};
 pub use crate::values::Fetch;

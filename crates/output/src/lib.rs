@@ -27,6 +27,7 @@ mod csv;
 mod error;
 mod extent;
 mod format;
+mod geotiff;
 mod identity;
 #[doc(hidden)]
 pub mod internal;

@@ -9,9 +9,9 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::atomic::Sink;
-use crate::contents::{AXIS_NAMES, Contents};
+use crate::contents::{AXIS_NAMES, Contents, Projection};
 use crate::values::{Fetch, Values};
-use crate::{Extent, Format, SnapshotError, WriteError, atomic, csv, json, npz, vtk};
+use crate::{Extent, Format, SnapshotError, WriteError, atomic, csv, geotiff, json, npz, vtk};
 
 /// Named fields on a uniform grid at one time. It borrows the values and never copies them.
 #[derive(Clone, Debug)]
@@ -76,6 +76,7 @@ impl<'a> Snapshot<'a> {
     pub fn write(&self, format: Format, path: impl AsRef<Path>) -> Result<(), WriteError> {
         atomic::write_with(path.as_ref(), |out| match (format, out) {
             (Format::Npz, Sink::File(file)) => npz::write(&self.contents, file),
+            (Format::GeoTiff, Sink::File(file)) => geotiff::write(&self.contents, file),
             (_, Sink::File(file)) => self.encode(format, file),
             (_, Sink::Stream(stream)) => self.encode(format, stream),
         })
@@ -87,12 +88,13 @@ impl<'a> Snapshot<'a> {
     /// # Errors
     ///
     /// If `out` fails, or with [`io::ErrorKind::InvalidData`], before any byte is written, if the
-    /// format is JSON and a value is NaN or infinite.
+    /// format is JSON and a value is NaN or infinite, or it is GeoTIFF and the grid has not two axes.
     pub fn encode(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         match format {
             Format::Csv => csv::encode(&self.contents, &mut out),
             Format::Json => json::encode(&self.contents, &mut out),
             Format::Npz => npz::encode(&self.contents, &mut out),
+            Format::GeoTiff => geotiff::encode(&self.contents, &mut out),
             Format::Vti => vtk::encode_image(&self.contents, &mut out),
         }
     }
@@ -137,6 +139,16 @@ pub fn with_derived<'a, D: Dimension>(
     check_names(&contents.names, &[]).map(|()| snapshot)
 }
 
+/// Attaches the three tags in which [`Format::GeoTiff`] states a coordinate system.
+pub fn with_projection<'a>(
+    snapshot: Snapshot<'a>,
+    (keys, numbers, text): (&'a [u16], &'a [f64], &'a str),
+) -> Snapshot<'a> {
+    Snapshot {
+        contents: Contents { projection: Projection { keys, numbers, text }, ..snapshot.contents },
+    }
+}
+
 /// Checked contents that still lack their values.
 fn blank<'a>(
     time: f64,
@@ -150,7 +162,16 @@ fn blank<'a>(
     let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
     check_names(&names, &AXIS_NAMES[..extents.len()])?;
     let (extents, values, primary) = (extents.to_vec(), Vec::new(), names.len());
-    Ok(Contents { time, extents, names, values, primary, case: Value::Null, summary: Value::Null })
+    Ok(Contents {
+        time,
+        extents,
+        names,
+        values,
+        primary,
+        case: Value::Null,
+        summary: Value::Null,
+        projection: Projection::default(),
+    })
 }
 
 fn to_json(value: &impl Serialize) -> Result<Value, SnapshotError> {

@@ -39,7 +39,7 @@ class Result(Fields):
         self.notes: list[str] = [*notes, *self.summary["notes"]]
 
     def save(self, path: Path) -> None:
-        """Write the file that the command would: `.csv`, `.json`, `.npz`, `.vti` or `.pvd`.
+        """Write the file that the command would: `.csv`, `.json`, `.npz`, `.tif`, `.vti` or `.pvd`.
 
         With `.png` or `.svg` it is the picture of `plot()`.
         """
@@ -80,18 +80,19 @@ class Result(Fields):
             import xarray
         except ImportError as error:
             raise ImportError("to_xarray() needs xarray: pip install xarray") from error
-        axes = "xyz"[: self._case.dimensions]
+        axes, code = "xyz"[: self._case.dimensions], self._case.projection_code
         return xarray.Dataset(
             {name: (list(reversed(axes)), values.copy()) for name, values in self.items()},
             coords={**{axis: self._centres(axis) for axis in axes}, "time": self.time},
-            attrs={"title": self._case.title},
+            attrs={"title": self._case.title, **({"crs": f"EPSG:{code}"} if code else {})},
         )
 
-    def _held(self) -> tuple[Array, float, bool, bool]:
+    def _held(self) -> tuple[Array, Array, float, bool, bool]:
         outcome = self._outcome
         # A pickle from an earlier release lacks the key.
         is_compound = outcome.get("is_compound", False)
-        return outcome["fields"], outcome["time"], outcome["is_exact"], is_compound
+        arrays = outcome["fields"], outcome["derived"]
+        return *arrays, outcome["time"], outcome["is_exact"], is_compound
 
     def _column(self, place: int) -> Array:
         fields, derived = self._outcome["fields"], self._outcome["derived"]

@@ -20,7 +20,7 @@ _DEEPEST = 16
 
 _SECTIONS_OF_ARRAYS = {"initial", "fields", "equilibrium"}
 _SIDES_OF_PAIRS = {"left", "right"}
-_KEYS_OF_ARRAYS = {"model.bed", "model.potential", "grid.solid"}
+_KEYS_OF_ARRAYS = {"model.bed", "model.potential", "model.manning", "grid.solid"}
 _KEYS_OF_JUMPS = {"initial.left", "initial.right"}
 
 
@@ -68,9 +68,9 @@ def plain(key: str, value: object, depth: int = 0) -> Plain:
     if not (is_list or hasattr(value, "__array__")):
         found = type(value).__name__
         raise ValueError(f"{key}: expected a number, text, a list, a dict or an array, not {found}")
-    is_in_pair = key.rpartition(".")[0] in _SIDES_OF_PAIRS
-    if is_in_pair or _takes_array(key):
-        values = real_array(key, value) if is_in_pair else on_grid(key, value)
+    is_off_grid = key.rpartition(".")[0] in _SIDES_OF_PAIRS or _is_column(key, value)
+    if is_off_grid or _takes_array(key):
+        values = real_array(key, value) if is_off_grid else on_grid(key, value)
         return values if isinstance(values, Labelled) or values.ndim else float(values)
     entries = value if is_list else np.asanyarray(value).tolist()
     if isinstance(entries, np.generic):
@@ -78,6 +78,12 @@ def plain(key: str, value: object, depth: int = 0) -> Plain:
     if isinstance(entries, str | bytes) or not isinstance(entries, Sequence):
         return plain(key, entries, depth + 1)
     return [plain(key, entry, depth + 1) for entry in entries]
+
+
+def _is_column(key: str, value: object) -> bool:
+    """Tell whether this is an array for a column of a table. A list may hold formulas too."""
+    parts = key.lower().split(".")
+    return parts[0] == "tables" and parts[2:] in (["x"], ["y"]) and hasattr(value, "__array__")
 
 
 def _takes_array(key: str) -> bool:

@@ -2,11 +2,13 @@
 
 use std::path::PathBuf;
 
-use hllx::case::internal::{case_from_setting, load_with, restore_fields, tabulated_fields};
+use hllx::case::internal::{
+    case_from_setting, load_with, places_of_maps, projection_code, restore_fields, tabulated_fields,
+};
 use hllx::ndarray::{ArrayD, Axis};
 use hllx::run::PlotStyle;
 use hllx::run::internal::{Frame, InUse, Source, column_names};
-use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn};
+use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
 use pyo3::types::PyDict;
@@ -42,9 +44,9 @@ pub(crate) fn case_from_table(
     quietly(py, || Ok(case_from_setting(&table, &overrides)?.into()))
 }
 
-/// The variables of a result, their time, whether they are exact, and whether compound.
+/// The variables of a result, its derived ones, their time, whether they are exact, and whether compound.
 #[derive(FromPyObject)]
-struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, f64, bool, bool);
+struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, PyReadonlyArrayDyn<'py, f64>, f64, bool, bool);
 
 /// The options of `Result.plot`.
 #[derive(FromPyObject)]
@@ -104,6 +106,11 @@ impl Case {
         self.0.grid().extents().len()
     }
 
+    #[getter]
+    fn projection_code(&self) -> Option<u16> {
+        projection_code(&self.0)
+    }
+
     fn description(&self) -> PyResult<String> {
         json(&self.0)
     }
@@ -143,13 +150,21 @@ impl Case {
 impl Case {
     fn with_frame<T: Send>(
         &self,
-        Held(fields, time, is_exact, is_compound): Held<'_>,
+        Held(fields, derived, time, is_exact, is_compound): Held<'_>,
         listener: &Bound<'_, PyAny>,
         work: impl FnOnce(Frame<'_>, &mut Relay) -> Result<T, Failure> + Send,
     ) -> PyResult<T> {
         let (fields, source) =
             (copied(&fields)?, if is_exact { Source::of_exact(is_compound) } else { Source::Run });
-        detached(listener, |relay| work(Frame::new(&self.0, time, fields.view(), source)?, relay))
+        if derived.shape() != self.0.grid().shape(self.0.derived_variables().len()) {
+            return Err(damaged("its derived variables have not the shape of the grid"));
+        }
+        // No state gives the maps again.
+        let [maps, _] = places_of_maps(&self.0);
+        let maps = derived.as_array().slice_axis(Axis(0), maps.into()).to_owned();
+        detached(listener, |relay| {
+            work(Frame::new(&self.0, time, fields.view(), source)?.with_maps(&maps.view()), relay)
+        })
     }
 }
 

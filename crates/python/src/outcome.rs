@@ -1,6 +1,7 @@
 //! What a `Result` is made of: that of a run, or the exact solution.
 
 use hllx::command::{exact_text, run_text};
+use hllx::internal::maps_of;
 use hllx::ndarray::ArrayD;
 use hllx::run::internal::{Frame, Source, files_in_use};
 use hllx::run::{Error, Job, Options, Report};
@@ -53,7 +54,11 @@ impl Outcome {
             time,
             is_exact: false,
             is_compound: false,
-            derived: derived(Frame::new(job.case(), time, fields.view(), Source::Run)?, relay),
+            derived: derived(
+                Frame::new(job.case(), time, fields.view(), Source::Run)?
+                    .with_maps(&maps_of(job.solver())),
+                relay,
+            ),
             fields: Moved(fields),
             report: json(report)?,
             summary: json(&report.summary)?,

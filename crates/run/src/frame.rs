@@ -7,7 +7,8 @@ use crate::error::Result;
 use crate::event::Audience;
 use crate::text::rounded;
 use crate::yardstick::Yardstick;
-use hllx_case::internal::part;
+use hllx_case::internal::{fields_and_maps, insert_maps, part, places_of_maps};
+use hllx_integrate::Solver;
 
 /// Where fields come from.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -69,6 +70,27 @@ impl<'a> Frame<'a> {
         Ok(Self { case, time, fields, derived, source })
     }
 
+    /// The same with the `maps` over time of the run that the fields come from.
+    #[must_use]
+    pub fn with_maps(mut self, maps: &ArrayViewD<'_, f64>) -> Self {
+        insert_maps(self.case, maps, &mut self.derived);
+        self
+    }
+
+    /// Does some `work` on the frame of a `solver`'s present state.
+    ///
+    /// # Errors
+    /// As [`Case::derived_fields`].
+    pub fn of_run<T>(
+        case: &Case,
+        solver: &mut Solver,
+        work: impl FnOnce(Frame<'_>) -> T,
+    ) -> Result<T> {
+        let time = solver.progress().time;
+        let (fields, maps) = fields_and_maps(case, solver);
+        Ok(work(Frame::new(case, time, fields.view(), Source::Run)?.with_maps(&maps)))
+    }
+
     /// The field of each of the [`column_names`].
     pub(crate) fn columns(&self) -> Vec<ArrayViewD<'_, f64>> {
         self.fields.outer_iter().chain(self.derived.axis_iter(Axis(0))).collect()
@@ -81,7 +103,12 @@ impl<'a> Frame<'a> {
 
     /// Warns of each derived variable the first time that it is not finite. Collective.
     pub(crate) fn report_faults(&self, audience: &mut Audience<'_>) {
-        for (name, field) in self.case.derived_variables().iter().zip(self.derived.outer_iter()) {
+        // NaN is what a map of first times holds for never, and every map for no run.
+        let [maps, times] = places_of_maps(self.case);
+        let passed_over = if self.source == Source::Run { times } else { maps };
+        let columns =
+            self.case.derived_variables().into_iter().zip(self.derived.outer_iter()).enumerate();
+        for (_, (name, field)) in columns.filter(|(place, _)| !passed_over.contains(place)) {
             let (part, is_faulty) = (part(self.case), |value: &f64| !value.is_finite());
             let Some(cell) = part.first(field.iter().position(is_faulty)) else { continue };
             let value = part

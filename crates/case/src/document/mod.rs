@@ -9,7 +9,7 @@ mod setting;
 
 pub(crate) use hllx_formula::internal::Glossary;
 pub use node::Label;
-pub(crate) use node::{Node, Value, blame, compile};
+pub(crate) use node::{Node, Value, blame, compile, compile_named};
 pub(crate) use overrides::Override;
 pub(crate) use parse::present;
 pub(crate) use section::Section;

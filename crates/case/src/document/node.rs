@@ -42,8 +42,20 @@ pub(super) fn child_key(parent: &str, name: &str) -> String {
 }
 
 pub(crate) fn compile(node: &Node, variables: &[&str], constants: &Glossary) -> Result<Formula> {
+    compile_named("", node, variables, constants)
+}
+
+/// The same for the formula of this `name`, which sets its random numbers apart.
+pub(crate) fn compile_named(
+    name: &str,
+    node: &Node,
+    variables: &[&str],
+    constants: &Glossary,
+) -> Result<Formula> {
     let text = node.text().map(str::to_owned).or_else(|_| node.formula())?;
-    constants.formula(&text, &node.origin.indices, variables).map_err(|error| node.error(error))
+    constants
+        .formula((name, &text), &node.origin.indices, variables)
+        .map_err(|error| node.error(error))
 }
 
 impl Node {

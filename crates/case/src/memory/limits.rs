@@ -1,25 +1,9 @@
 //! The memory that this process may use.
 
-use std::fs;
-use std::path::Path;
 use std::sync::LazyLock;
 
 use hllx_integrate::internal::Part;
-
-use super::cgroup;
-
-/// The stack of a thread, and the heap that the allocator of glibc reserves for it.
-const ADDRESSES_PER_THREAD: f64 = 68e6;
-
-/// The stack alone, which counts as data.
-const DATA_PER_THREAD: f64 = 2.2e6;
-
-/// The limits that a process has for itself: their names in the table that Linux gives, what a thread
-/// reserves, and what they are.
-const OWN_LIMITS: [(&str, f64, &str); 2] = [
-    ("Max address space", ADDRESSES_PER_THREAD, "address space that `ulimit -v` allows"),
-    ("Max data size", DATA_PER_THREAD, "data that `ulimit -d` allows"),
-];
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate};
 
 /// The bytes of the program itself, with its libraries and its buffers for files.
 const PROGRAM: f64 = 24e6;
@@ -54,15 +38,28 @@ impl Limit {
 
 /// There is always at least one.
 pub(crate) static LIMITS: LazyLock<Vec<Limit>> = LazyLock::new(|| {
-    let mut system = sysinfo::System::new();
-    system.refresh_memory_specifics(sysinfo::MemoryRefreshKind::nothing().with_ram());
-    let machine = Some(system.total_memory()).filter(|&total| total > 0);
-    let machine = Limit::on_use(machine.unwrap_or(isize::MAX as u64), "memory");
-    let group = cgroup::memory_limit(Path::new("/"))
-        .map(|bytes| Limit::on_use(bytes, "memory that this container or job may use"));
-    let table = fs::read_to_string("/proc/self/limits").unwrap_or_default();
-    [machine].into_iter().chain(group).chain(own_limits(&table)).collect()
+    let (machine, group) = machine_and_group().unwrap_or((isize::MAX as u64, None));
+    let group =
+        group.map(|bytes| Limit::on_use(bytes, "memory that this container or job may use"));
+    [Limit::on_use(machine, "memory")].into_iter().chain(group).chain(own_limits()).collect()
 });
+
+/// The bytes of the machine, and any lower limit of this process's control group or of one above it.
+fn machine_and_group() -> Option<(u64, Option<u64>)> {
+    let (mut system, own) = (sysinfo::System::new().ok()?, sysinfo::get_current_pid().ok()?);
+    system.refresh_memory_specifics(MemoryRefreshKind::nothing().with_ram());
+    system.refresh_processes_specifics(
+        ProcessesToUpdate::Some(&[own]),
+        false,
+        ProcessRefreshKind::nothing().without_tasks(),
+    );
+    let machine = Some(system.total_memory()).filter(|&total| total > 0)?;
+    let group = system
+        .process(own)
+        .and_then(sysinfo::Process::cgroup_limits)
+        .map(|limits| limits.total_memory);
+    Some((machine, group.filter(|&bytes| bytes < machine)))
+}
 
 /// Tests that so many `values` alone keep within every limit.
 pub(crate) fn check_room(values: f64) -> Result<(), String> {
@@ -79,10 +76,14 @@ pub(crate) fn check_room(values: f64) -> Result<(), String> {
     )
 }
 
-/// An empty buffer for so many `values`, which are held beside some `fields` on a `part` before a run
+/// An empty buffer for so many `values`, which are held beside so many `others` and some `fields` on a `part` before a run
 /// begins.
-pub(crate) fn buffer_beside(values: f64, fields: usize, part: &Part) -> Result<Vec<f64>, String> {
-    let bytes = (values + fields as f64 * part.cells() as f64) * size_of::<f64>() as f64;
+pub(crate) fn buffer_beside(
+    [values, others]: [f64; 2],
+    fields: usize,
+    part: &Part,
+) -> Result<Vec<f64>, String> {
+    let bytes = (values + others + fields as f64 * part.cells() as f64) * size_of::<f64>() as f64;
     let refusal = |cause: &str| format!("this needs {:.3e} GB, {cause}", bytes / 1e9);
     let tightest = LIMITS.iter().min_by(|a, b| a.room(part, 1.0).total_cmp(&b.room(part, 1.0)));
     if let Some(limit) = tightest.filter(|limit| bytes > limit.room(part, 1.0)) {
@@ -96,26 +97,27 @@ pub(crate) fn buffer_beside(values: f64, fields: usize, part: &Part) -> Result<V
     Ok(buffer)
 }
 
-/// The soft limits in the `table` that Linux gives of a process's limits.
-fn own_limits(table: &str) -> impl Iterator<Item = Limit> {
-    OWN_LIMITS.into_iter().filter_map(|(label, reserved_per_thread, name)| {
-        let values = table.lines().find_map(|line| line.strip_prefix(label))?;
-        let bytes = values.split_whitespace().next()?.parse().ok()?;
-        Some(Limit { bytes, reserved_per_thread, is_shared: false, name })
-    })
+/// The soft limits that this process has for itself.
+#[cfg(target_os = "linux")]
+fn own_limits() -> Vec<Limit> {
+    use rustix::process::{Resource, getrlimit};
+    // A thread reserves its stack, which counts as data, and a heap for the allocator of glibc.
+    let kinds = [
+        (Resource::As, 68e6, "address space that `ulimit -v` allows"),
+        (Resource::Data, 2.2e6, "data that `ulimit -d` allows"),
+    ];
+    let limit = |(resource, reserved_per_thread, name)| {
+        Some(Limit {
+            bytes: getrlimit(resource).current? as f64,
+            reserved_per_thread,
+            is_shared: false,
+            name,
+        })
+    };
+    kinds.into_iter().filter_map(limit).collect()
 }
 
-#[cfg(test)]
-mod tests {
-    use super::*;
-
-    #[test]
-    fn the_soft_limit_on_addresses_counts() {
-        let bytes = |soft| {
-            let table =
-                format!("Max stack size  8  9  bytes\nMax address space  {soft}  900  bytes");
-            own_limits(&table).next().map(|limit| limit.bytes)
-        };
-        assert_eq!([bytes("500"), bytes("unlimited")], [Some(500.0), None]);
-    }
+#[cfg(not(target_os = "linux"))]
+fn own_limits() -> Vec<Limit> {
+    Vec::new()
 }

@@ -1,6 +1,5 @@
 //! Whether a run fits in the memory.
 
-mod cgroup;
 mod demand;
 mod limits;
 

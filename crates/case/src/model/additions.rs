@@ -2,13 +2,13 @@
 //! bed and friction.
 
 use hllx_core::Axis;
-use hllx_formula::{FormulaModel, Key};
+use hllx_formula::{FormulaModel, Key, Tabulated};
 use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use super::physics::{Context, Physics};
 use super::variables::{INITIAL_KEYS, SURFACE};
-use crate::document::{Glossary, Node, Section, Value};
+use crate::document::{Glossary, Node, Section, Value, compile};
 use crate::error::Result;
 use hllx_integrate::internal::with_source_of;
 
@@ -38,13 +38,15 @@ pub(crate) struct Additions {
     pub(crate) tracers: Vec<(String, Node)>,
     /// The variable of a custom model that carries them.
     mass: Option<(String, Node)>,
-    /// The key `bed` or `potential`, which is also the name of its field, and its value.
-    pub(crate) height: Option<(&'static str, Node)>,
+    /// Those of the keys `bed`, `potential` and `manning` that give a field of their name, each with its value.
+    pub(crate) own_fields: Vec<(&'static str, Node)>,
+    /// That coefficient, if it is one number.
     manning: Option<(f64, Node)>,
     source: Option<Node>,
     /// The tables `parameters` and `define` of a built-in model, and all its named numbers.
     names: Option<[Node; 2]>,
     constants: Vec<(String, f64)>,
+    tables: Vec<(String, Tabulated)>,
     /// The names of the case's fields.
     pub(super) fields: Vec<String>,
 }
@@ -72,26 +74,34 @@ impl Additions {
             }
             tracers.push((name.to_owned(), node.clone()));
         }
-        let height =
-            ["bed", "potential"].into_iter().find_map(|key| Some((key, section.get(key)?.clone())));
-        if let Some((name, _)) =
-            height.as_ref().filter(|(name, _)| fields.iter().all(|f| f != name))
-        {
-            fields.push((*name).to_owned());
-        }
+        let manning = section.get("manning").filter(|node| {
+            compile(node, &[], parameters).is_ok() || matches!(node.value, Value::Number(_))
+        });
         let manning =
-            section.read("manning", |node| Ok((node.number(parameters)?, node.clone())))?;
+            manning.map(|node| node.number(parameters).map(|n| (n, node.clone()))).transpose()?;
+        let keys = ["bed", "potential", "manning"]
+            .into_iter()
+            .filter(|&key| key != "manning" || manning.is_none());
+        let own_fields =
+            Vec::from_iter(keys.filter_map(|key| Some((key, section.get(key)?.clone()))));
+        for (name, _) in &own_fields {
+            if fields.iter().all(|field| field != name) {
+                fields.push((*name).to_owned());
+            }
+        }
         let mass = section.read("mass", |node| Ok((node.text()?.to_owned(), node.clone())))?;
         let is_built_in = physics.glossary().is_none();
         let source = section.get("source").filter(|_| is_built_in).cloned();
         let names = is_built_in.then(|| ["parameters", "define"].map(|key| section.or_empty(key)));
-        Ok(Self { tracers, mass, height, manning, source, names, constants, fields })
+        let tables = parameters.functions().to_vec();
+        Ok(Self { tracers, mass, own_fields, manning, source, names, constants, tables, fields })
     }
 
     /// The names that a built-in model gives to the formulas of other sections.
     pub(super) fn glossary(&self) -> Result<Glossary> {
         let mut glossary = Glossary::default();
         self.constants.iter().for_each(|(name, value)| glossary.add_number(name, *value));
+        self.tables.iter().for_each(|(name, table)| glossary.add_function(name, table.clone()));
         glossary.define(&Vec::from_iter(self.surface())).expect("its key is a plain name");
         self.names.iter().try_for_each(|[_, definitions]| definitions.define_in(&mut glossary))?;
         Ok(glossary)
@@ -109,7 +119,7 @@ impl Additions {
     }
 
     pub(crate) fn has_bed(&self) -> bool {
-        self.height.as_ref().is_some_and(|height| height.0 == "bed")
+        self.own_fields.iter().any(|field| field.0 == "bed")
     }
 
     /// Adds them to the `system` of `physics`, whose normal field is `bx`.
@@ -133,9 +143,13 @@ impl Additions {
                 system = with_source_of(system, &source).map_err(|error| node.error(error))?;
             }
         }
-        if let Some((_, node)) = &self.height {
-            let raised = if self.has_bed() { system.with_bed() } else { system.with_potential() };
-            system = raised.map_err(|error| node.error(error))?;
+        for (name, node) in &self.own_fields {
+            let extended = match *name {
+                "bed" => system.with_bed(),
+                "potential" => system.with_potential(),
+                _ => system.with_manning_field(),
+            };
+            system = extended.map_err(|error| node.error(error))?;
         }
         match &self.manning {
             Some((n, node)) => system.with_manning(*n).map_err(|error| node.error(error)),
@@ -164,6 +178,9 @@ impl Additions {
             .source(names.iter().map(rate).collect::<Result<Vec<_>>>()?);
         for (name, value) in &self.constants {
             builder = builder.parameter(name, *value);
+        }
+        for (name, table) in &self.tables {
+            builder = builder.function(name, table.clone());
         }
         let mass = &names[0];
         let fractions = self.tracers.iter().map(|(name, _)| (name.clone(), per_mass(mass, name)));
@@ -194,7 +211,7 @@ impl Additions {
         })
     }
 
-    /// Adds the keys to the `description` of the model, but for a height, which is a field.
+    /// Adds the keys to the `description` of the model, but for those that are fields.
     pub(super) fn describe(&self, description: &mut Json) {
         if let Some(mass) = self.mass() {
             description["mass"] = json!(mass);

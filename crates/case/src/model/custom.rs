@@ -78,6 +78,9 @@ impl Custom {
         for (name, value) in parameters.numbers() {
             builder = builder.parameter(name, *value);
         }
+        for (name, table) in parameters.functions() {
+            builder = builder.function(name, table.clone());
+        }
         for (name, formula) in section.or_empty("define").formulas()? {
             description["define"][&name] = json!(formula);
             builder = builder.define(name, formula);

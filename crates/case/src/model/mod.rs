@@ -81,7 +81,12 @@ pub(crate) struct Model {
 }
 
 impl Model {
-    pub(crate) fn read(node: &Node, dimensions: usize, fields: &Node) -> Result<Self> {
+    pub(crate) fn read(
+        node: &Node,
+        dimensions: usize,
+        fields: &Node,
+        tables: &Glossary,
+    ) -> Result<Self> {
         let name = match node.child("name") {
             Some(name) => name,
             // A misspelt `name` is better reported as such than as missing.
@@ -89,7 +94,7 @@ impl Model {
         };
         let entry = name.choice(&entries().map(|entry| (entry.name, entry)).collect::<Vec<_>>())?;
         let section = node.section(&[&COMMON_KEYS, (entry.keys)(dimensions)].concat())?;
-        let parameters = parameters::read(&section.or_empty("parameters"))?;
+        let parameters = parameters::read(&section.or_empty("parameters"), tables)?;
         let context = Context { dimensions, fields, parameters: &parameters };
         let physics = (entry.read)(&section, &context)?;
         let bx = parameters::number(&section, "Bx", &parameters)?;
@@ -151,7 +156,7 @@ impl Model {
         description["Bx"] = json!(self.bx.filter(|_| with_bx));
         self.additions.describe(&mut description);
         self.diffusivities.describe(&mut description);
-        if let Some((name, _)) = self.additions.height {
+        for &(name, _) in &self.additions.own_fields {
             description[name] = field(name);
         }
         present(description)

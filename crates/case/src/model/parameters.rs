@@ -7,12 +7,12 @@ use crate::error::Result;
 
 const MAX_PARAMETERS: usize = 10_000;
 
-/// The table `parameters`. Each may be a formula of those before it.
-pub(super) fn read(node: &Node) -> Result<Glossary> {
+/// The table `parameters`. Each may be a formula of those before it, and call the `tables`, which join them.
+pub(super) fn read(node: &Node, tables: &Glossary) -> Result<Glossary> {
     if node.table()?.len() > MAX_PARAMETERS {
         return Err(node.error(format!("a model may have at most {MAX_PARAMETERS} parameters")));
     }
-    let mut parameters = Glossary::default();
+    let mut parameters = tables.clone();
     for (name, entry) in node.table()? {
         if name.contains('[') {
             return Err(entry.error("a parameter is one number; give a family in `define`"));

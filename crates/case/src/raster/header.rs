@@ -1,6 +1,7 @@
-//! The header of a raster: lines of a key and its value, or of a value and its key.
+//! The header of an ESRI grid: lines of a key and its value, or of a value and its key.
 
 use super::no_data::{NoData, number};
+use super::sampling::Span;
 
 /// `dx` and `dy` are GDAL's, for cells that are not square.
 const KEYS: [&str; 10] = [
@@ -36,15 +37,6 @@ const NO_DATA: f64 = -9999.0;
 /// The value of each of the [`KEYS`].
 #[derive(Default)]
 pub(super) struct Header([Option<f64>; KEYS.len()]);
-
-/// The columns of a raster from the west, or its rows from the south.
-#[derive(Clone, Copy)]
-pub(super) struct Span {
-    pub(super) count: usize,
-    /// The outer edge of the first.
-    pub(super) start: f64,
-    pub(super) spacing: f64,
-}
 
 impl Header {
     /// More words than any of its lines has.
@@ -102,12 +94,10 @@ impl Header {
                 _ => return Err(format!("the header has both `{corner}` and `{centre}`")),
             };
             if !(cells >= 1.0 && cells.fract() == 0.0) {
-                Err(format!("`{count}` must be a whole number from 1, but is {cells}"))
-            } else if !(spacing > 0.0 && (start + cells * spacing).is_finite()) {
-                Err("the cells must have a positive size and a finite place".to_owned())
-            } else {
-                Ok(Span { count: cells as usize, start, spacing })
+                return Err(format!("`{count}` must be a whole number from 1, but is {cells}"));
             }
+            let span = Span { count: cells as usize, start, spacing };
+            span.check().map(|()| span)
         };
         Ok([
             along(["ncols", "xllcorner", "xllcenter", "dx"])?,

@@ -1,9 +1,15 @@
-//! A field from an ESRI ASCII grid or GeoClaw's form of it, at any resolution.
+//! A field from a GeoTIFF, an ESRI ASCII grid or GeoClaw's form of that, at any resolution.
 
-mod file;
+mod esri;
+mod geotiff;
 mod header;
 mod no_data;
+mod placement;
+mod projection;
 mod sampling;
+mod source;
 
-pub(crate) use file::read;
 pub use no_data::NoData;
+pub(crate) use projection::Projection;
+pub(crate) use sampling::Span;
+pub(crate) use source::{outline, read};

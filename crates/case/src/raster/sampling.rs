@@ -4,13 +4,38 @@ use std::ops::Range;
 
 use hllx_integrate::internal::Part;
 
-use super::header::Span;
+use crate::memory::buffer_beside;
 
 /// The share of a raster's cell by which a grid may overhang it, for the rounding of its header.
 const OVERHANG: f64 = 0.2;
 
 /// A point that is nearer than this share of a raster's cell to its centre lies on that.
 const ROUND_OFF: f64 = 1e-6;
+
+/// The columns of a raster from the west, or its rows from the south.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Span {
+    pub(crate) count: usize,
+    /// The outer edge of the first.
+    pub(crate) start: f64,
+    pub(crate) spacing: f64,
+}
+
+impl Span {
+    /// The outer edge of the last.
+    pub(crate) fn end(self) -> f64 {
+        self.start + self.count as f64 * self.spacing
+    }
+
+    pub(super) fn check(self) -> Result<(), String> {
+        let is_sound = self.spacing > 0.0 && self.end().is_finite();
+        if is_sound {
+            Ok(())
+        } else {
+            Err("the cells must have a positive size and a finite place".to_owned())
+        }
+    }
+}
 
 pub(super) struct Sampling {
     points: [Points; 2],
@@ -40,7 +65,7 @@ impl Points {
         if lower < -OVERHANG || upper > count + OVERHANG {
             let (name, end) = (["x", "y"][axis], start + count * spacing);
             return Err(format!(
-                "the ESRI grid covers {name} from {start:?} to {end:?}, but `grid.{name}` runs from {:?} to {:?}",
+                "the raster covers {name} from {start:?} to {end:?}, but `grid.{name}` runs from {:?} to {:?}",
                 extent.lower, extent.upper
             ));
         }
@@ -73,11 +98,31 @@ impl Sampling {
             [_, _] => [Points::new(columns, 0, part)?, Points::new(rows, 1, part)?],
             _ => {
                 return Err(
-                    "an ESRI grid needs a grid in x and y, or one row for a grid in x".to_owned()
+                    "a raster needs a grid in x and y, or one row for a grid in x".to_owned()
                 );
             }
         };
         Ok(Self { window: points.each_ref().map(Points::window), points })
+    }
+
+    /// An empty buffer for the window, if the memory holds that beside so many `others` values and `fields` on the `part`.
+    pub(super) fn buffer(
+        &self,
+        others: f64,
+        fields: usize,
+        part: &Part,
+    ) -> Result<Vec<f64>, String> {
+        let [columns, rows] = self.window.each_ref().map(ExactSizeIterator::len);
+        buffer_beside([columns as f64 * rows as f64, others], fields, part).map_err(|reason| {
+            format!("the raster is too large: for the {columns} × {rows} values that lie under the grid, {reason}; coarsen it first")
+        })
+    }
+
+    /// The place in that buffer of a column and a row, if they lie in the window.
+    pub(super) fn place(&self, [column, row]: [usize; 2]) -> Option<usize> {
+        let [columns, rows] = &self.window;
+        (columns.contains(&column) && rows.contains(&row))
+            .then(|| (rows.end - 1 - row) * columns.len() + (column - columns.start))
     }
 
     /// The value in each cell of the grid, given the `values` in the window from north to south: the mean
@@ -101,10 +146,8 @@ impl Sampling {
 
     /// The interpolant between those of the four nearest cells that have data, if the nearest has.
     fn at(&self, [x, y]: [f64; 2], values: &[f64]) -> Option<f64> {
-        let [columns, rows] = &self.window;
         let value = |column: f64, row: f64| {
-            let from_north = rows.end - 1 - row as usize;
-            Some(values[from_north * columns.len() + (column as usize - columns.start)])
+            Some(values[self.place([column as usize, row as usize])?])
                 .filter(|value| !value.is_nan())
         };
         let nearest = value(x.round(), y.round())?;

@@ -20,6 +20,19 @@ const SIDES: [[&str; 2]; 3] = [["left", "right"], ["bottom", "top"], ["back", "f
 const ENDS: [[&str; 5]; 2] =
     [["lower", "min", "low", "lo", "left"], ["upper", "max", "high", "hi", "right"]];
 
+const NO_DATA: &str = "no_data";
+
+/// What the section says.
+#[derive(Clone, Debug)]
+pub(crate) struct Boundaries {
+    /// The lower and the upper side along each axis.
+    pub(crate) sides: Vec<[Side; 2]>,
+    /// The condition on the faces of the solids, if one is given.
+    pub(crate) on_solids: Option<Side>,
+    /// Whether the cells in which the bed has no data are outlets.
+    pub(crate) has_outlets: bool,
+}
+
 /// An entry that covers a side. Of several, the latest override prevails, then the narrowest.
 struct Claim<'a> {
     axis: usize,
@@ -35,6 +48,8 @@ struct Claims<'a> {
     claims: Vec<Claim<'a>>,
     /// The entries for the faces of the solids.
     solids: Vec<&'a Node>,
+    /// Those for the cells without a bed.
+    gaps: Vec<&'a Node>,
 }
 
 fn end_named(name: &str) -> Option<usize> {
@@ -60,6 +75,9 @@ impl<'a> Claims<'a> {
         if names::find(key, &[SOLID]).is_some() {
             self.solids.push(node);
             return Ok(());
+        } else if names::find(key, &[NO_DATA]).is_some() {
+            self.gaps.push(node);
+            return Ok(());
         } else if name == "all" {
             return match node.value {
                 Value::Table(_) => {
@@ -84,7 +102,7 @@ impl<'a> Claims<'a> {
         for axis in &Axis::ALL[..self.dimensions] {
             valid.extend([axis.to_string(), format!("{axis}_lower"), format!("{axis}_upper")]);
         }
-        valid.extend(["all", SOLID].map(str::to_owned));
+        valid.extend(["all", SOLID, NO_DATA].map(str::to_owned));
         Err(node.error(names::unknown_key(key, &valid)))
     }
 
@@ -126,17 +144,21 @@ impl<'a> Claims<'a> {
     }
 }
 
-/// The lower and the upper side along each axis, and the condition on the solids if one is given.
 pub(crate) fn read(
     node: &Node,
     model: &Model,
     system: &System,
     scope: &Scope<'_>,
-) -> Result<(Vec<[Side; 2]>, Option<Side>)> {
+) -> Result<Boundaries> {
     let dimensions = scope.grid.extents().len();
     let has_variable_where = names::find("where", &scope.variables.keys()).is_some();
-    let mut claims =
-        Claims { dimensions, has_variable_where, claims: Vec::new(), solids: Vec::new() };
+    let mut claims = Claims {
+        dimensions,
+        has_variable_where,
+        claims: Vec::new(),
+        solids: Vec::new(),
+        gaps: Vec::new(),
+    };
     claims.whole(node)?;
     let side = |axis, node: Option<&Node>| match node {
         None => Ok(Side::of_kind(Boundary::Outflow)),
@@ -157,14 +179,29 @@ pub(crate) fn read(
     };
     let on_solids =
         claims.solids.iter().max_by_key(|node| node.latest_rank()).map(on_solids).transpose()?;
-    Ok((Axis::ALL[..dimensions].iter().map(ends).collect::<Result<_>>()?, on_solids))
+    let are_open = |node: &&Node| match scope.fields.bed_with_gaps() {
+        Some(_) => node.choice(&[("wall", false), ("outflow", true), ("outlet", true)]),
+        None => {
+            Err(node.error("this needs a `model.bed` from a raster, or from an array with gaps"))
+        }
+    };
+    let has_outlets =
+        claims.gaps.iter().max_by_key(|node| node.rank()).map_or(Ok(false), are_open)?;
+    Ok(Boundaries {
+        sides: Axis::ALL[..dimensions].iter().map(ends).collect::<Result<_>>()?,
+        on_solids,
+        has_outlets,
+    })
 }
 
-pub(crate) fn describe(sides: &[[Side; 2]], on_solids: Option<&Side>) -> Json {
+pub(crate) fn describe(sides: &[[Side; 2]], on_solids: Option<&Side>, has_outlets: bool) -> Json {
     let named = SIDES
         .as_flattened()
         .iter()
         .zip(sides.as_flattened())
         .chain([&SOLID].into_iter().zip(on_solids));
-    named.map(|(&name, side)| (name, side.description.clone())).collect()
+    named
+        .map(|(&name, side)| (name, side.description.clone()))
+        .chain(has_outlets.then(|| (NO_DATA, "outflow".into())))
+        .collect()
 }

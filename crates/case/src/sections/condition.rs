@@ -19,6 +19,9 @@ use crate::names;
 
 const MAX_PIECES: usize = 100;
 
+/// The volume of water that enters through a whole piece in a unit of time.
+const DISCHARGE: &str = "discharge";
+
 /// Reads the conditions along one axis.
 pub(super) struct Reader<'a> {
     pub(super) axis: Axis,
@@ -142,7 +145,19 @@ impl Reader<'_> {
         let further: Vec<_> =
             conserved.filter(|name| !keys.contains(name) && *name != "psi").collect();
         keys.extend(further);
+        keys.extend((self.is_water() && !keys.contains(&DISCHARGE)).then_some(DISCHARGE));
         keys
+    }
+
+    fn is_water(&self) -> bool {
+        self.model.name == "shallow-water"
+    }
+
+    /// The key `discharge` of a `section`, unless a tracer has that name.
+    fn discharge<'n>(&self, section: &Section<'n>) -> Option<&'n Node> {
+        section
+            .get(DISCHARGE)
+            .filter(|_| self.is_water() && !self.scope.variables.keys().contains(&DISCHARGE))
     }
 
     fn kind(&self, node: &Node) -> Result<Side> {
@@ -185,7 +200,8 @@ impl Reader<'_> {
         let sets = [self.system.variables(), self.system.conserved_variables()];
         let (mut names, mut formulas, mut omitted, mut description) =
             (Vec::new(), Vec::new(), Vec::new(), json!({}));
-        for (primitive, conserved) in sets[0].iter().zip(sets[1]) {
+        let discharge = self.discharge(section);
+        for (row, (primitive, conserved)) in sets[0].iter().zip(sets[1]).enumerate() {
             let name = if set == Set::Primitive { primitive } else { conserved };
             // The two sets of a custom model need not be in one order, and are never mixed.
             let twin =
@@ -193,8 +209,20 @@ impl Reader<'_> {
             let entry = variables.sole_entry(section, name, twin)?;
             let shorthand = variables.shorthand(name).and_then(|key| section.get(key));
             let (name, node) = match entry.or(shorthand.map(|node| (name.as_str(), node))) {
+                given
+                    if row == 1 + self.axis.index()
+                        && let Some(discharge) = discharge =>
+                {
+                    given.map_or(Ok((DISCHARGE, discharge)), |(_, node)| {
+                        Err(node.error("this cannot stand beside `discharge`"))
+                    })?
+                }
                 Some(entry) => entry,
-                None if follow => continue,
+                // The depth follows the interior, and the water enters straight.
+                None if follow || (row == 0 && discharge.is_some()) => continue,
+                None if discharge.is_some() && row <= self.scope.grid.extents().len() => {
+                    (name.as_str(), &zero)
+                }
                 None if variables.required.contains(&name.as_str()) => {
                     (name.as_str(), section.require(name)?)
                 }

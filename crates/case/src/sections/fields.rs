@@ -1,5 +1,5 @@
 //! `[fields]`: coefficients that vary in space, from formulas, arrays, tables or rasters. A bed, a
-//! potential and the solid cells are fields too, which other sections give.
+//! potential, a roughness and the solid cells are fields too, which other sections give.
 
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
@@ -13,12 +13,12 @@ use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};
 
 use super::array::{CellArray, Values};
-use super::spatial::with_spacings;
-use crate::document::{Glossary, Node, Value, compile};
+use super::spatial::with_noise;
+use crate::document::{Glossary, Node, Value, compile_named, present};
 use crate::error::Result;
-use crate::file_kind::is_named_as_raster;
+use crate::file_kind::{is_named_as_npz, is_named_as_raster, is_tiff};
 use crate::model::Variables;
-use crate::raster;
+use crate::raster::{self, Projection};
 use crate::table::TableFile;
 
 const MAX_FIELDS: usize = 200;
@@ -49,6 +49,8 @@ pub(crate) struct Fields {
     fields: Arc<[Field]>,
     /// The part of the grid that they are held on. Cells are counted in the whole.
     part: Part,
+    /// That which the rasters must have.
+    projection: Projection,
     values: Arc<OnceLock<Result<Vec<Values>>>>,
     /// Along each axis, the values beside the two sides of the grid, if ranks share it.
     sides: Arc<OnceLock<Vec<ThinHalo>>>,
@@ -57,16 +59,16 @@ pub(crate) struct Fields {
 }
 
 impl Fields {
-    /// Those in `node`, then the `height` of this name, then the `solid` cells. A path in the case itself
+    /// Those in `node`, then the model's `own`, then the `solid` cells. A path in the case itself
     /// starts from `directory`.
     pub(crate) fn read(
         node: &Node,
-        (height, solid): (Option<&(&str, Node)>, Option<&Node>),
-        part: &Part,
+        (own, solid): (&[(&str, Node)], Option<&Node>),
+        (part, projection): (&Part, Projection),
         constants: &Glossary,
         directory: &Path,
     ) -> Result<Self> {
-        let constants = with_spacings(constants, part.grid());
+        let constants = with_noise(constants, part.grid());
         let mut inputs = ["x", "y", "z"][..part.extents().len()].to_vec();
         let mut fields: Vec<Field> = Vec::new();
         let listed = node.table()?;
@@ -76,11 +78,13 @@ impl Fields {
             *name == "bed"
                 && match &node.value {
                     Value::Array(values, _) => values.iter().any(|value| value.is_nan()),
-                    _ => file.is_some_and(|file| is_named_as_raster(Path::new(file))),
+                    _ => file
+                        .map(Path::new)
+                        .is_some_and(|file| is_named_as_raster(file) || is_named_as_npz(file)),
                 }
         };
-        let none = height.filter(may_have_gaps).map(|(_, node)| node.with(Value::Number(0.0)));
-        let further = height.map(|(name, node)| (*name, node)).into_iter();
+        let none = own.iter().find(may_have_gaps).map(|(_, node)| node.with(Value::Number(0.0)));
+        let further = own.iter().map(|(name, node)| (*name, node));
         let further = further.chain(solid.or(none.as_ref()).map(|node| (SOLID, node)));
         let all = listed.iter().map(|(name, node)| (name.as_str(), node)).chain(further);
         for (index, (name, node)) in all.enumerate() {
@@ -100,7 +104,8 @@ impl Fields {
             let source = if let Some(array) = CellArray::read(node, part.grid())? {
                 Source::Array(array)
             } else if let Value::Table(_) = node.value {
-                let table = TableFile::named(node.section(&["file"])?.require("file")?, directory)?;
+                let table =
+                    TableFile::named(node.section(&["file", "band"])?.require("file")?, directory)?;
                 let same =
                     fields.iter().filter_map(Field::table).find(|other| other.path == table.path);
                 Source::Table(same.cloned().unwrap_or(table))
@@ -108,18 +113,18 @@ impl Fields {
                 Source::Formula(Chain::new(
                     inputs.len(),
                     &[],
-                    &[compile(node, &inputs, &constants)?],
+                    &[compile_named(name, node, &inputs, &constants)?],
                 ))
             };
             inputs.push(name);
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
-        Ok(Self::on(fields.into(), part.clone()))
+        Ok(Self::on(fields.into(), part.clone(), projection))
     }
 
-    fn on(fields: Arc<[Field]>, part: Part) -> Self {
+    fn on(fields: Arc<[Field]>, part: Part, projection: Projection) -> Self {
         let (values, sides, everywhere) = Default::default();
-        Self { fields, part, values, sides, everywhere }
+        Self { fields, part, projection, values, sides, everywhere }
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -190,12 +195,14 @@ impl Fields {
         }
     }
 
-    fn value(&self, field: usize, cell: usize) -> f64 {
+    pub(crate) fn value(&self, field: usize, cell: usize) -> f64 {
         let held = if self.part.ranks().is_some() { self.part.in_part(cell) } else { Some(cell) };
         held.map(|cell| self.held(field, cell))
             .or_else(|| self.on_side(field, cell))
             .unwrap_or_else(|| {
-                let whole = || Self::on(Arc::clone(&self.fields), self.part.whole());
+                let whole = || {
+                    Self::on(Arc::clone(&self.fields), self.part.whole(), self.projection.clone())
+                };
                 self.everywhere.get_or_init(whole).held(field, cell)
             })
     }
@@ -231,13 +238,19 @@ impl Fields {
         self.has_solid() && self.value(self.fields.len() - 1, cell) == 1.0
     }
 
-    /// What to say of the cells in which a raster or an array has no bed. Collective.
-    pub(crate) fn note(&self) -> Option<String> {
+    /// The place of a bed that may lack data.
+    pub(crate) fn bed_with_gaps(&self) -> Option<usize> {
+        self.fields.iter().position(Field::is_tabulated_bed).filter(|_| self.has_solid())
+    }
+
+    /// What to say of the cells in which it does, and which may be outlets. Collective.
+    pub(crate) fn note(&self, are_outlets: bool) -> Option<String> {
         let mut all = self.fields.iter().zip(self.values().ok()?);
         let (field, values) = all.find(|(field, _)| field.is_tabulated_bed())?;
         let count = self.part.count_all(values.iter().filter(|value| value.is_nan()).count());
         (count > 0).then(|| {
-            format!("`{}` has no data in {count} of the cells, which are solid", field.node.key)
+            let kind = if are_outlets { "outlets" } else { "solid" };
+            format!("`{}` has no data in {count} of the cells, which are {kind}", field.node.key)
         })
     }
 
@@ -266,7 +279,7 @@ impl Fields {
         values.collect()
     }
 
-    /// The values of each field that has a table. A file is read once for all its columns.
+    /// The values of each field that has a table. A table is read once for all its columns.
     fn read_tables(&self) -> Result<Vec<Values>> {
         let tabulated: Vec<_> =
             self.fields.iter().filter_map(|field| Some((field, field.table()?))).collect();
@@ -275,13 +288,20 @@ impl Fields {
             if found[first].is_some() {
                 continue;
             }
-            let places: Vec<_> =
-                (first..found.len()).filter(|&k| tabulated[k].1.path == table.path).collect();
-            let sampled = raster::read(&table.path, &field.node, &self.part, self.fields.len())?;
-            if let Some(values) = sampled.map(|values| self.shaped(values)) {
-                places.into_iter().for_each(|place| found[place] = Some(values.clone()));
+            let sampled = raster::read(
+                &table.path,
+                (&field.name, &field.node),
+                (&self.part, self.fields.len()),
+                &self.projection,
+            )?;
+            if let Some(band) = field.node.child("band").filter(|_| !is_tiff(&table.path)) {
+                return Err(band.error("only a GeoTIFF has bands"));
+            } else if let Some(values) = sampled {
+                found[first] = Some(self.shaped(values));
                 continue;
             }
+            let places: Vec<_> =
+                (first..found.len()).filter(|&k| tabulated[k].1.path == table.path).collect();
             let names: Vec<_> = places.iter().map(|&k| &tabulated[k].0.name).collect();
             let (columns, zeros) = (Variables::of_fields(&names), vec![0.0; names.len()]);
             let read =
@@ -324,9 +344,9 @@ impl Fields {
                 Requirement::Finite.check(&field.name, value).map_err(|violation| {
                     let place = part.place(cell);
                     match field.table() {
-                        Some(_) => field.node.error(format!(
-                            "the ESRI grid has no data at {place}, which is not solid"
-                        )),
+                        Some(_) => field
+                            .node
+                            .error(format!("the file has no data at {place}, which is not solid")),
                         None => field.node.error(SetupError::Field { place, violation }),
                     }
                 })?;
@@ -365,7 +385,10 @@ impl Field {
     fn describe(&self) -> Json {
         match &self.source {
             Source::Formula(_) => self.node.as_written().unwrap_or_default(),
-            Source::Table(table) => json!({ "file": table.path.to_string_lossy() }),
+            Source::Table(table) => {
+                let band = self.node.child("band").and_then(|band| band.as_written().ok());
+                present(json!({ "file": table.path.to_string_lossy(), "band": band }))
+            }
             Source::Array(array) => array.describe(),
         }
     }

@@ -11,8 +11,8 @@ use serde_json::{Value as Json, json};
 
 use super::array::CellArray;
 use super::fields::Fields;
-use super::spatial::with_spacings;
-use crate::document::{Glossary, Node, Section, Value, compile};
+use super::spatial::{with_noise, with_spacings};
+use crate::document::{Glossary, Node, Section, Value, compile, compile_named};
 use crate::error::Result;
 use crate::model::{BX, Layout, SURFACE, Variables, varying_bx};
 
@@ -93,7 +93,7 @@ impl Formulas {
         let mut inputs = [&["x", "y", "z"][..dimensions], &["t"]].concat();
         inputs.extend(fields.names());
         let (variables, mut constants) =
-            (scope.variables.only(set), with_spacings(scope.constants, grid));
+            (scope.variables.only(set), with_noise(scope.constants, grid));
 
         let (mut definitions, mut description) = (Vec::new(), json!({}));
         let entries = section.read("define", Node::table)?.unwrap_or_default();
@@ -112,7 +112,7 @@ impl Formulas {
             } else if inputs.contains(&name.as_str()) || constants.has_number(name) {
                 return Err(node.error("this name already has a meaning"));
             }
-            let formula = compile(node, &inputs, &constants)?;
+            let formula = compile_named(name, node, &inputs, &constants)?;
             description["define"][name] = node.as_written()?;
             match formula.as_constant() {
                 Some(value) => constants.add_number(name, value),
@@ -145,7 +145,7 @@ impl Formulas {
                 }
                 None => node.clone(),
             };
-            let formula = compile(node, &inputs, &constants)?;
+            let formula = compile_named(key, node, &inputs, &constants)?;
             match (formula.as_constant(), bx) {
                 (Some(value), _) if !value.is_finite() => {
                     return Err(node.expected("a finite value"));

@@ -1,16 +1,21 @@
 //! `[grid]`: the domain and its cells.
 
 use std::ops::Range;
+use std::path::{Path, PathBuf};
 
 use hllx_core::Axis;
 use hllx_integrate::{Geometry, Grid, SetupError, System};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Glossary, Node, Section, Value};
-use crate::error::Result;
+use crate::error::{CaseErrorKind, Result};
+use crate::file_kind::is_named_as_tiff;
+use crate::raster::{self, Projection, Span};
+use crate::table::TableFile;
 use hllx_integrate::internal;
 
-pub(crate) const KEYS: [&str; 7] = ["x", "y", "z", "cells", "boundary", "geometry", "solid"];
+pub(crate) const KEYS: [&str; 8] =
+    ["x", "y", "z", "cells", "boundary", "geometry", "solid", "projection"];
 
 pub(crate) const GEOMETRIES: [(&str, Geometry); 3] = [
     ("cartesian", Geometry::Cartesian),
@@ -21,16 +26,88 @@ pub(crate) const GEOMETRIES: [(&str, Geometry); 3] = [
 /// No machine has memory for more, and a count this large may not even fit an integer.
 const MAX_CELLS: f64 = 1e15;
 
-pub(crate) fn dimensions(section: &Section<'_>) -> usize {
-    1 + KEYS[..3].iter().rposition(|axis| section.get(axis).is_some()).unwrap_or(0)
+/// What the first raster of a case supplies where `[grid]` is silent.
+pub(crate) struct Defaults {
+    /// Its columns and its rows, if they are needed.
+    spans: Option<[Span; 2]>,
+    /// It is there if the case gives one or has a GeoTIFF, so that a stored case need not ask again.
+    pub(crate) projection: Option<Projection>,
 }
 
-pub(crate) fn read(section: &Section<'_>, constants: &Glossary) -> Result<Grid> {
-    let axes = &KEYS[..dimensions(section)];
-    let intervals = axes.iter().map(|axis| interval(section.require(axis)?, constants));
+impl Defaults {
+    /// Those for the `section` of the grid in a case with this `root`, whose paths start from `directory`.
+    pub(crate) fn read(
+        root: &Section<'_>,
+        section: &Section<'_>,
+        directory: &Path,
+    ) -> Result<Self> {
+        let own = ["bed", "potential", "manning"]
+            .into_iter()
+            .filter_map(|key| root.get("model")?.child(key));
+        let files = own
+            .chain(root.get("fields").into_iter().flat_map(Node::children))
+            .filter_map(|field| field.child("file"));
+        let files = files
+            .map(|file| Ok((file, TableFile::named(file, directory)?.path)))
+            .collect::<Result<Vec<_>>>()?;
+        let outline = |(file, path): &(&Node, PathBuf)| {
+            path.metadata().map_err(|cause| {
+                file.error(CaseErrorKind::Read(format!("{}: {cause}", path.display())))
+            })?;
+            raster::outline(path)
+        };
+        let lacks_any = section.get("x").and(section.get("cells")).is_none();
+        let spans = files
+            .iter()
+            .filter(|_| lacks_any)
+            .find_map(|file| outline(file).transpose())
+            .transpose()?;
+        let projection = match section.get("projection") {
+            Some(node) => Some(Projection::read(node)?),
+            None => {
+                let first = files.iter().find(|(_, path)| is_named_as_tiff(path));
+                first
+                    .map(outline)
+                    .transpose()?
+                    .map(|found| found.map(|(_, projection)| projection).unwrap_or_default())
+            }
+        };
+        Ok(Self { spans: spans.map(|(spans, _)| spans), projection })
+    }
+
+    pub(crate) fn has_cells(&self) -> bool {
+        self.spans.is_some()
+    }
+}
+
+pub(crate) fn dimensions(section: &Section<'_>, defaults: &Defaults) -> usize {
+    let stated = 1 + KEYS[..3].iter().rposition(|axis| section.get(axis).is_some()).unwrap_or(0);
+    stated.max(1 + usize::from(defaults.spans.is_some_and(|[_, rows]| rows.count > 1)))
+}
+
+pub(crate) fn read(
+    section: &Section<'_>,
+    defaults: &Defaults,
+    constants: &Glossary,
+) -> Result<Grid> {
+    let (axes, spans) = (
+        &KEYS[..dimensions(section, defaults)],
+        defaults.spans.as_ref().map_or(&[][..], |spans| spans),
+    );
+    let intervals = axes.iter().enumerate().map(|(place, axis)| match spans.get(place) {
+        Some(span) if section.get(axis).is_none() => Ok(span.start..span.end()),
+        _ => interval(section.require(axis)?, constants),
+    });
     let intervals = intervals.collect::<Result<Vec<_>>>()?;
-    let node = section.require("cells")?;
-    let cells = cells(node, axes.len(), constants)?;
+    let node = &section.or_empty("cells");
+    let cells = if section.get("cells").is_none() && axes.len() <= spans.len() {
+        let count = |(ends, span): (&Range<f64>, &Span)| {
+            ((ends.end - ends.start) / span.spacing).round().max(1.0) as usize
+        };
+        intervals.iter().zip(spans).map(count).collect()
+    } else {
+        cells(section.require("cells")?, axes.len(), constants)?
+    };
 
     let count: f64 = cells.iter().map(|&cells| cells as f64).product();
     if count > MAX_CELLS {
@@ -81,7 +158,12 @@ fn cells(node: &Node, dimensions: usize, constants: &Glossary) -> Result<Vec<usi
     entries.iter().map(|entry| entry.count(constants)).collect()
 }
 
-pub(crate) fn describe(grid: &Grid, boundary: Json, solid: Json) -> Json {
+pub(crate) fn describe(
+    grid: &Grid,
+    boundary: Json,
+    solid: Json,
+    projection: Option<&Projection>,
+) -> Json {
     let mut description = json!({});
     for (axis, extent) in Axis::ALL.iter().zip(grid.extents()) {
         description[axis.to_string()] = json!([extent.lower, extent.upper]);
@@ -96,6 +178,9 @@ pub(crate) fn describe(grid: &Grid, boundary: Json, solid: Json) -> Json {
     }
     if !solid.is_null() {
         description["solid"] = solid;
+    }
+    if let Some(projection) = projection {
+        description["projection"] = projection.describe();
     }
     description
 }

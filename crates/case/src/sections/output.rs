@@ -3,8 +3,9 @@
 use hllx_core::Axis;
 use serde_json::{Value as Json, json};
 
-use super::derived::Derived;
+use super::derived::{Derived, Names};
 use super::formulas::Scope;
+use super::observed::Observed;
 use super::schedule::Schedule;
 use crate::document::{Node, present};
 use crate::error::Result;
@@ -17,6 +18,7 @@ pub(crate) struct Output {
     /// The file with a row for each step.
     pub(crate) history: Option<String>,
     pub(crate) gauges: Vec<Gauge>,
+    pub(crate) observed: Observed,
 }
 
 /// A point of the grid at which the history records the variables.
@@ -30,7 +32,9 @@ pub(crate) struct Gauge {
 impl Output {
     pub(crate) fn read(node: &Node, scope: &Scope<'_>) -> Result<Self> {
         let section = node.section(&Schedule::KEYS)?;
-        let derived = Derived::read(&section.or_empty("derived"), scope)?;
+        let mut names = Names::new(scope);
+        let derived = Derived::read(&section.or_empty("derived"), scope, &mut names)?;
+        let observed = Observed::read(&section, scope, &derived, names)?;
         let history = section.read("history", |node| match node.text()? {
             "" => Err(node.expected("the name of a file")),
             file => Ok(file.to_owned()),
@@ -43,7 +47,7 @@ impl Output {
             return Err(gauges.error("gauges need a file to be written to: set `output.history`"));
         }
         let gauges = entries.iter().map(|(name, node)| Gauge::read(name, node, scope));
-        Ok(Self { derived, history, gauges: gauges.collect::<Result<_>>()? })
+        Ok(Self { derived, history, gauges: gauges.collect::<Result<_>>()?, observed })
     }
 
     /// The whole section, unless it is empty.
@@ -53,6 +57,9 @@ impl Output {
         section["history"] = json!(self.history);
         for Gauge { name, point, .. } in &self.gauges {
             section["gauges"][name] = json!(point);
+        }
+        for (key, entries) in &self.observed.description {
+            section[key] = entries.clone();
         }
         Some(present(section)).filter(|section| *section != json!({}))
     }

@@ -13,6 +13,7 @@ pub(crate) fn read(document: &Node) -> Result<Section<'_>> {
         ("model", &model::built_in_keys()),
         ("grid", &grid::KEYS),
         ("fields", &[]),
+        ("tables", &[]),
         ("initial", &INITIAL_KEYS),
         ("equilibrium", &[]),
         ("scheme", &scheme::KEYS),

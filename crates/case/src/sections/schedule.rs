@@ -20,7 +20,18 @@ pub struct Schedule {
 
 impl Schedule {
     /// All the keys of `[output]`, of which the first two are read here.
-    pub(crate) const KEYS: [&str; 5] = ["times", "every", "derived", "history", "gauges"];
+    pub(crate) const KEYS: [&str; 10] = [
+        "times",
+        "every",
+        "derived",
+        "greatest",
+        "first_time",
+        "history",
+        "gauges",
+        "integrals",
+        "extrema",
+        "forces",
+    ];
 
     pub(crate) fn read(node: &Node, end: f64, constants: &Glossary) -> Result<Self> {
         let section = node.section(&Self::KEYS)?;

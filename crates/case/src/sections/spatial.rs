@@ -11,3 +11,10 @@ pub(super) fn with_spacings(constants: &Glossary, grid: &Grid) -> Glossary {
     axes.for_each(|(axis, extent)| constants.add_number(format!("d{axis}"), extent.spacing()));
     constants
 }
+
+/// The same with `random()`, for formulas that are taken once in each cell, and whose first variables are the coordinates.
+pub(super) fn with_noise(constants: &Glossary, grid: &Grid) -> Glossary {
+    let mut constants = with_spacings(constants, grid);
+    constants.add_noise(grid.extents().iter().map(|extent| [extent.lower, extent.spacing()]));
+    constants
+}

@@ -6,10 +6,12 @@ use std::sync::{Arc, Mutex, PoisonError};
 use hllx_integrate::internal::Part;
 use ndarray::ArrayD;
 
-use super::rows::{Rows, Source};
+use super::npz::Archive;
+use super::rows::Rows;
+use super::source::Source;
 use crate::document::Node;
 use crate::error::{CaseErrorKind, Origin, Result};
-use crate::file_kind::why_no_table;
+use crate::file_kind::{is_named_as_npz, why_no_table};
 use crate::model::Variables;
 
 #[derive(Clone, Debug)]
@@ -28,7 +30,12 @@ impl TableFile {
 
     /// The state in the first row of a table along x. `initial` is the section that names the file.
     pub(crate) fn first_state(&self, initial: &Node, variables: &Variables) -> Result<Vec<f64>> {
-        read(&Source { path: &self.path, initial, variables, dimensions: 1 }, Rows::first_state)
+        let source = Source { path: &self.path, initial, variables, dimensions: 1 };
+        if is_named_as_npz(&self.path) {
+            Archive::open(&source)?.first_state()
+        } else {
+            read(&source, Rows::first_state)
+        }
     }
 
     /// A field of the `count` values that `convert` makes of each row's cell and state. A variable that has
@@ -44,6 +51,9 @@ impl TableFile {
     ) -> Result<ArrayD<f64>> {
         let source =
             Source { path: &self.path, initial, variables, dimensions: part.extents().len() };
+        if is_named_as_npz(&self.path) {
+            return Archive::open(&source)?.field(part, defaults, count, convert);
+        }
         let (field, doubts) = read(&source, |rows| rows.field(part, defaults, count, &convert))?;
         *self.doubts.lock().unwrap_or_else(PoisonError::into_inner) = doubts;
         Ok(field)

@@ -2,6 +2,7 @@
 
 use super::cells::{OPENING_BRACKETS, Separator, TRAILING_MARKS, comment};
 use super::numbers::number;
+use super::source::Source;
 use crate::error::{Origin, Result, excerpt};
 use crate::model::Variables;
 use crate::names;
@@ -47,6 +48,19 @@ impl Match<'_> {
 }
 
 impl Header {
+    /// That of columns which have these `names` whatever the lines say.
+    pub(super) fn of_names(names: Vec<String>, valid: &[&str]) -> Self {
+        let places = names.iter().map(|name| names::find(name, valid)).collect();
+        Self {
+            line: 0,
+            names,
+            places,
+            is_comment: false,
+            is_convincing: true,
+            separator: Separator::Spaces,
+        }
+    }
+
     /// The readings of a line that hold one of the `valid` names: with each separator, and with or
     /// without what may be a comment at its end.
     pub(super) fn readings(
@@ -63,9 +77,12 @@ impl Header {
                 name.trim_end().trim_end_matches('/').trim_end()
             });
             let names = names.filter(|name| separator != Separator::Spaces || !name.is_empty());
-            let names: Vec<_> = names.map(str::to_owned).collect();
-            let places = names.iter().map(|name| names::find(name, valid)).collect();
-            let header = Self { line, names, places, is_comment, is_convincing: false, separator };
+            let header = Self {
+                line,
+                is_comment,
+                separator,
+                ..Self::of_names(names.map(str::to_owned).collect(), valid)
+            };
             Self { is_convincing: header.convinces(valid, variables), ..header }
         };
         let cuts = text.match_indices(TRAILING_MARKS).take(MAX_CUTS);
@@ -166,21 +183,18 @@ impl Header {
         readings.max_by_key(|(score, _)| *score).map(|(_, found)| found)
     }
 
-    /// For each of the `valid` names, its column.
+    /// The column of each coordinate of a `source`, and then of each variable.
     ///
     /// A column without a name, such as the index that pandas writes, is passed over. So is one of
     /// another name, unless it may be a misspelt variable or belong to a larger problem.
-    pub(super) fn columns(
-        &self,
-        valid: &[&str],
-        variables: &Variables,
-        origin: &Origin,
-    ) -> Result<Vec<Option<usize>>> {
-        let is_complete = variables.names.iter().all(|name| self.has(name, valid));
-        let surplus = if variables.are_fields { &COMPONENTS[..2] } else { &COMPONENTS };
+    pub(super) fn find(&self, source: &Source<'_>, origin: &Origin) -> Result<Vec<Option<usize>>> {
+        let (&Source { variables, dimensions, .. }, valid) = (source, source.valid());
+        let is_complete = variables.names.iter().all(|name| self.has(name, &valid));
+        let surplus =
+            if variables.are_fields { &COMPONENTS[..2 * dimensions.min(1)] } else { &COMPONENTS };
         let mut columns = vec![None; valid.len()];
         for (column, (name, place)) in self.names.iter().zip(&self.places).enumerate() {
-            let (origin, key) = (origin.on_line(self.line), format!("column {}", excerpt(name)));
+            let key = format!("column {}", excerpt(name));
             match *place {
                 Some(place) if columns[place].replace(column).is_some() => {
                     return Err(origin.error(&key, "there are two columns of this name"));
@@ -188,9 +202,22 @@ impl Header {
                 Some(_) => {}
                 None if name.is_empty() => {}
                 None if is_complete && names::find(name, surplus).is_none() => {}
-                None => return Err(origin.error(&key, names::unknown_key(name, valid))),
+                None => return Err(origin.error(&key, names::unknown_key(name, &valid))),
             }
         }
-        Ok(columns)
+        let column = |name: &str| columns[valid.iter().position(|&valid| valid == name)?];
+        let variable =
+            |name: &String| match column(name).or_else(|| column(variables.shorthand(name)?)) {
+                None if variables.are_fields || variables.required.contains(&name.as_str()) => {
+                    Err(origin.error("", format!("there is no column `{name}`")))
+                }
+                column => Ok(column),
+            };
+        columns[..dimensions]
+            .iter()
+            .copied()
+            .map(Ok)
+            .chain(variables.names.iter().map(variable))
+            .collect()
     }
 }

@@ -7,7 +7,7 @@ use crate::error::{CaseErrorKind, Origin, Result};
 use crate::model::Variables;
 
 /// The header must come within this many lines.
-const MAX_PREAMBLE: usize = 10_000;
+pub(super) const MAX_PREAMBLE: usize = 10_000;
 
 /// Each line is tried as a row under every header so far, so only the best of them are kept.
 const MAX_CANDIDATES: usize = 64;

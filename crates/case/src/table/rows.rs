@@ -1,9 +1,5 @@
 //! The rows of a table, and their cells in the grid.
 
-use std::fs::{self, File};
-use std::io::{self, BufReader};
-use std::path::Path;
-
 use hllx_core::Axis;
 use hllx_integrate::Extent;
 use hllx_integrate::internal::Part;
@@ -13,24 +9,13 @@ use super::cells::{Separator, has_content};
 use super::header::Header;
 use super::numbers::Numbers;
 use super::preamble::Preamble;
-use super::records::{Records, records};
-use crate::document::{Node, blame};
-use crate::encoding;
+use super::records::Records;
+use super::source::Source;
 use crate::error::{CaseErrorKind, Origin, Result};
-use crate::model::Variables;
 
 /// How far, in cells, a coordinate may lie from a centre: enough for one printed with few digits,
 /// and too little for a face.
 pub(crate) const CENTRE_TOLERANCE: f64 = 0.2;
-
-/// A file, and what the case expects of it.
-pub(super) struct Source<'a> {
-    pub(super) path: &'a Path,
-    /// The section that names the file.
-    pub(super) initial: &'a Node,
-    pub(super) variables: &'a Variables,
-    pub(super) dimensions: usize,
-}
 
 /// A table whose header has been read.
 pub(super) struct Rows {
@@ -50,44 +35,46 @@ pub(super) struct Rows {
     first_marked_row: Option<usize>,
 }
 
-struct Row {
-    line: usize,
+pub(super) struct Row {
+    pub(super) line: usize,
     coordinates: Vec<Option<f64>>,
-    state: Vec<f64>,
+    pub(super) state: Vec<f64>,
 }
 
 impl Rows {
     /// Reads up to the first row of numbers.
     pub(super) fn open(source: &Source<'_>, takes_marked_rows: bool) -> Result<Self> {
-        let &Source { path, initial, variables, dimensions } = source;
-        let mut lines = lines(path).map_err(|cause| {
-            blame(initial, "file", CaseErrorKind::Read(format!("{}: {cause}", path.display())))
-        })?;
-        let origin = Origin::new(path.display());
-        let valid = [&["x", "y", "z"][..dimensions], &variables.keys()].concat();
-        let Preamble { header, separator, rival } =
-            Preamble::read(&mut lines, &valid, variables, takes_marked_rows, &origin)?;
-        let columns = header.columns(&valid, variables, &origin)?;
-        let column = |name: &str| columns[valid.iter().position(|&valid| valid == name)?];
-        let variable = |name: &String| match column(name)
-            .or_else(|| column(variables.shorthand(name)?))
-        {
-            None if variables.are_fields || variables.required.contains(&name.as_str()) => {
-                Err(origin.on_line(header.line).error("", format!("there is no column `{name}`")))
-            }
-            column => Ok(column),
-        };
-        let variables = variables.names.iter().map(variable).collect::<Result<_>>()?;
+        let (mut lines, origin) = (source.lines()?, Origin::new(source.path.display()));
+        let preamble = Preamble::read(
+            &mut lines,
+            &source.valid(),
+            source.variables,
+            takes_marked_rows,
+            &origin,
+        )?;
+        Ok(Self { takes_marked_rows, ..Self::after(preamble, lines, source)? })
+    }
+
+    /// Those in the `lines` after a `preamble`.
+    pub(super) fn after(
+        Preamble { header, separator, rival }: Preamble,
+        lines: Records,
+        source: &Source<'_>,
+    ) -> Result<Self> {
+        let origin = Origin::new(source.path.display());
+        let mut coordinates = header.find(source, &origin.on_line(header.line))?;
+        let (variables, numbers) =
+            (coordinates.split_off(source.dimensions), Numbers::new(separator));
         Ok(Self {
             origin,
             lines,
             header,
             rival,
             separator,
-            numbers: Numbers::new(separator),
-            coordinates: columns[..dimensions].to_vec(),
+            numbers,
+            coordinates,
             variables,
-            takes_marked_rows,
+            takes_marked_rows: false,
             first_marked_row: None,
         })
     }
@@ -143,7 +130,7 @@ impl Rows {
         Ok((field, doubts))
     }
 
-    fn doubts(self) -> Result<Vec<String>> {
+    pub(super) fn doubts(self) -> Result<Vec<String>> {
         let grouping = self.numbers.finish().map_err(|reason| self.origin.error("", reason))?;
         let header = self.rival.map(|rival| {
             format!(
@@ -162,7 +149,7 @@ impl Rows {
         Ok(doubts.map(|doubt| format!("{}: {doubt}", self.origin.input)).collect())
     }
 
-    fn next_row(&mut self, defaults: &[f64]) -> Result<Option<Row>> {
+    pub(super) fn next_row(&mut self, defaults: &[f64]) -> Result<Option<Row>> {
         for (line, text) in &mut self.lines {
             let text = text.map_err(|cause| self.origin.unreadable(cause))?;
             if !has_content(&text) {
@@ -202,14 +189,6 @@ impl Rows {
     }
 }
 
-fn lines(path: &Path) -> io::Result<Records> {
-    // A table may be read twice, which a pipe does not allow.
-    if !fs::metadata(path)?.is_file() {
-        return Err(io::Error::other("it is not a regular file"));
-    }
-    Ok(records(encoding::lines(BufReader::new(File::open(path)?))?))
-}
-
 /// The cell at these coordinates. Along an axis that has none, it is that of row number `row`.
 fn cell_of(coordinates: &[Option<f64>], row: usize, part: &Part) -> Result<usize, String> {
     let (mut cell, mut stride) = (0, 1);
@@ -221,7 +200,7 @@ fn cell_of(coordinates: &[Option<f64>], row: usize, part: &Part) -> Result<usize
     Ok(cell)
 }
 
-fn index_of(coordinate: f64, axis: Axis, extent: &Extent) -> Result<usize, String> {
+pub(super) fn index_of(coordinate: f64, axis: Axis, extent: &Extent) -> Result<usize, String> {
     let position = (coordinate - extent.lower) / extent.spacing() - 0.5;
     let index = position.round().clamp(0.0, (extent.cells - 1) as f64);
     if (position - index).abs() <= CENTRE_TOLERANCE {

@@ -68,7 +68,11 @@ pub(super) fn call(
     name: &str,
     ids: &[Id],
 ) -> Result<Id, FormulaErrorKind> {
-    let miscounted = |expected| FormulaErrorKind::Arguments { function: name.to_owned(), expected, found: ids.len() };
+    let miscounted = |expected| FormulaErrorKind::Arguments {
+        function: name.to_owned(),
+        expected,
+        found: ids.len(),
+    };
     if let Some((_, table)) = tables.iter().rfind(|table| table.0 == name) {
         return if let &[x] = ids { Ok(table.at(graph, x)) } else { Err(miscounted("1 argument")) };
     }
@@ -82,7 +86,8 @@ pub(super) fn call(
         let functions =
             Function::NAMED.iter().map(|f| f.0).chain(OTHER_FUNCTIONS.iter().map(|f| f.0));
         let own = tables.iter().map(|table| table.0.as_str());
-        let nearest = nearest(name, own.chain(functions).chain(["sum", "product", "random"])).unwrap_or_default();
+        let nearest = nearest(name, own.chain(functions).chain(["sum", "product", "random"]))
+            .unwrap_or_default();
         return Err(FormulaErrorKind::UnknownFunction { name: name.to_owned(), nearest });
     };
     let expected = match (meaning, ids) {

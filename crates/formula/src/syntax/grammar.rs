@@ -165,7 +165,11 @@ fn function(input: &mut Input<'_, '_>) -> Result<Id, FormulaError> {
     if let Some(operation) = call::series(name.text) {
         return series(input, operation);
     } else if call::is_random(name.text) {
-        let seed = if input[0].kind == Kind::Close { input.state.graph().constant(0.0) } else { formula(input)? };
+        let seed = if input[0].kind == Kind::Close {
+            input.state.graph().constant(0.0)
+        } else {
+            formula(input)?
+        };
         take(input, Kind::Close, "an operator or `)`")?;
         return input.state.meanings.random(seed, name.position);
     }
@@ -184,7 +188,8 @@ fn function(input: &mut Input<'_, '_>) -> Result<Id, FormulaError> {
     let meanings = &mut input.state.meanings;
     match (&arguments[..], call::derivative(name.text).filter(|_| meanings.has_slopes())) {
         (&[varying], Some(derivative)) => Ok(meanings.graph().apply(derivative, &[varying])),
-        _ => call::call(meanings.graph_and_tables(), name.text, &arguments).map_err(|e| e.at(name.position)),
+        _ => call::call(meanings.graph_and_tables(), name.text, &arguments)
+            .map_err(|e| e.at(name.position)),
     }
 }
 

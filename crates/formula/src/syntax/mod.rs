@@ -12,6 +12,6 @@ pub(crate) use grammar::lower;
 pub use meanings::{Indices, where_indices};
 pub(crate) use meanings::{Meanings, Name, SumKey};
 pub(crate) use pattern::{Parameters, Pattern, Specificity};
-pub use references::{calls, with_indices_written};
 pub(crate) use references::{Reference, references};
+pub use references::{calls, with_indices_written};
 pub(crate) use token::is_name;

@@ -61,6 +61,7 @@ pub fn calls(text: &str) -> Vec<(&str, &str)> {
         (tokens.get(close)?.kind == Kind::Close)
             .then(|| (tokens[open - 1].text, &text[offset(open) + 1..offset(close)]))
     };
-    let opens = (1..tokens.len()).filter(|&at| (tokens[at - 1].kind, tokens[at].kind) == (Kind::Name, Kind::Open));
+    let opens = (1..tokens.len())
+        .filter(|&at| (tokens[at - 1].kind, tokens[at].kind) == (Kind::Name, Kind::Open));
     opens.filter_map(call).collect()
 }

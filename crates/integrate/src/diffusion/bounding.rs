@@ -269,7 +269,9 @@ impl Pass<'_> {
                     group.faces.iter().zip(results.row(row)).filter(|(face, _)| face.own.is_some());
                 own.clone().for_each(|(face, &flux)| fluxes[face.cells[0] + shift] = flux);
                 if let Some(kept) = self.at_solids.filter(|_| border.is_solid) {
-                    let entries = own.filter_map(|(face, &flux)| Some((((face.own?, border.axis, border.end), row), flux)));
+                    let entries = own.filter_map(|(face, &flux)| {
+                        Some((((face.own?, border.axis, border.end), row), flux))
+                    });
                     kept.lock().unwrap_or_else(PoisonError::into_inner).extend(entries);
                 }
             }

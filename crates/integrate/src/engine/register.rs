@@ -30,7 +30,11 @@ impl Register {
     }
 
     /// That of some `cells` which each have a solid neighbour along `axis`.
-    pub(crate) fn beside_solids(axis: usize, cells: impl Iterator<Item = Cell>, variables: usize) -> Self {
+    pub(crate) fn beside_solids(
+        axis: usize,
+        cells: impl Iterator<Item = Cell>,
+        variables: usize,
+    ) -> Self {
         let cells = Vec::from_iter(BTreeSet::from_iter(cells));
         let shape = (cells.len(), 3 * variables);
         Self::blank(axis, Cells::BesideSolids(cells), shape)
@@ -61,13 +65,18 @@ impl Register {
         let write = |cell: Cell| {
             let Some(place) = self.place(cell) else { return };
             let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
-            stage.row_mut(place).into_iter().enumerate().for_each(|(row, to)| *to = value(row, cell));
+            stage
+                .row_mut(place)
+                .into_iter()
+                .enumerate()
+                .for_each(|(row, to)| *to = value(row, cell));
         };
         match self.cells {
             Cells::Box(own) => cells.intersection(own).cells().for_each(write),
             Cells::BesideSolids(_) => {
                 let ends = [cells.lower[self.axis], cells.upper[self.axis] - 1];
-                let layers = ends.map(|end| cells.intersection(cells.with(self.axis, end..end + 1)));
+                let layers =
+                    ends.map(|end| cells.intersection(cells.with(self.axis, end..end + 1)));
                 layers.into_iter().flat_map(IndexBox::cells).for_each(write);
             }
         }

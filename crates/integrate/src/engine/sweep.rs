@@ -103,7 +103,8 @@ impl Sweep<'_> {
         for_each_run((length, solids.stride(axis), lanes), |places, _| {
             for marks in marks[places].chunks(if lanes > 1 { lanes } else { length }) {
                 let solid = marks.iter().filter(|&&mark| mark > 0.0).count();
-                let is_even = solid == 0 || lanes == 1 || marks.iter().all(|&mark| mark == marks[0]);
+                let is_even =
+                    solid == 0 || lanes == 1 || marks.iter().all(|&mark| mark == marks[0]);
                 (count, are_alike) = (count + solid, are_alike && is_even);
             }
         });
@@ -112,7 +113,8 @@ impl Sweep<'_> {
 
     /// Whether the operator reads the same bits for two tiles.
     fn are_twins(&self, first: IndexBox, second: IndexBox) -> bool {
-        let (axis, stencil) = (self.axis(), self.operator.stencil(self.form([Limit::Cut; 2], false)));
+        let (axis, stencil) =
+            (self.axis(), self.operator.stencil(self.form([Limit::Cut; 2], false)));
         let lanes = first.count() / first.lengths()[axis];
         let is_same = |(given, reach): (_, &Option<usize>)| {
             let Some((rows, row)) = self.stored(given) else {

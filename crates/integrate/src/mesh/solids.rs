@@ -19,12 +19,18 @@ pub(crate) struct Solids(Vec<u8>);
 
 impl Solids {
     /// The cells of two regions, of which the `outlets` prevail. Collective.
-    pub(crate) fn new(part: &Part, walls: Option<&Region>, outlets: Option<&Region>) -> Result<Self, SetupError> {
+    pub(crate) fn new(
+        part: &Part,
+        walls: Option<&Region>,
+        outlets: Option<&Region>,
+    ) -> Result<Self, SetupError> {
         if walls.or(outlets).is_none() {
             return Ok(Self::default());
         }
         let mark = |cell: usize| {
-            let holds = |region: Option<&Region>| region.is_some_and(|region| (region.0)(part.centre(cell)));
+            let holds = |region: Option<&Region>| {
+                region.is_some_and(|region| (region.0)(part.centre(cell)))
+            };
             if holds(outlets) { OUTLET } else { WALL * u8::from(holds(walls)) }
         };
         let mut cells = Vec::new();

@@ -32,29 +32,54 @@ pub(crate) struct Bodies {
 
 impl Bodies {
     /// Those that are the solid cells in each of the `regions`. Collective.
-    pub(crate) fn new(regions: &[Region], (system, part): (&System, &Part), (ends, solids): (&[Ends], &Solids)) -> Result<Self, SetupError> {
+    pub(crate) fn new(
+        regions: &[Region],
+        (system, part): (&System, &Part),
+        (ends, solids): (&[Ends], &Solids),
+    ) -> Result<Self, SetupError> {
         let (count, mut faces) = (regions.len(), Vec::new());
         if count == 0 {
             return Ok(Self::default());
         }
-        let belongs = |body: usize, cell: usize| f64::from(solids.is_wall(cell) && (regions[body].0)(part.centre(cell)));
+        let belongs = |body: usize, cell: usize| {
+            f64::from(solids.is_wall(cell) && (regions[body].0)(part.centre(cell)))
+        };
         for (&axis, ends) in part.axes().iter().zip(ends) {
             let halo = ThinHalo::touching((part, axis), count, ends.are_periodic(), belongs);
             for cell in (0..part.cells()).filter(|&cell| !solids.contains(cell)) {
                 for end in 0..2 {
-                    let bodies = Vec::from_iter((0..count).filter(|&body| halo.beside(body, cell, belongs)[end] == Some(1.0)));
+                    let bodies = Vec::from_iter(
+                        (0..count)
+                            .filter(|&body| halo.beside(body, cell, belongs)[end] == Some(1.0)),
+                    );
                     if !bodies.is_empty() {
-                        faces.push(WallFace { cell: part.own().cell(cell), axis: axis.index(), end, bodies });
+                        faces.push(WallFace {
+                            cell: part.own().cell(cell),
+                            axis: axis.index(),
+                            end,
+                            bodies,
+                        });
                     }
                 }
             }
         }
-        if let Some(body) = (0..count).find(|body| !part.anywhere(faces.iter().any(|face| face.bodies.contains(body)))) {
+        if let Some(body) = (0..count)
+            .find(|body| !part.anywhere(faces.iter().any(|face| face.bodies.contains(body))))
+        {
             return Err(SetupError::NoBody(body));
         }
-        let momentum = |&axis: &Axis| system.direction(axis).odd_at_wall.as_ref()?.iter().position(|&is_odd| is_odd);
-        let lack = SetupError::Addition { addition: "a force", needs: "a momentum along each axis, which is the first variable that a wall reverses" };
-        Ok(Self { count, faces, momenta: part.axes().iter().map(momentum).collect::<Option<_>>().ok_or(lack)? })
+        let momentum = |&axis: &Axis| {
+            system.direction(axis).odd_at_wall.as_ref()?.iter().position(|&is_odd| is_odd)
+        };
+        let lack = SetupError::Addition {
+            addition: "a force",
+            needs: "a momentum along each axis, which is the first variable that a wall reverses",
+        };
+        Ok(Self {
+            count,
+            faces,
+            momenta: part.axes().iter().map(momentum).collect::<Option<_>>().ok_or(lack)?,
+        })
     }
 }
 
@@ -64,7 +89,8 @@ impl Problem {
         let (Bodies { count, faces, momenta }, grid) = (&self.bodies, &self.part.grid);
         let mut sums = vec![ExactSum::default(); count * momenta.len()];
         for face in faces {
-            let outward = [-1.0, 1.0][face.end] * grid.face_area(face.cell[0].cast_unsigned(), face.axis, face.end);
+            let outward = [-1.0, 1.0][face.end]
+                * grid.face_area(face.cell[0].cast_unsigned(), face.axis, face.end);
             for (axis, &momentum) in momenta.iter().enumerate() {
                 let push = flux(face, momentum) * outward;
                 face.bodies.iter().for_each(|body| sums[body * momenta.len() + axis].add(push));

@@ -83,7 +83,9 @@ impl Problem {
         let mut shut = None;
         for (axis, side) in self.driven_sides() {
             for piece in self.ends[axis.index()].pieces(Some(side)) {
-                if let End::Driven(driven @ Driven { discharge: Some((_, shares)), .. }) = &piece.end {
+                if let End::Driven(driven @ Driven { discharge: Some((_, shares)), .. }) =
+                    &piece.end
+                {
                     let (stations, inflow) = self.stations(driven, (axis, side), state, times);
                     shares.update(&stations, inflow, gravity);
                     shut = shut.or(stations.is_empty().then_some((axis, side)));
@@ -94,28 +96,49 @@ impl Problem {
     }
 
     /// The open faces of an `inlet`, and its greatest inflow at those `times`. Collective.
-    fn stations(&self, inlet: &Driven, (axis, side): (Axis, usize), state: &Field, times: &[f64]) -> (Vec<Station>, f64) {
+    fn stations(
+        &self,
+        inlet: &Driven,
+        (axis, side): (Axis, usize),
+        state: &Field,
+        times: &[f64],
+    ) -> (Vec<Station>, f64) {
         let (Self { system, part, solids, .. }, view) = (self, state.view());
         let is_open = |cell: &usize| {
             let end = self.ends[axis.index()].at(side, || part.side(*cell, axis, side), times[0]);
-            matches!(end, End::Driven(driven) if std::ptr::eq(driven, inlet)) && !solids.contains(*cell)
+            matches!(end, End::Driven(driven) if std::ptr::eq(driven, inlet))
+                && !solids.contains(*cell)
         };
-        let (open, mut inflow) = (Vec::from_iter(part.beside(axis, side).filter(is_open)), [0.0_f64]);
-        for (&cell, &time) in open.iter().flat_map(|cell| times.iter().map(move |time| (cell, time))) {
+        let (open, mut inflow) =
+            (Vec::from_iter(part.beside(axis, side).filter(is_open)), [0.0_f64]);
+        for (&cell, &time) in
+            open.iter().flat_map(|cell| times.iter().map(move |time| (cell, time)))
+        {
             // A value that is not finite is reported with the waves.
-            let stated = inlet.stated(system, &view.column(cell).to_vec(), (part.side(cell, axis, side), time));
-            let discharge = stated.ok().zip(inlet.discharge.as_ref()).map(|(values, (place, _))| values[*place]);
+            let stated = inlet.stated(
+                system,
+                &view.column(cell).to_vec(),
+                (part.side(cell, axis, side), time),
+            );
+            let discharge = stated
+                .ok()
+                .zip(inlet.discharge.as_ref())
+                .map(|(values, (place, _))| values[*place]);
             inflow[0] = inflow[0].max(discharge.unwrap_or(0.0));
         }
         part.maximise(&mut inflow);
 
-        let (cells, rows) = (Vec::from_iter(part.whole().beside(axis, side)), [Some(0), system.height_row(), system.roughness_row()]);
+        let (cells, rows) = (
+            Vec::from_iter(part.whole().beside(axis, side)),
+            [Some(0), system.height_row(), system.roughness_row()],
+        );
         let found = part.collect(1 + rows.len(), &cells, |row, cell| match rows.get(row) {
             Some(row) => row.map_or(0.0, |row| view[(row, cell)]),
             None => open.binary_search(&cell).is_ok().into(),
         });
         let station = |place: usize| {
-            let width = part.grid.face_area(part.whole_indices(cells[place])[0], axis.index(), side);
+            let width =
+                part.grid.face_area(part.whole_indices(cells[place])[0], axis.index(), side);
             let [depth, bed, roughness, is_open] = [0, 1, 2, 3].map(|row| found[(row, place)]);
             (is_open > 0.0).then_some(Station { place, width, bed, depth, roughness })
         };

@@ -49,7 +49,9 @@ pub(crate) fn blank_state(
     }
     let roughness = system.roughness_row().map_or(&[][..], |row| state.row(row));
     match (0..roughness.len()).find(|&cell| roughness[cell] < 0.0 && !solids.contains(cell)) {
-        Some(cell) => Err(SetupError::Roughness { place: part.place(cell), value: roughness[cell] }),
+        Some(cell) => {
+            Err(SetupError::Roughness { place: part.place(cell), value: roughness[cell] })
+        }
         None => Ok(state),
     }
 }

@@ -59,7 +59,11 @@ impl Pass {
 
 impl Observer {
     /// That of states with so many `rows` and `variables`, which the tape `primitive` converts.
-    pub(crate) fn new(observables: Observables, primitive: &Tape, [rows, variables]: [usize; 2]) -> Self {
+    pub(crate) fn new(
+        observables: Observables,
+        primitive: &Tape,
+        [rows, variables]: [usize; 2],
+    ) -> Self {
         let Observables { greatest, conditions, integrands, extrema, fields } = observables;
         let given = rows + 3 + fields.len();
         // The `finish` takes the values of the `formulas`, and so many further inputs.
@@ -67,12 +71,22 @@ impl Observer {
             let tape = Tape::record(given + further, |recorder, inputs| {
                 let (state, (position, rest)) = (&inputs[..rows], inputs[rows..].split_at(3));
                 let primitive = recorder.import(primitive, state);
-                let own = [&primitive[..variables], &state[..variables], position, &[recorder.argument(1)], rest].concat();
-                let values = formulas.map(|tapes| Vec::from_iter(tapes.iter().map(|tape| recorder.import(tape, &own)[0])));
+                let own = [
+                    &primitive[..variables],
+                    &state[..variables],
+                    position,
+                    &[recorder.argument(1)],
+                    rest,
+                ]
+                .concat();
+                let values = formulas.map(|tapes| {
+                    Vec::from_iter(tapes.iter().map(|tape| recorder.import(tape, &own)[0]))
+                });
                 finish(recorder, values, &inputs[given..])
             });
             let reads_position = (rows..rows + 3).any(|input| tape.reads(input));
-            (!tape.outputs().is_empty()).then(|| (Pass { kernel: Kernel::new(tape), reads_position }, formulas[0].len()))
+            (!tape.outputs().is_empty())
+                .then(|| (Pass { kernel: Kernel::new(tape), reads_position }, formulas[0].len()))
         };
         Self {
             maps: pass([&greatest, &conditions], greatest.len() + conditions.len(), next_maps),
@@ -85,20 +99,35 @@ impl Observer {
 type Finish = for<'a> fn(&'a Recorder, [Vec<Traced<'a>>; 2], &[Traced<'a>]) -> Vec<Traced<'a>>;
 
 /// The `maps` after one more look at some `values` and `conditions`. A value that has once been NaN stays so.
-fn next_maps<'a>(recorder: &'a Recorder, [values, conditions]: [Vec<Traced<'a>>; 2], maps: &[Traced<'a>]) -> Vec<Traced<'a>> {
+fn next_maps<'a>(
+    recorder: &'a Recorder,
+    [values, conditions]: [Vec<Traced<'a>>; 2],
+    maps: &[Traced<'a>],
+) -> Vec<Traced<'a>> {
     let (greatest, times) = maps.split_at(values.len());
-    let greatest = greatest.iter().zip(values).map(|(old, value)| old.with(Operation::Greatest, value));
+    let greatest =
+        greatest.iter().zip(values).map(|(old, value)| old.with(Operation::Greatest, value));
     let time = |(&old, condition): (&Traced<'a>, Traced<'a>)| {
-        (recorder.constant(0.0).less(condition.abs()) & !old.is_number()).select(recorder.argument(1), old)
+        (recorder.constant(0.0).less(condition.abs()) & !old.is_number())
+            .select(recorder.argument(1), old)
     };
     greatest.chain(times.iter().zip(conditions).map(time)).collect()
 }
 
 impl Problem {
     /// The maps of a run that has had only this `state`, and the working memory of each thread.
-    pub(crate) fn first_maps(&self, state: &Field, time: f64) -> Result<(Field, Vec<Scratch>), SetupError> {
-        let Some((pass, greatest)) = &self.observer.maps else { return Ok((Field::zeros(0, self.part.cells())?, Vec::new())) };
-        let (mut maps, mut scratch) = (Field::zeros(pass.outputs(), self.part.cells())?, self.threads.workers(|| pass.scratch()));
+    pub(crate) fn first_maps(
+        &self,
+        state: &Field,
+        time: f64,
+    ) -> Result<(Field, Vec<Scratch>), SetupError> {
+        let Some((pass, greatest)) = &self.observer.maps else {
+            return Ok((Field::zeros(0, self.part.cells())?, Vec::new()));
+        };
+        let (mut maps, mut scratch) = (
+            Field::zeros(pass.outputs(), self.part.cells())?,
+            self.threads.workers(|| pass.scratch()),
+        );
         for (place, row) in maps.rows_mut().enumerate() {
             row.fill(if place < *greatest { f64::NEG_INFINITY } else { f64::NAN });
         }
@@ -107,22 +136,38 @@ impl Problem {
     }
 
     /// Lets the `maps` take in a state at its time.
-    pub(crate) fn update_maps(&self, now: (&Field, f64), maps: &mut Field, scratch: &mut [Scratch]) {
+    pub(crate) fn update_maps(
+        &self,
+        now: (&Field, f64),
+        maps: &mut Field,
+        scratch: &mut [Scratch],
+    ) {
         let Some((pass, _)) = &self.observer.maps else { return };
-        self.threads.share(scratch, pieces(maps.view_mut(), 1, CELLS_PER_SHARE), |scratch, (offset, share)| {
-            for (start, mut maps) in pieces(share, 1, BLOCK_POINTS) {
-                let (cells, old) = (offset + start..offset + start + maps.ncols(), maps.view());
-                let new = self.observe(pass, (now, cells.clone()), (0..old.nrows()).map(|row| row_of(&old, row)), scratch);
-                for (row, new) in new.iter().enumerate() {
-                    row_of_mut(&mut maps, row).copy_from_slice(&new[..cells.len()]);
+        self.threads.share(
+            scratch,
+            pieces(maps.view_mut(), 1, CELLS_PER_SHARE),
+            |scratch, (offset, share)| {
+                for (start, mut maps) in pieces(share, 1, BLOCK_POINTS) {
+                    let (cells, old) = (offset + start..offset + start + maps.ncols(), maps.view());
+                    let new = self.observe(
+                        pass,
+                        (now, cells.clone()),
+                        (0..old.nrows()).map(|row| row_of(&old, row)),
+                        scratch,
+                    );
+                    for (row, new) in new.iter().enumerate() {
+                        row_of_mut(&mut maps, row).copy_from_slice(&new[..cells.len()]);
+                    }
                 }
-            }
-        });
+            },
+        );
     }
 
     /// Each integral over the fluid, and then each least and greatest value in it. Both of those are NaN if any value is. Collective.
     pub(crate) fn sums(&self, now: (&Field, f64)) -> Vec<f64> {
-        let (Some((pass, count)), Self { part, solids, .. }) = (&self.observer.sums, self) else { return Vec::new() };
+        let (Some((pass, count)), Self { part, solids, .. }) = (&self.observer.sums, self) else {
+            return Vec::new();
+        };
         let (mut scratch, mut sums) = (pass.scratch(), vec![ExactSum::default(); *count]);
         // Minus the least, the greatest, and 1 if there is a NaN.
         let mut ends = vec![[f64::NEG_INFINITY; 3]; pass.outputs() - count];
@@ -132,18 +177,23 @@ impl Problem {
             let found = self.observe(pass, (now, cells.clone()), [].into_iter(), &mut scratch);
             let fluid = || (0..cells.len()).filter(|point| !solids.contains(first + point));
             for (sum, values) in sums.iter_mut().zip(&found[..*count]) {
-                fluid().for_each(|point| sum.add(values[point] * volumes[(first + point) % volumes.len()]));
+                fluid().for_each(|point| {
+                    sum.add(values[point] * volumes[(first + point) % volumes.len()])
+                });
             }
             for ([least, most, has_nan], values) in ends.iter_mut().zip(&found[*count..]) {
                 for value in fluid().map(|point| values[point]) {
-                    (*least, *most, *has_nan) = (least.max(-value), most.max(value), has_nan.max(value.is_nan().into()));
+                    (*least, *most, *has_nan) =
+                        (least.max(-value), most.max(value), has_nan.max(value.is_nan().into()));
                 }
             }
         }
         ExactSum::join(part, &mut sums);
         part.maximise(ends.as_flattened_mut());
         // A zero is positive, whichever rank has found it.
-        let ends = ends.into_iter().flat_map(|[least, most, has_nan]| if has_nan > 0.0 { [f64::NAN; 2] } else { [0.0 - least, most + 0.0] });
+        let ends = ends.into_iter().flat_map(|[least, most, has_nan]| {
+            if has_nan > 0.0 { [f64::NAN; 2] } else { [0.0 - least, most + 0.0] }
+        });
         sums.iter().map(|sum| sum.value() * part.grid.unit_volume()).chain(ends).collect()
     }
 
@@ -159,9 +209,20 @@ impl Problem {
             locate(&self.part, cells.clone(), positions);
         }
         let rows = (0..state.rows()).map(|row| &state.row(row)[cells.start..]);
-        let fields = self.observer.fields.iter().map(|field| &field.as_slice().expect("a field is contiguous")[cells.start..]);
-        let inputs = rows.chain(positions.iter().map(|row| &row[..])).chain(fields).chain(further.map(|row| &row[..cells.len()]));
-        outputs.compute((&pass.kernel, Span::new(cells.len(), self.width)), inputs, &[self.system.cleaning_speed, time]);
+        let fields = self
+            .observer
+            .fields
+            .iter()
+            .map(|field| &field.as_slice().expect("a field is contiguous")[cells.start..]);
+        let inputs = rows
+            .chain(positions.iter().map(|row| &row[..]))
+            .chain(fields)
+            .chain(further.map(|row| &row[..cells.len()]));
+        outputs.compute(
+            (&pass.kernel, Span::new(cells.len(), self.width)),
+            inputs,
+            &[self.system.cleaning_speed, time],
+        );
         outputs
     }
 }

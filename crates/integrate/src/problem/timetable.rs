@@ -31,7 +31,8 @@ impl Timetable {
     /// A step samples what drives it only at a few times, which is exact for a straight line. Trying twice as many rows
     /// each time keeps the work in proportion to the rows that are passed.
     pub(crate) fn limit(&self, time: f64, wanted: f64) -> f64 {
-        let ([x, y], mut start, mut tangent) = (&*self.columns, [0.0], Tangent::new(&self.argument));
+        let ([x, y], mut start, mut tangent) =
+            (&*self.columns, [0.0], Tangent::new(&self.argument));
         self.argument.evaluate(&[time], &mut start);
         tangent.move_to(&[time]);
         let ([start], pace) = (start, tangent.along(|_| 1.0).next().unwrap_or(0.0));
@@ -48,10 +49,11 @@ impl Timetable {
         let first = self.value(start);
         let is_straight = |rows: usize, (length, last): (f64, f64)| {
             let within = (0..rows).map_while(ahead);
-            let (bend, size) = within.fold((0.0, first.abs().max(last.abs())), |(bend, size), (delay, value)| {
-                let chord = first + (last - first) * (delay / length);
-                (f64::max(bend, (value - chord).abs()), size.max(value.abs()))
-            });
+            let (bend, size) =
+                within.fold((0.0, first.abs().max(last.abs())), |(bend, size), (delay, value)| {
+                    let chord = first + (last - first) * (delay / length);
+                    (f64::max(bend, (value - chord).abs()), size.max(value.abs()))
+                });
             bend <= TOLERANCE * size.min(self.range)
         };
         let Some((mut accepted, _)) = ahead(0) else { return wanted };
@@ -62,7 +64,11 @@ impl Timetable {
             }
             (accepted, rows) = (end.0, 2 * rows);
         }
-        if is_straight(rows, (wanted, self.value(start + pace * wanted))) { wanted } else { accepted }
+        if is_straight(rows, (wanted, self.value(start + pace * wanted))) {
+            wanted
+        } else {
+            accepted
+        }
     }
 
     fn value(&self, argument: f64) -> f64 {

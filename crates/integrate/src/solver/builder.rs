@@ -249,7 +249,8 @@ impl SolverBuilder {
         let (scalar, remark, equilibrium) = (None, None, None);
         let inspection =
             Inspection::new(&swept, part.axes(), width, swept.cleaning_potential.is_some());
-        let (kernels, sizes) = (Kernels::new(&inspection, &swept), [swept.rows(), swept.variables().len()]);
+        let (kernels, sizes) =
+            (Kernels::new(&inspection, &swept), [swept.rows(), swept.variables().len()]);
         let problem = Problem {
             observer: Observer::new(self.observables, kernels.primitive.tape(), sizes),
             bodies: Bodies::new(&self.bodies, (&swept, &part), (&ends, &solids))?,
@@ -300,7 +301,10 @@ pub fn observing(builder: SolverBuilder, observables: Observables) -> SolverBuil
 }
 
 /// Adds to those sums the force on one more body: the solid cells whose centres pass a test.
-pub fn with_body(mut builder: SolverBuilder, belongs: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> SolverBuilder {
+pub fn with_body(
+    mut builder: SolverBuilder,
+    belongs: impl Fn([f64; 3]) -> bool + Send + Sync + 'static,
+) -> SolverBuilder {
     builder.bodies.push(Shared(Arc::new(belongs)));
     builder
 }

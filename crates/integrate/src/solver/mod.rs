@@ -180,9 +180,15 @@ pub fn is_cut_by(solver: &Solver, end: f64) -> bool {
 
 /// [`Solver::primitive_view`] with the fields too.
 pub fn primitive_with_fields(solver: &mut Solver) -> ArrayViewD<'_, f64> {
+    primitive_and_maps(solver).0
+}
+
+/// The same, and its [maps](maps_of).
+pub fn primitive_and_maps(solver: &mut Solver) -> (ArrayViewD<'_, f64>, ArrayViewD<'_, f64>) {
     let Run { problem, state, stepper, .. } = &mut solver.run;
     problem.write_primitive(state.view(), 0, stepper.engine.next.view_mut());
-    stepper.engine.next.shaped(IxDyn(&problem.part.shape(problem.system.rows())))
+    let Run { problem, stepper, .. } = &solver.run;
+    (stepper.engine.next.shaped(IxDyn(&problem.part.shape(problem.system.rows()))), maps_of(solver))
 }
 
 /// The primitive variables of these `cells` alone, which are counted in the whole grid, as
@@ -258,8 +264,7 @@ mod tests {
 
                 let change = &solver.conserved() - old;
                 for (cell, k) in cells.cells().flat_map(|cell| (0..4).map(move |k| (cell, k))) {
-                    let kept =
-                        solver.run.stepper.registers.iter().map(|kept| kept.of(cell));
+                    let kept = solver.run.stepper.registers.iter().map(|kept| kept.of(cell));
                     let inflow: f64 = kept.map(|kept| kept[4 + k] - kept[8 + k]).sum();
                     let [x, y, _] = cell.map(isize::cast_unsigned);
                     assert!((inflow - change[[k, y, x]]).abs() < 1e-14, "{scheme:?} at {cell:?}");

@@ -131,7 +131,20 @@ impl Run {
         let Launch { stepper, fastest, watch } =
             Launch::new(&mut problem, &state, &mut progress, next, limits)?;
         let forces = vec![0.0; problem.bodies.count * problem.part.axes().len()];
-        Ok(Self { problem, stepper, state, fastest, progress, cfl, max_step, watch, origin, maps, scratch, forces })
+        Ok(Self {
+            problem,
+            stepper,
+            state,
+            fastest,
+            progress,
+            cfl,
+            max_step,
+            watch,
+            origin,
+            maps,
+            scratch,
+            forces,
+        })
     }
 
     /// Whether the next two steps are the pair that reaches `end`.
@@ -227,7 +240,8 @@ impl Run {
 
     /// Attempts a `step`, and finds the fastest waves of its result with those of the driven boundaries.
     fn attempt(&mut self, step: Step) -> Result<Advance, Setback> {
-        self.problem.share_discharges(&self.state, &[step.time + 0.5 * step.duration, step.time, step.end]);
+        self.problem
+            .share_discharges(&self.state, &[step.time + 0.5 * step.duration, step.time, step.end]);
         let mut advance = self.stepper.advance(&self.problem, &self.state, step)?;
         self.problem.share_discharges(&self.stepper.engine.next, &[step.end]);
         // The next step reports a boundary that has failed by now.
@@ -286,7 +300,11 @@ impl Run {
                             &mut self.progress.reached_range,
                         );
                     }
-                    self.problem.update_maps((&self.state, step.end), &mut self.maps, &mut self.scratch);
+                    self.problem.update_maps(
+                        (&self.state, step.end),
+                        &mut self.maps,
+                        &mut self.scratch,
+                    );
                     if !self.forces.is_empty() {
                         self.forces = self.stepper.forces(&self.problem, step.duration);
                     }

@@ -30,7 +30,11 @@ impl Run {
         let (mut breakdowns, mut time) = (progress.breakdowns, progress.time);
         while let Some(next) = breakdowns.iter_mut().find(|time| time.is_none()) {
             *next = Some(time);
-            self.return_to(&origin, [&origin.state, &origin.maps], Progress { breakdowns, ..origin.progress });
+            self.return_to(
+                &origin,
+                [&origin.state, &origin.maps],
+                Progress { breakdowns, ..origin.progress },
+            );
             while self.progress.time <= progress.time && self.step(end).is_ok() {}
             time = self.progress.time;
             if time > progress.time {

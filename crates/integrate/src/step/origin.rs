@@ -21,7 +21,8 @@ impl Origin {
         [state, maps]: [&Field; 2],
         progress: Progress,
     ) -> Result<Option<Self>, SetupError> {
-        let origin = || Ok(Self { state: state.try_clone()?, maps: maps.try_clone()?, progress, scheme });
+        let origin =
+            || Ok(Self { state: state.try_clone()?, maps: maps.try_clone()?, progress, scheme });
         may_fall_back(system, scheme).then(origin).transpose()
     }
 

@@ -232,7 +232,10 @@ impl Stepper {
         problem.forces(|&WallFace { cell, axis, end, .. }, row| {
             let passed = self.registers[axis].of(cell)[(1 + end) * variables + row];
             let face = (problem.part.grid.all().place(cell), axis, end);
-            let diffused = self.diffusion.as_ref().map_or(0.0, |diffusion| diffusion.divergence.flux_at_solid(face, row));
+            let diffused = self
+                .diffusion
+                .as_ref()
+                .map_or(0.0, |diffusion| diffusion.divergence.flux_at_solid(face, row));
             passed * (problem.part.extents()[axis].spacing() / duration) + diffused
         })
     }

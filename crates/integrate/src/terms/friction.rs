@@ -43,15 +43,24 @@ impl Manning {
     }
 
     /// `k`, in a cell whose rows have this `state`.
-    fn resistance<T: Real>(self, depth: T, state: impl Fn(usize) -> T, cube_root: impl Fn(T) -> T) -> T {
+    fn resistance<T: Real>(
+        self,
+        depth: T,
+        state: impl Fn(usize) -> T,
+        cube_root: impl Fn(T) -> T,
+    ) -> T {
         let depth = depth.max(depth.constant(LEAST_DEPTH));
-        let factor = self.row.map(state).map_or_else(|| depth.constant(self.factor), |n| n * self.gravity * n);
+        let factor = self
+            .row
+            .map(state)
+            .map_or_else(|| depth.constant(self.factor), |n| n * self.gravity * n);
         factor / (depth * cube_root(depth))
     }
 
     /// `k` times half a step.
     fn over_half_step<'a>(self, cells: &Cells<'a>, depth: Traced<'a>) -> Traced<'a> {
-        self.resistance(depth, |row| cells.given[&Given::State(row)], cube_root) * (cells.step.dt_over_dx * (0.5 * self.spacing))
+        self.resistance(depth, |row| cells.given[&Given::State(row)], cube_root)
+            * (cells.step.dt_over_dx * (0.5 * self.spacing))
     }
 
     /// Adds it to the `rates` of a conserved `state` with so many `variables`.

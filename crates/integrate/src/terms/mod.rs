@@ -55,7 +55,9 @@ pub(crate) fn along(
         terms.push(Box::new(cleaning::Cleaning { potential, radial }));
     }
     match fluid {
-        Some(Fluid::Water { gravity }) if is_curved || height.is_some() || system.roughness.is_some() => {
+        Some(Fluid::Water { gravity })
+            if is_curved || height.is_some() || system.roughness.is_some() =>
+        {
             let friction = friction::Manning::new(system, spacing);
             let discharges = direction.order[1..].to_vec();
             let drag = friction::Drag::new(domain, axis, gravity);

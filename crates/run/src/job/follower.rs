@@ -14,7 +14,7 @@ use super::saver::columns_to_save;
 use super::summary::{Summary, Totals};
 use crate::error::{Error, Result};
 use crate::event::Audience;
-use crate::frame::{Frame, Source};
+use crate::frame::Frame;
 use crate::ranks::{self, Order};
 use crate::{Event, Options, pictures};
 use hllx_case::internal::part;
@@ -81,10 +81,10 @@ impl Follower {
                 Order::Warnings => drop(solver.warnings()),
                 Order::Summary => drop(Summary::new(&case, &mut solver, &Totals::default())),
                 Order::Frame => {
-                    let (time, fields) = (solver.progress().time, case.fields(&mut solver));
-                    let frame = Frame::new(&case, time, fields.view(), Source::Run)?;
-                    frame.report_faults(audience);
-                    next = Some(serve(&case, &frame.columns()));
+                    next = Some(Frame::of_run(&case, &mut solver, |frame| {
+                        frame.report_faults(audience);
+                        serve(&case, &frame.columns())
+                    })?);
                 }
                 Order::Checkpoint => next = Some(serve(&case, &columns_to_save(&case, &solver))),
                 Order::Send { .. } | Order::Extremes { .. } => unreachable!("columns come first"),

@@ -11,8 +11,8 @@ use crate::history::Bookmark;
 use crate::results::{InUse, Numbering, Place};
 use crate::{Options, PlotStyle, json};
 
-/// The header of a checkpoint, whose array is the conserved state and then the fields that came from
-/// tables. Version 1 of the format has these fields, so a new one needs a default.
+/// The header of a checkpoint, whose array is the conserved state, the fields that came from
+/// tables, and the maps. Version 1 of the format has these fields, so a new one needs a default.
 #[derive(Serialize, Deserialize)]
 pub(super) struct Header {
     #[serde(deserialize_with = "hllx_case::internal::deserialize_any_size")]

@@ -30,7 +30,7 @@ pub use self::summary::Summary;
 use self::summary::Totals;
 use crate::error::{Error, Result, Saved};
 use crate::event::Audience;
-use crate::frame::{Frame, Source};
+use crate::frame::Frame;
 use crate::history::{History, Plan};
 use crate::ranks::{self, Order};
 use crate::results::{Claims, Destination, InUse, Results, Role};
@@ -53,6 +53,8 @@ pub struct Job {
     intervals: Intervals,
     saver: Saver,
     is_saved_if_stopped: bool,
+    /// What there is to say of how it has been resumed.
+    late_maps: Option<String>,
 }
 
 impl Job {
@@ -115,6 +117,7 @@ impl Job {
             intervals,
             saver,
             is_saved_if_stopped: true,
+            late_maps: None,
         })
     }
 
@@ -138,8 +141,7 @@ impl Job {
     /// # Errors
     /// As [`Case::derived_fields`].
     pub fn derived_fields(&mut self) -> Result<ArrayD<f64>, Error> {
-        let (case, time) = (&self.header.case, self.solver.progress().time);
-        Ok(case.derived_fields(case.fields(&mut self.solver).view(), time)?)
+        Frame::of_run(&self.header.case, &mut self.solver, |frame| frame.into_derived())
     }
 
     /// Whether the result goes to standard output, where nothing else should then be printed.
@@ -164,6 +166,7 @@ impl Job {
         }
         audience.note(ranks::note(part(self.case())));
         audience.note(self.header.drop_stale_cut());
+        audience.warn(self.late_maps.take());
         self.give(Order::BeforeRun);
         audience.before_run(&self.header.case, &mut self.solver);
         let mut summary = None;
@@ -271,9 +274,9 @@ impl Job {
         }
         let (summary, case) = (self.summary(), &self.header.case);
         self.give(Order::Frame);
-        let fields = case.fields(&mut self.solver);
-        let frame = Frame::new(case, summary.time, fields.view(), Source::Run)?;
-        self.results.write(number, &frame, &summary, audience)?;
+        Frame::of_run(case, &mut self.solver, |frame| {
+            self.results.write(number, &frame, &summary, audience)
+        })??;
         Ok(Some(summary))
     }
 

@@ -5,12 +5,14 @@ use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
 use hllx_case::internal::shared_among;
-use hllx_case::internal::{builder_with, origin_of, restore_fields};
+use hllx_case::internal::{
+    builder_with, continued_maps, origin_of, places_of_maps, restore_fields, restore_maps,
+};
 use hllx_integrate::internal::{Part, Ranks, set_origin};
 use hllx_integrate::{Progress, Solver};
 use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
 use hllx_output::{Checkpoint, read_checkpoint};
-use ndarray::ArrayD;
+use ndarray::{ArrayD, Axis, Slice};
 use serde_json::json;
 
 use super::Job;
@@ -76,9 +78,11 @@ pub fn resume_on(
         header.request.style = options.style;
     }
     header.case = case;
-    Job::open(header, [output, plot], history, Saver::named(next), claims, |case| {
+    let late_maps = stored.late_maps(&header.case);
+    let job = Job::open(header, [output, plot], history, Saver::named(next), claims, |case| {
         stored.solver(case, options)
-    })
+    })?;
+    Ok(Job { late_maps, ..job })
 }
 
 /// The state in a checkpoint, or this rank's part of it.
@@ -86,6 +90,8 @@ pub(super) struct Stored<'a> {
     path: &'a Path,
     values: ArrayD<f64>,
     progress: Progress,
+    /// How many maps it has, and the place among those of each that the new case continues.
+    maps: (usize, Vec<Option<usize>>),
 }
 
 impl<'a> Stored<'a> {
@@ -108,15 +114,39 @@ impl<'a> Stored<'a> {
         header.case = shared_among(&header.case, ranks)?;
         let (case, progress) = (header.case.with_overrides(overrides)?, header.progress());
         check_continues(&header.case, &case, progress.time)?;
-        Ok((header, case, Self { path, values, progress }))
+        let maps = (places_of_maps(&header.case)[0].len(), continued_maps(&header.case, &case));
+        Ok((header, case, Self { path, values, progress, maps }))
+    }
+
+    /// What to say of the maps of the new `case` that know nothing of the run so far.
+    fn late_maps(&self, case: &Case) -> Option<String> {
+        let (names, [places, _]) = (case.derived_variables(), places_of_maps(case));
+        let late = names[places]
+            .iter()
+            .zip(&self.maps.1)
+            .filter(|(_, place)| place.is_none() && self.progress.steps > 0);
+        let late = Vec::from_iter(late.map(|(name, _)| format!("`{name}`")));
+        (!late.is_empty()).then(|| {
+            format!(
+                "these maps begin at the checkpoint, since their formulas are new: {}",
+                late.join(", ")
+            )
+        })
     }
 
     pub(super) fn solver(self, case: &Case, options: &Options) -> Result<Solver> {
-        let Self { path, mut values, progress } = self;
+        let Self { path, mut values, progress, maps: (count, continued) } = self;
+        let first = values.shape().first().and_then(|entries| entries.checked_sub(count));
+        let first = first.ok_or_else(|| {
+            Error::Resume(format!("{}: its array lacks the maps", path.display()))
+        })?;
+        let maps = values.slice_axis(Axis(0), Slice::from(first..)).to_owned();
+        values.slice_axis_inplace(Axis(0), Slice::from(..first));
         let restored = restore_fields(case, &mut values, case.system().variables().len());
         let solver = restored.and_then(|()| {
             let origin = origin_of(case);
             let mut solver = builder_with(case, options.threads).resume(values, progress)?;
+            restore_maps(&mut solver, &continued, &maps);
             origin.into_iter().for_each(|origin| set_origin(&mut solver, origin));
             Ok(solver)
         });
@@ -127,7 +157,7 @@ impl<'a> Stored<'a> {
 /// Tests that `case` is the `saved` problem, and does not end before `time`.
 fn check_continues(saved: &Case, case: &Case, time: f64) -> Result {
     let (before, after, end) = (json!(saved), json!(case), case.end_time());
-    match ["model", "grid", "fields", "initial", "equilibrium"]
+    match ["model", "grid", "tables", "fields", "initial", "equilibrium"]
         .into_iter()
         .find(|s| before[s] != after[s])
     {

@@ -7,6 +7,7 @@ use std::path::{Path, PathBuf};
 use hllx_case::Case;
 use hllx_case::internal::tabulated_fields;
 use hllx_integrate::Solver;
+use hllx_integrate::internal::maps_of;
 use hllx_output::internal::write_fetched_checkpoint;
 use hllx_output::{WriteError, probe};
 use ndarray::ArrayViewD;
@@ -102,9 +103,14 @@ impl Saver {
     }
 }
 
-/// The entries of a checkpoint's array: the conserved state, and the fields that came from tables.
+/// The entries of a checkpoint's array: the conserved state, the fields that came from tables, and the maps over time.
 pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<ArrayViewD<'a, f64>> {
-    solver.conserved().into_outer_iter().chain(tabulated_fields(case)).collect()
+    solver
+        .conserved()
+        .into_outer_iter()
+        .chain(tabulated_fields(case))
+        .chain(maps_of(solver).into_outer_iter())
+        .collect()
 }
 
 fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {

@@ -4,7 +4,9 @@ use std::collections::BTreeMap;
 use std::io;
 use std::path::{Path, PathBuf};
 
-use hllx_output::internal::{Fetch, NumberedFiles, fetched_snapshot, with_derived};
+use hllx_output::internal::{
+    Fetch, NumberedFiles, fetched_snapshot, with_derived, with_projection,
+};
 use hllx_output::{Extent, Format, Snapshot, SnapshotError};
 use serde::Serialize;
 
@@ -15,7 +17,8 @@ use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::ranks::gather;
 use crate::stream;
-use hllx_case::internal::part;
+use hllx_case::Case;
+use hllx_case::internal::{part, projection};
 
 pub(super) struct Data {
     pub(super) destination: Destination,
@@ -29,8 +32,14 @@ enum Form {
 }
 
 impl Data {
-    pub(super) fn new(destination: Destination, is_series: bool) -> Result<Self> {
+    pub(super) fn new(destination: Destination, case: &Case, is_series: bool) -> Result<Self> {
         let path = &destination.path;
+        if Format::of(path) == Ok(Format::GeoTiff) && case.grid().extents().len() != 2 {
+            return Err(Error::argument(
+                "output",
+                "a GeoTIFF needs a grid in x and y; use .npz, .vti or .csv",
+            ));
+        }
         let form = if stream::is_stdout(path) {
             Form::Stream(Format::Csv)
         } else if is_collection(path) || (is_series && !stream::is_stream(path)) {
@@ -113,5 +122,5 @@ fn snapshot<'a>(
             with_derived(primary, &case.derived_variables(), derived.view())
         }
     };
-    snapshot?.with_case(case)?.with_summary(summary)
+    with_projection(snapshot?, projection(case)).with_case(case)?.with_summary(summary)
 }

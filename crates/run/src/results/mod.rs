@@ -52,7 +52,7 @@ impl Results {
     ) -> Result<Self> {
         style.check(case, plot.is_some())?;
         Ok(Self {
-            data: output.map(|output| Data::new(output, is_series)).transpose()?,
+            data: output.map(|output| Data::new(output, case, is_series)).transpose()?,
             picture: plot.map(|plot| Picture::new(plot, is_series)).transpose()?,
             chosen: places_of(variables, &column_names(case))?,
             style,

@@ -34,13 +34,19 @@ pub(crate) struct Shares {
 impl Shares {
     /// Those of a side across `axis`, which are all 0 so far.
     pub(super) fn new(grid: &Grid, axis: Axis) -> Self {
-        let along = grid.extents().iter().copied().enumerate().find(|other| other.0 != axis.index());
-        Self { along, per_width: RwLock::new(vec![0.0; along.map_or(1, |(_, extent)| extent.cells)]) }
+        let along =
+            grid.extents().iter().copied().enumerate().find(|other| other.0 != axis.index());
+        Self {
+            along,
+            per_width: RwLock::new(vec![0.0; along.map_or(1, |(_, extent)| extent.cells)]),
+        }
     }
 
     /// That of the face at this `point`.
     pub(super) fn at(&self, point: [f64; 3]) -> f64 {
-        let place = self.along.map_or(0, |(axis, extent)| ((point[axis] - extent.lower) / extent.spacing()) as usize);
+        let place = self
+            .along
+            .map_or(0, |(axis, extent)| ((point[axis] - extent.lower) / extent.spacing()) as usize);
         self.per_width.read().unwrap_or_else(PoisonError::into_inner)[place]
     }
 
@@ -49,9 +55,13 @@ impl Shares {
     pub(crate) fn update(&self, stations: &[Station], inflow: f64, gravity: f64) {
         let lowest = stations.iter().map(|station| station.bed).fold(f64::INFINITY, f64::min);
         let area = stations.iter().map(|station| station.depth * station.width).sum();
-        let held = level(stations, lowest, area, area / stations.first().map_or(1.0, |s| s.width), |d| [d, 1.0]);
+        let held =
+            level(stations, lowest, area, area / stations.first().map_or(1.0, |s| s.width), |d| {
+                [d, 1.0]
+            });
         let critical = |d: f64| [d * (gravity * d).sqrt(), 1.5 * (gravity * d).sqrt()];
-        let deepest = Function::Cbrt.value(stations.first().map_or(0.0, |s| inflow / s.width).powi(2) / gravity);
+        let deepest = Function::Cbrt
+            .value(stations.first().map_or(0.0, |s| inflow / s.width).powi(2) / gravity);
         let level = held.max(level(stations, lowest, inflow.max(0.0), deepest, critical));
 
         // A face without friction would take it all, so then only the depths count.
@@ -60,7 +70,8 @@ impl Shares {
             let height = station.bed - lowest;
             // Under a level of 0 the lowest faces still take what a step brings.
             let depth = if height == 0.0 { 1.0 } else { (1.0 - height / level).max(0.0) };
-            depth * Function::Cbrt.value(depth * depth) / if is_rough { station.roughness } else { 1.0 }
+            depth * Function::Cbrt.value(depth * depth)
+                / if is_rough { station.roughness } else { 1.0 }
         };
         let total: f64 = stations.iter().map(|station| conveyance(station) * station.width).sum();
         let mut per_width = self.per_width.write().unwrap_or_else(PoisonError::into_inner);
@@ -71,14 +82,23 @@ impl Shares {
 
 /// The level above the `lowest` bed at which a convex `function` of the depth, which comes with its slope, has this `integral` across
 /// the `stations`. The search starts `above` it.
-fn level(stations: &[Station], lowest: f64, integral: f64, above: f64, function: impl Fn(f64) -> [f64; 2]) -> f64 {
+fn level(
+    stations: &[Station],
+    lowest: f64,
+    integral: f64,
+    above: f64,
+    function: impl Fn(f64) -> [f64; 2],
+) -> f64 {
     let mut level = if integral > 0.0 { above } else { 0.0 };
     for _ in 0..MOST_STEPS {
         let depths = stations.iter().map(|station| (level - (station.bed - lowest), station.width));
-        let [excess, slope] = depths.filter(|&(depth, _)| depth > 0.0).fold([-integral, 0.0], |[sum, slope], (depth, width)| {
-            let [value, rise] = function(depth);
-            [sum + value * width, slope + rise * width]
-        });
+        let [excess, slope] = depths.filter(|&(depth, _)| depth > 0.0).fold(
+            [-integral, 0.0],
+            |[sum, slope], (depth, width)| {
+                let [value, rise] = function(depth);
+                [sum + value * width, slope + rise * width]
+            },
+        );
         match level - excess / slope {
             next if next < level => level = next,
             _ => break,

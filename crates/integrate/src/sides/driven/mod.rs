@@ -134,7 +134,12 @@ impl Driven {
     }
 
     /// Those of the targets, beside this conserved state `inside`.
-    fn values(&self, system: &System, inside: &[f64], event: ([f64; 3], f64)) -> Result<Vec<f64>, Violation> {
+    fn values(
+        &self,
+        system: &System,
+        inside: &[f64],
+        event: ([f64; 3], f64),
+    ) -> Result<Vec<f64>, Violation> {
         let mut values = self.stated(system, inside, event)?;
         if let Some((place, shares)) = &self.discharge {
             values[*place] *= -self.outward() * shares.at(event.0);

@@ -144,7 +144,12 @@ impl PassiveSides {
     }
 
     /// Notes the `state` after a transport along these `axes`, which has filled its [`registers`](Self::registers).
-    pub(crate) fn observe(&mut self, problem: &Problem, (state, registers): (&Field, &[Register]), axes: &Range<usize>) {
+    pub(crate) fn observe(
+        &mut self,
+        problem: &Problem,
+        (state, registers): (&Field, &[Register]),
+        axes: &Range<usize>,
+    ) {
         for (side, register) in self.sides.iter_mut().zip(registers) {
             let mut start = std::mem::take(&mut side.start);
             side.observe(problem, 0, |place, cell| {

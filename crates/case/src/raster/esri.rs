@@ -1,4 +1,4 @@
-//! The text of a raster: a header, then the rows from north to south.
+//! The text of an ESRI grid: a header, then the rows from north to south.
 
 use std::fs::File;
 use std::io::BufReader;
@@ -6,22 +6,44 @@ use std::path::Path;
 
 use hllx_integrate::internal::Part;
 
-use super::header::{Header, Span};
+use super::header::Header;
 use super::no_data::{NoData, number};
-use super::sampling::Sampling;
+use super::sampling::{Sampling, Span};
 use crate::document::Node;
 use crate::encoding::{self, Piece};
 use crate::error::{CaseErrorKind, Origin, Result, excerpt};
-use crate::memory::buffer_beside;
 
-/// The value in each cell of `grid`, or `None` if the file does not start with a raster's header. `node`
+/// The value in each cell of a `part`, or `None` if the file does not start with a raster's header. `node`
 /// names the file, and the case holds so many `fields` while it is read.
-pub(crate) fn read(
+pub(super) fn read(
     path: &Path,
     node: &Node,
     part: &Part,
     fields: usize,
 ) -> Result<Option<Vec<f64>>> {
+    let rows = scan(path, |spans, no_data| {
+        Rows::new(spans, no_data, part, fields).map(Some).map_err(|reason| node.error(reason))
+    })?;
+    rows.map(Rows::sampled)
+        .transpose()
+        .map_err(|reason| Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason)))
+}
+
+/// Likewise its columns and its rows.
+pub(super) fn spans(path: &Path) -> Result<Option<[Span; 2]>> {
+    let mut found = None;
+    scan(path, |spans, _| {
+        found = Some(spans);
+        Ok(None)
+    })?;
+    Ok(found)
+}
+
+/// Reads any header, and then the values into the rows that `open` gives for that, if it gives any.
+fn scan(
+    path: &Path,
+    mut open: impl FnMut([Span; 2], NoData) -> Result<Option<Rows>>,
+) -> Result<Option<Rows>> {
     let origin = Origin::new(path.display());
     let Ok(pieces) = File::open(path).and_then(|file| encoding::pieces(BufReader::new(file)))
     else {
@@ -50,18 +72,17 @@ pub(crate) fn read(
                     return Ok(None);
                 }
                 let spans = header.spans().map_err(fault)?;
-                let opened = Rows::new(spans, header.no_data(), part, fields);
-                rows.insert(opened.map_err(|reason| node.error(reason))?)
+                let Some(opened) = open(spans, header.no_data())? else { return Ok(None) };
+                rows.insert(opened)
             }
         };
         words.try_for_each(|word| rows.push(word)).map_err(fault)?;
     }
-    let sampled = match rows {
-        None if header.is_empty() => return Ok(None),
-        None => Err("the grid has a header, but no values".to_owned()),
-        Some(rows) => rows.sampled(),
-    };
-    sampled.map(Some).map_err(|reason| origin.error("", CaseErrorKind::Syntax(reason)))
+    if rows.is_none() && !header.is_empty() {
+        return Err(origin
+            .error("", CaseErrorKind::Syntax("the grid has a header, but no values".to_owned())));
+    }
+    Ok(rows)
 }
 
 /// The `#` in `1.#QNAN` starts none.
@@ -88,13 +109,7 @@ struct Rows {
 impl Rows {
     fn new(spans: [Span; 2], no_data: NoData, part: &Part, fields: usize) -> Result<Self, String> {
         let sampling = Sampling::new(spans, part)?;
-        let [columns, rows] = sampling.window.each_ref().map(ExactSizeIterator::len);
-        let kept = buffer_beside(columns as f64 * rows as f64, fields, part).map_err(|reason| {
-            format!(
-                "the ESRI grid is too large: for the {columns} × {rows} values that lie under the \
-                 grid, {reason}; coarsen it first"
-            )
-        })?;
+        let kept = sampling.buffer(0.0, fields, part)?;
         Ok(Self { counts: spans.map(|span| span.count), no_data, sampling, count: 0, kept })
     }
 
@@ -115,9 +130,8 @@ impl Rows {
         if value.is_infinite() {
             return Err(format!("`{}` is not finite", excerpt(word)));
         }
-        let ([columns, rows], window) = (self.counts, &self.sampling.window);
-        let (column, row) = (self.count % columns, rows - 1 - self.count / columns);
-        if window[0].contains(&column) && window[1].contains(&row) {
+        let [columns, rows] = self.counts;
+        if self.sampling.place([self.count % columns, rows - 1 - self.count / columns]).is_some() {
             self.kept.push(value);
         }
         self.count += 1;
