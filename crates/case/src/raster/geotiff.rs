@@ -7,7 +7,7 @@ use std::path::Path;
 use hllx_integrate::internal::Part;
 use tiff::decoder::{ChunkType, Decoder, DecodingResult, Limits};
 use tiff::tags::Tag;
-use tiff::{TiffError, TiffResult};
+use tiff::{TiffError, TiffResult, TiffUnsupportedError};
 
 use super::no_data::{NoData, number};
 use super::placement::Placement;
@@ -36,6 +36,8 @@ pub(super) struct GeoTiff {
     pub(super) projection: Projection,
     bands: Vec<Band>,
     no_data: NoData,
+    /// The value in a chunk that a sparse file leaves out.
+    left_out: f64,
 }
 
 #[derive(Clone)]
@@ -72,7 +74,16 @@ impl Tags {
         let text = text(Tag::GeoAsciiParamsTag);
         let keys = image.find_tag_unsigned_vec(Tag::GeoKeyDirectoryTag)?.unwrap_or_default();
         let count = image.find_tag_unsigned::<u16>(Tag::SamplesPerPixel)?.unwrap_or(1);
-        let (size, mut has_mask) = (<[u32; 2]>::from(image.dimensions()?), false);
+        // The decoder would pack small samples, invert those in which 0 is white, and drop any beyond the colours.
+        let (colour, shading) =
+            (image.colortype()?, image.get_tag_unsigned::<u16>(Tag::PhotometricInterpretation)?);
+        if colour.bit_depth() % 8 != 0 || shading == 0 || colour.num_samples() != count {
+            return Err(TiffUnsupportedError::UnsupportedColorType(colour).into());
+        }
+        // An extra sample with a stated meaning is an opacity.
+        let extra = image.find_tag_unsigned_vec::<u16>(Tag::ExtraSamples)?.unwrap_or_default();
+        let (size, mut has_mask) =
+            (<[u32; 2]>::from(image.dimensions()?), extra.iter().any(|&meaning| meaning != 0));
         for _ in 0..MOST_IMAGES {
             if !image.more_images() || image.next_image().is_err() {
                 break;
@@ -141,7 +152,7 @@ impl GeoTiff {
         if projection.is_in_degrees() {
             return Err(refusal("this raster is in degrees, and hllx needs lengths; project it, as `gdalwarp -t_srs EPSG:32631` does for one zone of UTM".to_owned()));
         } else if has_mask && no_data.is_empty() {
-            return Err(refusal("this raster marks its gaps by a mask; give them a value, as `gdalwarp -dstnodata -9999` does".to_owned()));
+            return Err(refusal("this raster marks its gaps by a mask or an alpha band; give them a value, as `gdalwarp -dstnodata -9999` does".to_owned()));
         }
         let placement = Placement::new(
             size,
@@ -149,18 +160,16 @@ impl GeoTiff {
             projection.place_by_corners(),
         )
         .map_err(refusal)?;
-        let no_data = NoData::new(if no_data.is_empty() {
-            f64::NAN
-        } else {
-            number(no_data.trim()).map_err(refusal)?
-        });
+        let mark =
+            (!no_data.is_empty()).then(|| number(no_data.trim())).transpose().map_err(refusal)?;
         Ok(Self {
             origin,
             image: image.with_limits(Limits::unlimited()),
             placement,
             projection,
             bands,
-            no_data,
+            no_data: NoData::new(mark.unwrap_or(f64::NAN)),
+            left_out: mark.unwrap_or(0.0),
         })
     }
 
@@ -217,7 +226,9 @@ impl GeoTiff {
         band: usize,
         size: [usize; 2],
     ) -> TiffResult<()> {
-        let (Self { image, placement, bands, no_data, .. }, window) = (self, &sampling.window);
+        let (Self { image, placement, bands, no_data, left_out, .. }, window) =
+            (self, &sampling.window);
+        let bytes = usize::from(image.colortype()?.bit_depth() / 8);
         let is_planar = image.find_tag_unsigned::<u16>(Tag::PlanarConfiguration)? == Some(2);
         let lengths = image.get_tag_u64_vec(if image.get_chunk_type() == ChunkType::Tile {
             Tag::TileByteCounts
@@ -235,15 +246,18 @@ impl GeoTiff {
         let Band { scale, offset, .. } = bands[band];
         for (row, column) in rows.flat_map(|row| columns.clone().map(move |column| (row, column))) {
             let chunk = (plane * counts[1] + row) * counts[0] + column;
-            // A sparse file leaves out a chunk that has no data.
-            if lengths[chunk] == 0 {
-                continue;
-            }
-            let width = size[0].min(placement.spans[0].count - column * size[0]);
-            let samples = doubles(image.read_chunk(chunk as u32)?, first, stride);
-            for (y, samples) in (row * size[1]..placement.spans[1].count).zip(samples.chunks(width))
+            let samples = if lengths[chunk] == 0 {
+                vec![*left_out; size[0] * size[1]]
+            } else {
+                // The rows of a tile are taken with their padding. If that is skipped, `tiff` 0.11 fails on some sound LZW.
+                let mut stored = DecodingResult::U8(Vec::new());
+                image.read_chunk_to_buffer(&mut stored, chunk as u32, size[0] * stride * bytes)?;
+                doubles(stored, first, stride)
+            };
+            for (y, samples) in
+                (row * size[1]..placement.spans[1].count).zip(samples.chunks(size[0]))
             {
-                for (x, &sample) in (column * size[0]..).zip(samples) {
+                for (x, &sample) in (column * size[0]..placement.spans[0].count).zip(samples) {
                     if let Some(place) =
                         sampling.place([placement.turned(0, x), placement.turned(1, y)])
                     {

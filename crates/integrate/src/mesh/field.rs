@@ -134,6 +134,9 @@ impl Field {
     }
 
     fn layout<D: Dimension>(&self, shape: D) -> StrideShape<D> {
+        if shape.size() == 0 {
+            return shape.into();
+        }
         let (mut strides, mut stride) = (shape.clone(), 1);
         for axis in (1..shape.ndim()).rev() {
             (strides[axis], stride) = (stride, stride * shape[axis]);
