@@ -17,7 +17,13 @@ use crate::substeps::{Call, Substeps};
 
 const CONTIGUOUS: &str = "rows of points are contiguous";
 
+/// The most points that take substeps together, and the points that are searched for those at a glance.
+const BATCH: usize = 256;
+const GLANCE: usize = 32;
+
 thread_local! {
+    /// The points that need substeps.
+    static WANTED: Cell<Vec<usize>> = const { Cell::new(Vec::new()) };
     /// Room for the rows of a method, and for primitive states.
     static ROWS: [Cell<Vec<f64>>; 2] = const { [Cell::new(Vec::new()), Cell::new(Vec::new())] };
 }
@@ -116,8 +122,9 @@ impl Source {
             return self.advance_primitive((source, conversions), states, step, target);
         }
         let mut buffer = ROWS.with(|rows| rows[0].take());
-        let memory = aligned(&mut buffer, (self.equation.operands(false) + count + 1) * points);
-        let (found, operands) = memory.split_at_mut((count + 1) * points);
+        let packed = (self.equation.operands(false) + count) * points.min(BATCH);
+        let memory = aligned(&mut buffer, (count + 1) * points + packed);
+        let (found, packed) = memory.split_at_mut((count + 1) * points);
         let view = states.view();
         let given = self.rows.iter().map(|&row| view.row(row).to_slice().expect(CONTIGUOUS));
         let given = given.chain(step.position.iter().map(|row| &row[..points]));
@@ -127,13 +134,36 @@ impl Source {
             None => found[count * points..].fill(1.0),
         }
         let (results, marks) = found.split_at_mut(count * points);
-        if marks.iter().fold(0, |any, mark| any | mark.to_bits()) != 0 {
-            let mut rows = operands.chunks_mut(points);
-            given.zip(&mut rows).for_each(|(from, to)| to.copy_from_slice(from));
-            rows.zip(scalars).for_each(|(row, value)| row.fill(value));
-            let wanted = (0..points).filter(|&point| marks[point] > 0.0);
-            self.substeps[0].run(target, (operands, results, points), wanted);
+        let mut wanted = WANTED.take();
+        wanted.clear();
+        for (first, marks) in (0..).step_by(GLANCE).zip(marks.chunks(GLANCE)) {
+            if marks.iter().fold(0, |any, mark| any | mark.to_bits()) != 0 {
+                wanted.extend(
+                    (first..).zip(marks).filter(|(_, mark)| **mark > 0.0).map(|(point, _)| point),
+                );
+            }
         }
+        // They may be few and far apart, as in a shell that cools, so they are packed to fill the lanes.
+        for batch in wanted.chunks(BATCH) {
+            let (run, length) = (batch[0]..batch[batch.len() - 1] + 1, batch.len());
+            let (ends, operands) = packed.split_at_mut(count * length);
+            let mut rows = operands.chunks_mut(length);
+            for (from, to) in given.clone().zip(&mut rows) {
+                match run.len() == length {
+                    true => to.copy_from_slice(&from[run.clone()]),
+                    false => to.iter_mut().zip(batch).for_each(|(to, &point)| *to = from[point]),
+                }
+            }
+            rows.zip(scalars).for_each(|(row, value)| row.fill(value));
+            self.substeps[0].run(target, (operands, ends, length));
+            for (to, from) in results.chunks_mut(points).zip(ends.chunks(length)) {
+                match run.len() == length {
+                    true => to[run.clone()].copy_from_slice(from),
+                    false => batch.iter().zip(from).for_each(|(&point, &end)| to[point] = end),
+                }
+            }
+        }
+        WANTED.set(wanted);
         self.write(states, results.chunks(points));
         ROWS.with(|rows| rows[0].set(buffer));
     }

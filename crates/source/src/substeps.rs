@@ -32,16 +32,15 @@ impl Substeps {
         Self { equation: Arc::clone(equation), is_forced, explicit, stiff }
     }
 
-    /// Writes the moving variables at those of so many `points` that are `wanted`, as for [`Attempts::run`].
+    /// Writes the moving variables at so many `points`, as for [`Attempts::run`].
     pub(crate) fn run(
         &self,
         target: Target,
         (operands, results, points): (&[f64], &mut [f64], usize),
-        wanted: impl Iterator<Item = usize>,
     ) {
         let mut open = OPEN.take();
         open.clear();
-        open.extend(wanted);
+        open.extend(0..points);
         let methods: [(_, Record); 2] =
             [(&self.explicit, explicit::attempts), (&self.stiff, stiff::attempts)];
         let is_large = self.equation.moving.len() > stiff::MOST_VARIABLES;
@@ -65,6 +64,6 @@ impl Callback for Call {
     }
 
     fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
-        self.0.run(self.1, (operands, results, points), 0..points);
+        self.0.run(self.1, (operands, results, points));
     }
 }

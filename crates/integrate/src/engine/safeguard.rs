@@ -56,6 +56,17 @@ impl Safeguard {
         self.marks.get(self.cells.place(cell)).copied().unwrap_or(0)
     }
 
+    /// Those of some `cells` that have a mark. They are few, so it searches by rows.
+    pub(super) fn marked(&self, cells: IndexBox) -> impl Iterator<Item = Cell> {
+        let width = cells.lengths()[0];
+        let firsts = cells.with(0, cells.lower[0]..cells.lower[0] + 1).cells();
+        firsts.take_while(|_| !self.marks.is_empty()).flat_map(move |first| {
+            let row = &self.marks[self.cells.place(first)..][..width];
+            let marked = (first[0]..).zip(row).filter(|(_, marks)| **marks != 0);
+            marked.map(move |(x, _)| [x, first[1], first[2]])
+        })
+    }
+
     pub(super) fn is_demoted(&self, cell: Cell, axis: usize, end: usize) -> bool {
         self.marks(cell) & face(axis, end) != 0
     }
@@ -169,11 +180,8 @@ impl Safeguard {
 
     /// How many faces of the own cells of a `patch` are demoted. One between two fluid cells belongs to the upper.
     pub(super) fn demoted_faces(&self, patch: &Patch<'_>) -> u64 {
-        if self.marks.is_empty() {
-            return 0;
-        }
         let is_fluid = |cell: Cell| self.cells.contains(cell) && !patch.is_solid(cell);
-        let marked = patch.own.cells().filter(|&cell| self.marks(cell) != 0 && is_fluid(cell));
+        let marked = self.marked(patch.own).filter(|&cell| is_fluid(cell));
         let count = |cell: Cell, axis: usize| {
             let is_last = !is_fluid(with_index(cell, axis, cell[axis] + 1));
             u64::from(self.is_demoted(cell, axis, 0))

@@ -84,7 +84,8 @@ impl<'a> Sweep<'a> {
             Given::Parity(variable) => window.write_parities(variable, row),
             Given::Demoted => {
                 row.fill(0.0);
-                for (cell, point) in window.cells_inside() {
+                for cell in safeguard.marked(window.shown()) {
+                    let point = window.point_of(cell).expect("it shows the cell");
                     for end in (0..2).filter(|&end| safeguard.is_demoted(cell, axis, end)) {
                         row.get_mut(face(point, end)).into_iter().for_each(|mark| *mark = 1.0);
                     }

@@ -19,11 +19,17 @@ pub(crate) const ROW_LENGTH: usize = BLOCK_POINTS + MAX_LANES;
 pub(crate) type Row = [f64; ROW_LENGTH];
 
 /// Rows that each start on a cache line.
-pub(crate) struct Block(Aligned);
+pub(crate) struct Block<const LENGTH: usize = ROW_LENGTH>(Aligned);
+
+impl<const LENGTH: usize> Block<LENGTH> {
+    pub(crate) fn with_rows(rows: usize) -> Self {
+        Self(Aligned::zeros(rows * LENGTH))
+    }
+}
 
 impl Block {
     pub(crate) fn new(rows: usize) -> Self {
-        Self(Aligned::zeros(rows * ROW_LENGTH))
+        Self::with_rows(rows)
     }
 
     /// Copies in the `cells` of a field whose rows are contiguous.
@@ -53,16 +59,16 @@ impl Block {
     }
 }
 
-impl Deref for Block {
-    type Target = [Row];
+impl<const LENGTH: usize> Deref for Block<LENGTH> {
+    type Target = [[f64; LENGTH]];
 
-    fn deref(&self) -> &[Row] {
+    fn deref(&self) -> &Self::Target {
         self.0.as_chunks().0
     }
 }
 
-impl DerefMut for Block {
-    fn deref_mut(&mut self) -> &mut [Row] {
+impl<const LENGTH: usize> DerefMut for Block<LENGTH> {
+    fn deref_mut(&mut self) -> &mut Self::Target {
         self.0.as_chunks_mut().0
     }
 }

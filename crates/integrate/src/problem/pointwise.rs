@@ -4,6 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use hllx_core::SourceStep;
+use hllx_core::internal::lanes::MAX_LANES;
 use hllx_source::Source;
 use ndarray::{ArrayView2, ArrayViewMut2, s};
 
@@ -18,6 +19,9 @@ use crate::problem::Problem;
 
 /// How many cells a thread takes at a time.
 pub(crate) const CELLS_PER_SHARE: usize = 16 * BLOCK_POINTS;
+
+/// A source takes the cells of a share together, as far as they hold so many values, which stay in the second cache.
+const VALUES_TOGETHER: usize = 5 * CELLS_PER_SHARE;
 
 impl Problem {
     /// A pass that judges the cells, at another `time` if one is given.
@@ -63,7 +67,7 @@ pub(crate) struct Visit<'a> {
 /// The working memory of one thread.
 pub(crate) struct Visitor {
     scratch: Block,
-    positions: Block,
+    positions: Block<{ CELLS_PER_SHARE + MAX_LANES }>,
     verdict: Block,
     fastest: Fastest,
     fault: Option<Fault>,
@@ -71,16 +75,16 @@ pub(crate) struct Visitor {
 
 impl Visitor {
     fn new(variables: usize) -> Self {
-        let [scratch, positions, verdict] = [variables, 3, 10].map(Block::new);
+        let ([scratch, verdict], positions) =
+            ([variables, 10].map(Block::new), Block::with_rows(3));
         Self { scratch, positions, verdict, fastest: Fastest::default(), fault: None }
     }
 
     /// Works on some `states`, the first of which is that of cell `first`.
     fn visit(&mut self, visit: &Visit<'_>, first: usize, mut states: ArrayViewMut2<'_, f64>) {
         let Visit { problem, system, .. } = *visit;
-        let Problem { inspection, kernels, part, sources, width, .. } = problem;
-        let Self { scratch, positions, verdict, fault, .. } = self;
-        let span = Span::new(states.ncols(), *width);
+        let (Problem { part, sources, .. }, Self { scratch, positions, .. }) =
+            (problem, &mut *self);
         if let Some((row, time)) = system.time_row().zip(visit.time) {
             states.row_mut(row).fill(time);
         }
@@ -88,12 +92,25 @@ impl Visitor {
             let reads_position =
                 |source: &Arc<Source>| (0..3).any(|axis| source.reads_position(axis));
             if system.has_coded_source() || sources.split().iter().any(reads_position) {
-                locate(part, first..first + span.points, positions);
+                locate(part, first..first + states.ncols(), positions);
             }
-            let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), time, duration);
+            let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis][..]), time, duration);
             problem.apply_sources((system, sources.split()), (&mut states, scratch), &step);
         }
-        let (kernel, states) = (&kernels.verdict, states.view());
+        for (start, states) in pieces(states, 1, BLOCK_POINTS) {
+            self.judge(visit, first + start, states.view());
+        }
+    }
+
+    /// Notes the fastest waves and the first fault of at most a block of those.
+    fn judge(&mut self, visit: &Visit<'_>, first: usize, states: ArrayView2<'_, f64>) {
+        let Visit {
+            problem: Problem { inspection, kernels, part, sources, width, .. },
+            system,
+            ..
+        } = *visit;
+        let Self { verdict, fault, .. } = self;
+        let (kernel, span) = (&kernels.verdict, Span::new(states.ncols(), *width));
         let rows = (0..states.nrows()).map(|row| row_of(&states, row));
         verdict.compute((kernel, span), rows, &[system.cleaning_speed]);
         let [marks, measures @ ..] = &verdict[..kernel.tape().outputs().len()] else { return };
@@ -110,8 +127,12 @@ impl Visitor {
     }
 }
 
-/// Writes the `positions` of at most a block of `cells`.
-pub(crate) fn locate(part: &Part, cells: Range<usize>, positions: &mut Block) {
+/// Writes the `positions` of some `cells`.
+pub(crate) fn locate<const LENGTH: usize>(
+    part: &Part,
+    cells: Range<usize>,
+    positions: &mut Block<LENGTH>,
+) {
     let (x, mut done) = (&part.extents()[0], 0);
     while done < cells.len() {
         let indices = part.indices(cells.start + done);
@@ -136,8 +157,10 @@ impl Visit<'_> {
     ) -> Result<Fastest, Fault> {
         let Problem { part, solids, threads, .. } = self.problem;
         let (from, to) = (from.map(Field::view), to.view_mut());
+        let blocks =
+            self.source.map_or(1, |_| (VALUES_TOGETHER / BLOCK_POINTS / to.nrows()).max(1));
         threads.share(visitors, pieces(to, 1, CELLS_PER_SHARE), |visitor, (offset, share)| {
-            for (start, mut tile) in pieces(share, 1, BLOCK_POINTS) {
+            for (start, mut tile) in pieces(share, 1, BLOCK_POINTS << blocks.ilog2()) {
                 let (first, points) = (offset + start, tile.ncols());
                 if let Some(from) = &from {
                     for row in 0..from.nrows() {

@@ -11,7 +11,8 @@ use hllx_graph::Tape;
 use hllx_source::{Coupling, Source};
 use ndarray::ArrayViewMut2;
 
-use crate::mesh::block::{Block, Row, Span, target};
+use crate::mesh::block::{BLOCK_POINTS, Block, Span, target};
+use crate::mesh::threads::pieces;
 use crate::problem::Problem;
 use crate::terms::Manning;
 use crate::terms::scalar_law::Remark;
@@ -66,30 +67,35 @@ impl Problem {
         }
     }
 
-    /// Advances at most a block of conserved `states` under some `stated` sources, between two halves of any that the
-    /// `system` has in code. Those need a `scratch` block.
+    /// Advances conserved `states` under some `stated` sources, between two halves of any that the `system` has in code.
+    /// Those need a `scratch` block, and a whole row of positions from the start of each block.
     pub(crate) fn apply_sources(
         &self,
         (system, stated): (&System, &[Arc<Source>]),
         (states, scratch): (&mut ArrayViewMut2<'_, f64>, &mut Block),
-        step: &SourceStep<&Row>,
+        step: &SourceStep<&[f64]>,
     ) {
         let parts = usize::from(system.has_coded_source()) + stated.len();
         for (turn, part) in (0..parts).chain((0..parts.saturating_sub(1)).rev()).enumerate() {
             let duration = step.duration * if part + 1 == parts { 1.0 } else { 0.5 };
             let time = if turn < parts { step.time } else { step.time + duration };
             if let Some(place) = (part + stated.len()).checked_sub(parts) {
-                let step = SourceStep::new(step.position.map(|row| &row[..]), time, duration);
+                let step = SourceStep::new(step.position, time, duration);
                 stated[place].advance(states, &step, target(self.width));
             } else {
-                let span = Span::new(states.ncols(), self.width);
-                scratch.read(&states.view(), 0..span.points);
-                system.apply_coded_source(
-                    span,
-                    scratch,
-                    &SourceStep::new(step.position, time, duration),
-                );
-                scratch.write(states);
+                for (first, mut states) in pieces(states.view_mut(), 1, BLOCK_POINTS) {
+                    let span = Span::new(states.ncols(), self.width);
+                    let position = step
+                        .position
+                        .map(|row| row[first..].first_chunk().expect("it has a whole row"));
+                    scratch.read(&states.view(), 0..span.points);
+                    system.apply_coded_source(
+                        span,
+                        scratch,
+                        &SourceStep::new(position, time, duration),
+                    );
+                    scratch.write(&mut states);
+                }
             }
         }
     }
@@ -106,7 +112,7 @@ impl Problem {
         for point in 0..states.ncols() {
             positions.iter_mut().zip(position(point)).for_each(|(row, x)| row[point] = x);
         }
-        let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis]), time, duration);
+        let step = SourceStep::new([0, 1, 2].map(|axis| &positions[axis][..]), time, duration);
         self.apply_sources((&self.system, sources), (&mut states, &mut scratch), &step);
     }
 }

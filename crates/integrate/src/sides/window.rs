@@ -128,15 +128,10 @@ impl<'a> Window<'a> {
     }
 
     /// The cells of the grid that it shows.
-    fn shown(&self) -> IndexBox {
+    pub(crate) fn shown(&self) -> IndexBox {
         let (lower, axis) = (self.lines.cell(self.inside.start), self.lines.axis);
         let upper = [lower[0] + self.lines.lanes.cast_signed(), lower[1] + 1, lower[2] + 1];
         IndexBox { lower, upper }.with(axis, lower[axis]..self.lines.cell(self.inside.end)[axis])
-    }
-
-    /// Each of those, with its point.
-    pub(crate) fn cells_inside(&self) -> impl Iterator<Item = (Cell, usize)> {
-        self.shown().cells().zip(self.point(self.inside.start)..)
     }
 
     /// A `row` of the state in a `cell` of the reach.
