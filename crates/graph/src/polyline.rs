@@ -9,9 +9,9 @@ use crate::recording::Traced;
 /// Adding this and taking it away again rounds to the nearest whole number.
 const SHIFTER: f64 = 1.5 * (1_u64 << 52) as f64;
 
-/// Knots are evenly spaced if each lies within this share of the spacing from its place. The nearest place then belongs to
-/// one end of the segment.
-const EVEN: f64 = 0.4;
+/// Knots are evenly spaced if each lies within this share of the spacing from its place, as rounded ones do. The nearest place
+/// then belongs to one end of the segment.
+const EVEN: f64 = 0.01;
 
 /// Knots with their values.
 #[derive(Clone, Debug)]
@@ -47,12 +47,16 @@ impl Polyline {
     pub fn at<'a>(&self, x: Traced<'a>) -> Traced<'a> {
         let near = self.near(x);
         let knot = near.index(&self.knots);
-        let is_above = knot.at_most(x);
-        let other = is_above.select(near + 1.0, near - 1.0).index(&self.knots);
-        // This is `x` again. It shows the other end of the segment to a method that must stop at each kink.
-        let x = is_above.select(x.with(Least, other), x.with(Greatest, other));
-        let slope = is_above.select(near, near - 1.0).index(&self.slopes);
-        near.index(&self.values) + slope * (x - knot)
+        // The bounds change nothing. They show the far end of the segment to a method that must stop at each kink.
+        let way = match self.density {
+            Some(density) => {
+                let most = x.recorder().constant((1.0 + 2.0 * EVEN) / density);
+                (x - knot).with(Least, most).with(Greatest, -most)
+            }
+            None => x.with(Least, (near + 1.0).index(&self.knots)) - knot,
+        };
+        let segment = knot.at_most(x).select(near, near - 1.0);
+        near.index(&self.values) + segment.index(&self.slopes) * way
     }
 
     /// The place of a knot at one end of the segment that holds `x`.
