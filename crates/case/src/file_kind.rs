@@ -57,6 +57,16 @@ fn start_of(path: &Path) -> Option<Vec<u8>> {
     file.and_then(|file| file.take(START).read_to_end(&mut start)).ok().map(|_| start)
 }
 
+/// What to do with a file in a known format that hllx does not read. It is wanted for fields, if they `are_fields`.
+pub(crate) fn why_unread(path: &Path, are_fields: bool) -> Option<String> {
+    let start = start_of(path).filter(|_| !is_named_as_npz(path))?;
+    let (_, kind, remedy) = SIGNATURES
+        .into_iter()
+        .find(|(signatures, ..)| signatures.iter().any(|signature| start.starts_with(signature)))?;
+    let remedy = if remedy == CONVERT && !are_fields { EXPORT } else { remedy };
+    Some(format!("this is {kind}, which hllx does not read; {remedy}"))
+}
+
 /// Why a file is no table at all, if it is none. A table would name one of the `columns`. In its place a raster may
 /// stand if they are those of `fields`.
 pub(crate) fn why_no_table(path: &Path, columns: &[&str], are_fields: bool) -> Option<String> {
@@ -67,11 +77,8 @@ pub(crate) fn why_no_table(path: &Path, columns: &[&str], are_fields: bool) -> O
                 .to_owned(),
         );
     }
-    for (signatures, kind, remedy) in SIGNATURES {
-        if signatures.iter().any(|signature| start.starts_with(signature)) {
-            let remedy = if remedy == CONVERT && !are_fields { EXPORT } else { remedy };
-            return Some(format!("this is {kind}, which hllx does not read; {remedy}"));
-        }
+    if let Some(reason) = why_unread(path, are_fields) {
+        return Some(reason);
     }
     let text = encoding::decode(&start).to_lowercase();
     let words = || text.split(|c: char| !(c.is_alphanumeric() || c == '_'));

@@ -63,6 +63,9 @@ pub enum FormulaErrorKind {
         "only initial data, fields and an equilibrium may hold `random()`; give it in a field, and name that here"
     )]
     StrayRandom,
+    /// The seed of `random` is no constant.
+    #[error("the seed of `random` must be a constant; each cell has its own number already")]
+    VaryingSeed,
     /// A call with too few or too many arguments.
     #[error("`{function}` takes {expected}, not {found}")]
     Arguments {

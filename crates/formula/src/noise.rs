@@ -11,17 +11,19 @@ pub(crate) struct Noise {
     pub(crate) axes: Vec<[f64; 2]>,
 }
 
-/// One call. Its operands are the seed and the coordinates.
+/// One call. Its operands are the coordinates.
 struct Stream {
     noise: Noise,
     key: u64,
 }
 
 impl Noise {
-    /// The node of a call that has this `number` in the formula of this `name`, from the nodes of its seed and of the coordinates.
-    pub(crate) fn at(&self, graph: &mut Graph, (name, number): (&str, u64), operands: &[Id]) -> Id {
-        let key = name.bytes().map(u64::from).chain([number]).fold(0, mixed);
-        graph.call(Arc::new(Stream { noise: self.clone(), key }), operands)[0]
+    /// The node of a call that has this `number` in the formula of this `name`. The first inputs of the `graph` are the coordinates.
+    pub(crate) fn at(&self, graph: &mut Graph, (name, number): (&str, u64), seed: f64) -> Id {
+        let key =
+            name.bytes().map(u64::from).chain([number, (seed + 0.0).to_bits()]).fold(0, mixed);
+        let coordinates = graph.inputs(0, self.axes.len());
+        graph.call(Arc::new(Stream { noise: self.clone(), key }), &coordinates)[0]
     }
 }
 
@@ -32,12 +34,10 @@ impl Callback for Stream {
 
     fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
         for (point, result) in results.iter_mut().enumerate() {
-            let coordinates = operands[point..].iter().step_by(points).skip(1);
+            let coordinates = operands[point..].iter().step_by(points);
             let indices = (self.noise.axes.iter().zip(coordinates))
                 .map(|([lower, spacing], at)| ((at - lower) / spacing) as u64);
-            let seed = operands[point] + 0.0;
-            let bits = indices.fold(mixed(self.key, seed.to_bits()), mixed);
-            *result = if seed.is_nan() { seed } else { (bits >> 11) as f64 / (1_u64 << 53) as f64 };
+            *result = (indices.fold(self.key, mixed) >> 11) as f64 / (1_u64 << 53) as f64;
         }
     }
 }

@@ -276,9 +276,10 @@ impl Meanings for Scope<'_> {
     fn random(&mut self, seed: Id, position: usize) -> Result<Id, FormulaError> {
         let (noise, own) =
             self.vocabulary.noise().ok_or(FormulaErrorKind::StrayRandom.at(position))?;
-        let operands = [vec![seed], self.graph.inputs(0, noise.axes.len())].concat();
+        let seed = self.graph.as_constant(seed).or(self.is_waiting().then_some(0.0));
+        let seed = seed.ok_or(FormulaErrorKind::VaryingSeed.at(position))?;
         self.draws.1 += 1;
-        Ok(noise.at(self.graph, (self.draws.0.as_deref().unwrap_or(own), self.draws.1), &operands))
+        Ok(noise.at(self.graph, (self.draws.0.as_deref().unwrap_or(own), self.draws.1), seed))
     }
 
     fn has_slopes(&self) -> bool {

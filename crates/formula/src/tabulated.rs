@@ -43,8 +43,8 @@ pub enum TabulatedError {
     /// This row has a smaller argument than the one before.
     #[error("the arguments must rise, but in row {0} they fall to {1:?}; sort the rows")]
     Unsorted(usize, f64),
-    /// The slope up to this row is beyond the range of double precision.
-    #[error("the slope up to row {0} is not finite")]
+    /// The slope up to this row, or its distance from the first, is beyond the range of double precision.
+    #[error("the slope or the distance up to row {0} is not finite")]
     TooSteep(usize),
 }
 
@@ -99,7 +99,10 @@ impl Tabulated {
                 return Err(TabulatedError::Unsorted(row, x[k]));
             } else if knots[k] <= knots[before] {
                 return Err(TabulatedError::Repeated(row, x[k]));
-            } else if !((values[k] - values[before]) / (knots[k] - knots[before])).is_finite() {
+            } else if !((values[k] - values[before]) / (knots[k] - knots[before])
+                + (knots[k] - knots[0]))
+                .is_finite()
+            {
                 return Err(TabulatedError::TooSteep(row));
             }
         }

@@ -119,13 +119,22 @@ fn sources(criterion: &mut Criterion) {
             &[&format!("model.parameters.Kn={knudsen}")],
         );
     }
+    let rows =
+        |power: f64| Vec::from_iter((0..100).map(|k| (0.2 * f64::from(k) - 9.9).exp().powf(power)));
+    let table = format!("tables.curve={{ x = {:?}, y = {:?}, log = true }}", rows(1.0), rows(0.7));
     let plane = ["grid.y=[0, 1]", "grid.cells=[64, 64]", "initial.define.w=0.1*sin(2*pi*(x + y))"];
     for (grid, settings) in [("1-d", &[][..]), ("2-d", &plane)] {
         let gas = built_in("euler");
         measure(&format!("cooling/{grid}/none"), &gas, settings);
-        for (name, curve) in [("one-power", "(p/rho)^0.7"), ("three-powers", CURVE)] {
+        for (name, curve) in
+            [("one-power", "(p/rho)^0.7"), ("three-powers", CURVE), ("table", "curve(p/rho)")]
+        {
             let source = format!("model.source.E=-0.1*rho^2*{curve}");
-            measure(&format!("cooling/{grid}/{name}"), &gas, &[settings, &[&source]].concat());
+            measure(
+                &format!("cooling/{grid}/{name}"),
+                &gas,
+                &[settings, &[&source, &table]].concat(),
+            );
         }
     }
 }

@@ -11,8 +11,8 @@ use crate::stream::is_stdout;
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Options {
-    /// The result of a run or of [`exact`](crate::exact): `.csv`, `.json`, `.npz`, `.vti` or
-    /// `.pvd`. `-` is CSV on standard output.
+    /// The result of a run or of [`exact`](crate::exact): `.csv`, `.json`, `.npz`, `.tif`,
+    /// `.vti` or `.pvd`. `-` is CSV on standard output.
     pub output: Option<PathBuf>,
     /// A picture: `.svg` or `.png`.
     pub plot: Option<PathBuf>,

@@ -18,6 +18,9 @@ const USER_DEFINED: u16 = 32767;
 const UNIT: u16 = 3076;
 const METRE: u16 = 9001;
 
+/// The code of the usual longitude and latitude.
+const WGS_84: u16 = 4326;
+
 /// The three tags in which GeoTIFF states it. They are empty if it is not known.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Projection {
@@ -37,6 +40,9 @@ impl Projection {
             let code = code.filter(|code| (1..USER_DEFINED).contains(code));
             let code = code
                 .ok_or_else(|| node.expected("the code of a projection, such as \"EPSG:27700\""))?;
+            if code == WGS_84 {
+                return Err(node.error("this is in degrees, and hllx needs lengths; give a projection, such as a zone of UTM"));
+            }
             let keys = [
                 [1, 1, 0, 3],
                 [MODEL, 0, 1, PROJECTED],

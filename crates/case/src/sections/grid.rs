@@ -8,8 +8,8 @@ use hllx_integrate::{Geometry, Grid, SetupError, System};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Glossary, Node, Section, Value};
-use crate::error::{CaseErrorKind, Result};
-use crate::file_kind::is_named_as_tiff;
+use crate::error::{CaseErrorKind, Origin, Result};
+use crate::file_kind::{is_named_as_tiff, why_unread};
 use crate::raster::{self, Projection, Span};
 use crate::table::TableFile;
 use hllx_integrate::internal;
@@ -54,7 +54,12 @@ impl Defaults {
             path.metadata().map_err(|cause| {
                 file.error(CaseErrorKind::Read(format!("{}: {cause}", path.display())))
             })?;
-            raster::outline(path)
+            match why_unread(path, true) {
+                Some(reason) => {
+                    Err(Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason)))
+                }
+                None => raster::outline(path),
+            }
         };
         let lacks_any = section.get("x").and(section.get("cells")).is_none();
         let spans = files

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::cells::{Separator, comment, has_content};
-use super::header::Header;
+use super::header::{Header, without_unit};
 use super::numbers::number;
 use super::preamble::{MAX_PREAMBLE, Preamble};
 use super::rows::Rows;
@@ -38,7 +38,9 @@ impl FunctionFile {
         allows: impl Fn(usize) -> Result<()>,
     ) -> Result<Self> {
         let variables = &match columns {
-            Columns::Named(names) => Variables::of_fields(names),
+            Columns::Named(names) => {
+                Variables::of_fields(&names.each_ref().map(|name| without_unit(name)))
+            }
             Columns::Placed(_) => Variables::of_fields(&["of the arguments", "of the values"]),
         };
         let source = Source { path, initial: node, variables, dimensions: 0 };

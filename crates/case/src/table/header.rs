@@ -14,6 +14,12 @@ pub(crate) const COMPONENTS: [&str; 7] = ["y", "z", "vy", "vz", "Bx", "By", "Bz"
 /// How many marks in a header are tried as the start of a comment. Names may hold them too.
 const MAX_CUTS: usize = 3;
 
+/// The name in a `cell` such as `p [Pa]` or `p/(Pa)`.
+pub(super) fn without_unit(cell: &str) -> &str {
+    let name = cell.split(OPENING_BRACKETS).next().unwrap_or(cell);
+    name.trim_end().trim_end_matches('/').trim_end()
+}
+
 /// One reading of a line that may be the header.
 #[derive(Clone)]
 pub(super) struct Header {
@@ -71,11 +77,8 @@ impl Header {
     ) -> Vec<Self> {
         let (is_comment, text) = (comment(text).is_some(), comment(text).unwrap_or(text));
         let reading = |text: &str, separator: Separator| {
-            // A unit may follow a name: `p [Pa]` or `p/(Pa)`. Between spaces it is a cell of its own.
-            let names = separator.split_header(text).into_iter().map(|cell| {
-                let name = cell.split(OPENING_BRACKETS).next().unwrap_or(cell);
-                name.trim_end().trim_end_matches('/').trim_end()
-            });
+            // Between spaces a unit is a cell of its own.
+            let names = separator.split_header(text).into_iter().map(without_unit);
             let names = names.filter(|name| separator != Separator::Spaces || !name.is_empty());
             let header = Self {
                 line,
@@ -190,8 +193,7 @@ impl Header {
     pub(super) fn find(&self, source: &Source<'_>, origin: &Origin) -> Result<Vec<Option<usize>>> {
         let (&Source { variables, dimensions, .. }, valid) = (source, source.valid());
         let is_complete = variables.names.iter().all(|name| self.has(name, &valid));
-        let surplus =
-            if variables.are_fields { &COMPONENTS[..2 * dimensions.min(1)] } else { &COMPONENTS };
+        let surplus = if variables.are_fields { &COMPONENTS[..2] } else { &COMPONENTS };
         let mut columns = vec![None; valid.len()];
         for (column, (name, place)) in self.names.iter().zip(&self.places).enumerate() {
             let key = format!("column {}", excerpt(name));
@@ -200,7 +202,8 @@ impl Header {
                     return Err(origin.error(&key, "there are two columns of this name"));
                 }
                 Some(_) => {}
-                None if name.is_empty() => {}
+                // The columns of a function are chosen from among any others.
+                None if name.is_empty() || dimensions == 0 => {}
                 None if is_complete && names::find(name, surplus).is_none() => {}
                 None => return Err(origin.error(&key, names::unknown_key(name, &valid))),
             }

@@ -3,7 +3,9 @@
 mod blocks;
 mod exact;
 mod faults;
+mod functions;
 mod fuzz;
+mod geotiff;
 mod modules;
 mod names;
 mod output;

@@ -166,7 +166,7 @@ fn a_file_of_another_kind_is_named_as_what_it_is() {
         (b"MM\0+\0\x08".into(), "GeoTIFF"),
         (b"CDF\x01\0\0\0\0\nx\nbed\n".into(), "NetCDF"),
         (b"\x89HDF\r\n\x1a\n".into(), "HDF5"),
-        (b"PK\x03\x04\x14\0".into(), ".npz"),
+        (b"PK\x03\x04\x14\0".into(), "zip archive"),
         (b"\x93NUMPY\x01\0".into(), "NumPy"),
         (b"\x1f\x8b\x08\0".into(), "compressed"),
         (singles(-9999.0), "binary"),

@@ -95,7 +95,7 @@ fn stray_bytes_spoil_nothing_else() {
 
     // In Shift JIS the second byte of this character is a backslash.
     std::fs::write(&path, b"\r\ntitle = \"\x95\x5c \"").unwrap();
-    assert_mentions(Case::from_file(&path, &[]).unwrap_err(), &["line 2", "not UTF-8"]);
+    assert_mentions(Case::from_file(&path, &[]).unwrap_err(), &["line 2", "escaped"]);
 }
 
 #[test]

@@ -63,7 +63,7 @@ impl ReportArguments {
 
 #[derive(Args)]
 pub(crate) struct OutputArguments {
-    /// Write the result: .csv, .json, .npz, .vti or .pvd; - is CSV on standard output
+    /// Write the result: .csv, .json, .npz, .tif, .vti or .pvd; - is CSV on standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Draw on a logarithmic scale; values at or below 0 take the lowest colour, or leave a gap

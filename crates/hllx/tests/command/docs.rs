@@ -49,6 +49,8 @@ fn try_page(page: &Path) -> usize {
     // The commands of the gallery stand in its text, and would take a minute on their own grids.
     let spans = text.split('`').filter(|_| page.ends_with("gallery.md"));
     let pictures = spans.filter_map(|span| span.strip_prefix("hllx run "));
+    let examples = format!("'{}'/../../examples/", env!("CARGO_MANIFEST_DIR"));
+    let pictures = pictures.map(|arguments| arguments.replace("examples/", &examples));
     let drawn = pictures.map(|arguments| desk.run(&format!("run {arguments} --set grid.cells=16")));
     blocks.map(try_block).sum::<usize>() + drawn.count()
 }

@@ -7,7 +7,6 @@ use crate::mesh::part::Part;
 use crate::mesh::solids::{Region, Solids};
 use crate::mesh::sum::ExactSum;
 use crate::mesh::thin_halo::ThinHalo;
-use crate::problem::Problem;
 use crate::sides::ends::Ends;
 use crate::{SetupError, System};
 
@@ -81,12 +80,10 @@ impl Bodies {
             momenta: part.axes().iter().map(momentum).collect::<Option<_>>().ok_or(lack)?,
         })
     }
-}
 
-impl Problem {
-    /// The force on each body along each axis, given the `flux` of a variable through a face. Collective.
-    pub(crate) fn forces(&self, flux: impl Fn(&WallFace, usize) -> f64) -> Vec<f64> {
-        let (Bodies { count, faces, momenta }, grid) = (&self.bodies, &self.part.grid);
+    /// The force on each along each axis, given the `flux` of a variable through a face. Collective.
+    pub(crate) fn forces(&self, part: &Part, flux: impl Fn(&WallFace, usize) -> f64) -> Vec<f64> {
+        let (Self { count, faces, momenta }, grid) = (self, &part.grid);
         let mut sums = vec![ExactSum::default(); count * momenta.len()];
         for face in faces {
             let outward = [-1.0, 1.0][face.end]
@@ -96,7 +93,7 @@ impl Problem {
                 face.bodies.iter().for_each(|body| sums[body * momenta.len() + axis].add(push));
             }
         }
-        ExactSum::join(&self.part, &mut sums);
+        ExactSum::join(part, &mut sums);
         sums.iter().map(ExactSum::value).collect()
     }
 }

@@ -8,6 +8,7 @@ pub(crate) mod given;
 mod initial;
 pub(crate) mod kernels;
 pub(crate) mod observables;
+mod observation;
 pub(crate) mod pointwise;
 pub(crate) mod samples;
 mod scalar;

@@ -1,18 +1,10 @@
 //! Formulas of a cell that are taken at every step: maps over time, and integrals and extrema over the grid.
 
-use std::ops::Range;
-
 use hllx_graph::{Operation, Recorder, Tape, Traced};
 use hllx_native::Kernel;
 use ndarray::{ArcArray, IxDyn};
 
-use super::pointwise::{CELLS_PER_SHARE, locate};
-use crate::SetupError;
-use crate::mesh::block::{BLOCK_POINTS, Block, Span};
-use crate::mesh::field::{Field, row_of, row_of_mut};
-use crate::mesh::sum::ExactSum;
-use crate::mesh::threads::pieces;
-use crate::problem::Problem;
+use crate::mesh::block::Block;
 
 /// Formulas of the primitive variables, the conserved ones, x, y, z, t and some fields.
 #[derive(Clone, Debug, Default)]
@@ -32,27 +24,27 @@ pub struct Observables {
 /// The same, compiled. A kernel reads a state, x, y, z and the fields, and its arguments are the cleaning speed and the time.
 #[derive(Default)]
 pub(crate) struct Observer {
-    fields: Vec<ArcArray<f64, IxDyn>>,
+    pub(super) fields: Vec<ArcArray<f64, IxDyn>>,
     /// It also reads the maps, and gives them anew. So many of them are of greatest values.
-    maps: Option<(Pass, usize)>,
+    pub(super) maps: Option<(Pass, usize)>,
     /// It gives so many integrands, and then what has extrema.
-    sums: Option<(Pass, usize)>,
+    pub(super) sums: Option<(Pass, usize)>,
 }
 
-struct Pass {
-    kernel: Kernel,
-    reads_position: bool,
+pub(super) struct Pass {
+    pub(super) kernel: Kernel,
+    pub(super) reads_position: bool,
 }
 
 /// The working memory of one thread: the positions of some cells, and the outputs of a pass.
-pub(crate) struct Scratch([Block; 2]);
+pub(crate) struct Scratch(pub(super) [Block; 2]);
 
 impl Pass {
-    fn outputs(&self) -> usize {
+    pub(super) fn outputs(&self) -> usize {
         self.kernel.tape().outputs().len()
     }
 
-    fn scratch(&self) -> Scratch {
+    pub(super) fn scratch(&self) -> Scratch {
         Scratch([3, self.outputs()].map(Block::new))
     }
 }
@@ -112,117 +104,4 @@ fn next_maps<'a>(
             .select(recorder.argument(1), old)
     };
     greatest.chain(times.iter().zip(conditions).map(time)).collect()
-}
-
-impl Problem {
-    /// The maps of a run that has had only this `state`, and the working memory of each thread.
-    pub(crate) fn first_maps(
-        &self,
-        state: &Field,
-        time: f64,
-    ) -> Result<(Field, Vec<Scratch>), SetupError> {
-        let Some((pass, greatest)) = &self.observer.maps else {
-            return Ok((Field::zeros(0, self.part.cells())?, Vec::new()));
-        };
-        let (mut maps, mut scratch) = (
-            Field::zeros(pass.outputs(), self.part.cells())?,
-            self.threads.workers(|| pass.scratch()),
-        );
-        for (place, row) in maps.rows_mut().enumerate() {
-            row.fill(if place < *greatest { f64::NEG_INFINITY } else { f64::NAN });
-        }
-        self.update_maps((state, time), &mut maps, &mut scratch);
-        Ok((maps, scratch))
-    }
-
-    /// Lets the `maps` take in a state at its time.
-    pub(crate) fn update_maps(
-        &self,
-        now: (&Field, f64),
-        maps: &mut Field,
-        scratch: &mut [Scratch],
-    ) {
-        let Some((pass, _)) = &self.observer.maps else { return };
-        self.threads.share(
-            scratch,
-            pieces(maps.view_mut(), 1, CELLS_PER_SHARE),
-            |scratch, (offset, share)| {
-                for (start, mut maps) in pieces(share, 1, BLOCK_POINTS) {
-                    let (cells, old) = (offset + start..offset + start + maps.ncols(), maps.view());
-                    let new = self.observe(
-                        pass,
-                        (now, cells.clone()),
-                        (0..old.nrows()).map(|row| row_of(&old, row)),
-                        scratch,
-                    );
-                    for (row, new) in new.iter().enumerate() {
-                        row_of_mut(&mut maps, row).copy_from_slice(&new[..cells.len()]);
-                    }
-                }
-            },
-        );
-    }
-
-    /// Each integral over the fluid, and then each least and greatest value in it. Both of those are NaN if any value is. Collective.
-    pub(crate) fn sums(&self, now: (&Field, f64)) -> Vec<f64> {
-        let (Some((pass, count)), Self { part, solids, .. }) = (&self.observer.sums, self) else {
-            return Vec::new();
-        };
-        let (mut scratch, mut sums) = (pass.scratch(), vec![ExactSum::default(); *count]);
-        // Minus the least, the greatest, and 1 if there is a NaN.
-        let mut ends = vec![[f64::NEG_INFINITY; 3]; pass.outputs() - count];
-        let volumes = Vec::from_iter(part.grid.relative_volumes(part.ranges()[0].clone()));
-        for first in (0..part.cells()).step_by(BLOCK_POINTS) {
-            let cells = first..part.cells().min(first + BLOCK_POINTS);
-            let found = self.observe(pass, (now, cells.clone()), [].into_iter(), &mut scratch);
-            let fluid = || (0..cells.len()).filter(|point| !solids.contains(first + point));
-            for (sum, values) in sums.iter_mut().zip(&found[..*count]) {
-                fluid().for_each(|point| {
-                    sum.add(values[point] * volumes[(first + point) % volumes.len()])
-                });
-            }
-            for ([least, most, has_nan], values) in ends.iter_mut().zip(&found[*count..]) {
-                for value in fluid().map(|point| values[point]) {
-                    (*least, *most, *has_nan) =
-                        (least.max(-value), most.max(value), has_nan.max(value.is_nan().into()));
-                }
-            }
-        }
-        ExactSum::join(part, &mut sums);
-        part.maximise(ends.as_flattened_mut());
-        // A zero is positive, whichever rank has found it.
-        let ends = ends.into_iter().flat_map(|[least, most, has_nan]| {
-            if has_nan > 0.0 { [f64::NAN; 2] } else { [0.0 - least, most + 0.0] }
-        });
-        sums.iter().map(|sum| sum.value() * part.grid.unit_volume()).chain(ends).collect()
-    }
-
-    /// The outputs of a `pass` in at most a block of `cells`, where it has these `further` inputs.
-    fn observe<'a, 'b>(
-        &'a self,
-        pass: &Pass,
-        ((state, time), cells): ((&'a Field, f64), Range<usize>),
-        further: impl Iterator<Item = &'a [f64]>,
-        Scratch([positions, outputs]): &'b mut Scratch,
-    ) -> &'b Block {
-        if pass.reads_position {
-            locate(&self.part, cells.clone(), positions);
-        }
-        let rows = (0..state.rows()).map(|row| &state.row(row)[cells.start..]);
-        let fields = self
-            .observer
-            .fields
-            .iter()
-            .map(|field| &field.as_slice().expect("a field is contiguous")[cells.start..]);
-        let inputs = rows
-            .chain(positions.iter().map(|row| &row[..]))
-            .chain(fields)
-            .chain(further.map(|row| &row[..cells.len()]));
-        outputs.compute(
-            (&pass.kernel, Span::new(cells.len(), self.width)),
-            inputs,
-            &[self.system.cleaning_speed, time],
-        );
-        outputs
-    }
 }

@@ -67,6 +67,7 @@ pub(crate) struct Visit<'a> {
 /// The working memory of one thread.
 pub(crate) struct Visitor {
     scratch: Block,
+    /// It has no rows until a source acts.
     positions: Block<{ CELLS_PER_SHARE + MAX_LANES }>,
     verdict: Block,
     fastest: Fastest,
@@ -76,7 +77,7 @@ pub(crate) struct Visitor {
 impl Visitor {
     fn new(variables: usize) -> Self {
         let ([scratch, verdict], positions) =
-            ([variables, 10].map(Block::new), Block::with_rows(3));
+            ([variables, 10].map(Block::new), Block::with_rows(0));
         Self { scratch, positions, verdict, fastest: Fastest::default(), fault: None }
     }
 
@@ -89,6 +90,9 @@ impl Visitor {
             states.row_mut(row).fill(time);
         }
         if let Some((time, duration)) = visit.source {
+            if positions.is_empty() {
+                *positions = Block::with_rows(3);
+            }
             let reads_position =
                 |source: &Arc<Source>| (0..3).any(|axis| source.reads_position(axis));
             if system.has_coded_source() || sources.split().iter().any(reads_position) {

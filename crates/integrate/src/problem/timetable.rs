@@ -10,6 +10,9 @@ const TOLERANCE: f64 = 1e-3;
 /// A row that lies within this share of the time has been reached.
 const ROUND_OFF: f64 = 1e-12;
 
+/// Those of a bisection that finds a time to round-off.
+const HALVINGS: usize = 100;
+
 /// The rows of a table, and its argument as a function of time.
 #[derive(Clone, Debug)]
 pub struct Timetable {
@@ -31,15 +34,16 @@ impl Timetable {
     /// A step samples what drives it only at a few times, which is exact for a straight line. Trying twice as many rows
     /// each time keeps the work in proportion to the rows that are passed.
     pub(crate) fn limit(&self, time: f64, wanted: f64) -> f64 {
-        let ([x, y], mut start, mut tangent) =
-            (&*self.columns, [0.0], Tangent::new(&self.argument));
-        self.argument.evaluate(&[time], &mut start);
-        tangent.move_to(&[time]);
-        let ([start], pace) = (start, tangent.along(|_| 1.0).next().unwrap_or(0.0));
-        if !(pace.is_normal() && start.is_finite()) {
+        let ([x, y], mut tangent, slack) =
+            (&*self.columns, Tangent::new(&self.argument), ROUND_OFF * time.abs());
+        tangent.move_to(&[time + slack]);
+        let (reached, pace) =
+            (self.argument_at(time + slack), tangent.along(|_| 1.0).next().unwrap_or(0.0));
+        if !(pace.is_normal() && reached.is_finite()) {
             return wanted;
         }
-        let reached = start + pace * (ROUND_OFF * time.abs());
+        let start = reached - pace * slack;
+        let wanted = self.before_restart((time, slack), [start, pace], wanted);
         let passed = x.partition_point(|&x| if pace > 0.0 { x <= reached } else { x < reached });
         // The rows ahead, each as its delay and its value.
         let ahead = |k: usize| {
@@ -69,6 +73,35 @@ impl Timetable {
         } else {
             accepted
         }
+    }
+
+    /// The `wanted` step, or one that ends where the argument leaves the line of this `start` and `pace` by half the table, as `mod`
+    /// makes it. Other rows lie ahead from there on.
+    fn before_restart(
+        &self,
+        (time, slack): (f64, f64),
+        [start, pace]: [f64; 2],
+        wanted: f64,
+    ) -> f64 {
+        let span = self.columns[0][self.columns[0].len() - 1] - self.columns[0][0];
+        let has_left = |delay: f64| {
+            (self.argument_at(time + delay) - (start + pace * delay)).abs() > 0.5 * span
+        };
+        let halved = |[early, late]: [f64; 2], _| {
+            let middle = 0.5 * (early + late);
+            if has_left(middle) { [early, middle] } else { [middle, late] }
+        };
+        // Further on, round-off alone would take it off the line.
+        match wanted.min(span / (pace.abs() * ROUND_OFF)) {
+            far if far > slack && has_left(far) => (0..HALVINGS).fold([slack, far], halved)[1],
+            _ => wanted,
+        }
+    }
+
+    fn argument_at(&self, time: f64) -> f64 {
+        let mut argument = [0.0];
+        self.argument.evaluate(&[time], &mut argument);
+        argument[0]
     }
 
     fn value(&self, argument: f64) -> f64 {

@@ -229,7 +229,7 @@ impl Stepper {
     /// The [forces](Problem::forces) in the step of this `duration` that has just been accepted. Collective.
     pub(super) fn forces(&self, problem: &Problem, duration: f64) -> Vec<f64> {
         let variables = problem.system.variables().len();
-        problem.forces(|&WallFace { cell, axis, end, .. }, row| {
+        problem.bodies.forces(&problem.part, |&WallFace { cell, axis, end, .. }, row| {
             let passed = self.registers[axis].of(cell)[(1 + end) * variables + row];
             let face = (problem.part.grid.all().place(cell), axis, end);
             let diffused = self

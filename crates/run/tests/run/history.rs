@@ -20,12 +20,12 @@ fn recorded(case: Case, folder: &Path, name: &str) -> Case {
         .unwrap()
 }
 
-fn job(name: &str, settings: &str, folder: &Path, file: &str) -> Job {
+pub(crate) fn job(name: &str, settings: &str, folder: &Path, file: &str) -> Job {
     let case = case(name, &format!("output.history=h.csv {settings}"));
     Job::new(recorded(case, folder, file), &Options::default()).unwrap()
 }
 
-fn table(path: impl AsRef<Path>) -> (String, Vec<Vec<f64>>) {
+pub(crate) fn table(path: impl AsRef<Path>) -> (String, Vec<Vec<f64>>) {
     let text = fs::read_to_string(path).unwrap();
     let (header, rows) = text.split_once('\n').unwrap();
     let row = |line: &str| line.split(',').map(|value| value.parse().unwrap()).collect();

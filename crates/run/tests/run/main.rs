@@ -3,6 +3,7 @@
 mod extension;
 mod history;
 mod job;
+mod observed;
 mod ranks;
 mod shores;
 mod studies;

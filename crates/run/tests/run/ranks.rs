@@ -464,3 +464,32 @@ fn an_ordinary_step_takes_one_exchange_and_one_reduction_a_sweep_and_one_order()
     let (short, long) = (calls(0.04), calls(0.14));
     assert_eq!([long[0] - short[0], long[1] - short[1]], [10 * (3 + 1), 10 * 3]);
 }
+
+#[test]
+fn maps_sums_and_inlets_are_alike_on_any_ranks_and_after_a_resume() {
+    let flood = concat!(env!("CARGO_MANIFEST_DIR"), "/../../examples/flood/flood.toml");
+    let observed = "grid.cells=24x30 time.end=900 model.tracers=['silt'] initial.silt=random() initial.h=0.05*random() \
+        grid.solid=abs(x-500400)+abs(y-5001000)<200 output.forces.pier=1 output.integrals.power=h*vx^2 output.extrema.speed=vx";
+    for scheme in &SCHEMES[..3] {
+        let settings = format!("{observed} {scheme}");
+        let unbroken = alike_with(&[2, 6], flood, &settings, ["r.tif", ""]);
+        assert_eq!(unbroken.error, None);
+
+        let folder = tempfile::tempdir().unwrap();
+        let (options, saved) =
+            (options(folder.path(), ["r.tif", ""]), folder.path().join("r.ckpt"));
+        let settings =
+            format!("{settings} output.history='{}'", folder.path().join("h.csv").display());
+        run_on(1, |ranks| Job::new(load(flood, &settings, ranks)?, &options), |_| Ok(None), 10);
+        for (ranks, last_step) in [(4, 20), (3, u64::MAX)] {
+            let resume = |ranks| resume_on(&saved, &[], &Options::default(), ranks);
+            run_on(
+                ranks,
+                resume,
+                |ranks| Follower::resume(&saved, &[], &options, ranks),
+                last_step,
+            );
+        }
+        assert!(take_files(folder.path()) == unbroken.files, "{scheme}");
+    }
+}
