@@ -315,7 +315,13 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
     let demand = Demand { system, part, scheme: case.scheme, result_values, result_bytes: bytes };
     let domain = case.document.child("grid").unwrap_or(&case.document);
     let cells = domain.child("cells").unwrap_or(domain);
-    case.most_threads = demand.most_threads(&LIMITS).map_err(|reason| cells.error(reason))?;
+    let refusal = |reason: String| match case.tables.bytes() / 1e9 {
+        ..0.005 => cells.error(reason),
+        taken => {
+            cells.error(format!("{reason}, of which the rows of `[tables]` take {taken:.2} GB"))
+        }
+    };
+    case.most_threads = demand.most_threads(&LIMITS).map_err(refusal)?;
     Ok(())
 }
 

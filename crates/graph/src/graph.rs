@@ -7,7 +7,7 @@ use std::collections::HashMap;
 use std::sync::Arc;
 
 use crate::operation::{Operation, small_power};
-use crate::tape::{Callback, Id, Node, Routine, Shared, Tape, entry};
+use crate::tape::{Callback, Id, Node, Routine, Shared, Table, Tape, entry};
 
 /// Nodes, each of which is made once.
 #[derive(Debug, Default)]
@@ -76,10 +76,10 @@ impl Graph {
     }
 
     /// The entry of `table` at `index`, rounded down. NaN if there is none.
-    pub fn lookup(&mut self, table: &Arc<[f64]>, index: Id) -> Id {
+    pub fn lookup(&mut self, table: &Table, index: Id) -> Id {
         match self.as_constant(index) {
             Some(index) => self.constant(entry(table, index)),
-            None => self.insert(Node::Lookup(Shared(Arc::clone(table)), index)),
+            None => self.insert(Node::Lookup(table.clone(), index)),
         }
     }
 

@@ -56,4 +56,4 @@ pub use polyline::Polyline;
 pub use recording::{Mask, Recorder, Traced};
 pub use stencil::{Neighbour, Pass, Passes, Stencil, Work};
 pub use tangent::Tangent;
-pub use tape::{Callback, Id, Node, Routine, Shared, Tape};
+pub use tape::{Callback, Id, Node, Routine, Shared, Table, Tape};

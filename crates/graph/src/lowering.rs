@@ -37,7 +37,7 @@ impl Tape {
                 return recorder.node(|graph| graph.add(Node::Invoke(lowered, ids)));
             }
             Node::Lookup(table, index) => {
-                let [start, end] = [0, table.len()].map(|at| recorder.constant(at as f64));
+                let [start, end] = [0, table.len() - 1].map(|at| recorder.constant(at as f64));
                 let index = floor(recorder.traced(index));
                 return (start.at_most(index) & index.less(end)).select(index, end).index(&table);
             }

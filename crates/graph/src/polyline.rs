@@ -1,10 +1,10 @@
 //! A function that is linear between its knots and constant beyond them, as look-ups in a graph.
 
 use std::iter::once;
-use std::sync::Arc;
 
 use crate::operation::Operation::{Greatest, Least};
 use crate::recording::Traced;
+use crate::tape::Table;
 
 /// Adding this and taking it away again rounds to the nearest whole number.
 const SHIFTER: f64 = 1.5 * (1_u64 << 52) as f64;
@@ -17,10 +17,12 @@ const EVEN: f64 = 0.01;
 #[derive(Clone, Debug)]
 pub struct Polyline {
     /// The knots, between two infinite ones.
-    knots: Arc<[f64]>,
+    knots: Table,
     /// The value at each of those, and the slope from it to the next.
-    values: Arc<[f64]>,
-    slopes: Arc<[f64]>,
+    values: Table,
+    slopes: Table,
+    /// The knots, less one.
+    segments: usize,
     /// The knots in a unit of length, if they are evenly spaced.
     density: Option<f64>,
 }
@@ -39,6 +41,7 @@ impl Polyline {
             knots: padded(knots, [f64::NEG_INFINITY, f64::INFINITY]),
             values: padded(values, [values[0], values[last]]),
             slopes: once(0.0).chain((0..last).map(slope)).chain([0.0]).collect(),
+            segments: last,
             density: (0..=last).all(is_in_place).then_some(density),
         }
     }
@@ -65,8 +68,7 @@ impl Polyline {
             return ((x - self.knots[1]) * density + (SHIFTER + 1.0)) - SHIFTER;
         }
         // A bisection. Beyond the table a look-up gives NaN, which passes no comparison.
-        let strides =
-            (0..=(self.knots.len() - 3).ilog2()).rev().map(|power| (1_u64 << power) as f64);
+        let strides = (0..=self.segments.ilog2()).rev().map(|power| (1_u64 << power) as f64);
         strides.fold(x.recorder().constant(1.0), |below, stride| {
             (below + stride).index(&self.knots).at_most(x).select(below + stride, below)
         })

@@ -8,7 +8,7 @@ use std::sync::Arc;
 use crate::graph::Graph;
 use crate::number::{Bitwise, Number};
 use crate::operation::{Operation, Relation};
-use crate::tape::{Callback, Id, Node, Routine, Shared, Tape};
+use crate::tape::{Callback, Id, Node, Routine, Shared, Table, Tape};
 
 /// Inputs from this one on stand for the state of a loop, while its body is being recorded.
 const FIRST_CARRIED: usize = usize::MAX / 2;
@@ -274,7 +274,7 @@ impl<'a> Traced<'a> {
     }
 
     /// The entry of `table` with this index, rounded down. NaN if there is none.
-    pub fn index(self, table: &Arc<[f64]>) -> Self {
+    pub fn index(self, table: &Table) -> Self {
         self.recorder.node(|graph| graph.lookup(table, self.id))
     }
 

@@ -21,7 +21,7 @@ pub enum Node {
     /// Operands beyond the operation's arity repeat the first.
     Apply(Operation, [Id; 3]),
     /// The entry of a table whose index is the operand, rounded down. NaN if there is none.
-    Lookup(Shared<[f64]>, Id),
+    Lookup(Table, Id),
     /// A routine and its operands. It has no value, and only a `Result` may use it.
     Invoke(Routine, Box<[Id]>),
     /// The result of this number of an `Invoke`.
@@ -55,6 +55,18 @@ impl Node {
             }
             Self::Result(id, place) => Self::Result(new(*id), *place),
         }
+    }
+}
+
+/// The entries of a [look-up](Node::Lookup). One or more NaNs follow them, up to a power of two, so that machine code can
+/// read them in place with a masked index.
+pub type Table = Shared<[f64]>;
+
+impl FromIterator<f64> for Table {
+    fn from_iter<I: IntoIterator<Item = f64>>(entries: I) -> Self {
+        let mut entries = Vec::from_iter(entries);
+        entries.resize((entries.len() + 1).next_power_of_two(), f64::NAN);
+        Self(entries.into())
     }
 }
 

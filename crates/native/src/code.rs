@@ -1,7 +1,7 @@
 //! Machine code in executable memory, and the only way into it.
 //!
 //! Its safety rests on three facts. The code touches memory only at a [`Place`](crate::program::Place) or
-//! in a table, whose index it masks. Every place comes from the rows, the pool or the count of
+//! in a table that it holds, whose index it masks. Every place comes from the rows, the pool or the count of
 //! slots, and none from a number in the graph. And [`Code::run`] checks the rows against the signature,
 //! as [`Code::run_within`] checks the memory against the last row.
 
@@ -12,7 +12,7 @@ use std::any::Any;
 use std::io;
 use std::panic::{AssertUnwindSafe, catch_unwind, resume_unwind};
 
-use hllx_graph::{Tape, aligned};
+use hllx_graph::{Table, Tape, aligned};
 use memmap2::{Mmap, MmapMut};
 
 use crate::allocation::allocate;
@@ -76,6 +76,8 @@ pub(crate) struct Code {
     memory: Mmap,
     signature: Signature,
     pool: Vec<u64>,
+    /// It keeps alive those that the pool points to.
+    _tables: Vec<Table>,
     calls: Vec<Call>,
     slots: usize,
     lanes: usize,
@@ -121,7 +123,7 @@ impl Code {
         signature.arguments = signature.arguments.max(within.map_or(0, |within| within.arguments));
         let program = schedule(&tape.lowered(), signature, places, &assembler);
         let slots = allocate(&program, &mut assembler);
-        let Program { pool, calls, copies, .. } = program;
+        let Program { pool, tables: _tables, calls, copies, .. } = program;
         let bytes =
             assembler.finish(copies).ok_or_else(|| io::Error::other("the code is too long"))?;
         // The memory is writable until it is filled, and executable only after that.
@@ -131,7 +133,17 @@ impl Code {
         #[cfg(target_arch = "aarch64")]
         dynasmrt::cache_control::synchronize_icache(&memory);
         let last_row = places.map(|places| places.iter().copied().fold(0, usize::max));
-        Ok(Self { memory, signature, pool, calls, slots, lanes, block: lanes * copies, last_row })
+        Ok(Self {
+            memory,
+            signature,
+            pool,
+            _tables,
+            calls,
+            slots,
+            lanes,
+            block: lanes * copies,
+            last_row,
+        })
     }
 
     /// Writes the outputs at every point of the rows.
@@ -219,7 +231,7 @@ impl Code {
             let [start, end] =
                 [blocks.start, blocks.end].map(|point| origin + point * size_of::<f64>());
             // SAFETY: the range is one or more whole blocks within every row, the slots were cut to
-            // their count above, and the pool is the code's own.
+            // their count above, and the pool and its tables are the code's own.
             unsafe {
                 entry(addresses.as_ptr(), slots, self.pool.as_ptr(), start, end, &mut caller)
             };

@@ -174,7 +174,7 @@ impl Assembler for Neon {
     fn gather(&mut self, result: Register, table: usize, index: Register) {
         self.immediate(8 * table);
         neon!(self
-            ; add X(ADDRESS), X(POOL), x10
+            ; ldr X(ADDRESS), [XSP(POOL), x10]
             ; umov x10, V(index.number).D[0]
             ; ldr D(result.number), [XSP(ADDRESS), x10, lsl 3]
             ; umov x10, V(index.number).D[1]

@@ -5,7 +5,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use hllx_graph::{Callback, Node, Operation, Tape};
+use hllx_graph::{Callback, Node, Operation, Table, Tape};
 
 /// The index of a vector that is written once.
 pub(crate) type Value = usize;
@@ -43,7 +43,7 @@ pub(crate) enum Step {
         operands: [Value; 3],
         result: Value,
     },
-    /// Each lane of `index` is an integer, and picks a word of the pool from `table` on.
+    /// Each lane of `index` is an integer, and picks an entry of the table whose address is the word `table` of the pool.
     Gather {
         table: usize,
         index: Value,
@@ -100,8 +100,9 @@ pub(crate) struct Call {
 pub(crate) struct Program {
     pub(crate) steps: Vec<Step>,
     pub(crate) values: Vec<Definition>,
-    /// The bits of the constants and of the tables.
+    /// The bits of the constants, and the addresses of the tables.
     pub(crate) pool: Vec<u64>,
+    pub(crate) tables: Vec<Table>,
     pub(crate) calls: Vec<Call>,
     /// How many slots its places name.
     pub(crate) slots: usize,

@@ -4,7 +4,7 @@ use std::iter::successors;
 use std::sync::Arc;
 
 use foldhash::HashMap;
-use hllx_graph::{Bitwise, Callback, Id, Node, Operation, Relation, Routine, Shared, Tape};
+use hllx_graph::{Bitwise, Callback, Id, Node, Operation, Relation, Routine, Table, Tape};
 
 use crate::assembler::Assembler;
 use crate::branches::{Goal, TRUNK, goals, owners};
@@ -101,7 +101,7 @@ struct Scheduler {
     program: Program,
     words: usize,
     constants: HashMap<u64, Copies>,
-    /// Where each table starts in the pool, by its address.
+    /// Where the pool has the address of each table, by that address.
     tables: HashMap<usize, usize>,
 }
 
@@ -232,21 +232,21 @@ impl Scheduler {
         self.compute(Operation::Select, &[value, one, zero])
     }
 
-    /// The table is padded to a power of two, and only so many bits of the index are kept. No index can
-    /// then lead out of it.
-    fn look_up(&mut self, table: &Shared<[f64]>, index: Copies) -> Copies {
-        let (length, pool) = ((table.len() + 1).next_power_of_two(), &mut self.program.pool);
-        let start = *self.tables.entry(table.address()).or_insert_with(|| {
-            let entries = table.iter().copied().chain(std::iter::repeat(f64::NAN));
-            pool.extend(entries.take(length.max(self.words)).map(f64::to_bits));
-            pool.len() - length.max(self.words)
+    /// A table is read in place, since it may be long and in many kernels. Its length is a power of two, and only so many
+    /// bits of the index are kept. No index can then lead out of it.
+    fn look_up(&mut self, table: &Table, index: Copies) -> Copies {
+        let (length, Program { pool, tables, .. }) = (table.len(), &mut self.program);
+        let word = *self.tables.entry(table.address()).or_insert_with(|| {
+            tables.push(table.clone());
+            pool.extend(std::iter::repeat_n(table.as_ptr().expose_provenance() as u64, self.words));
+            pool.len() - self.words
         });
         let [shift, kept] =
             [TWO_TO_52.to_bits(), length as u64 - 1].map(|bits| self.constant(bits));
         let shifted = self.compute(Operation::Add, &[index, shift]);
         let index = self.compute(Operation::Bitwise(Bitwise::And), &[shifted, kept]);
         self.each_copy(false, |copy, result| Step::Gather {
-            table: start,
+            table: word,
             index: index[copy],
             result,
         })

@@ -252,7 +252,10 @@ impl Assembler for X86 {
 
     fn gather(&mut self, result: Register, table: usize, index: Register) {
         let (result, mask) = (self.name(result), self.all_lanes());
-        let entries = self.address(POOL, (self.name(index), 8), 8 * table);
+        let start = self.address(POOL, (Name::None, 1), 8 * table);
+        self.emit(Instruction::with2(Code::Mov_r64_rm64, RAX, start));
+        self.row = None;
+        let entries = self.address(RAX, (self.name(index), 8), 0);
         self.emit(if self.is_avx512 {
             let gather = Instruction::with2(Code::EVEX_Vgatherqpd_zmm_k1_vm64z, result, entries);
             gather.map(|gather| masked(gather, mask))

@@ -3,8 +3,8 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use hllx_formula::Tabulated;
 use hllx_formula::internal::{calls, columns_of, is_built_in_function, is_logarithmic, tape_of};
+use hllx_formula::{Tabulated, TabulatedError};
 use hllx_integrate::internal::Timetable;
 use serde_json::{Value as Json, json};
 
@@ -18,7 +18,7 @@ const MAX_TABLES: usize = 1000;
 /// The most rows in all.
 const MAX_ROWS: usize = 4_000_000;
 
-/// The values that a run holds for each row: in its look-ups, in the kernels that copy those, and as the text of a stored case.
+/// The values that a run holds for each row: in its look-ups, and as the text of a stored case.
 const VALUES_PER_ROW: f64 = 64.0;
 
 /// A stored case gives a longer column as one text, which takes a tenth of the memory of a list.
@@ -94,8 +94,15 @@ impl Tables {
             allows,
         )?;
         let table = build(columns).map_err(|error| {
+            let is_order =
+                matches!(error, TabulatedError::Unsorted(..) | TabulatedError::Repeated(..));
+            let hint = if is_order && section.get("columns").is_none() {
+                ", or choose other `columns`"
+            } else {
+                ""
+            };
             Origin { line: error.row().map(|row| lines[row - 1]), ..Origin::new(path.display()) }
-                .error("", error.to_string())
+                .error("", format!("{error}{hint}"))
         })?;
         self.paths.push(path);
         self.doubts.extend(doubts);

@@ -75,22 +75,21 @@ fn a_stored_case_holds_its_rows_however_many() {
 #[test]
 fn noise_is_uniform_and_each_call_has_its_own() {
     let noise = |formula: &str| {
-        values(&case("0,0\n1,8", &["grid.cells=4000", &format!("fields.a={formula}")]).unwrap())
+        values(&case("0,0\n1,8", &["grid.cells=20000", &format!("fields.a={formula}")]).unwrap())
     };
     let mean = |values: &[f64]| values.iter().sum::<f64>() / values.len() as f64;
     let plain = noise("random()");
     assert!(plain.iter().all(|value| (0.0..1.0).contains(value)) && plain != noise("random(1)"));
-    // Each bound is over three standard deviations.
-    assert!((mean(&plain) - 0.5).abs() < 0.015);
-    assert!((mean(&noise("random()^2")) - 1.0 / 3.0).abs() < 0.015);
-    assert!((mean(&noise("random()*random()")) - 0.25).abs() < 0.012);
+    // Each bound is over four standard deviations.
+    assert!((mean(&plain) - 0.5).abs() < 0.01);
+    assert!((mean(&noise("random()^2")) - 1.0 / 3.0).abs() < 0.01);
+    assert!((mean(&noise("random()*random()")) - 0.25).abs() < 0.01);
     assert!(
-        (mean(&Vec::from_iter(plain.windows(2).map(|pair| pair[0] * pair[1]))) - 0.25).abs()
-            < 0.015
+        (mean(&Vec::from_iter(plain.windows(2).map(|pair| pair[0] * pair[1]))) - 0.25).abs() < 0.01
     );
     // An average over the cell does not smooth it.
     let averaged =
-        case("0,0\n1,8", &["grid.cells=4000", "initial.u=random()", "output.derived={b='u^2'}"])
+        case("0,0\n1,8", &["grid.cells=20000", "initial.u=random()", "output.derived={b='u^2'}"])
             .unwrap();
-    assert!((mean(&values(&averaged)[4000..]) - 1.0 / 3.0).abs() < 0.015);
+    assert!((mean(&values(&averaged)[20000..]) - 1.0 / 3.0).abs() < 0.01);
 }

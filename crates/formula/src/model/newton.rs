@@ -4,10 +4,8 @@
 //! states form a convex set, damped steps from any of them lead to the root without leaving that set.
 //! Each point starts from its own state alone, so a result depends on no other point and no earlier one.
 
-use std::sync::Arc;
-
 use hllx_core::Real;
-use hllx_graph::{Graph, Mask, Tape, Traced};
+use hllx_graph::{Graph, Mask, Table, Tape, Traced};
 
 use super::ModelError;
 use super::conditions::Conditions;
@@ -52,7 +50,7 @@ pub(super) fn inverse(
             // is of a pressure's.
             let start = |k: usize| {
                 let own = if seeds[0][k] == 0.0 { zero } else { target[k] };
-                let table: Arc<[f64]> = seeds.iter().map(|seed| seed[k]).collect();
+                let table: Table = seeds.iter().map(|seed| seed[k]).collect();
                 seed.less(zero).select(own, seed.index(&table))
             };
             let end = newton.search((0..count).map(start).collect(), target, attempt.equal(zero));

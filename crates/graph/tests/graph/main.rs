@@ -1,6 +1,6 @@
 //! Graphs against closed forms.
 
-use hllx_graph::{Function, Graph, Node, Operation, Routine, Tangent, Tape};
+use hllx_graph::{Function, Graph, Node, Operation, Routine, Table, Tangent, Tape};
 
 /// The outputs of a `tape` of one input, and then their derivatives.
 fn with_derivatives(tape: &Tape) -> Tape {
@@ -96,7 +96,7 @@ fn a_loop_is_differentiated_through_its_passes_and_holds_only_what_changes() {
 
 #[test]
 fn a_table_interpolated_by_arithmetic_has_the_slope_of_its_piece() {
-    let table = [1.0, 3.0, 9.0].into();
+    let table = Table::from_iter([1.0, 3.0, 9.0]);
     let tape = Tape::record(1, |_, x| {
         let (below, above) = (x[0].index(&table), (x[0] + 1.0).index(&table));
         let share = x[0] - x[0].with(Operation::Function(Function::Floor), x[0]);

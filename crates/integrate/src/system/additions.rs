@@ -11,20 +11,13 @@ use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, VectorWidth};
 
 use crate::arithmetic::fraction;
+use crate::system::Roughness;
 use crate::system::direction::Direction;
 use crate::{SetupError, System};
 
 pub(crate) const BED: &str = "bed";
 const POTENTIAL: &str = "potential";
 const MANNING: &str = "manning";
-
-/// Manning's coefficient.
-#[derive(Clone, Copy)]
-pub(crate) enum Roughness {
-    /// A number above 0.
-    Uniform(f64),
-    Field,
-}
 
 impl System {
     /// Names the conserved variable that carries [tracers](Self::with_tracers). It must never be negative.

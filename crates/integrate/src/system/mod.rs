@@ -22,10 +22,17 @@ use hllx_graph::Traced;
 
 use crate::StateError;
 use crate::arithmetic::fraction;
-use crate::system::additions::Roughness;
 use crate::system::coefficient::Diffusivities;
 use crate::system::direction::Direction;
 use crate::system::physics::{Added, Batch, Fixed};
+
+/// Manning's coefficient.
+#[derive(Clone, Copy)]
+pub(crate) enum Roughness {
+    /// A number above 0.
+    Uniform(f64),
+    Field,
+}
 
 /// Any [`Model`] or [`BatchModel`], with its type erased.
 #[derive(Clone)]

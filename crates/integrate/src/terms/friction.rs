@@ -12,7 +12,7 @@ use crate::arithmetic::fraction;
 use crate::engine::domain::Domain;
 use crate::mesh::index_box::Cell;
 use crate::scheme::{Cells, Faces, Given};
-use crate::system::additions::Roughness;
+use crate::system::Roughness;
 use crate::{Grid, System};
 
 /// Shallower water has the friction of this depth, which stops it as well and overflows nothing.

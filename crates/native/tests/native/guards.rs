@@ -1,7 +1,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 use std::sync::Arc;
 
-use hllx_graph::{Callback, Operation, Tape};
+use hllx_graph::{Callback, Operation, Table, Tape};
 use hllx_native::{Kernel, Target};
 
 use crate::random::{bits, run};
@@ -36,7 +36,7 @@ fn rows_and_arguments_are_checked_before_anything_is_written() {
 
 #[test]
 fn an_index_outside_its_table_gives_nan() {
-    let table = Arc::from([10.0, 11.0, 12.0, 13.0]);
+    let table = Table::from_iter([10.0, 11.0, 12.0, 13.0]);
     let kernel = Kernel::new(Tape::record(1, |_, x| vec![x[0].index(&table)]));
     let inside = [-0.0, 0.99, 1.0, 2.5, 3.999];
     let outside = [-1e-300, -1.0, 4.0, 8.0, 1e18, f64::INFINITY, f64::NEG_INFINITY, f64::NAN];

@@ -2,7 +2,9 @@
 
 use std::sync::Arc;
 
-use hllx_graph::{Bitwise, Callback, Function, Mask, Operation, Recorder, Relation, Tape, Traced};
+use hllx_graph::{
+    Bitwise, Callback, Function, Mask, Operation, Recorder, Relation, Table, Tape, Traced,
+};
 use hllx_native::{Kernel, Target};
 
 const ARGUMENTS: usize = 3;
@@ -85,7 +87,7 @@ impl Choices<'_> {
             match self.below(64) {
                 0 => values.push(recorder.argument(self.below(ARGUMENTS))),
                 1 => {
-                    let table: Arc<[f64]> = (0..self.below(10)).map(|_| self.number()).collect();
+                    let table: Table = (0..self.below(10)).map(|_| self.number()).collect();
                     values.extend([a.index(&table), b.abs().index(&table)]);
                 }
                 2 => values.extend(recorder.call(Arc::new(SumAndDifference), &[a, b])),

@@ -1,6 +1,4 @@
-use std::sync::Arc;
-
-use hllx_graph::{Function, Operation, Tape};
+use hllx_graph::{Function, Operation, Table, Tape};
 use hllx_native::{Kernel, Target};
 
 use crate::random::{Choices, bits, run};
@@ -50,7 +48,7 @@ fn min_and_max_give_the_second_of_two_zeros_or_beside_a_nan() {
 fn a_long_kernel_with_many_rows_sums_them() {
     const ROWS: usize = 5000;
     let kernel = Kernel::new(Tape::record(ROWS, |recorder, rows| {
-        let table: Arc<[f64]> = (0..ROWS).map(|k| k as f64).collect();
+        let table: Table = (0..ROWS).map(|k| k as f64).collect();
         let terms: Vec<_> = rows.iter().zip(1..).map(|(&x, k)| x * f64::from(k)).collect();
         recorder.repeat(rows[0].is_number(), &[rows[0] * 0.0], 2, |sum| {
             let passes = (0..30).flat_map(|_| &terms);
