@@ -119,8 +119,9 @@ fn sources(criterion: &mut Criterion) {
             &[&format!("model.parameters.Kn={knudsen}")],
         );
     }
-    let rows =
-        |power: f64| Vec::from_iter((0..100).map(|k| (0.2 * f64::from(k) - 9.9).exp().powf(power)));
+    let rows = |power: f64| {
+        Vec::from_iter((0..100).map(|k| (0.2 * f64::from(k) - 10.0).exp().powf(power)))
+    };
     let table = format!("tables.curve={{ x = {:?}, y = {:?}, log = true }}", rows(1.0), rows(0.7));
     let plane = ["grid.y=[0, 1]", "grid.cells=[64, 64]", "initial.define.w=0.1*sin(2*pi*(x + y))"];
     for (grid, settings) in [("1-d", &[][..]), ("2-d", &plane)] {
