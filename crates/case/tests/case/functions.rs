@@ -91,5 +91,5 @@ fn noise_is_uniform_and_each_call_has_its_own() {
     let averaged =
         case("0,0\n1,8", &["grid.cells=20000", "initial.u=random()", "output.derived={b='u^2'}"])
             .unwrap();
-    assert!((mean(&values(&averaged)[20000..]) - 1.0 / 3.0).abs() < 0.01);
+    assert!((mean(&values(&averaged)) - 1.0 / 3.0).abs() < 0.01);
 }
