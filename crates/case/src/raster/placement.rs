@@ -29,7 +29,7 @@ impl Placement {
             }
             (_, &[i, j, _, x, y, ..], &[dx, dy, ..]) => [(x - i * dx, dx), (y + j * dy, -dy)],
             (_, [_, ..], _) => return Err(format!("this raster is placed by control points; {WARP}")),
-            _ => return Err("this TIFF has no coordinates in it; give it some, as `gdal_translate -a_ullr` does".to_owned()),
+            _ => return Err("this TIFF has no coordinates in it; `gdal_translate` puts in those of a .tfw file, or those that its `-a_ullr` gives".to_owned()),
         };
         let spans = [0, 1].map(|axis| {
             let ((first, step), count) = (axes[axis], size[axis]);
