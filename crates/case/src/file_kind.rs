@@ -5,6 +5,7 @@ use std::io::Read;
 use std::path::Path;
 
 use crate::encoding;
+use crate::error::{CaseError, CaseErrorKind, Origin};
 
 /// So many bytes are looked at.
 const START: u64 = 8192;
@@ -57,8 +58,22 @@ fn start_of(path: &Path) -> Option<Vec<u8>> {
     file.and_then(|file| file.take(START).read_to_end(&mut start)).ok().map(|_| start)
 }
 
+fn refusal(path: &Path, reason: String) -> CaseError {
+    Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason))
+}
+
+/// The error for a file of fields in a known format that hllx does not read.
+pub(crate) fn unread_format(path: &Path) -> Option<CaseError> {
+    why_unread(path, true).map(|reason| refusal(path, reason))
+}
+
+/// The error for a file that is no table at all, as [`why_no_table`] judges that.
+pub(crate) fn no_table(path: &Path, columns: &[&str], are_fields: bool) -> Option<CaseError> {
+    why_no_table(path, columns, are_fields).map(|reason| refusal(path, reason))
+}
+
 /// What to do with a file in a known format that hllx does not read. It is wanted for fields, if they `are_fields`.
-pub(crate) fn why_unread(path: &Path, are_fields: bool) -> Option<String> {
+fn why_unread(path: &Path, are_fields: bool) -> Option<String> {
     let start = start_of(path).filter(|_| !is_named_as_npz(path))?;
     let (_, kind, remedy) = SIGNATURES
         .into_iter()
@@ -69,7 +84,7 @@ pub(crate) fn why_unread(path: &Path, are_fields: bool) -> Option<String> {
 
 /// Why a file is no table at all, if it is none. A table would name one of the `columns`. In its place a raster may
 /// stand if they are those of `fields`.
-pub(crate) fn why_no_table(path: &Path, columns: &[&str], are_fields: bool) -> Option<String> {
+fn why_no_table(path: &Path, columns: &[&str], are_fields: bool) -> Option<String> {
     let start = start_of(path)?;
     if is_tiff(path) {
         return Some(

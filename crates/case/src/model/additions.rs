@@ -12,6 +12,9 @@ use crate::document::{Glossary, Node, Section, Value, compile};
 use crate::error::Result;
 use hllx_integrate::internal::with_source_of;
 
+/// The keys that may give a field of their name.
+pub(crate) const FIELD_KEYS: [&str; 3] = ["bed", "potential", "manning"];
+
 const MAX_TRACERS: usize = 100;
 
 /// Names that have a meaning in formulas, states or results, whatever the model.
@@ -38,7 +41,7 @@ pub(crate) struct Additions {
     pub(crate) tracers: Vec<(String, Node)>,
     /// The variable of a custom model that carries them.
     mass: Option<(String, Node)>,
-    /// Those of the keys `bed`, `potential` and `manning` that give a field of their name, each with its value.
+    /// Those of the [`FIELD_KEYS`] that give one, each with its value.
     pub(crate) own_fields: Vec<(&'static str, Node)>,
     /// That coefficient, if it is one number.
     manning: Option<(f64, Node)>,
@@ -79,9 +82,7 @@ impl Additions {
         });
         let manning =
             manning.map(|node| node.number(parameters).map(|n| (n, node.clone()))).transpose()?;
-        let keys = ["bed", "potential", "manning"]
-            .into_iter()
-            .filter(|&key| key != "manning" || manning.is_none());
+        let keys = FIELD_KEYS.into_iter().filter(|&key| key != "manning" || manning.is_none());
         let own_fields =
             Vec::from_iter(keys.filter_map(|key| Some((key, section.get(key)?.clone()))));
         for (name, _) in &own_fields {

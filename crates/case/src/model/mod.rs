@@ -23,6 +23,7 @@ use hllx_integrate::System;
 use serde_json::{Value as Json, json};
 
 use self::additions::Additions;
+pub(crate) use self::additions::FIELD_KEYS;
 use self::diffusivities::Diffusivities;
 use self::physics::{Context, Entry, Physics};
 pub(crate) use self::variables::{

@@ -8,8 +8,9 @@ use hllx_integrate::{Geometry, Grid, SetupError, System};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Glossary, Node, Section, Value};
-use crate::error::{CaseErrorKind, Origin, Result};
-use crate::file_kind::{is_named_as_tiff, why_unread};
+use crate::error::{CaseErrorKind, Result};
+use crate::file_kind::{is_named_as_tiff, unread_format};
+use crate::model::FIELD_KEYS;
 use crate::raster::{self, Projection, Span};
 use crate::table::TableFile;
 use hllx_integrate::internal;
@@ -41,9 +42,7 @@ impl Defaults {
         section: &Section<'_>,
         directory: &Path,
     ) -> Result<Self> {
-        let own = ["bed", "potential", "manning"]
-            .into_iter()
-            .filter_map(|key| root.get("model")?.child(key));
+        let own = FIELD_KEYS.into_iter().filter_map(|key| root.get("model")?.child(key));
         let files = own
             .chain(root.get("fields").into_iter().flat_map(Node::children))
             .filter_map(|field| field.child("file"));
@@ -54,12 +53,7 @@ impl Defaults {
             path.metadata().map_err(|cause| {
                 file.error(CaseErrorKind::Read(format!("{}: {cause}", path.display())))
             })?;
-            match why_unread(path, true) {
-                Some(reason) => {
-                    Err(Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason)))
-                }
-                None => raster::outline(path),
-            }
+            unread_format(path).map_or_else(|| raster::outline(path), Err)
         };
         let lacks_any = section.get("x").and(section.get("cells")).is_none();
         let spans = files

@@ -45,12 +45,11 @@ impl Observed {
     ) -> Result<Self> {
         let (mut description, mut entries) = (Vec::new(), Vec::new());
         for key in [GREATEST, FIRST_TIME, INTEGRALS, EXTREMA, FORCES] {
-            let node = section.or_empty(key);
+            let (node, is_map) = (section.or_empty(key), matches!(key, GREATEST | FIRST_TIME));
             let declared = node.declared(&mut names.constants)?;
             if declared.len() > MAX_ENTRIES {
                 return Err(node.error(format!("this may have at most {MAX_ENTRIES} entries")));
-            } else if !declared.is_empty() && entries.len() >= 2 && section.get("history").is_none()
-            {
+            } else if !declared.is_empty() && !is_map && section.get("history").is_none() {
                 return Err(node.error("these need a file to be written to: set `output.history`"));
             }
             let written =

@@ -10,8 +10,8 @@ use super::npz::Archive;
 use super::rows::Rows;
 use super::source::Source;
 use crate::document::Node;
-use crate::error::{CaseErrorKind, Origin, Result};
-use crate::file_kind::{is_named_as_npz, why_no_table};
+use crate::error::{CaseErrorKind, Result};
+use crate::file_kind::{is_named_as_npz, no_table};
 use crate::model::Variables;
 
 #[derive(Clone, Debug)]
@@ -71,8 +71,6 @@ fn read<T>(source: &Source<'_>, take: impl Fn(Rows) -> Result<T>) -> Result<T> {
     let attempt = |takes_marked_rows| Rows::open(source, takes_marked_rows).and_then(&take);
     attempt(false).or_else(|error| attempt(true).map_err(|_| error)).map_err(|error| {
         let Source { path, variables, .. } = source;
-        why_no_table(path, &variables.keys(), variables.are_fields).map_or(error, |reason| {
-            Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason))
-        })
+        no_table(path, &variables.keys(), variables.are_fields).unwrap_or(error)
     })
 }

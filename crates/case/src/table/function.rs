@@ -10,7 +10,7 @@ use super::rows::Rows;
 use super::source::Source;
 use crate::document::Node;
 use crate::error::{CaseErrorKind, Origin, Result};
-use crate::file_kind::why_no_table;
+use crate::file_kind::no_table;
 use crate::model::Variables;
 
 /// Which two they are.
@@ -48,11 +48,7 @@ impl FunctionFile {
             Columns::Named(_) => Rows::open(&source, false),
             Columns::Placed(places) => by_place(&source, *places),
         };
-        let mut rows = rows.map_err(|error| {
-            why_no_table(path, &[], false).map_or(error, |reason| {
-                Origin::new(path.display()).error("", CaseErrorKind::Syntax(reason))
-            })
-        })?;
+        let mut rows = rows.map_err(|error| no_table(path, &[], false).unwrap_or(error))?;
         let mut read = Self::default();
         while let Some(row) = rows.next_row(&[0.0; 2])? {
             read.columns.iter_mut().zip(row.state).for_each(|(column, value)| column.push(value));

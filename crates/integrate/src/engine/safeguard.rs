@@ -56,14 +56,18 @@ impl Safeguard {
         self.marks.get(self.cells.place(cell)).copied().unwrap_or(0)
     }
 
+    /// The first of each row of some `cells`, with the marks of that row. It gives none while nothing has been found.
+    fn rows(&self, cells: IndexBox) -> impl Iterator<Item = (Cell, &[u8])> {
+        let firsts = cells.with(0, cells.lower[0]..cells.lower[0] + 1).cells();
+        let (firsts, width) = (firsts.take_while(|_| !self.marks.is_empty()), cells.lengths()[0]);
+        firsts.map(move |first| (first, &self.marks[self.cells.place(first)..][..width]))
+    }
+
     /// Those of some `cells` that have a mark. They are few, so it searches by rows.
     pub(super) fn marked(&self, cells: IndexBox) -> impl Iterator<Item = Cell> {
-        let width = cells.lengths()[0];
-        let firsts = cells.with(0, cells.lower[0]..cells.lower[0] + 1).cells();
-        firsts.take_while(|_| !self.marks.is_empty()).flat_map(move |first| {
-            let row = &self.marks[self.cells.place(first)..][..width];
+        self.rows(cells).flat_map(|(first, row)| {
             let marked = (first[0]..).zip(row).filter(|(_, marks)| **marks != 0);
-            marked.map(move |(x, _)| [x, first[1], first[2]])
+            marked.map(move |(x, _)| with_index(first, 0, x))
         })
     }
 
@@ -77,11 +81,7 @@ impl Safeguard {
 
     /// Whether the latest repairs change any of these `cells`.
     pub(super) fn touches(&self, cells: IndexBox) -> bool {
-        let width = cells.lengths()[0];
-        let mut firsts = cells.with(0, cells.lower[0]..cells.lower[0] + 1).cells();
-        firsts.any(|first| {
-            self.marks[self.cells.place(first)..][..width].iter().any(|marks| marks & STALE != 0)
-        })
+        self.rows(cells).any(|(_, row)| row.iter().any(|marks| marks & STALE != 0))
     }
 
     /// Marks a face in both its cells, with these `further` bits.

@@ -226,7 +226,7 @@ impl Stepper {
         Ok(Advance { outcome, is_unbalanced: judged.is_none() })
     }
 
-    /// The [forces](Problem::forces) in the step of this `duration` that has just been accepted. Collective.
+    /// The forces on the bodies in the step of this `duration` that has just been accepted. Collective.
     pub(super) fn forces(&self, problem: &Problem, duration: f64) -> Vec<f64> {
         let variables = problem.system.variables().len();
         problem.bodies.forces(&problem.part, |&WallFace { cell, axis, end, .. }, row| {

@@ -21,12 +21,18 @@ const LEAST_DEPTH: f64 = 1e-50;
 /// Up to this drag in half a step, one Newton iteration finds it to 1e-12.
 const MILD: f64 = 0.01;
 
+/// `g n²`.
+#[derive(Clone, Copy)]
+enum Factor {
+    Uniform(f64),
+    /// `n` is the field in this row.
+    OfRow(usize),
+}
+
 #[derive(Clone, Copy)]
 pub(crate) struct Manning {
     gravity: f64,
-    /// `g n²`, unless `n` is the field in this `row`.
-    factor: f64,
-    row: Option<usize>,
+    factor: Factor,
     /// The length of a cell.
     spacing: f64,
 }
@@ -36,10 +42,10 @@ impl Manning {
     pub(crate) fn new(system: &System, spacing: f64) -> Option<Self> {
         let Some(Fluid::Water { gravity }) = system.fluid() else { return None };
         let factor = match system.roughness? {
-            Roughness::Uniform(n) => gravity * n * n,
-            Roughness::Field => f64::NAN,
+            Roughness::Uniform(n) => Factor::Uniform(gravity * n * n),
+            Roughness::Field => Factor::OfRow(system.roughness_row()?),
         };
-        Some(Self { gravity, factor, row: system.roughness_row(), spacing })
+        Some(Self { gravity, factor, spacing })
     }
 
     /// `k`, in a cell whose rows have this `state`.
@@ -50,10 +56,10 @@ impl Manning {
         cube_root: impl Fn(T) -> T,
     ) -> T {
         let depth = depth.max(depth.constant(LEAST_DEPTH));
-        let factor = self
-            .row
-            .map(state)
-            .map_or_else(|| depth.constant(self.factor), |n| n * self.gravity * n);
+        let factor = match self.factor {
+            Factor::Uniform(factor) => depth.constant(factor),
+            Factor::OfRow(row) => state(row) * self.gravity * state(row),
+        };
         factor / (depth * cube_root(depth))
     }
 
