@@ -3,11 +3,12 @@
 
 use std::path::Path;
 
-use hllx_integrate::SetupError;
+use hllx_integrate::{Reconstruction, SetupError};
 use ndarray::{ArrayD, ArrayViewD, Slice};
 
 use crate::case::Case;
 use crate::file_kind::is_named_as_raster;
+use crate::norms::{Norms, at_centres};
 use hllx_integrate::internal::Part;
 
 pub use crate::case::{deserialize_any_size, leave_room};
@@ -64,6 +65,17 @@ pub fn notes(case: &Case) -> Vec<String> {
 /// Whether the last of the [`derived_variables`](Case::derived_variables) marks solid cells.
 pub fn has_solid(case: &Case) -> bool {
     case.fields.has_solid()
+}
+
+/// [`Norms::between`] for two runs of a `case`. At fifth order the `fine` one is taken at the centres of the `coarse` cells,
+/// unless that would read solid cells.
+pub fn distances(case: &Case, [coarse, fine]: [ArrayViewD<'_, f64>; 2]) -> Option<Vec<Norms>> {
+    if case.scheme.reconstruction == Reconstruction::Weno && !has_solid(case) {
+        let fine = at_centres(fine, coarse.shape());
+        Norms::between(case.variables(), coarse, fine.view())
+    } else {
+        Norms::between(case.variables(), coarse, fine)
+    }
 }
 
 /// The three tags in which GeoTIFF states the projection of the grid. They are empty if it has none.

@@ -2,7 +2,7 @@
 
 use hllx_integrate::internal::ExactSum;
 use hllx_integrate::internal::Part;
-use ndarray::{ArrayViewD, IxDyn};
+use ndarray::{ArrayD, ArrayViewD, Axis, CowArray, IxDyn};
 use serde::Serialize;
 
 /// The size of an error in one variable, over all cells.
@@ -49,6 +49,34 @@ impl Norms {
         });
         Some(norms.collect())
     }
+}
+
+/// The values at the centres of a grid of this `shape`, from those at the centres of a `fine` one. Both have the variables
+/// first. Along each axis it takes the polynomial through the six nearest cells, whose error is below that of fifth order.
+pub(crate) fn at_centres(fine: ArrayViewD<'_, f64>, shape: &[usize]) -> ArrayD<f64> {
+    let mut values = CowArray::from(fine);
+    for (axis, &cells) in shape.iter().enumerate().skip(1) {
+        let length = values.len_of(Axis(axis));
+        let (mut coarse, count) = (values.raw_dim(), length.min(6));
+        coarse[axis] = cells;
+        let mut coarse = ArrayD::zeros(coarse);
+        for (cell, mut to) in coarse.axis_iter_mut(Axis(axis)).enumerate() {
+            let centre = (cell as f64 + 0.5) * length as f64 / cells as f64 - 0.5;
+            let first = (centre as usize).saturating_sub(2).min(length - count);
+            let (nodes, nearest) =
+                (first..first + count, values.index_axis(Axis(axis), centre as usize));
+            // Differences are summed, so that a constant has no error from round-off.
+            for node in nodes.clone() {
+                let others = nodes.clone().filter(|&other| other != node).map(|other| other as f64);
+                let weight: f64 =
+                    others.map(|other| (centre - other) / (node as f64 - other)).product();
+                to.scaled_add(weight, &(&values.index_axis(Axis(axis), node) - &nearest));
+            }
+            to += &nearest;
+        }
+        values = coarse.into();
+    }
+    values.into_owned()
 }
 
 /// Running sums, which do not depend on the order of their terms.

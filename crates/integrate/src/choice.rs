@@ -5,7 +5,7 @@ use std::ops::Range;
 
 use hllx_flux::Flux;
 
-use crate::SetupError;
+use crate::{Integrator, SetupError};
 
 /// How the slope in a cell follows from the differences to its two neighbours.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -48,6 +48,9 @@ pub enum Reconstruction {
     /// A limited parabola in the primitive variables: third order on linear waves, and second
     /// order otherwise.
     Parabolic,
+    /// WENO-Z interpolation of the primitive variables, with a correction to the flux: fifth order. The state is then
+    /// that at the centre of each cell, and not its mean. See [`Scheme::fifth_order`].
+    Weno,
 }
 
 impl Reconstruction {
@@ -56,7 +59,7 @@ impl Reconstruction {
         match self {
             Self::Constant => 1,
             Self::Muscl(_) => 2,
-            Self::Parabolic => 3,
+            Self::Parabolic | Self::Weno => 3,
         }
     }
 }
@@ -67,41 +70,7 @@ impl fmt::Display for Reconstruction {
             Self::Constant => f.write_str("constant"),
             Self::Muscl(limiter) => write!(f, "muscl with {}", limiter.name()),
             Self::Parabolic => f.write_str("parabolic"),
-        }
-    }
-}
-
-/// The method in time.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-#[non_exhaustive]
-pub enum Integrator {
-    /// Explicit Euler, for constant reconstruction only.
-    Euler,
-    /// Hancock's predictor: one step, with one flux a face. With constant reconstruction it is Euler.
-    #[default]
-    Hancock,
-    /// Heun's two-stage method.
-    Heun,
-    /// The three-stage strong-stability-preserving method of Shu and Osher (1988).
-    Ssprk3,
-}
-
-impl Integrator {
-    /// The CFL number used unless another is given.
-    pub fn default_cfl(self) -> f64 {
-        match self {
-            Self::Euler | Self::Hancock => 0.9,
-            Self::Heun | Self::Ssprk3 => 0.8,
-        }
-    }
-
-    /// For each stage after the first, the share of its Euler step in a blend with the state at
-    /// the start. Each blend is convex, so it is admissible if the Euler step is.
-    pub(crate) fn later_stages(self) -> &'static [f64] {
-        match self {
-            Self::Euler | Self::Hancock => &[],
-            Self::Heun => &[0.5],
-            Self::Ssprk3 => &[0.25, 2.0 / 3.0],
+            Self::Weno => f.write_str("weno"),
         }
     }
 }
@@ -129,9 +98,10 @@ pub struct Scheme {
     pub reconstruction: Reconstruction,
     /// The method in time.
     pub integrator: Integrator,
-    /// How the axes are combined. If that is left open, they are split unless a source is stiff.
+    /// How the axes are combined. If that is left open, they are split unless a source is stiff or the order is 5.
     pub splitting: Option<Splitting>,
-    /// The share of a cell that the fastest wave crosses in a step, along each axis, at most 1.
+    /// The share of a cell that the fastest wave crosses in a step, along each axis: at most 1, or 2 with
+    /// [`Integrator::Ssprk4`].
     /// `None` takes the integrator's [default](Integrator::default_cfl).
     pub cfl: Option<f64>,
     /// Whether the faces of an inadmissible state are redone with first-order HLL, and the step
@@ -169,6 +139,14 @@ impl Scheme {
     pub fn first_order(flux: Flux) -> Self {
         let (reconstruction, integrator) = (Reconstruction::Constant, Integrator::Euler);
         Self { flux, reconstruction, integrator, ..Self::default() }
+    }
+
+    /// The scheme for smooth flow: HLLXω with WENO and [`Integrator::Ssprk4`], unsplit, and the safeguard. Its state is
+    /// that at the centres of the cells.
+    pub fn fifth_order() -> Self {
+        Self::default()
+            .with_reconstruction(Reconstruction::Weno)
+            .with_integrator(Integrator::Ssprk4)
     }
 
     /// The same scheme with another flux.
@@ -218,11 +196,15 @@ impl Scheme {
     }
 
     pub(crate) fn has_stages(&self) -> bool {
-        !self.integrator.later_stages().is_empty()
+        self.integrator.stages().shares.len() > 1
     }
 
     pub(crate) fn is_unsplit(&self) -> bool {
-        self.splitting == Some(Splitting::None)
+        self.splitting.map_or(self.is_fifth_order(), |chosen| chosen == Splitting::None)
+    }
+
+    pub(crate) fn is_fifth_order(&self) -> bool {
+        self.reconstruction == Reconstruction::Weno
     }
 
     /// The groups of so many `axes` along which it advances at once.
@@ -239,12 +221,20 @@ impl Scheme {
     /// The CFL number of this scheme, if it is stable.
     ///
     /// # Errors
-    /// If the CFL number is out of range, or explicit Euler has more than a constant to reconstruct.
+    /// If the CFL number is out of range, explicit Euler has more than a constant to reconstruct, or WENO is split or
+    /// has an integrator below third order.
     pub fn stable_cfl(&self) -> Result<f64, SetupError> {
         let cfl = self.cfl.unwrap_or(self.integrator.default_cfl());
-        if self.integrator == Integrator::Euler && self.reconstruction != Reconstruction::Constant {
+        let bears_weno = matches!(self.integrator, Integrator::Ssprk3 | Integrator::Ssprk4);
+        if self.is_fifth_order() && !bears_weno {
+            Err(SetupError::WenoIntegrator)
+        } else if self.is_fifth_order() && !self.is_unsplit() {
+            Err(SetupError::WenoSplit)
+        } else if self.integrator == Integrator::Euler
+            && self.reconstruction != Reconstruction::Constant
+        {
             Err(SetupError::MusclWithEuler)
-        } else if cfl > 0.0 && cfl <= 1.0 {
+        } else if cfl > 0.0 && cfl <= self.integrator.most_cfl() {
             Ok(cfl)
         } else {
             Err(SetupError::Cfl(cfl))
@@ -254,7 +244,7 @@ impl Scheme {
     /// Why this scheme may disappoint although it runs, if there is a reason.
     pub fn warning(&self) -> Option<String> {
         match self.resolved().reconstruction {
-            Reconstruction::Constant => None,
+            Reconstruction::Constant | Reconstruction::Weno => None,
             Reconstruction::Muscl(_) => self.muscl_warning(),
             Reconstruction::Parabolic => self.parabola_warning(),
         }

@@ -81,7 +81,7 @@ pub enum SetupError {
     /// The CFL number is out of range.
     #[error(
         "the CFL number must be above 0 and at most 1, but is {0}: \
-         past 1 a wave crosses a whole cell in a step, and the scheme is unstable"
+         past 1 a wave crosses a whole cell in a step, and the scheme is unstable (ssprk4 bears 2)"
     )]
     Cfl(f64),
     /// MUSCL or the parabola was paired with explicit Euler.
@@ -90,6 +90,15 @@ pub enum SetupError {
          steepens every smooth wave; use hancock, heun or ssprk3, or constant reconstruction"
     )]
     MusclWithEuler,
+    /// WENO was paired with an integrator below third order.
+    #[error(
+        "order 5 needs the integrator ssprk4 or ssprk3: it has no predictor, and under Euler's or \
+         Heun's method its smooth waves grow"
+    )]
+    WenoIntegrator,
+    /// WENO was asked to take the axes one after another.
+    #[error("order 5 needs an unsplit step, since Strang's splitting is of second order")]
+    WenoSplit,
     /// The limit on the step is not positive.
     #[error("the longest step must be positive, but is {0}")]
     MaxStep(f64),

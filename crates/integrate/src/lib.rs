@@ -21,6 +21,7 @@ mod arithmetic;
 mod choice;
 mod error;
 mod geometry;
+mod integrator;
 mod place;
 mod progress;
 
@@ -50,9 +51,10 @@ mod solver;
 #[doc(hidden)]
 pub mod internal;
 
-pub use choice::{Integrator, Limiter, Reconstruction, Scheme, Splitting};
+pub use choice::{Limiter, Reconstruction, Scheme, Splitting};
 pub use error::{BoundaryFault, RunError, SetupError, StateError};
 pub use geometry::Geometry;
+pub use integrator::Integrator;
 pub use mesh::grid::{Extent, Grid};
 pub use place::Place;
 pub use progress::Progress;

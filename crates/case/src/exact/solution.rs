@@ -3,7 +3,7 @@
 use hllx_core::internal::general::Set;
 use hllx_exact::Solution;
 use hllx_integrate::internal::Part;
-use hllx_integrate::{Boundary, Extent, Solver};
+use hllx_integrate::{Boundary, Extent, Reconstruction, Solver};
 use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
 
 use super::tube::Tube;
@@ -120,6 +120,7 @@ impl Exact<'_> {
     ///
     /// A jump is sampled at the centres of the cells. Formulas are averaged over each, since on a
     /// smooth wave the mean differs from the value at the centre by more than the scheme's error.
+    /// At fifth order they too are taken at the centres, to which its values belong.
     ///
     /// # Errors
     /// If the solution no longer [holds](Self::holds_at), or is not finite.
@@ -129,7 +130,8 @@ impl Exact<'_> {
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
-        let is_smooth = matches!(self.case.initial, Initial::Formulas(_));
+        let is_smooth = matches!(self.case.initial, Initial::Formulas(_))
+            && self.case.scheme().reconstruction != Reconstruction::Weno;
         let shifts = if is_smooth { gauss_shifts(part.grid()) } else { vec![[0.0; 3]] };
         let is_solid =
             |cell| self.case.fields.has_solid() && self.case.fields.is_solid(part.in_whole(cell));

@@ -11,10 +11,11 @@ use crate::names::{self, name_of};
 use hllx_integrate::internal::limiter_name;
 use hllx_integrate::internal::resolved;
 
-pub(crate) const KEYS: [&str; 10] = [
+pub(crate) const KEYS: [&str; 11] = [
     "flux",
     "omega",
     "probe",
+    "order",
     "reconstruction",
     "limiter",
     "automatic",
@@ -26,6 +27,9 @@ pub(crate) const KEYS: [&str; 10] = [
 
 /// Those of them that choose the flux.
 pub(crate) const FLUX_KEYS: [&str; 3] = [KEYS[0], KEYS[1], KEYS[2]];
+
+/// Those that choose the reconstruction at order 2.
+const SHAPE_KEYS: [&str; 3] = [KEYS[4], KEYS[5], KEYS[6]];
 
 pub(crate) const PROBES: [(&str, Probe); 4] = [
     ("local", Probe::Local),
@@ -48,11 +52,12 @@ pub(crate) fn limiters() -> [(&'static str, Limiter); 5] {
         .map(|limiter| (limiter_name(limiter), limiter))
 }
 
-pub(crate) const INTEGRATORS: [(&str, Integrator); 4] = [
+pub(crate) const INTEGRATORS: [(&str, Integrator); 5] = [
     ("hancock", Integrator::Hancock),
     ("euler", Integrator::Euler),
     ("heun", Integrator::Heun),
     ("ssprk3", Integrator::Ssprk3),
+    ("ssprk4", Integrator::Ssprk4),
 ];
 
 pub(crate) const SPLITTINGS: [(&str, Splitting); 2] =
@@ -75,38 +80,80 @@ pub(crate) fn read(
     let (flux, omega) = flux(&section, own_fluxes, probe, constants)?;
     let limiter = section.read("limiter", |node| node.choice(&limiters()))?.unwrap_or_default();
 
-    let mut scheme = Scheme::default().with_flux(flux);
-    let chosen = reconstruction(&section, limiter)?;
-    if let Some(reconstruction) = chosen {
-        scheme = scheme.with_reconstruction(reconstruction);
+    let is_fifth_order = section.read("order", |node| is_fifth(node, constants))? == Some(true);
+    // An override of the order replaces the earlier choices that belong to the other one.
+    let rank = |key| section.get(key).map(Node::rank);
+    let is_replaced = |key| rank(key) < rank("order");
+    let mut scheme = if is_fifth_order { Scheme::fifth_order() } else { Scheme::default() };
+    let mut chosen = reconstruction(&section, limiter)?;
+    if is_fifth_order {
+        let mut shaping = SHAPE_KEYS.into_iter().filter(|&key| !is_replaced(key));
+        if let Some(node) = shaping.find_map(|key| section.get(key)) {
+            return Err(node.error(
+                "order 5 has a reconstruction of its own; leave this out, or take order 2",
+            ));
+        }
+        chosen = None;
     }
-    scheme.integrator = section.read("integrator", |n| n.choice(&INTEGRATORS))?.unwrap_or_default();
+    scheme = chosen.map_or(scheme, |chosen| scheme.with_reconstruction(chosen)).with_flux(flux);
     scheme.splitting = section.read("splitting", |node| node.choice(&SPLITTINGS))?;
+    scheme.splitting.take_if(|_| is_fifth_order && is_replaced("splitting"));
     scheme.cfl = section.read("cfl", |node| node.number(constants))?;
+    match section.read("integrator", |node| node.choice(&INTEGRATORS))? {
+        Some(Integrator::Ssprk4) if !is_fifth_order && is_replaced("integrator") => {
+            scheme.cfl.take_if(|_| is_replaced("cfl"));
+        }
+        Some(Integrator::Euler | Integrator::Hancock | Integrator::Heun)
+            if is_fifth_order && is_replaced("integrator") =>
+        {
+            scheme.cfl.take_if(|_| is_replaced("cfl"));
+        }
+        named => scheme.integrator = named.unwrap_or(scheme.integrator),
+    }
     scheme.safeguard = section.read("safeguard", Node::boolean)?.unwrap_or(scheme.safeguard);
     let shape = match resolved(scheme).reconstruction {
         Reconstruction::Muscl(_) => MUSCL,
         other => other,
     };
     let cfl = scheme.stable_cfl().map_err(|error| {
-        let key = if matches!(error, SetupError::Cfl(_)) { "cfl" } else { "integrator" };
+        let key = match error {
+            SetupError::Cfl(_) => "cfl",
+            SetupError::WenoSplit => "splitting",
+            _ => "integrator",
+        };
         section.or_empty(key).error(error)
     })?;
     let mut description = json!({
         "flux": flux.name(),
         "omega": omega.get(),
         "probe": name_of(&PROBES, &probe),
-        "reconstruction": name_of(&RECONSTRUCTIONS, &shape),
-        "limiter": limiter_name(limiter),
-        "automatic": chosen.is_none(),
-        "integrator": name_of(&INTEGRATORS, &scheme.integrator),
-        "cfl": cfl,
-        "safeguard": scheme.safeguard,
     });
+    if is_fifth_order {
+        description["order"] = 5.into();
+    } else {
+        description["reconstruction"] = name_of(&RECONSTRUCTIONS, &shape).into();
+        description["limiter"] = limiter_name(limiter).into();
+        description["automatic"] = chosen.is_none().into();
+    }
+    description["integrator"] = name_of(&INTEGRATORS, &scheme.integrator).into();
+    description["cfl"] = cfl.into();
+    description["safeguard"] = scheme.safeguard.into();
     scheme
         .splitting
         .inspect(|chosen| description["splitting"] = name_of(&SPLITTINGS, chosen).into());
     Ok((scheme, description))
+}
+
+/// Whether this order is 5, and not 2.
+fn is_fifth(order: &Node, constants: &Glossary) -> Result<bool> {
+    match order.number(constants)? {
+        2.0 => Ok(false),
+        5.0 => Ok(true),
+        1.0 => {
+            Err(order.error("the order is 2 or 5; first order is `reconstruction = \"constant\"`"))
+        }
+        other => Err(order.error(format!("the order is 2 or 5, but is {other}"))),
+    }
 }
 
 /// The reconstruction that the section asks for, if it asks for one. A limiter means MUSCL, also

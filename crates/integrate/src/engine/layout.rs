@@ -89,11 +89,12 @@ impl Scheme {
             let grown = part.own().grown(cut, layers).lengths().map(|length| length as f64);
             halos += 2.0 * states as f64 * (grown.iter().product::<f64>() - part.cells() as f64);
         }
+        let gathered = usize::from(!self.integrator.stages().gathered.is_empty());
         // Each thread keeps the largest patch that it takes.
         patches.sort_by(|a, b| b.1.total_cmp(&a.1));
         let (_, patches) = patches.iter().fold((0, 0.0), |(served, sum), &(takers, size)| {
             (takers.max(served), sum + takers.saturating_sub(served) as f64 * size)
         });
-        self.fields(part, has_source) as f64 * part.cells() as f64 + patches + halos
+        (self.fields(part, has_source) + gathered) as f64 * part.cells() as f64 + patches + halos
     }
 }

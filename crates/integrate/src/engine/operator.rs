@@ -14,7 +14,8 @@ use crate::arithmetic::minmod;
 use crate::mesh::block::target;
 use crate::mesh::part::Part;
 use crate::scheme::{
-    Cells, Discretisation, Faces, Given, Step, Update, advance, all_at, interval, whole_state,
+    Cells, Discretisation, Faces, Given, Staged, Step, Update, advance, all_at, interval,
+    whole_state,
 };
 
 /// The most points that are advanced at a time, in so many `lanes`. Fewer would fit the first-level cache, but lose
@@ -90,7 +91,8 @@ impl Operator {
         let (rows, variables, time_row) = (system.rows(), inspection.variables, system.time_row());
         let swept = |axis: usize, rows: usize| (0..rows).map(move |row| Given::Swept(axis, row));
         let mut given = Vec::new();
-        if role != Role::Mean || scheme.coupling.is_some() {
+        let staged = scheme.staged.as_ref().filter(|_| matches!(role, Role::Whole | Role::Mean));
+        if role != Role::Mean || scheme.coupling.is_some() || staged.is_some() {
             given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
         }
         if let Some(Coupling { source, .. }) = &scheme.coupling {
@@ -101,8 +103,16 @@ impl Operator {
                 (0..variables).filter(|&row| ends[axis.index()].reverses(row)).map(Given::Parity),
             );
         }
+        if let Some(staged) = staged {
+            let is_read = |&axis: &usize| match staged {
+                Staged::Mild(rates) => rates.reads(rows + axis),
+                Staged::Stiff(coupling) => coupling.source.reads_position(axis),
+            };
+            given.extend((0..part.axes().len()).filter(is_read).map(Given::Position));
+        }
         if role == Role::Mean {
             given.extend((0..part.axes().len()).flat_map(|axis| swept(axis, rows)));
+            given.extend((0..variables).map(Given::Start).filter(|_| staged.is_some()));
         } else {
             if !scheme.is_one_step {
                 given.extend((0..variables).map(Given::Start));
@@ -249,7 +259,7 @@ impl Operator {
         [state, vec![defects], measures, kept].concat()
     }
 
-    /// The new state under any coupled source, from the one that the transport alone has given.
+    /// The new state under any coupled or staged source, from the one that the transport alone has given.
     fn with_source<'a>(
         &self,
         passes: &Passes<'a>,
@@ -258,11 +268,14 @@ impl Operator {
         transported: Vec<Traced<'a>>,
     ) -> Vec<Traced<'a>> {
         let is_last = matches!(self.role, Role::Whole | Role::Mean);
-        let Some(coupling) = self.scheme.coupling.as_ref().filter(|_| is_last) else {
-            return transported;
-        };
-        let states = [whole_state(rows), passes.keep(&transported)];
-        passes.keep(&coupling.solve(&interval(rows, step, states)))
+        match (&self.scheme.coupling, &self.scheme.staged) {
+            (Some(coupling), _) if is_last => {
+                let states = [whole_state(rows), passes.keep(&transported)];
+                passes.keep(&coupling.solve(&interval(rows, step, states)))
+            }
+            (_, Some(staged)) if is_last => staged.add(passes, rows, step, transported),
+            _ => transported,
+        }
     }
 
     /// The weighted mean of the partial steps. It is counted from the one nearest to 0, so that a steady cell keeps its

@@ -82,11 +82,12 @@ impl Register {
         }
     }
 
-    /// Adds a stage that has this `share` in its blend with the start, to any that came `before`.
-    pub(super) fn end_stage(&mut self, before: usize, share: f64) {
+    /// Adds a stage that has this `weight` in the step, to any that came `before`.
+    pub(super) fn end_stage(&mut self, before: usize, weight: f64) {
         let stage = self.stage.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let blend =
-            |sum: f64, latest: f64| if before > 0 { (sum + latest) * share } else { latest };
+        let blend = |sum: f64, latest: f64| {
+            if before > 0 { sum + latest * weight } else { latest * weight }
+        };
         self.step.zip_mut_with(stage, |sum, &latest| *sum = blend(*sum, latest));
     }
 }

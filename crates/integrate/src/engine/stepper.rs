@@ -14,13 +14,18 @@ use super::sweep::lanes;
 use super::transport::Transport;
 use crate::SetupError;
 use crate::error::Fault;
-use crate::mesh::field::Field;
+use crate::integrator::Stages;
+use crate::mesh::field::{Field, row_of_mut};
 use crate::mesh::halo::Halo;
+use crate::mesh::threads::{Threads, pieces};
 use crate::scheme::Step;
 
 /// A cell that falls below zero by less than this share of a variable's largest value is empty, and
 /// no sign of a fault. Models commonly take a cell as dry from about 1e-10 down.
 const EMPTY: f64 = 1e-8;
+
+/// How many cells a thread gathers at a time.
+const GATHERED_CELLS: usize = 4096;
 
 /// What a transport is to do.
 pub(crate) struct Task<'a> {
@@ -46,6 +51,8 @@ pub(crate) struct Stepper {
     pub(crate) next: Field,
     /// Each of these is empty unless it is needed.
     spare: [Field; 2],
+    /// The state that the last stage is blended with, if that is [more than the start](Stages::gathered).
+    gathered: Field,
     workers: Vec<Worker>,
     rounds: Rounds,
     /// By the first axis of each transport, its margin and its halo, if other ranks hold some of that.
@@ -74,10 +81,12 @@ impl Stepper {
         }
         let fields = scheme.fields(part, has_source);
         let spare = |k: usize| Field::zeros(if k < fields { rows } else { 0 }, part.cells());
+        let gathers = !scheme.integrator.stages().gathered.is_empty();
         let layers = transports.iter().map(|transport| (transport.margin(), None)).collect();
         let mut stepper = Self {
             next,
             spare: [spare(1)?, spare(2)?],
+            gathered: Field::zeros(if gathers { rows } else { 0 }, part.cells())?,
             workers,
             rounds: Rounds::default(),
             layers,
@@ -121,21 +130,27 @@ impl Stepper {
         if is_shared && self.rounds.allowed > 0 {
             largest.get_or_init(|| part.largest(state));
         }
-        let later = scheme.integrator.later_stages();
+        let stages @ Stages { reach, shares, .. } = scheme.integrator.stages();
+        let is_one_step = !scheme.has_stages();
         // The latest result must outlast the stages that read it.
-        let is_set_aside = !task.is_first && (!is_in_place || !later.is_empty());
+        let is_set_aside = !task.is_first && (!is_in_place || !is_one_step);
         if is_set_aside {
             std::mem::swap(&mut self.next, &mut self.spare[0]);
         }
         // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
-        let (mut outcome, mut progress) =
-            (Outcome::default(), if later.is_empty() { 0.5 } else { 0.0 });
-        for (done, &share) in [1.0].iter().chain(later).enumerate() {
-            let Self { next, spare: [first, second], workers, rounds, layers } = self;
-            let (start, other) = match is_set_aside {
+        let (mut outcome, mut progress) = (Outcome::default(), if is_one_step { 0.5 } else { 0.0 });
+        for (done, &share) in shares.iter().enumerate() {
+            let Self { next, spare: [first, second], gathered, workers, rounds, layers } = self;
+            let (mut start, other) = match is_set_aside {
                 true => (Some(&*first), second),
                 false => (task.is_first.then_some(state), first),
             };
+            let is_last = done + 1 == shares.len();
+            if let (Some(start), Some(before)) = (start, done.checked_sub(1))
+                && let Some(&multiple) = stages.gathered.get(before).filter(|&&own| own > 0.0)
+            {
+                gather(threads, workers, gathered, [start, next], (multiple, before == 0));
+            }
             let from = if done == 0 {
                 start
             } else if is_in_place {
@@ -144,7 +159,10 @@ impl Stepper {
                 std::mem::swap(next, other);
                 Some(&*other)
             };
-            let start = start.filter(|_| !later.is_empty());
+            if is_last && !stages.gathered.is_empty() {
+                start = Some(gathered);
+            }
+            let start = start.filter(|_| !is_one_step);
             let (margin, halo) = &mut layers[transport.axes.start];
             if let Some(halo) = halo {
                 let (rows, states) = (system.rows(), [Some(from.unwrap_or(next)), start]);
@@ -165,7 +183,12 @@ impl Stepper {
                 (step, begin + progress * (end - begin));
             let step = Step {
                 share,
-                ends_step: if done == later.len() { step.ends_step } else { 0.0 },
+                dt_over_dx: step.dt_over_dx / reach,
+                span: match is_one_step {
+                    true => step.span,
+                    false => [first + progress * (last - first), step.span[1] / reach],
+                },
+                ends_step: if is_last { step.ends_step } else { 0.0 },
                 times: [first + progress * (last - first), last, at_sides],
                 ..step
             };
@@ -173,7 +196,7 @@ impl Stepper {
                 domain,
                 transport,
                 step,
-                time: if later.is_empty() { begin } else { at_sides },
+                time: if is_one_step { begin } else { at_sides },
                 from,
                 start,
                 halo: halo.as_ref(),
@@ -187,8 +210,8 @@ impl Stepper {
             outcome.fastest = Fastest::default();
             outcome.merge(found);
             let along = registers.iter_mut().filter(|kept| transport.axes.contains(&kept.axis));
-            along.for_each(|register| register.end_stage(done, share));
-            progress = share * (progress + 1.0);
+            along.for_each(|register| register.end_stage(done, stages.weight(done)));
+            progress = share * (progress + reach.recip());
         }
         Ok(Some(outcome))
     }
@@ -211,4 +234,22 @@ impl Stepper {
         let faces = if most[1] > 0.0 { domain.part.count_all(faces as usize) } else { 0 };
         Ok(Some(Outcome { fastest, safeguarded_faces: faces as u64 }))
     }
+}
+
+/// Adds to a `sum` this `multiple` of the change from the `start` to the `latest` stage. The first sum begins at the start.
+fn gather(
+    threads: &Threads,
+    workers: &mut [Worker],
+    sum: &mut Field,
+    [start, latest]: [&Field; 2],
+    (multiple, is_first): (f64, bool),
+) {
+    threads.share(workers, pieces(sum.view_mut(), 1, GATHERED_CELLS), |_, (first, mut sum)| {
+        for row in 0..start.rows() {
+            let states = start.row(row)[first..].iter().zip(&latest.row(row)[first..]);
+            for (sum, (&start, &latest)) in row_of_mut(&mut sum, row).iter_mut().zip(states) {
+                *sum = if is_first { start } else { *sum } + (latest - start) * multiple;
+            }
+        }
+    });
 }

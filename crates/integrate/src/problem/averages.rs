@@ -3,6 +3,9 @@
 //! Every cell takes Gauss's two-point rule along each axis, and compares it with Simpson's. Where
 //! the two disagree, that cell and its neighbours are cut into equal parts, as many as a fixed budget
 //! of samples allows.
+//!
+//! At fifth order a cell holds the value at its centre. At a jump that would gain or lose a part of a cell, so there it too
+//! takes the mean.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -25,6 +28,9 @@ const SIMPSON_WEIGHT: f64 = 1.0 / (12.0 * SIMPSON_SHIFT * SIMPSON_SHIFT);
 /// do so only near its extrema, and with fewer than about 14 cells to a wave.
 const DISAGREEMENT: f64 = 1e-3;
 const ROUND_OFF: f64 = 1e-12;
+
+/// The same at fifth order, where only a jump should count. A wave of four cells has 0.012.
+const JUMP: f64 = 0.02;
 
 /// The samples to spend on the rough cells: so many, or so many for each cell of the grid.
 const BUDGET: usize = 1 << 20;
@@ -169,7 +175,7 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// Writes the mean by Gauss's rule, and returns whether Simpson's contradicts it. A function
+    /// Writes the mean by Gauss's rule, or the centre at fifth order, and returns whether Simpson's rule contradicts that mean. A function
     /// with no value at one of Simpson's points, such as `1/r` at its centre, is taken as rough.
     fn survey(
         &mut self,
@@ -187,12 +193,19 @@ impl Sampler<'_> {
         self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
         self.gauss((gauss, 0), 0, axes, states)?;
         let is_defined = self.simpson(simpson, 0, axes, &mut states[variables..]).is_ok();
-        let (gauss, simpson) = states.split_at(variables);
+        let is_centred = self.problem.scheme.is_fifth_order();
+        let share = if is_centred { JUMP } else { DISAGREEMENT };
         let differs = |((gauss, simpson), [least, most]): ((&f64, &f64), &[f64; 2])| {
-            let allowed = DISAGREEMENT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
+            let allowed = share * (most - least) + ROUND_OFF * least.abs().max(most.abs());
             (gauss - simpson).abs() > allowed
         };
-        Ok(!is_defined || gauss.iter().zip(simpson).zip(&self.spread).any(differs))
+        let means = states[..variables].iter().zip(&states[variables..]);
+        let is_rough = !is_defined || means.zip(&self.spread).any(differs);
+        if is_centred && !is_rough {
+            // The centre is the last of Simpson's points.
+            self.sample(simpson, 3_usize.pow(axes as u32) - 1, &mut states[..variables])?;
+        }
+        Ok(is_rough)
     }
 
     /// Replaces the mean at the start of `states` by a finer one, if the function has one.

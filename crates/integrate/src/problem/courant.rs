@@ -40,6 +40,11 @@ impl Problem {
         times.fold(f64::INFINITY, f64::min)
     }
 
+    /// The same for a `share` of the greatest Courant number that the integrator bears.
+    pub(crate) fn stable_time(&self, fastest: Fastest, share: f64) -> f64 {
+        self.crossing_time(fastest, share * self.scheme.integrator.most_cfl())
+    }
+
     /// How many cells the fastest wave crosses along each axis in a unit of time, and at least a small share of the most.
     fn crossing_rates(&self, fastest: Fastest) -> [f64; 3] {
         let (waves, extents) = (self.with_unseen(fastest).waves, self.part.extents());

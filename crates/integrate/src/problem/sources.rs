@@ -32,7 +32,7 @@ impl Problem {
             Some(
                 "a source that changes a tracer is always split, so make that a variable of a custom model",
             )
-        } else if self.scheme.has_stages() {
+        } else if self.scheme.has_stages() && !self.scheme.is_fifth_order() {
             Some("`scheme.integrator = \"hancock\"` would couple it")
         } else if self.is_split() && self.scheme.splitting.is_some() {
             Some("`scheme.splitting = \"none\"` would couple it")
@@ -47,7 +47,7 @@ impl Problem {
             return;
         }
         let (system, mut source) = (&self.system, Arc::clone(&self.sources.stated[0]));
-        if let Some(friction) = Manning::new(system, 0.0) {
+        if let Some(friction) = Manning::new(system, 0.0).filter(|_| !self.scheme.has_stages()) {
             let rows = system.rows();
             let tape = Tape::record(rows + 4, |recorder, inputs| {
                 let mut rates = recorder.import(&source.rates(rows), inputs);

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use hllx_core::internal::equations::{Equations, State};
 use hllx_core::{Real, Speeds};
 use hllx_flux::kernel::Method;
-use hllx_graph::{Mask, Passes, Traced};
+use hllx_graph::{Mask, Passes, Tape, Traced};
 use hllx_source::{Coupling, Interval};
 
 use super::flattening::Flattening;
@@ -38,6 +38,23 @@ pub(crate) struct Discretisation {
     pub(crate) terms: Vec<Box<dyn Term>>,
     /// A source that acts together with the transport.
     pub(crate) coupling: Option<Coupling>,
+    /// One that acts in each stage instead.
+    pub(crate) staged: Option<Staged>,
+}
+
+impl Discretisation {
+    pub(crate) fn is_fifth_order(&self) -> bool {
+        self.reconstruction == Reconstruction::Weno
+    }
+}
+
+/// How a source joins the Euler step of a stage.
+#[derive(Clone)]
+pub(crate) enum Staged {
+    /// By these rates, which read a state and then x, y, z and t. That keeps the order of the method.
+    Mild(Arc<Tape>),
+    /// It is integrated over the Euler step, while the transport drives it. That keeps the limit of a stiff relaxation.
+    Stiff(Coupling),
 }
 
 /// A row that the scheme may read.
@@ -135,7 +152,7 @@ pub(crate) struct Cells<'a> {
     pub(crate) mean: State<'a>,
     /// Those of the mean.
     pub(crate) speeds: Speeds<Traced<'a>>,
-    /// It is there for a parabola in a system. A scalar law has no width of fan to judge by.
+    /// It is there for a parabola or WENO in a system. A scalar law has no width of fan to judge by.
     pub(crate) flattening: Option<Flattening<'a>>,
 }
 
@@ -184,9 +201,11 @@ impl<'a> Cells<'a> {
             self.old = self.mean.clone();
         }
         self.speeds = Speeds { min: kept[0], max: kept[1] };
-        let flattens = scheme.reconstruction == Reconstruction::Parabolic && scheme.variables > 1;
-        self.flattening =
-            flattens.then(|| Flattening::of(self.passes, self.speeds, self.step.dt_over_dx));
+        let is_curved =
+            scheme.reconstruction == Reconstruction::Parabolic || scheme.is_fifth_order();
+        self.flattening = (is_curved && scheme.variables > 1).then(|| {
+            Flattening::of(self.passes, self.speeds, self.step.dt_over_dx, !scheme.is_fifth_order())
+        });
     }
 
     pub(crate) fn constant(&self, value: f64) -> Traced<'a> {
@@ -299,6 +318,14 @@ pub(crate) struct Faces<'a> {
     pub(crate) is_demoted: Mask<'a>,
 }
 
+impl<'a> Faces<'a> {
+    /// The upper of two `corrections` to the faces of the cell, less the lower. A face that is demoted takes none.
+    pub(crate) fn net_unless_demoted(&self, corrections: [Traced<'a>; 2]) -> Traced<'a> {
+        let ([lower, upper], zero) = (corrections, corrections[0].constant(0.0));
+        self.is_demoted.at(1).select(zero, upper) - self.is_demoted.select(zero, lower)
+    }
+}
+
 /// A cell after the step.
 pub(crate) struct Update<'a> {
     /// Every row of its conserved state.
@@ -371,6 +398,15 @@ pub(crate) trait Term: Send + Sync {
 
     /// Changes the `flux` of the Riemann solver, from nothing but itself.
     fn solved<'a>(&self, flux: &mut [Traced<'a>]) {}
+
+    /// Adds to the integral of the `products` along the straight path between two primitive states, for the correction of
+    /// fifth order. Its [`loss`](Self::loss) must hold the same from each edge of the cell to its centre.
+    fn path<'a>(&self, ends: [&[Traced<'a>]; 2], products: &mut [Traced<'a>]) {}
+
+    /// Whether the lower face must go without that correction, if it ever must.
+    fn bars_correction<'a>(&self, cells: &Cells<'a>) -> Option<Mask<'a>> {
+        None
+    }
 
     /// Changes the flux that the Riemann solver or the safeguard has found.
     fn flux<'a>(&self, cells: &Cells<'a>, faces: &mut Faces<'a>) {}

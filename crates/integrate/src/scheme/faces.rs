@@ -13,9 +13,14 @@ use super::standing;
 /// round-off of either sign. A fan wider by more than round-off fixes the sign.
 const WIDENING: f64 = 1.0 + 1e-10;
 
-/// The scheme's own flux, with the safeguard's if the patch has rows for that, as the terms leave it.
-pub(super) fn solve<'a>(cells: &Cells<'a>, edges: Edges<'a>) -> Faces<'a> {
+/// The scheme's own flux plus its `corrections`, with the safeguard's if the patch has rows for that, as the terms leave it.
+pub(super) fn solve<'a>(
+    cells: &Cells<'a>,
+    edges: Edges<'a>,
+    corrections: &[Traced<'a>],
+) -> Faces<'a> {
     let mut faces = between(cells, edges, false);
+    faces.flux.iter_mut().zip(corrections).for_each(|(flux, &more)| *flux = *flux + more);
     if let Some(demoted) = cells.given.get(&Given::Demoted) {
         faces.is_demoted = demoted.holds() | !faces.is_sound[1];
         let (mut safe, is_demoted) = (first_order(cells), faces.is_demoted);

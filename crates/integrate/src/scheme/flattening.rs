@@ -63,10 +63,13 @@ pub(crate) struct Flattening<'a> {
 }
 
 impl<'a> Flattening<'a> {
+    /// Those of a cell with these `speeds`. Unless it `heeds_streams` it flattens no more in a fast one, where that would
+    /// hold any compression at third order.
     pub(super) fn of(
         passes: &Passes<'a>,
         speeds: Speeds<Traced<'a>>,
         dt_over_dx: Traced<'a>,
+        heeds_streams: bool,
     ) -> Self {
         let (width, twice_flow) = (speeds.max - speeds.min, speeds.min + speeds.max);
         let [zero, one] = [0.0, 1.0].map(|value| width.constant(value));
@@ -82,8 +85,10 @@ impl<'a> Flattening<'a> {
         let (fast, hypersonic) = (MACH.of(mach), HYPERSONIC.of(mach));
         let unexpanded = NO_EXPANSION.of(convergence);
         let lost_omega = fast * unexpanded.max(hypersonic);
-        let shock = SHOCK.of(convergence).max(SHOCK_IN_FAST_STREAM.of(convergence) * fast);
-        let steep = shock.max(hypersonic * (one - unexpanded)).max(TEAR.of(convergence));
+        let in_stream =
+            (SHOCK_IN_FAST_STREAM.of(convergence) * fast).max(hypersonic * (one - unexpanded));
+        let steep = SHOCK.of(convergence).max(TEAR.of(convergence));
+        let steep = if heeds_streams { steep.max(in_stream) } else { steep };
         // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and
         // that over the share ν which leaves in a step, by ν² of this.
         let courant = twice_flow * (dt_over_dx * 0.5);

@@ -6,15 +6,17 @@
 //!
 //! | Step | File |
 //! |---|---|
-//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs`, `flattening.rs` and `capacity.rs` |
+//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs`, `weno.rs`, `flattening.rs` and `capacity.rs` |
 //! | Its two edges, half a step later | `predictor.rs` |
 //! | The flux at each face | `faces.rs`, with `riemann.rs`, `paths.rs` and `standing.rs` |
-//! | The new state | `update.rs` |
+//! | At fifth order, what that flux lacks | `correction.rs` |
+//! | The new state | `update.rs`, and `staged.rs` for a source in a stage |
 //!
 //! The scheme names no physics. Each [`Term`] may add to these steps.
 
 mod capacity;
 mod cells;
+mod correction;
 mod elimination;
 mod faces;
 mod flattening;
@@ -25,16 +27,21 @@ mod reconstruction;
 mod response;
 mod riemann;
 mod slopes;
+mod staged;
 mod standing;
 mod update;
+mod weno;
 
 pub(crate) use cells::{
-    Cells, Discretisation, Edges, Faces, Given, Step, Term, Update, all_at, interval, whole_state,
+    Cells, Discretisation, Edges, Faces, Given, Staged, Step, Term, Update, all_at, interval,
+    whole_state,
 };
+pub(crate) use correction::Differences;
 pub(crate) use faces::first_order;
 pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;
-pub(crate) use reconstruction::{limit, shape};
+pub(crate) use reconstruction::{limit, mean_shape, shape};
 pub(crate) use riemann::Riemann;
 pub(crate) use slopes::{Shape, half_slope};
 pub(crate) use update::advance;
+pub(crate) use weno::linear as quartic;

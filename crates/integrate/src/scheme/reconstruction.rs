@@ -6,7 +6,7 @@ use hllx_graph::{Mask, Traced};
 use super::cells::{Cells, all_at};
 use super::flattening::{Flattening, Ramp};
 use super::slopes::{Shape, half_slope};
-use super::{capacity, parabola};
+use super::{capacity, parabola, weno};
 use crate::Reconstruction;
 
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
@@ -38,8 +38,10 @@ fn flattened<'a>(
     more: impl FnOnce(&[Shape<Traced<'a>>]) -> (Mask<'a>, Traced<'a>),
 ) -> Vec<Shape<Traced<'a>>> {
     let is_coupled = cells.scheme.coupling.is_some();
-    let shapes: Vec<_> =
-        differences.iter().map(|&behind| limited(cells, behind, is_coupled)).collect();
+    let shapes: Vec<_> = differences
+        .iter()
+        .map(|&behind| limited(cells.scheme.reconstruction, behind, is_coupled))
+        .collect();
     let Some(Flattening { flatness, .. }) = cells.flattening else { return shapes };
     let (is_wanted, share) = more(&shapes);
     let (is_flat, flatness) =
@@ -52,17 +54,30 @@ fn flattened<'a>(
 
 /// That of one variable, whatever the waves do.
 pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
-    limited(cells, difference, false)
+    limited(cells.scheme.reconstruction, difference, false)
+}
+
+/// The same for a variable whose flux gets no [correction](super::correction). In a uniform flow the parabola holds that.
+pub(crate) fn mean_shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
+    match cells.scheme.reconstruction {
+        Reconstruction::Weno => limited(Reconstruction::Parabolic, difference, false),
+        _ => shape(cells, difference),
+    }
 }
 
 /// The same for a variable whose parabola may be [eased at fronts](FRONT).
-fn limited<'a>(cells: &Cells<'a>, difference: Traced<'a>, is_eased: bool) -> Shape<Traced<'a>> {
+fn limited(
+    reconstruction: Reconstruction,
+    difference: Traced<'_>,
+    is_eased: bool,
+) -> Shape<Traced<'_>> {
     let (behind, ahead) = (difference, difference.at(1));
-    match cells.scheme.reconstruction {
-        Reconstruction::Constant => Shape::line(cells.constant(0.0)),
+    let differences = [behind.at(-1), behind, ahead, behind.at(2)];
+    match reconstruction {
+        Reconstruction::Weno => weno::shape(differences),
+        Reconstruction::Constant => Shape::line(behind.constant(0.0)),
         Reconstruction::Muscl(limiter) => Shape::line(half_slope(limiter, behind, ahead)),
         Reconstruction::Parabolic => {
-            let differences = [behind.at(-1), behind, ahead, behind.at(2)];
             let smooth = parabola::unlimited(differences);
             let mut monotone = parabola::monotone(smooth, behind, ahead);
             if is_eased {

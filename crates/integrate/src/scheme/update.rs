@@ -3,14 +3,18 @@
 use hllx_graph::Traced;
 
 use super::cells::{Cells, Faces, Given, Update, all_at};
+use super::correction::Corrections;
 use super::paths::integral;
 use super::{faces, predictor, reconstruction};
 
 /// One Euler step of a cell whose state has so many `rows`, and its lower face.
 pub(crate) fn advance<'a>(cells: &Cells<'a>, rows: usize) -> (Update<'a>, Faces<'a>) {
     let scheme = &cells.scheme;
-    let faces = faces::solve(cells, predictor::edges(cells, &reconstruction::shapes(cells)));
-    let mut loss = net_outflow(cells, &faces);
+    let edges = predictor::edges(cells, &reconstruction::shapes(cells));
+    let corrections = Corrections::of(cells);
+    let faces = faces::solve(cells, edges, &corrections.flux);
+    let losses = net_outflow(cells, &faces).into_iter().zip(corrections.loss(&faces));
+    let mut loss = Vec::from_iter(losses.map(|(loss, more)| loss + more));
     scheme.terms.iter().for_each(|term| term.loss(cells, &faces, &mut loss));
 
     let mut state: Vec<_> = (0..rows).map(|row| cells.given[&Given::State(row)]).collect();
@@ -33,7 +37,15 @@ pub(crate) fn advance<'a>(cells: &Cells<'a>, rows: usize) -> (Update<'a>, Faces<
 /// half of those across its faces.
 fn net_outflow<'a>(cells: &Cells<'a>, faces: &Faces<'a>) -> Vec<Traced<'a>> {
     let (outflow, above) = (all_at(&faces.flux, 1), all_at(&faces.across, 1));
-    let inside = integral(&cells.scheme.equations, [&faces.sides[1], &all_at(&faces.sides[0], 1)]);
+    let (equations, edges) =
+        (&cells.scheme.equations, [&faces.sides[1], &all_at(&faces.sides[0], 1)]);
+    let inside = if cells.scheme.is_fifth_order() {
+        // The correction counts from the centre.
+        let [lower, upper] = edges.map(|edge| integral(equations, [&cells.mean.primitive, edge]));
+        upper.into_iter().zip(lower).map(|(upper, lower)| upper - lower).collect()
+    } else {
+        integral(equations, [edges[0], edges[1]])
+    };
     let [lower, upper] = cells.areas();
     let loss = |k: usize| {
         let spread = outflow[k] * (upper - 1.0) - faces.flux[k] * (lower - 1.0);

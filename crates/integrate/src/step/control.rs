@@ -276,6 +276,7 @@ impl Run {
             cleaning: Cleaning::start(&mut self.problem, self.fastest),
             source_pieces: if is_at_rest { PIECES_AT_REST } else { 1 },
             splits_forces: false,
+            stages_source: false,
             halvings: 0,
         };
         let mut retakes = 0;

@@ -39,7 +39,7 @@ impl Origin {
 /// Whether a run of this `system` may be repeated with another `scheme`. One that was chosen stays.
 pub fn may_fall_back(system: &System, scheme: Scheme) -> bool {
     system.has_path_products()
-        && scheme.leaves_reconstruction_open()
+        && (scheme.leaves_reconstruction_open() || scheme.is_fifth_order())
         && scheme.flux == Flux::default()
         && scheme.safeguard
 }

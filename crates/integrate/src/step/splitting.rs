@@ -10,8 +10,9 @@ use crate::error::Fault;
 use crate::mesh::field::Field;
 use crate::problem::Problem;
 use crate::problem::bodies::WallFace;
+use crate::problem::mild::MildSource;
 use crate::problem::pointwise::{Visit, Visitor};
-use crate::scheme::Discretisation;
+use crate::scheme::{Discretisation, Staged};
 use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::{Diffusion, Span};
 use crate::step::passive::PassiveSides;
@@ -21,10 +22,10 @@ use crate::watch::imbalance;
 use crate::{BoundaryFault, SetupError, System, scheme, terms};
 
 /// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
-/// start past this Courant number is not attempted, and a source may not end a step past it.
+/// start past this share of the stable Courant number is not attempted, and a source may not end a step past it.
 const MAX_COURANT: f64 = 1.1;
 
-/// The Courant number that speeds which depend on time may reach in the middle of a step. A step is
+/// The share of it that speeds which depend on time may reach in the middle of a step. A step is
 /// stretched by up to 1e-3 to land on its end.
 const FORESEEN_COURANT: f64 = 1.002;
 
@@ -41,7 +42,7 @@ impl Problem {
     }
 
     fn check_courant(&self, fastest: Fastest, step: &Step) -> Result<(), Setback> {
-        let is_too_fast = self.crossing_time(fastest, MAX_COURANT) < step.duration;
+        let is_too_fast = self.stable_time(fastest, MAX_COURANT) < step.duration;
         if is_too_fast { Err(Setback::TooFast(fastest)) } else { Ok(()) }
     }
 }
@@ -65,6 +66,8 @@ pub(crate) struct Step {
     pub(crate) source_pieces: u32,
     /// Whether to use [`Problem::with_split_forces`].
     pub(crate) splits_forces: bool,
+    /// Whether its stages take the source, which is [mild](MildSource).
+    pub(crate) stages_source: bool,
     /// How often this step has been halved.
     pub(crate) halvings: i32,
 }
@@ -108,15 +111,20 @@ fn foresee_boundaries(problem: &Problem, state: &Field, step: &Step) -> Result<F
     middles.chain(end).try_fold(Fastest::default(), |all, share| {
         let driven = problem.driven_waves(state, step.time + share * step.duration);
         let driven = driven.map_err(Setback::Boundary)?;
-        if problem.crossing_time(driven, FORESEEN_COURANT) < step.duration {
+        if problem.stable_time(driven, FORESEEN_COURANT) < step.duration {
             return Err(Setback::TooFast(driven));
         }
         Ok(all.max(driven))
     })
 }
 
-/// The transports of a `system` in this `problem`.
-fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
+/// The transports of a `system` in this `problem`, whose stages take any `mild` source.
+fn transports(problem: &Problem, system: &System, mild: Option<&MildSource>) -> Vec<Transport> {
+    let coupling = &problem.sources.coupling;
+    let staged = match mild {
+        Some(mild) => Some(Staged::Mild(Arc::clone(&mild.rates))),
+        None => coupling.clone().filter(|_| problem.scheme.has_stages()).map(Staged::Stiff),
+    };
     let law = problem.scalar.as_ref().map(|law| (law, problem.kept_range().is_some()));
     let along = |&axis| {
         let direction = system.direction(axis);
@@ -131,7 +139,8 @@ fn transports(problem: &Problem, system: &System) -> Vec<Transport> {
             reconstruction: problem.scheme.reconstruction,
             is_one_step: !problem.scheme.has_stages(),
             terms: terms::along(problem.domain(system), axis, law),
-            coupling: problem.sources.coupling.clone(),
+            coupling: coupling.clone().filter(|_| !problem.scheme.has_stages()),
+            staged: staged.clone(),
         })
     };
     let schemes: Vec<_> = problem.part.axes().iter().map(along).collect();
@@ -148,8 +157,9 @@ pub(crate) struct Stepper {
     pub(crate) engine: stepper::Stepper,
     /// The equilibrium after the same step, if there is one.
     drifted: Field,
-    /// Those of a step, and those [with split forces](Problem::with_split_forces).
-    transports: [Vec<Transport>; 2],
+    /// Those of a step, those [with split forces](Problem::with_split_forces), and those that take a mild source.
+    transports: [Vec<Transport>; 3],
+    mild: Option<MildSource>,
     visitors: Vec<Visitor>,
     pub(crate) passive_sides: PassiveSides,
     /// One along each axis for any bodies, and then those of the passive sides.
@@ -166,8 +176,13 @@ impl Stepper {
         diffusion: Option<Diffusion>,
     ) -> Result<Self, SetupError> {
         let (system, split) = (&problem.system, problem.with_split_forces.as_ref());
-        let transports = [Some(system), split]
-            .map(|system| system.map(|system| transports(problem, system)).unwrap_or_default());
+        let mild = MildSource::of(problem);
+        let transports = [
+            Some(transports(problem, system, None)),
+            split.map(|system| transports(problem, system, None)),
+            mild.as_ref().map(|mild| transports(problem, system, Some(mild))),
+        ]
+        .map(Option::unwrap_or_default);
         let kinds = (&transports[0][..], problem.splits_source(split.unwrap_or(system)));
         let drifted = if problem.equilibrium.is_some() { problem.part.cells() } else { 0 };
         let passive_sides = PassiveSides::new(problem, state);
@@ -180,6 +195,7 @@ impl Stepper {
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
             drifted: Field::zeros(system.rows(), drifted)?,
             transports,
+            mild,
             visitors: problem.visitors(),
             passive_sides,
             diffusion,
@@ -203,6 +219,32 @@ impl Stepper {
     ) -> Result<Advance, Setback> {
         step.fastest = step.fastest.max(foresee_boundaries(problem, state, &step)?);
         self.foresee(problem, state, &step)?;
+        if self.is_mild(problem, Some(state), &step) {
+            // A source that empties a cell, or that has grown stiff meanwhile, needs its own substeps.
+            match self.balance(problem, state, Step { stages_source: true, ..step }) {
+                Ok(_) if !self.is_mild(problem, None, &step) => {}
+                Err(Setback::Inadmissible(_)) => {}
+                found => return found,
+            }
+        }
+        self.balance(problem, state, step)
+    }
+
+    /// Whether the stages of a `step` can take the source in this `state`, or else in the latest result. Collective.
+    fn is_mild(&mut self, problem: &Problem, state: Option<&Field>, step: &Step) -> bool {
+        let Some(mild) = self.mild.as_mut().filter(|_| !step.splits_forces) else { return false };
+        // A step from rest could pass over a pulse.
+        !(step.source_pieces > 1 && mild.reads_time())
+            && mild.holds(problem, state.unwrap_or(&self.engine.next), [step.time, step.duration])
+    }
+
+    /// Attempts a `step` from a `state`, and takes off the drift of any equilibrium.
+    fn balance(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        step: Step,
+    ) -> Result<Advance, Setback> {
         let Some(equilibrium) = &problem.equilibrium else {
             return Ok(Advance {
                 outcome: self.attempt(problem, state, step)?,
@@ -264,6 +306,7 @@ impl Stepper {
             cleaning,
             source_pieces: 1,
             splits_forces,
+            stages_source: false,
             halvings: 0,
         };
         duration.is_finite().then(|| self.drift(problem, equilibrium, step).ok())??;
@@ -300,7 +343,7 @@ impl Stepper {
                     Some(state),
                     &mut self.engine.next,
                 )?;
-                if problem.crossing_time(fastest, FORESEEN_COURANT) < step.duration {
+                if problem.stable_time(fastest, FORESEEN_COURANT) < step.duration {
                     return Err(Setback::TooFast(fastest));
                 }
             }
@@ -376,12 +419,12 @@ impl Stepper {
         let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
         let system = split.unwrap_or(&problem.system);
         let mut outcome = Outcome { fastest: step.fastest, safeguarded_faces: 0 };
-        let splits_source = problem.splits_source(system);
+        let splits_source = problem.splits_source(system) && !step.stages_source;
         if splits_source {
             outcome.fastest = self.kick(problem, system, &step, Some(state))?;
         }
-        let (transports, largest) =
-            (&self.transports[usize::from(split.is_some())], OnceLock::new());
+        let form = if step.stages_source { 2 } else { usize::from(split.is_some()) };
+        let (transports, largest) = (&self.transports[form], OnceLock::new());
         let times = step.times_of_sides();
         let for_terms = Arguments {
             damping: step.cleaning.decay(step.duration),

@@ -3,7 +3,7 @@
 use hllx_graph::Traced;
 
 use super::arguments::Arguments;
-use crate::scheme::{Cells, Edges, Faces, Term, Update, all_at};
+use crate::scheme::{Cells, Differences, Edges, Faces, Term, Update, all_at};
 
 pub(super) struct Cleaning {
     /// The row that is damped.
@@ -32,6 +32,12 @@ impl Term for Cleaning {
         let mut change: Vec<_> = ends.map(|(upper, &lower)| upper - lower).collect();
         if let (Some(k), [lower, upper]) = (self.radial, cells.areas()) {
             change[k] = faces.sides[0][k].at(1) * upper - faces.sides[1][k] * lower;
+        }
+        for (change, &value) in
+            change.iter_mut().zip(&cells.mean.primitive).filter(|_| cells.scheme.is_fifth_order())
+        {
+            let lower = cells.keep(&[Differences::around(value - value.at(-1)).correction()])[0];
+            *change = *change + faces.net_unless_demoted([lower, lower.at(1)]);
         }
         let product = equations.apply(product, [&midway.primitive, &change]);
         loss.iter_mut().zip(product).for_each(|(loss, product)| *loss = *loss + product);

@@ -1,13 +1,16 @@
 //! The pull of a constant acceleration and of a potential.
 
+use std::array;
+
 use hllx_core::Real;
 use hllx_core::internal::equations::State;
 use hllx_core::internal::sweep::Fluid;
-use hllx_graph::{Mask, Traced};
+use hllx_graph::{Mask, Tape, Traced};
 
 use super::outlet::{Outlet, SUPPORTED, support};
 use crate::Reconstruction;
-use crate::scheme::{Cells, Faces, Given, Ramp, Shape, Term, all_at, limit};
+use crate::arithmetic::fraction;
+use crate::scheme::{Cells, Differences, Faces, Given, Ramp, Shape, Term, all_at, limit, quartic};
 use crate::sides::window::Window;
 
 /// By how much the potential rises from the lower face of a cell to its centre, and from there to its upper face.
@@ -16,6 +19,9 @@ const RISES: [&str; 2] = ["lower rise", "upper rise"];
 /// A stream is cold if both the rise of the potential in a cell and `v²` are so many times `p/ρ`.
 const STEEP: Ramp = Ramp(0.25, 0.5);
 const HYPERSONIC: Ramp = Ramp(9.0, 18.0);
+
+/// The third differences of a balance over its first ones. Two cells from a wall that is at least a third.
+const KINK: Ramp = Ramp(0.3, 0.15);
 
 pub(super) struct Gravity {
     /// The constant acceleration times the length of a cell.
@@ -91,8 +97,8 @@ impl Term for Gravity {
         let departures: Vec<_> =
             differences.iter().zip(&across).map(|(&own, &steady)| own - steady).collect();
         for (k, departure) in limit(cells, &departures).into_iter().enumerate() {
-            shapes[k] =
-                departure.zip(Shape::line(steady[k] * 0.5), |departure, steady| departure + steady);
+            let steady = balanced_shape(cells, steady[k], across[k]);
+            shapes[k] = departure.zip(steady, |departure, steady| departure + steady);
         }
 
         let Some(pressure) = pressure else { return };
@@ -116,17 +122,21 @@ impl Term for Gravity {
     /// The work is what the mass that crosses each face gains, so that energy plus potential energy is conserved.
     fn loss<'a>(&self, cells: &Cells<'a>, faces: &Faces<'a>, loss: &mut [Traced<'a>]) {
         let (equations, rises, areas) = (&cells.scheme.equations, rises(cells), cells.areas());
-        let Some(weight) = &equations.extras.weight else { return };
+        let Some(tape) = &equations.extras.weight else { return };
         let (midway, rise) = (cells.midway(loss), rises[0] + rises[1]);
         let [lower, upper] = [0, 1].map(|end| {
             let flux = all_at(&faces.flux, end as isize).into_iter().map(|flux| flux * areas[end]);
-            equations.apply(weight, [&midway, &Vec::from_iter(flux)])
+            equations.apply(tape, [&midway, &Vec::from_iter(flux)])
         });
         let product = |k: usize| match lower[k] == upper[k] {
             true => lower[k] * rise,
             false => lower[k] * rises[0] + upper[k] * rises[1],
         };
         let mut weight: Vec<_> = (0..loss.len()).map(product).collect();
+        if cells.scheme.is_fifth_order() {
+            let more = weight_correction(cells, faces, tape);
+            weight.iter_mut().zip(more).for_each(|(weight, more)| *weight = *weight + more);
+        }
         let (old, ratio) = (&cells.old.conserved, cells.step.weighted_ratio);
 
         if let Some(Fluid::Gas { energy, gamma, .. }) = self.gas {
@@ -147,6 +157,48 @@ impl Term for Gravity {
         loss.iter_mut().zip(weight).for_each(|(loss, weight)| *loss = *loss + weight);
         self.outlets(cells).for_each(|outlet| outlet.keep_invariant(cells, loss));
     }
+}
+
+/// That of a variable in balance, which has this `change` over the cell and this `difference` at each face. At fifth order
+/// it is the quartic through those, but for the kink that a wall puts into them.
+fn balanced_shape<'a>(
+    cells: &Cells<'a>,
+    change: Traced<'a>,
+    difference: Traced<'a>,
+) -> Shape<Traced<'a>> {
+    let line = Shape::line(change * 0.5);
+    if !cells.scheme.is_fifth_order() || change.as_constant().is_some() {
+        return line;
+    }
+    let differences @ [a, b, c, d] = [-1, 0, 1, 2].map(|shift| difference.at(shift));
+    let turns = ((c - b) - (b - a)).abs() + ((d - c) - (c - b)).abs();
+    let size = (a.abs() + d.abs()) + (b.abs() + c.abs());
+    line.towards(quartic(differences), KINK.of(fraction(turns, size)))
+}
+
+/// What the `weight` of a cell lacks for fifth order. Its force takes the slope of the potential at the centre. Its work
+/// gains the difference of a flux, so that energy plus potential energy is still conserved: that of the potential energy
+/// to sixth order, with the potential counted from its mean at the face.
+fn weight_correction<'a>(cells: &Cells<'a>, faces: &Faces<'a>, weight: &Tape) -> Vec<Traced<'a>> {
+    let (equations, [lower, upper]) = (&cells.scheme.equations, rises(cells));
+    let steps @ Differences([a, b, c, d, e]) = Differences::around(upper.at(-1) + lower);
+    let half = c * 0.5;
+    let heights = [-((half + b) + a), -(half + b), -half, half, half + d, (half + d) + e];
+    let carried = |&flux: &Traced<'a>| {
+        let energy = |cell: usize| flux.at(cell.cast_signed() - 3) * heights[cell];
+        let central = Differences(array::from_fn(|k| energy(k + 1) - energy(k))).central();
+        let fluxes = Differences::around(flux - flux.at(-1));
+        steps.if_smooth(fluxes.if_smooth((energy(2) + energy(3)) * 0.5 + central))
+    };
+    let fluxes = cells.keep(&equations.flux_of(&cells.mean));
+    let mut found = Vec::from_iter(fluxes.iter().map(carried));
+    found.push(steps.if_smooth(steps.central()));
+    let net = |lower: Traced<'a>| faces.net_unless_demoted([lower, lower.at(1)]);
+    let mut net = Vec::from_iter(cells.keep(&found).into_iter().map(net));
+    let (rise, none) = (net.pop().expect("it comes last"), vec![cells.constant(0.0); net.len()]);
+    let force = equations.apply(weight, [&cells.mean.conserved, &none]);
+    let work = equations.apply(weight, [&none, &net]);
+    force.into_iter().zip(work).map(|(force, work)| force * rise + work).collect()
 }
 
 /// Whether a gas is a cold stream, and how far. There the work is taken from the cell's own momentum. That on the

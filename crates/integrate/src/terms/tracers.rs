@@ -11,7 +11,7 @@ use hllx_graph::Traced;
 
 use super::groups::{self, Upwind};
 use crate::arithmetic::{fraction, holds_mass, minmod};
-use crate::scheme::{Cells, Faces, Given, Shape, Term, Update, shape};
+use crate::scheme::{Cells, Faces, Given, Shape, Term, Update, mean_shape};
 
 /// The share of the amounts in a cell and its neighbours that is round-off.
 const ROUND_OFF: f64 = 1e-13;
@@ -94,7 +94,7 @@ fn look_upwind<'a>(
     let (is_forward, is_wet) = (moved.greater(zero), holds_mass(mass.at(-1).min(mass)));
     let mean = is_forward.select(fraction.at(-1), fraction);
     let across = cells.keep(&[is_wet.select(fraction - fraction.at(-1), zero)])[0];
-    let Shape { lower, upper } = Shape::of(&cells.keep(&shape(cells, across).edges()));
+    let Shape { lower, upper } = Shape::of(&cells.keep(&mean_shape(cells, across).edges()));
     if upper == zero {
         return [mean, zero, zero, zero];
     }

@@ -80,7 +80,9 @@ impl Term for Walls {
         let (below, above) = (wall, wall.at(1));
         // The parabola of the second cell would reach across the wall too.
         let is_near = match cells.scheme.reconstruction {
-            Reconstruction::Parabolic => below | above | wall.at(-1) | wall.at(2),
+            Reconstruction::Parabolic | Reconstruction::Weno => {
+                below | above | wall.at(-1) | wall.at(2)
+            }
             _ => below | above,
         };
         let inner = |&k: &usize| {

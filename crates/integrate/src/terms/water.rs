@@ -4,8 +4,10 @@
 //! The depth and the surface each have a shape, and the bed is their difference. At a face only the water
 //! above the higher of the two beds is *open* to the Riemann solver. The bed is the last component of a state.
 
+use std::ops::Range;
+
 use hllx_core::Real;
-use hllx_graph::Traced;
+use hllx_graph::{Mask, Traced};
 
 use super::friction::{Drag, Manning};
 use super::outlet::Outlet;
@@ -51,6 +53,14 @@ pub(super) struct Water {
 
 fn bed<'a>(cells: &Cells<'a>) -> Traced<'a> {
     cells.given[&Given::Term(BED)]
+}
+
+/// The least depth of the cells in this `range` of neighbours, and the greatest step in the bed between them.
+fn shallows<'a>(cells: &Cells<'a>, range: Range<isize>) -> (Traced<'a>, Traced<'a>) {
+    let (depth, bed) = (cells.mean.conserved[0], bed(cells));
+    let steps = range.clone().skip(1).map(|k| (bed.at(k) - bed.at(k - 1)).abs());
+    let least = range.map(|k| depth.at(k)).reduce(Real::min);
+    (least.unwrap_or(depth), steps.fold(cells.constant(0.0), Real::max))
 }
 
 impl Water {
@@ -129,11 +139,7 @@ impl Term for Water {
 
         // Where the water is no deeper than the bed varies, the shapes give way to minmod slopes. Only their
         // edges never cross, so that no film on a slope is dammed, and no dry bank leaks.
-        let (depth, zero) = (cells.mean.conserved[0], cells.constant(0.0));
-        let least = (-reach..=reach).map(|k| depth.at(k)).reduce(Real::min).unwrap_or(depth);
-        let step = (-reach..reach)
-            .map(|k| (bed(cells).at(k + 1) - bed(cells).at(k)).abs())
-            .fold(zero, Real::max);
+        let ((least, step), zero) = (shallows(cells, -reach..reach + 1), cells.constant(0.0));
         let kept = least.greater(step).select(least / step - 1.0, zero);
         let minmod = differences.into_iter().map(|behind| Shape::minmod(behind, behind.at(1)));
         let shallow: Vec<_> =
@@ -184,6 +190,18 @@ impl Term for Water {
         }
     }
 
+    fn path<'a>(&self, [from, to]: [&[Traced<'a>]; 2], products: &mut [Traced<'a>]) {
+        let last = from.len() - 1;
+        let push = (from[0] + to[0]) * (to[last] - from[last]) * (0.5 * self.gravity);
+        products[1] = products[1] + push;
+    }
+
+    /// Where the water is no deeper than the bed varies, the surface of a lake at rest need not be level.
+    fn bars_correction<'a>(&self, cells: &Cells<'a>) -> Option<Mask<'a>> {
+        let (least, step) = shallows(cells, -3..3);
+        Some(!least.greater(step))
+    }
+
     fn flux<'a>(&self, cells: &Cells<'a>, faces: &mut Faces<'a>) {
         let mass_flux = faces.flux[0];
         self.outlets(cells)
@@ -201,7 +219,12 @@ impl Term for Water {
         // As for a gas, curved walls feel the level of the cell when half the fluxes have acted.
         let level = cells.midway(loss)[0] + bed(cells);
         let lag = (((h0 + h1) + (b0 + b1)) * 0.5 - level) * (upper - lower);
-        let slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * self.gravity);
+        let mut slope = (h0 + h1) * (((h1 - h0) + (b1 - b0)) + lag) * (0.5 * self.gravity);
+        if cells.scheme.is_fifth_order() {
+            // The path goes through the centre, which adds the triangle between that and the two edges.
+            let (h, b) = (cells.mean.primitive[0], bed(cells));
+            slope = slope + ((h - h0) * (b1 - b) - (h1 - h) * (b - b0)) * (0.5 * self.gravity);
+        }
         // Water that can leave through neither face is stopped by its banks.
         let is_held = (open0 + open1).at_most(cells.constant(0.0));
         let stop = cells.old.conserved[1] * cells.step.weighted_ratio.recip();

@@ -3,8 +3,9 @@
 use std::num::NonZeroUsize;
 use std::ops::ControlFlow;
 
-use hllx_case::internal::{fixing_table, leave_room};
-use hllx_case::{Case, Norms};
+use hllx_case::Case;
+use hllx_case::internal::{distances, fixing_table, leave_room};
+use hllx_integrate::Reconstruction;
 use hllx_plot::{Axis, Figure, LinePlot, Series};
 use ndarray::ArrayD;
 use serde::{Serialize, Serializer};
@@ -20,8 +21,8 @@ use crate::pictures::{positive, shown};
 use crate::yardstick::Yardstick;
 use crate::{Event, Options};
 
-/// The scheme of a reference run, whatever that of the case.
-const REFERENCE_SCHEME: &str = "scheme={}";
+/// The scheme of a reference run at order 2 and at order 5, whatever else the case chooses.
+const REFERENCE_SCHEMES: [&str; 2] = ["scheme={}", "scheme={order=5}"];
 
 /// What [`compare`] found.
 #[derive(Debug, Serialize)]
@@ -142,8 +143,9 @@ fn grids(case: &Case, cells: &[usize], is_plotted: bool, has_exact: bool) -> Res
 fn finer(finest: &Case) -> Result<Case> {
     let extents = finest.grid().extents();
     let factor = if extents.len() == 1 { 8 } else { 2 };
-    let mut finer =
-        resized(finest, factor * extents[0].cells)?.with_overrides(&[REFERENCE_SCHEME])?;
+    let scheme =
+        REFERENCE_SCHEMES[usize::from(finest.scheme().reconstruction == Reconstruction::Weno)];
+    let mut finer = resized(finest, factor * extents[0].cells)?.with_overrides(&[scheme])?;
     // Its fields outlive its solver.
     let values = finer.variables().len() as f64;
     leave_room(&mut finer, values, 0.0)?;
@@ -161,9 +163,8 @@ fn measure(
     trial.retime(case, threads, audience)?;
     let errors = match reference {
         Reference::Exact => Some(Yardstick::of(case)?.exact.errors(&mut trial.solver)?),
-        _ => fine.and_then(|fine| {
-            Norms::between(case.variables(), case.fields(&mut trial.solver).view(), fine.view())
-        }),
+        _ => fine
+            .and_then(|fine| distances(case, [case.fields(&mut trial.solver).view(), fine.view()])),
     };
     Ok(trial.measure(errors))
 }

@@ -2,8 +2,8 @@
 
 use std::ops::ControlFlow;
 
-use hllx_case::internal::{fixing_table, leave_room};
-use hllx_case::{Case, Norms};
+use hllx_case::Case;
+use hllx_case::internal::{distances, fixing_table, leave_room};
 use hllx_plot::{Axis, Figure, LinePlot, Series};
 use ndarray::ArrayD;
 use serde::{Serialize, Serializer};
@@ -104,7 +104,7 @@ pub fn converge(
         } else {
             let fields = case.fields(&mut trial.solver).into_owned();
             if let (Some(run), Some(coarse)) = (runs.last_mut(), &coarser) {
-                run.errors = Norms::between(case.variables(), coarse.view(), fields.view());
+                run.errors = distances(case, [coarse.view(), fields.view()]);
             }
             runs.push(trial.measure(None));
             places = shown(&chosen, &fields.view());

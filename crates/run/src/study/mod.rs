@@ -23,7 +23,7 @@ use crate::yardstick::Yardstick;
 pub enum Reference {
     /// The exact solution: the [compound](hllx_case::Exact::compound) one, if a note says so.
     Exact,
-    /// A run of the default scheme on this grid.
+    /// A run on this grid of the default scheme of the same order.
     Finer(Grid),
     /// The run on the next grid, since there is no exact solution for this reason.
     Next(NoExact),

@@ -13,7 +13,7 @@ Examples:
   hllx compare mhd-tube --flux hll --flux hllx --flux hllx-omega:0.5 --flux hlld
   hllx compare sod --set scheme.reconstruction=constant --cells 100,400,1600 --plot cost.svg
 
-Without an exact solution the errors are against a finer run of the default scheme.";
+Without an exact solution the errors are against a finer run of the default scheme of the same order.";
 
 /// Run a case with several fluxes, and print the error and the time of each
 #[derive(clap::Args)]

@@ -1,0 +1,150 @@
+//! A source that is mild enough to be one more rate in each Runge–Kutta stage.
+//!
+//! Split or coupled, a source is of second order at most. As a rate it has the order of the method, but nothing then controls its
+//! error. So each step at fifth order asks whether the source is slow in every cell, before and after.
+
+use std::sync::Arc;
+
+use hllx_core::Real;
+use hllx_graph::{Graph, Tape, Traced};
+use hllx_native::Kernel;
+
+use crate::mesh::block::{BLOCK_POINTS, Block, Span};
+use crate::mesh::field::Field;
+use crate::problem::Problem;
+use crate::problem::pointwise::locate;
+
+/// The greatest rate times Δt. A decay then errs by 2e-4 in a step, and its Euler steps stay positive.
+const MILD: f64 = 1.0;
+
+/// The greatest second difference of a rate over the start, the middle and the end of a step, as a share of the greatest
+/// rate. An oscillation in time has that at 1.4 radians a step.
+const EVEN: f64 = 0.5;
+
+pub(crate) struct MildSource {
+    /// Those of all stated sources together, from a state and then x, y, z and t.
+    pub(crate) rates: Arc<Tape>,
+    /// From the same, and with Δt for its second argument: 1 where the source is too fast, and then for each rate that
+    /// depends on time its second difference and its size.
+    measures: Kernel,
+    workers: Vec<Worker>,
+}
+
+struct Worker {
+    coordinates: Block,
+    measures: Block,
+    greatest: Vec<f64>,
+}
+
+impl MildSource {
+    /// That of a `problem` at fifth order, if all its sources are stated and have no switch.
+    pub(crate) fn of(problem: &Problem) -> Option<Self> {
+        let (system, stated) = (&problem.system, &problem.sources.stated);
+        let is_plain = !system.has_coded_source() && stated.iter().all(|own| !own.has_switch());
+        (problem.scheme.is_fifth_order() && is_plain && !stated.is_empty()).then_some(())?;
+        let (rows, variables) = (system.rows(), system.variables().len());
+        let rates = Tape::record(rows + 4, |recorder, inputs| {
+            let parts = stated.iter().map(|source| recorder.import(&source.rates(rows), inputs));
+            let parts: Vec<_> = parts.collect();
+            let sum = |row| {
+                parts[1..].iter().fold(parts[0][row], |sum: Traced<'_>, part| sum + part[row])
+            };
+            (0..variables).map(sum).collect()
+        });
+        let fastest = squared_rates(&rates, rows + 4)?;
+        let measures = Tape::record(rows + 4, |recorder, inputs| {
+            let (duration, one) = (recorder.argument(1), recorder.constant(1.0));
+            let squares = recorder.import(&fastest, inputs).into_iter();
+            let is_slow = recorder.all(
+                squares.map(|square| (square * duration.squared()).at_most(one * (MILD * MILD))),
+            );
+            let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| {
+                let time = inputs[rows + 3] + duration * share;
+                recorder.import(&rates, &[&inputs[..rows + 3], &[time]].concat())
+            });
+            let in_time = (0..variables).filter(|&k| middle[k] != end[k]).flat_map(|k| {
+                let size = start[k].abs().max(middle[k].abs()).max(end[k].abs());
+                [((start[k] + end[k]) - middle[k] * 2.0).abs(), size]
+            });
+            [(!is_slow).as_number()].into_iter().chain(in_time).collect()
+        });
+        let count = measures.outputs().len();
+        let worker = || Worker {
+            coordinates: Block::new(4),
+            measures: Block::new(count),
+            greatest: vec![0.0; count],
+        };
+        let workers = problem.threads.workers(worker);
+        Some(Self { rates: Arc::new(rates), measures: Kernel::new(measures), workers })
+    }
+
+    pub(crate) fn reads_time(&self) -> bool {
+        self.measures.tape().outputs().len() > 1
+    }
+
+    /// Whether it is mild in every fluid cell of a `state`, for a step from this `time` and of this `duration`. Collective.
+    pub(crate) fn holds(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        [time, duration]: [f64; 2],
+    ) -> bool {
+        let Problem { system, part, solids, threads, width, inspection, .. } = problem;
+        for worker in &mut self.workers {
+            worker.greatest.fill(0.0);
+            worker.coordinates[3].fill(time);
+        }
+        let firsts = (0..part.cells()).step_by(BLOCK_POINTS);
+        threads.share(&mut self.workers, firsts, |worker, first| {
+            let Worker { coordinates, measures, greatest } = worker;
+            let points = BLOCK_POINTS.min(part.cells() - first);
+            locate(part, first..first + points, coordinates);
+            let inputs = (0..state.rows()).map(|row| &state.row(row)[first..]);
+            let inputs = inputs.chain(coordinates.iter().map(|row| &row[..]));
+            let kernel = (&self.measures, Span::new(points, *width));
+            measures.compute(kernel, inputs, &[system.cleaning_speed, duration]);
+            let runs = solids.runs(points, |point| solids.contains(first + point));
+            for (run, _) in runs.filter(|(_, is_solid)| !is_solid) {
+                for (most, row) in greatest.iter_mut().zip(measures.iter()) {
+                    *most = most.max(inspection.largest(&row[run.clone()]));
+                }
+            }
+        });
+        let (own, others) = self.workers.split_first_mut().expect("each thread has one");
+        for other in others {
+            own.greatest
+                .iter_mut()
+                .zip(&other.greatest)
+                .for_each(|(most, &its)| *most = most.max(its));
+        }
+        part.maximise(&mut own.greatest);
+        own.greatest[0] == 0.0 && own.greatest[1..].chunks(2).all(|pair| pair[0] <= EVEN * pair[1])
+    }
+}
+
+/// For each of some `rates` of so many `inputs`, `Σⱼ |Jᵢⱼ Jⱼᵢ|` with their Jacobian `J`. That is the square of a rate of
+/// decay or of oscillation, whatever units the variables have. There is none if `J` is too large to record.
+fn squared_rates(rates: &Tape, inputs: usize) -> Option<Tape> {
+    let (mut graph, columns) = (Graph::default(), Vec::from_iter(0..rates.outputs().len()));
+    let state = graph.inputs(0, inputs);
+    let rows = graph.jacobian(rates, &state, &columns)?;
+    let mut pairs = Vec::new();
+    let counts = rows.iter().enumerate().map(|(i, row)| {
+        let before = pairs.len();
+        for &(j, entry) in row {
+            let mirrored = rows[j].binary_search_by_key(&i, |&(column, _)| column);
+            pairs.extend(mirrored.into_iter().flat_map(|place| [entry, rows[j][place].1]));
+        }
+        pairs.len() - before
+    });
+    let counts: Vec<_> = counts.collect();
+    let entries = graph.tape(&pairs);
+    Some(Tape::record(inputs, |recorder, state| {
+        let mut entries = &recorder.import(&entries, state)[..];
+        let sum = |&count: &usize| {
+            let pairs = entries.split_off(..count).expect("they have been counted").chunks(2);
+            pairs.fold(recorder.constant(0.0), |sum, pair| sum + (pair[0] * pair[1]).abs())
+        };
+        counts.iter().map(sum).collect()
+    }))
+}
