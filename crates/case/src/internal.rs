@@ -70,7 +70,7 @@ pub fn has_solid(case: &Case) -> bool {
 /// [`Norms::between`] for two runs of a `case`. At fifth order the `fine` one is taken at the centres of the `coarse` cells,
 /// unless that would read solid cells.
 pub fn distances(case: &Case, [coarse, fine]: [ArrayViewD<'_, f64>; 2]) -> Option<Vec<Norms>> {
-    if case.scheme.reconstruction == Reconstruction::Weno && !has_solid(case) {
+    if case.scheme.reconstruction == Reconstruction::Quartic && !has_solid(case) {
         let fine = at_centres(fine, coarse.shape());
         Norms::between(case.variables(), coarse, fine.view())
     } else {

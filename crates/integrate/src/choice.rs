@@ -48,9 +48,9 @@ pub enum Reconstruction {
     /// A limited parabola in the primitive variables: third order on linear waves, and second
     /// order otherwise.
     Parabolic,
-    /// WENO-Z interpolation of the primitive variables, with a correction to the flux: fifth order. The state is then
+    /// A limited quartic through the primitive variables, with a correction to the flux: fifth order. The state is then
     /// that at the centre of each cell, and not its mean. See [`Scheme::fifth_order`].
-    Weno,
+    Quartic,
 }
 
 impl Reconstruction {
@@ -59,7 +59,7 @@ impl Reconstruction {
         match self {
             Self::Constant => 1,
             Self::Muscl(_) => 2,
-            Self::Parabolic | Self::Weno => 3,
+            Self::Parabolic | Self::Quartic => 3,
         }
     }
 }
@@ -70,7 +70,7 @@ impl fmt::Display for Reconstruction {
             Self::Constant => f.write_str("constant"),
             Self::Muscl(limiter) => write!(f, "muscl with {}", limiter.name()),
             Self::Parabolic => f.write_str("parabolic"),
-            Self::Weno => f.write_str("weno"),
+            Self::Quartic => f.write_str("quartic"),
         }
     }
 }
@@ -141,11 +141,11 @@ impl Scheme {
         Self { flux, reconstruction, integrator, ..Self::default() }
     }
 
-    /// The scheme for smooth flow: HLLXω with WENO and [`Integrator::Ssprk4`], unsplit, and the safeguard. Its state is
+    /// The scheme for smooth flow: HLLXω with the quartic and [`Integrator::Ssprk4`], unsplit, and the safeguard. Its state is
     /// that at the centres of the cells.
     pub fn fifth_order() -> Self {
         Self::default()
-            .with_reconstruction(Reconstruction::Weno)
+            .with_reconstruction(Reconstruction::Quartic)
             .with_integrator(Integrator::Ssprk4)
     }
 
@@ -204,7 +204,7 @@ impl Scheme {
     }
 
     pub(crate) fn is_fifth_order(&self) -> bool {
-        self.reconstruction == Reconstruction::Weno
+        self.reconstruction == Reconstruction::Quartic
     }
 
     /// The groups of so many `axes` along which it advances at once.
@@ -221,15 +221,15 @@ impl Scheme {
     /// The CFL number of this scheme, if it is stable.
     ///
     /// # Errors
-    /// If the CFL number is out of range, explicit Euler has more than a constant to reconstruct, or WENO is split or
+    /// If the CFL number is out of range, explicit Euler has more than a constant to reconstruct, or the quartic is split or
     /// has an integrator below third order.
     pub fn stable_cfl(&self) -> Result<f64, SetupError> {
         let cfl = self.cfl.unwrap_or(self.integrator.default_cfl());
-        let bears_weno = matches!(self.integrator, Integrator::Ssprk3 | Integrator::Ssprk4);
-        if self.is_fifth_order() && !bears_weno {
-            Err(SetupError::WenoIntegrator)
+        let bears_quartic = matches!(self.integrator, Integrator::Ssprk3 | Integrator::Ssprk4);
+        if self.is_fifth_order() && !bears_quartic {
+            Err(SetupError::QuarticIntegrator)
         } else if self.is_fifth_order() && !self.is_unsplit() {
-            Err(SetupError::WenoSplit)
+            Err(SetupError::QuarticSplit)
         } else if self.integrator == Integrator::Euler
             && self.reconstruction != Reconstruction::Constant
         {
@@ -244,7 +244,7 @@ impl Scheme {
     /// Why this scheme may disappoint although it runs, if there is a reason.
     pub fn warning(&self) -> Option<String> {
         match self.resolved().reconstruction {
-            Reconstruction::Constant | Reconstruction::Weno => None,
+            Reconstruction::Constant | Reconstruction::Quartic => None,
             Reconstruction::Muscl(_) => self.muscl_warning(),
             Reconstruction::Parabolic => self.parabola_warning(),
         }

@@ -90,15 +90,15 @@ pub enum SetupError {
          steepens every smooth wave; use hancock, heun or ssprk3, or constant reconstruction"
     )]
     MusclWithEuler,
-    /// WENO was paired with an integrator below third order.
+    /// The quartic was paired with an integrator below third order.
     #[error(
         "order 5 needs the integrator ssprk4 or ssprk3: it has no predictor, and under Euler's or \
          Heun's method its smooth waves grow"
     )]
-    WenoIntegrator,
-    /// WENO was asked to take the axes one after another.
+    QuarticIntegrator,
+    /// The quartic was asked to take the axes one after another.
     #[error("order 5 needs an unsplit step, since Strang's splitting is of second order")]
-    WenoSplit,
+    QuarticSplit,
     /// The limit on the step is not positive.
     #[error("the longest step must be positive, but is {0}")]
     MaxStep(f64),

@@ -33,7 +33,7 @@ pub(crate) struct Stages {
 }
 
 /// Of the methods of this form and these orders it has the greatest reach that a numerical search finds. The classical
-/// method is not convex, and at the same cost it errs more in time than WENO does in space from about 10 cells to a wave on.
+/// method is not convex, and at the same cost it errs more in time than the quartic does in space from about 10 cells to a wave on.
 const SEVEN_STAGES: Stages = Stages {
     reach: 2.575_328_193_537_007_6,
     shares: &[
@@ -58,7 +58,7 @@ impl Integrator {
         }
     }
 
-    /// The greatest that it takes. By von Neumann analysis seven stages bear 2.06 with WENO and ω = 1, and more with less ω.
+    /// The greatest that it takes. By von Neumann analysis seven stages bear 2.06 with the quartic and ω = 1, and more with less ω.
     pub(crate) fn most_cfl(self) -> f64 {
         if self == Self::Ssprk4 { 2.0 } else { 1.0 }
     }

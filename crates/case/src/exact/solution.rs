@@ -131,7 +131,7 @@ impl Exact<'_> {
         let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_))
-            && self.case.scheme().reconstruction != Reconstruction::Weno;
+            && self.case.scheme().reconstruction != Reconstruction::Quartic;
         let shifts = if is_smooth { gauss_shifts(part.grid()) } else { vec![[0.0; 3]] };
         let is_solid =
             |cell| self.case.fields.has_solid() && self.case.fields.is_solid(part.in_whole(cell));

@@ -118,7 +118,7 @@ pub(crate) fn read(
     let cfl = scheme.stable_cfl().map_err(|error| {
         let key = match error {
             SetupError::Cfl(_) => "cfl",
-            SetupError::WenoSplit => "splitting",
+            SetupError::QuarticSplit => "splitting",
             _ => "integrator",
         };
         section.or_empty(key).error(error)

@@ -145,12 +145,15 @@ impl Problem {
         sums.iter().map(|sum| sum.value() * part.grid.unit_volume()).collect()
     }
 
-    /// The range that the scheme must keep. First order and unlimited slopes are left as they are. So is WENO: the values at
+    /// The range that the scheme must keep. First order and unlimited slopes are left as they are. So is the quartic: the values at
     /// the centres miss the true extrema, and to clip those would hold it at second order.
     pub(crate) fn kept_range(&self) -> Option<[f64; 2]> {
-        let is_limited =
-            ![Reconstruction::Constant, Reconstruction::Muscl(Limiter::None), Reconstruction::Weno]
-                .contains(&self.scheme.reconstruction);
+        let is_limited = ![
+            Reconstruction::Constant,
+            Reconstruction::Muscl(Limiter::None),
+            Reconstruction::Quartic,
+        ]
+        .contains(&self.scheme.reconstruction);
         let keeps = is_limited
             && self.scheme.safeguard
             && !self.system.has_source

@@ -44,7 +44,7 @@ pub(crate) struct Discretisation {
 
 impl Discretisation {
     pub(crate) fn is_fifth_order(&self) -> bool {
-        self.reconstruction == Reconstruction::Weno
+        self.reconstruction == Reconstruction::Quartic
     }
 }
 
@@ -152,7 +152,7 @@ pub(crate) struct Cells<'a> {
     pub(crate) mean: State<'a>,
     /// Those of the mean.
     pub(crate) speeds: Speeds<Traced<'a>>,
-    /// It is there for a parabola or WENO in a system. A scalar law has no width of fan to judge by.
+    /// It is there for a parabola or a quartic in a system. A scalar law has no width of fan to judge by.
     pub(crate) flattening: Option<Flattening<'a>>,
 }
 
@@ -204,7 +204,7 @@ impl<'a> Cells<'a> {
         let is_curved =
             scheme.reconstruction == Reconstruction::Parabolic || scheme.is_fifth_order();
         self.flattening = (is_curved && scheme.variables > 1).then(|| {
-            Flattening::of(self.passes, self.speeds, self.step.dt_over_dx, !scheme.is_fifth_order())
+            Flattening::of(self.passes, self.speeds, self.step.dt_over_dx, scheme.is_fifth_order())
         });
     }
 

@@ -14,12 +14,12 @@ use hllx_core::Real;
 use hllx_graph::Traced;
 
 use super::cells::{Cells, Faces, all_at};
-use super::flattening::Ramp;
 use super::paths::integral;
+use super::ramp::Ramp;
 
 /// The two fourth differences of six values over their five first differences. A jump has at least 1 and a shock over three
-/// cells 0.7. A wave of eight cells has up to 0.2.
-const ROUGH: Ramp = Ramp(0.5, 0.25);
+/// cells 0.7. A wave of six cells has up to 0.35.
+const ROUGH: Ramp = Ramp(0.7, 0.35);
 
 /// The five differences between the six cells around a face.
 #[derive(Clone, Copy)]

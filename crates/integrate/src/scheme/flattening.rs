@@ -1,4 +1,4 @@
-//! Where the parabola holds back, judged from the wave speeds of three cells.
+//! Where the parabola and the quartic hold back, judged from the wave speeds of the cells around.
 //!
 //! It flattens to minmod slopes in strong shocks, where it would ripple, where a vacuum opens, and beside
 //! huge ratios, where an edge could pair the density of one side with the field of the other.
@@ -8,6 +8,9 @@
 //! There the parabola flattens in weaker shocks, the flux loses ω, and the edges are corrected for the
 //! energy that the mean holds in variation.
 //!
+//! The quartic has no predictor to damp what a shock sheds, and would ring behind even a weak one. So it flattens in any
+//! compression that is abrupt. A smooth one it leaves alone, however fast the stream, or it would fall to third order.
+//!
 //! Where the speeds hardly change from cell to cell, the opposite holds. A face between two such *smooth*
 //! cells is bounded by the speeds of their means, which spares finding those of its edges.
 //!
@@ -16,14 +19,21 @@
 use hllx_core::{Real, Speeds};
 use hllx_graph::{Passes, Traced};
 
-/// The values of a measure at which a response begins and at which it is complete.
-pub(crate) struct Ramp(pub(crate) f64, pub(crate) f64);
+use super::quartic::abruptness;
+use super::ramp::Ramp;
 
 /// The flow's convergence over three cells, as a share of the width of the fan.
 const SHOCK: Ramp = Ramp(0.2, 0.8);
 const SHOCK_IN_FAST_STREAM: Ramp = Ramp(0.0, 1.0 / 30.0);
 
-/// The same for divergence. An expansion may be fast only because it is cold, and is then sharper left
+/// The same over up to five cells for the quartic, and the [`abruptness`] of the flow there.
+const WEAK_SHOCK: Ramp = Ramp(0.002, 0.02);
+const ABRUPT: Ramp = Ramp(0.3, 0.6);
+
+/// How far it flattens in such a shock. All the way adds a tenth to the error, and takes little more off the ripples.
+const WEAK_FLATNESS: f64 = 0.7;
+
+/// The convergence again, where it is negative. An expansion may be fast only because it is cold, and is then sharper left
 /// alone. In a hypersonic stream it flattens too.
 const NO_EXPANSION: Ramp = Ramp(-0.05, 0.0);
 
@@ -41,14 +51,6 @@ const HYPERSONIC: Ramp = Ramp(6.0, 10.0);
 /// as shares of the widest. With no such limit the error beside a vacuum is up to a quarter larger.
 const SMOOTH: f64 = 0.05;
 
-impl Ramp {
-    /// The response to a `measure`, from 0 to 1.
-    pub(crate) fn of<T: Real>(&self, measure: T) -> T {
-        let share = (measure - self.0) * (self.1 - self.0).recip();
-        share.max(measure.constant(0.0)).min(measure.constant(1.0))
-    }
-}
-
 /// Four shares for a cell, each from 0 to 1.
 #[derive(Clone, Copy)]
 pub(crate) struct Flattening<'a> {
@@ -63,13 +65,12 @@ pub(crate) struct Flattening<'a> {
 }
 
 impl<'a> Flattening<'a> {
-    /// Those of a cell with these `speeds`. Unless it `heeds_streams` it flattens no more in a fast one, where that would
-    /// hold any compression at third order.
+    /// Those of a cell with these `speeds`, whose shape `is_quartic` or else a parabola.
     pub(super) fn of(
         passes: &Passes<'a>,
         speeds: Speeds<Traced<'a>>,
         dt_over_dx: Traced<'a>,
-        heeds_streams: bool,
+        is_quartic: bool,
     ) -> Self {
         let (width, twice_flow) = (speeds.max - speeds.min, speeds.min + speeds.max);
         let [zero, one] = [0.0, 1.0].map(|value| width.constant(value));
@@ -85,17 +86,23 @@ impl<'a> Flattening<'a> {
         let (fast, hypersonic) = (MACH.of(mach), HYPERSONIC.of(mach));
         let unexpanded = NO_EXPANSION.of(convergence);
         let lost_omega = fast * unexpanded.max(hypersonic);
-        let in_stream =
-            (SHOCK_IN_FAST_STREAM.of(convergence) * fast).max(hypersonic * (one - unexpanded));
-        let steep = SHOCK.of(convergence).max(TEAR.of(convergence));
-        let steep = if heeds_streams { steep.max(in_stream) } else { steep };
+        let (in_flow, is_compressed) = if is_quartic {
+            let wide = ((twice_flow.at(-2) - twice_flow.at(2)) * 0.5 * per_width).max(convergence);
+            let rises = [-1, 0, 1, 2].map(|shift| twice_flow.at(shift) - twice_flow.at(shift - 1));
+            let share = WEAK_SHOCK.of(wide) * ABRUPT.of(abruptness(rises)) * WEAK_FLATNESS;
+            (share, wide.greater(one * WEAK_SHOCK.0))
+        } else {
+            let shock = SHOCK_IN_FAST_STREAM.of(convergence) * fast;
+            (shock.max(hypersonic * (one - unexpanded)), zero.holds())
+        };
+        let steep = SHOCK.of(convergence).max(in_flow).max(TEAR.of(convergence));
         // A quadratic's mean over a cell exceeds its middle value by a third of the edges' excess, and
         // that over the share ν which leaves in a step, by ν² of this.
         let courant = twice_flow * (dt_over_dx * 0.5);
         let lost_excess = lost_omega * (one - courant.squared()) * (1.0 / 3.0);
         let flatness = steep.max(HUGE_RATIO.of(ratio));
         let shares = [flatness, lost_omega, lost_excess, (!is_smooth).as_number()];
-        let has_any = !(is_smooth & mach.at_most(one * MACH.0));
+        let has_any = is_compressed | !(is_smooth & mach.at_most(one * MACH.0));
         let kept = passes.keep(&has_any.branch(&shares, &[zero; 4]));
         Self { flatness: kept[0], lost_omega: kept[1], lost_excess: kept[2], roughness: kept[3] }
     }

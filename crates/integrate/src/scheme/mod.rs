@@ -6,7 +6,7 @@
 //!
 //! | Step | File |
 //! |---|---|
-//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs`, `weno.rs`, `flattening.rs` and `capacity.rs` |
+//! | A limited shape in each cell | `reconstruction.rs`, with `slopes.rs`, `parabola.rs`, `quartic.rs`, `flattening.rs` and `capacity.rs` |
 //! | Its two edges, half a step later | `predictor.rs` |
 //! | The flux at each face | `faces.rs`, with `riemann.rs`, `paths.rs` and `standing.rs` |
 //! | At fifth order, what that flux lacks | `correction.rs` |
@@ -23,6 +23,8 @@ mod flattening;
 mod parabola;
 mod paths;
 mod predictor;
+pub(crate) mod quartic;
+mod ramp;
 mod reconstruction;
 mod response;
 mod riemann;
@@ -30,7 +32,6 @@ mod slopes;
 mod staged;
 mod standing;
 mod update;
-mod weno;
 
 pub(crate) use cells::{
     Cells, Discretisation, Edges, Faces, Given, Staged, Step, Term, Update, all_at, interval,
@@ -38,10 +39,9 @@ pub(crate) use cells::{
 };
 pub(crate) use correction::Differences;
 pub(crate) use faces::first_order;
-pub(crate) use flattening::Ramp;
 pub(crate) use paths::integral;
+pub(crate) use ramp::Ramp;
 pub(crate) use reconstruction::{limit, mean_shape, shape};
 pub(crate) use riemann::Riemann;
 pub(crate) use slopes::{Shape, half_slope};
 pub(crate) use update::advance;
-pub(crate) use weno::linear as quartic;

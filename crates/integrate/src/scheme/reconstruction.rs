@@ -4,9 +4,10 @@ use hllx_core::Real;
 use hllx_graph::{Mask, Traced};
 
 use super::cells::{Cells, all_at};
-use super::flattening::{Flattening, Ramp};
+use super::flattening::Flattening;
+use super::ramp::Ramp;
 use super::slopes::{Shape, half_slope};
-use super::{capacity, parabola, weno};
+use super::{capacity, parabola, quartic};
 use crate::Reconstruction;
 
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
@@ -60,7 +61,7 @@ pub(crate) fn shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Trac
 /// The same for a variable whose flux gets no [correction](super::correction). In a uniform flow the parabola holds that.
 pub(crate) fn mean_shape<'a>(cells: &Cells<'a>, difference: Traced<'a>) -> Shape<Traced<'a>> {
     match cells.scheme.reconstruction {
-        Reconstruction::Weno => limited(Reconstruction::Parabolic, difference, false),
+        Reconstruction::Quartic => limited(Reconstruction::Parabolic, difference, false),
         _ => shape(cells, difference),
     }
 }
@@ -74,7 +75,7 @@ fn limited(
     let (behind, ahead) = (difference, difference.at(1));
     let differences = [behind.at(-1), behind, ahead, behind.at(2)];
     match reconstruction {
-        Reconstruction::Weno => weno::shape(differences),
+        Reconstruction::Quartic => quartic::shape(differences),
         Reconstruction::Constant => Shape::line(behind.constant(0.0)),
         Reconstruction::Muscl(limiter) => Shape::line(half_slope(limiter, behind, ahead)),
         Reconstruction::Parabolic => {

@@ -9,7 +9,6 @@ use hllx_graph::{Mask, Tape, Traced};
 
 use super::outlet::{Outlet, SUPPORTED, support};
 use crate::Reconstruction;
-use crate::arithmetic::fraction;
 use crate::scheme::{Cells, Differences, Faces, Given, Ramp, Shape, Term, all_at, limit, quartic};
 use crate::sides::window::Window;
 
@@ -20,7 +19,7 @@ const RISES: [&str; 2] = ["lower rise", "upper rise"];
 const STEEP: Ramp = Ramp(0.25, 0.5);
 const HYPERSONIC: Ramp = Ramp(9.0, 18.0);
 
-/// The third differences of a balance over its first ones. Two cells from a wall that is at least a third.
+/// How [abrupt](quartic::abruptness) a balance may be for its quartic. Beside a wall it has a kink.
 const KINK: Ramp = Ramp(0.3, 0.15);
 
 pub(super) struct Gravity {
@@ -170,10 +169,8 @@ fn balanced_shape<'a>(
     if !cells.scheme.is_fifth_order() || change.as_constant().is_some() {
         return line;
     }
-    let differences @ [a, b, c, d] = [-1, 0, 1, 2].map(|shift| difference.at(shift));
-    let turns = ((c - b) - (b - a)).abs() + ((d - c) - (c - b)).abs();
-    let size = (a.abs() + d.abs()) + (b.abs() + c.abs());
-    line.towards(quartic(differences), KINK.of(fraction(turns, size)))
+    let differences = [-1, 0, 1, 2].map(|shift| difference.at(shift));
+    line.towards(quartic::unlimited(differences), KINK.of(quartic::abruptness(differences)))
 }
 
 /// What the `weight` of a cell lacks for fifth order. Its force takes the slope of the potential at the centre. Its work

@@ -80,7 +80,7 @@ impl Term for Walls {
         let (below, above) = (wall, wall.at(1));
         // The parabola of the second cell would reach across the wall too.
         let is_near = match cells.scheme.reconstruction {
-            Reconstruction::Parabolic | Reconstruction::Weno => {
+            Reconstruction::Parabolic | Reconstruction::Quartic => {
                 below | above | wall.at(-1) | wall.at(2)
             }
             _ => below | above,

@@ -61,11 +61,11 @@ pub(super) fn warning(
         Reconstruction::Constant => 0.5,
         Reconstruction::Muscl(_) => bend / slope / 8.0,
         Reconstruction::Parabolic => (speed * bend / 100.0 + turn / 70.0) / slope,
-        Reconstruction::Weno => turn / 200.0 / slope,
+        Reconstruction::Quartic => turn / 200.0 / slope,
     };
     let (own, physical) = (share * fastest * part.extents()[axis.index()].spacing(), diffusivity?);
     let remedy = match problem.scheme.reconstruction {
-        Reconstruction::Parabolic | Reconstruction::Weno => "finer cells would help",
+        Reconstruction::Parabolic | Reconstruction::Quartic => "finer cells would help",
         _ => "the parabola has far less",
     };
     (own > physical).then(|| {

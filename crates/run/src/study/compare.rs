@@ -144,7 +144,7 @@ fn finer(finest: &Case) -> Result<Case> {
     let extents = finest.grid().extents();
     let factor = if extents.len() == 1 { 8 } else { 2 };
     let scheme =
-        REFERENCE_SCHEMES[usize::from(finest.scheme().reconstruction == Reconstruction::Weno)];
+        REFERENCE_SCHEMES[usize::from(finest.scheme().reconstruction == Reconstruction::Quartic)];
     let mut finer = resized(finest, factor * extents[0].cells)?.with_overrides(&[scheme])?;
     // Its fields outlive its solver.
     let values = finer.variables().len() as f64;
