@@ -4,7 +4,7 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use hllx_flux::{Flux, Probe};
-use hllx_integrate::{Boundary, Grid, Scheme, System};
+use hllx_integrate::{Boundary, Grid, Reconstruction, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
@@ -308,8 +308,9 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
     let writes_table = case.table_path().is_some() && case.schedule.times()[0] == 0.0;
     let copies_result = writes_table || !variables.are_first_rows();
     let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
-    // An equilibrium is held twice, like the state.
-    let steady_values = if case.equilibrium.is_some() { 2 * rows(system) } else { 0 };
+    // An equilibrium is held twice, like the state, and at fifth order once more.
+    let steady_copies = if case.scheme.reconstruction == Reconstruction::Quartic { 3 } else { 2 };
+    let steady_values = if case.equilibrium.is_some() { steady_copies * rows(system) } else { 0 };
     let given_values = case.fields.names().len() + case.initial.arrays().count();
     let result_values = result_values + (steady_values + given_values) as f64;
     let demand = Demand { system, part, scheme: case.scheme, result_values, result_bytes: bytes };

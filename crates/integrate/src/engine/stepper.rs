@@ -31,6 +31,9 @@ const GATHERED_CELLS: usize = 4096;
 pub(crate) struct Task<'a> {
     pub(crate) domain: Domain<'a>,
     pub(crate) transport: &'a Transport,
+    pub(crate) stages: Stages,
+    /// What is done to the result of each stage but the last, whose Euler step has this share in it.
+    pub(crate) between_stages: &'a (dyn Fn(&mut Field, f64) + Sync),
     /// The arguments of its last stage, with `Δt` itself for its ratios to the length of a cell, and with the start of
     /// the step for the time of the fluxes.
     pub(crate) step: Step<f64>,
@@ -130,7 +133,7 @@ impl Stepper {
         if is_shared && self.rounds.allowed > 0 {
             largest.get_or_init(|| part.largest(state));
         }
-        let stages @ Stages { reach, shares, .. } = scheme.integrator.stages();
+        let stages @ Stages { reach, shares, .. } = task.stages;
         let is_one_step = !scheme.has_stages();
         // The latest result must outlast the stages that read it.
         let is_set_aside = !task.is_first && (!is_in_place || !is_one_step);
@@ -211,6 +214,9 @@ impl Stepper {
             outcome.merge(found);
             let along = registers.iter_mut().filter(|kept| transport.axes.contains(&kept.axis));
             along.for_each(|register| register.end_stage(done, stages.weight(done)));
+            if !is_last {
+                (task.between_stages)(&mut self.next, share);
+            }
             progress = share * (progress + reach.recip());
         }
         Ok(Some(outcome))

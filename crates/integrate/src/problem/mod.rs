@@ -145,16 +145,13 @@ impl Problem {
         sums.iter().map(|sum| sum.value() * part.grid.unit_volume()).collect()
     }
 
-    /// The range that the scheme must keep. First order and unlimited slopes are left as they are. So is the quartic: the values at
-    /// the centres miss the true extrema, and to clip those would hold it at second order.
+    /// The range that the scheme must keep. First order and unlimited slopes are left as they are, and so are products at
+    /// fifth order, whose correction no face holds.
     pub(crate) fn kept_range(&self) -> Option<[f64; 2]> {
-        let is_limited = ![
-            Reconstruction::Constant,
-            Reconstruction::Muscl(Limiter::None),
-            Reconstruction::Quartic,
-        ]
-        .contains(&self.scheme.reconstruction);
+        let is_limited = ![Reconstruction::Constant, Reconstruction::Muscl(Limiter::None)]
+            .contains(&self.scheme.reconstruction);
         let keeps = is_limited
+            && !(self.scheme.is_fifth_order() && self.system.has_path_products())
             && self.scheme.safeguard
             && !self.system.has_source
             && !self.part.grid.is_curved(Axis::X)

@@ -15,11 +15,12 @@ use hllx_graph::Traced;
 
 use super::cells::{Cells, Faces, all_at};
 use super::paths::integral;
+use super::quartic::roughness;
 use super::ramp::Ramp;
+use super::reconstruction::near_step;
 
-/// The two fourth differences of six values over their five first differences. A jump has at least 1 and a shock over three
-/// cells 0.7. A wave of six cells has up to 0.35.
-const ROUGH: Ramp = Ramp(0.7, 0.35);
+/// The [`roughness`] at which a correction is gone, and that up to which it is whole. To fade sooner only adds ripples.
+const SMOOTH: Ramp = Ramp(6.0, 2.0);
 
 /// The five differences between the six cells around a face.
 #[derive(Clone, Copy)]
@@ -39,10 +40,12 @@ impl<'a> Differences<'a> {
 
     /// The `value` where they are smooth. It fades to 0 as they become rough.
     pub(crate) fn if_smooth(self, value: Traced<'a>) -> Traced<'a> {
-        let ([a, b, c, d, e], (_, [lower, upper])) = (self.0.map(Traced::abs), self.higher());
-        let (fourth, first) = (lower.abs() + upper.abs(), ((a + e) + (b + d)) + c);
-        let is_rough = fourth.greater(first * ROUGH.1);
-        is_rough.branch(&[value * ROUGH.of(fourth / first)], &[value])[0]
+        let [a, b, c, d, e] = self.0;
+        let cells = [[a, b, c, d], [b, c, d, e]].map(roughness);
+        let [lower, upper] = cells.map(|[fourth, least]| fourth.greater(least * SMOOTH.1));
+        let least = value.constant(f64::MIN_POSITIVE);
+        let [below, above] = cells.map(|cell| cell[0] / cell[1].max(least));
+        (lower | upper).branch(&[value * SMOOTH.of(below.max(above))], &[value])[0]
     }
 
     /// The correction to the value at the face.
@@ -99,6 +102,7 @@ impl<'a> Corrections<'a> {
             });
         }
         let is_barred = scheme.terms.iter().filter_map(|term| term.bars_correction(cells));
+        let is_barred = is_barred.chain(near_step(cells).map(|is_near| is_near.at(-1) | is_near));
         if let Some(is_barred) = is_barred.reduce(|any, is_barred| any | is_barred) {
             let is_barred = cells.keep(&[is_barred.as_number()])[0].holds();
             found.flux.iter_mut().for_each(|flux| *flux = is_barred.select(zero, *flux));

@@ -39,6 +39,7 @@ pub(crate) use cells::{
 };
 pub(crate) use correction::Differences;
 pub(crate) use faces::first_order;
+pub(crate) use parabola::is_smooth;
 pub(crate) use paths::integral;
 pub(crate) use ramp::Ramp;
 pub(crate) use reconstruction::{limit, mean_shape, shape};

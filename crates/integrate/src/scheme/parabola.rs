@@ -16,7 +16,7 @@ pub(super) fn unlimited<T: Real>([a, b, c, d]: [T; 4]) -> Shape<T> {
 }
 
 /// Whether the curvature is even. Such a cell is not limited, so that smooth extrema keep their height.
-pub(super) fn is_smooth<T: Real>([a, b, c, d]: [T; 4]) -> T::Mask {
+pub(crate) fn is_smooth<T: Real>([a, b, c, d]: [T; 4]) -> T::Mask {
     let (behind, here, ahead) = (b - a, c - b, d - c);
     let (least, most) = (behind.min(ahead).min(here), behind.max(ahead).max(here));
     most.at_most(least * SMOOTH_RATIO) | least.at_least(most * SMOOTH_RATIO)

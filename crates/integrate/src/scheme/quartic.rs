@@ -11,18 +11,24 @@ use super::ramp::Ramp;
 use super::slopes::Shape;
 use crate::arithmetic::fraction;
 
-/// The fourth difference over the least variation of three neighbours. A jump makes it infinite, and a wave of six cells
-/// keeps it below 1. So does a cubic at its flat point, where WENO's weights fall to third order.
+/// The [`roughness`] at which the quartic gives way.
 const ROUGH: Ramp = Ramp(1.0, 2.0);
 
 /// The quartic where a variable is smooth. As that becomes rough, its edges give way to monotone ones.
 pub(super) fn shape(differences: [Traced<'_>; 4]) -> Shape<Traced<'_>> {
-    let ([a, b, c, d], smooth) = (differences, unlimited(differences));
-    let [far_behind, behind, ahead, far_ahead] = differences.map(Traced::abs);
-    let fourth = ((d - a) - (c - b) * 3.0).abs();
-    let least = (far_behind + behind).min(ahead + far_ahead).min(behind + ahead);
-    let limited = smooth.towards(monotone(smooth, b, c), ROUGH.of(fourth / least));
+    let (smooth, [fourth, least]) = (unlimited(differences), roughness(differences));
+    let monotone = monotone(smooth, differences[1], differences[2]);
+    let limited = smooth.towards(monotone, ROUGH.of(fourth / least));
     Shape::branch(fourth.greater(least * ROUGH.0), &[limited], &[smooth])[0]
+}
+
+/// The size of the fourth difference, and the least variation of three neighbours, by which that is to be divided. A jump
+/// makes the ratio infinite, and a kink at least 1. A wave of eight cells keeps it under 0.6. It is small too at the flat
+/// point of a cubic, where WENO's weights fall to third order.
+pub(super) fn roughness<T: Real>(differences @ [a, b, c, d]: [T; 4]) -> [T; 2] {
+    let [far_behind, behind, ahead, far_ahead] = differences.map(T::abs);
+    let least = (far_behind + behind).min(ahead + far_ahead).min(behind + ahead);
+    [((d - a) - (c - b) * 3.0).abs(), least]
 }
 
 /// The edges of the quartic through all five (Jiang, Shu and Zhang 2013, with their linear weights). The upper one lies

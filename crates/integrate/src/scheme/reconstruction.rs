@@ -13,6 +13,9 @@ use crate::Reconstruction;
 /// A difference is a jump from this many times the larger of its neighbours, and wholly so from twice that.
 const JUMP: f64 = 2.0;
 
+/// A smaller share of a field is no step.
+const ROUND_OFF: f64 = 1e-12;
+
 /// The lesser of the two outer differences over the greater of the inner ones. With a coupled source the parabola gives
 /// way to minmod as that falls. Its predictor is not monotone for the waves of the limit, which would overshoot by 7 %.
 const FRONT: Ramp = Ramp(0.2, 0.0);
@@ -22,8 +25,28 @@ pub(super) fn shapes<'a>(cells: &Cells<'a>) -> Vec<Shape<Traced<'a>>> {
     let differences = means.iter().zip(all_at(means, -1)).map(|(&here, behind)| here - behind);
     let differences = without_steps(cells, differences.collect());
     let mut shapes = flattened(cells, &differences, |shapes| capacity::excess(cells, shapes));
+    if let Some(is_near) = cells.scheme.is_fifth_order().then(|| near_step(cells)).flatten() {
+        let monotone = shapes
+            .iter()
+            .zip(&differences)
+            .map(|(&shape, &behind)| parabola::monotone(shape, behind, behind.at(1)));
+        shapes = Shape::branch(is_near, &Vec::from_iter(monotone), &shapes);
+    }
     cells.scheme.terms.iter().for_each(|term| term.shapes(cells, &differences, &mut shapes));
     shapes
+}
+
+/// Whether a field jumps within the five cells around this one, if the waves feel any. The variables have a kink there,
+/// and what a stencil carries across it from air into water is as many times too large as their impedances differ.
+pub(super) fn near_step<'a>(cells: &Cells<'a>) -> Option<Mask<'a>> {
+    let jumps = cells.scheme.swept_fields.iter().map(|&row| {
+        let field = cells.mean.primitive[row];
+        let size = (field - field.at(-1)).abs();
+        let noise = (field.abs() + field.at(-1).abs()) * ROUND_OFF;
+        size.greater(size.at(-1).max(size.at(1)) * JUMP + noise)
+    });
+    let jumps = cells.keep(&[jumps.reduce(|any, jumps| any | jumps)?.as_number()])[0].holds();
+    Some(jumps.at(-1) | jumps | jumps.at(1) | jumps.at(2))
 }
 
 /// The shapes of variables that have these `differences` at each face, flattened where the waves call for that.

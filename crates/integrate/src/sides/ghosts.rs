@@ -133,6 +133,11 @@ impl Ghosts {
         self.rules[side] == Rule::Outflow
     }
 
+    /// Whether the line goes on beyond the lower or the upper `side` of its reach.
+    pub(crate) fn is_cut(&self, side: usize) -> bool {
+        self.rules[side] == Rule::Cut
+    }
+
     /// The position of the face on the lower or the upper `side`, if that is driven.
     pub(crate) fn driven_at(&self, side: usize) -> Option<[f64; 3]> {
         if let Rule::Driven(position) = self.rules[side] { Some(position) } else { None }

@@ -10,7 +10,7 @@ use crate::problem::observables::Scratch;
 use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::Diffusion;
 use crate::step::origin::Origin;
-use crate::step::splitting::{Advance, Setback, Step, Stepper};
+use crate::step::splitting::{Advance, Setback, Staging, Step, Stepper};
 use crate::watch::{Moment, Watch};
 use crate::{Progress, RunError, SetupError};
 
@@ -277,6 +277,7 @@ impl Run {
             source_pieces: if is_at_rest { PIECES_AT_REST } else { 1 },
             splits_forces: false,
             stages_source: false,
+            staging: Staging::All,
             halvings: 0,
         };
         let mut retakes = 0;

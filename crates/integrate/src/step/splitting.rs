@@ -17,13 +17,11 @@ use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::{Diffusion, Span};
 use crate::step::passive::PassiveSides;
 use crate::terms::arguments::Arguments;
-use crate::terms::equilibrium::Equilibrium;
-use crate::watch::imbalance;
 use crate::{BoundaryFault, SetupError, System, scheme, terms};
 
 /// A source term or an earlier sweep may speed the waves up within a step. A sweep that would
 /// start past this share of the stable Courant number is not attempted, and a source may not end a step past it.
-const MAX_COURANT: f64 = 1.1;
+pub(super) const MAX_COURANT: f64 = 1.1;
 
 /// The share of it that speeds which depend on time may reach in the middle of a step. A step is
 /// stretched by up to 1e-3 to land on its end.
@@ -68,8 +66,18 @@ pub(crate) struct Step {
     pub(crate) splits_forces: bool,
     /// Whether its stages take the source, which is [mild](MildSource).
     pub(crate) stages_source: bool,
+    pub(crate) staging: Staging,
     /// How often this step has been halved.
     pub(crate) halvings: i32,
+}
+
+/// Which stages a step takes, for the [balance](super::balance) of an equilibrium.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Staging {
+    All,
+    First,
+    /// All, and each but the last goes on less the drift that the first has shown.
+    LessDrift,
 }
 
 impl Step {
@@ -156,11 +164,13 @@ pub(crate) struct Stepper {
     /// It holds the result of the last attempt. The state before it is kept until that succeeds.
     pub(crate) engine: stepper::Stepper,
     /// The equilibrium after the same step, if there is one.
-    drifted: Field,
+    pub(super) drifted: Field,
+    /// The same after the first stage, at fifth order.
+    pub(super) first_stage: Field,
     /// Those of a step, those [with split forces](Problem::with_split_forces), and those that take a mild source.
     transports: [Vec<Transport>; 3],
     mild: Option<MildSource>,
-    visitors: Vec<Visitor>,
+    pub(super) visitors: Vec<Visitor>,
     pub(crate) passive_sides: PassiveSides,
     /// One along each axis for any bodies, and then those of the passive sides.
     pub(crate) registers: Vec<Register>,
@@ -194,6 +204,10 @@ impl Stepper {
             registers: at_bodies.chain(passive_sides.registers(problem)).collect(),
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
             drifted: Field::zeros(system.rows(), drifted)?,
+            first_stage: Field::zeros(
+                system.rows(),
+                if problem.scheme.is_fifth_order() { drifted } else { 0 },
+            )?,
             transports,
             mild,
             visitors: problem.visitors(),
@@ -204,7 +218,7 @@ impl Stepper {
 
     /// Takes up a `problem` whose source has just been coupled.
     pub(crate) fn renew(&mut self, problem: &Problem, state: &Field) {
-        self.drifted = Field::default();
+        (self.drifted, self.first_stage) = Default::default();
         let renewed =
             Self::new(problem, state, std::mem::take(&mut self.engine.next), self.diffusion.take());
         *self = renewed.expect("the patches fit in memory");
@@ -238,36 +252,6 @@ impl Stepper {
             && mild.holds(problem, state.unwrap_or(&self.engine.next), [step.time, step.duration])
     }
 
-    /// Attempts a `step` from a `state`, and takes off the drift of any equilibrium.
-    fn balance(
-        &mut self,
-        problem: &Problem,
-        state: &Field,
-        step: Step,
-    ) -> Result<Advance, Setback> {
-        let Some(equilibrium) = &problem.equilibrium else {
-            return Ok(Advance {
-                outcome: self.attempt(problem, state, step)?,
-                is_unbalanced: false,
-            });
-        };
-        self.drift(problem, equilibrium, step)?;
-        let mut outcome = self.attempt(problem, state, step)?;
-        let has_wetted = equilibrium.correct(&problem.system, &self.engine.next, &mut self.drifted);
-        let has_wetted = !problem.system.tracers().is_empty() && problem.part.anywhere(has_wetted);
-        let judged = problem.visit(None).run(&mut self.visitors, None, &mut self.drifted);
-        // In a cell that is all but empty the drift can make waves that would shrink the step to nothing.
-        let uncorrected = problem.crossing_time(outcome.fastest, 1.0);
-        let is_sound =
-            |&fastest: &Fastest| problem.crossing_time(fastest, MAX_COURANT) >= uncorrected;
-        let judged = judged.ok().filter(|fastest| !has_wetted && is_sound(fastest));
-        if let Some(fastest) = judged {
-            std::mem::swap(&mut self.engine.next, &mut self.drifted);
-            outcome.fastest = fastest;
-        }
-        Ok(Advance { outcome, is_unbalanced: judged.is_none() })
-    }
-
     /// The forces on the bodies in the step of this `duration` that has just been accepted. Collective.
     pub(super) fn forces(&self, problem: &Problem, duration: f64) -> Vec<f64> {
         let variables = problem.system.variables().len();
@@ -280,55 +264,6 @@ impl Stepper {
                 .map_or(0.0, |diffusion| diffusion.divergence.flux_at_solid(face, row));
             passed * (problem.part.extents()[axis].spacing() / duration) + diffused
         })
-    }
-
-    /// What to say if the equilibrium is not steady.
-    pub(crate) fn judge_equilibrium(
-        &mut self,
-        problem: &mut Problem,
-        cfl: f64,
-        max_step: f64,
-    ) -> Option<String> {
-        let fastest = problem.equilibrium.as_ref()?.fastest;
-        let wanted = problem.crossing_time(fastest, cfl).min(max_step);
-        let (duration, stiffness) = (self.diffusion.as_ref()).map_or((wanted, 0.0), |diffusion| {
-            (diffusion.limit(0, wanted), diffusion.least_stiffness)
-        });
-        let cleaning = Cleaning::start(problem, fastest);
-        let (equilibrium, reversed, splits_forces) = (problem.equilibrium.as_ref()?, false, false);
-        let step = Step {
-            time: 0.0,
-            duration,
-            end: duration,
-            is_drift: true,
-            fastest,
-            reversed,
-            cleaning,
-            source_pieces: 1,
-            splits_forces,
-            stages_source: false,
-            halvings: 0,
-        };
-        duration.is_finite().then(|| self.drift(problem, equilibrium, step).ok())??;
-        imbalance::warning(equilibrium, problem, &self.drifted, duration, stiffness)
-    }
-
-    /// Advances the `equilibrium` into `drifted`. Its step lies around time 0, so that whatever drives
-    /// the state later is not subtracted with it.
-    fn drift(
-        &mut self,
-        problem: &Problem,
-        equilibrium: &Equilibrium,
-        step: Step,
-    ) -> Result<(), Setback> {
-        let (end, fastest) = (0.5 * step.duration, equilibrium.fastest);
-        self.attempt(
-            problem,
-            &equilibrium.state,
-            Step { time: -end, end, is_drift: true, fastest, ..step },
-        )?;
-        std::mem::swap(&mut self.engine.next, &mut self.drifted);
-        Ok(())
     }
 
     /// Tests that speeds which depend on time allow the `step` in the middle of each of its pieces. So must a diffusion, if
@@ -357,7 +292,7 @@ impl Stepper {
     }
 
     /// Advances `state` into `next`, with any [diffusion](super::diffusion) around the rest of the step.
-    fn attempt(
+    pub(super) fn attempt(
         &mut self,
         problem: &Problem,
         state: &Field,
@@ -432,6 +367,15 @@ impl Stepper {
         };
         let start = if splits_source { &self.engine.next } else { state };
         self.passive_sides.start(problem, start);
+        let mut stages = problem.scheme.integrator.stages();
+        if step.staging == Staging::First {
+            (stages.shares, stages.gathered) = (&[1.0], &[]);
+        }
+        let take_off_drift = |stage: &mut Field, share: f64| {
+            if let (Some(equilibrium), Staging::LessDrift) = (&problem.equilibrium, step.staging) {
+                equilibrium.take_off(system, (&self.first_stage, share), stage);
+            }
+        };
         for place in 0..transports.len() {
             problem.check_courant(outcome.fastest, &step)?;
             let transport =
@@ -439,6 +383,8 @@ impl Stepper {
             let task = Task {
                 domain: problem.domain(system),
                 transport,
+                stages,
+                between_stages: &take_off_drift,
                 step: scheme::Step {
                     for_equations: system.cleaning_speed,
                     dt_over_dx: step.duration,

@@ -59,6 +59,31 @@ impl Equilibrium {
         has_wetted
     }
 
+    /// Takes off a `stage` this `share` of the change from the equilibrium to `drifted`. Tracers keep their fractions.
+    pub(crate) fn take_off(
+        &self,
+        system: &System,
+        (drifted, share): (&Field, f64),
+        stage: &mut Field,
+    ) {
+        let (steady, drifted, mut stage) = (self.state.view(), drifted.view(), stage.view_mut());
+        let less = |value: f64, steady: f64, drifted: f64| value - (drifted - steady) * share;
+        for (k, m) in system.tracers().map(|k| (k, system.mass_row())) {
+            let (tracer, mass) = stage.multi_slice_mut((s![k, ..], s![m, ..]));
+            Zip::from(tracer).and(&mass).and(steady.row(m)).and(drifted.row(m)).for_each(
+                |tracer, &mass, &steady, &drifted| {
+                    *tracer = fraction(*tracer, mass) * less(mass, steady, drifted)
+                },
+            );
+        }
+        for k in 0..system.model_variables {
+            Zip::from(stage.row_mut(k))
+                .and(steady.row(k))
+                .and(drifted.row(k))
+                .for_each(|value, &steady, &drifted| *value = less(*value, steady, drifted));
+        }
+    }
+
     /// Mends the `state` of a fluid, which has been averaged as its departure from the equilibrium, from its
     /// `plain` averages. The errors of the two rules would put a tracer out of its bounds, and a dry cell below 0.
     pub(crate) fn mend_averages(&self, system: &System, plain: &Field, state: &mut Field) {

@@ -1,6 +1,7 @@
 //! The pull of a constant acceleration and of a potential.
 
 use std::array;
+use std::ops::RangeInclusive;
 
 use hllx_core::Real;
 use hllx_core::internal::equations::State;
@@ -15,12 +16,12 @@ use crate::sides::window::Window;
 /// By how much the potential rises from the lower face of a cell to its centre, and from there to its upper face.
 const RISES: [&str; 2] = ["lower rise", "upper rise"];
 
+/// 1 at a face where the fluid ends. The ghost cells there put a kink into its balance.
+const END: &str = "end of the fluid";
+
 /// A stream is cold if both the rise of the potential in a cell and `v²` are so many times `p/ρ`.
 const STEEP: Ramp = Ramp(0.25, 0.5);
 const HYPERSONIC: Ramp = Ramp(9.0, 18.0);
-
-/// How [abrupt](quartic::abruptness) a balance may be for its quartic. Beside a wall it has a kink.
-const KINK: Ramp = Ramp(0.3, 0.15);
 
 pub(super) struct Gravity {
     /// The constant acceleration times the length of a cell.
@@ -40,6 +41,12 @@ fn rises<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
     RISES.map(|name| cells.given[&Given::Term(name)])
 }
 
+/// Whether the fluid ends at any of these `faces`, of which the cell's lower one is 0.
+fn has_end<'a>(cells: &Cells<'a>, faces: RangeInclusive<isize>) -> Mask<'a> {
+    let marks = faces.map(|face| cells.given[&Given::Term(END)].at(face));
+    marks.fold(cells.constant(0.0), Real::max).holds()
+}
+
 impl Gravity {
     fn energy(&self) -> Option<usize> {
         if let Some(Fluid::Gas { energy, .. }) = self.gas { Some(energy) } else { None }
@@ -55,10 +62,15 @@ impl Gravity {
 
 impl Term for Gravity {
     fn rows(&self) -> &'static [&'static str] {
-        &RISES
+        &[RISES[0], RISES[1], END]
     }
 
     fn load(&self, name: &str, window: &Window<'_>, row: &mut [f64]) {
+        if name == END {
+            row.fill(0.0);
+            let ends = window.end_faces().filter(|&(_, side, ghosts)| !ghosts.is_cut(side));
+            return ends.for_each(|(face, ..)| row[face] = 1.0);
+        }
         let (end, half) = (usize::from(name == RISES[1]), |rise: f64| 0.5 * (rise - self.fall));
         match self.potential {
             None => window.write_halves(end, -1.0, row, |_, _| half(0.0)),
@@ -114,6 +126,10 @@ impl Term for Gravity {
         centre[1] = centre[1] - (lower + upper) * cells.half_ratio();
     }
 
+    fn bars_correction<'a>(&self, cells: &Cells<'a>) -> Option<Mask<'a>> {
+        Some(has_end(cells, -2..=2))
+    }
+
     fn flux<'a>(&self, cells: &Cells<'a>, faces: &mut Faces<'a>) {
         self.outlets(cells).for_each(|outlet| outlet.continue_gas(cells, faces));
     }
@@ -159,7 +175,7 @@ impl Term for Gravity {
 }
 
 /// That of a variable in balance, which has this `change` over the cell and this `difference` at each face. At fifth order
-/// it is the quartic through those, but for the kink that a wall puts into them.
+/// it is the quartic through those, but for the cells at an end.
 fn balanced_shape<'a>(
     cells: &Cells<'a>,
     change: Traced<'a>,
@@ -170,7 +186,7 @@ fn balanced_shape<'a>(
         return line;
     }
     let differences = [-1, 0, 1, 2].map(|shift| difference.at(shift));
-    line.towards(quartic::unlimited(differences), KINK.of(quartic::abruptness(differences)))
+    Shape::branch(has_end(cells, -1..=2), &[line], &[quartic::unlimited(differences)])[0]
 }
 
 /// What the `weight` of a cell lacks for fifth order. Its force takes the slope of the potential at the centre. Its work
@@ -190,9 +206,11 @@ fn weight_correction<'a>(cells: &Cells<'a>, faces: &Faces<'a>, weight: &Tape) ->
     let fluxes = cells.keep(&equations.flux_of(&cells.mean));
     let mut found = Vec::from_iter(fluxes.iter().map(carried));
     found.push(steps.if_smooth(steps.central()));
+    let (is_near_end, zero) = (has_end(cells, -2..=2), cells.constant(0.0));
+    found.iter_mut().for_each(|value| *value = is_near_end.select(zero, *value));
     let net = |lower: Traced<'a>| faces.net_unless_demoted([lower, lower.at(1)]);
     let mut net = Vec::from_iter(cells.keep(&found).into_iter().map(net));
-    let (rise, none) = (net.pop().expect("it comes last"), vec![cells.constant(0.0); net.len()]);
+    let (rise, none) = (net.pop().expect("it comes last"), vec![zero; net.len()]);
     let force = equations.apply(weight, [&cells.mean.conserved, &none]);
     let work = equations.apply(weight, [&none, &net]);
     force.into_iter().zip(work).map(|(force, work)| force * rise + work).collect()

@@ -6,7 +6,7 @@ use hllx_graph::Traced;
 
 use super::arguments::Arguments;
 use super::scalar_law::Inflection;
-use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral};
+use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral, is_smooth};
 
 /// The share of a cell's room that each of its two faces may use, with a margin for round-off.
 const ROOM_PER_FACE: f64 = 0.499;
@@ -29,11 +29,18 @@ impl ScalarRange {
             (upper - lower).abs().greater(upper.abs().max(lower.abs()) * ROUND_OFF)
         });
         let varies = varies.fold(cells.constant(0.0).holds(), |any, varies| any | varies);
+        // The values at the centres miss the top of a smooth wave, and a stage passes it. To clip that would cost three orders.
+        let value = cells.mean.conserved[0];
+        let is_free = match cells.scheme.is_fifth_order() {
+            true => is_smooth([-1, 0, 1, 2].map(|shift| value.at(shift) - value.at(shift - 1))),
+            false => cells.constant(0.0).holds(),
+        };
         [0, 1].map(|end| {
-            varies.select(
+            let bound = varies.select(
                 cells.constant(self.steady_bounds[end]),
                 Arguments::of(cells.step).range[end],
-            )
+            );
+            is_free.select(cells.constant([f64::NEG_INFINITY, f64::INFINITY][end]), bound)
         })
     }
 }
