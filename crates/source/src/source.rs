@@ -14,7 +14,6 @@ use crate::equation::{Equation, Interval};
 use crate::relaxation::Relaxation;
 use crate::series;
 use crate::substeps::{Call, Substeps};
-use crate::switches::Switches;
 
 const CONTIGUOUS: &str = "rows of points are contiguous";
 
@@ -85,11 +84,6 @@ impl Source {
     /// Whether it is a linear relaxation.
     pub fn is_linear(&self) -> bool {
         self.relaxation.is_some()
-    }
-
-    /// Whether it jumps where a comparison in the state or the time flips.
-    pub fn has_switch(&self) -> bool {
-        Switches::of(&self.equation, true).count() > 0
     }
 
     /// Whether it depends on the coordinate along this `axis`.

@@ -1,12 +1,12 @@
 //! A source that is mild enough to be one more rate in each Runge–Kutta stage.
 //!
 //! Split or coupled, a source is of second order at most. As a rate it has the order of the method, but nothing then controls its
-//! error. So each step at fifth order asks whether the source is slow in every cell, before and after.
+//! error. So each step at fifth order asks whether the source is slow and smooth in every cell, before and after.
 
 use std::sync::Arc;
 
 use hllx_core::Real;
-use hllx_graph::{Graph, Tape, Traced};
+use hllx_graph::{Graph, Node, Operation, Tape, Traced};
 use hllx_native::Kernel;
 
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
@@ -24,8 +24,8 @@ const EVEN: f64 = 0.5;
 pub(crate) struct MildSource {
     /// Those of all stated sources together, from a state and then x, y, z and t.
     pub(crate) rates: Arc<Tape>,
-    /// From the same, and with Δt for its second argument: 1 where the source is too fast, and then for each rate that
-    /// depends on time its second difference and its size.
+    /// From the states before and after a step, the position and the time, and with Δt for its second argument: 1 where the
+    /// source is too fast or a comparison in it flips, and then for each rate that depends on time its second difference and its size.
     measures: Kernel,
     workers: Vec<Worker>,
 }
@@ -37,11 +37,11 @@ struct Worker {
 }
 
 impl MildSource {
-    /// That of a `problem` at fifth order, if all its sources are stated and have no switch.
+    /// That of a `problem` at fifth order, if all its sources are stated as rates.
     pub(crate) fn of(problem: &Problem) -> Option<Self> {
         let (system, stated) = (&problem.system, &problem.sources.stated);
-        let is_plain = !system.has_coded_source() && stated.iter().all(|own| !own.has_switch());
-        (problem.scheme.is_fifth_order() && is_plain && !stated.is_empty()).then_some(())?;
+        let are_stated = !system.has_coded_source() && !stated.is_empty();
+        (problem.scheme.is_fifth_order() && are_stated).then_some(())?;
         let (rows, variables) = (system.rows(), system.variables().len());
         let rates = Tape::record(rows + 4, |recorder, inputs| {
             let parts = stated.iter().map(|source| recorder.import(&source.rates(rows), inputs));
@@ -51,23 +51,7 @@ impl MildSource {
             };
             (0..variables).map(sum).collect()
         });
-        let fastest = squared_rates(&rates, rows + 4)?;
-        let measures = Tape::record(rows + 4, |recorder, inputs| {
-            let (duration, one) = (recorder.argument(1), recorder.constant(1.0));
-            let squares = recorder.import(&fastest, inputs).into_iter();
-            let is_slow = recorder.all(
-                squares.map(|square| (square * duration.squared()).at_most(one * (MILD * MILD))),
-            );
-            let [start, middle, end] = [0.0, 0.5, 1.0].map(|share| {
-                let time = inputs[rows + 3] + duration * share;
-                recorder.import(&rates, &[&inputs[..rows + 3], &[time]].concat())
-            });
-            let in_time = (0..variables).filter(|&k| middle[k] != end[k]).flat_map(|k| {
-                let size = start[k].abs().max(middle[k].abs()).max(end[k].abs());
-                [((start[k] + end[k]) - middle[k] * 2.0).abs(), size]
-            });
-            [(!is_slow).as_number()].into_iter().chain(in_time).collect()
-        });
+        let measures = measures(&rates, rows)?;
         let count = measures.outputs().len();
         let worker = || Worker {
             coordinates: Block::new(4),
@@ -82,11 +66,12 @@ impl MildSource {
         self.measures.tape().outputs().len() > 1
     }
 
-    /// Whether it is mild in every fluid cell of a `state`, for a step from this `time` and of this `duration`. Collective.
+    /// Whether it is mild in every fluid cell, for a step between two `states` from this `time` and of this `duration`. Before
+    /// the step, the first stands for both. Collective.
     pub(crate) fn holds(
         &mut self,
         problem: &Problem,
-        state: &Field,
+        states: [&Field; 2],
         [time, duration]: [f64; 2],
     ) -> bool {
         let Problem { system, part, solids, threads, width, inspection, .. } = problem;
@@ -99,7 +84,9 @@ impl MildSource {
             let Worker { coordinates, measures, greatest } = worker;
             let points = BLOCK_POINTS.min(part.cells() - first);
             locate(part, first..first + points, coordinates);
-            let inputs = (0..state.rows()).map(|row| &state.row(row)[first..]);
+            let rows =
+                states.into_iter().flat_map(|state| (0..state.rows()).map(|row| state.row(row)));
+            let inputs = rows.map(|row| &row[first..]);
             let inputs = inputs.chain(coordinates.iter().map(|row| &row[..]));
             let kernel = (&self.measures, Span::new(points, *width));
             measures.compute(kernel, inputs, &[system.cleaning_speed, duration]);
@@ -120,6 +107,41 @@ impl MildSource {
         part.maximise(&mut own.greatest);
         own.greatest[0] == 0.0 && own.greatest[1..].chunks(2).all(|pair| pair[0] <= EVEN * pair[1])
     }
+}
+
+/// The tape of [`MildSource::measures`], for these `rates` of a state with so many `rows`.
+fn measures(rates: &Tape, rows: usize) -> Option<Tape> {
+    let (fastest, every_node) = (squared_rates(rates, rows + 4)?, rates.with_every_node());
+    let nodes = rates.nodes().iter().enumerate();
+    let switches = nodes.filter(|(_, node)| matches!(node, Node::Apply(Operation::Test(_), _)));
+    let switches = Vec::from_iter(switches.map(|(id, _)| id));
+    Some(Tape::record(2 * rows + 4, |recorder, inputs| {
+        let (before, after, duration) =
+            (&inputs[..rows], &inputs[rows..][..rows], recorder.argument(1));
+        let at = |state: &[_], share: f64| {
+            [state, &inputs[2 * rows..][..3], &[inputs[2 * rows + 3] + duration * share]].concat()
+        };
+        let squares = recorder.import(&fastest, &at(after, 1.0)).into_iter();
+        let most = recorder.constant(MILD * MILD);
+        let mut conditions =
+            Vec::from_iter(squares.map(|square| (square * duration.squared()).at_most(most)));
+
+        let [start, middle, end] =
+            [0.0, 0.5, 1.0].map(|share| recorder.import(rates, &at(before, share)));
+        let mut driven = before.to_vec();
+        driven.iter_mut().zip(&start).for_each(|(value, &rate)| *value = *value + rate * duration);
+        let [first, later @ ..] = [(before, 0.0), (before, 0.5), (&driven, 1.0), (after, 1.0)]
+            .map(|(state, share)| recorder.import(&every_node, &at(state, share)));
+        for later in &later {
+            conditions.extend(switches.iter().map(|&id| later[id].equal(first[id])));
+        }
+
+        let in_time = (0..start.len()).filter(|&k| middle[k] != end[k]).flat_map(|k| {
+            let size = start[k].abs().max(middle[k].abs()).max(end[k].abs());
+            [((start[k] + end[k]) - middle[k] * 2.0).abs(), size]
+        });
+        [(!recorder.all(conditions)).as_number()].into_iter().chain(in_time).collect()
+    }))
 }
 
 /// For each of some `rates` of so many `inputs`, `Σⱼ |Jᵢⱼ Jⱼᵢ|` with their Jacobian `J`. That is the square of a rate of

@@ -233,10 +233,10 @@ impl Stepper {
     ) -> Result<Advance, Setback> {
         step.fastest = step.fastest.max(foresee_boundaries(problem, state, &step)?);
         self.foresee(problem, state, &step)?;
-        if self.is_mild(problem, Some(state), &step) {
+        if self.is_mild(problem, (state, false), &step) {
             // A source that empties a cell, or that has grown stiff meanwhile, needs its own substeps.
             match self.balance(problem, state, Step { stages_source: true, ..step }) {
-                Ok(_) if !self.is_mild(problem, None, &step) => {}
+                Ok(_) if !self.is_mild(problem, (state, true), &step) => {}
                 Err(Setback::Inadmissible(_)) => {}
                 found => return found,
             }
@@ -244,12 +244,21 @@ impl Stepper {
         self.balance(problem, state, step)
     }
 
-    /// Whether the stages of a `step` can take the source in this `state`, or else in the latest result. Collective.
-    fn is_mild(&mut self, problem: &Problem, state: Option<&Field>, step: &Step) -> bool {
+    /// Whether the stages of a `step` can take the source from this `state`, or could if it `is_done`. Collective.
+    fn is_mild(
+        &mut self,
+        problem: &Problem,
+        (state, is_done): (&Field, bool),
+        step: &Step,
+    ) -> bool {
         let Some(mild) = self.mild.as_mut().filter(|_| !step.splits_forces) else { return false };
         // A step from rest could pass over a pulse.
         !(step.source_pieces > 1 && mild.reads_time())
-            && mild.holds(problem, state.unwrap_or(&self.engine.next), [step.time, step.duration])
+            && mild.holds(
+                problem,
+                [state, if is_done { &self.engine.next } else { state }],
+                [step.time, step.duration],
+            )
     }
 
     /// The forces on the bodies in the step of this `duration` that has just been accepted. Collective.
