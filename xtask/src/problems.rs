@@ -127,6 +127,14 @@ impl Problem {
         Self::bundled("orszag-tang", &overrides)
     }
 
+    pub(crate) fn isentropic_vortex() -> Result<Self> {
+        Self::bundled("isentropic-vortex", &[])
+    }
+
+    pub(crate) fn shu_osher() -> Result<Self> {
+        Self::bundled("shu-osher", &[])
+    }
+
     pub(crate) fn sedov() -> Result<Self> {
         Self::bundled("sedov", &[])
     }
@@ -210,7 +218,7 @@ impl Problem {
     }
 
     /// The mean over the cells of the distance from the exact solution: from its value at the
-    /// centre in a tube, and from its average over the cell in a smooth wave.
+    /// centre in a tube, and from its average over the cell in a smooth wave below fifth order.
     pub(crate) fn mean_error(&self, solver: &mut Solver, variable: &str) -> Result<f64> {
         let errors = self.case.exact()?.errors(solver)?;
         let norms = errors.iter().find(|norms| norms.variable == variable);

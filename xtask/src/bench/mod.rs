@@ -69,8 +69,12 @@ enum Row {
     TimeToError,
     /// The time to a mean density error of 3e-3 on the vortex, against a fine run
     OrszagTangToError,
-    /// The time to a mean error of 1e-4 in Bx, and of 1e-5 in Bz, on an oblique Alfvén wave
+    /// The time to a mean error of 1e-4 in Bx, of 1e-5 in Bz and of 1e-5 in both, on an oblique Alfvén wave
     AlfvenWaveToError,
+    /// The time to a mean density error of 1e-6 on the isentropic vortex, at order 5 against the default
+    IsentropicVortexToError,
+    /// The time to a mean density error of 5e-3 on the tube of Shu and Osher, at order 5 against the default
+    ShuOsherToError,
     /// MHD on 4096 smooth cells, against an earlier hllx with MUSCL
     EarlierMhd,
     /// Euler on 4096 smooth cells, against an earlier hllx
@@ -138,6 +142,8 @@ impl Row {
             Self::TimeToError => accuracy::tube::run(track),
             Self::OrszagTangToError => accuracy::vortex::run(track),
             Self::AlfvenWaveToError => accuracy::alfven_wave::run(track),
+            Self::IsentropicVortexToError => accuracy::orders::isentropic_vortex(track),
+            Self::ShuOsherToError => accuracy::orders::shu_osher(track),
             Self::EarlierMhd => earlier_rows::mhd(track),
             Self::EarlierEuler => earlier_rows::euler(track),
             Self::EarlierR13 => earlier_rows::r13(track),

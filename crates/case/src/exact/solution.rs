@@ -127,11 +127,11 @@ impl Exact<'_> {
     pub fn errors(&self, solver: &mut Solver) -> Result<Vec<Norms>, NoExact> {
         let (time, part) = (solver.progress().time, part_of(solver).clone());
         self.holds_at(time)?;
+        let is_centred = solver.scheme().reconstruction == Reconstruction::Quartic;
         let variables = &self.case.variables;
         let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
-        let is_smooth = matches!(self.case.initial, Initial::Formulas(_))
-            && self.case.scheme().reconstruction != Reconstruction::Quartic;
+        let is_smooth = matches!(self.case.initial, Initial::Formulas(_)) && !is_centred;
         let shifts = if is_smooth { gauss_shifts(part.grid()) } else { vec![[0.0; 3]] };
         let is_solid =
             |cell| self.case.fields.has_solid() && self.case.fields.is_solid(part.in_whole(cell));

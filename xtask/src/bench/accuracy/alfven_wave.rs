@@ -1,7 +1,7 @@
 //! Error against time on a circularly polarised Alfvén wave that crosses the mesh obliquely.
 //!
 //! The codes treat the field in the plane and the field across it differently, and rank differently
-//! by each, so one component of either kind is timed.
+//! by each, so one component of either kind is timed, and then both together.
 
 use std::f64::consts::PI;
 
@@ -20,14 +20,14 @@ const SHORT_STEP: f64 = 0.3;
 
 const IN_THE_PLANE: Course = Course {
     target: 1e-4,
-    meshes: &[32, 48, 64, 80, 96, 112, 128, 160, 192, 256],
+    meshes: &[16, 24, 32, 40, 48, 64, 80, 96, 112, 128, 160, 192, 256, 384, 512, 768],
     stops_at_target: true,
     usual_rounds: 3,
     plot: Plot {
         name: "alfven-wave-bx-error-against-time",
         title: "Error against time on an oblique Alfvén wave",
         error: "mean error in Bx",
-        caption: "Every curve starts at 32 × 16 cells. The wave has amplitude 0.1 and runs for one period.",
+        caption: "Every curve starts at 16 × 8 cells. The wave has amplitude 0.1 and runs for one period.",
     },
 };
 
@@ -41,21 +41,33 @@ const ACROSS_THE_PLANE: Course = Course {
     ..IN_THE_PLANE
 };
 
+const BOTH: Course = Course {
+    plot: Plot {
+        name: "alfven-wave-error-against-time",
+        error: "the greater of the mean errors in Bx and Bz",
+        ..IN_THE_PLANE.plot
+    },
+    ..ACROSS_THE_PLANE
+};
+
 pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
-    race(track, &IN_THE_PLANE, "Bx", Variable::BX, Method::ALFVEN_WAVE_BX)?;
-    race(track, &ACROSS_THE_PLANE, "Bz", Variable::BZ, Method::ALFVEN_WAVE_BZ)
+    race(track, &IN_THE_PLANE, &["Bx"], Variable::BX, Method::ALFVEN_WAVE_BX)?;
+    race(track, &ACROSS_THE_PLANE, &["Bz"], Variable::BZ, Method::ALFVEN_WAVE_BZ)?;
+    race(track, &BOTH, &["Bx", "Bz"], Variable::BX, Method::ALFVEN_WAVE_BX)
 }
 
+/// Our error is the greatest among some `names`. Athena++ is held only to the first, which is its `variable`.
 fn race(
     track: &mut Track,
     course: &Course,
-    name: &str,
+    names: &[&str],
     variable: Variable,
     methods: [Method; 2],
 ) -> Result<()> {
     let problem = Problem::oblique_alfven_wave()?;
-    let error =
-        |cells, field: &_| Ok(peer_error(field, &problem.exact_at_centres(name, cells)?, cells));
+    let error = |cells, field: &_| {
+        Ok(peer_error(field, &problem.exact_at_centres(names[0], cells)?, cells))
+    };
     let mut peers = Vec::new();
     for method in methods {
         let input = |cells| Input::oblique_alfven_wave(&problem, cells, method);
@@ -64,14 +76,19 @@ fn race(
             peers.push(course.peer_entrant(label, athena, input, variable, error)?);
         }
     }
-    let schemes =
-        [("default", Scheme::default()), ("CFL 0.3", Scheme::default().with_cfl(SHORT_STEP))];
+    let schemes = [
+        ("default", Scheme::default()),
+        ("CFL 0.3", Scheme::default().with_cfl(SHORT_STEP)),
+        ("order 5", Scheme::fifth_order()),
+    ];
     let ours = schemes.into_iter().map(|(label, scheme)| {
         let label = format!("HLLXω, {label}");
-        course.own_entrant(&label, &problem, scheme, |solver| problem.mean_error(solver, name))
+        course.own_entrant(&label, &problem, scheme, |solver| {
+            names.iter().try_fold(0.0, |most, name| Ok(problem.mean_error(solver, name)?.max(most)))
+        })
     });
     for comparison in course.race(track, ours.collect::<Result<_>>()?, peers)? {
-        let work = format!("{name}: {}", comparison.work);
+        let work = format!("{}: {}", names.join(" and "), comparison.work);
         track.report.add(Comparison { work, ..comparison });
     }
     Ok(())

@@ -3,5 +3,6 @@
 pub(super) mod alfven_wave;
 mod course;
 mod fine_run;
+pub(super) mod orders;
 pub(super) mod tube;
 pub(super) mod vortex;

@@ -21,7 +21,7 @@ const COURSE: Course = Course {
         title: "Error against time on the Orszag–Tang vortex",
         error: "mean error in the density",
         caption: "Every curve starts at 32² cells. The error at t = 0.5 is the distance from a run on \
-                  768² cells, averaged onto each mesh.",
+                  768² cells, averaged onto each mesh, or at order 5 taken at its centres.",
     },
 };
 
@@ -43,7 +43,13 @@ pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
             error(solver.grid().extents()[0].cells, &values(solver, "rho")?)
         })
     });
-    let comparisons = COURSE.race(track, ours.collect::<Result<_>>()?, peers)?;
+    let fifth_order =
+        COURSE.own_entrant("HLLXω, order 5", &problem, Scheme::fifth_order(), |solver| {
+            let cells = solver.grid().extents()[0].cells;
+            Ok(mean_distance(&values(solver, "rho")?, &fine_run.at_centres(cells)))
+        });
+    let comparisons =
+        COURSE.race(track, ours.chain([fifth_order]).collect::<Result<_>>()?, peers)?;
     track.report.extend(comparisons);
     Ok(())
 }
