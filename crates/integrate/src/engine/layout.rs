@@ -79,7 +79,7 @@ impl Scheme {
         let (mut halos, mut patches) = (0.0, Vec::new());
         for axes in self.axes_at_once(part.axes().len()) {
             let layout = Layout::new(part, &axes, threads.get());
-            let swept = if axes.len() > 1 { axes.len() * (3 - states) } else { 0 };
+            let swept = if axes.len() > 1 { axes.len() * (3 - states) - 1 } else { 0 };
             patches.push((
                 layout.takers,
                 (states + swept) as f64 * layout.cells(&axes, layers) as f64,

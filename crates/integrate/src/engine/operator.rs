@@ -6,7 +6,6 @@ use std::sync::{Arc, OnceLock};
 use hllx_core::{Axis, Real};
 use hllx_graph::{Mask, Passes, Stencil, Traced};
 use hllx_native::{Pipeline, Target};
-use hllx_source::Coupling;
 
 use super::domain::Domain;
 use super::inspection::Inspection;
@@ -47,8 +46,18 @@ pub(super) enum Role {
     Predictor,
     /// Its result is one of those that are averaged.
     Partial,
-    /// It averages those, and its result is inspected. It reads no neighbour.
+    /// It takes the partial step along x, and averages that with the others. Its result is inspected.
     Mean,
+}
+
+impl Role {
+    fn is_partial(self) -> bool {
+        matches!(self, Self::Partial | Self::Mean)
+    }
+
+    fn is_last(self) -> bool {
+        matches!(self, Self::Whole | Self::Mean)
+    }
 }
 
 /// Which of its forms an operator runs in.
@@ -89,45 +98,36 @@ impl Operator {
     ) -> Self {
         let Domain { system, part, ends, .. } = domain;
         let (rows, variables, time_row) = (system.rows(), inspection.variables, system.time_row());
-        let swept = |axis: usize, rows: usize| (0..rows).map(move |row| Given::Swept(axis, row));
-        let mut given = Vec::new();
-        let staged = scheme.staged.as_ref().filter(|_| matches!(role, Role::Whole | Role::Mean));
-        if role != Role::Mean || scheme.coupling.is_some() || staged.is_some() {
-            given.extend((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
-        }
-        if let Some(Coupling { source, .. }) = &scheme.coupling {
-            given.extend(
-                (0..part.axes().len()).filter(|&k| source.reads_position(k)).map(Given::Position),
-            );
+        let others = (0..part.axes().len()).filter(|&other| other != axis.index());
+        let of_others = |kind: fn(usize, usize) -> Given| {
+            others.clone().flat_map(move |other| (0..variables).map(move |row| kind(other, row)))
+        };
+        let mut given =
+            Vec::from_iter((0..rows).filter(|&row| Some(row) != time_row).map(Given::State));
+        let reads_position = |&axis: &usize| match (&scheme.coupling, &scheme.staged) {
+            (Some(own), _) | (_, Some(Staged::Stiff(own))) => own.source.reads_position(axis),
+            (_, Some(Staged::Mild(rates))) => rates.reads(rows + axis),
+            (None, None) => false,
+        };
+        given.extend((0..part.axes().len()).filter(reads_position).map(Given::Position));
+        if scheme.coupling.is_some() {
             given.extend(
                 (0..variables).filter(|&row| ends[axis.index()].reverses(row)).map(Given::Parity),
             );
         }
-        if let Some(staged) = staged {
-            let is_read = |&axis: &usize| match staged {
-                Staged::Mild(rates) => rates.reads(rows + axis),
-                Staged::Stiff(coupling) => coupling.source.reads_position(axis),
-            };
-            given.extend((0..part.axes().len()).filter(is_read).map(Given::Position));
+        if !scheme.is_one_step {
+            given.extend((0..variables).map(Given::Start));
+        } else if role.is_partial() {
+            given.extend(of_others(Given::Predicted));
         }
-        if role == Role::Mean {
-            given.extend((0..part.axes().len()).flat_map(|axis| swept(axis, rows)));
-            given.extend((0..variables).map(Given::Start).filter(|_| staged.is_some()));
-        } else {
-            if !scheme.is_one_step {
-                given.extend((0..variables).map(Given::Start));
-            } else if role == Role::Partial {
-                let others = (0..part.axes().len()).filter(|&other| other != axis.index());
-                given.extend(others.flat_map(|other| swept(other, variables)));
-            }
-            given.extend((0..2).map(Given::Area).filter(|_| part.grid.is_curved(axis)));
-            let has_outflow = (0..2).any(|end| ends[axis.index()].has_outflow(end));
-            given.extend(has_outflow.then_some(Given::BeyondOutflow));
-            let names = scheme.terms.iter().flat_map(|term| term.rows());
-            given.extend(names.map(|&name| Given::Term(name)));
-        }
+        given.extend(of_others(Given::Partial).filter(|_| role == Role::Mean));
+        given.extend((0..2).map(Given::Area).filter(|_| part.grid.is_curved(axis)));
+        let has_outflow = (0..2).any(|end| ends[axis.index()].has_outflow(end));
+        given.extend(has_outflow.then_some(Given::BeyondOutflow));
+        let names = scheme.terms.iter().flat_map(|term| term.rows());
+        given.extend(names.map(|&name| Given::Term(name)));
         let unguarded = given.len();
-        if domain.scheme.safeguard && role != Role::Mean {
+        if domain.scheme.safeguard {
             given.push(Given::Demoted);
             given.extend(
                 (0..scheme.variables).flat_map(|k| [0, 1].map(|end| Given::FluxLimit(end, k))),
@@ -153,25 +153,25 @@ impl Operator {
     /// but at least one.
     pub(super) fn margin(&self) -> usize {
         let beyond = self.scheme.terms.iter().map(|term| term.reach_of_load());
-        *self.margin.get_or_init(|| match self.role {
-            Role::Mean => 0,
-            _ => self.stencil(Form::default()).reach.max(1) + beyond.max().unwrap_or(0),
-        })
+        *self
+            .margin
+            .get_or_init(|| self.stencil(Form::default()).reach.max(1) + beyond.max().unwrap_or(0))
     }
 
-    /// The same for the results of the operators before it alone.
-    pub(super) fn reach_in_swept(&self) -> usize {
+    /// The same for the results of the predictors alone.
+    pub(super) fn reach_in_predicted(&self) -> usize {
         let reaches = self.given.iter().zip(&self.stencil(Form::default()).reaches);
-        let swept = reaches.filter(|(given, _)| matches!(given, Given::Swept(..)));
-        swept.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
+        let predicted = reaches.filter(|(given, _)| matches!(given, Given::Predicted(..)));
+        predicted.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
     }
 
     /// Whether a `given` row holds a variable, or else a field. Any other gives neither.
     pub(super) fn is_variable(&self, given: Given) -> Option<bool> {
         match given {
-            Given::State(row) | Given::Start(row) | Given::Swept(_, row) => {
-                Some(row < self.inspection.variables)
-            }
+            Given::State(row)
+            | Given::Start(row)
+            | Given::Predicted(_, row)
+            | Given::Partial(_, row) => Some(row < self.inspection.variables),
             Given::Term(name) => {
                 self.scheme.terms.iter().any(|term| term.field() == Some(name)).then_some(false)
             }
@@ -184,9 +184,9 @@ impl Operator {
         step.dt_over_dx /= part.extents()[self.axis.index()].spacing();
         step.weighted_ratio = step.dt_over_dx;
         match self.role {
-            Role::Partial => step.weighted_ratio /= step.weights[self.axis.index()],
+            Role::Partial | Role::Mean => step.weighted_ratio /= step.weights[self.axis.index()],
             Role::Predictor => step.ends_step = 0.0,
-            Role::Whole | Role::Mean => {}
+            Role::Whole => {}
         }
         step
     }
@@ -218,7 +218,7 @@ impl Operator {
         let recorder = passes.recorder();
         let (mut step, zero) =
             (Step::from_arguments(|index| recorder.argument(index)), recorder.constant(0.0));
-        if self.role != Role::Partial {
+        if !self.role.is_partial() {
             step.weighted_ratio = step.dt_over_dx;
         }
         let mut rows = HashMap::from([
@@ -229,22 +229,21 @@ impl Operator {
         rows.extend(self.time_row.map(|row| (Given::State(row), step.times[0])));
         rows.extend(given.iter().enumerate().map(|(row, &given)| (given, passes.given(row))));
 
-        let (state, mut flags, kept) = if self.role == Role::Mean {
-            (self.with_source(passes, &rows, step, self.mean(&rows, step)), Vec::new(), Vec::new())
-        } else {
-            let scheme = Arc::clone(&self.scheme);
-            let cells = Cells::new((passes, scheme), step, rows, self.inspection.variables);
-            let (mut update, faces) = advance(&cells, self.rows);
-            self.time_row.inspect(|&row| update.state[row] = step.times[1]);
-            update.state = self.with_source(passes, &cells.given, step, update.state);
-            let flags = self.defects(&faces, &mut update);
-            let passed = |end| all_at(&update.fluxes, end).into_iter().map(|f| f * step.dt_over_dx);
-            let kept = update.change.iter().copied().chain(passed(0)).chain(passed(1));
-            let kept = if keeps { kept.collect() } else { Vec::new() };
-            (update.state, flags, kept)
-        };
+        let scheme = Arc::clone(&self.scheme);
+        let cells = Cells::new((passes, scheme), step, rows, self.inspection.variables);
+        let (mut update, faces) = advance(&cells, self.rows);
+        self.time_row.inspect(|&row| update.state[row] = step.times[1]);
+        if self.role == Role::Mean {
+            update.state = self.mean(&cells.given, step, passes.keep(&update.state));
+        }
+        update.state = self.with_source(passes, &cells.given, step, update.state);
+        let mut flags = self.defects(&faces, &mut update);
+        let passed = |end| all_at(&update.fluxes, end).into_iter().map(|f| f * step.dt_over_dx);
+        let kept = update.change.iter().copied().chain(passed(0)).chain(passed(1));
+        let kept = if keeps { kept.collect() } else { Vec::new() };
+        let state = update.state;
         let mut measures = Vec::new();
-        if matches!(self.role, Role::Whole | Role::Mean) {
+        if self.role.is_last() {
             let verdict = self.inspection.verdict(&state);
             flags.push((verdict.is_runaway(step.runaway), defect::SUSPECT));
             flags.push((!verdict.is_admissible, defect::INADMISSIBLE));
@@ -267,7 +266,7 @@ impl Operator {
         step: Step<Traced<'a>>,
         transported: Vec<Traced<'a>>,
     ) -> Vec<Traced<'a>> {
-        let is_last = matches!(self.role, Role::Whole | Role::Mean);
+        let is_last = self.role.is_last();
         match (&self.scheme.coupling, &self.scheme.staged) {
             (Some(coupling), _) if is_last => {
                 let states = [whole_state(rows), passes.keep(&transported)];
@@ -278,25 +277,22 @@ impl Operator {
         }
     }
 
-    /// The weighted mean of the partial steps. It is counted from the one nearest to 0, so that a steady cell keeps its
+    /// The weighted mean of its `own` partial step and the others. It is counted from the one nearest to 0, so that a steady cell keeps its
     /// bits, a drained one does not fall below 0, and in two dimensions neither axis comes first.
     fn mean<'a>(
         &self,
         rows: &HashMap<Given, Traced<'a>>,
         step: Step<Traced<'a>>,
+        mut own: Vec<Traced<'a>>,
     ) -> Vec<Traced<'a>> {
-        let mean = |row: usize| {
-            let partials = (0..3).map_while(|axis| rows.get(&Given::Swept(axis, row)).copied());
-            let first = rows[&Given::Swept(0, row)];
-            if row >= self.inspection.variables {
-                return first;
-            }
-            let base = partials.clone().skip(1).fold(first, minmod);
-            let rests =
-                partials.zip(step.weights).map(|(partial, weight)| (partial - base) * weight);
-            base + rests.fold(base.constant(0.0), |sum, rest| sum + rest)
-        };
-        (0..self.rows).map(mean).collect()
+        for (row, value) in own[..self.inspection.variables].iter_mut().enumerate() {
+            let others = (1..3).map_while(|axis| rows.get(&Given::Partial(axis, row)).copied());
+            let base = others.clone().fold(*value, minmod);
+            let partials = [*value].into_iter().chain(others).zip(step.weights);
+            let rests = partials.map(|(partial, weight)| (partial - base) * weight);
+            *value = base + rests.fold(base.constant(0.0), |sum, rest| sum + rest);
+        }
+        own
     }
 
     /// What is wrong with an `update` before it is inspected. With no safeguard, a cell whose lower or upper face is

@@ -121,7 +121,7 @@ impl Stage<'_> {
         &'a self,
         operator: &'a Operator,
         patch: Patch<'a>,
-        swept: &'a [Field; 3],
+        swept: [&'a [Field; 3]; 2],
     ) -> Sweep<'a> {
         let (Domain { system, scheme, part, ends, skips, .. }, axis) = (self.domain, operator.axis);
         let (ends, times) = (&ends[axis.index()], [self.time, self.step.times[2]]);
@@ -130,7 +130,7 @@ impl Stage<'_> {
             sides: Sides { system, scheme, grid: &part.grid, axis, ends, times },
             step: operator.arguments(self.step, part),
             patch,
-            swept: swept.each_ref().map(|field| Rows::new(field, patch.cells)),
+            swept: swept.map(|fields| fields.each_ref().map(|field| Rows::new(field, patch.cells))),
             registers: self.registers,
             skips,
             is_in_place: self.from.is_none(),
@@ -157,10 +157,13 @@ impl Stage<'_> {
         waves.clear();
 
         for (axis, (operator, field)) in predictors.iter().zip(&mut *predicted).enumerate() {
-            let reach = partials.iter().map(Operator::reach_in_swept).max().unwrap_or(0);
+            let reach = partials
+                .iter()
+                .map(Operator::reach_in_predicted)
+                .fold(last.reach_in_predicted(), usize::max);
             let region =
                 region.grown(axes.clone().filter(|&k| k != axis), reach).intersection(cells);
-            into((tile, safeguard), self.sweep(operator, patch, partial), region, field);
+            into((tile, safeguard), self.sweep(operator, patch, [partial; 2]), region, field);
         }
         // The repairs of these cells change nothing that a neighbour advances.
         let unseen = axes.clone().fold(own, |unseen, axis| {
@@ -169,10 +172,10 @@ impl Stage<'_> {
             unseen.with(axis, lower..own.upper[axis] - depth(cells.upper[axis] > own.upper[axis]))
         });
         loop {
-            for (operator, field) in partials.iter().zip(&mut *partial) {
-                into((tile, safeguard), self.sweep(operator, patch, predicted), region, field);
+            for (operator, field) in partials.iter().zip(&mut partial[1..]) {
+                into((tile, safeguard), self.sweep(operator, patch, [predicted; 2]), region, field);
             }
-            let sweep = self.sweep(last, patch, partial);
+            let sweep = self.sweep(last, patch, [predicted, partial]);
             sweep.run((tile, safeguard), own, Some((own, &mut to)), Some(waves));
             region.without(own).for_each(|ghosts| sweep.run((tile, safeguard), ghosts, None, None));
 

@@ -24,8 +24,8 @@ pub(super) struct Sweep<'a> {
     pub(super) sides: Sides<'a>,
     pub(super) step: Step<f64>,
     pub(super) patch: Patch<'a>,
-    /// The results of the operators before it, by their axes.
-    pub(super) swept: [Rows<'a>; 3],
+    /// The results of the predictors and of the partial steps before it, by their axes.
+    pub(super) swept: [[Rows<'a>; 3]; 2],
     pub(super) registers: &'a [Register],
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(super) skips: bool,
@@ -39,7 +39,7 @@ impl<'a> Sweep<'a> {
     }
 
     fn registers(&self) -> impl Iterator<Item = &Register> {
-        let keeps = matches!(self.operator.role, Role::Whole | Role::Partial);
+        let keeps = self.operator.role != Role::Predictor;
         self.registers.iter().filter(move |register| keeps && register.axis == self.axis())
     }
 
@@ -53,7 +53,8 @@ impl<'a> Sweep<'a> {
         match given {
             Given::State(row) => Some((self.patch.state, row)),
             Given::Start(row) => Some((self.patch.start?, row)),
-            Given::Swept(axis, row) => Some((self.swept[axis], row)),
+            Given::Predicted(axis, row) => Some((self.swept[0][axis], row)),
+            Given::Partial(axis, row) => Some((self.swept[1][axis], row)),
             _ => None,
         }
     }
@@ -106,7 +107,7 @@ impl<'a> Sweep<'a> {
                 let mut owners = scheme.terms.iter().filter(|term| term.rows().contains(&name));
                 owners.next().expect("a term has named the row").load(name, window, row);
             }
-            Given::State(_) | Given::Start(_) | Given::Swept(..) => {
+            Given::State(_) | Given::Start(_) | Given::Predicted(..) | Given::Partial(..) => {
                 window.write_row(self.stored(given).expect("a stage has its start"), spared, row);
             }
         }

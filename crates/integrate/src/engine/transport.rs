@@ -19,8 +19,9 @@ use crate::scheme::Discretisation;
 
 pub(crate) struct Transport {
     pub(crate) axes: Range<usize>,
-    /// Each of these lists is empty, or has an operator for every axis.
+    /// One for every axis, or none.
     pub(super) predictors: Vec<Operator>,
+    /// One for every axis but the first.
     pub(super) partials: Vec<Operator>,
     /// The one that writes the new state.
     pub(super) last: Operator,
@@ -38,12 +39,10 @@ impl Transport {
         };
         let transport = |axes: Range<usize>| {
             let is_unsplit = axes.len() > 1;
-            let along_each = |role, is_needed: bool| {
-                axes.clone().filter(|_| is_needed).map(|axis| operator(axis, role)).collect()
-            };
+            let predicted = axes.clone().filter(|_| is_unsplit && !domain.scheme.has_stages());
             Self {
-                predictors: along_each(Role::Predictor, is_unsplit && !domain.scheme.has_stages()),
-                partials: along_each(Role::Partial, is_unsplit),
+                predictors: predicted.map(|axis| operator(axis, Role::Predictor)).collect(),
+                partials: axes.clone().skip(1).map(|axis| operator(axis, Role::Partial)).collect(),
                 last: operator(axes.start, if is_unsplit { Role::Mean } else { Role::Whole }),
                 axes,
             }

@@ -64,8 +64,9 @@ pub(crate) enum Given {
     State(usize),
     /// The same at the start of the transport, with which a Runge–Kutta stage is blended.
     Start(usize),
-    /// This row of the result of the operator along this axis, in an unsplit step.
-    Swept(usize, usize),
+    /// In an unsplit step, along this axis: this row of the result of the predictor, and of the partial step.
+    Predicted(usize, usize),
+    Partial(usize, usize),
     /// The area of the lower or the upper face, over the cell's mean area.
     Area(usize),
     /// How many cells a ghost lies beyond an outflow, negative below the grid; and 0 for any other cell.
@@ -295,7 +296,7 @@ pub(crate) fn interval<'a>(
 
 fn gain_across<'a>(given: &HashMap<Given, Traced<'a>>, row: usize) -> Traced<'a> {
     let old = given[&Given::State(row)];
-    let swept = (0..3).filter_map(|axis| given.get(&Given::Swept(axis, row)));
+    let swept = (0..3).filter_map(|axis| given.get(&Given::Predicted(axis, row)));
     swept.fold(old.constant(0.0), |sum, &swept| sum + (swept - old)) * 0.5
 }
 
