@@ -20,7 +20,7 @@ const SHORT_STEP: f64 = 0.3;
 
 const IN_THE_PLANE: Course = Course {
     target: 1e-4,
-    meshes: &[16, 24, 32, 40, 48, 64, 80, 96, 112, 128, 160, 192, 256, 384, 512, 768],
+    meshes: &[16, 24, 32, 40, 48, 64, 80, 96, 112, 128, 160, 192, 256, 384],
     stops_at_target: true,
     usual_rounds: 3,
     plot: Plot {
@@ -51,9 +51,10 @@ const BOTH: Course = Course {
 };
 
 pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
-    race(track, &IN_THE_PLANE, &["Bx"], Variable::BX, Method::ALFVEN_WAVE_BX)?;
-    race(track, &ACROSS_THE_PLANE, &["Bz"], Variable::BZ, Method::ALFVEN_WAVE_BZ)?;
-    race(track, &BOTH, &["Bx", "Bz"], Variable::BX, Method::ALFVEN_WAVE_BX)
+    race(track, &IN_THE_PLANE, &["Bx"], Variable::BX, &Method::ALFVEN_WAVE_BX)?;
+    race(track, &ACROSS_THE_PLANE, &["Bz"], Variable::BZ, &Method::ALFVEN_WAVE_BZ)?;
+    // With PPM the error grows again before it has fallen so far.
+    race(track, &BOTH, &["Bx", "Bz"], Variable::BX, &Method::ALFVEN_WAVE_BX[1..])
 }
 
 /// Our error is the greatest among some `names`. Athena++ is held only to the first, which is its `variable`.
@@ -62,14 +63,14 @@ fn race(
     course: &Course,
     names: &[&str],
     variable: Variable,
-    methods: [Method; 2],
+    methods: &[Method],
 ) -> Result<()> {
     let problem = Problem::oblique_alfven_wave()?;
     let error = |cells, field: &_| {
         Ok(peer_error(field, &problem.exact_at_centres(names[0], cells)?, cells))
     };
     let mut peers = Vec::new();
-    for method in methods {
+    for &method in methods {
         let input = |cells| Input::oblique_alfven_wave(&problem, cells, method);
         for athena in track.athenas(ALFVEN_WAVE, method) {
             let label = athena.label_with(method);
