@@ -38,6 +38,9 @@ fn a_run_that_breaks_down_is_repeated_with_more_dissipation() {
     let cautious = run("moment-tube", &format!("{TWENTY_MOMENTS} scheme.limiter=minmod"));
     assert_eq!((solver.conserved(), solver.scheme()), (cautious.conserved(), cautious.scheme()));
 
+    let fifth_order = run("moment-tube", &format!("{TWENTY_MOMENTS} scheme.order=5"));
+    assert!(fifth_order.warnings()[0].contains("repeated from its start with minmod"));
+
     let rarer = format!("{TWENTY_MOMENTS} model.parameters.Kn=100 time.end=0.1");
     let [solver, plain] =
         ["", FIRST_ORDER_HLL].map(|scheme| run("moment-tube", &format!("{rarer} {scheme}")));

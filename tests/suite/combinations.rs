@@ -8,7 +8,7 @@ use hllx_core::VectorWidth;
 use ndarray::Axis;
 
 use crate::determinism::{after, assert_same_bits};
-use crate::support::{case, distance, mirrored};
+use crate::support::{FIFTH_ORDER, case, distance, mirrored};
 use hllx_integrate::internal::skipping;
 
 const STEPS: u64 = 6;
@@ -144,6 +144,14 @@ impl Combination {
         self
     }
 
+    /// The same at fifth order.
+    fn at_fifth_order(mut self) -> Self {
+        let is_kept = |key: &&str| !key.starts_with("scheme.") || key.starts_with("scheme.flux");
+        let settings = self.settings.split(' ').filter(is_kept).chain([FIFTH_ORDER]);
+        self.settings = Vec::from_iter(settings).join(" ");
+        self
+    }
+
     /// The `sides` are those along x and those along y.
     fn case(&self, initial: &str, [x, y]: [&str; 2], cells: [usize; 2]) -> Case {
         let text = format!(
@@ -170,14 +178,16 @@ fn cells(rng: &mut Rng) -> [usize; 2] {
     [pick(rng, &[6, 22, 44]), pick(rng, &[2, 9, 70])]
 }
 
-/// Every fifth problem is tested again with a stiff source.
+/// Every fifth problem is tested again with a stiff source, and every fourth of all those at fifth order.
 fn for_each(seeds: std::ops::Range<u64>, test: impl Fn(&mut Rng, Combination)) {
     let stiff = seeds.clone().step_by(5).map(|seed| (seed, true));
     for (seed, is_stiff) in seeds.map(|seed| (seed, false)).chain(stiff) {
-        let rng = &mut Rng::with_seed(seed);
-        let combination = Combination::draw(rng);
-        let combination = if is_stiff { combination.relaxing(rng) } else { combination };
-        test(rng, combination);
+        for is_fifth_order in [false, true].into_iter().filter(|&is| !is || seed % 4 == 0) {
+            let rng = &mut Rng::with_seed(seed);
+            let combination = Combination::draw(rng);
+            let combination = if is_stiff { combination.relaxing(rng) } else { combination };
+            test(rng, if is_fifth_order { combination.at_fifth_order() } else { combination });
+        }
     }
 }
 

@@ -4,7 +4,7 @@ use hllx_core::{Axis, BatchModel, VectorWidth, Violation};
 use hllx_integrate::{Solver, System};
 use ndarray::{ArrayView2, ArrayViewMut2};
 
-use crate::support::{DEFAULT, FIRST_ORDER, MUSCL, case, distance, finish, run};
+use crate::support::{DEFAULT, FIFTH_ORDER, FIRST_ORDER, MUSCL, case, distance, finish, run};
 
 const MHD: &str = include_str!("../../crates/hllx/benches/mhd-as-formulas.toml");
 
@@ -12,7 +12,7 @@ const MHD: &str = include_str!("../../crates/hllx/benches/mhd-as-formulas.toml")
 fn mhd_as_formulas_is_the_built_in_model() {
     let first_order = ["hllx-omega", "hll", "lw", "musta1", "upwind"]
         .map(|flux| format!("{FIRST_ORDER} scheme.flux={flux} grid.cells=100"));
-    let second_order = [DEFAULT, MUSCL, "scheme.flux=hll", "scheme.integrator=ssprk3"];
+    let second_order = [DEFAULT, MUSCL, "scheme.flux=hll", "scheme.integrator=ssprk3", FIFTH_ORDER];
     for settings in first_order.iter().map(String::as_str).chain(second_order) {
         let (typed, built_in) = (run(MHD, settings), run("mhd-tube", settings));
         let gaps = [

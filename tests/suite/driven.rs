@@ -8,7 +8,7 @@ use crate::support::*;
 
 #[test]
 fn a_piston_sends_its_wave_at_second_order() {
-    for scheme in [DEFAULT, MUSCL, "scheme.integrator=ssprk3"] {
+    for scheme in [DEFAULT, MUSCL, "scheme.integrator=ssprk3", FIFTH_ORDER] {
         let error = |cells| error_of("driven-wave", &format!("grid.cells={cells} {scheme}"), "p");
         assert_order(1.8, [200, 400], error);
     }

@@ -3,8 +3,8 @@
 use ndarray::ArrayD;
 
 use crate::support::{
-    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, distance, finish, mean_distance, range,
-    run, variable,
+    DEFAULT, FIFTH_ORDER, FIRST_ORDER, MUSCL, assert_conserves, case, distance, finish,
+    mean_distance, range, run, variable,
 };
 
 #[track_caller]
@@ -19,7 +19,8 @@ fn assert_kept(source: &str, settings: &str) {
 #[test]
 fn an_atmosphere_is_kept_by_every_scheme_and_in_two_dimensions() {
     let rest = "initial.define.height=0 grid.cells=40 time.end=5";
-    let others = ["scheme.flux=hllc", "scheme.integrator=ssprk3", "grid.boundary=outflow"];
+    let others =
+        ["scheme.flux=hllc", "scheme.integrator=ssprk3", FIFTH_ORDER, "grid.boundary=outflow"];
     for scheme in [DEFAULT, MUSCL, FIRST_ORDER].iter().chain(&others) {
         assert_kept("atmosphere", &format!("{rest} {scheme}"));
     }

@@ -102,7 +102,7 @@ fn typed(source: &str, gamma: &str) -> String {
 #[test]
 fn a_typed_gas_is_the_built_in_one() {
     for (name, gamma) in [("sedov-cylindrical", "1.4"), ("noh-spherical", "5/3")] {
-        for scheme in [DEFAULT, MUSCL, FIRST_ORDER, "scheme.integrator=ssprk3"] {
+        for scheme in [DEFAULT, MUSCL, FIRST_ORDER, "scheme.integrator=ssprk3", FIFTH_ORDER] {
             let settings = format!("grid.cells=50 {scheme}");
             let [own, typed] = [name, &typed(name, gamma)].map(|source| run(source, &settings));
             let gap = distance(&variable(&own, "rho"), &variable(&typed, "rho"));

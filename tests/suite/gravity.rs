@@ -4,7 +4,7 @@ use hllx_integrate::Solver;
 use ndarray::Axis;
 
 use crate::support::{
-    assert_near, assert_order, case, distance, finish, largest, run, stored, variable,
+    FIFTH_ORDER, assert_near, assert_order, case, distance, finish, largest, run, stored, variable,
 };
 
 /// The energy plus the potential energy under the acceleration `gravity`.
@@ -50,7 +50,9 @@ fn so_does_a_stirred_one_with_any_model_and_scheme() {
     let plane = "grid.y=[0,1] grid.cells=[24,10]";
     for model in ["", "model.name=mhd initial.Bz=0.3", "model.name=r13 model.relaxation_time=0.01"]
     {
-        for scheme in ["", "scheme.integrator=ssprk3", "scheme.reconstruction=constant"] {
+        for scheme in
+            ["", "scheme.integrator=ssprk3", FIFTH_ORDER, "scheme.reconstruction=constant"]
+        {
             assert_keeps_energy(&format!("{stirred} {model} {scheme}"), &[-1.0]);
             assert_keeps_energy(&format!("{stirred} {model} {scheme} {plane}"), &[-1.0, 0.4]);
         }

@@ -18,7 +18,8 @@ fn a_depth_given_to_a_typed_model_sends_the_exact_bore() {
     let loose = "model.speeds=[-10,10]";
     for depth in [1.2, 1.9, 2.0, 2.2] {
         for (side, cell, sign) in [("left", 10, 1.0), ("right", 89, -1.0)] {
-            for settings in [DEFAULT, MUSCL, FIRST_ORDER, "scheme.integrator=ssprk3", loose, plane]
+            for settings in
+                [DEFAULT, MUSCL, FIRST_ORDER, "scheme.integrator=ssprk3", FIFTH_ORDER, loose, plane]
             {
                 let inlet =
                     format!("{settings} grid.boundary.{side}={{h={depth},others='outflow'}}");

@@ -16,6 +16,7 @@ mod driven;
 mod equilibrium;
 mod faults;
 mod fields;
+mod fifth_order;
 mod frames;
 mod geometry;
 mod gravity;

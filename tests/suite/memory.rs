@@ -11,6 +11,8 @@ fn a_step_allocates_nothing() {
     let cases = [
         ("mhd-tube", FIRST_ORDER),
         ("r13-tube", "model.relaxation_time=1 scheme.integrator=ssprk3"),
+        ("r13-tube", "model.relaxation_time=1 scheme.order=5"),
+        ("orszag-tang", "grid.cells=[40,40] scheme.order=5"),
         ("isothermal", ""),
         ("lid-driven-cavity", "grid.cells=20"),
         ("orszag-tang", "grid.cells=[40,40]"),

@@ -28,7 +28,9 @@ fn surface(settings: &str) -> f64 {
 
 #[test]
 fn a_hump_leaves_an_uneven_sea_under_any_scheme() {
-    for scheme in [DEFAULT, MUSCL, FIRST_ORDER, "scheme.flux=hll", "scheme.integrator=ssprk3"] {
+    for scheme in
+        [DEFAULT, MUSCL, FIRST_ORDER, "scheme.flux=hll", "scheme.integrator=ssprk3", FIFTH_ORDER]
+    {
         assert!(surface(scheme) < 1e-7, "{scheme}");
     }
     assert!(surface("model.manning=0.03") < 1e-5);

@@ -3,8 +3,8 @@
 use hllx_case::SpeedFault;
 
 use crate::support::{
-    DEFAULT, FIRST_ORDER, MUSCL, assert_conserves, case, distance, distance_to_finer, mirrored,
-    run, variable,
+    DEFAULT, FIFTH_ORDER, FIRST_ORDER, MUSCL, assert_conserves, case, distance, distance_to_finer,
+    mirrored, run, variable,
 };
 
 #[track_caller]
@@ -18,7 +18,9 @@ fn assert_stays(name: &str, settings: &str) {
 fn lakes_of_one_and_two_layers_stay_at_rest() {
     for name in ["lake-at-rest", "two-layer-lake"] {
         assert_stays(name, "");
-        for scheme in [MUSCL, FIRST_ORDER, "scheme.flux=hll", "scheme.integrator=ssprk3"] {
+        for scheme in
+            [MUSCL, FIRST_ORDER, "scheme.flux=hll", "scheme.integrator=ssprk3", FIFTH_ORDER]
+        {
             assert_stays(name, &format!("grid.cells=50 {scheme}"));
         }
         assert_stays(name, "grid.cells=50 time.end=200 fields.b=0.95*(x>7)");

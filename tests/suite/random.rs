@@ -24,6 +24,11 @@ fn plasma() -> impl Strategy<Value = [f64; 7]> {
     })
 }
 
+/// `h` and `vx`, with about the Mach number of a gas.
+fn water([rho, vx, p]: [f64; 3]) -> [f64; 2] {
+    [rho, vx * (rho / p).sqrt() * rho.sqrt()]
+}
+
 fn scheme() -> impl Strategy<Value = Scheme> {
     let limiters =
         vec![Limiter::Minmod, Limiter::Mc, Limiter::VanLeer, Limiter::Superbee, Limiter::None];
@@ -90,14 +95,52 @@ proptest! {
 
     #[test]
     fn water_tubes(left in gas(), right in gas(), dry in any::<bool>(), scheme in scheme()) {
-        let water = |[rho, vx, p]: [f64; 3]| [rho, vx * (rho / p).sqrt() * rho.sqrt()];
         let right = if dry { [0.0; 2] } else { water(right) };
         finishes_and_mirrors(case("dam-break", "").system(), scheme, [&water(left), &right], &[1])?;
     }
 }
 
+/// A tube of a gas, of a plasma with this `bx` over the root of the lesser pressure, or of water, at fifth order.
+fn at_fifth_order(kind: usize, [left, right]: [[f64; 7]; 2], bx: f64) -> Result<(), TestCaseError> {
+    let (scheme, bx) = (Scheme::fifth_order(), bx * left[4].min(right[4]).sqrt());
+    let gases = [left, right].map(|state| [state[0], state[1], state[4]]);
+    match kind {
+        0 | 1 => {
+            finishes_and_mirrors(case("sod", "").system(), scheme, [&gases[0], &gases[1]], &[1])
+        }
+        2 | 3 => {
+            let case = case("mhd-tube", &format!("initial.left.Bx={bx:e} initial.right.Bx={bx:e}"));
+            finishes_and_mirrors(case.system(), scheme, [&left, &right], &[1, 5, 6])
+        }
+        _ => {
+            let right = if bx < 0.0 { [0.0; 2] } else { water(gases[1]) };
+            finishes_and_mirrors(
+                case("dam-break", "").system(),
+                scheme,
+                [&water(gases[0]), &right],
+                &[1],
+            )
+        }
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(10_000))]
+
+    #[test]
+    #[ignore = "takes some minutes"]
+    fn survey_at_fifth_order(kind in 0..5_usize, sides in [plasma(), plasma()], bx in -3.0..3.0) {
+        at_fifth_order(kind, sides, bx)?;
+    }
+}
+
 proptest! {
     #![proptest_config(seeded(300))]
+
+    #[test]
+    fn tubes_at_fifth_order(kind in 0..5_usize, sides in [plasma(), plasma()], bx in -3.0..3.0) {
+        at_fifth_order(kind, sides, bx)?;
+    }
 
     #[test]
     fn the_safeguard_serves_every_flux(left in gas(), right in gas(), scheme in scheme(), flux in 0..13_usize) {

@@ -2,7 +2,7 @@
 
 use ndarray::s;
 
-use crate::support::{assert_near, case, finish, run, variable};
+use crate::support::{FIFTH_ORDER, assert_near, case, finish, run, variable};
 
 /// A channel 20 m wide, a bank, and a rough plain 1 m higher, on a slope of 1e-3.
 const COMPOUND: &str = r#"
@@ -38,7 +38,7 @@ fn a_discharge_is_shared_as_in_uniform_flow() {
 fn a_closed_basin_holds_what_its_hydrograph_brings() {
     let hydrograph = "tables.q={x=[0,100,400],y=[0,30,0]} time.end=500 grid.boundary=wall";
     for side in ["left", "right", "bottom", "top"] {
-        for scheme in ["", "scheme.splitting=none", "scheme.integrator=ssprk3"] {
+        for scheme in ["", "scheme.splitting=none", "scheme.integrator=ssprk3", FIFTH_ORDER] {
             let inlet =
                 format!("grid.boundary.{side}=[{{where='x+y>10',discharge='q(t)'}},'wall']");
             let case = case(COMPOUND, &format!("{hydrograph} {inlet} {scheme}"));

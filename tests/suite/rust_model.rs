@@ -4,7 +4,7 @@ use hllx_core::{Check, Model, Real, Speeds};
 use hllx_integrate::{SetupError, Solver, SolverBuilder, System};
 use ndarray::Array1;
 
-use crate::support::{DEFAULT, FIRST_ORDER, case, distance, finish};
+use crate::support::{DEFAULT, FIFTH_ORDER, FIRST_ORDER, case, distance, finish};
 
 /// Shallow water in a channel of width `w`, over a bed `b`, under a gravity of `1 + t`.
 #[derive(Clone)]
@@ -76,7 +76,9 @@ fn in_cells(value: impl Fn(f64) -> f64) -> Array1<f64> {
 
 #[test]
 fn it_agrees_with_its_formulas() {
-    for scheme in [DEFAULT, FIRST_ORDER, "scheme.flux=musta1", "scheme.integrator=ssprk3"] {
+    for scheme in
+        [DEFAULT, FIRST_ORDER, "scheme.flux=musta1", "scheme.integrator=ssprk3", FIFTH_ORDER]
+    {
         let typed = case(TYPED, scheme);
         let builder = with_bed().with_field("w", in_cells(|x| if x < 0.7 { 1.0 + x } else { 3.0 }));
         let mut solver =

@@ -34,7 +34,7 @@ fn gas_beside_a_block_equals_gas_in_the_smaller_box() {
 fn the_gas_at_both_ends_of_a_periodic_line_is_one_body() {
     let ring = "model.name = 'euler'\ninitial = { rho = 1, p = '2 + sin(pi*x)' }\ntime.end = 2\n\
                 grid = { x = [0, 2], cells = 64, boundary = 'periodic', solid = '0.5 < x < 1' }";
-    for scheme in [DEFAULT, "scheme.integrator=ssprk3"] {
+    for scheme in [DEFAULT, "scheme.integrator=ssprk3", FIFTH_ORDER] {
         let cut = variable(&run(ring, scheme), "p");
         let tube = run(
             ring,

@@ -17,6 +17,7 @@ fn skipping_changes_no_bit() {
         ("mhd-tube", "grid.cells=1003"),
         ("mhd-tube", FIRST_ORDER),
         ("sod", "scheme.integrator=ssprk3"),
+        ("sod", "scheme.order=5"),
         ("sod", "model.gravity=1 grid.boundary=wall"),
         ("sod", "grid.y=[0,1] grid.cells=[90,41] scheme.flux=hllc"),
         ("sod", "model.potential=x>0.8 model.tracers=dye"),

@@ -6,6 +6,7 @@ use ndarray::{ArrayD, ArrayRef, Dimension, Zip};
 use proptest::test_runner::{Config, RngSeed};
 
 pub(crate) const FIRST_ORDER: &str = "scheme.reconstruction=constant scheme.integrator=euler";
+pub(crate) const FIFTH_ORDER: &str = "scheme.order=5";
 pub(crate) const MUSCL: &str = "scheme.reconstruction=muscl";
 /// The parabola, or MUSCL under a flux that needs it.
 pub(crate) const DEFAULT: &str = "";

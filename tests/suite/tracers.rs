@@ -32,8 +32,13 @@ fn tracers_keep_their_bounds_and_their_mass() {
     for (name, settings) in
         [("woodward-colella", "grid.cells=50"), ("island", flood), ("orszag-tang", "grid.cells=16")]
     {
-        for scheme in [DEFAULT, FIRST_ORDER, "scheme.limiter=superbee", "scheme.integrator=ssprk3"]
-        {
+        for scheme in [
+            DEFAULT,
+            FIRST_ORDER,
+            "scheme.limiter=superbee",
+            "scheme.integrator=ssprk3",
+            FIFTH_ORDER,
+        ] {
             let tracers = "model.tracers=['dye','all'] initial.dye=2+(sin(20*x)>0) initial.all=1";
             let case = case(name, &format!("{settings} {scheme} {tracers}"));
             let (mut solver, dye) =
@@ -112,6 +117,7 @@ fn fractions_keep_their_sum_and_their_bounds() {
         (DEFAULT, 1e-12),
         ("scheme.limiter=superbee", 1e-12),
         ("scheme.integrator=ssprk3", 1e-12),
+        (FIFTH_ORDER, 1e-12),
         (plane, 1e-12),
         (inlet, 1e-12),
         ("time.end=20", 1e-12),
@@ -180,6 +186,7 @@ fn those_tracers_keep_their_bounds_at_every_kind_of_side() {
         "grid.boundary.left={hu='0.2*t',others='outflow'}",
         "grid.boundary.left={h='1+0.1*t',dye=3,others='outflow'}",
         "equilibrium.h=1-b scheme.integrator=ssprk3",
+        "equilibrium.h=1-b scheme.order=5",
     ] {
         let solver = run(LAKE, settings);
         assert!(

@@ -1,6 +1,6 @@
 //! Noise on a uniform state does not grow.
 
-use hllx_integrate::{Boundary, Grid, Solver};
+use hllx_integrate::{Boundary, Grid, Scheme, Solver};
 use ndarray::{ArrayD, Axis};
 use proptest::prelude::*;
 
@@ -34,7 +34,7 @@ fn energy(solver: &Solver, mean: &[f64]) -> f64 {
 }
 
 fn check(
-    medium: Medium,
+    (medium, scheme): (Medium, Scheme),
     state: State,
     cells: [usize; 2],
     noise: &[f64],
@@ -50,7 +50,7 @@ fn check(
     let field = ArrayD::from_shape_fn(grid.shape(mean.len()), |index| {
         mean[index[0]] + AMPLITUDE * noise.next().unwrap()
     });
-    let builder = Solver::builder(system, grid).boundary(Boundary::Periodic);
+    let builder = Solver::builder(system, grid).boundary(Boundary::Periodic).scheme(scheme);
     let mut solver = builder.field(field.view()).unwrap();
     let start = energy(&solver, &mean);
     for steps in [STEPS / 2, STEPS] {
@@ -73,7 +73,7 @@ proptest! {
         noise in prop::collection::vec(-1.0..1.0, 9 * 7 * 6 * 7).no_shrink(),
     ) {
         for medium in MEDIA {
-            check(medium, state, cells, &noise)?;
+            check((medium, Scheme::default()), state, cells, &noise)?;
         }
     }
 }
@@ -86,6 +86,21 @@ proptest! {
         state in uniform(),
         noise in prop::collection::vec(-1.0..1.0, 9 * 7 * 6 * 7).no_shrink(),
     ) {
-        check(Medium { is_magnetised: true, dimensions: 3 }, state, [0; 2], &noise)?;
+        check((Medium { is_magnetised: true, dimensions: 3 }, Scheme::default()), state, [0; 2], &noise)?;
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(3))]
+
+    #[test]
+    fn at_fifth_order_and_its_greatest_cfl_number(
+        state in uniform(),
+        cells in prop::array::uniform2(8..15_usize),
+        noise in prop::collection::vec(-1.0..1.0, 9 * 7 * 6 * 7).no_shrink(),
+    ) {
+        for medium in MEDIA {
+            check((medium, Scheme::fifth_order().with_cfl(2.0)), state, cells, &noise)?;
+        }
     }
 }

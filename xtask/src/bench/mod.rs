@@ -69,6 +69,8 @@ enum Row {
     TimeToError,
     /// The time to a mean density error of 3e-3 on the vortex, against a fine run
     OrszagTangToError,
+    /// The same at order 5
+    OrszagTangFifthOrder,
     /// The time to a mean error of 1e-4 in Bx, of 1e-5 in Bz and of 1e-5 in both, on an oblique Alfvén wave
     AlfvenWaveToError,
     /// The time to a mean density error of 1e-6 on the isentropic vortex, at order 5 against the default
@@ -141,6 +143,7 @@ impl Row {
             Self::OrszagTang => peer_rows::orszag_tang(track),
             Self::TimeToError => accuracy::tube::run(track),
             Self::OrszagTangToError => accuracy::vortex::run(track),
+            Self::OrszagTangFifthOrder => accuracy::vortex::at_fifth_order(track),
             Self::AlfvenWaveToError => accuracy::alfven_wave::run(track),
             Self::IsentropicVortexToError => accuracy::orders::isentropic_vortex(track),
             Self::ShuOsherToError => accuracy::orders::shu_osher(track),

@@ -4,8 +4,8 @@
 //! the two disagree, that cell and its neighbours are cut into equal parts, as many as a fixed budget
 //! of samples allows.
 //!
-//! At fifth order a cell holds the value at its centre. At a jump that would gain or lose a part of a cell, so there it too
-//! takes the mean.
+//! At fifth order a cell holds the value at its centre instead. Where a jump cuts it, that could gain or lose as much as the
+//! cell holds, or miss a small blast, so there it keeps the mean.
 
 use std::sync::atomic::AtomicBool;
 use std::sync::atomic::Ordering::Relaxed;
@@ -29,8 +29,9 @@ const SIMPSON_WEIGHT: f64 = 1.0 / (12.0 * SIMPSON_SHIFT * SIMPSON_SHIFT);
 const DISAGREEMENT: f64 = 1e-3;
 const ROUND_OFF: f64 = 1e-12;
 
-/// The same at fifth order, where only a jump should count. A wave of four cells has 0.012.
-const JUMP: f64 = 0.02;
+/// A jump cuts a cell if either rule misses its finer mean by this share of what the inner samples vary. On a wave of four
+/// cells they miss it by 0.02.
+const CUT: f64 = 0.03;
 
 /// The samples to spend on the rough cells: so many, or so many for each cell of the grid.
 const BUDGET: usize = 1 << 20;
@@ -175,7 +176,7 @@ impl Sampler<'_> {
         Ok(())
     }
 
-    /// Writes the mean by Gauss's rule, or the centre at fifth order, and returns whether Simpson's rule contradicts that mean. A function
+    /// Writes the mean by Gauss's rule, and returns whether Simpson's contradicts it. A function
     /// with no value at one of Simpson's points, such as `1/r` at its centre, is taken as rough.
     fn survey(
         &mut self,
@@ -193,19 +194,41 @@ impl Sampler<'_> {
         self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
         self.gauss((gauss, 0), 0, axes, states)?;
         let is_defined = self.simpson(simpson, 0, axes, &mut states[variables..]).is_ok();
-        let is_centred = self.problem.scheme.is_fifth_order();
-        let share = if is_centred { JUMP } else { DISAGREEMENT };
+        let (gauss, simpson) = states.split_at(variables);
         let differs = |((gauss, simpson), [least, most]): ((&f64, &f64), &[f64; 2])| {
-            let allowed = share * (most - least) + ROUND_OFF * least.abs().max(most.abs());
+            let allowed = DISAGREEMENT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
             (gauss - simpson).abs() > allowed
         };
-        let means = states[..variables].iter().zip(&states[variables..]);
-        let is_rough = !is_defined || means.zip(&self.spread).any(differs);
-        if is_centred && !is_rough {
-            // The centre is the last of Simpson's points.
-            self.sample(simpson, 3_usize.pow(axes as u32) - 1, &mut states[..variables])?;
+        Ok(!is_defined || gauss.iter().zip(simpson).zip(&self.spread).any(differs))
+    }
+
+    /// Writes the `state` at the centre, which is the last of Simpson's points, unless the function has none there.
+    fn centre(&mut self, simpson: &mut Departure<'_>, state: &mut [f64]) -> bool {
+        let points: usize = self.problem.part.axes().iter().map(|_| 3).product();
+        self.sample(simpson, points - 1, state).is_ok()
+    }
+
+    /// Replaces the finer mean at the start of `states` by the state at the centre, unless a jump [cuts](CUT) the cell.
+    fn centre_unless_cut(&mut self, [gauss, simpson]: &mut [Departure<'_>; 2], states: &mut [f64]) {
+        let (axes, variables) = (self.problem.part.axes().len(), self.spread.len());
+        let (fine, rest) = states.split_at_mut(variables);
+        let (centre, means) = rest.split_at_mut(variables);
+        if self.simpson(simpson, 0, axes, means).is_err() {
+            return;
         }
-        Ok(is_rough)
+        self.spread.fill([f64::INFINITY, f64::NEG_INFINITY]);
+        if !self.centre(simpson, centre)
+            || self.gauss((gauss, 0), 0, axes, &mut means[variables..]).is_err()
+        {
+            return;
+        }
+        let is_smooth = self.spread.iter().enumerate().all(|(k, [least, most])| {
+            let allowed = CUT * (most - least) + ROUND_OFF * least.abs().max(most.abs());
+            [means[k], means[variables + k]].iter().all(|mean| (mean - fine[k]).abs() <= allowed)
+        });
+        if is_smooth {
+            fine.copy_from_slice(centre);
+        }
     }
 
     /// Replaces the mean at the start of `states` by a finer one, if the function has one.
@@ -289,6 +312,7 @@ impl Problem {
             // Each level of the nesting holds one state while it finds the next.
             (sampler, vec![0.0; variables * (MAX_SAMPLES_LOG + 2)])
         };
+        let is_centred = self.scheme.is_fifth_order();
         let rough: Vec<_> = (0..cells).map(|_| AtomicBool::new(false)).collect();
         let workspace =
             || (sampler(), [Rule::Gauss(0), Rule::Simpson].map(|rule| departure(rule, None)));
@@ -296,6 +320,8 @@ impl Problem {
             sampler.enter(cell, &column);
             if sampler.survey(samples, states)? {
                 rough[cell].store(true, Relaxed);
+            } else if is_centred {
+                sampler.centre(&mut samples[1], &mut states[..variables]);
             }
             column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
             Ok(())
@@ -310,15 +336,23 @@ impl Problem {
             return Ok(());
         };
         let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.part.axes().len() - 1;
-        let workspace = || (sampler(), departure(Rule::Gauss(halvings), Some(&rough)));
-        self.overwrite(field, workspace, |((sampler, states), samples), cell, mut column| {
-            if halvings > 0 && rough[cell] {
-                sampler.enter(cell, &column);
-                states[..variables].iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
-                sampler.refine((samples, halvings), states);
-                column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
-            }
-            Ok(())
-        })
+        let rules = [Rule::Gauss(halvings), Rule::Gauss(0), Rule::Simpson];
+        let workspace = || (sampler(), rules.map(|rule| departure(rule, Some(&rough))));
+        self.overwrite(
+            field,
+            workspace,
+            |((sampler, states), [fine, coarse @ ..]), cell, mut column| {
+                if (halvings > 0 || is_centred) && rough[cell] {
+                    sampler.enter(cell, &column);
+                    states[..variables].iter_mut().zip(&column).for_each(|(to, &from)| *to = from);
+                    sampler.refine((fine, halvings), states);
+                    if is_centred {
+                        sampler.centre_unless_cut(coarse, states);
+                    }
+                    column.slice_mut(s![..variables]).assign(&aview1(&states[..variables]));
+                }
+                Ok(())
+            },
+        )
     }
 }

@@ -17,15 +17,18 @@ use crate::problem::pointwise::locate;
 /// The greatest rate times Δt. A decay then errs by 2e-4 in a step, and its Euler steps stay positive.
 const MILD: f64 = 1.0;
 
-/// The greatest second difference of a rate over the start, the middle and the end of a step, as a share of the greatest
-/// rate. An oscillation in time has that at 1.4 radians a step.
-const EVEN: f64 = 0.5;
+/// How far a rate may bend away from its chord over a step, as a share of the greatest rate. An oscillation in time does so
+/// at 1.4 radians a step.
+const EVEN: f64 = 0.25;
+
+/// The shares of a step at which that is tested. They are uneven, so that no fast oscillation fits them all.
+const SAMPLES: [f64; 3] = [0.23, 0.5, 0.81];
 
 pub(crate) struct MildSource {
     /// Those of all stated sources together, from a state and then x, y, z and t.
     pub(crate) rates: Arc<Tape>,
     /// From the states before and after a step, the position and the time, and with Δt for its second argument: 1 where the
-    /// source is too fast or a comparison in it flips, and then for each rate that depends on time its second difference and its size.
+    /// source is too fast or a comparison in it flips, and then for each rate that depends on time its [bend](EVEN) and its size.
     measures: Kernel,
     workers: Vec<Worker>,
 }
@@ -126,8 +129,8 @@ fn measures(rates: &Tape, rows: usize) -> Option<Tape> {
         let mut conditions =
             Vec::from_iter(squares.map(|square| (square * duration.squared()).at_most(most)));
 
-        let [start, middle, end] =
-            [0.0, 0.5, 1.0].map(|share| recorder.import(rates, &at(before, share)));
+        let rates_at = |share: f64| recorder.import(rates, &at(before, share));
+        let ([start, end], inner) = ([0.0, 1.0].map(rates_at), SAMPLES.map(rates_at));
         let mut driven = before.to_vec();
         driven.iter_mut().zip(&start).for_each(|(value, &rate)| *value = *value + rate * duration);
         let [first, later @ ..] = [(before, 0.0), (before, 0.5), (&driven, 1.0), (after, 1.0)]
@@ -136,9 +139,12 @@ fn measures(rates: &Tape, rows: usize) -> Option<Tape> {
             conditions.extend(switches.iter().map(|&id| later[id].equal(first[id])));
         }
 
-        let in_time = (0..start.len()).filter(|&k| middle[k] != end[k]).flat_map(|k| {
-            let size = start[k].abs().max(middle[k].abs()).max(end[k].abs());
-            [((start[k] + end[k]) - middle[k] * 2.0).abs(), size]
+        let in_time = (0..start.len()).filter(|&k| inner[0][k] != end[k]).flat_map(|k| {
+            let ends = [recorder.constant(0.0), start[k].abs().max(end[k].abs())];
+            inner.iter().zip(SAMPLES).fold(ends, |[bend, size], (rates, share)| {
+                let chord = start[k] + (end[k] - start[k]) * share;
+                [bend.max((rates[k] - chord).abs()), size.max(rates[k].abs())]
+            })
         });
         [(!recorder.all(conditions)).as_number()].into_iter().chain(in_time).collect()
     }))

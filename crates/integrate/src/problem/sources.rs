@@ -47,7 +47,7 @@ impl Problem {
             return;
         }
         let (system, mut source) = (&self.system, Arc::clone(&self.sources.stated[0]));
-        if let Some(friction) = Manning::new(system, 0.0).filter(|_| !self.scheme.has_stages()) {
+        if let Some(friction) = Manning::new(system, 0.0) {
             let rows = system.rows();
             let tape = Tape::record(rows + 4, |recorder, inputs| {
                 let mut rates = recorder.import(&source.rates(rows), inputs);

@@ -95,7 +95,9 @@ pub(crate) struct Step<T> {
     pub(crate) share: T,
     /// 1 if no other stage follows in this step, and else 0.
     pub(crate) ends_step: T,
-    /// When the step starts, and its length.
+    /// 1 if the step has had to be halved, and else 0.
+    pub(crate) is_halved: T,
+    /// When the step starts, or the Euler step of a stage, and its length.
     pub(crate) span: [T; 2],
     /// When the fluxes are taken, when the step ends, and the first of these for the boundaries.
     pub(crate) times: [T; 3],
@@ -109,25 +111,51 @@ pub(crate) struct Step<T> {
 
 impl<T: Copy> Step<T> {
     /// That of the equations has its [place](hllx_core::internal::equations::CLEANING_SPEED).
-    pub(crate) fn arguments(self) -> [T; 19] {
-        let Self { for_equations, dt_over_dx, weighted_ratio, share, ends_step, span, .. } = self;
-        let singles =
-            [for_equations, dt_over_dx, weighted_ratio, share, ends_step, span[0], span[1]];
+    pub(crate) fn arguments(self) -> [T; 20] {
+        let Self {
+            for_equations,
+            dt_over_dx,
+            weighted_ratio,
+            share,
+            ends_step,
+            is_halved,
+            span,
+            ..
+        } = self;
+        let singles = [
+            for_equations,
+            dt_over_dx,
+            weighted_ratio,
+            share,
+            ends_step,
+            is_halved,
+            span[0],
+            span[1],
+        ];
         let triples = [self.times, self.weights, self.runaway, self.for_terms];
-        array::from_fn(|k| if k < 7 { singles[k] } else { triples.as_flattened()[k - 7] })
+        array::from_fn(|k| if k < 8 { singles[k] } else { triples.as_flattened()[k - 8] })
     }
 
     pub(crate) fn from_arguments(mut argument: impl FnMut(usize) -> T) -> Self {
-        let [for_equations, dt_over_dx, weighted_ratio, share, ends_step, start, duration] =
-            array::from_fn(&mut argument);
+        let [
+            for_equations,
+            dt_over_dx,
+            weighted_ratio,
+            share,
+            ends_step,
+            is_halved,
+            start,
+            duration,
+        ] = array::from_fn(&mut argument);
         let [times, weights, runaway, for_terms] =
-            array::from_fn(|triple| array::from_fn(|k| argument(7 + 3 * triple + k)));
+            array::from_fn(|triple| array::from_fn(|k| argument(8 + 3 * triple + k)));
         Self {
             for_equations,
             dt_over_dx,
             weighted_ratio,
             share,
             ends_step,
+            is_halved,
             span: [start, duration],
             times,
             weights,

@@ -70,6 +70,14 @@ fn between<'a>(cells: &Cells<'a>, edges: Edges<'a>, is_safe: bool) -> Faces<'a> 
     let [left, right] = [0, 1].map(|side| scheme.equations.admits(&states[side], speeds[side]));
     scheme.terms.iter().for_each(|term| term.speeds(&states, &mut speeds[0]));
 
+    if is_safe && scheme.is_fifth_order() {
+        // The stages may leave a plasma all but cold, and HLL keeps that admissible only with up to twice the fan of its two
+        // states (Wu 2018). Half a step has room for it.
+        for Speeds { min, max } in &mut speeds {
+            let more = (*max - *min) * (cells.step.is_halved * 0.5);
+            (*min, *max) = (*min - more, *max + more);
+        }
+    }
     let widening = if is_safe { WIDENING } else { 1.0 };
     let mut bounds =
         Vec::from_iter(speeds.iter().flat_map(|side| [side.min * widening, side.max * widening]));

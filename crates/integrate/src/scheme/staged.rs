@@ -3,6 +3,7 @@
 use std::collections::HashMap;
 
 use hllx_graph::{Passes, Traced};
+use hllx_source::Interval;
 
 use super::cells::{Given, Staged, Step, interval, whole_state};
 
@@ -15,26 +16,25 @@ impl Staged {
         step: Step<Traced<'a>>,
         mut blended: Vec<Traced<'a>>,
     ) -> Vec<Traced<'a>> {
-        let (old, [time, duration]) = (whole_state(given), step.span);
-        let starts = Vec::from_iter((0..).map_while(|row| given.get(&Given::Start(row)).copied()));
+        let step = Step { span: [step.span[0], step.span[1] * step.share], ..step };
+        let Interval { start: mut old, position, time, duration, .. } =
+            interval(given, step, [whole_state(given), Vec::new()]);
         match self {
             Self::Mild(rates) => {
-                let position = interval(given, step, [Vec::new(), Vec::new()]).position;
                 let rates =
                     passes.recorder().import(rates, &[&old[..], &position, &[time]].concat());
-                for (value, rate) in blended.iter_mut().zip(rates) {
-                    *value = *value + rate * (duration * step.share);
-                }
+                blended
+                    .iter_mut()
+                    .zip(rates)
+                    .for_each(|(value, rate)| *value = *value + rate * duration);
             }
             Self::Stiff(coupling) => {
-                let mut euler = blended.clone();
-                for (value, &start) in euler.iter_mut().zip(&starts) {
-                    *value = start + (*value - start) / step.share;
-                }
-                let found = coupling.solve(&interval(given, step, [old, passes.keep(&euler)]));
-                for row in coupling.source.moving() {
-                    blended[row] = starts[row] + (found[row] - starts[row]) * step.share;
-                }
+                // The blend comes first, or the start would bring back what the source has relaxed.
+                let starts = (0..).map_while(|row| given.get(&Given::Start(row)));
+                old.iter_mut()
+                    .zip(starts)
+                    .for_each(|(value, &start)| *value = start + (*value - start) * step.share);
+                blended = coupling.solve(&interval(given, step, [old, passes.keep(&blended)]));
             }
         }
         passes.keep(&blended)

@@ -161,7 +161,7 @@ impl SolverBuilder {
 
     /// Starts from the cell averages, to fourth order, of the primitive state that `state_at` writes
     /// for a point `[x, y, z]`. Variables that it leaves alone are 0. Cells in which it jumps are
-    /// sampled more finely.
+    /// sampled more finely. At [fifth order](Scheme::fifth_order) all others take the state at their centres.
     ///
     /// # Errors
     /// See [`SolverBuilder`].

@@ -398,6 +398,7 @@ impl Stepper {
                     for_equations: system.cleaning_speed,
                     dt_over_dx: step.duration,
                     ends_step: f64::from(place + 1 == transports.len()),
+                    is_halved: f64::from(step.halvings > 0),
                     span: [step.time, step.duration],
                     times: [step.time, step.end, times[0]],
                     weights: problem.weights(outcome.fastest.max(step.fastest)),

@@ -141,12 +141,10 @@ pub(super) struct Drag {
 impl Drag {
     /// That of the source of a `domain`, if one is coupled.
     pub(super) fn new(
-        Domain { system, scheme, part, coupled, .. }: Domain<'_>,
+        Domain { system, part, coupled, .. }: Domain<'_>,
         axis: Axis,
         gravity: f64,
     ) -> Option<Self> {
-        // In stages the friction does not join it.
-        let coupled = if scheme.has_stages() && system.roughness.is_some() { &[] } else { coupled };
         let (rows, along) = (system.rows(), system.direction(axis).order[1]);
         let (rates, spacing) =
             (coupled.first()?.rates(rows), part.extents()[axis.index()].spacing());

@@ -13,7 +13,7 @@ use super::friction::{Drag, Manning};
 use super::outlet::Outlet;
 use crate::Reconstruction;
 use crate::arithmetic::{fraction, holds_mass, minmod};
-use crate::scheme::{Cells, Edges, Faces, Given, Ramp, Shape, Term, limit, shape};
+use crate::scheme::{Cells, Edges, Faces, Given, Ramp, Shape, Staged, Term, limit, shape};
 use crate::sides::window::Window;
 use crate::system::additions::BED;
 
@@ -66,7 +66,8 @@ fn shallows<'a>(cells: &Cells<'a>, range: Range<isize>) -> (Traced<'a>, Traced<'
 impl Water {
     /// The friction, unless it has joined a coupled source.
     fn own_friction(&self, cells: &Cells<'_>) -> Option<Manning> {
-        self.friction.filter(|_| cells.scheme.coupling.is_none())
+        let is_stiff = matches!(cells.scheme.staged, Some(Staged::Stiff(_)));
+        self.friction.filter(|_| cells.scheme.coupling.is_none() && !is_stiff)
     }
 
     fn outlets<'a>(&self, cells: &Cells<'a>) -> impl Iterator<Item = Outlet<'a>> {

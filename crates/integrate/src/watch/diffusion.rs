@@ -61,7 +61,7 @@ pub(super) fn warning(
         Reconstruction::Constant => 0.5,
         Reconstruction::Muscl(_) => bend / slope / 8.0,
         Reconstruction::Parabolic => (speed * bend / 100.0 + turn / 70.0) / slope,
-        Reconstruction::Quartic => turn / 200.0 / slope,
+        Reconstruction::Quartic => turn / 170.0 / slope,
     };
     let (own, physical) = (share * fastest * part.extents()[axis.index()].spacing(), diffusivity?);
     let remedy = match problem.scheme.reconstruction {

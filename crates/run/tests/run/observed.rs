@@ -50,6 +50,7 @@ fn the_force_on_a_body_is_the_momentum_that_the_fluid_loses() {
         ("", 1e-13),
         ("scheme.splitting=none", 1e-13),
         ("scheme.integrator=ssprk3", 1e-13),
+        ("scheme.order=5", 1e-13),
         ("model.viscosity=0.01", 0.01),
     ] {
         let (header, rows) = history("sod", &format!("{stream} {scheme}"));

@@ -24,13 +24,14 @@ const HOT_SPOT: &str = r#"
     time.end = 1
 "#;
 
-const SCHEMES: [&str; 6] = [
+const SCHEMES: [&str; 7] = [
     "",
     "scheme.splitting=none",
     "scheme.splitting=none scheme.integrator=ssprk3",
     "scheme.reconstruction=constant",
     "scheme.reconstruction=muscl scheme.integrator=heun",
     "scheme.integrator=ssprk3",
+    "scheme.order=5",
 ];
 
 /// All that a user sees of a run.

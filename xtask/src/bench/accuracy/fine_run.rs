@@ -8,7 +8,7 @@ use std::path::Path;
 
 use anyhow::{Context, Result, ensure};
 use hllx_integrate::Scheme;
-use ndarray::{Array1, Array2, s};
+use ndarray::{Array1, Array2, ArrayView2, s};
 
 use crate::bench::athena::{Input, Method, ORSZAG_TANG, Variable};
 use crate::bench::track::Track;
@@ -61,13 +61,13 @@ impl FineRun {
         Ok(Self(Array2::from_shape_vec([CELLS; 2], density)?))
     }
 
-    /// The values at the centres of a coarser mesh, as the mean of the four cells that meet there. An even number of the
-    /// cells of this run must span each of its `cells`.
+    /// The values at the centres of a coarser mesh: that of the cell there, or the mean of the four that meet there.
     pub(super) fn at_centres(&self, cells: usize) -> Array1<f64> {
-        assert_eq!(CELLS % (2 * cells), 0, "a coarse centre is a corner of fine cells");
-        let (blocks, half) =
-            (self.0.exact_chunks([CELLS / cells; 2]).into_iter(), CELLS / cells / 2);
-        blocks.map(|block| block.slice(s![half - 1..=half, half - 1..=half]).sum() / 4.0).collect()
+        let (ratio, mean) =
+            (CELLS / cells, |cells: ArrayView2<'_, f64>| cells.sum() / cells.len() as f64);
+        let (blocks, middle) =
+            (self.0.exact_chunks([ratio; 2]).into_iter(), (ratio - 1) / 2..=ratio / 2);
+        blocks.map(|block| mean(block.slice(s![middle.clone(), middle.clone()]))).collect()
     }
 
     /// The mean in each cell of a coarser mesh, with x running fastest. Its `cells` along each axis

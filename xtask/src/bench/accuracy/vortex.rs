@@ -1,7 +1,7 @@
 //! Error against time on the Orszag–Tang vortex, which has no exact solution.
 
 use anyhow::Result;
-use hllx_integrate::Scheme;
+use hllx_integrate::{Reconstruction, Scheme};
 
 use super::course::{Course, Plot, mean_distance};
 use super::fine_run::FineRun;
@@ -25,7 +25,22 @@ const COURSE: Course = Course {
     },
 };
 
+const ORDERS: Course = Course {
+    plot: Plot { name: "orszag-tang-orders-error-against-time", ..COURSE.plot },
+    ..COURSE
+};
+
 pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
+    race(track, &COURSE, ("HLLXω, MUSCL", muscl()))
+}
+
+pub(in crate::bench) fn at_fifth_order(track: &mut Track) -> Result<()> {
+    race(track, &ORDERS, ("HLLXω, order 5", Scheme::fifth_order()))
+}
+
+/// The default and one `other` scheme against Athena++.
+fn race(track: &mut Track, course: &Course, other: (&str, Scheme)) -> Result<()> {
+    let schemes = [("HLLXω (default)", Scheme::default()), other];
     let problem = Problem::orszag_tang()?;
     let fine_run = FineRun::load_or_compute(track, &problem)?;
     let error = |cells, density: &_| Ok(mean_distance(density, &fine_run.averages(cells)));
@@ -34,22 +49,19 @@ pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
         let input = |cells| Input::orszag_tang(&problem, cells, method);
         for athena in track.athenas(ORSZAG_TANG, method) {
             let label = athena.label_with(method);
-            peers.push(COURSE.peer_entrant(label, athena, input, Variable::DENSITY, error)?);
+            peers.push(course.peer_entrant(label, athena, input, Variable::DENSITY, error)?);
         }
     }
-    let schemes = [("HLLXω (default)", Scheme::default()), ("HLLXω, MUSCL", muscl())];
     let ours = schemes.into_iter().map(|(label, scheme)| {
-        COURSE.own_entrant(label, &problem, scheme, |solver| {
-            error(solver.grid().extents()[0].cells, &values(solver, "rho")?)
+        course.own_entrant(label, &problem, scheme, |solver| {
+            let (cells, density) = (solver.grid().extents()[0].cells, values(solver, "rho")?);
+            match scheme.reconstruction {
+                Reconstruction::Quartic => Ok(mean_distance(&density, &fine_run.at_centres(cells))),
+                _ => error(cells, &density),
+            }
         })
     });
-    let fifth_order =
-        COURSE.own_entrant("HLLXω, order 5", &problem, Scheme::fifth_order(), |solver| {
-            let cells = solver.grid().extents()[0].cells;
-            Ok(mean_distance(&values(solver, "rho")?, &fine_run.at_centres(cells)))
-        });
-    let comparisons =
-        COURSE.race(track, ours.chain([fifth_order]).collect::<Result<_>>()?, peers)?;
+    let comparisons = course.race(track, ours.collect::<Result<_>>()?, peers)?;
     track.report.extend(comparisons);
     Ok(())
 }

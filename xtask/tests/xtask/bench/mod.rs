@@ -88,7 +88,7 @@ fn athena_is_given_the_problem_of_each_row() {
     let scratch = tempfile::tempdir().unwrap();
     let tube = "x1min = -4, tlim = 1, xshock = 0, dl = 1, bxl = 1.5, bzl = 0.6, byr = 1.6, ur = 0";
     let vortex = "x1min = -0.5, x2max = 0.5, tlim = 0.5, gamma = 1.6666666666666667";
-    let wave = "nx1 = 32, nx2 = 16, x2max = 1.118033988749895, tlim = 1, xorder = 3, b_perp = 0.1";
+    let wave = "nx1 = 16, nx2 = 8, x2max = 1.118033988749895, tlim = 1, xorder = 3, b_perp = 0.1";
     for (row, name, lines) in [
         ("mhd-first-order", "athena-gcc-shock_tube-hlle", tube),
         ("orszag-tang", "athena-gcc-orszag_tang-hlld", vortex),
