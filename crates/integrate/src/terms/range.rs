@@ -2,17 +2,21 @@
 
 use hllx_core::internal::equations::State;
 use hllx_core::{Real, Speeds};
-use hllx_graph::Traced;
+use hllx_graph::{Mask, Traced};
 
 use super::arguments::Arguments;
 use super::scalar_law::Inflection;
-use crate::scheme::{Cells, Faces, Term, all_at, first_order, integral, is_smooth};
+use crate::scheme::quartic::abruptness;
+use crate::scheme::{Cells, Faces, Ramp, Shape, Term, all_at, first_order, integral, is_smooth};
 
 /// The share of a cell's room that each of its two faces may use, with a margin for round-off.
 const ROOM_PER_FACE: f64 = 0.499;
 
 /// A change below this share of a field is round-off.
 const ROUND_OFF: f64 = 1e-14;
+
+/// The [`abruptness`] at which a shock may be near. A wave of 16 cells stays below it.
+const ABRUPT: Ramp = Ramp(0.1, 0.2);
 
 pub(super) struct ScalarRange {
     pub(super) inflections: Vec<Inflection>,
@@ -30,9 +34,8 @@ impl ScalarRange {
         });
         let varies = varies.fold(cells.constant(0.0).holds(), |any, varies| any | varies);
         // The values at the centres miss the top of a smooth wave, and a stage passes it. To clip that would cost three orders.
-        let value = cells.mean.conserved[0];
         let is_free = match cells.scheme.is_fifth_order() {
-            true => is_smooth([-1, 0, 1, 2].map(|shift| value.at(shift) - value.at(shift - 1))),
+            true => is_smooth(differences(cells)),
             false => cells.constant(0.0).holds(),
         };
         [0, 1].map(|end| {
@@ -43,9 +46,38 @@ impl ScalarRange {
             is_free.select(cells.constant([f64::NEG_INFINITY, f64::INFINITY][end]), bound)
         })
     }
+
+    /// How far the quartic of a cell gives way to minmod, if the flux is not convex. Anything steeper would leave a wrong
+    /// shock, and only a shock needs it (Kurganov, Petrova and Popov 2007).
+    fn caution<'a>(&self, cells: &Cells<'a>) -> Option<Traced<'a>> {
+        (cells.scheme.is_fifth_order() && !self.inflections.is_empty())
+            .then(|| cells.keep(&[ABRUPT.of(abruptness(differences(cells)))])[0])
+    }
+}
+
+/// Those between the five cells around this one.
+fn differences<'a>(cells: &Cells<'a>) -> [Traced<'a>; 4] {
+    let value = cells.mean.conserved[0];
+    [-1, 0, 1, 2].map(|shift| value.at(shift) - value.at(shift - 1))
 }
 
 impl Term for ScalarRange {
+    fn shapes<'a>(
+        &self,
+        cells: &Cells<'a>,
+        differences: &[Traced<'a>],
+        shapes: &mut [Shape<Traced<'a>>],
+    ) {
+        if let Some(share) = self.caution(cells) {
+            shapes[0] =
+                shapes[0].towards(Shape::minmod(differences[0], differences[0].at(1)), share);
+        }
+    }
+
+    fn bars_correction<'a>(&self, cells: &Cells<'a>) -> Option<Mask<'a>> {
+        self.caution(cells).map(|share| share.at(-1).max(share).greater(cells.constant(0.0)))
+    }
+
     /// The speeds must cover every wave on the way from one state to the other.
     fn speeds<'a>(&self, [left, right]: &[State<'a>; 2], speeds: &mut Speeds<Traced<'a>>) {
         let (left, right) = (left.conserved[0], right.conserved[0]);

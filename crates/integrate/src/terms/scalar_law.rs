@@ -71,6 +71,11 @@ impl ScalarLaw {
             let remark =
                 format!("{finding}; `{flux}` with minmod is used, to find the entropy solution");
             (scheme.with_flux(flux).with_reconstruction(cautious), Some(Remark::Adapted(remark)))
+        } else if scheme.is_fifth_order() {
+            let remark = format!(
+                "{finding}; `{flux}` is used, with minmod near shocks, to find the entropy solution"
+            );
+            (scheme.with_flux(flux), Some(Remark::Adapted(remark)))
         } else if is_monotone
             && [cautious, Reconstruction::Constant].contains(&scheme.reconstruction)
         {
