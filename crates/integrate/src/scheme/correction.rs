@@ -8,12 +8,11 @@
 //! of the path's other end, and has the products for its derivative. So a product that is the derivative of a flux acts as
 //! that flux would, and a state that is steady along straight paths, such as a lake at rest, stays so.
 
-use std::array;
-
-use hllx_core::Real;
+use hllx_core::{Real, Speeds};
 use hllx_graph::Traced;
 
-use super::cells::{Cells, Faces, all_at};
+use super::cells::{Cells, Discretisation, Faces, all_at};
+use super::flattening::MACH;
 use super::paths::integral;
 use super::quartic::roughness;
 use super::ramp::Ramp;
@@ -21,6 +20,9 @@ use super::reconstruction::near_step;
 
 /// The [`roughness`] at which a correction is gone, and that up to which it is whole. To fade sooner only adds ripples.
 const SMOOTH: Ramp = Ramp(6.0, 2.0);
+
+/// Wave speeds are smooth if their fourth difference is under this share of the fan, however little they vary.
+const UNFELT: f64 = 1e-2;
 
 /// The five differences between the six cells around a face.
 #[derive(Clone, Copy)]
@@ -40,18 +42,23 @@ impl<'a> Differences<'a> {
 
     /// The `value` where they are smooth. It fades to 0 as they become rough.
     pub(crate) fn if_smooth(self, value: Traced<'a>) -> Traced<'a> {
+        self.faded(value, value.constant(0.0))
+    }
+
+    /// The same if it keeps at least the share `spared`.
+    fn faded(self, value: Traced<'a>, spared: Traced<'a>) -> Traced<'a> {
         let [a, b, c, d, e] = self.0;
         let cells = [[a, b, c, d], [b, c, d, e]].map(roughness);
         let [lower, upper] = cells.map(|[fourth, least]| fourth.greater(least * SMOOTH.1));
-        let least = value.constant(f64::MIN_POSITIVE);
-        let [below, above] = cells.map(|cell| cell[0] / cell[1].max(least));
-        (lower | upper).branch(&[value * SMOOTH.of(below.max(above))], &[value])[0]
+        let tiny = value.constant(f64::MIN_POSITIVE);
+        let [below, above] = cells.map(|[fourth, least]| fourth / least.max(tiny));
+        (lower | upper).branch(&[value * SMOOTH.of(below.max(above)).max(spared)], &[value])[0]
     }
 
-    /// The correction to the value at the face.
-    pub(crate) fn correction(self) -> Traced<'a> {
+    /// The correction to the value at the face, which keeps at least the share `spared`.
+    pub(crate) fn correction(self, spared: Traced<'a>) -> Traced<'a> {
         let (second, [lower, upper]) = self.higher();
-        self.if_smooth((lower + upper) * (19.0 / 3840.0) - second * (1.0 / 48.0))
+        self.faded((lower + upper) * (19.0 / 3840.0) - second * (1.0 / 48.0), spared)
     }
 
     /// That to the mean of the two cells, however rough they are.
@@ -86,9 +93,10 @@ impl<'a> Corrections<'a> {
             scheme.terms.iter().for_each(|term| term.path(ends, &mut products));
             cells.keep(&products)
         });
+        let [spared, kept] = shares(cells);
         for k in 0..scheme.variables {
             if ahead[0][k] == zero {
-                found.flux[k] = Differences::around(rises[k]).correction();
+                found.flux[k] = Differences::around(rises[k]).correction(spared) * kept;
                 continue;
             }
             let to = |shift: isize| match shift {
@@ -96,19 +104,12 @@ impl<'a> Corrections<'a> {
                 1.. => ahead[shift.unsigned_abs() - 1][k],
                 _ => -ahead[shift.unsigned_abs() - 1][k].at(shift),
             };
-            found.own[k] = [-2, -1].map(|first: isize| {
-                let faces: [_; 5] = array::from_fn(|face| first + face.cast_signed());
-                Differences(faces.map(|at| rises[k].at(at) + (to(at) - to(at - 1)))).correction()
+            found.own[k] = [0, 1].map(|end: isize| {
+                let faces = [-2, -1, 0, 1, 2].map(|face| end + face);
+                Differences(faces.map(|at| rises[k].at(at) + (to(at) - to(at - 1))))
+                    .correction(spared.at(end))
+                    * kept.at(end)
             });
-        }
-        let is_barred = scheme.terms.iter().filter_map(|term| term.bars_correction(cells));
-        let is_barred = is_barred.chain(near_step(cells).map(|is_near| is_near.at(-1) | is_near));
-        if let Some(is_barred) = is_barred.reduce(|any, is_barred| any | is_barred) {
-            let is_barred = cells.keep(&[is_barred.as_number()])[0].holds();
-            found.flux.iter_mut().for_each(|flux| *flux = is_barred.select(zero, *flux));
-            for own in &mut found.own {
-                *own = [is_barred.select(zero, own[0]), is_barred.at(1).select(zero, own[1])];
-            }
         }
         found
     }
@@ -117,4 +118,33 @@ impl<'a> Corrections<'a> {
     pub(super) fn loss(&self, faces: &Faces<'a>) -> impl Iterator<Item = Traced<'a>> {
         self.own.iter().map(|&own| faces.net_unless_demoted(own))
     }
+}
+
+/// For the lower face, the share of its correction that no equation's own roughness may take, and the share that all keep.
+///
+/// In a fast stream the pressure is a small difference of large fluxes. If those faded by different shares, its error would
+/// grow with the square of the Mach number. So there they fade together, as the wave speeds become rough.
+fn shares<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
+    let (Speeds { min, max }, [zero, one]) =
+        (cells.speeds, [0.0, 1.0].map(|value| cells.constant(value)));
+    let (mut spared, mut kept) = (zero, one);
+    let Discretisation { equations, variables, terms, .. } = &*cells.scheme;
+    if *variables > 1
+        && (0..*variables)
+            .any(|k| equations.speeds.reads(k) || equations.speeds.reads(equations.rows + k))
+    {
+        let width = (max - min) + (max - min).at(-1);
+        let flow = ((min + max) + (min + max).at(-1)).abs();
+        let [slowest, fastest] =
+            [min, max].map(|speed| roughness([-1, 0, 1, 2].map(|k| speed.at(k) - speed.at(k - 1))));
+        let noise = (max - min) * UNFELT + f64::MIN_POSITIVE;
+        let ratio = (slowest[0] + fastest[0]) / ((slowest[1] + fastest[1]) + noise);
+        let fast = MACH.of(flow / width.max(one * f64::MIN_POSITIVE));
+        let shares = [fast, one - fast * (one - SMOOTH.of(ratio.max(ratio.at(-1))))];
+        let shares = cells.keep(&flow.greater(width * MACH.0).branch(&shares, &[zero, one]));
+        (spared, kept) = (shares[0], shares[1]);
+    }
+    let barred = terms.iter().filter_map(|term| term.bars_correction(cells));
+    let barred = barred.chain(near_step(cells).map(|is_near| is_near.at(-1) | is_near));
+    [spared, cells.keep(&[barred.fold(kept, |kept, is_barred| is_barred.select(zero, kept))])[0]]
 }
