@@ -37,6 +37,16 @@ fn the_vortex_converges_at_fifth_order_and_conserves() {
     assert_conserves(&case("isentropic-vortex", &settings(24)), None);
 }
 
+/// Along y this stream is slow, and still the pressure is a small part of each flux.
+#[test]
+fn it_does_at_mach_25_too() {
+    let fast =
+        "initial.vx=30-swirl*b initial.define.a=mod(x-30*t+8,16)-8 time.end=0.5 initial.exact=true";
+    assert_order(4.3, [64, 128], |cells| {
+        error_of("isentropic-vortex", &format!("{FIFTH_ORDER} {fast} grid.cells={cells}"), "rho")
+    });
+}
+
 #[test]
 fn so_does_an_oblique_alfven_wave_in_either_form_of_the_induction() {
     for induction in ["galilean", "conservative"] {

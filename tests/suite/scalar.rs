@@ -55,6 +55,17 @@ fn the_rotating_wave_converges_to_the_monotone_solution() {
 }
 
 #[test]
+fn at_fifth_order_such_a_flux_has_the_same_shock() {
+    let gap = |cells: usize| {
+        let solve =
+            |order| run("buckley-leverett", &format!("grid.cells={cells} scheme.order={order}"));
+        mean_distance(&solve(2).primitive(), &solve(5).primitive())
+    };
+    let gaps = [200, 1600].map(gap);
+    assert!(gaps[1] < 0.25 * gaps[0], "{gaps:?}");
+}
+
+#[test]
 fn a_flux_that_is_not_convex_changes_an_open_scheme_and_draws_a_warning_on_a_chosen_one() {
     let start = |settings| case("buckley-leverett", settings).solver(None).unwrap();
     let open = start("");

@@ -2,7 +2,7 @@
 //!
 //! The difference of `f − Δx² ∂²f/24 + 7Δx⁴ ∂⁴f/5760` between two faces is `Δx ∂f` at the centre, to sixth order (Jiang,
 //! Shu and Zhang 2013). The first term is the Riemann solver's flux. The others are central differences of the fluxes of
-//! six cells, so they need no eigenvectors. They would ring at a jump, and fade where those fluxes are not smooth.
+//! six cells, so they need no eigenvectors. They would ring at a jump, and fade where the flow is not smooth.
 //!
 //! Products join the flux as their integral along the straight path from the cell's own centre. That is a smooth function
 //! of the path's other end, and has the products for its derivative. So a product that is the derivative of a flux acts as
@@ -12,7 +12,6 @@ use hllx_core::{Real, Speeds};
 use hllx_graph::Traced;
 
 use super::cells::{Cells, Discretisation, Faces, all_at};
-use super::flattening::MACH;
 use super::paths::integral;
 use super::quartic::roughness;
 use super::ramp::Ramp;
@@ -22,7 +21,10 @@ use super::reconstruction::near_step;
 const SMOOTH: Ramp = Ramp(6.0, 2.0);
 
 /// Wave speeds are smooth if their fourth difference is under this share of the fan, however little they vary.
-const UNFELT: f64 = 1e-2;
+const UNFELT: f64 = 1e-5;
+
+/// The same as a share of the speeds themselves, for a fan that has no width.
+const ROUND_OFF: f64 = 1e-12;
 
 /// The five differences between the six cells around a face.
 #[derive(Clone, Copy)]
@@ -42,26 +44,21 @@ impl<'a> Differences<'a> {
 
     /// The `value` where they are smooth. It fades to 0 as they become rough.
     pub(crate) fn if_smooth(self, value: Traced<'a>) -> Traced<'a> {
-        self.faded(value, value.constant(0.0))
-    }
-
-    /// The same if it keeps at least the share `spared`.
-    fn faded(self, value: Traced<'a>, spared: Traced<'a>) -> Traced<'a> {
         let [a, b, c, d, e] = self.0;
         let cells = [[a, b, c, d], [b, c, d, e]].map(roughness);
         let [lower, upper] = cells.map(|[fourth, least]| fourth.greater(least * SMOOTH.1));
         let tiny = value.constant(f64::MIN_POSITIVE);
         let [below, above] = cells.map(|[fourth, least]| fourth / least.max(tiny));
-        (lower | upper).branch(&[value * SMOOTH.of(below.max(above)).max(spared)], &[value])[0]
+        (lower | upper).branch(&[value * SMOOTH.of(below.max(above))], &[value])[0]
     }
 
-    /// The correction to the value at the face, which keeps at least the share `spared`.
-    pub(crate) fn correction(self, spared: Traced<'a>) -> Traced<'a> {
+    /// The correction to the value at the face, however rough they are.
+    pub(crate) fn correction(self) -> Traced<'a> {
         let (second, [lower, upper]) = self.higher();
-        self.faded((lower + upper) * (19.0 / 3840.0) - second * (1.0 / 48.0), spared)
+        (lower + upper) * (19.0 / 3840.0) - second * (1.0 / 48.0)
     }
 
-    /// That to the mean of the two cells, however rough they are.
+    /// The same to the mean of the two cells.
     pub(crate) fn central(self) -> Traced<'a> {
         let (second, [lower, upper]) = self.higher();
         (lower + upper) * (1.0 / 60.0) - second * (1.0 / 12.0)
@@ -93,10 +90,19 @@ impl<'a> Corrections<'a> {
             scheme.terms.iter().for_each(|term| term.path(ends, &mut products));
             cells.keep(&products)
         });
-        let [spared, kept] = shares(cells);
+        let common = by_speeds(cells);
+        let barred = scheme.terms.iter().filter_map(|term| term.bars_correction(cells));
+        let barred = barred.chain(near_step(cells).map(|is_near| is_near.at(-1) | is_near));
+        let kept = barred
+            .fold(common.unwrap_or(zero + 1.0), |kept, is_barred| is_barred.select(zero, kept));
+        let kept = cells.keep(&[kept])[0];
+        let at_face = |differences: Differences<'a>, end: isize| match common {
+            Some(_) => differences.correction() * kept.at(end),
+            None => differences.if_smooth(differences.correction()) * kept.at(end),
+        };
         for k in 0..scheme.variables {
             if ahead[0][k] == zero {
-                found.flux[k] = Differences::around(rises[k]).correction(spared) * kept;
+                found.flux[k] = at_face(Differences::around(rises[k]), 0);
                 continue;
             }
             let to = |shift: isize| match shift {
@@ -106,9 +112,7 @@ impl<'a> Corrections<'a> {
             };
             found.own[k] = [0, 1].map(|end: isize| {
                 let faces = [-2, -1, 0, 1, 2].map(|face| end + face);
-                Differences(faces.map(|at| rises[k].at(at) + (to(at) - to(at - 1))))
-                    .correction(spared.at(end))
-                    * kept.at(end)
+                at_face(Differences(faces.map(|at| rises[k].at(at) + (to(at) - to(at - 1)))), end)
             });
         }
         found
@@ -120,31 +124,27 @@ impl<'a> Corrections<'a> {
     }
 }
 
-/// For the lower face, the share of its correction that no equation's own roughness may take, and the share that all keep.
+/// The share of its corrections that the lower face keeps, if the wave speeds tell: they do in a system in which they vary with
+/// the state.
 ///
-/// In a fast stream the pressure is a small difference of large fluxes. If those faded by different shares, its error would
-/// grow with the square of the Mach number. So there they fade together, as the wave speeds become rough.
-fn shares<'a>(cells: &Cells<'a>) -> [Traced<'a>; 2] {
-    let (Speeds { min, max }, [zero, one]) =
-        (cells.speeds, [0.0, 1.0].map(|value| cells.constant(value)));
-    let (mut spared, mut kept) = (zero, one);
-    let Discretisation { equations, variables, terms, .. } = &*cells.scheme;
-    if *variables > 1
-        && (0..*variables)
-            .any(|k| equations.speeds.reads(k) || equations.speeds.reads(equations.rows + k))
-    {
-        let width = (max - min) + (max - min).at(-1);
-        let flow = ((min + max) + (min + max).at(-1)).abs();
-        let [slowest, fastest] =
-            [min, max].map(|speed| roughness([-1, 0, 1, 2].map(|k| speed.at(k) - speed.at(k - 1))));
-        let noise = (max - min) * UNFELT + f64::MIN_POSITIVE;
-        let ratio = (slowest[0] + fastest[0]) / ((slowest[1] + fastest[1]) + noise);
-        let fast = MACH.of(flow / width.max(one * f64::MIN_POSITIVE));
-        let shares = [fast, one - fast * (one - SMOOTH.of(ratio.max(ratio.at(-1))))];
-        let shares = cells.keep(&flow.greater(width * MACH.0).branch(&shares, &[zero, one]));
-        (spared, kept) = (shares[0], shares[1]);
-    }
-    let barred = terms.iter().filter_map(|term| term.bars_correction(cells));
-    let barred = barred.chain(near_step(cells).map(|is_near| is_near.at(-1) | is_near));
-    [spared, cells.keep(&[barred.fold(kept, |kept, is_barred| is_barred.select(zero, kept))])[0]]
+/// In a fast stream the pressure is a small difference of large fluxes. If each of those faded by its own roughness, the error
+/// would grow with the square of the Mach number. So they fade together, by a measure that is the same in any frame.
+fn by_speeds<'a>(cells: &Cells<'a>) -> Option<Traced<'a>> {
+    let Discretisation { equations, variables, .. } = &*cells.scheme;
+    let is_read =
+        |k: usize| equations.speeds.reads(k) || equations.speeds.reads(equations.rows + k);
+    (*variables > 1 && (0..*variables).any(is_read)).then_some(())?;
+    let Speeds { min, max } = cells.speeds;
+    let around =
+        |value: Traced<'a>| roughness([-1, 0, 1, 2].map(|k| value.at(k) - value.at(k - 1)));
+    let (slowest, fastest, tiny) = (around(min), around(max), cells.constant(f64::MIN_POSITIVE));
+    let unfelt = (max - min) * UNFELT + (min.abs() + max.abs()) * ROUND_OFF + tiny;
+    let (fourth, least) = (slowest[0] + fastest[0], (slowest[1] + fastest[1]) + unfelt);
+    // The bounds have a kink where one wave overtakes another, however smooth the variables are.
+    let ratios = cells.mean.primitive[..*variables].iter().map(|&value| around(value));
+    let roughest = ratios.map(|[fourth, least]| fourth / least.max(tiny)).fold(tiny, Real::max);
+    let share = SMOOTH.of((fourth / least).min(roughest));
+    let share =
+        cells.keep(&fourth.greater(least * SMOOTH.1).branch(&[share], &[cells.constant(1.0)]))[0];
+    Some(share.at(-1).min(share))
 }

@@ -44,7 +44,7 @@ const TEAR: Ramp = Ramp(-2.7, -3.0);
 const HUGE_RATIO: Ramp = Ramp(0.1, 0.02);
 
 /// The speed of the flow over that of the waves in it.
-pub(super) const MACH: Ramp = Ramp(2.0, 4.0);
+const MACH: Ramp = Ramp(2.0, 4.0);
 const HYPERSONIC: Ramp = Ramp(6.0, 10.0);
 
 /// The most that a smooth cell's flow converges or diverges, and that the widths of the three fans differ,

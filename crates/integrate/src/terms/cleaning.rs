@@ -36,9 +36,8 @@ impl Term for Cleaning {
         for (change, &value) in
             change.iter_mut().zip(&cells.mean.primitive).filter(|_| cells.scheme.is_fifth_order())
         {
-            let lower = cells
-                .keep(&[Differences::around(value - value.at(-1)).correction(cells.constant(0.0))])
-                [0];
+            let differences = Differences::around(value - value.at(-1));
+            let lower = cells.keep(&[differences.if_smooth(differences.correction())])[0];
             *change = *change + faces.net_unless_demoted([lower, lower.at(1)]);
         }
         let product = equations.apply(product, [&midway.primitive, &change]);

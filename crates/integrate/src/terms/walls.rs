@@ -6,7 +6,7 @@
 
 use hllx_core::internal::sweep::Fluid;
 use hllx_core::{Axis, Real};
-use hllx_graph::Traced;
+use hllx_graph::{Mask, Traced};
 
 use crate::engine::domain::Domain;
 use crate::scheme::{Cells, Faces, Given, Shape, Term, half_slope};
@@ -95,6 +95,12 @@ impl Term for Walls {
         let own = Vec::from_iter(self.sloped.iter().map(|&k| shapes[k]));
         let found = Shape::branch(is_near, &Vec::from_iter(self.sloped.iter().map(inner)), &own);
         self.sloped.iter().zip(found).for_each(|(&k, shape)| shapes[k] = shape);
+    }
+
+    /// The images would put a jump into the flux of a stress that the wall bears.
+    fn bars_correction<'a>(&self, cells: &Cells<'a>) -> Option<Mask<'a>> {
+        let wall = cells.given[&Given::Term(ROWS[0])].holds();
+        (-2..=2).map(|face| wall.at(face)).reduce(|any, is_wall| any | is_wall)
     }
 
     /// Maxwell's wall takes up stress and heat, which a mirror would not. So the waves see the flux of the gas beside it, and
