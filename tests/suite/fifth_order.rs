@@ -1,4 +1,4 @@
-//! `order = 5`: its table of orders in `docs/method.md`, what its values stand for, and its manners at shocks.
+//! `order = 5`: its table of orders in `docs/fifth-order.md`, what its values stand for, and its manners at shocks.
 
 use hllx_case::internal::distances;
 use hllx_case::{Case, CaseError};
@@ -218,7 +218,7 @@ fn what_cannot_have_fifth_order_is_refused_with_its_reason() {
         ("scheme.integrator=heun", "ssprk4 or ssprk3"),
         ("scheme.limiter=minmod", "a reconstruction of its own"),
         ("scheme.reconstruction=parabolic", "a reconstruction of its own"),
-        ("scheme.cfl=2.1", "ssprk4 bears 2"),
+        ("scheme.cfl=2.1", "2 with ssprk4"),
         ("scheme.order=3", "2 or 5"),
         ("scheme.order=1", "constant"),
     ] {

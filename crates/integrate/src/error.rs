@@ -80,8 +80,8 @@ pub enum SetupError {
     Flux(#[from] FluxError),
     /// The CFL number is out of range.
     #[error(
-        "the CFL number must be above 0 and at most 1, but is {0}: \
-         past 1 a wave crosses a whole cell in a step, and the scheme is unstable (ssprk4 bears 2)"
+        "the CFL number must be above 0 and at most 1 (2 with ssprk4, as at order 5), but is {0}: \
+         past that a wave outruns the stencil of a step, and the scheme is unstable"
     )]
     Cfl(f64),
     /// MUSCL or the parabola was paired with explicit Euler.

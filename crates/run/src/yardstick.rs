@@ -9,6 +9,8 @@ const COMPOUND: &str = "the data is coplanar and the field reverses, so errors a
 
 /// A steep scheme may settle on an intermediate shock that a viscosity would not.
 const STEEP: &str = "; if they level off on fine grids, try scheme.limiter=minmod";
+const STEEP_AT_FIFTH_ORDER: &str =
+    "; if they level off on fine grids, try scheme.order=2 with scheme.limiter=minmod";
 
 /// The solution that schemes converge to, or the regular one if that is not found.
 pub(crate) struct Yardstick<'a> {
@@ -27,6 +29,7 @@ impl<'a> Yardstick<'a> {
             Ok(exact) => {
                 let advice = match case.scheme().reconstruction {
                     Reconstruction::Constant | Reconstruction::Muscl(Limiter::Minmod) => "",
+                    Reconstruction::Quartic => STEEP_AT_FIFTH_ORDER,
                     _ => STEEP,
                 };
                 Self { exact, note: Some(format!("{COMPOUND}{advice}")) }
