@@ -1,8 +1,10 @@
 //! `order = 5`: its table of orders in `docs/fifth-order.md`, what its values stand for, and its manners at shocks.
 
+use std::f64::consts::TAU;
+
 use hllx_case::internal::distances;
 use hllx_case::{Case, CaseError};
-use hllx_integrate::{Integrator, Scheme};
+use hllx_integrate::{Boundary, Grid, Integrator, Scheme, Solver};
 use ndarray::{ArrayD, Axis};
 
 use crate::support::{
@@ -109,6 +111,22 @@ fn a_source_in_position_and_time_keeps_fourth_order() {
     });
 }
 
+/// `u = sin(2π(x − t)) exp(sin t)` is carried at unit speed, and grows at the rate `cos t`.
+#[test]
+fn so_does_a_rust_function() {
+    let exact = |x: f64, t: f64| (TAU * (x - t)).sin() * t.sin().exp();
+    let system = case("advection", "").system().clone();
+    let system = system.with_source(|_, time, state, rates| rates[0] = time.cos() * state[0]);
+    assert_order(4.0, [40, 80], |cells| {
+        let builder = Solver::builder(system.clone(), Grid::new([(0.0..1.0, cells)]).unwrap());
+        let builder = builder.boundary(Boundary::Periodic).scheme(Scheme::fifth_order());
+        let mut solver = builder.averages(|[x, ..], state| state[0] = exact(x, 0.0)).unwrap();
+        solver.advance_to(1.0).unwrap();
+        let centres = solver.grid().extents()[0].centres();
+        distance(&variable(&solver, "u"), &centres.mapv(|x| exact(x, 1.0)).into_dyn())
+    });
+}
+
 /// As a rate in the stages each of these would blow up, pass its threshold, or be sampled too thinly.
 #[test]
 fn a_source_that_is_not_mild_takes_its_own_substeps() {
@@ -135,7 +153,7 @@ fn a_stiff_relaxation_leaves_its_true_diffusion() {
     let case = case(RING, &format!("{PAIR} {slab}"));
     let [before, after] =
         [case.solver(None).unwrap(), finish(&case)].map(|solver| largest(&solver, "a"));
-    assert_near((before / after).ln(), std::f64::consts::TAU.powi(2) * 100.0 / 1e4, 0.01);
+    assert_near((before / after).ln(), TAU.powi(2) * 100.0 / 1e4, 0.01);
 }
 
 #[test]
@@ -143,7 +161,7 @@ fn its_values_are_those_at_the_centres_unless_a_jump_cuts_the_cell() {
     for cells in [6, 64] {
         let solver = case(RING, &format!("{GAS} grid.cells={cells}")).solver(None).unwrap();
         let centres = solver.grid().extents()[0].centres();
-        let exact = centres.mapv(|x| 1.0 + 0.1 * (std::f64::consts::TAU * x).sin());
+        let exact = centres.mapv(|x| 1.0 + 0.1 * (TAU * x).sin());
         assert!(distance(&variable(&solver, "rho"), &exact.into_dyn()) < 1e-15, "{cells}");
     }
     // The disc holds unit energy, and no centre.

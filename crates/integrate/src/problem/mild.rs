@@ -3,10 +3,11 @@
 //! Split or coupled, a source is of second order at most. As a rate it has the order of the method, but nothing then controls its
 //! error. So each step at fifth order asks whether the source is slow and smooth in every cell, before and after.
 
+use std::ops::Add;
 use std::sync::Arc;
 
-use hllx_core::Real;
-use hllx_graph::{Graph, Node, Operation, Tape, Traced};
+use hllx_core::{Axis, Real};
+use hllx_graph::{Callback, Graph, Node, Operation, Tape};
 use hllx_native::Kernel;
 
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
@@ -25,7 +26,7 @@ const EVEN: f64 = 0.25;
 const SAMPLES: [f64; 3] = [0.23, 0.5, 0.81];
 
 pub(crate) struct MildSource {
-    /// Those of all stated sources together, from a state and then x, y, z and t.
+    /// Those of all sources together, from a state and then x, y, z and t.
     pub(crate) rates: Arc<Tape>,
     /// From the states before and after a step, the position and the time, and with Δt for its second argument: 1 where the
     /// source is too fast or a comparison in it flips, and then for each rate that depends on time its [bend](EVEN) and its size.
@@ -40,21 +41,26 @@ struct Worker {
 }
 
 impl MildSource {
-    /// That of a `problem` at fifth order, if all its sources are stated as rates.
+    /// That of a `problem` at fifth order, if all its sources are rates. Those that are a Rust function cannot be examined,
+    /// and are mild by their contract.
     pub(crate) fn of(problem: &Problem) -> Option<Self> {
         let (system, stated) = (&problem.system, &problem.sources.stated);
-        let are_stated = !system.has_coded_source() && !stated.is_empty();
-        (problem.scheme.is_fifth_order() && are_stated).then_some(())?;
+        let are_rates = !system.direction(Axis::X).physics.has_source();
+        (problem.scheme.is_fifth_order() && are_rates).then_some(())?;
+        let function = system.added_function();
+        (function.is_some() || !stated.is_empty()).then_some(())?;
         let (rows, variables) = (system.rows(), system.variables().len());
-        let rates = Tape::record(rows + 4, |recorder, inputs| {
-            let parts = stated.iter().map(|source| recorder.import(&source.rates(rows), inputs));
-            let parts: Vec<_> = parts.collect();
-            let sum = |row| {
-                parts[1..].iter().fold(parts[0][row], |sum: Traced<'_>, part| sum + part[row])
-            };
-            (0..variables).map(sum).collect()
-        });
-        let measures = measures(&rates, rows)?;
+        let sum = |function: Option<Arc<dyn Callback>>| {
+            Tape::record(rows + 4, |recorder, inputs| {
+                let parts =
+                    stated.iter().map(|source| recorder.import(&source.rates(rows), inputs));
+                let parts =
+                    Vec::from_iter(parts.chain(function.map(|own| recorder.call(own, inputs))));
+                let sum = |row: usize| parts.iter().map(|part| part[row]).reduce(Add::add);
+                (0..variables).map(|row| sum(row).unwrap_or(recorder.constant(0.0))).collect()
+            })
+        };
+        let (measures, rates) = (measures(&sum(None), rows)?, sum(function));
         let count = measures.outputs().len();
         let worker = || Worker {
             coordinates: Block::new(4),

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use hllx_core::internal::equations::Rates;
 use hllx_core::internal::general::Set;
 use hllx_core::{Axis, BatchModel, Requirement, SourceStep, Violation};
+use hllx_graph::Callback;
 use hllx_source::Source;
 
 use crate::mesh::block::{Row, Span};
@@ -18,7 +19,8 @@ impl System {
     ///
     /// Each half of a step takes one step of Kutta's third-order rule, so a source that is stiff needs
     /// a [`max_step`](crate::SolverBuilder::max_step). Those of case files and a model's
-    /// [`source_rates`](hllx_core::Model::source_rates) need none.
+    /// [`source_rates`](hllx_core::Model::source_rates) need none. At [fifth order](crate::Scheme::fifth_order) it is
+    /// one more rate in each stage instead, and must be as mild.
     #[must_use]
     pub fn with_source(
         mut self,
@@ -39,6 +41,12 @@ impl System {
         let own = along.physics.rates().map(|rates| (rates, along.order.clone()));
         let collisions = self.collisions().map(|rates| (rates, (0..self.rows()).collect()));
         own.into_iter().chain(collisions).chain(added).filter(|(rates, _)| !rates.are_zero())
+    }
+
+    /// The rates of the variables under an [added function](Self::with_source), from a state and then x, y, z and t.
+    pub(crate) fn added_function(&self) -> Option<Arc<dyn Callback>> {
+        let Some(Added::Function(rates)) = &self.added else { return None };
+        Some(Arc::new(Function { system: self.clone(), rates: Arc::clone(rates) }))
     }
 
     /// Whether a swept system has a source that only code of the user's can integrate.
@@ -111,6 +119,39 @@ impl System {
             for (k, row) in states[..count].iter_mut().enumerate() {
                 row[point] += step.duration * (found[0][k] + 4.0 * found[1][k] + found[2][k]) / 6.0;
             }
+        }
+    }
+}
+
+struct Function {
+    system: System,
+    rates: Arc<RatesAt>,
+}
+
+impl Callback for Function {
+    fn results(&self) -> usize {
+        self.system.variables().len()
+    }
+
+    fn call(&self, operands: &[f64], results: &mut [f64], points: usize) {
+        let (rows, count) = (self.system.rows(), self.results());
+        let (mut state, mut rates) = (vec![0.0; rows], vec![0.0; count]);
+        for point in 0..points {
+            let operand = |row: usize| operands[row * points + point];
+            state.iter_mut().enumerate().for_each(|(row, value)| *value = operand(row));
+            self.system.convert(Set::Primitive, &mut state);
+            rates.fill(0.0);
+            (self.rates)(
+                [0, 1, 2].map(|axis| operand(rows + axis)),
+                operand(rows + 3),
+                &state[..count],
+                &mut rates,
+            );
+            results[point..]
+                .iter_mut()
+                .step_by(points)
+                .zip(&rates)
+                .for_each(|(to, &rate)| *to = rate);
         }
     }
 }
