@@ -1,12 +1,12 @@
 //! `hllx compare`
 
-use crate::Case;
 use crate::command::arguments::{CaseArguments, ReportArguments, ThreadArguments, count};
 use crate::command::failure::{Failure, Outcome};
 use crate::command::progress::observer;
 use crate::command::terminal::{self, printable, row, small, table};
 use crate::run::internal::cells;
 use crate::run::{Comparison, Entry, Reference, compare};
+use crate::{Case, Reconstruction};
 
 const EXAMPLES: &str = "\
 Examples:
@@ -54,7 +54,9 @@ pub fn text(case: &Case, Comparison { reference, runs, variables, .. }: &Compari
     let sentence = match reference {
         Reference::Exact => "L1 errors against the exact solution.".to_owned(),
         Reference::Finer(grid) => {
-            format!("L1 errors against the default scheme on {} cells.", cells(grid))
+            let is_fifth_order = case.scheme().reconstruction == Reconstruction::Quartic;
+            let scheme = if is_fifth_order { "order 5" } else { "the default scheme" };
+            format!("L1 errors against {scheme} on {} cells.", cells(grid))
         }
         _ => "No errors: data from a table or an array has no finer grid.".to_owned(),
     };
