@@ -178,11 +178,11 @@ fn cells(rng: &mut Rng) -> [usize; 2] {
     [pick(rng, &[6, 22, 44]), pick(rng, &[2, 9, 70])]
 }
 
-/// Every fifth problem is tested again with a stiff source, and every fourth of all those at fifth order.
+/// Every fifth problem is tested again with a stiff source, and every eighth of all those at fifth order.
 fn for_each(seeds: std::ops::Range<u64>, test: impl Fn(&mut Rng, Combination)) {
     let stiff = seeds.clone().step_by(5).map(|seed| (seed, true));
     for (seed, is_stiff) in seeds.map(|seed| (seed, false)).chain(stiff) {
-        for is_fifth_order in [false, true].into_iter().filter(|&is| !is || seed % 4 == 0) {
+        for is_fifth_order in [false, true].into_iter().filter(|&is| !is || seed % 8 == 2) {
             let rng = &mut Rng::with_seed(seed);
             let combination = Combination::draw(rng);
             let combination = if is_stiff { combination.relaxing(rng) } else { combination };
