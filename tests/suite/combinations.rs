@@ -238,8 +238,8 @@ fn a_restart_without_skipping_at_another_width_has_the_same_bits() {
     for_each(300..380, |rng, problem| {
         let case = problem.case(&problem.flow, problem.any_sides(rng), cells(rng));
         let half = after(STEPS / 2, &case, case.builder());
-        // The baseline is interpreted, and would take a minute over the substeps of a stiff source.
-        let widths = if half.progress().is_coupled {
+        // The baseline is interpreted, and would take a minute over the substeps of a stiff source, or over seven stages.
+        let widths = if half.progress().is_coupled || problem.settings.contains(FIFTH_ORDER) {
             vec![VectorWidth::default()]
         } else {
             VectorWidth::available()

@@ -25,6 +25,7 @@ fn every_vector_width() {
     let cases = [
         ("mhd-tube", FIRST_ORDER),
         ("mhd-tube", "grid.cells=331 scheme.flux=hlld scheme.limiter=van-leer"),
+        ("mhd-tube", "scheme.order=5"),
         ("mhd-tube", "scheme.flux=musta1 scheme.integrator=ssprk3 scheme.limiter=superbee"),
         ("r13-tube", "model.relaxation_time=0.1 scheme.limiter=minmod"),
         ("toro-5", "scheme.flux=roe"),
