@@ -142,7 +142,7 @@ impl Pipeline {
                 match body {
                     Loop::Native(code) => code.run_within(memory, count, slots),
                     Loop::Interpreted(kernel, places) => {
-                        on_copies(places, memory, count, |inputs, outputs| {
+                        on_copies(places, memory, [count; 2], |inputs, outputs| {
                             kernel.run(
                                 Target::Interpreter,
                                 inputs.chunks(count),
@@ -153,9 +153,9 @@ impl Pipeline {
                     }
                     Loop::Call(callback, places) => {
                         // Each row then starts on a cache line.
-                        let count = count.next_multiple_of(LINE);
-                        on_copies(places, memory, count, |inputs, outputs| {
-                            callback.call(inputs, outputs, count)
+                        let padded = count.next_multiple_of(LINE);
+                        on_copies(places, memory, [count, padded], |inputs, outputs| {
+                            callback.call(inputs, outputs, padded)
                         });
                     }
                 }
@@ -164,19 +164,21 @@ impl Pipeline {
     }
 }
 
-/// Does some `work` from the rows at the places of the `inputs` to those at the `outputs`, each of `count` points.
+/// Does some `work` from the rows at the places of the `inputs` to those at the `outputs`, each of so many `points`. The copies are
+/// padded to `count` with their last point, since a source could spend thousands of substeps on whatever lies beyond it.
 fn on_copies(
     [inputs, outputs]: &[Vec<usize>; 2],
     memory: &mut [f64],
-    count: usize,
+    [points, count]: [usize; 2],
     work: impl FnOnce(&[f64], &mut [f64]),
 ) {
     let mut buffer = ROWS.take();
     let rows = aligned(&mut buffer, (inputs.len() + outputs.len()) * count);
     let (read, written) = rows.split_at_mut(inputs.len() * count);
-    read.chunks_mut(count)
-        .zip(inputs)
-        .for_each(|(row, &place)| row.copy_from_slice(&memory[place..][..count]));
+    read.chunks_mut(count).zip(inputs).for_each(|(row, &place)| {
+        row[..points].copy_from_slice(&memory[place..][..points]);
+        row[points..].fill(memory[place + points - 1]);
+    });
     work(read, written);
     written
         .chunks(count)
