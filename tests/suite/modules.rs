@@ -57,7 +57,7 @@ fn no_module_is_on_a_circle_of_imports() {
 
 #[test]
 fn each_layer_of_the_solver_imports_only_from_those_before_it() {
-    const LAYERS: [&str; 11] = [
+    const LAYERS: [&str; 12] = [
         "mesh",
         "system",
         "sides",
@@ -68,6 +68,7 @@ fn each_layer_of_the_solver_imports_only_from_those_before_it() {
         "problem",
         "watch",
         "step",
+        "levels",
         "solver",
     ];
     let source = workspace().join("crates/integrate/src");

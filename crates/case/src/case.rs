@@ -4,13 +4,13 @@ use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use hllx_flux::{Flux, Probe};
-use hllx_integrate::{Boundary, Grid, Reconstruction, Scheme, System};
+use hllx_integrate::{Boundary, Grid, Reconstruction, Refinement, Scheme, System};
 use serde::{Deserialize, Deserializer, Serialize, Serializer};
 use serde_json::{Value as Json, json};
 
 use crate::document::{Node, Section, present};
 use crate::error::{Origin, Result};
-use crate::memory::{Demand, LIMITS};
+use crate::memory::{Demand, LIMITS, passed_limit};
 use crate::model::{Layout, Model, Variables};
 use crate::raster::Projection;
 use crate::sections::boundary::Boundaries;
@@ -21,8 +21,10 @@ use crate::sections::output::Output;
 use crate::sections::schedule::{Checkpoints, Schedule, TIME_KEYS};
 use crate::sections::side::Side;
 use crate::sections::tables::{Tables, timetables};
-use crate::sections::{boundary, equilibrium, grid, root, scheme};
-use hllx_integrate::internal::{Part, Ranks, Timetable, has_fields, may_fall_back, resolved, rows};
+use crate::sections::{boundary, equilibrium, grid, refinement, root, scheme};
+use hllx_integrate::internal::{
+    Part, Ranks, Timetable, has_fields, may_fall_back, resolved, rows, with_room,
+};
 
 /// A problem and the method to solve it.
 ///
@@ -66,6 +68,9 @@ pub struct Case {
     checkpoints: Option<Checkpoints>,
     /// The most threads whose buffers fit in the memory.
     pub(crate) most_threads: NonZeroUsize,
+    pub(crate) refinement: Refinement,
+    /// The bytes that results on a finer level take.
+    pub(crate) sampled_bytes: f64,
 }
 
 impl Case {
@@ -105,10 +110,11 @@ impl Case {
         let with_members = |node: &Node| node.with_members(&keys, &constants);
         let grid = grid::read(&domain, &defaults, &constants)?;
         let part = Part::new(grid.clone(), ranks);
+        let refinement = refinement::read(root.get("refinement"), &part, &constants)?;
         let fields = Fields::read(
             &fields,
             (&model.additions.own_fields, domain.get("solid")),
-            (&part, defaults.projection.clone().unwrap_or_default()),
+            (&part, refinement.levels(), defaults.projection.clone().unwrap_or_default()),
             &constants,
             &directory,
         )?;
@@ -154,13 +160,15 @@ impl Case {
             boundary::read(&sides, &model, &system, &scope).map_err(suspect)?;
         let (scheme, scheme_description) =
             scheme::read(&root.or_empty("scheme"), system.own_fluxes(), &constants)?;
+        refinement::check(&root.or_empty("refinement"), &refinement, scheme, &part)?;
 
         let time = root.or_empty("time");
         let time = time.section(&TIME_KEYS)?;
         let end = time.require("end")?.time(&constants)?;
         let max_step = time.read("max_step", |node| node.positive(&constants))?;
         let schedule = Schedule::read(&root.or_empty("output"), end, &constants)?;
-        let output = Output::read(&root.or_empty("output"), &scope)?;
+        let finest = root.get("refinement").and_then(|node| node.child("where"));
+        let output = Output::read(&root.or_empty("output"), finest, &scope)?;
         let checkpoints = root.read("checkpoint", |node| Checkpoints::read(node, &constants))?;
         Ok(Self {
             document,
@@ -190,6 +198,8 @@ impl Case {
             output,
             checkpoints,
             most_threads: NonZeroUsize::MIN,
+            refinement,
+            sampled_bytes: 0.0,
         })
     }
 
@@ -212,6 +222,11 @@ impl Case {
     /// The equations.
     pub fn system(&self) -> &System {
         &self.system
+    }
+
+    /// The finer levels above the [`grid`](Self::grid).
+    pub fn refinement(&self) -> &Refinement {
+        &self.refinement
     }
 
     /// The grid.
@@ -251,6 +266,40 @@ impl Case {
     /// When a run saves its state, if the case asks for that.
     pub fn checkpoints(&self) -> Option<&Checkpoints> {
         self.checkpoints.as_ref()
+    }
+
+    /// What is held on all of a finer level, with so many copies of `maps`: those, the rasters, and any result.
+    fn bytes_on_finer_grids(&self, maps: usize) -> f64 {
+        let held = [
+            (self.fields.finest(), maps),
+            (self.fields.of_tables(), self.fields.tabulated_count()),
+        ];
+        let values = held.map(|(part, count)| {
+            if self.refinement.levels() > 0 { part.cells() as f64 * count as f64 } else { 0.0 }
+        });
+        (values[0] + values[1]) * size_of::<f64>() as f64 + self.sampled_bytes
+    }
+
+    /// Tests that so many `bytes`, which include those, fit in the memory at all.
+    fn check_finer_grids(&self, bytes: f64) -> Result<()> {
+        let node = self.document.child("refinement").filter(|_| self.refinement.levels() > 0);
+        let Some((node, limit)) = node.zip(passed_limit(&LIMITS, &self.part, bytes)) else {
+            return Ok(());
+        };
+        let (what, remedy) = match self.sampled_bytes > 0.5 * bytes {
+            true => (
+                "a result on the uniform grid of a level needs",
+                "give a lower `output.level`, or write .csv or .vthb without one",
+            ),
+            false => (
+                "maps and rasters are held on all of the finest level, and need",
+                "use fewer levels",
+            ),
+        };
+        Err(node.error(format!(
+            "{what} {:.2} GB, which is too much for the {limit}; {remedy}",
+            bytes / 1e9
+        )))
     }
 
     /// What is valid, but may not be what the user wants.
@@ -303,8 +352,10 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
     // The solver holds the maps too, and twice more if it may fall back.
     let maps =
         case.output.observed.maps.len() * if may_fall_back(system, case.scheme) { 3 } else { 1 };
-    let (values, bytes) =
-        (values + (case.derived_variables().len() + maps) as f64, bytes + case.tables.bytes());
+    let (values, bytes) = (
+        values + (case.derived_variables().len() + maps) as f64,
+        bytes + case.tables.bytes() + case.bytes_on_finer_grids(maps),
+    );
     let writes_table = case.table_path().is_some() && case.schedule.times()[0] == 0.0;
     let copies_result = writes_table || !variables.are_first_rows();
     let result_values = values + if copies_result { variables.names.len() as f64 } else { 0.0 };
@@ -313,6 +364,7 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
     let steady_values = if case.equilibrium.is_some() { steady_copies * rows(system) } else { 0 };
     let given_values = case.fields.names().len() + case.initial.arrays().count();
     let result_values = result_values + (steady_values + given_values) as f64;
+    case.check_finer_grids(bytes)?;
     let demand = Demand { system, part, scheme: case.scheme, result_values, result_bytes: bytes };
     let domain = case.document.child("grid").unwrap_or(&case.document);
     let cells = domain.child("cells").unwrap_or(domain);
@@ -322,7 +374,10 @@ pub fn leave_room(case: &mut Case, values: f64, bytes: f64) -> Result<()> {
             cells.error(format!("{reason}, of which the rows of `[tables]` take {taken:.2} GB"))
         }
     };
-    case.most_threads = demand.most_threads(&LIMITS).map_err(refusal)?;
+    let most_threads = demand.most_threads(&LIMITS).map_err(refusal)?;
+    let most_cells = demand.most_finer_cells(&LIMITS, most_threads);
+    (case.most_threads, case.refinement) =
+        (most_threads, with_room(case.refinement.clone(), most_cells));
     Ok(())
 }
 
@@ -343,7 +398,8 @@ impl Serialize for Case {
         let mut description = json!({
             "title": self.title,
             "model": self.model.describe(matches!(self.initial, Initial::Table(_)), field),
-            "grid": grid::describe(&self.grid, boundary::describe(&self.sides, self.on_solids.as_ref(), self.has_outlets), solid, self.projection.as_ref()),
+            "grid": grid::describe(self.part.on_level(0).grid(), boundary::describe(&self.sides, self.on_solids.as_ref(), self.has_outlets), solid, self.projection.as_ref()),
+            "refinement": refinement::describe(&self.refinement, self.document.child("refinement")),
             "fields": self.fields.describe(),
             "initial": self.initial.describe(&self.variables),
             "equilibrium": self.equilibrium.as_ref().map(equilibrium::describe),

@@ -1,7 +1,7 @@
 //! What the state of a run says about its model: warnings at the start, and the cause of a failure.
 
 use hllx_core::{Axis, Requirement};
-use hllx_integrate::{RunError, Scheme, Solver};
+use hllx_integrate::{RunError, Scheme, SetupError, Solver};
 
 use crate::case::Case;
 use crate::check::{SpeedCheck, SpeedFault, worst};
@@ -62,7 +62,10 @@ impl Case {
         let cause = worst(probes.filter_map(check)).and_then(|check| self.cause(&check));
         let is_unguarded = !self.scheme.safeguard && matches!(error, RunError::Inadmissible { .. });
         let safeguard = is_unguarded.then(|| "`scheme.safeguard = true` may help".to_owned());
-        let advice = cause.or_else(|| self.advice_on_products(error));
+        let is_full = matches!(error, RunError::Refinement { cause, .. } if matches!(**cause, SetupError::TooManyCells { .. } | SetupError::OutOfMemory));
+        let room = is_full
+            .then(|| "go on with more memory, or with a higher `refinement.tolerance`".to_owned());
+        let advice = cause.or(room).or_else(|| self.advice_on_products(error));
         [error.to_string()]
             .into_iter()
             .chain(advice)

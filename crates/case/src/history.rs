@@ -8,6 +8,7 @@ use ndarray::{Array2, ArrayView1, Axis};
 
 use crate::case::Case;
 use crate::error::{CaseError, Result};
+use crate::levels::{on_part, sampled};
 use crate::model::Layout;
 use crate::sections::output::Gauge;
 use crate::shore::{Column, on_side_of_gauge};
@@ -24,6 +25,8 @@ pub struct Gauges {
     fields: Vec<Vec<f64>>,
     /// The places among those of each gauge.
     places: Vec<Range<usize>>,
+    /// If the grid is refined, the case on just those cells, which are of its finest level.
+    finest: Option<Box<Case>>,
 }
 
 /// A cell that a gauge reads, or its index along one axis.
@@ -69,6 +72,14 @@ impl Case {
         let bx = self.model.bx.filter(|_| self.variables.layout == Layout::WithoutBx);
         let shape = (self.variables().len(), cells.len());
         let mut states = Array2::from_elem(shape, bx.unwrap_or(0.0));
+        if self.part.has_blocks() {
+            // A state that cannot be interpolated draws the warning for a column that is not finite.
+            let fields = sampled(self, solver).ok();
+            let value = |(row, k): (usize, usize)| {
+                Some(fields.as_ref()?[0][[row, self.part.in_part(cells[k])?]])
+            };
+            return Array2::from_shape_fn(shape, |at| value(at).unwrap_or(f64::NAN));
+        }
         let primitive = primitive_in(solver, cells);
         for (row, place) in self.variables.places() {
             states.row_mut(place).assign(&primitive.row(row));
@@ -113,7 +124,14 @@ pub fn history_columns(case: &Case) -> Vec<String> {
 /// # Errors
 /// If one lies inside a solid, or a table of `[fields]` cannot be read.
 pub fn place_gauges(case: &Case) -> Result<Gauges, CaseError> {
-    let mut gauges = Gauges { neighbours: Vec::new(), fields: Vec::new(), places: Vec::new() };
+    let finest = (case.refinement.levels() > 0 && !case.output.gauges.is_empty()).then(|| {
+        let whole = on_part(case, case.fields.finest().clone());
+        let around = case.output.gauges.iter().flat_map(|gauge| whole.cells_around(gauge));
+        Box::new(on_part(case, whole.part.of_cells(&Vec::from_iter(around.map(|near| near.cell)))))
+    });
+    let mut gauges =
+        Gauges { neighbours: Vec::new(), fields: Vec::new(), places: Vec::new(), finest: None };
+    let case = finest.as_deref().unwrap_or(case);
     for gauge in &case.output.gauges {
         case.fields.values()?;
         let around = case.cells_around(gauge);
@@ -129,14 +147,20 @@ pub fn place_gauges(case: &Case) -> Result<Gauges, CaseError> {
         gauges.places.push(first..first + around.len());
         gauges.neighbours.extend(around);
     }
-    Ok(gauges)
+    Ok(Gauges { finest, ..gauges })
 }
 
 /// The present row of a `solver` of the `case`, whose `gauges` these are.
 pub fn history_row(case: &Case, gauges: &Gauges, solver: &Solver) -> Vec<f64> {
     let (time, totals) = (solver.progress().time, solver.totals());
     let totals = Vec::from_iter(total_rows(case).map(|row| totals[row]));
-    [vec![time], totals, readings(case, gauges, solver), sums_of(solver)].concat()
+    [
+        vec![time],
+        totals,
+        readings(gauges.finest.as_deref().unwrap_or(case), gauges, solver),
+        sums_of(solver),
+    ]
+    .concat()
 }
 
 /// Those of all the `gauges`.

@@ -16,6 +16,7 @@ pub use crate::check::check_speeds_of;
 pub use crate::derived::derived_profile;
 pub use crate::document::{Label, Setting};
 pub use crate::history::{Gauges, history_columns, history_row, place_gauges, total_rows};
+pub use crate::levels::{leave_room_on_level, on_part, output_level, sampled};
 pub use crate::load::{case_from_setting, load_on, load_with, shared_among};
 pub use crate::maps::{continued_maps, insert_maps, places_of_maps, restore_maps};
 pub use crate::pairs::Pairs;
@@ -93,6 +94,16 @@ pub fn tabulated_fields(case: &Case) -> Vec<ArrayViewD<'_, f64>> {
     case.fields.tabulated()
 }
 
+/// The shape of so many `rows` of those, which a refined case may hold on a finer level.
+pub fn tabulated_shape(case: &Case, rows: usize) -> Vec<usize> {
+    case.fields.of_tables().shape(rows)
+}
+
+/// How many there are, whether or not they have been read.
+pub fn tabulated_count(case: &Case) -> usize {
+    case.fields.tabulated_count()
+}
+
 /// Takes the [`tabulated_fields`] off the end of a `stored` array, in which they
 /// follow so many `rows`. Then no table is read.
 ///
@@ -103,7 +114,7 @@ pub fn restore_fields(
     stored: &mut ArrayD<f64>,
     rows: usize,
 ) -> Result<(), SetupError> {
-    let expected = case.part.shape(rows + case.fields.tabulated_count());
+    let expected = tabulated_shape(case, rows + case.fields.tabulated_count());
     if stored.shape() != expected {
         return Err(SetupError::Shape { expected, found: stored.shape().to_vec() });
     }

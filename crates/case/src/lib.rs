@@ -33,6 +33,7 @@ mod flat;
 mod history;
 #[doc(hidden)]
 pub mod internal;
+mod levels;
 mod load;
 mod maps;
 mod memory;

@@ -49,6 +49,25 @@ impl Norms {
         });
         Some(norms.collect())
     }
+
+    /// Those of a `variable` over several `levels`, each with the size of its cells.
+    pub(crate) fn of_levels<'a>(
+        variable: &str,
+        levels: impl Iterator<Item = (&'a Sums, f64)>,
+    ) -> Self {
+        let levels = levels.filter(|level| level.0.count > 0);
+        let levels = Vec::from_iter(
+            levels.map(|(sums, size)| (sums.finish(variable), sums.count as f64 * size)),
+        );
+        let whole: f64 = levels.iter().map(|level| level.1).sum();
+        let none = Self { variable: variable.to_owned(), l1: 0.0, l2: 0.0, max: 0.0 };
+        levels.iter().fold(none, |all, (own, size)| Self {
+            l1: all.l1 + own.l1 * (size / whole),
+            l2: all.l2.hypot(own.l2 * (size / whole).sqrt()),
+            max: all.max.max(own.max),
+            ..all
+        })
+    }
 }
 
 /// The values at the centres of a grid of this `shape`, from those at the centres of a `fine` one. Both have the variables

@@ -11,13 +11,14 @@ use crate::case::Case;
 use crate::document::{Node, blame};
 use crate::error::{CaseError, CaseErrorKind};
 use crate::model::{BX, Variables, varying_bx};
+use crate::sections::fields::SOLID;
 use crate::sections::initial::Initial;
 use crate::sections::observed::Observed;
 use crate::table::TableFile;
 use hllx_integrate::internal::{
-    Observables, Origin, admitted, averages_in, builder_on, centres_in, completed_at,
+    Given, Observables, Origin, Part, admitted, averages_in, builder_on, centres_in, completed_at,
     equilibrium_in, following, into_origin, maps_of, may_fall_back, observing, primitive_and_maps,
-    with_body,
+    with_body, with_finer_fields,
 };
 
 impl Case {
@@ -56,12 +57,13 @@ impl Case {
                 }
             }
             Initial::Formulas(formulas) => {
-                let states_at =
-                    |points: &[_], states: &mut [_]| formulas.write(variables, points, states);
+                let write = |within: (&Part, &Given), points: &[_], states: &mut [_]| {
+                    formulas.write(variables, within, points, states)
+                };
                 if formulas.has_only_arrays_and_constants() {
-                    centres_in(builder, formulas.set, states_at)
+                    centres_in(builder, formulas.set, write)
                 } else {
-                    averages_in(builder, formulas.set, states_at)
+                    averages_in(builder, formulas.set, write)
                 }
             }
             Initial::Table(table) => {
@@ -92,7 +94,7 @@ impl Case {
     }
 
     /// The entry that is at fault.
-    fn locate(&self, error: SetupError) -> CaseError {
+    pub(crate) fn locate(&self, error: SetupError) -> CaseError {
         match &error {
             SetupError::Inadmissible { violation, .. } => {
                 blame(self.section("initial"), &violation.variable, error.clone().into())
@@ -115,6 +117,7 @@ impl Case {
             SetupError::AllSolid | SetupError::FieldThroughSolid(_) | SetupError::NoWall(_) => {
                 blame(self.section("grid"), "solid", error.into())
             }
+            SetupError::TooManyCells { .. } => self.section("refinement").error(error),
             _ => self.document.error(error),
         }
     }
@@ -128,7 +131,7 @@ impl Case {
     }
 
     /// The variables of files, from the `primitive` rows of a solver.
-    fn in_files<'a>(&self, primitive: ArrayViewD<'a, f64>) -> CowArray<'a, f64, IxDyn> {
+    pub(crate) fn in_files<'a>(&self, primitive: ArrayViewD<'a, f64>) -> CowArray<'a, f64, IxDyn> {
         let (count, variable) = (self.variables.names.len(), ndarray::Axis(0));
         if self.variables.are_first_rows() {
             return primitive.slice_axis_move(variable, Slice::from(..count)).into();
@@ -246,6 +249,7 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
     case.fields.fetch_sides();
     let mut builder = builder_on(case.system.clone(), case.part.clone())
         .scheme(case.scheme)
+        .refinement(case.refinement.clone())
         .max_step(case.max_step.unwrap_or(f64::INFINITY))
         .threads(threads.unwrap_or_else(cores).min(case.most_threads));
     for (name, values) in case.fields.names().zip(case.fields.values().unwrap_or_default()) {
@@ -259,14 +263,19 @@ pub fn builder_with(case: &Case, threads: Option<NonZeroUsize>) -> SolverBuilder
         let fields = case.fields.clone();
         builder = builder.outlets(move |point| fields.value(bed, fields.cell_at(point)).is_nan());
     }
+    let (fields, is_outlet) =
+        (case.fields.clone(), case.has_outlets && case.fields.bed_with_gaps().is_some());
+    let marking = [case.fields.has_solid().then_some(SOLID), is_outlet.then_some("bed")]
+        .map(|name| name.map(str::to_owned));
+    builder = with_finer_fields(builder, move |part| fields.given_on(part), marking);
     builder = watching(following(builder, case.timetables.clone()), case);
     if let Some(side) = &case.on_solids {
         builder = builder.solid_boundary(side.boundary.clone());
     }
     if let Some(steady) = case.equilibrium.clone() {
         let variables = case.variables.clone();
-        builder = equilibrium_in(builder, steady.set, move |points, states| {
-            steady.write(&variables, points, states)
+        builder = equilibrium_in(builder, steady.set, move |within, points, states| {
+            steady.write(&variables, within, points, states)
         });
     }
     Axis::ALL.into_iter().zip(&case.sides).fold(builder, |builder, (axis, [lower, upper])| {
@@ -288,8 +297,10 @@ fn watching(builder: SolverBuilder, case: &Case) -> SolverBuilder {
             (condition.clone(), case.fields.clone(), case.grid.extents().len());
         with_body(builder, move |point| {
             let mut holds = [0.0];
-            condition
-                .evaluate(point.into_iter().take(dimensions).chain(fields.at(point)), &mut holds);
+            condition.evaluate(
+                point.into_iter().take(dimensions).chain(fields.in_finest(point)),
+                &mut holds,
+            );
             holds[0].abs() > 0.0
         })
     })

@@ -210,6 +210,20 @@ pub enum SetupError {
     /// A wall or a diffusive flux at a side is given a value that it has no use for, or one twice.
     #[error("this boundary cannot take `{0}`: it has no such value, or is given that twice")]
     SideValue(String),
+    /// The grid cannot be refined as is asked, for this reason.
+    #[error("{0}")]
+    Refinement(&'static str),
+    /// The levels would hold more cells than fit into the memory.
+    #[error(
+        "the levels would hold {cells:.3e} cells with their ghosts, but the memory has room for {most:.3e}"
+    )]
+    #[non_exhaustive]
+    TooManyCells {
+        /// Those that they would hold.
+        cells: usize,
+        /// The most that fit.
+        most: usize,
+    },
     /// A diffusivity is negative or not finite in the initial state, or a wall has an impossible value.
     #[error("at {place}, {violation}")]
     Diffusion {
@@ -267,6 +281,15 @@ pub enum RunError {
         step: f64,
         /// The time to be reached.
         end: f64,
+    },
+    /// New blocks could not be made: they do not fit into the memory, or a field has no value there.
+    #[error("in the step from t = {} the grid could not be refined: {cause}", Brief(*time))]
+    #[non_exhaustive]
+    Refinement {
+        /// The time reached.
+        time: f64,
+        /// What went wrong.
+        cause: Box<SetupError>,
     },
     /// The time to advance to is not finite, or has passed.
     #[error("cannot advance from t = {time:?} to t = {end:?}")]

@@ -9,20 +9,25 @@ use crate::sides::diffusive::DiffusiveSide;
 use crate::step::diffusion;
 use crate::{Boundary, Limiter, Scheme, SetupError, Splitting, StateError, System};
 
+pub use crate::levels::medium::refined_values;
+pub use crate::levels::settings::{check_refinement, with_room};
 pub use crate::mesh::grid::{cells_near, gauss_shifts};
 pub use crate::mesh::part::Part;
 pub use crate::mesh::ranks::Ranks;
 pub use crate::mesh::sum::ExactSum;
 pub use crate::mesh::thin_halo::ThinHalo;
+pub use crate::problem::given::Given;
 pub use crate::problem::observables::Observables;
 pub use crate::problem::timetable::Timetable;
 pub use crate::solver::builder::{
-    averages_in, builder_on, centres_in, equilibrium_in, following, observing, skipping, with_body,
+    averages_in, builder_on, centres_in, equilibrium_in, following, observing, resume_levels,
+    skipping, with_body, with_finer_fields,
 };
 pub use crate::solver::pairs::{check_flux, flux_between};
 pub use crate::solver::{
-    into_origin, is_cut_by, is_solid, maps_of, part_of, primitive_and_maps, primitive_in,
-    primitive_with_fields, restore_map, set_origin, step_observed, sums_of, totals_of,
+    cell_updates, into_origin, is_cut_by, is_solid, levels_of, maps_of, outlines_of, part_of,
+    primitive_and_maps, primitive_in, primitive_with_fields, restore_map, sample, set_origin,
+    step_observed, stored_levels, sums_of, totals_of,
 };
 pub use crate::step::origin::{Origin, may_fall_back};
 pub use crate::system::coefficient::coefficient_of;

@@ -1,4 +1,4 @@
-//! The finite-volume engine of hllx: uniform grids in one to three dimensions, for any model.
+//! The finite-volume engine of hllx: grids in one to three dimensions, uniform or [refined](Refinement), for any model.
 //!
 //! It is vectorised and threaded, and gives the same bits at every vector width and thread count.
 //!
@@ -46,6 +46,8 @@ mod watch;
 
 mod step;
 
+mod levels;
+
 mod solver;
 
 #[doc(hidden)]
@@ -55,6 +57,7 @@ pub use choice::{Limiter, Reconstruction, Scheme, Splitting};
 pub use error::{BoundaryFault, RunError, SetupError, StateError};
 pub use geometry::Geometry;
 pub use integrator::Integrator;
+pub use levels::settings::Refinement;
 pub use mesh::grid::{Extent, Grid};
 pub use place::Place;
 pub use progress::Progress;

@@ -6,7 +6,7 @@ use std::ops::Range;
 use std::path::Path;
 
 use crc32fast::Hasher;
-use ndarray::{ArrayD, ArrayView, Dimension};
+use ndarray::{ArrayD, ArrayView, ArrayViewD, Dimension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
@@ -17,7 +17,10 @@ use crate::values::{Fetch, Values};
 use crate::{CheckpointError, WriteError, atomic};
 
 const MAGIC: &[u8; 8] = b"HLLXCKPT";
-const FORMAT_VERSION: u32 = 1;
+
+/// The array of version 1 has the shape of a uniform grid. That of version 2 is a list, for a refined one. A checkpoint takes the earliest that
+/// suits it, so that earlier releases open all that they can continue.
+const FORMAT_VERSION: u32 = 2;
 const PREAMBLE_BYTES: u64 = 36;
 const CHECKSUM_BYTES: u64 = 4;
 
@@ -46,7 +49,7 @@ pub fn write_checkpoint<H: Serialize + DeserializeOwned, D: Dimension>(
     values: ArrayView<'_, f64, D>,
 ) -> Result<(), WriteError> {
     let shape: Vec<_> = values.shape().iter().map(|&length| length as u64).collect();
-    write(path.as_ref(), &shape, header, |body| write_values(body, values.iter().copied()))
+    write(path.as_ref(), (1, &shape), header, |body| write_values(body, values.iter().copied()))
 }
 
 /// The same for an array of this `shape` whose entries along the first axis are fetched a piece at a time.
@@ -61,10 +64,24 @@ pub fn write_fetched_checkpoint<H: Serialize + DeserializeOwned>(
     fetch: Fetch<'_>,
 ) -> Result<(), WriteError> {
     let cells = shape[1..].iter().product();
-    write(path, &Vec::from_iter(shape.iter().map(|&length| length as u64)), header, |body| {
+    write(path, (1, &Vec::from_iter(shape.iter().map(|&length| length as u64))), header, |body| {
         let mut entries = (0..shape[0]).map(|field| Values::Fetched { fetch, field, cells });
         entries.try_for_each(|entry| write_values(body, entry.iter()))
     })
+}
+
+/// The same in version 2, for a list of the values of some `arrays`.
+///
+/// # Errors
+///
+/// As [`write_checkpoint`].
+pub fn write_listed_checkpoint<H: Serialize + DeserializeOwned>(
+    path: &Path,
+    header: &H,
+    arrays: &[ArrayViewD<'_, f64>],
+) -> Result<(), WriteError> {
+    let length = arrays.iter().map(|array| array.len() as u64).sum();
+    write(path, (2, &[length]), header, |body| write_values(body, arrays.iter().flatten().copied()))
 }
 
 /// Changes the header of a checkpoint as atomically, without holding its array in memory.
@@ -80,7 +97,7 @@ pub fn amend_header<H: Serialize + DeserializeOwned>(
     let mut old = Reader::open(path).map_err(unreadable)?;
     let mut header = parse(&old.header).map_err(unreadable)?;
     change(&mut header);
-    write(path, &old.shape.clone(), &header, |body| {
+    write(path, (old.version, &old.shape.clone()), &header, |body| {
         io::copy(&mut (&mut old.body).take(8 * old.values), body)?;
         old.verify().map_err(io::Error::other)
     })
@@ -88,7 +105,7 @@ pub fn amend_header<H: Serialize + DeserializeOwned>(
 
 fn write<H: Serialize + DeserializeOwned>(
     path: &Path,
-    shape: &[u64],
+    (version, shape): (u32, &[u64]),
     header: &H,
     values: impl FnOnce(&mut Checksummed<&mut Sink<'_>>) -> io::Result<()>,
 ) -> Result<(), WriteError> {
@@ -98,6 +115,7 @@ fn write<H: Serialize + DeserializeOwned>(
             io::Error::new(io::ErrorKind::InvalidData, message)
         })?;
         let preamble = Preamble {
+            version,
             rank: shape.len() as u32,
             header_bytes: header.len() as u64,
             values: shape.iter().fold(1, |count, &length| count.saturating_mul(length)),
@@ -199,6 +217,7 @@ fn read<H: DeserializeOwned>(path: &Path) -> Result<Checkpoint<H>, CheckpointFau
 
 /// A checkpoint that has been read as far as its values.
 struct Reader {
+    version: u32,
     shape: Vec<u64>,
     header: Vec<u8>,
     values: u64,
@@ -221,7 +240,7 @@ impl Reader {
         let mut body = Checksummed { inner: file, hasher: Hasher::new() };
         let shape = read_items(&mut body, preamble.rank.into(), u64::from_le_bytes)?;
         let header = read_items(&mut body, preamble.header_bytes, u8::from_le_bytes)?;
-        Ok(Self { shape, header, values: preamble.values, body })
+        Ok(Self { version: preamble.version, shape, header, values: preamble.values, body })
     }
 
     fn checked_shape(&self) -> Result<Vec<usize>, CheckpointFault> {
@@ -242,6 +261,7 @@ impl Reader {
 
 /// The lengths of the parts. Its own checksum tells a damaged length from a truncated file.
 struct Preamble {
+    version: u32,
     rank: u32,
     header_bytes: u64,
     values: u64,
@@ -250,7 +270,7 @@ struct Preamble {
 impl Preamble {
     fn encode(&self) -> Vec<u8> {
         let mut bytes = MAGIC.to_vec();
-        bytes.extend(FORMAT_VERSION.to_le_bytes());
+        bytes.extend(self.version.to_le_bytes());
         bytes.extend(self.rank.to_le_bytes());
         bytes.extend(self.header_bytes.to_le_bytes());
         bytes.extend(self.values.to_le_bytes());
@@ -264,15 +284,15 @@ impl Preamble {
         }
         let mut rest = bytes.get(MAGIC.len()..).unwrap_or_default();
         // Only the magic and the version are common to all versions, so they are judged first.
-        if let Ok(found) = read_array(&mut rest).map(u32::from_le_bytes)
-            && found > FORMAT_VERSION
-        {
-            return Err(Newer { found, supported: FORMAT_VERSION });
+        let version = read_array(&mut rest).map_or(1, u32::from_le_bytes);
+        if version > FORMAT_VERSION {
+            return Err(Newer { found: version, supported: FORMAT_VERSION });
         }
         if (bytes.len() as u64) < PREAMBLE_BYTES {
             return Err(Truncated { found: bytes.len() as u64, expected: PREAMBLE_BYTES });
         }
         let preamble = Self {
+            version,
             rank: u32::from_le_bytes(read_array(&mut rest)?),
             header_bytes: u64::from_le_bytes(read_array(&mut rest)?),
             values: u64::from_le_bytes(read_array(&mut rest)?),

@@ -1,5 +1,7 @@
 //! What a result file holds, in any format.
 
+use std::ops::Range;
+
 use serde_json::Value;
 
 use crate::Extent;
@@ -7,12 +9,26 @@ use crate::values::Values;
 
 pub(crate) const AXIS_NAMES: [&str; 3] = ["x", "y", "z"];
 
+/// The column of a list of cells that holds their levels.
+pub const LEVEL: &str = "level";
+
+/// The cells of one level of a refined grid, which halves those of the level before.
 #[derive(Clone, Debug)]
+pub struct Level<'a> {
+    /// The indices along x, y and z of each box, and the place of its first cell. Within a box x runs fastest.
+    pub boxes: Vec<([Range<usize>; 3], usize)>,
+    /// The values of each field.
+    pub fields: Vec<&'a [f64]>,
+}
+
+#[derive(Clone, Debug, Default)]
 pub(crate) struct Contents<'a> {
     pub(crate) time: f64,
     pub(crate) extents: Vec<Extent>,
     pub(crate) names: Vec<String>,
     pub(crate) values: Vec<Values<'a>>,
+    /// Those of a refined grid stand in place of the values.
+    pub(crate) levels: Vec<Level<'a>>,
     /// How many of the fields precede the derived ones.
     pub(crate) primary: usize,
     pub(crate) case: Value,

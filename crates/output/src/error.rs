@@ -40,7 +40,7 @@ pub enum SnapshotError {
 /// A path's extension names no [`Format`](crate::Format).
 #[derive(Clone, Debug, Error, PartialEq, Eq)]
 #[error(
-    "cannot tell the format of {path:?}: use .csv, .json, .npz, .tif or .vti (or .pvd for a series){}",
+    "cannot tell the format of {path:?}: use .csv, .json, .npz, .tif, .vthb or .vti (or .pvd for a series){}",
     if path.extension().is_some_and(|end| end.eq_ignore_ascii_case("nc")) { "; for NetCDF, use `to_xarray().to_netcdf(…)` in Python" } else { "" }
 )]
 #[non_exhaustive]

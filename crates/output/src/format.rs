@@ -18,6 +18,9 @@ pub enum Format {
     Vti,
     /// `.tif` or `.tiff`: a GeoTIFF with a named band for each variable, of a grid in x and y.
     GeoTiff,
+    /// `.vthb`: VTK's overlapping levels, for ParaView, of a grid in two or three dimensions. It lists an image for each box, in a
+    /// folder of the same name with `.boxes` added.
+    Vthb,
 }
 
 impl Format {
@@ -35,6 +38,7 @@ impl Format {
             Some("json") => Ok(Self::Json),
             Some("npz") => Ok(Self::Npz),
             Some("vti") => Ok(Self::Vti),
+            Some("vthb") => Ok(Self::Vthb),
             Some("tif" | "tiff") => Ok(Self::GeoTiff),
             None if atomic::is_stream(path) => Ok(Self::Csv),
             _ => Err(UnknownFormat { path: path.to_owned() }),

@@ -3,9 +3,12 @@
 //! change it.
 
 pub use crate::atomic::{directory_of, is_stream, open_stream};
-pub use crate::checkpoint::{amend_header, read_checkpoint_part, write_fetched_checkpoint};
+pub use crate::checkpoint::{
+    amend_header, read_checkpoint_part, write_fetched_checkpoint, write_listed_checkpoint,
+};
+pub use crate::contents::{LEVEL, Level};
 pub use crate::csv::{csv_header, push_csv_row};
 pub use crate::identity::Identity;
 pub use crate::numbered::NumberedFiles;
-pub use crate::snapshot::{fetched_snapshot, with_derived, with_projection};
+pub use crate::snapshot::{fetched_snapshot, refined_snapshot, with_derived, with_projection};
 pub use crate::values::Fetch;

@@ -32,6 +32,7 @@ mod identity;
 #[doc(hidden)]
 pub mod internal;
 mod json;
+mod levels;
 mod npz;
 mod numbered;
 mod series;

@@ -9,9 +9,11 @@ use serde::Serialize;
 use serde_json::Value;
 
 use crate::atomic::Sink;
-use crate::contents::{AXIS_NAMES, Contents, Projection};
+use crate::contents::{AXIS_NAMES, Contents, Level, Projection};
 use crate::values::{Fetch, Values};
-use crate::{Extent, Format, SnapshotError, WriteError, atomic, csv, geotiff, json, npz, vtk};
+use crate::{
+    Extent, Format, SnapshotError, WriteError, atomic, csv, geotiff, json, levels, npz, vtk,
+};
 
 /// Named fields on a uniform grid at one time. It borrows the values and never copies them.
 #[derive(Clone, Debug)]
@@ -74,6 +76,9 @@ impl<'a> Snapshot<'a> {
     ///
     /// If the path cannot be written, or as [`encode`](Self::encode).
     pub fn write(&self, format: Format, path: impl AsRef<Path>) -> Result<(), WriteError> {
+        if format == Format::Vthb {
+            return levels::write_boxes(&self.contents, path.as_ref());
+        }
         atomic::write_with(path.as_ref(), |out| match (format, out) {
             (Format::Npz, Sink::File(file)) => npz::write(&self.contents, file),
             (Format::GeoTiff, Sink::File(file)) => geotiff::write(&self.contents, file),
@@ -88,9 +93,17 @@ impl<'a> Snapshot<'a> {
     /// # Errors
     ///
     /// If `out` fails, or with [`io::ErrorKind::InvalidData`], before any byte is written, if the
-    /// format is JSON and a value is NaN or infinite, or it is GeoTIFF and the grid has not two axes.
+    /// format is JSON and a value is NaN or infinite, or it is GeoTIFF and the grid has not two axes, or it is
+    /// [`Format::Vthb`], which is several files.
     pub fn encode(&self, format: Format, mut out: impl Write) -> io::Result<()> {
         match format {
+            Format::Vthb => Err(io::Error::new(
+                io::ErrorKind::InvalidData,
+                "a .vthb result is several files, and no stream",
+            )),
+            Format::Csv if !self.contents.levels.is_empty() => {
+                levels::encode_cells(&self.contents, &mut out)
+            }
             Format::Csv => csv::encode(&self.contents, &mut out),
             Format::Json => json::encode(&self.contents, &mut out),
             Format::Npz => npz::encode(&self.contents, &mut out),
@@ -119,6 +132,20 @@ pub fn fetched_snapshot<'a>(
     let cells = extents.iter().map(|extent| extent.cells).product();
     let values = (0..names.len()).map(|field| Values::Fetched { fetch, field, cells }).collect();
     Ok(Snapshot { contents: Contents { values, primary, ..blank(time, extents, names)? } })
+}
+
+/// Describes fields on the `levels` of a grid, for [`Format::Csv`] or [`Format::Vthb`].
+///
+/// # Errors
+///
+/// As [`Snapshot::new`].
+pub fn refined_snapshot<'a>(
+    time: f64,
+    extents: &[Extent],
+    names: &[impl AsRef<str>],
+    levels: Vec<Level<'a>>,
+) -> Result<Snapshot<'a>, SnapshotError> {
+    Ok(Snapshot { contents: Contents { levels, ..blank(time, extents, names)? } })
 }
 
 /// Appends fields that lie in another array. [`Format::Json`] writes `null` for those of their
@@ -161,16 +188,12 @@ fn blank<'a>(
     check_extents(extents)?;
     let names: Vec<String> = names.iter().map(|name| name.as_ref().to_owned()).collect();
     check_names(&names, &AXIS_NAMES[..extents.len()])?;
-    let (extents, values, primary) = (extents.to_vec(), Vec::new(), names.len());
     Ok(Contents {
         time,
-        extents,
+        extents: extents.to_vec(),
+        primary: names.len(),
         names,
-        values,
-        primary,
-        case: Value::Null,
-        summary: Value::Null,
-        projection: Projection::default(),
+        ..Contents::default()
     })
 }
 

@@ -18,6 +18,7 @@ pub struct ColourMap {
     pub(crate) cells: Cells,
     pub(crate) contours: usize,
     pub(crate) schlieren: bool,
+    pub(crate) outlines: Vec<[[f64; 2]; 2]>,
 }
 
 impl ColourMap {
@@ -34,7 +35,15 @@ impl ColourMap {
     ) -> Self {
         let axes = [Axis::linear("x").limits(x[0], x[1]), Axis::linear("y").limits(y[0], y[1])];
         let cells = Cells { values: values.into().to_owned(), mask: None };
-        Self { title: String::new(), bar, axes, cells, contours: 0, schlieren: false }
+        Self {
+            title: String::new(),
+            bar,
+            axes,
+            cells,
+            contours: 0,
+            schlieren: false,
+            outlines: Vec::new(),
+        }
     }
 
     /// Sets the heading of the panel.
@@ -71,6 +80,13 @@ impl ColourMap {
     #[must_use]
     pub fn schlieren(self) -> Self {
         Self { schlieren: true, ..self }
+    }
+
+    /// Adds thin straight `lines`, each from one point `[x, y]` to another. One that leaves the domain is not drawn.
+    #[must_use]
+    pub fn outlines(mut self, lines: impl IntoIterator<Item = [[f64; 2]; 2]>) -> Self {
+        self.outlines.extend(lines);
+        self
     }
 
     /// Finds the faults that do not depend on the values.

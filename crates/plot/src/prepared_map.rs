@@ -11,6 +11,7 @@ use crate::{Axis, ColourMap, PlotError, contour, frame};
 const THINNEST: f64 = 24.0;
 const CONTOUR_WIDTH: f64 = 0.55;
 const CONTOUR_OVER_GREYS: Colour = [213, 94, 0];
+const OUTLINE_PENS: [(Colour, f64); 2] = [([255; 3], 0.9), ([0; 3], 0.4)];
 /// Levels lie this share of their range above round values, which a plateau with round-off may have.
 const LEVEL_SHIFT: f64 = 1e-9;
 
@@ -80,6 +81,7 @@ impl<'a> PreparedMap<'a> {
         let [x, y] = &self.map.axes;
         let x_ticks = frame::horizontal_ticks(x, self.spans[0], area.width);
         frame::draw(scene, area, &x_ticks, &frame::vertical_ticks(y, self.spans[1], area.height));
+        self.draw_outlines(scene, area);
         let marks = self.draw_contours(scene, area);
         self.bar.draw(scene, beside, &marks);
         (area, beside.height)
@@ -105,6 +107,20 @@ impl<'a> PreparedMap<'a> {
             }
         }
         Picture { area, pixels }
+    }
+
+    /// A light line under a dark one shows on every colour.
+    fn draw_outlines(&self, scene: &mut Scene, area: Rect) {
+        let fractions = |point: [f64; 2]| [0, 1].map(|axis| self.spans[axis].fraction(point[axis]));
+        let lines = self.map.outlines.iter().map(|line| line.map(fractions));
+        let lines = lines.filter(|line| {
+            line.as_flattened().iter().all(|at| (-LEVEL_SHIFT..=1.0 + LEVEL_SHIFT).contains(at))
+        });
+        for (colour, width) in OUTLINE_PENS {
+            lines
+                .clone()
+                .for_each(|line| scene.stroke(line.map(|[x, y]| area.at(x, y)), colour, width));
+        }
     }
 
     /// Returns the places of the levels on the bar, if that shows what they are levels of.

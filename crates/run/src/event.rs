@@ -22,6 +22,8 @@ pub enum Event<'a> {
         time: f64,
         /// The time at which this run ends.
         end: f64,
+        /// The cells on each level, from the coarsest on.
+        cells: &'a [usize],
     },
     /// A write to a pipe makes no headway. This comes ten times a second while it waits.
     Waiting,
@@ -60,8 +62,8 @@ impl<'a> Audience<'a> {
 
     /// Announces the next step of `solver`, and returns whether to take it.
     pub(crate) fn allows_step(&mut self, solver: &Solver, end: f64) -> bool {
-        let progress = solver.progress();
-        self.tell(Event::Step { steps: progress.steps, time: progress.time, end })
+        let (progress, cells) = (solver.progress(), &solver.cells_on_levels());
+        self.tell(Event::Step { steps: progress.steps, time: progress.time, end, cells })
     }
 
     pub(crate) fn warn(&mut self, warnings: impl IntoIterator<Item = String>) {

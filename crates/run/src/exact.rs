@@ -3,12 +3,14 @@
 use std::ops::ControlFlow;
 
 use hllx_case::Case;
+use hllx_case::internal::{leave_room_on_level, on_part, part};
 use hllx_exact::Solution;
 use serde::Serialize;
 
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
-use crate::results::{Claims, Destination, Results};
+use crate::results::{Claims, Destination, Results, Subject};
+use crate::sampled::result_level;
 use crate::{Error, Event, Options};
 
 const REGULAR: &str = "the data is coplanar, and this regular solution turns the field by 180 \
@@ -34,7 +36,8 @@ pub struct ExactReport {
     pub notes: Vec<String>,
 }
 
-/// Finds the exact solution, and writes and draws it at the end time as the `options` ask.
+/// Finds the exact solution, and writes and draws it at the end time as the `options` ask. For a refined case that is on the
+/// uniform grid of its results.
 ///
 /// # Errors
 /// If the case has none, none is found, the options do not suit it, or a write fails.
@@ -43,6 +46,12 @@ pub fn exact(
     options: &Options,
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<ExactReport, Error> {
+    let finest = (case.refinement().levels() > 0).then(|| {
+        leave_room_on_level(&mut case.clone(), result_level(case))?;
+        Ok::<_, Error>(on_part(case, part(case).on_level(result_level(case))))
+    });
+    let finest = finest.transpose()?;
+    let case = finest.as_ref().unwrap_or(case);
     let [output, plot] = [&options.output, &options.plot].map(Destination::named);
     let mut results = Results::new(output, plot, &options.variables, options.style, case, false)?;
     results.reserve(&[0], &mut Claims::of_inputs(case))?;
@@ -69,7 +78,7 @@ pub fn exact(
     if results.are_wanted() {
         let fields = exact.field(time)?;
         let frame = Frame::new(case, time, fields.view(), Source::of_exact(options.compound))?;
-        results.write(0, &frame, &report, &mut Audience::new(&mut observer))?;
+        results.write(0, Subject::Frame(&frame), &report, &mut Audience::new(&mut observer))?;
     }
     Ok(report)
 }

@@ -48,6 +48,8 @@ pub struct Frame<'a> {
     pub(crate) fields: ArrayViewD<'a, f64>,
     pub(crate) derived: ArrayD<f64>,
     pub(crate) source: Source,
+    /// The [outlines](hllx_integrate::internal::outlines_of) of the finer levels.
+    pub(crate) outlines: Vec<[[f64; 2]; 2]>,
 }
 
 /// The names of the variables, and then of the derived ones.
@@ -67,7 +69,7 @@ impl<'a> Frame<'a> {
         source: Source,
     ) -> Result<Self> {
         let derived = case.derived_fields(fields.view(), time)?;
-        Ok(Self { case, time, fields, derived, source })
+        Ok(Self { case, time, fields, derived, source, outlines: Vec::new() })
     }
 
     /// The same with the `maps` over time of the run that the fields come from.
@@ -77,7 +79,13 @@ impl<'a> Frame<'a> {
         self
     }
 
-    /// Does some `work` on the frame of a `solver`'s present state.
+    /// The same with the `outlines` of the finer levels of that run.
+    #[must_use]
+    pub fn with_outlines(self, outlines: Vec<[[f64; 2]; 2]>) -> Self {
+        Self { outlines, ..self }
+    }
+
+    /// Does some `work` on the frame of the present state of a `solver` that is not refined.
     ///
     /// # Errors
     /// As [`Case::derived_fields`].
@@ -115,7 +123,7 @@ impl<'a> Frame<'a> {
                 .collect(1, &[cell], |_, cell| field.iter().nth(cell).map_or(0.0, |v| *v))[(0, 0)];
             let (place, time) = (part.whole().place(cell), rounded(self.time, 6));
             let count = part.count_all(field.iter().filter(|value| is_faulty(value)).count());
-            let cells = self.case.grid().cells();
+            let cells = part.count_all(part.cells());
             let warning = format!(
                 "the derived variable `{name}` is not finite in {count} of {cells} cells at t = {time}: \
                  it is {value} at {place}; results keep such values, as null in JSON, and pictures \

@@ -9,7 +9,7 @@ use serde::Serialize;
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::options::places_of;
-use crate::results::{Claims, Destination, InUse, Picture, Results};
+use crate::results::{Claims, Destination, InUse, Picture, Results, Subject};
 use crate::{Error, Event, PlotStyle, pictures};
 
 impl Frame<'_> {
@@ -32,7 +32,7 @@ impl Frame<'_> {
         let output = Destination::named(&Some(path.to_owned()));
         let mut results = Results::new(output, None, &[], PlotStyle::default(), self.case, false)?;
         results.reserve(&[0], &mut Claims::of(&in_use.with_live_histories()))?;
-        results.write(0, self, summary, &mut Audience::new(&mut observer))
+        results.write(0, Subject::Frame(self), summary, &mut Audience::new(&mut observer))
     }
 
     /// The picture that a run would draw of these `variables`, as in [`Options`](crate::Options).

@@ -49,6 +49,7 @@ mod options;
 mod pictures;
 mod ranks;
 mod results;
+mod sampled;
 mod stream;
 mod study;
 mod text;

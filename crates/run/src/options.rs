@@ -12,7 +12,7 @@ use crate::stream::is_stdout;
 #[non_exhaustive]
 pub struct Options {
     /// The result of a run or of [`exact`](crate::exact): `.csv`, `.json`, `.npz`, `.tif`,
-    /// `.vti` or `.pvd`. `-` is CSV on standard output.
+    /// `.vti`, `.pvd` or `.vthb`. `-` is CSV on standard output.
     pub output: Option<PathBuf>,
     /// A picture: `.svg` or `.png`.
     pub plot: Option<PathBuf>,

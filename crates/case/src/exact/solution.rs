@@ -1,5 +1,7 @@
 //! Which exact solution a case has, and its values on a grid.
 
+use std::ops::Range;
+
 use hllx_core::internal::general::Set;
 use hllx_exact::Solution;
 use hllx_integrate::internal::Part;
@@ -9,11 +11,12 @@ use ndarray::{Array2, ArrayD, ArrayView1, ArrayView2, s};
 use super::tube::Tube;
 use crate::case::Case;
 use crate::flat::flat_fields;
+use crate::levels::on_part;
 use crate::no_exact::NoExact;
 use crate::norms::{Norms, Sums};
 use crate::sections::initial::Initial;
 use hllx_integrate::internal::convert;
-use hllx_integrate::internal::{gauss_shifts, part_of};
+use hllx_integrate::internal::{gauss_shifts, levels_of, part_of, sample};
 
 /// The solution is sampled this many cells at a time, so that errors need no copy of the state.
 const PIECE: usize = 1 << 10;
@@ -116,7 +119,7 @@ impl Exact<'_> {
     }
 
     /// The error of a solver of this case, at its time. There is one for each variable but the
-    /// constant `Bx` of one dimension. Solid cells are left out.
+    /// constant `Bx` of one dimension. Solid cells are left out. On a refined grid each cell that no finer ones cover counts by its size.
     ///
     /// A jump is sampled at the centres of the cells. Formulas are averaged over each, since on a
     /// smooth wave the mean differs from the value at the centre by more than the scheme's error.
@@ -128,14 +131,43 @@ impl Exact<'_> {
         let (time, part) = (solver.progress().time, part_of(solver).clone());
         self.holds_at(time)?;
         let is_centred = solver.scheme().reconstruction == Reconstruction::Quartic;
+        if solver.cells_on_levels().len() == 1 {
+            let sums =
+                self.sums((&part, time), &flat_fields(solver.primitive_view()), is_centred)?;
+            return Ok(sums.iter().map(|(name, sums)| sums.finish(name)).collect());
+        }
+        let mut levels = Vec::new();
+        for leaves in levels_of(solver, true).into_iter().filter(|leaves| leaves.cells() > 0) {
+            let (case, share) =
+                (on_part(self.case, leaves.clone()), (leaves.grid().cells() as f64).recip());
+            let (numerical, _) = sample(solver, &leaves).expect("its level holds these cells");
+            let exact = Exact { case: &case, form: self.form.clone() };
+            levels
+                .push((exact.sums((&leaves, time), &flat_fields(numerical.view()), false)?, share));
+        }
+        let of_all = |k: usize| {
+            Norms::of_levels(
+                &levels[0].0[k].0,
+                levels.iter().map(|(sums, share)| (&sums[k].1, *share)),
+            )
+        };
+        Ok((0..levels[0].0.len()).map(of_all).collect())
+    }
+
+    /// Those of the error in each variable of a `numerical` solution on a `part`, whose values may be `centred`.
+    fn sums(
+        &self,
+        (part, time): (&Part, f64),
+        numerical: &[&[f64]],
+        is_centred: bool,
+    ) -> Result<Vec<(String, Sums)>, NoExact> {
         let variables = &self.case.variables;
-        let numerical = flat_fields(solver.primitive_view());
         let mut sums: Vec<_> = variables.places().map(|place| (place, Sums::default())).collect();
         let is_smooth = matches!(self.case.initial, Initial::Formulas(_)) && !is_centred;
         let shifts = if is_smooth { gauss_shifts(part.grid()) } else { vec![[0.0; 3]] };
         let is_solid =
             |cell| self.case.fields.has_solid() && self.case.fields.is_solid(part.in_whole(cell));
-        let sampled = self.sample(&part, time, &shifts, |first, piece| {
+        let sampled = self.sample(part, time, &shifts, |first, piece| {
             let cells = piece.columns().into_iter().zip(first..);
             for (exact, cell) in cells.filter(|&(_, cell)| !is_solid(cell)) {
                 for ((row, place), sums) in &mut sums {
@@ -150,10 +182,10 @@ impl Exact<'_> {
         if let Some([place]) = part.greatest(lost.map(|place| [place as f64])) {
             return Err(NoExact::NotFinite(variables.names[place as usize].clone()));
         }
-        let norms = |((_, place), sums): ((_, usize), Sums)| {
-            sums.joined(&part).finish(&variables.names[place])
+        let joined = |((_, place), sums): ((_, usize), Sums)| {
+            (variables.names[place].clone(), sums.joined(part))
         };
-        sampled.map(|()| sums.into_iter().map(norms).collect())
+        sampled.map(|()| sums.into_iter().map(joined).collect())
     }
 
     /// Hands each piece of each line of cells to `take`, with the index of its first cell. A cell
@@ -165,7 +197,22 @@ impl Exact<'_> {
         shifts: &[[f64; 3]],
         mut take: impl FnMut(usize, ArrayView2<'_, f64>),
     ) -> Result<(), NoExact> {
-        let (x, ranges) = (part.extents()[0], part.ranges());
+        part.boxes().try_for_each(|(ranges, start)| {
+            self.sample_box((part, &ranges), time, shifts, |first, piece| {
+                take(start + first, piece)
+            })
+        })
+    }
+
+    /// The same for one box of a `part`.
+    fn sample_box(
+        &self,
+        (part, ranges): (&Part, &[Range<usize>; 3]),
+        time: f64,
+        shifts: &[[f64; 3]],
+        mut take: impl FnMut(usize, ArrayView2<'_, f64>),
+    ) -> Result<(), NoExact> {
+        let x = part.extents()[0];
         let centres = |axis: usize| {
             let extent = part.extents().get(axis);
             ranges[axis].clone().map(move |k| extent.map_or(0.0, |e| e.centre(k)))

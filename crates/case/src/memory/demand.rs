@@ -13,6 +13,12 @@ const SCRATCH_PER_VARIABLE: f64 = 96e3;
 /// The same for a model with fields, whose tile also solves the faces at which they jump.
 const SCRATCH_WITH_FIELDS: f64 = 192e3;
 
+/// The fields of a finer level take so much more than they hold, to grow in.
+const SPARE: f64 = 1.25;
+
+/// Besides those it has the results of its strips, a copy to go back to, another for a checkpoint, and the stencils of its rim.
+const FURTHER_STATES: f64 = 4.0;
+
 /// What decides the memory of a run.
 pub(crate) struct Demand<'a> {
     pub(crate) system: &'a System,
@@ -38,6 +44,17 @@ impl Demand<'_> {
         Ok((0..u16::BITS).rev().fold(NonZeroUsize::MIN, |most, bit| {
             Some(most.saturating_add(1 << bit)).filter(fits).unwrap_or(most)
         }))
+    }
+
+    /// How many cells of finer levels fit within the `limits` beside the run, with these `threads` or as many as there are cores.
+    pub(crate) fn most_finer_cells(&self, limits: &[Limit], threads: NonZeroUsize) -> usize {
+        let threads =
+            std::thread::available_parallelism().map_or(threads, |cores| cores.min(threads));
+        let per_cell = self.grid_bytes(NonZeroUsize::MIN) / self.part.cells() as f64;
+        let per_cell =
+            SPARE * per_cell + (FURTHER_STATES * self.variables() * size_of::<f64>() as f64);
+        let left = limits.iter().map(|limit| self.room(limit, threads) - self.grid_bytes(threads));
+        (left.fold(f64::INFINITY, f64::min) / per_cell) as usize
     }
 
     fn fits(&self, limit: &Limit, threads: NonZeroUsize) -> bool {
@@ -81,6 +98,12 @@ impl Demand<'_> {
             limit.name
         )
     }
+}
+
+/// In words, the first of the `limits` that so many `bytes` pass beside the run of a `part`.
+pub(crate) fn passed_limit(limits: &[Limit], part: &Part, bytes: f64) -> Option<String> {
+    let limit = limits.iter().find(|limit| bytes > limit.room(part, 1.0))?;
+    Some(format!("{:.2} GB of {}", limit.bytes / 1e9, limit.name))
 }
 
 #[cfg(test)]

@@ -3,5 +3,5 @@
 mod demand;
 mod limits;
 
-pub(crate) use demand::Demand;
+pub(crate) use demand::{Demand, passed_limit};
 pub(crate) use limits::{LIMITS, buffer_beside, check_room};

@@ -284,7 +284,7 @@ impl Reader<'_> {
         move |point @ [x, y, z], time, inside, values| {
             let inside = inside.into_iter().flatten().copied();
             chain.evaluate(
-                [x, y, z, time].into_iter().chain(fields.at(point)).chain(inside),
+                [x, y, z, time].into_iter().chain(fields.beside(point)).chain(inside),
                 values,
             );
         }

@@ -53,7 +53,7 @@ impl Names {
         inputs.push("t");
         inputs.extend(scope.fields.names());
         Self {
-            constants: with_spacings(scope.constants, scope.grid),
+            constants: with_spacings(scope.constants, scope.fields.finest().grid()),
             inputs: names::owned(&inputs),
             conserved,
             columns: Vec::new(),

@@ -104,7 +104,7 @@ impl DiffusiveReader<'_> {
             chain.evaluate(
                 [x, y, z, time]
                     .into_iter()
-                    .chain(fields.at(point).take(count))
+                    .chain(fields.beside(point).take(count))
                     .chain(inside.iter().copied()),
                 values,
             );

@@ -6,6 +6,7 @@ use hllx_core::internal::general::Set;
 use hllx_formula::Formula;
 use hllx_formula::internal::Chain;
 use hllx_integrate::Grid;
+use hllx_integrate::internal::{Given, Part};
 use ndarray::{Array2, Axis, Slice};
 use serde_json::{Value as Json, json};
 
@@ -40,7 +41,7 @@ impl Scope<'_> {
         node: &Node,
         inputs: impl Iterator<Item = &'n str>,
     ) -> Result<Formula> {
-        let mut constants = with_spacings(self.constants, self.grid);
+        let mut constants = with_spacings(self.constants, self.fields.finest().grid());
         self.bx.inspect(|&bx| constants.add_number("Bx", bx));
         let inputs = ["x", "y", "z", "t"].into_iter().chain(inputs);
         let inputs =
@@ -93,7 +94,7 @@ impl Formulas {
         let mut inputs = [&["x", "y", "z"][..dimensions], &["t"]].concat();
         inputs.extend(fields.names());
         let (variables, mut constants) =
-            (scope.variables.only(set), with_noise(scope.constants, grid));
+            (scope.variables.only(set), with_noise(scope.constants, fields.finest().grid()));
 
         let (mut definitions, mut description) = (Vec::new(), json!({}));
         let entries = section.read("define", Node::table)?.unwrap_or_default();
@@ -194,6 +195,11 @@ impl Formulas {
         arrays > 0 && arrays + constants == self.values.len()
     }
 
+    /// The same in the `fields` of another level. An array fits only the coarsest.
+    pub(crate) fn move_to(&mut self, fields: &Fields) {
+        self.fields = fields.clone();
+    }
+
     pub(crate) fn arrays(&self) -> impl Iterator<Item = &CellArray> {
         self.values.iter().filter_map(|source| match source {
             Source::Formula(_) => None,
@@ -204,10 +210,15 @@ impl Formulas {
     /// The variables of files at these `points` and this `time`, as `[variable, point]`. A field has its
     /// value in the cell, so that `1 - b` is level over a bed `b`.
     pub(crate) fn at(&self, points: &[[f64; 3]], time: f64) -> Array2<f64> {
+        self.in_fields(&self.fields, points, time)
+    }
+
+    /// The same in the `fields` of any level.
+    fn in_fields(&self, fields: &Fields, points: &[[f64; 3]], time: f64) -> Array2<f64> {
         let count = self.values.len();
         let mut rows = Array2::zeros((count + usize::from(self.is_over_bed), points.len()));
         let inputs = points.iter().map(|point| {
-            point[..self.dimensions].iter().copied().chain([time]).chain(self.fields.at(*point))
+            point[..self.dimensions].iter().copied().chain([time]).chain(fields.at(*point))
         });
         self.chain.tabulate(inputs, rows.view_mut());
         for (source, mut row) in self.values.iter().zip(rows.outer_iter_mut()) {
@@ -225,9 +236,18 @@ impl Formulas {
         rows.slice_axis_move(Axis(0), Slice::from(..count))
     }
 
-    /// Writes the states at these `points` and time 0 in the solver's variables, one after another.
-    pub(crate) fn write(&self, variables: &Variables, points: &[[f64; 3]], states: &mut [f64]) {
-        let (values, length) = (self.at(points, 0.0), states.len() / points.len());
+    /// Writes the states at these `points` and time 0 in the solver's variables, one after another. They lie in a `part` that has the `given` fields.
+    pub(crate) fn write(
+        &self,
+        variables: &Variables,
+        (part, given): (&Part, &Given),
+        points: &[[f64; 3]],
+        states: &mut [f64],
+    ) {
+        let finer = (part.level() > 0 && self.fields.names().len() > 0)
+            .then(|| self.fields.known_on(part, given));
+        let values = self.in_fields(finer.as_ref().unwrap_or(&self.fields), points, 0.0);
+        let length = states.len() / points.len();
         for (row, place) in variables.places() {
             let states = states.chunks_exact_mut(length);
             states.zip(values.row(place)).for_each(|(state, &value)| state[row] = value);

@@ -13,6 +13,7 @@ pub(crate) mod grid;
 pub(crate) mod initial;
 pub(crate) mod observed;
 pub(crate) mod output;
+pub(crate) mod refinement;
 pub(crate) mod root;
 pub(crate) mod schedule;
 pub(crate) mod scheme;

@@ -36,9 +36,10 @@ pub(crate) struct Observed {
 }
 
 impl Observed {
-    /// Their formulas may use the `derived` variables, and share their `names`.
+    /// Their formulas, and any condition for the `finest` cells, may use the `derived` variables, and share their `names`.
     pub(super) fn read(
         section: &Section<'_>,
+        finest: Option<&Node>,
         scope: &Scope<'_>,
         derived: &Derived,
         mut names: Names,
@@ -63,8 +64,8 @@ impl Observed {
         let [greatest, conditions, integrands, extrema, forces] = &entries[..] else {
             unreachable!("there are five keys")
         };
+        let tape = |formula: Formula| derived.in_solver(tape_of(&formula), scope);
         let tapes = |entries: &[(String, Node)]| {
-            let tape = |formula: Formula| derived.in_solver(tape_of(&formula), scope);
             entries.iter().map(|(_, node)| names.compile(node).map(tape)).collect::<Result<_>>()
         };
         let (fields, axes) = (Vec::new(), &["x", "y", "z"][..scope.grid.extents().len()]);
@@ -73,6 +74,7 @@ impl Observed {
             conditions: tapes(conditions)?,
             integrands: tapes(integrands)?,
             extrema: tapes(extrema)?,
+            finest: finest.map(|node| names.compile(node).map(tape)).transpose()?,
             fields,
         };
 
@@ -101,7 +103,7 @@ impl Observed {
 
         let (inputs, constants) = (
             Vec::from_iter(axes.iter().copied().chain(scope.fields.names())),
-            with_spacings(scope.constants, scope.grid),
+            with_spacings(scope.constants, scope.fields.finest().grid()),
         );
         let body = |(_, node): &(String, Node)| {
             Ok((

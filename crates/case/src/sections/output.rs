@@ -6,6 +6,7 @@ use serde_json::{Value as Json, json};
 use super::derived::{Derived, Names};
 use super::formulas::Scope;
 use super::observed::Observed;
+use super::refinement;
 use super::schedule::Schedule;
 use crate::document::{Node, present};
 use crate::error::Result;
@@ -19,6 +20,8 @@ pub(crate) struct Output {
     pub(crate) history: Option<String>,
     pub(crate) gauges: Vec<Gauge>,
     pub(crate) observed: Observed,
+    /// That on whose uniform grid the results are, if one is asked for.
+    pub(crate) level: Option<usize>,
 }
 
 /// A point of the grid at which the history records the variables.
@@ -30,11 +33,18 @@ pub(crate) struct Gauge {
 }
 
 impl Output {
-    pub(crate) fn read(node: &Node, scope: &Scope<'_>) -> Result<Self> {
-        let section = node.section(&Schedule::KEYS)?;
+    /// It also compiles any condition for the `finest` cells, which may use the same names.
+    pub(crate) fn read(node: &Node, finest: Option<&Node>, scope: &Scope<'_>) -> Result<Self> {
+        let (section, levels) = (node.section(&Schedule::KEYS)?, scope.fields.finest().level());
+        let level =
+            section.read("level", |node| match refinement::level(node, scope.constants)? {
+                level if level <= levels => Ok(level),
+                _ => Err(node.expected(&format!("at most `refinement.levels`, which is {levels}"))),
+            })?;
         let mut names = Names::new(scope);
         let derived = Derived::read(&section.or_empty("derived"), scope, &mut names)?;
-        let observed = Observed::read(&section, scope, &derived, names)?;
+        let observed =
+            Observed::read(&section, finest.filter(|_| levels > 0), scope, &derived, names)?;
         let history = section.read("history", |node| match node.text()? {
             "" => Err(node.expected("the name of a file")),
             file => Ok(file.to_owned()),
@@ -47,7 +57,7 @@ impl Output {
             return Err(gauges.error("gauges need a file to be written to: set `output.history`"));
         }
         let gauges = entries.iter().map(|(name, node)| Gauge::read(name, node, scope));
-        Ok(Self { derived, history, gauges: gauges.collect::<Result<_>>()?, observed })
+        Ok(Self { derived, history, gauges: gauges.collect::<Result<_>>()?, observed, level })
     }
 
     /// The whole section, unless it is empty.
@@ -55,6 +65,7 @@ impl Output {
         let mut section = schedule.describe().unwrap_or_else(|| json!({}));
         section["derived"] = self.derived.description.clone();
         section["history"] = json!(self.history);
+        section["level"] = json!(self.level);
         for Gauge { name, point, .. } in &self.gauges {
             section["gauges"][name] = json!(point);
         }

@@ -1,7 +1,7 @@
 //! The top level of a case file.
 
 use super::schedule::{Checkpoints, Schedule, TIME_KEYS};
-use super::{grid, scheme};
+use super::{grid, refinement, scheme};
 use crate::document::{Node, Section};
 use crate::error::{CaseErrorKind, Result};
 use crate::model::{self, INITIAL_KEYS};
@@ -12,6 +12,7 @@ pub(crate) fn read(document: &Node) -> Result<Section<'_>> {
     let sections: [(_, &[_]); _] = [
         ("model", &model::built_in_keys()),
         ("grid", &grid::KEYS),
+        ("refinement", &refinement::KEYS),
         ("fields", &[]),
         ("tables", &[]),
         ("initial", &INITIAL_KEYS),

@@ -20,7 +20,7 @@ pub struct Schedule {
 
 impl Schedule {
     /// All the keys of `[output]`, of which the first two are read here.
-    pub(crate) const KEYS: [&str; 10] = [
+    pub(crate) const KEYS: [&str; 11] = [
         "times",
         "every",
         "derived",
@@ -31,6 +31,7 @@ impl Schedule {
         "integrals",
         "extrema",
         "forces",
+        "level",
     ];
 
     pub(crate) fn read(node: &Node, end: f64, constants: &Glossary) -> Result<Self> {

@@ -5,7 +5,7 @@ use hllx_integrate::Grid;
 
 use crate::document::Glossary;
 
-/// The `constants`, and the widths of the cells.
+/// The `constants`, and the widths of the cells of the finest `grid`.
 pub(super) fn with_spacings(constants: &Glossary, grid: &Grid) -> Glossary {
     let (mut constants, axes) = (constants.clone(), Axis::ALL.iter().zip(grid.extents()));
     axes.for_each(|(axis, extent)| constants.add_number(format!("d{axis}"), extent.spacing()));

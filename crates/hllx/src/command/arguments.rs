@@ -63,7 +63,7 @@ impl ReportArguments {
 
 #[derive(Args)]
 pub(crate) struct OutputArguments {
-    /// Write the result: .csv, .json, .npz, .tif, .vti or .pvd; - is CSV on standard output
+    /// Write the result: .csv, .json, .npz, .tif, .vti, .pvd or .vthb; - is CSV on standard output
     #[arg(short, long, value_name = "FILE")]
     output: Option<PathBuf>,
     /// Draw on a logarithmic scale; values at or below 0 take the lowest colour, or leave a gap
@@ -80,6 +80,9 @@ pub(crate) struct OutputArguments {
     /// Draw the size of the gradient in greys, in place of a colour map
     #[arg(long, help_heading = PICTURES)]
     schlieren: bool,
+    /// Outline the blocks of each finer level on a colour map
+    #[arg(long, help_heading = PICTURES)]
+    blocks: bool,
 }
 
 impl OutputArguments {
@@ -87,7 +90,8 @@ impl OutputArguments {
         options.output = self.output;
         let style = &mut options.style;
         (style.log, style.range) = (self.log, self.range);
-        (style.contours, style.schlieren) = (self.contours, self.schlieren);
+        (style.contours, style.schlieren, style.blocks) =
+            (self.contours, self.schlieren, self.blocks);
         options
     }
 }

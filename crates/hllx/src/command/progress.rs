@@ -8,6 +8,7 @@ use crate::run::Event;
 use crate::run::internal::rounded;
 use indicatif::{HumanDuration, ProgressBar, ProgressFinish, ProgressStyle};
 
+use crate::command::report::on_levels;
 use crate::command::terminal;
 
 /// A run shorter than this shows no bar.
@@ -26,9 +27,9 @@ pub(crate) fn observer() -> impl FnMut(Event<'_>) -> ControlFlow<()> {
         match event {
             Event::Warning(text) => remark("warning", text),
             Event::Note(text) => remark("note", text),
-            Event::Step { steps, time, end, .. } => {
+            Event::Step { steps, time, end, cells, .. } => {
                 bar.take_if(|_| steps == 0);
-                bar.get_or_insert_with(|| Bar::new(time, end)).show(time);
+                bar.get_or_insert_with(|| Bar::new(time, end)).show(time, cells);
             }
             _ => {}
         }
@@ -52,13 +53,13 @@ impl Bar {
         Self { span: [from, to], started, due, bar: None }
     }
 
-    fn show(&mut self, time: f64) {
+    fn show(&mut self, time: f64, cells: &[usize]) {
         if self.due.is_none_or(|due| Instant::now() < due) {
             return;
         }
         self.due = Some(Instant::now() + REDRAW);
         let bar = self.bar.get_or_insert_with(|| {
-            let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {msg}");
+            let style = ProgressStyle::with_template("{bar:30} {percent:>3}%  {wide_msg}");
             let bar = ProgressBar::new(LENGTH).with_finish(ProgressFinish::AndClear);
             bar.with_style(style.expect("the template is valid"))
         });
@@ -66,6 +67,8 @@ impl Bar {
         let left = self.started.elapsed().as_secs_f64() * (1.0 - done) / done;
         let left = HumanDuration(Duration::from_secs_f64(left.abs().min(1e12)));
         bar.set_position((done * LENGTH as f64) as u64);
-        bar.set_message(format!("t = {}, {left} left", rounded(time, 4)));
+        let levels =
+            (cells.len() > 1).then(|| format!("; {}", on_levels(cells))).unwrap_or_default();
+        bar.set_message(format!("t = {}, {left} left{levels}", rounded(time, 4)));
     }
 }

@@ -8,8 +8,13 @@ use crate::{Boundary, Case, Scheme, Splitting};
 /// The title, and a line that names the model, the grid and the scheme.
 pub(crate) fn heading(case: &Case, scheme: Scheme) -> String {
     let keys = &serde_json::json!(case)["scheme"];
+    let finer = match case.refinement().levels() {
+        0 => String::new(),
+        1 => " and a finer level".to_owned(),
+        levels => format!(" and {levels} finer levels"),
+    };
     format!(
-        "{}\n{} on {} cells; {}, {}, {}{}, CFL {}\n",
+        "{}\n{} on {} cells{finer}; {}, {}, {}{}, CFL {}\n",
         printable(case.title()),
         case.model_name(),
         cells(case.grid()),
@@ -31,6 +36,11 @@ pub fn text(report: &Report, case: &Case, scheme: Scheme) -> String {
         text += &format!("\n{}", table(&rows, 1));
     }
     text
+}
+
+/// The `cells` on each level, as `400 + 96 + 128 cells`.
+pub(crate) fn on_levels(cells: &[usize]) -> String {
+    Vec::from_iter(cells.iter().map(usize::to_string)).join(" + ") + " cells"
 }
 
 fn lines(report: &Report, case: &Case) -> Vec<Vec<String>> {
@@ -65,7 +75,13 @@ fn lines(report: &Report, case: &Case) -> Vec<Vec<String>> {
         checkpoint.map(|c| format!("{}, at t = {}", c.file.display(), rounded(c.time, 6)));
 
     let steps = format!("{} to t = {}", summary.steps, rounded(summary.time, 12));
-    let mut lines = vec![("steps", Some(steps)), ("speed", speed), ("safeguard", Some(safeguard))];
+    let levels = (!summary.levels.is_empty()).then(|| on_levels(&summary.levels));
+    let mut lines = vec![
+        ("steps", Some(steps)),
+        ("levels", levels),
+        ("speed", speed),
+        ("safeguard", Some(safeguard)),
+    ];
     let labels = ["drift"].into_iter().chain(std::iter::repeat(""));
     lines.extend(labels.zip(drift.chunks(4).map(|some| Some(some.join(", ")))));
     let is_closed =

@@ -2,6 +2,8 @@
 
 use std::sync::PoisonError;
 
+use ndarray::ArrayViewMut4;
+
 use super::bounding::Gathered;
 use super::law::Law;
 use super::pass::{Found, Pass, Rows, SolidFluxes};
@@ -12,10 +14,14 @@ use super::stiffness::ROUND_OFF;
 use crate::SetupError;
 use crate::engine::domain::Domain;
 use crate::engine::inspection::{Fastest, Inspection};
+use crate::engine::register::Interface;
 use crate::error::Fault;
+use crate::mesh::blocks::RIM;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
+use crate::mesh::index_box::IndexBox;
 use crate::mesh::patch::patches_of;
+use crate::mesh::strips::Strips;
 
 /// What an evaluation is to do.
 pub(crate) struct Stage<'a> {
@@ -48,6 +54,11 @@ pub(crate) struct Divergence {
     inspection: Inspection,
     sides: [usize; 3],
     plans: Vec<Plan>,
+    /// The cells that it evaluates on a part of blocks, and the memory for their results.
+    strips: Option<Strips>,
+    results: Vec<f64>,
+    /// They take the fluxes of the diffused variables.
+    pub(crate) interfaces: Vec<Interface>,
     /// That of each form, if other ranks hold some cells.
     halos: [Option<Halo>; 3],
     along_x: [Vec<f64>; 3],
@@ -70,16 +81,29 @@ impl Divergence {
         let (x, cells) = (grid.extents()[0], 0..grid.length(0));
         let areas =
             |end: usize| cells.clone().map(|cell| grid.faces_per_volume(cell)[end]).collect();
-        Ok(Some(Self {
+        let mut divergence = Self {
             inspection: inspection.clone(),
             sides,
-            plans: Plan::all(domain, sides),
+            plans: Vec::new(),
+            strips: None,
+            results: Vec::new(),
+            interfaces: Vec::new(),
             halos: programs.cells.each_ref().map(|program| plan::halo(domain, program.reads.len())),
             along_x: [cells.clone().map(|cell| x.point(cell, 0.0)).collect(), areas(0), areas(1)],
             workers: domain.threads.workers(Worker::default),
             programs,
             at_solids: None,
-        }))
+        };
+        divergence.plan(domain);
+        Ok(Some(divergence))
+    }
+
+    /// Takes up the part of a `domain`. The last layer of a rim lacks neighbours, and keeps its state. Collective.
+    pub(crate) fn plan(&mut self, domain: Domain<'_>) {
+        let part = domain.part;
+        self.strips = part.has_blocks().then(|| Strips::new(part, 0, [RIM - 1; 3]));
+        let cells = self.strips.as_ref().map_or(part.held(), |strips| &strips.region);
+        self.plans = Plan::all(domain, cells, self.sides);
     }
 
     /// The variables that have a flux.
@@ -108,7 +132,9 @@ impl Divergence {
         &Stage { form, fields, weights, time }: &Stage<'_>,
         to: &mut Field,
     ) {
-        let Self { programs, inspection, sides, plans, halos, along_x, workers, at_solids } = self;
+        let Self { programs, inspection, sides, plans, halos, along_x, workers, at_solids, .. } =
+            self;
+        let interfaces = &self.interfaces;
         let at_solids = at_solids.as_ref().filter(|_| matches!(form, Form::Opening));
         let halo = &mut halos[form as usize];
         if let Some(halo) = halo {
@@ -122,11 +148,9 @@ impl Divergence {
         arguments[argument::TIME] = time;
         arguments[argument::WEIGHTS..].copy_from_slice(&weights);
         let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len()));
-        let patches = plans.iter().zip(patches_of((to, domain.part.own()), *sides));
-        domain.threads.share(
-            &mut workers[..takers],
-            patches,
-            |Worker { rows, gathered, found }, (plan, (_, to))| {
+        let evaluate =
+            |worker: &mut Worker, (plan, (_, to)): (&Plan, (IndexBox, ArrayViewMut4<'_, f64>))| {
+                let Worker { rows, gathered, found } = worker;
                 let pass = Pass {
                     domain,
                     inspection,
@@ -146,9 +170,21 @@ impl Divergence {
                 pass.mend_central(rows, gathered);
                 pass.find_fluxes(rows);
                 pass.mend_fluxes(rows, gathered);
+                pass.note_fluxes(rows, interfaces);
                 pass.update(rows, to, found);
-            },
-        );
+            };
+        let (threads, workers) = (domain.threads, &mut workers[..takers]);
+        if let Some(strips) = &self.strips {
+            let patches = strips.patches((&mut self.results, to.rows()), *sides);
+            threads.share(workers, plans.iter().zip(patches), evaluate);
+            strips.scatter(threads, &self.results, to, fields.last().copied());
+        } else {
+            threads.share(
+                workers,
+                plans.iter().zip(patches_of((to, domain.part.own()), *sides)),
+                evaluate,
+            );
+        }
     }
 
     /// What all ranks have found since this was last called, or else the first fault. Collective.

@@ -15,6 +15,7 @@ use super::programs::Programs;
 use super::rows::{AtFace, Form, InCell, argument};
 use crate::engine::domain::Domain;
 use crate::engine::inspection::{Fastest, Inspection};
+use crate::engine::register::Interface;
 use crate::error::Fault;
 use crate::mesh::block::target;
 use crate::mesh::field::Field;
@@ -160,6 +161,18 @@ impl<'a> Pass<'a> {
         program.kernel.run(target(self.domain.width), inputs, &self.arguments, outputs);
     }
 
+    /// Gives some `interfaces` the fluxes that pass them.
+    pub(super) fn note_fluxes(&self, rows: &Rows, interfaces: &[Interface]) {
+        let Plan { own, cells, .. } = *self.plan;
+        let strides = [0, 1, 2].map(|axis| cells.stride(axis));
+        for interface in interfaces {
+            let first = cells.place(own.lower) + interface.end * strides[interface.axis];
+            interface.write(own, strides, |row, place| {
+                rows.fluxes[interface.axis].row(row)[first + place]
+            });
+        }
+    }
+
     /// Writes the results of the own cells.
     pub(super) fn update(
         &self,
@@ -236,10 +249,7 @@ impl<'a> Pass<'a> {
                     .fastest
                     .max(inspection.fastest((1..measures.rows()).map(|row| measures.row(row))));
                 if let Some((_, cell)) = worst(0) {
-                    let state = own.select(
-                        states,
-                        IndexBox { lower: cell, upper: cell.map(|index| index + 1) },
-                    );
+                    let state = own.select(states, IndexBox::at(cell));
                     let violation =
                         system.violation(part.axes(), &Vec::from_iter(state.iter().copied()));
                     Fault { cell: part.grid.all().place(cell), violation }.record(&mut found.fault);

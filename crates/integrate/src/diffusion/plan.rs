@@ -10,7 +10,8 @@ use crate::engine::domain::Domain;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
-use crate::mesh::patch::fill;
+use crate::mesh::patch::{fill, gather};
+use crate::mesh::region::Region;
 
 /// The values that the rows of a patch may hold together, so that they stay in the second-level cache.
 const VALUES_PER_PATCH: usize = 1 << 16;
@@ -83,15 +84,17 @@ pub(super) fn halo(domain: Domain<'_>, rows: usize) -> Option<Halo> {
 }
 
 impl Plan {
-    /// Those of the patches with these `sides`, with x running fastest. Collective.
-    pub(super) fn all(domain: Domain<'_>, sides: [usize; 3]) -> Vec<Self> {
+    /// Those of the patches with these `sides` in some `cells`, with x running fastest. Collective.
+    pub(super) fn all(domain: Domain<'_>, cells: &Region, sides: [usize; 3]) -> Vec<Self> {
         let (Domain { part, solids, .. }, mut halo) = (domain, halo(domain, 1));
         if let Some(halo) = &mut halo {
             // This finds a rank that has given up.
             part.maximise(&mut []);
             halo.fill(part, |_, cell| f64::from(solids.contains(cell)));
         }
-        let patches = part.own().cut(|axis, first| first + sides[axis].cast_signed());
+        let patches = cells
+            .boxes()
+            .flat_map(|own| own.cut(move |axis, first| first + sides[axis].cast_signed()));
         patches.map(|own| Self::new(domain, own, halo.as_ref())).collect()
     }
 
@@ -111,7 +114,9 @@ impl Plan {
             .grown(axes.clone().last(), 1)
             .with(0, own.lower[0] - before..own.lower[0] + width);
         let mut marks = Field::default();
-        if let Some(solids) = solids.marks() {
+        if let Some(solids) = solids.marks().filter(|_| part.has_blocks()) {
+            gather((&mut marks, in_grid), part, [solids].into_iter(), &mut Vec::new());
+        } else if let Some(solids) = solids.marks() {
             let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
             fill((&mut marks, in_grid), part, (held, solids), halo.map(|halo| (halo, 0..1)));
         }
@@ -121,13 +126,11 @@ impl Plan {
         };
 
         let (mut read, mut copied) = (Vec::new(), Vec::new());
-        let boxes = halo
-            .into_iter()
-            .flat_map(Halo::stored)
-            .enumerate()
-            .map(|(number, (cells, _))| (Some(number), cells));
-        for (halo_box, source) in [(None, held)].into_iter().chain(boxes) {
-            for (piece, shift) in part.by_period(in_grid) {
+        let boxes = halo.into_iter().flat_map(Halo::stored).enumerate();
+        let boxes = Vec::from_iter(boxes.map(|(number, (cells, _))| (Some(number), (cells, 0))));
+        for (piece, shift) in part.by_period(in_grid) {
+            let own_boxes = part.held().meeting(piece.shifted(shift)).map(|held| (None, held));
+            for (halo_box, (source, start)) in own_boxes.chain(boxes.iter().copied()) {
                 let (mut image, cells) =
                     (piece.shifted(shift).intersection(source), cells.shifted(shift));
                 if shift[0] != 0 && own.range(0).contains(&image.lower[0]) {
@@ -145,7 +148,7 @@ impl Plan {
                     first: part.grid.wrapped(line.lower),
                     length: line.count(),
                     place: cells.place(line.lower),
-                    from: source.place(line.lower),
+                    from: start + source.place(line.lower),
                     halo_box,
                     is_solid: false,
                 }));
@@ -163,7 +166,7 @@ impl Plan {
                         first,
                         length: run.len(),
                         place: cells.place(first),
-                        from: held.place(first),
+                        from: part.held().place(first).expect("the part holds its patches"),
                         halo_box: None,
                         is_solid,
                     }

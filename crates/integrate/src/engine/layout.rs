@@ -18,6 +18,9 @@ const BUNDLE_CELLS: usize = 4096;
 /// The longest sides of any other patch, in one, two and three dimensions.
 const SIDES: [[usize; 3]; 3] = [[4096, 1, 1], [256, 32, 1], [64, 24, 24]];
 
+/// Those of a bundle of lines in blocks, across its lines.
+const STRIP: [usize; 3] = [32, 16, 8];
+
 #[derive(Clone, Copy)]
 pub(super) struct Layout {
     /// The own cells of a patch along each axis.
@@ -33,7 +36,12 @@ impl Layout {
     pub(super) fn new(part: &Part, axes: &Range<usize>, threads: usize) -> Self {
         let (lengths, dimensions) = (part.own().lengths(), part.axes().len());
         let (mut patch, is_in_place) = (lengths, axes.len() < dimensions);
-        if is_in_place {
+        if part.has_blocks() {
+            // Its results are [copied](crate::mesh::strips) once all patches have been read.
+            patch = if is_in_place { STRIP } else { SIDES[dimensions - 1] };
+            patch[axes.start] = if is_in_place { lengths[axes.start] } else { patch[0] };
+            return Self { patch, is_in_place: true, takers: threads };
+        } else if is_in_place {
             let length = lengths[axes.start];
             // Several patches for each thread balance the load and keep the buffers small.
             let most = (BUNDLE_CELLS / length).clamp(BUNDLE[0], BUNDLE[1]);

@@ -1,11 +1,13 @@
 //! What an operator has done to some cells in a step: a flux register, as in Berger and Colella (1989).
 
 use std::collections::BTreeSet;
-use std::sync::{Mutex, PoisonError};
+use std::ops::Range;
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ndarray::{Array2, ArrayView1};
 
 use crate::mesh::index_box::{Cell, IndexBox};
+use crate::mesh::region::Region;
 use crate::sides::ghosts::Limit;
 
 enum Cells {
@@ -19,14 +21,41 @@ enum Cells {
 pub(crate) struct Register {
     pub(crate) axis: usize,
     cells: Cells,
+    values: Staged,
+}
+
+/// The values of a step as `[cell, row]`.
+struct Staged {
     /// Those of the stage that runs. A tile that is redone writes them again.
     stage: Mutex<Array2<f64>>,
     step: Array2<f64>,
 }
 
+impl Staged {
+    fn zeros(shape: (usize, usize)) -> Self {
+        Self { stage: Mutex::new(Array2::zeros(shape)), step: Array2::zeros(shape) }
+    }
+
+    fn lock(&self) -> MutexGuard<'_, Array2<f64>> {
+        self.stage.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    fn end_stage(&mut self, before: usize, weight: f64) {
+        let stage = self.stage.get_mut().unwrap_or_else(PoisonError::into_inner);
+        let blend = |sum: f64, latest: f64| {
+            if before > 0 { sum + latest * weight } else { latest * weight }
+        };
+        self.step.zip_mut_with(stage, |sum, &latest| *sum = blend(*sum, latest));
+    }
+}
+
 impl Register {
     pub(crate) fn new(axis: usize, cells: IndexBox, variables: usize) -> Self {
-        Self::blank(axis, Cells::Box(cells), (cells.count(), 3 * variables))
+        Self {
+            axis,
+            cells: Cells::Box(cells),
+            values: Staged::zeros((cells.count(), 3 * variables)),
+        }
     }
 
     /// That of some `cells` which each have a solid neighbour along `axis`.
@@ -36,12 +65,8 @@ impl Register {
         variables: usize,
     ) -> Self {
         let cells = Vec::from_iter(BTreeSet::from_iter(cells));
-        let shape = (cells.len(), 3 * variables);
-        Self::blank(axis, Cells::BesideSolids(cells), shape)
-    }
-
-    fn blank(axis: usize, cells: Cells, shape: (usize, usize)) -> Self {
-        Self { axis, cells, stage: Mutex::new(Array2::zeros(shape)), step: Array2::zeros(shape) }
+        let values = Staged::zeros((cells.len(), 3 * variables));
+        Self { axis, cells: Cells::BesideSolids(cells), values }
     }
 
     fn place(&self, cell: Cell) -> Option<usize> {
@@ -52,7 +77,7 @@ impl Register {
     }
 
     pub(crate) fn of(&self, cell: Cell) -> ArrayView1<'_, f64> {
-        self.step.row(self.place(cell).expect("the register has this cell"))
+        self.values.step.row(self.place(cell).expect("the register has this cell"))
     }
 
     /// Whether it may have cells of a line with these `limits`.
@@ -64,7 +89,7 @@ impl Register {
     pub(super) fn write(&self, cells: IndexBox, value: impl Fn(usize, Cell) -> f64) {
         let write = |cell: Cell| {
             let Some(place) = self.place(cell) else { return };
-            let mut stage = self.stage.lock().unwrap_or_else(PoisonError::into_inner);
+            let mut stage = self.values.lock();
             stage
                 .row_mut(place)
                 .into_iter()
@@ -81,13 +106,68 @@ impl Register {
             }
         }
     }
+}
 
-    /// Adds a stage that has this `weight` in the step, to any that came `before`.
-    pub(super) fn end_stage(&mut self, before: usize, weight: f64) {
-        let stage = self.stage.get_mut().unwrap_or_else(PoisonError::into_inner);
-        let blend = |sum: f64, latest: f64| {
-            if before > 0 { sum + latest * weight } else { latest * weight }
-        };
-        self.step.zip_mut_with(stage, |sum, &latest| *sum = blend(*sum, latest));
+/// Only what has passed through the lower or the upper face of some cells, where two levels meet.
+pub(crate) struct Interface {
+    pub(crate) axis: usize,
+    pub(crate) end: usize,
+    pub(crate) cells: Region,
+    values: Staged,
+}
+
+impl Interface {
+    pub(crate) fn new((axis, end): (usize, usize), cells: Region, variables: usize) -> Self {
+        Self { axis, end, values: Staged::zeros((cells.count(), variables)), cells }
+    }
+
+    /// `[cell, variable]` in the latest step.
+    pub(crate) fn passed(&self) -> &Array2<f64> {
+        &self.values.step
+    }
+
+    /// Notes the `flux` of each variable at those of some `cells` that it has. That takes a variable and the place of a cell, which
+    /// is 0 for the first and grows by these `strides`.
+    #[inline]
+    pub(crate) fn write(
+        &self,
+        cells: IndexBox,
+        strides: [usize; 3],
+        flux: impl Fn(usize, usize) -> f64,
+    ) {
+        for (own, start) in self.cells.meeting(cells) {
+            let (common, mut stage) = (own.intersection(cells), self.values.lock());
+            let variables = stage.ncols();
+            let stage = stage.as_slice_mut().expect("it is contiguous");
+            for first in common.lines() {
+                let from: usize =
+                    (0..3).map(|k| first[k].abs_diff(cells.lower[k]) * strides[k]).sum();
+                let faces = stage[(start + own.place(first)) * variables..].chunks_mut(variables);
+                for (x, face) in faces.take(common.lengths()[0]).enumerate() {
+                    face.iter_mut().enumerate().for_each(|(row, to)| *to = flux(row, from + x));
+                }
+            }
+        }
+    }
+
+    /// As [`Registers::end_stage`].
+    pub(crate) fn end_stage(&mut self, before: usize, weight: f64) {
+        self.values.end_stage(before, weight);
+    }
+}
+
+/// All that the operators of a step fill.
+#[derive(Default)]
+pub(crate) struct Registers {
+    pub(crate) cells: Vec<Register>,
+    pub(crate) interfaces: Vec<Interface>,
+}
+
+impl Registers {
+    /// Adds a stage along these `axes` that has this `weight` in the step, to any that came `before`.
+    pub(super) fn end_stage(&mut self, axes: &Range<usize>, before: usize, weight: f64) {
+        let cells = self.cells.iter_mut().map(|own| (own.axis, &mut own.values));
+        let all = cells.chain(self.interfaces.iter_mut().map(|own| (own.axis, &mut own.values)));
+        all.filter(|own| axes.contains(&own.0)).for_each(|own| own.1.end_stage(before, weight));
     }
 }

@@ -117,16 +117,16 @@ impl Safeguard {
     pub(super) fn review(
         &mut self,
         (domain, patch): (Domain<'_>, &Patch<'_>),
-        trusted: IndexBox,
+        trusted: impl Fn(Cell) -> bool,
         negligible: Negligible<'_>,
     ) -> Vec<Cell> {
         // A speed that first-order HLL confirms is real.
         let mut cells = std::mem::take(&mut self.suspects);
-        cells.retain(|&cell| trusted.contains(cell) && !self.is_wholly_demoted(cell));
+        cells.retain(|&cell| trusted(cell) && !self.is_wholly_demoted(cell));
         let mut failing = std::mem::take(&mut self.failing);
         failing.sort_by_key(|&(cell, _)| self.cells.place(cell));
         failing.dedup_by_key(|&mut (cell, _)| cell);
-        for (cell, state) in failing.into_iter().filter(|&(cell, _)| trusted.contains(cell)) {
+        for (cell, state) in failing.into_iter().filter(|&(cell, _)| trusted(cell)) {
             let has_resort = domain.scheme.safeguard && !self.is_wholly_demoted(cell);
             if has_resort || self.cap((domain, patch), (cell, &state), negligible) {
                 cells.push(cell);

@@ -6,16 +6,18 @@ use super::domain::Domain;
 use super::inspection::Fastest;
 use super::layout::Layout;
 use super::operator::Operator;
-use super::register::Register;
+use super::register::Registers;
 use super::rounds::Rounds;
 use super::safeguard::{Negligible, Safeguard};
 use super::tile::{Sweep, Tile};
 use super::transport::Transport;
 use crate::error::Fault;
+use crate::mesh::copying::Overlap;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::patch::{Patch, Rows, fill, patches_of};
+use crate::mesh::patch::{Patch, Rows, fill, gather, patches_of};
+use crate::mesh::strips::Strips;
 use crate::scheme::Step;
 use crate::sides::ghosts::Sides;
 
@@ -33,6 +35,7 @@ impl Outcome {
     }
 }
 
+#[derive(Clone, Copy)]
 pub(super) struct Stage<'a> {
     pub(super) domain: Domain<'a>,
     pub(super) transport: &'a Transport,
@@ -48,7 +51,9 @@ pub(super) struct Stage<'a> {
     pub(super) margin: usize,
     pub(super) rounds: &'a Rounds,
     pub(super) negligible: Negligible<'a>,
-    pub(super) registers: &'a [Register],
+    pub(super) registers: &'a Registers,
+    /// The cells that it advances, if the part has blocks.
+    pub(super) strips: Option<&'a Strips>,
 }
 
 /// The working memory of one thread.
@@ -58,6 +63,7 @@ pub(super) struct Worker {
     pub(super) stored: [Field; 3],
     /// The results of the predictors and of the partial steps.
     swept: [[Field; 3]; 2],
+    overlaps: Vec<Overlap>,
     tile: Tile,
     safeguard: Safeguard,
     waves: Vec<Fastest>,
@@ -65,13 +71,25 @@ pub(super) struct Worker {
 }
 
 impl Stage<'_> {
-    /// Advances every patch into `to`.
-    pub(super) fn run(&self, workers: &mut [Worker], to: &mut Field) -> Result<Outcome, Fault> {
+    /// Advances every patch into `to`. Those of any strips pass through the `results`.
+    pub(super) fn run(
+        &self,
+        workers: &mut [Worker],
+        to: &mut Field,
+        results: &mut Vec<f64>,
+    ) -> Result<Outcome, Fault> {
         let Domain { part, threads, .. } = self.domain;
         let (held, layout) = (part.own(), Layout::new(part, &self.transport.axes, threads.size()));
-        let patches = patches_of((to, held), layout.patch);
         let workers = &mut workers[..layout.takers];
-        threads.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
+        if let Some(strips) = self.strips {
+            let patches = strips.patches((results, to.rows()), layout.patch);
+            let stage = Stage { from: self.from.or(Some(to)), ..*self };
+            threads.share(workers, patches, |worker, (own, to)| stage.advance(worker, own, to));
+            strips.scatter(threads, results, to, self.from);
+        } else {
+            let patches = patches_of((to, held), layout.patch);
+            threads.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
+        }
         let (mut outcome, mut first) = (Outcome::default(), None);
         for worker in workers {
             outcome.merge(std::mem::take(&mut worker.outcome));
@@ -85,20 +103,31 @@ impl Stage<'_> {
     fn patch<'a>(
         &'a self,
         (own, to): (IndexBox, ArrayView4<'_, f64>),
-        stored: &'a mut [Field; 3],
+        (stored, overlaps): (&'a mut [Field; 3], &mut Vec<Overlap>),
     ) -> Patch<'a> {
         let (Domain { system, part, solids, .. }, axes) = (self.domain, &self.transport.axes);
         let (held, rows, [state, start, marks]) = (part.own(), system.rows(), stored);
         let cells = self.domain.around(own, axes.clone(), self.margin + self.rounds.allowed);
         let halo = |first: usize, count: usize| self.halo.map(|halo| (halo, first..first + count));
-        let of_field = |field: &'a Field, cells: IndexBox, first: usize, copy: &'a mut Field| {
-            // Lines across the rows are read much faster from a copy.
-            if axes.start == 0 && cells.intersection(held) == cells {
-                return Rows::new(field, held);
-            }
-            fill((copy, cells), part, (held, field.shaped(held.shape(rows))), halo(first, rows));
-            Rows::new(copy, cells)
-        };
+        let mut of_field =
+            |field: &'a Field, cells: IndexBox, first: usize, copy: &'a mut Field| {
+                // Lines across the rows are read much faster from a copy.
+                let holder = (axes.start == 0).then(|| part.held().meeting(cells).next()).flatten();
+                if let Some(holder) = holder.filter(|holder| cells.intersection(holder.0) == cells)
+                {
+                    return Rows::within(field, holder);
+                } else if part.has_blocks() {
+                    gather((copy, cells), part, field.all_rows(), overlaps);
+                } else {
+                    fill(
+                        (copy, cells),
+                        part,
+                        (held, field.shaped(held.shape(rows))),
+                        halo(first, rows),
+                    );
+                }
+                Rows::new(copy, cells)
+            };
         let state = match self.from {
             Some(from) => of_field(from, cells, 0, state),
             None => {
@@ -109,9 +138,14 @@ impl Stage<'_> {
         let advanced = self.domain.around(own, axes.clone(), self.rounds.allowed);
         let start = self.start.map(|field| of_field(field, advanced, rows, start));
         let solids = solids.marks().map(|solids| {
-            let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
-            let first = rows * (1 + usize::from(start.is_some()));
-            fill((marks, cells), part, (held, solids), halo(first, 1));
+            if part.has_blocks() {
+                gather((marks, cells), part, [solids].into_iter(), overlaps);
+            } else {
+                let solids =
+                    ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
+                let first = rows * (1 + usize::from(start.is_some()));
+                fill((marks, cells), part, (held, solids), halo(first, 1));
+            }
             Rows::new(marks, cells)
         });
         Patch { own, cells, state, start, solids }
@@ -140,10 +174,18 @@ impl Stage<'_> {
     /// Advances the patch of some `own` cells into `to`. If its ghost layers turn out too shallow, it notes that, and
     /// the result means nothing.
     fn advance(&self, worker: &mut Worker, own: IndexBox, mut to: ArrayViewMut4<'_, f64>) {
-        let Worker { stored, swept: [predicted, partial], tile, safeguard, waves, outcome } =
-            worker;
+        let Worker {
+            stored,
+            swept: [predicted, partial],
+            overlaps,
+            tile,
+            safeguard,
+            waves,
+            outcome,
+        } = worker;
         let Transport { axes, predictors, partials, last } = self.transport;
-        let (patch, rounds) = (self.patch((own, to.view()), stored), self.rounds.allowed);
+        let (patch, rounds) =
+            (self.patch((own, to.view()), (stored, overlaps)), self.rounds.allowed);
         let (cells, rows) = (patch.cells, self.domain.system.rows());
         let region = own.grown(axes.clone(), rounds).intersection(cells);
         let into = |work: (&mut Tile, &mut Safeguard),
@@ -180,6 +222,12 @@ impl Stage<'_> {
             region.without(own).for_each(|ghosts| sweep.run((tile, safeguard), ghosts, None, None));
 
             let trusted = own.grown(axes.clone(), rounds.saturating_sub(safeguard.rounds));
+            // The rim beyond a strip keeps its state, whatever it would become.
+            let is_advanced = |cell| {
+                let wrapped = || self.domain.part.grid.wrapped(cell);
+                self.strips.is_none_or(|strips| strips.region.place(wrapped()).is_some())
+            };
+            let trusted = |cell| trusted.contains(cell) && is_advanced(cell);
             let failing = safeguard.review((self.domain, &patch), trusted, self.negligible);
             let is_near_cut = failing.iter().any(|&cell| !unseen.contains(cell));
             if failing.is_empty() || (is_near_cut && !self.rounds.allow(safeguard.rounds + 1)) {

@@ -1,12 +1,14 @@
 //! The Runge–Kutta stages of a transport, over the whole grid.
 
+use std::collections::HashMap;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use super::domain::Domain;
 use super::inspection::Fastest;
 use super::layout::Layout;
 use super::operator::Form;
-use super::register::Register;
+use super::register::Registers;
 use super::rounds::Rounds;
 pub(crate) use super::stage::Outcome;
 use super::stage::{Stage, Worker};
@@ -15,8 +17,10 @@ use super::transport::Transport;
 use crate::SetupError;
 use crate::error::Fault;
 use crate::integrator::Stages;
+use crate::mesh::blocks::RIM;
 use crate::mesh::field::{Field, row_of_mut};
 use crate::mesh::halo::Halo;
+use crate::mesh::strips::Strips;
 use crate::mesh::threads::{Threads, pieces};
 use crate::scheme::Step;
 
@@ -46,6 +50,17 @@ pub(crate) struct Task<'a> {
     pub(crate) largest: &'a OnceLock<Vec<f64>>,
     /// How often the step has been halved.
     pub(crate) halvings: i32,
+    /// The axes of the transports that follow in this step, and the layers of a rim that must have been advanced after the last.
+    pub(crate) later: (Range<usize>, usize),
+}
+
+impl Task<'_> {
+    /// How many it advances along each axis, if operators read this `margin`. Along x they fill whole vectors.
+    fn layers_of_rim(&self, margin: usize) -> [usize; 3] {
+        let (later, last) = &self.later;
+        let read = |axis: usize| if axis == 0 { RIM } else { RIM.min(margin + last) };
+        [0, 1, 2].map(|axis| if later.contains(&axis) { read(axis) } else { *last })
+    }
 }
 
 /// The working memory of the transports.
@@ -60,6 +75,9 @@ pub(crate) struct Stepper {
     rounds: Rounds,
     /// By the first axis of each transport, its margin and its halo, if other ranks hold some of that.
     layers: Vec<(usize, Option<Halo>)>,
+    /// On a part of blocks, the cells to advance, by the axis and the layers of the rim; and the memory for their results.
+    strips: HashMap<(usize, [usize; 3]), Strips>,
+    results: Vec<f64>,
 }
 
 impl Stepper {
@@ -71,7 +89,7 @@ impl Stepper {
     ) -> Result<Self, SetupError> {
         let Domain { system, scheme, part, threads, .. } = domain;
         let (rows, mut workers) = (system.rows(), threads.workers(Worker::default));
-        for transport in transports {
+        for transport in transports.iter().filter(|_| !part.has_blocks()) {
             let layout = Layout::new(part, &transport.axes, threads.size());
             // The time of a step is then that of the scheme alone.
             for operator in transport.operators() {
@@ -93,9 +111,19 @@ impl Stepper {
             workers,
             rounds: Rounds::default(),
             layers,
+            strips: HashMap::new(),
+            results: Vec::new(),
         };
         stepper.allow_rounds(domain, 0);
         Ok(stepper)
+    }
+
+    /// Takes up other blocks, with so many `cells`.
+    pub(crate) fn refit(&mut self, rows: usize, cells: usize) -> Result<(), SetupError> {
+        self.strips.clear();
+        self.next.refit(rows, cells)?;
+        let mut others = self.spare.iter_mut().chain([&mut self.gathered]);
+        others.try_for_each(|field| field.refit(field.rows(), cells))
     }
 
     /// Makes the halos deep enough for so many `rounds` of repairs.
@@ -123,7 +151,7 @@ impl Stepper {
     pub(crate) fn advance(
         &mut self,
         task: &Task<'_>,
-        registers: &mut [Register],
+        registers: &mut Registers,
     ) -> Result<Option<Outcome>, Fault> {
         let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
         let Domain { system, scheme, part, solids, threads, .. } = domain;
@@ -143,7 +171,16 @@ impl Stepper {
         // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
         let (mut outcome, mut progress) = (Outcome::default(), if is_one_step { 0.5 } else { 0.0 });
         for (done, &share) in shares.iter().enumerate() {
-            let Self { next, spare: [first, second], gathered, workers, rounds, layers } = self;
+            let Self {
+                next,
+                spare: [first, second],
+                gathered,
+                workers,
+                rounds,
+                layers,
+                strips,
+                results,
+            } = self;
             let (mut start, other) = match is_set_aside {
                 true => (Some(&*first), second),
                 false => (task.is_first.then_some(state), first),
@@ -207,13 +244,18 @@ impl Stepper {
                 rounds,
                 negligible: &negligible,
                 registers,
+                strips: part.has_blocks().then(|| {
+                    let (axis, layers) = (transport.axes.start, task.layers_of_rim(*margin));
+                    &*strips
+                        .entry((axis, layers))
+                        .or_insert_with(|| Strips::new(part, axis, layers))
+                }),
             };
-            let found = stage.run(workers, next);
+            let found = stage.run(workers, next, results);
             let Some(found) = self.conclude(domain, found)? else { return Ok(None) };
             outcome.fastest = Fastest::default();
             outcome.merge(found);
-            let along = registers.iter_mut().filter(|kept| transport.axes.contains(&kept.axis));
-            along.for_each(|register| register.end_stage(done, stages.weight(done)));
+            registers.end_stage(&transport.axes, done, stages.weight(done));
             if !is_last {
                 (task.between_stages)(&mut self.next, share);
             }

@@ -8,11 +8,11 @@ use ndarray::{ArrayViewMut4, Axis, Ix4};
 
 use super::inspection::Fastest;
 use super::operator::{Form, Operator, Role, defect};
-use super::register::Register;
+use super::register::{Interface, Register, Registers};
 use super::safeguard::Safeguard;
 use super::still::{moving, spread};
 use crate::arithmetic::are_same;
-use crate::mesh::index_box::{Cell, IndexBox, with_index};
+use crate::mesh::index_box::{IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
 use crate::sides::ghosts::{Ghosts, Limit, Reach, Sides};
@@ -26,7 +26,7 @@ pub(super) struct Sweep<'a> {
     pub(super) patch: Patch<'a>,
     /// The results of the predictors and of the partial steps before it, by their axes.
     pub(super) swept: [[Rows<'a>; 3]; 2],
-    pub(super) registers: &'a [Register],
+    pub(super) registers: &'a Registers,
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(super) skips: bool,
     /// Whether the array for its results holds the state already.
@@ -40,12 +40,18 @@ impl<'a> Sweep<'a> {
 
     fn registers(&self) -> impl Iterator<Item = &Register> {
         let keeps = self.operator.role != Role::Predictor;
-        self.registers.iter().filter(move |register| keeps && register.axis == self.axis())
+        self.registers.cells.iter().filter(move |register| keeps && register.axis == self.axis())
+    }
+
+    fn interfaces(&self) -> impl Iterator<Item = &Interface> {
+        let keeps = self.operator.role != Role::Predictor;
+        self.registers.interfaces.iter().filter(move |own| keeps && own.axis == self.axis())
     }
 
     /// The operator's form for lines with these `limits`, which `is_guarded` or not.
     pub(super) fn form(&self, limits: [Limit; 2], is_guarded: bool) -> Form {
-        Form { is_guarded, keeps: self.registers().any(|register| register.concerns(limits)) }
+        let keeps = self.registers().any(|register| register.concerns(limits));
+        Form { is_guarded, keeps: keeps || self.interfaces().next().is_some() }
     }
 
     /// Where a `given` row is stored, if it is one of some state.
@@ -251,10 +257,20 @@ impl Tile {
             let rows = results[..count].iter().map(|&place| &memory[place..][..cells.count()]);
             scatter(rows, (sweep.axis(), self.lanes), held.select(to.view_mut(), cells));
         }
-        for register in sweep.registers().filter(|_| self.form.keeps) {
-            let kept = &results[results.len() - 3 * sweep.operator.inspection.variables..];
-            let value = |row: usize, cell: Cell| memory[kept[row] + cells.place(cell)];
-            register.write(cells.intersection(sweep.patch.own), value);
+        let (own, variables) =
+            (cells.intersection(sweep.patch.own), sweep.operator.inspection.variables);
+        if !self.form.keeps || own.count() == 0 {
+            return;
+        }
+        let kept = &results[results.len() - 3 * variables..];
+        for register in sweep.registers() {
+            register.write(own, |row, cell| memory[kept[row] + cells.place(cell)]);
+        }
+        for interface in sweep.interfaces() {
+            let (kept, memory) =
+                (&kept[(1 + interface.end) * variables..], &memory[cells.place(own.lower)..]);
+            let strides = [0, 1, 2].map(|axis| cells.stride(axis));
+            interface.write(own, strides, |row, place| memory[kept[row] + place]);
         }
     }
 }

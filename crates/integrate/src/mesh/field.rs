@@ -79,6 +79,14 @@ impl Field {
         Ok(())
     }
 
+    /// The same for a field that may grow again, and so takes some memory to spare.
+    pub(crate) fn refit(&mut self, variables: usize, cells: usize) -> Result<(), SetupError> {
+        if variables.saturating_mul(pitch(cells)) > self.values.len() {
+            self.reshape(variables, cells.saturating_add(cells / 4))?;
+        }
+        self.reshape(variables, cells)
+    }
+
     pub(crate) fn try_clone(&self) -> Result<Self, SetupError> {
         let mut copy = Self::zeros(self.variables, self.cells)?;
         copy.view_mut().assign(&self.view());
@@ -94,7 +102,11 @@ impl Field {
         &self.values[row * self.pitch..][..self.cells]
     }
 
-    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> {
+    pub(crate) fn all_rows(&self) -> impl ExactSizeIterator<Item = &[f64]> + Clone {
+        (0..self.variables).map(|row| self.row(row))
+    }
+
+    pub(crate) fn rows_mut(&mut self) -> impl Iterator<Item = &mut [f64]> + Send {
         let cells = self.cells;
         self.values.chunks_mut(self.pitch).take(self.variables).map(move |row| &mut row[..cells])
     }

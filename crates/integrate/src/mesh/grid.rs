@@ -159,7 +159,10 @@ impl Grid {
 pub fn cells_near(grid: &Grid, place: &Place) -> Vec<usize> {
     const REACH: usize = 8;
     let (mut centre, mut stride, mut shifts) = (0, 1, Vec::new());
-    for (extent, &index) in grid.extents().iter().zip(&place.cell) {
+    for ((extent, &index), &at) in grid.extents().iter().zip(&place.cell).zip(&place.centre) {
+        // The place may be a cell of a finer level.
+        let holder = (((at - extent.lower) / extent.spacing()) as usize).min(extent.cells - 1);
+        let index = if extent.centre(index) == at { index } else { holder };
         let near = index.saturating_sub(REACH)..extent.cells.min(index + REACH + 1);
         shifts.extend(near.map(|other| (other * stride, index * stride)));
         (centre, stride) = (centre + index * stride, stride * extent.cells);

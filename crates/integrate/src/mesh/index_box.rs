@@ -23,6 +23,22 @@ impl IndexBox {
         }
     }
 
+    /// That of one `cell`.
+    pub(crate) fn at(cell: Cell) -> Self {
+        Self { lower: cell, upper: cell.map(|index| index + 1) }
+    }
+
+    /// The cells that its own become if so many `axes` are halved.
+    pub(crate) fn refined(self, axes: usize) -> Self {
+        (0..axes).fold(self, |fine, k| fine.with(k, 2 * self.lower[k]..2 * self.upper[k]))
+    }
+
+    /// The fewest cells that become at least its own.
+    pub(crate) fn coarsened(self, axes: usize) -> Self {
+        (0..axes)
+            .fold(self, |coarse, k| coarse.with(k, self.lower[k] >> 1..(self.upper[k] + 1) >> 1))
+    }
+
     pub(crate) fn range(self, axis: usize) -> Range<isize> {
         self.lower[axis]..self.upper[axis]
     }
@@ -94,6 +110,12 @@ impl IndexBox {
 
     pub(crate) fn cells(self) -> impl Iterator<Item = Cell> {
         self.cut(|_, index| index + 1).map(|cell| cell.lower)
+    }
+
+    /// The first cell of each of its lines along x.
+    #[inline]
+    pub(crate) fn lines(self) -> impl Iterator<Item = Cell> {
+        self.range(2).flat_map(move |z| self.range(1).map(move |y| [self.lower[0], y, z]))
     }
 
     /// How far apart neighbours along `axis` are stored.

@@ -4,6 +4,8 @@
 //! shared such a function sends nothing.
 
 pub(crate) mod block;
+pub(crate) mod blocks;
+pub(crate) mod copying;
 pub(crate) mod field;
 pub(crate) mod grid;
 pub(crate) mod halo;
@@ -14,9 +16,11 @@ mod partition;
 pub(crate) mod patch;
 pub(crate) mod ranks;
 mod reductions;
+pub(crate) mod region;
 mod rings;
 pub(crate) mod solids;
 mod steepest;
+pub(crate) mod strips;
 pub(crate) mod sum;
 pub(crate) mod thin_halo;
 pub(crate) mod threads;

@@ -1,21 +1,32 @@
 //! The cells of a grid that one rank holds.
 
 use std::ops::Range;
+use std::sync::Arc;
 
 use hllx_core::Axis;
 
 use super::index_box::IndexBox;
 use super::partition::Partition;
 use super::ranks::Ranks;
+use super::region::Region;
 use crate::{Extent, Grid, Place};
 
-/// A box of the cells of a grid. A cell is counted within the part, with x running fastest, unless it is said to be
-/// counted in the whole. Its *indices* are always those in the whole.
+/// A box of the cells of a grid, or some [blocks](super::blocks) of them. A cell is counted within the part, with x running fastest in each
+/// box, unless it is said to be counted in the whole. Its *indices* are always those in the whole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {
     pub(crate) grid: Grid,
-    ranges: [Range<usize>; 3],
+    pub(super) ranges: [Range<usize>; 3],
     pub(super) partition: Option<Partition>,
+    pub(super) held: Arc<Region>,
+    pub(super) blocks: Option<Arc<Blocks>>,
+    pub(super) level: usize,
+}
+
+#[derive(Debug, PartialEq)]
+pub(super) struct Blocks {
+    pub(super) interior: Region,
+    pub(super) is_periodic: [bool; 3],
 }
 
 impl Part {
@@ -26,13 +37,14 @@ impl Part {
         let cells = grid.all().lengths();
         let partition = ranks.map(|ranks| Partition::new(cells, ranks));
         let ranges = partition.map_or(cells.map(|cells| 0..cells), |partition| partition.own());
-        Self { grid, ranges, partition }
+        let held = Arc::new(Region::of([IndexBox::of(&ranges)]));
+        Self { grid, ranges, partition, held, blocks: None, level: 0 }
     }
 
     /// The whole grid, as the part of a rank that is alone.
     #[must_use]
     pub fn whole(&self) -> Self {
-        Self::new(self.grid.clone(), None)
+        Self { level: self.level, ..Self::new(self.grid.clone(), None) }
     }
 
     /// The grid of which it is a part.
@@ -64,7 +76,7 @@ impl Part {
         self.partition.map_or([1; 3], |partition| partition.parts)
     }
 
-    /// The indices along x, y and z of its cells.
+    /// The indices along x, y and z of its cells, or of all that its blocks may have.
     pub fn ranges(&self) -> &[Range<usize>; 3] {
         &self.ranges
     }
@@ -74,13 +86,27 @@ impl Part {
         IndexBox::of(&self.ranges)
     }
 
+    pub(crate) fn held(&self) -> &Region {
+        &self.held
+    }
+
+    /// The indices of each of its boxes, with the first cell of that.
+    pub fn boxes(&self) -> impl Iterator<Item = ([Range<usize>; 3], usize)> {
+        let range =
+            |own: IndexBox, k: usize| own.lower[k].cast_unsigned()..own.upper[k].cast_unsigned();
+        self.held.placed().map(move |(own, start)| ([0, 1, 2].map(|k| range(own, k)), start))
+    }
+
     /// The number of its cells.
     pub fn cells(&self) -> usize {
-        self.ranges.iter().map(Range::len).product()
+        self.held.count()
     }
 
     /// The shape of a field on it with this many `variables`.
     pub fn shape(&self, variables: usize) -> Vec<usize> {
+        if self.blocks.is_some() {
+            return vec![variables, self.cells()];
+        }
         let cells = self.ranges[..self.axes().len()].iter().rev().map(Range::len);
         [variables].into_iter().chain(cells).collect()
     }
@@ -95,19 +121,21 @@ impl Part {
         self.ranges[..axis.index()].iter().map(Range::len).product()
     }
 
-    /// The first cell of each line along `axis`.
-    pub(crate) fn lines(&self, axis: Axis) -> impl Iterator<Item = usize> + use<> {
-        let stride = self.stride(axis);
-        let sheets = (0..self.cells()).step_by(stride * self.count(axis));
-        sheets.flat_map(move |first| first..first + stride)
+    /// Its cells with this `index` along `axis`.
+    pub(crate) fn layer(&self, axis: Axis, index: usize) -> impl Iterator<Item = usize> + use<> {
+        let index = index.cast_signed();
+        let layer = self.grid.all().with(axis.index(), index..index + 1);
+        // One box needs no list.
+        let mut boxes = self.held.meeting(layer);
+        let (first, others) = (boxes.next(), Vec::from_iter(boxes));
+        first.into_iter().chain(others).flat_map(move |(own, start)| {
+            own.intersection(layer).cells().map(move |cell| start + own.place(cell))
+        })
     }
 
     /// The cells beside the lower or the upper `end` of `axis`.
     pub(crate) fn beside(&self, axis: Axis, end: usize) -> impl Iterator<Item = usize> + use<> {
-        let range = &self.ranges[axis.index()];
-        let is_there = [range.start == 0, range.end == self.grid.length(axis.index())][end];
-        let across = end * (range.len() - 1) * self.stride(axis);
-        self.lines(axis).take_while(move |_| is_there).map(move |first| first + across)
+        self.layer(axis, [0, self.grid.length(axis.index()) - 1][end])
     }
 
     /// The middle of the face on the lower or the upper `end` of `axis`, in line with a `cell`.
@@ -116,12 +144,8 @@ impl Part {
     }
 
     /// Those of a `cell` along x, y and z.
-    pub fn indices(&self, mut cell: usize) -> [usize; 3] {
-        let mut indices = [0; 3];
-        for (index, range) in indices.iter_mut().zip(&self.ranges[..self.axes().len()]) {
-            (*index, cell) = (range.start + cell % range.len(), cell / range.len());
-        }
-        indices
+    pub fn indices(&self, cell: usize) -> [usize; 3] {
+        self.held.cell(cell).map(isize::cast_unsigned)
     }
 
     /// The same for a `cell` that is counted in the whole.
@@ -131,9 +155,7 @@ impl Part {
 
     /// The cell with these `indices`, if this part has it.
     pub fn cell_with(&self, indices: [usize; 3]) -> Option<usize> {
-        self.ranges.iter().zip(indices).rev().try_fold(0, |cell, (range, index)| {
-            range.contains(&index).then(|| cell * range.len() + index - range.start)
-        })
+        self.held.place(indices.map(usize::cast_signed))
     }
 
     /// A `cell`, counted in the whole.
@@ -154,6 +176,14 @@ impl Part {
     /// A `cell`, as errors name it.
     pub fn place(&self, cell: usize) -> Place {
         self.grid.place(self.in_whole(cell))
+    }
+
+    /// The [relative volume](Grid::relative_volumes) of each of some `cells`.
+    pub(crate) fn volumes(&self, cells: Range<usize>) -> impl Iterator<Item = f64> {
+        self.held.runs(cells).flat_map(|(first, run)| {
+            let first = first[0].cast_unsigned();
+            self.grid.relative_volumes(first..first + run.len())
+        })
     }
 
     /// At most `count` cells from all over the grid, counted in the whole.

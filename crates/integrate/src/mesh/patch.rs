@@ -6,8 +6,9 @@
 
 use std::ops::Range;
 
-use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, ShapeBuilder};
+use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, Ix4, ShapeBuilder};
 
+use super::copying::{Overlap, Stored};
 use super::field::Field;
 use super::halo::Halo;
 use super::index_box::{Cell, IndexBox};
@@ -19,17 +20,24 @@ use crate::mesh::part::Part;
 pub(crate) struct Rows<'a> {
     field: &'a Field,
     cells: IndexBox,
+    /// The place of the first.
+    start: usize,
 }
 
 impl<'a> Rows<'a> {
     pub(crate) fn new(field: &'a Field, cells: IndexBox) -> Self {
-        Self { field, cells }
+        Self::within(field, (cells, 0))
+    }
+
+    /// Those of a `field` that holds other boxes before this one.
+    pub(crate) fn within(field: &'a Field, (cells, start): (IndexBox, usize)) -> Self {
+        Self { field, cells, start }
     }
 
     /// A `row`, from a `cell` on.
     #[inline(always)]
     pub(crate) fn from(self, row: usize, cell: Cell) -> &'a [f64] {
-        &self.field.row(row)[self.cells.place(cell)..]
+        &self.field.row(row)[self.start + self.cells.place(cell)..]
     }
 
     /// How far apart neighbours along `axis` lie in a row.
@@ -39,14 +47,18 @@ impl<'a> Rows<'a> {
 
     /// `[row, z, y, x]` for some of its `cells`.
     pub(crate) fn select(self, cells: IndexBox) -> ArrayView4<'a, f64> {
-        self.cells.select(self.field.shaped(self.cells.shape(self.field.rows())), cells)
+        let (values, pitch) = self.field.values();
+        let strides = Ix4(pitch, self.stride(2), self.stride(1), 1);
+        let values = &values[self.start + self.cells.place(cells.lower)..];
+        ArrayView4::from_shape(cells.shape(self.field.rows()).strides(strides), values)
+            .expect("the cells lie in the box")
     }
 
     /// `[row, cell]` for a line of this `length` along `axis`, from its `first` cell on.
     pub(crate) fn line(self, first: Cell, axis: usize, length: usize) -> ArrayView2<'a, f64> {
         let (values, pitch) = self.field.values();
         let layout = (self.field.rows(), length).strides((pitch, self.stride(axis)));
-        ArrayView2::from_shape(layout, &values[self.cells.place(first)..])
+        ArrayView2::from_shape(layout, &values[self.start + self.cells.place(first)..])
             .expect("the line lies in the box")
     }
 }
@@ -76,6 +88,14 @@ pub(crate) fn patches_of(
     (field, held): (&mut Field, IndexBox),
     sides: [usize; 3],
 ) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {
+    cut_into((held, field.shaped_mut(held.shape(field.rows()))), sides)
+}
+
+/// The same for any array of a box.
+pub(super) fn cut_into(
+    all: (IndexBox, ArrayViewMut4<'_, f64>),
+    sides: [usize; 3],
+) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {
     let cut = move |axis: usize| {
         move |(cells, view): (IndexBox, _)| {
             pieces(view, 3 - axis, sides[axis]).map(
@@ -86,25 +106,7 @@ pub(crate) fn patches_of(
             )
         }
     };
-    let all = (held, field.shaped_mut(held.shape(field.rows())));
     cut(2)(all).flat_map(cut(1)).flat_map(cut(0))
-}
-
-/// A value that a patch stores as a number.
-pub(crate) trait Stored: Copy + Into<f64> {
-    #[inline]
-    fn copy(to: &mut [f64], from: &[Self]) {
-        to.iter_mut().zip(from).for_each(|(to, &from)| *to = from.into());
-    }
-}
-
-impl Stored for u8 {}
-
-impl Stored for f64 {
-    #[inline]
-    fn copy(to: &mut [f64], from: &[Self]) {
-        to.copy_from_slice(from);
-    }
 }
 
 /// Fills a `field` with the values in some `cells`. They come from a `source` in this `part`, or else
@@ -127,6 +129,23 @@ pub(crate) fn fill<T: Stored>(
                 copy(image, (held, values), (cells, &mut to));
             }
         }
+    }
+}
+
+/// The same on a `part` of blocks, whose values are in these `rows`. A cell beyond its rim, which no cell of a block depends on, takes those of its first.
+pub(crate) fn gather<'a, T: Stored + 'a>(
+    (field, cells): (&mut Field, IndexBox),
+    part: &Part,
+    rows: impl ExactSizeIterator<Item = &'a [T]>,
+    overlaps: &mut Vec<Overlap>,
+) {
+    field.reshape(rows.len(), cells.count()).expect("a patch fits in memory");
+    let found = part.overlaps(cells, overlaps);
+    for (to, from) in field.rows_mut().zip(rows) {
+        if found < cells.count() {
+            to.fill(from[0].into());
+        }
+        overlaps.iter().for_each(|overlap| overlap.apply(to, from, T::copy));
     }
 }
 

@@ -107,6 +107,11 @@ impl Grid {
         cells.map(mean)
     }
 
+    /// The share of the volume of `cell` that its upper half along x has.
+    pub(crate) fn upper_share(&self, cell: usize) -> f64 {
+        0.5 - self.by_volume(cell, 0.0)
+    }
+
     /// The true area of the face at the lower or the upper `end` of `axis`, for a `cell` along x.
     pub(crate) fn face_area(&self, cell: usize, axis: usize, end: usize) -> f64 {
         let volume = self.relative_volumes(cell..cell + 1).sum::<f64>() * self.unit_volume();

@@ -3,11 +3,12 @@
 use std::ops::Range;
 
 use crate::SetupError;
+use crate::mesh::copying::{Overlap, copy_row};
 use crate::mesh::part::Part;
 use crate::shared::Shared;
 
 /// The cells whose centres pass a test.
-pub(crate) type Region = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
+pub(crate) type Shape = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 
 /// The marks of solid cells. That of a fluid is 0.
 const WALL: u8 = 1;
@@ -18,28 +19,50 @@ pub(crate) const OUTLET: u8 = 2;
 pub(crate) struct Solids(Vec<u8>);
 
 impl Solids {
-    /// The cells of two regions, of which the `outlets` prevail. Collective.
+    /// The cells of two shapes, of which the `outlets` prevail. Collective.
     pub(crate) fn new(
         part: &Part,
-        walls: Option<&Region>,
-        outlets: Option<&Region>,
+        walls: Option<&Shape>,
+        outlets: Option<&Shape>,
     ) -> Result<Self, SetupError> {
-        if walls.or(outlets).is_none() {
-            return Ok(Self::default());
-        }
-        let mark = |cell: usize| {
-            let holds = |region: Option<&Region>| {
-                region.is_some_and(|region| (region.0)(part.centre(cell)))
-            };
-            if holds(outlets) { OUTLET } else { WALL * u8::from(holds(walls)) }
-        };
-        let mut cells = Vec::new();
-        cells.try_reserve_exact(part.cells()).map_err(|_| SetupError::OutOfMemory)?;
-        cells.extend((0..part.cells()).map(mark));
-        if !part.anywhere(cells.contains(&0)) {
+        let holds =
+            |shape: Option<&Shape>, cell| shape.is_some_and(|own| (own.0)(part.centre(cell)));
+        let count = if walls.or(outlets).is_some() { part.cells() } else { 0 };
+        Self::marked((0..count).map(|cell| [holds(walls, cell), holds(outlets, cell)]))
+    }
+
+    /// Given whether each of the `cells` is solid, and whether it is an outlet.
+    pub(crate) fn marked(
+        cells: impl ExactSizeIterator<Item = [bool; 2]>,
+    ) -> Result<Self, SetupError> {
+        let mut marks = Vec::new();
+        marks.try_reserve_exact(cells.len()).map_err(|_| SetupError::OutOfMemory)?;
+        marks.extend(cells.map(
+            |[is_solid, is_outlet]| if is_outlet { OUTLET } else { WALL * u8::from(is_solid) },
+        ));
+        Ok(Self(marks))
+    }
+
+    /// The same for the whole of a problem, with no marks if no cell is solid, unless it `keeps` them. Collective.
+    pub(crate) fn checked(self, part: &Part, keeps: bool) -> Result<Self, SetupError> {
+        if !self.is_empty() && !part.anywhere(self.0.contains(&0)) {
             return Err(SetupError::AllSolid);
         }
-        Ok(Self(if part.anywhere(cells.iter().any(|&mark| mark > 0)) { cells } else { Vec::new() }))
+        let has_any = !self.is_empty() && part.anywhere(self.0.iter().any(|&mark| mark > 0));
+        Ok(if has_any || keeps { self } else { Self::default() })
+    }
+
+    /// Those of so many `cells` that some `sources` hold between them, each with its overlaps.
+    pub(crate) fn joined<'a>(
+        cells: usize,
+        sources: impl Iterator<Item = (&'a Self, &'a [Overlap])> + Clone,
+    ) -> Self {
+        let mut marks =
+            vec![0; if sources.clone().all(|own| own.0.is_empty()) { 0 } else { cells }];
+        for (source, overlaps) in sources.filter(|own| !own.0.is_empty()) {
+            copy_row(overlaps, &mut marks, &source.0);
+        }
+        Self(if marks.iter().any(|&mark| mark > 0) { marks } else { Vec::new() })
     }
 
     pub(crate) fn is_empty(&self) -> bool {

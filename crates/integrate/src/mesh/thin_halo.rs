@@ -14,6 +14,8 @@ pub struct ThinHalo {
     axis: usize,
     /// The index of each.
     layers: [isize; 2],
+    /// A part of blocks holds all the neighbours that its cells have. It comes with whether the axis is periodic.
+    blocks: Option<(Part, bool)>,
 }
 
 impl ThinHalo {
@@ -24,14 +26,17 @@ impl ThinHalo {
         of: impl Fn(IndexBox) -> [isize; 2],
         value: impl Fn(usize, usize) -> f64,
     ) -> Self {
-        let exists = |index: &isize| is_periodic || part.grid.all().range(axis).contains(index);
+        let exists = |index: &isize| {
+            !part.has_blocks() && (is_periodic || part.grid.all().range(axis).contains(index))
+        };
         let mut halo = Halo::new(part, (axis..axis + 1, rows), |own| {
             of(own).into_iter().filter(exists).map(|k| own.with(axis, k..k + 1)).collect()
         });
         // This finds a rank that has given up.
         part.maximise(&mut []);
         halo.fill(part, value);
-        Self { halo, own: part.own(), axis, layers: of(part.own()) }
+        let blocks = part.has_blocks().then(|| (part.clone(), is_periodic));
+        Self { halo, own: part.own(), axis, layers: of(part.own()), blocks }
     }
 
     /// The cells that touch the part along `axis`. Each part gives the `value` of a row in its own cells.
@@ -68,6 +73,10 @@ impl ThinHalo {
         cell: usize,
         value: impl Fn(usize, usize) -> f64,
     ) -> [Option<f64>; 2] {
+        if let Some((part, is_periodic)) = &self.blocks {
+            let next = |end| part.next_to(cell, (self.axis, end), *is_periodic);
+            return [0, 1].map(|end| next(end).map(|next| value(row, next)));
+        }
         let (stride, length) = (self.own.stride(self.axis), self.own.lengths()[self.axis]);
         let index = cell / stride % length;
         let below = (index > 0).then(|| value(row, cell - stride));

@@ -1,7 +1,7 @@
 //! Sharing work among threads.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Arc, Mutex, PoisonError};
 
 use ndarray::{ArrayViewMut, Axis, Dimension};
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -12,12 +12,15 @@ use crate::SetupError;
 const VALUES_PER_THREAD: usize = 40_000;
 
 /// The calling thread and any others that work with it.
+#[derive(Clone)]
 pub(crate) struct Threads {
-    others: Option<ThreadPool>,
+    others: Option<Arc<ThreadPool>>,
+    /// How many of them all are woken.
+    busy: usize,
 }
 
 impl Threads {
-    pub(crate) const SOLO: Self = Self { others: None };
+    pub(crate) const SOLO: Self = Self { others: None, busy: 1 };
 
     /// As many threads as gain on a field of this many `values`, up to `limit` or else the cores.
     pub(crate) fn new(limit: Option<NonZeroUsize>, values: usize) -> Result<Self, SetupError> {
@@ -30,11 +33,17 @@ impl Threads {
             return Ok(Self::SOLO);
         }
         let others = ThreadPoolBuilder::new().num_threads(threads - 1).build();
-        Ok(Self { others: Some(others.map_err(|error| SetupError::Threads(error.to_string()))?) })
+        let others = others.map_err(|error| SetupError::Threads(error.to_string()))?;
+        Ok(Self { others: Some(Arc::new(others)), busy: threads })
+    }
+
+    /// From now on it wakes only as many as gain on this many `values`.
+    pub(crate) fn suit(&mut self, values: usize) {
+        self.busy = (values / VALUES_PER_THREAD).clamp(1, self.size());
     }
 
     pub(crate) fn size(&self) -> usize {
-        1 + self.others.as_ref().map_or(0, ThreadPool::current_num_threads)
+        1 + self.others.as_ref().map_or(0, |pool| pool.current_num_threads())
     }
 
     /// One worker for each thread.
@@ -51,16 +60,23 @@ impl Threads {
         job: impl Fn(&mut W, I::Item) + Sync,
     ) {
         let (own, rest) = workers.split_first_mut().expect("each thread has a worker");
-        let Some(pool) = &self.others else { return items.for_each(|item| job(own, item)) };
+        let Some(pool) = self.others.as_ref().filter(|_| self.busy > 1) else {
+            return items.for_each(|item| job(own, item));
+        };
         let queue = Mutex::new(items);
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let work = |worker: &mut W| std::iter::from_fn(next).for_each(|item| job(worker, item));
         pool.in_place_scope(|scope| {
-            for worker in rest {
+            for worker in rest.iter_mut().take(self.busy - 1) {
                 scope.spawn(|_| work(worker));
             }
             work(own);
         });
+    }
+
+    /// The same for a `job` that needs no worker.
+    pub(crate) fn each<I: Iterator + Send>(&self, items: I, job: impl Fn(I::Item) + Sync) {
+        self.share(&mut self.workers(|| ()), items, |(), item| job(item));
     }
 }
 

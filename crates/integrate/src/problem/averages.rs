@@ -255,16 +255,16 @@ fn mean([first, second]: [f64; 2], [light, heavy]: [f64; 2]) -> f64 {
 fn widened(part: &Part, mut marked: Vec<bool>) -> Vec<bool> {
     for &axis in part.axes() {
         let halo = ThinHalo::touching((part, axis), 1, false, |_, cell| f64::from(marked[cell]));
-        let stride = part.stride(axis);
-        for first in part.lines(axis) {
-            let last = first + (part.count(axis) - 1) * stride;
-            let [mut below, beyond] = [0, 1].map(|end| halo.at(end, 0, first) == Some(1.0));
-            for cell in (first..=last).step_by(stride) {
-                let (here, above) =
-                    (marked[cell], if cell < last { marked[cell + stride] } else { beyond });
-                (marked[cell], below) = (below || here || above, here);
-            }
+        let mut touching = Vec::new();
+        for end in 0..2 {
+            let cells = (0..marked.len()).filter(|&cell| marked[cell]);
+            touching
+                .extend(cells.filter_map(|cell| part.next_to(cell, (axis.index(), end), false)));
+            let range = &part.ranges()[axis.index()];
+            let outermost = part.layer(axis, [range.start, range.end - 1][end]);
+            touching.extend(outermost.filter(|&cell| halo.at(end, 0, cell) == Some(1.0)));
         }
+        touching.into_iter().for_each(|cell| marked[cell] = true);
     }
     marked
 }
@@ -278,7 +278,7 @@ impl Problem {
         steady: Option<Data<'_>>,
         field: &mut Field,
     ) -> Result<(), SetupError> {
-        self.average_less(data, steady, field)?;
+        self.average_less(data, steady, field, true)?;
         if let Some(equilibrium) = &self.equilibrium {
             let variables = s![..self.system.variables().len(), ..];
             field
@@ -288,18 +288,20 @@ impl Problem {
             if self.system.fluid().is_some() || !self.system.tracers().is_empty() {
                 let mut plain = Field::zeros(self.system.rows(), self.part.cells())?;
                 plain.view_mut().assign(&field.view());
-                self.average_less(data, None, &mut plain)?;
+                self.average_less(data, None, &mut plain, true)?;
                 equilibrium.mend_averages(&self.system, &plain, field);
             }
         }
         Ok(())
     }
 
-    fn average_less(
+    /// Writes those of the `data` less any `base`. Unless it `refines` the rough cells, no cell depends on which others the part has.
+    pub(crate) fn average_less(
         &self,
         data: Data<'_>,
         base: Option<Data<'_>>,
         field: &mut Field,
+        refines: bool,
     ) -> Result<(), SetupError> {
         let (variables, cells) = (self.system.variables().len(), self.part.cells());
         let departure = |rule, wanted| {
@@ -327,12 +329,15 @@ impl Problem {
             Ok(())
         })?;
 
+        if !refines {
+            return Ok(());
+        }
         // A curved jump can bulge into the next cell between two of its samples.
         let rough = widened(&self.part, rough.into_iter().map(AtomicBool::into_inner).collect());
         let count = self.part.count_all(rough.iter().filter(|&&rough| rough).count());
         let budget = BUDGET * BUDGETED_VARIABLES / variables.max(BUDGETED_VARIABLES);
-        let Some(allowed) = budget.max(BUDGET_PER_CELL * self.part.grid.cells()).checked_div(count)
-        else {
+        let all = if self.part.has_blocks() { cells } else { self.part.grid.cells() };
+        let Some(allowed) = budget.max(BUDGET_PER_CELL * all).checked_div(count) else {
             return Ok(());
         };
         let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.part.axes().len() - 1;

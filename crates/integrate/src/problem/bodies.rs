@@ -4,7 +4,7 @@ use hllx_core::Axis;
 
 use crate::mesh::index_box::Cell;
 use crate::mesh::part::Part;
-use crate::mesh::solids::{Region, Solids};
+use crate::mesh::solids::{Shape, Solids};
 use crate::mesh::sum::ExactSum;
 use crate::mesh::thin_halo::ThinHalo;
 use crate::sides::ends::Ends;
@@ -32,7 +32,7 @@ pub(crate) struct Bodies {
 impl Bodies {
     /// Those that are the solid cells in each of the `regions`. Collective.
     pub(crate) fn new(
-        regions: &[Region],
+        regions: &[Shape],
         (system, part): (&System, &Part),
         (ends, solids): (&[Ends], &Solids),
     ) -> Result<Self, SetupError> {
@@ -53,7 +53,7 @@ impl Bodies {
                     );
                     if !bodies.is_empty() {
                         faces.push(WallFace {
-                            cell: part.own().cell(cell),
+                            cell: part.held().cell(cell),
                             axis: axis.index(),
                             end,
                             bodies,

@@ -10,7 +10,7 @@ use crate::mesh::solids::Solids;
 use crate::{SetupError, System};
 
 /// The value of each cell, by the name of the field.
-pub(crate) type Given = Vec<(String, ArcArray<f64, IxDyn>)>;
+pub type Given = Vec<(String, ArcArray<f64, IxDyn>)>;
 
 /// A state whose variables and time are 0, with the `given` fields and those that follow from position.
 pub(crate) fn blank_state(

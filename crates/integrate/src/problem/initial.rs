@@ -27,6 +27,11 @@ impl Problem {
         SetupError::Inadmissible { place: self.part.grid.place(cell), violation }
     }
 
+    /// The same for one in the equilibrium.
+    pub(crate) fn unsteady(&self, Fault { cell, violation }: Fault) -> SetupError {
+        SetupError::Equilibrium { place: self.part.grid.place(cell), violation }
+    }
+
     /// Lets `write` change the state of each cell of `field`, with a workspace for each thread. A
     /// solid cell in which it fails is left to [`fill_solids`](Self::fill_solids).
     pub(crate) fn overwrite<W: Send>(

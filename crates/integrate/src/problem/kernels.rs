@@ -8,9 +8,10 @@ use crate::System;
 use crate::engine::inspection::Inspection;
 
 /// Functions of a conserved state. Their argument is the cleaning speed.
+#[derive(Clone)]
 pub(crate) struct Kernels {
     /// 1 if it is inadmissible, and then the measures of its speeds.
-    pub(super) verdict: Kernel,
+    pub(crate) verdict: Kernel,
     pub(crate) primitive: Kernel,
 }
 

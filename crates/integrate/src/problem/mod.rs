@@ -67,9 +67,40 @@ pub(crate) struct Problem {
     pub(crate) timetables: Vec<Timetable>,
     pub(crate) observer: Observer,
     pub(crate) bodies: Bodies,
+    /// Whether it is one of several levels.
+    pub(crate) is_refined: bool,
 }
 
 impl Problem {
+    /// The same on a `part` of this or another level, with no solids, equilibrium or bodies there so far.
+    pub(crate) fn on(&self, part: Part) -> Self {
+        let mut threads = self.threads.clone();
+        threads.suit(part.cells() * self.system.variables().len());
+        Self {
+            system: self.system.clone(),
+            with_split_forces: self.with_split_forces.clone(),
+            sources: self.sources.clone(),
+            inspection: self.inspection.clone(),
+            kernels: self.kernels.clone(),
+            ends: self.ends.iter().map(|ends| ends.on(&part.grid)).collect(),
+            part,
+            solids: Solids::default(),
+            scalar: self.scalar.clone(),
+            remark: None,
+            threads,
+            equilibrium: None,
+            timetables: self.timetables.clone(),
+            observer: self.observer.clone(),
+            bodies: Bodies::default(),
+            ..*self
+        }
+    }
+
+    /// Whether each axis is periodic.
+    pub(crate) fn periodic_axes(&self) -> [bool; 3] {
+        [0, 1, 2].map(|axis| self.ends.get(axis).is_some_and(Ends::are_periodic))
+    }
+
     pub(crate) fn equations(&self, axis: Axis) -> &Arc<Equations> {
         &self.inspection.axes[axis.index()].0
     }
@@ -124,19 +155,21 @@ impl Problem {
         Ok(())
     }
 
-    /// The integral over the fluid cells of a `function` of each of these `rows` of a `state`. Collective.
+    /// The integral over the fluid cells of a `function` of each of these `rows` of a `state`. It takes only those that it `counts`.
+    /// Collective.
     pub(crate) fn totals(
         &self,
         state: &Field,
         rows: impl IntoIterator<Item = usize>,
         function: impl Fn(f64) -> f64,
+        counts: impl Fn(usize) -> bool,
     ) -> Array1<f64> {
         let Self { part, solids, .. } = self;
-        let (volumes, state) = (part.grid.relative_volumes(part.ranges()[0].clone()), state.view());
         let total = |row: usize| {
-            let cells = state.row(row).into_iter().zip(volumes.clone().cycle());
+            let cells = state.row(row).iter().zip(part.volumes(0..part.cells()));
             let mut sum = ExactSum::default();
-            let fluid = cells.enumerate().filter(|&(cell, _)| !solids.contains(cell));
+            let fluid =
+                cells.enumerate().filter(|&(cell, _)| !solids.contains(cell) && counts(cell));
             fluid.for_each(|(_, (&value, volume))| sum.add(function(value) * volume));
             sum
         };

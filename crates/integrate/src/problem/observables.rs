@@ -17,20 +17,25 @@ pub struct Observables {
     pub integrands: Vec<Tape>,
     /// Those whose least and greatest value in the grid are wanted.
     pub extrema: Vec<Tape>,
+    /// A condition for the finest cells.
+    pub finest: Option<Tape>,
     /// The values of the fields, in the shape of the part.
     pub fields: Vec<ArcArray<f64, IxDyn>>,
 }
 
 /// The same, compiled. A kernel reads a state, x, y, z and the fields, and its arguments are the cleaning speed and the time.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Observer {
-    pub(super) fields: Vec<ArcArray<f64, IxDyn>>,
+    /// There are none unless something is observed.
+    pub(crate) fields: Vec<ArcArray<f64, IxDyn>>,
     /// It also reads the maps, and gives them anew. So many of them are of greatest values.
     pub(super) maps: Option<(Pass, usize)>,
     /// It gives so many integrands, and then what has extrema.
     pub(super) sums: Option<(Pass, usize)>,
+    pub(super) finest: Option<Pass>,
 }
 
+#[derive(Clone)]
 pub(super) struct Pass {
     pub(super) kernel: Kernel,
     pub(super) reads_position: bool,
@@ -56,7 +61,8 @@ impl Observer {
         primitive: &Tape,
         [rows, variables]: [usize; 2],
     ) -> Self {
-        let Observables { greatest, conditions, integrands, extrema, fields } = observables;
+        let Observables { greatest, conditions, integrands, extrema, finest, mut fields } =
+            observables;
         let given = rows + 3 + fields.len();
         // The `finish` takes the values of the `formulas`, and so many further inputs.
         let pass = |formulas: [&[Tape]; 2], further: usize, finish: Finish| {
@@ -80,11 +86,25 @@ impl Observer {
             (!tape.outputs().is_empty())
                 .then(|| (Pass { kernel: Kernel::new(tape), reads_position }, formulas[0].len()))
         };
-        Self {
-            maps: pass([&greatest, &conditions], greatest.len() + conditions.len(), next_maps),
-            sums: pass([&integrands, &extrema], 0, |_, values, _| values.concat()),
-            fields,
-        }
+        let maps = pass([&greatest, &conditions], greatest.len() + conditions.len(), next_maps);
+        let [sums, finest] = [[&integrands[..], &extrema], [finest.as_slice(), &[]]]
+            .map(|formulas| pass(formulas, 0, |_, values, _| values.concat()));
+        fields.retain(|_| maps.is_some() || sums.is_some() || finest.is_some());
+        Self { fields, maps, sums, finest: finest.map(|(pass, _)| pass) }
+    }
+
+    /// How many maps it keeps, and how many of those are of greatest values.
+    pub(crate) fn maps(&self) -> [usize; 2] {
+        self.maps.as_ref().map_or([0; 2], |(pass, greatest)| [pass.outputs(), *greatest])
+    }
+
+    /// How many of its sums are integrals.
+    pub(crate) fn integrals(&self) -> usize {
+        self.sums.as_ref().map_or(0, |sums| sums.1)
+    }
+
+    pub(crate) fn has_finest(&self) -> bool {
+        self.finest.is_some()
     }
 }
 

@@ -18,18 +18,32 @@ impl Problem {
         state: &Field,
         time: f64,
     ) -> Result<(Field, Vec<Scratch>), SetupError> {
-        let Some((pass, greatest)) = &self.observer.maps else {
-            return Ok((Field::zeros(0, self.part.cells())?, Vec::new()));
-        };
-        let (mut maps, mut scratch) = (
-            Field::zeros(pass.outputs(), self.part.cells())?,
-            self.threads.workers(|| pass.scratch()),
-        );
-        for (place, row) in maps.rows_mut().enumerate() {
-            row.fill(if place < *greatest { f64::NEG_INFINITY } else { f64::NAN });
-        }
+        let (mut maps, pass) = (Field::default(), self.observer.maps.as_ref());
+        let mut scratch =
+            pass.map_or(Vec::new(), |(pass, _)| self.threads.workers(|| pass.scratch()));
+        maps.reshape(self.observer.maps()[0], self.part.cells())?;
+        self.clear_maps(&mut maps);
         self.update_maps((state, time), &mut maps, &mut scratch);
         Ok((maps, scratch))
+    }
+
+    /// Makes some `maps` those of no state.
+    pub(crate) fn clear_maps(&self, maps: &mut Field) {
+        for (place, row) in maps.rows_mut().enumerate() {
+            row.fill(if place < self.observer.maps()[1] { f64::NEG_INFINITY } else { f64::NAN });
+        }
+    }
+
+    /// Whether each cell of a state meets the condition for the finest cells, if there is one.
+    pub(crate) fn wants_finest(&self, now: (&Field, f64)) -> Option<Vec<bool>> {
+        let (pass, cells) = (self.observer.finest.as_ref()?, self.part.cells());
+        let (mut scratch, mut found) = (pass.scratch(), Vec::with_capacity(cells));
+        for first in (0..cells).step_by(BLOCK_POINTS) {
+            let cells = first..cells.min(first + BLOCK_POINTS);
+            let holds = &self.observe(pass, (now, cells.clone()), [].into_iter(), &mut scratch)[0];
+            found.extend(holds[..cells.len()].iter().map(|holds| holds.abs() > 0.0));
+        }
+        Some(found)
     }
 
     /// Lets the `maps` take in a state at its time.
@@ -60,23 +74,26 @@ impl Problem {
         );
     }
 
-    /// Each integral over the fluid, and then each least and greatest value in it. Both of those are NaN if any value is. Collective.
-    pub(crate) fn sums(&self, now: (&Field, f64)) -> Vec<f64> {
+    /// Each integral over the fluid, and then each least and greatest value in it. Both of those are NaN if any value is. It takes only
+    /// the cells that it `counts`. Collective.
+    pub(crate) fn sums(&self, now: (&Field, f64), counts: impl Fn(usize) -> bool) -> Vec<f64> {
         let (Some((pass, count)), Self { part, solids, .. }) = (&self.observer.sums, self) else {
             return Vec::new();
         };
         let (mut scratch, mut sums) = (pass.scratch(), vec![ExactSum::default(); *count]);
         // Minus the least, the greatest, and 1 if there is a NaN.
         let mut ends = vec![[f64::NEG_INFINITY; 3]; pass.outputs() - count];
-        let volumes = Vec::from_iter(part.grid.relative_volumes(part.ranges()[0].clone()));
+        let mut volumes = Vec::new();
         for first in (0..part.cells()).step_by(BLOCK_POINTS) {
             let cells = first..part.cells().min(first + BLOCK_POINTS);
             let found = self.observe(pass, (now, cells.clone()), [].into_iter(), &mut scratch);
-            let fluid = || (0..cells.len()).filter(|point| !solids.contains(first + point));
+            let is_counted =
+                |point: &usize| !solids.contains(first + point) && counts(first + point);
+            let fluid = || (0..cells.len()).filter(is_counted);
+            volumes.clear();
+            volumes.extend(part.volumes(cells.clone()));
             for (sum, values) in sums.iter_mut().zip(&found[..*count]) {
-                fluid().for_each(|point| {
-                    sum.add(values[point] * volumes[(first + point) % volumes.len()])
-                });
+                fluid().for_each(|point| sum.add(values[point] * volumes[point]));
             }
             for ([least, most, has_nan], values) in ends.iter_mut().zip(&found[*count..]) {
                 for value in fluid().map(|point| values[point]) {

@@ -137,17 +137,15 @@ pub(crate) fn locate<const LENGTH: usize>(
     cells: Range<usize>,
     positions: &mut Block<LENGTH>,
 ) {
-    let (x, mut done) = (&part.extents()[0], 0);
-    while done < cells.len() {
-        let indices = part.indices(cells.start + done);
-        let run = done..cells.len().min(done + part.ranges()[0].end - indices[0]);
+    for (first, run) in part.held().runs(cells.clone()) {
+        let (indices, run) =
+            (first.map(isize::cast_unsigned), run.start - cells.start..run.end - cells.start);
         for (cell, at) in (indices[0]..).zip(&mut positions[0][run.clone()]) {
-            *at = x.point(cell, 0.0);
+            *at = part.extents()[0].point(cell, 0.0);
         }
         for (axis, extent) in part.extents().iter().enumerate().skip(1) {
             positions[axis][run.clone()].fill(extent.point(indices[axis], 0.0));
         }
-        done = run.end;
     }
 }
 

@@ -61,6 +61,14 @@ impl Side {
         }
     }
 
+    fn move_to(&mut self, grid: &Grid) {
+        match self {
+            Self::Whole(Piece { end: End::Driven(driven), .. }) => driven.move_to(grid),
+            Self::Whole(_) => {}
+            Self::Pieces(_, pieces) => pieces.iter_mut().for_each(|piece| piece.move_to(grid)),
+        }
+    }
+
     fn tie(&mut self, odd: &[bool]) {
         match self {
             Self::Whole(Piece { end: End::Wall(old), .. }) => old[..odd.len()].copy_from_slice(odd),
@@ -231,6 +239,14 @@ impl Ends {
             outer_states: setup.fixed_states,
             fastest: setup.fastest,
         })
+    }
+
+    /// The same on the `grid` of another level.
+    pub(crate) fn on(&self, grid: &Grid) -> Self {
+        let mut sides = self.sides.clone();
+        sides.iter_mut().for_each(|side| side.move_to(grid));
+        let (solid, outlet) = (self.solid.clone(), self.outlet.clone());
+        Self { sides, solid, outlet, outer_states: Vec::new(), ..*self }
     }
 
     /// The condition at the lower or the upper `end`, at a `time` and a `point` that is found only if

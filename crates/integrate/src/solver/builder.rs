@@ -1,6 +1,5 @@
 //! Setting up a solver.
 
-use std::fmt;
 use std::num::NonZeroUsize;
 use std::sync::Arc;
 
@@ -10,9 +9,15 @@ use hllx_flux::kernel::Method;
 use ndarray::{ArcArray, ArrayD, ArrayViewD, Dimension};
 
 use crate::engine::inspection::Inspection;
+use crate::levels::hierarchy::Hierarchy;
+use crate::levels::medium::Medium;
+use crate::levels::regrid::Initial;
+use crate::levels::settings::check_refinement;
+use crate::levels::start::Start;
+use crate::levels::stored::Reader;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
-use crate::mesh::solids::{Region, Solids};
+use crate::mesh::solids::{Shape, Solids};
 use crate::mesh::threads::Threads;
 use crate::problem::Problem;
 use crate::problem::bodies::Bodies;
@@ -23,10 +28,9 @@ use crate::problem::samples::Data;
 use crate::problem::timetable::Timetable;
 use crate::shared::Shared;
 use crate::sides::ends::Ends;
-use crate::step::control::Run;
 use crate::system::curved::check_geometry;
 use crate::system::stated::Sources;
-use crate::{Boundary, Grid, Progress, Scheme, SetupError, SideValues, Solver, System};
+use crate::{Boundary, Grid, Progress, Refinement, Scheme, SetupError, SideValues, Solver, System};
 
 /// The settings of a [`Solver`]. Giving the initial data finishes it.
 ///
@@ -43,32 +47,12 @@ pub struct SolverBuilder {
     width: VectorWidth,
     skips: bool,
     max_step: f64,
-    fields: Given,
-    equilibrium: Option<Steady>,
-    solid: Option<Region>,
-    outlets: Option<Region>,
+    medium: Medium,
+    refinement: Refinement,
     on_solids: Option<Boundary>,
     timetables: Vec<Timetable>,
     observables: Observables,
-    bodies: Vec<Region>,
-}
-
-type StatesAt = dyn Fn(&[[f64; 3]], &mut [f64]) + Send + Sync;
-
-/// An equilibrium, as a function of position.
-#[derive(Clone)]
-struct Steady(Set, Arc<StatesAt>);
-
-impl Steady {
-    fn data(&self) -> Data<'_> {
-        Data { set: self.0, states_at: &*self.1 }
-    }
-}
-
-impl fmt::Debug for Steady {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.debug_tuple("Steady").field(&self.0).finish_non_exhaustive()
-    }
+    bodies: Vec<Shape>,
 }
 
 impl Solver {
@@ -82,6 +66,12 @@ impl SolverBuilder {
     /// The numerical method, in place of the default [`Scheme`].
     pub fn scheme(self, scheme: Scheme) -> Self {
         Self { scheme, ..self }
+    }
+
+    /// Finer levels above the grid. Initial data, solids and an equilibrium that are functions are taken afresh on each, and arrays
+    /// are interpolated.
+    pub fn refinement(self, refinement: Refinement) -> Self {
+        Self { refinement, ..self }
     }
 
     /// The condition on every side, in place of outflow.
@@ -118,21 +108,25 @@ impl SolverBuilder {
         name: &str,
         values: impl Into<ArcArray<f64, D>>,
     ) -> Self {
-        self.fields.push((name.to_owned(), values.into().into_dyn()));
+        self.medium.fields.push((name.to_owned(), values.into().into_dyn()));
         self
     }
 
     /// Makes the cells solid whose centres `[x, y, z]` pass this test. Their faces are walls, and the
     /// [totals](Solver::totals) leave them out. They keep their initial state, or that of a fluid cell
     /// if it is inadmissible, and their fields need not be finite.
-    pub fn solid(self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
-        Self { solid: Some(Shared(Arc::new(is_solid))), ..self }
+    pub fn solid(mut self, is_solid: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
+        self.medium.shapes[0] = Some(Shared(Arc::new(is_solid)));
+        self.medium.marking_fields[0] = None;
+        self
     }
 
     /// Makes the cells outlets of shallow water whose centres pass this test. They are [solid](Self::solid), but the water falls
     /// freely over their edge and is gone.
-    pub fn outlets(self, is_outlet: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
-        Self { outlets: Some(Shared(Arc::new(is_outlet))), ..self }
+    pub fn outlets(mut self, is_outlet: impl Fn([f64; 3]) -> bool + Send + Sync + 'static) -> Self {
+        self.medium.shapes[1] = Some(Shared(Arc::new(is_outlet)));
+        self.medium.marking_fields[1] = None;
+        self
     }
 
     /// The wall that the faces of [solid](Self::solid) cells are. By default a gas or a plasma with a viscosity sticks to
@@ -156,7 +150,7 @@ impl SolverBuilder {
     /// # Errors
     /// See [`SolverBuilder`].
     pub fn jump(self, split: f64, left: &[f64], right: &[f64]) -> Result<Solver, SetupError> {
-        self.finish(Progress::default(), |problem, state| problem.jump(split, [left, right], state))
+        self.finish_afresh(&|problem, _, state| problem.jump(split, [left, right], state))
     }
 
     /// Starts from the cell averages, to fourth order, of the primitive state that `state_at` writes
@@ -177,56 +171,78 @@ impl SolverBuilder {
     /// # Errors
     /// See [`SolverBuilder`].
     pub fn field(self, primitive: ArrayViewD<'_, f64>) -> Result<Solver, SetupError> {
-        self.finish(Progress::default(), |problem, state| problem.convert(&primitive, state))
+        self.finish(Progress::default(), Start::Interpolated, |problem, _, state| {
+            problem.convert(&primitive, state)
+        })
     }
 
     /// Continues, to the same bits, a solver with these settings from its
-    /// [`conserved`](Solver::conserved) state and its [`progress`](Solver::progress).
+    /// [`conserved`](Solver::conserved) state and its [`progress`](Solver::progress). Any finer levels are interpolated from that
+    /// state; only a checkpoint keeps them.
     ///
     /// # Errors
     /// See [`SolverBuilder`].
     pub fn resume(self, conserved: ArrayD<f64>, progress: Progress) -> Result<Solver, SetupError> {
-        if !progress.time.is_finite() {
-            return Err(SetupError::Time(progress.time));
-        }
-        self.finish(progress, |problem, state| {
+        self.finish(progress, Start::Interpolated, |problem, _, state| {
             problem.check_shape(conserved.shape())?;
             state.view_mut().iter_mut().zip(conserved).for_each(|(to, from)| *to = from);
             Ok(())
         })
     }
 
-    /// `initial` writes the variables of a state that has its fields.
+    fn finish_afresh(self, initial: &Initial<'_>) -> Result<Solver, SetupError> {
+        self.finish(Progress::default(), Start::Afresh(initial), initial)
+    }
+
+    /// `initial` writes the variables of the coarsest level, into a state that has its fields.
     fn finish(
         self,
         progress: Progress,
-        initial: impl FnOnce(&Problem, &mut Field) -> Result<(), SetupError>,
+        start: Start<'_>,
+        initial: impl FnOnce(&Problem, &Given, &mut Field) -> Result<(), SetupError>,
     ) -> Result<Solver, SetupError> {
         let max_step = self.max_step;
-        if max_step.is_nan() || max_step <= 0.0 {
+        if !progress.time.is_finite() {
+            return Err(SetupError::Time(progress.time));
+        } else if max_step.is_nan() || max_step <= 0.0 {
             return Err(SetupError::MaxStep(max_step));
         }
         let cfl = self.scheme.stable_cfl()?;
-        let steady = self.equilibrium.clone();
+        check_refinement(&self.refinement, self.scheme, &self.part)?;
+        let (refinement, medium, bodies) =
+            (self.refinement.clone(), self.medium.clone(), self.bodies.clone());
         let (mut problem, mut state) = self.into_problem()?;
-        if let Some(steady) = steady {
-            problem.keep(steady.data(), &state)?;
+        if let Some((set, states_in)) = &medium.equilibrium {
+            let part = problem.part.clone();
+            let states_at = |points: &[_], states: &mut [_]| {
+                (states_in.0)((&part, &medium.fields), points, states)
+            };
+            problem.keep(Data { set: *set, states_at: &states_at }, &state)?;
         }
-        initial(&problem, &mut state)?;
+        initial(&problem, &medium.fields, &mut state)?;
         problem.fill_solids(&mut state);
         if let Some(row) = problem.system.time_row() {
             state.view_mut().row_mut(row).fill(progress.time);
         }
-        Ok(Solver { run: Run::new(problem, state, progress, [cfl, max_step])? })
+        let levels = Hierarchy::new(
+            (problem, state, progress),
+            [cfl, max_step],
+            (refinement, medium, &bodies),
+            start,
+        )?;
+        Ok(Solver { levels })
     }
 
-    /// The problem, and a state with its fields.
+    /// The problem of the coarsest level, and a state with its fields.
     fn into_problem(self) -> Result<(Problem, Field), SetupError> {
-        let Self { system, part, scheme, boundaries, threads, width, skips, fields, solid, .. } =
-            self;
+        let Self { system, part, scheme, boundaries, threads, width, skips, medium, .. } = self;
+        let (Medium { fields, shapes: [solid, outlets], .. }, levels) =
+            (medium, self.refinement.levels);
         check_geometry(&system, part.grid.geometry)?;
-        self.outlets.iter().try_for_each(|_| system.require_water("an outlet"))?;
-        let solids = Solids::new(&part, solid.as_ref(), self.outlets.as_ref())?;
+        outlets.iter().try_for_each(|_| system.require_water("an outlet"))?;
+        // A finer level may have solids that this one lacks.
+        let solids =
+            Solids::new(&part, solid.as_ref(), outlets.as_ref())?.checked(&part, levels > 0)?;
         let blank = blank_state(&system, &part, &fields, &solids)?;
         let plain =
             if system.sticks() { Boundary::NoSlip(SideValues::default()) } else { Boundary::Wall };
@@ -243,7 +259,9 @@ impl SolverBuilder {
         }
         let method = Method::of(scheme.flux, system.own_fluxes())?;
         let values = part.cells().saturating_mul(system.variables().len());
-        let threads = Threads::new(threads, values)?;
+        let mut threads =
+            Threads::new(threads, values.saturating_mul(1 << (levels * part.axes().len())))?;
+        threads.suit(values);
         let swept = system.swept(part.axes().len());
         let with_split_forces = swept.is_pulled().then(|| system.swept(0));
         let (scalar, remark, equilibrium) = (None, None, None);
@@ -253,7 +271,11 @@ impl SolverBuilder {
             (Kernels::new(&inspection, &swept), [swept.rows(), swept.variables().len()]);
         let problem = Problem {
             observer: Observer::new(self.observables, kernels.primitive.tape(), sizes),
-            bodies: Bodies::new(&self.bodies, (&swept, &part), (&ends, &solids))?,
+            bodies: Bodies::new(
+                if levels > 0 { &[] } else { &self.bodies },
+                (&swept, &part),
+                (&ends, &solids),
+            )?,
             timetables: self.timetables,
             kernels,
             sources: Sources::new(&swept, &inspection.axes[0].0),
@@ -271,14 +293,17 @@ impl SolverBuilder {
             skips,
             threads,
             equilibrium,
+            is_refined: levels > 0,
         };
         Ok((problem, blank))
     }
 }
 
 /// The states at several points, from the state at one.
-fn point_by_point(state_at: impl Fn([f64; 3], &mut [f64])) -> impl Fn(&[[f64; 3]], &mut [f64]) {
-    move |points, states| {
+fn point_by_point(
+    state_at: impl Fn([f64; 3], &mut [f64]),
+) -> impl Fn((&Part, &Given), &[[f64; 3]], &mut [f64]) {
+    move |_, points, states| {
         let states = states.chunks_exact_mut(states.len() / points.len());
         points.iter().zip(states).for_each(|(&point, state)| state_at(point, state));
     }
@@ -309,42 +334,85 @@ pub fn with_body(
     builder
 }
 
+/// Lets a function give the fields that a `builder` has so far on any part of a finer level. Two of them may mark the solids by 1, and the
+/// outlets by NaN.
+pub fn with_finer_fields(
+    mut builder: SolverBuilder,
+    fields_on: impl Fn(&Part) -> Given + Send + Sync + 'static,
+    marking_fields: [Option<String>; 2],
+) -> SolverBuilder {
+    builder.medium.fields_on = Some((Shared(Arc::new(fields_on)), builder.medium.fields.len()));
+    builder.medium.marking_fields = marking_fields;
+    builder
+}
+
 /// [`SolverBuilder::equilibrium`], given as for [`averages_in`].
 pub fn equilibrium_in(
-    builder: SolverBuilder,
+    mut builder: SolverBuilder,
     set: Set,
-    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Send + Sync + 'static,
+    states_in: impl Fn((&Part, &Given), &[[f64; 3]], &mut [f64]) + Send + Sync + 'static,
 ) -> SolverBuilder {
-    SolverBuilder { equilibrium: Some(Steady(set, Arc::new(states_at))), ..builder }
+    builder.medium.equilibrium = Some((set, Shared(Arc::new(states_in))));
+    builder
 }
 
 /// [`SolverBuilder::averages`] in either set of variables, from a function that writes the states at several points,
-/// one after another.
+/// one after another. It is given the part that they lie in, with its fields.
 ///
 /// # Errors
 /// See [`SolverBuilder`].
 pub fn averages_in(
     builder: SolverBuilder,
     set: Set,
-    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
+    states_in: impl Fn((&Part, &Given), &[[f64; 3]], &mut [f64]) + Sync,
 ) -> Result<Solver, SetupError> {
-    let (data, steady) = (Data { set, states_at: &states_at }, builder.equilibrium.clone());
-    builder.finish(Progress::default(), |problem, state| {
-        problem.average(data, steady.as_ref().map(Steady::data), state)
+    let steady = builder.medium.equilibrium.clone();
+    builder.finish_afresh(&|problem, given, state| {
+        let states_at =
+            |points: &[_], states: &mut [_]| states_in((&problem.part, given), points, states);
+        let steady_at = |points: &[_], states: &mut [_]| {
+            steady
+                .iter()
+                .for_each(|(_, states_in)| (states_in.0)((&problem.part, given), points, states));
+        };
+        let steady = steady.as_ref().map(|&(set, _)| Data { set, states_at: &steady_at });
+        problem.average(Data { set, states_at: &states_at }, steady, state)
     })
 }
 
-/// The same for a state that is constant within each cell, and so is sampled only at its centre.
+/// The same for a state that is constant within each cell of the coarsest level, and so is sampled only at its centre.
 ///
 /// # Errors
 /// See [`SolverBuilder`].
 pub fn centres_in(
     builder: SolverBuilder,
     set: Set,
-    states_at: impl Fn(&[[f64; 3]], &mut [f64]) + Sync,
+    states_in: impl Fn((&Part, &Given), &[[f64; 3]], &mut [f64]) + Sync,
 ) -> Result<Solver, SetupError> {
-    let data = Data { set, states_at: &states_at };
-    builder.finish(Progress::default(), |problem, state| problem.sample_centres(data, state))
+    builder.finish(Progress::default(), Start::Interpolated, |problem, given, state| {
+        let states_at =
+            |points: &[_], states: &mut [_]| states_in((&problem.part, given), points, states);
+        problem.sample_centres(Data { set, states_at: &states_at }, state)
+    })
+}
+
+/// [`SolverBuilder::resume`] from the [stored levels](super::stored_levels) of a refined grid.
+///
+/// # Errors
+/// See [`SolverBuilder`].
+pub fn resume_levels(
+    builder: SolverBuilder,
+    stored: &[f64],
+    progress: Progress,
+) -> Result<Solver, SetupError> {
+    builder.finish(progress, Start::Stored(stored), |Problem { system, part, .. }, _, state| {
+        let values = Reader(stored).base(system.rows(), system.variables().len(), part.cells())?;
+        state
+            .rows_mut()
+            .zip(values.chunks(part.cells()))
+            .for_each(|(to, from)| to.copy_from_slice(from));
+        Ok(())
+    })
 }
 
 /// [`Solver::builder`] for a `part` of a grid. The fields of that solver have the shape of the part, and whatever
@@ -359,10 +427,8 @@ pub fn builder_on(system: System, part: Part) -> SolverBuilder {
         width: VectorWidth::default(),
         skips: true,
         max_step: f64::INFINITY,
-        fields: Vec::new(),
-        equilibrium: None,
-        solid: None,
-        outlets: None,
+        medium: Medium::default(),
+        refinement: Refinement::default(),
         on_solids: None,
         timetables: Vec::new(),
         observables: Observables::default(),

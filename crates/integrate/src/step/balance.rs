@@ -29,7 +29,7 @@ impl Stepper {
         // Whatever acts outside the stages is a part of the balance, and they would see only the rest.
         let is_whole = self.diffusion.is_none()
             && (step.stages_source || !problem.splits_source(&problem.system));
-        let mut steadied = None;
+        let (mut steadied, mut drifts) = (None, Vec::new());
         if problem.scheme.is_fifth_order() && is_whole && !step.splits_forces {
             self.drift(problem, equilibrium, Step { staging: Staging::First, ..step })?;
             std::mem::swap(&mut self.drifted, &mut self.first_stage);
@@ -43,6 +43,7 @@ impl Stepper {
             Some(outcome) => outcome,
             None => {
                 self.drift(problem, equilibrium, step)?;
+                drifts = std::mem::take(&mut self.passed);
                 self.attempt(problem, state, step)?
             }
         };
@@ -57,6 +58,7 @@ impl Stepper {
         if let Some(fastest) = judged {
             std::mem::swap(&mut self.engine.next, &mut self.drifted);
             outcome.fastest = fastest;
+            self.passed.iter_mut().zip(&drifts).for_each(|(passed, drift)| *passed -= drift);
         }
         Ok(Advance { outcome, is_unbalanced: judged.is_none() })
     }

@@ -5,11 +5,13 @@ use hllx_core::Requirement;
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
+use crate::mesh::part::Part;
 use crate::problem::Problem;
 use crate::problem::observables::Scratch;
 use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::Diffusion;
 use crate::step::origin::Origin;
+use crate::step::passive::PassiveSides;
 use crate::step::splitting::{Advance, Setback, Staging, Step, Stepper};
 use crate::watch::{Moment, Watch};
 use crate::{Progress, RunError, SetupError};
@@ -49,7 +51,7 @@ pub(crate) struct Run {
     pub(crate) cfl: f64,
     pub(crate) max_step: f64,
     pub(crate) watch: Watch,
-    /// It is there while the run may [fall back](super::fallback).
+    /// It is there while the run may [fall back](crate::levels::fallback).
     pub(crate) origin: Option<Origin>,
     /// A row for each map over time, and the memory in which each thread updates those.
     pub(crate) maps: Field,
@@ -59,10 +61,10 @@ pub(crate) struct Run {
 }
 
 /// What a run finds from the state that it starts or goes on from.
-pub(super) struct Launch {
-    pub(super) stepper: Stepper,
-    pub(super) fastest: Fastest,
-    pub(super) watch: Watch,
+pub(crate) struct Launch {
+    pub(crate) stepper: Stepper,
+    pub(crate) fastest: Fastest,
+    pub(crate) watch: Watch,
 }
 
 /// `max_step`, or less if a `diffusion` needs that after so many `steps`, in a state with these `fastest` waves.
@@ -79,7 +81,7 @@ fn longest_step(
 
 impl Launch {
     /// It settles the `problem` and the `progress`, and works in the field `next`.
-    pub(super) fn new(
+    pub(crate) fn new(
         problem: &mut Problem,
         state: &Field,
         progress: &mut Progress,
@@ -107,7 +109,8 @@ impl Launch {
         }
         progress.is_coupled = problem.sources.coupling.is_some();
         watch.look(progress.steps, Moment { problem, state, fastest, time, cfl, max_step });
-        let mut stepper = Stepper::new(problem, state, next, diffusion)?;
+        let mut stepper =
+            Stepper::new(problem, PassiveSides::new(problem, state), next, diffusion)?;
         watch.open_plasma = stepper.passive_sides.warning(problem, state);
         watch.unsteady = stepper.judge_equilibrium(problem, cfl, max_step);
         Ok(Self { stepper, fastest, watch })
@@ -145,6 +148,36 @@ impl Run {
             scratch,
             forces,
         })
+    }
+
+    /// That of a finer level, whose `part` has no blocks so far, at this `cfl` number.
+    pub(crate) fn finer(&self, part: Part, cfl: f64) -> Result<Self, SetupError> {
+        let problem = self.problem.on(part);
+        let [state, next] = [(); 2].map(|()| Field::zeros(problem.system.rows(), 0));
+        let (state, time) = (state?, self.progress.time);
+        let (diffusion, sides) =
+            (Diffusion::new(&problem, &state, time)?, self.stepper.passive_sides.on(&problem));
+        let (maps, scratch) = problem.first_maps(&state, time)?;
+        Ok(Self {
+            stepper: Stepper::new(&problem, sides, next?, diffusion)?,
+            problem,
+            state,
+            fastest: Fastest::default(),
+            progress: Progress { time, ..Progress::default() },
+            watch: Watch::default(),
+            origin: None,
+            maps,
+            scratch,
+            forces: Vec::new(),
+            cfl,
+            max_step: self.max_step,
+        })
+    }
+
+    /// Lets the maps take in the state.
+    pub(crate) fn update_maps(&mut self) {
+        let now = (&self.state, self.progress.time);
+        self.problem.update_maps(now, &mut self.maps, &mut self.scratch);
     }
 
     /// Whether the next two steps are the pair that reaches `end`.
@@ -194,6 +227,7 @@ impl Run {
     /// they are equally long. So a run ends with such a pair.
     fn opens_last_pair(&self, allowed: f64, end: f64) -> bool {
         self.problem.is_split()
+            && !self.problem.part.has_blocks()
             && self.progress.steps.is_multiple_of(2)
             && 2.0 * self.reach(allowed, end) >= end - self.progress.time
     }
@@ -209,6 +243,10 @@ impl Run {
             Ok((left, end))
         } else if time + allowed == time || end - allowed == end {
             Err(RunError::Stalled { time, step: allowed, end })
+        } else if self.problem.part.has_blocks() {
+            // A finer level reaches the time of the coarser one in equal steps.
+            let duration = left / (left / reach).ceil();
+            Ok((duration, time + duration))
         } else {
             Ok((allowed, time + allowed))
         }
@@ -225,14 +263,14 @@ impl Run {
     }
 
     /// Shows the state to the watch, and couples the source if that finds it stiff.
-    fn look(&mut self) {
+    pub(crate) fn look(&mut self) {
         let max_step = self.longest_step(self.fastest, self.progress.steps, self.max_step);
         let &mut Self { ref mut problem, ref state, fastest, progress, cfl, .. } = self;
         let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
         if self.watch.calls_for_coupling(progress.steps, now) {
             problem.couple();
             self.progress.is_coupled = true;
-            self.stepper.renew(problem, state);
+            self.stepper.renew(problem);
         }
         let now = Moment { problem, state, fastest, time: progress.time, cfl, max_step };
         self.watch.look(progress.steps, now);
@@ -259,7 +297,7 @@ impl Run {
         Ok(advance)
     }
 
-    /// Takes one step towards a later `end`.
+    /// Takes one step towards a later `end`. The state before it is then in the engine's field for results.
     pub(crate) fn step(&mut self, end: f64) -> Result<(), RunError> {
         let (time, mut allowed) = (self.progress.time, self.allowed());
         // The waves and any diffusion would allow one step for the run so far and this one. What follows must not count.
@@ -302,16 +340,10 @@ impl Run {
                             &mut self.progress.reached_range,
                         );
                     }
-                    self.problem.update_maps(
-                        (&self.state, step.end),
-                        &mut self.maps,
-                        &mut self.scratch,
-                    );
                     if !self.forces.is_empty() {
                         self.forces = self.stepper.forces(&self.problem, step.duration);
                     }
                     self.stepper.engine.review_rounds(self.problem.domain(&self.problem.system));
-                    self.look();
                     return Ok(());
                 }
                 // Waves that a source creates slow down with the step, so halving may be enough.

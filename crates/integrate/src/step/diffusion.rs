@@ -66,6 +66,8 @@ pub(crate) struct Diffusion {
     spare: Field,
     /// Those of the latest stage, the one before and the first; and room for the next.
     increments: [Field; 4],
+    /// Where levels meet, the correction of a super-step's flux would pile up in one cell, and grow. So they take none.
+    is_always_mild: bool,
 }
 
 impl Diffusion {
@@ -97,17 +99,45 @@ impl Diffusion {
             prepared: None,
             spare,
             increments: Default::default(),
+            is_always_mild: problem.is_refined,
         };
-        let located = |Fault { cell, violation }| SetupError::Diffusion {
-            place: problem.part.grid.place(cell),
-            violation,
-        };
-        if let Some(equilibrium) = &problem.equilibrium {
-            diffusion.least_stiffness =
-                diffusion.open(problem, &equilibrium.state, [0.0; 2]).map_err(located)?;
+        if problem.part.has_blocks() {
+            return Ok(Some(diffusion));
         }
-        diffusion.stiffness = diffusion.open(problem, state, [time, 0.0]).map_err(located)?;
+        diffusion.reopen(problem, state, time).map_err(|Fault { cell, violation }| {
+            SetupError::Diffusion { place: problem.part.grid.place(cell), violation }
+        })?;
         Ok(Some(diffusion))
+    }
+
+    /// Takes up the new blocks of a `problem`.
+    pub(super) fn refit(&mut self, problem: &Problem) -> Result<(), SetupError> {
+        self.divergence.plan(problem.domain(&problem.system));
+        let mut fields = [&mut self.predicted, &mut self.spare].into_iter();
+        fields.try_for_each(|field| field.refit(problem.system.rows(), problem.part.cells()))
+    }
+
+    /// Finds the stiffness of a `state` at a `time`, which is not the result of the last step.
+    pub(crate) fn reopen(
+        &mut self,
+        problem: &Problem,
+        state: &Field,
+        time: f64,
+    ) -> Result<(), Fault> {
+        if let Some(equilibrium) = &problem.equilibrium {
+            self.least_stiffness = 0.0;
+            self.least_stiffness = self.open(problem, &equilibrium.state, [0.0; 2])?;
+        }
+        self.stiffness = self.open(problem, state, [time, 0.0])?;
+        Ok(())
+    }
+
+    /// Adds the fluxes of a mild step's opening or closing to any that came `before` at the interfaces.
+    fn end_stage(&mut self, problem: &Problem, before: usize, span: Span) {
+        for interface in &mut self.divergence.interfaces {
+            let spacing = problem.part.extents()[interface.axis].spacing();
+            interface.end_stage(before, 0.5 * span.duration / spacing);
+        }
     }
 
     /// The length of the step after so many `steps`, if nothing else would keep it below what is `wanted`.
@@ -120,7 +150,7 @@ impl Diffusion {
         let count = 1.0 + steps as f64;
         let growth = (count / SHORT_STEPS).max(count - SHORT_STEPS);
         let longest = wanted.min(mild * growth.min(LONGEST.reach() / MILD_REACH));
-        if longest <= CHEAPER * mild { longest.min(mild) } else { longest }
+        if longest <= CHEAPER * mild || self.is_always_mild { longest.min(mild) } else { longest }
     }
 
     /// The method for a step of this `duration`, unless it is mild.
@@ -174,7 +204,9 @@ impl Diffusion {
         let stiffness = self.open(problem, state, next)?;
         let is_stable = self.bears(stiffness, duration);
         if is_stable {
-            (self.stiffness, self.prepared) = (stiffness, Some(next[1]));
+            // Other levels change the state between its steps.
+            (self.stiffness, self.prepared) =
+                (stiffness, Some(next[1]).filter(|_| !problem.is_refined));
         }
         Ok(is_stable)
     }
@@ -189,6 +221,7 @@ impl Diffusion {
         if self.prepared.take().is_none_or(|prepared| !is_own || prepared != span.duration) {
             self.open(problem, state, [span.at(0.0), span.duration])?;
         }
+        self.end_stage(problem, 0, span);
         Ok(())
     }
 
@@ -209,6 +242,7 @@ impl Diffusion {
             time: span.at(1.0),
         };
         self.divergence.run(domain, &stage, &mut self.spare);
+        self.end_stage(problem, 1, span);
         std::mem::swap(transported, &mut self.spare);
         self.divergence.conclude(domain).map(|Findings { fastest, .. }| fastest)
     }

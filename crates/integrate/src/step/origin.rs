@@ -1,4 +1,4 @@
-//! What a run keeps so that it can [fall back](super::fallback).
+//! What a run keeps so that it can [fall back](crate::levels::fallback).
 
 use hllx_flux::Flux;
 
@@ -7,9 +7,11 @@ use crate::{Limiter, Progress, Reconstruction, Scheme, SetupError, System};
 
 /// Where a run started.
 pub struct Origin {
-    pub(super) state: Field,
+    pub(crate) state: Field,
     pub(crate) maps: Field,
-    pub(super) progress: Progress,
+    /// The [stored](crate::levels::stored) levels, if there are several.
+    pub(crate) levels: Vec<f64>,
+    pub(crate) progress: Progress,
     /// As it was asked for.
     scheme: Scheme,
 }
@@ -21,8 +23,15 @@ impl Origin {
         [state, maps]: [&Field; 2],
         progress: Progress,
     ) -> Result<Option<Self>, SetupError> {
-        let origin =
-            || Ok(Self { state: state.try_clone()?, maps: maps.try_clone()?, progress, scheme });
+        let origin = || {
+            Ok(Self {
+                state: state.try_clone()?,
+                maps: maps.try_clone()?,
+                levels: Vec::new(),
+                progress,
+                scheme,
+            })
+        };
         may_fall_back(system, scheme).then(origin).transpose()
     }
 

@@ -2,12 +2,15 @@
 
 use std::sync::{Arc, OnceLock};
 
+use ndarray::Array2;
+
 use crate::engine::inspection::Fastest;
-use crate::engine::register::Register;
+use crate::engine::register::{Interface, Register, Registers};
 use crate::engine::stepper::{self, Outcome, Task};
 use crate::engine::transport::Transport;
 use crate::error::Fault;
 use crate::mesh::field::Field;
+use crate::mesh::region::Region;
 use crate::problem::Problem;
 use crate::problem::bodies::WallFace;
 use crate::problem::mild::MildSource;
@@ -159,6 +162,14 @@ fn axes_with_bodies(problem: &Problem) -> usize {
     if problem.bodies.count > 0 { problem.part.axes().len() } else { 0 }
 }
 
+fn registers(problem: &Problem, passive_sides: &PassiveSides) -> Vec<Register> {
+    let at_bodies = (0..axes_with_bodies(problem)).map(|axis| {
+        let faces = problem.bodies.faces.iter().filter(|face| face.axis == axis);
+        Register::beside_solids(axis, faces.map(|face| face.cell), problem.system.variables().len())
+    });
+    at_bodies.chain(passive_sides.registers(problem)).collect()
+}
+
 /// The working memory of a step.
 pub(crate) struct Stepper {
     /// It holds the result of the last attempt. The state before it is kept until that succeeds.
@@ -170,18 +181,19 @@ pub(crate) struct Stepper {
     /// Those of a step, those [with split forces](Problem::with_split_forces), and those that take a mild source.
     transports: [Vec<Transport>; 3],
     mild: Option<MildSource>,
-    pub(super) visitors: Vec<Visitor>,
+    pub(crate) visitors: Vec<Visitor>,
     pub(crate) passive_sides: PassiveSides,
-    /// One along each axis for any bodies, and then those of the passive sides.
-    pub(crate) registers: Vec<Register>,
-    pub(super) diffusion: Option<Diffusion>,
+    /// Those of cells are one along each axis for any bodies, and then those of the passive sides.
+    pub(crate) registers: Registers,
+    /// All that has passed each of their interfaces in the last attempt, as `[cell, variable]`.
+    pub(crate) passed: Vec<Array2<f64>>,
+    pub(crate) diffusion: Option<Diffusion>,
 }
 
 impl Stepper {
-    /// The `state` supplies the fields.
     pub(super) fn new(
         problem: &Problem,
-        state: &Field,
+        passive_sides: PassiveSides,
         next: Field,
         diffusion: Option<Diffusion>,
     ) -> Result<Self, SetupError> {
@@ -195,13 +207,12 @@ impl Stepper {
         .map(Option::unwrap_or_default);
         let kinds = (&transports[0][..], problem.splits_source(split.unwrap_or(system)));
         let drifted = if problem.equilibrium.is_some() { problem.part.cells() } else { 0 };
-        let passive_sides = PassiveSides::new(problem, state);
-        let at_bodies = (0..axes_with_bodies(problem)).map(|axis| {
-            let faces = problem.bodies.faces.iter().filter(|face| face.axis == axis);
-            Register::beside_solids(axis, faces.map(|face| face.cell), system.variables().len())
-        });
         Ok(Self {
-            registers: at_bodies.chain(passive_sides.registers(problem)).collect(),
+            registers: Registers {
+                cells: registers(problem, &passive_sides),
+                interfaces: Vec::new(),
+            },
+            passed: Vec::new(),
             engine: stepper::Stepper::new(problem.domain(system), kinds, next)?,
             drifted: Field::zeros(system.rows(), drifted)?,
             first_stage: Field::zeros(
@@ -216,12 +227,32 @@ impl Stepper {
         })
     }
 
-    /// Takes up a `problem` whose source has just been coupled.
-    pub(crate) fn renew(&mut self, problem: &Problem, state: &Field) {
+    /// Takes up a `problem` whose scheme has changed, as it does when its source is coupled.
+    pub(crate) fn renew(&mut self, problem: &Problem) {
         (self.drifted, self.first_stage) = Default::default();
-        let renewed =
-            Self::new(problem, state, std::mem::take(&mut self.engine.next), self.diffusion.take());
-        *self = renewed.expect("the patches fit in memory");
+        let (sides, next) = (self.passive_sides.on(problem), std::mem::take(&mut self.engine.next));
+        *self = Self::new(problem, sides, next, self.diffusion.take())
+            .expect("the patches fit in memory");
+    }
+
+    /// Takes up the new blocks of a `problem`.
+    pub(crate) fn refit(&mut self, problem: &Problem) -> Result<(), SetupError> {
+        let (rows, cells) = (problem.system.rows(), problem.part.cells());
+        self.passive_sides = self.passive_sides.on(problem);
+        self.registers.cells = registers(problem, &self.passive_sides);
+        self.engine.refit(rows, cells)?;
+        self.drifted.refit(rows, if problem.equilibrium.is_some() { cells } else { 0 })?;
+        self.diffusion.iter_mut().try_for_each(|diffusion| diffusion.refit(problem))
+    }
+
+    /// From now on it notes what [passes](Self::passed) these `faces`, which are each an axis, an end and some cells.
+    pub(crate) fn follow_faces(&mut self, faces: &[((usize, usize), &Region)], variables: usize) {
+        let interfaces =
+            |rows| faces.iter().map(move |&(end, cells)| Interface::new(end, cells.clone(), rows));
+        self.registers.interfaces = interfaces(variables).collect();
+        if let Some(Diffusion { divergence, .. }) = &mut self.diffusion {
+            divergence.interfaces = interfaces(divergence.diffused().len()).collect();
+        }
     }
 
     /// Advances `state` into the engine, less the drift of the equilibrium.
@@ -265,7 +296,7 @@ impl Stepper {
     pub(super) fn forces(&self, problem: &Problem, duration: f64) -> Vec<f64> {
         let variables = problem.system.variables().len();
         problem.bodies.forces(&problem.part, |&WallFace { cell, axis, end, .. }, row| {
-            let passed = self.registers[axis].of(cell)[(1 + end) * variables + row];
+            let passed = self.registers.cells[axis].of(cell)[(1 + end) * variables + row];
             let face = (problem.part.grid.all().place(cell), axis, end);
             let diffused = self
                 .diffusion
@@ -307,11 +338,22 @@ impl Stepper {
         state: &Field,
         step: Step,
     ) -> Result<Outcome, Setback> {
-        let Some(mut diffusion) = self.diffusion.take() else {
-            return self.transport(problem, state, step);
+        let mut diffusion = self.diffusion.take();
+        let outcome = match &mut diffusion {
+            Some(diffusion) => self.diffuse(diffusion, problem, state, step),
+            None => self.transport(problem, (state, 0), step),
         };
-        let outcome = self.diffuse(&mut diffusion, problem, state, step);
-        self.diffusion = Some(diffusion);
+        self.diffusion = diffusion;
+        self.passed = self.registers.interfaces.iter().map(|own| own.passed().clone()).collect();
+        for Diffusion { divergence, .. } in self.diffusion.iter() {
+            for (passed, interface) in self.passed.iter_mut().zip(&divergence.interfaces) {
+                for (&row, diffused) in
+                    divergence.diffused().iter().zip(interface.passed().columns())
+                {
+                    passed.column_mut(row).scaled_add(1.0, &diffused);
+                }
+            }
+        }
         outcome
     }
 
@@ -325,25 +367,26 @@ impl Stepper {
         let span = Span { duration: step.duration, times: step.times_of_sides() };
         let mut outcome;
         if let Some(method) = diffusion.super_step(step.duration) {
-            self.transport(problem, state, step)?;
+            self.transport(problem, (state, 1), step)?;
             diffusion.predict_stiff(problem, [state, &self.engine.next], span)?;
-            outcome = self.transport(problem, &diffusion.predicted, step)?;
+            outcome = self.transport(problem, (&diffusion.predicted, 1), step)?;
             diffusion.finish_stiff(problem, state, &mut self.engine.next, (method, span))?;
             outcome.fastest =
                 problem.visit(None).run(&mut self.visitors, None, &mut self.engine.next)?;
         } else {
             diffusion.predict_mild(problem, (state, !step.is_drift), span)?;
-            outcome = self.transport(problem, &diffusion.predicted, step)?;
+            outcome = self.transport(problem, (&diffusion.predicted, 1), step)?;
             outcome.fastest = diffusion.finish_mild(problem, state, &mut self.engine.next, span)?;
         }
         Ok(outcome)
     }
 
-    /// Advances `state` into `next` without that: half of any split source, each transport, and the other half.
+    /// Advances `state` into `next` without that: half of any split source, each transport, and the other half. The state comes with
+    /// how many layers of any rim are read afterwards.
     fn transport(
         &mut self,
         problem: &Problem,
-        state: &Field,
+        state: (&Field, usize),
         step: Step,
     ) -> Result<Outcome, Setback> {
         loop {
@@ -357,7 +400,7 @@ impl Stepper {
     fn transport_within_layers(
         &mut self,
         problem: &Problem,
-        state: &Field,
+        (state, read_layers): (&Field, usize),
         step: Step,
     ) -> Result<Option<Outcome>, Setback> {
         let split = problem.with_split_forces.as_ref().filter(|_| step.splits_forces);
@@ -411,12 +454,16 @@ impl Stepper {
                 is_first: place == 0 && !splits_source,
                 largest: &largest,
                 halvings: step.halvings,
+                later: match step.reversed {
+                    true => (0..transport.axes.start, read_layers),
+                    false => (transport.axes.end..problem.part.axes().len(), read_layers),
+                },
             };
             let found = self.engine.advance(&task, &mut self.registers)?;
             let Some(found) = found else { return Ok(None) };
             outcome.fastest = Fastest::default();
             outcome.merge(found);
-            let at_sides = &self.registers[axes_with_bodies(problem)..];
+            let at_sides = &self.registers.cells[axes_with_bodies(problem)..];
             self.passive_sides.observe(problem, (&self.engine.next, at_sides), &transport.axes);
         }
         if step.is_drift {

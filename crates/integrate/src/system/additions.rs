@@ -187,6 +187,11 @@ impl System {
         rows[tracers.start..own + tracers.len()].rotate_right(tracers.len());
     }
 
+    /// The row of the bed under shallow water.
+    pub(crate) fn bed_row(&self) -> Option<usize> {
+        self.height_row().filter(|_| self.height == Some(BED))
+    }
+
     /// The row of the bed or the potential.
     pub(crate) fn height_row(&self) -> Option<usize> {
         self.field_row(self.height?)

@@ -8,6 +8,7 @@ use hllx_source::{Coupling, Source};
 
 use crate::System;
 
+#[derive(Clone)]
 pub(crate) struct Sources {
     /// Those that are stated as rates, with the model's own first. Only the first can be coupled.
     pub(crate) stated: Vec<Arc<Source>>,

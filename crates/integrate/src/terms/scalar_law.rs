@@ -22,6 +22,7 @@ pub(crate) enum Remark {
     Unsuited(String),
 }
 
+#[derive(Clone)]
 pub(crate) struct ScalarLaw {
     /// The least and the greatest conserved value of the initial data and the boundaries.
     pub(crate) range: [f64; 2],

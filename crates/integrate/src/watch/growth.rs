@@ -18,6 +18,7 @@ const ALLOWED_IF_DRIVEN: f64 = 1e12;
 
 /// For each conserved variable, the size that the data give it: its largest value, or the most that
 /// its flux can move into a cell in a step. So the momentum of a gas at rest has a scale too.
+#[derive(Default)]
 pub(crate) struct Scales(pub(super) Vec<f64>);
 
 impl Scales {

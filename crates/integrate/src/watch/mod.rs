@@ -21,6 +21,8 @@ use crate::problem::Problem;
 
 const MOST_CLEANED_CFL: f64 = 0.9;
 
+/// By default it sees nothing, as on a finer level.
+#[derive(Default)]
 pub(crate) struct Watch {
     scales: Scales,
     net_flux: Option<NetFlux>,

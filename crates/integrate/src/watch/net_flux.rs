@@ -34,14 +34,16 @@ impl NetFlux {
         let is_straight = !problem.part.grid.is_curved(Axis::X);
         let is_endless =
             |&axis: &usize| problem.ends.get(axis).map_or(is_straight, |ends| ends.are_periodic());
-        let [totals, sizes] = [|b| b, f64::abs].map(|of| problem.totals(state, *field, of));
+        let [totals, sizes] =
+            [|b| b, f64::abs].map(|of| problem.totals(state, *field, of, |_| true));
         let totals = (0..3).filter(is_endless).map(|axis| (field[axis], totals[axis])).collect();
         Some(Self { totals, size: sizes.sum() })
     }
 
     /// What to say if it has drifted by `now`. Collective.
     pub(crate) fn warning(&self, now: Moment<'_>) -> Option<String> {
-        let totals = now.problem.totals(now.state, self.totals.iter().map(|total| total.0), |b| b);
+        let totals =
+            now.problem.totals(now.state, self.totals.iter().map(|total| total.0), |b| b, |_| true);
         let net = self.totals.iter().fold(0.0, |net: f64, total| net.hypot(total.1));
         let (scale, what) = match net > NO_MEAN * self.size {
             true => (net, "the net flux"),

@@ -24,6 +24,7 @@ const SEARCHED_VARIABLES: usize = 16;
 /// A source that must stay split draws a warning once that makes its diffusion so many times as strong.
 const TOO_STRONG: f64 = 1.05;
 
+#[derive(Default)]
 pub(super) struct SourceWatch {
     /// That of each stated source.
     stiffnesses: Vec<Stiffness>,

@@ -33,12 +33,12 @@ use crate::event::Audience;
 use crate::frame::Frame;
 use crate::history::{History, Plan};
 use crate::ranks::{self, Order};
-use crate::results::{Claims, Destination, InUse, Results, Role};
+use crate::results::{Claims, Destination, InUse, Results, Role, Subject};
+use crate::sampled::Sampled;
 use crate::stream::is_stdout;
 use crate::{Event, Options};
 use hllx_case::internal::part;
-use hllx_integrate::internal::is_cut_by;
-use hllx_integrate::internal::step_observed;
+use hllx_integrate::internal::{cell_updates, is_cut_by, step_observed};
 
 /// A case with its solver, and the results and checkpoints that are still to be written.
 pub struct Job {
@@ -141,6 +141,9 @@ impl Job {
     /// # Errors
     /// As [`Case::derived_fields`].
     pub fn derived_fields(&mut self) -> Result<ArrayD<f64>, Error> {
+        if self.case().refinement().levels() > 0 {
+            return Ok(Sampled::on_level(self.case(), &self.solver, 0)?.frame()?.into_derived());
+        }
         Frame::of_run(&self.header.case, &mut self.solver, |frame| frame.into_derived())
     }
 
@@ -253,7 +256,7 @@ impl Job {
     }
 
     fn report(&self, summary: Summary, warnings: Vec<String>) -> Report {
-        let (updates, seconds) = (summary.steps as f64 * summary.cells as f64, self.header.seconds);
+        let (updates, seconds) = (cell_updates(&self.solver), self.header.seconds);
         let history = self.history.as_ref().map(|history| history.path().to_owned());
         Report {
             summary,
@@ -273,9 +276,13 @@ impl Job {
             return Ok(None);
         }
         let (summary, case) = (self.summary(), &self.header.case);
+        if case.refinement().levels() > 0 {
+            self.results.write(number, Subject::Levels(case, &self.solver), &summary, audience)?;
+            return Ok(Some(summary));
+        }
         self.give(Order::Frame);
         Frame::of_run(case, &mut self.solver, |frame| {
-            self.results.write(number, &frame, &summary, audience)
+            self.results.write(number, Subject::Frame(&frame), &summary, audience)
         })??;
         Ok(Some(summary))
     }
@@ -323,6 +330,12 @@ impl Job {
                 Error::Write { path, cause, saved: self.try_rescue(audience) }
             }
             Error::Plot { cause, .. } => Error::Plot { cause, saved: self.try_rescue(audience) },
+            Error::Breakdown { cause: cause @ RunError::Refinement { .. }, message } => {
+                let saved = self
+                    .try_rescue(audience)
+                    .map(|saved| format!("; the run is saved as {:?}", saved.file));
+                Error::Breakdown { cause, message: message + &saved.unwrap_or_default() }
+            }
             error => error,
         }
     }

@@ -1,14 +1,16 @@
 //! A job from a checkpoint.
 
+use std::error::Error as StdError;
 use std::iter::once;
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
 use hllx_case::internal::shared_among;
 use hllx_case::internal::{
-    builder_with, continued_maps, origin_of, places_of_maps, restore_fields, restore_maps,
+    builder_with, continued_maps, origin_of, part, places_of_maps, restore_fields, restore_maps,
+    tabulated_count, tabulated_shape,
 };
-use hllx_integrate::internal::{Part, Ranks, set_origin};
+use hllx_integrate::internal::{Origin, Part, Ranks, resume_levels, set_origin};
 use hllx_integrate::{Progress, Solver};
 use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
 use hllx_output::{Checkpoint, read_checkpoint};
@@ -26,7 +28,7 @@ use crate::results::{Claims, Destination, InUse, Journey, Numbering, folder_of};
 impl Job {
     /// Continues from a `checkpoint`, to the same bits as an unbroken run.
     ///
-    /// The `overrides` may change `time`, `scheme`, `output` and `checkpoint`. What the `options` leave
+    /// The `overrides` may change `time`, `scheme`, `output`, `checkpoint`, and `refinement` but for its levels. What the `options` leave
     /// open stays as it was, but a new `plot` has only their style. Later checkpoints replace this one, unless `checkpoint.file` is overridden.
     ///
     /// # Errors
@@ -103,6 +105,9 @@ impl<'a> Stored<'a> {
     ) -> Result<(Header, Case, Self)> {
         let part = |header: &Header, shape: &[usize]| {
             let (&entries, grid) = (shape.first()?, header.case.grid());
+            if header.case.refinement().levels() > 0 {
+                return Some(shape.iter().map(|&length| 0..length).collect());
+            }
             let part = Part::new(grid.clone(), ranks);
             let cells = part.ranges()[..grid.extents().len()].iter().rev().cloned();
             (shape == grid.shape(entries)).then(|| once(0..entries).chain(cells).collect())
@@ -135,23 +140,62 @@ impl<'a> Stored<'a> {
     }
 
     pub(super) fn solver(self, case: &Case, options: &Options) -> Result<Solver> {
-        let Self { path, mut values, progress, maps: (count, continued) } = self;
+        let (path, levels) = (self.path, case.refinement().levels());
+        let solver =
+            if levels > 0 { self.refined(case, options) } else { self.uniform(case, options) };
+        solver.map_err(|reason| Error::Resume(format!("{}: {reason}", path.display())))
+    }
+
+    /// That from a list of the levels, the tabulated fields and the maps.
+    fn refined(self, case: &Case, options: &Options) -> Result<Solver, Box<dyn StdError>> {
+        let (Self { values, progress, maps: (count, continued), .. }, finest) =
+            (self, case.refinement().levels());
+        let mut list = values.as_slice().expect("it is in standard layout");
+        let mut last = |shape: Vec<usize>| {
+            let first = list.len().checked_sub(shape.iter().product())?;
+            ArrayD::from_shape_vec(shape, list.split_off(first..)?.to_vec()).ok()
+        };
+        let shapes = [
+            part(case).on_level(finest).shape(count),
+            tabulated_shape(case, tabulated_count(case)),
+        ];
+        let [Some(maps), Some(mut fields)] = shapes.map(&mut last) else {
+            return Err("its array lacks the maps or the fields".into());
+        };
+        restore_fields(case, &mut fields, 0)?;
+        let origin = origin_of(case);
+        Ok(restored(
+            resume_levels(builder_with(case, options.threads), list, progress)?,
+            (&continued, &maps),
+            origin,
+        ))
+    }
+
+    fn uniform(self, case: &Case, options: &Options) -> Result<Solver, Box<dyn StdError>> {
+        let Self { mut values, progress, maps: (count, continued), .. } = self;
         let first = values.shape().first().and_then(|entries| entries.checked_sub(count));
-        let first = first.ok_or_else(|| {
-            Error::Resume(format!("{}: its array lacks the maps", path.display()))
-        })?;
+        let first = first.ok_or("its array lacks the maps")?;
         let maps = values.slice_axis(Axis(0), Slice::from(first..)).to_owned();
         values.slice_axis_inplace(Axis(0), Slice::from(..first));
-        let restored = restore_fields(case, &mut values, case.system().variables().len());
-        let solver = restored.and_then(|()| {
-            let origin = origin_of(case);
-            let mut solver = builder_with(case, options.threads).resume(values, progress)?;
-            restore_maps(&mut solver, &continued, &maps);
-            origin.into_iter().for_each(|origin| set_origin(&mut solver, origin));
-            Ok(solver)
-        });
-        solver.map_err(|error| Error::Resume(format!("{}: {error}", path.display())))
+        restore_fields(case, &mut values, case.system().variables().len())?;
+        let origin = origin_of(case);
+        Ok(restored(
+            builder_with(case, options.threads).resume(values, progress)?,
+            (&continued, &maps),
+            origin,
+        ))
     }
+}
+
+/// A `solver` that has just resumed, with those of the stored `maps` that it continues and with the `origin` of its run.
+fn restored(
+    mut solver: Solver,
+    (continued, maps): (&[Option<usize>], &ArrayD<f64>),
+    origin: Option<Origin>,
+) -> Solver {
+    restore_maps(&mut solver, continued, maps);
+    origin.into_iter().for_each(|origin| set_origin(&mut solver, origin));
+    solver
 }
 
 /// Tests that `case` is the `saved` problem, and does not end before `time`.
@@ -162,6 +206,9 @@ fn check_continues(saved: &Case, case: &Case, time: f64) -> Result {
         .find(|s| before[s] != after[s])
     {
         Some(section) => Err(Error::Resume(format!("a resumed run cannot change `{section}`"))),
+        None if saved.refinement().levels() != case.refinement().levels() => {
+            Err(Error::Resume("a resumed run cannot change `refinement.levels`".to_owned()))
+        }
         None if end < time => {
             Err(Error::Resume(format!("time.end: the checkpoint is at t = {time}, past {end}")))
         }

@@ -7,10 +7,10 @@ use std::path::{Path, PathBuf};
 use hllx_case::Case;
 use hllx_case::internal::tabulated_fields;
 use hllx_integrate::Solver;
-use hllx_integrate::internal::maps_of;
-use hllx_output::internal::write_fetched_checkpoint;
+use hllx_integrate::internal::{maps_of, stored_levels};
+use hllx_output::internal::{write_fetched_checkpoint, write_listed_checkpoint};
 use hllx_output::{WriteError, probe};
-use ndarray::ArrayViewD;
+use ndarray::{ArrayViewD, aview1};
 
 use super::header::Header;
 use crate::error::{Error, Result, Saved};
@@ -114,6 +114,14 @@ pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<Arr
 }
 
 fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {
+    if header.case.refinement().levels() > 0 {
+        let levels = stored_levels(solver);
+        let arrays = [aview1(&levels).into_dyn()]
+            .into_iter()
+            .chain(tabulated_fields(&header.case))
+            .chain([maps_of(solver)]);
+        return write_listed_checkpoint(file, header, &Vec::from_iter(arrays));
+    }
     let (case, columns) = (&header.case, columns_to_save(&header.case, solver));
     let part = part(case);
     Order::Checkpoint.give(part);

@@ -44,8 +44,11 @@ pub struct Summary {
     pub steps: u64,
     /// The time reached.
     pub time: f64,
-    /// The cells in all.
+    /// The cells of the grid, which is the coarsest level if it is refined.
     pub cells: usize,
+    /// Those on each level, from that on, if it is.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub levels: Vec<usize>,
     /// How often the safeguard put first-order HLL at a face.
     pub safeguarded_faces: u64,
     /// How often a step was tried again shorter.
@@ -81,6 +84,9 @@ impl Summary {
             steps: progress.steps,
             time: progress.time,
             cells: case.grid().cells(),
+            levels: Some(solver.cells_on_levels())
+                .filter(|levels| levels.len() > 1)
+                .unwrap_or_default(),
             safeguarded_faces: progress.safeguarded_faces,
             retaken_steps: progress.retaken_steps,
             drift,

@@ -1,7 +1,7 @@
 //! Pictures of fields.
 
 use hllx_case::Case;
-use hllx_case::internal::{has_solid, leave_room};
+use hllx_case::internal::{has_solid, leave_room, leave_room_on_level};
 use hllx_integrate::Extent;
 use hllx_plot::{ColourMap, Figure, PlotError};
 use ndarray::{ArrayD, ArrayViewD, Axis, CowArray, Ix2, IxDyn};
@@ -14,6 +14,7 @@ use crate::error::{Error, Result};
 use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::ranks::{Order, gather};
+use crate::sampled::picture_level;
 use crate::text::rounded;
 use hllx_case::internal::part;
 
@@ -64,7 +65,10 @@ pub(crate) fn figure(
     let cut = layer.map(|(_, z)| format!(", z = {}", rounded(z, 4))).unwrap_or_default();
     let figure = Figure::new(format!("{}, t = {}{cut}", case.title(), rounded(frame.time, 6)));
     if let [x, y, ..] = *extents {
-        let map = |&place: &usize| colour_map(&names[place], [x, y], panel(place), style);
+        let outlines = || frame.outlines.iter().copied().filter(|_| style.blocks);
+        let map = |&place: &usize| {
+            colour_map(&names[place], [x, y], panel(place), style).outlines(outlines())
+        };
         return Ok(places.iter().map(map).fold(figure, Figure::panel));
     }
     let profiles = Profiles::new(frame)?;
@@ -122,14 +126,18 @@ pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: Pl
     let panels =
         if chosen.is_empty() { column_names(case).len().min(MOST_PANELS) } else { chosen.len() };
     let masks = if case.derived_variables().is_empty() { 0 } else { panels + 1 };
-    let (layers, layer_cells) = match case.grid().extents() {
+    let drawn = part(case).on_level(picture_level(case));
+    let (layers, layer_cells) = match drawn.extents() {
         [x, y, ..] => (panels, x.cells * y.cells),
-        _ => (0, case.grid().cells()),
+        _ => (0, drawn.cells()),
     };
     // The first rank also holds what it has gathered from the others, and one message from each.
     let layers = layers + if part(case).ranks().is_some() { panels + 2 } else { 0 };
     let share = layer_cells as f64 / part(case).cells() as f64;
     let values = (layers as f64 + masks as f64 / size_of::<f64>() as f64) * share;
     let bytes = PANEL_BYTES + style.contours.map_or(0.0, |_| CONTOUR_BYTES);
+    if case.refinement().levels() > 0 {
+        leave_room_on_level(case, drawn.level())?;
+    }
     Ok(leave_room(case, values, panels as f64 * bytes)?)
 }

@@ -1,6 +1,6 @@
 //! Pictures of fields in one dimension.
 
-use hllx_case::internal::{derived_profile, has_solid};
+use hllx_case::internal::{derived_profile, has_solid, part};
 use hllx_case::{Case, Exact};
 use hllx_exact::{Solution, WaveKind};
 use hllx_integrate::Extent;
@@ -61,7 +61,14 @@ impl<'a> Profiles<'a> {
     pub(super) fn plot(&self, place: usize, panel: &Panel<'_>, axis: Axis) -> LinePlot {
         let (case, x) = (self.case, self.case.grid().extents()[0]);
         let numerical = (self.source == Source::Run).then(|| {
-            let label = format!("{}, {} cells", case.scheme().flux, x.cells);
+            let label = match case.refinement().levels() {
+                0 => format!("{}, {} cells", case.scheme().flux, x.cells),
+                levels => format!(
+                    "{}, refined to {} cells",
+                    case.scheme().flux,
+                    part(case).on_level(levels).cells()
+                ),
+            };
             let (centres, values, gaps) = outline(x, panel);
             match x.cells {
                 ..=MOST_MARKERS => Series::marked_line(label, &centres, &values).mask(&gaps),

@@ -28,13 +28,16 @@ pub struct PlotStyle {
     pub contours: Option<usize>,
     /// Whether a colour map shows the size of the gradient, to which `log` and `range` then apply.
     pub schlieren: bool,
+    /// Whether a colour map outlines the blocks of each finer level.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub blocks: bool,
 }
 
 /// Ranges are compared by their bits, so that every style equals itself.
 impl PartialEq for PlotStyle {
     fn eq(&self, other: &Self) -> bool {
-        let key = |&Self { log, range, contours, schlieren }: &Self| {
-            (log, range.map(|range| range.map(f64::to_bits)), contours, schlieren)
+        let key = |&Self { log, range, contours, schlieren, blocks }: &Self| {
+            (log, range.map(|range| range.map(f64::to_bits)), contours, schlieren, blocks)
         };
         key(self) == key(other)
     }
@@ -47,6 +50,7 @@ impl PlotStyle {
     pub(crate) fn first_option(&self) -> Option<&'static str> {
         let options = [
             ("schlieren", self.schlieren),
+            ("blocks", self.blocks),
             ("contours", self.contours.is_some()),
             ("log", self.log),
             ("range", self.range.is_some()),
@@ -60,8 +64,15 @@ impl PlotStyle {
         let most = ColourMap::MAX_CONTOURS;
         if !has_picture {
             return Err(Error::argument(name, "this styles a picture, and no plot is asked for"));
-        } else if case.grid().extents().len() == 1 && (self.schlieren || self.contours.is_some()) {
+        } else if case.grid().extents().len() == 1
+            && (self.schlieren || self.blocks || self.contours.is_some())
+        {
             return Err(Error::argument(name, "this needs a grid in two or three dimensions"));
+        } else if self.blocks && case.refinement().levels() == 0 {
+            return Err(Error::argument(
+                "blocks",
+                "a uniform grid has none; set `refinement.levels`",
+            ));
         } else if let Some(count) = self.contours.filter(|count| !(1..=most).contains(count)) {
             return Err(Error::argument(
                 "contours",

@@ -11,6 +11,9 @@ mod picture;
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
+use hllx_case::internal::leave_room_on_level;
+use hllx_integrate::Solver;
+use hllx_integrate::internal::outlines_of;
 use serde::Serialize;
 
 pub(crate) use self::claims::Claims;
@@ -26,6 +29,7 @@ use crate::event::Audience;
 use crate::frame::{Frame, column_names};
 use crate::options::places_of;
 use crate::pictures::{PlotStyle, leave_room_for_figure};
+use crate::sampled::{Sampled, picture_level, result_level};
 
 pub(crate) struct Results {
     data: Option<Data>,
@@ -34,6 +38,33 @@ pub(crate) struct Results {
     style: PlotStyle,
     /// The files written since this was made.
     pub(crate) written: Vec<PathBuf>,
+}
+
+/// What results are made of.
+#[derive(Clone, Copy)]
+pub(crate) enum Subject<'a, 'b> {
+    Frame(&'a Frame<'b>),
+    /// A refined run, which each result samples as it needs.
+    Levels(&'a Case, &'a Solver),
+}
+
+impl Subject<'_, '_> {
+    /// Does some `work` on its frame, which for a refined run is all of the `level` that its case has for that.
+    fn with_frame<T>(
+        self,
+        level: fn(&Case) -> usize,
+        audience: &mut Audience<'_>,
+        work: impl FnOnce(&Frame<'_>, &mut Audience<'_>) -> Result<T>,
+    ) -> Result<T> {
+        let (case, solver) = match self {
+            Self::Frame(frame) => return work(frame, audience),
+            Self::Levels(case, solver) => (case, solver),
+        };
+        let sampled = Sampled::on_level(case, solver, level(case))?;
+        let frame = sampled.frame()?.with_outlines(outlines_of(solver));
+        frame.report_faults(audience);
+        work(&frame, audience)
+    }
 }
 
 /// A link that leads nowhere counts too.
@@ -64,8 +95,13 @@ impl Results {
         self.data.is_some() || self.picture.is_some()
     }
 
-    /// Makes the run of this `case` leave room for its picture.
+    /// Makes the run of this `case` leave room for its picture, and for a result on a finer level.
     pub(crate) fn claim_memory(&self, case: &mut Case) -> Result {
+        if case.refinement().levels() > 0
+            && self.data.as_ref().is_some_and(|data| !data.has_levels(case))
+        {
+            leave_room_on_level(case, result_level(case))?;
+        }
         self.picture
             .as_ref()
             .map_or(Ok(()), |_| leave_room_for_figure(case, &self.chosen, self.style))
@@ -119,18 +155,29 @@ impl Results {
     pub(crate) fn write(
         &mut self,
         number: usize,
-        frame: &Frame<'_>,
+        subject: Subject<'_, '_>,
         summary: &impl Serialize,
         audience: &mut Audience<'_>,
     ) -> Result {
-        frame.report_faults(audience);
+        if let Subject::Frame(frame) = subject {
+            frame.report_faults(audience);
+        }
         let data = self.data.as_mut().map(|data| {
-            let file = data.write(number, frame, summary, audience)?;
+            let file = match subject {
+                Subject::Levels(case, solver) if data.has_levels(case) => {
+                    data.write_levels(number, (case, solver), audience)?
+                }
+                _ => subject.with_frame(result_level, audience, |frame, audience| {
+                    data.write(number, frame, summary, audience)
+                })?,
+            };
             data.destination.note_written(&file);
             Ok(file)
         });
         let picture = self.picture.as_mut().map(|picture| {
-            let file = picture.draw(number, frame, (&self.chosen, self.style), audience)?;
+            let file = subject.with_frame(picture_level, audience, |frame, audience| {
+                picture.draw(number, frame, (&self.chosen, self.style), audience)
+            })?;
             picture.destination.note_written(&file);
             Ok(file)
         });

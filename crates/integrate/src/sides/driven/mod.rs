@@ -20,7 +20,7 @@ use crate::arithmetic::minmod;
 use crate::mesh::part::Part;
 use crate::sides::boundary::ValuesAt;
 use crate::system::additions::BED;
-use crate::{SetupError, System};
+use crate::{Grid, SetupError, System};
 
 /// The most ghost layers that a stage reads.
 const LAYERS: usize = 4;
@@ -119,6 +119,11 @@ impl Driven {
             targets,
             values_at: Arc::clone(values_at),
         })
+    }
+
+    /// Lets the faces of another `grid` share any discharge.
+    pub(crate) fn move_to(&mut self, grid: &Grid) {
+        self.discharge.iter_mut().for_each(|own| own.1 = Arc::new(Shares::new(grid, self.axis)));
     }
 
     /// Makes the conserved `state` inside the side the one outside, and bounds its speeds.

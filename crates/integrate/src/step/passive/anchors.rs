@@ -119,15 +119,13 @@ impl<'a> Column<'a> {
 
     /// How far its stress holds up the last `cell` against gravity, from 0 to 1.
     pub(super) fn support(&self, state: &ArrayView2<'_, f64>, cell: usize) -> f64 {
-        let (part, Layer { axis, end }) = (&self.problem.part, self.layer);
+        let Layer { axis, end } = self.layer;
         let values = |cell| Self::values(self.problem, (axis, self.fluid), state, cell);
-        let (last, stride) = (values(cell), part.stride(axis));
-        let inner = match part.count(axis) > 1 {
-            true => values(if end == 0 { cell + stride } else { cell - stride }),
-            false => {
-                std::array::from_fn(|row| self.halo.at(1 - end, row, cell).unwrap_or(f64::NAN))
-            }
-        };
+        let (last, inward) = (values(cell), (axis.index(), 1 - end));
+        let inner = self.problem.part.next_to(cell, inward, false).map_or_else(
+            || std::array::from_fn(|row| self.halo.at(1 - end, row, cell).unwrap_or(f64::NAN)),
+            values,
+        );
         let weight = 0.5 * (last[0] + inner[0]) * ((last[2] - inner[2]) - self.fall);
         if weight == 0.0 { 0.0 } else { support((inner[1] - last[1]) / weight) }
     }

@@ -35,6 +35,7 @@ const OTHER_WAVES: f64 = 1e-6;
 const CORNER_ROUNDS: usize = 12;
 
 /// The sides with such an outflow.
+#[derive(Default)]
 pub(crate) struct PassiveSides {
     sides: Vec<Side>,
 }
@@ -87,15 +88,21 @@ impl PassiveSides {
         let side = |layer: Layer| {
             let is_level = layer.is_level(problem, &state.view());
             // Only a fluid is corrected without an anchor.
-            (!is_level || system.fluid().is_some()).then(|| {
-                let latest =
-                    Array2::zeros((layer.cells(problem).count(), system.observed_values()));
-                let changes = [latest.clone(), latest.clone()];
-                Side { layer, is_level, changes, latest, start: Vec::new(), drifts: None }
-            })
+            (!is_level || system.fluid().is_some()).then(|| Side::new(problem, layer, is_level))
         };
         let open = layers.filter(|layer| ends[layer.axis.index()].has_outflow(layer.end));
         Self { sides: open.filter_map(side).collect() }
+    }
+
+    /// The same sides in the `problem` of another level.
+    pub(crate) fn on(&self, problem: &Problem) -> Self {
+        Self {
+            sides: self
+                .sides
+                .iter()
+                .map(|side| Side::new(problem, side.layer, side.is_level))
+                .collect(),
+        }
     }
 
     /// In an unsplit step, one for each side, which tells the change across it from those along it.
@@ -153,8 +160,10 @@ impl PassiveSides {
         for (side, register) in self.sides.iter_mut().zip(registers) {
             let mut start = std::mem::take(&mut side.start);
             side.observe(problem, 0, |place, cell| {
-                let (mut state, kept) =
-                    (std::mem::take(&mut start[place]), register.of(problem.part.own().cell(cell)));
+                let (mut state, kept) = (
+                    std::mem::take(&mut start[place]),
+                    register.of(problem.part.held().cell(cell)),
+                );
                 let changes = kept.iter().take(problem.system.variables().len());
                 state.iter_mut().zip(changes).for_each(|(value, change)| *value += change);
                 state
@@ -205,6 +214,13 @@ impl PassiveSides {
 }
 
 impl Side {
+    fn new(problem: &Problem, layer: Layer, is_level: bool) -> Self {
+        let latest =
+            Array2::zeros((layer.cells(problem).count(), problem.system.observed_values()));
+        let changes = [latest.clone(), latest.clone()];
+        Self { layer, is_level, changes, latest, start: Vec::new(), drifts: None }
+    }
+
     /// Adds to one `kind` of its changes those that lead to the `state` of each cell, by its place and its number.
     fn observe(
         &mut self,

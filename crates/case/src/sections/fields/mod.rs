@@ -1,14 +1,15 @@
 //! `[fields]`: coefficients that vary in space, from formulas, arrays, tables or rasters. A bed, a
 //! potential, a roughness and the solid cells are fields too, which other sections give.
 
+mod levels;
+
 use std::path::Path;
 use std::sync::{Arc, OnceLock};
 
 use hllx_core::Requirement;
 use hllx_formula::internal::Chain;
 use hllx_integrate::SetupError;
-use hllx_integrate::internal::Part;
-use hllx_integrate::internal::ThinHalo;
+use hllx_integrate::internal::{Part, ThinHalo, refined_values};
 use ndarray::{Array2, ArrayD, ArrayViewD, Axis, aview_mut1};
 use serde_json::{Value as Json, json};
 
@@ -42,6 +43,20 @@ struct Field {
     is_listed: bool,
 }
 
+/// What the fields of all levels of a refined grid share.
+#[derive(Debug)]
+struct Levels {
+    finest: Part,
+    /// All of the level on which the tabulated fields are held: the finest if one is a raster, and else the coarsest.
+    of_tables: Part,
+    tabulated: OnceLock<Result<Vec<Values>>>,
+    /// Whether a cell has the means of the finest cells within it. Only then does a lake hold the same water on each level.
+    takes_means: bool,
+    /// Those of the finest cells at the sides.
+    sides: OnceLock<Vec<Values>>,
+    side_cells: OnceLock<Part>,
+}
+
 /// The fields of a case. Their values are found when they are first needed, so that reading a case
 /// opens no table.
 #[derive(Clone, Debug)]
@@ -56,19 +71,21 @@ pub(crate) struct Fields {
     sides: Arc<OnceLock<Vec<ThinHalo>>>,
     /// The same on the whole grid, for the few exact solutions that look outside the part.
     everywhere: Arc<OnceLock<Self>>,
+    /// What they share with those of the other levels, if the grid is refined.
+    levels: Option<Arc<Levels>>,
 }
 
 impl Fields {
-    /// Those in `node`, then the model's `own`, then the `solid` cells. A path in the case itself
+    /// Those in `node`, then the model's `own`, then the `solid` cells, on a `part` with so many finer `levels`. A path in the case itself
     /// starts from `directory`.
     pub(crate) fn read(
         node: &Node,
         (own, solid): (&[(&str, Node)], Option<&Node>),
-        (part, projection): (&Part, Projection),
+        (part, levels, projection): (&Part, usize, Projection),
         constants: &Glossary,
         directory: &Path,
     ) -> Result<Self> {
-        let constants = with_noise(constants, part.grid());
+        let constants = with_noise(constants, part.on_level(levels).grid());
         let mut inputs = ["x", "y", "z"][..part.extents().len()].to_vec();
         let mut fields: Vec<Field> = Vec::new();
         let listed = node.table()?;
@@ -119,12 +136,23 @@ impl Fields {
             inputs.push(name);
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
-        Ok(Self::on(fields.into(), part.clone(), projection))
+        let (levels, (values, sides, everywhere)) =
+            (Levels::new(&fields, part, levels), Default::default());
+        Ok(Self {
+            fields: fields.into(),
+            part: part.clone(),
+            projection,
+            values,
+            sides,
+            everywhere,
+            levels,
+        })
     }
 
-    fn on(fields: Arc<[Field]>, part: Part, projection: Projection) -> Self {
+    /// The same on another `part`, of any level.
+    pub(crate) fn on(&self, part: Part) -> Self {
         let (values, sides, everywhere) = Default::default();
-        Self { fields, part, projection, values, sides, everywhere }
+        Self { part, values, sides, everywhere, ..self.clone() }
     }
 
     pub(crate) fn names(&self) -> impl ExactSizeIterator<Item = &str> {
@@ -146,12 +174,25 @@ impl Fields {
     }
 
     pub(crate) fn values(&self) -> Result<&[Values]> {
-        let found = self.values.get_or_init(|| self.complete(self.read_tabulated()?));
+        let found = self.values.get_or_init(|| match &self.levels {
+            Some(levels) => self.on_level(levels),
+            None => self.checked(self.completed(self.read_tabulated(&self.part)?)),
+        });
         found.as_deref().map_err(Clone::clone)
     }
 
     /// The values of the tabulated fields, if they have been read.
     pub(crate) fn tabulated(&self) -> Vec<ArrayViewD<'_, f64>> {
+        if let Some(levels) = &self.levels {
+            return levels
+                .tabulated
+                .get()
+                .into_iter()
+                .flatten()
+                .flatten()
+                .map(|values| values.view())
+                .collect();
+        }
         let all = self.fields.iter().zip(self.values.get().into_iter().flatten().flatten());
         all.filter(|(field, _)| field.is_tabulated()).map(|(_, values)| values.view()).collect()
     }
@@ -159,15 +200,15 @@ impl Fields {
     /// Takes such values, `[field, …]`, in place of tables that have not been read yet.
     pub(crate) fn restore(&self, tabulated: &ArrayViewD<'_, f64>) {
         let values = || tabulated.outer_iter().map(|values| values.to_shared()).collect();
-        self.values.get_or_init(|| self.complete(values()));
+        match &self.levels {
+            Some(levels) => levels.tabulated.get_or_init(|| Ok(values())),
+            None => self.values.get_or_init(|| self.checked(self.completed(values()))),
+        };
     }
 
     /// The cell that holds `point`, or the nearest.
     pub(crate) fn cell_at(&self, point: [f64; 3]) -> usize {
-        self.part.extents().iter().zip(point).rev().fold(0, |cell, (extent, at)| {
-            let index = ((at - extent.lower) / extent.spacing()) as usize;
-            cell * extent.cells + index.min(extent.cells - 1)
-        })
+        cell_at(&self.part, point)
     }
 
     /// The value of each field in `cell`, or NaN if they cannot be found.
@@ -196,13 +237,12 @@ impl Fields {
     }
 
     pub(crate) fn value(&self, field: usize, cell: usize) -> f64 {
-        let held = if self.part.ranks().is_some() { self.part.in_part(cell) } else { Some(cell) };
+        let is_whole = self.part.ranks().is_none() && !self.part.has_blocks();
+        let held = if is_whole { Some(cell) } else { self.part.in_part(cell) };
         held.map(|cell| self.held(field, cell))
             .or_else(|| self.on_side(field, cell))
             .unwrap_or_else(|| {
-                let whole = || {
-                    Self::on(Arc::clone(&self.fields), self.part.whole(), self.projection.clone())
-                };
+                let whole = || self.on(self.part.whole());
                 self.everywhere.get_or_init(whole).held(field, cell)
             })
     }
@@ -269,18 +309,19 @@ impl Fields {
         }
     }
 
-    fn read_tabulated(&self) -> Result<Vec<Values>> {
-        let mut from_tables = self.read_tables()?.into_iter();
+    /// The values of the tabulated fields in a part `to`, which is its own or a finer level of that.
+    fn read_tabulated(&self, to: &Part) -> Result<Vec<Values>> {
+        let mut from_tables = self.read_tables(to)?.into_iter();
         let values = self.fields.iter().filter_map(|field| match &field.source {
             Source::Formula(_) => None,
             Source::Table(_) => from_tables.next().map(Ok),
-            Source::Array(array) => Some(array.values()),
+            Source::Array(array) => Some(array.values().map(|values| in_finer(values, to))),
         });
         values.collect()
     }
 
     /// The values of each field that has a table. A table is read once for all its columns.
-    fn read_tables(&self) -> Result<Vec<Values>> {
+    fn read_tables(&self, to: &Part) -> Result<Vec<Values>> {
         let tabulated: Vec<_> =
             self.fields.iter().filter_map(|field| Some((field, field.table()?))).collect();
         let mut found: Vec<Option<Values>> = vec![None; tabulated.len()];
@@ -291,13 +332,13 @@ impl Fields {
             let sampled = raster::read(
                 &table.path,
                 (&field.name, &field.node),
-                (&self.part, self.fields.len()),
+                (to, self.fields.len()),
                 &self.projection,
             )?;
             if let Some(band) = field.node.child("band").filter(|_| !is_tiff(&table.path)) {
                 return Err(band.error("only a GeoTIFF has bands"));
             } else if let Some(values) = sampled {
-                found[first] = Some(self.shaped(values));
+                found[first] = Some(shaped(to, values));
                 continue;
             }
             let places: Vec<_> =
@@ -310,7 +351,7 @@ impl Fields {
                 })?;
             let read = read.into_shared();
             for (row, place) in places.into_iter().enumerate() {
-                found[place] = Some(read.clone().index_axis_move(Axis(0), row));
+                found[place] = Some(in_finer(read.clone().index_axis_move(Axis(0), row), to));
             }
         }
         Ok(found.into_iter().flatten().collect())
@@ -318,7 +359,7 @@ impl Fields {
 
     /// All the values, given the `tabulated` ones. A formula is taken at the centre of each cell, so that
     /// a jump in it makes no mixed material.
-    fn complete(&self, tabulated: Vec<Values>) -> Result<Vec<Values>> {
+    fn completed(&self, tabulated: Vec<Values>) -> Vec<Values> {
         let (part, mut tabulated) = (&self.part, tabulated.into_iter());
         let mut found = Vec::new();
         for field in self.fields.iter() {
@@ -330,19 +371,24 @@ impl Fields {
                 });
                 let mut values = vec![0.0; part.cells()];
                 formula.tabulate(inputs, aview_mut1(&mut values).insert_axis(Axis(0)));
-                self.shaped(values)
+                shaped(part, values)
             } else {
                 tabulated.next().expect("each table has been read")
             };
             found.push(if field.is_solid() { self.solid_cells(&values, &found) } else { values });
         }
+        found
+    }
+
+    /// Some values that have been `found`, if they are finite in the fluid.
+    fn checked(&self, found: Vec<Values>) -> Result<Vec<Values>> {
         let solid = found.last().filter(|_| self.has_solid()).map_or(&[][..], flat);
         for (field, values) in self.fields.iter().zip(&found) {
             for (cell, &value) in
                 flat(values).iter().enumerate().filter(|c| solid.get(c.0) != Some(&1.0))
             {
                 Requirement::Finite.check(&field.name, value).map_err(|violation| {
-                    let place = part.place(cell);
+                    let place = self.part.place(cell);
                     match field.table() {
                         Some(_) => field
                             .node
@@ -366,10 +412,27 @@ impl Fields {
         }
         solid.into_shared()
     }
+}
 
-    fn shaped(&self, values: Vec<f64>) -> Values {
-        let shaped = ArrayD::from_shape_vec(&self.part.shape(1)[1..], values);
-        shaped.expect("each cell has a value").into_shared()
+/// The cell of the grid of a `part` that holds `point`, or the nearest.
+fn cell_at(part: &Part, point: [f64; 3]) -> usize {
+    part.extents().iter().zip(point).rev().fold(0, |cell, (extent, at)| {
+        let index = ((at - extent.lower) / extent.spacing()) as usize;
+        cell * extent.cells + index.min(extent.cells - 1)
+    })
+}
+
+fn shaped(part: &Part, values: Vec<f64>) -> Values {
+    let shaped = ArrayD::from_shape_vec(&part.shape(1)[1..], values);
+    shaped.expect("each cell has a value").into_shared()
+}
+
+/// The `values` of the coarsest level in all of a level `to`.
+fn in_finer(values: Values, to: &Part) -> Values {
+    if to.level() == 0 {
+        values
+    } else {
+        refined_values(values.view(), to, to.level()).into_shared()
     }
 }
 
@@ -404,4 +467,19 @@ impl Field {
 
 fn flat(values: &Values) -> &[f64] {
     values.as_slice().expect("a field is contiguous")
+}
+
+impl Levels {
+    /// That of some `fields` with so many `levels` above a `part`, if there are any.
+    fn new(fields: &[Field], part: &Part, levels: usize) -> Option<Arc<Self>> {
+        let has_raster =
+            fields.iter().filter_map(Field::table).any(|table| is_named_as_raster(&table.path));
+        let (tabulated, sides, side_cells) = Default::default();
+        (levels > 0).then(|| {
+            let (finest, of_tables) =
+                (part.on_level(levels), part.on_level(if has_raster { levels } else { 0 }));
+            let takes_means = has_raster || fields.iter().any(|field| field.name == "bed");
+            Arc::new(Self { finest, of_tables, tabulated, takes_means, sides, side_cells })
+        })
+    }
 }

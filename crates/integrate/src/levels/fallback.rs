@@ -4,48 +4,76 @@
 //! waves are resolved, at the same time on every fine grid, and by then no repair of a few cells can help. Dissipation from
 //! the start keeps those waves together, as the gas itself does. So the run is repeated with more of it.
 
-use super::control::{Launch, Run};
-use super::origin::Origin;
+use super::hierarchy::Hierarchy;
 use crate::mesh::field::Field;
 use crate::mesh::grid::cells_near;
 use crate::place::Brief;
+use crate::step::control::{Launch, Run};
+use crate::step::origin::Origin;
 use crate::system::waves::{discrepancies, is_examined};
 use crate::{Progress, RunError};
 
 /// The variables at whose extremes the cause of a stall is looked for.
 const SEARCHED_ROWS: usize = 8;
 
-impl Run {
+impl Hierarchy {
     /// Takes one step towards a later `end`. If that fails, it may come as far with another scheme.
     pub(crate) fn step_or_fall_back(&mut self, end: f64) -> Result<(), RunError> {
         let Err(error) = self.step(end) else { return Ok(()) };
-        let Some(origin) = self.origin.take() else { return Err(error) };
-        let is_lost = self.progress.breakdowns[1].is_some() || self.has_known_cause(&error);
-        let copy = self.state.try_clone().and_then(|state| Ok((state, self.maps.try_clone()?)));
-        let is_lost = self.problem.part.anywhere(is_lost || copy.is_err());
-        let (Ok((state, maps)), progress, false) = (copy, self.progress, is_lost) else {
+        let Some(origin) = self.base_mut().origin.take() else { return Err(error) };
+        let (base, levels) =
+            (self.base(), if self.is_refined() { self.store() } else { Vec::new() });
+        let is_lost = base.progress.breakdowns[1].is_some() || base.has_known_cause(&error);
+        let copy =
+            base.state.try_clone().and_then(|state| Ok((state, self.all_maps().try_clone()?)));
+        let is_lost = base.problem.part.anywhere(is_lost || copy.is_err());
+        let (Ok((state, maps)), progress, false) = (copy, base.progress, is_lost) else {
             return Err(error);
         };
 
         let (mut breakdowns, mut time) = (progress.breakdowns, progress.time);
         while let Some(next) = breakdowns.iter_mut().find(|time| time.is_none()) {
             *next = Some(time);
-            self.return_to(
-                &origin,
-                [&origin.state, &origin.maps],
-                Progress { breakdowns, ..origin.progress },
-            );
-            while self.progress.time <= progress.time && self.step(end).is_ok() {}
-            time = self.progress.time;
+            let start = Progress { breakdowns, ..origin.progress };
+            self.return_to(&origin, ([&origin.state, &origin.maps], &origin.levels), start)?;
+            while self.base().progress.time <= progress.time && self.step(end).is_ok() {}
+            time = self.base().progress.time;
             if time > progress.time {
-                self.origin = Some(origin);
+                self.base_mut().origin = Some(origin);
                 return Ok(());
             }
         }
-        self.return_to(&origin, [&state, &maps], progress);
+        self.return_to(&origin, ([&state, &maps], &levels), progress)?;
         Err(error)
     }
 
+    /// Goes on from a `state` that the run from this `origin` has had, and from the `maps` and the finer `levels` of that time.
+    fn return_to(
+        &mut self,
+        origin: &Origin,
+        ([state, maps], levels): ([&Field; 2], &[f64]),
+        mut progress: Progress,
+    ) -> Result<(), RunError> {
+        self.all_maps_mut().view_mut().assign(&maps.view());
+        let run = self.base_mut();
+        let problem = &mut run.problem;
+        problem.scheme = origin.scheme_after(progress.breakdowns);
+        (problem.sources.coupling, problem.remark) = (None, None);
+        run.state.view_mut().assign(&state.view());
+        let next = std::mem::take(&mut run.stepper.engine.next);
+        let launch = Launch::new(problem, state, &mut progress, next, [run.cfl, run.max_step]);
+        let Launch { stepper, fastest, watch } = launch.expect("the run has had this state");
+        (run.stepper, run.fastest, run.watch, run.progress) = (stepper, fastest, watch, progress);
+        if self.is_refined() {
+            self.follow_base();
+            self.restore(levels, progress)?;
+            self.take_stock()?;
+        }
+        Ok(())
+    }
+}
+
+impl Run {
     /// Whether no dissipation should hide this `error`: a boundary has failed, or the waves there are complex or outrun
     /// their bounds. Collective.
     fn has_known_cause(&self, error: &RunError) -> bool {
@@ -63,20 +91,6 @@ impl Run {
             waves.flat_map(|waves| discrepancies(&waves)).any(|(_, is_fault)| is_fault)
         };
         is_examined(system) && states.columns().into_iter().any(|state| is_faulty(&state.to_vec()))
-    }
-
-    /// Goes on from a `state` that the run from this `origin` has had, and from the `maps` of that time.
-    fn return_to(&mut self, origin: &Origin, [state, maps]: [&Field; 2], mut progress: Progress) {
-        let problem = &mut self.problem;
-        problem.scheme = origin.scheme_after(progress.breakdowns);
-        (problem.sources.coupling, problem.remark) = (None, None);
-        self.state.view_mut().assign(&state.view());
-        self.maps.view_mut().assign(&maps.view());
-        let next = std::mem::take(&mut self.stepper.engine.next);
-        let launch = Launch::new(problem, state, &mut progress, next, [self.cfl, self.max_step]);
-        let Launch { stepper, fastest, watch } = launch.expect("the run has had this state");
-        (self.stepper, self.fastest, self.watch, self.progress) =
-            (stepper, fastest, watch, progress);
     }
 
     /// What to say if it has fallen back.

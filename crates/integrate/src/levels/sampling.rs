@@ -1,0 +1,159 @@
+//! The results of several levels: states on any of them, and sums over the cells that no finer ones cover.
+
+use ndarray::{Array1, Array2};
+
+use super::hierarchy::Hierarchy;
+use super::interpolation::{Interpolator, Parents, families};
+use super::medium::{Joined, Sample};
+use crate::SetupError;
+use crate::mesh::copying::{Overlap, copy_row};
+use crate::mesh::field::Field;
+use crate::mesh::index_box::IndexBox;
+use crate::mesh::part::Part;
+use crate::mesh::region::Region;
+
+/// The longest sides of a piece of a result that is found at once, in one, two and three dimensions.
+const SIDES: [isize; 3] = [1 << 16, 1 << 8, 1 << 6];
+
+impl Hierarchy {
+    /// The state on a `part` of any level. Where that level has no blocks it is interpolated.
+    fn sample(&self, part: Part) -> Result<Sample, SetupError> {
+        let (level, axes) = (part.level(), part.axes().len());
+        let (run, lacking) =
+            (&self.levels[level].run, part.held().without(self.levels[level].interior().boxes()));
+        let mut new = None;
+        if !lacking.is_empty() {
+            let (parents, coarse) = (
+                lacking.boxes().map(|own| own.coarsened(axes)),
+                &self.levels[level - 1].run.problem,
+            );
+            let stencils = Region::of(coarse.part.grown_round(
+                parents.clone(),
+                [1; 3],
+                coarse.periodic_axes(),
+            ));
+            let (coarse, children) = (
+                self.sample(coarse.part.only(stencils))?,
+                Region::of(parents.map(|own| own.refined(axes))),
+            );
+            let (Sample { problem, mut state }, _) =
+                self.medium.sample(&coarse.problem, part.only(children))?;
+            problem
+                .system
+                .time_row()
+                .inspect(|&row| state.row_mut(row).fill(self.base().progress.time));
+            let (families, parents) = (
+                families(&coarse.problem, &problem.part, problem.part.held()),
+                Parents::of(&coarse.problem, &coarse.state),
+            );
+            Interpolator::default()
+                .run(&families, parents, (&problem, &mut state))
+                .map_err(|fault| problem.inadmissible(fault))?;
+            new = Some(Sample { problem, state });
+        }
+        let sources = [(&run.problem, &run.state)]
+            .into_iter()
+            .chain(new.iter().map(|own| (&own.problem, &own.state)));
+        let (mut problem, mut state) = (run.problem.on(part.clone()), Field::default());
+        Joined::new(&part, &Vec::from_iter(sources), &mut state)?.settle(&mut problem, part);
+        Ok(Sample { problem, state })
+    }
+
+    /// Its primitive variables and its fields, as `[row, cell]`.
+    pub(crate) fn primitive_on(&self, part: &Part) -> Result<Array2<f64>, SetupError> {
+        let (rows, side) = (self.base().problem.system.rows(), SIDES[part.axes().len() - 1]);
+        let mut values = Vec::new();
+        values
+            .try_reserve_exact(rows.saturating_mul(part.cells()))
+            .map_err(|_| SetupError::OutOfMemory)?;
+        values.resize(rows * part.cells(), 0.0);
+        let mut pieces = Vec::from_iter(
+            part.held().boxes().flat_map(|own| own.cut(move |_, first| (first / side + 1) * side)),
+        );
+        let key = |piece: &IndexBox| piece.lower.map(|index| index / side);
+        pieces.sort_by_key(key);
+        for pieces in pieces.chunk_by(|a, b| key(a) == key(b)) {
+            let Sample { problem, state } =
+                self.sample(part.only(Region::of(pieces.iter().copied())))?;
+            let (mut primitive, overlaps) = (
+                Field::zeros(rows, problem.part.cells())?,
+                Overlap::all(problem.part.held(), part.held()),
+            );
+            problem.write_primitive(state.view(), 0, primitive.view_mut());
+            values
+                .chunks_mut(part.cells())
+                .zip(primitive.all_rows())
+                .for_each(|(to, from)| copy_row(&overlaps, to, from));
+        }
+        Ok(Array2::from_shape_vec((rows, part.cells()), values).expect("each cell has its rows"))
+    }
+
+    /// The borders of the finer levels across x and y, in the middle layer of z.
+    pub(crate) fn outlines(&self) -> Vec<[[f64; 2]; 2]> {
+        let mut lines = Vec::new();
+        for level in self.levels.iter().filter(|level| level.run.problem.part.axes().len() > 1) {
+            let (grid, borders) = (
+                &level.run.problem.part.grid,
+                level.borders.iter().filter(|border| border.axis < 2),
+            );
+            let at = |axis: usize, index: isize| {
+                grid.extents()[axis].lower + index as f64 * grid.extents()[axis].spacing()
+            };
+            for border in borders {
+                let shown = border.cells[1]
+                    .boxes()
+                    .filter(|own| own.range(2).contains(&(grid.all().upper[2] / 2)));
+                lines.extend(shown.map(|own| {
+                    let face = [own.lower, own.upper][border.end][border.axis];
+                    let line = own.with(border.axis, face..face);
+                    [line.lower, line.upper].map(|corner| [0, 1].map(|axis| at(axis, corner[axis])))
+                }));
+            }
+        }
+        lines
+    }
+
+    /// Whether each cell of a `level` is a leaf. It is empty if all are.
+    fn leaf_marks(&self, level: usize) -> Vec<bool> {
+        if !self.is_refined() {
+            return Vec::new();
+        }
+        let (held, leaves) = (self.levels[level].run.problem.part.held(), self.leaves(level));
+        let mut marks = vec![false; held.count()];
+        copy_row(&Overlap::all(&leaves, held), &mut marks, &vec![true; leaves.count()]);
+        marks
+    }
+
+    /// The integral over the fluid of a `function` of each variable. Collective.
+    pub(crate) fn totals(&self, function: impl Fn(f64) -> f64) -> Array1<f64> {
+        let of_level = |level: usize| {
+            let (run, marks) = (&self.levels[level].run, self.leaf_marks(level));
+            let variables = 0..run.problem.system.variables().len();
+            run.problem
+                .totals(&run.state, variables, &function, |cell| marks.get(cell) != Some(&false))
+        };
+        (1..self.depth()).fold(of_level(0), |sum, level| sum + of_level(level))
+    }
+
+    /// Each integral, each least and greatest value, and the force on each body along each axis. Collective.
+    pub(crate) fn sums(&self) -> Vec<f64> {
+        let of_level = |level: usize| {
+            let (run, marks) = (&self.levels[level].run, self.leaf_marks(level));
+            run.problem
+                .sums((&run.state, run.progress.time), |cell| marks.get(cell) != Some(&false))
+        };
+        let (mut sums, integrals) = (of_level(0), self.base().problem.observer.integrals());
+        for level in 1..self.depth() {
+            for (place, (sum, more)) in sums.iter_mut().zip(of_level(level)).enumerate() {
+                *sum = match place.checked_sub(integrals).map(|end| end % 2) {
+                    Some(end) if !sum.is_nan() && !more.is_nan() => {
+                        [sum.min(more), sum.max(more)][end]
+                    }
+                    _ => *sum + more,
+                };
+            }
+        }
+        sums.extend(self.levels.iter().flat_map(|level| &level.run.forces));
+        sums
+    }
+}

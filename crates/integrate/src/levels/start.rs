@@ -1,0 +1,168 @@
+//! The first levels of a run.
+//!
+//! A feature that is smaller than a coarse cell would flag none. So the initial data are first taken on all of a fine level, and the
+//! blocks that they do not need are then removed.
+
+use std::sync::OnceLock;
+
+use super::hierarchy::{Hierarchy, Level};
+use super::indicator::Scales;
+use super::interpolation::Interpolator;
+use super::medium::Medium;
+use super::regrid::Initial;
+use super::settings::Refinement;
+use super::stored::Reader;
+use crate::mesh::blocks::RIM;
+use crate::mesh::field::Field;
+use crate::mesh::region::Region;
+use crate::mesh::solids::Shape;
+use crate::problem::Problem;
+use crate::problem::bodies::Bodies;
+use crate::step::control::Run;
+use crate::{Progress, RunError, Scheme, SetupError};
+
+/// The most values on a level that is scanned whole.
+const SCANNED_VALUES: usize = 1 << 22;
+
+/// A finer level may pass the CFL number by this factor before it takes a third step, so that waves can speed up within a coarse one.
+const SLACK: f64 = 1.05;
+
+/// What the finer levels start from.
+#[derive(Clone, Copy)]
+pub(crate) enum Start<'a> {
+    /// The initial data, taken on each.
+    Afresh(&'a Initial<'a>),
+    /// The coarsest level.
+    Interpolated,
+    /// A [stored](super::stored) list.
+    Stored(&'a [f64]),
+}
+
+impl Hierarchy {
+    /// That of a `problem` in a `state`, with these `limits` on the CFL number and the step. The forces on any `bodies` come from the finest level.
+    pub(crate) fn new(
+        (problem, state, progress): (Problem, Field, Progress),
+        [cfl, max_step]: [f64; 2],
+        (refinement, medium, bodies): (Refinement, Medium, &[Shape]),
+        start: Start<'_>,
+    ) -> Result<Self, SetupError> {
+        let (finest, scheme) = (refinement.levels, problem.scheme);
+        let most = scheme.integrator.most_cfl();
+        let limits = [if finest > 0 { cfl.min(most / SLACK) } else { cfl }, max_step];
+        let mut hierarchy = Self {
+            levels: vec![Level::new(Run::new(problem, state, progress, limits)?)],
+            refinement,
+            medium: if finest > 0 { medium } else { Medium::default() },
+            scales: Scales::default(),
+            maps: Field::default(),
+            updates: 0,
+            sizes: OnceLock::new(),
+            interpolator: Interpolator::default(),
+            flaggers: Vec::new(),
+        };
+        if finest == 0 {
+            return Ok(hierarchy);
+        }
+        for level in 1..=finest {
+            let (base, is_periodic) = (hierarchy.base(), hierarchy.base().problem.periodic_axes());
+            let part =
+                base.problem.part.on_level(level).of_blocks(Region::default(), RIM, is_periodic);
+            let run = base.finer(part, SLACK * limits[0])?;
+            hierarchy.levels.push(Level::new(run));
+        }
+        let Run { problem, maps, .. } = &hierarchy.levels[0].run;
+        hierarchy.maps = Field::zeros(maps.rows(), problem.part.grid.refined(finest).cells())?;
+        problem.clear_maps(&mut hierarchy.maps);
+
+        if let Start::Stored(list) = start {
+            let mut list = Reader(list);
+            hierarchy.read(&mut list, hierarchy.base().progress)?;
+            list.finish()?;
+        } else {
+            hierarchy
+                .build(if let Start::Afresh(initial) = start { Some(initial) } else { None })
+                .map_err(at_setup)?;
+            hierarchy = hierarchy.relaunched(scheme, progress, limits)?;
+        }
+        let Level { run, is_fitted, .. } = &mut hierarchy.levels[finest];
+        let Problem { system, part, ends, solids, .. } = &run.problem;
+        run.problem.bodies = Bodies::new(bodies, (system, part), (ends, solids))?;
+        (run.forces, *is_fitted) = (vec![0.0; bodies.len() * run.problem.part.axes().len()], false);
+        hierarchy.take_stock().map_err(at_setup)?;
+        for Level { run, .. } in &mut hierarchy.levels {
+            run.problem.clear_maps(&mut run.maps);
+            run.update_maps();
+        }
+        hierarchy.add_maps(0);
+        if let Some(mut origin) = hierarchy.base_mut().origin.take() {
+            (origin.levels, origin.maps) = (hierarchy.store(), hierarchy.maps.try_clone()?);
+            hierarchy.base_mut().origin = Some(origin);
+        }
+        Ok(hierarchy)
+    }
+
+    /// Makes the blocks that the `initial` data need, or else those that the coarsest level does.
+    fn build(&mut self, initial: Option<&Initial<'_>>) -> Result<(), RunError> {
+        let most = (SCANNED_VALUES / self.base().problem.system.rows())
+            .min(self.refinement.most_cells / 2);
+        let is_worth_it = initial.is_some() || self.medium.varies(&self.base().problem);
+        for level in (1..self.levels.len()).filter(|_| is_worth_it) {
+            let problem = &self.levels[level].run.problem;
+            if problem.part.grid.cells() <= most {
+                let all = Region::of([problem.part.grid.all()]);
+                let part = problem.part.of_blocks(all.clone(), RIM, problem.periodic_axes());
+                self.move_to(level, part).map_err(|cause| self.base().refusal(cause))?;
+                self.fill(level, all, initial)?;
+            }
+        }
+        // Each round can add one level, and then shows the coarser ones what that has found.
+        for _ in 0..=self.levels.len() {
+            (1..self.depth()).rev().for_each(|level| self.restrict(level));
+            self.scales = Scales::default();
+            if !self.regrid(0, initial)? {
+                break;
+            }
+        }
+        (1..self.depth()).rev().for_each(|level| self.restrict(level));
+        self.levels.iter_mut().for_each(|level| level.has_rim = false);
+        Ok(())
+    }
+
+    /// The same with the coarsest level launched anew with this `scheme`, now that it has the means of the finer ones. A scalar law
+    /// takes the range of all.
+    fn relaunched(
+        mut self,
+        scheme: Scheme,
+        mut progress: Progress,
+        limits: [f64; 2],
+    ) -> Result<Self, SetupError> {
+        let leaves = self.levels[1..].iter().flat_map(|level| {
+            let (run, interior) = (&level.run, level.interior());
+            run.problem.part.held().pieces(interior).flat_map(move |(cells, (own, start))| {
+                cells.lines().flat_map(move |first| {
+                    &run.state.row(0)[start + own.place(first)..][..cells.lengths()[0]]
+                })
+            })
+        });
+        let range = self.base().progress.data_range;
+        progress.data_range = range.map(|range| {
+            leaves.fold(range, |[least, most], &value| [least.min(value), most.max(value)])
+        });
+        let Run { mut problem, state, .. } = self.levels.remove(0).run;
+        (problem.scheme, problem.sources.coupling, problem.remark) = (scheme, None, None);
+        self.levels.insert(0, Level::new(Run::new(problem, state, progress, limits)?));
+        self.follow_base();
+        Ok(self)
+    }
+}
+
+/// What an `error` in making the first levels says of the data.
+fn at_setup(error: RunError) -> SetupError {
+    match error {
+        RunError::Refinement { cause, .. } => *cause,
+        RunError::Inadmissible { place, violation, .. } => {
+            SetupError::Inadmissible { place, violation }
+        }
+        _ => unreachable!("no step has been taken"),
+    }
+}
