@@ -38,6 +38,7 @@ mod properties;
 mod r13;
 mod random;
 mod reference;
+mod refinement;
 mod relaxation;
 mod responding;
 mod rivers;

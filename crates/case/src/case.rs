@@ -23,7 +23,7 @@ use crate::sections::side::Side;
 use crate::sections::tables::{Tables, timetables};
 use crate::sections::{boundary, equilibrium, grid, refinement, root, scheme};
 use hllx_integrate::internal::{
-    Part, Ranks, Timetable, has_fields, may_fall_back, resolved, rows, with_room,
+    Part, Ranks, Timetable, has_fields, has_products, may_fall_back, resolved, rows, with_room,
 };
 
 /// A problem and the method to solve it.
@@ -114,7 +114,8 @@ impl Case {
         let fields = Fields::read(
             &fields,
             (&model.additions.own_fields, domain.get("solid")),
-            (&part, refinement.levels(), defaults.projection.clone().unwrap_or_default()),
+            (&part, defaults.projection.clone().unwrap_or_default()),
+            (refinement.levels(), refinement.levels() > 0 && has_products(&model.system()?)),
             &constants,
             &directory,
         )?;

@@ -16,7 +16,7 @@ pub use crate::check::check_speeds_of;
 pub use crate::derived::derived_profile;
 pub use crate::document::{Label, Setting};
 pub use crate::history::{Gauges, history_columns, history_row, place_gauges, total_rows};
-pub use crate::levels::{leave_room_on_level, on_part, output_level, sampled};
+pub use crate::levels::{leave_room_on_level, on_part, output_level, sampled, with_output_level};
 pub use crate::load::{case_from_setting, load_on, load_with, shared_among};
 pub use crate::maps::{continued_maps, insert_maps, places_of_maps, restore_maps};
 pub use crate::pairs::Pairs;

@@ -24,6 +24,20 @@ pub fn output_level(case: &Case) -> Option<usize> {
     case.output.level
 }
 
+/// The same `case` with that key at this `level`.
+///
+/// # Errors
+/// If it has no such level.
+pub fn with_output_level(case: &Case, level: usize) -> Result<Case, CaseError> {
+    let (mut case, levels) = (case.clone(), case.refinement.levels());
+    case.output.level = Some(level);
+    if level <= levels {
+        Ok(case)
+    } else {
+        Err(case.document.error(format!("there is no level {level}: the finest is {levels}")))
+    }
+}
+
 /// The [fields](Case::fields) and the maps of a refined `solver`, where its `case` has been [moved](on_part).
 ///
 /// # Errors
@@ -37,11 +51,14 @@ pub fn sampled(case: &Case, solver: &Solver) -> Result<[ArrayD<f64>; 2], CaseErr
     Ok([primitive, maps])
 }
 
-/// Makes a run of the `case` leave room for a result on all of a `level`.
+/// Makes a run of the `case`, if it is refined, leave room for a result on all of a `level`.
 ///
 /// # Errors
 /// If that does not fit in the memory.
 pub fn leave_room_on_level(case: &mut Case, level: usize) -> Result<(), CaseError> {
+    if case.refinement.levels() == 0 {
+        return Ok(());
+    }
     let copied = if case.variables.are_first_rows() { 0 } else { case.variables().len() };
     let further = case.derived_variables().len()
         + case.output.observed.maps.len()

@@ -40,6 +40,11 @@ pub fn rows(system: &System) -> usize {
     system.rows()
 }
 
+/// Whether the equations have non-conservative products.
+pub fn has_products(system: &System) -> bool {
+    system.has_path_products()
+}
+
 /// Whether the equations have a diffusive flux.
 pub fn has_diffusion(system: &System) -> bool {
     system.has_diffusion()

@@ -31,7 +31,8 @@ _Array: TypeAlias = NDArray[np.float64]
 _Path: TypeAlias = str | PathLike[str]
 _Table: TypeAlias = dict[str, Plain]
 _Held: TypeAlias = tuple[_Array, _Array, float, bool, bool]
-_Style: TypeAlias = tuple[bool, list[float] | None, int | None, bool]
+_Style: TypeAlias = tuple[bool, list[float] | None, int | None, bool, bool]
+_Lines: TypeAlias = list[list[list[float]]]
 _Problems: TypeAlias = tuple[Plain, Plain, Plain, tuple[int, ...]]
 
 VERSION: str
@@ -44,6 +45,7 @@ class Outcome(TypedDict):
     is_compound: bool
     fields: _Array
     derived: _Array
+    outlines: _Lines
     report: str
     summary: str
     text: str
@@ -73,7 +75,7 @@ class Case:
     def centres(self, axis: int) -> _Array | None: ...
     def save(self, held: _Held, summary: str, path: _Path, listener: Listener) -> None: ...
     def figure(
-        self, held: _Held, variables: list[str], style: _Style, listener: Listener
+        self, held: _Held, variables: list[str], style: _Style, outlines: _Lines, listener: Listener
     ) -> Figure: ...
 
 @final
@@ -90,7 +92,7 @@ class Solver:
     def steps(self) -> int: ...
     def advance(self, goal: float, is_single: bool, listener: Listener) -> None: ...
     def column(self, place: int) -> _Array: ...
-    def outcome(self, listener: Listener) -> Outcome: ...
+    def outcome(self, level: int | None, listener: Listener) -> Outcome: ...
     def checkpoint(self, path: _Path, listener: Listener) -> None: ...
 
 def load_case(name: _Path, overrides: _Table) -> Case: ...

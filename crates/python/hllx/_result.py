@@ -21,7 +21,8 @@ class Result(Fields):
     """The variables at one time, as a mapping from names to arrays: `result["rho"]`.
 
     An array has the shape [x], [y, x] or [z, y, x], and belongs to this result alone. A result
-    shows as a picture in a notebook, prints as the command's summary, and can be pickled.
+    shows as a picture in a notebook, prints as the command's summary, and can be pickled. If the grid is
+    refined, the arrays cover the finest level, or that of `output.level`.
 
     Attributes:
         time: The time of the state.
@@ -57,6 +58,7 @@ class Result(Fields):
         range: Sequence[float] | None = None,
         contours: int | None = None,
         schlieren: bool = False,
+        blocks: bool = False,
     ) -> Picture:
         """Draw profiles with the exact solution in 1-D, and colour maps in 2-D and 3-D.
 
@@ -67,12 +69,22 @@ class Result(Fields):
             range: The two ends of the colour bar, or of the vertical axis in 1-D.
             contours: How many to draw on a colour map.
             schlieren: Whether a map shows the size of the gradient, in greys.
+            blocks: Whether a map outlines the finer levels of a refined grid.
         """
         ends = None if range is None else [number("range", end) for end in range]
         if ends is not None and len(ends) != 2:
             raise ValueError(f"range: expected a minimum and a maximum, found {range}")
-        style = (bool(log), ends, count_or_none("contours", contours), bool(schlieren))
-        return drawn(self._case.figure(self._held(), names(variables), style, Listener()), path)
+        style = (
+            bool(log),
+            ends,
+            count_or_none("contours", contours),
+            bool(schlieren),
+            bool(blocks),
+        )
+        # A pickle from an earlier release lacks the key.
+        outlines = self._outcome.get("outlines", [])
+        figure = self._case.figure(self._held(), names(variables), style, outlines, Listener())
+        return drawn(figure, path)
 
     def to_xarray(self) -> "xarray.Dataset":
         """Copy the variables into a dataset, with the centres and the time as coordinates."""

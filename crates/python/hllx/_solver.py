@@ -1,6 +1,7 @@
 """A run that the user steers."""
 
 from collections.abc import Mapping
+from operator import index
 
 from hllx import _native
 from hllx._arrays import Array
@@ -83,9 +84,15 @@ class Solver(Fields):
             raise ValueError(f"the case ends at t = {goal}; give a later time as `until`")
         self._solver.advance(goal, True, Listener())
 
-    def result(self) -> Result:
-        """Copy the present state, with its summary, to keep, save or draw."""
-        return Result(self._solver.outcome(Listener()), self.notes)
+    def result(self, level: int | None = None) -> Result:
+        """Copy the present state, with its summary, to keep, save or draw.
+
+        Args:
+            level: That of a refined grid which the arrays are to cover, in place of `output.level`.
+        """
+        if level is not None and (isinstance(level, bool) or index(level) < 0):
+            raise ValueError(f"level: expected a whole number from 0 on, found {level}")
+        return Result(self._solver.outcome(level, Listener()), self.notes)
 
     def checkpoint(self, path: Path) -> None:
         """Save the run, for `resume` here or in the command."""

@@ -3,11 +3,13 @@
 use std::path::PathBuf;
 
 use hllx::case::internal::{
-    case_from_setting, load_with, places_of_maps, projection_code, restore_fields, tabulated_fields,
+    case_from_setting, load_with, part, places_of_maps, projection_code, restore_fields,
+    tabulated_fields, tabulated_shape,
 };
+use hllx::internal::Part;
 use hllx::ndarray::{ArrayD, Axis};
 use hllx::run::PlotStyle;
-use hllx::run::internal::{Frame, InUse, Source, column_names};
+use hllx::run::internal::{Frame, InUse, Source, column_names, on_result_level, result_level};
 use numpy::{IntoPyArray, PyArray1, PyArrayDyn, PyReadonlyArrayDyn, PyUntypedArrayMethods};
 use pyo3::exceptions::PyValueError;
 use pyo3::prelude::*;
@@ -50,7 +52,7 @@ struct Held<'py>(PyReadonlyArrayDyn<'py, f64>, PyReadonlyArrayDyn<'py, f64>, f64
 
 /// The options of `Result.plot`.
 #[derive(FromPyObject)]
-struct Style(bool, Option<[f64; 2]>, Option<usize>, bool);
+struct Style(bool, Option<[f64; 2]>, Option<usize>, bool, bool);
 
 #[pymethods]
 impl Case {
@@ -81,7 +83,7 @@ impl Case {
         py: Python<'py>,
     ) -> PyResult<(String, Bound<'py, PyArrayDyn<f64>>, String)> {
         let fields = tabulated_fields(&self.0);
-        let mut tabulated = ArrayD::zeros(self.0.grid().shape(fields.len()));
+        let mut tabulated = ArrayD::zeros(tabulated_shape(&self.0, fields.len()));
         tabulated.axis_iter_mut(Axis(0)).zip(&fields).for_each(|(mut to, from)| to.assign(from));
         Ok((self.description()?, tabulated.into_pyarray(py), json(&self.1)?))
     }
@@ -116,7 +118,7 @@ impl Case {
     }
 
     fn centres<'py>(&self, py: Python<'py>, axis: usize) -> Option<Bound<'py, PyArray1<f64>>> {
-        Some(self.0.grid().extents().get(axis)?.centres().into_pyarray(py))
+        Some(self.shown().extents().get(axis)?.centres().into_pyarray(py))
     }
 
     fn save(
@@ -137,17 +139,26 @@ impl Case {
         held: Held<'_>,
         variables: Vec<String>,
         style: Style,
+        outlines: Vec<[[f64; 2]; 2]>,
         listener: &Bound<'_, PyAny>,
     ) -> PyResult<Figure> {
         let mut plot = PlotStyle::default();
-        Style(plot.log, plot.range, plot.contours, plot.schlieren) = style;
+        Style(plot.log, plot.range, plot.contours, plot.schlieren, plot.blocks) = style;
         self.with_frame(held, listener, |frame, relay| {
-            Ok(Figure(frame.figure(&variables, plot, relay.observer())?, self.1.clone()))
+            Ok(Figure(
+                frame.with_outlines(outlines).figure(&variables, plot, relay.observer())?,
+                self.1.clone(),
+            ))
         })
     }
 }
 
 impl Case {
+    /// The cells that its arrays are on.
+    fn shown(&self) -> Part {
+        part(&self.0).on_level(result_level(&self.0))
+    }
+
     fn with_frame<T: Send>(
         &self,
         Held(fields, derived, time, is_exact, is_compound): Held<'_>,
@@ -156,14 +167,15 @@ impl Case {
     ) -> PyResult<T> {
         let (fields, source) =
             (copied(&fields)?, if is_exact { Source::of_exact(is_compound) } else { Source::Run });
-        if derived.shape() != self.0.grid().shape(self.0.derived_variables().len()) {
+        if derived.shape() != self.shown().shape(self.0.derived_variables().len()) {
             return Err(damaged("its derived variables have not the shape of the grid"));
         }
         // No state gives the maps again.
         let [maps, _] = places_of_maps(&self.0);
         let maps = derived.as_array().slice_axis(Axis(0), maps.into()).to_owned();
         detached(listener, |relay| {
-            work(Frame::new(&self.0, time, fields.view(), source)?.with_maps(&maps.view()), relay)
+            let case = on_result_level(&self.0)?;
+            work(Frame::new(&case, time, fields.view(), source)?.with_maps(&maps.view()), relay)
         })
     }
 }

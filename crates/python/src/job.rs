@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::process;
 use std::sync::{Mutex, MutexGuard, TryLockError};
 
-use hllx::case::internal::leave_room;
+use hllx::case::internal::{leave_room, leave_room_on_level, with_output_level};
 use hllx::ndarray::Axis;
-use hllx::run::internal::{Steered, forgo_saving_if_stopped};
+use hllx::run::internal::{Sampled, Steered, forgo_saving_if_stopped, result_level};
 use hllx::run::{Job, Options};
 use pyo3::exceptions::{PyIndexError, PyRuntimeError};
 use pyo3::prelude::*;
@@ -28,6 +28,8 @@ pub(crate) fn options(output: Option<PathBuf>, threads: Option<NonZeroUsize>) ->
 fn with_room_for_result(Case(case, _): &Case) -> Result<hllx::Case, Failure> {
     let mut case = case.clone();
     let values = case.variables().len() as f64;
+    let level = result_level(&case);
+    leave_room_on_level(&mut case, level)?;
     leave_room(&mut case, values, 0.0)?;
     Ok(case)
 }
@@ -67,7 +69,8 @@ pub(crate) fn resume(
 
 fn finish(mut job: Job, relay: &mut Relay) -> Result<Outcome, Failure> {
     let report = job.run(relay.observer())?;
-    Outcome::of_job(&mut job, &report, relay)
+    let case = job.case().clone();
+    Outcome::of_job(&mut job, case, &report, relay)
 }
 
 #[pyclass(frozen, module = "hllx._native")]
@@ -129,9 +132,15 @@ impl Solver {
         quietly(py, || {
             let mut steered = self.steered()?;
             let job = steered.job();
-            let (columns, row) = match place.checked_sub(job.case().variables().len()) {
-                None => (job.fields(), place),
-                Some(row) => (job.derived_fields()?.into(), row),
+            let (case, is_refined) = (job.case(), job.case().refinement().levels() > 0);
+            let sampled = is_refined
+                .then(|| Sampled::on_level(case, job.solver(), result_level(case)))
+                .transpose()?;
+            let (columns, row) = match (place.checked_sub(case.variables().len()), &sampled) {
+                (None, Some(sampled)) => (sampled.fields.view().into(), place),
+                (Some(row), Some(sampled)) => (sampled.frame()?.into_derived().into(), row),
+                (None, None) => (job.fields(), place),
+                (Some(row), None) => (job.derived_fields()?.into(), row),
             };
             let column =
                 columns.axis_iter(Axis(0)).nth(row).ok_or_else(|| PyIndexError::new_err(place))?;
@@ -139,11 +148,14 @@ impl Solver {
         })
     }
 
-    fn outcome(&self, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
+    fn outcome(&self, level: Option<usize>, listener: &Bound<'_, PyAny>) -> PyResult<Outcome> {
         detached(listener, |relay| {
             let mut steered = self.steered()?;
+            let case = steered.job().case();
+            let case =
+                level.map_or_else(|| Ok(case.clone()), |level| with_output_level(case, level))?;
             let report = steered.report(relay.observer());
-            Outcome::of_job(steered.job(), &report, relay)
+            Outcome::of_job(steered.job(), case, &report, relay)
         })
     }
 

@@ -1,9 +1,9 @@
 //! What a `Result` is made of: that of a run, or the exact solution.
 
 use hllx::command::{exact_text, run_text};
-use hllx::internal::maps_of;
+use hllx::internal::{maps_of, outlines_of};
 use hllx::ndarray::ArrayD;
-use hllx::run::internal::{Frame, Source, files_in_use};
+use hllx::run::internal::{Frame, Sampled, Source, files_in_use, on_result_level, result_level};
 use hllx::run::{Error, Job, Options, Report};
 use numpy::IntoPyArray;
 use pyo3::prelude::*;
@@ -34,6 +34,8 @@ pub(crate) struct Outcome {
     is_compound: bool,
     fields: Moved,
     derived: Moved,
+    /// Those of any finer levels.
+    outlines: Vec<[[f64; 2]; 2]>,
     /// What `--json` prints.
     report: String,
     /// What a result file holds of that.
@@ -43,22 +45,30 @@ pub(crate) struct Outcome {
 }
 
 impl Outcome {
+    /// That of a `job`, with the output level of this `case`.
     pub(crate) fn of_job(
         job: &mut Job,
+        case: hllx::Case,
         report: &Report,
         relay: &mut Relay,
     ) -> Result<Self, Failure> {
-        let (fields, time) = (job.fields().into_owned(), report.summary.time);
+        let time = report.summary.time;
+        let (derived, fields) = if case.refinement().levels() > 0 {
+            on_result_level(&case)?;
+            let sampled = Sampled::on_level(&case, job.solver(), result_level(&case))?;
+            (derived(sampled.frame()?, relay), sampled.fields)
+        } else {
+            let fields = job.fields().into_owned();
+            let frame = Frame::new(&case, time, fields.view(), Source::Run)?;
+            (derived(frame.with_maps(&maps_of(job.solver())), relay), fields)
+        };
         Ok(Self {
-            case: Case(job.case().clone(), files_in_use(job)),
+            case: Case(case, files_in_use(job)),
             time,
             is_exact: false,
             is_compound: false,
-            derived: derived(
-                Frame::new(job.case(), time, fields.view(), Source::Run)?
-                    .with_maps(&maps_of(job.solver())),
-                relay,
-            ),
+            derived,
+            outlines: outlines_of(job.solver()),
             fields: Moved(fields),
             report: json(report)?,
             summary: json(&report.summary)?,
@@ -74,7 +84,8 @@ pub(crate) fn exact(case: &Case, compound: bool, listener: &Bound<'_, PyAny>) ->
         let (mut options, source) = (Options::default(), Source::of_exact(compound));
         options.compound = compound;
         let found = hllx::run::exact(case, &options, relay.observer())?;
-        let fields = source.solution(case).and_then(|exact| exact.field(found.time));
+        let shown = on_result_level(case)?;
+        let fields = source.solution(&shown).and_then(|exact| exact.field(found.time));
         let fields = fields.map_err(Error::from)?;
         let report = json(&found)?;
         Ok(Outcome {
@@ -82,7 +93,8 @@ pub(crate) fn exact(case: &Case, compound: bool, listener: &Bound<'_, PyAny>) ->
             time: found.time,
             is_exact: true,
             is_compound: compound,
-            derived: derived(Frame::new(case, found.time, fields.view(), source)?, relay),
+            derived: derived(Frame::new(&shown, found.time, fields.view(), source)?, relay),
+            outlines: Vec::new(),
             fields: Moved(fields),
             summary: report.clone(),
             report,

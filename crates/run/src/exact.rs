@@ -3,14 +3,13 @@
 use std::ops::ControlFlow;
 
 use hllx_case::Case;
-use hllx_case::internal::{leave_room_on_level, on_part, part};
 use hllx_exact::Solution;
 use serde::Serialize;
 
 use crate::event::Audience;
 use crate::frame::{Frame, Source};
 use crate::results::{Claims, Destination, Results, Subject};
-use crate::sampled::result_level;
+use crate::sampled::on_result_level;
 use crate::{Error, Event, Options};
 
 const REGULAR: &str = "the data is coplanar, and this regular solution turns the field by 180 \
@@ -46,12 +45,7 @@ pub fn exact(
     options: &Options,
     mut observer: impl FnMut(Event<'_>) -> ControlFlow<()>,
 ) -> Result<ExactReport, Error> {
-    let finest = (case.refinement().levels() > 0).then(|| {
-        leave_room_on_level(&mut case.clone(), result_level(case))?;
-        Ok::<_, Error>(on_part(case, part(case).on_level(result_level(case))))
-    });
-    let finest = finest.transpose()?;
-    let case = finest.as_ref().unwrap_or(case);
+    let case = &*on_result_level(case)?;
     let [output, plot] = [&options.output, &options.plot].map(Destination::named);
     let mut results = Results::new(output, plot, &options.variables, options.style, case, false)?;
     results.reserve(&[0], &mut Claims::of_inputs(case))?;

@@ -10,7 +10,7 @@ pub use crate::frame::{Frame, Source, column_names};
 pub use crate::held::save_figure;
 pub use crate::job::{Follower, Steered, files_in_use, forgo_saving_if_stopped, resume_on};
 pub use crate::results::InUse;
-pub use crate::sampled::{Sampled, result_level};
+pub use crate::sampled::{Sampled, on_result_level, result_level};
 pub use crate::text::{cells, rounded};
 
 /// The picture of a `comparison`, whether or not it was written.

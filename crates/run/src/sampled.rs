@@ -1,7 +1,9 @@
 //! The results of a refined run, on one part of a level.
 
+use std::borrow::Cow;
+
 use hllx_case::Case;
-use hllx_case::internal::{on_part, output_level, part, sampled};
+use hllx_case::internal::{leave_room_on_level, on_part, output_level, part, sampled};
 use hllx_integrate::Solver;
 use hllx_integrate::internal::Part;
 use ndarray::ArrayD;
@@ -15,8 +17,7 @@ const MOST_DRAWN: usize = 1 << 22;
 /// What a [`Frame`] borrows.
 #[derive(Debug)]
 pub struct Sampled {
-    /// The case, with the grid of that level.
-    pub case: Case,
+    case: Case,
     /// Its variables.
     pub fields: ArrayD<f64>,
     maps: ArrayD<f64>,
@@ -54,7 +55,19 @@ pub fn result_level(case: &Case) -> usize {
     output_level(case).unwrap_or(case.refinement().levels())
 }
 
-/// That of its pictures.
+/// The `case` with the grid of that level.
+///
+/// # Errors
+/// If a result there does not fit in the memory.
+pub fn on_result_level(case: &Case) -> Result<Cow<'_, Case>> {
+    if case.refinement().levels() == 0 {
+        return Ok(Cow::Borrowed(case));
+    }
+    leave_room_on_level(&mut case.clone(), result_level(case))?;
+    Ok(Cow::Owned(on_part(case, part(case).on_level(result_level(case)))))
+}
+
+/// The level of its pictures.
 pub(crate) fn picture_level(case: &Case) -> usize {
     let is_drawn = |level: &usize| part(case).on_level(*level).cells() <= MOST_DRAWN;
     output_level(case).or_else(|| (0..=case.refinement().levels()).rfind(is_drawn)).unwrap_or(0)

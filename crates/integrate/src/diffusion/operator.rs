@@ -101,7 +101,7 @@ impl Divergence {
     /// Takes up the part of a `domain`. The last layer of a rim lacks neighbours, and keeps its state. Collective.
     pub(crate) fn plan(&mut self, domain: Domain<'_>) {
         let part = domain.part;
-        self.strips = part.has_blocks().then(|| Strips::new(part, 0, [RIM - 1; 3]));
+        self.strips = part.has_blocks().then(|| Strips::new(part, (0, [RIM - 1; 3]), self.sides));
         let cells = self.strips.as_ref().map_or(part.held(), |strips| &strips.region);
         self.plans = Plan::all(domain, cells, self.sides);
     }
@@ -175,7 +175,7 @@ impl Divergence {
             };
         let (threads, workers) = (domain.threads, &mut workers[..takers]);
         if let Some(strips) = &self.strips {
-            let patches = strips.patches((&mut self.results, to.rows()), *sides);
+            let patches = strips.arrays(&mut self.results, to.rows());
             threads.share(workers, plans.iter().zip(patches), evaluate);
             strips.scatter(threads, &self.results, to, fields.last().copied());
         } else {

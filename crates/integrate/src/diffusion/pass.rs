@@ -167,9 +167,11 @@ impl<'a> Pass<'a> {
         let strides = [0, 1, 2].map(|axis| cells.stride(axis));
         for interface in interfaces {
             let first = cells.place(own.lower) + interface.end * strides[interface.axis];
-            interface.write(own, strides, |row, place| {
-                rows.fluxes[interface.axis].row(row)[first + place]
-            });
+            interface.write(
+                own,
+                strides,
+                rows.fluxes[interface.axis].all_rows().map(|row| &row[first..]),
+            );
         }
     }
 

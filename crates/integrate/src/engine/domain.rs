@@ -26,9 +26,17 @@ pub(crate) struct Domain<'a> {
     pub(crate) width: VectorWidth,
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(crate) skips: bool,
+    /// Whether it is one of several levels, whose lines are short.
+    pub(crate) is_refined: bool,
 }
 
 impl Domain<'_> {
+    /// How many components of the state on a face an [interface](super::register::Interface) across `axis` notes. Products need them.
+    pub(crate) fn noted_components(&self, axis: usize) -> usize {
+        let direction = &self.system.directions[axis];
+        if self.is_refined && direction.has_path_products { direction.order.len() } else { 0 }
+    }
+
     /// Some `cells` with so many more `layers` along these `axes`, as far as the grid goes on.
     pub(crate) fn around(
         &self,

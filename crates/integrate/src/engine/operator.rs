@@ -83,6 +83,8 @@ pub(crate) struct Operator {
     /// The rows that it may read. Those that only the safeguard needs come last, after so many others.
     pub(super) given: Vec<Given>,
     unguarded: usize,
+    /// The [components](Domain::noted_components) of the state on each face that it keeps.
+    pub(super) noted: usize,
     rows: usize,
     time_row: Option<usize>,
     target: Target,
@@ -141,6 +143,7 @@ impl Operator {
             keeps_vacuum: scheme.terms.iter().any(|term| term.keeps_vacuum()),
             given,
             unguarded,
+            noted: domain.noted_components(axis.index()),
             rows,
             time_row,
             target: target(domain.width),
@@ -163,6 +166,12 @@ impl Operator {
         let reaches = self.given.iter().zip(&self.stencil(Form::default()).reaches);
         let predicted = reaches.filter(|(given, _)| matches!(given, Given::Predicted(..)));
         predicted.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
+    }
+
+    /// How many of its last results in a `form` are for the registers: the change, what passes the lower and the upper face, and
+    /// the states on those two.
+    pub(super) fn kept(&self, form: Form) -> usize {
+        if form.keeps { 3 * self.inspection.variables + 2 * self.noted } else { 0 }
     }
 
     /// Whether a `given` row holds a variable, or else a field. Any other gives neither.
@@ -238,8 +247,16 @@ impl Operator {
         }
         update.state = self.with_source(passes, &cells.given, step, update.state);
         let mut flags = self.defects(&faces, &mut update);
-        let passed = |end| all_at(&update.fluxes, end).into_iter().map(|f| f * step.dt_over_dx);
-        let kept = update.change.iter().copied().chain(passed(0)).chain(passed(1));
+        let states =
+            Vec::from_iter((0..self.noted).map(|k| (faces.sides[0][k] + faces.sides[1][k]) * 0.5));
+        let at_faces = [&update.fluxes, &states]
+            .into_iter()
+            .flat_map(|own| [0, 1].map(|end| all_at(own, end)));
+        let kept = update
+            .change
+            .iter()
+            .copied()
+            .chain(at_faces.flatten().map(|value| value * step.dt_over_dx));
         let kept = if keeps { kept.collect() } else { Vec::new() };
         let state = update.state;
         let mut measures = Vec::new();

@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 use std::ops::Range;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ndarray::{Array2, ArrayView1};
 
+use crate::mesh::copying::{Overlap, Spot};
 use crate::mesh::index_box::{Cell, IndexBox};
 use crate::mesh::region::Region;
 use crate::sides::ghosts::Limit;
@@ -24,7 +25,7 @@ pub(crate) struct Register {
     values: Staged,
 }
 
-/// The values of a step as `[cell, row]`.
+/// The values of a step.
 struct Staged {
     /// Those of the stage that runs. A tile that is redone writes them again.
     stage: Mutex<Array2<f64>>,
@@ -108,45 +109,46 @@ impl Register {
     }
 }
 
-/// Only what has passed through the lower or the upper face of some cells, where two levels meet.
+/// Only what has passed through the lower or the upper face of some cells, where two levels meet: the fluxes, and then any
+/// [components](super::domain::Domain::noted_components) of the state there, all times `Δt/Δx`.
 pub(crate) struct Interface {
     pub(crate) axis: usize,
     pub(crate) end: usize,
-    pub(crate) cells: Region,
+    cells: Arc<Region>,
     values: Staged,
 }
 
 impl Interface {
-    pub(crate) fn new((axis, end): (usize, usize), cells: Region, variables: usize) -> Self {
-        Self { axis, end, values: Staged::zeros((cells.count(), variables)), cells }
+    pub(crate) fn new((axis, end): (usize, usize), cells: Arc<Region>, rows: usize) -> Self {
+        Self { axis, end, values: Staged::zeros((rows, cells.count())), cells }
     }
 
-    /// `[cell, variable]` in the latest step.
+    /// `[row, cell]` in the latest step.
     pub(crate) fn passed(&self) -> &Array2<f64> {
         &self.values.step
     }
 
-    /// Notes the `flux` of each variable at those of some `cells` that it has. That takes a variable and the place of a cell, which
-    /// is 0 for the first and grows by these `strides`.
+    /// Notes some `rows` at those of their `cells` that it has. They start at the first of those, and have these `strides`.
     #[inline]
-    pub(crate) fn write(
+    pub(crate) fn write<'a>(
         &self,
         cells: IndexBox,
         strides: [usize; 3],
-        flux: impl Fn(usize, usize) -> f64,
+        rows: impl Iterator<Item = &'a [f64]> + Clone,
     ) {
         for (own, start) in self.cells.meeting(cells) {
             let (common, mut stage) = (own.intersection(cells), self.values.lock());
-            let variables = stage.ncols();
-            let stage = stage.as_slice_mut().expect("it is contiguous");
-            for first in common.lines() {
-                let from: usize =
-                    (0..3).map(|k| first[k].abs_diff(cells.lower[k]) * strides[k]).sum();
-                let faces = stage[(start + own.place(first)) * variables..].chunks_mut(variables);
-                for (x, face) in faces.take(common.lengths()[0]).enumerate() {
-                    face.iter_mut().enumerate().for_each(|(row, to)| *to = flux(row, from + x));
-                }
-            }
+            let first = (0..3).map(|k| common.lower[k].abs_diff(cells.lower[k]) * strides[k]).sum();
+            let overlap = Overlap::between(
+                common,
+                Spot { first, strides: [strides[1], strides[2]] },
+                Spot::of(common, (own, start)),
+            );
+            let stage =
+                stage.as_slice_mut().expect("it is contiguous").chunks_mut(self.cells.count());
+            stage
+                .zip(rows.clone())
+                .for_each(|(to, from)| overlap.apply(to, from, <[f64]>::copy_from_slice));
         }
     }
 

@@ -82,7 +82,7 @@ impl Stage<'_> {
         let (held, layout) = (part.own(), Layout::new(part, &self.transport.axes, threads.size()));
         let workers = &mut workers[..layout.takers];
         if let Some(strips) = self.strips {
-            let patches = strips.patches((results, to.rows()), layout.patch);
+            let patches = strips.arrays(results, to.rows());
             let stage = Stage { from: self.from.or(Some(to)), ..*self };
             threads.share(workers, patches, |worker, (own, to)| stage.advance(worker, own, to));
             strips.scatter(threads, results, to, self.from);
@@ -167,6 +167,8 @@ impl Stage<'_> {
             swept: swept.map(|fields| fields.each_ref().map(|field| Rows::new(field, patch.cells))),
             registers: self.registers,
             skips,
+            // What lies between two lines could keep the substeps of a source busy.
+            packs: self.domain.is_refined && self.domain.coupled.is_empty(),
             is_in_place: self.from.is_none(),
         }
     }

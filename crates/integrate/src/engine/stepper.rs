@@ -55,11 +55,21 @@ pub(crate) struct Task<'a> {
 }
 
 impl Task<'_> {
-    /// How many it advances along each axis, if operators read this `margin`. Along x they fill whole vectors.
+    /// How many layers of a rim it advances along each axis, if operators read this `margin`. Those along x fill whole vectors. Several
+    /// stages take all that they can, since each reads what the last has left.
     fn layers_of_rim(&self, margin: usize) -> [usize; 3] {
         let (later, last) = &self.later;
-        let read = |axis: usize| if axis == 0 { RIM } else { RIM.min(margin + last) };
-        [0, 1, 2].map(|axis| if later.contains(&axis) { read(axis) } else { *last })
+        let own = if self.stages.shares.len() > 1 {
+            RIM.saturating_sub(margin).max(*last)
+        } else {
+            *last
+        };
+        [0, 1, 2].map(|axis| match axis {
+            _ if self.transport.axes.contains(&axis) => own,
+            _ if !later.contains(&axis) => *last,
+            0 => RIM,
+            _ => RIM.min(margin + own),
+        })
     }
 }
 
@@ -155,7 +165,7 @@ impl Stepper {
     ) -> Result<Option<Outcome>, Fault> {
         let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
         let Domain { system, scheme, part, solids, threads, .. } = domain;
-        let is_in_place = Layout::new(part, &transport.axes, threads.size()).is_in_place;
+        let Layout { is_in_place, patch, .. } = Layout::new(part, &transport.axes, threads.size());
         // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
         let is_shared = part.parts() != [1; 3];
         if is_shared && self.rounds.allowed > 0 {
@@ -248,7 +258,7 @@ impl Stepper {
                     let (axis, layers) = (transport.axes.start, task.layers_of_rim(*margin));
                     &*strips
                         .entry((axis, layers))
-                        .or_insert_with(|| Strips::new(part, axis, layers))
+                        .or_insert_with(|| Strips::new(part, (axis, layers), patch))
                 }),
             };
             let found = stage.run(workers, next, results);

@@ -16,6 +16,9 @@ use crate::scheme::Given;
 use crate::sides::ghosts::{Limit, Reach};
 use crate::sides::window::for_each_run;
 
+/// The most points of lines that share a tile.
+const PACKED_POINTS: usize = 512;
+
 /// An array for the new state, and the cells that it holds.
 pub(super) type Results<'a, 'b> = Option<(IndexBox, &'a mut ArrayViewMut4<'b, f64>)>;
 
@@ -24,14 +27,26 @@ pub(super) fn lanes(axis: usize, width: usize) -> usize {
     if axis > 0 && width >= MAX_LANES { MAX_LANES } else { 1 }
 }
 
-/// The tiles of a `region` along `axis`, for a state of so many `rows`. Those that lie side by side follow each other.
-fn tiles(region: IndexBox, axis: usize, rows: usize) -> impl Iterator<Item = IndexBox> {
+/// The tiles of a `region` along `axis`, for a state of so many `rows`. Those that lie side by side follow each other. Short lines along x
+/// share a tile if they are to lie a `gap` apart.
+fn tiles(
+    region: IndexBox,
+    axis: usize,
+    rows: usize,
+    gap: Option<usize>,
+) -> impl Iterator<Item = IndexBox> {
     let (length, lanes) = (region.lengths()[axis], lanes(axis, region.lengths()[0]));
     let points = length.div_ceil(length.div_ceil(tile_points(lanes, rows) / lanes).max(1)) * lanes;
     let (cells, lanes) = (points.next_multiple_of(MAX_LANES) / lanes, lanes.cast_signed());
     let stretches =
         region.cut(move |k, at| if k == axis { at + cells.cast_signed() } else { isize::MAX });
-    let width = move |k: usize| if k == 0 { lanes } else { 1 };
+    let fitting = gap
+        .filter(|_| axis == 0)
+        .map_or(1, |gap| (PACKED_POINTS.min(tile_points(1, rows)) / (length + gap)).max(1));
+    let [_, height, _] = region.lengths();
+    let lines =
+        [height.div_ceil(height.div_ceil(fitting).max(1)), (fitting / height.max(1)).max(1)];
+    let width = move |k: usize| if k == 0 { lanes } else { lines[k - 1].cast_signed() };
     let tiles = stretches.flat_map(move |lines| {
         lines.cut(move |k, at| if k == axis { isize::MAX } else { at + width(k) })
     });
@@ -50,16 +65,19 @@ impl Sweep<'_> {
     ) {
         // The cells whose results the tile holds, if others may copy those.
         let mut held: Option<(IndexBox, Fastest)> = None;
-        let copies = self.skips && safeguard.rounds == 0 && self.sides.ends.are_even();
-        for (index, cells) in tiles(region, self.axis(), self.sides.system.rows()).enumerate() {
+        let copies =
+            self.skips && safeguard.rounds == 0 && self.sides.ends.are_even() && !self.packs;
+        let gap = self.packs.then(|| 2 * self.operator.margin());
+        for (index, cells) in tiles(region, self.axis(), self.sides.system.rows(), gap).enumerate()
+        {
             if safeguard.rounds > 0 && !safeguard.touches(cells) {
                 continue;
             }
             let [has_solids, are_alike] = self.solids(cells);
             let fastest = if has_solids {
                 held = None;
-                let lines =
-                    cells.cut(|k, at| if k == 0 && !are_alike { at + 1 } else { isize::MAX });
+                let lines = cells
+                    .cut(|k, at| if k != self.axis() && !are_alike { at + 1 } else { isize::MAX });
                 lines.fold(Fastest::default(), |all, lines| {
                     all.max(self.advance_between_solids((tile, safeguard), lines, &mut to))
                 })
@@ -99,6 +117,12 @@ impl Sweep<'_> {
         let Some(solids) = self.patch.solids else { return [false, true] };
         let (axis, read) = (self.axis(), self.read_for(cells));
         let (marks, length) = (solids.from(0, read.lower), read.lengths()[axis]);
+        if axis == 0 {
+            let has_any = |first| {
+                solids.from(0, first)[..length].iter().fold(false, |any, &mark| any | (mark > 0.0))
+            };
+            return [read.lines().any(has_any), false];
+        }
         let (lanes, mut count, mut are_alike) = (read.count() / length, 0, true);
         for_each_run((length, solids.stride(axis), lanes), |places, _| {
             for marks in marks[places].chunks(if lanes > 1 { lanes } else { length }) {

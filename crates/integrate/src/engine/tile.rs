@@ -12,6 +12,7 @@ use super::register::{Interface, Register, Registers};
 use super::safeguard::Safeguard;
 use super::still::{moving, spread};
 use crate::arithmetic::are_same;
+use crate::mesh::copying::Overlap;
 use crate::mesh::index_box::{IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
@@ -29,6 +30,8 @@ pub(super) struct Sweep<'a> {
     pub(super) registers: &'a Registers,
     /// Whether [still](super::still) cells and lines may copy their neighbours.
     pub(super) skips: bool,
+    /// Whether short lines along x share a tile. None of their cells is then skipped.
+    pub(super) packs: bool,
     /// Whether the array for its results holds the state already.
     pub(super) is_in_place: bool,
 }
@@ -128,6 +131,8 @@ pub(super) struct Tile {
     outside: Vec<GhostPoint>,
     form: Form,
     lanes: usize,
+    /// How many points lie between two lines along x. They hold the ghosts of both, and their results mean nothing.
+    gap: usize,
     /// Whether its results are what their array holds, as in fluid at rest.
     is_stored: bool,
 }
@@ -141,33 +146,22 @@ impl Tile {
         (cells, reach): (IndexBox, Reach),
         safeguard: &mut Safeguard,
     ) -> (Fastest, bool) {
-        let Sweep { operator, sides, patch, .. } = sweep;
-        let (axis, points, rows) = (sweep.axis(), cells.count(), sides.system.rows());
-        self.lanes = points / cells.lengths()[axis];
-        let distinct =
-            if sides.ends.are_even() && !sides.system.has_fields() { 1 } else { self.lanes };
-        self.ghosts.resize(self.ghosts.len().max(distinct), Ghosts::default());
-        for (x, ghosts) in (reach.first[0]..).zip(&mut self.ghosts[..distinct]) {
-            ghosts.prepare(
-                sides,
-                Reach { first: with_index(reach.first, 0, x), ..reach },
-                patch.state,
-            );
-        }
-
+        let Sweep { operator, sides, .. } = sweep;
+        let (axis, rows) = (sweep.axis(), sides.system.rows());
+        self.lanes = if axis == 0 { 1 } else { cells.lengths()[0] };
         let mut is_guarded = safeguard.rounds > 0;
         let (moving, worst) = loop {
             self.form = sweep.form(reach.limits, is_guarded);
-            let (moving, worst) = self.run(sweep, (cells, reach, distinct), safeguard);
+            let (moving, worst) = self.run(sweep, (cells, reach), safeguard);
             if is_guarded || worst < defect::FACES[0] {
                 break (moving, worst);
             }
             is_guarded = true;
         };
         let (pipeline, lanes) = (operator.pipeline(self.form, self.lanes), self.lanes);
+        let (laid_out, points) = (self.laid_out(cells), self.laid_out(cells).count() - self.gap);
         let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
-        let measured =
-            results.len() - if self.form.keeps { 3 * operator.inspection.variables } else { 0 };
+        let measured = results.len() - operator.kept(self.form);
         let measures = results[rows + 1..measured].iter().map(|&at| &memory[at..][moving.clone()]);
         let fastest = operator.inspection.fastest(measures);
         let is_unchanged = |row: usize| {
@@ -177,7 +171,10 @@ impl Tile {
                 are_same(&memory[old..][moving.clone()], &memory[results[row]..][moving.clone()])
             })
         };
-        self.is_stored = sweep.is_in_place && safeguard.rounds == 0 && (0..rows).all(is_unchanged);
+        self.is_stored = sweep.is_in_place
+            && self.gap == 0
+            && safeguard.rounds == 0
+            && (0..rows).all(is_unchanged);
         // A result that is a given row, as a field is, holds every point already.
         let is_computed = |place: &&usize| **place >= pipeline.computed_from();
         for &place in results[..rows + usize::from(worst > 0)]
@@ -193,49 +190,81 @@ impl Tile {
             let defects = memory[results[rows] + point] as u8 & heeded;
             if defects != 0 {
                 let state = || results[..rows].iter().map(|place| memory[place + point]).collect();
-                safeguard.note((cells.cell(point), axis), defects, state);
+                safeguard.note((laid_out.cell(point), axis), defects, state);
             }
         }
         (fastest, worst == 0)
+    }
+
+    /// Its `cells` with the gap after each line. The place of a cell in that box is its point.
+    fn laid_out(&self, cells: IndexBox) -> IndexBox {
+        cells.with(0, cells.lower[0]..cells.upper[0] + self.gap.cast_signed())
     }
 
     /// Loads the rows and runs the code. Returns the points that it has computed, and the greatest of their defects.
     fn run(
         &mut self,
         sweep: &Sweep<'_>,
-        (cells, reach, distinct): (IndexBox, Reach, usize),
+        (cells, reach): (IndexBox, Reach),
         safeguard: &Safeguard,
     ) -> (Range<usize>, u8) {
         let (Sweep { operator, sides, .. }, axis, lanes) = (sweep, sweep.axis(), self.lanes);
         let (stencil, pipeline) =
             (operator.stencil(self.form), operator.pipeline(self.form, lanes));
-        let period = sides.ends.are_periodic().then(|| sides.grid.length(axis));
-        let ghosts = &self.ghosts[..distinct];
-        let lines = Lines { state: sweep.patch.state, axis, reach, lanes, ghosts, period };
-        let shown = cells.grown([axis], stencil.reach).range(axis);
-        let shown = shown.start - reach.first[axis]..shown.end - reach.first[axis];
-        let window = Window::new(lines, shown, &mut self.outside);
-
-        let memory = aligned(&mut self.memory, pipeline.size());
+        let length = cells.lengths()[axis];
+        self.gap = if cells.count() > length * lanes { 2 * stencil.reach } else { 0 };
+        let laid_out = self.laid_out(cells);
         let rows = operator.given.iter().zip(pipeline.given().iter().zip(&stencil.reaches));
         let rows = rows.filter_map(|(&given, (&place, &reach))| Some((given, place?, reach?)));
+
+        // Between two cuts a state has no ghosts, and its lines are plain copies.
+        let copied = |given: Given| sweep.stored(given).filter(|_| reach.limits == [Limit::Cut; 2]);
+        let memory = aligned(&mut self.memory, pipeline.size());
         for (given, place, own) in rows.clone() {
-            let row = &mut memory[place..][..window.points()];
-            sweep.load((&window, reach, safeguard), (given, stencil.reach - own), row);
+            let Some((state, row)) = copied(given) else { continue };
+            let shown = (cells.grown([axis], stencil.reach), place);
+            state.copy(row, cells.grown([axis], own), (memory, shown));
         }
-        let mut points = 0..cells.count();
-        if sweep.skips {
+        let others = rows.clone().filter(|row| copied(row.0).is_none());
+        let firsts = if axis == 0 { cells } else { IndexBox::at(cells.lower) }.lines();
+        for first in firsts.take_while(|_| others.clone().next().is_some()) {
+            let reach = Reach { first: with_index(first, axis, reach.first[axis]), ..reach };
+            let distinct =
+                if sides.ends.are_even() && !sides.system.has_fields() { 1 } else { lanes };
+            self.ghosts.resize(self.ghosts.len().max(distinct), Ghosts::default());
+            for (x, ghosts) in (reach.first[0]..).zip(&mut self.ghosts[..distinct]) {
+                let first = with_index(reach.first, 0, x);
+                ghosts.prepare(sides, Reach { first, ..reach }, sweep.patch.state);
+            }
+            let period = sides.ends.are_periodic().then(|| sides.grid.length(axis));
+            let ghosts = &self.ghosts[..distinct];
+            let lines = Lines { state: sweep.patch.state, axis, reach, lanes, ghosts, period };
+            let shown = cells.grown([axis], stencil.reach).range(axis);
+            let shown = shown.start - reach.first[axis]..shown.end - reach.first[axis];
+            let window = Window::new(lines, shown, &mut self.outside);
+            for (given, place, own) in others.clone() {
+                let row = &mut memory[place + laid_out.place(first)..][..window.points()];
+                sweep.load((&window, reach, safeguard), (given, stencil.reach - own), row);
+            }
+        }
+
+        let mut points = 0..laid_out.count() - self.gap;
+        if sweep.skips && self.gap == 0 {
             let read = rows.map(|(given, at, own)| {
                 (given, &memory[at + (stencil.reach - own) * lanes..], own)
             });
-            let length = cells.lengths()[axis];
             let moving = moving(length, operator.still_ends(read, length, lanes));
             points = moving.start * lanes / MAX_LANES * MAX_LANES
                 ..points.end.min((moving.end * lanes).next_multiple_of(MAX_LANES));
         }
         pipeline.run(memory, points.clone(), &sweep.step.arguments());
-        let defects = pipeline.results()[sides.system.rows()];
-        (points.clone(), operator.inspection.largest(&memory[defects..][points]) as u8)
+        let results = pipeline.results();
+        let verdicts = &results[sides.system.rows()..results.len() - operator.kept(self.form)];
+        for &place in verdicts.iter().filter(|_| self.gap > 0) {
+            let lines = memory[place..][..points.end].chunks_exact_mut(length + self.gap);
+            lines.for_each(|line| line[length..].fill(0.0));
+        }
+        (points.clone(), operator.inspection.largest(&memory[verdicts[0]..][points]) as u8)
     }
 
     /// Writes its results as those of some `cells` into an array for the box `held`, and into the registers.
@@ -245,7 +274,8 @@ impl Tile {
         cells: IndexBox,
         (held, to): (IndexBox, &mut ArrayViewMut4<'_, f64>),
     ) {
-        let pipeline = sweep.operator.pipeline(self.form, self.lanes);
+        let (pipeline, laid_out) =
+            (sweep.operator.pipeline(self.form, self.lanes), self.laid_out(cells));
         let (memory, results) = (aligned(&mut self.memory, pipeline.size()), pipeline.results());
         if !self.is_stored {
             // The fields come last, and in place need no copy.
@@ -254,23 +284,45 @@ impl Tile {
                 .iter()
                 .rposition(is_new)
                 .map_or(0, |last| last + 1);
-            let rows = results[..count].iter().map(|&place| &memory[place..][..cells.count()]);
-            scatter(rows, (sweep.axis(), self.lanes), held.select(to.view_mut(), cells));
+            let rows = results[..count].iter().map(|&place| &memory[place..]);
+            if let Some(to) = to.as_slice_mut() {
+                let overlap = Overlap::new(cells, (laid_out, 0), (held, 0));
+                to.chunks_mut(held.count())
+                    .zip(rows)
+                    .for_each(|(to, row)| overlap.apply(to, row, <[f64]>::copy_from_slice));
+            } else if self.gap == 0 {
+                scatter(
+                    rows.map(|row| &row[..cells.count()]),
+                    (sweep.axis(), self.lanes),
+                    held.select(to.view_mut(), cells),
+                );
+            } else {
+                for line in cells.cut(|axis, at| if axis == 0 { isize::MAX } else { at + 1 }) {
+                    let rows =
+                        rows.clone().map(|row| &row[laid_out.place(line.lower)..][..line.count()]);
+                    scatter(rows, (0, 1), held.select(to.view_mut(), line));
+                }
+            }
         }
         let (own, variables) =
             (cells.intersection(sweep.patch.own), sweep.operator.inspection.variables);
         if !self.form.keeps || own.count() == 0 {
             return;
         }
-        let kept = &results[results.len() - 3 * variables..];
+        let kept = &results[results.len() - sweep.operator.kept(self.form)..];
         for register in sweep.registers() {
-            register.write(own, |row, cell| memory[kept[row] + cells.place(cell)]);
+            register.write(own, |row, cell| memory[kept[row] + laid_out.place(cell)]);
         }
         for interface in sweep.interfaces() {
-            let (kept, memory) =
-                (&kept[(1 + interface.end) * variables..], &memory[cells.place(own.lower)..]);
-            let strides = [0, 1, 2].map(|axis| cells.stride(axis));
-            interface.write(own, strides, |row, place| memory[kept[row] + place]);
+            let (memory, strides) =
+                (&memory[laid_out.place(own.lower)..], [0, 1, 2].map(|axis| laid_out.stride(axis)));
+            let [fluxes, states] = [
+                (1 + interface.end) * variables,
+                3 * variables + interface.end * sweep.operator.noted,
+            ];
+            let rows =
+                kept[fluxes..][..variables].iter().chain(&kept[states..][..sweep.operator.noted]);
+            interface.write(own, strides, rows.map(|&place| &memory[place..]));
         }
     }
 }

@@ -19,13 +19,6 @@ use crate::problem::Problem;
 use crate::sides::driven::Driven;
 use crate::sides::ends::End;
 
-pub(super) fn knob(k: usize, default: f64) -> f64 {
-    static K: std::sync::LazyLock<Vec<Option<f64>>> = std::sync::LazyLock::new(|| {
-        (0..8).map(|k| std::env::var(format!("K{k}")).ok().map(|v| v.parse().unwrap())).collect()
-    });
-    K[k].unwrap_or(default)
-}
-
 /// The longest sides of a patch.
 const SIDES: [isize; 3] = [256, 16, 8];
 

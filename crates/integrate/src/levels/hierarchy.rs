@@ -21,13 +21,16 @@ use crate::{RunError, SetupError};
 
 pub(crate) struct Level {
     pub(crate) run: Run,
-    /// The steps that it has taken since the finer levels were made.
-    pub(super) age: u64,
+    /// The steps that it may take before the finer levels are made anew.
+    pub(super) due: usize,
     /// The time at the start of its latest step.
     pub(super) started: f64,
-    /// Where it meets the coarser level, and what has passed there within the step of that.
+    /// Where it meets the coarser level.
     pub(super) borders: Vec<Border>,
-    pub(super) passed: Vec<Array2<f64>>,
+    /// What has passed those borders since it last corrected that, and the finer level's since it was itself corrected.
+    pub(super) passed: [Vec<Array2<f64>>; 2],
+    /// The steps that it has taken since then.
+    pub(super) uncorrected: usize,
     /// These follow from its blocks and those of the coarser level, and are made when they are needed.
     pub(super) rim: Option<Vec<Family>>,
     pub(super) corrections: Option<(Restriction, Reflux)>,
@@ -43,7 +46,8 @@ impl Level {
         let (borders, passed, rim, corrections) = Default::default();
         let (has_rim, is_fitted, follows_borders) = (false, !run.problem.part.has_blocks(), false);
         Self {
-            age: 0,
+            due: 0,
+            uncorrected: 0,
             started: run.progress.time,
             run,
             borders,
@@ -103,7 +107,9 @@ pub(crate) struct Hierarchy {
     pub(super) maps: Field,
     /// How many cells have been advanced by a step, on all levels.
     pub(crate) updates: u64,
+    /// The kernels of the [indicator](super::indicator::sizes), and those of the [correction](super::reflux::products).
     pub(super) sizes: OnceLock<Kernel>,
+    pub(super) products: OnceLock<Vec<Option<Kernel>>>,
     pub(super) interpolator: Interpolator,
     pub(super) flaggers: Vec<Flagger>,
 }
@@ -129,6 +135,11 @@ impl Hierarchy {
 
     pub(crate) fn all_maps_mut(&mut self) -> &mut Field {
         if self.is_refined() { &mut self.maps } else { &mut self.levels[0].run.maps }
+    }
+
+    /// How many steps a level takes between two [corrections](super::subcycling).
+    pub(super) fn steps_together(&self) -> usize {
+        1 + usize::from(self.base().problem.is_split())
     }
 
     /// How many levels have cells.
@@ -181,7 +192,7 @@ impl Hierarchy {
             let faces = own
                 .chain(finer.map(|own| (own, 0)))
                 .map(|(own, side)| ((own.axis, own.end), &own.cells[side]));
-            run.stepper.follow_faces(&Vec::from_iter(faces), run.problem.system.variables().len());
+            run.stepper.follow_faces(&run.problem, &Vec::from_iter(faces));
         }
         let diffusion = run.stepper.diffusion.as_mut().filter(|_| is_new);
         let opened =

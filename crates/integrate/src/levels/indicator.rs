@@ -5,6 +5,7 @@
 //! a scale for its momentum too. Where all waves are small, as those of a tsunami are, the share is of their amplitude.
 
 use hllx_core::Real;
+use hllx_core::internal::sweep::Fluid;
 use hllx_graph::Tape;
 use hllx_native::Kernel;
 
@@ -13,8 +14,8 @@ use crate::mesh::block::{BLOCK_POINTS, Block, Span};
 use crate::mesh::field::Field;
 use crate::problem::Problem;
 
-/// The share is the tolerance times this on a coarse grid.
-const COARSE_SHARE: f64 = 0.2;
+/// The share is the tolerance times this on a coarse grid of one, two and three dimensions. Fine cells cost least along a line.
+const COARSE_SHARES: [f64; 3] = [0.1, 0.3, 0.3];
 
 /// From so many cells along the finest level on, it falls with their width. The error in smooth flow then keeps pace with that at a shock.
 const FINE_CELLS: f64 = 1000.0;
@@ -22,6 +23,9 @@ const FINE_CELLS: f64 = 1000.0;
 /// No size is below this share of the largest in the grid, or of the largest so far. Otherwise the far tail of a pulse would be refined,
 /// and whatever it leaves behind.
 const FLOORS: [f64; 2] = [0.02, 1e-3];
+
+/// The same for the depth of water, whose thin edge is where a flood has got to.
+const THINNEST: f64 = 1e-6;
 
 /// Waves below this amplitude are taken for round-off.
 const LEAST_AMPLITUDE: f64 = 1e-9;
@@ -114,8 +118,8 @@ impl Scales {
         let (system, lengths) = (&problem.system, problem.part.grid.all().lengths());
         let finest = (lengths.into_iter().fold(1, usize::max) << levels) as f64;
         let share = tolerance
-            * crate::levels::flags::knob(1, COARSE_SHARE)
-            * (crate::levels::flags::knob(2, FINE_CELLS) / finest).min(1.0);
+            * COARSE_SHARES[problem.part.axes().len() - 1]
+            * (FINE_CELLS / finest).min(1.0);
         let is_swept = |row: usize| {
             system
                 .directions
@@ -129,7 +133,10 @@ impl Scales {
         let tested = |row: usize| Tested {
             row,
             share: if row < system.model_variables { share * self.amplitude } else { share },
-            floor: (FLOORS[0] * self.largest[row][0]).max(FLOORS[1] * self.largest[row][1]),
+            floor: match (row, system.fluid()) {
+                (0, Some(Fluid::Water { .. })) => THINNEST * self.largest[row][1],
+                _ => (FLOORS[0] * self.largest[row][0]).max(FLOORS[1] * self.largest[row][1]),
+            },
         };
         (0..system.rows()).filter(is_tested).map(tested).collect()
     }

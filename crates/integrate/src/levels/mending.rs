@@ -26,20 +26,20 @@ impl Run {
         self.state.all_rows().map(|row| row[place]).collect()
     }
 
-    /// Whether a `state` is admissible, and has no waves beyond these `limits`.
-    fn bears(&self, state: &[f64], limits: [f64; 3]) -> bool {
-        self.problem.part.axes().iter().zip(limits).all(|(&axis, limit)| {
+    /// Whether a `state` is admissible, and has no waves beyond this `limit`.
+    fn bears(&self, state: &[f64], limit: f64) -> bool {
+        self.problem.part.axes().iter().all(|&axis| {
             let speeds = self.problem.system.direction(axis).examine(state);
             speeds.is_ok_and(|speeds| speeds.fastest() <= limit)
         })
     }
 }
 
-/// Mends the cell at a `place` of the coarse one of two `runs`, if it is inadmissible or has waves beyond these `limits`. Each run comes
+/// Mends the cell at a `place` of the coarse one of two `runs`, if it is inadmissible or has waves beyond this `limit`. Each run comes
 /// with the cells of the next finer level.
-pub(super) fn mend(runs: &mut [(&mut Run, &Region); 2], place: usize, limits: [f64; 3]) {
+pub(super) fn mend(runs: &mut [(&mut Run, &Region); 2], place: usize, limit: f64) {
     let (own, variables) = (runs[0].0.column(place), runs[0].0.problem.system.variables().len());
-    if runs[0].0.bears(&own, limits) {
+    if runs[0].0.bears(&own, limit) {
         return;
     }
     for layers in 1..=WIDEST {
@@ -56,7 +56,7 @@ pub(super) fn mend(runs: &mut [(&mut Run, &Region); 2], place: usize, limits: [f
             state
         };
         let shares = (0..=GENTLEST).map(|power| 0.5_f64.powi(power));
-        let bears = |state: &[f64], share: f64| runs[0].0.bears(&blended(state, share), limits);
+        let bears = |state: &[f64], share: f64| runs[0].0.bears(&blended(state, share), limit);
         // Twice the least share that would do leaves the cell well inside the admissible states.
         let Some(least) = shares.take_while(|&share| bears(&own, share)).last() else { continue };
         let share = (2.0 * least).min(1.0);

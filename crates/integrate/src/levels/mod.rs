@@ -9,13 +9,14 @@
 //! | `start.rs`, `stored.rs` | Make the first levels, from the initial data or from a stored state |
 //! | `subcycling.rs` | Takes a step of a level, and then those of the finer ones |
 //! | `interpolation.rs`, `families.rs` | Fill rims and new blocks from the coarser level |
-//! | `restriction.rs`, `reflux.rs`, `mending.rs` | Correct the coarser level by the finer |
+//! | `correction.rs`, `restriction.rs`, `reflux.rs`, `mending.rs` | Correct the coarser level by the finer |
 //! | `indicator.rs`, `flags.rs` | Find the cells that need finer ones |
 //! | `tiling.rs`, `regrid.rs` | Make nested blocks of those, and move the state into them |
 //! | `medium.rs` | Takes fields, solids and an equilibrium afresh on a level |
 //! | `maps.rs`, `sampling.rs` | Give the results |
 //! | `fallback.rs` | Repeats a run that breaks down |
 
+mod correction;
 pub(crate) mod fallback;
 mod families;
 mod flags;

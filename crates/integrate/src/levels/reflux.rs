@@ -1,9 +1,15 @@
 //! The correction of the coarse cells beside a finer level, which makes a step conservative.
 
+use std::sync::Arc;
+
+use hllx_core::internal::equations::Equations;
+use hllx_graph::Tape;
+use hllx_native::Kernel;
 use ndarray::Array2;
 
 use super::families::{Children, Places, child_of, each_cell, mean};
 use crate::arithmetic::fraction;
+use crate::mesh::block::target;
 use crate::mesh::field::Field;
 use crate::mesh::index_box::{IndexBox, with_index};
 use crate::mesh::part::Part;
@@ -15,7 +21,7 @@ pub(super) struct Border {
     pub(super) axis: usize,
     pub(super) end: usize,
     /// The cells inside them, on the coarse level and on the fine.
-    pub(super) cells: [Region; 2],
+    pub(super) cells: [Arc<Region>; 2],
 }
 
 impl Border {
@@ -37,11 +43,18 @@ impl Border {
                     .meeting(layer(all, 1 - end))
                     .map(|(own, _)| own.with(axis, layer(all, end).range(axis)));
                 let open = is_periodic[axis].then(|| Region::of(at_side).without(opposite));
-                let fine = Region::of(inner.into_iter().chain(open.iter().flat_map(Region::boxes)));
+                let fine = Region::in_lines(
+                    axis,
+                    inner.into_iter().chain(open.iter().flat_map(Region::boxes)),
+                );
                 Self {
                     axis,
                     end,
-                    cells: [Region::of(fine.boxes().map(|own| own.coarsened(axes))), fine],
+                    cells: [
+                        Region::in_lines(axis, fine.boxes().map(|own| own.coarsened(axes))),
+                        fine,
+                    ]
+                    .map(Arc::new),
                 }
             })
         };
@@ -60,8 +73,8 @@ struct Face {
     share: f64,
 }
 
-/// The faces of each border.
-pub(super) struct Reflux(Vec<Vec<Face>>);
+/// The axis and the faces of each border.
+pub(super) struct Reflux(Vec<(usize, Vec<Face>)>);
 
 impl Reflux {
     pub(super) fn new(coarse: &Part, borders: &[Border]) -> Self {
@@ -87,41 +100,99 @@ impl Reflux {
                     }
                 }));
             }
-            faces
+            (axis, faces)
         };
         Self(borders.iter().map(faces).collect())
     }
 
     /// The places of the cells that it corrects.
     pub(super) fn corrected(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().flatten().map(|face| face.outside)
+        self.0.iter().flat_map(|own| &own.1).map(|face| face.outside)
     }
 
-    /// Replaces what has `passed` each coarse face in a `state` by what has passed its fine faces.
+    /// Replaces what has `passed` each coarse face in a `state` by what has passed its fine faces. Each axis may have a kernel for its
+    /// [`products`].
     ///
     /// Over a bed the flux of momentum holds a pressure that the bed of each level balances in its own way. So there only the water
-    /// is corrected, and keeps its velocity, as in GeoClaw.
-    pub(super) fn apply(&self, problem: &Problem, state: &mut Field, passed: [&[Array2<f64>]; 2]) {
+    /// is corrected, and keeps its velocity.
+    pub(super) fn apply(
+        &self,
+        (problem, products): (&Problem, &[Option<Kernel>]),
+        state: &mut Field,
+        passed: [&[Array2<f64>]; 2],
+    ) {
+        const FITS: &str = "it is less than the state";
         let (system, axes) = (&problem.system, problem.part.axes().len());
+        let (variables, [mut excess, mut outside, mut total]) =
+            (system.variables().len(), <[Field; 3]>::default());
         let carried = if system.bed_row().is_some() { 1..system.model_variables } else { 0..0 };
-        for ((faces, coarse), fine) in self.0.iter().zip(passed[0]).zip(passed[1]) {
+        for (((axis, faces), coarse), fine) in
+            self.0.iter().zip(passed[0]).zip(passed[1]).filter(|own| !own.1.is_empty())
+        {
+            excess.reshape(coarse.nrows(), faces.len()).expect(FITS);
+            for ((to, coarse), fine) in excess.rows_mut().zip(coarse.rows()).zip(fine.rows()) {
+                // The fine fluxes are counted over cells of half the width.
+                let of = |(face, coarse): (&Face, &f64)| {
+                    0.5 * mean(axes, face.share, |k| fine[face.parts[k]]) - coarse
+                };
+                to.iter_mut()
+                    .zip(faces.iter().zip(coarse).map(of))
+                    .for_each(|(to, excess)| *to = excess);
+            }
+            if let Some(kernel) = &products[*axis] {
+                outside
+                    .reshape(system.rows(), faces.len())
+                    .and(total.reshape(variables, faces.len()))
+                    .expect(FITS);
+                for (to, from) in outside.rows_mut().zip(state.all_rows()) {
+                    to.iter_mut().zip(faces).for_each(|(to, face)| *to = from[face.outside]);
+                }
+                let inputs = outside.all_rows().chain(excess.all_rows());
+                kernel.run(
+                    target(problem.width),
+                    inputs,
+                    &[system.cleaning_speed],
+                    total.rows_mut(),
+                );
+                std::mem::swap(&mut excess, &mut total);
+            }
             for (place, face) in
                 faces.iter().enumerate().filter(|own| !problem.solids.contains(own.1.outside))
             {
                 let depth = state.row(0)[face.outside];
-                for row in 0..system.variables().len() {
+                for row in 0..variables {
                     let old = state.row(row)[face.outside];
-                    // The fine fluxes are counted over cells of half the width.
-                    let excess = || {
-                        0.5 * mean(axes, face.share, |k| fine[(face.parts[k], row)])
-                            - coarse[(place, row)]
-                    };
                     state.row_mut(row)[face.outside] = match carried.contains(&row) {
                         true => old + fraction(old, depth) * (state.row(0)[face.outside] - depth),
-                        false => old + excess() * face.gain,
+                        false => old + excess.row(row)[place] * face.gain,
                     };
                 }
             }
         }
     }
+}
+
+/// Along each axis that has products, the excess of the fine fluxes with their share added: the products of the cell outside, with the
+/// excess of the state on the face. Without that, a flux that they all but cancel would be corrected alone.
+///
+/// A kernel reads that cell's state, and then the excess of all that an interface notes.
+pub(super) fn products(problem: &Problem) -> Vec<Option<Kernel>> {
+    let (rows, variables) = (problem.system.rows(), problem.system.variables().len());
+    let along = |(axis, (equations, order)): (usize, &(Arc<Equations>, Vec<usize>))| {
+        let noted = problem.domain(&problem.system).noted_components(axis);
+        let products = equations.extras.products.as_ref().filter(|_| noted > 0)?;
+        Some(Kernel::new(Tape::record(rows + variables + noted, |_, inputs| {
+            let (state, (fluxes, change)) = (&inputs[..rows], inputs[rows..].split_at(variables));
+            let primitive = equations
+                .conserved_state(&Vec::from_iter(order.iter().map(|&row| state[row])))
+                .primitive;
+            let (mut total, found) =
+                (fluxes.to_vec(), equations.apply(products, [&primitive, change]));
+            for (&row, product) in order.iter().zip(found).take(problem.system.model_variables) {
+                total[row] = total[row] + product;
+            }
+            total
+        })))
+    };
+    problem.inspection.axes.iter().enumerate().map(along).collect()
 }

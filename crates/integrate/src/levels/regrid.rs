@@ -1,13 +1,13 @@
 //! New blocks for the finer levels.
 
-use super::flags::{Search, knob};
+use super::flags::Search;
 use super::hierarchy::{Hierarchy, Level};
 use super::indicator::sizes;
 use super::interpolation::{Parents, families};
 use super::medium::{Joined, Sample};
 use super::reflux::Border;
 use super::restriction::Restriction;
-use super::tiling::{NESTING, blocks_around, nested};
+use super::tiling::{NESTING, blocks_around, nested, side};
 use crate::engine::inspection::Fastest;
 use crate::mesh::blocks::RIM;
 use crate::mesh::copying::{Overlap, copy_row};
@@ -19,15 +19,12 @@ use crate::problem::Problem;
 use crate::problem::given::Given;
 use crate::{RunError, SetupError};
 
-/// The steps of a level after which the finer ones are made anew.
-pub(super) fn interval() -> u64 {
-    knob(3, 2.0) as u64
-}
+/// The most steps that the finest of the searched levels takes until the next is made anew.
+const INTERVAL: usize = 4;
 
-/// The layers around each flagged cell that are refined too. No wave crosses more cells until then.
-fn buffer() -> usize {
-    knob(4, 2.0) as usize
-}
+/// The fewest and the most layers around each flagged cell that are refined too. The fewest keep the stencil of a shore or a solid on the
+/// finer level. The most are crossed in an [`INTERVAL`] at a Courant number of 3/4, and the flanks of a front are flagged as well.
+const BUFFER: [usize; 2] = [2, 3];
 
 /// Writes the initial variables of a problem into a state that has its fields, which are also given as they were sampled.
 pub(crate) type Initial<'a> = dyn Fn(&Problem, &Given, &mut Field) -> Result<(), SetupError> + 'a;
@@ -40,6 +37,7 @@ impl Hierarchy {
         level: usize,
         initial: Option<&Initial<'_>>,
     ) -> Result<bool, RunError> {
+        let intervals = Vec::from_iter((0..self.levels.len()).map(|level| self.interval(level)));
         let wanted = self.wanted_blocks(level)?;
         self.add_maps(level);
         let (mut blocks, mut coarse) = (Vec::new(), self.levels[level].run.problem.part.clone());
@@ -68,8 +66,21 @@ impl Hierarchy {
             has_changed |= self.move_to(finer, part).map_err(|cause| self.base().refusal(cause))?;
             self.fill(finer, new, initial)?;
         }
-        self.levels[level..].iter_mut().for_each(|own| own.age = 0);
+        self.levels
+            .iter_mut()
+            .zip(intervals)
+            .skip(level)
+            .for_each(|(own, steps)| own.due = steps.map_or(0, |own| own.0));
         Ok(has_changed)
+    }
+
+    /// The steps of a `level` until it is searched again, unless it has no cells so far; and whether finer levels are searched meanwhile.
+    ///
+    /// A coarser level takes as long for half as many steps. So as far as that goes, all are searched at the same times, and none keeps the
+    /// next from following a front.
+    fn interval(&self, level: usize) -> Option<(usize, bool)> {
+        let steps = INTERVAL >> self.depth().min(self.levels.len() - 1).checked_sub(level + 1)?;
+        Some((steps.max(self.steps_together()), steps < self.steps_together()))
     }
 
     /// Those of each level that is finer than this `level`. They hold its flagged cells with their buffer, and the next level's blocks.
@@ -82,6 +93,8 @@ impl Hierarchy {
                 depth
             };
         searched.clone().try_for_each(|level| self.fill_rim(level))?;
+        let intervals =
+            Vec::from_iter((0..=finest).map(|level| self.interval(level).unwrap_or_default()));
         let Self { levels, refinement, scales, flaggers, .. } = self;
         let base = &levels[0].run;
         let (sizes, axes) =
@@ -107,10 +120,17 @@ impl Hierarchy {
         for finer in (level + 1..=finest).rev() {
             let [coarse, fine] = [finer - 1, finer].map(|level| &levels[level].run.problem.part);
             let flags = flagged(finer - 1).into_iter().chain(pinned.drain(..));
-            let buffered = coarse.grown_round(flags, [buffer(); 3], base.problem.periodic_axes());
+            let buffered = coarse.grown_round(
+                flags,
+                [intervals[finer - 1].0.clamp(BUFFER[0], BUFFER[1]); 3],
+                base.problem.periodic_axes(),
+            );
             let blocks =
                 blocks_around(fine, buffered.map(|own| own.refined(axes)).chain(kept.drain(..)));
-            kept.extend(coarse.grown(blocks.boxes().map(coarsened), [NESTING; 3]));
+            // Blocks that are made anew sooner than their parents need room for one more.
+            let is_held_up = finer.checked_sub(2).is_some_and(|level| intervals[level].1);
+            let layers = NESTING + if is_held_up { side(axes).cast_unsigned() / 2 } else { 0 };
+            kept.extend(coarse.grown(blocks.boxes().map(coarsened), [layers; 3]));
             wanted.push(blocks);
         }
         wanted.reverse();

@@ -57,6 +57,7 @@ impl Hierarchy {
             maps: Field::default(),
             updates: 0,
             sizes: OnceLock::new(),
+            products: OnceLock::new(),
             interpolator: Interpolator::default(),
             flaggers: Vec::new(),
         };
@@ -106,12 +107,15 @@ impl Hierarchy {
         let most = (SCANNED_VALUES / self.base().problem.system.rows())
             .min(self.refinement.most_cells / 2);
         let is_worth_it = initial.is_some() || self.medium.varies(&self.base().problem);
-        for level in (1..self.levels.len()).filter(|_| is_worth_it) {
+        let fits = |level: &&Level| is_worth_it && level.run.problem.part.grid.cells() <= most;
+        let scanned = self.levels[1..].iter().take_while(fits).count();
+        for level in 1..=scanned {
             let problem = &self.levels[level].run.problem;
-            if problem.part.grid.cells() <= most {
-                let all = Region::of([problem.part.grid.all()]);
-                let part = problem.part.of_blocks(all.clone(), RIM, problem.periodic_axes());
-                self.move_to(level, part).map_err(|cause| self.base().refusal(cause))?;
+            let all = Region::of([problem.part.grid.all()]);
+            let part = problem.part.of_blocks(all.clone(), RIM, problem.periodic_axes());
+            self.move_to(level, part).map_err(|cause| self.base().refusal(cause))?;
+            // The coarser levels then take its means.
+            if level == scanned || initial.is_none() || self.medium.varies(&self.base().problem) {
                 self.fill(level, all, initial)?;
             }
         }

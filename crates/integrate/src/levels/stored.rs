@@ -1,7 +1,7 @@
 //! All levels as one list of numbers, from which a run goes on to the same bits.
 //!
 //! It holds the count of updates, the amplitude and the largest sizes of the [scales](super::indicator::Scales). For each level
-//! follow its steps, its age, how many boxes it has, the lower and the upper corner of each, and each variable in all of those.
+//! follow its steps, those until it is next regridded, how many boxes it has, the lower and the upper corner of each, and each variable in all of those.
 
 use super::hierarchy::Hierarchy;
 use super::tiling::{blocks_around, nested};
@@ -59,7 +59,7 @@ impl Hierarchy {
             let (run, interior) = (&level.run, level.interior());
             list.extend([
                 run.progress.steps as f64,
-                level.age as f64,
+                level.due as f64,
                 interior.boxes().len() as f64,
             ]);
             list.extend(
@@ -97,7 +97,7 @@ impl Hierarchy {
         self.scales.largest = list.take(2 * rows)?.as_chunks().0.to_vec();
         self.base_mut().progress = progress;
         for level in 0..self.levels.len() {
-            let [steps, age, count] = list.numbers()?;
+            let [steps, due, count] = list.numbers()?;
             let corners = list
                 .take((count as usize).saturating_mul(6))?
                 .as_chunks::<3>()
@@ -134,8 +134,9 @@ impl Hierarchy {
             }
             time_row.inspect(|&row| run.state.row_mut(row).fill(progress.time));
             run.problem.clear_maps(&mut run.maps);
-            (run.progress.steps, run.progress.reached_range, own.age) =
-                (steps as u64, progress.reached_range, age as u64);
+            (own.passed, own.uncorrected) = Default::default();
+            (run.progress.steps, run.progress.reached_range, own.due) =
+                (steps as u64, progress.reached_range, due as usize);
             run.problem
                 .scalar
                 .iter_mut()

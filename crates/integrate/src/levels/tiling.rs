@@ -6,8 +6,8 @@ use crate::mesh::part::Part;
 use crate::mesh::region::Region;
 
 /// The side of a block in one, two and three dimensions.
-fn side(axes: usize) -> isize {
-    crate::levels::flags::knob(0, [16.0, 8.0, 8.0][axes - 1]) as isize
+pub(super) fn side(axes: usize) -> isize {
+    [16, 16, 8][axes - 1]
 }
 
 /// The layers of a level that must lie around the next finer: those under its rim, and one for their slopes.

@@ -27,8 +27,8 @@ impl Stored for f64 {
 /// Where a row of a field holds a box: the place of its first cell, and its strides along y and z.
 #[derive(Clone, Copy)]
 pub(crate) struct Spot {
-    first: usize,
-    strides: [usize; 2],
+    pub(crate) first: usize,
+    pub(crate) strides: [usize; 2],
 }
 
 impl Spot {
@@ -58,7 +58,12 @@ impl Overlap {
     /// That of some `cells` in two [placed](Region::placed) boxes.
     #[inline]
     pub(crate) fn new(cells: IndexBox, from: (IndexBox, usize), to: (IndexBox, usize)) -> Self {
-        let (mut lengths, from, to) = (cells.lengths(), Spot::of(cells, from), Spot::of(cells, to));
+        Self::between(cells, Spot::of(cells, from), Spot::of(cells, to))
+    }
+
+    #[inline]
+    pub(crate) fn between(cells: IndexBox, from: Spot, to: Spot) -> Self {
+        let mut lengths = cells.lengths();
         if [from.strides[0], to.strides[0]] == [lengths[0]; 2] {
             lengths = [lengths[0] * lengths[1], 1, lengths[2]];
         }
@@ -85,8 +90,10 @@ impl Overlap {
     #[inline]
     pub(crate) fn apply<A, B>(self, to: &mut [A], from: &[B], copy: impl Fn(&mut [A], &[B])) {
         match self.lengths[0] {
+            1 => self.lines(1, to, from, copy),
             4 => self.lines(4, to, from, copy),
             8 => self.lines(8, to, from, copy),
+            16 => self.lines(16, to, from, copy),
             width => self.lines(width, to, from, copy),
         }
     }

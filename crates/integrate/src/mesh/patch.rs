@@ -45,6 +45,21 @@ impl<'a> Rows<'a> {
         self.cells.stride(axis)
     }
 
+    /// Copies a `row` in some of its `cells` `to` a row that holds a [placed](super::region::Region::placed) box.
+    #[inline]
+    pub(crate) fn copy(
+        self,
+        row: usize,
+        cells: IndexBox,
+        (to, held): (&mut [f64], (IndexBox, usize)),
+    ) {
+        Overlap::new(cells, (self.cells, self.start), held).apply(
+            to,
+            self.field.row(row),
+            <[f64]>::copy_from_slice,
+        );
+    }
+
     /// `[row, z, y, x]` for some of its `cells`.
     pub(crate) fn select(self, cells: IndexBox) -> ArrayView4<'a, f64> {
         let (values, pitch) = self.field.values();
@@ -88,14 +103,6 @@ pub(crate) fn patches_of(
     (field, held): (&mut Field, IndexBox),
     sides: [usize; 3],
 ) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {
-    cut_into((held, field.shaped_mut(held.shape(field.rows()))), sides)
-}
-
-/// The same for any array of a box.
-pub(super) fn cut_into(
-    all: (IndexBox, ArrayViewMut4<'_, f64>),
-    sides: [usize; 3],
-) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {
     let cut = move |axis: usize| {
         move |(cells, view): (IndexBox, _)| {
             pieces(view, 3 - axis, sides[axis]).map(
@@ -106,6 +113,7 @@ pub(super) fn cut_into(
             )
         }
     };
+    let all = (held, field.shaped_mut(held.shape(field.rows())));
     cut(2)(all).flat_map(cut(1)).flat_map(cut(0))
 }
 

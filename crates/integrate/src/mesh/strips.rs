@@ -10,44 +10,45 @@ use super::copying::Overlap;
 use super::field::Field;
 use super::index_box::IndexBox;
 use super::part::Part;
-use super::patch::cut_into;
 use super::region::Region;
 use super::threads::Threads;
 
 pub(crate) struct Strips {
     pub(crate) region: Region,
-    /// Those of each of its boxes with the part, and the places of that box.
+    pub(crate) patches: Vec<IndexBox>,
+    /// Those of each patch with the part, and the places that the cells of that patch have among all.
     overlaps: Vec<(Overlap, Range<usize>)>,
 }
 
 impl Strips {
-    /// Those of the blocks of a `part` with so many `layers` of its rim along each axis, which are whole lines along `axis`.
-    pub(crate) fn new(part: &Part, axis: usize, layers: [usize; 3]) -> Self {
+    /// Those of the blocks of a `part` with so many `layers` of its rim along each axis. They are lines along `axis`, in patches
+    /// with at most these `sides`.
+    pub(crate) fn new(part: &Part, (axis, layers): (usize, [usize; 3]), sides: [usize; 3]) -> Self {
         let region = Region::in_lines(axis, part.grown(part.interior().boxes(), layers));
-        let overlaps = region.placed().flat_map(|(cells, start)| {
-            let overlap = move |held: (IndexBox, usize)| {
-                (
-                    Overlap::new(cells.intersection(held.0), (cells, 0), held),
-                    start..start + cells.count(),
-                )
+        let cut = |own: IndexBox| own.cut(|axis, first| first + sides[axis].cast_signed());
+        let (patches, mut overlaps, mut places) =
+            (Vec::from_iter(region.boxes().flat_map(cut)), Vec::new(), 0..0);
+        for &cells in &patches {
+            places = places.end..places.end + cells.count();
+            let overlap = |held: (IndexBox, usize)| {
+                Overlap::new(cells.intersection(held.0), (cells, 0), held)
             };
-            part.held().meeting(cells).map(overlap)
-        });
-        Self { overlaps: overlaps.collect(), region }
+            overlaps.extend(part.held().meeting(cells).map(|held| (overlap(held), places.clone())));
+        }
+        Self { region, patches, overlaps }
     }
 
-    /// Its boxes, cut to at most these `sides`, each with its array of so many `rows` in the `results`.
-    pub(crate) fn patches<'a>(
+    /// Each patch with its array of so many `rows` in the `results`.
+    pub(crate) fn arrays<'a>(
         &'a self,
-        (results, rows): (&'a mut Vec<f64>, usize),
-        sides: [usize; 3],
+        results: &'a mut Vec<f64>,
+        rows: usize,
     ) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'a, f64>)> + Send {
         results.resize(results.len().max(rows * self.region.count()), 0.0);
-        let boxes = self.region.boxes().scan(&mut results[..], move |rest, cells| {
+        self.patches.iter().scan(&mut results[..], move |rest, &cells| {
             let own = rest.split_off_mut(..rows * cells.count())?;
             Some((cells, ArrayViewMut4::from_shape(cells.shape(rows), own).ok()?))
-        });
-        boxes.flat_map(move |all| cut_into(all, sides))
+        })
     }
 
     /// Copies those `results` into a field. Its other cells take the values of the `rest`, if that is given.

@@ -43,6 +43,9 @@ const BUDGETED_VARIABLES: usize = 32;
 /// The most samples in one cell, as a power of two.
 const MAX_SAMPLES_LOG: usize = 15;
 
+/// The same on a finer level, which is sampled in several rounds.
+const MAX_FINER_SAMPLES_LOG: usize = 9;
+
 /// The samples of the data by one rule, and those of a base that is subtracted from them.
 struct Departure<'a> {
     data: Samples<'a>,
@@ -336,11 +339,14 @@ impl Problem {
         let rough = widened(&self.part, rough.into_iter().map(AtomicBool::into_inner).collect());
         let count = self.part.count_all(rough.iter().filter(|&&rough| rough).count());
         let budget = BUDGET * BUDGETED_VARIABLES / variables.max(BUDGETED_VARIABLES);
-        let all = if self.part.has_blocks() { cells } else { self.part.grid.cells() };
+        let (all, most) = match self.part.has_blocks() {
+            true => (cells, MAX_FINER_SAMPLES_LOG),
+            false => (self.part.grid.cells(), MAX_SAMPLES_LOG),
+        };
         let Some(allowed) = budget.max(BUDGET_PER_CELL * all).checked_div(count) else {
             return Ok(());
         };
-        let halvings = (allowed.ilog2() as usize).min(MAX_SAMPLES_LOG) / self.part.axes().len() - 1;
+        let halvings = (allowed.ilog2() as usize).min(most) / self.part.axes().len() - 1;
         let rules = [Rule::Gauss(halvings), Rule::Gauss(0), Rule::Simpson];
         let workspace = || (sampler(), rules.map(|rule| departure(rule, Some(&rough))));
         self.overwrite(

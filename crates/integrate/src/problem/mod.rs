@@ -120,6 +120,7 @@ impl Problem {
             threads,
             width: self.width,
             skips: self.skips,
+            is_refined: self.is_refined,
         }
     }
 

@@ -170,7 +170,7 @@ impl Run {
             scratch,
             forces: Vec::new(),
             cfl,
-            max_step: self.max_step,
+            max_step: f64::INFINITY,
         })
     }
 

@@ -185,7 +185,7 @@ pub(crate) struct Stepper {
     pub(crate) passive_sides: PassiveSides,
     /// Those of cells are one along each axis for any bodies, and then those of the passive sides.
     pub(crate) registers: Registers,
-    /// All that has passed each of their interfaces in the last attempt, as `[cell, variable]`.
+    /// All that has passed each of their interfaces in the last attempt, as `[row, cell]`.
     pub(crate) passed: Vec<Array2<f64>>,
     pub(crate) diffusion: Option<Diffusion>,
 }
@@ -246,12 +246,23 @@ impl Stepper {
     }
 
     /// From now on it notes what [passes](Self::passed) these `faces`, which are each an axis, an end and some cells.
-    pub(crate) fn follow_faces(&mut self, faces: &[((usize, usize), &Region)], variables: usize) {
-        let interfaces =
-            |rows| faces.iter().map(move |&(end, cells)| Interface::new(end, cells.clone(), rows));
-        self.registers.interfaces = interfaces(variables).collect();
+    pub(crate) fn follow_faces(
+        &mut self,
+        problem: &Problem,
+        faces: &[((usize, usize), &Arc<Region>)],
+    ) {
+        let interfaces = |rows: &dyn Fn(usize) -> usize| {
+            Vec::from_iter(
+                faces
+                    .iter()
+                    .map(|&(end, cells)| Interface::new(end, Arc::clone(cells), rows(end.0))),
+            )
+        };
+        let (domain, variables) =
+            (problem.domain(&problem.system), problem.system.variables().len());
+        self.registers.interfaces = interfaces(&|axis| variables + domain.noted_components(axis));
         if let Some(Diffusion { divergence, .. }) = &mut self.diffusion {
-            divergence.interfaces = interfaces(divergence.diffused().len()).collect();
+            divergence.interfaces = interfaces(&|_| divergence.diffused().len());
         }
     }
 
@@ -347,10 +358,9 @@ impl Stepper {
         self.passed = self.registers.interfaces.iter().map(|own| own.passed().clone()).collect();
         for Diffusion { divergence, .. } in self.diffusion.iter() {
             for (passed, interface) in self.passed.iter_mut().zip(&divergence.interfaces) {
-                for (&row, diffused) in
-                    divergence.diffused().iter().zip(interface.passed().columns())
+                for (&row, diffused) in divergence.diffused().iter().zip(interface.passed().rows())
                 {
-                    passed.column_mut(row).scaled_add(1.0, &diffused);
+                    passed.row_mut(row).scaled_add(1.0, &diffused);
                 }
             }
         }

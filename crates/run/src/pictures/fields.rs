@@ -136,8 +136,6 @@ pub(crate) fn leave_room_for_figure(case: &mut Case, chosen: &[usize], style: Pl
     let share = layer_cells as f64 / part(case).cells() as f64;
     let values = (layers as f64 + masks as f64 / size_of::<f64>() as f64) * share;
     let bytes = PANEL_BYTES + style.contours.map_or(0.0, |_| CONTOUR_BYTES);
-    if case.refinement().levels() > 0 {
-        leave_room_on_level(case, drawn.level())?;
-    }
+    leave_room_on_level(case, drawn.level())?;
     Ok(leave_room(case, values, panels as f64 * bytes)?)
 }

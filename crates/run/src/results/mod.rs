@@ -97,9 +97,7 @@ impl Results {
 
     /// Makes the run of this `case` leave room for its picture, and for a result on a finer level.
     pub(crate) fn claim_memory(&self, case: &mut Case) -> Result {
-        if case.refinement().levels() > 0
-            && self.data.as_ref().is_some_and(|data| !data.has_levels(case))
-        {
+        if self.data.as_ref().is_some_and(|data| !data.has_levels(case)) {
             leave_room_on_level(case, result_level(case))?;
         }
         self.picture

@@ -76,12 +76,13 @@ pub(crate) struct Fields {
 }
 
 impl Fields {
-    /// Those in `node`, then the model's `own`, then the `solid` cells, on a `part` with so many finer `levels`. A path in the case itself
+    /// Those in `node`, then the model's `own`, then the `solid` cells, on a `part` with so many finer `levels`, for a model that `has_products` or not. A path in the case itself
     /// starts from `directory`.
     pub(crate) fn read(
         node: &Node,
         (own, solid): (&[(&str, Node)], Option<&Node>),
-        (part, levels, projection): (&Part, usize, Projection),
+        (part, projection): (&Part, Projection),
+        (levels, has_products): (usize, bool),
         constants: &Glossary,
         directory: &Path,
     ) -> Result<Self> {
@@ -137,7 +138,7 @@ impl Fields {
             fields.push(Field { name: name.to_owned(), source, node: node.clone(), is_listed });
         }
         let (levels, (values, sides, everywhere)) =
-            (Levels::new(&fields, part, levels), Default::default());
+            (Levels::new(&fields, part, levels, has_products), Default::default());
         Ok(Self {
             fields: fields.into(),
             part: part.clone(),
@@ -471,14 +472,16 @@ fn flat(values: &Values) -> &[f64] {
 
 impl Levels {
     /// That of some `fields` with so many `levels` above a `part`, if there are any.
-    fn new(fields: &[Field], part: &Part, levels: usize) -> Option<Arc<Self>> {
+    fn new(fields: &[Field], part: &Part, levels: usize, has_products: bool) -> Option<Arc<Self>> {
         let has_raster =
             fields.iter().filter_map(Field::table).any(|table| is_named_as_raster(&table.path));
         let (tabulated, sides, side_cells) = Default::default();
         (levels > 0).then(|| {
             let (finest, of_tables) =
                 (part.on_level(levels), part.on_level(if has_raster { levels } else { 0 }));
-            let takes_means = has_raster || fields.iter().any(|field| field.name == "bed");
+            let may_be_bed =
+                |field: &Field| field.name == "bed" || (has_products && part.extents().len() < 3);
+            let takes_means = has_raster || fields.iter().any(may_be_bed);
             Arc::new(Self { finest, of_tables, tabulated, takes_means, sides, side_cells })
         })
     }
