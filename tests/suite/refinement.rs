@@ -95,7 +95,13 @@ fn a_smooth_wave_crosses_a_patch_at_second_order() {
     let cases = [
         ("density-wave", "refinement.where=abs(x-0.5)<0.1", "rho", 64),
         ("density-wave", "refinement.where=abs(x-0.5)<0.1 scheme.integrator=ssprk3", "rho", 256),
-        ("isentropic-vortex", "refinement.where=(x-1)^2+(y-1)^2<0.5 time.end=2", "rho", 64),
+        // With its buffer, this patch is the same square on both grids.
+        (
+            "isentropic-vortex",
+            "refinement.levels=1 refinement.where=max(abs(x-2),abs(y-2))<2-10*dx",
+            "rho",
+            64,
+        ),
     ];
     for (source, settings, name, cells) in cases {
         let [coarse, fine] = [cells, 2 * cells]
@@ -263,7 +269,7 @@ fn gauges_sums_forces_and_maps_are_those_of_the_finest_grid() {
     let cases = ["grid.cells=30x24", "grid.cells=120x96 refinement.levels=0"]
         .map(|cells| case(BOX, &format!("{observed} {cells}")));
     let [(refined, on_levels), (uniform, on_one)] = cases.each_ref().map(last_row);
-    for name in ["a.p", "a.vx", "heat", "rho.min", "rho.max", "block.x"] {
+    for name in ["a.p", "a.rho", "heat", "rho.min", "rho.max", "block.x"] {
         assert!(
             (refined(name) / uniform(name) - 1.0).abs() < 0.03,
             "{name}: {} against {}",

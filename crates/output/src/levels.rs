@@ -91,13 +91,14 @@ pub(crate) fn write_boxes(contents: &Contents<'_>, path: &Path) -> Result<(), Wr
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"vtkOverlappingAMR\" version=\"1.1\" byte_order=\"LittleEndian\">\n  \
          <vtkOverlappingAMR origin=\"{origin}\" grid_description=\"{plane}\">\n"
     );
-    for (level, images) in images(contents).into_iter().enumerate().filter(|own| !own.1.is_empty())
-    {
+    let images = images(contents);
+    let counts = Vec::from_iter(images.iter().map(Vec::len));
+    for (level, images) in images.into_iter().enumerate().filter(|own| !own.1.is_empty()) {
         let spacing =
             triple(&|extent| refined(extent, level).spacing(), 0.5_f64.powi(level as i32));
         _ = writeln!(list, "    <Block level=\"{level}\" spacing=\"{spacing}\">");
         for (index, (ranges, image)) in images.into_iter().enumerate() {
-            let file = format!("{level}-{index}.vti");
+            let file = box_name(level, index);
             let written = File::create(folder.join(&file))
                 .map(BufWriter::new)
                 .and_then(|mut out| vtk::encode_image(&image, &mut out).and_then(|()| out.flush()));
@@ -119,7 +120,27 @@ pub(crate) fn write_boxes(contents: &Contents<'_>, path: &Path) -> Result<(), Wr
         }
         list += "    </Block>\n";
     }
-    atomic::write_bytes(path, list + "  </vtkOverlappingAMR>\n</VTKFile>\n")
+    atomic::write_bytes(path, list + "  </vtkOverlappingAMR>\n</VTKFile>\n")?;
+    remove_other_boxes(&folder, &counts).map_err(|cause| failure(&folder, cause))
+}
+
+/// The name of the file of a box.
+fn box_name(level: usize, index: usize) -> String {
+    format!("{level}-{index}.vti")
+}
+
+/// Removes from a `folder` the boxes of an earlier result, which lie beyond the `counts` of each level.
+fn remove_other_boxes(folder: &Path, counts: &[usize]) -> io::Result<()> {
+    for level in 0.. {
+        let paths = (counts.get(level).copied().unwrap_or(0)..)
+            .map(|index| folder.join(box_name(level, index)));
+        let stale = Vec::from_iter(paths.take_while(|path| path.is_file()));
+        if stale.is_empty() && level >= counts.len() {
+            break;
+        }
+        stale.into_iter().try_for_each(fs::remove_file)?;
+    }
+    Ok(())
 }
 
 /// The boxes of each level, with their contents. A uniform grid is one box.

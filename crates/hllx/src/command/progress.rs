@@ -68,7 +68,7 @@ impl Bar {
         let left = HumanDuration(Duration::from_secs_f64(left.abs().min(1e12)));
         bar.set_position((done * LENGTH as f64) as u64);
         let levels =
-            (cells.len() > 1).then(|| format!("; {}", on_levels(cells))).unwrap_or_default();
+            if cells.len() > 1 { format!("; {}", on_levels(cells)) } else { String::new() };
         bar.set_message(format!("t = {}, {left} left{levels}", rounded(time, 4)));
     }
 }

@@ -13,6 +13,7 @@ mod memory;
 #[cfg(all(feature = "mpi", target_os = "linux"))]
 mod mpi;
 mod output;
+mod refined;
 mod remarks;
 mod resume;
 mod run;

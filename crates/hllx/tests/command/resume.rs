@@ -57,7 +57,7 @@ fn a_damaged_checkpoint_or_another_problem_is_refused() {
         assert_mentions(&desk.ends(2, &format!("resume version-1.ckpt --set {change}")).1, &[part]);
     }
     let whole = desk.read("version-1.ckpt");
-    let newer = [&whole[..8], &[2], &whole[9..]].concat();
+    let newer = [&whole[..8], &[3], &whole[9..]].concat();
     for (bytes, part) in
         [(&whole[..whole.len() - 9], "truncated"), (&newer, "newer"), (b"x,rho", "not an hllx")]
     {

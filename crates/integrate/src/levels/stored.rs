@@ -4,7 +4,7 @@
 //! follow its steps, those until it is next regridded, how many boxes it has, the lower and the upper corner of each, and each variable in all of those.
 
 use super::hierarchy::Hierarchy;
-use super::tiling::{blocks_around, nested};
+use super::tiling::nested;
 use crate::mesh::blocks::RIM;
 use crate::mesh::copying::{Overlap, copy_row};
 use crate::mesh::index_box::IndexBox;
@@ -114,7 +114,10 @@ impl Hierarchy {
             let interior = Region::of(boxes.map(|own| own.intersection(problem.part.grid.all())));
             if level > 0 {
                 let coarse = &self.levels[level - 1].run.problem.part;
-                let blocks = blocks_around(&problem.part, interior.boxes());
+                // The size of a block is no part of the format, so any whole coarse cells will do.
+                let axes = coarse.axes().len();
+                let blocks =
+                    Region::of(interior.boxes().map(|own| own.coarsened(axes).refined(axes)));
                 if list.0.len() < interior.count()
                     || interior
                         != if level > 1 { nested(blocks, coarse, &problem.part) } else { blocks }

@@ -80,7 +80,7 @@ fn every_flipped_bit_is_found() {
             0..64 => matches!(fault, Foreign),
             // This bit turns version 1 into 0.
             64 => matches!(fault, Corrupt(_)),
-            65..96 => matches!(fault, Newer { supported: 1, .. }),
+            65..96 => matches!(fault, Newer { supported: 2, .. }),
             _ => matches!(fault, Corrupt(_)),
         };
         assert!(expected, "bit {bit}: {fault}");
@@ -101,7 +101,7 @@ fn lengths_are_not_trusted_even_under_a_valid_checksum() {
 #[test]
 fn other_files_and_headers_are_named() {
     assert!(matches!(fault(b"[model]\n"), Foreign));
-    assert!(matches!(fault(b"HLLXCKPT\x02\0\0\0"), Newer { found: 2, .. }));
+    assert!(matches!(fault(b"HLLXCKPT\x03\0\0\0"), Newer { found: 3, .. }));
     assert!(matches!(fault(&resealed(52, u64::from_le_bytes(*b"{\"tide\":"))), Header(_)));
     let directory = tempdir().unwrap();
     for path in [directory.path().to_owned(), directory.path().join("missing")] {
