@@ -173,6 +173,19 @@ fn what_is_at_rest_stays_so_while_blocks_come_and_go() {
 }
 
 #[test]
+fn a_uniform_field_is_left_alone_while_waves_speed_up_far_away() {
+    const PLASMA: &str = r#"
+        model = { name = "mhd" }
+        grid = { x = [0, 8], y = [0, 1], cells = [128, 16] }
+        initial = { rho = 1, p = "if(x^2 + y^2 < 0.1, 10, 1)", Bx = 0.7, By = 0.7 }
+        refinement = { levels = 2, where = "x > 7" }
+        time.end = 0.1
+    "#;
+    let state = finest(&run(PLASMA, ""));
+    assert!(state.slice(s![0, .., 384..]).iter().all(|rho| (rho - 1.0).abs() < 1e-13));
+}
+
+#[test]
 fn features_smaller_than_a_coarse_cell_are_not_lost() {
     let quiet = "grid.cells=10x8 refinement.levels=4 initial.rho=1";
     let spot = "initial.p=if(max(abs(x-0.43125),abs(y-0.33125))<0.00625,1001,1)";
@@ -187,6 +200,30 @@ fn features_smaller_than_a_coarse_cell_are_not_lost() {
     assert!(
         pressure[95] > 2.0 && pressure.slice(s![101..]).iter().all(|p| (p - 1.0).abs() < 1e-13)
     );
+}
+
+#[test]
+fn a_flux_whose_waves_stand_still_is_refined() {
+    const PAIR: &str = r#"
+        model.name = "custom"
+        model.variables = ["u[0..1]"]
+        model.flux."u[k]" = "u[k]^2/(u[k]^2 + (1 - u[k])^2)"
+        model.speeds = ["2*u0*(1 - u0)/(u0^2 + (1 - u0)^2)^2", "2*u1*(1 - u1)/(u1^2 + (1 - u1)^2)^2"]
+        grid = { x = [-0.5, 1], cells = 40 }
+        initial."u[k]" = "min(1, max(0, -10*x))"
+        time.end = 0.5
+    "#;
+    for source in ["buckley-leverett", PAIR] {
+        let cells = run(source, "grid.cells=40 refinement.levels=3").cells_on_levels();
+        assert!(cells[3] > 0, "{cells:?}");
+    }
+}
+
+#[test]
+fn a_level_can_come_back_after_it_has_gone() {
+    let (solver, drifts) =
+        drifts(&case(BOX, "refinement.tolerance=1e15 refinement.where=x<0.3*sin(60*t)"));
+    assert!(drifts[0] < 1e-13 && solver.progress().steps > 20, "{drifts:?}");
 }
 
 #[test]

@@ -21,8 +21,8 @@ class Result(Fields):
     """The variables at one time, as a mapping from names to arrays: `result["rho"]`.
 
     An array has the shape [x], [y, x] or [z, y, x], and belongs to this result alone. A result
-    shows as a picture in a notebook, prints as the command's summary, and can be pickled. If the grid is
-    refined, the arrays cover the finest level, or that of `output.level`.
+    shows as a picture in a notebook, prints as the command's summary, and can be pickled. If the
+    grid is refined, the arrays cover the finest level, or that of `output.level`.
 
     Attributes:
         time: The time of the state.

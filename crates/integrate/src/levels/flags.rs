@@ -98,7 +98,7 @@ impl Search<'_> {
 
         gather((state, cells), part, self.state.all_rows(), overlaps);
         if !tested.is_empty() {
-            sizes.reshape(system.rows(), cells.count()).expect("a patch fits in memory");
+            sizes.reshape(system.rows() + 1, cells.count()).expect("a patch fits in memory");
             kernel.run(
                 target(*width),
                 state.all_rows(),

@@ -27,6 +27,10 @@ const FLOORS: [f64; 2] = [0.02, 1e-3];
 /// The same for the depth of water, whose thin edge is where a flood has got to.
 const THINNEST: f64 = 1e-6;
 
+/// The largest size is at most this many times the largest magnitude, plus what the largest flux carries at the fastest speed of all. A
+/// cell's own is unbounded where its waves stand still and its flux does not vanish.
+const CEILING: f64 = 4.0;
+
 /// Waves below this amplitude are taken for round-off.
 const LEAST_AMPLITUDE: f64 = 1e-9;
 
@@ -47,7 +51,7 @@ pub(super) struct Tested {
     pub(super) floor: f64,
 }
 
-/// The size of each row of a state. Its argument is the cleaning speed.
+/// The size of each row of a state, and then the speed of its fastest wave. Its argument is the cleaning speed.
 pub(super) fn sizes(problem: &Problem) -> Kernel {
     Kernel::new(Tape::record(problem.system.rows(), |recorder, state| {
         let (mut carried, mut fastest) =
@@ -61,10 +65,19 @@ pub(super) fn sizes(problem: &Problem) -> Kernel {
                 .zip(equations.flux_of(&turned))
                 .for_each(|(&row, flux)| carried[row] = carried[row].max(flux.abs()));
         }
+        // A scalar law has no other variable to take a scale from.
+        let carried = carried.into_iter().map(|flux| {
+            if problem.system.model_variables > 1 {
+                fraction(flux, fastest)
+            } else {
+                recorder.constant(0.0)
+            }
+        });
         state
             .iter()
             .zip(carried)
-            .map(|(value, flux)| value.abs() + fraction(flux, fastest))
+            .map(|(value, carried)| value.abs() + carried)
+            .chain([fastest])
             .collect()
     }))
 }
@@ -74,8 +87,9 @@ impl Scales {
     pub(super) fn measure(&mut self, problem: &Problem, state: &Field, sizes: &Kernel) {
         let (Problem { system, part, solids, width, .. }, rows) = (problem, state.rows());
         let (mut found, mut ranges) =
-            (Block::new(rows), vec![[f64::INFINITY, f64::NEG_INFINITY]; rows]);
-        let bed = system.bed_row();
+            (Block::new(rows + 1), vec![[f64::INFINITY, f64::NEG_INFINITY]; rows]);
+        // The largest magnitude and the largest flux of each row, and the fastest wave.
+        let (mut peaks, mut fastest, bed) = (vec![[0.0; 2]; rows], 0.0, system.bed_row());
         self.largest.resize(rows, [0.0; 2]);
         self.largest.iter_mut().for_each(|largest| largest[0] = 0.0);
         for first in (0..part.cells()).step_by(BLOCK_POINTS) {
@@ -93,7 +107,13 @@ impl Scales {
                 for (cell, size) in
                     (first..).zip(&found[row][..span.points]).filter(|own| !solids.contains(own.0))
                 {
-                    let value = state.row(row)[cell];
+                    let (value, speed) = (state.row(row)[cell], found[rows][cell - first]);
+                    let [magnitude, flux] = peaks[row];
+                    peaks[row] = [
+                        Real::max(value.abs(), magnitude),
+                        Real::max((size - value.abs()) * speed, flux),
+                    ];
+                    fastest = Real::max(speed, fastest);
                     if bed.is_none() || holds_mass(value) {
                         let departure = value - steady.map_or(0.0, |own| own[cell])
                             + bed.map_or(0.0, |own| own[cell]);
@@ -106,7 +126,10 @@ impl Scales {
                 }
             }
         }
-        self.largest.iter_mut().for_each(|[now, ever]| *ever = ever.max(*now));
+        for ([now, ever], [magnitude, flux]) in self.largest.iter_mut().zip(peaks) {
+            *now = now.min(CEILING * (magnitude + fraction(flux, fastest)));
+            *ever = ever.max(*now);
+        }
         let own = (0..system.model_variables).filter(|&row| Some(row) != system.cleaning_potential);
         let amplitudes =
             own.map(|row| fraction(ranges[row][1] - ranges[row][0], self.largest[row][0]));

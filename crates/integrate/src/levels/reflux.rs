@@ -114,7 +114,8 @@ impl Reflux {
     /// [`products`].
     ///
     /// Over a bed the flux of momentum holds a pressure that the bed of each level balances in its own way. So there only the water
-    /// is corrected, and keeps its velocity.
+    /// is corrected, and keeps its velocity. Nor is a cleaning potential corrected: its flux holds the speed of each step, and so would
+    /// differ between the levels even in a uniform field.
     pub(super) fn apply(
         &self,
         (problem, products): (&Problem, &[Option<Kernel>]),
@@ -160,7 +161,7 @@ impl Reflux {
                 faces.iter().enumerate().filter(|own| !problem.solids.contains(own.1.outside))
             {
                 let depth = state.row(0)[face.outside];
-                for row in 0..variables {
+                for row in (0..variables).filter(|&row| Some(row) != system.cleaning_potential) {
                     let old = state.row(row)[face.outside];
                     state.row_mut(row)[face.outside] = match carried.contains(&row) {
                         true => old + fraction(old, depth) * (state.row(0)[face.outside] - depth),

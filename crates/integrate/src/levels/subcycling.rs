@@ -115,6 +115,8 @@ impl Hierarchy {
                 self.advance(level + 1, (time, is_last), pace)?;
             }
             self.correct(level + 1, is_last)?;
+        } else {
+            self.levels[level].passed[1].clear();
         }
         self.levels[level].run.update_maps();
         Ok(())
