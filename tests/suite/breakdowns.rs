@@ -51,7 +51,7 @@ fn a_run_that_breaks_down_is_repeated_with_more_dissipation() {
 /// The message of a run that fails, which is left at the time that it names.
 #[test]
 fn a_refined_run_is_repeated_from_its_first_levels() {
-    let refined = format!("{TWENTY_MOMENTS} grid.cells=100 refinement.levels=2");
+    let refined = format!("{TWENTY_MOMENTS} grid.cells=50 refinement.levels=2");
     let [solver, cautious] = ["", "scheme.limiter=minmod"]
         .map(|scheme| run("moment-tube", &format!("{refined} {scheme}")));
     assert!(solver.warnings()[0].contains("repeated from its start with minmod"));

@@ -123,12 +123,14 @@ pub(crate) fn detached<T: Send>(
     let due = listener.getattr("wants_ticks")?.is_truthy()?.then(|| Instant::now() + TICK);
     let mut relay = Relay { listener: listener.clone().unbind(), due, start: None, raised: None };
     let outcome = quietly(listener.py(), || Ok(work(&mut relay)))?;
-    if let Err(Failure::Run(
-        Error::Stopped { saved: Some(saved), .. }
-        | Error::Write { saved: Some(saved), .. }
-        | Error::Plot { saved: Some(saved), .. },
-    )) = &outcome
-    {
+    let saved = match &outcome {
+        Err(Failure::Run(
+            Error::Stopped { saved, .. } | Error::Write { saved, .. } | Error::Plot { saved, .. },
+        )) => saved.as_ref(),
+        Err(Failure::Run(Error::Breakdown { saved, .. })) => saved.as_deref(),
+        _ => None,
+    };
+    if let Some(saved) = saved {
         listener.call_method1("saved", (saved.file.as_os_str(), saved.time))?;
     }
     relay.raised.map_or_else(|| Ok(outcome?), Err)

@@ -87,6 +87,8 @@ pub enum Error {
         cause: RunError,
         /// That, with what led to it and what may help.
         message: String,
+        /// Where the run was saved, if only its grid could not be refined.
+        saved: Option<Box<Saved>>,
     },
     /// A file cannot be written.
     #[error("cannot write {path:?}: {cause}")]

@@ -121,6 +121,10 @@ impl<'a> Audience<'a> {
         cause: RunError,
     ) -> Error {
         self.warn(solver.warnings());
-        Error::Breakdown { message: format!("{prefix}{}", case.explain(solver, &cause)), cause }
+        Error::Breakdown {
+            message: format!("{prefix}{}", case.explain(solver, &cause)),
+            cause,
+            saved: None,
+        }
     }
 }

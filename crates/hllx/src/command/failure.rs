@@ -31,6 +31,9 @@ impl From<Error> for Failure {
     fn from(error: Error) -> Self {
         match &error {
             Error::Write { cause, .. } if cause.kind() == ErrorKind::BrokenPipe => Self::ClosedPipe,
+            Error::Breakdown { saved: Some(saved), .. } => {
+                Self::Failed(format!("{error}; {}", how_to_resume(saved)))
+            }
             Error::Write { saved: Some(saved), .. } => {
                 Self::Failed(format!("{error}; {}", how_to_resume(saved)))
             }

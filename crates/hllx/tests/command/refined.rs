@@ -55,7 +55,7 @@ fn blocks_are_outlined_on_request() {
     let desk = Desk::new();
     let [plain, outlined] = ["", "--blocks"].map(|style| {
         desk.run(&format!("run {BLAST} --variable rho --plot a.svg {style}"));
-        desk.text("a.svg").matches("<path").count()
+        desk.text("a.svg").matches("<polyline").count()
     });
     assert!(outlined > plain);
 }

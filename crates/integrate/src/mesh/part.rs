@@ -11,7 +11,7 @@ use super::ranks::Ranks;
 use super::region::Region;
 use crate::{Extent, Grid, Place};
 
-/// A box of the cells of a grid, or some [blocks](super::blocks) of them. A cell is counted within the part, with x running fastest in each
+/// A box of the cells of a grid, or some blocks of them. A cell is counted within the part, with x running fastest in each
 /// box, unless it is said to be counted in the whole. Its *indices* are always those in the whole.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Part {

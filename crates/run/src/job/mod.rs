@@ -330,11 +330,8 @@ impl Job {
                 Error::Write { path, cause, saved: self.try_rescue(audience) }
             }
             Error::Plot { cause, .. } => Error::Plot { cause, saved: self.try_rescue(audience) },
-            Error::Breakdown { cause: cause @ RunError::Refinement { .. }, message } => {
-                let saved = self
-                    .try_rescue(audience)
-                    .map(|saved| format!("; the run is saved as {:?}", saved.file));
-                Error::Breakdown { cause, message: message + &saved.unwrap_or_default() }
+            Error::Breakdown { cause: cause @ RunError::Refinement { .. }, message, .. } => {
+                Error::Breakdown { cause, message, saved: self.try_rescue(audience).map(Box::new) }
             }
             error => error,
         }
