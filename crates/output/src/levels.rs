@@ -79,14 +79,8 @@ pub(crate) fn write_boxes(contents: &Contents<'_>, path: &Path) -> Result<(), Wr
     };
     fs::create_dir_all(&folder).map_err(|cause| failure(&folder, cause))?;
 
-    let triple = |value: &dyn Fn(Extent) -> f64, absent: f64| {
-        [0, 1, 2]
-            .map(|axis| {
-                format!("{:?}", contents.extents.get(axis).map_or(absent, |&own| value(own)))
-            })
-            .join(" ")
-    };
-    let (origin, plane) = (triple(&|extent| extent.lower, 0.0), &"XYZ"[..axes]);
+    let (origin, plane) =
+        (vtk::triple(contents, "0", |extent| format!("{:?}", extent.lower)), &"XYZ"[..axes]);
     let mut list = format!(
         "<?xml version=\"1.0\"?>\n<VTKFile type=\"vtkOverlappingAMR\" version=\"1.1\" byte_order=\"LittleEndian\">\n  \
          <vtkOverlappingAMR origin=\"{origin}\" grid_description=\"{plane}\">\n"
@@ -95,13 +89,14 @@ pub(crate) fn write_boxes(contents: &Contents<'_>, path: &Path) -> Result<(), Wr
     let counts = Vec::from_iter(images.iter().map(Vec::len));
     for (level, images) in images.into_iter().enumerate().filter(|own| !own.1.is_empty()) {
         let spacing =
-            triple(&|extent| refined(extent, level).spacing(), 0.5_f64.powi(level as i32));
+            vtk::triple(contents, "1", |extent| format!("{:?}", refined(extent, level).spacing()));
         _ = writeln!(list, "    <Block level=\"{level}\" spacing=\"{spacing}\">");
         for (index, (ranges, image)) in images.into_iter().enumerate() {
             let file = box_name(level, index);
-            let written = File::create(folder.join(&file))
-                .map(BufWriter::new)
-                .and_then(|mut out| vtk::encode_image(&image, &mut out).and_then(|()| out.flush()));
+            let written =
+                File::create(folder.join(&file)).map(BufWriter::new).and_then(|mut out| {
+                    vtk::encode_box(&image, &spacing, &mut out).and_then(|()| out.flush())
+                });
             written.map_err(|cause| failure(&folder.join(&file), cause))?;
             // An axis that the grid lacks has an empty range.
             let ends = |axis: usize| {

@@ -6,14 +6,28 @@ use crate::Extent;
 use crate::binary::write_values;
 use crate::contents::Contents;
 
+/// What is `present` for each axis of some `contents`, or else `absent`.
+pub(crate) fn triple(
+    contents: &Contents<'_>,
+    absent: &str,
+    present: impl Fn(Extent) -> String,
+) -> String {
+    let part = |axis: usize| contents.extents.get(axis).copied().map(&present);
+    [0, 1, 2].map(|axis| part(axis).unwrap_or_else(|| absent.to_owned())).join(" ")
+}
+
 pub(crate) fn encode_image(contents: &Contents<'_>, out: &mut impl Write) -> io::Result<()> {
-    let triple = |absent: &str, present: fn(Extent) -> String| {
-        let part = |axis: usize| contents.extents.get(axis).copied().map(present);
-        [0, 1, 2].map(|axis| part(axis).unwrap_or_else(|| absent.to_owned())).join(" ")
-    };
-    let points = triple("0 0", |extent| format!("0 {}", extent.cells));
-    let origin = triple("0", |extent| format!("{:?}", extent.lower));
-    let spacing = triple("1", |extent| format!("{:?}", extent.spacing()));
+    encode_box(contents, &triple(contents, "1", |extent| format!("{:?}", extent.spacing())), out)
+}
+
+/// The same with a stated `spacing`, since VTK wants that of a box to be its level's to the last bit.
+pub(crate) fn encode_box(
+    contents: &Contents<'_>,
+    spacing: &str,
+    out: &mut impl Write,
+) -> io::Result<()> {
+    let points = triple(contents, "0 0", |extent| format!("0 {}", extent.cells));
+    let origin = triple(contents, "0", |extent| format!("{:?}", extent.lower));
     let time = contents.time;
     let scalars = contents.names.first().map(|name| escape(name)).unwrap_or_default();
     write!(

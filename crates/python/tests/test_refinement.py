@@ -11,7 +11,7 @@ import hllx
 from support import assert_same_bits, flags
 
 BLAST = {"grid.cells": 24, "refinement.levels": 2, "time.end": 0.1}
-SPHERE = {"grid.cells": 12, "refinement.levels": 2, "time.end": 0.001}
+SPHERE = {"grid.cells": 14, "refinement.levels": 2, "time.end": 0.001}
 
 
 def test_arrays_cover_any_level_with_the_same_mass():
