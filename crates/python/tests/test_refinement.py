@@ -55,7 +55,7 @@ def test_vtk_reads_every_box_in_its_place(command, case, overrides):
 
     for level in range(3):
         result = hllx.run(case, {**overrides, "output.level": level})
-        axes = [result.x, result.y, result.z][: result["rho"].ndim]
+        axes = [getattr(result, name) for name in "xyz"[: result["rho"].ndim]]
         cells = 0
         for index in range(mesh.GetNumberOfBlocks(level)):
             box = mesh.GetDataSetAsImageData(level, index)
