@@ -88,9 +88,3 @@ impl Places {
         self.of(with_index(cell, axis, cell[axis] + [-1, 1][end]))
     }
 }
-
-/// The cells of a box, with x running fastest.
-#[inline]
-pub(super) fn each_cell(cells: IndexBox) -> impl Iterator<Item = Cell> {
-    cells.lines().flat_map(move |first| cells.range(0).map(move |x| with_index(first, 0, x)))
-}

@@ -7,7 +7,6 @@ use hllx_core::internal::general::Set;
 use hllx_native::Kernel;
 use ndarray::Array2;
 
-use super::families::each_cell;
 use super::indicator::Tested;
 use super::settings::Refinement;
 use crate::mesh::block::target;
@@ -190,7 +189,7 @@ impl Search<'_> {
         open.flat_map(move |(axis, end)| {
             let (last, outward) = ([0, all.upper[axis] - 1][end], [-1, 1][end]);
             let inner = (last - outward).clamp(0, all.upper[axis] - 1);
-            each_cell(own.intersection(all.with(axis, last..last + 1))).map(move |cell| {
+            own.intersection(all.with(axis, last..last + 1)).cells().map(move |cell| {
                 (
                     cell,
                     (axis, end),

@@ -168,7 +168,7 @@ impl Hierarchy {
         let rim = rim.get_or_insert_with(|| {
             families(&coarse.run.problem, part, &part.held().without(part.interior().boxes()))
         });
-        run.problem.system.time_row().inspect(|&row| run.state.row_mut(row).fill(time));
+        run.problem.set_time(&mut run.state, time);
         let fastest = self.interpolator.run(rim, coarse.at(time), (&run.problem, &mut run.state));
         (run.fastest, *has_rim) =
             (run.fastest.max(fastest.map_err(|fault| run.failure(fault))?), true);

@@ -7,7 +7,7 @@
 use hllx_core::internal::sweep::Fluid;
 use ndarray::ArrayViewMut2;
 
-use super::families::{ABSENT, Children, Places, each_cell, mean};
+use super::families::{ABSENT, Children, Places, mean};
 use crate::arithmetic::{fraction, holds_mass, minmod};
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
@@ -45,7 +45,7 @@ pub(super) fn families(coarse: &Problem, fine: &Part, cells: &Region) -> Vec<Fam
         let parents = children.coarsened(axes);
         around.find(part, parents.grown(0..axes, 1));
         within.find_in(fine.held(), children);
-        found.extend(each_cell(parents).map(|parent| {
+        found.extend(parents.cells().map(|parent| {
             let mut stencil = [around.of(parent); 7];
             for (axis, end) in (0..axes).flat_map(|axis| [(axis, 0), (axis, 1)]) {
                 let is_last = !is_periodic[axis] && parent[axis] == [0, all.upper[axis] - 1][end];

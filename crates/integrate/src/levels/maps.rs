@@ -2,7 +2,6 @@
 
 use ndarray::Array2;
 
-use super::families::each_cell;
 use super::hierarchy::Hierarchy;
 use crate::mesh::index_box::{Cell, IndexBox};
 use crate::mesh::part::Part;
@@ -64,8 +63,9 @@ impl Hierarchy {
             (self.base().problem.observer.maps(), self.levels[finest].run.problem.part.grid.all());
         let mut maps = Array2::zeros((count, part.cells()));
         for (row, mut to) in maps.outer_iter_mut().enumerate() {
-            for (to, cell) in to.iter_mut().zip(part.held().boxes().flat_map(each_cell)) {
-                let seen = each_cell(descendants(cell, axes, finest - part.level()))
+            for (to, cell) in to.iter_mut().zip(part.held().boxes().flat_map(IndexBox::cells)) {
+                let seen = descendants(cell, axes, finest - part.level())
+                    .cells()
                     .map(|cell| self.maps.row(row)[all.place(cell)]);
                 *to = seen
                     .reduce(|old, new| merged(row < greatest, old, new))

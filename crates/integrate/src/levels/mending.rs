@@ -3,7 +3,6 @@
 //! The fine fluxes can take more from a cell than it holds: ahead of a shock in a cold gas, or at the edge of a flood. Its neighbours
 //! have received that. So they are all blended with their common mean, just as far as it needs, which is conservative.
 
-use super::families::each_cell;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::region::Region;
 use crate::step::control::Run;
@@ -82,7 +81,7 @@ fn neighbourhood(runs: &[(&mut Run, &Region); 2], place: usize, layers: usize) -
     for (level, (run, finer)) in runs.iter().enumerate() {
         let (part, boxes) =
             (&run.problem.part, around.boxes().map(|own| [own, own.refined(axes)][level]));
-        for cell in boxes.flat_map(each_cell) {
+        for cell in boxes.flat_map(IndexBox::cells) {
             let is_leaf = part.interior().place(cell).is_some()
                 && finer.place(IndexBox::at(cell).refined(axes).lower).is_none();
             let place = part

@@ -7,7 +7,7 @@ use hllx_graph::Tape;
 use hllx_native::Kernel;
 use ndarray::Array2;
 
-use super::families::{Children, Places, child_of, each_cell, mean};
+use super::families::{Children, Places, child_of, mean};
 use crate::arithmetic::fraction;
 use crate::mesh::block::target;
 use crate::mesh::field::Field;
@@ -86,7 +86,7 @@ impl Reflux {
                 let outward = with_index([0; 3], axis, [-1, 1][end]);
                 places[0].find(coarse, cells.shifted(outward));
                 places[1].find_in(fine, cells.refined(axes));
-                faces.extend(each_cell(cells).map(|cell| {
+                faces.extend(cells.cells().map(|cell| {
                     let part = |k: usize| {
                         places[1].of(child_of(cell, k & !(1 << axis) | end << axis, axes))
                     };

@@ -174,10 +174,7 @@ impl Hierarchy {
         joined.settle(&mut run.problem, part);
         run.maps.refit(run.maps.rows(), run.problem.part.cells())?;
         run.problem.clear_maps(&mut run.maps);
-        run.problem
-            .system
-            .time_row()
-            .inspect(|&row| run.state.row_mut(row).fill(run.progress.time));
+        run.problem.set_time(&mut run.state, run.progress.time);
         if let Some(mut steady) = run.problem.equilibrium.take() {
             let fastest =
                 run.problem.visit(None).run(&mut run.stepper.visitors, None, &mut steady.state);
@@ -216,7 +213,7 @@ impl Hierarchy {
         let Some(initial) = initial else { return Ok(()) };
         let sample = self.medium.sample(&coarse.problem, run.problem.part.only(new));
         let (Sample { problem, mut state }, given) = sample.map_err(|cause| run.refusal(cause))?;
-        problem.system.time_row().inspect(|&row| state.row_mut(row).fill(run.progress.time));
+        problem.set_time(&mut state, run.progress.time);
         initial(&problem, &given, &mut state).map_err(|cause| run.refusal(cause))?;
         let [there, back] = [[&problem, &run.problem], [&run.problem, &problem]]
             .map(|[from, to]| Overlap::all(from.part.held(), to.part.held()));

@@ -38,10 +38,7 @@ impl Hierarchy {
             );
             let (Sample { problem, mut state }, _) =
                 self.medium.sample(&coarse.problem, part.only(children))?;
-            problem
-                .system
-                .time_row()
-                .inspect(|&row| state.row_mut(row).fill(self.base().progress.time));
+            problem.set_time(&mut state, self.base().progress.time);
             let (families, parents) = (
                 families(&coarse.problem, &problem.part, problem.part.held()),
                 Parents::of(&coarse.problem, &coarse.state),

@@ -91,8 +91,8 @@ impl Hierarchy {
         progress: Progress,
     ) -> Result<(), SetupError> {
         let system = &self.base().problem.system;
-        let ([updates, amplitude], rows, variables, time_row) =
-            (list.numbers()?, system.rows(), system.variables().len(), system.time_row());
+        let ([updates, amplitude], rows, variables) =
+            (list.numbers()?, system.rows(), system.variables().len());
         (self.updates, self.scales.amplitude) = (updates as u64, amplitude);
         self.scales.largest = list.take(2 * rows)?.as_chunks().0.to_vec();
         self.base_mut().progress = progress;
@@ -135,7 +135,7 @@ impl Hierarchy {
             for row in run.state.rows_mut().take(variables) {
                 copy_row(&overlaps, row, list.take(part.interior().count())?);
             }
-            time_row.inspect(|&row| run.state.row_mut(row).fill(progress.time));
+            run.problem.set_time(&mut run.state, progress.time);
             run.problem.clear_maps(&mut run.maps);
             (own.passed, own.uncorrected) = Default::default();
             (run.progress.steps, run.progress.reached_range, own.due) =

@@ -108,8 +108,10 @@ impl IndexBox {
         self.cut(end).filter(move |&piece| piece != inner)
     }
 
+    /// Its cells, with x running fastest.
+    #[inline]
     pub(crate) fn cells(self) -> impl Iterator<Item = Cell> {
-        self.cut(|_, index| index + 1).map(|cell| cell.lower)
+        self.lines().flat_map(move |first| self.range(0).map(move |x| with_index(first, 0, x)))
     }
 
     /// The first cell of each of its lines along x.

@@ -96,6 +96,11 @@ impl Problem {
         }
     }
 
+    /// Gives a `state` its `time`, if the system has a row for that.
+    pub(crate) fn set_time(&self, state: &mut Field, time: f64) {
+        self.system.time_row().inspect(|&row| state.row_mut(row).fill(time));
+    }
+
     /// Whether each axis is periodic.
     pub(crate) fn periodic_axes(&self) -> [bool; 3] {
         [0, 1, 2].map(|axis| self.ends.get(axis).is_some_and(Ends::are_periodic))

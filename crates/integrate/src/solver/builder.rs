@@ -221,9 +221,7 @@ impl SolverBuilder {
         }
         initial(&problem, &medium.fields, &mut state)?;
         problem.fill_solids(&mut state);
-        if let Some(row) = problem.system.time_row() {
-            state.view_mut().row_mut(row).fill(progress.time);
-        }
+        problem.set_time(&mut state, progress.time);
         let levels = Hierarchy::new(
             (problem, state, progress),
             [cfl, max_step],
