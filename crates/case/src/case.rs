@@ -272,7 +272,7 @@ impl Case {
     /// What is held on all of a finer level, with so many copies of `maps`: those, the rasters, and any result.
     fn bytes_on_finer_grids(&self, maps: usize) -> f64 {
         let held = [
-            (self.fields.finest(), maps),
+            (&self.part.refined(self.refinement.levels()), maps),
             (self.fields.of_tables(), self.fields.tabulated_count()),
         ];
         let values = held.map(|(part, count)| {

@@ -10,6 +10,7 @@ use crate::step::diffusion;
 use crate::{Boundary, Limiter, Scheme, SetupError, Splitting, StateError, System};
 
 pub use crate::levels::medium::refined_values;
+pub use crate::levels::origin::{Origin, may_fall_back};
 pub use crate::levels::settings::{check_refinement, with_room};
 pub use crate::mesh::grid::{cells_near, gauss_shifts};
 pub use crate::mesh::part::Part;
@@ -27,9 +28,8 @@ pub use crate::solver::pairs::{check_flux, flux_between};
 pub use crate::solver::{
     cell_updates, into_origin, is_cut_by, is_solid, levels_of, maps_of, outlines_of, part_of,
     primitive_and_maps, primitive_in, primitive_with_fields, restore_map, sample, set_origin,
-    step_observed, stored_levels, sums_of, totals_of,
+    step_observed, stored_length, stored_levels, sums_of, totals_of,
 };
-pub use crate::step::origin::{Origin, may_fall_back};
 pub use crate::system::coefficient::coefficient_of;
 pub use crate::system::curved::check_geometry;
 pub use crate::system::source::with_source_of;

@@ -1,19 +1,20 @@
 //! A header and an array, kept to the bit under a checksum. `docs/output.md` gives the layout.
 
+use std::cell::RefCell;
 use std::fs::{self, File};
 use std::io::{self, BufReader, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
 
 use crc32fast::Hasher;
-use ndarray::{ArrayD, ArrayView, ArrayViewD, Dimension};
+use ndarray::{ArrayD, ArrayView, Dimension};
 use serde::Serialize;
 use serde::de::DeserializeOwned;
 
 use crate::CheckpointFault::{self, Corrupt, Foreign, Header, Newer, TooLarge, Truncated};
 use crate::atomic::Sink;
 use crate::binary::{BLOCK_BYTES, write_values};
-use crate::values::{Fetch, Values};
+use crate::values::{Fetch, Values, pieces};
 use crate::{CheckpointError, WriteError, atomic};
 
 const MAGIC: &[u8; 8] = b"HLLXCKPT";
@@ -70,7 +71,7 @@ pub fn write_fetched_checkpoint<H: Serialize + DeserializeOwned>(
     })
 }
 
-/// The same in version 2, for a list of the values of some `arrays`.
+/// The same in version 2, for a list of the values of arrays with these `lengths`, of which it can `fetch` any places.
 ///
 /// # Errors
 ///
@@ -78,10 +79,15 @@ pub fn write_fetched_checkpoint<H: Serialize + DeserializeOwned>(
 pub fn write_listed_checkpoint<H: Serialize + DeserializeOwned>(
     path: &Path,
     header: &H,
-    arrays: &[ArrayViewD<'_, f64>],
+    lengths: &[usize],
+    fetch: impl Fn(usize, Range<usize>) -> Vec<f64>,
 ) -> Result<(), WriteError> {
-    let length = arrays.iter().map(|array| array.len() as u64).sum();
-    write(path, (2, &[length]), header, |body| write_values(body, arrays.iter().flatten().copied()))
+    write(path, (2, &[lengths.iter().map(|&length| length as u64).sum()]), header, |body| {
+        let mut arrays = lengths.iter().enumerate();
+        arrays.try_for_each(|(array, &length)| {
+            write_values(body, pieces(length).flat_map(|piece| fetch(array, piece)))
+        })
+    })
 }
 
 /// Changes the header of a checkpoint as atomically, without holding its array in memory.
@@ -143,6 +149,48 @@ pub fn read_checkpoint<H: DeserializeOwned>(
 ) -> Result<Checkpoint<H>, CheckpointError> {
     let path = path.as_ref();
     read(path).map_err(|fault| CheckpointError { path: path.to_owned(), fault })
+}
+
+/// The values of a checkpoint as one list, of which any stretch can be read. Its checksum is not tested.
+#[derive(Debug)]
+pub struct StoredList {
+    /// The file, and the place of the value that it reads next.
+    file: RefCell<(BufReader<File>, usize)>,
+    length: usize,
+}
+
+impl StoredList {
+    /// That of the checkpoint at `path`.
+    ///
+    /// # Errors
+    ///
+    /// As [`read_checkpoint`].
+    pub fn open(path: &Path) -> Result<Self, CheckpointError> {
+        let open = || {
+            let reader = Reader::open(path)?;
+            let length = reader.checked_shape()?.iter().product();
+            Ok(Self { file: RefCell::new((BufReader::new(reader.body.inner), 0)), length })
+        };
+        open().map_err(|fault| CheckpointError { path: path.to_owned(), fault })
+    }
+
+    /// How many values it has.
+    pub fn length(&self) -> usize {
+        self.length
+    }
+
+    /// Fills a `line` with those from the `first` on.
+    ///
+    /// # Errors
+    ///
+    /// If the file cannot be read there.
+    pub fn read(&self, first: usize, line: &mut [f64]) -> io::Result<()> {
+        let (file, next) = &mut *self.file.borrow_mut();
+        file.seek_relative(8 * (first as i64 - *next as i64))?;
+        *next = first + line.len();
+        line.iter_mut()
+            .try_for_each(|to| read_array(file).map(|bytes| *to = f64::from_le_bytes(bytes)))
+    }
 }
 
 /// Reads only a box of the array. Given the header and the shape, `part` gives its range along each axis, or

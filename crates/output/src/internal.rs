@@ -4,7 +4,8 @@
 
 pub use crate::atomic::{directory_of, is_stream, open_stream};
 pub use crate::checkpoint::{
-    amend_header, read_checkpoint_part, write_fetched_checkpoint, write_listed_checkpoint,
+    StoredList, amend_header, read_checkpoint_part, write_fetched_checkpoint,
+    write_listed_checkpoint,
 };
 pub use crate::contents::{LEVEL, Level};
 pub use crate::csv::{csv_header, push_csv_row};

@@ -12,6 +12,11 @@ const PIECE: usize = 1 << 17;
 /// Gives the values of a field, by its number, in some cells that are counted with x running fastest.
 pub type Fetch<'a> = &'a (dyn Fn(usize, Range<usize>) -> Vec<f64> + Sync + RefUnwindSafe);
 
+/// The pieces in which so many `cells` are fetched.
+pub(crate) fn pieces(cells: usize) -> impl Iterator<Item = Range<usize>> {
+    (0..cells).step_by(PIECE).map(move |first| first..cells.min(first + PIECE))
+}
+
 #[derive(Clone, Copy)]
 pub(crate) enum Values<'a> {
     /// `[z, y, x]`, with length 1 along an axis that the grid lacks.
@@ -29,10 +34,7 @@ impl<'a> Values<'a> {
         match self {
             Self::Held(values) => Box::new(values.into_iter().copied()),
             Self::Fetched { fetch, field, cells } => {
-                let firsts = (0..cells).step_by(PIECE);
-                Box::new(
-                    firsts.flat_map(move |first| fetch(field, first..cells.min(first + PIECE))),
-                )
+                Box::new(pieces(cells).flat_map(move |piece| fetch(field, piece)))
             }
         }
     }

@@ -10,6 +10,7 @@ use ndarray::ArrayD;
 
 use crate::error::Result;
 use crate::frame::{Frame, Source};
+use crate::ranks::Order;
 
 /// A picture has fewer pixels than this many cells.
 const MOST_DRAWN: usize = 1 << 22;
@@ -25,9 +26,10 @@ pub struct Sampled {
 }
 
 impl Sampled {
-    /// The state of a `solver` of the `case` on a `part`.
-    pub(crate) fn new(case: &Case, solver: &Solver, part: Part) -> Result<Self> {
-        let case = on_part(case, part);
+    /// The state of a `solver` of the `case` in all of some `cells`, which any other ranks lend.
+    pub(crate) fn new(case: &Case, solver: &Solver, cells: Part) -> Result<Self> {
+        Order::Sample { level: cells.level() }.give(part(case));
+        let case = on_part(case, cells);
         let [fields, maps] = sampled(&case, solver)?;
         Ok(Self { case, fields, maps, time: solver.progress().time })
     }

@@ -137,7 +137,7 @@ impl Exact<'_> {
             return Ok(sums.iter().map(|(name, sums)| sums.finish(name)).collect());
         }
         let mut levels = Vec::new();
-        for leaves in levels_of(solver, true).into_iter().filter(|leaves| leaves.cells() > 0) {
+        for leaves in levels_of(solver, true) {
             let (case, share) =
                 (on_part(self.case, leaves.clone()), (leaves.grid().cells() as f64).recip());
             let (numerical, _) = sample(solver, &leaves).expect("its level holds these cells");

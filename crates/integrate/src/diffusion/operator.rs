@@ -59,8 +59,7 @@ pub(crate) struct Divergence {
     results: Vec<f64>,
     /// They take the fluxes of the diffused variables.
     pub(crate) interfaces: Vec<Interface>,
-    /// That of each form, if other ranks hold some cells.
-    halos: [Option<Halo>; 3],
+    halo: Option<Halo>,
     along_x: [Vec<f64>; 3],
     workers: Vec<Worker>,
     at_solids: Option<SolidFluxes>,
@@ -88,7 +87,7 @@ impl Divergence {
             strips: None,
             results: Vec::new(),
             interfaces: Vec::new(),
-            halos: programs.cells.each_ref().map(|program| plan::halo(domain, program.reads.len())),
+            halo: None,
             along_x: [cells.clone().map(|cell| x.point(cell, 0.0)).collect(), areas(0), areas(1)],
             workers: domain.threads.workers(Worker::default),
             programs,
@@ -103,7 +102,8 @@ impl Divergence {
         let part = domain.part;
         self.strips = part.has_blocks().then(|| Strips::new(part, (0, [RIM - 1; 3]), self.sides));
         let cells = self.strips.as_ref().map_or(part.held(), |strips| &strips.region);
-        self.plans = Plan::all(domain, cells, self.sides);
+        self.halo = domain.halo(0..part.axes().len(), 1);
+        self.plans = Plan::all(domain, (cells, &mut self.halo), self.sides);
     }
 
     /// The variables that have a flux.
@@ -132,22 +132,22 @@ impl Divergence {
         &Stage { form, fields, weights, time }: &Stage<'_>,
         to: &mut Field,
     ) {
-        let Self { programs, inspection, sides, plans, halos, along_x, workers, at_solids, .. } =
+        let Self { programs, inspection, sides, plans, halo, along_x, workers, at_solids, .. } =
             self;
         let interfaces = &self.interfaces;
         let at_solids = at_solids.as_ref().filter(|_| matches!(form, Form::Opening));
-        let halo = &mut halos[form as usize];
         if let Some(halo) = halo {
             let reads = &programs.cells[form as usize].reads;
-            halo.fill(domain.part, |row, cell| match reads[row] {
-                InCell::Field(field, row) => fields[field].row(row)[cell],
-                _ => 0.0,
+            halo.fill(reads.len(), |row, first, line| {
+                if let InCell::Field(field, row) = reads[row] {
+                    line.copy_from_slice(&fields[field].row(row)[first..][..line.len()]);
+                }
             });
         }
         let mut arguments = [domain.system.cleaning_speed; argument::COUNT];
         arguments[argument::TIME] = time;
         arguments[argument::WEIGHTS..].copy_from_slice(&weights);
-        let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len()));
+        let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len().max(1)));
         let evaluate =
             |worker: &mut Worker, (plan, (_, to)): (&Plan, (IndexBox, ArrayViewMut4<'_, f64>))| {
                 let Worker { rows, gathered, found } = worker;

@@ -101,12 +101,10 @@ impl<'a> Pass<'a> {
         for run in &self.plan.read {
             let centre = self.domain.part.grid.centre_at(run.first.map(isize::cast_unsigned));
             arguments[argument::POSITION..][..2].copy_from_slice(&centre[1..]);
-            let in_halo = run.halo_box.and_then(|number| self.halo?.stored().nth(number));
+            let in_halo = self.halo.filter(|_| run.is_in_halo);
             let inputs =
                 program.reads.iter().enumerate().map(|(row, &input)| match (input, in_halo) {
-                    (InCell::Field(..), Some((cells, values))) => {
-                        &values[row * cells.count() + run.from..][..run.length]
-                    }
+                    (InCell::Field(..), Some(halo)) => &halo.row(row)[run.from..][..run.length],
                     _ => &self.row(input, run)[..run.length],
                 });
             let outputs = values.rows_mut().map(|row| &mut row[run.place..][..run.length]);

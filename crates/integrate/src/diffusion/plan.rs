@@ -3,14 +3,13 @@
 use std::ops::Range;
 
 use hllx_core::internal::lanes::MAX_LANES;
-use ndarray::ArrayView4;
 
 use super::condition::Border;
 use crate::engine::domain::Domain;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
-use crate::mesh::patch::{fill, gather};
+use crate::mesh::patch::fill;
 use crate::mesh::region::Region;
 
 /// The values that the rows of a patch may hold together, so that they stay in the second-level cache.
@@ -26,10 +25,10 @@ pub(super) struct Run {
     /// The first of them, in the grid.
     pub(super) first: Cell,
     pub(super) length: usize,
-    /// Its place in the patch, and in the part or in the box of the halo that has this number.
+    /// Its place in the patch, and in the part or in the halo.
     pub(super) place: usize,
     pub(super) from: usize,
-    pub(super) halo_box: Option<usize>,
+    pub(super) is_in_halo: bool,
     pub(super) is_solid: bool,
 }
 
@@ -75,23 +74,14 @@ pub(super) fn sides(domain: Domain<'_>, rows: usize) -> [usize; 3] {
     [x, even(1, across), even(2, across)]
 }
 
-/// Room for so many `rows` of the cells that other ranks hold around this part, if there are any.
-pub(super) fn halo(domain: Domain<'_>, rows: usize) -> Option<Halo> {
-    let (part, axes) = (domain.part, 0..domain.part.axes().len());
-    let cut = axes.clone().filter(|&axis| part.parts()[axis] > 1);
-    let wanted = |own| domain.around(own, cut.clone(), 1).without(own).collect();
-    cut.clone().next().map(|_| Halo::new(part, (axes, rows), wanted))
-}
-
 impl Plan {
-    /// Those of the patches with these `sides` in some `cells`, with x running fastest. Collective.
-    pub(super) fn all(domain: Domain<'_>, cells: &Region, sides: [usize; 3]) -> Vec<Self> {
-        let (Domain { part, solids, .. }, mut halo) = (domain, halo(domain, 1));
-        if let Some(halo) = &mut halo {
-            // This finds a rank that has given up.
-            part.maximise(&mut []);
-            halo.fill(part, |_, cell| f64::from(solids.contains(cell)));
-        }
+    /// Those of the patches with these `sides` in some `cells`, with x running fastest. It fills any `halo` with the solids. Collective.
+    pub(super) fn all(
+        domain: Domain<'_>,
+        (cells, halo): (&Region, &mut Option<Halo>),
+        sides: [usize; 3],
+    ) -> Vec<Self> {
+        halo.iter_mut().for_each(|halo| halo.fetch([], domain.solids.marks()));
         let patches = cells
             .boxes()
             .flat_map(|own| own.cut(move |axis, first| first + sides[axis].cast_signed()));
@@ -106,19 +96,16 @@ impl Plan {
     /// That of some `own` cells, given a `halo` that marks the solids.
     fn new(domain: Domain<'_>, own: IndexBox, halo: Option<&Halo>) -> Self {
         let (Domain { part, solids, .. }, axes) = (domain, 0..domain.part.axes().len());
-        let (cells, in_grid, held) =
-            (own.grown(axes.clone(), 1), domain.around(own, axes.clone(), 1), part.own());
+        let (cells, in_grid) = (own.grown(axes.clone(), 1), domain.around(own, axes.clone(), 1));
         let [before, width] =
             [1, own.lengths()[0] + 1].map(|cells| cells.next_multiple_of(MAX_LANES).cast_signed());
         let cells = cells
             .grown(axes.clone().last(), 1)
             .with(0, own.lower[0] - before..own.lower[0] + width);
         let mut marks = Field::default();
-        if let Some(solids) = solids.marks().filter(|_| part.has_blocks()) {
-            gather((&mut marks, in_grid), part, [solids].into_iter(), &mut Vec::new());
-        } else if let Some(solids) = solids.marks() {
-            let solids = ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
-            fill((&mut marks, in_grid), part, (held, solids), halo.map(|halo| (halo, 0..1)));
+        if let Some(solids) = solids.marks() {
+            let rows = ([solids].into_iter(), halo.map(|halo| (halo, 0)));
+            fill((&mut marks, in_grid), part, rows, &mut Vec::new());
         }
         let is_solid = |cell: Cell| !solids.is_empty() && marks.row(0)[in_grid.place(cell)] > 0.0;
         let lines = |cells: IndexBox| {
@@ -126,11 +113,13 @@ impl Plan {
         };
 
         let (mut read, mut copied) = (Vec::new(), Vec::new());
-        let boxes = halo.into_iter().flat_map(Halo::stored).enumerate();
-        let boxes = Vec::from_iter(boxes.map(|(number, (cells, _))| (Some(number), (cells, 0))));
+        let regions = [(false, Some(part.held())), (true, halo.map(|halo| &halo.cells))];
         for (piece, shift) in part.by_period(in_grid) {
-            let own_boxes = part.held().meeting(piece.shifted(shift)).map(|held| (None, held));
-            for (halo_box, (source, start)) in own_boxes.chain(boxes.iter().copied()) {
+            let sources = regions.into_iter().flat_map(|(is_in_halo, region)| {
+                let boxes = region.into_iter().flat_map(|own| own.meeting(piece.shifted(shift)));
+                boxes.map(move |held| (is_in_halo, held))
+            });
+            for (is_in_halo, (source, start)) in sources {
                 let (mut image, cells) =
                     (piece.shifted(shift).intersection(source), cells.shifted(shift));
                 if shift[0] != 0 && own.range(0).contains(&image.lower[0]) {
@@ -149,7 +138,7 @@ impl Plan {
                     length: line.count(),
                     place: cells.place(line.lower),
                     from: start + source.place(line.lower),
-                    halo_box,
+                    is_in_halo,
                     is_solid: false,
                 }));
             }
@@ -167,7 +156,7 @@ impl Plan {
                         length: run.len(),
                         place: cells.place(first),
                         from: part.held().place(first).expect("the part holds its patches"),
-                        halo_box: None,
+                        is_in_halo: false,
                         is_solid,
                     }
                 },

@@ -1,10 +1,12 @@
 //! What the engine needs to know of a problem.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use hllx_core::VectorWidth;
 use hllx_source::Source;
 
+use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::part::Part;
 use crate::mesh::solids::Solids;
@@ -35,6 +37,16 @@ impl Domain<'_> {
     pub(crate) fn noted_components(&self, axis: usize) -> usize {
         let direction = &self.system.directions[axis];
         if self.is_refined && direction.has_path_products { direction.order.len() } else { 0 }
+    }
+
+    /// Whether each axis is periodic.
+    pub(crate) fn periodic_axes(&self) -> [bool; 3] {
+        [0, 1, 2].map(|axis| self.ends.get(axis).is_some_and(Ends::are_periodic))
+    }
+
+    /// Room for so many `layers` of the cells that other ranks hold along these `axes`, if there are any. Collective.
+    pub(crate) fn halo(&self, axes: Range<usize>, layers: usize) -> Option<Halo> {
+        Halo::around(self.part, (axes, layers), self.periodic_axes())
     }
 
     /// Some `cells` with so many more `layers` along these `axes`, as far as the grid goes on.

@@ -93,7 +93,7 @@ impl Scheme {
                 (states + swept) as f64 * layout.cells(&axes, layers) as f64,
             ));
             // The halo, and its copy for the other ranks.
-            let cut = axes.filter(|&axis| part.parts()[axis] > 1);
+            let cut = axes.filter(|&axis| part.is_cut(axis));
             let grown = part.own().grown(cut, layers).lengths().map(|length| length as f64);
             halos += 2.0 * states as f64 * (grown.iter().product::<f64>() - part.cells() as f64);
         }

@@ -16,7 +16,7 @@ use crate::mesh::copying::Overlap;
 use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::patch::{Patch, Rows, fill, gather, patches_of};
+use crate::mesh::patch::{Patch, Rows, fill, fill_in_place, patches_of};
 use crate::mesh::strips::Strips;
 use crate::scheme::Step;
 use crate::sides::ghosts::Sides;
@@ -106,46 +106,32 @@ impl Stage<'_> {
         (stored, overlaps): (&'a mut [Field; 3], &mut Vec<Overlap>),
     ) -> Patch<'a> {
         let (Domain { system, part, solids, .. }, axes) = (self.domain, &self.transport.axes);
-        let (held, rows, [state, start, marks]) = (part.own(), system.rows(), stored);
+        let (rows, [state, start, marks]) = (system.rows(), stored);
         let cells = self.domain.around(own, axes.clone(), self.margin + self.rounds.allowed);
-        let halo = |first: usize, count: usize| self.halo.map(|halo| (halo, first..first + count));
-        let mut of_field =
-            |field: &'a Field, cells: IndexBox, first: usize, copy: &'a mut Field| {
-                // Lines across the rows are read much faster from a copy.
-                let holder = (axes.start == 0).then(|| part.held().meeting(cells).next()).flatten();
-                if let Some(holder) = holder.filter(|holder| cells.intersection(holder.0) == cells)
-                {
-                    return Rows::within(field, holder);
-                } else if part.has_blocks() {
-                    gather((copy, cells), part, field.all_rows(), overlaps);
-                } else {
-                    fill(
-                        (copy, cells),
-                        part,
-                        (held, field.shaped(held.shape(rows))),
-                        halo(first, rows),
-                    );
-                }
-                Rows::new(copy, cells)
-            };
+        let beyond = |first: usize| self.halo.map(|halo| (halo, first));
+        let of_field = |(field, first): (&'a Field, usize),
+                        (copy, cells): (&'a mut Field, IndexBox),
+                        overlaps: &mut Vec<Overlap>| {
+            // Lines across the rows are read much faster from a copy.
+            let holder = (axes.start == 0).then(|| part.held().meeting(cells).next()).flatten();
+            if let Some(holder) = holder.filter(|holder| cells.intersection(holder.0) == cells) {
+                return Rows::within(field, holder);
+            }
+            fill((copy, cells), part, (field.all_rows(), beyond(first)), overlaps);
+            Rows::new(copy, cells)
+        };
         let state = match self.from {
-            Some(from) => of_field(from, cells, 0, state),
+            Some(from) => of_field((from, 0), (state, cells), overlaps),
             None => {
-                fill((state, cells), part, (own, to), halo(0, rows));
+                fill_in_place((state, cells), part, ((own, to), beyond(0)), overlaps);
                 Rows::new(state, cells)
             }
         };
         let advanced = self.domain.around(own, axes.clone(), self.rounds.allowed);
-        let start = self.start.map(|field| of_field(field, advanced, rows, start));
+        let start = self.start.map(|field| of_field((field, rows), (start, advanced), overlaps));
         let solids = solids.marks().map(|solids| {
-            if part.has_blocks() {
-                gather((marks, cells), part, [solids].into_iter(), overlaps);
-            } else {
-                let solids =
-                    ArrayView4::from_shape(held.shape(1), solids).expect("each cell has one");
-                let first = rows * (1 + usize::from(start.is_some()));
-                fill((marks, cells), part, (held, solids), halo(first, 1));
-            }
+            let first = rows * (1 + usize::from(start.is_some()));
+            fill((marks, cells), part, ([solids].into_iter(), beyond(first)), overlaps);
             Rows::new(marks, cells)
         });
         Patch { own, cells, state, start, solids }
@@ -225,10 +211,7 @@ impl Stage<'_> {
 
             let trusted = own.grown(axes.clone(), rounds.saturating_sub(safeguard.rounds));
             // The rim beyond a strip keeps its state, whatever it would become.
-            let is_advanced = |cell| {
-                let wrapped = || self.domain.part.grid.wrapped(cell);
-                self.strips.is_none_or(|strips| strips.region.place(wrapped()).is_some())
-            };
+            let is_advanced = |cell| self.strips.is_none_or(|own| own.hold(self.domain.part, cell));
             let trusted = |cell| trusted.contains(cell) && is_advanced(cell);
             let failing = safeguard.review((self.domain, &patch), trusted, self.negligible);
             let is_near_cut = failing.iter().any(|&cell| !unseen.contains(cell));

@@ -128,25 +128,27 @@ impl Stepper {
         Ok(stepper)
     }
 
-    /// Takes up other blocks, with so many `cells`.
-    pub(crate) fn refit(&mut self, rows: usize, cells: usize) -> Result<(), SetupError> {
+    /// Takes up the new blocks of a `domain`. Collective.
+    pub(crate) fn refit(&mut self, domain: Domain<'_>) -> Result<(), SetupError> {
+        let (part, [first, second]) = (domain.part, &mut self.spare);
+        let others = [first, second, &mut self.gathered];
+        let made = others.into_iter().try_for_each(|field| field.refit(field.rows(), part.cells()));
+        part.all_fit(made.and(self.next.refit(domain.system.rows(), part.cells())))?;
         self.strips.clear();
-        self.next.refit(rows, cells)?;
-        let mut others = self.spare.iter_mut().chain([&mut self.gathered]);
-        others.try_for_each(|field| field.refit(field.rows(), cells))
+        self.plan_halos(domain);
+        Ok(())
     }
 
-    /// Makes the halos deep enough for so many `rounds` of repairs.
+    /// Makes the halos deep enough for so many `rounds` of repairs. Collective.
     fn allow_rounds(&mut self, domain: Domain<'_>, rounds: usize) {
-        let Domain { system, scheme, part, solids, .. } = domain;
-        let states = 1 + usize::from(scheme.has_stages());
-        let rows = states * system.rows() + usize::from(!solids.is_empty());
         self.rounds = Rounds::new(rounds);
-        for (axes, (margin, halo)) in scheme.axes_at_once(part.axes().len()).zip(&mut self.layers) {
-            let cut = axes.clone().filter(|&axis| part.parts()[axis] > 1);
-            let wanted =
-                |own| domain.around(own, cut.clone(), *margin + rounds).without(own).collect();
-            *halo = cut.clone().next().map(|_| Halo::new(part, (axes, rows), wanted));
+        self.plan_halos(domain);
+    }
+
+    fn plan_halos(&mut self, domain: Domain<'_>) {
+        let transports = domain.scheme.axes_at_once(domain.part.axes().len());
+        for (axes, (margin, halo)) in transports.zip(&mut self.layers) {
+            *halo = domain.halo(axes, *margin + self.rounds.allowed);
         }
     }
 
@@ -164,10 +166,10 @@ impl Stepper {
         registers: &mut Registers,
     ) -> Result<Option<Outcome>, Fault> {
         let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
-        let Domain { system, scheme, part, solids, threads, .. } = domain;
+        let Domain { scheme, part, solids, threads, .. } = domain;
         let Layout { is_in_place, patch, .. } = Layout::new(part, &transport.axes, threads.size());
         // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
-        let is_shared = part.parts() != [1; 3];
+        let is_shared = part.is_shared();
         if is_shared && self.rounds.allowed > 0 {
             largest.get_or_init(|| part.largest(state));
         }
@@ -215,11 +217,8 @@ impl Stepper {
             let start = start.filter(|_| !is_one_step);
             let (margin, halo) = &mut layers[transport.axes.start];
             if let Some(halo) = halo {
-                let (rows, states) = (system.rows(), [Some(from.unwrap_or(next)), start]);
-                halo.fill(part, |row, cell| match states.get(row / rows).copied().flatten() {
-                    Some(state) => state.row(row % rows)[cell],
-                    None => solids.mark(cell).into(),
-                });
+                let states = [from.unwrap_or(next)].into_iter().chain(start);
+                halo.fetch(states.flat_map(Field::all_rows), solids.marks());
             }
             // A true deficit shrinks with the step, so the threshold must shrink too.
             let negligible = |variable: usize| match !is_shared || rounds.allow(1) {

@@ -1,12 +1,14 @@
 //! What a level does to the coarser one once it has caught up with it.
 
+use std::sync::Arc;
+
 use super::families::child_of;
 use super::hierarchy::{Hierarchy, Level};
 use super::mending::mend;
 use super::reflux::{Reflux, products};
 use super::restriction::Restriction;
 use crate::RunError;
-use crate::mesh::region::Region;
+use crate::mesh::field::Field;
 
 /// A corrected cell is spoilt if its waves are this many times faster than any before.
 const RUNAWAY: f64 = 1.5;
@@ -14,14 +16,14 @@ const RUNAWAY: f64 = 1.5;
 impl Hierarchy {
     /// Gives the cells under a `level` its means.
     pub(super) fn restrict(&mut self, level: usize) {
-        let [Level { run: coarse, .. }, Level { run: fine, borders, corrections, .. }] =
+        let [Level { run: coarse, .. }, Level { run: fine, restriction, .. }] =
             Self::pair(&mut self.levels, level);
-        let (restriction, _) = corrections.get_or_insert_with(|| {
-            let [coarse, fine] = [&coarse.problem.part, &fine.problem.part];
-            (Restriction::new(coarse, fine, fine.interior()), Reflux::new(coarse, borders))
-        });
-        restriction.apply((&coarse.problem, &mut coarse.state), (&fine.problem, &fine.state));
-        restriction.mend_edges((&coarse.problem, &mut coarse.state), (&fine.problem, &fine.state));
+        let part = &fine.problem.part;
+        restriction
+            .get_or_insert_with(|| {
+                Restriction::new(coarse.source(), (part, part.interior()), Field::default())
+            })
+            .apply(&mut coarse.state, fine.source(), true);
     }
 
     /// Does that, and corrects the cells beside it by what has passed their faces, if it `refluxes`.
@@ -29,7 +31,9 @@ impl Hierarchy {
         self.restrict(level);
         let limit = RUNAWAY * self.fastest_from(level - 1).waves.into_iter().fold(0.0, f64::max);
         let [Level { run, passed, .. }, fine] = Self::pair(&mut self.levels, level);
-        if let Some((_, reflux)) = fine.corrections.as_ref().filter(|_| refluxes) {
+        let parts = [&run.problem.part, &fine.run.problem.part];
+        let reflux = fine.reflux.get_or_insert_with(|| Reflux::new(parts, &fine.borders));
+        if refluxes {
             let passed = [&mut passed[1], &mut fine.passed[0]].map(std::mem::take);
             let products = self.products.get_or_init(|| products(&run.problem));
             reflux.apply((&run.problem, products), &mut run.state, [&passed[0], &passed[1]]);
@@ -43,15 +47,14 @@ impl Hierarchy {
 
     /// Mends the cells beside a `level` that are inadmissible, or have waves beyond this `limit`.
     fn mend_beside(&mut self, level: usize, limit: f64) {
-        let finer =
-            self.levels.get(level + 1).map_or_else(Region::default, |own| own.interior().clone());
+        let covered = [level, level + 1].map(|level| {
+            self.levels
+                .get(level)
+                .map_or_else(Arc::default, |own| own.run.problem.part.interior().clone())
+        });
         let [Level { run, .. }, fine] = Self::pair(&mut self.levels, level);
-        let corrected = fine.corrections.iter().flat_map(|(_, reflux)| reflux.corrected());
-        let corrected =
-            Vec::from_iter(corrected.filter(|&place| !run.problem.solids.contains(place)));
-        let part = fine.run.problem.part.clone();
-        let mut runs = [(run, part.interior()), (&mut fine.run, &finer)];
-        corrected.into_iter().for_each(|place| mend(&mut runs, place, limit));
+        let corrected = Vec::from_iter(fine.reflux.iter().flat_map(Reflux::corrected));
+        mend([run, &mut fine.run], covered.each_ref().map(Arc::as_ref), &corrected, limit);
         self.restrict(level);
     }
 
@@ -62,9 +65,10 @@ impl Hierarchy {
             let (part, variables) = (&run.problem.part, run.problem.system.variables().len());
             let cell = part.grid.all().cell(fault.cell);
             let is_covered = fine.interior().place(child_of(cell, 0, part.axes().len())).is_some();
-            let place =
-                part.held().place(cell).filter(|_| is_covered && last.replace(cell) != Some(cell));
-            let Some(place) = place else { return Err(run.failure(fault)) };
+            if !is_covered || last.replace(cell) == Some(cell) {
+                return Err(run.failure(fault));
+            }
+            let Some(place) = part.held().place(cell) else { continue };
             let rows = run.state.rows_mut().zip(run.stepper.engine.next.all_rows());
             rows.take(variables).for_each(|(to, old)| to[place] = old[place]);
         }

@@ -5,11 +5,12 @@
 //! the start keeps those waves together, as the gas itself does. So the run is repeated with more of it.
 
 use super::hierarchy::Hierarchy;
+use super::origin::{Origin, scheme_after};
+use super::snapshot::Snapshot;
 use crate::mesh::field::Field;
 use crate::mesh::grid::cells_near;
 use crate::place::Brief;
 use crate::step::control::{Launch, Run};
-use crate::step::origin::Origin;
 use crate::system::waves::{discrepancies, is_examined};
 use crate::{Progress, RunError};
 
@@ -20,9 +21,9 @@ impl Hierarchy {
     /// Takes one step towards a later `end`. If that fails, it may come as far with another scheme.
     pub(crate) fn step_or_fall_back(&mut self, end: f64) -> Result<(), RunError> {
         let Err(error) = self.step(end) else { return Ok(()) };
-        let Some(origin) = self.base_mut().origin.take() else { return Err(error) };
-        let (base, levels) =
-            (self.base(), if self.is_refined() { self.store() } else { Vec::new() });
+        let Some(origin) = self.origin.take() else { return Err(error) };
+        let (mut levels, base) = (Snapshot::default(), self.base());
+        self.take_snapshot(&mut levels);
         let is_lost = base.progress.breakdowns[1].is_some() || base.has_known_cause(&error);
         let copy =
             base.state.try_clone().and_then(|state| Ok((state, self.all_maps().try_clone()?)));
@@ -39,7 +40,7 @@ impl Hierarchy {
             while self.base().progress.time <= progress.time && self.step(end).is_ok() {}
             time = self.base().progress.time;
             if time > progress.time {
-                self.base_mut().origin = Some(origin);
+                self.origin = Some(origin);
                 return Ok(());
             }
         }
@@ -51,13 +52,13 @@ impl Hierarchy {
     fn return_to(
         &mut self,
         origin: &Origin,
-        ([state, maps], levels): ([&Field; 2], &[f64]),
+        ([state, maps], levels): ([&Field; 2], &Snapshot),
         mut progress: Progress,
     ) -> Result<(), RunError> {
         self.all_maps_mut().view_mut().assign(&maps.view());
         let run = self.base_mut();
         let problem = &mut run.problem;
-        problem.scheme = origin.scheme_after(progress.breakdowns);
+        problem.scheme = scheme_after(origin.scheme, progress.breakdowns);
         (problem.sources.coupling, problem.remark) = (None, None);
         run.state.view_mut().assign(&state.view());
         let next = std::mem::take(&mut run.stepper.engine.next);
@@ -67,7 +68,6 @@ impl Hierarchy {
         if self.is_refined() {
             self.follow_base();
             self.restore(levels, progress)?;
-            self.take_stock()?;
         }
         Ok(())
     }

@@ -48,7 +48,8 @@ pub(super) struct Places {
 impl Places {
     /// Finds those of some `cells` in a `part`. They come round every axis.
     pub(super) fn find(&mut self, part: &Part, cells: IndexBox) {
-        part.overlaps(cells, &mut self.overlaps);
+        self.overlaps.clear();
+        part.overlaps(part.held(), cells, &mut self.overlaps);
         self.number(cells);
     }
 
@@ -65,7 +66,11 @@ impl Places {
         self.cells = cells;
         self.places.clear();
         self.places.resize(cells.count(), ABSENT);
-        self.overlaps.iter().for_each(|overlap| overlap.number(&mut self.places));
+        for overlap in &self.overlaps {
+            overlap.write(&mut self.places, |first, line| {
+                line.iter_mut().zip(first..).for_each(|(to, place)| *to = place);
+            });
+        }
     }
 
     #[inline]

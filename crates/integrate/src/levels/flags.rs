@@ -12,8 +12,9 @@ use super::settings::Refinement;
 use crate::mesh::block::target;
 use crate::mesh::copying::Overlap;
 use crate::mesh::field::Field;
+use crate::mesh::halo::Halo;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
-use crate::mesh::patch::gather;
+use crate::mesh::patch::fill;
 use crate::problem::Problem;
 use crate::sides::driven::Driven;
 use crate::sides::ends::End;
@@ -64,13 +65,23 @@ impl Problem {
 }
 
 impl Search<'_> {
-    /// The flagged cells, as runs along x in no order.
+    /// The flagged cells of this rank, as runs along x in no order. Collective.
     pub(super) fn run(&self, workers: &mut Vec<Flagger>, refinement: &Refinement) -> Vec<IndexBox> {
-        let (Problem { part, threads, .. }, wanted) = (self.problem, self.wanted(refinement));
+        let (Problem { system, part, threads, solids, equilibrium, .. }, wanted) =
+            (self.problem, self.wanted(refinement));
+        let mut halo = self.problem.domain(system).halo(0..part.axes().len(), 1);
+        if let Some(halo) = &mut halo {
+            let states = [self.state].into_iter().chain(equilibrium.iter().map(|own| &own.state));
+            halo.fetch(states.flat_map(Field::all_rows), solids.marks());
+        }
         workers.resize_with(threads.size(), Flagger::default);
-        let patches =
-            part.interior().boxes().flat_map(|own| own.cut(|axis, first| first + SIDES[axis]));
-        threads.share(workers, patches, |worker, own| self.search(worker, own, wanted.as_deref()));
+        let patches = part
+            .interior()
+            .boxes_within(part.own())
+            .flat_map(|own| own.cut(|axis, first| first + SIDES[axis]));
+        threads.share(workers, patches, |worker, own| {
+            self.search(worker, own, (halo.as_ref(), wanted.as_deref()))
+        });
         workers.iter_mut().flat_map(|worker| worker.found.drain(..)).collect()
     }
 
@@ -84,7 +95,13 @@ impl Search<'_> {
         Some(states.map(|(cell, state)| (test.0)(part.centre(cell), time, state)).collect())
     }
 
-    fn search(&self, worker: &mut Flagger, own: IndexBox, wanted: Option<&[bool]>) {
+    /// Searches the patch of some `own` cells. The `halo` holds the state, any equilibrium and any solids.
+    fn search(
+        &self,
+        worker: &mut Flagger,
+        own: IndexBox,
+        (halo, wanted): (Option<&Halo>, Option<&[bool]>),
+    ) {
         let (Problem { system, part, solids, equilibrium, width, .. }, (kernel, tested)) =
             (self.problem, self.indicator);
         let (axes, Flagger { state, other, sizes, overlaps, excess, found }) =
@@ -95,7 +112,8 @@ impl Search<'_> {
         excess.clear();
         excess.resize(cells.count(), 0.0);
 
-        gather((state, cells), part, self.state.all_rows(), overlaps);
+        let beyond = |states: usize| halo.map(|halo| (halo, states * system.rows()));
+        fill((state, cells), part, (self.state.all_rows(), beyond(0)), overlaps);
         if !tested.is_empty() {
             sizes.reshape(system.rows() + 1, cells.count()).expect("a patch fits in memory");
             kernel.run(
@@ -107,7 +125,7 @@ impl Search<'_> {
         }
         let depths = system.bed_row().map(|bed| (state.row(0).to_vec(), bed));
         if let Some(equilibrium) = equilibrium {
-            gather((other, cells), part, equilibrium.state.all_rows(), overlaps);
+            fill((other, cells), part, (equilibrium.state.all_rows(), beyond(1)), overlaps);
             for (row, steady) in
                 state.rows_mut().zip(other.all_rows()).take(system.variables().len())
             {
@@ -149,11 +167,12 @@ impl Search<'_> {
         }
         inlets.into_iter().for_each(|place| excess[place] = 1.0);
         if let Some(wanted) = wanted {
-            gather((other, cells), part, [wanted].into_iter(), overlaps);
+            fill((other, cells), part, ([wanted].into_iter(), None), overlaps);
             excess.iter_mut().zip(other.row(0)).for_each(|(excess, wanted)| *excess += wanted);
         }
         if let Some(marks) = solids.marks() {
-            gather((other, cells), part, [marks].into_iter(), overlaps);
+            let beyond = beyond(1 + usize::from(equilibrium.is_some()));
+            fill((other, cells), part, ([marks].into_iter(), beyond), overlaps);
             self.sides([own, cells])
                 .for_each(|(_, _, [ghost, last, _])| other.row_mut(0)[ghost] = other.row(0)[last]);
             let marks = other.row(0);

@@ -5,13 +5,16 @@ use std::sync::OnceLock;
 use hllx_native::Kernel;
 use ndarray::Array2;
 
+use super::excerpt::Source;
 use super::flags::Flagger;
 use super::indicator::Scales;
-use super::interpolation::{Family, Interpolator, Parents, families};
+use super::interpolation::{Interpolator, Parents};
 use super::medium::Medium;
+use super::origin::Origin;
 use super::reflux::{Border, Reflux};
 use super::restriction::Restriction;
 use super::settings::Refinement;
+use super::snapshot::Snapshot;
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::field::Field;
@@ -32,8 +35,9 @@ pub(crate) struct Level {
     /// The steps that it has taken since then.
     pub(super) uncorrected: usize,
     /// These follow from its blocks and those of the coarser level, and are made when they are needed.
-    pub(super) rim: Option<Vec<Family>>,
-    pub(super) corrections: Option<(Restriction, Reflux)>,
+    pub(super) rim: Option<Parents>,
+    pub(super) restriction: Option<Restriction>,
+    pub(super) reflux: Option<Reflux>,
     /// Whether its rim holds the values for its time.
     pub(super) has_rim: bool,
     /// Whether its stepper has taken up its blocks, and the borders of those and of the finer level's.
@@ -43,7 +47,7 @@ pub(crate) struct Level {
 
 impl Level {
     pub(super) fn new(run: Run) -> Self {
-        let (borders, passed, rim, corrections) = Default::default();
+        let (borders, passed, rim, restriction, reflux) = Default::default();
         let (has_rim, is_fitted, follows_borders) = (false, !run.problem.part.has_blocks(), false);
         Self {
             due: 0,
@@ -53,29 +57,35 @@ impl Level {
             borders,
             passed,
             rim,
-            corrections,
+            restriction,
+            reflux,
             has_rim,
             is_fitted,
             follows_borders,
         }
     }
 
+    /// The cells of its blocks, on all ranks.
     pub(super) fn interior(&self) -> &Region {
         self.run.problem.part.interior()
     }
 
-    /// It as the parent of a level at a `time` within its latest step.
-    pub(super) fn at(&self, time: f64) -> Parents<'_> {
+    /// Gives some `parents` its variables at a `time` within its latest step.
+    fn lend(&self, parents: &mut Parents, time: f64) {
         let Run { problem, state, stepper, progress, .. } = &self.run;
         if time == progress.time {
-            return Parents::of(problem, state);
+            return parents.fetch(problem, [state; 2], 0.0);
         }
         let share = (time - self.started) / (progress.time - self.started);
-        Parents { problem, states: [&stepper.engine.next, state], share }
+        parents.fetch(problem, [&stepper.engine.next, state], share);
     }
 }
 
 impl Run {
+    pub(super) fn source(&self) -> Source<'_> {
+        (&self.problem, &self.state)
+    }
+
     /// The error for a `fault` in its state.
     pub(super) fn failure(&self, Fault { cell, violation }: Fault) -> RunError {
         let place = self.problem.part.grid.place(cell);
@@ -103,13 +113,17 @@ pub(crate) struct Hierarchy {
     pub(super) refinement: Refinement,
     pub(super) medium: Medium,
     pub(super) scales: Scales,
-    /// The maps over time on all of the finest grid. Those of each level hold only what it has seen since they were last added.
+    /// The maps over time on the finest grid, above this rank's part of the coarsest. Those of each level hold only what it has seen since they were last added.
     pub(super) maps: Field,
     /// How many cells have been advanced by a step, on all levels.
     pub(crate) updates: u64,
     /// The kernels of the [indicator](super::indicator::sizes), and those of the [correction](super::reflux::products).
     pub(super) sizes: OnceLock<Kernel>,
     pub(super) products: OnceLock<Vec<Option<Kernel>>>,
+    /// It is there while the run may [fall back](super::fallback).
+    pub(crate) origin: Option<Origin>,
+    /// The levels at the start of the latest step.
+    pub(super) snapshot: Snapshot,
     pub(super) interpolator: Interpolator,
     pub(super) flaggers: Vec<Flagger>,
 }
@@ -166,10 +180,12 @@ impl Hierarchy {
         let [coarse, Level { run, rim, has_rim, .. }] = Self::pair(&mut self.levels, level);
         let (part, time) = (&run.problem.part, run.progress.time);
         let rim = rim.get_or_insert_with(|| {
-            families(&coarse.run.problem, part, &part.held().without(part.interior().boxes()))
+            let cells = part.held().without(part.interior().boxes_within(part.own()));
+            Parents::new(coarse.run.source(), (&run.problem, &cells), Field::default())
         });
+        coarse.lend(rim, time);
         run.problem.set_time(&mut run.state, time);
-        let fastest = self.interpolator.run(rim, coarse.at(time), (&run.problem, &mut run.state));
+        let fastest = self.interpolator.run(rim, (&run.problem, &mut run.state));
         (run.fastest, *has_rim) =
             (run.fastest.max(fastest.map_err(|fault| run.failure(fault))?), true);
         Ok(())

@@ -83,7 +83,7 @@ pub(super) fn sizes(problem: &Problem) -> Kernel {
 }
 
 impl Scales {
-    /// Takes in a `state` of the coarsest level, whose rows have these `sizes`.
+    /// Takes in a `state` of the coarsest level, whose rows have these `sizes`. Collective.
     pub(super) fn measure(&mut self, problem: &Problem, state: &Field, sizes: &Kernel) {
         let (Problem { system, part, solids, width, .. }, rows) = (problem, state.rows());
         let (mut found, mut ranges) =
@@ -126,13 +126,19 @@ impl Scales {
                 }
             }
         }
+        part.maximise(std::slice::from_mut(&mut fastest));
+        part.maximise(peaks.as_flattened_mut());
+        part.maximise(self.largest.as_flattened_mut());
+        // The least is negated, so that both ends are maximised and their sum is the range.
+        ranges.iter_mut().for_each(|range| range[0] = -range[0]);
+        part.maximise(ranges.as_flattened_mut());
         for ([now, ever], [magnitude, flux]) in self.largest.iter_mut().zip(peaks) {
             *now = now.min(CEILING * (magnitude + fraction(flux, fastest)));
             *ever = ever.max(*now);
         }
         let own = (0..system.model_variables).filter(|&row| Some(row) != system.cleaning_potential);
         let amplitudes =
-            own.map(|row| fraction(ranges[row][1] - ranges[row][0], self.largest[row][0]));
+            own.map(|row| fraction(ranges[row][1] + ranges[row][0], self.largest[row][0]));
         self.amplitude = amplitudes.fold(self.amplitude.max(LEAST_AMPLITUDE), f64::max).min(1.0);
     }
 

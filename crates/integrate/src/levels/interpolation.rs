@@ -7,15 +7,16 @@
 use hllx_core::internal::sweep::Fluid;
 use ndarray::ArrayViewMut2;
 
+use super::excerpt::{Excerpt, Source};
 use super::families::{ABSENT, Children, Places, mean};
 use crate::arithmetic::{fraction, holds_mass, minmod};
 use crate::engine::inspection::Fastest;
 use crate::error::Fault;
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
 use crate::mesh::field::{Field, row_of_mut};
-use crate::mesh::part::Part;
 use crate::mesh::region::Region;
 use crate::mesh::threads::pieces;
+use crate::mesh::transfer::Transfer;
 use crate::problem::Problem;
 
 /// The most that a slope may be of the smaller difference, in one, two and three dimensions. That is the MC limiter, and in three
@@ -35,16 +36,16 @@ pub(super) struct Family {
     pub(super) share: f64,
 }
 
-/// Those of some `cells` of a `fine` part, which are the children of whole cells of a `coarse` problem.
-pub(super) fn families(coarse: &Problem, fine: &Part, cells: &Region) -> Vec<Family> {
-    let (Problem { part, solids, .. }, is_periodic) = (coarse, coarse.periodic_axes());
+/// Those of some `cells` of a `fine` problem, which are the children of whole cells of a `coarse` excerpt.
+pub(super) fn families(coarse: &Excerpt, fine: &Problem, cells: &Region) -> Vec<Family> {
+    let (Excerpt { part, solids, .. }, is_periodic) = (coarse, fine.periodic_axes());
     let (axes, all) = (part.axes().len(), part.grid.all());
     let (mut around, mut within) = (Places::default(), Places::default());
     let mut found = Vec::with_capacity(cells.count() >> axes);
     for children in cells.boxes() {
         let parents = children.coarsened(axes);
         around.find(part, parents.grown(0..axes, 1));
-        within.find_in(fine.held(), children);
+        within.find_in(fine.part.held(), children);
         found.extend(parents.cells().map(|parent| {
             let mut stencil = [around.of(parent); 7];
             for (axis, end) in (0..axes).flat_map(|axis| [(axis, 0), (axis, 1)]) {
@@ -61,29 +62,51 @@ pub(super) fn families(coarse: &Problem, fine: &Part, cells: &Region) -> Vec<Fam
     found
 }
 
-/// A coarser level at some time: this `share` of the way from one of its `states` to the other.
-#[derive(Clone, Copy)]
-pub(super) struct Parents<'a> {
-    pub(super) problem: &'a Problem,
-    pub(super) states: [&'a Field; 2],
-    pub(super) share: f64,
+/// Some families, with a copy of the coarse cells that they read.
+pub(super) struct Parents {
+    families: Vec<Family>,
+    coarse: Excerpt,
+    transfer: Transfer,
 }
 
-impl<'a> Parents<'a> {
-    pub(super) fn of(problem: &'a Problem, state: &'a Field) -> Self {
-        Self { problem, states: [state; 2], share: 0.0 }
+impl Parents {
+    /// Those of some `cells` of a `fine` problem, which lack their variables so far. They take over `spare` memory. Collective.
+    pub(super) fn new(
+        coarse: Source<'_>,
+        (fine, cells): (&Problem, &Region),
+        spare: Field,
+    ) -> Self {
+        let parents = cells.boxes().map(|own| own.coarsened(fine.part.axes().len()));
+        let stencils = Region::of(coarse.0.part.grown_round(parents, [1; 3], fine.periodic_axes()));
+        let (coarse, transfer) = Excerpt::of_medium(coarse, stencils, spare);
+        Self { families: families(&coarse, fine, cells), coarse, transfer }
     }
 
-    /// A `row` in each of some `places`.
-    #[inline(always)]
-    fn values<const N: usize>(&self, row: usize) -> impl Fn(&[usize; 7]) -> [f64; N] + 'a {
-        let ([old, new], share) = (self.states.map(|state| state.row(row)), self.share);
-        move |places| match share {
-            0.0 => std::array::from_fn(|k| old[places[k]]),
-            _ => {
-                std::array::from_fn(|k| old[places[k]] + (new[places[k]] - old[places[k]]) * share)
-            }
+    /// Takes the variables of their `problem` this `share` of the way from one of its `states` to the other. Collective.
+    pub(super) fn fetch(&mut self, problem: &Problem, states: [&Field; 2], share: f64) {
+        let to = self.coarse.state.rows_mut().take(problem.system.variables().len());
+        if share == 0.0 {
+            return self.transfer.copy(&problem.threads, to, states[0].all_rows());
         }
+        self.transfer.run(&problem.threads, to, |row, first, line| {
+            let [old, new] = states.map(|state| &state.row(row)[first..][..line.len()]);
+            let values = old.iter().zip(new).map(|(old, new)| old + (new - old) * share);
+            line.iter_mut().zip(values).for_each(|(to, value)| *to = value);
+        });
+    }
+
+    /// Both at once, for the present state.
+    pub(super) fn at_present(coarse: Source<'_>, children: (&Problem, &Region)) -> Self {
+        let mut parents = Self::new(coarse, children, Field::default());
+        parents.fetch(coarse.0, [coarse.1; 2], 0.0);
+        parents
+    }
+
+    /// A `row` in each of some places.
+    #[inline(always)]
+    fn values<const N: usize>(&self, row: usize) -> impl Fn(&[usize; 7]) -> [f64; N] {
+        let row = self.coarse.state.row(row);
+        move |places| std::array::from_fn(|k| row[places[k]])
     }
 }
 
@@ -112,14 +135,14 @@ pub(super) struct Interpolator {
 }
 
 impl Interpolator {
-    /// Writes the variables of the children of some `families` into the `state` of a `fine` problem, which has its fields. It
-    /// returns their fastest waves.
+    /// Writes the variables of the children of some `parents` into the `state` of a `fine` problem, which has its fields. It
+    /// returns their fastest waves. Collective.
     pub(super) fn run(
         &mut self,
-        families: &[Family],
-        parents: Parents<'_>,
+        parents: &Parents,
         (fine, state): (&Problem, &mut Field),
     ) -> Result<Fastest, Fault> {
+        let families = &parents.families;
         let (variables, count) = (fine.system.variables().len(), 1 << fine.part.axes().len());
         self.workers.resize_with(fine.threads.size(), || {
             let [states, verdict] = [fine.system.rows(), 10].map(Block::new);
@@ -149,12 +172,12 @@ impl Interpolator {
             fastest = fastest.max(std::mem::take(&mut worker.fastest));
             worker.fault.take().into_iter().for_each(|fault| fault.record(&mut first));
         }
-        first.map_or(Ok(fastest), Err)
+        fine.part.agree(first.map_or(Ok(fastest), Err), &mut [0.0; 2])
     }
 }
 
 struct Pass<'a> {
-    parents: Parents<'a>,
+    parents: &'a Parents,
     fine: &'a Problem,
     state: &'a Field,
 }
@@ -213,7 +236,7 @@ impl Pass<'_> {
         detail: Detail,
         (states, first): (&mut Block, usize),
     ) {
-        let (system, coarse) = (&self.fine.system, self.parents.problem);
+        let (system, coarse) = (&self.fine.system, &self.parents.coarse);
         let steady = coarse.equilibrium.as_ref().zip(self.fine.equilibrium.as_ref());
         let steady = steady.filter(|_| detail != Detail::None);
         let steepest = if detail == Detail::Slopes { STEEPEST[D - 1] } else { 0.0 };
@@ -267,7 +290,7 @@ impl Pass<'_> {
         for (family, first) in families.iter().zip((first..).step_by(1 << D)) {
             let (masses, amounts, points) =
                 (masses(&family.stencil), amounts(&family.stencil), first..first + (1 << D));
-            let is_steady = self.parents.problem.equilibrium.as_ref().is_some_and(|steady| {
+            let is_steady = self.parents.coarse.equilibrium.as_ref().is_some_and(|steady| {
                 rows.map(|row| steady.state.row(row)[family.stencil[0]]) == [masses[0], amounts[0]]
             });
             let own = fraction(amounts[0], masses[0]);

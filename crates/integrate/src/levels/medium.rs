@@ -3,13 +3,14 @@
 use hllx_core::internal::general::Set;
 use ndarray::{ArcArray, ArrayD, ArrayViewD, IxDyn};
 
+use super::excerpt::{Excerpt, Source};
 use super::families::mean;
 use super::interpolation::families;
 use crate::SetupError;
 use crate::arithmetic::minmod;
-use crate::mesh::copying::{Overlap, copy_row, copy_rows};
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
+use crate::mesh::region::Region;
 use crate::mesh::solids::{Shape, Solids};
 use crate::problem::Problem;
 use crate::problem::given::{Given, blank_state};
@@ -44,13 +45,24 @@ pub(super) struct Sample {
     pub(super) state: Field,
 }
 
+impl Sample {
+    pub(super) fn source(&self) -> Source<'_> {
+        (&self.problem, &self.state)
+    }
+}
+
 impl Medium {
     /// That on a `part` of the level above a `coarse` problem. Its state has only its fields, which it also returns as they were given.
+    /// Collective, though it may fail on one rank alone.
     pub(super) fn sample(
         &self,
-        coarse: &Problem,
+        source @ (coarse, _): Source<'_>,
         part: Part,
     ) -> Result<(Sample, Given), SetupError> {
+        let parents = coarse.equilibrium.is_some().then(|| {
+            let cells = part.held().boxes().map(|own| own.coarsened(part.axes().len()));
+            Excerpt::of_medium(source, Region::of(cells), Field::default()).0
+        });
         let (mut given, count) =
             self.fields_on.as_ref().map_or((Vec::new(), 0), |(on, count)| ((on.0)(&part), *count));
         let interpolated = |(name, values): &(String, ArcArray<f64, IxDyn>)| {
@@ -68,8 +80,9 @@ impl Medium {
             (Some(values), _) => [values[cell] == 1.0, values[cell].is_nan()][k],
             (None, shape) => shape.as_ref().is_some_and(|shape| (shape.0)(part.centre(cell))),
         };
-        let marked = if self.shapes.iter().any(Option::is_some) { part.cells() } else { 0 };
-        let solids = Solids::marked((0..marked).map(|cell| [0, 1].map(|k| holds(k, cell))))?;
+        let marks = (0..part.cells()).map(|cell| [0, 1].map(|k| holds(k, cell)));
+        let has_shapes = self.shapes.iter().any(Option::is_some);
+        let solids = if has_shapes { Solids::marked(marks)? } else { Solids::default() };
         let state = blank_state(&coarse.system, &part, &given, &solids)?;
         let mut problem = Problem { solids, ..coarse.on(part) };
         problem
@@ -79,8 +92,8 @@ impl Medium {
             .zip(&given)
             .for_each(|(own, field)| *own = field.1.clone());
 
-        if let Some(((set, states_in), parents)) =
-            self.equilibrium.as_ref().zip(coarse.equilibrium.as_ref())
+        if let Some((set, states_in)) = &self.equilibrium
+            && let Some(excerpt @ Excerpt { equilibrium: Some(parents), .. }) = &parents
         {
             let states_at = |points: &[_], states: &mut [_]| {
                 (states_in.0)((&problem.part, &given), points, states)
@@ -92,7 +105,7 @@ impl Medium {
                 &mut steady,
                 false,
             )?;
-            match_parents((coarse, &parents.state), (&problem, &mut steady));
+            match_parents((excerpt, &parents.state), (&problem, &mut steady));
             problem.equilibrium = Some(Equilibrium { state: steady, fastest: parents.fastest });
         }
         Ok((Sample { problem, state }, given))
@@ -107,9 +120,9 @@ impl Medium {
 
 /// Scales the equilibrium of a `fine` problem so that its means are those of the `coarse` one. They differ by the error of the quadrature,
 /// which each regridding would add to the totals; and the scheme keeps any equilibrium. A solid cell takes that of its parent.
-fn match_parents((coarse, parents): (&Problem, &Field), (fine, steady): (&Problem, &mut Field)) {
+fn match_parents((coarse, parents): (&Excerpt, &Field), (fine, steady): (&Problem, &mut Field)) {
     let axes = fine.part.axes().len();
-    for family in families(coarse, &fine.part, fine.part.held()) {
+    for family in families(coarse, fine, fine.part.held()) {
         let children = &family.children[..1 << axes];
         for (row, values) in steady.rows_mut().take(fine.system.variables().len()).enumerate() {
             let parent = parents.row(row)[family.stencil[0]];
@@ -124,65 +137,6 @@ fn match_parents((coarse, parents): (&Problem, &Field), (fine, steady): (&Proble
                 children.iter().for_each(|&child| values[child] += scaling * values[child].abs());
             }
         }
-    }
-}
-
-/// What a problem holds in each cell, besides its state.
-pub(super) struct Joined {
-    solids: Solids,
-    equilibrium: Option<Equilibrium>,
-    fields: Vec<ArcArray<f64, IxDyn>>,
-}
-
-impl Joined {
-    /// That on a `part` whose cells some `sources` hold, of which the last prevails. It writes their `state`.
-    pub(super) fn new(
-        part: &Part,
-        sources: &[(&Problem, &Field)],
-        state: &mut Field,
-    ) -> Result<Self, SetupError> {
-        let like = sources[0].0;
-        let sources = Vec::from_iter(
-            sources.iter().map(|own| (own.0, own.1, Overlap::all(own.0.part.held(), part.held()))),
-        );
-        let join = |to: &mut Field, is_steady: bool| {
-            to.refit(like.system.rows(), part.cells())?;
-            for (problem, state, overlaps) in sources.iter().filter(|own| !own.2.is_empty()) {
-                let steady = problem.equilibrium.as_ref().filter(|_| is_steady);
-                copy_rows(&like.threads, overlaps, to, steady.map_or(state, |own| &own.state));
-            }
-            Ok::<_, SetupError>(())
-        };
-        join(state, false)?;
-        let steady = sources.iter().find_map(|own| own.0.equilibrium.as_ref());
-        let mut equilibrium = steady.map(|own| Equilibrium { state: Field::default(), ..*own });
-        equilibrium.iter_mut().try_for_each(|own| join(&mut own.state, true))?;
-        let field = |place: usize| {
-            let mut values = vec![0.0; part.cells()];
-            for (problem, _, overlaps) in &sources {
-                copy_row(
-                    overlaps,
-                    &mut values,
-                    problem.observer.fields[place].as_slice().expect("a field is contiguous"),
-                );
-            }
-            ArcArray::from_vec(values).into_dyn()
-        };
-        Ok(Self {
-            solids: Solids::joined(
-                part.cells(),
-                sources.iter().map(|own| (&own.0.solids, &own.2[..])),
-            ),
-            equilibrium,
-            fields: (0..like.observer.fields.len()).map(field).collect(),
-        })
-    }
-
-    /// Moves a `problem` to that `part`.
-    pub(super) fn settle(self, problem: &mut Problem, part: Part) {
-        problem.threads.suit(part.cells() * problem.system.variables().len());
-        (problem.part, problem.solids, problem.equilibrium) = (part, self.solids, self.equilibrium);
-        problem.observer.fields = self.fields;
     }
 }
 

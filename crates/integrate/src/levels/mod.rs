@@ -3,6 +3,8 @@
 //! Each level is a [run](crate::step::control::Run) of its own on some [blocks](crate::mesh::blocks), with cells half as wide as
 //! those of the level before. The coarser cells stay under them. A uniform grid is one level.
 //!
+//! Every rank knows all blocks, and holds the cells in its territory of each level. Whatever is done to the levels is collective.
+//!
 //! | File | Does |
 //! |---|---|
 //! | `hierarchy.rs` | Holds the levels, and keeps each ready for its step |
@@ -13,10 +15,13 @@
 //! | `indicator.rs`, `flags.rs` | Find the cells that need finer ones |
 //! | `tiling.rs`, `regrid.rs` | Make nested blocks of those, and move the state into them |
 //! | `medium.rs` | Takes fields, solids and an equilibrium afresh on a level |
+//! | `excerpt.rs` | Copies some cells of a level from whichever ranks hold them |
 //! | `maps.rs`, `sampling.rs` | Give the results |
-//! | `fallback.rs` | Repeats a run that breaks down |
+//! | `snapshot.rs`, `rollback.rs` | Keep a state of all levels, and go back to it |
+//! | `origin.rs`, `fallback.rs` | Repeat a run that breaks down |
 
 mod correction;
+mod excerpt;
 pub(crate) mod fallback;
 mod families;
 mod flags;
@@ -26,11 +31,14 @@ mod interpolation;
 mod maps;
 pub(crate) mod medium;
 mod mending;
+pub(crate) mod origin;
 mod reflux;
 pub(crate) mod regrid;
 mod restriction;
+mod rollback;
 mod sampling;
 pub(crate) mod settings;
+mod snapshot;
 pub(crate) mod start;
 pub(crate) mod stored;
 mod subcycling;

@@ -10,17 +10,19 @@ use ndarray::Array2;
 use super::families::{Children, Places, child_of, mean};
 use crate::arithmetic::fraction;
 use crate::mesh::block::target;
-use crate::mesh::field::Field;
+use crate::mesh::field::{Field, row_of};
 use crate::mesh::index_box::{IndexBox, with_index};
 use crate::mesh::part::Part;
 use crate::mesh::region::Region;
+use crate::mesh::threads::Threads;
+use crate::mesh::transfer::Transfer;
 use crate::problem::Problem;
 
 /// The faces through which the blocks of a level meet the coarser one, at the lower or the upper `end` of an `axis`.
 pub(super) struct Border {
     pub(super) axis: usize,
     pub(super) end: usize,
-    /// The cells inside them, on the coarse level and on the fine.
+    /// The cells of all ranks inside them, on the coarse level and on the fine.
     pub(super) cells: [Arc<Region>; 2],
 }
 
@@ -73,19 +75,38 @@ struct Face {
     share: f64,
 }
 
-/// The axis and the faces of each border.
-pub(super) struct Reflux(Vec<(usize, Vec<Face>)>);
+/// The faces of a border whose coarse cells outside this rank holds.
+struct Faces {
+    axis: usize,
+    faces: Vec<Face>,
+    /// For the coarse faces and for the fine, how many they are, and what fetches their fluxes.
+    fluxes: [(usize, Transfer); 2],
+}
+
+/// Those of each border.
+pub(super) struct Reflux(Vec<Faces>);
 
 impl Reflux {
-    pub(super) fn new(coarse: &Part, borders: &[Border]) -> Self {
+    /// That for the `borders` between two `parts`, of which the first is the coarse one. Collective.
+    pub(super) fn new(parts @ [coarse, _]: [&Part; 2], borders: &[Border]) -> Self {
         let (axes, grid, mut places) =
             (coarse.axes().len(), &coarse.grid, [Places::default(), Places::default()]);
-        let faces = |&Border { axis, end, cells: [ref inside, ref fine] }: &Border| {
+        let faces = |&Border { axis, end, ref cells }: &Border| {
+            let [outward, inward] = [1, -1].map(|by| with_index([0; 3], axis, [-by, by][end]));
+            let [inside, fine] = [0, 1].map(|level| match coarse.is_shared() {
+                true => {
+                    let own = coarse.by_period(coarse.own().shifted(inward));
+                    let own = own.map(|(piece, shift)| piece.shifted(shift));
+                    let own = own
+                        .flat_map(|own| cells[level].boxes_within([own, own.refined(axes)][level]));
+                    Arc::new(Region::in_lines(axis, own))
+                }
+                false => Arc::clone(&cells[level]),
+            });
             let mut faces = Vec::with_capacity(inside.count());
             for cells in inside.boxes() {
-                let outward = with_index([0; 3], axis, [-1, 1][end]);
                 places[0].find(coarse, cells.shifted(outward));
-                places[1].find_in(fine, cells.refined(axes));
+                places[1].find_in(&fine, cells.refined(axes));
                 faces.extend(cells.cells().map(|cell| {
                     let part = |k: usize| {
                         places[1].of(child_of(cell, k & !(1 << axis) | end << axis, axes))
@@ -100,14 +121,18 @@ impl Reflux {
                     }
                 }));
             }
-            (axis, faces)
+            let fluxes = [(0, inside), (1, fine)].map(|(level, wanted)| {
+                let given = parts[level].share_of(&cells[level]);
+                (wanted.count(), Transfer::new(coarse, &given, &wanted))
+            });
+            Faces { axis, faces, fluxes }
         };
         Self(borders.iter().map(faces).collect())
     }
 
     /// The places of the cells that it corrects.
     pub(super) fn corrected(&self) -> impl Iterator<Item = usize> {
-        self.0.iter().flat_map(|own| &own.1).map(|face| face.outside)
+        self.0.iter().flat_map(|own| &own.faces).map(|face| face.outside)
     }
 
     /// Replaces what has `passed` each coarse face in a `state` by what has passed its fine faces. Each axis may have a kernel for its
@@ -115,23 +140,36 @@ impl Reflux {
     ///
     /// Over a bed the flux of momentum holds a pressure that the bed of each level balances in its own way. So there only the water
     /// is corrected, and keeps its velocity. Nor is a cleaning potential corrected: its flux holds the speed of each step, and so would
-    /// differ between the levels even in a uniform field.
+    /// differ between the levels even in a uniform field. Collective.
     pub(super) fn apply(
-        &self,
+        &mut self,
         (problem, products): (&Problem, &[Option<Kernel>]),
         state: &mut Field,
         passed: [&[Array2<f64>]; 2],
     ) {
         const FITS: &str = "it is less than the state";
         let (system, axes) = (&problem.system, problem.part.axes().len());
-        let (variables, [mut excess, mut outside, mut total]) =
-            (system.variables().len(), <[Field; 3]>::default());
+        let (variables, [mut excess, mut outside, mut total, mut coarse, mut fine]) =
+            (system.variables().len(), <[Field; 5]>::default());
         let carried = if system.bed_row().is_some() { 1..system.model_variables } else { 0..0 };
-        for (((axis, faces), coarse), fine) in
-            self.0.iter().zip(passed[0]).zip(passed[1]).filter(|own| !own.1.is_empty())
+        for (Faces { axis, faces, fluxes }, passed) in
+            self.0.iter_mut().zip(passed[0].iter().zip(passed[1]))
         {
-            excess.reshape(coarse.nrows(), faces.len()).expect(FITS);
-            for ((to, coarse), fine) in excess.rows_mut().zip(coarse.rows()).zip(fine.rows()) {
+            let levels = [(&mut coarse, passed.0), (&mut fine, passed.1)];
+            for ((to, from), (count, transfer)) in levels.into_iter().zip(fluxes) {
+                let from = from.view();
+                to.reshape(from.nrows(), *count).expect(FITS);
+                let rows = (0..from.nrows()).map(|row| row_of(&from, row));
+                transfer.copy(&Threads::SOLO, to.rows_mut(), rows);
+            }
+            let faces = &*faces;
+            if faces.is_empty() {
+                continue;
+            }
+            excess.reshape(coarse.rows(), faces.len()).expect(FITS);
+            for ((to, coarse), fine) in
+                excess.rows_mut().zip(coarse.all_rows()).zip(fine.all_rows())
+            {
                 // The fine fluxes are counted over cells of half the width.
                 let of = |(face, coarse): (&Face, &f64)| {
                     0.5 * mean(axes, face.share, |k| fine[face.parts[k]]) - coarse

@@ -1,15 +1,15 @@
 //! New blocks for the finer levels.
 
+use super::excerpt::{Excerpt, Source};
 use super::flags::Search;
 use super::hierarchy::{Hierarchy, Level};
 use super::indicator::sizes;
-use super::interpolation::{Parents, families};
-use super::medium::{Joined, Sample};
+use super::interpolation::Parents;
+use super::medium::{Medium, Sample};
 use super::reflux::Border;
 use super::restriction::Restriction;
 use super::tiling::{NESTING, blocks_around, nested, side};
 use crate::engine::inspection::Fastest;
-use crate::mesh::blocks::RIM;
 use crate::mesh::copying::{Overlap, copy_row};
 use crate::mesh::field::Field;
 use crate::mesh::index_box::IndexBox;
@@ -47,13 +47,15 @@ impl Hierarchy {
                 if coarse.has_blocks() { nested(wanted, &coarse, &problem.part) } else { wanted };
             coarse = match interior == *own.interior() {
                 true => problem.part.clone(),
-                false => problem.part.of_blocks(interior, RIM, problem.periodic_axes()),
+                false => problem.part.of_blocks(interior, problem.periodic_axes()),
             };
             blocks.push(coarse.clone());
         }
         let kept = self.levels[1..=level].iter().map(|own| &own.run.problem.part);
-        let (cells, most) =
-            (kept.chain(&blocks).map(|part| part.cells()).sum(), self.refinement.most_cells);
+        let (cells, most) = (
+            kept.chain(&blocks).map(|part| part.stored().count()).sum(),
+            self.refinement.most_cells,
+        );
         if cells > most {
             return Err(self.base().refusal(SetupError::TooManyCells { cells, most }));
         }
@@ -125,8 +127,10 @@ impl Hierarchy {
                 [intervals[finer - 1].0.clamp(BUFFER[0], BUFFER[1]); 3],
                 base.problem.periodic_axes(),
             );
-            let blocks =
-                blocks_around(fine, buffered.map(|own| own.refined(axes)).chain(kept.drain(..)));
+            let own = kept.drain(..).map(|cells| cells.intersection(fine.own()));
+            let own =
+                buffered.map(|own| own.refined(axes)).chain(own.filter(|own| own.count() > 0));
+            let blocks = fine.unite(blocks_around(fine, own));
             // Blocks that are made anew sooner than their parents need room for one more.
             let is_held_up = finer.checked_sub(2).is_some_and(|level| intervals[level].1);
             let layers = NESTING + if is_held_up { side(axes).cast_unsigned() / 2 } else { 0 };
@@ -143,8 +147,11 @@ impl Hierarchy {
             Self::pair(&mut self.levels, level);
         if fine.problem.system.bed_row().is_some() {
             let lost = fine.problem.part.interior().without(interior.boxes());
-            let restriction = Restriction::new(&coarse.problem.part, &fine.problem.part, &lost);
-            restriction.apply((&coarse.problem, &mut coarse.state), (&fine.problem, &fine.state));
+            Restriction::new(coarse.source(), (&fine.problem.part, &lost), Field::default()).apply(
+                &mut coarse.state,
+                fine.source(),
+                false,
+            );
         }
     }
 
@@ -157,22 +164,18 @@ impl Hierarchy {
             return Ok(false);
         }
         let new = self.medium.varies(&run.problem).then(|| {
-            self.medium.sample(
-                &coarse.run.problem,
-                part.only(part.held().without(run.problem.part.held().boxes())),
-            )
+            let new = part.held().without(run.problem.part.stored().boxes_within(part.own()));
+            sample_alike(&self.medium, coarse.run.source(), &part, part.only(new))
         });
-        let (new, old) = (new.transpose()?, (&run.problem, &run.state));
-        let new = new.as_ref().map(|(Sample { problem, state }, _)| (problem, state));
-        let joined = Joined::new(
-            &part,
-            &Vec::from_iter([old].into_iter().chain(new)),
-            &mut run.stepper.engine.next,
-        )?;
-        std::mem::swap(&mut run.state, &mut run.stepper.engine.next);
+        let (new, spare) = (new.transpose()?, std::mem::take(&mut run.stepper.engine.next));
+        let room = run.maps.refit(run.maps.rows(), part.cells());
+        let room = room.and_then(|()| Excerpt::blank(&coarse.run.problem, part.clone(), spare));
+        let mut joined = part.all_fit(room)?;
+        joined.take(run.source());
+        new.inspect(|(new, _)| joined.take(new.source()));
+        run.stepper.engine.next =
+            std::mem::replace(&mut run.state, joined.settle(&mut run.problem));
         own.borders = Border::all(&part, run.problem.periodic_axes());
-        joined.settle(&mut run.problem, part);
-        run.maps.refit(run.maps.rows(), run.problem.part.cells())?;
         run.problem.clear_maps(&mut run.maps);
         run.problem.set_time(&mut run.state, run.progress.time);
         if let Some(mut steady) = run.problem.equilibrium.take() {
@@ -181,14 +184,14 @@ impl Hierarchy {
             steady.fastest = fastest.map_err(|fault| run.problem.unsteady(fault))?;
             run.problem.equilibrium = Some(steady);
         }
-        if run.problem.part.cells() == 0 {
+        if part.interior().is_empty() {
             run.fastest = Fastest::default();
         }
         (coarse.follows_borders, own.follows_borders, own.is_fitted) = (false, false, false);
         self.levels[level..]
             .iter_mut()
             .take(2)
-            .for_each(|own| (own.rim, own.corrections) = (None, None));
+            .for_each(|own| (own.rim, own.restriction, own.reflux) = (None, None, None));
         Ok(true)
     }
 
@@ -202,19 +205,20 @@ impl Hierarchy {
         let [Level { run: coarse, .. }, Level { run, .. }] = Self::pair(&mut self.levels, level);
         if new.is_empty() {
             return Ok(());
-        } else if initial.is_none() || !run.problem.solids.is_empty() {
-            let (families, parents) = (
-                families(&coarse.problem, &run.problem.part, &new),
-                Parents::of(&coarse.problem, &coarse.state),
-            );
-            let fastest = self.interpolator.run(&families, parents, (&run.problem, &mut run.state));
+        }
+        let new = run.problem.part.among(new.into());
+        if initial.is_none() || !run.problem.solids.is_empty() {
+            let parents = Parents::at_present(coarse.source(), (&run.problem, new.held()));
+            let fastest = self.interpolator.run(&parents, (&run.problem, &mut run.state));
             run.fastest = run.fastest.max(fastest.map_err(|fault| run.failure(fault))?);
         }
         let Some(initial) = initial else { return Ok(()) };
-        let sample = self.medium.sample(&coarse.problem, run.problem.part.only(new));
+        let sample = sample_alike(&self.medium, coarse.source(), &run.problem.part, new);
         let (Sample { problem, mut state }, given) = sample.map_err(|cause| run.refusal(cause))?;
         problem.set_time(&mut state, run.progress.time);
         initial(&problem, &given, &mut state).map_err(|cause| run.refusal(cause))?;
+        // This finds a rank that has given up.
+        problem.part.maximise(&mut []);
         let [there, back] = [[&problem, &run.problem], [&run.problem, &problem]]
             .map(|[from, to]| Overlap::all(from.part.held(), to.part.held()));
         let mut interpolated = vec![0.0; problem.part.cells()];
@@ -231,5 +235,23 @@ impl Hierarchy {
             copy_row(&there, to, from);
         }
         Ok(())
+    }
+}
+
+/// The `medium` on each rank's `own` cells of a `shared` level. If it fails on one rank, all take the cells of that one, and so report the same.
+fn sample_alike(
+    medium: &Medium,
+    coarse: Source<'_>,
+    shared: &Part,
+    own: Part,
+) -> Result<(Sample, Given), SetupError> {
+    let (cells, sample) = (own.held().clone(), medium.sample(coarse, own));
+    let key = sample.is_err().then_some([-(shared.rank() as f64)]);
+    match shared.greatest(key) {
+        Some(first) if shared.is_shared() => {
+            let cells = shared.unite(if key == Some(first) { cells } else { Region::default() });
+            medium.sample(coarse, shared.only(cells)).and(Err(SetupError::OutOfMemory))
+        }
+        _ => sample,
     }
 }

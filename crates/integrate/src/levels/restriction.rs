@@ -1,19 +1,29 @@
 //! Coarse cells from the fine ones that cover them.
 
+use super::excerpt::{Excerpt, Source};
 use super::families::{Children, mean};
+use crate::Grid;
 use crate::arithmetic::fraction;
 use crate::mesh::copying::Spot;
 use crate::mesh::field::Field;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::part::Part;
 use crate::mesh::region::Region;
-use crate::problem::Problem;
+use crate::mesh::transfer::Transfer;
+use crate::terms::equilibrium::Equilibrium;
 
 /// A child is dry if it has less than this share of the depth of another.
 const DRY: f64 = 1e-6;
 
+/// The means of some fine cells, on their way to the coarse level.
+pub(super) struct Restriction {
+    lines: Lines,
+    means: Excerpt,
+    transfer: Transfer,
+}
+
 /// Boxes of coarse cells, each with where it lies, and where its children do.
-pub(super) struct Restriction(Vec<(IndexBox, Spot, Spot)>);
+struct Lines(Vec<(IndexBox, Spot, Spot)>);
 
 /// A line of coarse cells along x.
 struct Line {
@@ -25,18 +35,47 @@ struct Line {
 }
 
 impl Restriction {
-    /// That of some `cells` of a `fine` part.
-    pub(super) fn new(coarse: &Part, fine: &Part, cells: &Region) -> Self {
-        let axes = fine.axes().len();
-        let boxes = fine.held().pieces(cells).flat_map(|(cells, within)| {
-            coarse.held().meeting(cells.coarsened(axes)).map(move |held| {
-                let parents = held.0.intersection(cells.coarsened(axes));
-                (parents, Spot::of(parents, held), Spot::of(parents.refined(axes), within))
+    /// That of this rank's share of some `cells` of a `fine` part. It takes over `spare` memory. Collective.
+    pub(super) fn new(coarse: Source<'_>, (fine, cells): (&Part, &Region), spare: Field) -> Self {
+        let (axes, part) = (fine.axes().len(), &coarse.0.part);
+        let parents = Region::of(cells.boxes_within(fine.own()).map(|own| own.coarsened(axes)));
+        let boxes = parents.placed().flat_map(|own| {
+            fine.held().meeting(own.0.refined(axes)).map(move |held| {
+                let parents = own.0.intersection(held.0.coarsened(axes));
+                (parents, Spot::of(parents, own), Spot::of(parents.refined(axes), held))
             })
         });
-        Self(boxes.collect())
+        let (lines, transfer) =
+            (Lines(boxes.collect()), Transfer::new(part, &parents, part.held()));
+        let means = match coarse.0.system.bed_row().is_some() || coarse.0.equilibrium.is_some() {
+            true => Excerpt::of_medium(coarse, parents, spare).0,
+            false => Excerpt::blank(coarse.0, part.only(parents), spare)
+                .expect("the memory limit counts it"),
+        };
+        Self { lines, means, transfer }
     }
 
+    /// Gives each cell of a coarse `state` the mean of its children, or of their departures from an equilibrium. It may then
+    /// [mend the edges](Lines::mend_edges). Collective.
+    pub(super) fn apply(&mut self, state: &mut Field, (fine, from): Source<'_>, mends_edges: bool) {
+        let (Self { lines, means, transfer }, variables) = (self, fine.system.variables().len());
+        let (grid, steady) = (&means.part.grid, [&means.equilibrium, &fine.equilibrium]);
+        fine.threads.each(means.state.rows_mut().take(variables).enumerate(), |(row, to)| {
+            let steady = steady.map(|own| Some(own.as_ref()?.state.row(row)));
+            match grid.axes().len() {
+                1 => lines.average::<1>((grid, steady), to, from.row(row)),
+                2 => lines.average::<2>((grid, steady), to, from.row(row)),
+                _ => lines.average::<3>((grid, steady), to, from.row(row)),
+            }
+        });
+        if mends_edges {
+            lines.mend_edges(means, (fine, from));
+        }
+        transfer.copy(&fine.threads, state.rows_mut(), means.state.all_rows().take(variables));
+    }
+}
+
+impl Lines {
     #[inline]
     fn each_line(&self, mut each: impl FnMut(Line)) {
         for &(cells, coarse, fine) in &self.0 {
@@ -51,31 +90,13 @@ impl Restriction {
         }
     }
 
-    /// Gives each coarse cell the mean of its children, or of their departures from an equilibrium.
-    pub(super) fn apply(
+    /// Writes the means of one row on a coarse `grid`, given that row of any `steady` state on both levels.
+    fn average<const D: usize>(
         &self,
-        (coarse, to): (&Problem, &mut Field),
-        (fine, from): (&Problem, &Field),
-    ) {
-        let rows = to.rows_mut().take(coarse.system.variables().len()).enumerate();
-        fine.threads.each(rows, |(row, to)| match coarse.part.axes().len() {
-            1 => self.apply_to_row::<1>([coarse, fine], row, to, from.row(row)),
-            2 => self.apply_to_row::<2>([coarse, fine], row, to, from.row(row)),
-            _ => self.apply_to_row::<3>([coarse, fine], row, to, from.row(row)),
-        });
-    }
-
-    fn apply_to_row<const D: usize>(
-        &self,
-        problems: [&Problem; 2],
-        row: usize,
+        (grid, steady): (&Grid, [Option<&[f64]>; 2]),
         to: &mut [f64],
         from: &[f64],
     ) {
-        let (grid, steady) = (
-            &problems[0].part.grid,
-            problems.map(|own| Some(own.equilibrium.as_ref()?.state.row(row))),
-        );
         self.each_line(|Line { index, place, children, length }| {
             let to = to[place..][..length].iter_mut().enumerate();
             if steady[0].is_none() && !grid.is_curved(hllx_core::Axis::X) {
@@ -94,22 +115,19 @@ impl Restriction {
         });
     }
 
-    /// Then mends the coarse cells in which the fluid ends, so that it stays at rest on their level too. That is not conservative, but
+    /// Mends the `coarse` cells in which the fluid ends, so that it stays at rest on their level too. That is not conservative, but
     /// such a cell keeps its children.
     ///
     /// Beside a solid only the children of fluid count. At a shore a cell takes the level of its wet children.
-    pub(super) fn mend_edges(
-        &self,
-        (coarse, to): (&Problem, &mut Field),
-        (fine, from): (&Problem, &Field),
-    ) {
-        let (system, count) = (&coarse.system, 1 << coarse.part.axes().len());
-        let bed = system.bed_row().filter(|_| coarse.equilibrium.is_none());
+    fn mend_edges(&self, coarse: &mut Excerpt, (fine, from): Source<'_>) {
+        let (system, count) = (&fine.system, 1 << fine.part.axes().len());
+        let Excerpt { state: to, equilibrium: coarse, .. } = coarse;
+        let bed = system.bed_row().filter(|_| coarse.is_none());
         if bed.is_none() && fine.solids.is_empty() {
             return;
         }
-        let steady = |own: &Problem, row, place: usize| {
-            own.equilibrium.as_ref().map_or(0.0, |own| own.state.row(row)[place])
+        let steady = |own: &Option<Equilibrium>, row, place: usize| {
+            own.as_ref().map_or(0.0, |own| own.state.row(row)[place])
         };
         let depths = from.row(0);
         self.each_line(|Line { place, children, length, .. }| {
@@ -122,7 +140,7 @@ impl Restriction {
                 for row in (0..system.variables().len()).take_while(|_| 0 < open && open < count) {
                     let sum: f64 = fluid
                         .clone()
-                        .map(|child| from.row(row)[child] - steady(fine, row, child))
+                        .map(|child| from.row(row)[child] - steady(&fine.equilibrium, row, child))
                         .sum();
                     to.row_mut(row)[place] = steady(coarse, row, place) + sum / open as f64;
                 }

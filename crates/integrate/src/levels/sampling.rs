@@ -2,86 +2,80 @@
 
 use ndarray::{Array1, Array2};
 
+use super::excerpt::Excerpt;
 use super::hierarchy::Hierarchy;
-use super::interpolation::{Interpolator, Parents, families};
-use super::medium::{Joined, Sample};
+use super::interpolation::{Interpolator, Parents};
+use super::medium::Sample;
 use crate::SetupError;
 use crate::mesh::copying::{Overlap, copy_row};
 use crate::mesh::field::Field;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::part::Part;
 use crate::mesh::region::Region;
+use crate::problem::Problem;
 
 /// The longest sides of a piece of a result that is found at once, in one, two and three dimensions.
 const SIDES: [isize; 3] = [1 << 16, 1 << 8, 1 << 6];
 
 impl Hierarchy {
-    /// The state on a `part` of any level. Where that level has no blocks it is interpolated.
+    /// The state on a `part` of any level, which is this rank's alone. Where that level has no blocks it is interpolated. Collective,
+    /// though it may fail on one rank alone.
     fn sample(&self, part: Part) -> Result<Sample, SetupError> {
-        let (level, axes) = (part.level(), part.axes().len());
-        let (run, lacking) =
-            (&self.levels[level].run, part.held().without(self.levels[level].interior().boxes()));
-        let mut new = None;
-        if !lacking.is_empty() {
+        let (level, axes, base) = (part.level(), part.axes().len(), &self.base().problem);
+        let (run, bounds) = (&self.levels[level].run, part.held().bounds());
+        let lacking = part.held().without(self.levels[level].interior().boxes_within(bounds));
+        let mut joined = base.part.all_fit(Excerpt::blank(base, part.clone(), Field::default()))?;
+        joined.take(run.source());
+        if base.part.anywhere(!lacking.is_empty()) {
             let (parents, coarse) = (
                 lacking.boxes().map(|own| own.coarsened(axes)),
                 &self.levels[level - 1].run.problem,
             );
-            let stencils = Region::of(coarse.part.grown_round(
-                parents.clone(),
-                [1; 3],
-                coarse.periodic_axes(),
-            ));
-            let (coarse, children) = (
-                self.sample(coarse.part.only(stencils))?,
-                Region::of(parents.map(|own| own.refined(axes))),
-            );
+            let stencils = coarse.part.grown_round(parents.clone(), [1; 3], base.periodic_axes());
+            let coarse = self.sample(coarse.part.only(Region::of(stencils)))?;
+            let children = part.only(Region::of(parents.map(|own| own.refined(axes))));
             let (Sample { problem, mut state }, _) =
-                self.medium.sample(&coarse.problem, part.only(children))?;
+                self.medium.sample(coarse.source(), children)?;
             problem.set_time(&mut state, self.base().progress.time);
-            let (families, parents) = (
-                families(&coarse.problem, &problem.part, problem.part.held()),
-                Parents::of(&coarse.problem, &coarse.state),
-            );
+            let parents = Parents::at_present(coarse.source(), (&problem, problem.part.held()));
             Interpolator::default()
-                .run(&families, parents, (&problem, &mut state))
+                .run(&parents, (&problem, &mut state))
                 .map_err(|fault| problem.inadmissible(fault))?;
-            new = Some(Sample { problem, state });
+            joined.take((&problem, &state));
         }
-        let sources = [(&run.problem, &run.state)]
-            .into_iter()
-            .chain(new.iter().map(|own| (&own.problem, &own.state)));
-        let (mut problem, mut state) = (run.problem.on(part.clone()), Field::default());
-        Joined::new(&part, &Vec::from_iter(sources), &mut state)?.settle(&mut problem, part);
-        Ok(Sample { problem, state })
+        let mut problem = run.problem.on(part);
+        Ok(Sample { state: joined.settle(&mut problem), problem })
     }
 
-    /// Its primitive variables and its fields, as `[row, cell]`.
+    /// The primitive variables and the fields in the cells that this rank has of a `part`, as `[row, cell]`. Collective, and each rank may
+    /// ask for any cells of the same level.
     pub(crate) fn primitive_on(&self, part: &Part) -> Result<Array2<f64>, SetupError> {
-        let (rows, side) = (self.base().problem.system.rows(), SIDES[part.axes().len() - 1]);
-        let mut values = Vec::new();
-        values
-            .try_reserve_exact(rows.saturating_mul(part.cells()))
-            .map_err(|_| SetupError::OutOfMemory)?;
+        let (Problem { system, part: shared, .. }, side) =
+            (&self.base().problem, SIDES[part.axes().len() - 1]);
+        let (rows, mut values) = (system.rows(), Vec::new());
+        let room = values.try_reserve_exact(rows.saturating_mul(part.cells()));
+        shared.all_fit(room.map_err(|_| SetupError::OutOfMemory))?;
         values.resize(rows * part.cells(), 0.0);
         let mut pieces = Vec::from_iter(
             part.held().boxes().flat_map(|own| own.cut(move |_, first| (first / side + 1) * side)),
         );
         let key = |piece: &IndexBox| piece.lower.map(|index| index / side);
         pieces.sort_by_key(key);
-        for pieces in pieces.chunk_by(|a, b| key(a) == key(b)) {
-            let Sample { problem, state } =
-                self.sample(part.only(Region::of(pieces.iter().copied())))?;
-            let (mut primitive, overlaps) = (
-                Field::zeros(rows, problem.part.cells())?,
-                Overlap::all(problem.part.held(), part.held()),
-            );
-            problem.write_primitive(state.view(), 0, primitive.view_mut());
-            values
-                .chunks_mut(part.cells())
-                .zip(primitive.all_rows())
-                .for_each(|(to, from)| copy_row(&overlaps, to, from));
+        let (mut groups, mut found) = (pieces.chunk_by(|a, b| key(a) == key(b)).peekable(), Ok(()));
+        // A rank that has done, or has failed, still lends its cells.
+        while shared.anywhere(found.is_ok() && groups.peek().is_some()) {
+            let pieces = groups.next().filter(|_| found.is_ok()).unwrap_or_default();
+            let sample = self.sample(part.only(Region::of(pieces.iter().copied())));
+            found = found.and(sample.and_then(|Sample { problem, state }| {
+                let mut primitive = Field::zeros(rows, problem.part.cells())?;
+                let overlaps = Overlap::all(problem.part.held(), part.held());
+                problem.write_primitive(state.view(), 0, primitive.view_mut());
+                let rows = values.chunks_mut(part.cells().max(1)).zip(primitive.all_rows());
+                rows.for_each(|(to, from)| copy_row(&overlaps, to, from));
+                Ok(())
+            }));
         }
+        found?;
         Ok(Array2::from_shape_vec((rows, part.cells()), values).expect("each cell has its rows"))
     }
 

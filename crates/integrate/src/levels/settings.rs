@@ -35,7 +35,7 @@ pub struct Refinement {
     pub(crate) levels: usize,
     pub(crate) tolerance: f64,
     pub(crate) finest: Option<Shared<Condition>>,
-    /// The most that the finer levels may hold, with their rims.
+    /// The most that the finer levels may hold, with their rims: on one rank, and once a run has started on all.
     pub(crate) most_cells: usize,
 }
 
@@ -96,8 +96,6 @@ pub fn check_refinement(
         "the finest level would have more than 9e15 cells"
     } else if scheme.is_fifth_order() {
         "order 5 needs a uniform grid, since levels are joined at second order"
-    } else if part.ranks().is_some_and(|ranks| ranks.count() > 1) {
-        "a refined grid runs on the threads of one process, and cannot be shared among ranks"
     } else {
         let finest = part.grid.refined(levels);
         return Grid::new(finest.extents().iter().map(|own| (own.lower..own.upper, own.cells)))

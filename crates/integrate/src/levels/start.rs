@@ -9,10 +9,11 @@ use super::hierarchy::{Hierarchy, Level};
 use super::indicator::Scales;
 use super::interpolation::Interpolator;
 use super::medium::Medium;
+use super::origin::{Origin, may_fall_back, scheme_after};
 use super::regrid::Initial;
 use super::settings::Refinement;
+use super::snapshot::Snapshot;
 use super::stored::Reader;
-use crate::mesh::blocks::RIM;
 use crate::mesh::field::Field;
 use crate::mesh::region::Region;
 use crate::mesh::solids::Shape;
@@ -28,26 +29,30 @@ const SCANNED_VALUES: usize = 1 << 22;
 const SLACK: f64 = 1.05;
 
 /// What the finer levels start from.
-#[derive(Clone, Copy)]
 pub(crate) enum Start<'a> {
     /// The initial data, taken on each.
     Afresh(&'a Initial<'a>),
     /// The coarsest level.
     Interpolated,
     /// A [stored](super::stored) list.
-    Stored(&'a [f64]),
+    Stored(Reader<'a>),
 }
 
 impl Hierarchy {
     /// That of a `problem` in a `state`, with these `limits` on the CFL number and the step. The forces on any `bodies` come from the finest level.
     pub(crate) fn new(
-        (problem, state, progress): (Problem, Field, Progress),
+        (mut problem, state, mut progress): (Problem, Field, Progress),
         [cfl, max_step]: [f64; 2],
         (refinement, medium, bodies): (Refinement, Medium, &[Shape]),
         start: Start<'_>,
     ) -> Result<Self, SetupError> {
         let (finest, scheme) = (refinement.levels, problem.scheme);
-        let most = scheme.integrator.most_cfl();
+        let keeps_origin = may_fall_back(&problem.system, scheme);
+        if !keeps_origin {
+            progress.breakdowns = [None; 2];
+        }
+        problem.scheme = scheme_after(scheme, progress.breakdowns);
+        let most = problem.scheme.integrator.most_cfl();
         let limits = [if finest > 0 { cfl.min(most / SLACK) } else { cfl }, max_step];
         let mut hierarchy = Self {
             levels: vec![Level::new(Run::new(problem, state, progress, limits)?)],
@@ -58,48 +63,64 @@ impl Hierarchy {
             updates: 0,
             sizes: OnceLock::new(),
             products: OnceLock::new(),
+            origin: None,
+            snapshot: Snapshot::default(),
             interpolator: Interpolator::default(),
             flaggers: Vec::new(),
         };
-        if finest == 0 {
-            return Ok(hierarchy);
+        if finest > 0 {
+            let launch = (scheme_after(scheme, progress.breakdowns), &mut progress);
+            hierarchy.refine(start, (launch, limits), bodies)?;
         }
+        if keeps_origin {
+            let (state, maps) = (&hierarchy.base().state, hierarchy.all_maps());
+            let (state, maps, mut levels) =
+                (state.try_clone()?, maps.try_clone()?, Snapshot::default());
+            hierarchy.take_snapshot(&mut levels);
+            hierarchy.origin = Some(Origin { state, maps, levels, progress, scheme });
+        }
+        Ok(hierarchy)
+    }
+
+    /// Adds the finer levels. The coarsest may then be [launched anew](Self::relaunch).
+    fn refine(
+        &mut self,
+        start: Start<'_>,
+        (launch, limits): ((Scheme, &mut Progress), [f64; 2]),
+        bodies: &[Shape],
+    ) -> Result<(), SetupError> {
+        let finest = self.refinement.levels;
         for level in 1..=finest {
-            let (base, is_periodic) = (hierarchy.base(), hierarchy.base().problem.periodic_axes());
-            let part =
-                base.problem.part.on_level(level).of_blocks(Region::default(), RIM, is_periodic);
+            let (base, is_periodic) = (self.base(), self.base().problem.periodic_axes());
+            let part = base.problem.part.refined(level).of_blocks(Region::default(), is_periodic);
             let run = base.finer(part, SLACK * limits[0])?;
-            hierarchy.levels.push(Level::new(run));
+            self.levels.push(Level::new(run));
         }
-        let Run { problem, maps, .. } = &hierarchy.levels[0].run;
-        hierarchy.maps = Field::zeros(maps.rows(), problem.part.grid.refined(finest).cells())?;
-        problem.clear_maps(&mut hierarchy.maps);
+        let Run { problem, maps, .. } = &self.levels[0].run;
+        self.maps = Field::zeros(maps.rows(), problem.part.refined(finest).cells())?;
+        problem.clear_maps(&mut self.maps);
+        // The ranks have equal shares, so the one with the least room decides.
+        let [room, _] = problem.part.widest([self.refinement.most_cells as f64; 2]);
+        self.refinement.most_cells = (room as usize).saturating_mul(problem.part.sharers());
 
         if let Start::Stored(list) = start {
-            let mut list = Reader(list);
-            hierarchy.read(&mut list, hierarchy.base().progress)?;
-            list.finish()?;
+            self.read(list, self.base().progress)?;
         } else {
-            hierarchy
-                .build(if let Start::Afresh(initial) = start { Some(initial) } else { None })
+            self.build(if let Start::Afresh(initial) = start { Some(initial) } else { None })
                 .map_err(at_setup)?;
-            hierarchy = hierarchy.relaunched(scheme, progress, limits)?;
+            self.relaunch(launch, limits)?;
         }
-        let Level { run, is_fitted, .. } = &mut hierarchy.levels[finest];
+        let Level { run, is_fitted, .. } = &mut self.levels[finest];
         let Problem { system, part, ends, solids, .. } = &run.problem;
         run.problem.bodies = Bodies::new(bodies, (system, part), (ends, solids))?;
         (run.forces, *is_fitted) = (vec![0.0; bodies.len() * run.problem.part.axes().len()], false);
-        hierarchy.take_stock().map_err(at_setup)?;
-        for Level { run, .. } in &mut hierarchy.levels {
+        self.take_stock().map_err(at_setup)?;
+        for Level { run, .. } in &mut self.levels {
             run.problem.clear_maps(&mut run.maps);
             run.update_maps();
         }
-        hierarchy.add_maps(0);
-        if let Some(mut origin) = hierarchy.base_mut().origin.take() {
-            (origin.levels, origin.maps) = (hierarchy.store(), hierarchy.maps.try_clone()?);
-            hierarchy.base_mut().origin = Some(origin);
-        }
-        Ok(hierarchy)
+        self.add_maps(0);
+        Ok(())
     }
 
     /// Makes the blocks that the `initial` data need, or else those that the coarsest level does.
@@ -112,7 +133,7 @@ impl Hierarchy {
         for level in 1..=scanned {
             let problem = &self.levels[level].run.problem;
             let all = Region::of([problem.part.grid.all()]);
-            let part = problem.part.of_blocks(all.clone(), RIM, problem.periodic_axes());
+            let part = problem.part.of_blocks(all.clone(), problem.periodic_axes());
             self.move_to(level, part).map_err(|cause| self.base().refusal(cause))?;
             // The coarser levels then take its means.
             if level == scanned || initial.is_none() || self.medium.varies(&self.base().problem) {
@@ -132,14 +153,13 @@ impl Hierarchy {
         Ok(())
     }
 
-    /// The same with the coarsest level launched anew with this `scheme`, now that it has the means of the finer ones. A scalar law
+    /// Launches the coarsest level anew with this `scheme` and `progress`, now that it has the means of the finer ones. A scalar law
     /// takes the range of all.
-    fn relaunched(
-        mut self,
-        scheme: Scheme,
-        mut progress: Progress,
+    fn relaunch(
+        &mut self,
+        (scheme, progress): (Scheme, &mut Progress),
         limits: [f64; 2],
-    ) -> Result<Self, SetupError> {
+    ) -> Result<(), SetupError> {
         let leaves = self.levels[1..].iter().flat_map(|level| {
             let (run, interior) = (&level.run, level.interior());
             run.problem.part.held().pieces(interior).flat_map(move |(cells, (own, start))| {
@@ -149,14 +169,13 @@ impl Hierarchy {
             })
         });
         let range = self.base().progress.data_range;
-        progress.data_range = range.map(|range| {
-            leaves.fold(range, |[least, most], &value| [least.min(value), most.max(value)])
-        });
+        progress.data_range =
+            range.map(|range| self.base().problem.part.range_of(leaves.copied().chain(range)));
         let Run { mut problem, state, .. } = self.levels.remove(0).run;
         (problem.scheme, problem.sources.coupling, problem.remark) = (scheme, None, None);
-        self.levels.insert(0, Level::new(Run::new(problem, state, progress, limits)?));
+        self.levels.insert(0, Level::new(Run::new(problem, state, *progress, limits)?));
         self.follow_base();
-        Ok(self)
+        Ok(())
     }
 }
 

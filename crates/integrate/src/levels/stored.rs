@@ -1,151 +1,195 @@
-//! All levels as one list of numbers, from which a run goes on to the same bits.
+//! All levels as one list of numbers, from which a run goes on to the same bits. No rank holds it whole.
 //!
 //! It holds the count of updates, the amplitude and the largest sizes of the [scales](super::indicator::Scales). For each level
 //! follow its steps, those until it is next regridded, how many boxes it has, the lower and the upper corner of each, and each variable in all of those.
 
-use super::hierarchy::Hierarchy;
+use std::ops::Range;
+
+use super::hierarchy::{Hierarchy, Level};
+use super::snapshot::Standing;
 use super::tiling::nested;
-use crate::mesh::blocks::RIM;
-use crate::mesh::copying::{Overlap, copy_row};
+use crate::mesh::copying::Overlap;
+use crate::mesh::field::Field;
 use crate::mesh::index_box::IndexBox;
+use crate::mesh::part::Part;
 use crate::mesh::region::Region;
-use crate::{Progress, RunError, SetupError};
+use crate::mesh::threads::Threads;
+use crate::mesh::transfer::Transfer;
+use crate::problem::Problem;
+use crate::{Progress, SetupError};
 
 const MISFIT: SetupError =
     SetupError::Refinement("the stored levels do not fit this grid and model");
 
-/// What is left to read of such a list.
-pub(crate) struct Reader<'a>(pub(crate) &'a [f64]);
+/// Fills a line with the numbers of such a list from a place on, and returns whether it could.
+pub(crate) type ReadList<'a> = &'a dyn Fn(usize, &mut [f64]) -> bool;
 
-impl<'a> Reader<'a> {
-    fn take(&mut self, count: usize) -> Result<&'a [f64], SetupError> {
-        self.0.split_off(..count).ok_or(MISFIT)
+/// The `places` that are left to `read` of a list.
+#[derive(Clone)]
+pub(crate) struct Reader<'a> {
+    pub(crate) read: ReadList<'a>,
+    pub(crate) places: Range<usize>,
+}
+
+impl Reader<'_> {
+    /// Passes over so many numbers, and returns the place of the first.
+    fn skip(&mut self, count: usize) -> Result<usize, SetupError> {
+        let first = (count <= self.places.len()).then_some(self.places.start).ok_or(MISFIT)?;
+        self.places.start += count;
+        Ok(first)
     }
 
-    /// Tests that nothing is left.
-    pub(super) fn finish(self) -> Result<(), SetupError> {
-        self.0.is_empty().then_some(()).ok_or(MISFIT)
+    fn take(&mut self, count: usize) -> Result<Vec<f64>, SetupError> {
+        let (first, mut numbers) = (self.skip(count)?, vec![0.0; count]);
+        (self.read)(first, &mut numbers).then_some(numbers).ok_or(MISFIT)
     }
 
     fn numbers<const N: usize>(&mut self) -> Result<[f64; N], SetupError> {
         self.take(N).map(|numbers| std::array::from_fn(|k| numbers[k]))
     }
 
-    /// The variables of the coarsest level of a model with so many `rows` and `variables`, on so many `cells`.
-    pub(crate) fn base(
-        mut self,
-        rows: usize,
-        variables: usize,
-        cells: usize,
-    ) -> Result<&'a [f64], SetupError> {
-        self.take(2 + 2 * rows + 3 + 6)?;
-        self.take(variables * cells)
+    /// Writes the variables of a `problem` into its `state`.
+    fn variables(&mut self, problem: &Problem, state: &mut Field) -> Result<(), SetupError> {
+        let (part, mut is_read) = (&problem.part, true);
+        let overlaps = Overlap::all(part.interior(), part.held());
+        for row in state.rows_mut().take(problem.system.variables().len()) {
+            let start = self.skip(part.interior().count())?;
+            for overlap in &overlaps {
+                overlap.write(row, |first, line| is_read &= (self.read)(start + first, line));
+            }
+        }
+        is_read.then_some(()).ok_or(MISFIT)
+    }
+
+    /// The same for the coarsest level, from the start of the list.
+    pub(crate) fn base(mut self, problem: &Problem, state: &mut Field) -> Result<(), SetupError> {
+        self.skip(2 + 2 * problem.system.rows() + 3 + 6)?;
+        self.variables(problem, state)
+    }
+}
+
+/// A stretch of the list.
+enum Stretch<'a> {
+    Numbers(Vec<f64>),
+    Corners(&'a Region),
+    /// A row of a field on a part, in the interior of that.
+    Row(&'a Part, &'a [f64]),
+}
+
+impl Stretch<'_> {
+    fn length(&self) -> usize {
+        match self {
+            Self::Numbers(numbers) => numbers.len(),
+            Self::Corners(cells) => 6 * cells.boxes().len(),
+            Self::Row(part, _) => part.interior().count(),
+        }
+    }
+
+    /// Appends some `places` of it to the `list` of the first rank. Collective.
+    fn append(&self, places: Range<usize>, list: &mut Vec<f64>) {
+        match *self {
+            Self::Numbers(ref numbers) => list.extend(&numbers[places]),
+            Self::Corners(cells) => {
+                let indices = cells.boxes().flat_map(IndexBox::corners).flatten();
+                list.extend(
+                    indices.skip(places.start).take(places.len()).map(|index| index as f64),
+                );
+            }
+            Self::Row(part, row) => {
+                let runs = part.interior().runs(places).filter(|_| part.rank() == 0);
+                let lines = Vec::from_iter(runs.map(|(first, run)| {
+                    IndexBox::at(first).with(0, first[0]..first[0] + run.len().cast_signed())
+                }));
+                let wanted = Region::of(lines.iter().copied());
+                let mut values = vec![0.0; wanted.count()];
+                Transfer::new(part, part.held(), &wanted).copy(
+                    &Threads::SOLO,
+                    [&mut values[..]],
+                    [row],
+                );
+                for line in lines {
+                    let first = wanted.place(line.lower).expect("it holds its lines");
+                    list.extend(&values[first..][..line.count()]);
+                }
+            }
+        }
     }
 }
 
 impl Hierarchy {
-    /// The list, without the maps.
-    pub(crate) fn store(&self) -> Vec<f64> {
-        let variables = self.base().problem.system.variables().len();
-        let mut list = Vec::with_capacity(
-            self.levels.iter().map(|own| 256 + variables * own.run.problem.part.cells()).sum(),
-        );
-        list.extend(
-            [self.updates as f64, self.scales.amplitude]
-                .iter()
-                .chain(self.scales.largest.as_flattened()),
-        );
-        for level in &self.levels {
-            let (run, interior) = (&level.run, level.interior());
-            list.extend([
-                run.progress.steps as f64,
-                level.due as f64,
-                interior.boxes().len() as f64,
-            ]);
-            list.extend(
-                interior
-                    .boxes()
-                    .flat_map(|own| [own.lower, own.upper])
-                    .flatten()
-                    .map(|index| index as f64),
-            );
-            let overlaps = Overlap::all(run.problem.part.held(), interior);
-            for row in run.state.all_rows().take(variables) {
-                let start = list.len();
-                list.resize(start + interior.count(), 0.0);
-                copy_row(&overlaps, &mut list[start..], row);
+    fn stretches(&self) -> impl Iterator<Item = Stretch<'_>> {
+        let (variables, scales) = (self.base().problem.system.variables().len(), &self.scales);
+        let head =
+            [&[self.updates as f64, scales.amplitude], scales.largest.as_flattened()].concat();
+        let levels = self.levels.iter().flat_map(move |Level { run, due, .. }| {
+            let (part, rows) = (&run.problem.part, run.state.all_rows().take(variables));
+            let counts =
+                [run.progress.steps as f64, *due as f64, part.interior().boxes().len() as f64];
+            let head = [Stretch::Numbers(counts.to_vec()), Stretch::Corners(part.interior())];
+            head.into_iter().chain(rows.map(|row| Stretch::Row(part, row)))
+        });
+        [Stretch::Numbers(head)].into_iter().chain(levels)
+    }
+
+    /// The length of the list.
+    pub(crate) fn stored_length(&self) -> usize {
+        self.stretches().map(|stretch| stretch.length()).sum()
+    }
+
+    /// Some `places` of it, on the first rank.
+    pub(crate) fn stored(&self, places: Range<usize>) -> Vec<f64> {
+        let (mut list, mut start) = (Vec::new(), 0);
+        for stretch in self.stretches() {
+            let [first, end] = [places.start, places.end]
+                .map(|place| place.saturating_sub(start).min(stretch.length()));
+            if first < end {
+                stretch.append(first..end, &mut list);
             }
+            start += stretch.length();
         }
         list
     }
 
-    /// Goes back to a `stored` list, at which the coarsest level had this `progress`.
-    pub(super) fn restore(&mut self, stored: &[f64], progress: Progress) -> Result<(), RunError> {
-        self.read(&mut Reader(stored), progress).map_err(|cause| self.base().refusal(cause))
+    /// The same for some `cells` of a `map`, which are counted in all of the finest level.
+    pub(crate) fn stored_map(&self, map: usize, cells: Range<usize>) -> Vec<f64> {
+        let (part, mut list) = (self.mapped(self.levels.len() - 1), Vec::new());
+        Stretch::Row(&part, self.maps.row(map)).append(cells, &mut list);
+        list
     }
 
-    /// The same from the start of a `list`.
+    /// Takes up all of a `list`, at which the coarsest level had this `progress`.
     pub(super) fn read(
         &mut self,
-        list: &mut Reader<'_>,
+        mut list: Reader<'_>,
         progress: Progress,
     ) -> Result<(), SetupError> {
-        let system = &self.base().problem.system;
-        let ([updates, amplitude], rows, variables) =
-            (list.numbers()?, system.rows(), system.variables().len());
+        let [updates, amplitude] = list.numbers()?;
         (self.updates, self.scales.amplitude) = (updates as u64, amplitude);
-        self.scales.largest = list.take(2 * rows)?.as_chunks().0.to_vec();
-        self.base_mut().progress = progress;
+        self.scales.largest =
+            list.take(2 * self.base().problem.system.rows())?.as_chunks().0.to_vec();
         for level in 0..self.levels.len() {
-            let [steps, due, count] = list.numbers()?;
-            let corners = list
-                .take((count as usize).saturating_mul(6))?
-                .as_chunks::<3>()
-                .0
-                .as_chunks::<2>()
-                .0;
-            let boxes = corners
-                .iter()
-                .map(|corners| corners.map(|corner| corner.map(|index| index as isize)));
-            let (problem, boxes) = (
-                &self.levels[level].run.problem,
-                boxes.map(|[lower, upper]| IndexBox { lower, upper }),
-            );
-            let interior = Region::of(boxes.map(|own| own.intersection(problem.part.grid.all())));
+            let ([steps, due, count], problem) = (list.numbers()?, &self.levels[level].run.problem);
+            let corners = list.take((count as usize).saturating_mul(6))?;
+            let boxes =
+                IndexBox::listed(&corners).map(|own| own.intersection(problem.part.grid.all()));
+            let (interior, mut part) = (Region::of(boxes), problem.part.clone());
             if level > 0 {
                 let coarse = &self.levels[level - 1].run.problem.part;
                 // The size of a block is no part of the format, so any whole coarse cells will do.
                 let axes = coarse.axes().len();
                 let blocks =
                     Region::of(interior.boxes().map(|own| own.coarsened(axes).refined(axes)));
-                if list.0.len() < interior.count()
-                    || interior
-                        != if level > 1 { nested(blocks, coarse, &problem.part) } else { blocks }
+                if list.places.len() < interior.count()
+                    || interior != if level > 1 { nested(blocks, coarse, &part) } else { blocks }
                 {
                     return Err(MISFIT);
                 }
-                self.move_to(
-                    level,
-                    problem.part.of_blocks(interior, RIM, problem.periodic_axes()),
-                )?;
+                part = part.of_blocks(interior, problem.periodic_axes());
             }
-            let own = &mut self.levels[level];
-            let (part, run) = (own.run.problem.part.clone(), &mut own.run);
-            let overlaps = Overlap::all(part.interior(), part.held());
-            for row in run.state.rows_mut().take(variables) {
-                copy_row(&overlaps, row, list.take(part.interior().count())?);
-            }
-            run.problem.set_time(&mut run.state, progress.time);
-            run.problem.clear_maps(&mut run.maps);
-            (own.passed, own.uncorrected) = Default::default();
-            (run.progress.steps, run.progress.reached_range, own.due) =
-                (steps as u64, progress.reached_range, due as usize);
-            run.problem
-                .scalar
-                .iter_mut()
-                .zip(progress.reached_range)
-                .for_each(|(law, reached)| law.reached = reached);
+            self.stand(level, Standing { part, steps: steps as u64, due: due as usize }, progress)?;
+            let run = &mut self.levels[level].run;
+            list.variables(&run.problem, &mut run.state)?;
         }
-        Ok(())
+        list.places.is_empty().then_some(()).ok_or(MISFIT)
     }
 }

@@ -6,6 +6,7 @@
 use ndarray::Array2;
 
 use super::hierarchy::{Hierarchy, Level};
+use super::snapshot::Snapshot;
 use crate::RunError;
 use crate::engine::inspection::Fastest;
 
@@ -24,7 +25,11 @@ impl Hierarchy {
     /// Takes one step of the coarsest level towards a later `end`, or a pair. If that fails, all levels stay as they were.
     pub(super) fn step(&mut self, end: f64) -> Result<(), RunError> {
         if self.is_refined() {
-            self.step_levels(end)?;
+            let mut start = std::mem::take(&mut self.snapshot);
+            self.take_snapshot(&mut start);
+            let stepped = self.step_levels(end, &start);
+            self.snapshot = start;
+            stepped?;
         } else {
             self.base_mut().step(end)?;
             self.base_mut().update_maps();
@@ -38,9 +43,8 @@ impl Hierarchy {
         Ok(())
     }
 
-    fn step_levels(&mut self, end: f64) -> Result<(), RunError> {
-        let (stored, mut progress, max_step) =
-            (self.store(), self.base().progress, self.base().max_step);
+    fn step_levels(&mut self, end: f64, start: &Snapshot) -> Result<(), RunError> {
+        let (mut progress, max_step) = (self.base().progress, self.base().max_step);
         let (last_try, mut longest) = (progress.retaken_steps + MAX_HALVINGS, max_step);
         loop {
             self.base_mut().max_step = longest;
@@ -53,7 +57,7 @@ impl Hierarchy {
             let is_lost =
                 !may_help || reached.steps == progress.steps || progress.retaken_steps == last_try;
             progress.retaken_steps += u64::from(!is_lost);
-            self.restore(&stored, progress).and_then(|()| self.take_stock())?;
+            self.restore(start, progress)?;
             if is_lost {
                 return Err(error);
             }

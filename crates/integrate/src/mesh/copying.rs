@@ -1,9 +1,7 @@
 //! Copying cells between fields that are laid out in boxes.
 
-use super::field::Field;
 use super::index_box::IndexBox;
 use super::region::Region;
-use super::threads::Threads;
 
 /// A value that a patch stores as a number.
 pub(crate) trait Stored: Copy + Into<f64> {
@@ -25,7 +23,7 @@ impl Stored for f64 {
 }
 
 /// Where a row of a field holds a box: the place of its first cell, and its strides along y and z.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Spot {
     pub(crate) first: usize,
     pub(crate) strides: [usize; 2],
@@ -47,7 +45,7 @@ impl Spot {
 }
 
 /// A box of cells that two fields both hold.
-#[derive(Clone, Copy)]
+#[derive(Clone, Copy, Debug)]
 pub(crate) struct Overlap {
     lengths: [usize; 3],
     from: Spot,
@@ -78,34 +76,30 @@ impl Overlap {
         to.placed().flat_map(overlaps).collect()
     }
 
-    /// Writes in each of its cells of a row the place that it has in the other field.
-    pub(crate) fn number(self, to: &mut [usize]) {
-        for (y, z) in (0..self.lengths[2]).flat_map(|z| (0..self.lengths[1]).map(move |y| (y, z))) {
-            let line = &mut to[self.to.line(y, z)..][..self.lengths[0]];
-            line.iter_mut().zip(self.from.line(y, z)..).for_each(|(to, place)| *to = place);
+    /// Lets a function `write` each line along x, given the place of its first cell in the other field. The common widths have their own
+    /// loops, in which a copy needs no call.
+    #[inline]
+    pub(crate) fn write<A>(self, to: &mut [A], write: impl FnMut(usize, &mut [A])) {
+        match self.lengths[0] {
+            1 => self.lines(1, to, write),
+            4 => self.lines(4, to, write),
+            8 => self.lines(8, to, write),
+            16 => self.lines(16, to, write),
+            width => self.lines(width, to, write),
         }
     }
 
-    /// Applies `copy` to each line along x. The common widths have their own loops, in which that needs no call.
+    /// The same for one that can `copy` each `from` a row.
     #[inline]
     pub(crate) fn apply<A, B>(self, to: &mut [A], from: &[B], copy: impl Fn(&mut [A], &[B])) {
-        match self.lengths[0] {
-            1 => self.lines(1, to, from, copy),
-            4 => self.lines(4, to, from, copy),
-            8 => self.lines(8, to, from, copy),
-            16 => self.lines(16, to, from, copy),
-            width => self.lines(width, to, from, copy),
-        }
+        self.write(to, |first, line| copy(line, &from[first..][..line.len()]));
     }
 
     #[inline(always)]
-    fn lines<A, B>(self, width: usize, to: &mut [A], from: &[B], copy: impl Fn(&mut [A], &[B])) {
+    fn lines<A>(self, width: usize, to: &mut [A], mut write: impl FnMut(usize, &mut [A])) {
         for z in 0..self.lengths[2] {
             for y in 0..self.lengths[1] {
-                copy(
-                    &mut to[self.to.line(y, z)..][..width],
-                    &from[self.from.line(y, z)..][..width],
-                );
+                write(self.from.line(y, z), &mut to[self.to.line(y, z)..][..width]);
             }
         }
     }
@@ -114,11 +108,4 @@ impl Overlap {
 /// Copies some `overlaps` of one row.
 pub(crate) fn copy_row<T: Copy>(overlaps: &[Overlap], to: &mut [T], from: &[T]) {
     overlaps.iter().for_each(|overlap| overlap.apply(to, from, <[T]>::copy_from_slice));
-}
-
-/// The same for each row of two fields.
-pub(crate) fn copy_rows(threads: &Threads, overlaps: &[Overlap], to: &mut Field, from: &Field) {
-    threads.each(to.rows_mut().take(from.rows()).enumerate(), |(row, to)| {
-        copy_row(overlaps, to, from.row(row));
-    });
 }

@@ -23,6 +23,21 @@ impl IndexBox {
         }
     }
 
+    /// That between a lower and an upper corner.
+    pub(crate) fn between([lower, upper]: [Cell; 2]) -> Self {
+        Self { lower, upper }
+    }
+
+    pub(crate) fn corners(self) -> [Cell; 2] {
+        [self.lower, self.upper]
+    }
+
+    /// Those whose [corners](Self::corners) follow each other in a `list`.
+    pub(crate) fn listed(list: &[f64]) -> impl Iterator<Item = Self> {
+        let boxes = list.as_chunks::<3>().0.as_chunks::<2>().0.iter();
+        boxes.map(|own| Self::between(own.map(|corner| corner.map(|index| index as isize))))
+    }
+
     /// That of one `cell`.
     pub(crate) fn at(cell: Cell) -> Self {
         Self { lower: cell, upper: cell.map(|index| index + 1) }
@@ -68,6 +83,14 @@ impl IndexBox {
         }
     }
 
+    /// The least box that holds both.
+    pub(crate) fn hull(self, other: Self) -> Self {
+        Self {
+            lower: array::from_fn(|axis| self.lower[axis].min(other.lower[axis])),
+            upper: array::from_fn(|axis| self.upper[axis].max(other.upper[axis])),
+        }
+    }
+
     /// With so many more `layers` at both ends of these `axes`.
     pub(crate) fn grown(self, axes: impl IntoIterator<Item = usize>, layers: usize) -> Self {
         let layers = layers.cast_signed();
@@ -106,6 +129,11 @@ impl IndexBox {
             ends.into_iter().find(|&end| end > index).unwrap_or(isize::MAX)
         };
         self.cut(end).filter(move |&piece| piece != inner)
+    }
+
+    /// The same as ranges, if it lies in a grid.
+    pub(crate) fn ranges(self) -> [Range<usize>; 3] {
+        array::from_fn(|axis| self.lower[axis].cast_unsigned()..self.upper[axis].cast_unsigned())
     }
 
     /// Its cells, with x running fastest.

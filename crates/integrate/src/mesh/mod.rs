@@ -22,5 +22,7 @@ pub(crate) mod solids;
 mod steepest;
 pub(crate) mod strips;
 pub(crate) mod sum;
+mod territories;
 pub(crate) mod thin_halo;
 pub(crate) mod threads;
+pub(crate) mod transfer;

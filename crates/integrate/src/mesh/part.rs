@@ -9,6 +9,7 @@ use super::index_box::IndexBox;
 use super::partition::Partition;
 use super::ranks::Ranks;
 use super::region::Region;
+use super::territories::Territories;
 use crate::{Extent, Grid, Place};
 
 /// A box of the cells of a grid, or some blocks of them. A cell is counted within the part, with x running fastest in each
@@ -17,7 +18,11 @@ use crate::{Extent, Grid, Place};
 pub struct Part {
     pub(crate) grid: Grid,
     pub(super) ranges: [Range<usize>; 3],
+    /// How the coarsest level is cut, if this is a part of that.
     pub(super) partition: Option<Partition>,
+    pub(super) territories: Territories,
+    /// The cells of all ranks, and those of this one, which lie in its territory.
+    pub(super) stored: Arc<Region>,
     pub(super) held: Arc<Region>,
     pub(super) blocks: Option<Arc<Blocks>>,
     pub(super) level: usize,
@@ -25,20 +30,38 @@ pub struct Part {
 
 #[derive(Debug, PartialEq)]
 pub(super) struct Blocks {
-    pub(super) interior: Region,
+    /// Those of all ranks.
+    pub(super) interior: Arc<Region>,
     pub(super) is_periodic: [bool; 3],
 }
 
 impl Part {
     /// What this one of the `ranks` holds of a `grid`, which is all of it if there are none.
     ///
-    /// There may be fewer [parts](Self::parts) than ranks. The ranks left over must not use theirs.
+    /// There may be fewer [parts](Self::sharers) than ranks. The ranks left over must not use theirs.
     pub fn new(grid: Grid, ranks: Option<&'static dyn Ranks>) -> Self {
-        let cells = grid.all().lengths();
-        let partition = ranks.map(|ranks| Partition::new(cells, ranks));
-        let ranges = partition.map_or(cells.map(|cells| 0..cells), |partition| partition.own());
-        let held = Arc::new(Region::of([IndexBox::of(&ranges)]));
-        Self { grid, ranges, partition, held, blocks: None, level: 0 }
+        let partition = ranks.map(|ranks| Partition::new(grid.all().lengths(), ranks.count()));
+        let territories = match partition {
+            Some(partition) => Territories::new(ranks, partition.boxes()),
+            None => Territories::new(None, [grid.all()]),
+        };
+        let stored = Arc::new(Region::of([grid.all()]));
+        Self { partition, ..Self::in_territory((grid, 0), territories, stored) }
+    }
+
+    /// What this rank holds of the cells that are `stored` on a `level` with this `grid`.
+    pub(super) fn in_territory(
+        (grid, level): (Grid, usize),
+        territories: Territories,
+        stored: Arc<Region>,
+    ) -> Self {
+        let (own, partition, blocks) = (territories.own(), None, None);
+        let held = if territories.count() > 1 {
+            Arc::new(stored.within(own))
+        } else {
+            Arc::clone(&stored)
+        };
+        Self { grid, ranges: own.ranges(), partition, territories, stored, held, blocks, level }
     }
 
     /// The whole grid, as the part of a rank that is alone.
@@ -63,7 +86,7 @@ impl Part {
 
     /// Those that share the grid, if any do.
     pub fn ranks(&self) -> Option<&'static dyn Ranks> {
-        self.partition.map(|partition| partition.ranks)
+        self.territories.ranks
     }
 
     /// The number of this part.
@@ -71,9 +94,24 @@ impl Part {
         self.ranks().map_or(0, |ranks| ranks.rank())
     }
 
-    /// Into how many parts the grid is cut along x, y and z.
-    pub fn parts(&self) -> [usize; 3] {
-        self.partition.map_or([1; 3], |partition| partition.parts)
+    /// How many ranks have a part.
+    pub fn sharers(&self) -> usize {
+        self.territories.count()
+    }
+
+    /// Whether those are several.
+    pub(crate) fn is_shared(&self) -> bool {
+        self.sharers() > 1
+    }
+
+    /// Whether any rank may have a neighbour along `axis`.
+    pub(crate) fn is_cut(&self, axis: usize) -> bool {
+        self.partition.map_or(self.is_shared(), |partition| partition.parts[axis] > 1)
+    }
+
+    /// This rank's share of some `cells`.
+    pub(crate) fn share_of(&self, cells: &Arc<Region>) -> Arc<Region> {
+        if self.is_shared() { Arc::new(cells.within(self.own())) } else { Arc::clone(cells) }
     }
 
     /// The indices along x, y and z of its cells, or of all that its blocks may have.
@@ -90,11 +128,14 @@ impl Part {
         &self.held
     }
 
+    /// What all ranks hold together.
+    pub(crate) fn stored(&self) -> &Region {
+        &self.stored
+    }
+
     /// The indices of each of its boxes, with the first cell of that.
     pub fn boxes(&self) -> impl Iterator<Item = ([Range<usize>; 3], usize)> {
-        let range =
-            |own: IndexBox, k: usize| own.lower[k].cast_unsigned()..own.upper[k].cast_unsigned();
-        self.held.placed().map(move |(own, start)| ([0, 1, 2].map(|k| range(own, k)), start))
+        self.held.placed().map(|(own, start)| (own.ranges(), start))
     }
 
     /// The number of its cells.

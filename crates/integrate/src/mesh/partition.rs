@@ -2,30 +2,23 @@
 
 use std::ops::Range;
 
-use super::ranks::Ranks;
+use super::index_box::IndexBox;
 
 /// What a face of a part costs in a step, in updates of a cell. A cut across x also shortens the rows
 /// that the vectors run along, and one across y those of the sweep along z.
-const FACE_COSTS: [f64; 3] = [1.5, 1.1, 1.0];
+pub(super) const FACE_COSTS: [f64; 3] = [1.5, 1.1, 1.0];
 
 /// A grid cut into nearly equal parts, which are numbered with x running fastest.
-#[derive(Clone, Copy, Debug)]
+#[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Partition {
-    pub(super) ranks: &'static dyn Ranks,
     cells: [usize; 3],
     pub(super) parts: [usize; 3],
 }
 
-impl PartialEq for Partition {
-    fn eq(&self, other: &Self) -> bool {
-        (self.cells, self.parts) == (other.cells, other.parts)
-    }
-}
-
 impl Partition {
-    /// That of a grid with so many `cells` along each axis.
-    pub(super) fn new(cells: [usize; 3], ranks: &'static dyn Ranks) -> Self {
-        Self { ranks, cells, parts: cheapest(cells, ranks.count()) }
+    /// That of a grid with so many `cells` along each axis, for at most so many `ranks`.
+    pub(super) fn new(cells: [usize; 3], ranks: usize) -> Self {
+        Self { cells, parts: cheapest(cells, ranks) }
     }
 
     /// The cells along `axis` of the part at this `place` on it.
@@ -50,10 +43,11 @@ impl Partition {
         (z * self.parts[1] + y) * self.parts[0] + x
     }
 
-    /// The indices of the cells of this rank.
-    pub(super) fn own(&self) -> [Range<usize>; 3] {
-        let places = self.places(self.ranks.rank());
-        [0, 1, 2].map(|axis| self.range(axis, places[axis]))
+    /// The cells of each part.
+    pub(super) fn boxes(self) -> impl Iterator<Item = IndexBox> {
+        (0..self.parts.iter().product()).map(move |rank| {
+            IndexBox::of(&[0, 1, 2].map(|axis| self.range(axis, self.places(rank)[axis])))
+        })
     }
 }
 

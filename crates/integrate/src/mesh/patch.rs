@@ -4,11 +4,9 @@
 //! other ranks, and those that come round a periodic axis. What lies beyond a side or inside a solid depends on the
 //! axis from which it is seen, since a corner of a wall has two mirror images. So an operator makes those as it reads.
 
-use std::ops::Range;
-
 use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, Ix4, ShapeBuilder};
 
-use super::copying::{Overlap, Stored};
+use super::copying::{Overlap, Stored, copy_row};
 use super::field::Field;
 use super::halo::Halo;
 use super::index_box::{Cell, IndexBox};
@@ -117,50 +115,59 @@ pub(crate) fn patches_of(
     cut(2)(all).flat_map(cut(1)).flat_map(cut(0))
 }
 
-/// Fills a `field` with the values in some `cells`. They come from a `source` in this `part`, or else
-/// from these rows of the `halo`.
-pub(crate) fn fill<T: Stored>(
-    (field, cells): (&mut Field, IndexBox),
-    part: &Part,
-    (held, source): (IndexBox, ArrayView4<'_, T>),
-    halo: Option<(&Halo, Range<usize>)>,
-) {
-    let rows = source.len_of(Axis(0));
-    field.reshape(rows, cells.count()).expect("a patch fits in memory");
-    let mut to = field.shaped_mut(cells.shape(rows));
-    for (piece, shift) in part.by_period(cells) {
-        let (image, cells) = (piece.shifted(shift), cells.shifted(shift));
-        copy(image, (held, source), (cells, &mut to));
-        if let Some((halo, rows)) = &halo {
-            for (held, values) in halo.boxes() {
-                let values = values.slice_axis_move(Axis(0), rows.clone().into());
-                copy(image, (held, values), (cells, &mut to));
-            }
-        }
-    }
-}
+/// The rows of a halo that stand for those of a field, from this one on.
+pub(crate) type Beyond<'a> = Option<(&'a Halo, usize)>;
 
-/// The same on a `part` of blocks, whose values are in these `rows`. A cell beyond its rim, which no cell of a block depends on, takes those of its first.
-pub(crate) fn gather<'a, T: Stored + 'a>(
+/// Fills a `field` with the values in some `cells`. They come from these `rows` of a `part`, or from `beyond` it. A cell that lies
+/// outside the rim of some blocks, and which no cell of those depends on, takes the values of the part's first.
+pub(crate) fn fill<'a, T: Stored + 'a>(
     (field, cells): (&mut Field, IndexBox),
     part: &Part,
-    rows: impl ExactSizeIterator<Item = &'a [T]>,
+    (rows, beyond): (impl ExactSizeIterator<Item = &'a [T]>, Beyond<'_>),
     overlaps: &mut Vec<Overlap>,
 ) {
     field.reshape(rows.len(), cells.count()).expect("a patch fits in memory");
-    let found = part.overlaps(cells, overlaps);
+    overlaps.clear();
+    let (mut found, own) = (part.overlaps(part.held(), cells, overlaps), overlaps.len());
+    let beyond = beyond.filter(|_| found < cells.count());
+    found += beyond.map_or(0, |(halo, _)| part.overlaps(&halo.cells, cells, overlaps));
     for (to, from) in field.rows_mut().zip(rows) {
         if found < cells.count() {
             to.fill(from[0].into());
         }
-        overlaps.iter().for_each(|overlap| overlap.apply(to, from, T::copy));
+        overlaps[..own].iter().for_each(|overlap| overlap.apply(to, from, T::copy));
     }
+    fill_from(field, beyond, &overlaps[own..]);
+}
+
+/// The same from the `array` of the cells that are `held` by the patch itself, which spans its part.
+pub(crate) fn fill_in_place(
+    (field, cells): (&mut Field, IndexBox),
+    part: &Part,
+    ((held, array), beyond): ((IndexBox, ArrayView4<'_, f64>), Beyond<'_>),
+    overlaps: &mut Vec<Overlap>,
+) {
+    let rows = array.len_of(Axis(0));
+    field.reshape(rows, cells.count()).expect("a patch fits in memory");
+    let mut to = field.shaped_mut(cells.shape(rows));
+    for (piece, shift) in part.by_period(cells) {
+        copy(piece.shifted(shift), (held, array), (cells.shifted(shift), &mut to));
+    }
+    overlaps.clear();
+    beyond.inspect(|(halo, _)| _ = part.overlaps(&halo.cells, cells, overlaps));
+    fill_from(field, beyond, overlaps);
+}
+
+/// Copies some `overlaps` of the rows `beyond` a part into a `field`.
+fn fill_from(field: &mut Field, beyond: Beyond<'_>, overlaps: &[Overlap]) {
+    let Some((halo, first)) = beyond else { return };
+    field.rows_mut().zip(first..).for_each(|(to, row)| copy_row(overlaps, to, halo.row(row)));
 }
 
 /// Copies what one box holds of the `wanted` cells into another.
-fn copy<T: Stored>(
+fn copy(
     wanted: IndexBox,
-    (held, from): (IndexBox, ArrayView4<'_, T>),
+    (held, from): (IndexBox, ArrayView4<'_, f64>),
     (cells, to): (IndexBox, &mut ArrayViewMut4<'_, f64>),
 ) {
     let common = wanted.intersection(held);
@@ -184,7 +191,7 @@ fn copy<T: Stored>(
         for (mut to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
             for (to, from) in to.outer_iter_mut().zip(from.outer_iter()) {
                 const RUNS: &str = "x runs fastest";
-                T::copy(to.into_slice().expect(RUNS), from.to_slice().expect(RUNS));
+                to.into_slice().expect(RUNS).copy_from_slice(from.to_slice().expect(RUNS));
             }
         }
     }

@@ -3,6 +3,9 @@
 
 use ndarray::Array2;
 
+use super::index_box::IndexBox;
+use super::region::Region;
+use crate::SetupError;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 
@@ -24,6 +27,34 @@ impl Part {
         let mut holds = [f64::from(holds)];
         self.maximise(&mut holds);
         holds[0] > 0.0
+    }
+
+    /// What each part has `made`, unless any has lacked the memory.
+    pub(crate) fn all_fit<T>(&self, made: Result<T, SetupError>) -> Result<T, SetupError> {
+        if self.anywhere(made.is_err()) { Err(SetupError::OutOfMemory) } else { made }
+    }
+
+    /// The `records` of all parts, in the order of those.
+    pub(crate) fn pool<const N: usize>(&self, records: Vec<[isize; N]>) -> Vec<[isize; N]> {
+        let Some(ranks) = self.ranks() else { return records };
+        let mut counts = vec![0; self.sharers()];
+        counts[self.rank()] = records.len() as i64;
+        ranks.add(&mut counts);
+        let sum = |counts: &[i64]| counts.iter().sum::<i64>() as usize;
+        let mut all = vec![[0; N]; sum(&counts)];
+        let own = all[sum(&counts[..self.rank()])..].iter_mut().zip(records);
+        own.for_each(|(to, record)| *to = record.map(|number| number as i64));
+        ranks.add(all.as_flattened_mut());
+        all.into_iter().map(|record| record.map(|number| number as isize)).collect()
+    }
+
+    /// The cells that any part has among its `own`.
+    pub(crate) fn unite(&self, own: Region) -> Region {
+        if !self.is_shared() {
+            return own;
+        }
+        let corners = self.pool(own.boxes().flat_map(IndexBox::corners).collect());
+        Region::of(corners.as_chunks().0.iter().copied().map(IndexBox::between))
     }
 
     /// The least and the greatest of the `ends` of all parts. A zero is positive.

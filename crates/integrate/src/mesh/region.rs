@@ -40,6 +40,22 @@ impl Region {
         Self::difference(self.axes, self.boxes(), boxes)
     }
 
+    /// Those that lie in one box of `cells`.
+    pub(crate) fn within(&self, cells: IndexBox) -> Self {
+        Self::difference(self.axes, self.boxes_within(cells), [])
+    }
+
+    /// The same as pieces of its boxes.
+    pub(crate) fn boxes_within(&self, cells: IndexBox) -> impl Iterator<Item = IndexBox> {
+        let met = self.meeting(cells).take_while(move |_| cells.count() > 0);
+        met.map(move |(own, _)| own.intersection(cells))
+    }
+
+    /// The least box that holds it.
+    pub(crate) fn bounds(&self) -> IndexBox {
+        self.boxes().reduce(IndexBox::hull).unwrap_or_default()
+    }
+
     fn difference(
         axes: [usize; 3],
         first: impl IntoIterator<Item = IndexBox>,

@@ -3,8 +3,10 @@
 use std::ops::Range;
 
 use crate::SetupError;
-use crate::mesh::copying::{Overlap, copy_row};
+use crate::mesh::copying::Stored;
 use crate::mesh::part::Part;
+use crate::mesh::threads::Threads;
+use crate::mesh::transfer::Transfer;
 use crate::shared::Shared;
 
 /// The cells whose centres pass a test.
@@ -14,12 +16,12 @@ pub(crate) type Shape = Shared<dyn Fn([f64; 3]) -> bool + Send + Sync>;
 const WALL: u8 = 1;
 pub(crate) const OUTLET: u8 = 2;
 
-/// The mark of each cell; empty if none in the whole grid is solid.
+/// The mark of each cell; none if no cell of any rank is solid.
 #[derive(Default)]
-pub(crate) struct Solids(Vec<u8>);
+pub(crate) struct Solids(Option<Vec<u8>>);
 
 impl Solids {
-    /// The cells of two shapes, of which the `outlets` prevail. Collective.
+    /// The cells of two shapes, of which the `outlets` prevail.
     pub(crate) fn new(
         part: &Part,
         walls: Option<&Shape>,
@@ -27,8 +29,8 @@ impl Solids {
     ) -> Result<Self, SetupError> {
         let holds =
             |shape: Option<&Shape>, cell| shape.is_some_and(|own| (own.0)(part.centre(cell)));
-        let count = if walls.or(outlets).is_some() { part.cells() } else { 0 };
-        Self::marked((0..count).map(|cell| [holds(walls, cell), holds(outlets, cell)]))
+        let cells = (0..part.cells()).map(|cell| [holds(walls, cell), holds(outlets, cell)]);
+        walls.or(outlets).map_or(Ok(Self::default()), |_| Self::marked(cells))
     }
 
     /// Given whether each of the `cells` is solid, and whether it is an outlet.
@@ -40,42 +42,44 @@ impl Solids {
         marks.extend(cells.map(
             |[is_solid, is_outlet]| if is_outlet { OUTLET } else { WALL * u8::from(is_solid) },
         ));
-        Ok(Self(marks))
+        Ok(Self(Some(marks)))
     }
 
-    /// The same for the whole of a problem, with no marks if no cell is solid, unless it `keeps` them. Collective.
+    /// The same for the whole of a problem, which must have some fluid. It is [trimmed](Self::trimmed) unless it `keeps` its marks.
+    /// Collective.
     pub(crate) fn checked(self, part: &Part, keeps: bool) -> Result<Self, SetupError> {
-        if !self.is_empty() && !part.anywhere(self.0.contains(&0)) {
-            return Err(SetupError::AllSolid);
+        match self.marks() {
+            Some(marks) if !part.anywhere(marks.contains(&0)) => Err(SetupError::AllSolid),
+            _ => Ok(if keeps { self } else { self.trimmed(part) }),
         }
-        let has_any = !self.is_empty() && part.anywhere(self.0.iter().any(|&mark| mark > 0));
-        Ok(if has_any || keeps { self } else { Self::default() })
     }
 
-    /// Those of so many `cells` that some `sources` hold between them, each with its overlaps.
-    pub(crate) fn joined<'a>(
-        cells: usize,
-        sources: impl Iterator<Item = (&'a Self, &'a [Overlap])> + Clone,
-    ) -> Self {
-        let mut marks =
-            vec![0; if sources.clone().all(|own| own.0.is_empty()) { 0 } else { cells }];
-        for (source, overlaps) in sources.filter(|own| !own.0.is_empty()) {
-            copy_row(overlaps, &mut marks, &source.0);
-        }
-        Self(if marks.iter().any(|&mark| mark > 0) { marks } else { Vec::new() })
+    /// The same with no marks if no cell is solid. Collective.
+    pub(crate) fn trimmed(self, part: &Part) -> Self {
+        Self(self.0.filter(|marks| part.anywhere(marks.iter().any(|&mark| mark > 0))))
+    }
+
+    /// Takes the marks of a `source` in those of its so many `cells` that a `transfer` fills. Collective.
+    pub(crate) fn take(&mut self, cells: usize, transfer: &mut Transfer, source: &Self) {
+        let Some(from) = source.marks() else { return };
+        let mut marks = Vec::from_iter((0..cells).map(|cell| f64::from(self.mark(cell))));
+        transfer.run(&Threads::SOLO, [&mut marks[..]], |_, first, line| {
+            u8::copy(line, &from[first..][..line.len()]);
+        });
+        self.0 = Some(marks.into_iter().map(|mark| mark as u8).collect());
     }
 
     pub(crate) fn is_empty(&self) -> bool {
-        self.0.is_empty()
+        self.0.is_none()
     }
 
     /// The mark of each cell of the part, unless no cell of the grid is solid.
     pub(crate) fn marks(&self) -> Option<&[u8]> {
-        (!self.is_empty()).then_some(&self.0)
+        self.0.as_deref()
     }
 
     pub(crate) fn mark(&self, cell: usize) -> u8 {
-        self.0.get(cell).copied().unwrap_or(0)
+        self.marks().and_then(|marks| marks.get(cell)).copied().unwrap_or(0)
     }
 
     pub(crate) fn contains(&self, cell: usize) -> bool {

@@ -8,13 +8,14 @@ use ndarray::ArrayViewMut4;
 
 use super::copying::Overlap;
 use super::field::Field;
-use super::index_box::IndexBox;
+use super::index_box::{Cell, IndexBox};
 use super::part::Part;
 use super::region::Region;
 use super::threads::Threads;
 
 pub(crate) struct Strips {
     pub(crate) region: Region,
+    layers: [usize; 3],
     pub(crate) patches: Vec<IndexBox>,
     /// Those of each patch with the part, and the places that the cells of that patch have among all.
     overlaps: Vec<(Overlap, Range<usize>)>,
@@ -24,7 +25,8 @@ impl Strips {
     /// Those of the blocks of a `part` with so many `layers` of its rim along each axis. They are lines along `axis`, in patches
     /// with at most these `sides`.
     pub(crate) fn new(part: &Part, (axis, layers): (usize, [usize; 3]), sides: [usize; 3]) -> Self {
-        let region = Region::in_lines(axis, part.grown(part.interior().boxes(), layers));
+        let grown = part.grown(part.interior().boxes(), layers);
+        let region = Region::in_lines(axis, grown.map(|cells| cells.intersection(part.own())));
         let cut = |own: IndexBox| own.cut(|axis, first| first + sides[axis].cast_signed());
         let (patches, mut overlaps, mut places) =
             (Vec::from_iter(region.boxes().flat_map(cut)), Vec::new(), 0..0);
@@ -35,7 +37,13 @@ impl Strips {
             };
             overlaps.extend(part.held().meeting(cells).map(|held| (overlap(held), places.clone())));
         }
-        Self { region, patches, overlaps }
+        Self { region, layers, patches, overlaps }
+    }
+
+    /// Whether those of any rank of their `part` hold a `cell`.
+    pub(crate) fn hold(&self, part: &Part, cell: Cell) -> bool {
+        let mut around = part.grown([IndexBox::at(part.grid.wrapped(cell))], self.layers);
+        around.any(|cells| part.interior().meeting(cells).next().is_some())
     }
 
     /// Each patch with its array of so many `rows` in the `results`.

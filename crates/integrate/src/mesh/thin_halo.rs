@@ -3,66 +3,71 @@
 use hllx_core::Axis;
 
 use super::halo::Halo;
-use super::index_box::{IndexBox, with_index};
+use super::index_box::with_index;
 use crate::mesh::part::Part;
 
-/// A lower and an upper layer across an axis, with a few rows of values in each cell.
+/// What other ranks hold of a lower and an upper layer across an axis, with a few rows of values in each cell.
 #[derive(Debug)]
 pub struct ThinHalo {
-    halo: Halo,
-    own: IndexBox,
+    halo: Option<Halo>,
+    part: Part,
     axis: usize,
-    /// The index of each.
-    layers: [isize; 2],
-    /// A part of blocks holds all the neighbours that its cells have. It comes with whether the axis is periodic.
-    blocks: Option<(Part, bool)>,
+    is_periodic: bool,
 }
 
 impl ThinHalo {
-    /// The layers `of` a part, unless they lie beyond an axis that is not periodic.
-    fn new(
-        (part, axis): (&Part, usize),
-        (rows, is_periodic): (usize, bool),
-        of: impl Fn(IndexBox) -> [isize; 2],
-        value: impl Fn(usize, usize) -> f64,
-    ) -> Self {
-        let exists = |index: &isize| {
-            !part.has_blocks() && (is_periodic || part.grid.all().range(axis).contains(index))
-        };
-        let mut halo = Halo::new(part, (axis..axis + 1, rows), |own| {
-            of(own).into_iter().filter(exists).map(|k| own.with(axis, k..k + 1)).collect()
-        });
-        // This finds a rank that has given up.
-        part.maximise(&mut []);
-        halo.fill(part, value);
-        let blocks = part.has_blocks().then(|| (part.clone(), is_periodic));
-        Self { halo, own: part.own(), axis, layers: of(part.own()), blocks }
+    /// Room for the cells that touch a `part` along `axis`. Collective.
+    pub(crate) fn empty((part, axis): (&Part, Axis), is_periodic: bool) -> Self {
+        let axis = axis.index();
+        let halo = Halo::around(part, (axis..axis + 1, 1), [is_periodic; 3]);
+        Self { halo, part: part.clone(), axis, is_periodic }
     }
 
-    /// The cells that touch the part along `axis`. Each part gives the `value` of a row in its own cells.
-    /// Collective.
+    /// Fetches so many `rows`. Each part gives the `value` of a row in its own cells. Collective.
+    pub(crate) fn fill(&mut self, rows: usize, value: impl Fn(usize, usize) -> f64 + Sync) {
+        if let Some(halo) = &mut self.halo {
+            halo.fill(rows, |row, first, line| {
+                line.iter_mut().zip(first..).for_each(|(to, cell)| *to = value(row, cell));
+            });
+        }
+    }
+
+    /// Both at once.
     pub fn touching(
-        (part, axis): (&Part, Axis),
+        around: (&Part, Axis),
         rows: usize,
         is_periodic: bool,
-        value: impl Fn(usize, usize) -> f64,
+        value: impl Fn(usize, usize) -> f64 + Sync,
     ) -> Self {
-        let of = |own: IndexBox| [own.lower[axis.index()] - 1, own.upper[axis.index()]];
-        Self::new((part, axis.index()), (rows, is_periodic), of, value)
+        let mut halo = Self::empty(around, is_periodic);
+        halo.fill(rows, value);
+        halo
     }
 
-    /// Likewise the first and the last layer of the whole grid. Collective.
+    /// Likewise the first and the last layer of the whole grid, in line with the part. Collective.
     pub fn of_sides(
         (part, axis): (&Part, Axis),
         rows: usize,
-        value: impl Fn(usize, usize) -> f64,
+        value: impl Fn(usize, usize) -> f64 + Sync,
     ) -> Self {
-        Self::new((part, axis.index()), (rows, true), |_| [0, -1], value)
+        let axis = axis.index();
+        let layers = [0, part.grid.all().upper[axis] - 1].map(|k| part.own().with(axis, k..k + 1));
+        let halo = Some(Halo::new(part, layers));
+        let mut halo = Self { halo, part: part.clone(), axis, is_periodic: false };
+        halo.fill(rows, value);
+        halo
     }
 
-    /// A `row` of the layer at the lower or the upper `end`, in line with a `cell` of the part, if there is that layer.
-    pub fn at(&self, end: usize, row: usize, cell: usize) -> Option<f64> {
-        self.halo.get(row, with_index(self.own.cell(cell), self.axis, self.layers[end]))
+    /// A `row` of the cell with these `indices`, if it has that.
+    pub fn get(&self, row: usize, indices: [usize; 3]) -> Option<f64> {
+        self.halo.as_ref()?.get(row, indices.map(usize::cast_signed))
+    }
+
+    /// That of the neighbour of a `cell` of the part at the lower or the upper `end`, if another rank holds one.
+    pub(crate) fn at(&self, end: usize, row: usize, cell: usize) -> Option<f64> {
+        let (halo, cell) = (self.halo.as_ref()?, self.part.held().cell(cell));
+        let next = with_index(cell, self.axis, cell[self.axis] + [-1, 1][end]);
+        halo.get(row, if self.is_periodic { self.part.grid.wrapped(next) } else { next })
     }
 
     /// A `row` of the cell below a `cell` and of the one above, where there is one. The halo is that
@@ -73,14 +78,9 @@ impl ThinHalo {
         cell: usize,
         value: impl Fn(usize, usize) -> f64,
     ) -> [Option<f64>; 2] {
-        if let Some((part, is_periodic)) = &self.blocks {
-            let next = |end| part.next_to(cell, (self.axis, end), *is_periodic);
-            return [0, 1].map(|end| next(end).map(|next| value(row, next)));
-        }
-        let (stride, length) = (self.own.stride(self.axis), self.own.lengths()[self.axis]);
-        let index = cell / stride % length;
-        let below = (index > 0).then(|| value(row, cell - stride));
-        let above = (index + 1 < length).then(|| value(row, cell + stride));
-        [below.or_else(|| self.at(0, row, cell)), above.or_else(|| self.at(1, row, cell))]
+        [0, 1].map(|end| {
+            let own = self.part.next_to(cell, (self.axis, end), self.is_periodic);
+            own.map(|next| value(row, next)).or_else(|| self.at(end, row, cell))
+        })
     }
 }

@@ -264,7 +264,7 @@ fn widened(part: &Part, mut marked: Vec<bool>) -> Vec<bool> {
             touching
                 .extend(cells.filter_map(|cell| part.next_to(cell, (axis.index(), end), false)));
             let range = &part.ranges()[axis.index()];
-            let outermost = part.layer(axis, [range.start, range.end - 1][end]);
+            let outermost = part.layer(axis, [range.start, range.end.saturating_sub(1)][end]);
             touching.extend(outermost.filter(|&cell| halo.at(end, 0, cell) == Some(1.0)));
         }
         touching.into_iter().for_each(|cell| marked[cell] = true);
@@ -339,10 +339,8 @@ impl Problem {
         let rough = widened(&self.part, rough.into_iter().map(AtomicBool::into_inner).collect());
         let count = self.part.count_all(rough.iter().filter(|&&rough| rough).count());
         let budget = BUDGET * BUDGETED_VARIABLES / variables.max(BUDGETED_VARIABLES);
-        let (all, most) = match self.part.has_blocks() {
-            true => (cells, MAX_FINER_SAMPLES_LOG),
-            false => (self.part.grid.cells(), MAX_SAMPLES_LOG),
-        };
+        let most = if self.part.has_blocks() { MAX_FINER_SAMPLES_LOG } else { MAX_SAMPLES_LOG };
+        let all = self.part.stored().count();
         let Some(allowed) = budget.max(BUDGET_PER_CELL * all).checked_div(count) else {
             return Ok(());
         };

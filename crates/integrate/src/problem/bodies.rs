@@ -10,21 +10,21 @@ use crate::mesh::thin_halo::ThinHalo;
 use crate::sides::ends::Ends;
 use crate::{SetupError, System};
 
-/// A face between a cell of fluid in this part and a wall.
+/// A face between a cell of fluid and the wall of a body.
 pub(crate) struct WallFace {
     /// The fluid's.
     pub(crate) cell: Cell,
     pub(crate) axis: usize,
     /// Whether it is the lower or the upper face of that cell.
     pub(crate) end: usize,
-    /// Those that the solid cell belongs to.
-    bodies: Vec<usize>,
+    body: usize,
 }
 
 #[derive(Default)]
 pub(crate) struct Bodies {
     pub(crate) count: usize,
-    pub(crate) faces: Vec<WallFace>,
+    /// Those of all ranks, since finer cells move between them.
+    faces: Vec<WallFace>,
     /// The variable that is the momentum along each axis: the first that a wall across it reverses.
     momenta: Vec<usize>,
 }
@@ -46,25 +46,20 @@ impl Bodies {
         for (&axis, ends) in part.axes().iter().zip(ends) {
             let halo = ThinHalo::touching((part, axis), count, ends.are_periodic(), belongs);
             for cell in (0..part.cells()).filter(|&cell| !solids.contains(cell)) {
-                for end in 0..2 {
-                    let bodies = Vec::from_iter(
-                        (0..count)
-                            .filter(|&body| halo.beside(body, cell, belongs)[end] == Some(1.0)),
-                    );
-                    if !bodies.is_empty() {
-                        faces.push(WallFace {
-                            cell: part.held().cell(cell),
-                            axis: axis.index(),
-                            end,
-                            bodies,
-                        });
+                for body in 0..count {
+                    let beside = halo.beside(body, cell, belongs);
+                    for end in (0..2).filter(|&end| beside[end] == Some(1.0)) {
+                        let [x, y, z] = part.indices(cell);
+                        faces.push([x, y, z, axis.index(), end, body].map(usize::cast_signed));
                     }
                 }
             }
         }
-        if let Some(body) = (0..count)
-            .find(|body| !part.anywhere(faces.iter().any(|face| face.bodies.contains(body))))
-        {
+        let faces = Vec::from_iter(part.pool(faces).into_iter().map(|[x, y, z, rest @ ..]| {
+            let [axis, end, body] = rest.map(isize::cast_unsigned);
+            WallFace { cell: [x, y, z], axis, end, body }
+        }));
+        if let Some(body) = (0..count).find(|&body| faces.iter().all(|face| face.body != body)) {
             return Err(SetupError::NoBody(body));
         }
         let momentum = |&axis: &Axis| {
@@ -81,16 +76,21 @@ impl Bodies {
         })
     }
 
+    /// The faces whose fluid a `part` holds.
+    pub(crate) fn faces_in(&self, part: &Part) -> impl Iterator<Item = &WallFace> {
+        let own = part.own();
+        self.faces.iter().filter(move |face| own.contains(face.cell))
+    }
+
     /// The force on each along each axis, given the `flux` of a variable through a face. Collective.
     pub(crate) fn forces(&self, part: &Part, flux: impl Fn(&WallFace, usize) -> f64) -> Vec<f64> {
-        let (Self { count, faces, momenta }, grid) = (self, &part.grid);
+        let (Self { count, momenta, .. }, grid) = (self, &part.grid);
         let mut sums = vec![ExactSum::default(); count * momenta.len()];
-        for face in faces {
+        for face in self.faces_in(part) {
             let outward = [-1.0, 1.0][face.end]
                 * grid.face_area(face.cell[0].cast_unsigned(), face.axis, face.end);
             for (axis, &momentum) in momenta.iter().enumerate() {
-                let push = flux(face, momentum) * outward;
-                face.bodies.iter().for_each(|body| sums[body * momenta.len() + axis].add(push));
+                sums[face.body * momenta.len() + axis].add(flux(face, momentum) * outward);
             }
         }
         ExactSum::join(part, &mut sums);

@@ -103,7 +103,7 @@ impl Problem {
 
     /// Whether each axis is periodic.
     pub(crate) fn periodic_axes(&self) -> [bool; 3] {
-        [0, 1, 2].map(|axis| self.ends.get(axis).is_some_and(Ends::are_periodic))
+        self.domain(&self.system).periodic_axes()
     }
 
     pub(crate) fn equations(&self, axis: Axis) -> &Arc<Equations> {

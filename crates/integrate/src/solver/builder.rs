@@ -14,7 +14,7 @@ use crate::levels::medium::Medium;
 use crate::levels::regrid::Initial;
 use crate::levels::settings::check_refinement;
 use crate::levels::start::Start;
-use crate::levels::stored::Reader;
+use crate::levels::stored::{ReadList, Reader};
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 use crate::mesh::solids::{Shape, Solids};
@@ -394,22 +394,18 @@ pub fn centres_in(
     })
 }
 
-/// [`SolverBuilder::resume`] from the [stored levels](super::stored_levels) of a refined grid.
+/// [`SolverBuilder::resume`] from the [stored levels](super::stored_levels) of a refined grid, in a list of this `length`.
 ///
 /// # Errors
 /// See [`SolverBuilder`].
 pub fn resume_levels(
     builder: SolverBuilder,
-    stored: &[f64],
+    (read, length): (ReadList<'_>, usize),
     progress: Progress,
 ) -> Result<Solver, SetupError> {
-    builder.finish(progress, Start::Stored(stored), |Problem { system, part, .. }, _, state| {
-        let values = Reader(stored).base(system.rows(), system.variables().len(), part.cells())?;
-        state
-            .rows_mut()
-            .zip(values.chunks(part.cells()))
-            .for_each(|(to, from)| to.copy_from_slice(from));
-        Ok(())
+    let list = Reader { read, places: 0..length };
+    builder.finish(progress, Start::Stored(list.clone()), |problem, _, state| {
+        list.base(problem, state)
     })
 }
 

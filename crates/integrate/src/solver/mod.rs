@@ -4,15 +4,16 @@ pub(crate) mod builder;
 pub(crate) mod pairs;
 
 use std::fmt;
+use std::ops::Range;
 
 use ndarray::{Array1, Array2, ArrayD, ArrayViewD, IxDyn};
 
 use crate::levels::hierarchy::Hierarchy;
+use crate::levels::origin::Origin;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
 use crate::problem::Problem;
 use crate::step::control::Run;
-use crate::step::origin::Origin;
 use crate::terms::scalar_law::Remark;
 use crate::{Grid, Progress, RunError, Scheme, SetupError};
 
@@ -191,12 +192,12 @@ pub fn step_observed(
 
 /// Where a `solver` started, if it may fall back.
 pub fn into_origin(mut solver: Solver) -> Option<Origin> {
-    solver.levels.base_mut().origin.take()
+    solver.levels.origin.take()
 }
 
 /// Lets a `solver` that has resumed fall back as far as the `origin` of its run.
 pub fn set_origin(solver: &mut Solver, origin: Origin) {
-    solver.levels.base_mut().origin = Some(origin);
+    solver.levels.origin = Some(origin);
 }
 
 /// Whether the next step towards `end` may differ from that towards a later time. It need not
@@ -233,11 +234,10 @@ pub fn totals_of(solver: &Solver, function: impl Fn(f64) -> f64) -> Array1<f64> 
     solver.levels.totals(function)
 }
 
-/// The maps over time of a `solver`, on its finest grid: those of greatest values, and then those of first times. They mean nothing in a solid.
+/// The maps over time of a `solver`, in its part of the finest grid: those of greatest values, and then those of first times. They mean nothing in a solid.
 pub fn maps_of(solver: &Solver) -> ArrayViewD<'_, f64> {
     let (maps, finest) = (solver.levels.all_maps(), solver.levels.levels.len() - 1);
-    let part = if finest > 0 { &part_of(solver).on_level(finest) } else { part_of(solver) };
-    maps.shaped(IxDyn(&part.shape(maps.rows())))
+    maps.shaped(IxDyn(&solver.levels.mapped(finest).shape(maps.rows())))
 }
 
 /// Gives one of those the `values` that it had when the run was saved which this `solver` has just resumed.
@@ -246,7 +246,7 @@ pub fn restore_map(solver: &mut Solver, map: usize, values: &ArrayViewD<'_, f64>
         maps.row_mut(map).iter_mut().zip(values).for_each(|(to, &from)| *to = from)
     };
     restore(solver.levels.all_maps_mut());
-    solver.levels.base_mut().origin.iter_mut().for_each(|origin| restore(&mut origin.maps));
+    solver.levels.origin.iter_mut().for_each(|origin| restore(&mut origin.maps));
 }
 
 /// Each integral, each least and greatest value, and the force on each body along each axis. Collective.
@@ -254,7 +254,8 @@ pub fn sums_of(solver: &Solver) -> Vec<f64> {
     solver.levels.sums()
 }
 
-/// The primitive variables with the fields, and the maps, on a `part` of any level of a refined `solver`.
+/// The primitive variables with the fields, and the maps, on a `part` of any level of a refined `solver`. Collective, and each rank
+/// may ask for any cells of the same level.
 ///
 /// # Errors
 /// If they do not fit into memory, or a field has no value there.
@@ -263,15 +264,20 @@ pub fn sample(solver: &Solver, part: &Part) -> Result<(ArrayD<f64>, ArrayD<f64>)
         let shape = part.shape(rows.nrows());
         rows.into_shape_with_order(shape).expect("the rows are contiguous")
     };
-    Ok((shaped(solver.levels.primitive_on(part)?), shaped(solver.levels.maps_on(part))))
+    let (primitive, maps) = (solver.levels.primitive_on(part), solver.levels.maps_on(part));
+    Ok((shaped(primitive?), shaped(maps)))
 }
 
-/// The cells of each level of a `solver`: all those of its blocks, or just the `leaves` that no finer ones cover.
+/// This rank's share of the cells of each level of a `solver`: all those of its blocks, or just the `leaves` that no finer ones cover.
 pub fn levels_of(solver: &Solver, leaves: bool) -> Vec<Part> {
     let levels = solver.levels.levels.iter().map(|level| &level.run.problem.part).enumerate();
     levels
         .map(|(level, part)| {
-            part.only(if leaves { solver.levels.leaves(level) } else { part.interior().clone() })
+            part.among(if leaves {
+                solver.levels.leaves(level).into()
+            } else {
+                part.interior().clone()
+            })
         })
         .collect()
 }
@@ -281,9 +287,17 @@ pub fn outlines_of(solver: &Solver) -> Vec<[[f64; 2]; 2]> {
     solver.levels.outlines()
 }
 
-/// All levels of a refined `solver` as one list, without the maps.
-pub fn stored_levels(solver: &Solver) -> Vec<f64> {
-    solver.levels.store()
+/// The length of the list that holds all levels of a refined `solver`, without the maps.
+pub fn stored_length(solver: &Solver) -> usize {
+    solver.levels.stored_length()
+}
+
+/// Some `places` of that list, or else of a `map` on all of the finest level. Only the first rank gets them. Collective.
+pub fn stored_levels(solver: &Solver, map: Option<usize>, places: Range<usize>) -> Vec<f64> {
+    match map {
+        Some(map) => solver.levels.stored_map(map, places),
+        None => solver.levels.stored(places),
+    }
 }
 
 /// How many cells the steps of a `solver` have advanced, on all levels.

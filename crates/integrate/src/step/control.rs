@@ -10,7 +10,6 @@ use crate::problem::Problem;
 use crate::problem::observables::Scratch;
 use crate::step::cleaning::Cleaning;
 use crate::step::diffusion::Diffusion;
-use crate::step::origin::Origin;
 use crate::step::passive::PassiveSides;
 use crate::step::splitting::{Advance, Setback, Staging, Step, Stepper};
 use crate::watch::{Moment, Watch};
@@ -51,8 +50,6 @@ pub(crate) struct Run {
     pub(crate) cfl: f64,
     pub(crate) max_step: f64,
     pub(crate) watch: Watch,
-    /// It is there while the run may [fall back](crate::levels::fallback).
-    pub(crate) origin: Option<Origin>,
     /// A row for each map over time, and the memory in which each thread updates those.
     pub(crate) maps: Field,
     scratch: Vec<Scratch>,
@@ -125,11 +122,6 @@ impl Run {
         limits @ [cfl, max_step]: [f64; 2],
     ) -> Result<Self, SetupError> {
         let (maps, scratch) = problem.first_maps(&state, progress.time)?;
-        let origin = Origin::of((&problem.system, problem.scheme), [&state, &maps], progress)?;
-        match &origin {
-            Some(origin) => problem.scheme = origin.scheme_after(progress.breakdowns),
-            None => progress.breakdowns = [None; 2],
-        }
         let next = Field::zeros(problem.system.rows(), problem.part.cells())?;
         let Launch { stepper, fastest, watch } =
             Launch::new(&mut problem, &state, &mut progress, next, limits)?;
@@ -143,7 +135,6 @@ impl Run {
             cfl,
             max_step,
             watch,
-            origin,
             maps,
             scratch,
             forces,
@@ -165,7 +156,6 @@ impl Run {
             fastest: Fastest::default(),
             progress: Progress { time, ..Progress::default() },
             watch: Watch::default(),
-            origin: None,
             maps,
             scratch,
             forces: Vec::new(),

@@ -110,11 +110,12 @@ impl Diffusion {
         Ok(Some(diffusion))
     }
 
-    /// Takes up the new blocks of a `problem`.
+    /// Takes up the new blocks of a `problem`. Collective.
     pub(super) fn refit(&mut self, problem: &Problem) -> Result<(), SetupError> {
         self.divergence.plan(problem.domain(&problem.system));
         let mut fields = [&mut self.predicted, &mut self.spare].into_iter();
-        fields.try_for_each(|field| field.refit(problem.system.rows(), problem.part.cells()))
+        let (rows, part) = (problem.system.rows(), &problem.part);
+        part.all_fit(fields.try_for_each(|field| field.refit(rows, part.cells())))
     }
 
     /// Finds the stiffness of a `state` at a `time`, which is not the result of the last step.

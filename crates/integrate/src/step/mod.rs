@@ -4,7 +4,6 @@ mod balance;
 mod cleaning;
 pub(crate) mod control;
 pub(crate) mod diffusion;
-pub(crate) mod origin;
 pub(crate) mod passive;
 pub(crate) mod splitting;
 mod super_step;

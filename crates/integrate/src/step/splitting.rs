@@ -164,7 +164,7 @@ fn axes_with_bodies(problem: &Problem) -> usize {
 
 fn registers(problem: &Problem, passive_sides: &PassiveSides) -> Vec<Register> {
     let at_bodies = (0..axes_with_bodies(problem)).map(|axis| {
-        let faces = problem.bodies.faces.iter().filter(|face| face.axis == axis);
+        let faces = problem.bodies.faces_in(&problem.part).filter(|face| face.axis == axis);
         Register::beside_solids(axis, faces.map(|face| face.cell), problem.system.variables().len())
     });
     at_bodies.chain(passive_sides.registers(problem)).collect()
@@ -235,28 +235,28 @@ impl Stepper {
             .expect("the patches fit in memory");
     }
 
-    /// Takes up the new blocks of a `problem`.
+    /// Takes up the new blocks of a `problem`. Collective.
     pub(crate) fn refit(&mut self, problem: &Problem) -> Result<(), SetupError> {
         let (rows, cells) = (problem.system.rows(), problem.part.cells());
         self.passive_sides = self.passive_sides.on(problem);
         self.registers.cells = registers(problem, &self.passive_sides);
-        self.engine.refit(rows, cells)?;
-        self.drifted.refit(rows, if problem.equilibrium.is_some() { cells } else { 0 })?;
+        self.engine.refit(problem.domain(&problem.system))?;
+        if problem.equilibrium.is_some() {
+            problem.part.all_fit(self.drifted.refit(rows, cells))?;
+        }
         self.diffusion.iter_mut().try_for_each(|diffusion| diffusion.refit(problem))
     }
 
-    /// From now on it notes what [passes](Self::passed) these `faces`, which are each an axis, an end and some cells.
+    /// From now on it notes what [passes](Self::passed) its share of these `faces`, which are each an axis, an end and some cells.
     pub(crate) fn follow_faces(
         &mut self,
         problem: &Problem,
         faces: &[((usize, usize), &Arc<Region>)],
     ) {
         let interfaces = |rows: &dyn Fn(usize) -> usize| {
-            Vec::from_iter(
-                faces
-                    .iter()
-                    .map(|&(end, cells)| Interface::new(end, Arc::clone(cells), rows(end.0))),
-            )
+            Vec::from_iter(faces.iter().map(|&(end, cells)| {
+                Interface::new(end, problem.part.share_of(cells), rows(end.0))
+            }))
         };
         let (domain, variables) =
             (problem.domain(&problem.system), problem.system.variables().len());

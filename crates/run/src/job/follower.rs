@@ -18,8 +18,7 @@ use crate::frame::Frame;
 use crate::ranks::{self, Order};
 use crate::{Event, Options, pictures};
 use hllx_case::internal::part;
-use hllx_integrate::internal::Ranks;
-use hllx_integrate::internal::step_observed;
+use hllx_integrate::internal::{Ranks, sample, step_observed, stored_levels};
 
 /// One part of a [shared](hllx_case::internal::load_on) case, whose [`Job`](super::Job) the first rank runs.
 #[derive(Debug)]
@@ -87,6 +86,10 @@ impl Follower {
                     })?);
                 }
                 Order::Checkpoint => next = Some(serve(&case, &columns_to_save(&case, &solver))),
+                Order::Sample { level } => {
+                    drop(sample(&solver, &part(&case).on_level(level).of_cells(&[])))
+                }
+                Order::Store { map, places } => drop(stored_levels(&solver, map, places)),
                 Order::Send { .. } | Order::Extremes { .. } => unreachable!("columns come first"),
             }
         }

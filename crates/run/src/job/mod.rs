@@ -263,7 +263,7 @@ impl Job {
             seconds,
             cell_updates_per_second: (seconds > 0.0).then(|| updates / seconds),
             threads: self.solver.threads(),
-            ranks: Some(ranks::size(part(self.case()))).filter(|&ranks| ranks > 1),
+            ranks: Some(part(self.case()).sharers()).filter(|&ranks| ranks > 1),
             files: self.results.written.iter().cloned().chain(history).collect(),
             checkpoint: self.saver.last.clone(),
             warnings,

@@ -12,7 +12,7 @@ use hllx_case::internal::{
 };
 use hllx_integrate::internal::{Origin, Part, Ranks, resume_levels, set_origin};
 use hllx_integrate::{Progress, Solver};
-use hllx_output::internal::{Identity, directory_of, read_checkpoint_part};
+use hllx_output::internal::{Identity, StoredList, directory_of, read_checkpoint_part};
 use hllx_output::{Checkpoint, read_checkpoint};
 use ndarray::{ArrayD, Axis, Slice};
 use serde_json::json;
@@ -106,7 +106,8 @@ impl<'a> Stored<'a> {
         let part = |header: &Header, shape: &[usize]| {
             let (&entries, grid) = (shape.first()?, header.case.grid());
             if header.case.refinement().levels() > 0 {
-                return Some(shape.iter().map(|&length| 0..length).collect());
+                // Which cells this rank needs is found as the list is read.
+                return Some(vec![0..0; shape.len()]);
             }
             let part = Part::new(grid.clone(), ranks);
             let cells = part.ranges()[..grid.extents().len()].iter().rev().cloned();
@@ -148,24 +149,26 @@ impl<'a> Stored<'a> {
 
     /// That from a list of the levels, the tabulated fields and the maps.
     fn refined(self, case: &Case, options: &Options) -> Result<Solver, Box<dyn StdError>> {
-        let (Self { values, progress, maps: (count, continued), .. }, finest) =
-            (self, case.refinement().levels());
-        let mut list = values.as_slice().expect("it is in standard layout");
-        let mut last = |shape: Vec<usize>| {
-            let first = list.len().checked_sub(shape.iter().product())?;
-            ArrayD::from_shape_vec(shape, list.split_off(first..)?.to_vec()).ok()
-        };
-        let shapes = [
-            part(case).on_level(finest).shape(count),
-            tabulated_shape(case, tabulated_count(case)),
-        ];
-        let [Some(maps), Some(mut fields)] = shapes.map(&mut last) else {
-            return Err("its array lacks the maps or the fields".into());
-        };
+        let Self { path, values, progress, maps: (count, continued) } = self;
+        drop(values);
+        let (list, share) =
+            (StoredList::open(path)?, part(case).refined(case.refinement().levels()));
+        let (shape, finest) = (tabulated_shape(case, tabulated_count(case)), share.grid().cells());
+        let (tabulated, mapped) = (shape.iter().product::<usize>(), count.saturating_mul(finest));
+        let levels = list.length().checked_sub(mapped.saturating_add(tabulated));
+        let levels = levels.ok_or("its array lacks the maps or the fields")?;
+        let (mut fields, mut maps) = (ArrayD::zeros(shape), ArrayD::zeros(share.shape(count)));
+        list.read(levels, fields.as_slice_mut().expect("it is in standard layout"))?;
+        let (values, width) = (maps.as_slice_mut().expect("so is this"), share.ranges()[0].len());
+        for (line, first) in values.chunks_mut(width).zip((0..).step_by(width)) {
+            let (map, cell) = (first / share.cells(), share.in_whole(first % share.cells()));
+            list.read(levels + tabulated + map * finest + cell, line)?;
+        }
+        let read = |first: usize, line: &mut [f64]| list.read(first, line).is_ok();
         restore_fields(case, &mut fields, 0)?;
         let origin = origin_of(case);
         Ok(restored(
-            resume_levels(builder_with(case, options.threads), list, progress)?,
+            resume_levels(builder_with(case, options.threads), (&read, levels), progress)?,
             (&continued, &maps),
             origin,
         ))

@@ -2,15 +2,17 @@
 
 use std::fs::{self, File};
 use std::io::ErrorKind;
+use std::iter::{once, repeat_n};
+use std::ops::Range;
 use std::path::{Path, PathBuf};
 
 use hllx_case::Case;
 use hllx_case::internal::tabulated_fields;
 use hllx_integrate::Solver;
-use hllx_integrate::internal::{maps_of, stored_levels};
+use hllx_integrate::internal::{maps_of, stored_length, stored_levels};
 use hllx_output::internal::{write_fetched_checkpoint, write_listed_checkpoint};
 use hllx_output::{WriteError, probe};
-use ndarray::{ArrayViewD, aview1};
+use ndarray::ArrayViewD;
 
 use super::header::Header;
 use crate::error::{Error, Result, Saved};
@@ -115,18 +117,31 @@ pub(super) fn columns_to_save<'a>(case: &'a Case, solver: &'a Solver) -> Vec<Arr
 
 fn write(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {
     if header.case.refinement().levels() > 0 {
-        let levels = stored_levels(solver);
-        let arrays = [aview1(&levels).into_dyn()]
-            .into_iter()
-            .chain(tabulated_fields(&header.case))
-            .chain([maps_of(solver)]);
-        return write_listed_checkpoint(file, header, &Vec::from_iter(arrays));
+        return write_levels(file, header, solver);
     }
     let (case, columns) = (&header.case, columns_to_save(&header.case, solver));
     let part = part(case);
     Order::Checkpoint.give(part);
     let fetch = |column: usize, cells| gather(part, (column, &columns[column]), cells);
     write_fetched_checkpoint(file, header, &case.grid().shape(columns.len()), &fetch)
+}
+
+/// The list of a refined run holds its levels, the fields that came from tables, and the maps.
+fn write_levels(file: &Path, header: &Header, solver: &Solver) -> Result<(), WriteError> {
+    let (case, fields) = (&header.case, tabulated_fields(&header.case));
+    let finest = part(case).on_level(case.refinement().levels()).cells();
+    let lengths = once(stored_length(solver))
+        .chain(fields.iter().map(ArrayViewD::len))
+        .chain(repeat_n(finest, maps_of(solver).shape()[0]));
+    let fetch = |array: usize, places: Range<usize>| {
+        if let Some(field) = array.checked_sub(1).and_then(|field| fields.get(field)) {
+            return field.as_slice().expect("a field is contiguous")[places].to_vec();
+        }
+        let map = array.checked_sub(1 + fields.len());
+        Order::Store { map, places: places.clone() }.give(part(case));
+        stored_levels(solver, map, places)
+    };
+    write_listed_checkpoint(file, header, &Vec::from_iter(lengths), fetch)
 }
 
 /// `sod.ckpt`, `sod-2.ckpt`, `sod-3.ckpt` and so on.

@@ -9,22 +9,17 @@ use hllx_integrate::internal::Part;
 pub(crate) use self::gathering::{gather, hand_over};
 pub(crate) use self::order::Order;
 
-/// How many ranks hold a part of the grid.
-pub(crate) fn size(part: &Part) -> usize {
-    part.parts().iter().product()
-}
-
 /// Lets the ranks go that hold none, and returns whether this one stays. Collective.
 pub(crate) fn enlist(part: &Part) -> bool {
     part.ranks().is_none_or(|ranks| {
-        ranks.retain(size(part));
-        ranks.rank() < size(part)
+        ranks.retain(part.sharers());
+        ranks.rank() < part.sharers()
     })
 }
 
 /// What to say if any have gone.
 pub(crate) fn note(part: &Part) -> Option<String> {
-    let (used, all) = (size(part), part.ranks()?.count());
+    let (used, all) = (part.sharers(), part.ranks()?.count());
     (used < all).then(|| {
         format!(
             "the grid is cut for {used} of the {all} ranks, since more parts would be no faster"

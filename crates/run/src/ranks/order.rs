@@ -4,7 +4,7 @@ use std::ops::Range;
 
 use hllx_integrate::internal::Part;
 
-/// Collective work. Each but the last two is named after what the first rank does next.
+/// Collective work. Each but the last four is named after what the first rank does next.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) enum Order {
     Totals,
@@ -21,6 +21,15 @@ pub(crate) enum Order {
     Frame,
     /// They are those of a checkpoint.
     Checkpoint,
+    /// Lend the cells that a result on a level of a refined grid needs.
+    Sample {
+        level: usize,
+    },
+    /// Lend some places of the list of the levels, or of a map, to a checkpoint.
+    Store {
+        map: Option<usize>,
+        places: Range<usize>,
+    },
     /// Send a column in some cells of the whole grid.
     Send {
         column: usize,
@@ -47,6 +56,10 @@ impl Order {
             Self::Checkpoint => (8, [0.0; 3]),
             Self::Send { column, cells } => (9, [column, cells.start, cells.end].map(|k| k as f64)),
             Self::Extremes { column } => (10, [column as f64; 3]),
+            Self::Sample { level } => (11, [level as f64; 3]),
+            Self::Store { map, places } => {
+                (12, [map.map_or(0, |map| map + 1), places.start, places.end].map(|k| k as f64))
+            }
         };
         let [a, b, c] = arguments;
         part.maximise(&mut [code.into(), a, b, c]);
@@ -68,7 +81,9 @@ impl Order {
             7 => Self::Frame,
             8 => Self::Checkpoint,
             9 => Self::Send { column, cells: start..end },
-            _ => Self::Extremes { column },
+            10 => Self::Extremes { column },
+            11 => Self::Sample { level: column },
+            _ => Self::Store { map: column.checked_sub(1), places: start..end },
         }
     }
 }

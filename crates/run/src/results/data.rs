@@ -129,8 +129,9 @@ impl Data {
         audience: &mut Audience<'_>,
     ) -> Result<PathBuf> {
         let parts = levels_of(solver, self.format == Format::Csv).into_iter();
-        let sampled =
-            parts.map(|part| Sampled::new(case, solver, part)).collect::<Result<Vec<_>>>()?;
+        let sampled = parts
+            .map(|part| Sampled::new(case, solver, part.gathered()))
+            .collect::<Result<Vec<_>>>()?;
         let frames = sampled.iter().map(Sampled::frame).collect::<Result<Vec<_>>>()?;
         frames.iter().for_each(|frame| frame.report_faults(audience));
         let levels = frames.iter().map(|frame| Level {

@@ -494,16 +494,3 @@ fn maps_sums_and_inlets_are_alike_on_any_ranks_and_after_a_resume() {
         assert!(take_files(folder.path()) == unbroken.files, "{scheme}");
     }
 }
-
-#[test]
-fn a_refined_grid_is_refused_on_several_ranks() {
-    let (refined, options) =
-        (|ranks| load("sod", "refinement.levels=2", ranks), Options::default());
-    let (_, error) = run_on(
-        2,
-        |ranks| Job::new(refined(ranks)?, &options),
-        |ranks| Follower::new(refined(ranks)?, &options),
-        u64::MAX,
-    );
-    assert!(error.is_some_and(|error| error.contains("cannot be shared among ranks")));
-}

@@ -44,10 +44,11 @@ impl Fields {
                 .get_or_init(|| self.on(part.clone()).values().unwrap_or_default().to_vec());
             (values, part.in_part(super::cell_at(part, point)))
         });
-        self.at(point).enumerate().map(move |(field, coarse)| {
+        let cell = if self.fields.is_empty() { 0 } else { self.cell_at(point) };
+        (0..self.fields.len()).map(move |field| {
             finest
                 .and_then(|(values, cell)| Some(flat(values.get(field)?)[cell?]))
-                .unwrap_or(coarse)
+                .unwrap_or_else(|| self.value(field, cell))
         })
     }
 

@@ -255,13 +255,7 @@ impl Fields {
 
     /// Its value in a `cell` that lies beside a side of the grid and in line with the part.
     fn on_side(&self, field: usize, cell: usize) -> Option<f64> {
-        let (indices, extents) = (self.part.whole_indices(cell), self.part.extents());
-        self.sides.get()?.iter().enumerate().find_map(|(axis, sides)| {
-            let side = [0, extents[axis].cells - 1].iter().position(|&end| end == indices[axis])?;
-            let mut in_line = indices;
-            in_line[axis] = self.part.ranges()[axis].start;
-            sides.at(side, field, self.part.cell_with(in_line)?)
-        })
+        self.sides.get()?.iter().find_map(|sides| sides.get(field, self.part.whole_indices(cell)))
     }
 
     /// Whether the last field marks the solid cells.

@@ -76,14 +76,14 @@ pub(super) struct Column<'a> {
     /// How far uniform gravity lowers the potential from the inner cell to the last.
     fall: f64,
     /// The [values](Self::values) of the cells that touch this part.
-    halo: ThinHalo,
+    halo: &'a ThinHalo,
 }
 
 impl<'a> Column<'a> {
-    /// That of a `state`, if the model is a gas. Collective.
+    /// That of a `state`, if the model is a gas. It fills the `halo` across the side. Collective.
     pub(super) fn new(
         problem: &'a Problem,
-        layer: Layer,
+        (layer, halo): (Layer, &'a mut ThinHalo),
         state: &ArrayView2<'_, f64>,
     ) -> Option<Self> {
         let (part, Layer { axis, end }) = (&problem.part, layer);
@@ -93,13 +93,8 @@ impl<'a> Column<'a> {
             * part.extents()[axis.index()].spacing()
             * [-1.0, 1.0][end];
         let value = |row: usize, cell| Self::values(problem, (axis, fluid), state, cell)[row];
-        Some(Self {
-            problem,
-            layer,
-            fluid,
-            fall,
-            halo: ThinHalo::touching((part, axis), 3, false, value),
-        })
+        halo.fill(3, value);
+        Some(Self { problem, layer, fluid, fall, halo })
     }
 
     /// The density, the stress and the potential of a `cell`, which are NaN in a solid.

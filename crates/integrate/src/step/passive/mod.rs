@@ -22,6 +22,7 @@ use crate::System;
 use crate::engine::register::Register;
 use crate::mesh::field::Field;
 use crate::mesh::part::Part;
+use crate::mesh::thin_halo::ThinHalo;
 use crate::problem::Problem;
 use crate::sides::ends::End;
 use crate::system::direction::Direction;
@@ -38,6 +39,8 @@ const CORNER_ROUNDS: usize = 12;
 #[derive(Default)]
 pub(crate) struct PassiveSides {
     sides: Vec<Side>,
+    /// For each, the cells that touch the part across it.
+    halos: Vec<ThinHalo>,
 }
 
 /// Its arrays have a row for each cell beside it, which holds the stress of a fluid, or else the state.
@@ -91,18 +94,18 @@ impl PassiveSides {
             (!is_level || system.fluid().is_some()).then(|| Side::new(problem, layer, is_level))
         };
         let open = layers.filter(|layer| ends[layer.axis.index()].has_outflow(layer.end));
-        Self { sides: open.filter_map(side).collect() }
+        Self::of(problem, open.filter_map(side).collect())
     }
 
-    /// The same sides in the `problem` of another level.
+    fn of(problem: &Problem, sides: Vec<Side>) -> Self {
+        let halo = |side: &Side| ThinHalo::empty((&problem.part, side.layer.axis), false);
+        Self { halos: sides.iter().map(halo).collect(), sides }
+    }
+
+    /// The same sides in the `problem` of another level. Collective.
     pub(crate) fn on(&self, problem: &Problem) -> Self {
-        Self {
-            sides: self
-                .sides
-                .iter()
-                .map(|side| Side::new(problem, side.layer, side.is_level))
-                .collect(),
-        }
+        let sides = self.sides.iter().map(|side| Side::new(problem, side.layer, side.is_level));
+        Self::of(problem, sides.collect())
     }
 
     /// In an unsplit step, one for each side, which tells the change across it from those along it.
@@ -123,15 +126,16 @@ impl PassiveSides {
     }
 
     /// What to say if one of them holds up a plasma. Collective.
-    pub(crate) fn warning(&self, problem: &Problem, state: &Field) -> Option<String> {
+    pub(crate) fn warning(&mut self, problem: &Problem, state: &Field) -> Option<String> {
         problem.system.cleaning_potential?;
-        let holds = |&Side { layer, .. }: &Side| {
-            let (state, column) = (state.view(), Column::new(problem, layer, &state.view()));
+        let holds = |(&Side { layer, .. }, halo): (&Side, &mut ThinHalo)| {
+            let (state, column) =
+                (state.view(), Column::new(problem, (layer, halo), &state.view()));
             let is_held =
                 |cell| column.as_ref().is_some_and(|column| column.support(&state, cell) > 0.0);
             problem.part.anywhere(layer.cells(problem).any(is_held))
         };
-        self.sides.iter().any(holds).then(|| {
+        self.sides.iter().zip(&mut self.halos).any(holds).then(|| {
             "an outflow holds up a plasma against gravity; in 2-D and 3-D it does not keep the field \
              free of divergence, and waves along it can grow without bound; a wall there is stable"
                 .to_owned()
@@ -184,12 +188,12 @@ impl PassiveSides {
 
     /// Corrects the `state` after the sweeps of a step that is half done at this `time`. Collective.
     pub(crate) fn correct(&mut self, problem: &Problem, state: &mut Field, time: f64) {
-        for side in &mut self.sides {
+        for (side, halo) in self.sides.iter_mut().zip(&mut self.halos) {
             side.changes
                 .iter_mut()
                 .zip(side.drifts.iter().flatten())
                 .for_each(|(change, drift)| *change -= drift);
-            let column = Column::new(problem, side.layer, &state.view());
+            let column = Column::new(problem, (side.layer, halo), &state.view());
             for (place, cell) in side.layer.cells(problem).enumerate() {
                 let anchor = column.as_ref().map_or(f64::from(!side.is_level), |column| {
                     column.support(&state.view(), cell)
