@@ -17,11 +17,10 @@ use crate::engine::inspection::{Fastest, Inspection};
 use crate::engine::register::Interface;
 use crate::error::Fault;
 use crate::mesh::blocks::RIM;
-use crate::mesh::field::Field;
+use crate::mesh::field::{Aligned, Field};
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::patch::patches_of;
-use crate::mesh::strips::Strips;
+use crate::mesh::strips::Patches;
 
 /// What an evaluation is to do.
 pub(crate) struct Stage<'a> {
@@ -54,14 +53,12 @@ pub(crate) struct Divergence {
     inspection: Inspection,
     sides: [usize; 3],
     plans: Vec<Plan>,
-    /// The cells that it evaluates on a part of blocks, and the memory for their results.
-    strips: Option<Strips>,
-    results: Vec<f64>,
+    patches: Patches,
     /// They take the fluxes of the diffused variables.
     pub(crate) interfaces: Vec<Interface>,
     halo: Option<Halo>,
     along_x: [Vec<f64>; 3],
-    workers: Vec<Worker>,
+    workers: Vec<(Worker, Aligned)>,
     at_solids: Option<SolidFluxes>,
 }
 
@@ -84,12 +81,11 @@ impl Divergence {
             inspection: inspection.clone(),
             sides,
             plans: Vec::new(),
-            strips: None,
-            results: Vec::new(),
+            patches: Patches::OfBox(IndexBox::default(), sides),
             interfaces: Vec::new(),
             halo: None,
             along_x: [cells.clone().map(|cell| x.point(cell, 0.0)).collect(), areas(0), areas(1)],
-            workers: domain.threads.workers(Worker::default),
+            workers: domain.threads.workers(Default::default),
             programs,
             at_solids: None,
         };
@@ -100,10 +96,9 @@ impl Divergence {
     /// Takes up the part of a `domain`. The last layer of a rim lacks neighbours, and keeps its state. Collective.
     pub(crate) fn plan(&mut self, domain: Domain<'_>) {
         let part = domain.part;
-        self.strips = part.has_blocks().then(|| Strips::new(part, (0, [RIM - 1; 3]), self.sides));
-        let cells = self.strips.as_ref().map_or(part.held(), |strips| &strips.region);
+        self.patches = Patches::new(part, (0, [RIM - 1; 3]), self.sides);
         self.halo = domain.halo(0..part.axes().len(), 1);
-        self.plans = Plan::all(domain, (cells, &mut self.halo), self.sides);
+        self.plans = Plan::all(domain, &self.patches, &mut self.halo);
     }
 
     /// The variables that have a flux.
@@ -132,8 +127,9 @@ impl Divergence {
         &Stage { form, fields, weights, time }: &Stage<'_>,
         to: &mut Field,
     ) {
-        let Self { programs, inspection, sides, plans, halo, along_x, workers, at_solids, .. } =
-            self;
+        let Self {
+            programs, inspection, patches, plans, halo, along_x, workers, at_solids, ..
+        } = self;
         let interfaces = &self.interfaces;
         let at_solids = at_solids.as_ref().filter(|_| matches!(form, Form::Opening));
         if let Some(halo) = halo {
@@ -149,8 +145,8 @@ impl Divergence {
         arguments[argument::WEIGHTS..].copy_from_slice(&weights);
         let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len().max(1)));
         let evaluate =
-            |worker: &mut Worker, (plan, (_, to)): (&Plan, (IndexBox, ArrayViewMut4<'_, f64>))| {
-                let Worker { rows, gathered, found } = worker;
+            |worker: &mut Worker, number: usize, (_, to): (IndexBox, ArrayViewMut4<'_, f64>)| {
+                let (Worker { rows, gathered, found }, plan) = (worker, &plans[number]);
                 let pass = Pass {
                     domain,
                     inspection,
@@ -173,25 +169,18 @@ impl Divergence {
                 pass.note_fluxes(rows, interfaces);
                 pass.update(rows, to, found);
             };
-        let (threads, workers) = (domain.threads, &mut workers[..takers]);
-        if let Some(strips) = &self.strips {
-            let patches = strips.arrays(&mut self.results, to.rows());
-            threads.share(workers, plans.iter().zip(patches), evaluate);
-            strips.scatter(threads, &self.results, to, fields.last().copied());
-        } else {
-            threads.share(
-                workers,
-                plans.iter().zip(patches_of((to, domain.part.own()), *sides)),
-                evaluate,
-            );
-        }
+        patches.share(
+            (domain.threads, &mut workers[..takers]),
+            (to, fields.last().copied()),
+            evaluate,
+        );
     }
 
     /// What all ranks have found since this was last called, or else the first fault. Collective.
     pub(crate) fn conclude(&mut self, domain: Domain<'_>) -> Result<Findings, Fault> {
         let (part, mut all) = (domain.part, Found::default());
         for Found { fastest, stiffness, deficit, fault } in
-            self.workers.iter_mut().map(|worker| std::mem::take(&mut worker.found))
+            self.workers.iter_mut().map(|(worker, _)| std::mem::take(&mut worker.found))
         {
             (all.fastest, all.stiffness) = (all.fastest.max(fastest), all.stiffness.max(stiffness));
             all.note_deficit(deficit);

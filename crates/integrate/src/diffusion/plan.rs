@@ -10,7 +10,7 @@ use crate::mesh::field::Field;
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::{Cell, IndexBox, with_index};
 use crate::mesh::patch::fill;
-use crate::mesh::region::Region;
+use crate::mesh::strips::Patches;
 
 /// The values that the rows of a patch may hold together, so that they stay in the second-level cache.
 const VALUES_PER_PATCH: usize = 1 << 16;
@@ -75,17 +75,10 @@ pub(super) fn sides(domain: Domain<'_>, rows: usize) -> [usize; 3] {
 }
 
 impl Plan {
-    /// Those of the patches with these `sides` in some `cells`, with x running fastest. It fills any `halo` with the solids. Collective.
-    pub(super) fn all(
-        domain: Domain<'_>,
-        (cells, halo): (&Region, &mut Option<Halo>),
-        sides: [usize; 3],
-    ) -> Vec<Self> {
+    /// Those of some `patches`. It fills any `halo` with the solids. Collective.
+    pub(super) fn all(domain: Domain<'_>, patches: &Patches, halo: &mut Option<Halo>) -> Vec<Self> {
         halo.iter_mut().for_each(|halo| halo.fetch([], domain.solids.marks()));
-        let patches = cells
-            .boxes()
-            .flat_map(|own| own.cut(move |axis, first| first + sides[axis].cast_signed()));
-        patches.map(|own| Self::new(domain, own, halo.as_ref())).collect()
+        patches.boxes().into_iter().map(|own| Self::new(domain, own, halo.as_ref())).collect()
     }
 
     /// The places from the first cell of an `inner` box to its last.

@@ -37,10 +37,10 @@ impl Layout {
         let (lengths, dimensions) = (part.own().lengths(), part.axes().len());
         let (mut patch, is_in_place) = (lengths, axes.len() < dimensions);
         if part.has_blocks() {
-            // Its results are [copied](crate::mesh::strips) once all patches have been read.
+            // Two strips may read each other's cells, so none is advanced in place.
             patch = if is_in_place { STRIP } else { SIDES[dimensions - 1] };
             patch[axes.start] = if is_in_place { lengths[axes.start] } else { patch[0] };
-            return Self { patch, is_in_place: true, takers: threads };
+            return Self { patch, is_in_place: false, takers: threads };
         } else if is_in_place {
             let length = lengths[axes.start];
             // Several patches for each thread balance the load and keep the buffers small.
@@ -71,8 +71,9 @@ impl Layout {
 impl Scheme {
     /// How many fields a step on this `part` writes, in a system that `has_source` or not.
     pub(super) fn fields(&self, part: &Part, has_source: bool) -> usize {
-        let is_in_place = self.axes_at_once(part.axes().len()).count() > 1;
-        1 + usize::from(self.has_stages()) + usize::from(has_source && !is_in_place)
+        let is_split = self.axes_at_once(part.axes().len()).count() > 1;
+        let is_set_aside = if is_split { part.has_blocks() } else { has_source };
+        1 + usize::from(self.has_stages()) + usize::from(is_set_aside)
     }
 
     /// How many states a step on this `part` holds besides that at its start, when so many `threads` share it.

@@ -4,7 +4,6 @@ use ndarray::{ArrayView4, ArrayViewMut4};
 
 use super::domain::Domain;
 use super::inspection::Fastest;
-use super::layout::Layout;
 use super::operator::Operator;
 use super::register::Registers;
 use super::rounds::Rounds;
@@ -13,11 +12,11 @@ use super::tile::{Sweep, Tile};
 use super::transport::Transport;
 use crate::error::Fault;
 use crate::mesh::copying::Overlap;
-use crate::mesh::field::Field;
+use crate::mesh::field::{Aligned, Field};
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::patch::{Patch, Rows, fill, fill_in_place, patches_of};
-use crate::mesh::strips::Strips;
+use crate::mesh::patch::{Patch, Rows, fill, fill_in_place};
+use crate::mesh::strips::Patches;
 use crate::scheme::Step;
 use crate::sides::ghosts::Sides;
 
@@ -52,8 +51,7 @@ pub(super) struct Stage<'a> {
     pub(super) rounds: &'a Rounds,
     pub(super) negligible: Negligible<'a>,
     pub(super) registers: &'a Registers,
-    /// The cells that it advances, if the part has blocks.
-    pub(super) strips: Option<&'a Strips>,
+    pub(super) patches: &'a Patches,
 }
 
 /// The working memory of one thread.
@@ -71,27 +69,21 @@ pub(super) struct Worker {
 }
 
 impl Stage<'_> {
-    /// Advances every patch into `to`. Those of any strips pass through the `results`.
+    /// Advances every patch into `to`.
     pub(super) fn run(
         &self,
-        workers: &mut [Worker],
+        workers: &mut [(Worker, Aligned)],
         to: &mut Field,
-        results: &mut Vec<f64>,
     ) -> Result<Outcome, Fault> {
-        let Domain { part, threads, .. } = self.domain;
-        let (held, layout) = (part.own(), Layout::new(part, &self.transport.axes, threads.size()));
-        let workers = &mut workers[..layout.takers];
-        if let Some(strips) = self.strips {
-            let patches = strips.arrays(results, to.rows());
-            let stage = Stage { from: self.from.or(Some(to)), ..*self };
-            threads.share(workers, patches, |worker, (own, to)| stage.advance(worker, own, to));
-            strips.scatter(threads, results, to, self.from);
-        } else {
-            let patches = patches_of((to, held), layout.patch);
-            threads.share(workers, patches, |worker, (own, to)| self.advance(worker, own, to));
-        }
+        self.patches.share(
+            (self.domain.threads, workers),
+            (to, self.from),
+            |worker, _, (own, to)| {
+                self.advance(worker, own, to);
+            },
+        );
         let (mut outcome, mut first) = (Outcome::default(), None);
-        for worker in workers {
+        for (worker, _) in workers {
             outcome.merge(std::mem::take(&mut worker.outcome));
             worker.safeguard.fault.take().into_iter().for_each(|fault| fault.record(&mut first));
         }
@@ -211,8 +203,8 @@ impl Stage<'_> {
 
             let trusted = own.grown(axes.clone(), rounds.saturating_sub(safeguard.rounds));
             // The rim beyond a strip keeps its state, whatever it would become.
-            let is_advanced = |cell| self.strips.is_none_or(|own| own.hold(self.domain.part, cell));
-            let trusted = |cell| trusted.contains(cell) && is_advanced(cell);
+            let trusted =
+                |cell| trusted.contains(cell) && self.patches.hold(self.domain.part, cell);
             let failing = safeguard.review((self.domain, &patch), trusted, self.negligible);
             let is_near_cut = failing.iter().any(|&cell| !unseen.contains(cell));
             if failing.is_empty() || (is_near_cut && !self.rounds.allow(safeguard.rounds + 1)) {

@@ -18,9 +18,9 @@ use crate::SetupError;
 use crate::error::Fault;
 use crate::integrator::Stages;
 use crate::mesh::blocks::RIM;
-use crate::mesh::field::{Field, row_of_mut};
+use crate::mesh::field::{Aligned, Field, row_of_mut};
 use crate::mesh::halo::Halo;
-use crate::mesh::strips::Strips;
+use crate::mesh::strips::Patches;
 use crate::mesh::threads::{Threads, pieces};
 use crate::scheme::Step;
 
@@ -81,13 +81,12 @@ pub(crate) struct Stepper {
     spare: [Field; 2],
     /// The state that the last stage is blended with, if that is [more than the start](Stages::gathered).
     gathered: Field,
-    workers: Vec<Worker>,
+    workers: Vec<(Worker, Aligned)>,
     rounds: Rounds,
     /// By the first axis of each transport, its margin and its halo, if other ranks hold some of that.
     layers: Vec<(usize, Option<Halo>)>,
-    /// On a part of blocks, the cells to advance, by the axis and the layers of the rim; and the memory for their results.
-    strips: HashMap<(usize, [usize; 3]), Strips>,
-    results: Vec<f64>,
+    /// The cells to advance, by the first axis of the transport and the layers of any rim.
+    patches: HashMap<(usize, [usize; 3]), Patches>,
 }
 
 impl Stepper {
@@ -98,7 +97,7 @@ impl Stepper {
         next: Field,
     ) -> Result<Self, SetupError> {
         let Domain { system, scheme, part, threads, .. } = domain;
-        let (rows, mut workers) = (system.rows(), threads.workers(Worker::default));
+        let (rows, mut workers) = (system.rows(), threads.workers(<(Worker, Aligned)>::default));
         for transport in transports.iter().filter(|_| !part.has_blocks()) {
             let layout = Layout::new(part, &transport.axes, threads.size());
             // The time of a step is then that of the scheme alone.
@@ -106,7 +105,7 @@ impl Stepper {
                 operator.pipeline(Form::default(), lanes(operator.axis.index(), layout.patch[0]));
             }
             let cells = layout.cells(&transport.axes, transport.margin());
-            for worker in &mut workers[..layout.takers] {
+            for (worker, _) in &mut workers[..layout.takers] {
                 worker.stored[0].reshape(rows, cells)?;
             }
         }
@@ -121,8 +120,7 @@ impl Stepper {
             workers,
             rounds: Rounds::default(),
             layers,
-            strips: HashMap::new(),
-            results: Vec::new(),
+            patches: HashMap::new(),
         };
         stepper.allow_rounds(domain, 0);
         Ok(stepper)
@@ -134,7 +132,7 @@ impl Stepper {
         let others = [first, second, &mut self.gathered];
         let made = others.into_iter().try_for_each(|field| field.refit(field.rows(), part.cells()));
         part.all_fit(made.and(self.next.refit(domain.system.rows(), part.cells())))?;
-        self.strips.clear();
+        self.patches.clear();
         self.plan_halos(domain);
         Ok(())
     }
@@ -167,7 +165,8 @@ impl Stepper {
     ) -> Result<Option<Outcome>, Fault> {
         let &Task { domain, transport, step, times: [begin, end], state, largest, .. } = task;
         let Domain { scheme, part, solids, threads, .. } = domain;
-        let Layout { is_in_place, patch, .. } = Layout::new(part, &transport.axes, threads.size());
+        let Layout { is_in_place, patch, takers } =
+            Layout::new(part, &transport.axes, threads.size());
         // No thread can ask the other ranks, so their answer is fetched only for steps that repair.
         let is_shared = part.is_shared();
         if is_shared && self.rounds.allowed > 0 {
@@ -183,16 +182,8 @@ impl Stepper {
         // One stage looks half a step ahead. Of several, each is as far on as its blend has come.
         let (mut outcome, mut progress) = (Outcome::default(), if is_one_step { 0.5 } else { 0.0 });
         for (done, &share) in shares.iter().enumerate() {
-            let Self {
-                next,
-                spare: [first, second],
-                gathered,
-                workers,
-                rounds,
-                layers,
-                strips,
-                results,
-            } = self;
+            let Self { next, spare: [first, second], gathered, workers, rounds, layers, patches } =
+                self;
             let (mut start, other) = match is_set_aside {
                 true => (Some(&*first), second),
                 false => (task.is_first.then_some(state), first),
@@ -201,7 +192,7 @@ impl Stepper {
             if let (Some(start), Some(before)) = (start, done.checked_sub(1))
                 && let Some(&multiple) = stages.gathered.get(before).filter(|&&own| own > 0.0)
             {
-                gather(threads, workers, gathered, [start, next], (multiple, before == 0));
+                gather(threads, gathered, [start, next], (multiple, before == 0));
             }
             let from = if done == 0 {
                 start
@@ -253,14 +244,11 @@ impl Stepper {
                 rounds,
                 negligible: &negligible,
                 registers,
-                strips: part.has_blocks().then(|| {
-                    let (axis, layers) = (transport.axes.start, task.layers_of_rim(*margin));
-                    &*strips
-                        .entry((axis, layers))
-                        .or_insert_with(|| Strips::new(part, (axis, layers), patch))
-                }),
+                patches: patches
+                    .entry((transport.axes.start, task.layers_of_rim(*margin)))
+                    .or_insert_with_key(|&lines| Patches::new(part, lines, patch)),
             };
-            let found = stage.run(workers, next, results);
+            let found = stage.run(&mut workers[..takers], next);
             let Some(found) = self.conclude(domain, found)? else { return Ok(None) };
             outcome.fastest = Fastest::default();
             outcome.merge(found);
@@ -296,12 +284,11 @@ impl Stepper {
 /// Adds to a `sum` this `multiple` of the change from the `start` to the `latest` stage. The first sum begins at the start.
 fn gather(
     threads: &Threads,
-    workers: &mut [Worker],
     sum: &mut Field,
     [start, latest]: [&Field; 2],
     (multiple, is_first): (f64, bool),
 ) {
-    threads.share(workers, pieces(sum.view_mut(), 1, GATHERED_CELLS), |_, (first, mut sum)| {
+    threads.each(pieces(sum.view_mut(), 1, GATHERED_CELLS), |(first, mut sum)| {
         for row in 0..start.rows() {
             let states = start.row(row)[first..].iter().zip(&latest.row(row)[first..]);
             for (sum, (&start, &latest)) in row_of_mut(&mut sum, row).iter_mut().zip(states) {

@@ -20,7 +20,7 @@ use crate::sides::driven::Driven;
 use crate::sides::ends::End;
 
 /// The longest sides of a patch.
-const SIDES: [isize; 3] = [256, 16, 8];
+const SIDES: [usize; 3] = [256, 16, 8];
 
 /// Water is at a shore while it is shallower than this many steps of the bed, and no mere film on them.
 const SHORE: [f64; 2] = [1e-6, 1.5];
@@ -75,10 +75,7 @@ impl Search<'_> {
             halo.fetch(states.flat_map(Field::all_rows), solids.marks());
         }
         workers.resize_with(threads.size(), Flagger::default);
-        let patches = part
-            .interior()
-            .boxes_within(part.own())
-            .flat_map(|own| own.cut(|axis, first| first + SIDES[axis]));
+        let patches = part.interior().boxes_within(part.own()).flat_map(|own| own.in_pieces(SIDES));
         threads.share(workers, patches, |worker, own| {
             self.search(worker, own, (halo.as_ref(), wanted.as_deref()))
         });

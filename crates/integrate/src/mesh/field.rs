@@ -21,6 +21,14 @@ impl Aligned {
         Self::within(Vec::with_capacity(count + MAX_LANES), count)
     }
 
+    /// The first so many, whose values mean nothing. It grows if it must.
+    pub(crate) fn at_least(&mut self, count: usize) -> &mut [f64] {
+        if self.len() < count {
+            *self = Self::zeros(count);
+        }
+        &mut self[..count]
+    }
+
     fn within(mut storage: Vec<f64>, count: usize) -> Self {
         let start = storage.as_ptr().addr().wrapping_neg() / size_of::<f64>() % MAX_LANES;
         storage.resize(start + count, 0.0);

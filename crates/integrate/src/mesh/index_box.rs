@@ -122,6 +122,11 @@ impl IndexBox {
         })
     }
 
+    /// The same with at most these `sides`.
+    pub(crate) fn in_pieces(self, sides: [usize; 3]) -> impl Iterator<Item = Self> {
+        self.cut(move |axis, first| first + sides[axis].cast_signed())
+    }
+
     /// Its pieces around an `inner` box, with those at the edges and the corners.
     pub(crate) fn without(self, inner: Self) -> impl Iterator<Item = Self> {
         let end = move |axis: usize, index: isize| {

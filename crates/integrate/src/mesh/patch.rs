@@ -97,7 +97,7 @@ impl Patch<'_> {
 }
 
 /// A `field` of the cells that are `held`, cut into boxes with at most these `sides`. They come with x running fastest.
-pub(crate) fn patches_of(
+pub(super) fn patches_of(
     (field, held): (&mut Field, IndexBox),
     sides: [usize; 3],
 ) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'_, f64>)> + Send {

@@ -1,78 +1,106 @@
-//! The results of a pass over a part of blocks.
+//! How a pass over a part falls into patches, and how their results reach a field.
 //!
-//! Its patches do not lie as its fields do. So each writes into an array of its own, and these are then copied into a field.
+//! The patches of one box each write where they lie. Those of some blocks are *strips*, which do not lie as the fields do. So each writes
+//! into an array of its thread, which is copied while it is in the cache.
 
 use std::ops::Range;
+use std::sync::{Mutex, PoisonError};
 
 use ndarray::ArrayViewMut4;
 
-use super::copying::Overlap;
-use super::field::Field;
+use super::copying::{Overlap, copy_row};
+use super::field::{Aligned, Field};
 use super::index_box::{Cell, IndexBox};
 use super::part::Part;
+use super::patch::patches_of;
 use super::region::Region;
 use super::threads::Threads;
 
-pub(crate) struct Strips {
-    pub(crate) region: Region,
-    layers: [usize; 3],
-    pub(crate) patches: Vec<IndexBox>,
-    /// Those of each patch with the part, and the places that the cells of that patch have among all.
-    overlaps: Vec<(Overlap, Range<usize>)>,
+pub(crate) enum Patches {
+    /// A box, and the longest sides of its patches.
+    OfBox(IndexBox, [usize; 3]),
+    Strips(Strips),
 }
 
-impl Strips {
-    /// Those of the blocks of a `part` with so many `layers` of its rim along each axis. They are lines along `axis`, in patches
-    /// with at most these `sides`.
+pub(crate) struct Strips {
+    layers: [usize; 3],
+    /// Each with the places of its overlaps with the part.
+    patches: Vec<(IndexBox, Range<usize>)>,
+    overlaps: Vec<Overlap>,
+    /// The cells of the rim that lie in none.
+    rest: Vec<Overlap>,
+}
+
+impl Patches {
+    /// Those of a `part`, with at most these `sides`. Any blocks come with so many `layers` of their rim along each axis, in lines along `axis`.
     pub(crate) fn new(part: &Part, (axis, layers): (usize, [usize; 3]), sides: [usize; 3]) -> Self {
+        if !part.has_blocks() {
+            return Self::OfBox(part.own(), sides);
+        }
         let grown = part.grown(part.interior().boxes(), layers);
         let region = Region::in_lines(axis, grown.map(|cells| cells.intersection(part.own())));
-        let cut = |own: IndexBox| own.cut(|axis, first| first + sides[axis].cast_signed());
-        let (patches, mut overlaps, mut places) =
-            (Vec::from_iter(region.boxes().flat_map(cut)), Vec::new(), 0..0);
-        for &cells in &patches {
-            places = places.end..places.end + cells.count();
-            let overlap = |held: (IndexBox, usize)| {
+        // A patch that lies in one box of the part can be read where it is.
+        let boxes = match axis == 0 && sides[0] >= part.own().lengths()[0] {
+            true => Vec::from_iter(part.held().pieces(&region).map(|(cells, _)| cells)),
+            false => Vec::from_iter(region.boxes()),
+        };
+        let (mut patches, mut overlaps) = (Vec::new(), Vec::new());
+        for cells in boxes.into_iter().flat_map(|own| own.in_pieces(sides)) {
+            let (first, overlap) = (overlaps.len(), |held: (IndexBox, usize)| {
                 Overlap::new(cells.intersection(held.0), (cells, 0), held)
-            };
-            overlaps.extend(part.held().meeting(cells).map(|held| (overlap(held), places.clone())));
+            });
+            overlaps.extend(part.held().meeting(cells).map(overlap));
+            patches.push((cells, first..overlaps.len()));
         }
-        Self { region, layers, patches, overlaps }
+        let rest = part.held().without(region.boxes());
+        let rest = part.held().pieces(&rest).map(|(cells, held)| Overlap::new(cells, held, held));
+        Self::Strips(Strips { layers, patches, overlaps, rest: rest.collect() })
+    }
+
+    /// The cells of each.
+    pub(crate) fn boxes(&self) -> Vec<IndexBox> {
+        match self {
+            Self::OfBox(cells, sides) => cells.in_pieces(*sides).collect(),
+            Self::Strips(strips) => strips.patches.iter().map(|patch| patch.0).collect(),
+        }
     }
 
     /// Whether those of any rank of their `part` hold a `cell`.
     pub(crate) fn hold(&self, part: &Part, cell: Cell) -> bool {
-        let mut around = part.grown([IndexBox::at(part.grid.wrapped(cell))], self.layers);
+        let Self::Strips(strips) = self else { return true };
+        let mut around = part.grown([IndexBox::at(part.grid.wrapped(cell))], strips.layers);
         around.any(|cells| part.interior().meeting(cells).next().is_some())
     }
 
-    /// Each patch with its array of so many `rows` in the `results`.
-    pub(crate) fn arrays<'a>(
-        &'a self,
-        results: &'a mut Vec<f64>,
-        rows: usize,
-    ) -> impl Iterator<Item = (IndexBox, ArrayViewMut4<'a, f64>)> + Send {
-        results.resize(results.len().max(rows * self.region.count()), 0.0);
-        self.patches.iter().scan(&mut results[..], move |rest, &cells| {
-            let own = rest.split_off_mut(..rows * cells.count())?;
-            Some((cells, ArrayViewMut4::from_shape(cells.shape(rows), own).ok()?))
-        })
-    }
-
-    /// Copies those `results` into a field. Its other cells take the values of the `rest`, if that is given.
-    pub(crate) fn scatter(
+    /// Lets some `workers` do a `job` for each patch, which is given its number, its cells and their array in a field. The other cells of
+    /// that field take the values of the `rest`.
+    pub(crate) fn share<W: Send>(
         &self,
-        threads: &Threads,
-        results: &[f64],
-        to: &mut Field,
-        rest: Option<&Field>,
+        (threads, workers): (&Threads, &mut [(W, Aligned)]),
+        (to, rest): (&mut Field, Option<&Field>),
+        job: impl Fn(&mut W, usize, (IndexBox, ArrayViewMut4<'_, f64>)) + Sync,
     ) {
-        let rows = to.rows();
-        threads.each(to.rows_mut().enumerate(), |(row, to)| {
-            rest.inspect(|rest| to.copy_from_slice(rest.row(row)));
-            for (overlap, places) in &self.overlaps {
-                let from = &results[rows * places.start + row * places.len()..];
-                overlap.apply(to, from, <[f64]>::copy_from_slice);
+        let strips = match *self {
+            Self::Strips(ref strips) => strips,
+            Self::OfBox(cells, sides) => {
+                let patches = patches_of((to, cells), sides).enumerate();
+                return threads
+                    .share(workers, patches, |own, (k, patch)| job(&mut own.0, k, patch));
+            }
+        };
+        let rows = Vec::from_iter(to.rows_mut().map(Mutex::new));
+        let lock = |row: usize| rows[row].lock().unwrap_or_else(PoisonError::into_inner);
+        threads.share(workers, 0..strips.patches.len() + rows.len(), |(worker, array), number| {
+            let Some((cells, overlaps)) = strips.patches.get(number) else {
+                let row = number - strips.patches.len();
+                rest.inspect(|rest| copy_row(&strips.rest, &mut lock(row), rest.row(row)));
+                return;
+            };
+            let array = array.at_least(rows.len() * cells.count());
+            let shaped = ArrayViewMut4::from_shape(cells.shape(rows.len()), &mut *array);
+            job(worker, number, (*cells, shaped.expect("it has the room")));
+            for (row, from) in array.chunks(cells.count()).enumerate() {
+                copy_row(&strips.overlaps[overlaps.clone()], &mut lock(row), from);
             }
         });
     }
