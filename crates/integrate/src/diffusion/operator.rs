@@ -2,8 +2,6 @@
 
 use std::sync::PoisonError;
 
-use ndarray::ArrayViewMut4;
-
 use super::bounding::Gathered;
 use super::law::Law;
 use super::pass::{Found, Pass, Rows, SolidFluxes};
@@ -20,7 +18,7 @@ use crate::mesh::blocks::RIM;
 use crate::mesh::field::{Aligned, Field};
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
-use crate::mesh::strips::Patches;
+use crate::mesh::strips::{Patches, Share};
 
 /// What an evaluation is to do.
 pub(crate) struct Stage<'a> {
@@ -144,31 +142,30 @@ impl Divergence {
         arguments[argument::TIME] = time;
         arguments[argument::WEIGHTS..].copy_from_slice(&weights);
         let (halo, takers) = (halo.as_ref(), workers.len().min(plans.len().max(1)));
-        let evaluate =
-            |worker: &mut Worker, number: usize, (_, to): (IndexBox, ArrayViewMut4<'_, f64>)| {
-                let (Worker { rows, gathered, found }, plan) = (worker, &plans[number]);
-                let pass = Pass {
-                    domain,
-                    inspection,
-                    programs,
-                    plan,
-                    form,
-                    time,
-                    arguments,
-                    fields,
-                    halo,
-                    along_x,
-                    at_solids,
-                };
-                pass.find_values(&mut rows.values);
-                pass.sort_faces(&rows.values, gathered, &mut found.fault);
-                pass.find_central(rows);
-                pass.mend_central(rows, gathered);
-                pass.find_fluxes(rows);
-                pass.mend_fluxes(rows, gathered);
-                pass.note_fluxes(rows, interfaces);
-                pass.update(rows, to, found);
+        let evaluate = |worker: &mut Worker, Share { number, array: to, .. }: Share<'_, '_>| {
+            let (Worker { rows, gathered, found }, plan) = (worker, &plans[number]);
+            let pass = Pass {
+                domain,
+                inspection,
+                programs,
+                plan,
+                form,
+                time,
+                arguments,
+                fields,
+                halo,
+                along_x,
+                at_solids,
             };
+            pass.find_values(&mut rows.values);
+            pass.sort_faces(&rows.values, gathered, &mut found.fault);
+            pass.find_central(rows);
+            pass.mend_central(rows, gathered);
+            pass.find_fluxes(rows);
+            pass.mend_fluxes(rows, gathered);
+            pass.note_fluxes(rows, interfaces);
+            pass.update(rows, to, found);
+        };
         patches.share(
             (domain.threads, &mut workers[..takers]),
             (to, fields.last().copied()),

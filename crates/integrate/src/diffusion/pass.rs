@@ -162,14 +162,14 @@ impl<'a> Pass<'a> {
     /// Gives some `interfaces` the fluxes that pass them.
     pub(super) fn note_fluxes(&self, rows: &Rows, interfaces: &[Interface]) {
         let Plan { own, cells, .. } = *self.plan;
-        let strides = [0, 1, 2].map(|axis| cells.stride(axis));
         for interface in interfaces {
-            let first = cells.place(own.lower) + interface.end * strides[interface.axis];
-            interface.write(
-                own,
-                strides,
-                rows.fluxes[interface.axis].all_rows().map(|row| &row[first..]),
-            );
+            let (fluxes, by) =
+                (&rows.fluxes[interface.axis], interface.end * cells.stride(interface.axis));
+            for placed in interface.meeting(own) {
+                interface.write(placed, own, |cell| {
+                    fluxes.all_rows().map(move |row| row[cells.place(cell) + by])
+                });
+            }
         }
     }
 

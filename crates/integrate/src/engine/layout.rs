@@ -25,7 +25,8 @@ const STRIP: [usize; 3] = [32, 16, 8];
 pub(super) struct Layout {
     /// The own cells of a patch along each axis.
     pub(super) patch: [usize; 3],
-    /// Whether each patch spans the part along the axes of the transport. It can then be advanced in place.
+    /// Whether each patch spans the part along the axes of the transport. It can then be advanced in place, unless it
+    /// lies close to another strip.
     pub(super) is_in_place: bool,
     /// How many threads can take a patch at once. No others need memory for one.
     pub(super) takers: usize,
@@ -37,10 +38,9 @@ impl Layout {
         let (lengths, dimensions) = (part.own().lengths(), part.axes().len());
         let (mut patch, is_in_place) = (lengths, axes.len() < dimensions);
         if part.has_blocks() {
-            // Two strips may read each other's cells, so none is advanced in place.
             patch = if is_in_place { STRIP } else { SIDES[dimensions - 1] };
             patch[axes.start] = if is_in_place { lengths[axes.start] } else { patch[0] };
-            return Self { patch, is_in_place: false, takers: threads };
+            return Self { patch, is_in_place, takers: threads };
         } else if is_in_place {
             let length = lengths[axes.start];
             // Several patches for each thread balance the load and keep the buffers small.

@@ -65,8 +65,18 @@ impl Role {
 pub(super) struct Form {
     /// Whether it can demote a face.
     pub(super) is_guarded: bool,
-    /// Whether its last results are those for a [register](super::register).
-    pub(super) keeps: bool,
+    pub(super) keeps: Kept,
+}
+
+/// What its last results hold for the [registers](super::register).
+#[derive(Clone, Copy, Default, PartialEq, Eq)]
+pub(super) enum Kept {
+    #[default]
+    Nothing,
+    /// The fluxes through the lower and the upper face, and the states on those two. The fluxes are stored anyway, and so cost nothing.
+    Faces,
+    /// The same after the change.
+    Change,
 }
 
 /// The stencil of one form, and its code for one line and for several side by side.
@@ -89,7 +99,7 @@ pub(crate) struct Operator {
     time_row: Option<usize>,
     target: Target,
     margin: OnceLock<usize>,
-    codes: [[OnceLock<Code>; 2]; 2],
+    codes: [[OnceLock<Code>; 3]; 2],
 }
 
 impl Operator {
@@ -168,10 +178,10 @@ impl Operator {
         predicted.filter_map(|(_, &reach)| reach).max().unwrap_or(0)
     }
 
-    /// How many of its last results in a `form` are for the registers: the change, what passes the lower and the upper face, and
-    /// the states on those two.
+    /// How many results are [kept](Kept) in a `form`.
     pub(super) fn kept(&self, form: Form) -> usize {
-        if form.keeps { 3 * self.inspection.variables + 2 * self.noted } else { 0 }
+        let at_faces = 2 * (self.inspection.variables + self.noted);
+        [0, at_faces, self.inspection.variables + at_faces][form.keeps as usize]
     }
 
     /// Whether a `given` row holds a variable, or else a field. Any other gives neither.
@@ -214,16 +224,13 @@ impl Operator {
 
     fn code(&self, Form { is_guarded, keeps }: Form) -> &Code {
         let given = if is_guarded { &self.given } else { &self.given[..self.unguarded] };
-        self.codes[usize::from(given.len() > self.unguarded)][usize::from(keeps)].get_or_init(
-            || {
-                let stencil =
-                    Stencil::record(given.len(), |passes| self.record(passes, given, keeps));
-                (stencil, Default::default())
-            },
-        )
+        self.codes[usize::from(given.len() > self.unguarded)][keeps as usize].get_or_init(|| {
+            let stencil = Stencil::record(given.len(), |passes| self.record(passes, given, keeps));
+            (stencil, Default::default())
+        })
     }
 
-    fn record<'a>(&self, passes: &'a Passes<'a>, given: &[Given], keeps: bool) -> Vec<Traced<'a>> {
+    fn record<'a>(&self, passes: &'a Passes<'a>, given: &[Given], keeps: Kept) -> Vec<Traced<'a>> {
         let recorder = passes.recorder();
         let (mut step, zero) =
             (Step::from_arguments(|index| recorder.argument(index)), recorder.constant(0.0));
@@ -252,12 +259,8 @@ impl Operator {
         let at_faces = [&update.fluxes, &states]
             .into_iter()
             .flat_map(|own| [0, 1].map(|end| all_at(own, end)));
-        let kept = update
-            .change
-            .iter()
-            .copied()
-            .chain(at_faces.flatten().map(|value| value * step.dt_over_dx));
-        let kept = if keeps { kept.collect() } else { Vec::new() };
+        let kept = Vec::from_iter(update.change.iter().copied().chain(at_faces.flatten()));
+        let kept = kept[kept.len() - self.kept(Form { keeps, ..Form::default() })..].to_vec();
         let state = update.state;
         let mut measures = Vec::new();
         if self.role.is_last() {

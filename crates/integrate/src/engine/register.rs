@@ -6,7 +6,6 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ndarray::{Array2, ArrayView1};
 
-use crate::mesh::copying::{Overlap, Spot};
 use crate::mesh::index_box::{Cell, IndexBox};
 use crate::mesh::region::Region;
 use crate::sides::ghosts::Limit;
@@ -128,27 +127,29 @@ impl Interface {
         &self.values.step
     }
 
-    /// Notes some `rows` at those of their `cells` that it has. They start at the first of those, and have these `strides`.
+    /// Its [placed](Region::placed) boxes that hold some of these `cells`.
+    pub(crate) fn meeting(&self, cells: IndexBox) -> impl Iterator<Item = (IndexBox, usize)> {
+        self.cells.meeting(cells)
+    }
+
+    /// Notes the `values` of each of some `cells` that one of those has.
     #[inline]
-    pub(crate) fn write<'a>(
+    pub(crate) fn write<I: Iterator<Item = f64>>(
         &self,
+        (own, start): (IndexBox, usize),
         cells: IndexBox,
-        strides: [usize; 3],
-        rows: impl Iterator<Item = &'a [f64]> + Clone,
+        values: impl Fn(Cell) -> I,
     ) {
-        for (own, start) in self.cells.meeting(cells) {
-            let (common, mut stage) = (own.intersection(cells), self.values.lock());
-            let first = (0..3).map(|k| common.lower[k].abs_diff(cells.lower[k]) * strides[k]).sum();
-            let overlap = Overlap::between(
-                common,
-                Spot { first, strides: [strides[1], strides[2]] },
-                Spot::of(common, (own, start)),
-            );
-            let stage =
-                stage.as_slice_mut().expect("it is contiguous").chunks_mut(self.cells.count());
-            stage
-                .zip(rows.clone())
-                .for_each(|(to, from)| overlap.apply(to, from, <[f64]>::copy_from_slice));
+        let cells = own.intersection(cells);
+        if cells.count() > 0 {
+            let (mut stage, count) = (self.values.lock(), self.cells.count());
+            let stage = stage.as_slice_mut().expect("it is contiguous");
+            cells.cells().for_each(|cell| {
+                let first = start + own.place(cell);
+                values(cell)
+                    .enumerate()
+                    .for_each(|(row, value)| stage[first + row * count] = value);
+            });
         }
     }
 

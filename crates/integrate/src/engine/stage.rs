@@ -1,7 +1,5 @@
 //! One Euler step of a transport on the whole part, whose patches are shared among the threads.
 
-use ndarray::{ArrayView4, ArrayViewMut4};
-
 use super::domain::Domain;
 use super::inspection::Fastest;
 use super::operator::Operator;
@@ -16,7 +14,7 @@ use crate::mesh::field::{Aligned, Field};
 use crate::mesh::halo::Halo;
 use crate::mesh::index_box::IndexBox;
 use crate::mesh::patch::{Patch, Rows, fill, fill_in_place};
-use crate::mesh::strips::Patches;
+use crate::mesh::strips::{Patches, Share};
 use crate::scheme::Step;
 use crate::sides::ghosts::Sides;
 
@@ -75,13 +73,8 @@ impl Stage<'_> {
         workers: &mut [(Worker, Aligned)],
         to: &mut Field,
     ) -> Result<Outcome, Fault> {
-        self.patches.share(
-            (self.domain.threads, workers),
-            (to, self.from),
-            |worker, _, (own, to)| {
-                self.advance(worker, own, to);
-            },
-        );
+        let threads = (self.domain.threads, &mut *workers);
+        self.patches.share(threads, (to, self.from), |worker, share| self.advance(worker, share));
         let (mut outcome, mut first) = (Outcome::default(), None);
         for (worker, _) in workers {
             outcome.merge(std::mem::take(&mut worker.outcome));
@@ -90,11 +83,11 @@ impl Stage<'_> {
         first.map_or(Ok(outcome), Err)
     }
 
-    /// The patch of some `own` cells, whose state is in `to` if it is advanced in place. It copies into the `stored`
+    /// The patch of a `share`, whose field holds the state if it is advanced in place. It copies into the `stored`
     /// fields whatever it cannot read where that lies.
     fn patch<'a>(
         &'a self,
-        (own, to): (IndexBox, ArrayView4<'_, f64>),
+        &Share { cells: own, ref array, field, .. }: &Share<'_, '_>,
         (stored, overlaps): (&'a mut [Field; 3], &mut Vec<Overlap>),
     ) -> Patch<'a> {
         let (Domain { system, part, solids, .. }, axes) = (self.domain, &self.transport.axes);
@@ -115,7 +108,15 @@ impl Stage<'_> {
         let state = match self.from {
             Some(from) => of_field((from, 0), (state, cells), overlaps),
             None => {
-                fill_in_place((state, cells), part, ((own, to), beyond(0)), overlaps);
+                match field {
+                    Some(field) => fill((state, cells), part, (field.rows(), beyond(0)), overlaps),
+                    None => fill_in_place(
+                        (state, cells),
+                        part,
+                        ((own, array.view()), beyond(0)),
+                        overlaps,
+                    ),
+                }
                 Rows::new(state, cells)
             }
         };
@@ -147,13 +148,13 @@ impl Stage<'_> {
             skips,
             // What lies between two lines could keep the substeps of a source busy.
             packs: self.domain.is_refined && self.domain.coupled.is_empty(),
-            is_in_place: self.from.is_none(),
+            is_in_place: self.from.is_none() && matches!(self.patches, Patches::OfBox(..)),
         }
     }
 
-    /// Advances the patch of some `own` cells into `to`. If its ghost layers turn out too shallow, it notes that, and
+    /// Advances the patch of a `share`. If its ghost layers turn out too shallow, it notes that, and
     /// the result means nothing.
-    fn advance(&self, worker: &mut Worker, own: IndexBox, mut to: ArrayViewMut4<'_, f64>) {
+    fn advance(&self, worker: &mut Worker, share: Share<'_, '_>) {
         let Worker {
             stored,
             swept: [predicted, partial],
@@ -164,8 +165,8 @@ impl Stage<'_> {
             outcome,
         } = worker;
         let Transport { axes, predictors, partials, last } = self.transport;
-        let (patch, rounds) =
-            (self.patch((own, to.view()), (stored, overlaps)), self.rounds.allowed);
+        let (patch, rounds) = (self.patch(&share, (stored, overlaps)), self.rounds.allowed);
+        let Share { cells: own, array: mut to, .. } = share;
         let (cells, rows) = (patch.cells, self.domain.system.rows());
         let region = own.grown(axes.clone(), rounds).intersection(cells);
         let into = |work: (&mut Tile, &mut Safeguard),

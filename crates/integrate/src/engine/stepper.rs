@@ -172,6 +172,10 @@ impl Stepper {
         if is_shared && self.rounds.allowed > 0 {
             largest.get_or_init(|| part.largest(state));
         }
+        let margin = self.layers[transport.axes.start].0;
+        let lines = (transport.axes.start, task.layers_of_rim(margin));
+        let patches = self.patches.entry(lines).or_insert_with(|| Patches::new(part, lines, patch));
+        let is_in_place = is_in_place && patches.are_apart(margin + self.rounds.allowed);
         let stages @ Stages { reach, shares, .. } = task.stages;
         let is_one_step = !scheme.has_stages();
         // The latest result must outlast the stages that read it.
@@ -206,7 +210,7 @@ impl Stepper {
                 start = Some(gathered);
             }
             let start = start.filter(|_| !is_one_step);
-            let (margin, halo) = &mut layers[transport.axes.start];
+            let (_, halo) = &mut layers[transport.axes.start];
             if let Some(halo) = halo {
                 let states = [from.unwrap_or(next)].into_iter().chain(start);
                 halo.fetch(states.flat_map(Field::all_rows), solids.marks());
@@ -240,13 +244,11 @@ impl Stepper {
                 from,
                 start,
                 halo: halo.as_ref(),
-                margin: *margin,
+                margin,
                 rounds,
                 negligible: &negligible,
                 registers,
-                patches: patches
-                    .entry((transport.axes.start, task.layers_of_rim(*margin)))
-                    .or_insert_with_key(|&lines| Patches::new(part, lines, patch)),
+                patches: &patches[&lines],
             };
             let found = stage.run(&mut workers[..takers], next);
             let Some(found) = self.conclude(domain, found)? else { return Ok(None) };

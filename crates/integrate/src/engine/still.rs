@@ -76,6 +76,16 @@ pub(crate) fn moving(count: usize, still: [usize; 2]) -> Range<usize> {
     }
 }
 
+/// The `point` itself if it is one of those that are `moving`, or else the one that it copies, in so many `lanes`.
+#[inline]
+pub(super) fn nearest_moving(point: usize, moving: &Range<usize>, lanes: usize) -> usize {
+    match point {
+        _ if point < moving.start => moving.start + point % lanes,
+        _ if point >= moving.end => moving.end - lanes + point % lanes,
+        _ => point,
+    }
+}
+
 /// Copies the first and the last of the `moving` cells of a `row`, which each have so many `lanes`, to the still ones.
 pub(crate) fn spread(row: &mut [f64], moving: &Range<usize>, lanes: usize) {
     fn fill<T: Copy>(row: &mut [T], moving: Range<usize>) {

@@ -63,6 +63,9 @@ impl Sweep<'_> {
         mut to: Results<'_, '_>,
         mut waves: Option<&mut Vec<Fastest>>,
     ) {
+        if to.is_some() {
+            tile.start(self);
+        }
         // The cells whose results the tile holds, if others may copy those.
         let mut held: Option<(IndexBox, Fastest)> = None;
         let copies =

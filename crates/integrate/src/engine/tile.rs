@@ -7,13 +7,13 @@ use hllx_graph::aligned;
 use ndarray::{ArrayViewMut4, Axis, Ix4};
 
 use super::inspection::Fastest;
-use super::operator::{Form, Operator, Role, defect};
+use super::operator::{Form, Kept, Operator, Role, defect};
 use super::register::{Interface, Register, Registers};
 use super::safeguard::Safeguard;
-use super::still::{moving, spread};
+use super::still::{moving, nearest_moving, spread};
 use crate::arithmetic::are_same;
 use crate::mesh::copying::Overlap;
-use crate::mesh::index_box::{IndexBox, with_index};
+use crate::mesh::index_box::{Cell, IndexBox, with_index};
 use crate::mesh::patch::{Patch, Rows};
 use crate::scheme::{Given, Step};
 use crate::sides::ghosts::{Ghosts, Limit, Reach, Sides};
@@ -46,15 +46,19 @@ impl<'a> Sweep<'a> {
         self.registers.cells.iter().filter(move |register| keeps && register.axis == self.axis())
     }
 
-    fn interfaces(&self) -> impl Iterator<Item = &Interface> {
-        let keeps = self.operator.role != Role::Predictor;
-        self.registers.interfaces.iter().filter(move |own| keeps && own.axis == self.axis())
+    /// Those that it fills, by their numbers.
+    fn interfaces(&self) -> impl Iterator<Item = (usize, &Interface)> {
+        let (keeps, all) = (self.operator.role != Role::Predictor, &self.registers.interfaces);
+        all.iter().enumerate().filter(move |(_, own)| keeps && own.axis == self.axis())
     }
 
     /// The operator's form for lines with these `limits`, which `is_guarded` or not.
     pub(super) fn form(&self, limits: [Limit; 2], is_guarded: bool) -> Form {
-        let keeps = self.registers().any(|register| register.concerns(limits));
-        Form { is_guarded, keeps: keeps || self.interfaces().next().is_some() }
+        let keeps = match self.registers().any(|register| register.concerns(limits)) {
+            true => Kept::Change,
+            false => self.interfaces().next().map_or(Kept::Nothing, |_| Kept::Faces),
+        };
+        Form { is_guarded, keeps }
     }
 
     /// Where a `given` row is stored, if it is one of some state.
@@ -133,11 +137,23 @@ pub(super) struct Tile {
     lanes: usize,
     /// How many points lie between two lines along x. They hold the ghosts of both, and their results mean nothing.
     gap: usize,
+    /// The points that it has computed. What is kept for the registers means nothing at any others.
+    moving: Range<usize>,
+    /// The boxes of the interfaces in the patch, each with the number of its own.
+    faces: Vec<(usize, (IndexBox, usize))>,
     /// Whether its results are what their array holds, as in fluid at rest.
     is_stored: bool,
 }
 
 impl Tile {
+    /// Makes ready to [store](Self::store) the results of a `sweep`.
+    pub(super) fn start(&mut self, sweep: &Sweep<'_>) {
+        self.faces.clear();
+        for (number, interface) in sweep.interfaces() {
+            self.faces.extend(interface.meeting(sweep.patch.own).map(|placed| (number, placed)));
+        }
+    }
+
     /// Advances some `cells`, whose first line lies in this `reach`. Returns their fastest waves, and whether all are
     /// without a defect.
     pub(super) fn advance(
@@ -177,13 +193,10 @@ impl Tile {
             && (0..rows).all(is_unchanged);
         // A result that is a given row, as a field is, holds every point already.
         let is_computed = |place: &&usize| **place >= pipeline.computed_from();
-        for &place in results[..rows + usize::from(worst > 0)]
-            .iter()
-            .chain(&results[measured..])
-            .filter(is_computed)
-        {
+        for &place in results[..rows + usize::from(worst > 0)].iter().filter(is_computed) {
             spread(&mut memory[place..][..points], &moving, lanes);
         }
+        self.moving = moving;
         // The partial steps find for themselves whatever a safeguard can mend.
         let heeded = if operator.role == Role::Predictor { defect::INADMISSIBLE } else { u8::MAX };
         for point in (0..points).filter(|_| worst > 0) {
@@ -306,23 +319,26 @@ impl Tile {
         }
         let (own, variables) =
             (cells.intersection(sweep.patch.own), sweep.operator.inspection.variables);
-        if !self.form.keeps || own.count() == 0 {
+        if self.form.keeps == Kept::Nothing || own.count() == 0 {
             return;
         }
+        let (memory, noted, ratio) = (&*memory, sweep.operator.noted, sweep.step.dt_over_dx);
         let kept = &results[results.len() - sweep.operator.kept(self.form)..];
-        for register in sweep.registers() {
-            register.write(own, |row, cell| memory[kept[row] + laid_out.place(cell)]);
+        let (fluxes, states) = kept[kept.len() - 2 * (variables + noted)..].split_at(2 * variables);
+        let point = |cell: Cell| nearest_moving(laid_out.place(cell), &self.moving, self.lanes);
+        for register in sweep.registers().filter(|_| self.form.keeps == Kept::Change) {
+            register.write(own, |row, cell| {
+                memory[kept[row] + point(cell)] * if row < variables { 1.0 } else { ratio }
+            });
         }
-        for interface in sweep.interfaces() {
-            let (memory, strides) =
-                (&memory[laid_out.place(own.lower)..], [0, 1, 2].map(|axis| laid_out.stride(axis)));
-            let [fluxes, states] = [
-                (1 + interface.end) * variables,
-                3 * variables + interface.end * sweep.operator.noted,
-            ];
-            let rows =
-                kept[fluxes..][..variables].iter().chain(&kept[states..][..sweep.operator.noted]);
-            interface.write(own, strides, rows.map(|&place| &memory[place..]));
+        for &(number, placed) in &self.faces {
+            let interface = &sweep.registers.interfaces[number];
+            interface.write(placed, own, |cell| {
+                let (end, point) = (interface.end, point(cell));
+                let rows = fluxes[end * variables..][..variables].iter();
+                let rows = rows.chain(&states[end * noted..][..noted]);
+                rows.map(move |&place| memory[place + point] * ratio)
+            });
         }
     }
 }

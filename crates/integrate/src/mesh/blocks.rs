@@ -139,8 +139,12 @@ impl Part {
         boxes: impl IntoIterator<Item = IndexBox>,
         layers: [usize; 3],
     ) -> impl Iterator<Item = IndexBox> {
-        let is_periodic = self.blocks.as_ref().map_or([false; 3], |blocks| blocks.is_periodic);
-        self.grown_round(boxes, layers, is_periodic)
+        self.grown_round(boxes, layers, self.is_periodic())
+    }
+
+    /// Whether its rim comes round each axis.
+    pub(super) fn is_periodic(&self) -> [bool; 3] {
+        self.blocks.as_ref().map_or([false; 3], |blocks| blocks.is_periodic)
     }
 
     /// The same where each axis `is_periodic` or not.

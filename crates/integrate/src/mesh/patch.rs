@@ -4,6 +4,8 @@
 //! other ranks, and those that come round a periodic axis. What lies beyond a side or inside a solid depends on the
 //! axis from which it is seen, since a corner of a wall has two mirror images. So an operator makes those as it reads.
 
+use std::ops::Deref;
+
 use ndarray::{ArrayView2, ArrayView4, ArrayViewMut4, Axis, Ix4, ShapeBuilder};
 
 use super::copying::{Overlap, Stored, copy_row};
@@ -120,10 +122,10 @@ pub(crate) type Beyond<'a> = Option<(&'a Halo, usize)>;
 
 /// Fills a `field` with the values in some `cells`. They come from these `rows` of a `part`, or from `beyond` it. A cell that lies
 /// outside the rim of some blocks, and which no cell of those depends on, takes the values of the part's first.
-pub(crate) fn fill<'a, T: Stored + 'a>(
+pub(crate) fn fill<T: Stored>(
     (field, cells): (&mut Field, IndexBox),
     part: &Part,
-    (rows, beyond): (impl ExactSizeIterator<Item = &'a [T]>, Beyond<'_>),
+    (rows, beyond): (impl ExactSizeIterator<Item: Deref<Target: AsRef<[T]>>>, Beyond<'_>),
     overlaps: &mut Vec<Overlap>,
 ) {
     field.reshape(rows.len(), cells.count()).expect("a patch fits in memory");
@@ -132,6 +134,7 @@ pub(crate) fn fill<'a, T: Stored + 'a>(
     let beyond = beyond.filter(|_| found < cells.count());
     found += beyond.map_or(0, |(halo, _)| part.overlaps(&halo.cells, cells, overlaps));
     for (to, from) in field.rows_mut().zip(rows) {
+        let from = (*from).as_ref();
         if found < cells.count() {
             to.fill(from[0].into());
         }

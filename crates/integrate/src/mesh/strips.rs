@@ -3,8 +3,8 @@
 //! The patches of one box each write where they lie. Those of some blocks are *strips*, which do not lie as the fields do. So each writes
 //! into an array of its thread, which is copied while it is in the cache.
 
-use std::ops::Range;
-use std::sync::{Mutex, PoisonError};
+use std::ops::{Deref, Range};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
 use ndarray::ArrayViewMut4;
 
@@ -29,6 +29,32 @@ pub(crate) struct Strips {
     overlaps: Vec<Overlap>,
     /// The cells of the rim that lie in none.
     rest: Vec<Overlap>,
+    /// The fewest cells between two that lie in line.
+    gap: usize,
+}
+
+/// The rows of a field that several threads read and write.
+pub(crate) struct Locked<'a>(Vec<Mutex<&'a mut [f64]>>);
+
+impl<'a> Locked<'a> {
+    fn row(&self, row: usize) -> MutexGuard<'_, &'a mut [f64]> {
+        self.0[row].lock().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Each is locked until it is dropped.
+    pub(crate) fn rows(&self) -> impl ExactSizeIterator<Item = impl Deref<Target: AsRef<[f64]>>> {
+        (0..self.0.len()).map(|row| self.row(row))
+    }
+}
+
+/// What a thread has of one patch.
+pub(crate) struct Share<'a, 'b> {
+    pub(crate) number: usize,
+    pub(crate) cells: IndexBox,
+    /// For its results. Unless it is a strip, this is where they lie in the field.
+    pub(crate) array: ArrayViewMut4<'a, f64>,
+    /// That field, if it is a strip.
+    pub(crate) field: Option<&'a Locked<'b>>,
 }
 
 impl Patches {
@@ -54,7 +80,13 @@ impl Patches {
         }
         let rest = part.held().without(region.boxes());
         let rest = part.held().pieces(&rest).map(|(cells, held)| Overlap::new(cells, held, held));
-        Self::Strips(Strips { layers, patches, overlaps, rest: rest.collect() })
+        Self::Strips(Strips {
+            layers,
+            patches,
+            overlaps,
+            rest: rest.collect(),
+            gap: gap(part, &region, axis),
+        })
     }
 
     /// The cells of each.
@@ -65,6 +97,11 @@ impl Patches {
         }
     }
 
+    /// Whether none reads the cells of another, if each spans its lines and reads so many `layers` more.
+    pub(crate) fn are_apart(&self, layers: usize) -> bool {
+        !matches!(self, Self::Strips(strips) if strips.gap < layers)
+    }
+
     /// Whether those of any rank of their `part` hold a `cell`.
     pub(crate) fn hold(&self, part: &Part, cell: Cell) -> bool {
         let Self::Strips(strips) = self else { return true };
@@ -72,36 +109,51 @@ impl Patches {
         around.any(|cells| part.interior().meeting(cells).next().is_some())
     }
 
-    /// Lets some `workers` do a `job` for each patch, which is given its number, its cells and their array in a field. The other cells of
-    /// that field take the values of the `rest`.
+    /// Lets some `workers` do a `job` for each patch of a field. Its other cells take the values of any `rest`.
     pub(crate) fn share<W: Send>(
         &self,
         (threads, workers): (&Threads, &mut [(W, Aligned)]),
         (to, rest): (&mut Field, Option<&Field>),
-        job: impl Fn(&mut W, usize, (IndexBox, ArrayViewMut4<'_, f64>)) + Sync,
+        job: impl Fn(&mut W, Share<'_, '_>) + Sync,
     ) {
         let strips = match *self {
             Self::Strips(ref strips) => strips,
             Self::OfBox(cells, sides) => {
                 let patches = patches_of((to, cells), sides).enumerate();
-                return threads
-                    .share(workers, patches, |own, (k, patch)| job(&mut own.0, k, patch));
+                return threads.share(workers, patches, |(worker, _), (number, (cells, array))| {
+                    job(worker, Share { number, cells, array, field: None });
+                });
             }
         };
-        let rows = Vec::from_iter(to.rows_mut().map(Mutex::new));
-        let lock = |row: usize| rows[row].lock().unwrap_or_else(PoisonError::into_inner);
-        threads.share(workers, 0..strips.patches.len() + rows.len(), |(worker, array), number| {
-            let Some((cells, overlaps)) = strips.patches.get(number) else {
-                let row = number - strips.patches.len();
-                rest.inspect(|rest| copy_row(&strips.rest, &mut lock(row), rest.row(row)));
-                return;
+        let (rows, field) = (to.rows(), &Locked(to.rows_mut().map(Mutex::new).collect()));
+        let rests = rest.iter().flat_map(|rest| rest.all_rows().enumerate());
+        let rests = Vec::from_iter(rests);
+        threads.share(workers, 0..strips.patches.len() + rests.len(), |(worker, array), number| {
+            let Some(&(cells, ref overlaps)) = strips.patches.get(number) else {
+                let (row, from) = rests[number - strips.patches.len()];
+                return copy_row(&strips.rest, &mut field.row(row), from);
             };
-            let array = array.at_least(rows.len() * cells.count());
-            let shaped = ArrayViewMut4::from_shape(cells.shape(rows.len()), &mut *array);
-            job(worker, number, (*cells, shaped.expect("it has the room")));
-            for (row, from) in array.chunks(cells.count()).enumerate() {
-                copy_row(&strips.overlaps[overlaps.clone()], &mut lock(row), from);
+            let results = array.at_least(rows * cells.count());
+            let array = ArrayViewMut4::from_shape(cells.shape(rows), &mut *results);
+            job(
+                worker,
+                Share { number, cells, array: array.expect("it has the room"), field: Some(field) },
+            );
+            for (row, from) in results.chunks(cells.count()).enumerate() {
+                copy_row(&strips.overlaps[overlaps.clone()], &mut field.row(row), from);
             }
         });
     }
+}
+
+/// The fewest cells between two boxes of a `region` that lie in line along `axis`, which may come round.
+fn gap(part: &Part, region: &Region, axis: usize) -> usize {
+    let (boxes, length) = (Vec::from_iter(region.boxes()), part.grid.all().upper[axis]);
+    let lines = boxes.chunk_by(|a, b| a.with(axis, 0..0) == b.with(axis, 0..0));
+    let gaps = lines.filter(|line| line.len() > 1).flat_map(|line| {
+        let round = part.is_periodic()[axis].then(|| line[0].lower[axis] + length);
+        let starts = line[1..].iter().map(|next| next.lower[axis]).chain(round);
+        line.iter().zip(starts).map(|(own, next)| next.abs_diff(own.upper[axis]))
+    });
+    gaps.min().unwrap_or(usize::MAX)
 }
