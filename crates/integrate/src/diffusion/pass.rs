@@ -167,7 +167,10 @@ impl<'a> Pass<'a> {
                 (&rows.fluxes[interface.axis], interface.end * cells.stride(interface.axis));
             for placed in interface.meeting(own) {
                 interface.write(placed, own, |cell| {
-                    fluxes.all_rows().map(move |row| row[cells.place(cell) + by])
+                    fluxes
+                        .all_rows()
+                        .take(self.programs.diffused.len())
+                        .map(move |row| row[cells.place(cell) + by])
                 });
             }
         }

@@ -65,13 +65,8 @@ impl Patches {
         }
         let grown = part.grown(part.interior().boxes(), layers);
         let region = Region::in_lines(axis, grown.map(|cells| cells.intersection(part.own())));
-        // A patch that lies in one box of the part can be read where it is.
-        let boxes = match axis == 0 && sides[0] >= part.own().lengths()[0] {
-            true => Vec::from_iter(part.held().pieces(&region).map(|(cells, _)| cells)),
-            false => Vec::from_iter(region.boxes()),
-        };
         let (mut patches, mut overlaps) = (Vec::new(), Vec::new());
-        for cells in boxes.into_iter().flat_map(|own| own.in_pieces(sides)) {
+        for cells in region.boxes().flat_map(|own| own.in_pieces(sides)) {
             let (first, overlap) = (overlaps.len(), |held: (IndexBox, usize)| {
                 Overlap::new(cells.intersection(held.0), (cells, 0), held)
             });

@@ -1,15 +1,24 @@
 //! Sharing work among threads.
 
 use std::num::NonZeroUsize;
+use std::sync::atomic::AtomicUsize;
+use std::sync::atomic::Ordering::Relaxed;
 use std::sync::{Arc, Mutex, PoisonError};
+use std::time::{Duration, Instant};
 
 use ndarray::{ArrayViewMut, Axis, Dimension};
-use rayon::{ThreadPool, ThreadPoolBuilder};
+use rayon::{ThreadPool, ThreadPoolBuilder, Yield};
 
 use crate::SetupError;
 
 /// A thread pays for its waking only with about this many values to update.
 const VALUES_PER_THREAD: usize = 40_000;
+
+/// Once there are threads, which then [stay awake](AWAKE) between passes, so many are enough.
+const VALUES_PER_BUSY_THREAD: usize = 5000;
+
+/// How long a thread waits for more work before it sleeps. The passes over a finer level are so short that waking would take a fifth of them.
+const AWAKE: Duration = Duration::from_micros(500);
 
 /// The calling thread and any others that work with it.
 #[derive(Clone)]
@@ -39,7 +48,7 @@ impl Threads {
 
     /// From now on it wakes only as many as gain on this many `values`.
     pub(crate) fn suit(&mut self, values: usize) {
-        self.busy = (values / VALUES_PER_THREAD).clamp(1, self.size());
+        self.busy = (values / VALUES_PER_BUSY_THREAD).clamp(1, self.size());
     }
 
     pub(crate) fn size(&self) -> usize {
@@ -66,17 +75,31 @@ impl Threads {
         let queue = Mutex::new(items);
         let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
         let work = |worker: &mut W| std::iter::from_fn(next).for_each(|item| job(worker, item));
+        let working = AtomicUsize::new(rest.len().min(self.busy - 1));
         pool.in_place_scope(|scope| {
             for worker in rest.iter_mut().take(self.busy - 1) {
-                scope.spawn(|_| work(worker));
+                scope.spawn(|_| {
+                    work(worker);
+                    rayon::spawn(|| stay_awake(|| rayon::yield_now() == Some(Yield::Idle)));
+                    working.fetch_sub(1, Relaxed);
+                });
             }
             work(own);
+            stay_awake(|| working.load(Relaxed) > 0);
         });
     }
 
     /// The same for a `job` that needs no worker.
     pub(crate) fn each<I: Iterator + Send>(&self, items: I, job: impl Fn(I::Item) + Sync) {
         self.share(&mut self.workers(|| ()), items, |(), item| job(item));
+    }
+}
+
+/// Spins for a short while, as long as it `is_waiting`. Other programs may have the core meanwhile.
+fn stay_awake(is_waiting: impl Fn() -> bool) {
+    let start = Instant::now();
+    while is_waiting() && start.elapsed() < AWAKE {
+        std::thread::yield_now();
     }
 }
 

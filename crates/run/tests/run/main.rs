@@ -1,10 +1,12 @@
 //! The crate as a program uses it. The tests of the command cover the files more widely.
 
+mod alike;
 mod extension;
 mod history;
 mod job;
 mod observed;
 mod ranks;
+mod refined_ranks;
 mod shores;
 mod studies;
 mod threads;

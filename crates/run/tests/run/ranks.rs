@@ -1,19 +1,16 @@
 //! A job on several ranks gives the files, the warnings and the errors of a job on one.
 
 use std::fs;
-use std::ops::ControlFlow;
-use std::path::Path;
 use std::sync::atomic::Ordering::Relaxed;
 
-use hllx_case::internal::shared_among;
-use hllx_case::{Bundled, Case};
+use hllx_case::Bundled;
 use hllx_integrate::internal::Ranks;
 use hllx_run::internal::{Follower, resume_on};
-use hllx_run::{Error, Event, Job, Options};
-use serde_json::Value;
+use hllx_run::{Job, Options};
 
+use crate::alike::{alike, alike_with, load, options, resumed, run_on, take_files};
 use crate::threads::on_ranks;
-use crate::{case, stop_after, unwatched};
+use crate::{case, unwatched};
 
 /// A hot spot that crosses a ring in cold gas, and keeps the safeguard busy.
 const HOT_SPOT: &str = r#"
@@ -33,111 +30,6 @@ const SCHEMES: [&str; 7] = [
     "scheme.integrator=ssprk3",
     "scheme.order=5",
 ];
-
-/// All that a user sees of a run.
-#[derive(PartialEq)]
-struct Seen {
-    files: Vec<(String, Vec<u8>)>,
-    warnings: Vec<String>,
-    error: Option<String>,
-}
-
-impl Seen {
-    fn summary(&self) -> Value {
-        let result = self.files.iter().find(|file| file.0 == "result.json");
-        let result = result.unwrap_or_else(|| panic!("{:?}", self.error));
-        serde_json::from_slice::<Value>(&result.1).unwrap()["summary"].take()
-    }
-}
-
-type Shared = Option<&'static dyn Ranks>;
-
-/// A bundled case or the text of one, with `settings` that spaces separate.
-fn load(source: &str, settings: &str, ranks: Shared) -> Result<Case, Error> {
-    let settings: Vec<_> = settings.split_whitespace().collect();
-    let case = if source.contains('=') {
-        Case::from_toml(source, &settings)
-    } else {
-        Case::load(source, &settings)
-    }?;
-    Ok(shared_among(&case, ranks)?)
-}
-
-/// Runs what `start` opens, with `follow` on any other `ranks`, and returns the warnings and the first error.
-fn run_on(
-    ranks: usize,
-    start: impl Fn(Shared) -> Result<Job, Error> + Sync,
-    follow: impl Fn(Shared) -> Result<Option<Follower>, Error> + Sync,
-    last_step: u64,
-) -> (Vec<String>, Option<String>) {
-    let lead = |ranks| {
-        let (mut warnings, mut stop) = (Vec::new(), stop_after(last_step));
-        let observer = |event: Event<'_>| -> ControlFlow<()> {
-            if let Event::Warning(warning) = event {
-                warnings.push(warning.to_owned());
-            }
-            stop(event)
-        };
-        let error = start(ranks).and_then(|mut job| job.run(observer)).err();
-        (warnings, error.map(|error| error.to_string()))
-    };
-    if ranks == 1 {
-        return lead(None);
-    }
-    let outcomes = on_ranks(ranks, |rank| match rank.rank() {
-        0 => Some(lead(Some(rank))),
-        _ => {
-            let outcome = follow(Some(rank)).and_then(|one| one.map(Follower::follow).transpose());
-            outcome.err().map(|error| (Vec::new(), Some(error.to_string())))
-        }
-    });
-    outcomes.into_iter().flatten().next().expect("some rank ends of itself")
-}
-
-fn options(folder: &Path, [output, plot]: [&str; 2]) -> Options {
-    let mut options = Options::default();
-    options.output = Some(folder.join(output));
-    options.plot = (!plot.is_empty()).then(|| folder.join(plot));
-    options
-}
-
-/// Takes the files out of a `folder`, but for checkpoints, which hold the time that a run took.
-fn take_files(folder: &Path) -> Vec<(String, Vec<u8>)> {
-    let mut files = Vec::new();
-    for entry in fs::read_dir(folder).unwrap().map(Result::unwrap) {
-        files.push((entry.file_name().into_string().unwrap(), fs::read(entry.path()).unwrap()));
-        fs::remove_file(entry.path()).unwrap();
-    }
-    files.retain(|file| !file.0.ends_with(".ckpt"));
-    files.sort();
-    files
-}
-
-/// What is seen of a run on one rank, which must also be seen on each number of `ranks`.
-#[track_caller]
-fn alike_with(ranks: &[usize], source: &str, settings: &str, names: [&str; 2]) -> Seen {
-    let folder = tempfile::tempdir().unwrap();
-    let options = options(folder.path(), names);
-    let history = format!("output.history='{}' {settings}", folder.path().join("h.csv").display());
-    let seen = |ranks| {
-        let start = |ranks| Job::new(load(source, &history, ranks)?, &options);
-        let follow = |ranks| Follower::new(load(source, &history, ranks)?, &options);
-        let (warnings, error) = run_on(ranks, start, follow, u64::MAX);
-        Seen { files: take_files(folder.path()), warnings, error }
-    };
-    let alone = seen(1);
-    for &ranks in ranks {
-        let (shared, name) = (seen(ranks), format!("{source} {settings} on {ranks} ranks"));
-        assert_eq!((&shared.warnings, &shared.error), (&alone.warnings, &alone.error), "{name}");
-        assert!(shared.files == alone.files, "{name}");
-    }
-    alone
-}
-
-#[track_caller]
-fn alike(ranks: &[usize], source: &str, settings: &str) -> Seen {
-    alike_with(ranks, source, settings, ["result.json", ""])
-}
 
 #[test]
 fn every_bundled_case_gives_the_same_files() {
@@ -389,7 +281,7 @@ fn each_format_and_picture_has_the_same_bytes() {
 
 #[test]
 fn tables_are_read_in_parts_and_a_checkpoint_resumes_on_any_ranks() {
-    let [inputs, folder] = [(); 2].map(|()| tempfile::tempdir().unwrap());
+    let inputs = tempfile::tempdir().unwrap();
     let [depth, bed] = [("h", 7), ("bed", 4)].map(|(name, period)| {
         let rows = (0..15 * 12).map(|cell| format!("{}\n", 1.0 + f64::from(cell % period) / 9.0));
         let path = inputs.path().join(format!("{name}.csv"));
@@ -404,22 +296,9 @@ fn tables_are_read_in_parts_and_a_checkpoint_resumes_on_any_ranks() {
     let unbroken = alike_with(&[4], &lake, "", ["r.npz", ""]);
     assert_eq!(unbroken.error, None);
 
-    let (options, saved) = (options(folder.path(), ["r.npz", ""]), folder.path().join("r.ckpt"));
-    let history = format!("output.history='{}'", folder.path().join("h.csv").display());
     for [first, second, third] in [[1, 4, 3], [6, 1, 2]] {
-        let start = |ranks| Job::new(load(&lake, &history, ranks)?, &options);
-        run_on(first, start, |ranks| Follower::new(load(&lake, &history, ranks)?, &options), 3);
-        for (ranks, last_step) in [(second, 6), (third, u64::MAX)] {
-            let resume = |ranks| resume_on(&saved, &[], &Options::default(), ranks);
-            let (_, error) = run_on(
-                ranks,
-                resume,
-                |ranks| Follower::resume(&saved, &[], &options, ranks),
-                last_step,
-            );
-            assert_eq!(error.is_some(), last_step == 6, "{error:?}");
-        }
-        assert!(take_files(folder.path()) == unbroken.files);
+        let legs = [(first, 3), (second, 6), (third, u64::MAX)];
+        assert!(resumed(&legs, (&lake, ""), ["r.npz", ""]) == unbroken.files);
     }
 }
 
@@ -476,21 +355,7 @@ fn maps_sums_and_inlets_are_alike_on_any_ranks_and_after_a_resume() {
         let unbroken = alike_with(&[2, 6], flood, &settings, ["r.tif", ""]);
         assert_eq!(unbroken.error, None);
 
-        let folder = tempfile::tempdir().unwrap();
-        let (options, saved) =
-            (options(folder.path(), ["r.tif", ""]), folder.path().join("r.ckpt"));
-        let settings =
-            format!("{settings} output.history='{}'", folder.path().join("h.csv").display());
-        run_on(1, |ranks| Job::new(load(flood, &settings, ranks)?, &options), |_| Ok(None), 10);
-        for (ranks, last_step) in [(4, 20), (3, u64::MAX)] {
-            let resume = |ranks| resume_on(&saved, &[], &Options::default(), ranks);
-            run_on(
-                ranks,
-                resume,
-                |ranks| Follower::resume(&saved, &[], &options, ranks),
-                last_step,
-            );
-        }
-        assert!(take_files(folder.path()) == unbroken.files, "{scheme}");
+        let legs = [(1, 10), (4, 20), (3, u64::MAX)];
+        assert!(resumed(&legs, (flood, &settings), ["r.tif", ""]) == unbroken.files, "{scheme}");
     }
 }
