@@ -35,6 +35,11 @@ impl Problem {
         self.with_overrides(&[&format!("time.end={end}")])
     }
 
+    /// The same with so many finer `levels`. A mesh is then named by the cells of the finest.
+    pub(crate) fn refined(self, levels: usize) -> Result<Self> {
+        self.with_overrides(&[&format!("refinement.levels={levels}")])
+    }
+
     /// `sgn x` carried at unit speed (section 6.1).
     pub(crate) fn advected_jump() -> Result<Self> {
         let overrides = [
@@ -139,6 +144,33 @@ impl Problem {
         Self::bundled("sedov", &[])
     }
 
+    pub(crate) fn double_mach() -> Result<Self> {
+        Self::bundled("double-mach", &[])
+    }
+
+    /// A blast in a stratified gas with clouds, of which no cell is still.
+    pub(crate) fn cloudy_blast() -> Result<Self> {
+        let overrides = [
+            "grid={ x = [-1, 1], y = [-1, 1], cells = 64, boundary = 'wall' }",
+            "initial={ rho = 'exp(-y)*(1 + 0.5*sin(5*x)*sin(4*y + 1))', p = 'if(x^2 + y^2 < 0.05^2, 1000, 0.1)' }",
+            "time.end=0.1",
+        ];
+        Self::bundled("quadrants", &overrides)
+    }
+
+    /// The magnetised blast of Athena++, with an edge that every mesh resolves.
+    pub(crate) fn magnetised_blast() -> Result<Self> {
+        let overrides = [
+            "model.gamma=5/3",
+            "grid={ x = [-1, 1], y = [-1, 1], cells = 64, boundary = 'periodic' }",
+            "initial.p=0.1*100^min(1, max(0, (0.12 - sqrt(x^2 + y^2))/0.04))",
+            "initial.Bx=sqrt(0.5)",
+            "initial.By=sqrt(0.5)",
+            "time.end=0.3",
+        ];
+        Self::bundled("magnetised-blast", &overrides)
+    }
+
     /// The left state of a tube on a periodic unit interval. Each of the solver's variables gains a
     /// sine with a phase of its own.
     fn rippled(self) -> Result<Self> {
@@ -174,7 +206,8 @@ impl Problem {
 
     /// The override for this many `cells` along x, and the case's proportions along the other axes.
     pub(crate) fn mesh_override(&self, cells: usize) -> String {
-        let extents = self.case.grid().extents();
+        let (extents, cells) =
+            (self.case.grid().extents(), cells >> self.case.refinement().levels());
         let counts = extents.iter().map(|extent| cells * extent.cells / extents[0].cells);
         format!("grid.cells={:?}", Vec::from_iter(counts))
     }

@@ -26,6 +26,13 @@ CASES = {
     "orszag-tang": ["orszag-tang"],
     "double-mach": ["double-mach"],
     "thacker": ["thacker"],
+    "double-mach, refined": ["double-mach", "--set=grid.cells=120x30", "--set=refinement.levels=4"],
+    "sedov, refined": [
+        "sedov",
+        "--set=grid.cells=32",
+        "--set=refinement.levels=2",
+        "--set=time.end=0.02",
+    ],
 }
 # A jump is set up at once, so the time of this run is that of its files.
 BLOCK = ["mhd-tube", "--set=grid.y=[0,1]", "--set=grid.z=[0,1]", "--set=grid.cells=128"]

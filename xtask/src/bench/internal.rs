@@ -1,4 +1,4 @@
-//! The rows that set hllx against itself. But for those on still cells, their data are smooth and not uniform.
+//! The rows that set hllx against itself. But for those on still cells and refinement, their data are smooth and not uniform.
 
 use std::num::NonZeroUsize;
 
@@ -56,6 +56,38 @@ pub(super) fn still_cells(track: &mut Track) -> Result<()> {
             ("one thread", one),
             RATE,
         )?;
+    }
+    Ok(())
+}
+
+pub(super) fn refinement(track: &mut Track) -> Result<()> {
+    type Make = fn() -> Result<Problem>;
+    let problems: [(&str, Make, usize, usize); 3] = [
+        ("double Mach, 1920 × 480", Problem::double_mach, 1920, 4),
+        ("blast in clouds, 1024²", Problem::cloudy_blast, 1024, 4),
+        ("Sedov, 128³", Problem::sedov, 128, 2),
+    ];
+    for (work, problem, cells, levels) in problems {
+        let problems = [problem()?.refined(levels)?, problem()?];
+        let [refined, uniform] = problems
+            .each_ref()
+            .map(|own| Workload::new(own, Scheme::default(), cells, Span::AllSteps));
+        let mut runners = vec![refined.runner(), Workload { skips: false, ..uniform }.runner()];
+        runners.extend(
+            (track.cores.count() > 1).then(|| Workload { threads: TWO, ..refined }.runner()),
+        );
+        let timings = track.race(1, &runners)?;
+        let mut add = |work: String, unit: Unit, [ours, other]: [usize; 2], name: &str| {
+            let cost = |run: usize| unit.cost(timings[run]);
+            let others = vec![(name.to_owned(), cost(other))];
+            track.report.add(Comparison { work, unit, ours: cost(ours), others });
+        };
+        for unit in [Unit::Seconds, Unit::NanosecondsPerUpdate] {
+            add(work.to_owned(), unit, [0, 1], "uniform, with no skipping");
+        }
+        if timings.len() > 2 {
+            add(format!("{work}, two threads"), Unit::Seconds, [2, 0], "one thread");
+        }
     }
     Ok(())
 }

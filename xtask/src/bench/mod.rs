@@ -36,9 +36,9 @@ pub struct Bench {
     /// A binary of Athena++ with magnetic fields, or a directory of binaries named athena*.
     ///
     /// May be repeated. The rows use the problems shock_tube and linear_wave with the fluxes hlle
-    /// and hlld, and orszag_tang and cpaw with hlld. A binary's `-c` tells which it is and names its
+    /// and hlld, and orszag_tang, cpaw and blast with hlld. A binary's `-c` tells which it is and names its
     /// compiler, unless the file is named athena-COMPILER-PROBLEM-FLUX, with any extension.
-    /// PPM and WENO need three ghost cells; each scheme takes the binary with the fewest that suffice.
+    /// PPM and WENO need three ghost cells, or four with refinement; each scheme takes the binary with the fewest that suffice.
     #[arg(long, value_name = "PATH")]
     athena: Vec<PathBuf>,
     /// A Python that can import clawpack.
@@ -50,7 +50,7 @@ pub struct Bench {
     /// How often each run is timed; the best counts [default: 2 to 6, by row]
     #[arg(long, value_name = "N")]
     rounds: Option<NonZeroUsize>,
-    /// Where to write, and to keep the fine run of the vortex [default: target/bench]
+    /// Where to write, and to keep the fine runs [default: target/bench]
     #[arg(long, value_name = "DIRECTORY")]
     out: Option<PathBuf>,
 }
@@ -77,6 +77,10 @@ enum Row {
     IsentropicVortexToError,
     /// The time to a mean density error of 5e-3 on the tube of Shu and Osher, at order 5 against the default
     ShuOsherToError,
+    /// The time to a mean error of 1e-4 in By on the tube, with 7 finer levels, against uniform Athena++
+    RefinedTubeToError,
+    /// The time to a mean density error of 4e-3 on a magnetised blast, with refinement in both codes
+    RefinedBlastToError,
     /// MHD on 4096 smooth cells, against an earlier hllx with MUSCL
     EarlierMhd,
     /// Euler on 4096 smooth cells, against an earlier hllx
@@ -91,6 +95,8 @@ enum Row {
     Threads,
     /// Skipping still cells against computing them all
     StillCells,
+    /// Finer levels against a uniform grid, and two threads on those against one
+    Refinement,
     /// The cost of a variable of the 13-moment system against one of MHD
     R13,
     /// The idle safeguard against none
@@ -147,6 +153,8 @@ impl Row {
             Self::AlfvenWaveToError => accuracy::alfven_wave::run(track),
             Self::IsentropicVortexToError => accuracy::orders::isentropic_vortex(track),
             Self::ShuOsherToError => accuracy::orders::shu_osher(track),
+            Self::RefinedTubeToError => accuracy::tube::refined(track),
+            Self::RefinedBlastToError => accuracy::blast::run(track),
             Self::EarlierMhd => earlier_rows::mhd(track),
             Self::EarlierEuler => earlier_rows::euler(track),
             Self::EarlierR13 => earlier_rows::r13(track),
@@ -154,6 +162,7 @@ impl Row {
             Self::EarlierSedov => earlier_rows::sedov(track),
             Self::Threads => internal::threads(track),
             Self::StillCells => internal::still_cells(track),
+            Self::Refinement => internal::refinement(track),
             Self::R13 => internal::r13(track),
             Self::Safeguard => internal::safeguard(track),
             Self::LargeGrid => internal::large_grid(track),

@@ -8,6 +8,7 @@ use hllx_core::VectorWidth;
 use serde::Serialize;
 
 use super::cores::Cores;
+use super::race::Timing;
 
 #[derive(Clone, Copy, Serialize)]
 #[serde(rename_all = "kebab-case")]
@@ -120,6 +121,14 @@ fn processor() -> Option<String> {
 }
 
 impl Unit {
+    /// The seconds that a `timing` has taken for its work.
+    pub(super) fn cost(self, timing: Timing) -> f64 {
+        match self {
+            Self::Seconds => timing.seconds,
+            _ => timing.seconds_per_update(),
+        }
+    }
+
     /// Whether a ratio says how many times as costly hllx is, and not how many times as fast.
     fn is_cost(self) -> bool {
         matches!(self, Self::NanosecondsPerUpdate | Self::NanosecondsPerVariable)

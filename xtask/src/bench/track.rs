@@ -41,10 +41,7 @@ impl Track {
         let (names, mut runners): (Vec<_>, Vec<_>) = peers.into_iter().unzip();
         runners.extend(ours.iter().map(|(_, workload)| workload.runner()));
         let timings = self.race(usual_rounds, &runners)?;
-        let mut costs = timings.into_iter().map(|timing| match unit {
-            Unit::Seconds => timing.seconds,
-            _ => timing.seconds_per_update(),
-        });
+        let mut costs = timings.into_iter().map(|timing| unit.cost(timing));
         let others: Vec<_> = names.into_iter().zip(&mut costs).collect();
         let comparison = |(&(work, _), ours): (&(&str, _), _)| Comparison {
             work: work.to_owned(),

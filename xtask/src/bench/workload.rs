@@ -13,7 +13,7 @@ use ndarray::ArrayD;
 
 use super::race::{Runner, Timing};
 use crate::problems::Problem;
-use hllx_integrate::internal::skipping;
+use hllx_integrate::internal::{cell_updates, skipping};
 
 /// The default scheme without its reconstruction.
 pub(super) fn first_order() -> Scheme {
@@ -44,7 +44,7 @@ type InitialState = OnceCell<ArrayD<f64>>;
 pub(super) struct Workload<'a> {
     pub(super) problem: &'a Problem,
     pub(super) scheme: Scheme,
-    /// Along x.
+    /// Along x, on the finest level.
     pub(super) cells: usize,
     pub(super) span: Span,
     pub(super) threads: NonZeroUsize,
@@ -108,7 +108,7 @@ impl<'a> Workload<'a> {
         if let Span::Steps(_) = span {
             solver.step_towards(problem.end())?;
         }
-        let (before, start) = (solver.progress().steps, Instant::now());
+        let (before, start) = (cell_updates(&solver), Instant::now());
         match span {
             Span::Steps(steps) => {
                 (0..steps).try_for_each(|_| solver.step_towards(problem.end()))?
@@ -116,7 +116,6 @@ impl<'a> Workload<'a> {
             Span::AllSteps | Span::WholeRun => solver.advance_to(problem.end())?,
         }
         let seconds = if span == Span::WholeRun { launch } else { start }.elapsed().as_secs_f64();
-        let taken = solver.progress().steps - before;
-        Ok(Timing { seconds, updates: taken as f64 * solver.grid().cells() as f64 })
+        Ok(Timing { seconds, updates: cell_updates(&solver) - before })
     }
 }

@@ -16,7 +16,7 @@ const SCRATCH_WITH_FIELDS: f64 = 192e3;
 /// The fields of a finer level take so much more than they hold, to grow in.
 const SPARE: f64 = 1.25;
 
-/// Besides those it has the results of its strips, a copy to go back to, another for a checkpoint, and the stencils of its rim.
+/// Besides those it has a state for its sweeps to alternate with, a copy to go back to, the stencils of its rim, and the coarse cells that it reads and writes.
 const FURTHER_STATES: f64 = 4.0;
 
 /// What decides the memory of a run.

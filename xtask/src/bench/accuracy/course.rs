@@ -73,7 +73,8 @@ impl Course {
         })
     }
 
-    fn entrant<'a>(
+    /// Any code, whose `attempt` on a mesh gives its run and its error.
+    pub(super) fn entrant<'a>(
         &self,
         label: String,
         attempt: impl Fn(usize) -> Result<(Runner<'a>, f64)>,

@@ -4,7 +4,7 @@ use anyhow::Result;
 use hllx_flux::{Flux, Omega, Probe};
 use hllx_integrate::Scheme;
 
-use super::course::{Course, Plot, mean_distance};
+use super::course::{Course, Entrant, Plot, mean_distance};
 use crate::bench::athena::{Input, Method, SHOCK_TUBE, Variable};
 use crate::bench::track::Track;
 use crate::bench::workload::muscl;
@@ -28,15 +28,42 @@ const COURSE: Course = Course {
 /// Upwind decomposes a matrix at every face, and would take longer than all the others together.
 const UPWIND_COURSE: Course = Course { meshes: COURSE.meshes.split_at(3).0, ..COURSE };
 
-pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
+const REFINED_COURSE: Course = Course {
+    target: 1e-4,
+    meshes: &[8192, 12288, 16384, 24576, 32768, 49152],
+    stops_at_target: true,
+    usual_rounds: 2,
+    plot: Plot {
+        name: "refined-tube-error-against-time",
+        title: "Error against time on the MHD tube, with refinement",
+        caption: "Every curve starts at 8192 cells on its finest level. Only hllx is refined.",
+        ..COURSE.plot
+    },
+};
+
+/// Athena++ on a `course`.
+fn peers<'a>(track: &'a Track, course: &Course) -> Result<Vec<Entrant<'a>>> {
     let (problem, method) = (Problem::mhd_tube()?, Method::LINE);
     let peers = track.athenas(SHOCK_TUBE, method).into_iter().map(|athena| {
         let input = |cells| Input::tube(&problem, cells, method);
-        COURSE.peer_entrant(athena.label(), athena, input, Variable::BY, |cells, values| {
+        course.peer_entrant(athena.label(), athena, input, Variable::BY, |cells, values| {
             Ok(mean_distance(values, &problem.exact_at_centres("By", cells)?))
         })
     });
-    let peers = peers.collect::<Result<_>>()?;
+    peers.collect()
+}
+
+pub(in crate::bench) fn refined(track: &mut Track) -> Result<()> {
+    let (problem, course) = (Problem::mhd_tube()?.refined(7)?, &REFINED_COURSE);
+    let error = |solver: &mut _| problem.mean_error(solver, "By");
+    let ours = course.own_entrant("HLLXω, 7 levels", &problem, Scheme::default(), error)?;
+    let comparisons = course.race(track, vec![ours], peers(track, course)?)?;
+    track.report.extend(comparisons);
+    Ok(())
+}
+
+pub(in crate::bench) fn run(track: &mut Track) -> Result<()> {
+    let (problem, peers) = (Problem::mhd_tube()?, peers(track, &COURSE)?);
     let ours = schemes()?.into_iter().map(|(label, scheme)| {
         let course = if scheme.flux == Flux::Upwind { UPWIND_COURSE } else { COURSE };
         course.own_entrant(label, &problem, scheme, |solver| problem.mean_error(solver, "By"))

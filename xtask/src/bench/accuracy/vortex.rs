@@ -4,11 +4,14 @@ use anyhow::Result;
 use hllx_integrate::{Reconstruction, Scheme};
 
 use super::course::{Course, Plot, mean_distance};
-use super::fine_run::FineRun;
+use super::fine_run::{FineRun, Recipe};
 use crate::bench::athena::{Input, Method, ORSZAG_TANG, Variable};
 use crate::bench::track::Track;
 use crate::bench::workload::muscl;
 use crate::problems::{Problem, values};
+
+const FINE_RUN: Recipe =
+    Recipe { name: "orszag-tang", cells: 768, peer: (ORSZAG_TANG, Input::orszag_tang) };
 
 const COURSE: Course = Course {
     target: 3e-3,
@@ -42,7 +45,7 @@ pub(in crate::bench) fn at_fifth_order(track: &mut Track) -> Result<()> {
 fn race(track: &mut Track, course: &Course, other: (&str, Scheme)) -> Result<()> {
     let schemes = [("HLLXω (default)", Scheme::default()), other];
     let problem = Problem::orszag_tang()?;
-    let fine_run = FineRun::load_or_compute(track, &problem)?;
+    let fine_run = FineRun::load_or_compute(track, &problem, &FINE_RUN)?;
     let error = |cells, density: &_| Ok(mean_distance(density, &fine_run.averages(cells)));
     let mut peers = Vec::new();
     for method in [Method::VORTEX_LINEAR, Method::VORTEX_HIGH_ORDER] {

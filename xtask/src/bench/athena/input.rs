@@ -8,8 +8,11 @@ use anyhow::Result;
 use super::Method;
 use crate::problems::Problem;
 
-/// The file that [`Input::with_table`] leaves for the end of a run.
-pub(super) const LAST_TABLE: &str = "run.block0.out1.00001.tab";
+/// How the names end of the files that [`Input::with_table`] leaves for the end of a run, one for each block.
+pub(super) const LAST_TABLE: &str = ".out1.00001.tab";
+
+/// The side of a block of a refined mesh. Half of it takes half as long again, and twice gains nothing.
+const REFINED_BLOCK: usize = 32;
 
 /// The name of each variable in Athena++, and in a case.
 const TUBE_VARIABLES: [(&str, &str); 8] = [
@@ -32,6 +35,8 @@ pub(in crate::bench) struct Input {
     /// Along x and y, in the mesh and in one of its blocks.
     cells: [usize; 2],
     block: [usize; 2],
+    /// How many finer levels it may have.
+    levels: usize,
     method: Method,
     gamma: f64,
     end: f64,
@@ -54,6 +59,7 @@ impl Input {
             boundary: "periodic",
             cells,
             block: cells,
+            levels: 0,
             method,
             gamma: problem.number("model.gamma")?,
             end: problem.end(),
@@ -105,6 +111,18 @@ impl Input {
         Self::periodic(problem, [cells, cells / 2], method, parameters)
     }
 
+    /// [`Problem::magnetised_blast`]. The threshold for refinement is about the highest that leaves the error as it is.
+    pub(in crate::bench) fn blast(problem: &Problem, cells: usize, method: Method) -> Result<Self> {
+        let parameters =
+            "pamb = 0.1\nprat = 100\nradius = 0.12\nramp = 0.04\nb0 = 1\nangle = 45\nthr = 0.5\n";
+        Self::periodic(problem, [cells; 2], method, parameters)
+    }
+
+    /// The same with so many finer `levels` above its cells.
+    pub(in crate::bench) fn refined(self, levels: usize) -> Self {
+        Self { levels, block: [REFINED_BLOCK; 2], ..self }
+    }
+
     pub(super) fn cell_count(&self) -> usize {
         self.cells.iter().product()
     }
@@ -139,6 +157,13 @@ impl fmt::Display for Input {
         for ((axis, cells), Range { start, end: stop }) in (1..).zip(cells).zip(domain) {
             writeln!(f, "nx{axis} = {cells}\nx{axis}min = {start}\nx{axis}max = {stop}")?;
             writeln!(f, "ix{axis}_bc = {boundary}\nox{axis}_bc = {boundary}")?;
+        }
+        if self.levels > 0 {
+            writeln!(
+                f,
+                "refinement = adaptive\nnumlevel = {}\nderefine_count = 5",
+                self.levels + 1
+            )?;
         }
         writeln!(f, "<meshblock>\nnx1 = {}\nnx2 = {}", self.block[0], self.block[1])?;
         write!(f, "<hydro>\ngamma = {gamma}\n<problem>\n{parameters}")?;

@@ -40,7 +40,11 @@ impl Method {
     pub(in crate::bench) const VORTEX_HIGH_ORDER: Self = Self::hlld("rk3", WENO_MZ, 1.0);
 
     /// The usual scheme, for a run that must be sound and need not be quick.
-    pub(in crate::bench) const VORTEX_FINE: Self = Self::hlld("vl2", PLM, 0.5);
+    pub(in crate::bench) const FINE: Self = Self::hlld("vl2", PLM, 0.5);
+
+    /// On the blast rk2 loses in error what it gains in time, and WENO-MZ beats PPM and WENO-Z. With refinement it needs a fourth ghost cell.
+    pub(in crate::bench) const REFINED_BLAST: [Self; 2] =
+        [Self::FINE, Self::hlld("rk3", Reconstruction { ghost_cells: 4, ..WENO_MZ }, 1.0)];
 
     /// The highest CFL numbers that Athena++ allows. With PLM or an integrator of second order the
     /// same error takes many times as long, and the scheme of fourth order refuses MHD.

@@ -16,12 +16,13 @@ use super::race::{Runner, Timing};
 
 pub(super) use input::Input;
 pub(super) use method::Method;
-pub(super) use table::Variable;
+pub(super) use table::{Leaf, Variable};
 
 pub(super) const SHOCK_TUBE: &str = "shock_tube";
 pub(super) const LINEAR_WAVE: &str = "linear_wave";
 pub(super) const ORSZAG_TANG: &str = "orszag_tang";
 pub(super) const ALFVEN_WAVE: &str = "cpaw";
+pub(super) const BLAST: &str = "blast";
 
 /// One binary.
 pub(super) struct Athena {
@@ -125,17 +126,33 @@ impl Athena {
         timing.with_context(|| format!("{} did not finish:\n{printed}", self.path.display()))
     }
 
-    /// A variable at the end of a run on one block, with x running fastest. The run is not timed,
-    /// since Athena++ counts the writing.
-    pub(super) fn values(&self, input: &Input, variable: Variable) -> Result<Array1<f64>> {
-        let (scratch, path) = (tempfile::tempdir()?, self.path.display());
+    /// The table of each block at the end of a run. That is not timed, since Athena++ counts the writing.
+    fn tables(&self, input: &Input, variable: Variable) -> Result<Vec<String>> {
+        let (scratch, mut tables) = (tempfile::tempdir()?, Vec::new());
         self.run(&input.with_table(variable.group), scratch.path())?;
-        let table = fs::read_to_string(scratch.path().join(input::LAST_TABLE));
-        let table = table.with_context(|| format!("{path} wrote no table"))?;
-        let values = variable.read(&table, input.dimensions())?;
-        let cells = input.cell_count();
+        for entry in fs::read_dir(scratch.path())? {
+            let path = entry?.path();
+            if path.to_string_lossy().ends_with(input::LAST_TABLE) {
+                tables.push(fs::read_to_string(path)?);
+            }
+        }
+        ensure!(!tables.is_empty(), "{} wrote no table", self.path.display());
+        Ok(tables)
+    }
+
+    /// A variable at the end of a run on one block, with x running fastest.
+    pub(super) fn values(&self, input: &Input, variable: Variable) -> Result<Array1<f64>> {
+        let values = variable.read(&self.tables(input, variable)?[0], input.dimensions())?;
+        let (cells, path) = (input.cell_count(), self.path.display());
         ensure!(values.len() == cells, "{path} wrote {} of {cells} cells", values.len());
         Ok(values)
+    }
+
+    /// The same in all cells of a refined run in a plane.
+    pub(super) fn leaves(&self, input: &Input, variable: Variable) -> Result<Vec<Leaf>> {
+        let tables = self.tables(input, variable)?;
+        let blocks = tables.iter().map(|table| variable.leaves(table));
+        Ok(blocks.collect::<Result<Vec<_>>>()?.concat())
     }
 }
 
@@ -161,7 +178,7 @@ fn named_configuration(path: &Path) -> Option<[&str; 3]> {
     let (rest, flux) = path.file_name()?.to_str()?.strip_prefix("athena-")?.rsplit_once('-')?;
     let flux = flux.split_once('.').map_or(flux, |(flux, _)| flux);
     let (compiler, problem) = rest.rsplit_once('-')?;
-    let known = [SHOCK_TUBE, LINEAR_WAVE, ORSZAG_TANG, ALFVEN_WAVE].contains(&problem)
+    let known = [SHOCK_TUBE, LINEAR_WAVE, ORSZAG_TANG, ALFVEN_WAVE, BLAST].contains(&problem)
         && ["hlle", "hlld"].contains(&flux);
     known.then_some([compiler, problem, flux])
 }
