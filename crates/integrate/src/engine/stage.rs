@@ -67,14 +67,14 @@ pub(super) struct Worker {
 }
 
 impl Stage<'_> {
-    /// Advances every patch into `to`.
+    /// Advances every patch `to` a field, `from` another unless that holds the state already.
     pub(super) fn run(
         &self,
         workers: &mut [(Worker, Aligned)],
-        to: &mut Field,
+        (to, from): (&mut Field, Option<&Field>),
     ) -> Result<Outcome, Fault> {
         let threads = (self.domain.threads, &mut *workers);
-        self.patches.share(threads, (to, self.from), |worker, share| self.advance(worker, share));
+        self.patches.share(threads, (to, from), |worker, share| self.advance(worker, share));
         let (mut outcome, mut first) = (Outcome::default(), None);
         for (worker, _) in workers {
             outcome.merge(std::mem::take(&mut worker.outcome));

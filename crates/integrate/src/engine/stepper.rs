@@ -241,7 +241,8 @@ impl Stepper {
                 transport,
                 step,
                 time: if is_one_step { begin } else { at_sides },
-                from,
+                // Strips go through a copy of the state anyway, and write its cells soonest once they have read them.
+                from: from.filter(|_| !(is_in_place && part.has_blocks())),
                 start,
                 halo: halo.as_ref(),
                 margin,
@@ -250,7 +251,7 @@ impl Stepper {
                 registers,
                 patches: &patches[&lines],
             };
-            let found = stage.run(&mut workers[..takers], next);
+            let found = stage.run(&mut workers[..takers], (next, from));
             let Some(found) = self.conclude(domain, found)? else { return Ok(None) };
             outcome.fastest = Fastest::default();
             outcome.merge(found);

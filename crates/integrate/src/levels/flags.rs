@@ -76,8 +76,9 @@ impl Search<'_> {
         }
         workers.resize_with(threads.size(), Flagger::default);
         let patches = part.interior().boxes_within(part.own()).flat_map(|own| own.in_pieces(SIDES));
-        threads.share(workers, patches, |worker, own| {
-            self.search(worker, own, (halo.as_ref(), wanted.as_deref()))
+        let (patches, beside) = (Vec::from_iter(patches), (halo.as_ref(), wanted.as_deref()));
+        threads.share_by_place(workers, patches.len(), |worker, k| {
+            self.search(worker, patches[k], beside)
         });
         workers.iter_mut().flat_map(|worker| worker.found.drain(..)).collect()
     }

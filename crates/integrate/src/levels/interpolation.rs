@@ -4,6 +4,8 @@
 //! equilibrium or the depth of a lake, only the departure from that has slopes. A cell whose children are inadmissible gives up its
 //! slopes, and then the profile too.
 
+use std::sync::Mutex;
+
 use hllx_core::internal::sweep::Fluid;
 use ndarray::ArrayViewMut2;
 
@@ -15,7 +17,7 @@ use crate::error::Fault;
 use crate::mesh::block::{BLOCK_POINTS, Block, Span};
 use crate::mesh::field::{Field, row_of_mut};
 use crate::mesh::region::Region;
-use crate::mesh::threads::pieces;
+use crate::mesh::threads::{lock, pieces};
 use crate::mesh::transfer::Transfer;
 use crate::problem::Problem;
 
@@ -149,24 +151,29 @@ impl Interpolator {
             Worker { states, verdict, fastest: Fastest::default(), fault: None }
         });
         self.results.refit(variables, families.len() * count).expect("it is less than the state");
-        let pass = Pass { parents, fine, state };
-        let blocks = families.chunks(BLOCK_POINTS / count).zip(pieces(
-            self.results.view_mut(),
-            1,
-            BLOCK_POINTS,
-        ));
-        fine.threads.share(&mut self.workers, blocks, |worker, (families, (_, to))| match count {
-            2 => pass.block::<1, 3>(worker, families, to),
-            4 => pass.block::<2, 5>(worker, families, to),
-            _ => pass.block::<3, 7>(worker, families, to),
-        });
-        fine.threads.each(state.rows_mut().zip(self.results.all_rows()), |(to, results)| {
-            for (family, values) in families.iter().zip(results.chunks_exact(count)) {
-                // Neighbours along x lie side by side.
-                let pairs = family.children.iter().step_by(2).zip(values.as_chunks::<2>().0);
-                pairs.for_each(|(&first, pair)| to[first..][..2].copy_from_slice(pair));
+        let (pass, together) = (Pass { parents, fine, state }, BLOCK_POINTS / count);
+        let blocks = pieces(self.results.view_mut(), 1, BLOCK_POINTS).map(|(_, to)| Mutex::new(to));
+        let blocks = Vec::from_iter(families.chunks(together).zip(blocks));
+        fine.threads.share_by_place(&mut self.workers, blocks.len(), |worker, block| {
+            let (families, to) = (blocks[block].0, &mut lock(&blocks[block].1));
+            match count {
+                2 => pass.block::<1, 3>(worker, families, to),
+                4 => pass.block::<2, 5>(worker, families, to),
+                _ => pass.block::<3, 7>(worker, families, to),
             }
         });
+        fine.threads.write_rows(
+            state.rows_mut().take(variables),
+            families.len(),
+            |row, some, to| {
+                let results = self.results.row(row)[some.start * count..].chunks_exact(count);
+                for (family, values) in families[some].iter().zip(results) {
+                    // Neighbours along x lie side by side.
+                    let pairs = family.children.iter().step_by(2).zip(values.as_chunks::<2>().0);
+                    pairs.for_each(|(&first, pair)| to[first..][..2].copy_from_slice(pair));
+                }
+            },
+        );
         let (mut fastest, mut first) = (Fastest::default(), None);
         for worker in &mut self.workers {
             fastest = fastest.max(std::mem::take(&mut worker.fastest));
@@ -188,7 +195,7 @@ impl Pass<'_> {
         &self,
         worker: &mut Worker,
         families: &[Family],
-        mut to: ArrayViewMut2<'_, f64>,
+        to: &mut ArrayViewMut2<'_, f64>,
     ) {
         let Problem { system, inspection, kernels, part, solids, width, .. } = self.fine;
         let (Worker { states, verdict, fastest, fault }, points) = (worker, families.len() << D);
@@ -225,7 +232,7 @@ impl Pass<'_> {
         *fastest =
             fastest.max(inspection.fastest(verdict[1..outputs].iter().map(|row| &row[..points])));
         for row in 0..to.nrows() {
-            row_of_mut(&mut to, row).copy_from_slice(&states[row][..points]);
+            row_of_mut(to, row).copy_from_slice(&states[row][..points]);
         }
     }
 

@@ -19,12 +19,17 @@ use crate::problem::Problem;
 use crate::problem::given::Given;
 use crate::{RunError, SetupError};
 
-/// The most steps that the finest of the searched levels takes until the next is made anew.
-const INTERVAL: usize = 4;
+/// The most steps that the finest of the searched levels takes until the next is made anew, in one, two and three dimensions. Along a line
+/// that takes longer than a few more cells do.
+const INTERVALS: [usize; 3] = [8, 4, 4];
 
-/// The fewest and the most layers around each flagged cell that are refined too. The fewest keep the stencil of a shore or a solid on the
-/// finer level. The most are crossed in an [`INTERVAL`] at a Courant number of 3/4, and the flanks of a front are flagged as well.
-const BUFFER: [usize; 2] = [2, 3];
+/// The fewest layers around each flagged cell that are refined too. They keep the stencil of a shore or a solid on the finer level.
+const LEAST_BUFFER: usize = 2;
+
+/// The layers of that buffer for an interval of so many `steps`. A front crosses them at a Courant number of 3/4, and its flanks are flagged as well.
+fn buffer(steps: usize) -> usize {
+    (3 * steps / 4).max(LEAST_BUFFER)
+}
 
 /// Writes the initial variables of a problem into a state that has its fields, which are also given as they were sampled.
 pub(crate) type Initial<'a> = dyn Fn(&Problem, &Given, &mut Field) -> Result<(), SetupError> + 'a;
@@ -81,7 +86,8 @@ impl Hierarchy {
     /// A coarser level takes as long for half as many steps. So as far as that goes, all are searched at the same times, and none keeps the
     /// next from following a front.
     fn interval(&self, level: usize) -> Option<(usize, bool)> {
-        let steps = INTERVAL >> self.depth().min(self.levels.len() - 1).checked_sub(level + 1)?;
+        let most = INTERVALS[self.base().problem.part.axes().len() - 1];
+        let steps = most >> self.depth().min(self.levels.len() - 1).checked_sub(level + 1)?;
         Some((steps.max(self.steps_together()), steps < self.steps_together()))
     }
 
@@ -124,7 +130,7 @@ impl Hierarchy {
             let flags = flagged(finer - 1).into_iter().chain(pinned.drain(..));
             let buffered = coarse.grown_round(
                 flags,
-                [intervals[finer - 1].0.clamp(BUFFER[0], BUFFER[1]); 3],
+                [buffer(intervals[finer - 1].0); 3],
                 base.problem.periodic_axes(),
             );
             let own = kept.drain(..).map(|cells| cells.intersection(fine.own()));

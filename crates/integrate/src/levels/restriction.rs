@@ -17,13 +17,16 @@ const DRY: f64 = 1e-6;
 
 /// The means of some fine cells, on their way to the coarse level.
 pub(super) struct Restriction {
-    lines: Lines,
+    boxes: Vec<Covered>,
     means: Excerpt,
     transfer: Transfer,
 }
 
-/// Boxes of coarse cells, each with where it lies, and where its children do.
-struct Lines(Vec<(IndexBox, Spot, Spot)>);
+/// A box of coarse cells, with where it lies and where its children do.
+type Covered = (IndexBox, Spot, Spot);
+
+/// Those of some such boxes.
+struct Lines<'a>(&'a [Covered]);
 
 /// A line of coarse cells along x.
 struct Line {
@@ -45,40 +48,44 @@ impl Restriction {
                 (parents, Spot::of(parents, own), Spot::of(parents.refined(axes), held))
             })
         });
-        let (lines, transfer) =
-            (Lines(boxes.collect()), Transfer::new(part, &parents, part.held()));
+        let (boxes, transfer) = (boxes.collect(), Transfer::new(part, &parents, part.held()));
         let means = match coarse.0.system.bed_row().is_some() || coarse.0.equilibrium.is_some() {
             true => Excerpt::of_medium(coarse, parents, spare).0,
             false => Excerpt::blank(coarse.0, part.only(parents), spare)
                 .expect("the memory limit counts it"),
         };
-        Self { lines, means, transfer }
+        Self { boxes, means, transfer }
     }
 
     /// Gives each cell of a coarse `state` the mean of its children, or of their departures from an equilibrium. It may then
     /// [mend the edges](Lines::mend_edges). Collective.
     pub(super) fn apply(&mut self, state: &mut Field, (fine, from): Source<'_>, mends_edges: bool) {
-        let (Self { lines, means, transfer }, variables) = (self, fine.system.variables().len());
+        let (Self { boxes, means, transfer }, variables) = (self, fine.system.variables().len());
         let (grid, steady) = (&means.part.grid, [&means.equilibrium, &fine.equilibrium]);
-        fine.threads.each(means.state.rows_mut().take(variables).enumerate(), |(row, to)| {
-            let steady = steady.map(|own| Some(own.as_ref()?.state.row(row)));
-            match grid.axes().len() {
-                1 => lines.average::<1>((grid, steady), to, from.row(row)),
-                2 => lines.average::<2>((grid, steady), to, from.row(row)),
-                _ => lines.average::<3>((grid, steady), to, from.row(row)),
-            }
-        });
+        fine.threads.write_rows(
+            means.state.rows_mut().take(variables),
+            boxes.len(),
+            |row, some, to| {
+                let lines = Lines(&boxes[some]);
+                let steady = steady.map(|own| Some(own.as_ref()?.state.row(row)));
+                match grid.axes().len() {
+                    1 => lines.average::<1>((grid, steady), to, from.row(row)),
+                    2 => lines.average::<2>((grid, steady), to, from.row(row)),
+                    _ => lines.average::<3>((grid, steady), to, from.row(row)),
+                }
+            },
+        );
         if mends_edges {
-            lines.mend_edges(means, (fine, from));
+            Lines(boxes).mend_edges(means, (fine, from));
         }
         transfer.copy(&fine.threads, state.rows_mut(), means.state.all_rows().take(variables));
     }
 }
 
-impl Lines {
+impl Lines<'_> {
     #[inline]
     fn each_line(&self, mut each: impl FnMut(Line)) {
-        for &(cells, coarse, fine) in &self.0 {
+        for &(cells, coarse, fine) in self.0 {
             let ([length, height, depth], index) =
                 (cells.lengths(), cells.lower[0].cast_unsigned());
             for (y, z) in (0..depth).flat_map(|z| (0..height).map(move |y| (y, z))) {

@@ -4,7 +4,7 @@
 //! into an array of its thread, which is copied while it is in the cache.
 
 use std::ops::{Deref, Range};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Mutex, MutexGuard};
 
 use ndarray::ArrayViewMut4;
 
@@ -14,7 +14,7 @@ use super::index_box::{Cell, IndexBox};
 use super::part::Part;
 use super::patch::patches_of;
 use super::region::Region;
-use super::threads::Threads;
+use super::threads::{Threads, lock};
 
 pub(crate) enum Patches {
     /// A box, and the longest sides of its patches.
@@ -27,8 +27,6 @@ pub(crate) struct Strips {
     /// Each with the places of its overlaps with the part.
     patches: Vec<(IndexBox, Range<usize>)>,
     overlaps: Vec<Overlap>,
-    /// The cells of the rim that lie in none.
-    rest: Vec<Overlap>,
     /// The fewest cells between two that lie in line.
     gap: usize,
 }
@@ -38,7 +36,7 @@ pub(crate) struct Locked<'a>(Vec<Mutex<&'a mut [f64]>>);
 
 impl<'a> Locked<'a> {
     fn row(&self, row: usize) -> MutexGuard<'_, &'a mut [f64]> {
-        self.0[row].lock().unwrap_or_else(PoisonError::into_inner)
+        lock(&self.0[row])
     }
 
     /// Each is locked until it is dropped.
@@ -66,22 +64,20 @@ impl Patches {
         let grown = part.grown(part.interior().boxes(), layers);
         let region = Region::in_lines(axis, grown.map(|cells| cells.intersection(part.own())));
         let (mut patches, mut overlaps) = (Vec::new(), Vec::new());
-        for cells in region.boxes().flat_map(|own| own.in_pieces(sides)) {
+        let mut boxes = Vec::from_iter(region.boxes().flat_map(|own| own.in_pieces(sides)));
+        let last = part.axes().len() - 1;
+        if axis == last {
+            // Each thread then has much the same cells as in the other sweeps.
+            boxes.sort_by_key(|own| own.lower[last] + own.upper[last]);
+        }
+        for cells in boxes {
             let (first, overlap) = (overlaps.len(), |held: (IndexBox, usize)| {
                 Overlap::new(cells.intersection(held.0), (cells, 0), held)
             });
             overlaps.extend(part.held().meeting(cells).map(overlap));
             patches.push((cells, first..overlaps.len()));
         }
-        let rest = part.held().without(region.boxes());
-        let rest = part.held().pieces(&rest).map(|(cells, held)| Overlap::new(cells, held, held));
-        Self::Strips(Strips {
-            layers,
-            patches,
-            overlaps,
-            rest: rest.collect(),
-            gap: gap(part, &region, axis),
-        })
+        Self::Strips(Strips { layers, patches, overlaps, gap: gap(part, &region, axis) })
     }
 
     /// The cells of each.
@@ -104,7 +100,7 @@ impl Patches {
         around.any(|cells| part.interior().meeting(cells).next().is_some())
     }
 
-    /// Lets some `workers` do a `job` for each patch of a field. Its other cells take the values of any `rest`.
+    /// Lets some `workers` do a `job` for each patch of a field. Strips leave out some of the rim, so their field is first made a copy of any `rest`.
     pub(crate) fn share<W: Send>(
         &self,
         (threads, workers): (&Threads, &mut [(W, Aligned)]),
@@ -120,14 +116,14 @@ impl Patches {
                 });
             }
         };
+        if let Some(rest) = rest {
+            threads.write_rows(to.rows_mut(), rest.row(0).len(), |row, cells, to| {
+                to[cells.clone()].copy_from_slice(&rest.row(row)[cells]);
+            });
+        }
         let (rows, field) = (to.rows(), &Locked(to.rows_mut().map(Mutex::new).collect()));
-        let rests = rest.iter().flat_map(|rest| rest.all_rows().enumerate());
-        let rests = Vec::from_iter(rests);
-        threads.share(workers, 0..strips.patches.len() + rests.len(), |(worker, array), number| {
-            let Some(&(cells, ref overlaps)) = strips.patches.get(number) else {
-                let (row, from) = rests[number - strips.patches.len()];
-                return copy_row(&strips.rest, &mut field.row(row), from);
-            };
+        threads.share_by_place(workers, strips.patches.len(), |(worker, array), number| {
+            let (cells, ref overlaps) = strips.patches[number];
             let results = array.at_least(rows * cells.count());
             let array = ArrayViewMut4::from_shape(cells.shape(rows), &mut *results);
             job(

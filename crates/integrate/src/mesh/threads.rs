@@ -1,9 +1,10 @@
 //! Sharing work among threads.
 
 use std::num::NonZeroUsize;
+use std::ops::Range;
 use std::sync::atomic::AtomicUsize;
 use std::sync::atomic::Ordering::Relaxed;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, TryLockError};
 use std::time::{Duration, Instant};
 
 use ndarray::{ArrayViewMut, Axis, Dimension};
@@ -16,6 +17,9 @@ const VALUES_PER_THREAD: usize = 40_000;
 
 /// Once there are threads, which then [stay awake](AWAKE) between passes, so many are enough.
 const VALUES_PER_BUSY_THREAD: usize = 5000;
+
+/// Into how many stretches the rows are cut for each thread, so that it can help another.
+const STRETCHES_PER_THREAD: usize = 4;
 
 /// How long a thread waits for more work before it sleeps. The passes over a finer level are so short that waking would take a fifth of them.
 const AWAKE: Duration = Duration::from_micros(500);
@@ -73,7 +77,7 @@ impl Threads {
             return items.for_each(|item| job(own, item));
         };
         let queue = Mutex::new(items);
-        let next = || queue.lock().unwrap_or_else(PoisonError::into_inner).next();
+        let next = || lock(&queue).next();
         let work = |worker: &mut W| std::iter::from_fn(next).for_each(|item| job(worker, item));
         let working = AtomicUsize::new(rest.len().min(self.busy - 1));
         pool.in_place_scope(|scope| {
@@ -89,9 +93,70 @@ impl Threads {
         });
     }
 
-    /// The same for a `job` that needs no worker.
+    /// The same for so many items, by their numbers, that are in the order of their places. Each thread begins with the same stretch of
+    /// them in every pass, and only then helps the others from their far ends. So cells stay in the cache of one core, which matters where
+    /// two cores share none.
+    pub(crate) fn share_by_place<W: Send>(
+        &self,
+        workers: &mut [W],
+        count: usize,
+        job: impl Fn(&mut W, usize) + Sync,
+    ) {
+        let busy = self.busy.min(workers.len());
+        if busy == 1 {
+            return (0..count).for_each(|item| job(&mut workers[0], item));
+        }
+        let stretch = |k: usize| Mutex::new(k * count / busy..(k + 1) * count / busy);
+        let stretches = Vec::from_iter((0..busy).map(stretch));
+        self.share(workers, 0..busy, |worker, _| {
+            let own = rayon::current_thread_index().map_or(0, |index| index + 1);
+            for k in own..own + busy {
+                // Two neighbours work towards each other.
+                let is_upward = (k % busy % 2 == 0) == (k == own);
+                let next = || {
+                    let mut left = lock(&stretches[k % busy]);
+                    if is_upward { left.next() } else { left.next_back() }
+                };
+                std::iter::from_fn(next).for_each(|item| job(worker, item));
+            }
+        });
+    }
+
+    /// Lets a `job` write each of some `rows` for a range of so many pieces, which are in the order of their places.
+    pub(crate) fn write_rows<'a>(
+        &self,
+        rows: impl Iterator<Item = &'a mut [f64]> + Send,
+        count: usize,
+        job: impl Fn(usize, Range<usize>, &mut [f64]) + Sync,
+    ) {
+        let stretches = STRETCHES_PER_THREAD * self.busy;
+        if self.busy == 1 || count < stretches {
+            return self.each(rows.enumerate(), |(row, to)| job(row, 0..count, to));
+        }
+        let rows = Vec::from_iter(rows.map(Mutex::new));
+        self.share_by_place(&mut self.workers(|| ()), stretches, |(), k| {
+            // Each thread begins at another row.
+            let first = k / STRETCHES_PER_THREAD * rows.len() / self.busy;
+            for row in (first..rows.len()).chain(0..first) {
+                job(row, k * count / stretches..(k + 1) * count / stretches, &mut lock(&rows[row]));
+            }
+        });
+    }
+
+    /// [`share`](Self::share) for a `job` that needs no worker.
     pub(crate) fn each<I: Iterator + Send>(&self, items: I, job: impl Fn(I::Item) + Sync) {
         self.share(&mut self.workers(|| ()), items, |(), item| job(item));
+    }
+}
+
+/// Locks a `mutex` that no thread holds for as long as it would take to sleep.
+pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
+    loop {
+        match mutex.try_lock() {
+            Ok(guard) => return guard,
+            Err(TryLockError::Poisoned(poisoned)) => return poisoned.into_inner(),
+            Err(TryLockError::WouldBlock) => std::thread::yield_now(),
+        }
     }
 }
 

@@ -1,6 +1,6 @@
 //! Copying cells from the fields of all ranks into other fields of all ranks.
 
-use super::copying::Overlap;
+use super::copying::{Overlap, copy_row};
 use super::index_box::IndexBox;
 use super::part::Part;
 use super::ranks::Ranks;
@@ -109,13 +109,13 @@ impl Transfer {
                 &mut Vec::from_iter(receives.iter_mut().map(|own| (own.rank, &mut own.values[..]))),
             );
         }
-        threads.each(rows.iter_mut().enumerate(), |(row, to)| {
-            fill(kept, row, to);
-            for Message { cells, overlaps, values, .. } in &*receives {
-                let from = &values[row * cells..];
-                overlaps.iter().for_each(|own| own.apply(to, from, <[f64]>::copy_from_slice));
-            }
-        });
+        for Message { cells, overlaps, values, .. } in &*receives {
+            rows.iter_mut()
+                .zip(values.chunks(*cells))
+                .for_each(|(to, from)| copy_row(overlaps, to, from));
+        }
+        threads
+            .write_rows(rows.into_iter(), kept.len(), |row, some, to| fill(&kept[some], row, to));
     }
 
     /// The same `from` some rows as they are.
