@@ -146,6 +146,17 @@ fn files_are_identical_on_any_number_of_ranks() {
 }
 
 #[test]
+fn a_refined_run_moves_from_three_ranks_to_two_with_the_same_bits() {
+    let run = "run quadrants --set grid.cells=24 --set refinement.levels=2";
+    let desk = Desk::new();
+    desk.run(&format!("{run} --set time.end=0.2 -o alone.csv"));
+    desk.launch(3, &format!("{run} --set time.end=0.1 --checkpoint half.ckpt")).ends(0);
+    let (printed, _) = desk.launch(2, "resume half.ckpt --set time.end=0.2 -o shared.csv").ends(0);
+    assert_mentions(&printed, &["2 ranks", "levels"]);
+    assert!(desk.read("alone.csv") == desk.read("shared.csv"));
+}
+
+#[test]
 fn threads_work_inside_the_ranks_and_spare_ranks_rest() {
     let (desk, run) =
         (Desk::new(), "run rotor --set grid.cells=160 --set time.end=0.005 --threads 2 -o");

@@ -31,6 +31,10 @@ const THINNEST: f64 = 1e-6;
 /// cell's own is unbounded where its waves stand still and its flux does not vanish.
 const CEILING: f64 = 4.0;
 
+/// Waves below the second of these amplitudes hardly steepen. They stay smooth, and their error grows with the way that they have come. So the share
+/// falls further with the amplitude, down to the first.
+const WEAK: [f64; 2] = [0.01, 0.1];
+
 /// Waves below this amplitude are taken for round-off.
 const LEAST_AMPLITUDE: f64 = 1e-9;
 
@@ -159,9 +163,11 @@ impl Scales {
             Some(row) != system.cleaning_potential
                 && (row < system.variables().len() || is_swept(row))
         };
+        let weakness = self.amplitude.clamp(WEAK[0], WEAK[1]) / WEAK[1];
+        let amplitude = (self.amplitude * weakness).max(LEAST_AMPLITUDE);
         let tested = |row: usize| Tested {
             row,
-            share: if row < system.model_variables { share * self.amplitude } else { share },
+            share: if row < system.model_variables { share * amplitude } else { share },
             floor: match (row, system.fluid()) {
                 (0, Some(Fluid::Water { .. })) => THINNEST * self.largest[row][1],
                 _ => (FLOORS[0] * self.largest[row][0]).max(FLOORS[1] * self.largest[row][1]),

@@ -105,3 +105,24 @@ impl FineRun {
         blocks.map(|block| block.sum() / block.len() as f64).collect()
     }
 }
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn each_leaf_is_held_to_its_own_mean_and_counts_by_its_area() {
+        // The run is x + 10 y, whose mean over a cell is its value at the centre.
+        let centre = |index: usize| -1.0 + (index as f64 + 0.5) / 4.0;
+        let run = FineRun(Array2::from_shape_fn([8; 2], |(y, x)| centre(x) + 10.0 * centre(y)));
+        let leaf = |centre @ [x, y]: [f64; 2], width: f64, error: f64| Leaf {
+            centre,
+            width,
+            value: x + 10.0 * y + error,
+        };
+        let coarse = [[-0.5, -0.5], [0.5, -0.5], [-0.5, 0.5]].map(|centre| leaf(centre, 1.0, 1.0));
+        let fine = [[0.25, 0.25], [0.75, 0.25], [0.25, 0.75], [0.75, 0.75]]
+            .map(|centre| leaf(centre, 0.5, -3.0));
+        assert_eq!(run.mean_distance(&[&coarse[..], &fine].concat(), -1.0..1.0), 1.5);
+    }
+}
