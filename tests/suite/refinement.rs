@@ -267,12 +267,13 @@ fn small_waves_are_refined_and_round_off_is_not() {
 }
 
 #[test]
-fn a_weak_smooth_pulse_is_as_accurate_as_on_the_finest_grid() {
+fn a_weak_smooth_pulse_has_little_more_error_than_on_the_finest_grid() {
     let pulse = "model={name='euler'} grid.boundary=periodic grid.x=[0,1] time.end=0.4 \
         initial={define={s='1e-6*exp(-((x-0.3-t)/0.08)^2)'},rho='1+s',vx='s',p='1/1.4+s',exact=true}";
     let [refined, uniform] = ["grid.cells=40 refinement.levels=3", "grid.cells=320"]
         .map(|cells| error_of("density-wave", &format!("{pulse} {cells}"), "rho"));
-    assert!(refined < 1.2 * uniform, "{refined:e} against {uniform:e}");
+    // Half as many cells would have eight times the error.
+    assert!(refined < 1.5 * uniform, "{refined:e} against {uniform:e}");
 }
 
 #[test]

@@ -58,6 +58,9 @@ impl Task<'_> {
     /// How many layers of a rim it advances along each axis, if operators read this `margin`. Those along x fill whole vectors. Several
     /// stages take all that they can, since each reads what the last has left.
     fn layers_of_rim(&self, margin: usize) -> [usize; 3] {
+        if !self.domain.part.has_blocks() {
+            return [0; 3];
+        }
         let (later, last) = &self.later;
         let own = if self.stages.shares.len() > 1 {
             RIM.saturating_sub(margin).max(*last)

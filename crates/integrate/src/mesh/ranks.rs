@@ -6,7 +6,7 @@ use std::panic::RefUnwindSafe;
 /// The messages between ranks. Only the thread that drives the solver sends any.
 ///
 /// A rank that gives up must not leave the others waiting. So an implementation ends them in their next
-/// reduction, and only a sweep, in which no rank gives up, exchanges without a reduction before it.
+/// reduction, and only a step, in which no rank gives up alone, exchanges without a reduction before it.
 pub trait Ranks: fmt::Debug + Sync + RefUnwindSafe {
     /// The number of this rank, from 0.
     fn rank(&self) -> usize;

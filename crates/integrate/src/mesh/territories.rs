@@ -92,7 +92,7 @@ mod tests {
     fn territories_fill_the_grid_and_hold_equal_shares_of_a_shell() {
         let all = IndexBox::of(&[0..256, 0..192, 0..128]);
         let is_in_shell = |own: &IndexBox| {
-            (1600..3000).contains(&own.lower.map(|index| (index - 60).pow(2)).iter().sum())
+            (1600..3000).contains(&own.lower.map(|index| (index - 60).pow(2)).iter().sum::<isize>())
         };
         let shell = Region::of(all.cut(|_, first| first + 8).filter(is_in_shell));
         for ranks in [1, 2, 3, 7, 16] {

@@ -112,7 +112,7 @@ impl Threads {
             let own = rayon::current_thread_index().map_or(0, |index| index + 1);
             for k in own..own + busy {
                 // Two neighbours work towards each other.
-                let is_upward = (k % busy % 2 == 0) == (k == own);
+                let is_upward = (k % busy).is_multiple_of(2) == (k == own);
                 let next = || {
                     let mut left = lock(&stretches[k % busy]);
                     if is_upward { left.next() } else { left.next_back() }
