@@ -228,9 +228,15 @@ fn a_level_can_come_back_after_it_has_gone() {
 
 #[test]
 fn a_wave_that_enters_through_a_side_is_fine_from_its_start() {
-    let [refined, uniform] = ["grid.cells=50 refinement.levels=4", "grid.cells=800"]
-        .map(|cells| error_of("noh", cells, "rho"));
-    assert!(refined < 1.2 * uniform, "{refined} against {uniform}");
+    // A shock starts at once, and a smooth wave only by and by.
+    for (name, levels, most) in [("noh", 4, 1.2), ("driven-wave", 3, 1.5)] {
+        let grids = [
+            format!("grid.cells=50 refinement.levels={levels}"),
+            format!("grid.cells={}", 50 << levels),
+        ];
+        let [refined, uniform] = grids.map(|cells| error_of(name, &cells, "rho"));
+        assert!(refined < most * uniform, "{name}: {refined} against {uniform}");
+    }
 }
 
 #[test]

@@ -84,11 +84,12 @@ impl Hierarchy {
     /// The steps of a `level` until it is searched again, unless it has no cells so far; and whether finer levels are searched meanwhile.
     ///
     /// A coarser level takes as long for half as many steps. So as far as that goes, all are searched at the same times, and none keeps the
-    /// next from following a front.
+    /// next from following a front. One that has no finer cells so far is searched at once, since a side or a source may start a wave at any time.
     fn interval(&self, level: usize) -> Option<(usize, bool)> {
         let most = INTERVALS[self.base().problem.part.axes().len() - 1];
         let steps = most >> self.depth().min(self.levels.len() - 1).checked_sub(level + 1)?;
-        Some((steps.max(self.steps_together()), steps < self.steps_together()))
+        let (together, has_finer) = (self.steps_together(), level + 1 < self.depth());
+        Some((if has_finer { steps.max(together) } else { together }, steps < together))
     }
 
     /// Those of each level that is finer than this `level`. They hold its flagged cells with their buffer, and the next level's blocks.
@@ -174,14 +175,15 @@ impl Hierarchy {
             sample_alike(&self.medium, coarse.run.source(), &part, part.only(new))
         });
         let (new, spare) = (new.transpose()?, std::mem::take(&mut run.stepper.engine.next));
-        let room = run.maps.refit(run.maps.rows(), part.cells());
-        let room = room.and_then(|()| Excerpt::blank(&coarse.run.problem, part.clone(), spare));
-        let mut joined = part.all_fit(room)?;
+        // Even if there is no room, the stepper must then make that field anew.
+        own.is_fitted = false;
+        let mut joined = part.all_fit(Excerpt::blank(&coarse.run.problem, part.clone(), spare))?;
         joined.take(run.source());
         new.inspect(|(new, _)| joined.take(new.source()));
         run.stepper.engine.next =
             std::mem::replace(&mut run.state, joined.settle(&mut run.problem));
         own.borders = Border::all(&part, run.problem.periodic_axes());
+        run.maps.refit(run.maps.rows(), part.cells()).expect("the memory limit counts these");
         run.problem.clear_maps(&mut run.maps);
         run.problem.set_time(&mut run.state, run.progress.time);
         if let Some(mut steady) = run.problem.equilibrium.take() {
@@ -193,7 +195,7 @@ impl Hierarchy {
         if part.interior().is_empty() {
             run.fastest = Fastest::default();
         }
-        (coarse.follows_borders, own.follows_borders, own.is_fitted) = (false, false, false);
+        (coarse.follows_borders, own.follows_borders) = (false, false);
         self.levels[level..]
             .iter_mut()
             .take(2)
