@@ -59,7 +59,7 @@ pub(super) struct Worker {
     pub(super) stored: [Field; 3],
     /// The results of the predictors and of the partial steps.
     swept: [[Field; 3]; 2],
-    overlaps: Vec<Overlap>,
+    pub(super) overlaps: Vec<Overlap>,
     tile: Tile,
     safeguard: Safeguard,
     waves: Vec<Fastest>,

@@ -110,6 +110,8 @@ impl Stepper {
             let cells = layout.cells(&transport.axes, transport.margin());
             for (worker, _) in &mut workers[..layout.takers] {
                 worker.stored[0].reshape(rows, cells)?;
+                // A patch may come round both ends of each axis.
+                worker.overlaps.reserve(3_usize.pow(transport.axes.len() as u32));
             }
         }
         let fields = scheme.fields(part, has_source);
